@@ -1,0 +1,66 @@
+// Builds dist/: the library, the command and the worker, around chunks that hold the core once.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { build } from "esbuild";
+
+const ASSEMBLY = "core/numeric/assembly";
+const WASM = "core/numeric/wasm.generated.ts";
+
+const bundling = {
+  bundle: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  // Bundled CommonJS packages call require().
+  banner: {
+    js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
+  },
+  // Arrow tables cross the library's edge, so users and we must share one copy of Arrow.
+  external: ["apache-arrow", "@aws-sdk/*"],
+  logLevel: "warning",
+};
+
+async function compileWasm() {
+  const changed = Math.max(...readdirSync(ASSEMBLY).map((file) => statSync(`${ASSEMBLY}/${file}`).mtimeMs));
+  if (existsSync(WASM) && statSync(WASM).mtimeMs > changed) return;
+  const { default: asc } = await import("assemblyscript/asc");
+  const flags = "-O3 --enable simd --runtime stub --noAssert --use abort= -o out.wasm".split(" ");
+  const writeFile = (_, bytes) =>
+    writeFileSync(WASM, `export const wasmBase64: string = "${btoa(String.fromCharCode(...bytes))}";\n`);
+  const { error, stderr } = await asc.main([`${ASSEMBLY}/index.ts`, ...flags], { writeFile });
+  if (error) throw new Error(stderr.toString());
+}
+
+/** Run ids and stored blocks depend on this, so that changed code never reuses old work. */
+async function fingerprintCore() {
+  const { outputFiles } = await build({
+    ...bundling,
+    entryPoints: ["core/study/program.ts", "core/report/report.ts"],
+    outdir: "dist",
+    write: false,
+    minifyWhitespace: true,
+  });
+  return outputFiles.reduce((hash, file) => hash.update(file.contents), createHash("sha256")).digest("hex");
+}
+
+await compileWasm();
+const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+const define = { BETWIXT_BUILD: JSON.stringify({ version, fingerprint: await fingerprintCore() }) };
+
+rmSync("dist/chunks", { recursive: true, force: true });
+await build({
+  ...bundling,
+  entryPoints: { index: "infra/library.ts", cli: "infra/cli/main.ts", worker: "infra/local/worker.ts" },
+  outdir: "dist",
+  splitting: true,
+  chunkNames: "chunks/[name]-[hash]",
+  define,
+});
+
+if (!process.argv.includes("--no-types")) {
+  rmSync("dist/types", { recursive: true, force: true });
+  execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {
+    stdio: "inherit",
+  });
+}
