@@ -1,0 +1,101 @@
+import { order } from "../../numeric/sort.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
+import type { Input } from "../input.ts";
+import { LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
+import { readEnds } from "./ends.ts";
+import { outcomeShape } from "./outcome.ts";
+import { readWeights } from "./weights.ts";
+
+/** Of `total` subjects seen once at `time`, `positive` had had the event. */
+export interface CurrentStatus {
+  time: Float64Array;
+  positive: Float64Array;
+  total: Float64Array;
+}
+
+/** One entry per row of the input, weights multiplied in. `time, status` is taken to mean current status. */
+export function readCurrentStatus(input: Input): CurrentStatus {
+  if (input.reading.censoring === "right") {
+    input.fail(
+      "This method needs current status data, but the job says censoring: right.",
+      "Use npmle for right-censored data.",
+    );
+  }
+  const { time, positive, total } = READERS[outcomeShape(input)](input);
+  const weight = readWeights(input);
+  for (let i = 0; i < weight.length; i++) {
+    positive[i] *= weight[i];
+    total[i] *= weight[i];
+  }
+  if (sum(total) === 0) input.fail("The totals count no subjects.");
+  input.count("left-censored", sum(positive));
+  input.count("right-censored", sum(total) - sum(positive));
+  return { time, positive, total };
+}
+
+const ones = (input: Input): Float64Array => new Float64Array(input.length).fill(1);
+
+const READERS = {
+  status: (input: Input): CurrentStatus => ({
+    time: input.numbers(TIME),
+    positive: input.flags(STATUS),
+    total: ones(input),
+  }),
+
+  counts(input: Input): CurrentStatus {
+    const time = input.numbers(TIME);
+    if (!input.has(TOTAL)) return { time, positive: input.flags(POSITIVE), total: ones(input) };
+    const [positive, total] = [input.numbers(POSITIVE), input.numbers(TOTAL)];
+    for (const [role, counts] of [
+      [TOTAL, total],
+      [POSITIVE, positive],
+    ] as const) {
+      input.require(
+        role,
+        (i) => counts[i] >= 0 && Number.isInteger(counts[i]),
+        (cell) => `${cell} is not a count.`,
+        "Give numbers of subjects, not shares.",
+      );
+    }
+    input.require(
+      POSITIVE,
+      (i) => positive[i] <= total[i],
+      (cell, i) => `${cell} positives are more than the total of ${total[i]}.`,
+      "Correct the counts.",
+    );
+    return { time, positive, total };
+  },
+
+  intervals(input: Input): CurrentStatus {
+    const { left, right } = readEnds(input, LEFT, RIGHT);
+    input.require(
+      RIGHT,
+      (i) => Number.isFinite(left[i]) !== Number.isFinite(right[i]),
+      () => "This method needs current status data, in which just one end of each interval is open.",
+      "Use npmle for general intervals.",
+    );
+    const positive = tabulate(left.length, (i) => (right[i] < Infinity ? 1 : 0));
+    return {
+      time: tabulate(left.length, (i) => (positive[i] ? right[i] : left[i])),
+      positive,
+      total: ones(input),
+    };
+  },
+};
+
+/** Sorts by time and pools equal times; rows without subjects go. */
+export function poolByTime({ time, positive, total }: CurrentStatus): CurrentStatus {
+  const [times, positives, totals] = [0, 1, 2].map(() => new Float64Array(time.length));
+  let size = 0;
+  for (const row of order(time)) {
+    if (total[row] === 0) continue;
+    if (size === 0 || times[size - 1] !== time[row]) times[size++] = time[row];
+    positives[size - 1] += positive[row];
+    totals[size - 1] += total[row];
+  }
+  return {
+    time: times.subarray(0, size),
+    positive: positives.subarray(0, size),
+    total: totals.subarray(0, size),
+  };
+}

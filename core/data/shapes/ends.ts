@@ -1,0 +1,26 @@
+import { formatValue } from "../../text.ts";
+import type { Input } from "../input.ts";
+import type { Role } from "../roles.ts";
+
+export interface Ends {
+  /** -Infinity where left-censored, however the file spelt it. */
+  left: Float64Array;
+  /** Infinity where right-censored. */
+  right: Float64Array;
+  /** Where time starts: 0, or -Infinity if some time is negative. */
+  origin: number;
+}
+
+/** With `keepZero`, a left end of 0 is an end like any other. */
+export function readEnds(input: Input, leftRole: Role, rightRole: Role, keepZero = false): Ends {
+  const [left, right] = [input.numbers(leftRole, -Infinity), input.numbers(rightRole, Infinity)];
+  input.require(
+    leftRole,
+    (i) => left[i] <= right[i],
+    (cell, i) => `The left end ${cell} is above the right end ${formatValue(right[i])}.`,
+    "Correct the row; leave the right end empty if no event was seen.",
+  );
+  const origin = keepZero || Math.min(input.least(leftRole), input.least(rightRole)) < 0 ? -Infinity : 0;
+  for (let i = 0; i < left.length; i++) if (left[i] === origin && right[i] > origin) left[i] = -Infinity;
+  return { left, right, origin };
+}

@@ -1,0 +1,73 @@
+import { InputError } from "../errors.ts";
+
+/** In a column of numbers NaN is a missing value, like null. */
+export type Cell = number | string | boolean | Date | null;
+
+/** Columns as a file gave them, before any has a role. */
+export interface Table {
+  file?: string;
+  names: readonly string[];
+  rowCount: number;
+  column(name: string): ArrayLike<Cell>;
+  /** The line of the file on which a row (counted from 0) stands. */
+  line?(row: number): number;
+}
+
+export type Columns = Record<string, ArrayLike<unknown>>;
+
+/** As much of an Apache Arrow table as we use, so that any version of Arrow will do. */
+export interface ArrowTable {
+  numRows: number;
+  schema: { fields: { name: string }[] };
+  getChild(name: string): Iterable<unknown> | null;
+}
+
+export type Data = ArrowTable | readonly object[] | Columns;
+
+export function toCell(value: unknown): Cell {
+  if (value === undefined) return null;
+  if (typeof value === "bigint") return Number(value);
+  return typeof value === "object" && value !== null && !(value instanceof Date)
+    ? "[nested value]"
+    : (value as Cell);
+}
+
+/** A table whose columns are made when they are first asked for. */
+export function lazyTable(table: Table): Table {
+  const made = new Map<string, ArrayLike<Cell>>();
+  return {
+    ...table,
+    column(name) {
+      if (!made.has(name)) made.set(name, table.column(name));
+      return made.get(name)!;
+    },
+  };
+}
+
+export function tableOfColumns(columns: Columns): Table {
+  const names = Object.keys(columns);
+  const rowCount = columns[names[0]]?.length ?? 0;
+  const odd = names.find((name) => typeof columns[name] !== "object" || columns[name]?.length !== rowCount);
+  if (odd !== undefined)
+    throw new InputError({ column: odd, cause: "Every column must be an array of the same length." });
+  return lazyTable({
+    names,
+    rowCount,
+    column: (name) =>
+      columns[name] instanceof Float64Array ? columns[name] : Array.from(columns[name], toCell),
+  });
+}
+
+export function tableOfRows(rows: readonly object[]): Table {
+  const names = new Set<string>();
+  rows.forEach((row, index) => {
+    if (typeof row !== "object" || row === null)
+      throw new InputError({ row: index + 1, cause: "A row must be an object." });
+    for (const name in row) names.add(name);
+  });
+  return lazyTable({
+    names: [...names],
+    rowCount: rows.length,
+    column: (name) => rows.map((row) => toCell((row as Record<string, unknown>)[name])),
+  });
+}

@@ -1,0 +1,39 @@
+import type * as z from "zod";
+import type { Reading } from "../data/reading.ts";
+import type { Columns } from "../data/table.ts";
+import type { Random } from "../numeric/random.ts";
+import type { Estimate } from "../study/results.ts";
+
+export type Parameters = Record<string, unknown>;
+
+/** What a row of a result estimates. */
+export type Quantity = Pick<Estimate, "group" | "series" | "term" | "at" | "at2">;
+
+/** The entry of `methods` that made an estimate: the method's name and its options. */
+type Estimator = { method: string } & Record<string, unknown>;
+
+/** A way to generate data sets whose truth is known. */
+export interface Design<Schema extends z.ZodObject = z.ZodObject> {
+  name: string;
+  summary: string;
+  citation?: string;
+  /** A strict object; every key has a default and a description. */
+  parameters: Schema;
+  generate(parameters: z.output<Schema>, random: Random): Columns;
+  /** The true value of a quantity; undefined if it has none. */
+  truth(parameters: z.output<Schema>, quantity: Quantity, estimator: Estimator): number | undefined;
+  /** How methods read the columns, unless the job says otherwise. */
+  reading?(parameters: z.output<Schema>): Reading;
+  /** Options for the methods that take them and have no value yet: above all `at`, which must not vary between replicates. */
+  options?(parameters: z.output<Schema>): Record<string, unknown>;
+  /** Further measures of one method on one data set. A study reports their means. */
+  measures?(
+    parameters: z.output<Schema>,
+    estimates: Estimate[],
+    estimator: Estimator,
+  ): Record<string, number>;
+}
+
+export function defineDesign<Schema extends z.ZodObject>(design: Design<Schema>): Design<Schema> {
+  return design;
+}

@@ -1,0 +1,3 @@
+// Every built-in design, one line each.
+export { currentStatus } from "./current-status.ts";
+export { twoArmVisits } from "./two-arm-visits.ts";

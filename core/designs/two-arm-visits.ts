@@ -1,0 +1,91 @@
+import * as z from "zod";
+import { exp } from "../numeric/math.ts";
+import type { Random } from "../numeric/random.ts";
+import { grid } from "../numeric/vectors.ts";
+import { choiceOf } from "../schema.ts";
+import { defineDesign } from "./design.ts";
+import { type Law, exponentialLaw, mixedLaw, truthOf } from "./laws.ts";
+import { MOST_SUBJECTS, sampleSize } from "./parameters.ts";
+import { bracket } from "./visits.ts";
+
+const SCHEDULE = grid(0, 10, 10);
+const ARMS = ["control", "treated"];
+
+interface Scheme {
+  /** Each arm's attendance. */
+  equal: [number, number];
+  unequal: [number, number];
+  visits(attendance: number, random: Random): number[];
+}
+
+const SCHEMES = {
+  mixed: {
+    equal: [0.5, 0.5],
+    unequal: [0.25, 0.75],
+    visits: (chance, random) =>
+      SCHEDULE.filter((time) => time === 3 || time === 10 || random.bernoulli(chance)),
+  },
+  continuous: {
+    equal: [5, 5],
+    unequal: [2.5, 7.5],
+    visits: (mean, random) => Array.from({ length: 1 + random.poisson(mean) }, () => random.uniform(0, 10)),
+  },
+  decreasing: {
+    equal: [5, 5],
+    unequal: [5, 50],
+    visits: (persistence, random) => SCHEDULE.filter((time) => random.bernoulli(exp(-time / persistence))),
+  },
+} satisfies Record<string, Scheme>;
+
+const parameters = z.strictObject({
+  n: sampleSize(50, "Subjects per arm."),
+  nTreated: z.int().min(1).max(MOST_SUBJECTS).optional().describe("Subjects in the treated arm, if not `n`."),
+  mean: z.number().positive().default(5).describe("The mean event time in the control arm."),
+  hazardRatio: z.number().positive().default(1).describe("Treated over control."),
+  scheme: choiceOf(SCHEMES)
+    .default("mixed")
+    .describe(
+      "`mixed`: visits at 1 to 10, those at 3 and 10 certain. `continuous`: 1 + Poisson visits, uniform on (0, 10). `decreasing`: visits at 1 to 10, ever more often missed.",
+    ),
+  visits: z
+    .enum(["equal", "unequal"])
+    .default("equal")
+    .describe("With `unequal` the treated arm is seen more often."),
+});
+
+function arms({ n, nTreated = n, mean, hazardRatio }: z.output<typeof parameters>): {
+  laws: Law[];
+  sizes: number[];
+} {
+  return { laws: [exponentialLaw(1 / mean), exponentialLaw(hazardRatio / mean)], sizes: [n, nTreated] };
+}
+
+export const twoArmVisits = defineDesign({
+  name: "two-arm-visits",
+  summary:
+    "Two arms with exponential event times, seen at visits that may depend on the arm. Columns: left, right, group.",
+  citation: "Fay and Shih (2012)",
+  parameters,
+
+  generate(parameters, random) {
+    const { laws, sizes } = arms(parameters);
+    const scheme: Scheme = SCHEMES[parameters.scheme];
+    const n = sizes[0] + sizes[1];
+    const [left, right, group] = [new Float64Array(n), new Float64Array(n), new Array<string>(n)];
+    for (let i = 0; i < n; i++) {
+      const arm = i < sizes[0] ? 0 : 1;
+      [left[i], right[i]] = bracket(
+        laws[arm].quantile(random.uniform()),
+        scheme.visits(scheme[parameters.visits][arm], random),
+      );
+      group[i] = ARMS[arm];
+    }
+    return { left, right, group };
+  },
+
+  truth(parameters, quantity) {
+    const { laws, sizes } = arms(parameters);
+    return truthOf(laws[ARMS.indexOf(quantity.group ?? "")] ?? mixedLaw(laws, sizes), quantity);
+  },
+  options: () => ({ support: [0, 10], at: SCHEDULE }),
+});

@@ -1,0 +1,37 @@
+// Scores for weighted logrank tests from the pooled NPMLE (Fay and Shih 2012, equations 3 to 5).
+import type { Coverage } from "../../numeric/innermost.ts";
+import { log } from "../../numeric/math.ts";
+import { tabulate } from "../../numeric/vectors.ts";
+
+/** For each family, the derivative of the survival function in the group effect, after each cell. */
+export const SCORE_FAMILIES = {
+  sun(survival: Float64Array, mass: Float64Array): Float64Array {
+    let hazard = 0;
+    return tabulate(survival.length, (j) =>
+      j === 0 ? 0 : -survival[j] * (hazard += mass[j - 1] / survival[j - 1]),
+    );
+  },
+  finkelstein: (survival: Float64Array): Float64Array =>
+    survival.map((share) => (share > 0 ? share * log(share) : 0)),
+  wilcoxon: (survival: Float64Array): Float64Array => survival.map((share) => -share * (1 - share)),
+};
+
+export type ScoreFamily = keyof typeof SCORE_FAMILIES;
+
+/** Summed from the right, so that it never goes below 0. */
+export function survivalOf(mass: Float64Array): Float64Array {
+  const survival = new Float64Array(mass.length + 1);
+  for (let j = mass.length - 1; j > 0; j--) survival[j] = survival[j + 1] + mass[j];
+  survival[0] = 1;
+  return survival;
+}
+
+/** One score a row, positive for an early event. Every cell must have mass. */
+export function rankScores({ first, end }: Coverage, mass: Float64Array, family: ScoreFamily): Float64Array {
+  const survival = survivalOf(mass);
+  const derivative = SCORE_FAMILIES[family](survival, mass);
+  return tabulate(
+    first.length,
+    (i) => (derivative[first[i]] - derivative[end[i]]) / (survival[first[i]] - survival[end[i]]),
+  );
+}

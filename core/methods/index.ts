@@ -1,0 +1,4 @@
+// Every built-in method, one line each.
+export { logrank } from "./comparisons/logrank.ts";
+export { npmle } from "./curves/npmle.ts";
+export { smle } from "./curves/smle.ts";

@@ -1,0 +1,110 @@
+import type { Coverage } from "./innermost.ts";
+import { log, log1p } from "./math.ts";
+import { sum } from "./vectors.ts";
+
+/** The mean log-likelihood of masses on cells, with its derivatives, as the NPMLE's steps need it. */
+export class IntervalLikelihood {
+  /** Each row's share of the total weight. */
+  readonly share: Float64Array;
+  /** Each row's probability under `mass`. */
+  readonly probability: Float64Array;
+  /** The derivative in each cell's mass. At the maximum it is at most 1, and 1 where there is mass. */
+  readonly gradient: Float64Array;
+  /** The largest gradient less 1, which bounds the distance to the maximum. */
+  gap = Infinity;
+
+  private readonly rowChange: Float64Array;
+  private readonly high: Float64Array;
+  private readonly low: Float64Array;
+
+  constructor(
+    readonly coverage: Coverage,
+    weight: Float64Array,
+    readonly mass: Float64Array,
+  ) {
+    const total = sum(weight);
+    this.share = new Float64Array(weight.length);
+    for (let row = 0; row < weight.length; row++) this.share[row] = weight[row] / total;
+    this.probability = new Float64Array(weight.length);
+    this.rowChange = new Float64Array(weight.length);
+    this.gradient = new Float64Array(coverage.cells + 1);
+    this.high = new Float64Array(coverage.cells + 1);
+    this.low = new Float64Array(coverage.cells + 1);
+    this.update();
+  }
+
+  /** Call after changing `mass`; it is rescaled to sum to 1. */
+  update(): void {
+    const { mass, share, probability, gradient } = this;
+    const { cells, first, end } = this.coverage;
+    const total = sum(mass);
+    for (let cell = 0; cell < cells; cell++) mass[cell] /= total;
+    this.sumOverRows(mass, probability);
+
+    gradient.fill(0);
+    for (let row = 0; row < share.length; row++) {
+      const pull = share[row] / probability[row];
+      gradient[first[row]] += pull;
+      gradient[end[row]] -= pull;
+    }
+    let largest = gradient[0];
+    for (let cell = 1; cell < cells; cell++)
+      largest = Math.max(largest, (gradient[cell] += gradient[cell - 1]));
+    this.gap = largest - 1;
+  }
+
+  value(): number {
+    let total = 0;
+    for (let row = 0; row < this.share.length; row++) total += this.share[row] * log(this.probability[row]);
+    return total;
+  }
+
+  /**
+   * Moves the masses by the first of `direction`, its half, its quarter … that gains a tenth of what its slope
+   * promises (Jongbloed 1998), with masses cut at 0.
+   */
+  advance(direction: Float64Array): void {
+    const { mass, gradient } = this;
+    const change = new Float64Array(mass.length);
+    for (let step = 1; step > 1e-9; step /= 2) {
+      let slope = 0;
+      for (let cell = 0; cell < mass.length; cell++) {
+        change[cell] = Math.max(step * direction[cell], -mass[cell]);
+        slope += change[cell] * (gradient[cell] - 1);
+      }
+      if (slope > 0 && this.shortfall(change) <= 0.9 * slope) {
+        for (let cell = 0; cell < mass.length; cell++) mass[cell] += change[cell];
+        return this.update();
+      }
+    }
+  }
+
+  /** How far the gain from a change falls short of its linear part. Unlike a difference of log-likelihoods, it keeps its digits. */
+  private shortfall(change: Float64Array): number {
+    const { share, probability, rowChange } = this;
+    this.sumOverRows(change, rowChange);
+    let total = 0;
+    for (let row = 0; row < share.length; row++) {
+      const x = rowChange[row] / probability[row];
+      // No step may all but empty a row: rounding could then hide that it is empty.
+      if (x < -0.999) return Infinity;
+      total += share[row] * (Math.abs(x) < 0.05 ? x * x * (0.5 - x / 3) : x - log1p(x));
+    }
+    return total;
+  }
+
+  /** Compensated running sums, so that a row with a tiny probability keeps its digits. */
+  private sumOverRows(values: Float64Array, out: Float64Array): void {
+    const { high, low } = this;
+    const { cells, first, end } = this.coverage;
+    for (let cell = 0; cell < cells; cell++) {
+      const total = high[cell] + values[cell];
+      const added = total - high[cell];
+      low[cell + 1] = low[cell] + (high[cell] - (total - added) + (values[cell] - added));
+      high[cell + 1] = total;
+    }
+    for (let row = 0; row < out.length; row++) {
+      out[row] = high[end[row]] - high[first[row]] + (low[end[row]] - low[first[row]]);
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import type { Coverage } from "./innermost.ts";
+import { addScaled, dot } from "./vectors.ts";
+
+/**
+ * Solves H x = b, where x'Hx is the sum over rows of `stiffness * (x[end] - x[first])^2` and x is held at 0 at both
+ * ends. This is the information matrix of a distribution function at the cells' boundaries. Exact times make it as
+ * large as the data but only tridiagonal, so conjugate gradients are preconditioned with the tridiagonal part.
+ */
+export function solveLaplacian(
+  { cells, first, end }: Coverage,
+  stiffness: Float64Array,
+  b: Float64Array,
+  tolerance: number,
+): Float64Array {
+  const size = cells + 1;
+  // `link[k]` ties k to k + 1; `own[k]` is the rest of the diagonal; `far` lists the rows off the three diagonals.
+  const [own, link] = [new Float64Array(size), new Float64Array(size)];
+  const far: number[] = [];
+  for (let row = 0; row < first.length; row++) {
+    const inner = first[row] > 0 && end[row] < cells;
+    if (inner && end[row] === first[row] + 1) {
+      link[first[row]] += stiffness[row];
+    } else {
+      own[first[row]] += stiffness[row];
+      own[end[row]] += stiffness[row];
+      if (inner) far.push(row);
+    }
+  }
+
+  // Elimination as springs in series: sums of positive terms, so nothing cancels.
+  const pivot = new Float64Array(size).fill(1);
+  for (let k = 1, carried = 0; k < cells; k++) {
+    const grounded = own[k] + carried;
+    pivot[k] = grounded + link[k] || 1;
+    carried = (link[k] * grounded) / pivot[k];
+  }
+  const precondition = (residual: Float64Array, out: Float64Array): void => {
+    for (let k = 1; k < cells; k++) out[k] = (residual[k] + link[k - 1] * out[k - 1]) / pivot[k];
+    for (let k = cells - 2; k > 0; k--) out[k] += (link[k] * out[k + 1]) / pivot[k];
+  };
+  const multiply = (x: Float64Array, out: Float64Array): void => {
+    for (let k = 1; k < cells; k++)
+      out[k] = own[k] * x[k] + link[k - 1] * (x[k] - x[k - 1]) + link[k] * (x[k] - x[k + 1]);
+    for (let i = 0; i < far.length; i++) {
+      const row = far[i];
+      out[first[row]] -= stiffness[row] * x[end[row]];
+      out[end[row]] -= stiffness[row] * x[first[row]];
+    }
+  };
+
+  const [x, smoothed, product] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
+  const residual = b.slice();
+  precondition(residual, smoothed);
+  const direction = smoothed.slice();
+  let energy = dot(residual, smoothed);
+  const goal = energy * tolerance * tolerance;
+  for (let iteration = 0; iteration < 200 && energy > goal; iteration++) {
+    multiply(direction, product);
+    const step = energy / dot(direction, product);
+    addScaled(x, step, direction);
+    addScaled(residual, -step, product);
+    precondition(residual, smoothed);
+    const next = dot(residual, smoothed);
+    for (let k = 1; k < cells; k++) direction[k] = smoothed[k] + (next / energy) * direction[k];
+    energy = next;
+  }
+  return x;
+}

@@ -1,0 +1,29 @@
+/**
+ * Where `f` crosses 0 between two points; undefined if it has the same sign at both. Regula falsi (the Illinois
+ * variant), bisecting whenever that is slow, so steps and infinite values do no harm. `tolerance` is relative to the
+ * first bracket.
+ */
+export function findRoot(
+  f: (x: number) => number,
+  a: number,
+  b: number,
+  tolerance = 1e-13,
+): number | undefined {
+  let [atA, atB] = [f(a), f(b)];
+  if (atA === 0 || atB === 0) return atA === 0 ? a : b;
+  if (!(Math.sign(atA) * Math.sign(atB) < 0)) return undefined;
+  const goal = tolerance * Math.abs(b - a);
+  for (let step = 1, checked = Math.abs(b - a); Math.abs(b - a) > goal && step < 400; step++) {
+    const slow = step % 4 === 0 && Math.abs(b - a) > checked / 2;
+    if (step % 4 === 0) checked = Math.abs(b - a);
+    const secant = b - (atB * (b - a)) / (atB - atA);
+    const x = !slow && secant > Math.min(a, b) && secant < Math.max(a, b) ? secant : (a + b) / 2;
+    if (x === a || x === b) break;
+    const atX = f(x);
+    if (atX === 0) return x;
+    if (atX > 0 === atB > 0) atA /= 2;
+    else [a, atA] = [b, atB];
+    [b, atB] = [x, atX];
+  }
+  return (a + b) / 2;
+}

@@ -1,0 +1,50 @@
+export type Numbers = ArrayLike<number>;
+
+/** `Float64Array.from({ length }, …)`, many times faster. */
+export function tabulate(length: number, value: (index: number) => number): Float64Array {
+  const values = new Float64Array(length);
+  for (let i = 0; i < length; i++) values[i] = value(i);
+  return values;
+}
+
+export function pick(values: Numbers, indices: Numbers): Float64Array {
+  const picked = new Float64Array(indices.length);
+  for (let i = 0; i < indices.length; i++) picked[i] = values[indices[i]];
+  return picked;
+}
+
+export function sum(values: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
+  return total;
+}
+
+export function dot(a: Numbers, b: Numbers): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+/** target += factor * values */
+export function addScaled(target: Float64Array, factor: number, values: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += factor * values[i];
+}
+
+/** The smallest and largest finite values; [Infinity, -Infinity] if there are none. */
+export function finiteRange(...vectors: Numbers[]): [number, number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (const values of vectors) {
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] < low && values[i] > -Infinity) low = values[i];
+      if (values[i] > high && values[i] < Infinity) high = values[i];
+    }
+  }
+  return [low, high];
+}
+
+/** `steps` equally spaced points after `start`, the last at `end`. */
+export function grid(start: number, end: number, steps: number): number[] {
+  // Rounding keeps 0.06 from being reported as 0.060000000000000005.
+  const point = (step: number): number => Number((start + ((end - start) * step) / steps).toPrecision(15));
+  return Array.from({ length: steps }, (_, i) => (i + 1 === steps ? end : point(i + 1)));
+}

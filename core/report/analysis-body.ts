@@ -1,0 +1,39 @@
+import { findMethod } from "../methods/registry.ts";
+import type { AnalysisOutcome, Section } from "../study/analysis.ts";
+import type { Estimate } from "../study/results.ts";
+import { formatValue, listOf, plural } from "../text.ts";
+import { groupBy, tablesOf } from "./grid.ts";
+import { type Html, markup } from "./html.ts";
+import { drawFigure } from "./plot.ts";
+import { drawTable } from "./tables.ts";
+
+const MOST_FIGURES = 16;
+
+export function analysisBody(outcome: AnalysisOutcome): Html {
+  const { result, sections } = outcome;
+  return markup`${sections.map((section) =>
+    methodSection(
+      section,
+      result.estimates.filter(({ method }) => method === section.label),
+    ),
+  )}
+${dataSection(outcome)}${drawTable("Fits", result.diagnostics)}`;
+}
+
+function methodSection({ label, method, figures = [] }: Section, rows: Estimate[]): Html {
+  const { summary, citation } = findMethod(method);
+  return markup`<h2>${label === method ? label : `${label} (${method})`}</h2><p class="quiet">${summary} ${citation}.</p>
+${figures.slice(0, MOST_FIGURES).map(drawFigure)}${figures.length > MOST_FIGURES && markup`<p class="quiet">The first ${MOST_FIGURES} of ${figures.length} plots.</p>`}
+${tablesOf(rows).map(([term, own]) => drawTable(term ?? "Results", own, term === undefined ? ["method"] : ["method", "term"]))}`;
+}
+
+function dataSection({ sections, rowCount }: AnalysisOutcome): Html {
+  const accounts = groupBy(sections, ({ roles, counts }) => {
+    const columns = Object.entries(roles).map(([role, column]) =>
+      role === column ? role : `${column} (as ${role})`,
+    );
+    const kinds = Object.entries(counts).map(([what, count]) => `${formatValue(count)} ${what}`);
+    return `read ${plural(rowCount, "row")} of ${listOf(columns, 30)}${kinds.length > 0 ? `: ${listOf(kinds, 30)}` : ""}.`;
+  });
+  return markup`<h2>Data</h2>${accounts.map(([account, own]) => markup`<p>${listOf(own.map(({ label }) => label))} ${account}</p>`)}`;
+}

@@ -1,0 +1,36 @@
+// Methods describe their plots as plain data, so that only the report loads plotting code.
+
+export interface Axis {
+  label: string;
+  /** Values that the axis must reach. */
+  include?: number[];
+  log?: boolean;
+  /** Shows shares as percentages. */
+  percent?: boolean;
+  /** Names for the positions 0, 1, …; on the y axis the first is at the top. */
+  categories?: string[];
+}
+
+type Points = { x: number[]; y: number[] };
+type Spans = Points & { x2: number[]; y2: number[] };
+
+/** Layers of one `series` share a colour, a dash and a legend entry. A value that is not finite leaves a gap. */
+export type Layer = { series?: string } & (
+  | ({ mark: "line"; step?: boolean } & Points)
+  | { mark: "band"; step?: boolean; solid?: boolean; x: number[]; low: number[]; high: number[] }
+  /** With `size` the dots are faint data, in proportion to it; without, solid estimates. */
+  | ({ mark: "dots"; size?: number[] } & Points)
+  | ({ mark: "boxes"; solid?: boolean } & Spans)
+  | ({ mark: "segments" } & Spans)
+  | ({ mark: "heat"; value: number[]; label: string } & Spans)
+  /** A reference line across the plot. */
+  | { mark: "rule"; x?: number; y?: number }
+);
+
+export interface Figure {
+  title?: string;
+  caption: string;
+  x: Axis;
+  y: Axis;
+  layers: Layer[];
+}

@@ -1,0 +1,156 @@
+import * as Plot from "@observablehq/plot";
+import { parseHTML } from "linkedom";
+import { finiteRange } from "../numeric/vectors.ts";
+import { formatNumber, formatValue } from "../text.ts";
+import type { Axis, Figure, Layer } from "./figure.ts";
+import { Html, markup } from "./html.ts";
+
+// Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes do so in black and white.
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c6d31"];
+const DASHES = ["", "7 4", "2 3", "9 3 2 3", "12 4", "4 4", "1 4"];
+const HEAT = ["#f7fbff", "#08306b"];
+const MOST_POINTS = 1500;
+
+interface Pen {
+  colour: string;
+  dash: string;
+}
+
+/** Drawn twice, for wide and narrow screens, since scaling one drawing would shrink its text. */
+export function drawFigure(figure: Figure): Html {
+  const names = [...new Set(figure.layers.flatMap(({ series }) => series ?? []))];
+  const penOf = (series?: string): Pen => {
+    const index = series !== undefined ? names.indexOf(series) : names.length > 0 ? -1 : 0;
+    return {
+      colour: COLOURS[index % COLOURS.length] ?? "#666666",
+      dash: DASHES[index % DASHES.length] ?? "",
+    };
+  };
+  const keys = names.map(
+    (name) =>
+      markup`<li>${swatch(
+        figure.layers.filter(({ series }) => series === name),
+        penOf(name),
+      )}${name}</li>`,
+  );
+  const heat = figure.layers.find((layer) => layer.mark === "heat");
+  if (heat) {
+    const [low, high] = finiteRange(heat.value).map((value) => formatNumber(value));
+    keys.push(
+      markup`<li>${heat.label}: ${low} <span class="ramp" style="background:linear-gradient(90deg,${HEAT.join(",")})"></span> ${high}</li>`,
+    );
+  }
+  return markup`<figure>${figure.title && markup`<h3>${figure.title}</h3>`}${keys.length > 0 && markup`<ul class="legend">${keys}</ul>`}
+<div class="wide">${drawing(figure, penOf, 760)}</div><div class="narrow">${drawing(figure, penOf, 360)}</div>
+<figcaption>${figure.caption}</figcaption></figure>`;
+}
+
+function swatch(layers: Layer[], { colour, dash }: Pen): Html {
+  const has = (mark: Layer["mark"]): boolean => layers.some((layer) => layer.mark === mark);
+  const shape = has("line")
+    ? markup`<path d="M0 6H28" stroke="${colour}" stroke-width="2" stroke-dasharray="${dash}"/>`
+    : has("dots")
+      ? markup`<circle cx="14" cy="6" r="4" fill="${colour}"/>`
+      : markup`<rect x="6" width="16" height="12" fill="${colour}" opacity="0.7"/>`;
+  return markup`<svg width="28" height="12" aria-hidden="true">${shape}</svg>`;
+}
+
+function drawing({ x, y, layers, caption }: Figure, penOf: (series?: string) => Pen, width: number): Html {
+  const longest = Math.max(0, ...(y.categories ?? []).map((name) => name.length));
+  const marginLeft = y.categories ? Math.min(20 + 7 * longest, 0.45 * width) : 56;
+  const svg = Plot.plot({
+    document: parseHTML("<html></html>").document,
+    width,
+    height: y.categories ? 80 + 26 * y.categories.length : Math.round(170 + 0.25 * width),
+    marginLeft,
+    marginRight: 22,
+    marginTop: 30,
+    marginBottom: 46,
+    ariaLabel: caption,
+    style: { fontSize: "13px", fontFamily: "inherit" },
+    x: scale(x),
+    y: { ...scale(y), reverse: y.categories !== undefined },
+    r: { range: [0, width > 500 ? 6 : 4] },
+    color: { type: "linear", range: HEAT },
+    marks: [
+      ...(y.categories ? [] : [Plot.gridY({ ticks: 5 })]),
+      Plot.axisX({ ...ticks(x, width > 500 ? 8 : 4), labelAnchor: "center", labelOffset: 40 }),
+      Plot.axisY({
+        ...ticks(y, 5),
+        labelAnchor: "top",
+        lineWidth: (marginLeft - 10) / 12,
+        textOverflow: y.categories && "ellipsis",
+      }),
+      Plot.ruleX(x.include ?? [], { stroke: "none" }),
+      Plot.ruleY(y.include ?? [], { stroke: "none" }),
+      ...layers.map((layer) => markOf(layer, penOf(layer.series))),
+    ],
+  });
+  svg.setAttribute("role", "img");
+  return new Html(svg.outerHTML);
+}
+
+function scale({ log, categories }: Axis): Plot.ScaleOptions {
+  return categories
+    ? { type: "linear", domain: [-0.6, categories.length - 0.4] }
+    : { type: log ? "log" : "linear" };
+}
+
+function ticks(
+  { label, percent, categories, log }: Axis,
+  count: number,
+): Plot.AxisOptions & { label: string } {
+  const labelled = { label, labelArrow: "none" as const };
+  if (categories)
+    return { ...labelled, ticks: [...categories.keys()], tickFormat: (index: number) => categories[index] };
+  if (log) return { ...labelled, ticks: count, tickFormat: "~g" };
+  const format = (value: number): string =>
+    Math.abs(value) >= 1e6 ? value.toExponential().replace("+", "") : formatValue(value);
+  return {
+    ...labelled,
+    ticks: count,
+    tickFormat: (value: number) => (percent ? `${format(100 * value)}%` : format(value)),
+  };
+}
+
+function markOf(layer: Layer, { colour, dash }: Pen): Plot.Markish {
+  if (layer.mark === "rule") {
+    const style = { stroke: "#444444", strokeDasharray: "3 3" };
+    return layer.x === undefined ? Plot.ruleY([layer.y], style) : Plot.ruleX([layer.x], style);
+  }
+  // A page cannot show more points than this, and would only grow.
+  const stride = layer.mark === "heat" ? 1 : Math.ceil(layer.x.length / MOST_POINTS);
+  const shown = [...layer.x.keys()].filter((i) => i % stride === 0 || i === layer.x.length - 1);
+  const of = (values: number[]): number[] => shown.map((i) => (Number.isFinite(values[i]) ? values[i] : NaN));
+  const curve = "step" in layer && layer.step ? "step-after" : "linear";
+  if (layer.mark === "band") {
+    return Plot.areaY(shown, {
+      x: of(layer.x),
+      y1: of(layer.low),
+      y2: of(layer.high),
+      curve,
+      fill: colour,
+      fillOpacity: layer.solid ? 0.7 : 0.18,
+    });
+  }
+  const points = { x: of(layer.x), y: of(layer.y) };
+  if (layer.mark === "line")
+    return Plot.line(shown, {
+      ...points,
+      curve,
+      stroke: colour,
+      strokeWidth: 2,
+      strokeDasharray: dash || undefined,
+    });
+  if (layer.mark === "dots")
+    return Plot.dot(shown, {
+      ...points,
+      fill: colour,
+      ...(layer.size ? { r: of(layer.size), fillOpacity: 0.35 } : { r: 3.5 }),
+    });
+  const spans = { x1: points.x, y1: points.y, x2: of(layer.x2), y2: of(layer.y2) };
+  if (layer.mark === "segments") return Plot.link(shown, { ...spans, stroke: colour, strokeWidth: 1.5 });
+  if (layer.mark === "heat")
+    return Plot.rect(shown, { ...spans, fill: of(layer.value), shapeRendering: "crispEdges" });
+  return Plot.rect(shown, { ...spans, fill: colour, fillOpacity: layer.solid ? 0.7 : 0.2 });
+}

@@ -1,0 +1,133 @@
+import * as z from "zod";
+import { type Reading, readingSchema } from "../data/reading.ts";
+import { findDesign } from "../designs/registry.ts";
+import { InputError } from "../errors.ts";
+import { findMethod } from "../methods/registry.ts";
+import { check, oneOrMany } from "../schema.ts";
+import { scenariosOf } from "./scenarios.ts";
+
+const by = oneOrMany(z.string())
+  .optional()
+  .describe("Repeat the analysis within the groups of these columns.");
+
+/** The keys that every entry of `methods` may have beside the method's own options. */
+export const stepKeys = {
+  method: z.string().describe("The method's name."),
+  label: z.string().min(1).optional().describe("Its name in the results; needed to use a method twice."),
+  by,
+  columns: readingSchema.shape.columns,
+};
+
+const common = {
+  title: z.string().optional().describe("The report's heading."),
+  ...readingSchema.shape,
+  by,
+  seed: z.int().default(1).describe("The same seed gives the same numbers on any machine."),
+  methods: z
+    .array(
+      z.union(
+        [z.string().transform((method) => ({ method })), z.looseObject(stepKeys)],
+        "Each entry needs a `method`",
+      ),
+    )
+    .min(1),
+};
+
+export const analysisJobSchema = z.strictObject({
+  data: z.string().min(1).optional().describe("The data file, relative to the job file."),
+  ...common,
+});
+
+export const simulationJobSchema = z.strictObject({
+  design: z.string().describe("The design that generates the data."),
+  parameters: z
+    .record(z.string(), z.unknown())
+    .default({})
+    .describe("Parameters of the design, the same in every scenario."),
+  vary: z
+    .record(z.string(), z.array(z.unknown()).min(1))
+    .default({})
+    .describe("Parameters whose values are crossed into scenarios."),
+  replicates: z.int().min(1).max(100_000_000).default(1000).describe("Data sets per scenario."),
+  alpha: z.number().gt(0).lt(1).default(0.05).describe("A test rejects when its p-value is at most this."),
+  ...common,
+});
+
+/** An entry of `methods`: the method's options, with defaults filled in, beside the keys of `stepKeys`. */
+export interface Step {
+  method: string;
+  label: string;
+  by?: string[];
+  columns?: Record<string, string>;
+  [option: string]: unknown;
+}
+
+type Checked<Schema extends z.ZodType> = Omit<z.output<Schema>, "methods"> & { methods: Step[] };
+export type AnalysisJob = Checked<typeof analysisJobSchema>;
+export type SimulationJob = Checked<typeof simulationJobSchema>;
+export type Job = AnalysisJob | SimulationJob;
+
+export function isSimulation(job: Job): job is SimulationJob {
+  return "design" in job;
+}
+
+/** Checks a job and fills in its defaults. Checking the result again changes nothing. */
+export function checkJob(value: unknown, file?: string): Job {
+  try {
+    if (typeof value !== "object" || value === null || Array.isArray(value)) {
+      throw new InputError({
+        cause: "A job is a map of keys.",
+        remedy: "Give `data` and `methods`, or `design` and `methods`.",
+      });
+    }
+    if ("data" in value && "design" in value)
+      throw new InputError({ cause: "A job has `data` or `design`, not both." });
+    const simulation = ["design", "vary", "parameters"].some((key) => key in value);
+    const checked = simulation ? check(simulationJobSchema, value) : check(analysisJobSchema, value);
+    const job = { ...checked, methods: checkSteps(checked.methods) };
+    if (isSimulation(job)) scenariosOf(findDesign(job.design), job);
+    return job;
+  } catch (error) {
+    throw error instanceof InputError ? new InputError({ ...error.problem, file }) : error;
+  }
+}
+
+function checkSteps(entries: { method: string }[]): Step[] {
+  const labels = new Set<string>();
+  return entries.map((entry) => {
+    const method = findMethod(entry.method);
+    const schema = stepSchemas.get(method.options) ?? method.options.safeExtend(stepKeys);
+    stepSchemas.set(method.options, schema);
+    const { label = method.name, ...rest } = check(schema, entry, {
+      within: `the options of ${method.name}`,
+    }) as Partial<Step>;
+    if (labels.has(label))
+      throw new InputError({
+        cause: `Two methods have the label "${label}".`,
+        remedy: "Give each its own `label`.",
+      });
+    labels.add(label);
+    return { method: method.name, label, ...rest };
+  });
+}
+
+// Zod compiles a schema on first use, which takes longer than a small fit.
+const stepSchemas = new WeakMap<z.ZodObject, z.ZodType>();
+
+export function readingOf(job: Job, step?: Step): Reading {
+  const keys = Object.entries(job).filter(
+    ([key, value]) => key in readingSchema.shape && value !== undefined,
+  );
+  return { ...Object.fromEntries(keys), columns: { ...job.columns, ...step?.columns } };
+}
+
+/** A job for one method, from one flat set of keys: the method's options, the reading keys, `by` and `seed`. */
+export function jobOfMethod(method: string, keys: Record<string, unknown>): AnalysisJob {
+  const ofJob = ([key]: [string, unknown]): boolean =>
+    key in readingSchema.shape || key === "by" || key === "seed";
+  const entries = Object.entries(keys);
+  return checkJob({
+    ...Object.fromEntries(entries.filter(ofJob)),
+    methods: [{ ...Object.fromEntries(entries.filter((entry) => !ofJob(entry))), method }],
+  });
+}

@@ -1,0 +1,23 @@
+import { readTable } from "../data/read-table.ts";
+import { Random } from "../numeric/random.ts";
+import { build } from "../version.ts";
+import { type AnalysisOutcome, analysis } from "./analysis.ts";
+import { sha256 } from "./hash.ts";
+import { type Job, isSimulation } from "./job.ts";
+import type { Program } from "./replay.ts";
+import { type SimulationOutcome, simulation } from "./simulation.ts";
+
+export type Outcome = AnalysisOutcome | SimulationOutcome;
+
+export interface DataFile {
+  name: string;
+  bytes: Uint8Array;
+}
+
+/** The computation that a job asks for. An analysis needs its data. */
+export async function programOf(job: Job, data?: DataFile): Promise<Program<Outcome>> {
+  const run = isSimulation(job)
+    ? simulation(job)
+    : analysis(job, await readTable(data!.bytes, data!.name), sha256(data!.bytes));
+  return { run, random: Random.fromSeed(job.seed), code: build.fingerprint };
+}

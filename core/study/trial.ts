@@ -1,0 +1,85 @@
+// One replicate of a simulation study: generate a data set, and analyse it with every method.
+import type { Reading } from "../data/reading.ts";
+import { type Table, tableOfColumns } from "../data/table.ts";
+import type { Design } from "../designs/design.ts";
+import { messageOf } from "../errors.ts";
+import type { Method } from "../methods/method.ts";
+import { findMethod } from "../methods/registry.ts";
+import type { Random } from "../numeric/random.ts";
+import { NOT_CONVERGED } from "./analysis.ts";
+import { drive } from "./drive.ts";
+import { type SimulationJob, type Step, readingOf } from "./job.ts";
+import { type Estimate, toEstimate } from "./results.ts";
+import { type GroupSample, readSamples } from "./samples.ts";
+import { type Scenario, replicateStream } from "./scenarios.ts";
+
+/** What one method made of one data set. */
+export interface Attempt {
+  estimates: Estimate[];
+  warnings: string[];
+  /** Why there are no estimates. */
+  failure?: string;
+}
+
+/** A method as a scenario runs it. */
+export interface Entrant {
+  method: Method;
+  step: Step;
+  reading: Reading;
+}
+
+export function entrantsOf(job: SimulationJob, design: Design, scenario: Scenario): Entrant[] {
+  const { columns = {}, ...reading } = design.reading?.(scenario.parameters) ?? {};
+  const suggested = Object.entries(design.options?.(scenario.parameters) ?? {});
+  return job.methods.map((entry) => {
+    const method = findMethod(entry.method);
+    const options = suggested.filter(([key]) => key in method.options.shape && entry[key] === undefined);
+    const own = readingOf(job, entry);
+    return {
+      method,
+      step: { by: job.by, ...entry, ...Object.fromEntries(options) },
+      reading: { ...reading, ...own, columns: { ...columns, ...own.columns } },
+    };
+  });
+}
+
+export function generateTable(design: Design, scenario: Scenario, seed: number, replicate: number): Table {
+  return tableOfColumns(
+    design.generate(scenario.parameters, replicateStream(seed, scenario, replicate).split("data")),
+  );
+}
+
+export function runTrial(
+  design: Design,
+  scenario: Scenario,
+  entrants: Entrant[],
+  seed: number,
+  replicate: number,
+): Attempt[] {
+  const table = generateTable(design, scenario, seed, replicate);
+  const streams = replicateStream(seed, scenario, replicate).split("methods");
+  return entrants.map((entrant) => {
+    try {
+      const { method, step, reading } = entrant;
+      return attempt(entrant, readSamples(table, method, step, reading), streams.split(step.label));
+    } catch (error) {
+      return { estimates: [], warnings: [], failure: messageOf(error) };
+    }
+  });
+}
+
+function attempt({ method, step }: Entrant, samples: GroupSample[], random: Random): Attempt {
+  const result: Attempt = { estimates: [], warnings: [] };
+  for (const { group, sample } of samples) {
+    const fit = drive(method.analyse(sample, step), random.split(group ?? ""));
+    if (fit.converged === false)
+      return {
+        estimates: [],
+        warnings: [],
+        failure: [`${NOT_CONVERGED}.`, ...(fit.warnings ?? [])].join(" "),
+      };
+    for (const row of fit.estimates) result.estimates.push(toEstimate(step.label, group, row));
+    result.warnings.push(...(fit.warnings ?? []));
+  }
+  return result;
+}
