@@ -1,0 +1,14 @@
+import { InputError, messageOf } from "../core/errors.ts";
+import type { Failure } from "./messages.ts";
+
+/** An error as plain data, to be stored or to cross between threads. */
+export function toFailure(error: unknown): Failure {
+  const message = messageOf(error);
+  return error instanceof InputError
+    ? { kind: "input", message, ...error.problem }
+    : { kind: "internal", message, cause: message };
+}
+
+export function fromFailure({ kind, message, ...problem }: Failure): Error {
+  return kind === "input" ? new InputError(problem) : new Error(message);
+}

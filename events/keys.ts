@@ -1,0 +1,42 @@
+// The bucket's layout.
+import type { Span } from "../core/study/spans.ts";
+import type { RunRef } from "./messages.ts";
+
+export const INBOX = "inbox/";
+export const RESULTS = "results/";
+
+export function isJobFile(name: string): boolean {
+  return /\.(ya?ml|json)$/i.test(name);
+}
+
+/** Folders, hidden files, and what editors and downloads leave while they write. */
+export function isClutter(name: string): boolean {
+  return /(^|\/)(\.|~\$)|\/$|(~|\.(tmp|part|crdownload|swp))$|(^|\/)(thumbs\.db|desktop\.ini)$/i.test(name);
+}
+
+export const keys = {
+  latest: (name: string): string => `${RESULTS}${name}/latest.json`,
+  result: ({ name, run }: RunRef, file: string): string => `${RESULTS}${name}/${run}/${file}`,
+  status: (ref: RunRef): string => keys.result(ref, "status.json"),
+
+  /** The checked job and a copy of its data. */
+  snapshot: ({ run }: RunRef): string => `work/runs/${run}/snapshot.bin`,
+  /** The values of the run's finished rounds. */
+  memo: ({ run }: RunRef): string => `work/runs/${run}/memo.bin`,
+  shardList: ({ run }: RunRef, hash: string): string => `work/runs/${run}/shards-${hash}.json`,
+
+  /** Blocks belong to no run: any run that needs the same round finds them. */
+  blocks: (round: string): string => `work/blocks/${round}/`,
+  span: (round: string, span: Span, extension: "bin" | "parquet"): string =>
+    `${keys.blocks(round)}${spanName(span)}.${extension}`,
+};
+
+/** Padded, so that names sort in the order of their replicates. */
+export function spanName({ first, end }: Span): string {
+  return [first, end].map((index) => String(index).padStart(9, "0")).join("-");
+}
+
+export function parseSpan(key: string): Span | undefined {
+  const match = /\/(\d+)-(\d+)\.bin$/.exec(key);
+  return match ? { first: Number(match[1]), end: Number(match[2]) } : undefined;
+}

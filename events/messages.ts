@@ -1,0 +1,49 @@
+// What the handlers say to each other. Messages carry keys, never data.
+import * as z from "zod";
+
+/** A file has landed. `time` orders the runs of one name. */
+export const arrival = z.object({ key: z.string(), time: z.iso.datetime() });
+
+const runRef = z.object({ name: z.string(), run: z.string().regex(/^[0-9a-f]+$/) });
+
+/** Ingest's answer for each run to start, and the input of plan and reduce. */
+export const runMessage = runRef.extend({ attempt: z.int().min(1) });
+
+/** One entry of a shard list. */
+export const shardMessage = runMessage.extend({
+  tasks: z.array(z.object({ round: z.string(), first: z.int(), end: z.int() })),
+  seconds: z.number(),
+});
+
+/** Plan's answer: `shardList` is the key of a JSON array of shard messages. */
+export const plannedMessage = runMessage.extend({
+  shardList: z.string(),
+  shards: z.int(),
+  seconds: z.number(),
+});
+
+/** Reduce's answer: unless the run is `done`, it is planned again. */
+export const reducedMessage = runMessage.extend({ done: z.boolean() });
+
+export const failure = z.object({
+  /** `input`: the user's files are at fault, and trying again cannot help. */
+  kind: z.enum(["input", "internal"]),
+  message: z.string(),
+  cause: z.string(),
+  remedy: z.string().optional(),
+  file: z.string().optional(),
+  row: z.number().optional(),
+  line: z.number().optional(),
+  column: z.string().optional(),
+});
+
+export const failMessage = runMessage.extend({ error: failure });
+
+export type Arrival = z.output<typeof arrival>;
+export type RunRef = z.output<typeof runRef>;
+export type RunMessage = z.output<typeof runMessage>;
+export type ShardMessage = z.output<typeof shardMessage>;
+export type PlannedMessage = z.output<typeof plannedMessage>;
+export type ReducedMessage = z.output<typeof reducedMessage>;
+export type Failure = z.output<typeof failure>;
+export type FailMessage = z.output<typeof failMessage>;

@@ -1,0 +1,53 @@
+import { headlines } from "../../core/report/headlines.ts";
+import { summaryTable, toCsv, toJson, toParquet } from "../../core/report/summary.ts";
+import type { Outcome } from "../../core/study/program.ts";
+import type { PendingRound } from "../../core/study/replay.ts";
+import type { Span } from "../../core/study/spans.ts";
+import { keys, spanName } from "../../events/keys.ts";
+import type { RunRef } from "../../events/messages.ts";
+import type { Manifest } from "../../events/records.ts";
+import { changeStatus, promote } from "./status.ts";
+import { type Store, mapAll } from "./store.ts";
+
+/** Copies the rows of a round's blocks to `replicates/`, and removes any that an interrupted attempt split otherwise. */
+export async function publishReplicates(
+  store: Store,
+  ref: RunRef,
+  { key, round }: PendingRound,
+  tiles: Span[],
+  present: string[],
+): Promise<void> {
+  if (!round.record) return;
+  const prefix = keys.result(ref, `replicates/${key.slice(0, 12)}-`);
+  const target = (span: Span): string => `${prefix}${spanName(span)}.parquet`;
+  const [wanted, stale] = [new Set(tiles.map(target)), present.filter((each) => each.startsWith(prefix))];
+  const inRound = (each: string): boolean => {
+    const first = parseInt(each.slice(prefix.length), 10);
+    return first >= round.first && first < round.first + round.count;
+  };
+  await mapAll(
+    stale.filter((each) => inRound(each) && !wanted.has(each)),
+    (each) => store.delete(each),
+  );
+  await mapAll(tiles, (span) => store.copy(keys.span(key, span, "parquet"), target(span)));
+}
+
+/** The status comes last, so that `done` means that everything is there. */
+export async function publish(store: Store, manifest: Manifest, outcome: Outcome): Promise<void> {
+  const { renderReport } = await import("../../core/report/report.ts");
+  const { columns, rows } = summaryTable(outcome);
+  const files = {
+    "summary.json": toJson(outcome.result),
+    "summary.csv": toCsv(Object.keys(columns), rows),
+    "summary.parquet": await toParquet(columns, rows),
+    "manifest.json": toJson(manifest, 2),
+    "report.html": renderReport(manifest, outcome),
+  };
+  await mapAll(Object.entries(files), ([file, body]) => store.put(keys.result(manifest, file), body));
+  const status = await changeStatus(store, manifest, () => ({
+    state: "done",
+    error: undefined,
+    headlines: headlines(manifest.job, outcome),
+  }));
+  if (status) await promote(store, status);
+}

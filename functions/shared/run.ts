@@ -1,0 +1,35 @@
+import { type DataFile, type Outcome, programOf } from "../../core/study/program.ts";
+import type { Memo, Program } from "../../core/study/replay.ts";
+import { build } from "../../core/version.ts";
+import { keys } from "../../events/keys.ts";
+import type { RunRef } from "../../events/messages.ts";
+import type { Manifest } from "../../events/records.ts";
+import { type Store, getValue } from "./store.ts";
+
+/** A run's input as it was at ingest, so that replacing a file cannot disturb the run. */
+export interface Snapshot {
+  manifest: Manifest;
+  data?: DataFile;
+}
+
+interface Loaded {
+  manifest: Manifest;
+  program: Program<Outcome>;
+}
+
+// A worker gets many shards of one run in a row, and need not parse the data for each.
+let recent: Loaded | undefined;
+
+export async function openRun(store: Store, ref: RunRef): Promise<Loaded & { memo: Memo }> {
+  const loaded = recent?.manifest.run === ref.run ? recent : (recent = await load(store, ref));
+  return { ...loaded, memo: (await getValue<Memo>(store, keys.memo(ref))) ?? new Map() };
+}
+
+async function load(store: Store, ref: RunRef): Promise<Loaded> {
+  const snapshot = await getValue<Snapshot>(store, keys.snapshot(ref));
+  if (!snapshot) throw new Error("The run's copy of its input is gone from work/. Drop the file again.");
+  const { manifest, data } = snapshot;
+  if (manifest.core.fingerprint !== build.fingerprint)
+    throw new Error("betwixt was updated during the run. Drop the file again.");
+  return { manifest, program: await programOf(manifest.job, data) };
+}

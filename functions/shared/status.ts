@@ -1,0 +1,43 @@
+import { RESULTS, keys } from "../../events/keys.ts";
+import type { RunRef } from "../../events/messages.ts";
+import { FORMAT, type Status, latestRecord, statusRecord } from "../../events/records.ts";
+import { type Store, getJson, mapAll, updateJson } from "./store.ts";
+
+export function isLater(time: string, other: string): boolean {
+  return Date.parse(time) > Date.parse(other);
+}
+
+export function getStatus(store: Store, ref: RunRef): Promise<Status | undefined> {
+  return getJson(store, keys.status(ref), statusRecord);
+}
+
+/** Every run's status, or those of one name, oldest request first. */
+export async function listStatuses(store: Store, name?: string): Promise<Status[]> {
+  const listed = await store.list(name === undefined ? RESULTS : `${RESULTS}${name}/`);
+  const statuses = await mapAll(
+    listed.filter(({ key }) => key.endsWith("/status.json")),
+    ({ key }) => getJson(store, key, statusRecord),
+  );
+  return statuses
+    .filter((status) => status !== undefined)
+    .sort((a, b) => Date.parse(a.requestedAt) - Date.parse(b.requestedAt));
+}
+
+/** `change` returns the fields to set, or nothing to leave the status alone. */
+export function changeStatus(
+  store: Store,
+  ref: RunRef,
+  change: (status: Status) => Partial<Status> | undefined,
+): Promise<Status | undefined> {
+  return updateJson(store, keys.status(ref), statusRecord, (status) => {
+    const fields = status && change(status);
+    return status && fields ? { ...status, ...fields, updatedAt: new Date().toISOString() } : status;
+  });
+}
+
+/** Points `latest.json` at a finished run, unless a later event asked for another. */
+export async function promote(store: Store, { name, run, requestedAt }: Status): Promise<void> {
+  await updateJson(store, keys.latest(name), latestRecord, (latest) =>
+    latest && isLater(latest.requestedAt, requestedAt) ? latest : { format: FORMAT, run, requestedAt },
+  );
+}

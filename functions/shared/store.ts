@@ -1,0 +1,78 @@
+import { deserialize, serialize } from "node:v8";
+import type * as z from "zod";
+import { toJson } from "../../core/report/summary.ts";
+
+export interface Listed {
+  key: string;
+  size: number;
+  modified: Date;
+}
+
+/** A bucket. Every write is atomic: a reader sees the old bytes or the new. */
+export interface Store {
+  /** `version` changes whenever the bytes do. */
+  get(key: string): Promise<{ bytes: Uint8Array; version: string } | undefined>;
+  /** With `expected`, writes only if that is the present version (null: if there is none), and says whether it did. */
+  put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean>;
+  /** Every key under a folder, sorted. */
+  list(folder: string): Promise<Listed[]>;
+  copy(from: string, to: string): Promise<void>;
+  delete(key: string): Promise<void>;
+}
+
+/** Values are stored in binary, since JSON loses NaN, infinities and typed arrays. */
+export async function putValue(store: Store, key: string, value: unknown): Promise<void> {
+  await store.put(key, serialize(value));
+}
+
+export async function getValue<Value>(store: Store, key: string): Promise<Value | undefined> {
+  const stored = await store.get(key);
+  return stored && (deserialize(stored.bytes) as Value);
+}
+
+function parseJson<Schema extends z.ZodType>(schema: Schema, bytes: Uint8Array): z.output<Schema> {
+  return schema.parse(JSON.parse(new TextDecoder().decode(bytes)));
+}
+
+export async function getJson<Schema extends z.ZodType>(
+  store: Store,
+  key: string,
+  schema: Schema,
+): Promise<z.output<Schema> | undefined> {
+  const stored = await store.get(key);
+  return stored && parseJson(schema, stored.bytes);
+}
+
+/** Changes a record, starting again if another writer got there first. To leave it alone, return it as it is. */
+export async function updateJson<Schema extends z.ZodType, Next extends z.output<Schema> | undefined>(
+  store: Store,
+  key: string,
+  schema: Schema,
+  change: (present: z.output<Schema> | undefined) => Next,
+): Promise<Next> {
+  for (;;) {
+    const stored = await store.get(key);
+    const present = stored && parseJson(schema, stored.bytes);
+    const next = change(present);
+    if (next === present || (await store.put(key, toJson(next, 2), stored?.version ?? null))) return next;
+  }
+}
+
+/** Maps in order with a few calls in flight, holding only those few results. */
+export async function* mapAhead<Item, Result>(
+  items: readonly Item[],
+  call: (item: Item) => Promise<Result>,
+): AsyncGenerator<Result> {
+  const AHEAD = 16;
+  for (let first = 0; first < items.length; first += AHEAD)
+    yield* await Promise.all(items.slice(first, first + AHEAD).map(call));
+}
+
+export async function mapAll<Item, Result>(
+  items: readonly Item[],
+  call: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for await (const result of mapAhead(items, call)) results.push(result);
+  return results;
+}

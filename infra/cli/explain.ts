@@ -1,0 +1,52 @@
+import type * as z from "zod";
+import { allDesigns, findDesign } from "../../core/designs/registry.ts";
+import { allMethods, findMethod } from "../../core/methods/registry.ts";
+import { describeKeys } from "../../core/schema.ts";
+import { printGrid } from "./print.ts";
+
+function wrap(text: string, indent = ""): string {
+  const lines = (paragraph: string): string =>
+    paragraph.replace(/\s+/g, " ").replace(/(.{1,96})(?: |$)/g, `${indent}$1\n`);
+  return text.split("\n\n").map(lines).join("\n");
+}
+
+function printList(kind: string, entries: { name: string; summary: string }[]): void {
+  printGrid({
+    header: [kind, ""],
+    numeric: [false, false],
+    cells: entries.map(({ name, summary }) => [name, summary]),
+  });
+  console.log(`\nFor more, run: betwixt ${kind}s <name>`);
+}
+
+function printKeys(heading: string, schema: z.ZodObject): void {
+  const entries = describeKeys(schema).map(
+    (help) =>
+      `  ${help.key}: ${help.type}${help.default ? ` [${help.default}]` : ""}\n${wrap(help.description, "      ")}`,
+  );
+  process.stdout.write(`${heading}\n${entries.join("")}`);
+}
+
+export function methods(name?: string): void {
+  if (name === undefined) return printList("method", allMethods());
+  const { summary, description, data, citation, example, options } = findMethod(name);
+  console.log(
+    wrap(
+      [
+        `${name}: ${summary}`,
+        description,
+        `Data: ${data}`,
+        `Source: ${citation}.`,
+        `Example: ${example}`,
+      ].join("\n\n"),
+    ),
+  );
+  printKeys("Options:", options);
+}
+
+export function designs(name?: string): void {
+  if (name === undefined) return printList("design", allDesigns());
+  const { summary, citation, parameters } = findDesign(name);
+  console.log(wrap(`${name}: ${summary}${citation ? `\n\nSource: ${citation}.` : ""}`));
+  printKeys("Parameters:", parameters);
+}

@@ -1,0 +1,41 @@
+import { readTable } from "../../core/data/read-table.ts";
+import { Random } from "../../core/numeric/random.ts";
+import { gridOf, tablesOf } from "../../core/report/grid.ts";
+import { toJson } from "../../core/report/summary.ts";
+import { analysis } from "../../core/study/analysis.ts";
+import { drive } from "../../core/study/drive.ts";
+import { jobOfMethod } from "../../core/study/job.ts";
+import { readUserFile } from "../files.ts";
+import { parsePairs, parseSettings } from "./pairs.ts";
+import { printGrid, printHeadlines, printWarnings } from "./print.ts";
+
+export interface FitFlags {
+  set?: string[];
+  column?: string[];
+  covariates?: string;
+  by?: string;
+  seed?: number;
+  json?: boolean;
+}
+
+export async function fit(method: string, file: string, flags: FitFlags): Promise<void> {
+  const keys = await parseSettings(flags.set);
+  if (flags.column) keys.columns = { ...(keys.columns as object), ...parsePairs("--column", flags.column) };
+  for (const key of ["covariates", "by"] as const)
+    if (flags[key]) keys[key] = flags[key].split(",").map((name) => name.trim());
+  if (flags.seed !== undefined) keys.seed = flags.seed;
+  const job = jobOfMethod(method, keys);
+  const table = await readTable(await readUserFile(file), file);
+  const { result, sections } = drive(analysis(job, table)(), Random.fromSeed(job.seed));
+
+  if (flags.json) {
+    process.stdout.write(toJson(result));
+  } else {
+    printHeadlines(sections.map(({ label, headline }) => ({ label, text: headline })));
+    for (const rows of [...tablesOf(result.estimates).map(([, own]) => own), result.diagnostics]) {
+      console.log();
+      printGrid(gridOf(rows, ["method"]));
+    }
+  }
+  printWarnings(result.warnings);
+}

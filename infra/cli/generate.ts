@@ -1,0 +1,34 @@
+import { writeFile } from "node:fs/promises";
+import { findDesign } from "../../core/designs/registry.ts";
+import { InputError } from "../../core/errors.ts";
+import { toCsv, toParquet } from "../../core/report/summary.ts";
+import type { ColumnTypes, Row } from "../../core/study/results.ts";
+import { scenarioOf } from "../../core/study/scenarios.ts";
+import { generateTable } from "../../core/study/trial.ts";
+import { parseSettings } from "./pairs.ts";
+
+export interface GenerateFlags {
+  set?: string[];
+  seed?: number;
+  out?: string;
+}
+
+/** The data set is that of replicate 0 in a study with the same parameters and seed. */
+export async function generate(name: string, { set, seed = 1, out }: GenerateFlags): Promise<void> {
+  if (out !== undefined && !/\.(csv|parquet)$/i.test(out))
+    throw new InputError({ file: out, cause: "The file must end in .csv or .parquet." });
+  const design = findDesign(name);
+  const table = generateTable(design, scenarioOf(design, await parseSettings(set)), seed, 0);
+  const rows = Array.from(
+    { length: table.rowCount },
+    (_, row) => Object.fromEntries(table.names.map((column) => [column, table.column(column)[row]])) as Row,
+  );
+  const types: ColumnTypes = Object.fromEntries(
+    table.names.map((column) => [
+      column,
+      rows.some((row) => typeof row[column] === "number") ? "number" : "text",
+    ]),
+  );
+  if (out === undefined) process.stdout.write(toCsv(table.names, rows));
+  else await writeFile(out, /\.csv$/i.test(out) ? toCsv(table.names, rows) : await toParquet(types, rows));
+}

@@ -1,0 +1,48 @@
+import type { Status } from "../../events/records.ts";
+import type { Context } from "../../functions/shared/context.ts";
+import { execute, localContext } from "../local/engine.ts";
+import { Pool } from "../local/pool.ts";
+import { openStore } from "../stores/open.ts";
+import { ProgressBar } from "./progress.ts";
+
+export interface EngineFlags {
+  bucket: string;
+  workers: number;
+  shards?: number;
+  worker: URL;
+}
+
+/** `finish` takes a run that ingest has opened to its end. */
+export type EngineUser<Value> = (
+  context: Context,
+  finish: (status: Status) => Promise<Status>,
+) => Promise<Value>;
+
+/** Lends the local engine, with worker threads and a progress bar. */
+export async function withEngine<Value>(
+  { bucket, workers, shards, worker }: EngineFlags,
+  use: EngineUser<Value>,
+): Promise<Value> {
+  const context = localContext(await openStore(bucket), workers, shards);
+  const pool = new Pool(worker, { bucket });
+  const finish = async (status: Status): Promise<Status> => {
+    if (status.state !== "running") return status;
+    const bar = new ProgressBar(status.name);
+    const { name, run, attempt } = status;
+    const ended = await execute(
+      { name, run, attempt },
+      {
+        context,
+        runShard: (shard) => pool.runShard(shard),
+        onProgress: (round, share) => bar.update(round, share),
+      },
+    );
+    bar.clear();
+    return ended;
+  };
+  try {
+    return await use(context, finish);
+  } finally {
+    await pool.close();
+  }
+}

@@ -1,0 +1,115 @@
+// The commands and their flags. Each command's code loads only when it runs, to keep `fit` quick.
+import { availableParallelism } from "node:os";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { build } from "../../core/version.ts";
+import type { FitFlags } from "./fit.ts";
+import type { GenerateFlags } from "./generate.ts";
+import type { EngineFlags } from "./local-engine.ts";
+import type { RunFlags } from "./run.ts";
+import type { StatusFlags } from "./status.ts";
+
+const DEFAULT_BUCKET = "bucket";
+
+function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^-?\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+const repeatable = (flags: string, description: string): Option =>
+  new Option(flags, description).argParser((value, others: string[] = []) => [...others, value]);
+const json = (): Option => new Option("--json", "print the result as JSON, and nothing else");
+const seed = (): Option =>
+  new Option("--seed <n>", "the seed (default: 1)").argParser(
+    wholeNumber(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
+  );
+const bucket = (): Option =>
+  new Option("--bucket <bucket>", "the folder that serves as the bucket").default(DEFAULT_BUCKET);
+const workers = (): Option =>
+  new Option("--workers <n>", "worker threads")
+    .argParser(wholeNumber(1, 1024))
+    .default(availableParallelism(), "one a core");
+
+/** `worker` is the script that worker threads run. */
+export function createProgram(worker: URL): Command {
+  const program = new Command("betwixt")
+    .description("Statistics for events known only to lie between two visits.")
+    .version(build.version)
+    .exitOverride();
+
+  program
+    .command("run")
+    .description(
+      "run a job, or the default analysis of a data file, through the whole pipeline on this machine",
+    )
+    .argument("<file>", "a job file or a data file")
+    .addOption(bucket())
+    .addOption(workers())
+    .option("--shards <n>", "shards per round (default: by measured cost)", wholeNumber(1, 100_000))
+    .addOption(json())
+    .action(async (file: string, flags: RunFlags) =>
+      (await import("./run.ts")).run(file, { ...flags, worker }),
+    );
+
+  program
+    .command("fit")
+    .description("run one method on a data file and print the result")
+    .argument("<method>", "see `betwixt methods`")
+    .argument("<data>", "a data file")
+    .addOption(
+      repeatable("--set <key=value>", "an option of the method, or a reading key; the value is YAML"),
+    )
+    .addOption(repeatable("--column <role=name>", "which column plays a role"))
+    .option("--covariates <a,b>", "a regression's covariates")
+    .option("--by <a,b>", "repeat within the groups of these columns")
+    .addOption(seed())
+    .addOption(json())
+    .action(async (method: string, data: string, flags: FitFlags) =>
+      (await import("./fit.ts")).fit(method, data, flags),
+    );
+
+  program
+    .command("watch")
+    .description("serve a folder as a live bucket: analyse whatever lands in its inbox/")
+    .argument("[folder]", "the bucket", DEFAULT_BUCKET)
+    .addOption(workers())
+    .action(async (folder: string, flags: EngineFlags) =>
+      (await import("./watch.ts")).watch({ ...flags, bucket: folder, worker }),
+    );
+
+  program
+    .command("status")
+    .description("list a bucket's runs")
+    .argument("[name]", "only the runs of this job or data file")
+    .addOption(bucket())
+    .addOption(json())
+    .action(async (name: string | undefined, flags: StatusFlags) =>
+      (await import("./status.ts")).status(name, flags),
+    );
+
+  program
+    .command("methods")
+    .description("list the methods, or explain one")
+    .argument("[name]")
+    .action(async (name?: string) => (await import("./explain.ts")).methods(name));
+
+  program
+    .command("designs")
+    .description("list the simulation designs, or explain one")
+    .argument("[name]")
+    .action(async (name?: string) => (await import("./explain.ts")).designs(name));
+
+  program
+    .command("generate")
+    .description("draw a data set from a design")
+    .argument("<design>", "see `betwixt designs`")
+    .addOption(repeatable("--set <key=value>", "a parameter of the design; the value is YAML"))
+    .addOption(seed())
+    .option("--out <file>", "a .csv or .parquet file (default: CSV on standard output)")
+    .action(async (design: string, flags: GenerateFlags) =>
+      (await import("./generate.ts")).generate(design, flags),
+    );
+
+  return program;
+}

@@ -1,0 +1,46 @@
+import { basename } from "node:path";
+import { InputError } from "../../core/errors.ts";
+import { fromFailure } from "../../events/failures.ts";
+import { isJobFile, keys } from "../../events/keys.ts";
+import { type Submission, admit } from "../../functions/shared/admit.ts";
+import { gatherData, gatherJob } from "../../functions/shared/inbox.ts";
+import { readUserFile } from "../files.ts";
+import { type EngineFlags, withEngine } from "./local-engine.ts";
+import { printHeadlines, printWarnings } from "./print.ts";
+import { reportPath } from "./status.ts";
+import { gatherFile, nameInInbox } from "./submission.ts";
+
+export interface RunFlags extends EngineFlags {
+  json?: boolean;
+}
+
+/** A file from elsewhere is not copied to the inbox, where it could replace one of the user's or start a second run. */
+export async function run(file: string, flags: RunFlags): Promise<void> {
+  const bytes = await readUserFile(file);
+  const name = nameInInbox(file, flags.bucket);
+  await withEngine(flags, async ({ store }, finish) => {
+    const gather = (): Promise<Submission> =>
+      name === undefined
+        ? gatherFile(file, bytes)
+        : (isJobFile(name) ? gatherJob : gatherData)(store, name, bytes);
+    const status = await finish(await admit(store, name ?? basename(file), new Date().toISOString(), gather));
+    if (status.error) throw fromFailure(status.error);
+    if (status.state === "waiting")
+      throw new InputError({
+        file,
+        cause: `The data file ${status.waitingFor} is not in the inbox.`,
+        remedy: "Put it there.",
+      });
+
+    const summary = await store.get(keys.result(status, "summary.json"));
+    if (!summary)
+      throw new Error(
+        `The run is done, but its summary is gone. Remove ${flags.bucket}/${keys.result(status, "")} to run it again.`,
+      );
+    const json = new TextDecoder().decode(summary.bytes);
+    if (flags.json) process.stdout.write(json);
+    else printHeadlines(status.headlines);
+    printWarnings((JSON.parse(json) as { warnings: string[] }).warnings);
+    (flags.json ? console.error : console.log)(`Report: ${reportPath(flags.bucket, status)}`);
+  });
+}

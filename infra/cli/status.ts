@@ -1,0 +1,38 @@
+import { InputError } from "../../core/errors.ts";
+import { toJson } from "../../core/report/summary.ts";
+import { keys } from "../../events/keys.ts";
+import type { Status } from "../../events/records.ts";
+import { listStatuses } from "../../functions/shared/status.ts";
+import { openStore } from "../stores/open.ts";
+import { printable } from "./print.ts";
+
+export interface StatusFlags {
+  bucket: string;
+  json?: boolean;
+}
+
+export function reportPath(bucket: string, status: Status): string {
+  return `${bucket.replace(/\/$/, "")}/${keys.result(status, "report.html")}`;
+}
+
+export function printStatus(bucket: string, status: Status): void {
+  const { state, name, run, updatedAt, error, waitingFor } = status;
+  const detail =
+    state === "done" ? reportPath(bucket, status) : (error?.message ?? (waitingFor && `needs ${waitingFor}`));
+  console.log(printable(`${state.padEnd(9)} ${name}  ${run}  ${updatedAt.slice(0, 19)}Z`));
+  if (detail) console.log(printable(`${"".padEnd(9)} ${detail}`));
+}
+
+export async function status(name: string | undefined, { bucket, json }: StatusFlags): Promise<void> {
+  const statuses = name?.split(/[/\\]/).includes("..")
+    ? []
+    : await listStatuses(await openStore(bucket), name);
+  if (name !== undefined && statuses.length === 0)
+    throw new InputError({
+      cause: `${bucket} has no run of "${name}".`,
+      remedy: "Leave the name out to list all runs.",
+    });
+  if (json) process.stdout.write(toJson({ runs: statuses }));
+  else if (statuses.length === 0) console.log(`${bucket} has no runs.`);
+  else for (const each of statuses) printStatus(bucket, each);
+}

@@ -1,0 +1,27 @@
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { defaultJob } from "../../core/study/default-job.ts";
+import { readJob } from "../../core/study/job-file.ts";
+import { isSimulation } from "../../core/study/job.ts";
+import { INBOX, isJobFile } from "../../events/keys.ts";
+import type { Submission } from "../../functions/shared/admit.ts";
+import { requireData } from "../../functions/shared/inbox.ts";
+import { readUserFile } from "../files.ts";
+
+/** The name of a file that lies in the inbox of a folder bucket. */
+export function nameInInbox(file: string, bucket: string): string | undefined {
+  const path = relative(resolve(bucket, INBOX), resolve(file));
+  return path.split(sep)[0] === ".." || isAbsolute(path) ? undefined : path.replaceAll(sep, "/");
+}
+
+/** A job with its data, or a data file with the default job, from anywhere on this machine. */
+export async function gatherFile(file: string, bytes: Uint8Array): Promise<Submission> {
+  const name = basename(file);
+  if (!isJobFile(name)) return { job: { data: name, ...defaultJob() }, data: { name, bytes } };
+  const job = readJob(bytes, name);
+  if (isSimulation(job)) return { job };
+  const data = requireData(job, name);
+  return {
+    job,
+    data: { name: data, bytes: await readUserFile(isAbsolute(data) ? data : join(dirname(file), data)) },
+  };
+}

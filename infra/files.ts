@@ -1,0 +1,24 @@
+import { readFile } from "node:fs/promises";
+import { InputError } from "../core/errors.ts";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "There is no such file.",
+  ENOTDIR: "There is no such file.",
+  EISDIR: "This is a folder, not a file.",
+  EACCES: "The file may not be read.",
+  ERR_FS_FILE_TOO_LARGE: "The file is too large.",
+};
+
+export function codeOf(error: unknown): string {
+  return (error as NodeJS.ErrnoException).code ?? "";
+}
+
+/** Reads a file that the user named; a wrong name is bad input. */
+export async function readUserFile(path: string): Promise<Uint8Array> {
+  try {
+    return await readFile(path);
+  } catch (error) {
+    const cause = CAUSES[codeOf(error)];
+    throw cause ? new InputError({ file: path, cause, remedy: "Check the path." }) : error;
+  }
+}

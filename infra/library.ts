@@ -1,0 +1,27 @@
+// What `import … from "betwixt"` gives. Every name here is a promise to keep.
+import type { Table as ArrowTable } from "apache-arrow";
+import { readTable as readBytes } from "../core/data/read-table.ts";
+import { sourceTables } from "../core/library.ts";
+import { readUserFile } from "./files.ts";
+
+export { defineDesign } from "../core/designs/design.ts";
+export { InputError } from "../core/errors.ts";
+export { type FitOptions, type MethodName, type Study, fit, simulate } from "../core/library.ts";
+export { defineMethod } from "../core/methods/method.ts";
+export type {
+  AnalysisResult,
+  Diagnostics,
+  Estimate,
+  Performance,
+  SimulationResult,
+} from "../core/study/results.ts";
+
+/** Reads a data file, given by its path or its bytes. The format is told by the content. */
+export async function readTable(source: string | Uint8Array): Promise<ArrowTable> {
+  const table = await (typeof source === "string"
+    ? readBytes(await readUserFile(source), source)
+    : readBytes(source, "data"));
+  const arrow = (await import("../core/data/to-arrow.ts")).toArrow(table);
+  sourceTables.set(arrow, table);
+  return arrow;
+}

@@ -1,0 +1,55 @@
+// The state machine, on one computer: plan, run the shards, reduce, and round again.
+import * as z from "zod";
+import { toFailure } from "../../events/failures.ts";
+import { type RunMessage, type ShardMessage, shardMessage } from "../../events/messages.ts";
+import type { Status } from "../../events/records.ts";
+import { fail } from "../../functions/fail.ts";
+import { plan } from "../../functions/plan.ts";
+import { reduce } from "../../functions/reduce.ts";
+import type { Context } from "../../functions/shared/context.ts";
+import { getStatus } from "../../functions/shared/status.ts";
+import { type Store, getJson } from "../../functions/shared/store.ts";
+
+export interface Engine {
+  context: Context;
+  runShard(message: ShardMessage): Promise<void>;
+  /** `share` is how much of the present round's estimated work is done. */
+  onProgress?(round: number, share: number): void;
+}
+
+export function localContext(store: Store, workers: number, shards?: number): Context {
+  // Short shards, since a kill loses those in flight and the last one leaves the other workers idle.
+  return { store, concurrency: workers, shardSeconds: { least: 0.15, most: 1.5 }, shards };
+}
+
+/** Runs to the end, and returns the final status. */
+export async function execute(message: RunMessage, engine: Engine): Promise<Status> {
+  const { context } = engine;
+  try {
+    for (let round = 1, done = false; !done; round++) {
+      const { shardList } = await plan(message, context);
+      await fanOut((await getJson(context.store, shardList, z.array(shardMessage)))!, engine, round);
+      ({ done } = await reduce(message, context));
+    }
+  } catch (error) {
+    await fail({ ...message, error: toFailure(error) }, context);
+  }
+  return (await getStatus(context.store, message))!;
+}
+
+async function fanOut(shards: ShardMessage[], engine: Engine, round: number): Promise<void> {
+  const total = shards.reduce((seconds, shard) => seconds + shard.seconds, 0);
+  const queue = shards.values();
+  const errors: unknown[] = [];
+  let finished = 0;
+  const work = async (): Promise<void> => {
+    for (const shard of queue) {
+      await engine.runShard(shard).catch((error: unknown) => errors.push(error));
+      if (errors.length > 0) return;
+      engine.onProgress?.(round, (finished += shard.seconds) / total);
+    }
+  };
+  if (shards.length > 0) engine.onProgress?.(round, 0);
+  await Promise.all(Array.from({ length: engine.context.concurrency }, work));
+  if (errors.length > 0) throw errors[0];
+}

@@ -1,0 +1,31 @@
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { fromFailure } from "../../events/failures.ts";
+import type { Failure, ShardMessage } from "../../events/messages.ts";
+
+export interface WorkerSettings {
+  bucket: string;
+}
+
+/** Worker threads, started as they are needed. The caller limits how many shards are in flight. */
+export class Pool {
+  private readonly idle: Worker[] = [];
+
+  constructor(
+    private readonly script: URL,
+    private readonly settings: WorkerSettings,
+  ) {}
+
+  async runShard(message: ShardMessage): Promise<void> {
+    const worker = this.idle.pop() ?? new Worker(this.script, { workerData: this.settings });
+    worker.postMessage(message);
+    // `once` rejects if the thread dies of an error, such as running out of memory.
+    const [failure] = (await once(worker, "message")) as [Failure | null];
+    this.idle.push(worker);
+    if (failure) throw fromFailure(failure);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.idle.splice(0).map((worker) => worker.terminate()));
+  }
+}
