@@ -1,0 +1,59 @@
+import { Matrix, inverse } from "ml-matrix";
+import { expect, test } from "vitest";
+import { BSplineBasis } from "../../../core/numeric/bspline.ts";
+import { invertSymmetric } from "../../../core/numeric/cholesky.ts";
+import { maximise } from "../../../core/numeric/newton.ts";
+import { integrate } from "../../../core/numeric/quadrature.ts";
+import { sandwich } from "../../../core/numeric/sandwich.ts";
+import { sum } from "../../../core/numeric/vectors.ts";
+import { expectClose } from "../../support/results.ts";
+
+const vector = (...values) => Float64Array.from(values);
+
+test("the symmetric inverse agrees with ml-matrix, and refuses a singular matrix", () => {
+  const rows = [
+    [4, 1, 2],
+    [1, 3, 0],
+    [2, 0, 5],
+  ];
+  expectClose(invertSymmetric(vector(...rows.flat()), 3), inverse(new Matrix(rows)).to1DArray(), 1e-14);
+  expect(invertSymmetric(vector(1, 2, 2, 4), 2)).toBeUndefined();
+});
+
+test("the sandwich of an asymmetric bread", () => {
+  expectClose(sandwich(vector(1, 2, 0, 3), [vector(1, 0), vector(1, 1)], 2), [10, 9, 9, 9], 0);
+});
+
+test("Newton climbs Rosenbrock's ridge, and stops at a bound", () => {
+  const ridge = ([x, y]) => ({
+    value: -((1 - x) ** 2) - 100 * (y - x * x) ** 2,
+    gradient: vector(2 * (1 - x) + 400 * x * (y - x * x), -200 * (y - x * x)),
+    information: vector(2 - 400 * y + 1200 * x * x, -400 * x, -400 * x, 200),
+  });
+  expectClose(maximise(ridge, [-1.2, 3]).parameters, [1, 1], 1e-5);
+  const bounded = maximise(ridge, [3, 0], { lower: [2, -Infinity] });
+  expectClose(bounded.parameters, [2, 4], 1e-6);
+  expect(bounded.converged).toBe(true);
+  expect(maximise(ridge, [-1.2, 3], { maxIterations: 2 }).converged).toBe(false);
+});
+
+test("B-splines without knots are Bernstein polynomials; with knots they sum to 1 and differentiate", () => {
+  expectClose(new BSplineBasis([0, 2]).at(1), [1 / 8, 3 / 8, 3 / 8, 1 / 8], 1e-15);
+  const basis = new BSplineBasis([0, 1, 2.5, 4]);
+  for (const x of [0, 0.3, 1, 3, 4]) expectClose(sum(basis.at(x)), 1, 1e-15);
+  expectClose(
+    basis.at(1.7, 1),
+    basis.at(1.7 + 1e-6).map((value, i) => (value - basis.at(1.7 - 1e-6)[i]) / 2e-6),
+    1e-8,
+  );
+  expectClose(basis.rising(4), Array(6).fill(1), 1e-15);
+});
+
+test("quadrature is exact for polynomials", () => {
+  expectClose(
+    integrate((x) => x ** 5, 0, 2, 1, 3),
+    64 / 6,
+    1e-13,
+  );
+  expectClose(integrate(Math.sin, 0, Math.PI, 3), 2, 1e-14);
+});

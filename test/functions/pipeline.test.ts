@@ -1,0 +1,116 @@
+import { tableFromIPC } from "apache-arrow";
+import { readParquet } from "parquet-wasm/node";
+import { expect, test } from "vitest";
+import { simulate } from "../../core/library.ts";
+import { toJson } from "../../core/report/summary.ts";
+import { keys } from "../../events/keys.ts";
+import { plan } from "../../functions/plan.ts";
+import { reduce } from "../../functions/reduce.ts";
+import { shard } from "../../functions/shard.ts";
+import { listStatuses } from "../../functions/shared/status.ts";
+import { testBucket } from "../support/pipeline.ts";
+
+const study = {
+  design: "two-arm-visits",
+  vary: { hazardRatio: [1, 2] },
+  replicates: 45,
+  methods: ["logrank"],
+};
+const cohort = (end) => `left,right,arm\n0,2,a\n1,${end},b\n3,,b\n`;
+
+/** Read by another library than the one that wrote them. */
+async function replicateRows(bucket, status) {
+  const parts = await bucket.store.list(keys.result(status, "replicates/"));
+  const tables = await Promise.all(
+    parts.map(async ({ key }) =>
+      tableFromIPC(readParquet((await bucket.store.get(key)).bytes).intoIPCStream()),
+    ),
+  );
+  return tables
+    .flatMap((table) => table.toArray().map((row) => `${row.hazardRatio} ${row.replicate} ${row.p}`))
+    .sort();
+}
+
+test("shards that come out of order, twice, short of time or not at all change no byte", async () => {
+  const [whole, broken] = [testBucket(1), testBucket(7)];
+  const [reference] = await whole.drop("study.json", study);
+  expect(await whole.result(reference, "summary.json")).toBe(toJson(simulate(study)));
+
+  const [status] = await broken.land("study.json", study);
+  const shards = JSON.parse(await broken.text((await plan(status, broken.context)).shardList));
+  expect(shards).toHaveLength(7);
+  for (const message of [...shards.slice(1).reverse(), shards[3]])
+    await shard(message, { ...broken.context, secondsLeft: () => 0 });
+  expect((await reduce(status, broken.context)).done).toBe(false);
+  await broken.finish(status);
+
+  for (const file of ["summary.json", "summary.csv", "summary.parquet", "report.html", "manifest.json"]) {
+    expect(await broken.result(status, file)).toBe(await whole.result(reference, file));
+  }
+  expect(await replicateRows(whole, reference)).toHaveLength(90);
+  expect(await replicateRows(broken, status)).toEqual(await replicateRows(whole, reference));
+});
+
+test("a longer study reuses the whole blocks of a shorter one", async () => {
+  const bucket = testBucket(1);
+  await bucket.drop("study.json", study);
+  const [status] = await bucket.land("study.json", { ...study, replicates: 70 });
+  const [{ tasks }] = JSON.parse(await bucket.text((await plan(status, bucket.context)).shardList));
+  expect(tasks).toMatchObject([
+    { first: 40, end: 70 },
+    { first: 40, end: 70 },
+  ]);
+  await bucket.finish(status);
+  expect(await bucket.result(status, "summary.json")).toBe(toJson(simulate({ ...study, replicates: 70 })));
+  expect(await replicateRows(bucket, status)).toHaveLength(140);
+});
+
+test("a shard that never finishes fails the run, which a later drop tries again", async () => {
+  const bucket = testBucket(2);
+  const [status] = await bucket.land("study.json", study, 5);
+  expect(await bucket.finish(status, () => Promise.reject(new Error("Lost.")))).toMatchObject({
+    state: "failed",
+    error: { kind: "internal", message: "Lost." },
+  });
+  expect(await bucket.drop("study.json", study, 5)).toMatchObject([{ state: "failed", attempt: 1 }]);
+  expect(await bucket.drop("study.json", study, 6)).toMatchObject([
+    { state: "done", attempt: 2, run: status.run },
+  ]);
+});
+
+test("a job waits for its data, and then owns it", async () => {
+  const bucket = testBucket();
+  expect(await bucket.drop("a/job.yaml", "data: ../x.csv\nmethods: [npmle]")).toMatchObject([
+    { state: "waiting", waitingFor: "x.csv" },
+  ]);
+  await bucket.drop("x.csv", cohort(4));
+  expect(await listStatuses(bucket.store)).toMatchObject([{ name: "a/job.yaml", state: "done" }]);
+});
+
+test("a data file goes to the nearest folder job, else to the default", async () => {
+  const bucket = testBucket();
+  expect(await bucket.drop("a/job.yaml", "methods: [{ method: npmle, label: mine }]")).toEqual([]);
+  expect(await bucket.drop("a/b/x.csv", cohort(4))).toMatchObject([
+    { name: "a/b/x.csv", headlines: [{ label: "mine" }] },
+  ]);
+  expect((await bucket.drop("x.csv", cohort(4)))[0].headlines[0].label).toBe("npmle");
+  expect(await bucket.drop("a/.DS_Store", "")).toEqual([]);
+});
+
+test("latest.json follows the order of events, not of finishing, and skips failures", async () => {
+  const bucket = testBucket();
+  const latest = async () => JSON.parse(await bucket.text(keys.latest("x.csv"))).run;
+  const [older] = await bucket.land("x.csv", cohort(4));
+  const [newer] = await bucket.drop("x.csv", cohort(5));
+  await bucket.finish(older);
+  await bucket.drop("x.csv", cohort("soon"));
+  expect(await latest()).toBe(newer.run);
+  expect(await bucket.land("x.csv", cohort(4))).toMatchObject([{ state: "done" }]);
+  expect(await latest()).toBe(older.run);
+});
+
+test("a job cannot name data outside the inbox", async () => {
+  expect(await testBucket().drop("j.yaml", "data: ../work/x\nmethods: [npmle]")).toMatchObject([
+    { state: "failed", error: { kind: "input" } },
+  ]);
+});

@@ -1,0 +1,14 @@
+import fc from "fast-check";
+
+fc.configureGlobal({ seed: 1, numRuns: 100 });
+
+// No test may look for real AWS credentials or phone home.
+Object.assign(process.env, {
+  AWS_EC2_METADATA_DISABLED: "true",
+  AWS_ACCESS_KEY_ID: "test",
+  AWS_SECRET_ACCESS_KEY: "test",
+  AWS_REGION: "us-east-1",
+  AWS_ENDPOINT_URL: "http://127.0.0.1:9",
+  SLS_TELEMETRY_DISABLED: "1",
+  SLS_NOTIFICATIONS_MODE: "off",
+});
