@@ -1,0 +1,86 @@
+// The rows that every regression reports. A coefficient's `term` is its covariate's name. Its ratio has a row of its
+// own, whose `term` is the kind of ratio and whose `series` is that name, so that no study takes one for the other.
+import type { Covariates } from "../../data/shapes/covariates.ts";
+import { cholesky, solveCholesky } from "../../numeric/cholesky.ts";
+import { chiSquareUpperTail, criticalValue, normalCdf } from "../../numeric/distributions.ts";
+import { exp } from "../../numeric/math.ts";
+import { dot, tabulate } from "../../numeric/vectors.ts";
+import type { Finding } from "../../study/results.ts";
+import { listOf } from "../../text.ts";
+
+export type Ratio = "hazard_ratio" | "odds_ratio" | "time_ratio" | "rate_ratio";
+
+/** Parameters as they were fitted, on the scaled columns. The coefficients come first; any others may follow. */
+export interface Fitted {
+  parameters: ArrayLike<number>;
+  /** Of all the parameters, row by row; none if there are no standard errors. */
+  covariance?: Float64Array;
+}
+
+/** An estimate with normal limits and the two-sided test that it is 0. Without a usable `se`, the estimate alone. */
+export function waldRow(term: string, estimate: number, se: number | undefined, level: number): Finding {
+  if (se === undefined || !(se > 0 && se < Infinity)) return { term, estimate };
+  const [margin, statistic] = [criticalValue(level) * se, estimate / se];
+  const p = 2 * normalCdf(-Math.abs(statistic));
+  return { term, estimate, se, lower: estimate - margin, upper: estimate + margin, statistic, p };
+}
+
+/** One row a coefficient, in the units of the data. */
+export function coefficientRows(
+  { names, scale }: Pick<Covariates, "names" | "scale">,
+  { parameters, covariance }: Fitted,
+  level: number,
+): Finding[] {
+  return names.map((name, j) => {
+    const se = covariance && Math.sqrt(covariance[j * parameters.length + j]) / scale[j];
+    return waldRow(name, parameters[j] / scale[j], se, level);
+  });
+}
+
+/** The exponentials of coefficient rows, whichever way their limits were made. */
+export function ratioRows(coefficients: Finding[], ratio: Ratio): Finding[] {
+  const raised = (value?: number | null): number | null => (value == null ? null : exp(value));
+  return coefficients.map(({ term, series, at, estimate, lower, upper }) => ({
+    term: ratio,
+    series: ratioSeries({ term, series }),
+    at,
+    estimate: raised(estimate),
+    lower: raised(lower),
+    upper: raised(upper),
+  }));
+}
+
+/** The `series` of a coefficient's ratio: its term, after its own series if it has one. */
+export function ratioSeries({ term, series }: Pick<Finding, "term" | "series">): string {
+  return series == null ? term : `${series}, ${term}`;
+}
+
+export function chiSquareRow(term: string, statistic: number, df: number): Finding {
+  return { term, statistic: Math.max(statistic, 0), df, p: chiSquareUpperTail(statistic, df) };
+}
+
+/** The Wald statistic for the hypothesis that the chosen parameters are all 0; NaN if their covariance is singular. */
+export function waldStatistic({ parameters, covariance }: Fitted, chosen: number[]): number {
+  if (!covariance) return NaN;
+  const count = chosen.length;
+  const block = tabulate(
+    count * count,
+    (k) => covariance[chosen[Math.floor(k / count)] * parameters.length + chosen[k % count]],
+  );
+  const factor = cholesky(block, count);
+  const estimates = chosen.map((j) => parameters[j]);
+  return factor ? dot(estimates, solveCholesky(factor, estimates)) : NaN;
+}
+
+/**
+ * The coefficients that are on their way to infinity when Newton's method stops: the likelihood has all but ceased
+ * to rise, yet `step`, the next step on the scaled columns, is not small.
+ */
+export function unboundedTerms(names: string[], step: ArrayLike<number>): string[] {
+  return names.filter((_, j) => !(Math.abs(step[j]) < 1e-3));
+}
+
+export function unboundedWarning(names: string[]): string {
+  const quoted = listOf(names.map((name) => `"${name}"`));
+  return `The likelihood has no finite maximum: it does not fall as the coefficient of ${quoted} moves towards infinity, as when a group has no events. Merge levels or leave the covariate out.`;
+}

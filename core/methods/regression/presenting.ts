@@ -1,0 +1,80 @@
+// The sentence and the forest plot that every regression shows. Both are made from its coefficient rows.
+import { exp } from "../../numeric/math.ts";
+import type { Figure, Layer } from "../../report/figure.ts";
+import type { Estimate } from "../../study/results.ts";
+import { formatLevel, formatNumber, plural } from "../../text.ts";
+import type { GroupFit } from "../method.ts";
+import { limitsText, pText, perGroup } from "../presenting.ts";
+import { type Ratio, ratioSeries } from "./coefficients.ts";
+
+const MOST_SPOKEN = 3;
+const MOST_DRAWN = 40;
+
+/** A regression's `detail` must hold the terms of its coefficients. */
+export type RegressionFit = GroupFit<{ names: string[] }>;
+
+export interface EffectStyle {
+  level: number;
+  /** Shows the coefficients as this ratio. */
+  ratio?: Ratio;
+  /** What a coefficient is called where there is no ratio: "hazard difference", say. */
+  noun?: string;
+}
+
+export function effectsHeadline(fits: RegressionFit[], style: EffectStyle): string {
+  return perGroup(fits, (fit) => {
+    if (!fit.diagnostics.converged) return "The fit did not reach a maximum; see the warnings.";
+    const rows = effectsOf(fit, style);
+    const sentences = rows
+      .slice(0, MOST_SPOKEN)
+      .map(
+        (row) =>
+          `The ${nounOf(style)} for ${ratioSeries(row)} is ${formatNumber(row.estimate)}${limitsText(row, style.level)}${row.p === null ? "" : `, ${pText(row)}`}.`,
+      );
+    if (rows.length > MOST_SPOKEN)
+      sentences.push(`The table has ${plural(rows.length - MOST_SPOKEN, "more coefficient")}.`);
+    return sentences.join(" ");
+  });
+}
+
+/** Each effect with its limits, one colour a group. */
+export function forestFigure(fits: RegressionFit[], style: EffectStyle): Figure {
+  const effects = fits.map((fit) => (fit.diagnostics.converged ? effectsOf(fit, style) : []));
+  const categories = [...new Set(effects.flat().map(ratioSeries))].slice(0, MOST_DRAWN);
+  const drawable = (value: number | null): number =>
+    value === null || (style.ratio && value === 0) ? NaN : value;
+  const layers = fits.flatMap(({ group }, k): Layer[] => {
+    const rows = effects[k].filter((row) => categories.includes(ratioSeries(row)));
+    const offset = (0.6 * (k - (fits.length - 1) / 2)) / fits.length;
+    const y = rows.map((row) => categories.indexOf(ratioSeries(row)) + offset);
+    const column = (key: "estimate" | "lower" | "upper"): number[] => rows.map((row) => drawable(row[key]));
+    const series = group ?? undefined;
+    return [
+      { mark: "segments", series, x: column("lower"), x2: column("upper"), y, y2: y },
+      { mark: "dots", series, x: column("estimate"), y },
+    ];
+  });
+  const noun = nounOf(style);
+  return {
+    caption: `Each ${noun} with its ${formatLevel(style.level)} interval: per unit of a number, or against the reference level. The dashed line marks no effect.`,
+    x: { label: noun[0].toUpperCase() + noun.slice(1), log: style.ratio !== undefined },
+    y: { label: "", categories },
+    layers: [{ mark: "rule", x: style.ratio ? 1 : 0 }, ...layers],
+  };
+}
+
+function nounOf({ ratio, noun = "coefficient" }: EffectStyle): string {
+  return ratio?.replace("_", " ") ?? noun;
+}
+
+function effectsOf({ estimates, detail }: RegressionFit, { ratio }: EffectStyle): Estimate[] {
+  const shown = (value: number | null): number | null => (ratio && value !== null ? exp(value) : value);
+  return estimates
+    .filter((row) => row.at === null && detail.names.includes(row.term))
+    .map((row) => ({
+      ...row,
+      estimate: shown(row.estimate),
+      lower: shown(row.lower),
+      upper: shown(row.upper),
+    }));
+}
