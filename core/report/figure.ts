@@ -27,10 +27,23 @@ export type Layer = { series?: string } & (
   | { mark: "rule"; x?: number; y?: number }
 );
 
+/** A curve of values of 0 or more, in order of `at`. */
+export interface Margin {
+  at: number[];
+  value: number[];
+}
+
+/** Curves drawn outside a heat map, along its axes. */
+export interface Margins {
+  x: Margin;
+  y: Margin;
+}
+
 export interface Figure {
   title?: string;
   caption: string;
   x: Axis;
   y: Axis;
   layers: Layer[];
+  margins?: Margins;
 }

@@ -4,6 +4,7 @@ import { finiteRange } from "../numeric/vectors.ts";
 import { formatNumber, formatValue } from "../text.ts";
 import type { Axis, Figure, Layer } from "./figure.ts";
 import { Html, markup } from "./html.ts";
+import { MARGIN_ROOM, marginsMark } from "./margins.ts";
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes do so in black and white.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c6d31"];
@@ -55,16 +56,21 @@ function swatch(layers: Layer[], { colour, dash }: Pen): Html {
   return markup`<svg width="28" height="12" aria-hidden="true">${shape}</svg>`;
 }
 
-function drawing({ x, y, layers, caption }: Figure, penOf: (series?: string) => Pen, width: number): Html {
+function drawing(
+  { x, y, layers, caption, margins }: Figure,
+  penOf: (series?: string) => Pen,
+  width: number,
+): Html {
   const longest = Math.max(0, ...(y.categories ?? []).map((name) => name.length));
   const marginLeft = y.categories ? Math.min(20 + 7 * longest, 0.45 * width) : 56;
+  const room = margins ? MARGIN_ROOM : 0;
   const svg = Plot.plot({
     document: parseHTML("<html></html>").document,
     width,
-    height: y.categories ? 80 + 26 * y.categories.length : Math.round(170 + 0.25 * width),
+    height: y.categories ? 80 + 26 * y.categories.length : Math.round(170 + (margins ? 0.5 : 0.25) * width),
     marginLeft,
-    marginRight: 22,
-    marginTop: 30,
+    marginRight: 22 + room,
+    marginTop: 30 + room,
     marginBottom: 46,
     ariaLabel: caption,
     style: { fontSize: "13px", fontFamily: "inherit" },
@@ -84,6 +90,7 @@ function drawing({ x, y, layers, caption }: Figure, penOf: (series?: string) => 
       Plot.ruleX(x.include ?? [], { stroke: "none" }),
       Plot.ruleY(y.include ?? [], { stroke: "none" }),
       ...layers.map((layer) => markOf(layer, penOf(layer.series))),
+      margins && marginsMark(margins, COLOURS[0]),
     ],
   });
   svg.setAttribute("role", "img");

@@ -1,0 +1,48 @@
+import { pick } from "../../numeric/vectors.ts";
+import type { Input } from "../input.ts";
+import { role } from "../roles.ts";
+import { type Ends, readEnds } from "./ends.ts";
+import { readWeights } from "./weights.ts";
+
+export const LEFT1 = role("left1", "l1", "x_left");
+export const RIGHT1 = role("right1", "r1", "x_right");
+export const LEFT2 = role("left2", "l2", "y_left");
+export const RIGHT2 = role("right2", "r2", "y_right");
+
+/** Two event times a subject, each in its own interval. */
+export interface TwoEvents {
+  first: Ends;
+  second: Ends;
+  /** Above 0. */
+  weight: Float64Array;
+  /** The intervals are [left, right]. */
+  closed: boolean;
+}
+
+/** Rows of weight 0 go, so call this first: columns read afterwards line up with its result. */
+export function readTwoEvents(input: Input, { keepZero = false } = {}): TwoEvents {
+  const events = [readEnds(input, LEFT1, RIGHT1, keepZero), readEnds(input, LEFT2, RIGHT2, keepZero)];
+  const weight = readWeights(input);
+  countKinds(input, events[0], weight, "first");
+  countKinds(input, events[1], weight, "second");
+
+  const kept = [...weight.keys()].filter((row) => weight[row] > 0);
+  input.select(kept);
+  const [first, second] = events.map(({ left, right, origin }) => ({
+    left: pick(left, kept),
+    right: pick(right, kept),
+    origin,
+  }));
+  return { first, second, weight: pick(weight, kept), closed: input.reading.closed === "both" };
+}
+
+function countKinds(input: Input, { left, right }: Ends, weight: Float64Array, which: string): void {
+  const kindOf = (row: number): string => {
+    if (left[row] === right[row]) return "exact";
+    if (right[row] < Infinity) return left[row] > -Infinity ? "interval-censored" : "left-censored";
+    return left[row] > -Infinity ? "right-censored" : "open at both ends";
+  };
+  const totals = new Map<string, number>();
+  weight.forEach((each, row) => totals.set(kindOf(row), (totals.get(kindOf(row)) ?? 0) + each));
+  for (const [kind, total] of totals) input.count(`${which} events ${kind}`, total);
+}
