@@ -42,11 +42,10 @@ function lineWithBand(series: string, rows: Performance[], along: string): Layer
 }
 
 /** The numeric parameter that a power curve runs along: the one with the most values. */
-export function powerAxis(job: SimulationJob, { varied }: SimulationOutcome): string | undefined {
-  const numeric = Object.keys(varied).filter(
-    (name) => varied[name] === "number" && job.vary[name].length > 1,
-  );
-  return numeric.sort((a, b) => job.vary[a].length - job.vary[b].length).at(-1);
+export function powerAxis({ varied, result }: SimulationOutcome): string | undefined {
+  const count = (name: string): number => new Set(result.performance.map((row) => row[name])).size;
+  const numeric = Object.keys(varied).filter((name) => varied[name] === "number" && count(name) > 1);
+  return numeric.sort((a, b) => count(a) - count(b)).at(-1);
 }
 
 export function studyFigures(job: SimulationJob, outcome: SimulationOutcome): Figure[] {
@@ -54,7 +53,7 @@ export function studyFigures(job: SimulationJob, outcome: SimulationOutcome): Fi
 }
 
 function rejectionFigures(job: SimulationJob, outcome: SimulationOutcome): Figure[] {
-  const along = powerAxis(job, outcome);
+  const along = powerAxis(outcome);
   const others = Object.keys(outcome.varied).filter((name) => name !== along);
   const rows = outcome.result.performance.filter((row) => row.measure === "rejection" && row.at === null);
   const axis = { label: "Rejection rate", percent: true, include: [0] };

@@ -48,6 +48,11 @@ export const simulationJobSchema = z.strictObject({
     .record(z.string(), z.array(z.unknown()).min(1))
     .default({})
     .describe("Parameters whose values are crossed into scenarios."),
+  scenarios: z
+    .array(z.record(z.string(), z.unknown()))
+    .min(1)
+    .optional()
+    .describe("Scenarios one by one, each the parameters that it changes; `vary` is crossed with them."),
   replicates: z.int().min(1).max(100_000_000).default(1000).describe("Data sets per scenario."),
   alpha: z.number().gt(0).lt(1).default(0.05).describe("A test rejects when its p-value is at most this."),
   ...common,
@@ -82,7 +87,7 @@ export function checkJob(value: unknown, file?: string): Job {
     }
     if ("data" in value && "design" in value)
       throw new InputError({ cause: "A job has `data` or `design`, not both." });
-    const simulation = ["design", "vary", "parameters"].some((key) => key in value);
+    const simulation = ["design", "vary", "scenarios", "parameters"].some((key) => key in value);
     const checked = simulation ? check(simulationJobSchema, value) : check(analysisJobSchema, value);
     const job = { ...checked, methods: checkSteps(checked.methods) };
     if (isSimulation(job)) scenariosOf(findDesign(job.design), job);

@@ -3,7 +3,7 @@ import { InputError } from "../errors.ts";
 import { Random } from "../numeric/random.ts";
 import { check } from "../schema.ts";
 import { canonical } from "./hash.ts";
-import { ESTIMATE_COLUMNS, PERFORMANCE_COLUMNS, type Row } from "./results.ts";
+import { type ColumnTypes, ESTIMATE_COLUMNS, PERFORMANCE_COLUMNS, type Row } from "./results.ts";
 
 export interface Scenario {
   /** Checked, with defaults filled in. */
@@ -16,20 +16,17 @@ export interface Scenario {
 
 export const MOST_SCENARIOS = 10_000;
 
-export function scenarioOf(design: Design, given: Parameters, varied: Parameters = {}): Scenario {
-  const parameters = check(
-    design.parameters,
-    { ...given, ...varied },
-    { within: `the parameters of ${design.name}` },
-  );
+/** `shown` names the parameters that become result columns. */
+export function scenarioOf(design: Design, given: Parameters, shown: string[] = []): Scenario {
+  const parameters = check(design.parameters, given, { within: `the parameters of ${design.name}` });
   const defaults = design.parameters.safeParse({}).data ?? {};
   const chosen = Object.entries(parameters).filter(
     ([name, value]) => canonical(value) !== canonical(defaults[name]),
   );
-  const cells = Object.entries(varied).map(([name, value]) => [
-    name,
-    typeof value === "object" ? canonical(value) : value,
-  ]);
+  const cells = shown.map((name) => {
+    const value = valueAt(given, name) ?? valueAt(parameters, name) ?? null;
+    return [name, typeof value === "object" && value !== null ? canonical(value) : value];
+  });
   return {
     parameters,
     varied: Object.fromEntries(cells) as Row,
@@ -37,34 +34,78 @@ export function scenarioOf(design: Design, given: Parameters, varied: Parameters
   };
 }
 
-/** Crosses the varied parameters; the last one varies fastest. */
-export function scenariosOf(
-  design: Design,
-  job: { parameters: Parameters; vary: Record<string, unknown[]> },
-): Scenario[] {
-  const axes = Object.entries(job.vary);
-  const count = axes.reduce((product, [, values]) => product * values.length, 1);
+function valueAt(parameters: unknown, path: string): unknown {
+  return path.split(".").reduce((part, key) => (part as Parameters | undefined)?.[key], parameters);
+}
+
+/** A name with dots, such as `visits.every`, reaches inside a parameter. */
+export function withChanges(parameters: Parameters, changes: Parameters): Parameters {
+  const changed = (part: unknown, [key, ...rest]: string[], value: unknown): unknown => {
+    if (key === undefined) return value;
+    const inner = changed((part as Parameters | undefined)?.[key], rest, value);
+    if (Array.isArray(part)) return Object.assign([...(part as unknown[])], { [key]: inner });
+    return { ...(typeof part === "object" && part), [key]: inner };
+  };
+  return Object.entries(changes).reduce(
+    (result, [path, value]) => changed(result, path.split("."), value) as Parameters,
+    parameters,
+  );
+}
+
+export interface Layout {
+  parameters: Parameters;
+  vary: Record<string, unknown[]>;
+  scenarios?: Parameters[];
+}
+
+export function variedNames({ vary, scenarios = [] }: Layout): string[] {
+  return [...new Set([...scenarios.flatMap(Object.keys), ...Object.keys(vary)])];
+}
+
+/** What each scenario changes: the listed ones crossed with the varied parameters, of which the last varies fastest. */
+export function changesOf({ parameters, vary, scenarios = [{}] }: Layout): Parameters[] {
+  const axes = Object.entries(vary);
+  const count = axes.reduce((product, [, values]) => product * values.length, scenarios.length);
   if (count > MOST_SCENARIOS)
     throw new InputError({
       cause: `\`vary\` makes ${count} scenarios; the limit is ${MOST_SCENARIOS}.`,
       remedy: "Split the study.",
     });
-  let combinations: Parameters[] = [{}];
-  for (const [name, values] of axes) {
-    if (name in job.parameters)
-      throw new InputError({
-        cause: `"${name}" is in both \`parameters\` and \`vary\`.`,
-        remedy: "Keep one.",
-      });
-    if (name in { ...ESTIMATE_COLUMNS, ...PERFORMANCE_COLUMNS })
-      throw new InputError({ cause: `"${name}" cannot be varied: a result column has that name.` });
+  return axes.reduce((combinations, [name, values]) => {
+    const other = name in parameters ? "parameters" : scenarios.some((each) => name in each) && "scenarios";
+    if (other)
+      throw new InputError({ cause: `"${name}" is in both \`${other}\` and \`vary\`.`, remedy: "Keep one." });
     if (new Set(values.map(canonical)).size < values.length)
       throw new InputError({ cause: `\`vary\` lists a value of "${name}" twice.`, remedy: "Remove one." });
-    combinations = combinations.flatMap((combination) =>
-      values.map((value) => ({ ...combination, [name]: value })),
-    );
-  }
-  return combinations.map((varied) => scenarioOf(design, job.parameters, varied));
+    return combinations.flatMap((combination) => values.map((value) => ({ ...combination, [name]: value })));
+  }, scenarios);
+}
+
+export function scenariosOf(design: Design, layout: Layout): Scenario[] {
+  const names = variedNames(layout);
+  const taken = names.find((name) => name in { ...ESTIMATE_COLUMNS, ...PERFORMANCE_COLUMNS });
+  if (taken) throw new InputError({ cause: `"${taken}" cannot be varied: a result column has that name.` });
+  const keys = new Set<string>();
+  return changesOf(layout).map((changes) => {
+    const scenario = scenarioOf(design, withChanges(layout.parameters, changes), names);
+    if (keys.has(scenario.key))
+      throw new InputError({
+        cause: `The scenario ${canonical(changes)} is the same as an earlier one.`,
+        remedy: "Remove one.",
+      });
+    keys.add(scenario.key);
+    return scenario;
+  });
+}
+
+/** The varied parameters, as result columns. */
+export function variedColumns(scenarios: Scenario[]): ColumnTypes {
+  return Object.fromEntries(
+    Object.keys(scenarios[0].varied).map((name) => [
+      name,
+      scenarios.every(({ varied }) => typeof (varied[name] ?? 0) === "number") ? "number" : "text",
+    ]),
+  );
 }
 
 /** The root of one replicate's streams. Its data come from the branch "data", whatever the methods are. */

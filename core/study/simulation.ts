@@ -16,7 +16,7 @@ import {
   orNull,
 } from "./results.ts";
 import { type Recorder, type Rounds, all, replicates } from "./rounds.ts";
-import { type Scenario, scenariosOf } from "./scenarios.ts";
+import { type Scenario, scenariosOf, variedColumns } from "./scenarios.ts";
 import { type Judge, type Messages, type Tally, countMessage, mergeTallies, tallyAttempts } from "./tally.ts";
 import { type Attempt, entrantsOf, runTrial } from "./trial.ts";
 
@@ -33,12 +33,7 @@ const BLOCK_SIZE = 10;
 export function simulation(job: SimulationJob): () => Rounds<SimulationOutcome> {
   const design = findDesign(job.design);
   const scenarios = scenariosOf(design, job);
-  const varied: ColumnTypes = Object.fromEntries(
-    Object.entries(job.vary).map(([name, values]) => [
-      name,
-      values.every((value) => typeof value === "number") ? "number" : "text",
-    ]),
-  );
+  const varied = variedColumns(scenarios);
 
   return function* () {
     const tallies = yield* all(

@@ -5,6 +5,7 @@ import { build } from "../../core/version.ts";
 import type { FitFlags } from "./fit.ts";
 import type { GenerateFlags } from "./generate.ts";
 import type { EngineFlags } from "./local-engine.ts";
+import type { ReproduceFlags } from "./reproduce.ts";
 import type { RunFlags } from "./run.ts";
 import type { StatusFlags } from "./status.ts";
 
@@ -15,6 +16,11 @@ function wholeNumber(least: number, most: number): (text: string) => number {
     if (/^-?\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
     throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
   };
+}
+
+function positiveNumber(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("Give a number above 0.");
 }
 
 const repeatable = (flags: string, description: string): Option =>
@@ -109,6 +115,25 @@ export function createProgram(worker: URL): Command {
     .option("--out <file>", "a .csv or .parquet file (default: CSV on standard output)")
     .action(async (design: string, flags: GenerateFlags) =>
       (await import("./generate.ts")).generate(design, flags),
+    );
+
+  program
+    .command("reproduce")
+    .description("re-run a paper's tables, and set each published figure beside ours")
+    .argument("[study]", "a name under studies/, or a folder (default: every study)")
+    .option(
+      "--scale <share>",
+      "the share of the paper's replicates (default: the study's own)",
+      positiveNumber,
+    )
+    .addOption(repeatable("--table <name>", "only this table"))
+    .option("--data <folder>", "where the data sets are that are not shipped")
+    .option("--bucket <bucket>", "keep the runs here, to reuse them (default: keep nothing)")
+    .addOption(workers())
+    .addOption(new Option("--tally", "print only the table of tallies").conflicts("json"))
+    .addOption(json())
+    .action(async (study: string | undefined, flags: ReproduceFlags) =>
+      (await import("./reproduce.ts")).reproduce(study, { ...flags, worker }),
     );
 
   return program;
