@@ -1,29 +1,29 @@
-// The studentized bootstrap for the smoothed MLE (Groeneboom and Hendrickx 2017, equation 4.6).
+// The studentized bootstrap for the smoothed MLE (Groeneboom and Hendrickx 2017, equations 4.6 and 4.7).
 import type { CurrentStatus } from "../../data/shapes/current-status.ts";
-import { type Band, BandedMatrix, LANES } from "../../numeric/banded.ts";
-import { type Support, reflectedCdf, reflectedInfluence } from "../../numeric/kernel.ts";
-import { clamp, square } from "../../numeric/math.ts";
+import { LANES } from "../../numeric/banded.ts";
+import type { Support } from "../../numeric/kernel.ts";
+import { clamp } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
-import { resampler } from "../../numeric/resample.ts";
-import { countAtMost, orderStatistic } from "../../numeric/sort.ts";
-import { addScaled, tabulate } from "../../numeric/vectors.ts";
+import { tabulate } from "../../numeric/vectors.ts";
 import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, batches } from "../../study/rounds.ts";
-import { StatusMle } from "./status-mle.ts";
+import {
+  type Limits,
+  SmoothCurve,
+  type Smoothing,
+  type Steps,
+  pivotOf,
+  scalesOf,
+  stepsOf,
+} from "./smle-curve.ts";
+import { StatusMle, redrawStatuses, resampleSubjects } from "./status-mle.ts";
 
-/** Where the curve is wanted, and with which bandwidth at each point. */
-export interface Smoothing {
-  at: number[];
-  bandwidths: number[];
-  support: Support;
-}
-
-export interface Limits {
-  lower: number;
-  upper: number;
-  /** False where the residuals give no scale, and the plain bootstrap stood in. */
-  studentized: boolean;
+export interface BootstrapSettings {
+  /** For the smooth bootstrap: keep the visits, and draw each status from the smoothed MLE with this bandwidth. */
+  sourceBandwidth?: number;
+  /** Taken off both limits. */
+  bias?: Float64Array;
 }
 
 export function* studentizedLimits(
@@ -31,17 +31,25 @@ export function* studentizedLimits(
   smoothing: Smoothing,
   count: number,
   level: number,
+  { sourceBandwidth, bias }: BootstrapSettings = {},
 ): Rounds<Limits[]> {
-  const mle = new StatusMle(sample, true);
-  const resample = resampler(mle.counts.slice());
-  const smooth = smoother(mle, smoothing);
-  const influence = new BandedMatrix(squaredInfluence(sample.time, smoothing), sample.time.length);
-  const points = smoothing.at.length;
+  const { time } = sample;
+  const mle = new StatusMle(sample);
+  const curve = new SmoothCurve(smoothing);
+  const { points } = curve;
+  const influence = curve.squaredInfluence(time);
+  const [estimate, atRisk] = [curve.evaluate(mle), curve.atRisk(mle)];
+  const residuals = new Float64Array(time.length);
+  mle.squaredResiduals(residuals);
+  const scale = scalesOf(influence, residuals);
 
-  const estimate = smooth(new Float64Array(points));
-  const product = influence.multiply((vectors) => mle.squaredResiduals(vectors, 0, LANES));
-  // Proportional to the standard error, but not equal to it: it lacks the density of the visits.
-  const scale = tabulate(points, (point) => Math.sqrt(product[point * LANES]));
+  const [refit, centre] =
+    sourceBandwidth === undefined
+      ? [resampleSubjects(sample), estimate]
+      : [
+          redrawStatuses(sample, (visit) => mle.smoothed(visit, sourceBandwidth, smoothing.support)),
+          curve.evaluate(smoothedMasses(mle, sourceBandwidth, smoothing.support)),
+        ];
 
   const drawPivots = (streams: Random[]): Float64Array[] => {
     const block = new Float64Array(streams.length * points);
@@ -50,72 +58,45 @@ export function* studentizedLimits(
       const lanes = Math.min(LANES, streams.length - first);
       const variances = influence.multiply((vectors) => {
         for (let lane = 0; lane < lanes; lane++) {
-          resample(streams[first + lane], mle.counts);
-          mle.fit().squaredResiduals(vectors, lane, LANES);
-          smooth(pivots[first + lane]);
+          const star = refit(streams[first + lane]);
+          star.squaredResiduals(vectors, lane, LANES);
+          curve.deviation(star, centre, pivots[first + lane]);
         }
       });
-      for (let lane = 0; lane < lanes; lane++)
-        studentize(pivots[first + lane], estimate, scale, variances, lane);
+      for (let lane = 0; lane < lanes; lane++) studentize(pivots[first + lane], scale, variances, lane);
     }
     return pivots;
   };
 
-  const tail = (1 - level) / 2;
-  const limits = (pivots: Float64Array, point: number): Limits => {
-    const limit = (probability: number): number =>
-      clamp(estimate[point] - orderStatistic(pivots, probability) * (scale[point] || 1), 0, 1);
-    return { lower: limit(1 - tail), upper: limit(tail), studentized: scale[point] > 0 };
-  };
+  const limits = (pivots: Float64Array, point: number): Limits =>
+    curve.limits(pivots, estimate[point] - (bias?.[point] ?? 0), scale[point], level, atRisk?.[point]);
   return yield* batches(count, drawPivots, byElement(limits), {
     blockSize: 5 * LANES,
     record: recordDraws("pivot", smoothing.at),
   });
 }
 
-/** A resample without residuals borrows the sample's scale; where the sample has none, nothing is scaled. */
 function studentize(
-  curve: Float64Array,
-  estimate: Float64Array,
+  deviation: Float64Array,
   scale: Float64Array,
   variances: Float64Array,
   lane: number,
 ): void {
-  for (let point = 0; point < curve.length; point++) {
-    const divisor = scale[point] === 0 ? 1 : Math.sqrt(variances[point * LANES + lane]) || scale[point];
-    curve[point] = (curve[point] - estimate[point]) / divisor;
-  }
+  for (let point = 0; point < deviation.length; point++)
+    deviation[point] = pivotOf(deviation[point], Math.sqrt(variances[point * LANES + lane]), scale[point]);
 }
 
-/** Adds the smoothed version of the present fit to `curve`. Fits jump at few rows, so each row's smoothed step is kept. */
-function smoother(
-  mle: StatusMle,
-  { at, bandwidths, support }: Smoothing,
-): (curve: Float64Array) => Float64Array {
-  const steps = new Map<number, Float64Array>();
-  return (curve) => {
-    for (let level = 0; level < mle.levels; level++) {
-      let step = steps.get(mle.start[level]);
-      if (!step) {
-        const time = mle.jumpTime(level);
-        step = tabulate(at.length, (point) => reflectedCdf(at[point], time, bandwidths[point], support));
-        if (steps.size * at.length < 4_000_000) steps.set(mle.start[level], step);
-      }
-      addScaled(curve, mle.jump(level), step);
-    }
-    return curve;
-  };
-}
-
-/** The mirror images of a visit are farther from a point than the visit itself, so one bandwidth bounds the band. */
-function squaredInfluence(time: Float64Array, { at, bandwidths, support }: Smoothing): Band[] {
-  return at.map((point, i) => {
-    const bandwidth = bandwidths[i];
-    const first = countAtMost(time, point - bandwidth);
-    const fill = (entries: Float64Array): void => {
-      for (let k = 0; k < entries.length; k++)
-        entries[k] = square(reflectedInfluence(point, time[first + k], bandwidth, support));
-    };
-    return { first, end: countAtMost(time, point + bandwidth), fill };
-  });
+/** The smoothed MLE as masses on a fine grid. Smoothing these again gives what the smooth bootstrap is centred on. */
+export function smoothedMasses(mle: StatusMle, bandwidth: number, support: Support): Steps {
+  const { time } = mle.sample;
+  const start = Math.max(support[0], time[0] - bandwidth);
+  const length = Math.min(support[1], time.at(-1)! + bandwidth) - start;
+  const cells = clamp(Math.round((50 * length) / bandwidth), 2000, 50_000);
+  const cdf = tabulate(cells + 1, (edge) =>
+    mle.smoothed(start + (length * edge) / cells, bandwidth, support),
+  );
+  return stepsOf(
+    tabulate(cells, (cell) => start + (length * (cell + 0.5)) / cells),
+    tabulate(cells, (cell) => cdf[cell + 1] - cdf[cell]),
+  );
 }

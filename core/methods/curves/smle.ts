@@ -14,7 +14,8 @@ import { defineMethod } from "../method.ts";
 import { at, curve, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { CANDIDATES, bestCandidates } from "./smle-bandwidth.ts";
-import { type Limits, type Smoothing, studentizedLimits } from "./smle-bootstrap.ts";
+import { studentizedLimits } from "./smle-bootstrap.ts";
+import type { Limits, Smoothing } from "./smle-curve.ts";
 import { StatusMle } from "./status-mle.ts";
 
 interface Rule {

@@ -1,7 +1,9 @@
 import type { CurrentStatus } from "../../data/shapes/current-status.ts";
 import { type Support, reflectedCdf } from "../../numeric/kernel.ts";
-import { log } from "../../numeric/math.ts";
+import { clamp, log } from "../../numeric/math.ts";
 import { Pava } from "../../numeric/pava.ts";
+import type { Random } from "../../numeric/random.ts";
+import { requireCounts, resampler } from "../../numeric/resample.ts";
 
 /**
  * The maximum likelihood estimate from current status data, refitted for any new counts on the same sorted times.
@@ -92,6 +94,13 @@ export class StatusMle {
     return this.sample.time[this.start[level]];
   }
 
+  /** The step function itself. */
+  cdf(time: number): number {
+    let level = this.levels - 1;
+    while (level >= 0 && this.jumpTime(level) > time) level--;
+    return level < 0 ? 0 : this.height[level];
+  }
+
   /** The smoothed MLE (Groeneboom and Hendrickx 2017, equation 4.1), reflected at the ends of the support. */
   smoothed(time: number, bandwidth: number, support: Support): number {
     let cdf = 0;
@@ -123,4 +132,38 @@ export class StatusMle {
     }
     return total;
   }
+}
+
+/** Draws a new sample and fits it. The fit lasts until the next draw. */
+export type StatusRefit = (random: Random) => StatusMle;
+
+/** Draws subjects with replacement; by default as many as there are. */
+export function resampleSubjects(sample: CurrentStatus, size?: number): StatusRefit {
+  const mle = new StatusMle(sample, true);
+  const resample = resampler(mle.counts.slice());
+  return (random) => {
+    resample(random, mle.counts, size);
+    return mle.fit();
+  };
+}
+
+/** Keeps the visits, and draws each status from a distribution function. */
+export function redrawStatuses(sample: CurrentStatus, cdf: (time: number) => number): StatusRefit {
+  const { time, total } = sample;
+  requireCounts(total);
+  const mle = new StatusMle(sample);
+  const chance = time.map((visit) => clamp(cdf(visit), 0, 1));
+  return (random) => {
+    for (let row = 0; row < total.length; row++) {
+      const positives = drawPositives(random, total[row], chance[row]);
+      mle.counts[2 * row] = positives;
+      mle.counts[2 * row + 1] = total[row] - positives;
+    }
+    return mle.fit();
+  };
+}
+
+/** A binomial draw that is quick for a single subject. */
+export function drawPositives(random: Random, subjects: number, chance: number): number {
+  return subjects === 1 ? Number(random.uniform() < chance) : random.binomial(subjects, chance);
 }
