@@ -11,6 +11,7 @@ export function solveLaplacian(
   stiffness: Float64Array,
   b: Float64Array,
   tolerance: number,
+  maxIterations = 200,
 ): Float64Array {
   const size = cells + 1;
   // `link[k]` ties k to k + 1; `own[k]` is the rest of the diagonal; `far` lists the rows off the three diagonals.
@@ -54,7 +55,7 @@ export function solveLaplacian(
   const direction = smoothed.slice();
   let energy = dot(residual, smoothed);
   const goal = energy * tolerance * tolerance;
-  for (let iteration = 0; iteration < 200 && energy > goal; iteration++) {
+  for (let iteration = 0; iteration < maxIterations && energy > goal; iteration++) {
     multiply(direction, product);
     const step = energy / dot(direction, product);
     addScaled(x, step, direction);

@@ -16,7 +16,20 @@ export interface NpmleFit {
   iterations: number;
 }
 
+interface Algorithm {
+  /** What one iteration does. */
+  steps: ((likelihood: IntervalLikelihood, pava: Pava) => void)[];
+  maxIterations: number;
+}
+
+export const NPMLE_ALGORITHMS = {
+  hybrid: { steps: [selfConsistencyStep, convexMinorantStep, newtonStep], maxIterations: 500 },
+  icm: { steps: [convexMinorantStep], maxIterations: 10_000 },
+  em: { steps: [selfConsistencyStep], maxIterations: 100_000 },
+} satisfies Record<string, Algorithm>;
+
 export interface NpmleSettings {
+  algorithm?: keyof typeof NPMLE_ALGORITHMS;
   tolerance?: number;
   maxIterations?: number;
   /** Masses to start from. Every row must have some. */
@@ -25,17 +38,18 @@ export interface NpmleSettings {
 
 /** Rows of weight 0 are ignored, so a bootstrap resample is just another weight vector. */
 export function solveNpmle(coverage: Coverage, weight: Float64Array, settings: NpmleSettings = {}): NpmleFit {
-  const { tolerance = 1e-10, maxIterations = 500 } = settings;
+  const { tolerance = 1e-10, algorithm = "hybrid" } = settings;
+  const { steps, maxIterations: usualLimit }: Algorithm = NPMLE_ALGORITHMS[algorithm];
+  const { maxIterations = usualLimit } = settings;
   const rows = mergeRows(coverage, weight);
-  const start = currentStatusMasses(rows) ?? settings.start?.slice() ?? new Float64Array(rows.cells).fill(1);
+  const direct = algorithm === "hybrid" ? currentStatusMasses(rows) : undefined;
+  const start = direct ?? settings.start?.slice() ?? new Float64Array(rows.cells).fill(1);
   const likelihood = new IntervalLikelihood(rows, rows.weight, start);
   const pava = new Pava(rows.cells);
 
   let iterations = 0;
   for (; likelihood.gap > tolerance && iterations < maxIterations; iterations++) {
-    selfConsistencyStep(likelihood);
-    convexMinorantStep(likelihood, pava);
-    newtonStep(likelihood);
+    for (const step of steps) step(likelihood, pava);
   }
   dropVanishingMasses(likelihood, tolerance);
   const { mass, gap } = likelihood;
@@ -48,10 +62,10 @@ export function solveNpmle(coverage: Coverage, weight: Float64Array, settings: N
   };
 }
 
-type WeightedRows = Coverage & { weight: Float64Array };
+export type WeightedRows = Coverage & { weight: Float64Array };
 
 /** Merges rows that cover the same cells, and sorts them by their first cell. */
-function mergeRows({ cells, first, end }: Coverage, weight: Float64Array): WeightedRows {
+export function mergeRows({ cells, first, end }: Coverage, weight: Float64Array): WeightedRows {
   const n = first.length;
   const [head, next] = [new Int32Array(cells).fill(-1), new Int32Array(n)];
   for (let row = n - 1; row >= 0; row--) {

@@ -3,14 +3,25 @@
 import * as z from "zod";
 import { readIntervals } from "../../data/shapes/intervals.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
-import { solveNpmle } from "../../numeric/npmle.ts";
+import { NPMLE_ALGORITHMS, mergeRows, solveNpmle } from "../../numeric/npmle.ts";
 import { finiteRange, sum } from "../../numeric/vectors.ts";
+import type { Layer } from "../../report/figure.ts";
+import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
-import { formatNumber, formatValue, listOf } from "../../text.ts";
+import { formatLevel, formatNumber, formatValue, listOf } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { at, curve } from "../options.ts";
-import { asCurve, curveFigure, perGroup, rowsOf } from "../presenting.ts";
-import { cdfAt, isUndetermined, quantileRange, stepCdf, stepLayers } from "./step-cdf.ts";
+import { at, curve, level, replicateCount, support } from "../options.ts";
+import { asCurve, curveFigure, limitsText, perGroup, rowsOf } from "../presenting.ts";
+import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, thinned } from "./npmle-limits.ts";
+import { asCurrentStatus } from "./npmle-pointwise.ts";
+import { type StepCdf, cdfAt, isUndetermined, quantileRange, stepCdf, stepLayers } from "./step-cdf.ts";
+
+interface Detail {
+  fitted: StepCdf;
+  last: number;
+  /** The kind of limits. */
+  limits?: string;
+}
 
 export const npmle = defineMethod({
   name: "npmle",
@@ -19,10 +30,16 @@ export const npmle = defineMethod({
 where in each the mass lies, so the curve is reported with its steps at their right ends, and quantiles as ranges.
 Visits must be independent of the event time.
 
+Limits are pointwise, and by default from the likelihood ratio: Banerjee and Wellner's for current status data, and
+Goodall's, with the chi-square cut-off, for all other data. Inside an innermost interval they hold wherever its mass lies.
+Without \`at\` they are given at up to 100 of the curve's points. Limits for a quantile are the times at which the curve's
+limits hold its probability; \`chernoff\`, \`sen-xu\` and \`subsampling\` give none.
+
 Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in \`at\` and the range in \`from, to\`; and
 \`optimality_gap\`, whose \`statistic\` times n bounds the distance to the maximum log-likelihood.`,
   data: "Intervals, current status or right-censored times; weights.",
-  citation: "Turnbull (1976); Huang and Wellner (1997); Groeneboom and Jongbloed (2014)",
+  citation:
+    "Turnbull (1976); Huang and Wellner (1997); Banerjee and Wellner (2001); Goodall (2007); Groeneboom and Jongbloed (2014)",
   example: "{ method: npmle, at: [12, 24, 36] }",
   options: z.strictObject({
     at: at.describe("Where the curve is reported; by default at the right end of each support interval."),
@@ -32,19 +49,56 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
       .max(1000)
       .default([0.25, 0.5, 0.75])
       .describe("Which quantiles to report."),
-    interval: z.enum(["none"]).default("none").describe("How confidence limits are made."),
-    maxIterations: z.int().min(1).default(500).describe("Give up, and say so, after this many iterations."),
+    interval: choiceOf({ ...INTERVALS, none: undefined })
+      .default("auto")
+      .describe(
+        "`likelihood-ratio` is `banerjee-wellner` for current status data and `profile` (Goodall's) otherwise. `auto` is the same, but beyond some thousands of distinct rows it warns and gives fewer limits, or Wald limits if many times are exact. `wald` uses the information of the support intervals, `wald-all` of all innermost intervals. `chernoff`, `sen-xu` (current status only) and `subsampling` need visit times that are spread out.",
+      ),
+    level,
+    replicates: replicateCount(1000, "How many resamples, for `sen-xu` and `subsampling`."),
+    subsample: z
+      .int()
+      .min(1)
+      .max(1_000_000)
+      .optional()
+      .describe("Subjects in each subsample; by default n^(2/3)."),
+    support: support.describe(
+      "The range that `chernoff` and `sen-xu` smooth over; by default from 0 to the largest time.",
+    ),
+    algorithm: choiceOf(NPMLE_ALGORITHMS)
+      .default("hybrid")
+      .describe(
+        "`em` is Turnbull's self-consistency, `icm` the iterative convex minorant; `hybrid` follows a step of each with Newton's, and is by far the fastest.",
+      ),
+    maxIterations: z
+      .int()
+      .min(1)
+      .optional()
+      .describe(
+        "Give up, and say so, after this many iterations; by default 500, for `icm` 10,000 and for `em` 100,000.",
+      ),
   }),
+  extendable: true,
 
   read: (input) => readIntervals(input),
 
   *analyse(sample, options) {
+    const { algorithm, maxIterations, interval } = options;
     const cells = innermostIntervals(sample);
-    const { mass, gap, ...diagnostics } = solveNpmle(cells, sample.weight, {
-      maxIterations: options.maxIterations,
-    });
+    const { mass, gap, ...diagnostics } = solveNpmle(cells, sample.weight, { algorithm, maxIterations });
     const fitted = stepCdf(cells, mass, sample);
     const times = options.at ?? fitted.to.filter(Number.isFinite);
+
+    let limits: Limits | undefined;
+    if (interval !== "none" && diagnostics.converged) {
+      const [rows, status] = [mergeRows(cells, sample.weight), asCurrentStatus(sample)];
+      const estimate = { sample, cells, rows, mass, status, curve: fitted, loglik: diagnostics.loglik };
+      limits = yield* INTERVALS[interval](
+        estimate,
+        options.at ?? thinned(times, MOST_DEFAULT_POINTS),
+        options,
+      );
+    }
 
     const estimates: Finding[] = [
       ...fitted.mass.map((estimate, k) => ({
@@ -53,15 +107,24 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
         to: fitted.to[k],
         estimate,
       })),
-      ...times.map((time) => asCurve(options.curve, { at: time, estimate: cdfAt(fitted, time) })),
-      ...options.quantiles.map((probability) => {
+      ...times.map((time) =>
+        asCurve(options.curve, { at: time, estimate: cdfAt(fitted, time), ...limits?.curve.get(time) }),
+      ),
+      ...options.quantiles.map((probability, i) => {
         const [from, to] = quantileRange(fitted, probability);
-        return { term: "quantile", at: probability, from, to, estimate: from === to ? to : null };
+        return {
+          term: "quantile",
+          at: probability,
+          from,
+          to,
+          estimate: from === to ? to : null,
+          ...limits?.quantiles[i],
+        };
       }),
       { term: "optimality_gap", statistic: gap },
     ];
 
-    const warnings: string[] = [];
+    const warnings = limits?.warnings ?? [];
     const undetermined = times.filter((time) => isUndetermined(fitted, time)).map(formatValue);
     if (undetermined.length > 0) {
       warnings.push(
@@ -70,37 +133,57 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
     }
     if (!diagnostics.converged) {
       warnings.push(
-        `The optimality gap is still ${formatNumber(gap)} at the iteration limit. Raise maxIterations.`,
+        `The optimality gap is still ${formatNumber(gap)} at the iteration limit. Raise maxIterations${algorithm === "hybrid" ? "" : ", or use algorithm: hybrid"}.`,
       );
     }
-    const detail = (): { fitted: typeof fitted; last: number } => ({
+    const detail = (): Detail => ({
+      limits: limits?.name,
       fitted,
       last: finiteRange(sample.left, sample.right, [0])[1],
     });
     return { estimates, warnings, detail, n: sum(sample.weight), ...diagnostics };
   },
 
-  present: (fits, options) => ({
-    headline: perGroup(fits, quantileSentence),
-    figures: [
-      curveFigure(
-        options.curve,
-        fits.flatMap(({ detail, group }) =>
-          stepLayers(detail.fitted, detail.last, group ?? undefined, options.curve),
-        ),
-        "The nonparametric estimate. Inside a shaded box the data do not say where the curve runs.",
-      ),
-    ],
-  }),
+  present(fits, options) {
+    const layers = fits.flatMap((fit) => [
+      ...limitLayers(fit, options.curve, options.at !== undefined),
+      ...stepLayers(fit.detail.fitted, fit.detail.last, fit.group ?? undefined, options.curve),
+    ]);
+    const kinds = [...new Set(fits.flatMap(({ detail }) => detail.limits ?? []))];
+    const limits = layers.some(({ mark }) => mark === "band" || mark === "segments")
+      ? `, with pointwise ${formatLevel(options.level)} ${listOf(kinds)} limits`
+      : "";
+    const caption = `The nonparametric estimate${limits}. Inside a shaded box the data do not say where the curve runs.`;
+    return {
+      headline: perGroup(fits, (fit) => quantileSentence(fit, options.level)),
+      figures: [curveFigure(options.curve, layers, caption)],
+    };
+  },
 });
 
-function quantileSentence(fit: GroupFit): string {
+/** A band through the points that have limits, or a bar at each if they are too few to stand for the whole curve. */
+function limitLayers(fit: GroupFit<Detail>, term: string, chosen: boolean): Layer[] {
+  const points = rowsOf(fit, term);
+  const rows = points.filter((row) => row.lower !== null && row.upper !== null).sort((a, b) => a.at! - b.at!);
+  if (rows.length === 0) return [];
+  const series = fit.group ?? undefined;
+  const [x, low, high] = (["at", "lower", "upper"] as const).map((key) => rows.map((row) => row[key]!));
+  const everyStep = !chosen && rows.length === points.length;
+  if (rows.length < (everyStep ? 3 : 10)) return [{ mark: "segments", series, x, x2: x, y: low, y2: high }];
+  const { from, to } = fit.detail.fitted;
+  const step = everyStep && to.every((time, k) => time === from[k] || time === Infinity);
+  return [{ mark: "band", series, step, x, low, high }];
+}
+
+function quantileSentence(fit: GroupFit, level: number): string {
   const rows = rowsOf(fit, "quantile");
   const row = rows.find(({ at }) => at === 0.5) ?? rows.at(0);
   if (!row) return `The estimate has ${rowsOf(fit, "mass").length} support intervals.`;
   const subject = `The estimated ${row.at === 0.5 ? "median" : `${row.at} quantile of the`} event time`;
-  if (row.to === Infinity) return `${subject} is not reached: it lies beyond ${formatValue(row.from)}.`;
+  const limits = limitsText(row, level, formatValue);
+  if (row.to === Infinity)
+    return `${subject} is not reached: it lies beyond ${formatValue(row.from)}${limits}.`;
   return row.from === row.to
-    ? `${subject} is ${formatValue(row.to)}.`
-    : `${subject} lies between ${formatValue(row.from)} and ${formatValue(row.to)}.`;
+    ? `${subject} is ${formatValue(row.to)}${limits}.`
+    : `${subject} lies between ${formatValue(row.from)} and ${formatValue(row.to)}${limits}.`;
 }

@@ -1,0 +1,237 @@
+// The kinds of confidence limits of the NPMLE, and the choice among them.
+import { InputError } from "../../errors.ts";
+import { criticalValue } from "../../numeric/distributions.ts";
+import type { Support } from "../../numeric/kernel.ts";
+import { monotoneRatioCritical } from "../../numeric/limit-laws.ts";
+import { cbrt, clamp, square } from "../../numeric/math.ts";
+import { sum } from "../../numeric/vectors.ts";
+import { collect } from "../../study/folds.ts";
+import { type Rounds, replicates } from "../../study/rounds.ts";
+import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
+import { pointsIn, supportOf } from "../options.ts";
+import { chernoffLimits, senXuLimits, subsamplingLimits } from "./npmle-cube-root.ts";
+import { type Bounds, type Npmle, type Pointwise, breakpoints, quantileLimit } from "./npmle-pointwise.ts";
+import { profileLimits, statusLimits } from "./npmle-ratio.ts";
+import { waldLimits } from "./npmle-wald.ts";
+
+export interface LimitOptions {
+  at?: number[];
+  quantiles: number[];
+  level: number;
+  replicates: number;
+  subsample?: number;
+  support?: Support;
+}
+
+export interface Limits {
+  /** For a caption. */
+  name: string;
+  curve: Map<number, Bounds>;
+  /** In the order of `quantiles`; empty if this kind gives none. */
+  quantiles: Bounds[];
+  warnings: string[];
+}
+
+type Kind = (npmle: Npmle, times: number[], options: LimitOptions) => Rounds<Limits>;
+
+/** Without `at`, limits are given at no more points than this. */
+export const MOST_DEFAULT_POINTS = 100;
+/** Rows times points that `auto` spends on profile likelihoods: a few seconds. */
+const BUDGET = 600_000;
+/** The limits of a quantile cost about as much as those of this many points. */
+const POINTS_PER_QUANTILE = 5;
+
+/** At most `count` of the times, evenly spaced in rank. */
+export function thinned(times: number[], count: number): number[] {
+  if (times.length <= count) return times;
+  return Array.from({ length: count }, (_, i) => times[Math.floor(((i + 0.5) * times.length) / count)]);
+}
+
+const banerjeeWellner: Kind = function* (npmle, times, options) {
+  const status = requireStatus(npmle, "banerjee-wellner");
+  const pointwise = statusLimits(status, monotoneRatioCritical(options.level));
+  const limits = yield* evaluate("likelihood ratio (Banerjee-Wellner)", pointwise, npmle, times, options);
+  if (status.time.length < cbrt(sum(status.total))) {
+    limits.warnings.push(
+      `The limits assume that visit times are spread out, but there are only ${plural(status.time.length, "distinct time")}. At those times they can be a little short on one side; interval: profile suits fixed visits.`,
+    );
+  }
+  return limits;
+};
+
+const profile: Kind = (npmle, times, options) =>
+  evaluate(
+    "likelihood ratio",
+    profileLimits(npmle, square(criticalValue(options.level))),
+    npmle,
+    times,
+    options,
+  );
+
+const wald = (everyCell: boolean): Kind =>
+  function* (npmle, times, options) {
+    const limits = yield* evaluate(
+      "Wald",
+      waldLimits(npmle, options.level, everyCell),
+      npmle,
+      times,
+      options,
+    );
+    if (!everyCell && !hasManyExactTimes(npmle) && npmle.cells.cells > 2 * npmle.curve.mass.length) {
+      limits.warnings.push(
+        "Most innermost intervals have no mass, as happens when visit times are spread out. Wald limits are then too narrow; prefer the default.",
+      );
+    }
+    return limits;
+  };
+
+/** Likelihood ratio limits, as far as they are affordable. */
+const automatic: Kind = function* (npmle, times, options) {
+  if (npmle.status) return yield* banerjeeWellner(npmle, times, options);
+  const affordable = Math.floor(BUDGET / (npmle.rows.weight.length + npmle.rows.cells));
+  const forQuantiles = POINTS_PER_QUANTILE * options.quantiles.length;
+  if (times.length + forQuantiles <= Math.max(affordable, 1)) return yield* profile(npmle, times, options);
+
+  const remedy = "Set interval: likelihood-ratio to have them all, at the points in `at`.";
+  if (hasManyExactTimes(npmle)) {
+    const limits = yield* wald(false)(
+      npmle,
+      options.at ?? thinned(times, Math.max(20 * affordable, 10)),
+      options,
+    );
+    limits.warnings.push(
+      `Likelihood ratio limits are slow on so many rows, so these are Wald limits, which agree with them when many times are exact, except in the far tails. ${remedy}`,
+    );
+    return limits;
+  }
+  const quantiles = affordable >= 2 * forQuantiles ? options.quantiles : [];
+  const points = options.at ?? thinned(times, affordable - POINTS_PER_QUANTILE * quantiles.length);
+  const limits = yield* profile(npmle, points, { ...options, quantiles });
+  const lacking = quantiles.length < options.quantiles.length;
+  if (lacking || points.length < times.length) {
+    const given =
+      points.length > 0
+        ? `given at ${plural(points.length, "point")} of the curve`
+        : "not given for the curve";
+    limits.warnings.push(
+      `Likelihood ratio limits are slow on so many rows, so they are ${given}${lacking ? ", and left out for quantiles" : ""}. ${remedy}`,
+    );
+  }
+  return limits;
+};
+
+export const INTERVALS = {
+  auto: automatic,
+  "likelihood-ratio": (npmle, times, options) =>
+    (npmle.status ? banerjeeWellner : profile)(npmle, times, options),
+  "banerjee-wellner": banerjeeWellner,
+  profile,
+  wald: wald(false),
+  "wald-all": wald(true),
+
+  *chernoff(npmle, times, options) {
+    const { left, right } = npmle.sample;
+    if (left.some((time, row) => time === right[row])) {
+      throw new InputError({
+        cause: "Chernoff limits do not hold where some times are exact.",
+        remedy: "Leave `interval` at its default.",
+      });
+    }
+    const bounds = chernoffLimits(npmle, times, supportFor(npmle, times, options), options.level);
+    return atPoints("Chernoff", times, bounds, []);
+  },
+
+  *"sen-xu"(npmle, times, options) {
+    const status = requireStatus(npmle, "sen-xu");
+    const bounds = yield* senXuLimits(status, times, supportFor(npmle, times, options), options);
+    return atPoints("smooth bootstrap (Sen-Xu)", times, bounds, tooFewResamples(options));
+  },
+
+  *subsampling(npmle, times, options) {
+    const n = sum(npmle.sample.weight);
+    const size = options.subsample ?? clamp(Math.round(square(cbrt(n))), 1, Math.min(n - 1, 1_000_000));
+    if (size >= n || size < 1) {
+      throw new InputError({
+        cause: `A subsample of ${formatValue(size)} cannot be drawn from ${plural(n, "subject")}.`,
+        remedy: "Set `subsample` well below the number of subjects, or use another `interval`.",
+      });
+    }
+    const bounds = yield* subsamplingLimits(npmle, times, size, options);
+    return atPoints("subsampling", times, bounds, [
+      "Subsampling limits cover less often than stated unless the sample is very large, and assume that visit times are spread out.",
+      ...tooFewResamples(options),
+    ]);
+  },
+} satisfies Record<string, Kind>;
+
+/** Each point and each quantile is a replicate of one round, so that many of them fan out. */
+function* evaluate(
+  name: string,
+  pointwise: Pointwise,
+  { sample, cells }: Npmle,
+  times: number[],
+  { quantiles }: LimitOptions,
+): Rounds<Limits> {
+  let breaks: Float64Array | undefined;
+  const task = (_: unknown, index: number): Bounds => {
+    if (index >= times.length) {
+      breaks ??= breakpoints(sample);
+      const probability = quantiles[index - times.length];
+      return {
+        lower: quantileLimit(pointwise, breaks, probability, "lower"),
+        upper: quantileLimit(pointwise, breaks, probability, "upper"),
+      };
+    }
+    const time = times[index];
+    if (time <= sample.origin && time < cells.to[0]) return { lower: 0, upper: 0 };
+    return {
+      lower: pointwise.limit(time, "lower"),
+      upper: pointwise.limit(time, "upper"),
+      se: pointwise.se?.(time),
+    };
+  };
+  const count = times.length + quantiles.length;
+  const keep = collect((bounds: Bounds[]) => bounds);
+  const found = count === 0 ? [] : yield* replicates(count, task, keep, { blockSize: 4 });
+  const limits = { ...atPoints(name, times, found, []), quantiles: found.slice(times.length) };
+  if (limits.quantiles.some(isMissing)) limits.warnings.push("Limits could not be computed for a quantile.");
+  return limits;
+}
+
+function isMissing({ lower, upper }: Bounds): boolean {
+  return Number.isNaN(lower) || Number.isNaN(upper);
+}
+
+function atPoints(name: string, times: number[], bounds: Bounds[], warnings: string[]): Limits {
+  const where = (test: (bounds: Bounds) => boolean): string =>
+    listOf(times.filter((time, i) => time !== 0 && test(bounds[i])).map(formatValue), 3);
+  const [missing, collapsed] = [where(isMissing), where(({ lower, upper }) => lower === upper)];
+  if (missing) warnings.push(`At ${missing} the ${name} limits could not be computed.`);
+  if (collapsed)
+    warnings.push(`At ${collapsed} the ${name} limits have no width, which overstates what is known.`);
+  return { name, curve: new Map(times.map((time, i) => [time, bounds[i]])), quantiles: [], warnings };
+}
+
+/** With a fifth of the times exact, the estimate converges at the usual rate and is nearly normal. */
+function hasManyExactTimes({ sample: { left, right, weight } }: Npmle): boolean {
+  return sum(weight.filter((_, row) => left[row] === right[row])) >= 0.2 * sum(weight);
+}
+
+function requireStatus({ status }: Npmle, interval: string): NonNullable<Npmle["status"]> {
+  if (status) return status;
+  throw new InputError({
+    cause: `interval: ${interval} needs current status data, in which each subject is seen once.`,
+    remedy: "Leave `interval` at its default.",
+  });
+}
+
+function supportFor({ sample }: Npmle, times: number[], options: LimitOptions): Support {
+  const support = supportOf(options.support, sample.left, sample.right);
+  pointsIn(times, support);
+  return support;
+}
+
+function tooFewResamples({ replicates, level }: LimitOptions): string[] {
+  const few = (replicates * (1 - level)) / 2 < 4.999;
+  return few ? [`${plural(replicates, "resample")} are too few for ${formatLevel(level)} limits.`] : [];
+}
