@@ -2,3 +2,4 @@
 export { logrank } from "./comparisons/logrank.ts";
 export { npmle } from "./curves/npmle.ts";
 export { smle } from "./curves/smle.ts";
+export { parametric } from "./regression/parametric.ts";

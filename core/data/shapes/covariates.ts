@@ -52,6 +52,7 @@ export function readCovariates(
   { covariates, reference = {} }: CovariateChoice,
   { weight = new Float64Array(input.length).fill(1), strata, centred = true }: CovariateSettings = {},
 ): Covariates {
+  for (const name of Object.keys(reference)) input.columnOf(name);
   const products = covariates.map((entry) =>
     input.columnNames.includes(entry) ? [entry] : entry.split(":").map((name) => name.trim()),
   );

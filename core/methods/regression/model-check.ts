@@ -1,0 +1,99 @@
+// The plot that checks a model: within groups of subjects, its average curve against the nonparametric estimate.
+import type { Factor } from "../../data/input.ts";
+import type { Covariates } from "../../data/shapes/covariates.ts";
+import type { Intervals } from "../../data/shapes/intervals.ts";
+import { innermostIntervals } from "../../numeric/innermost.ts";
+import { solveNpmle } from "../../numeric/npmle.ts";
+import { order } from "../../numeric/sort.ts";
+import { finiteRange, grid, pick, sum } from "../../numeric/vectors.ts";
+import type { Figure, Layer } from "../../report/figure.ts";
+import { formatValue } from "../../text.ts";
+import { stepCdf, stepLayers } from "../curves/step-cdf.ts";
+import type { GroupFit } from "../method.ts";
+import { curveFigure } from "../presenting.ts";
+
+const MOST_GROUPS = 4;
+/** How many subjects stand for a group in the model's average. */
+const REPRESENTATIVES = 16;
+
+type Sample = Intervals & { covariates: Covariates; strata?: Factor };
+
+/** The nonparametric estimate of some rows, no more exact than a plot needs. */
+export function npmleLayers(
+  { left, right, weight, closed, origin }: Intervals,
+  last: number,
+  series?: string,
+  term: "cdf" | "survival" = "cdf",
+): Layer[] {
+  const cells = innermostIntervals({ left, right, closed });
+  const { mass } = solveNpmle(cells, weight, { tolerance: 1e-3 });
+  return stepLayers(stepCdf(cells, mass, { origin }), last, series, term);
+}
+
+/** `predictor` is each row's linear predictor, and `cdfOf` gives the model's curve for a row. */
+export function checkLayers(
+  sample: Sample,
+  predictor: Float64Array,
+  cdfOf: (row: number) => (time: number) => number,
+): Layer[] {
+  const [least, last] = finiteRange(sample.left, sample.right, [0]);
+  const times = least < last ? grid(least, last, 40) : [last];
+  const sorted = order(predictor);
+  return groupsOf(sample, predictor, sorted).flatMap(([series, belongs]): Layer[] => {
+    const rows = sorted.filter(belongs);
+    if (rows.length === 0) return [];
+    const [left, right, weight] = [sample.left, sample.right, sample.weight].map((values) =>
+      pick(values, rows),
+    );
+    const curves = representatives(rows, weight, sample.strata).map(cdfOf);
+    const y = times.map((time) => sum(curves.map((cdf) => cdf(time))) / curves.length);
+    return [
+      ...npmleLayers({ ...sample, left, right, weight }, last, series),
+      { mark: "dots", series, x: times, y },
+    ];
+  });
+}
+
+export function checkFigures(fits: GroupFit<{ check: Layer[] }>[], assumption: string): Figure[] {
+  const caption = `A check of ${assumption}. Lines are nonparametric estimates within groups of subjects, and dots the model's average for the same subjects. Where the model holds, the dots follow their line.`;
+  return fits
+    .filter(({ detail }) => detail.check.length > 0)
+    .map(({ group, detail }) => ({
+      ...curveFigure("cdf", detail.check, caption),
+      title: group ?? undefined,
+    }));
+}
+
+/** The values of the only covariate if they are few; else thirds of the linear predictor. */
+function groupsOf(
+  { covariates: { variables } }: Sample,
+  predictor: Float64Array,
+  sorted: Uint32Array,
+): [series: string, belongs: (row: number) => boolean][] {
+  const [{ name, levels, values }] = variables;
+  const distinct = variables.length === 1 ? [...new Set(values)] : [];
+  if (distinct.length > 0 && distinct.length <= MOST_GROUPS) {
+    return distinct
+      .sort((a, b) => a - b)
+      .map((value) => [`${name}=${levels?.[value] ?? formatValue(value)}`, (row) => values[row] === value]);
+  }
+  const [low, high] = [1, 2].map((third) => predictor[sorted[Math.floor((third * sorted.length) / 3)]]);
+  return [
+    ["Low linear predictor", (row) => predictor[row] < low],
+    ["Middle", (row) => predictor[row] >= low && predictor[row] <= high],
+    ["High", (row) => predictor[row] > high],
+  ];
+}
+
+/** Rows at equal steps of the cumulative weight, stratum by stratum. */
+function representatives(rows: Uint32Array, weight: Float64Array, strata?: Factor): number[] {
+  const places = strata ? order(pick(strata.codes, rows)) : rows.map((_, place) => place);
+  const step = sum(weight) / (REPRESENTATIVES * Math.min(strata?.levels.length ?? 1, 8));
+  const chosen: number[] = [];
+  let total = 0;
+  for (const place of places) {
+    total += weight[place];
+    while ((chosen.length + 0.5) * step <= total) chosen.push(rows[place]);
+  }
+  return chosen;
+}
