@@ -1,8 +1,9 @@
 // The bucket's layout.
 import type { Span } from "../core/study/spans.ts";
-import type { RunRef } from "./messages.ts";
+import type { RunMessage, RunRef } from "./messages.ts";
 
 export const INBOX = "inbox/";
+export const SCHEDULED = "scheduled/";
 export const RESULTS = "results/";
 
 export function isJobFile(name: string): boolean {
@@ -16,6 +17,7 @@ export function isClutter(name: string): boolean {
 
 export const keys = {
   latest: (name: string): string => `${RESULTS}${name}/latest.json`,
+  schedule: (name: string): string => `${RESULTS}${name}/schedule.json`,
   result: ({ name, run }: RunRef, file: string): string => `${RESULTS}${name}/${run}/${file}`,
   status: (ref: RunRef): string => keys.result(ref, "status.json"),
 
@@ -24,6 +26,11 @@ export const keys = {
   /** The values of the run's finished rounds. */
   memo: ({ run }: RunRef): string => `work/runs/${run}/memo.bin`,
   shardList: ({ run }: RunRef, hash: string): string => `work/runs/${run}/shards-${hash}.json`,
+  /** Notes about one attempt. */
+  note: ({ run, attempt }: RunMessage, file: string): string => `work/runs/${run}/attempt-${attempt}/${file}`,
+  /** What an attempt has spent: in all, or on one step of the message's round. */
+  ledger: (message: RunMessage, step?: string): string =>
+    keys.note(message, step === undefined ? "spent/" : `spent/${step}-${message.round ?? 0}/`),
 
   /** Blocks belong to no run: any run that needs the same round finds them. */
   blocks: (round: string): string => `work/blocks/${round}/`,

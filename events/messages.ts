@@ -4,15 +4,20 @@ import * as z from "zod";
 /** A file has landed. `time` orders the runs of one name. */
 export const arrival = z.object({ key: z.string(), time: z.iso.datetime() });
 
+/** The timer has fired. */
+export const tick = z.object({ time: z.iso.datetime() });
+
 const runRef = z.object({ name: z.string(), run: z.string().regex(/^[0-9a-f]+$/) });
 
-/** Ingest's answer for each run to start, and the input of plan and reduce. */
-export const runMessage = runRef.extend({ attempt: z.int().min(1) });
+/** Ingest's answer for each run to start, and the input of plan and reduce. `round` counts the plans so far. */
+export const runMessage = runRef.extend({ attempt: z.int().min(1), round: z.int().optional() });
 
 /** One entry of a shard list. */
 export const shardMessage = runMessage.extend({
   tasks: z.array(z.object({ round: z.string(), first: z.int(), end: z.int() })),
   seconds: z.number(),
+  /** The seconds that the run's budget allows it. */
+  allowance: z.number().optional(),
 });
 
 /** Plan's answer: `shardList` is the key of a JSON array of shard messages. */
@@ -40,6 +45,7 @@ export const failure = z.object({
 export const failMessage = runMessage.extend({ error: failure });
 
 export type Arrival = z.output<typeof arrival>;
+export type Tick = z.output<typeof tick>;
 export type RunRef = z.output<typeof runRef>;
 export type RunMessage = z.output<typeof runMessage>;
 export type ShardMessage = z.output<typeof shardMessage>;

@@ -7,10 +7,19 @@ export const FORMAT = 1;
 
 export const statusRecord = runMessage.extend({
   format: z.int(),
-  state: z.enum(["waiting", "running", "done", "failed"]),
+  state: z.enum(["waiting", "running", "done", "failed", "cancelled"]),
   /** The time of the newest event that asked for this run. */
   requestedAt: z.iso.datetime(),
+  /** When the input was last found to be this run's. AWS times events to the second, so this breaks ties. */
+  readAt: z.iso.datetime().optional(),
+  /** When this attempt was opened. */
+  startedAt: z.iso.datetime().optional(),
   updatedAt: z.iso.datetime(),
+  dataSha256: z.string().optional(),
+  /** The number of shards in the present round. */
+  shards: z.int().optional(),
+  /** The ARN of the attempt's execution on AWS. */
+  execution: z.string().optional(),
   /** The data file that a waiting job needs. */
   waitingFor: z.string().optional(),
   /** The answer of each method, once the run is done. */
@@ -18,7 +27,16 @@ export const statusRecord = runMessage.extend({
   error: failure.optional(),
 });
 
-export const latestRecord = z.object({ format: z.int(), run: z.string(), requestedAt: z.iso.datetime() });
+export const latestRecord = statusRecord.pick({ format: true, run: true, requestedAt: true, readAt: true });
+
+/** The last look at a scheduled job: hashes of its file and of its inputs, and the run that they led to. */
+export const scheduleRecord = z.object({
+  format: z.int(),
+  job: z.string(),
+  inputs: z.string(),
+  run: z.string(),
+  dueAt: z.iso.datetime(),
+});
 
 export type Status = z.output<typeof statusRecord>;
 
@@ -32,4 +50,6 @@ export interface Manifest {
   seed: number;
   inputs: { name: string; sha256: string; bytes: number }[];
   core: { version: string; fingerprint: string };
+  /** Of a scheduled job: the run that the report compares this one with; null for the first. */
+  previous?: string | null;
 }

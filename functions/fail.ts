@@ -1,12 +1,13 @@
 import { failMessage } from "../events/messages.ts";
 import type { Status } from "../events/records.ts";
 import type { Context } from "./shared/context.ts";
-import { changeStatus } from "./shared/status.ts";
+import { changeRunning, promote } from "./shared/status.ts";
 
-/** Records why a run ended. News of an earlier attempt, or of a run that has finished since, changes nothing. */
-export function fail(event: unknown, { store }: Context): Promise<Status | undefined> {
-  const { error, attempt, ...ref } = failMessage.parse(event);
-  return changeStatus(store, ref, (status) =>
-    status.state === "running" && status.attempt === attempt ? { state: "failed", error } : undefined,
-  );
+/** Records why a run ended. News of an earlier attempt, or of a run that has finished since, changes no status. */
+export async function fail(event: unknown, { store }: Context): Promise<Status | undefined> {
+  const { error, ...message } = failMessage.parse(event);
+  const status = await changeRunning(store, message, { state: "failed", error });
+  // Reduce may have died between its last two writes.
+  if (status?.state === "done") await promote(store, status);
+  return status;
 }

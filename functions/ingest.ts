@@ -1,3 +1,4 @@
+import { InputError } from "../core/errors.ts";
 import { INBOX, isClutter, isJobFile } from "../events/keys.ts";
 import { arrival } from "../events/messages.ts";
 import type { Status } from "../events/records.ts";
@@ -10,10 +11,14 @@ import { mapAll } from "./shared/store.ts";
 export async function ingest(event: unknown, { store }: Context): Promise<Status[]> {
   const { key, time } = arrival.parse(event);
   const name = key.slice(INBOX.length);
-  const stored = key.startsWith(INBOX) && !isClutter(name) ? await store.get(key) : undefined;
+  if (!key.startsWith(INBOX) || isClutter(name)) return [];
+  const stored = await store
+    .get(key)
+    .catch((error: Error) => (error instanceof InputError ? error : Promise.reject(error)));
+  if (stored instanceof InputError) return [await admit(store, name, time, () => Promise.reject(stored))];
   if (!stored || isFolderJob(name, stored.bytes)) return [];
 
   const jobs = isJobFile(name) ? [{ name, bytes: stored.bytes }] : await jobsNaming(store, name);
   if (jobs.length === 0) return [await admit(store, name, time, () => gatherData(store, name, stored.bytes))];
-  return mapAll(jobs, (job) => admit(store, job.name, time, () => gatherJob(store, job.name, job.bytes)));
+  return mapAll(jobs, (job) => admit(store, job.name, time, () => gatherJob(store, job.name, job.bytes)), 1);
 }

@@ -9,15 +9,16 @@ const RESERVE_SECONDS = 10;
 
 /** Replays the run up to its present rounds, and computes this shard's blocks of them. */
 export async function shard(event: unknown, { store, secondsLeft }: Context): Promise<void> {
-  const { tasks, ...ref } = shardMessage.parse(event);
+  const { tasks, allowance = Infinity, ...ref } = shardMessage.parse(event);
   const { program, memo } = await openRun(store, ref);
   const progress = replay(
     program,
     memo,
     tasks.map(({ round }) => round),
   );
+  const until = performance.now() + 1000 * allowance;
   const outOfTime = (blockSeconds: number): boolean =>
-    (secondsLeft?.() ?? Infinity) < RESERVE_SECONDS + 2 * blockSeconds;
+    performance.now() > until || (secondsLeft?.() ?? Infinity) < RESERVE_SECONDS + 2 * blockSeconds;
 
   for (const task of tasks) {
     // A shard that is delivered late may find its round already folded.

@@ -15,7 +15,11 @@ type Points = { x: number[]; y: number[] };
 type Spans = Points & { x2: number[]; y2: number[] };
 
 /** Layers of one `series` share a colour, a dash and a legend entry. A value that is not finite leaves a gap. */
-export type Layer = { series?: string } & (
+export type Layer = {
+  series?: string;
+  /** From an earlier run: drawn in grey, and left out of the legend. */
+  earlier?: boolean;
+} & (
   | ({ mark: "line"; step?: boolean } & Points)
   | { mark: "band"; step?: boolean; solid?: boolean; x: number[]; low: number[]; high: number[] }
   /** With `size` the dots are faint data, in proportion to it; without, solid estimates. */

@@ -9,6 +9,7 @@ import { MARGIN_ROOM, marginsMark } from "./margins.ts";
 // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes do so in black and white.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c6d31"];
 const DASHES = ["", "7 4", "2 3", "9 3 2 3", "12 4", "4 4", "1 4"];
+const EARLIER = "#aab2bb";
 const HEAT = ["#f7fbff", "#08306b"];
 const MOST_POINTS = 1500;
 
@@ -19,7 +20,7 @@ interface Pen {
 
 /** Drawn twice, for wide and narrow screens, since scaling one drawing would shrink its text. */
 export function drawFigure(figure: Figure): Html {
-  const names = [...new Set(figure.layers.flatMap(({ series }) => series ?? []))];
+  const names = [...new Set(figure.layers.flatMap(({ series, earlier }) => (earlier ? [] : (series ?? []))))];
   const penOf = (series?: string): Pen => {
     const index = series !== undefined ? names.indexOf(series) : names.length > 0 ? -1 : 0;
     return {
@@ -89,7 +90,9 @@ function drawing(
       }),
       Plot.ruleX(x.include ?? [], { stroke: "none" }),
       Plot.ruleY(y.include ?? [], { stroke: "none" }),
-      ...layers.map((layer) => markOf(layer, penOf(layer.series))),
+      ...layers.map((layer) =>
+        markOf(layer, { ...penOf(layer.series), ...(layer.earlier && { colour: EARLIER }) }),
+      ),
       margins && marginsMark(margins, COLOURS[0]),
     ],
   });

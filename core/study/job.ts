@@ -4,6 +4,7 @@ import { findDesign } from "../designs/registry.ts";
 import { InputError } from "../errors.ts";
 import { findMethod } from "../methods/registry.ts";
 import { check, oneOrMany } from "../schema.ts";
+import { periodSeconds } from "./period.ts";
 import { scenariosOf } from "./scenarios.ts";
 
 const by = oneOrMany(z.string())
@@ -23,6 +24,11 @@ const common = {
   ...readingSchema.shape,
   by,
   seed: z.int().default(1).describe("The same seed gives the same numbers on any machine."),
+  maxCost: z
+    .number()
+    .min(0)
+    .optional()
+    .describe("The most that a run on AWS may cost, in dollars; it can only lower the stack's limit."),
   methods: z
     .array(
       z.union(
@@ -35,6 +41,14 @@ const common = {
 
 export const analysisJobSchema = z.strictObject({
   data: z.string().min(1).optional().describe("The data file, relative to the job file."),
+  every: z
+    .string()
+    .refine(
+      (text) => periodSeconds(text) > 0,
+      "Give a period such as `15 minutes`, `6 hours`, `1 day` or `2 weeks`",
+    )
+    .optional()
+    .describe("How often a job under scheduled/ looks for new data. Its `data` may then be a pattern."),
   ...common,
 });
 

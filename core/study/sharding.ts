@@ -1,3 +1,4 @@
+import { clamp } from "../numeric/math.ts";
 import type { Span } from "./spans.ts";
 
 /** Replicates of the round with this id. */
@@ -18,6 +19,23 @@ export interface Shard {
 
 /** Keeps a shard's message small. */
 const MOST_TASKS = 200;
+
+/** Several shards a worker, so that all finish at about the same time. */
+const SHARDS_PER_WORKER = 8;
+const MOST_SHARDS = 10_000;
+
+export interface Sizing {
+  /** How many shards run at once. */
+  concurrency: number;
+  /** The shortest shard that is worth starting, and the longest that is wanted. */
+  shardSeconds: { least: number; most: number };
+}
+
+/** How many shards suit this much work. */
+export function shardCount(seconds: number, { concurrency, shardSeconds }: Sizing): number {
+  const each = clamp(seconds / (SHARDS_PER_WORKER * concurrency), shardSeconds.least, shardSeconds.most);
+  return Math.min(Math.ceil(seconds / each), MOST_SHARDS);
+}
 
 function blocksOf(task: CostedTask): number {
   return Math.ceil((task.end - task.first) / task.blockSize);

@@ -16,6 +16,7 @@ export interface Submission {
   data?: DataFile;
   /** The data file, if it has not come yet. */
   waitingFor?: string;
+  previous?: Manifest["previous"];
 }
 
 function runId(name: string, ...inputs: unknown[]): string {
@@ -29,49 +30,69 @@ export async function admit(
   requestedAt: string,
   gather: () => Promise<Submission>,
 ): Promise<Status> {
-  const open = (run: string, fields: Pick<Status, "state" | "waitingFor" | "error">): Promise<Status> =>
-    updateJson(store, keys.status({ name, run }), statusRecord, (status): Status => {
-      const fresh = {
-        format: FORMAT,
-        name,
-        run,
-        attempt: 1,
-        ...fields,
-        requestedAt,
-        updatedAt: new Date().toISOString(),
-      };
-      if (!status) return fresh;
-      // The same event again changes nothing; a later one tries a failed run again.
-      if (!isLater(requestedAt, status.requestedAt)) return status;
-      return status.state === "failed"
-        ? { ...fresh, attempt: status.attempt + 1 }
-        : { ...status, requestedAt };
-    });
+  const record = (run: string, fields: Fields): Promise<Status> =>
+    open(store, { name, run, requestedAt }, fields);
+  // One a name, so that an edited job or an update of the code leaves none behind.
+  const waiting = { name, run: digest(name, "waiting").slice(0, 16) };
 
   let submission: Submission;
   try {
     submission = await gather();
+    if (submission.waitingFor !== undefined) {
+      const status = await record(waiting.run, { state: "waiting", waitingFor: submission.waitingFor });
+      // The data may have landed meanwhile, and its own event have found no waiting status to remove.
+      submission = await gather();
+      if (submission.waitingFor !== undefined) return status;
+    }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return open(runId(name, error.message), { state: "failed", error: toFailure(error) });
+    await store.delete(keys.status(waiting));
+    return record(runId(name, error.message), { state: "failed", error: toFailure(error) });
   }
-  const { job, data, waitingFor } = submission;
-  const waiting = runId(name, "waiting", job);
-  if (waitingFor !== undefined) return open(waiting, { state: "waiting", waitingFor });
+  const readAt = new Date().toISOString();
+  const { job, data, previous } = submission;
 
   const inputs = data ? [{ name: data.name, sha256: sha256(data.bytes), bytes: data.bytes.length }] : [];
   const manifest: Manifest = {
     format: FORMAT,
     name,
-    run: runId(name, job, inputs),
+    run: runId(name, job, inputs, previous),
     job,
     seed: job.seed,
     inputs,
     core: build,
+    previous,
   };
   await putValue(store, keys.snapshot(manifest), { manifest, data } satisfies Snapshot);
-  const status = await open(manifest.run, { state: "running" });
-  await store.delete(keys.status({ name, run: waiting }));
+  const status = await record(manifest.run, { state: "running", readAt, dataSha256: inputs[0]?.sha256 });
+  await store.delete(keys.status(waiting));
   if (status.state === "done") await promote(store, status);
   return status;
+}
+
+type Fields = Pick<Status, "state" | "waitingFor" | "error" | "readAt" | "dataSha256">;
+
+/** The same event again starts nothing; a later one tries a failed or cancelled run again. */
+function open(
+  store: Store,
+  request: Pick<Status, "name" | "run" | "requestedAt">,
+  fields: Fields,
+): Promise<Status> {
+  const now = new Date().toISOString();
+  const fresh = {
+    format: FORMAT,
+    ...request,
+    attempt: 1,
+    readAt: now,
+    ...fields,
+    startedAt: now,
+    updatedAt: now,
+  };
+  return updateJson(store, keys.status(request), statusRecord, (status): Status => {
+    if (!status || status.state === "waiting") return fresh;
+    if (!isLater(request.requestedAt, status.requestedAt)) return { ...status, readAt: fresh.readAt };
+    return status.error
+      ? { ...fresh, attempt: status.attempt + 1 }
+      : { ...status, requestedAt: request.requestedAt, readAt: fresh.readAt };
+  });
 }

@@ -1,11 +1,12 @@
 // Computing, storing and finding the blocks of a round.
+import { deserialize } from "node:v8";
 import { toParquet } from "../../core/report/summary.ts";
 import { drawBlock } from "../../core/study/drive.ts";
-import type { PendingRound } from "../../core/study/replay.ts";
+import type { Memo, PendingRound } from "../../core/study/replay.ts";
 import type { Row } from "../../core/study/results.ts";
 import { type Span, tile } from "../../core/study/spans.ts";
 import { keys, parseSpan } from "../../events/keys.ts";
-import { type Store, getValue, mapAhead, putValue } from "./store.ts";
+import { type Store, mapAhead, putValue } from "./store.ts";
 
 /** Bound a shard's memory, and the size of what reduce reads at once. */
 const MOST_ROWS = 200_000;
@@ -16,9 +17,12 @@ export async function findBlocks(
   { key, round }: PendingRound,
 ): Promise<{ tiles: Span[]; gaps: Span[] }> {
   const listed = await store.list(keys.blocks(key));
+  const present = new Set(listed.map((entry) => entry.key));
+  const spans = listed.flatMap((entry) => parseSpan(entry.key) ?? []);
+  // Old files expire one by one, so a block may outlast its rows.
   return tile(
     round,
-    listed.flatMap((entry) => parseSpan(entry.key) ?? []),
+    round.record ? spans.filter((span) => present.has(keys.span(key, span, "parquet"))) : spans,
   );
 }
 
@@ -62,18 +66,35 @@ export async function computeBlocks(
   return { reached, secondsPerBlock };
 }
 
-/** Merges a round's stored blocks in index order. */
+/**
+ * Merges a round's stored blocks in index order. If `stop` says so first, it returns nothing and leaves the merge
+ * so far in `memo`, where the next call takes it up.
+ */
 export async function foldBlocks(
   store: Store,
-  { key, round }: PendingRound,
+  { id, key, round }: PendingRound,
   tiles: Span[],
-): Promise<unknown> {
-  let total: { part: unknown } | undefined;
-  for await (const parts of mapAhead(tiles, (span) =>
-    getValue<unknown[]>(store, keys.span(key, span, "bin")),
-  )) {
-    if (!parts) throw new Error("A finished block vanished from work/ while it was being read.");
-    for (const part of parts) total = { part: total ? round.fold.merge(total.part, part) : part };
+  memo: Memo,
+  stop: () => boolean,
+): Promise<{ value: unknown } | undefined> {
+  const unfinished = `${id} so far`;
+  let total = memo.get(unfinished)?.value as { part: unknown; reached: number } | undefined;
+  memo.delete(unfinished);
+  const left = tiles.filter(({ end }) => end > (total?.reached ?? 0));
+  // Only bytes are fetched ahead: as objects they take several times the memory.
+  const fetched = mapAhead(left, async (span) => ({
+    span,
+    stored: await store.get(keys.span(key, span, "bin")),
+  }));
+  for await (const { span, stored } of fetched) {
+    if (!stored) throw new Error("A finished block vanished from work/ while it was being read.");
+    const merged = total ? (total.reached - span.first) / round.blockSize : 0;
+    for (const part of (deserialize(stored.bytes) as unknown[]).slice(merged))
+      total = { part: total ? round.fold.merge(total.part, part) : part, reached: span.end };
+    if (span !== left.at(-1) && stop()) {
+      memo.set(unfinished, { value: total, lineage: key });
+      return undefined;
+    }
   }
-  return round.fold.finish(total!.part);
+  return { value: round.fold.finish(total!.part) };
 }

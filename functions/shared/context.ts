@@ -1,14 +1,13 @@
+import type { Sizing } from "../../core/study/sharding.ts";
 import type { Store } from "./store.ts";
 
 /** What an engine gives the handlers. */
-export interface Context {
+export interface Context extends Sizing {
   store: Store;
-  /** How many shards run at once. */
-  concurrency: number;
-  /** The shortest shard that is worth starting, and the longest that is wanted. */
-  shardSeconds: { least: number; most: number };
   /** Splits every round into this many shards, whatever it costs. */
   shards?: number;
-  /** A shard stops between blocks when this runs low, and the next plan deals out the rest. */
+  /** Shard and reduce stop between blocks when this runs low, and the next round does the rest. */
   secondsLeft?(): number;
+  /** Where work is paid for: the most that a run may cost, in dollars, and the size of the functions. */
+  budget?: { maxCost: number; memoryMb: number };
 }

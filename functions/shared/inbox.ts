@@ -9,6 +9,7 @@ import type { Submission } from "./admit.ts";
 import { type Store, mapAll } from "./store.ts";
 
 const FOLDER_JOBS = ["job.yaml", "job.yml", "job.json"];
+const LARGEST_JOB_BYTES = 10_000_000;
 
 /** A job of this name without `data` serves every data file in and under its folder. */
 export function isFolderJob(name: string, bytes: Uint8Array): boolean {
@@ -21,7 +22,7 @@ export function isFolderJob(name: string, bytes: Uint8Array): boolean {
   }
 }
 
-function resolveData(jobName: string, data: string): string {
+export function resolveData(jobName: string, data: string): string {
   return posix.join(posix.dirname(jobName), data.replaceAll("\\", "/"));
 }
 
@@ -50,14 +51,19 @@ export async function gatherJob(store: Store, name: string, bytes: Uint8Array): 
   return stored ? { job, data: { name: dataName, bytes: stored.bytes } } : { job, waitingFor: dataName };
 }
 
+/** The keys of the job files under a folder. */
+export async function listJobs(store: Store, folder: string): Promise<string[]> {
+  return (await store.list(folder))
+    .filter(({ key, size }) => isJobFile(key) && !isClutter(key) && size <= LARGEST_JOB_BYTES)
+    .map(({ key }) => key);
+}
+
 /** The job files that name a data file, whether or not they are valid otherwise. */
 export async function jobsNaming(
   store: Store,
   dataName: string,
 ): Promise<{ name: string; bytes: Uint8Array }[]> {
-  const names = (await store.list(INBOX))
-    .map(({ key }) => key.slice(INBOX.length))
-    .filter((name) => isJobFile(name) && !isClutter(name));
+  const names = (await listJobs(store, INBOX)).map((key) => key.slice(INBOX.length));
   const jobs = await mapAll(names, async (name) => {
     const bytes = (await store.get(INBOX + name))?.bytes;
     const data = bytes && namedData(bytes);

@@ -1,20 +1,28 @@
 import type { PendingRound } from "../../core/study/replay.ts";
-import { type CostedTask, secondsOf } from "../../core/study/sharding.ts";
+import { type CostedTask, type Sizing, secondsOf } from "../../core/study/sharding.ts";
 import { computeBlocks, findBlocks } from "./blocks.ts";
 import type { Context } from "./context.ts";
 import { mapAll } from "./store.ts";
 
 /** Long enough for the code to warm up. */
-const PROBE_SECONDS = 0.05;
+const LEAST_PROBE_SECONDS = 0.05;
+
+export function isWorthFanningOut(seconds: number, { shardSeconds }: Sizing): boolean {
+  return seconds > 2 * shardSeconds.least;
+}
+
+/** An order whose every beginning is spread over the whole: scenarios often go from cheap to costly. */
+function spread<Item>(items: Item[]): Item[] {
+  const place = (index: number): number => (index * 0.6180339887) % 1;
+  return [...items.keys()].sort((a, b) => place(a) - place(b)).map((index) => items[index]);
+}
 
 /**
  * What is left of these rounds, with its cost. Cost is measured by computing first blocks, which are kept;
  * and work that is too little to gain from fanning out is finished on the spot.
  */
-export async function measureRounds(
-  pending: PendingRound[],
-  { store, shardSeconds, shards }: Context,
-): Promise<CostedTask[]> {
+export async function measureRounds(pending: PendingRound[], context: Context): Promise<CostedTask[]> {
+  const { store, shardSeconds, shards } = context;
   const found = await mapAll(pending, async (each) => ({
     each,
     gaps: (await findBlocks(store, each)).gaps,
@@ -23,10 +31,11 @@ export async function measureRounds(
   const open = found.filter(({ gaps }) => gaps.length > 0);
   const now = (): number => performance.now() / 1000;
   const deadline = now() + 4 * shardSeconds.least;
+  const probeSeconds = Math.max(LEAST_PROBE_SECONDS, shardSeconds.least / 10);
 
-  for (const entry of shards === undefined ? open : []) {
+  for (const entry of shards === undefined ? spread(open) : []) {
     if (now() > deadline) break;
-    const until = now() + Math.min(PROBE_SECONDS, (deadline - now()) / open.length);
+    const until = now() + Math.min(probeSeconds, (deadline - now()) / open.length);
     const { reached, secondsPerBlock } = await computeBlocks(
       store,
       entry.each,
@@ -51,7 +60,9 @@ export async function measureRounds(
         secondsPerBlock: secondsPerBlock || usual,
       })),
   );
-  if (measured.length < open.length || secondsOf(tasks) > 2 * shardSeconds.least) return tasks;
-  for (const task of tasks) await computeBlocks(store, task.pending, task, () => false);
+  if (measured.length < open.length || isWorthFanningOut(secondsOf(tasks), context)) return tasks;
+  // Should the measure be far too low, the next plan finds what is left.
+  const limit = now() + 10 * shardSeconds.least;
+  for (const task of tasks) await computeBlocks(store, task.pending, task, () => now() > limit);
   return [];
 }

@@ -1,7 +1,9 @@
+import type { EarlierRun } from "../../core/report/changes.ts";
 import { headlines } from "../../core/report/headlines.ts";
 import { summaryTable, toCsv, toJson, toParquet } from "../../core/report/summary.ts";
 import type { Outcome } from "../../core/study/program.ts";
 import type { PendingRound } from "../../core/study/replay.ts";
+import { ESTIMATE_COLUMNS } from "../../core/study/results.ts";
 import type { Span } from "../../core/study/spans.ts";
 import { keys, spanName } from "../../events/keys.ts";
 import type { RunRef } from "../../events/messages.ts";
@@ -32,7 +34,23 @@ export async function publishReplicates(
   await mapAll(tiles, (span) => store.copy(keys.span(key, span, "parquet"), target(span)));
 }
 
-/** The status comes last, so that `done` means that everything is there. */
+/** What a scheduled run leaves for the next one's report. */
+const BASELINE = "baseline.json";
+
+async function earlierRun(store: Store, { name, previous }: Manifest): Promise<EarlierRun | undefined> {
+  const stored = previous && (await store.get(keys.result({ name, run: previous }, BASELINE)));
+  if (!stored) return undefined;
+  const revive = (key: string, value: unknown): unknown =>
+    ESTIMATE_COLUMNS[key] === "number" && typeof value === "string"
+      ? Number(value.replace("Inf", "Infinity"))
+      : value;
+  return JSON.parse(new TextDecoder().decode(stored.bytes), revive) as EarlierRun;
+}
+
+/**
+ * The status follows the files, so that `done` means that everything is there. If `latest.json` is then not reached,
+ * whatever next sees the finished run mends it: a retry, fail, ingest or the schedule.
+ */
 export async function publish(store: Store, manifest: Manifest, outcome: Outcome): Promise<void> {
   const { renderReport } = await import("../../core/report/report.ts");
   const { columns, rows } = summaryTable(outcome);
@@ -41,7 +59,10 @@ export async function publish(store: Store, manifest: Manifest, outcome: Outcome
     "summary.csv": toCsv(Object.keys(columns), rows),
     "summary.parquet": await toParquet(columns, rows),
     "manifest.json": toJson(manifest, 2),
-    "report.html": renderReport(manifest, outcome),
+    "report.html": renderReport(manifest, outcome, await earlierRun(store, manifest)),
+    ...(manifest.previous !== undefined && {
+      [BASELINE]: toJson({ run: manifest.run, data: manifest.inputs[0].name, outcome }),
+    }),
   };
   await mapAll(Object.entries(files), ([file, body]) => store.put(keys.result(manifest, file), body));
   const status = await changeStatus(store, manifest, () => ({

@@ -1,9 +1,11 @@
 import { type DataFile, type Outcome, programOf } from "../../core/study/program.ts";
 import type { Memo, Program } from "../../core/study/replay.ts";
 import { build } from "../../core/version.ts";
+import { Stopped } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
-import type { RunRef } from "../../events/messages.ts";
+import type { RunMessage, RunRef } from "../../events/messages.ts";
 import type { Manifest } from "../../events/records.ts";
+import { getStatus } from "./status.ts";
 import { type Store, getValue } from "./store.ts";
 
 /** A run's input as it was at ingest, so that replacing a file cannot disturb the run. */
@@ -20,7 +22,9 @@ interface Loaded {
 // A worker gets many shards of one run in a row, and need not parse the data for each.
 let recent: Loaded | undefined;
 
-export async function openRun(store: Store, ref: RunRef): Promise<Loaded & { memo: Memo }> {
+export async function openRun(store: Store, ref: RunMessage): Promise<Loaded & { memo: Memo }> {
+  const status = await getStatus(store, ref);
+  if (status && (status.error || status.attempt !== ref.attempt)) throw new Stopped("The run was stopped.");
   const loaded = recent?.manifest.run === ref.run ? recent : (recent = await load(store, ref));
   return { ...loaded, memo: (await getValue<Memo>(store, keys.memo(ref))) ?? new Map() };
 }

@@ -1,10 +1,17 @@
 import { RESULTS, keys } from "../../events/keys.ts";
-import type { RunRef } from "../../events/messages.ts";
+import type { RunMessage, RunRef } from "../../events/messages.ts";
 import { FORMAT, type Status, latestRecord, statusRecord } from "../../events/records.ts";
 import { type Store, getJson, mapAll, updateJson } from "./store.ts";
 
 export function isLater(time: string, other: string): boolean {
   return Date.parse(time) > Date.parse(other);
+}
+
+type Request = Pick<Status, "requestedAt" | "readAt">;
+
+function compareRequests(a: Request, b: Request): number {
+  const read = ({ readAt, requestedAt }: Request): number => Date.parse(readAt ?? requestedAt);
+  return Date.parse(a.requestedAt) - Date.parse(b.requestedAt) || read(a) - read(b);
 }
 
 export function getStatus(store: Store, ref: RunRef): Promise<Status | undefined> {
@@ -13,14 +20,13 @@ export function getStatus(store: Store, ref: RunRef): Promise<Status | undefined
 
 /** Every run's status, or those of one name, oldest request first. */
 export async function listStatuses(store: Store, name?: string): Promise<Status[]> {
+  if (name?.split(/[/\\]/).includes("..")) return [];
   const listed = await store.list(name === undefined ? RESULTS : `${RESULTS}${name}/`);
   const statuses = await mapAll(
     listed.filter(({ key }) => key.endsWith("/status.json")),
     ({ key }) => getJson(store, key, statusRecord),
   );
-  return statuses
-    .filter((status) => status !== undefined)
-    .sort((a, b) => Date.parse(a.requestedAt) - Date.parse(b.requestedAt));
+  return statuses.filter((status) => status !== undefined).sort(compareRequests);
 }
 
 /** `change` returns the fields to set, or nothing to leave the status alone. */
@@ -35,9 +41,21 @@ export function changeStatus(
   });
 }
 
+/** Sets fields of a status, if this attempt is the one in progress. */
+export function changeRunning(
+  store: Store,
+  message: RunMessage,
+  fields: Partial<Status>,
+): Promise<Status | undefined> {
+  return changeStatus(store, message, ({ state, attempt }) =>
+    state === "running" && attempt === message.attempt ? fields : undefined,
+  );
+}
+
 /** Points `latest.json` at a finished run, unless a later event asked for another. */
-export async function promote(store: Store, { name, run, requestedAt }: Status): Promise<void> {
+export async function promote(store: Store, status: Status): Promise<void> {
+  const { name, run, requestedAt, readAt } = status;
   await updateJson(store, keys.latest(name), latestRecord, (latest) =>
-    latest && isLater(latest.requestedAt, requestedAt) ? latest : { format: FORMAT, run, requestedAt },
+    latest && compareRequests(latest, status) > 0 ? latest : { format: FORMAT, run, requestedAt, readAt },
   );
 }

@@ -30,6 +30,10 @@ export async function getValue<Value>(store: Store, key: string): Promise<Value 
   return stored && (deserialize(stored.bytes) as Value);
 }
 
+export async function putJson(store: Store, key: string, value: unknown): Promise<void> {
+  await store.put(key, toJson(value, 2));
+}
+
 function parseJson<Schema extends z.ZodType>(schema: Schema, bytes: Uint8Array): z.output<Schema> {
   return schema.parse(JSON.parse(new TextDecoder().decode(bytes)));
 }
@@ -61,18 +65,19 @@ export async function updateJson<Schema extends z.ZodType, Next extends z.output
 /** Maps in order with a few calls in flight, holding only those few results. */
 export async function* mapAhead<Item, Result>(
   items: readonly Item[],
-  call: (item: Item) => Promise<Result>,
+  call: (item: Item, index: number) => Promise<Result>,
+  atOnce = 16,
 ): AsyncGenerator<Result> {
-  const AHEAD = 16;
-  for (let first = 0; first < items.length; first += AHEAD)
-    yield* await Promise.all(items.slice(first, first + AHEAD).map(call));
+  for (let first = 0; first < items.length; first += atOnce)
+    yield* await Promise.all(items.slice(first, first + atOnce).map((item, i) => call(item, first + i)));
 }
 
 export async function mapAll<Item, Result>(
   items: readonly Item[],
-  call: (item: Item) => Promise<Result>,
+  call: (item: Item, index: number) => Promise<Result>,
+  atOnce?: number,
 ): Promise<Result[]> {
   const results: Result[] = [];
-  for await (const result of mapAhead(items, call)) results.push(result);
+  for await (const result of mapAhead(items, call, atOnce)) results.push(result);
   return results;
 }

@@ -5,9 +5,11 @@ import { build } from "../../core/version.ts";
 import type { FitFlags } from "./fit.ts";
 import type { GenerateFlags } from "./generate.ts";
 import type { EngineFlags } from "./local-engine.ts";
+import type { PlanFlags } from "./plan.ts";
 import type { ReproduceFlags } from "./reproduce.ts";
 import type { RunFlags } from "./run.ts";
 import type { StatusFlags } from "./status.ts";
+import type { SubmitFlags } from "./submit.ts";
 
 const DEFAULT_BUCKET = "bucket";
 
@@ -31,7 +33,7 @@ const seed = (): Option =>
     wholeNumber(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
   );
 const bucket = (): Option =>
-  new Option("--bucket <bucket>", "the folder that serves as the bucket").default(DEFAULT_BUCKET);
+  new Option("--bucket <bucket>", "a folder, or s3://name").default(DEFAULT_BUCKET);
 const workers = (): Option =>
   new Option("--workers <n>", "worker threads")
     .argParser(wholeNumber(1, 1024))
@@ -82,6 +84,34 @@ export function createProgram(worker: URL): Command {
     .addOption(workers())
     .action(async (folder: string, flags: EngineFlags) =>
       (await import("./watch.ts")).watch({ ...flags, bucket: folder, worker }),
+    );
+
+  program
+    .command("plan")
+    .description("check a job, and estimate its time and its cost on AWS without running it")
+    .argument("<job>", "a job file or a data file")
+    .option("--concurrency <n>", "shards at once (default: a stack's default)", wholeNumber(1, 10_000))
+    .addOption(json())
+    .action(async (job: string, flags: PlanFlags) => (await import("./plan.ts")).plan(job, flags));
+
+  program
+    .command("submit")
+    .description("upload jobs with their data to a deployed stack, and follow the runs")
+    .argument("<files...>", "job files and data files")
+    .requiredOption("--bucket <bucket>", "the stack's bucket, s3://name; or a folder that `watch` serves")
+    .option("--no-follow", "only upload")
+    .addOption(json())
+    .action(async (files: string[], flags: SubmitFlags) =>
+      (await import("./submit.ts")).submit(files, flags),
+    );
+
+  program
+    .command("cancel")
+    .description("stop a run; its finished blocks are kept")
+    .argument("<name>", "the run's job or data file, as `status` lists it")
+    .addOption(bucket())
+    .action(async (name: string, flags: { bucket: string }) =>
+      (await import("./cancel.ts")).cancel(name, flags),
     );
 
   program

@@ -2,8 +2,10 @@ import { basename } from "node:path";
 import { InputError } from "../../core/errors.ts";
 import { fromFailure } from "../../events/failures.ts";
 import { isJobFile, keys } from "../../events/keys.ts";
+import type { Status } from "../../events/records.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
 import { gatherData, gatherJob } from "../../functions/shared/inbox.ts";
+import type { Store } from "../../functions/shared/store.ts";
 import { readUserFile } from "../files.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
 import { printHeadlines, printWarnings } from "./print.ts";
@@ -32,15 +34,24 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
         remedy: "Put it there.",
       });
 
-    const summary = await store.get(keys.result(status, "summary.json"));
-    if (!summary)
-      throw new Error(
-        `The run is done, but its summary is gone. Remove ${flags.bucket}/${keys.result(status, "")} to run it again.`,
-      );
-    const json = new TextDecoder().decode(summary.bytes);
-    if (flags.json) process.stdout.write(json);
-    else printHeadlines(status.headlines);
-    printWarnings((JSON.parse(json) as { warnings: string[] }).warnings);
-    (flags.json ? console.error : console.log)(`Report: ${reportPath(flags.bucket, status)}`);
+    if (status.state === "running") throw new Error("Another attempt has taken the run over.");
+    await printResult(store, status, flags);
   });
+}
+
+export async function printResult(
+  store: Store,
+  status: Status,
+  flags: { bucket: string; json?: boolean },
+): Promise<void> {
+  const summary = await store.get(keys.result(status, "summary.json"));
+  if (!summary)
+    throw new Error(
+      `The run is done, but its summary is gone. Remove ${flags.bucket}/${keys.result(status, "")} to run it again.`,
+    );
+  const json = new TextDecoder().decode(summary.bytes);
+  if (flags.json) process.stdout.write(json);
+  else printHeadlines(status.headlines);
+  printWarnings((JSON.parse(json) as { warnings: string[] }).warnings);
+  (flags.json ? console.error : console.log)(`Report: ${reportPath(flags.bucket, status)}`);
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../../core/errors.ts";
 import { toJson } from "../../core/report/summary.ts";
+import { plural } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
 import { listStatuses } from "../../functions/shared/status.ts";
@@ -16,17 +17,18 @@ export function reportPath(bucket: string, status: Status): string {
 }
 
 export function printStatus(bucket: string, status: Status): void {
-  const { state, name, run, updatedAt, error, waitingFor } = status;
+  const { state, name, run, updatedAt, error, waitingFor, round, shards } = status;
   const detail =
-    state === "done" ? reportPath(bucket, status) : (error?.message ?? (waitingFor && `needs ${waitingFor}`));
+    state === "done"
+      ? reportPath(bucket, status)
+      : (error?.message ??
+        (waitingFor ? `needs ${waitingFor}` : round && `round ${round}, ${plural(shards ?? 0, "shard")}`));
   console.log(printable(`${state.padEnd(9)} ${name}  ${run}  ${updatedAt.slice(0, 19)}Z`));
   if (detail) console.log(printable(`${"".padEnd(9)} ${detail}`));
 }
 
 export async function status(name: string | undefined, { bucket, json }: StatusFlags): Promise<void> {
-  const statuses = name?.split(/[/\\]/).includes("..")
-    ? []
-    : await listStatuses(await openStore(bucket), name);
+  const statuses = await listStatuses(await openStore(bucket), name);
   if (name !== undefined && statuses.length === 0)
     throw new InputError({
       cause: `${bucket} has no run of "${name}".`,

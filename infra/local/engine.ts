@@ -1,7 +1,12 @@
 // The state machine, on one computer: plan, run the shards, reduce, and round again.
 import * as z from "zod";
 import { toFailure } from "../../events/failures.ts";
-import { type RunMessage, type ShardMessage, shardMessage } from "../../events/messages.ts";
+import {
+  type ReducedMessage,
+  type RunMessage,
+  type ShardMessage,
+  shardMessage,
+} from "../../events/messages.ts";
 import type { Status } from "../../events/records.ts";
 import { fail } from "../../functions/fail.ts";
 import { plan } from "../../functions/plan.ts";
@@ -26,10 +31,11 @@ export function localContext(store: Store, workers: number, shards?: number): Co
 export async function execute(message: RunMessage, engine: Engine): Promise<Status> {
   const { context } = engine;
   try {
-    for (let round = 1, done = false; !done; round++) {
-      const { shardList } = await plan(message, context);
-      await fanOut((await getJson(context.store, shardList, z.array(shardMessage)))!, engine, round);
-      ({ done } = await reduce(message, context));
+    for (let state: ReducedMessage = { ...message, done: false }; !state.done;) {
+      const planned = await plan(state, context);
+      const shards = await getJson(context.store, planned.shardList, z.array(shardMessage));
+      await fanOut(shards!, engine, planned.round!);
+      state = await reduce(planned, context);
     }
   } catch (error) {
     await fail({ ...message, error: toFailure(error) }, context);

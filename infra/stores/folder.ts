@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { copyFile, mkdir, readFile, readdir, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { setTimeout } from "node:timers/promises";
@@ -8,19 +9,19 @@ import type { Listed, Store } from "../../functions/shared/store.ts";
 import { codeOf } from "../files.ts";
 
 /** A lock this old was left by a process that was killed. */
-const STALE_MS = 3000;
+const STALE_MS = 5000;
 const OWN_FILE = /^\..*\.(tmp|lock)$/;
 
 async function unlessMissing<Value>(operation: Promise<Value>): Promise<Value | undefined> {
   try {
     return await operation;
   } catch (error) {
-    if (["ENOENT", "ENOTDIR", "EISDIR"].includes(codeOf(error))) return undefined;
+    if (["ENOENT", "ENOTDIR", "EISDIR", "ELOOP"].includes(codeOf(error))) return undefined;
     throw error;
   }
 }
 
-/** A folder as a bucket. */
+/** A folder as a bucket. A link to a file counts as that file; a link to a folder is not listed, as it may loop. */
 export class FolderStore implements Store {
   readonly root: string;
 
@@ -41,12 +42,14 @@ export class FolderStore implements Store {
   }
 
   async put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean> {
-    const write = (): Promise<void> => this.replace(key, (temporary) => writeFile(temporary, body));
-    if (expected === undefined) return write().then(() => true);
-    return this.locked(key, async () => {
-      if (((await this.get(key))?.version ?? null) !== expected) return false;
-      await write();
-      return true;
+    const path = this.path(key);
+    const temporary = await this.stage(path, (file) => writeFile(file, body));
+    if (expected === undefined) return rename(temporary, path).then(() => true);
+    return this.locked(path, () => {
+      const unchanged = (existsSync(path) ? sha256(readFileSync(path)) : null) === expected;
+      if (unchanged) renameSync(temporary, path);
+      else rmSync(temporary);
+      return unchanged;
     });
   }
 
@@ -64,8 +67,9 @@ export class FolderStore implements Store {
     return listed.flat().sort((a, b) => compareText(a.key, b.key));
   }
 
-  copy(from: string, to: string): Promise<void> {
-    return this.replace(to, (temporary) => copyFile(this.path(from), temporary));
+  async copy(from: string, to: string): Promise<void> {
+    const path = this.path(to);
+    await rename(await this.stage(path, (file) => copyFile(this.path(from), file)), path);
   }
 
   async delete(key: string): Promise<void> {
@@ -79,34 +83,34 @@ export class FolderStore implements Store {
     return join(this.root, key);
   }
 
-  /** Renaming is atomic, so a kill leaves the old file or the new one. */
-  private async replace(key: string, write: (temporary: string) => Promise<void>): Promise<void> {
-    const path = this.path(key);
+  /** Writes a file beside `path`, to be renamed. Renaming is atomic, so a kill leaves the old file or the new one. */
+  private async stage(path: string, write: (file: string) => Promise<void>): Promise<string> {
     const temporary = join(dirname(path), `.${randomUUID()}.tmp`);
-    await mkdir(dirname(path), { recursive: true });
-    await write(temporary);
-    await rename(temporary, path);
+    const attempt = (): Promise<void> =>
+      mkdir(dirname(path), { recursive: true }).then(() => write(temporary));
+    // `delete` may remove the folder, as empty, between the two steps.
+    await attempt().catch(attempt);
+    return temporary;
   }
 
-  private async locked<Value>(key: string, action: () => Promise<Value>): Promise<Value> {
-    const path = this.path(key);
+  /** `action` is synchronous, so that no other work of this thread can keep the lock until it looks stale. */
+  private async locked<Value>(path: string, action: () => Value): Promise<Value> {
     const lock = join(dirname(path), `.${basename(path)}.lock`);
     for (;;) {
-      await mkdir(dirname(path), { recursive: true });
       try {
-        await writeFile(lock, "", { flag: "wx" });
+        writeFileSync(lock, "", { flag: "wx" });
         break;
       } catch (error) {
-        if (!["EEXIST", "ENOENT"].includes(codeOf(error))) throw error;
-        const held = await unlessMissing(stat(lock));
-        if (held && Math.abs(Date.now() - held.mtimeMs) > STALE_MS) await rm(lock, { force: true });
+        if (codeOf(error) !== "EEXIST") throw error;
+        const held = statSync(lock, { throwIfNoEntry: false });
+        if (held && Math.abs(Date.now() - held.mtimeMs) > STALE_MS) rmSync(lock, { force: true });
         else await setTimeout(5);
       }
     }
     try {
-      return await action();
+      return action();
     } finally {
-      await rm(lock, { force: true });
+      rmSync(lock, { force: true });
     }
   }
 }

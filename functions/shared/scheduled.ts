@@ -1,0 +1,95 @@
+// Jobs under `scheduled/`: when they are due, which extract they take, and whether it is new.
+import { posix } from "node:path";
+import { InputError } from "../../core/errors.ts";
+import { digest, sha256 } from "../../core/study/hash.ts";
+import { readJob } from "../../core/study/job-file.ts";
+import { isSimulation } from "../../core/study/job.ts";
+import { periodSeconds } from "../../core/study/period.ts";
+import { INBOX, SCHEDULED, isClutter, isJobFile, keys } from "../../events/keys.ts";
+import { type Status, latestRecord } from "../../events/records.ts";
+import { type Submission, admit } from "./admit.ts";
+import { requireData, resolveData } from "./inbox.ts";
+import { promote } from "./status.ts";
+import { type Store, getJson } from "./store.ts";
+
+interface JobFile {
+  name: string;
+  bytes: Uint8Array;
+}
+
+/** What a look at a job found. `inputs` hashes the job and its data, or else what was wrong with them. */
+interface Look {
+  status: Status;
+  inputs: string;
+}
+
+/** Opens a run, unless job and data are as they were at the last look: then that look is returned. */
+export async function reanalyse(store: Store, file: JobFile, time: string, last?: Look): Promise<Look> {
+  if (last?.status.state === "done") await promote(store, last.status);
+  const gathering = gatherScheduled(store, file);
+  const inputs = await gathering.then(
+    // An extract with another name and the same bytes is no news.
+    ({ job, data, waitingFor }) => digest({ ...job, data: waitingFor }, data && sha256(data.bytes)),
+    (error: unknown) => (error instanceof InputError ? digest(error.message) : Promise.reject(error)),
+  );
+  const crashed = last?.status.state === "failed" && last.status.error?.kind === "internal";
+  if (last?.inputs === inputs && !crashed) return last;
+  return { status: await admit(store, file.name, time, () => gathering), inputs };
+}
+
+/** The first time after `now` that is a whole number of periods from `due`, so that late timers cause no drift. */
+export function nextDue(jobFile: Uint8Array, due: string | undefined, now: string): string {
+  let period = 3_600_000;
+  try {
+    const job = readJob(jobFile, "");
+    if (!isSimulation(job) && job.every) period = 1000 * periodSeconds(job.every);
+  } catch {
+    // The job's status says what is wrong, and an edit makes it due at once.
+  }
+  const start = Date.parse(due ?? now);
+  return new Date(start + period * (Math.floor((Date.parse(now) - start) / period) + 1)).toISOString();
+}
+
+async function gatherScheduled(store: Store, { name, bytes }: JobFile): Promise<Submission> {
+  const checked = readJob(bytes, name);
+  if (isSimulation(checked) || checked.every === undefined) {
+    throw new InputError({
+      file: name,
+      cause: "A scheduled job is an analysis that says how often it runs.",
+      remedy: "Give `data` and, say, `every: 1 day`; or put the job in the inbox to run it once.",
+    });
+  }
+  const pattern = resolveData(name, requireData(checked, name));
+  if (
+    ![SCHEDULED, INBOX].some((area) => pattern.startsWith(area)) ||
+    /^([/\\]|[a-z]+:)/i.test(checked.data!)
+  ) {
+    throw new InputError({
+      file: name,
+      cause: `"${checked.data}" is not under ${SCHEDULED} or ${INBOX}.`,
+      remedy: "Give a path relative to the job file.",
+    });
+  }
+  const key = await newestMatch(store, pattern);
+  const stored = key === undefined ? undefined : await store.get(key);
+  if (key === undefined || !stored) return { job: checked, waitingFor: pattern };
+  return {
+    // As recorded, the job repeats this one run.
+    job: { ...checked, every: undefined, data: posix.relative(posix.dirname(name), key) },
+    data: { name: key, bytes: stored.bytes },
+    previous: (await getJson(store, keys.latest(name), latestRecord))?.run ?? null,
+  };
+}
+
+const WILDCARDS: Record<string, string> = { "**/": "(.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]" };
+
+/** The file written last. Of those written in the same second, the last by name. */
+async function newestMatch(store: Store, pattern: string): Promise<string | undefined> {
+  const source = pattern.replace(/\*\*\/?|[*?.+^${}()|[\]\\]/g, (sign) => WILDCARDS[sign] ?? `\\${sign}`);
+  const matcher = new RegExp(`^${source}$`, "u");
+  const second = (time: Date): number => Math.floor(time.getTime() / 1000);
+  return (await store.list(/^[^*?]*\//.exec(pattern)![0]))
+    .filter(({ key }) => matcher.test(key) && !isClutter(key) && !isJobFile(key))
+    .sort((a, b) => second(a.modified) - second(b.modified))
+    .at(-1)?.key;
+}

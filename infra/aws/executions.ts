@@ -1,0 +1,32 @@
+import { SFNClient, StartExecutionCommand, StopExecutionCommand } from "@aws-sdk/client-sfn";
+import type { RunMessage } from "../../events/messages.ts";
+import type { Status } from "../../events/records.ts";
+import { clientSettings } from "./clients.ts";
+
+const clients = new Map<string, SFNClient>();
+
+function clientFor(arn: string): SFNClient {
+  const region = arn.split(":")[3];
+  if (!clients.has(region)) clients.set(region, new SFNClient({ ...clientSettings(), region }));
+  return clients.get(region)!;
+}
+
+/**
+ * Starts the attempt's one execution, if nobody has, and returns its ARN. AWS keeps names for 90 days, so the name
+ * also holds the attempt's time: a run whose results were deleted counts its attempts from 1 again.
+ */
+export async function startExecution(stateMachineArn: string, status: Status): Promise<string> {
+  const { run, attempt, startedAt = status.requestedAt } = status;
+  const name = `run-${run}-${attempt}-${Date.parse(startedAt).toString(36)}`;
+  const input = JSON.stringify({ name: status.name, run, attempt } satisfies RunMessage);
+  try {
+    await clientFor(stateMachineArn).send(new StartExecutionCommand({ stateMachineArn, name, input }));
+  } catch (error) {
+    if ((error as Error).name !== "ExecutionAlreadyExists") throw error;
+  }
+  return `${stateMachineArn.replace(":stateMachine:", ":execution:")}:${name}`;
+}
+
+export async function stopExecution(executionArn: string): Promise<void> {
+  await clientFor(executionArn).send(new StopExecutionCommand({ executionArn, cause: "betwixt cancel" }));
+}

@@ -1,0 +1,30 @@
+import { InputError } from "../../core/errors.ts";
+import { changeStatus, listStatuses } from "../../functions/shared/status.ts";
+import { openStore } from "../stores/open.ts";
+import { printStatus } from "./status.ts";
+
+const CANCELLED = "The run was cancelled.";
+
+/** Every step reads the status before it starts, so the status alone stops a run on any engine. */
+export async function cancel(name: string, { bucket }: { bucket: string }): Promise<void> {
+  const store = await openStore(bucket);
+  const open = (await listStatuses(store, name)).filter(
+    (each) => each.name === name && each.state === "running",
+  );
+  if (open.length === 0)
+    throw new InputError({
+      cause: `${bucket} has no run of "${name}" in progress.`,
+      remedy: "See `betwixt status`.",
+    });
+
+  for (const each of open) {
+    const status = await changeStatus(store, each, ({ state }) =>
+      state === "running"
+        ? { state: "cancelled", error: { kind: "internal", message: CANCELLED, cause: CANCELLED } }
+        : undefined,
+    );
+    if (status) printStatus(bucket, status);
+    if (status?.state === "cancelled" && status.execution)
+      await (await import("../aws/executions.ts")).stopExecution(status.execution);
+  }
+}

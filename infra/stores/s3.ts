@@ -1,0 +1,113 @@
+import {
+  CopyObjectCommand,
+  DeleteObjectCommand,
+  GetObjectCommand,
+  PutObjectCommand,
+  S3Client,
+  paginateListObjectsV2,
+} from "@aws-sdk/client-s3";
+import { InputError } from "../../core/errors.ts";
+import { compareText } from "../../core/text.ts";
+import type { Listed, Store } from "../../functions/shared/store.ts";
+import { clientSettings } from "../aws/clients.ts";
+
+const CONTENT_TYPES: Record<string, string> = {
+  html: "text/html; charset=utf-8",
+  csv: "text/csv; charset=utf-8",
+  json: "application/json",
+};
+
+/** Another writer was first, is writing now, or has removed the version that was expected. */
+const LOST_RACE = ["PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey"];
+
+export interface S3Settings {
+  /** A folder of the bucket that serves as its root; it ends in a slash. */
+  prefix?: string;
+  /** A larger file is refused as bad input, since reading it would exhaust the memory. */
+  mostBytes?: number;
+}
+
+/** A bucket of S3, or of any server like it that `AWS_ENDPOINT_URL` names. It must honour conditional puts. */
+export class S3Store implements Store {
+  private readonly client: S3Client;
+  private readonly prefix: string;
+  private readonly mostBytes: number;
+
+  constructor(
+    private readonly bucket: string,
+    { prefix = "", mostBytes = Infinity }: S3Settings = {},
+  ) {
+    [this.prefix, this.mostBytes] = [prefix, mostBytes];
+    const elsewhere = Boolean(process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL);
+    // Other servers seldom have a host name for each bucket, or know AWS's newer checksums.
+    this.client = new S3Client({
+      ...clientSettings(),
+      followRegionRedirects: true,
+      ...(elsewhere && {
+        forcePathStyle: true,
+        region: process.env.AWS_REGION ?? "us-east-1",
+        requestChecksumCalculation: "WHEN_REQUIRED",
+        responseChecksumValidation: "WHEN_REQUIRED",
+      }),
+    });
+  }
+
+  async get(key: string): ReturnType<Store["get"]> {
+    try {
+      const { Body, ETag, ContentLength = 0 } = await this.client.send(new GetObjectCommand(this.at(key)));
+      if (ContentLength <= this.mostBytes)
+        return { bytes: await Body!.transformToByteArray(), version: ETag! };
+      await Body!.transformToWebStream().cancel();
+      throw new InputError({
+        file: key,
+        cause: `The file has ${Math.ceil(ContentLength / 1e6)} MB, and the stack reads up to ${Math.floor(this.mostBytes / 1e6)} MB.`,
+        remedy: "Leave out unused columns, or deploy with more `memory`.",
+      });
+    } catch (error) {
+      if ((error as Error).name === "NoSuchKey") return undefined;
+      throw error;
+    }
+  }
+
+  async put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean> {
+    const command = new PutObjectCommand({
+      ...this.at(key),
+      Body: body,
+      ContentType: CONTENT_TYPES[key.slice(key.lastIndexOf(".") + 1)],
+      ...(expected === null ? { IfNoneMatch: "*" } : { IfMatch: expected }),
+    });
+    try {
+      await this.client.send(command);
+      return true;
+    } catch (error) {
+      if (expected !== undefined && LOST_RACE.includes((error as Error).name)) return false;
+      throw error;
+    }
+  }
+
+  async list(folder: string): Promise<Listed[]> {
+    const listed: Listed[] = [];
+    const pages = paginateListObjectsV2(
+      { client: this.client },
+      { Bucket: this.bucket, Prefix: this.prefix + folder },
+    );
+    for await (const { Contents = [] } of pages)
+      for (const { Key, Size, LastModified } of Contents)
+        listed.push({ key: Key!.slice(this.prefix.length), size: Size!, modified: LastModified! });
+    // The console makes an empty object for each folder. S3 sorts by UTF-8 bytes, which is not quite our order.
+    return listed.filter(({ key }) => !key.endsWith("/")).sort((a, b) => compareText(a.key, b.key));
+  }
+
+  async copy(from: string, to: string): Promise<void> {
+    const CopySource = `${this.bucket}/${this.prefix}${from}`.split("/").map(encodeURIComponent).join("/");
+    await this.client.send(new CopyObjectCommand({ ...this.at(to), CopySource }));
+  }
+
+  async delete(key: string): Promise<void> {
+    await this.client.send(new DeleteObjectCommand(this.at(key)));
+  }
+
+  private at(key: string): { Bucket: string; Key: string } {
+    return { Bucket: this.bucket, Key: this.prefix + key };
+  }
+}
