@@ -44,3 +44,13 @@ export function suggest(name: string, choices: readonly string[]): string {
     return `Did you mean "${choices[lowered.indexOf(near)]}"?`;
   return `The choices are ${choices.slice(0, 60).join(", ")}${choices.length > 60 ? ", …" : "."}`;
 }
+
+/** For a look at something that may be of no concern: undefined if it is bad input. */
+export function unlessRefused<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

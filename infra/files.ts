@@ -1,4 +1,5 @@
-import { readFile } from "node:fs/promises";
+import { readFile, stat } from "node:fs/promises";
+import { requireWithin } from "../core/data/limits.ts";
 import { InputError } from "../core/errors.ts";
 
 const CAUSES: Record<string, string> = {
@@ -6,7 +7,6 @@ const CAUSES: Record<string, string> = {
   ENOTDIR: "There is no such file.",
   EISDIR: "This is a folder, not a file.",
   EACCES: "The file may not be read.",
-  ERR_FS_FILE_TOO_LARGE: "The file is too large.",
 };
 
 export function codeOf(error: unknown): string {
@@ -16,6 +16,7 @@ export function codeOf(error: unknown): string {
 /** Reads a file that the user named; a wrong name is bad input. */
 export async function readUserFile(path: string): Promise<Uint8Array> {
   try {
+    requireWithin("bytes", (await stat(path)).size, path);
     return await readFile(path);
   } catch (error) {
     const cause = CAUSES[codeOf(error)];

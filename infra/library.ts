@@ -1,7 +1,9 @@
 // What `import … from "betwixt"` gives. Every name here is a promise to keep.
 import type { Table as ArrowTable } from "apache-arrow";
 import { readTable as readBytes } from "../core/data/read-table.ts";
+import { type Reading, readingSchema } from "../core/data/reading.ts";
 import { sourceTables } from "../core/library.ts";
+import { check } from "../core/schema.ts";
 import { readUserFile } from "./files.ts";
 
 export { defineDesign } from "../core/designs/design.ts";
@@ -17,11 +19,15 @@ export type {
 } from "../core/study/results.ts";
 
 /** Reads a data file, given by its path or its bytes. The format is told by the content. */
-export async function readTable(source: string | Uint8Array): Promise<ArrowTable> {
+export async function readTable(
+  source: string | Uint8Array,
+  options: Pick<Reading, "sheet" | "delimiter" | "decimal" | "columns"> = {},
+): Promise<ArrowTable> {
+  const reading = check(readingSchema, options, { within: "the options of readTable" });
   const table = await (typeof source === "string"
-    ? readBytes(await readUserFile(source), source)
-    : readBytes(source, "data"));
-  const arrow = (await import("../core/data/to-arrow.ts")).toArrow(table);
+    ? readBytes(await readUserFile(source), source, reading)
+    : readBytes(source, "data", reading));
+  const arrow = (await import("../core/data/to-arrow.ts")).toArrow(table, reading);
   sourceTables.set(arrow, table);
   return arrow;
 }

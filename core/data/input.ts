@@ -1,21 +1,17 @@
-import { InputError, describePlace, suggest } from "../errors.ts";
+import { InputError, type Problem, describePlace, unlessRefused } from "../errors.ts";
 import { pick } from "../numeric/vectors.ts";
-import { compareText, listOf } from "../text.ts";
+import { listOf } from "../text.ts";
 import { isMissing, toFlag, toLabel, toNumber } from "./cells.ts";
+import { type ColumnReader, type Parsed, columnReader } from "./columns.ts";
+import { type Factor, toFactor } from "./factor.ts";
 import type { Reading } from "./reading.ts";
-import type { Role } from "./roles.ts";
+import { type Role, headerKey, nameKey } from "./roles.ts";
 import type { Cell, Table } from "./table.ts";
+
+export type { Factor };
 
 /** A role, or the name of a column. */
 export type Source = Role | string;
-
-/** Labels as codes into their sorted levels. */
-export interface Factor {
-  levels: string[];
-  codes: Int32Array;
-  /** The levels as numbers, if all are. */
-  values?: number[];
-}
 
 /** What a method read, for the report and for the check that no mapped role was ignored. */
 export interface ReadRecord {
@@ -24,11 +20,30 @@ export interface ReadRecord {
   sought: Set<string>;
   counts: Record<string, number>;
   warnings: Set<string>;
+  /** Some times were made from dates. */
+  dated?: boolean;
+  /** Several rows were merged into each subject. */
+  merged?: boolean;
 }
+
+/** Rows of the table that lack a value, which `missing: drop` leaves out. */
+export class MissingValues extends InputError {
+  constructor(
+    problem: Problem,
+    readonly rows: number[],
+  ) {
+    super(problem);
+  }
+}
+
+const SHOWN_ROWS = 4;
 
 /** A table as a method sees it: columns by role, checked, with errors that point into the user's file. */
 export class Input {
   readonly record: ReadRecord = { roles: {}, sought: new Set(), counts: {}, warnings: new Set() };
+  private readonly columns: ColumnReader;
+  /** After `merge`: all the table's rows of a subject, by the first of them. */
+  private members?: Map<number, number[]>;
 
   /** `rows` are indices into the table; all of them if it is left out. */
   constructor(
@@ -36,7 +51,8 @@ export class Input {
     readonly reading: Reading,
     private rows?: Int32Array,
   ) {
-    if (table.rowCount === 0) this.fail("The data have no rows.", "Check that the export is complete.");
+    this.columns = columnReader(table, reading);
+    if (this.length === 0) this.fail("The data have no rows.", "Check that the export is complete.");
   }
 
   get length(): number {
@@ -54,6 +70,13 @@ export class Input {
     this.rows = rows;
   }
 
+  /** Makes one row of each subject's rows. A column read from now on must not vary within a subject, but may have gaps. */
+  merge(subjects: number[][]): void {
+    this.members = new Map(subjects.map((own) => [this.tableRow(own[0]), own.map((i) => this.tableRow(i))]));
+    this.select(subjects.map((own) => own[0]));
+    this.record.merged = true;
+  }
+
   isMapped(role: Role): boolean {
     this.record.sought.add(role.name);
     return this.reading.columns?.[role.name] !== undefined;
@@ -63,43 +86,49 @@ export class Input {
     return this.isMapped(role) || this.candidates(role).length > 0;
   }
 
-  /** The columns whose names suggest a role; one of the role's own name beats its aliases. */
+  /** The columns whose names suggest a role, and that the job does not use otherwise. */
   candidates(role: Role): string[] {
-    const taken = Object.values(this.reading.columns ?? {});
-    const named = (names: readonly string[]): string[] =>
-      this.table.names.filter(
-        (column) =>
-          !taken.includes(column) && names.some((name) => name.toLowerCase() === column.toLowerCase()),
-      );
-    const exact = named([role.name]);
-    return exact.length > 0 ? exact : named(role.aliases);
+    const { columns = {}, origin = "" } = this.reading;
+    const taken = [...Object.values(columns), origin].map(nameKey);
+    const names = [role.name, ...role.aliases].map(nameKey);
+    return this.table.names.filter(
+      (column) => names.includes(headerKey(column)) && !taken.includes(nameKey(column)),
+    );
   }
 
   /** The name of the column that a source stands for. */
   columnOf(source: Source): string {
-    const { names } = this.table;
-    const name =
-      typeof source === "string" ? source : (this.record.roles[source.name] ??= this.resolve(source));
-    if (!names.includes(name)) this.fail(`There is no column "${name}".`, suggest(name, names));
-    if (names.indexOf(name) !== names.lastIndexOf(name))
-      this.fail(`Two columns are called "${name}".`, "Rename one.");
-    return name;
+    return typeof source === "string"
+      ? this.columns.find(source)
+      : (this.record.roles[source.name] ??= this.columns.find(this.resolve(source)));
   }
 
   /** Finite numbers. With `open`, that infinity is allowed too, and a missing value stands for it. */
   numbers(source: Source, open?: number): Float64Array {
-    const { values, unreadable } = this.parsed(source);
-    const numbers = this.rows ? pick(values, this.rows) : values.slice();
+    const { values, unreadable, warnings, dated, adrift } = this.parsed(source);
+    const rows = this.rowsOf(source);
+    const numbers = rows ? pick(values, rows) : values.slice();
+    const rowOf = (i: number): number => rows?.[i] ?? i;
+    for (const warning of warnings) this.warn(warning);
+    if (dated) this.record.dated = true;
+    if (adrift?.size) this.requirePresent(this.columns.originColumn!, (i) => !adrift.has(rowOf(i)));
     if (unreadable.size > 0) {
+      const remedy = "Correct the cell; if it stands for a missing value, list it in missingCodes.";
       this.require(
         source,
-        (i) => !unreadable.has(this.tableRow(i)),
-        (cell) => `${cell} is not a number.`,
-        "Correct the cell.",
+        (i) => !unreadable.has(rowOf(i)),
+        (cell) =>
+          `${cell} is not a ${dated ? "date" : "number"}${dated ? "" : " as this column writes them"}.`,
+        remedy,
       );
     }
-    if (open === undefined) this.requirePresent(source, (i) => !Number.isNaN(numbers[i]));
-    else for (let i = 0; i < numbers.length; i++) if (Number.isNaN(numbers[i])) numbers[i] = open;
+    let infinite = false;
+    for (let i = 0; i < numbers.length; i++) {
+      if (open !== undefined && Number.isNaN(numbers[i])) numbers[i] = open;
+      infinite ||= !Number.isFinite(numbers[i]) && numbers[i] !== open;
+    }
+    if (!infinite) return numbers;
+    this.requirePresent(source, (i) => !Number.isNaN(numbers[i]));
     this.require(
       source,
       (i) => Number.isFinite(numbers[i]) || numbers[i] === open,
@@ -109,46 +138,67 @@ export class Input {
     return numbers;
   }
 
+  /** What holds of the whole column, whichever rows are selected. */
+  parsed(source: Source): Readonly<Parsed> {
+    return this.columns.parsed(this.columnOf(source));
+  }
+
   /** Whether every cell of the whole column is a number or missing. */
   isNumeric(source: Source): boolean {
     return this.parsed(source).unreadable.size === 0;
   }
 
-  /** The least finite number in the whole column, whichever rows are selected. */
+  /** The least finite number in the whole column. */
   least(source: Source): number {
     return this.parsed(source).least;
   }
 
+  /** Whether a value stands in two rows of the whole column. */
+  repeats(column: string): boolean {
+    return this.columns.repeats(this.columnOf(column));
+  }
+
+  /** The cells as the file has them; any may be missing. */
+  cells(source: Source): Cell[] {
+    const [cells, rows] = [this.columns.cells(this.columnOf(source)), this.rowsOf(source)];
+    return Array.from({ length: this.length }, (_, i) => cells[rows?.[i] ?? i]);
+  }
+
+  /** A glance at a column that may be of no concern; null if it cannot be read. */
+  firstCell(column: string): Cell {
+    return unlessRefused(() => this.table.column(column)[0]) ?? null;
+  }
+
   /** Yes or no, as 1 or 0. */
   flags(source: Source): Float64Array {
-    const cells = this.cells(source);
+    const [cells, rows] = [this.columns.cells(this.columnOf(source)), this.rowsOf(source)];
     const flags = new Float64Array(this.length);
-    for (let i = 0; i < flags.length; i++) flags[i] = toFlag(cells[this.tableRow(i)]) ?? NaN;
-    this.requirePresent(source, (i) => !isMissing(cells[this.tableRow(i)]));
+    for (let i = 0; i < flags.length; i++) flags[i] = toFlag(cells[rows?.[i] ?? i]) ?? NaN;
+    if (!flags.some(Number.isNaN)) return flags;
+    const remedy =
+      "Write 1 for an event and 0 for none; true and false, yes and no, positive and negative will do too.";
+    const missing = this.cells(source).map(isMissing);
     this.require(
       source,
-      (i) => !Number.isNaN(flags[i]),
+      (i) => missing[i] || !Number.isNaN(flags[i]),
       (cell) => `${cell} is neither yes nor no.`,
-      "Write 1 for an event and 0 for none.",
+      remedy,
     );
+    this.requirePresent(source, (i) => !missing[i]);
     return flags;
   }
 
   /** Levels sort as numbers if all are numbers, else as text. */
   factor(source: Source): Factor {
     const cells = this.cells(source);
-    this.requirePresent(source, (i) => !isMissing(cells[this.tableRow(i)]));
-    const labels: string[] = [];
-    for (let i = 0; i < this.length; i++) labels.push(toLabel(cells[this.tableRow(i)]));
-    const levels = [...new Set(labels)].sort(compareText);
-    const numeric = levels.every((level) => Number.isFinite(toNumber(level)));
-    if (numeric) levels.sort((a, b) => Number(a) - Number(b));
-    const codeOf = new Map(levels.map((level, code) => [level, code]));
-    return {
-      levels,
-      codes: new Int32Array(labels.map((label) => codeOf.get(label)!)),
-      values: numeric ? levels.map(Number) : undefined,
-    };
+    const { missing, warnings, ...factor } = toFactor(
+      cells,
+      this.columnOf(source),
+      this.table.delimiter !== "," && this.reading.decimal !== ".",
+    );
+    if (missing) this.requirePresent(source, (i) => !isMissing(cells[i]));
+    for (const warning of warnings) this.warn(warning);
+    return factor;
   }
 
   /** Fails unless every row is fine, naming the first few that are not. `cause` gets the cell as the user wrote it. */
@@ -158,28 +208,14 @@ export class Input {
     cause: (cell: string, index: number) => string,
     remedy: string,
   ): void {
-    const bad: number[] = [];
-    for (let i = 0, n = this.length; i < n; i++) if (!fine(i)) bad.push(i);
+    const bad = this.failing(fine);
     if (bad.length === 0) return;
-    const place = (row: number): { row: number; line?: number } => ({
-      row: row + 1,
-      line: this.table.line?.(row),
-    });
-    const [first, ...others] = new Set(bad.map((i) => this.tableRow(i)));
-    const cell = this.cells(source)[first];
+    const rows = this.rowsOf(source);
+    const tableRows = bad.map((i) => rows?.[i] ?? i);
+    const cell = this.columns.cells(this.columnOf(source))[tableRows[0]];
     const shown =
       typeof cell === "string" && toNumber(cell) === undefined ? `"${cell.slice(0, 40)}"` : toLabel(cell);
-    const more = listOf(
-      others.map((row) => describePlace(place(row))),
-      4,
-    );
-    throw new InputError({
-      file: this.table.file,
-      ...place(first),
-      column: this.columnOf(source),
-      cause: cause(shown, bad[0]) + (more ? ` Likewise ${more}: ${others.length + 1} rows in all.` : ""),
-      remedy,
-    });
+    throw new InputError(this.problem(source, tableRows, cause(shown, bad[0]), remedy));
   }
 
   fail(cause: string, remedy?: string): never {
@@ -195,20 +231,69 @@ export class Input {
     if (howMany > 0) this.record.counts[what] = (this.record.counts[what] ?? 0) + howMany;
   }
 
-  private requirePresent(source: Source, present: (index: number) => boolean): void {
-    this.require(source, present, () => "The value is missing.", "Fill it in or remove the row.");
+  /** Fails in the way that `missing: drop` can recover from. */
+  requirePresent(source: Source, present: (index: number) => boolean): void {
+    const rows = this.failing(present).map((i) => this.tableRow(i));
+    if (rows.length === 0) return;
+    const problem = this.problem(
+      source,
+      rows,
+      "The value is missing.",
+      "Fill it in, or set missing: drop to leave such rows out.",
+    );
+    throw new MissingValues(
+      problem,
+      rows.flatMap((row) => this.members?.get(row) ?? row),
+    );
+  }
+
+  private failing(fine: (index: number) => boolean): number[] {
+    const bad: number[] = [];
+    for (let i = 0, n = this.length; i < n; i++) if (!fine(i)) bad.push(i);
+    return bad;
+  }
+
+  private problem(source: Source, tableRows: number[], cause: string, remedy: string): Problem {
+    const place = (row: number): { row: number; line?: number } => ({
+      row: row + 1,
+      line: this.table.line?.(row),
+    });
+    const rows = [...new Set(tableRows)];
+    const others = rows.slice(1, 1 + SHOWN_ROWS).map((row) => describePlace(place(row)));
+    if (rows.length > 1 + SHOWN_ROWS) others.push("others");
+    const more = rows.length > 1 ? ` Likewise ${listOf(others)}: ${rows.length} rows in all.` : "";
+    return {
+      file: this.table.file,
+      ...place(rows[0]),
+      column: this.columnOf(source),
+      cause: cause + more,
+      remedy,
+    };
   }
 
   private tableRow(index: number): number {
     return this.rows ? this.rows[index] : index;
   }
 
-  private cells(source: Source): ArrayLike<Cell> {
-    return this.table.column(this.columnOf(source));
-  }
-
-  private parsed(source: Source): ParsedColumn {
-    return parseColumn(this.cells(source));
+  /** The table's row that has each selected row's value: for a merged subject, the first that is filled in. */
+  private rowsOf(source: Source): Int32Array | undefined {
+    const { members, rows } = this;
+    if (!members) return rows;
+    const cells = this.columns.cells(this.columnOf(source));
+    return rows!.map((first) => {
+      const [filled = first, ...others] = members.get(first)!.filter((row) => !isMissing(cells[row]));
+      const differing = others.filter((row) => toLabel(cells[row]) !== toLabel(cells[filled]));
+      if (differing.length === 0) return filled;
+      const cause = `The value differs from that in row ${filled + 1}, of the same subject.`;
+      throw new InputError(
+        this.problem(
+          source,
+          differing,
+          cause,
+          "It must be the same at every visit, and each subject needs an id of its own.",
+        ),
+      );
+    });
   }
 
   private resolve(role: Role): string {
@@ -222,28 +307,4 @@ export class Input {
       remedy,
     );
   }
-}
-
-interface ParsedColumn {
-  values: Float64Array;
-  unreadable: Set<number>;
-  least: number;
-}
-
-// Each group and each method of a job reads the same columns.
-const parsedColumns = new WeakMap<object, ParsedColumn>();
-
-function parseColumn(cells: ArrayLike<Cell>): ParsedColumn {
-  const known = parsedColumns.get(cells);
-  if (known) return known;
-  const parsed = { values: new Float64Array(cells.length), unreadable: new Set<number>(), least: Infinity };
-  for (let row = 0; row < cells.length; row++) {
-    const value = toNumber(cells[row]);
-    if (value === undefined) parsed.unreadable.add(row);
-    else if (value < parsed.least && value > -Infinity) parsed.least = value;
-    parsed.values[row] = value ?? NaN;
-  }
-  // A typed array is the caller's own, and may have changed by the next call.
-  if (Array.isArray(cells)) parsedColumns.set(cells, parsed);
-  return parsed;
 }

@@ -4,12 +4,37 @@ export interface Role {
   aliases: readonly string[];
 }
 
+const roleNames = new Set<string>();
+
 export function role(name: string, ...aliases: string[]): Role {
+  for (const each of [name, ...aliases]) roleNames.add(nameKey(each));
   return { name, aliases };
 }
 
-export const LEFT = role("left", "l");
-export const RIGHT = role("right", "r", "u");
+/** What is left of a name without case, accents, spaces and punctuation. */
+export function nameKey(name: string): string {
+  if (/^[a-z\d]*$/.test(name)) return name;
+  return (
+    name
+      .normalize("NFKD")
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]/gu, "") || name
+  );
+}
+
+/** A header as a role's name: "Left (months)" is "left". */
+export function headerKey(header: string): string {
+  return nameKey(header.replace(/(?<=.)[([][^()[\]]{0,40}[)\]]\s*$/, ""));
+}
+
+export function isRoleName(header: string): boolean {
+  return roleNames.has(headerKey(header));
+}
+
+export const LEFT = role("left", "l", "lower", "ltime", "time1");
+export const RIGHT = role("right", "r", "u", "upper", "rtime", "time2");
+export const INTERVAL = role("interval");
+export const ID = role("id", "subject", "subjectId", "patient", "patientId", "usubjid");
 export const TIME = role("time");
 export const STATUS = role("status", "delta");
 export const POSITIVE = role("positive");

@@ -11,6 +11,12 @@ export interface Table {
   column(name: string): ArrayLike<Cell>;
   /** The line of the file on which a row (counted from 0) stands. */
   line?(row: number): number;
+  /** Of a text file: a clue to its decimal mark. */
+  delimiter?: string;
+  /** What the reader chose or passed over, for the report. */
+  notes?: string[];
+  /** Drawn from a design, so free of the slips that people make. */
+  generated?: boolean;
 }
 
 export type Columns = Record<string, ArrayLike<unknown>>;
@@ -30,6 +36,15 @@ export function toCell(value: unknown): Cell {
   return typeof value === "object" && value !== null && !(value instanceof Date)
     ? "[nested value]"
     : (value as Cell);
+}
+
+/** A 32-bit float as the shortest decimal that it stands for, so that its 0.1 ties with the 0.1 of another column. */
+export function shortestFloat(value: number): number {
+  for (let digits = 6; digits <= 9; digits++) {
+    const decimal = Number(value.toPrecision(digits));
+    if (Math.fround(decimal) === value) return decimal;
+  }
+  return value;
 }
 
 /** A table whose columns are made when they are first asked for. */

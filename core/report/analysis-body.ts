@@ -27,7 +27,7 @@ ${figures.slice(0, MOST_FIGURES).map(drawFigure)}${figures.length > MOST_FIGURES
 ${tablesOf(rows).map(([term, own]) => drawTable(term ?? "Results", own, term === undefined ? ["method"] : ["method", "term"]))}`;
 }
 
-function dataSection({ sections, rowCount }: AnalysisOutcome): Html {
+function dataSection({ sections, rowCount, notes }: AnalysisOutcome): Html {
   const accounts = groupBy(sections, ({ roles, counts }) => {
     const columns = Object.entries(roles).map(([role, column]) =>
       role === column ? role : `${column} (as ${role})`,
@@ -35,5 +35,5 @@ function dataSection({ sections, rowCount }: AnalysisOutcome): Html {
     const kinds = Object.entries(counts).map(([what, count]) => `${formatValue(count)} ${what}`);
     return `read ${plural(rowCount, "row")} of ${listOf(columns, 30)}${kinds.length > 0 ? `: ${listOf(kinds, 30)}` : ""}.`;
   });
-  return markup`<h2>Data</h2>${accounts.map(([account, own]) => markup`<p>${listOf(own.map(({ label }) => label))} ${account}</p>`)}`;
+  return markup`<h2>Data</h2>${notes.length > 0 && markup`<p class="quiet">From the file: ${notes.join("; ")}.</p>`}${accounts.map(([account, own]) => markup`<p>${listOf(own.map(({ label }) => label))} ${account}</p>`)}`;
 }

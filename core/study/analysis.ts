@@ -23,6 +23,8 @@ export interface AnalysisOutcome {
   result: AnalysisResult;
   sections: Section[];
   rowCount: number;
+  /** What the reader chose or passed over. */
+  notes: string[];
 }
 
 export const NOT_CONVERGED = "The fit did not converge";
@@ -82,6 +84,7 @@ export function analysis(job: AnalysisJob, table: Table, dataHash = ""): () => R
       },
       sections: steps.map(({ method, step, samples }, i) => section(method, step, samples, fits[i])),
       rowCount: table.rowCount,
+      notes: table.notes ?? [],
     };
   };
 }

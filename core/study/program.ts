@@ -3,7 +3,7 @@ import { Random } from "../numeric/random.ts";
 import { build } from "../version.ts";
 import { type AnalysisOutcome, analysis } from "./analysis.ts";
 import { sha256 } from "./hash.ts";
-import { type Job, isSimulation } from "./job.ts";
+import { type Job, isSimulation, readingOf } from "./job.ts";
 import type { Program } from "./replay.ts";
 import { type SimulationOutcome, simulation } from "./simulation.ts";
 
@@ -18,6 +18,6 @@ export interface DataFile {
 export async function programOf(job: Job, data?: DataFile): Promise<Program<Outcome>> {
   const run = isSimulation(job)
     ? simulation(job)
-    : analysis(job, await readTable(data!.bytes, data!.name), sha256(data!.bytes));
+    : analysis(job, await readTable(data!.bytes, data!.name, readingOf(job)), sha256(data!.bytes));
   return { run, random: Random.fromSeed(job.seed), code: build.fingerprint };
 }

@@ -44,9 +44,8 @@ export function entrantsOf(job: SimulationJob, design: Design, scenario: Scenari
 }
 
 export function generateTable(design: Design, scenario: Scenario, seed: number, replicate: number): Table {
-  return tableOfColumns(
-    design.generate(scenario.parameters, replicateStream(seed, scenario, replicate).split("data")),
-  );
+  const random = replicateStream(seed, scenario, replicate).split("data");
+  return { ...tableOfColumns(design.generate(scenario.parameters, random)), generated: true };
 }
 
 export function runTrial(

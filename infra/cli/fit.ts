@@ -4,7 +4,7 @@ import { gridOf, tablesOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { analysis } from "../../core/study/analysis.ts";
 import { drive } from "../../core/study/drive.ts";
-import { jobOfMethod } from "../../core/study/job.ts";
+import { jobOfMethod, readingOf } from "../../core/study/job.ts";
 import { readUserFile } from "../files.ts";
 import { parsePairs, parseSettings } from "./pairs.ts";
 import { printGrid, printHeadlines, printWarnings } from "./print.ts";
@@ -25,7 +25,7 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
     if (flags[key]) keys[key] = flags[key].split(",").map((name) => name.trim());
   if (flags.seed !== undefined) keys.seed = flags.seed;
   const job = jobOfMethod(method, keys);
-  const table = await readTable(await readUserFile(file), file);
+  const table = await readTable(await readUserFile(file), file, readingOf(job));
   const { result, sections } = drive(analysis(job, table)(), Random.fromSeed(job.seed));
 
   if (flags.json) {

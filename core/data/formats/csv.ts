@@ -1,31 +1,116 @@
-import { parse } from "csv-parse/sync";
+import { CsvError, parse } from "csv-parse/sync";
 import { InputError } from "../../errors.ts";
-import { type Table, lazyTable } from "../table.ts";
+import { decodeText } from "../decode.ts";
+import type { Reading } from "../reading.ts";
+import type { Table } from "../table.ts";
+import { filledWidth, isBlankRow, isHeaderLike, tableOfSheet } from "./sheet.ts";
+import { textMeter } from "./text-size.ts";
 
-export function readCsv(bytes: Uint8Array, file: string): Table {
-  const lines: number[] = [];
-  const [names = [], ...rows] = parse(Buffer.from(bytes), {
-    bom: true,
-    trim: true,
-    skip_empty_lines: true,
-    relax_column_count: true,
-    on_record: (record, info) => (lines.push(info.lines), record),
-  });
-  const line = (row: number): number => lines[row + 1];
-  const ragged = rows.findIndex((row) => row.length !== names.length);
-  if (ragged >= 0) {
-    const cause = `The row has ${rows[ragged].length} cells, but the header has ${names.length}.`;
+/** In order of preference: a comma or a space may also stand inside a number. */
+const DELIMITERS = ["\t", ";", ",", "|", " "];
+const SAMPLE_LINES = 200;
+
+export function readCsv(bytes: Uint8Array, file: string, reading: Reading): Table {
+  textMeter(file)(bytes);
+  const text = decodeText(bytes);
+  if (text.includes("\0")) {
     throw new InputError({
       file,
-      row: ragged + 1,
-      line: line(ragged),
-      cause,
-      remedy: "Quote any cell that holds a comma.",
+      cause: "This is not text, nor any other format that betwixt reads.",
+      remedy: "Export it as CSV, Parquet, Arrow or xlsx.",
     });
   }
-  const column = (name: string): string[] => {
-    const index = names.indexOf(name);
-    return rows.map((row) => row[index]);
+  const sample = text.split("\n", SAMPLE_LINES).join("\n");
+  const delimiter = reading.delimiter ?? findDelimiter(sample);
+  try {
+    const rows = split(text, delimiter, sample);
+    // A quoted cell can span lines.
+    const lineOf = (index: number): number =>
+      rows.slice(0, index).reduce((line, row) => line + row.join("").split("\n").length, 1);
+    return {
+      ...tableOfSheet(
+        rows,
+        file,
+        reading,
+        text.includes('"') ? lineOf : (index) => index + 1,
+        /^\s*"/.test(text),
+      ),
+      delimiter,
+    };
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    throw new InputError({
+      file,
+      line: Number(error.records) + 1,
+      cause: "A quotation mark at or after this line is never closed.",
+      remedy: "Close or remove it.",
+    });
+  }
+}
+
+function split(text: string, delimiter: string, sample: string): string[][] {
+  const aligned = delimiter === " ";
+  const source = aligned
+    ? text.replace(/"[^"]*"| +/g, (part) => (part[0] === " " ? " " : part)).replace(/^ | $/gm, "")
+    : text;
+  // Without quotes there is nothing to parse, and splitting is many times faster.
+  const rows = !source.includes('"')
+    ? source.split("\n").map((line) => line.split(delimiter))
+    : parse(source, {
+        delimiter,
+        record_delimiter: "\n",
+        relax_quotes: true,
+        relax_column_count: true,
+        ltrim: !aligned && sample.includes(`${delimiter} "`),
+      });
+  return /[([]/.test(sample) ? rows.map((row) => rejoinIntervals(row, delimiter)) : rows;
+}
+
+/** An interval such as (3, 7] that was written without quotes. */
+function rejoinIntervals(row: string[], delimiter: string): string[] {
+  const joined: string[] = [];
+  for (const cell of row) {
+    const open =
+      /^\s*[([]\s*([-+]?[\d.]*|-inf|-∞),?\s*$/i.test(joined.at(-1) ?? "") && /^[^([]*[\])]\s*$/.test(cell);
+    joined.push(open ? joined.pop()! + delimiter + cell : cell);
+  }
+  return joined;
+}
+
+/** The delimiter that splits a header and the most rows into equally many cells. */
+function findDelimiter(sample: string): string {
+  const score = (delimiter: string): number => {
+    const rows = splitSample(sample, delimiter).filter((row) => !isBlankRow(row));
+    const agreeing = rows.slice(0, 40).map((header, index) => {
+      const width = filledWidth(header);
+      if (header.length < 2 || width < 2 || !isHeaderLike(header)) return 0;
+      const fits = (row: string[]): boolean => row.length >= width && filledWidth(row) <= width + 1;
+      // A header alone still counts, so that ragged rows are reported as such.
+      return rows.slice(index + 1).filter(fits).length + (index === 0 && delimiter !== " " ? 0.5 : 0);
+    });
+    return Math.max(0, ...agreeing);
   };
-  return lazyTable({ file, names, rowCount: rows.length, column, line });
+  const scores = DELIMITERS.map(score);
+  const best = Math.max(...scores.slice(0, -1));
+  if (best > 0) return DELIMITERS[scores.indexOf(best)];
+  if (scores.at(-1)! > 0) return " ";
+  // A single column; but if its first line is numbers apart, the header is what is missing.
+  return (
+    DELIMITERS.find(
+      (delimiter) =>
+        delimiter !== " " && /^[-\d.]/.test(sample) && sample.split("\n", 1)[0].includes(delimiter),
+    ) ?? "\t"
+  );
+}
+
+function splitSample(sample: string, delimiter: string): string[][] {
+  // The sample may end inside a quoted cell.
+  for (const ending of ["", '"']) {
+    try {
+      return split(sample + ending, delimiter, sample);
+    } catch (error) {
+      if (!(error instanceof CsvError)) throw error;
+    }
+  }
+  return [];
 }

@@ -1,8 +1,9 @@
 import { order } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
-import { LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
-import { readEnds } from "./ends.ts";
+import { ID, INTERVAL, LEFT, POSITIVE, RIGHT, type Role, STATUS, TIME, TOTAL } from "../roles.ts";
+import { readBrackets } from "./brackets.ts";
+import { type Ends, readEnds } from "./ends.ts";
 import { outcomeShape } from "./outcome.ts";
 import { readWeights } from "./weights.ts";
 
@@ -66,22 +67,32 @@ const READERS = {
     return { time, positive, total };
   },
 
-  intervals(input: Input): CurrentStatus {
-    const { left, right } = readEnds(input, LEFT, RIGHT);
-    input.require(
-      RIGHT,
-      (i) => Number.isFinite(left[i]) !== Number.isFinite(right[i]),
-      () => "This method needs current status data, in which just one end of each interval is open.",
-      "Use npmle for general intervals.",
+  intervals: (input: Input): CurrentStatus => fromEnds(input, readEnds(input, LEFT, RIGHT), RIGHT),
+  brackets: (input: Input): CurrentStatus => fromEnds(input, readBrackets(input), INTERVAL),
+
+  visits(input: Input): CurrentStatus {
+    if (!input.repeats(input.columnOf(ID))) return READERS.status(input);
+    return input.fail(
+      `This method needs one visit a subject, but ids repeat in the column "${input.columnOf(ID)}".`,
+      "Use npmle for a visit log. If the rows are different subjects, give each its own id, or rename the column.",
     );
-    const positive = tabulate(left.length, (i) => (right[i] < Infinity ? 1 : 0));
-    return {
-      time: tabulate(left.length, (i) => (positive[i] ? right[i] : left[i])),
-      positive,
-      total: ones(input),
-    };
   },
 };
+
+function fromEnds(input: Input, { left, right }: Ends, blamed: Role): CurrentStatus {
+  input.require(
+    blamed,
+    (i) => Number.isFinite(left[i]) !== Number.isFinite(right[i]),
+    () => "This method needs current status data, in which just one end of each interval is open.",
+    "Use npmle for general intervals.",
+  );
+  const positive = tabulate(left.length, (i) => (right[i] < Infinity ? 1 : 0));
+  return {
+    time: tabulate(left.length, (i) => (positive[i] ? right[i] : left[i])),
+    positive,
+    total: ones(input),
+  };
+}
 
 /** Sorts by time and pools equal times; rows without subjects go. */
 export function poolByTime({ time, positive, total }: CurrentStatus): CurrentStatus {

@@ -14,13 +14,26 @@ export interface Ends {
 /** With `keepZero`, a left end of 0 is an end like any other. */
 export function readEnds(input: Input, leftRole: Role, rightRole: Role, keepZero = false): Ends {
   const [left, right] = [input.numbers(leftRole, -Infinity), input.numbers(rightRole, Infinity)];
+  const [first, second] = [input.parsed(leftRole), input.parsed(rightRole)];
+  if (first.dated !== second.dated && Math.max(first.least, second.least) < Infinity) {
+    input.fail(
+      `Of the columns "${input.columnOf(leftRole)}" and "${input.columnOf(rightRole)}", one holds dates and the other numbers.`,
+      "Write both alike.",
+    );
+  }
   input.require(
     leftRole,
     (i) => left[i] <= right[i],
     (cell, i) => `The left end ${cell} is above the right end ${formatValue(right[i])}.`,
-    "Correct the row; leave the right end empty if no event was seen.",
+    "Correct the row. If no event was seen, leave the right end empty or list its code in missingCodes.",
   );
   const origin = keepZero || Math.min(input.least(leftRole), input.least(rightRole)) < 0 ? -Infinity : 0;
+  return withOpenStart({ left, right, origin });
+}
+
+/** An interval that starts where time does is left-censored. */
+export function withOpenStart(ends: Ends): Ends {
+  const { left, right, origin } = ends;
   for (let i = 0; i < left.length; i++) if (left[i] === origin && right[i] > origin) left[i] = -Infinity;
-  return { left, right, origin };
+  return ends;
 }

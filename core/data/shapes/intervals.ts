@@ -1,11 +1,16 @@
 import { pick, tabulate } from "../../numeric/vectors.ts";
 import { plural } from "../../text.ts";
+import { toFlag } from "../cells.ts";
 import type { Input } from "../input.ts";
-import { LEFT, RIGHT, STATUS, TIME } from "../roles.ts";
+import { LEFT, RIGHT, STATUS, TIME, role } from "../roles.ts";
+import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
 import { type Ends, readEnds } from "./ends.ts";
 import { outcomeShape } from "./outcome.ts";
+import { readVisitLog } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
+
+const EVENT = role("event", "status");
 
 /** Each event lies in (left, right], or is at `left` if the two are equal. */
 export interface Intervals extends Ends {
@@ -31,13 +36,31 @@ export function readIntervals(input: Input, { keepZero = false } = {}): Interval
   if (shape === "counts" || (shape === "status" && censoring === "current-status"))
     return fromCurrentStatus(input);
 
-  const { left, right, origin } =
-    shape === "status" ? readRightCensored(input) : readEnds(input, LEFT, RIGHT, keepZero);
-  const weight = readWeights(input);
-  const closed = shape === "intervals" && input.reading.closed === "both";
-  const intervals = { left, right, weight, origin, closed };
+  const intervals = { closed: false, ...READERS[shape](input, keepZero), weight: readWeights(input) };
   countKinds(input, intervals);
   return withoutWeightless(input, intervals);
+}
+
+const READERS = {
+  intervals: readTwoEnds,
+  status: readRightCensored,
+  visits: readVisitLog,
+  brackets: readBrackets,
+};
+
+function readTwoEnds(input: Input, keepZero: boolean): Ends & { closed: boolean } {
+  const ends = readEnds(input, LEFT, RIGHT, keepZero);
+  // Some layouts put the last visit in the right end, and mark the row as censored in another column.
+  for (const column of input.candidates(EVENT)) {
+    const censored = input
+      .cells(column)
+      .filter((cell, i) => toFlag(cell) === 0 && ends.right[i] < Infinity && ends.left[i] > -Infinity);
+    if (censored.length === 0) continue;
+    input.warn(
+      `The column "${column}" is not read. It is 0 in rows whose right end is filled in, and those count as events; if they are censored, empty their right end.`,
+    );
+  }
+  return { ...ends, closed: input.reading.closed === "both" };
 }
 
 function readRightCensored(input: Input): Ends {

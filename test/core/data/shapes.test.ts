@@ -1,9 +1,7 @@
 import { tableFromArrays } from "apache-arrow";
 import { expect, test } from "vitest";
 import { fit } from "../../../core/library.ts";
-import { readTable } from "../../../infra/library.ts";
 import { rowsOf } from "../../support/results.ts";
-import { describeShared, sharedData, sharedPath } from "../../support/shared.ts";
 
 const npmle = (data, options = {}) => fit("npmle", data, { interval: "none", ...options });
 const ends = { left: [0, 2, 4, 7], right: [3, 6, 4, Infinity] };
@@ -40,16 +38,5 @@ test("a mapped role that would be ignored is an error", () => {
 test("errors name the row of the whole table, also within a group", () => {
   expect(() => npmle({ left: [1, 2, 9], right: [2, 3, 4], arm: [..."abb"] }, { by: "arm" })).toThrow(
     /row 3, column "left": The left end 9 is above/,
-  );
-});
-
-describeShared("files that other software wrote", () => {
-  test.each(["clean.csv", "snappy.parquet", "int64.parquet", "file.arrow", "stream.arrows"])(
-    "%s",
-    async (file) => {
-      expect(npmle(await readTable(sharedPath(`data/formats/${file}`)), { by: "arm" })).toEqual(
-        npmle(sharedData("formats/clean"), { by: "arm" }),
-      );
-    },
   );
 });

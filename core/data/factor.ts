@@ -1,0 +1,70 @@
+import { compareText, listOf } from "../text.ts";
+import { isMissing, toLabel, toNumber } from "./cells.ts";
+import type { Cell } from "./table.ts";
+
+/** Labels as codes into their sorted levels. */
+export interface Factor {
+  levels: string[];
+  codes: Int32Array;
+  /** The levels as numbers, if all are. */
+  values?: number[];
+}
+
+/** With `decimalComma`, labels such as 0,5 are numbers too. */
+export function toFactor(
+  cells: Cell[],
+  column: string,
+  decimalComma: boolean,
+): Factor & { missing: boolean; warnings: string[] } {
+  const distinct = [...new Set(cells)];
+  const labels = distinct.map(toLabel);
+  const numberOf = (label: string): number =>
+    toNumber(decimalComma ? label.replace(/^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$/, "$1$3.$2$4") : label) ??
+    NaN;
+  const numeric = labels.every((label) => Number.isFinite(numberOf(label)));
+  // 1.0 is the level 1, as it would be in a typed file; but 01 and 1.10 may be codes, which must stay apart.
+  const names =
+    numeric && new Set(labels.map(numberOf)).size === new Set(labels).size
+      ? labels.map((label) => (/[.,]/.test(label) ? String(numberOf(label)) : label))
+      : labels;
+  const levels = [...new Set(names)].sort(compareText);
+  if (numeric) levels.sort((a, b) => numberOf(a) - numberOf(b));
+
+  const codeOfLevel = new Map(levels.map((level, code) => [level, code]));
+  const codeOfCell = new Map(distinct.map((cell, i) => [cell, codeOfLevel.get(names[i])!]));
+  const codes = new Int32Array(cells.length);
+  for (let i = 0; i < cells.length; i++) codes[i] = codeOfCell.get(cells[i])!;
+
+  const warnings: string[] = [];
+  const padded = alike(
+    distinct.filter((cell) => typeof cell === "string"),
+    toLabel,
+  );
+  if (padded)
+    warnings.push(`In the column "${column}", ${padded} differ only in padding, and count as one label.`);
+  const cased = alike(levels, (level) =>
+    numeric ? numberOf(level) : level.toLowerCase().replace(/\s+/g, " "),
+  );
+  if (cased)
+    warnings.push(
+      `In the column "${column}", ${cased} differ only in ${numeric ? "spelling" : "case or spacing"}, but count as different labels.`,
+    );
+  return {
+    levels,
+    codes,
+    values: numeric ? levels.map(numberOf) : undefined,
+    missing: distinct.some(isMissing),
+    warnings,
+  };
+}
+
+/** The first labels that share a key, quoted. */
+function alike(labels: string[], keyOf: (label: string) => unknown): string | undefined {
+  const seen = new Map<unknown, string>();
+  for (const label of labels) {
+    const twin = seen.get(keyOf(label));
+    if (twin !== undefined) return listOf([twin, label].map((each) => JSON.stringify(each)));
+    seen.set(keyOf(label), label);
+  }
+  return undefined;
+}

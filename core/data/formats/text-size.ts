@@ -1,0 +1,34 @@
+import { requireWithin } from "../limits.ts";
+
+const [LINE_FEED, RETURN] = [10, 13];
+const SEPARATORS = new Uint8Array(256);
+for (const separator of ",;\t|") SEPARATORS[separator.charCodeAt(0)] = 1;
+
+/** Holds text against the limits a chunk at a time, without keeping it. */
+export function textMeter(file: string): (chunk: Uint8Array) => void {
+  const seen = { bytes: 0, feeds: 0, returns: 0, lineStart: 0 };
+  const separators = new Float64Array(256);
+  return (chunk) => {
+    requireWithin("bytes of text", seen.bytes + chunk.length, file);
+    let longest = 0;
+    for (let i = 0; i < chunk.length; i++) {
+      const byte = chunk[i];
+      if (SEPARATORS[byte]) separators[byte]++;
+      if (byte !== LINE_FEED && byte !== RETURN) continue;
+      if (byte === LINE_FEED) seen.feeds++;
+      else seen.returns++;
+      longest = Math.max(longest, seen.bytes + i - seen.lineStart);
+      seen.lineStart = seen.bytes + i;
+    }
+    seen.bytes += chunk.length;
+    const lines = Math.max(seen.feeds, seen.returns);
+    requireWithin("rows", lines - 1, file);
+    requireWithin("cells", lines + Math.max(...separators), file);
+    requireWithin(
+      "bytes in one line",
+      Math.max(longest, seen.bytes - seen.lineStart),
+      file,
+      "Check that it is a table with one row a line.",
+    );
+  };
+}

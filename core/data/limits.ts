@@ -1,0 +1,28 @@
+import { InputError } from "../errors.ts";
+
+/** Far above real use. Past them a file is refused before it can exhaust memory. */
+export const LIMITS = {
+  rows: 10_000_000,
+  columns: 20_000,
+  /** Of a text file or a sheet, whose every cell is parsed. */
+  cells: 30_000_000,
+  "bytes of text": 200_000_000,
+  "bytes in one line": 2_000_000,
+  /** Of any file, and of columnar data after decompression. */
+  bytes: 1_000_000_000,
+  "bytes in a job file": 250_000,
+  /** In a job file, with its aliases expanded. */
+  values: 100_000,
+  "levels of nesting": 20,
+  groups: 10_000,
+};
+
+export function requireWithin(
+  what: keyof typeof LIMITS,
+  count: number,
+  file?: string,
+  remedy = "Export only the rows and columns that the analysis needs, as Parquet.",
+): void {
+  if (!(count <= LIMITS[what]))
+    throw new InputError({ file, cause: `The file passes the limit of ${LIMITS[what]} ${what}.`, remedy });
+}
