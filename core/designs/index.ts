@@ -1,3 +1,5 @@
 // Every built-in design, one line each.
 export { currentStatus } from "./current-status.ts";
 export { twoArmVisits } from "./two-arm-visits.ts";
+export { successiveEvents } from "./successive-events.ts";
+export { transformationModel } from "./transformation-model.ts";

@@ -3,3 +3,6 @@ export { logrank } from "./comparisons/logrank.ts";
 export { npmle } from "./curves/npmle.ts";
 export { smle } from "./curves/smle.ts";
 export { parametric } from "./regression/parametric.ts";
+export { aft } from "./regression/aft.ts";
+export { cox, proportionalOdds } from "./regression/transformation.ts";
+export { doublyInterval } from "./curves/doubly-interval.ts";

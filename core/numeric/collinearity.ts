@@ -1,5 +1,6 @@
 import { cholesky, solveCholesky } from "./cholesky.ts";
-import { dot, sum, tabulate } from "./vectors.ts";
+import { weightedDot } from "./cross-products.ts";
+import { sum, tabulate } from "./vectors.ts";
 
 /** A column with less than this share of its variance left is taken to follow from the others. */
 const TOLERANCE = 1e-11;
@@ -13,10 +14,9 @@ export function firstDependent(
   weight: Float64Array,
 ): { column: number; on: number[] } | undefined {
   const total = sum(weight);
-  const products = columns.map((column, j) => {
-    const weighted = tabulate(column.length, (i) => (column[i] * weight[i]) / total);
-    return tabulate(j + 1, (k) => dot(weighted, columns[k]));
-  });
+  const products = columns.map((column, j) =>
+    tabulate(j + 1, (k) => weightedDot(column, columns[k], weight) / total),
+  );
   const factorOf = (size: number): Float64Array | undefined =>
     cholesky(
       tabulate(size * size, (k) => products[Math.floor(k / size)][k % size] ?? 0),

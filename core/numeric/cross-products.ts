@@ -10,7 +10,7 @@ export function crossProducts(columns: Float64Array[], weight: Float64Array): Fl
 }
 
 /** Two running sums, so that an addition need not wait for the one before. */
-function weightedDot(a: Float64Array, b: Float64Array, weight: Float64Array): number {
+export function weightedDot(a: Float64Array, b: Float64Array, weight: Float64Array): number {
   const n = weight.length;
   let even = n % 2 === 1 ? weight[n - 1] * a[n - 1] * b[n - 1] : 0;
   let odd = 0;

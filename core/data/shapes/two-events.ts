@@ -4,10 +4,10 @@ import { role } from "../roles.ts";
 import { type Ends, readEnds } from "./ends.ts";
 import { readWeights } from "./weights.ts";
 
-export const LEFT1 = role("left1", "l1", "x_left");
-export const RIGHT1 = role("right1", "r1", "x_right");
-export const LEFT2 = role("left2", "l2", "y_left");
-export const RIGHT2 = role("right2", "r2", "y_right");
+export const LEFT1 = role("left1", "l1", "x_left", "v_left");
+export const RIGHT1 = role("right1", "r1", "x_right", "v_right");
+export const LEFT2 = role("left2", "l2", "y_left", "w_left");
+export const RIGHT2 = role("right2", "r2", "y_right", "w_right");
 
 /** Two event times a subject, each in its own interval. */
 export interface TwoEvents {

@@ -82,5 +82,5 @@ export function unboundedTerms(names: string[], step: ArrayLike<number>): string
 
 export function unboundedWarning(names: string[]): string {
   const quoted = listOf(names.map((name) => `"${name}"`));
-  return `The likelihood has no finite maximum: it does not fall as the coefficient of ${quoted} moves towards infinity, as when a group has no events. Merge levels or leave the covariate out.`;
+  return `The likelihood has no finite maximum, or no single one: it does not fall as the coefficient of ${quoted} moves towards infinity, as when a group has no events. Merge levels or leave the covariate out.`;
 }

@@ -16,6 +16,8 @@ export interface Durations {
    * `first[i + 1] - 1`, each multiplied by its `share`. Otherwise subject i has interval i.
    */
   mixture?: { first: Int32Array; share: Float64Array };
+  /** The log of the unit of time to work in; by default about the mean log time. */
+  logUnit?: number;
 }
 
 export interface LogTimes {
@@ -33,7 +35,8 @@ export interface LogTimes {
   share: number;
 }
 
-export function toLogTimes({ left, right, mixture }: Durations, weight: Float64Array): LogTimes {
+export function toLogTimes(durations: Durations, weight: Float64Array): LogTimes {
+  const { left, right, mixture } = durations;
   const n = left.length;
   const kind = new Uint8Array(n);
   const [y, width, constant] = [new Float64Array(n), new Float64Array(n), new Float64Array(n)];
@@ -47,7 +50,8 @@ export function toLogTimes({ left, right, mixture }: Durations, weight: Float64A
     if (mixture) constant[k] += log(mixture.share[k]);
   }
 
-  const { logUnit, spread, share } = summarise(kind, y, width, weight, mixture?.first);
+  const { mean, spread, share } = summarise(kind, y, width, weight, mixture?.first);
+  const { logUnit = mean } = durations;
   for (let k = 0; k < n; k++) {
     if (kind[k] !== UNSEEN) y[k] -= logUnit;
     if (kind[k] !== BETWEEN || width[k] > NARROW * spread) continue;
@@ -65,7 +69,7 @@ function summarise(
   width: Float64Array,
   weight: Float64Array,
   first?: Int32Array,
-): Pick<LogTimes, "logUnit" | "spread" | "share"> {
+): { mean: number; spread: number; share: number } {
   let [total, mean, squares, events] = [0, 0, 0, 0];
   for (let i = 0; i < weight.length; i++) {
     const k = first ? (first[i] + first[i + 1]) >> 1 : i;
@@ -76,5 +80,5 @@ function summarise(
     squares += weight[i] * (deviation * deviation * (1 - weight[i] / total) + (width[k] * width[k]) / 12);
     if (kind[k] !== ABOVE) events += kind[k] === BELOW ? weight[i] : weight[i] / 2;
   }
-  return { logUnit: mean, spread: Math.sqrt(squares / total) || 1, share: events / total || 0 };
+  return { mean, spread: Math.sqrt(squares / total) || 1, share: events / total || 0 };
 }

@@ -26,7 +26,7 @@ export function npmleLayers(
   term: "cdf" | "survival" = "cdf",
 ): Layer[] {
   const cells = innermostIntervals({ left, right, closed });
-  const { mass } = solveNpmle(cells, weight, { tolerance: 1e-3 });
+  const { mass } = solveNpmle(cells, weight, { tolerance: 1e-2 });
   return stepLayers(stepCdf(cells, mass, { origin }), last, series, term);
 }
 
@@ -40,7 +40,8 @@ export function checkLayers(
   const times = least < last ? grid(least, last, 40) : [last];
   const sorted = order(predictor);
   return groupsOf(sample, predictor, sorted).flatMap(([series, belongs]): Layer[] => {
-    const rows = sorted.filter(belongs);
+    const rows: number[] = [];
+    for (let k = 0; k < sorted.length; k++) if (belongs(sorted[k])) rows.push(sorted[k]);
     if (rows.length === 0) return [];
     const [left, right, weight] = [sample.left, sample.right, sample.weight].map((values) =>
       pick(values, rows),
@@ -86,12 +87,12 @@ function groupsOf(
 }
 
 /** Rows at equal steps of the cumulative weight, stratum by stratum. */
-function representatives(rows: Uint32Array, weight: Float64Array, strata?: Factor): number[] {
-  const places = strata ? order(pick(strata.codes, rows)) : rows.map((_, place) => place);
+function representatives(rows: number[], weight: Float64Array, strata?: Factor): number[] {
+  const places = strata ? order(pick(strata.codes, rows)) : undefined;
   const step = sum(weight) / (REPRESENTATIVES * Math.min(strata?.levels.length ?? 1, 8));
   const chosen: number[] = [];
-  let total = 0;
-  for (const place of places) {
+  for (let k = 0, total = 0; k < rows.length; k++) {
+    const place = places ? places[k] : k;
     total += weight[place];
     while ((chosen.length + 0.5) * step <= total) chosen.push(rows[place]);
   }

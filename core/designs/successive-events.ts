@@ -1,0 +1,94 @@
+import * as z from "zod";
+import { PAIR_TYPES } from "../methods/curves/durations.ts";
+import { logistic } from "../numeric/links.ts";
+import { exp, log } from "../numeric/math.ts";
+import type { Random } from "../numeric/random.ts";
+import { sum } from "../numeric/vectors.ts";
+import { defineDesign } from "./design.ts";
+import { sampleSize } from "./parameters.ts";
+import { bracket } from "./visits.ts";
+
+const MONTHS = 60;
+
+const parameters = z.strictObject({
+  n: sampleSize(250),
+  lambda: z
+    .number()
+    .min(-20)
+    .max(0)
+    .default(-4.3)
+    .describe("The log odds that the duration is under a month."),
+  gamma: z.number().min(0.1).max(20).default(2).describe("The log-logistic shape of the duration."),
+  attendance: z
+    .number()
+    .min(0.1)
+    .max(1)
+    .default(1)
+    .describe("The chance of attending each visit after the first."),
+  separated: z
+    .boolean()
+    .default(true)
+    .describe(
+      "Draw again if no visit falls between the two events, as the paper does. This biases every fit.",
+    ),
+});
+
+export const successiveEvents = defineDesign({
+  name: "successive-events",
+  summary:
+    "A first event uniform on (0, 16) and a second a log-logistic time later, seen at 60 monthly visits and sometimes exactly. Columns: left1, right1, left2, right2.",
+  citation: "Loh, Arasan, Midi and Abu Bakar (2017)",
+  parameters,
+
+  generate({ n, lambda, gamma, attendance, separated }, random) {
+    const [left1, right1, left2, right2] = [0, 1, 2, 3].map(() => new Float64Array(n));
+    for (let i = 0; i < n;) {
+      const first = random.uniform(0, 16);
+      const second = first + exp((logistic.quantile(random.uniform()) - lambda) / gamma);
+      const visits = [1];
+      for (let month = 2; month <= MONTHS; month++) if (random.bernoulli(attendance)) visits.push(month);
+      const [around1, around2] = [bracket(first, visits), bracket(second, visits)];
+      if (around1[1] === Infinity || (separated && around1[0] === around2[0])) continue;
+      [left1[i], right1[i]] = recorded(first, around1, random);
+      [left2[i], right2[i]] = recorded(second, around2, random);
+      i++;
+    }
+    return { left1, right1, left2, right2 };
+  },
+
+  truth({ lambda, gamma }, { term, at }, { family }) {
+    if (term === "quantile") return exp((logistic.quantile(at!) - lambda) / gamma);
+    if (term === "cdf" || term === "survival") return logistic[term](lambda + gamma * log(at!));
+    const own: Record<string, number> = {
+      lambda,
+      gamma,
+      shape: gamma,
+      scale: 1 / gamma,
+      intercept: -lambda / gamma,
+    };
+    return family === "loglogistic" ? own[term] : undefined;
+  },
+
+  options: () => ({ at: [3, 6, 12, 24] }),
+
+  /** The percentage of subjects of each type, and how often the limits lie above the truth (`left_error`) or below it. */
+  measures(truths, estimates) {
+    const counts = estimates.filter(({ term }) => term === "subjects").map(({ estimate }) => estimate!);
+    const measures = counts.map((count, k) => [`percent_${PAIR_TYPES[k]}`, (100 * count) / sum(counts)]);
+    for (const { term, lower, upper } of estimates) {
+      if ((term !== "lambda" && term !== "gamma") || lower === null || upper === null) continue;
+      measures.push(
+        [`left_error_${term}`, Number(lower > truths[term])],
+        [`right_error_${term}`, Number(upper < truths[term])],
+      );
+    }
+    return Object.fromEntries(measures) as Record<string, number>;
+  },
+});
+
+/** The event's own time if a point drawn in its interval comes within a quarter of a month of it. */
+function recorded(event: number, [left, right]: [number, number], random: Random): [number, number] {
+  return right < Infinity && Math.abs(random.uniform(left, right) - event) < 0.25
+    ? [event, event]
+    : [left, right];
+}

@@ -1,0 +1,58 @@
+import * as z from "zod";
+import { exp } from "../numeric/math.ts";
+import { extremeValue, logistic } from "../numeric/links.ts";
+import type { Random } from "../numeric/random.ts";
+import { choiceOf } from "../schema.ts";
+import { defineDesign } from "./design.ts";
+import { sampleSize } from "./parameters.ts";
+import { bracket } from "./visits.ts";
+
+const LINKS = { ph: extremeValue, po: logistic };
+
+const VISITS = {
+  one: (random: Random) => [random.uniform(0.1, 2)],
+  two(random: Random) {
+    const first = random.uniform(0.1, 1);
+    return [first, first + random.uniform(0.2, 1.5)];
+  },
+};
+
+/** The model that each method fits; for `parametric` it is an option. */
+const FITTED: Record<string, unknown> = { cox: "ph", "proportional-odds": "po", aft: "aft" };
+
+export const transformationModel = defineDesign({
+  name: "transformation-model",
+  summary:
+    "Proportional hazards or odds, which is also an accelerated failure time model, seen at one or two visits. Columns: left, right, x1 (0 or 1), x2 (uniform on (-1, 1)).",
+  parameters: z.strictObject({
+    n: sampleSize(200),
+    model: choiceOf(LINKS)
+      .default("ph")
+      .describe("`ph` has a standard exponential baseline, `po` a standard log-logistic one."),
+    visits: choiceOf(VISITS)
+      .default("two")
+      .describe("`one` visit uniform on (0.1, 2); or `two`, uniform on (0.1, 1) and then 0.2 to 1.5 later."),
+    effects: z
+      .tuple([z.number(), z.number()])
+      .default([0.5, -0.5])
+      .describe("The log hazard or odds ratios of x1 and x2."),
+  }),
+
+  generate({ n, model, visits, effects }, random) {
+    const [left, right, x1, x2] = [0, 1, 2, 3].map(() => new Float64Array(n));
+    for (let i = 0; i < n; i++) {
+      x1[i] = Number(random.bernoulli(0.5));
+      x2[i] = random.uniform(-1, 1);
+      const event = exp(LINKS[model].quantile(random.uniform()) - effects[0] * x1[i] - effects[1] * x2[i]);
+      [left[i], right[i]] = bracket(event, VISITS[visits](random));
+    }
+    return { left, right, x1, x2 };
+  },
+
+  truth({ model, effects }, { term, series, at }, estimator) {
+    const effect = effects[["x1", "x2"].indexOf(term)] as number | undefined;
+    if (effect === undefined || series !== null || at !== null) return undefined;
+    const fitted = FITTED[estimator.method] ?? estimator.model;
+    return fitted === "aft" ? -effect : fitted === model ? effect : undefined;
+  },
+});

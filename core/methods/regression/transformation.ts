@@ -1,0 +1,274 @@
+// What covariates do to the hazard or the odds of an event, with no model for the baseline: the semiparametric MLE.
+// Assumes effects that are constant in time, and visits independent of the event time given the covariates.
+// Huang and Wellner (1997).
+import * as z from "zod";
+import type { Input } from "../../data/input.ts";
+import { type Covariates, linearPredictor } from "../../data/shapes/covariates.ts";
+import { readIntervals } from "../../data/shapes/intervals.ts";
+import { suggest } from "../../errors.ts";
+import { type Link, extremeValue, logistic } from "../../numeric/links.ts";
+import { countAtMost } from "../../numeric/sort.ts";
+import { dot, sum } from "../../numeric/vectors.ts";
+import { choiceOf } from "../../schema.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
+import { formatNumber, listOf } from "../../text.ts";
+import type { StepCdf } from "../curves/step-cdf.ts";
+import { type Fit, type Method, defineMethod } from "../method.ts";
+import { at, curve, level, replicateCount } from "../options.ts";
+import { type Ratio, chiSquareRow, ratioRows, unboundedWarning } from "./coefficients.ts";
+import { checkLayers } from "./model-check.ts";
+import { covariates, profiles, quantiles, reference } from "./options.ts";
+import { type Subjects, bootstrapCoefficients } from "./resampling.ts";
+import { type Target, readPredictors } from "./sample.ts";
+import {
+  PREDICTION_ROWS,
+  type StepDetail,
+  baselineRows,
+  predictionLayers,
+  predictionRows,
+  presentSteps,
+} from "./step-predictions.ts";
+import { type TransformationFit, fitTransformation } from "./transformation-fit.ts";
+import {
+  type Contrast,
+  type Sample,
+  TESTS,
+  VARIANCES,
+  driftStatistic,
+  inferenceRows,
+} from "./transformation-inference.ts";
+import { TransformationLikelihood } from "./transformation-likelihood.ts";
+import { ProfileLikelihood } from "./transformation-profile.ts";
+
+const options = z.strictObject({
+  covariates,
+  reference,
+  variance: choiceOf(VARIANCES)
+    .optional()
+    .describe(
+      "By default `information`, or `robust` where there are clusters. The two `plug-in` kinds are for current status data; `plug-in-independent` is too small unless visits are independent of the covariates.",
+    ),
+  interval: z
+    .enum(["wald", "likelihood-ratio", "none"])
+    .default("wald")
+    .describe("How limits are made; `none` skips standard errors too."),
+  inference: choiceOf(TESTS).default("wald").describe("The test behind each p-value."),
+  level,
+  replicates: replicateCount(500, "How many resamples, for `variance: bootstrap`."),
+  contrasts: z
+    .array(z.record(z.string(), z.number()))
+    .max(100)
+    .optional()
+    .describe(
+      "Combinations of coefficients, as in `[{ arm=C: 1, arm=B: -1 }]`, each with Wald limits and test.",
+    ),
+  profiles,
+  at: at.describe(
+    "Where each profile's curve is reported; by default at the right end of each support interval.",
+  ),
+  curve,
+  quantiles,
+});
+
+type Options = z.output<typeof options>;
+
+interface Model {
+  link: Link;
+  ratio: Ratio;
+  assumption: string;
+}
+
+function transformationModel<Name extends string>(
+  name: Name,
+  model: Model,
+  summary: string,
+  coverage: string,
+): Method<typeof options, Sample, StepDetail, Name> {
+  return defineMethod({
+    name,
+    summary,
+    description: `The semiparametric maximum likelihood estimate under ${model.assumption}. A positive coefficient means earlier events.
+Visits must be independent of the event time given the covariates. Each \`stratum\` has its own baseline. Standard errors come
+from the observed information, with no bootstrap; with \`cluster\` they are cluster-robust. An exact time contributes a mass, so
+this is a full likelihood, not a partial one. ${coverage}
+
+Rows: each coefficient, whose \`statistic\` is a signed normal deviate; its \`${model.ratio}\`, named in \`series\`; \`joint\` tests of
+several coefficients; each \`contrast\`; and, unless subjects are clustered, \`proportionality\`, a score test against effects that
+drift in time. That test is a rough guide: at the 5% level it rejected a true model 6% to 10% of the time at n = 200, and up to 16%
+at n = 50. The result warns if its p is below 0.005. ${PREDICTION_ROWS}`,
+    data: "Intervals, current status or right-censored times; covariates; weights; `stratum`, `cluster`.",
+    citation: "Huang and Wellner (1997); Finkelstein (1986)",
+    example: `{ method: ${name}, covariates: [arm, age, "arm:age"], reference: { arm: placebo } }`,
+    options,
+    extendable: true,
+    read,
+    analyse: (sample, options) => analyse(model, sample, options),
+    present: (fits, options) => presentSteps(fits, options, model.ratio, model.assumption),
+  });
+}
+
+export const cox = transformationModel(
+  "cox",
+  { link: extremeValue, ratio: "hazard_ratio", assumption: "proportional hazards" },
+  "What covariates do to the hazard, with no model for the baseline.",
+  `Coefficients are biased away from 0 in small samples: in the design
+\`transformation-model\` by 13% with one visit and 7% with two at n = 200, and by about 50% and 20% at n = 50. Its 95% Wald limits
+covered 94% to 96% of the time.`,
+);
+
+export const proportionalOdds = transformationModel(
+  "proportional-odds",
+  { link: logistic, ratio: "odds_ratio", assumption: "proportional odds" },
+  "What covariates do to the odds of having had the event, with no model for the baseline.",
+  `Coefficients are biased away from 0 in small samples: in the design
+\`transformation-model\` by 8% with one visit and 3% with two at n = 200, and by about 25% and 7% at n = 50. Its 95% Wald limits
+covered 94% to 96% of the time.`,
+);
+
+function read(input: Input, options: Options): Sample {
+  const { variance = "robust", interval, inference } = options;
+  const intervals = readIntervals(input);
+  const { left, right, weight } = intervals;
+  const uses = { strata: true, clusters: variance === "robust" || variance === "bootstrap" };
+  const predictors = readPredictors(input, options, weight, uses);
+  const { strata, clusters } = predictors;
+  if (clusters && (inference !== "wald" || interval === "likelihood-ratio"))
+    input.fail(
+      "Score and likelihood ratio inference treat subjects as independent, but these are clustered.",
+      "Leave out `inference` and `interval`.",
+    );
+  if (
+    variance.startsWith("plug-in") &&
+    (strata || left.some((time, i) => Number.isFinite(time) === Number.isFinite(right[i])))
+  )
+    input.fail(`variance: ${variance} needs current status data without strata.`, "Leave out `variance`.");
+  if (strata && sum(weight) < 20 * strata.levels.length)
+    input.warn(
+      "The strata average fewer than 20 subjects. With a baseline for each, coefficients are biased away from 0.",
+    );
+  const contrasts = (options.contrasts ?? []).map((given) =>
+    readContrast(input, predictors.covariates, given),
+  );
+  return { ...intervals, ...predictors, contrasts };
+}
+
+function readContrast(input: Input, { names, scale }: Covariates, given: Record<string, number>): Contrast {
+  const multipliers = new Float64Array(names.length);
+  for (const [term, times] of Object.entries(given)) {
+    const j = names.indexOf(term);
+    if (j < 0) input.fail(`A contrast names "${term}", which is not a coefficient.`, suggest(term, names));
+    multipliers[j] = times / scale[j];
+  }
+  if (multipliers.every((times) => times === 0))
+    input.fail("A contrast is empty.", "Give it a term whose multiplier is not 0.");
+  const parts = Object.entries(given).map(
+    ([term, times]) =>
+      `${times < 0 ? "-" : "+"} ${Math.abs(times) === 1 ? "" : `${Math.abs(times)} `}${term}`,
+  );
+  return { label: parts.join(" ").replace(/^\+ /, ""), multipliers };
+}
+
+function* analyse(model: Model, sample: Sample, options: Options): Rounds<Fit<StepDetail>> {
+  const { covariates, clusters, strata } = sample;
+  const { names } = covariates;
+  const variance =
+    options.interval === "none" ? undefined : (options.variance ?? (clusters ? "robust" : "information"));
+  const likelihood = new TransformationLikelihood(sample, model.link);
+  const { fit, drift, covariance } = yield* once(() => {
+    const { information, ...fit } = fitTransformation(likelihood);
+    if (!fit.converged) return { fit };
+    const solution = { sample, likelihood, fit, information };
+    const drift = clusters ? undefined : driftStatistic(solution);
+    return { fit, drift, covariance: variance && VARIANCES[variance](solution) };
+  });
+  const diagnostics = {
+    n: sum(sample.weight),
+    loglik: fit.loglik,
+    iterations: fit.iterations,
+    converged: fit.converged,
+  };
+  if (!fit.converged) {
+    const warnings = fit.unbounded.length > 0 ? [unboundedWarning(fit.unbounded.map((j) => names[j]))] : [];
+    return {
+      ...diagnostics,
+      estimates: names.map((term) => ({ term })),
+      warnings,
+      detail: () => ({ names, curves: [], check: [] }),
+    };
+  }
+
+  const refit = (resample: Subjects): Float64Array | undefined => {
+    const { converged, coefficients } = fitTransformation(new TransformationLikelihood(resample, model.link));
+    return converged ? coefficients : undefined;
+  };
+  const { warnings, ...spread } =
+    variance === "bootstrap"
+      ? yield* bootstrapCoefficients(sample, options.replicates, refit)
+      : { covariance, warnings: [] };
+  const fitted = { parameters: fit.coefficients, ...spread };
+  const { coefficients, others } = inferenceRows(
+    sample,
+    fitted,
+    () => new ProfileLikelihood(likelihood, fit),
+    options,
+  );
+  const open = coefficients.filter(({ lower, upper }) => variance && !Number.isFinite(lower! + upper!));
+  if (open.length > 0)
+    warnings.push(`Not every limit could be found for ${listOf(open.map(({ term }) => `"${term}"`))}.`);
+  const proportionality = drift === undefined ? [] : [chiSquareRow("proportionality", drift, names.length)];
+  for (const { p } of proportionality.filter(({ p }) => p! < 0.005))
+    warnings.push(
+      `The data contradict ${model.assumption} (p = ${formatNumber(p, 2)}): an effect seems to change with time. Consider strata, or another model.`,
+    );
+
+  const curveOf = ({ values, stratum }: Omit<Target, "label">): StepCdf =>
+    predictedCdf(likelihood, fit, stratum, dot(values, fit.coefficients), sample.origin);
+  const atZero = covariates.centre.map((centre, j) => -centre / covariates.scale[j]);
+  const estimates = [
+    ...coefficients,
+    ...ratioRows(coefficients, model.ratio),
+    ...others,
+    ...proportionality,
+    ...predictionRows(sample.targets, curveOf, options),
+    ...(strata?.levels ?? [null]).flatMap((label, stratum) =>
+      baselineRows(curveOf({ values: atZero, stratum }), label),
+    ),
+  ];
+  const detail = (): StepDetail => {
+    const predictor = linearPredictor(covariates, fit.coefficients, new Float64Array(sample.weight.length));
+    const check = checkLayers(sample, predictor, (row) => {
+      const stratum = likelihood.strata[strata?.codes[row] ?? 0];
+      const index = likelihood.within(fit.baseline, stratum);
+      return (time) => {
+        const passed = countAtMost(stratum.cells.to, time);
+        return passed === 0 ? 0 : model.link.cdf((index[passed - 1] ?? Infinity) + predictor[row]);
+      };
+    });
+    return { names, curves: predictionLayers(sample, curveOf, options.curve), check };
+  };
+  return { ...diagnostics, estimates, warnings, detail };
+}
+
+function predictedCdf(
+  likelihood: TransformationLikelihood,
+  { baseline }: TransformationFit,
+  code: number,
+  effect: number,
+  origin: number,
+): StepCdf {
+  const stratum = likelihood.strata[code];
+  const { cells, from, to } = stratum.cells;
+  const index = likelihood.within(baseline, stratum);
+  const curve: StepCdf = { from: [], to: [], mass: [], cdf: [] };
+  for (let k = 0, before = -Infinity; k < cells; k++) {
+    const here = k < index.length ? index[k] : Infinity;
+    if (here - before < 1e-10) continue;
+    const cdf = likelihood.link.cdf(here + effect);
+    curve.from.push(Math.max(from[k], origin));
+    curve.to.push(to[k]);
+    curve.mass.push(cdf - (curve.cdf.at(-1) ?? 0));
+    curve.cdf.push(cdf);
+    before = here;
+  }
+  return curve;
+}

@@ -1,0 +1,95 @@
+import { cholesky, solveCholesky } from "./cholesky.ts";
+import { addScaled, dot } from "./vectors.ts";
+
+/**
+ * The matrix H for which x'Hx is the sum of `ground[k] * x[k]^2` over nodes and of `stiffness * (x[to] - x[from])^2`
+ * over springs, with `from` below `to`. The information of a baseline on the scale of its link has this form.
+ */
+export interface Springs {
+  ground: Float64Array;
+  from: Int32Array;
+  to: Int32Array;
+  stiffness: Float64Array;
+}
+
+/** Solves H x = load for each load: directly if the nodes are few, else in time and memory linear in their number. NaN on failure. */
+export function solveSprings(springs: Springs, loads: Float64Array[]): Float64Array[] {
+  const size = springs.ground.length;
+  const factor =
+    size * size * size <= 600 * springs.from.length ? cholesky(denseMatrix(springs), size) : undefined;
+  if (factor) return loads.map((load) => solveCholesky(factor, load));
+  const precondition = chainSolver(springs);
+  return loads.map((load) => conjugateGradients(springs, precondition, load));
+}
+
+function denseMatrix({ ground, from, to, stiffness }: Springs): Float64Array {
+  const size = ground.length;
+  const matrix = new Float64Array(size * size);
+  for (let k = 0; k < size; k++) matrix[k * size + k] = ground[k];
+  for (let s = 0; s < from.length; s++) {
+    matrix[from[s] * size + from[s]] += stiffness[s];
+    matrix[to[s] * size + to[s]] += stiffness[s];
+    matrix[to[s] * size + from[s]] -= stiffness[s];
+  }
+  return matrix;
+}
+
+type Solver = (load: Float64Array, out: Float64Array) => void;
+
+/**
+ * Solves a tridiagonal system that is like H: a spring across m gaps becomes m springs in series, each m times as
+ * stiff. That is exact for smooth displacements, which are the ones that slow conjugate gradients down.
+ */
+function chainSolver({ ground, from, to, stiffness }: Springs): Solver {
+  const size = ground.length;
+  const [link, spread] = [new Float64Array(size), new Float64Array(size)];
+  for (let s = 0; s < from.length; s++) {
+    const gaps = to[s] - from[s];
+    if (gaps === 1) {
+      link[from[s]] += stiffness[s];
+    } else {
+      spread[from[s]] += gaps * stiffness[s];
+      spread[to[s]] -= gaps * stiffness[s];
+    }
+  }
+  const pivot = new Float64Array(size);
+  for (let k = 0, across = 0, carried = 0; k < size; k++) {
+    across += spread[k];
+    if (k < size - 1) link[k] += Math.max(across, 0);
+    const grounded = ground[k] + carried;
+    pivot[k] = grounded + link[k] || 1;
+    carried = (link[k] * grounded) / pivot[k];
+  }
+  return (load, out) => {
+    for (let k = 0; k < size; k++) out[k] = (load[k] + (k > 0 ? link[k - 1] * out[k - 1] : 0)) / pivot[k];
+    for (let k = size - 2; k >= 0; k--) out[k] += (link[k] * out[k + 1]) / pivot[k];
+  };
+}
+
+function conjugateGradients(springs: Springs, precondition: Solver, load: Float64Array): Float64Array {
+  const { ground, from, to, stiffness } = springs;
+  const size = ground.length;
+  const [x, smoothed, product] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
+  const residual = load.slice();
+  precondition(residual, smoothed);
+  const direction = smoothed.slice();
+  let energy = dot(residual, smoothed);
+  const goal = 1e-18 * energy;
+  for (let iteration = 0; energy > goal; iteration++) {
+    if (iteration > 100 + 5 * size) return x.fill(NaN);
+    for (let k = 0; k < size; k++) product[k] = ground[k] * direction[k];
+    for (let s = 0; s < from.length; s++) {
+      const tension = stiffness[s] * (direction[to[s]] - direction[from[s]]);
+      product[to[s]] += tension;
+      product[from[s]] -= tension;
+    }
+    const step = energy / dot(direction, product);
+    addScaled(x, step, direction);
+    addScaled(residual, -step, product);
+    precondition(residual, smoothed);
+    const next = dot(residual, smoothed);
+    for (let k = 0; k < size; k++) direction[k] = smoothed[k] + (next / energy) * direction[k];
+    energy = next;
+  }
+  return x;
+}
