@@ -21,7 +21,7 @@ export type {
 /** Reads a data file, given by its path or its bytes. The format is told by the content. */
 export async function readTable(
   source: string | Uint8Array,
-  options: Pick<Reading, "sheet" | "delimiter" | "decimal" | "columns"> = {},
+  options: Pick<Reading, "sheet" | "delimiter" | "encoding" | "decimal" | "columns"> = {},
 ): Promise<ArrowTable> {
   const reading = check(readingSchema, options, { within: "the options of readTable" });
   const table = await (typeof source === "string"

@@ -23,6 +23,7 @@ const SAMPLED_ROWS = 2000;
 function tidy(cell: string): string {
   return cell
     .trim()
+    .replace(/[０-９．]/g, (wide) => wide.normalize("NFKC"))
     .replace(/^[−–]/, "-")
     .replace(/[\u00a0\u2009\u202f]/g, " ");
 }

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { oneOrMany } from "../schema.ts";
+import { isEncoding } from "./decode.ts";
 
 const codes = oneOrMany(z.union([z.number(), z.string()]));
 
@@ -51,6 +52,11 @@ export const readingSchema = z.strictObject({
     .regex(/[^"\n\r]/)
     .optional()
     .describe("What separates the cells of a text file; found from the file by default."),
+  encoding: z
+    .string()
+    .refine(isEncoding, "Give a name such as windows-1250, gbk or shift_jis")
+    .optional()
+    .describe("The code page of a text file that is not Unicode; Windows-1252 by default."),
   sheet: z
     .union([z.string(), z.int().min(1)])
     .optional()

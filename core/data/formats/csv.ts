@@ -12,11 +12,11 @@ const SAMPLE_LINES = 200;
 
 export function readCsv(bytes: Uint8Array, file: string, reading: Reading): Table {
   textMeter(file)(bytes);
-  const text = decodeText(bytes);
+  const text = decodeText(bytes, reading.encoding);
   if (text.includes("\0")) {
     throw new InputError({
       file,
-      cause: "This is not text, nor any other format that betwixt reads.",
+      cause: "The file holds NUL characters, so it is neither text nor any other format that betwixt reads.",
       remedy: "Export it as CSV, Parquet, Arrow or xlsx.",
     });
   }

@@ -21,6 +21,10 @@ test.each(
     "UTF-16 with tabs": utf16(`\ufeff${CLEAN.replaceAll(",", "\t")}`),
     "big-endian UTF-16 without a mark": utf16(CLEAN).swap16(),
     "Windows-1252": Buffer.from(CLEAN.replaceAll("€", "\x80"), "latin1"),
+    "UTF-8 with a line in Windows-1252": Buffer.concat([
+      Buffer.from(CLEAN.slice(0, 28), "latin1"),
+      Buffer.from(CLEAN.slice(28)),
+    ]),
     "old Mac line ends": CLEAN.replaceAll("\n", "\r"),
     gzip: gzipSync(CLEAN),
     "semicolons and decimal commas": european,
