@@ -3,3 +3,6 @@ export { currentStatus } from "./current-status.ts";
 export { twoArmVisits } from "./two-arm-visits.ts";
 export { successiveEvents } from "./successive-events.ts";
 export { transformationModel } from "./transformation-model.ts";
+export { linearStatus } from "./linear-status.ts";
+export { twoGroupStatus } from "./two-group-status.ts";
+export { twoUniformVisits } from "./two-uniform-visits.ts";

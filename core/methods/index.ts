@@ -6,3 +6,4 @@ export { parametric } from "./regression/parametric.ts";
 export { aft } from "./regression/aft.ts";
 export { cox, proportionalOdds } from "./regression/transformation.ts";
 export { doublyInterval } from "./curves/doubly-interval.ts";
+export { msle } from "./curves/msle.ts";

@@ -3,15 +3,16 @@ import type { CurrentStatus } from "../../data/shapes/current-status.ts";
 import { INTEGRATED_TRIWEIGHT, type Support } from "../../numeric/kernel.ts";
 import { pow } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
-import { resampler } from "../../numeric/resample.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
 import { type Rounds, batches } from "../../study/rounds.ts";
-import { StatusMle } from "./status-mle.ts";
+import { StatusMle, type StatusRefit, redrawStatuses, resampleSubjects } from "./status-mle.ts";
 
 /** Constants are in units of the support's length. */
 export interface BandwidthSearch {
   replicates: number;
+  /** `smooth` keeps the visits and draws each status from the pilot (Groeneboom and Jongbloed 2014, section 8.1). */
+  resampling: "subsample" | "smooth";
   subsample?: number;
   pilot: number;
   largest: number;
@@ -23,42 +24,57 @@ function defaultSubsample(n: number): number {
   return n < 100 ? Math.max(1, Math.floor(n / 2)) : n < 1000 ? 50 : n < 10_000 ? 200 : 500;
 }
 
+/** What a search draws, how many subjects a draw has, and the pilot estimate that stands in for the truth. */
+export function searchDraws(
+  sample: CurrentStatus,
+  length: number,
+  support: Support,
+  search: BandwidthSearch,
+): { size: number; refit: StatusRefit; pilot: (time: number) => number } {
+  const n = sum(sample.total);
+  const mle = new StatusMle(sample);
+  const bandwidth = search.pilot * length * pow(n, -1 / 5);
+  const pilot = (time: number): number => mle.smoothed(time, bandwidth, support);
+  if (search.resampling === "smooth") return { size: n, refit: redrawStatuses(sample, pilot), pilot };
+  const size = search.subsample ?? defaultSubsample(n);
+  return { size, refit: resampleSubjects(sample, size), pilot };
+}
+
 /**
- * For each point, which of the equally spaced candidates (1 to CANDIDATES) for the constant c brings subsamples of m,
- * smoothed with c m^(-1/5), nearest to a pilot estimate in mean squared error.
+ * For each point, which of the equally spaced candidates (1 to CANDIDATES) for the constant c brings draws of m subjects,
+ * smoothed with c m^(-1/5), nearest to a pilot estimate in mean squared error. `length` is the unit of the constants.
  */
 export function bestCandidates(
   sample: CurrentStatus,
   at: number[],
+  length: number,
   support: Support,
   search: BandwidthSearch,
 ): Rounds<number[]> {
-  const n = sum(sample.total);
-  const size = search.subsample ?? defaultSubsample(n);
-  const length = support[1] - support[0];
-  const mle = new StatusMle(sample, true);
-  const resample = resampler(mle.counts.slice());
-  const pilot = at.map((point) => mle.smoothed(point, search.pilot * length * pow(n, -1 / 5), support));
+  const { size, refit, pilot } = searchDraws(sample, length, support, search);
+  const targets = at.map(pilot);
   const sweep = new BandwidthSweep((search.largest / CANDIDATES) * length * pow(size, -1 / 5), support);
 
   const squaredErrors = (streams: Random[]): Float64Array[] => {
     const errors = new Float64Array(at.length * CANDIDATES);
     for (const random of streams) {
-      resample(random, mle.counts, size);
-      mle.fit();
+      const mle = refit(random);
       for (let point = 0; point < at.length; point++)
-        sweep.addSquaredErrors(mle, at[point], pilot[point], errors, point * CANDIDATES);
+        sweep.addSquaredErrors(mle, at[point], targets[point], errors, point * CANDIDATES);
     }
     return [errors];
   };
-  const firstMinimisers = (errors: Float64Array): number[] =>
-    at.map((_, point) => {
-      const own = errors.subarray(point * CANDIDATES, (point + 1) * CANDIDATES);
-      // Errors that differ by rounding alone are ties, or the unit of time would decide between them.
-      const least = Math.min(...own) * (1 + 1e-9) + 1e-20;
-      return 1 + own.findIndex((error) => error <= least);
-    });
   return batches(search.replicates, squaredErrors, sums(firstMinimisers), { blockSize: 100 });
+}
+
+/** The best candidate of each point, from their errors laid end to end. */
+export function firstMinimisers(errors: Float64Array): number[] {
+  return Array.from({ length: errors.length / CANDIDATES }, (_, point) => {
+    const own = errors.subarray(point * CANDIDATES, (point + 1) * CANDIDATES);
+    // Errors that differ by rounding alone are ties, or the unit of time would decide between them.
+    const least = Math.min(...own) * (1 + 1e-9) + 1e-20;
+    return 1 + own.findIndex((error) => error <= least);
+  });
 }
 
 const [FIRST, THIRD, FIFTH, SEVENTH] = INTEGRATED_TRIWEIGHT;

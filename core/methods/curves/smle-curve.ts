@@ -50,12 +50,16 @@ export function isShare(curve: CurveName = "cdf"): curve is "cdf" | "survival" {
   return curve === "cdf" || curve === "survival";
 }
 
+export function boundedAs(curve: CurveName | undefined, value: number): number {
+  return clamp(value, 0, isShare(curve) ? 1 : Infinity);
+}
+
 /** The bandwidth for `n` subjects as a share of the support: at the best rate for the curve, or smaller for intervals. */
 export function bandwidthShare(curve: CurveName, n: number, undersmoothed: boolean): number {
   return pow(n, -1 / ((isShare(curve) ? 5 : 7) - Number(undersmoothed)));
 }
 
-interface PointKernel {
+export interface PointKernel {
   /** What a unit mass at `x` adds to the curve. */
   weight(x: number): number;
   /** In proportion to minus the derivative of `weight`: how much a visit at `x` bears on the curve. */
@@ -83,7 +87,7 @@ const NONE_AT_RISK = 1e-9;
 /** One curve at fixed points and bandwidths, for a fit and its refits. */
 export class SmoothCurve {
   readonly points: number;
-  private readonly kernels: PointKernel[];
+  readonly kernels: PointKernel[];
   private readonly cdf?: SmoothCurve;
   /** Refits jump at few distinct times, so each time's smoothed step is kept. */
   private readonly smoothedSteps = new Map<number, Float64Array>();
@@ -110,7 +114,7 @@ export class SmoothCurve {
 
   /** Cuts a value to what the curve can be. */
   bounded(value: number): number {
-    return clamp(value, 0, isShare(this.smoothing.curve) ? 1 : Infinity);
+    return boundedAs(this.smoothing.curve, value);
   }
 
   /**

@@ -121,13 +121,15 @@ export class StatusMle {
     }
   }
 
-  loglik(): number {
+  /** Of the rows `first` to `end - 1`; by default of all. */
+  loglik(first = 0, end = this.sample.time.length): number {
     let total = 0;
     for (let level = 0; level < this.levels; level++) {
       const height = this.height[level];
       if (height === 0 || height === 1) continue;
       const [ofPositive, ofNegative] = [log(height), log(1 - height)];
-      for (let row = this.start[level]; row < this.start[level + 1]; row++)
+      const stop = Math.min(end, this.start[level + 1]);
+      for (let row = Math.max(first, this.start[level]); row < stop; row++)
         total += this.counts[2 * row] * ofPositive + this.counts[2 * row + 1] * ofNegative;
     }
     return total;

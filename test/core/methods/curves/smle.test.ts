@@ -129,7 +129,9 @@ test("grouped rows, single subjects and intervals agree", () => {
 
 test("refuses what it cannot do", () => {
   expect(() => fit("smle", tiny, { at: [7] })).toThrow(/outside the support/);
-  expect(() => fit("smle", [{ left: 1, right: 2 }])).toThrow(/row 1.*current status/);
+  expect(() => fit("smle", [{ left: 1, right: 2 }], { interval: "smooth-bootstrap" })).toThrow(
+    /current status/,
+  );
   expect(() => fit("smle", { ...tiny, w: Array(6).fill(0.3) }, { columns: { weight: "w" } })).toThrow(
     /whole subjects/,
   );

@@ -1,0 +1,172 @@
+// A smooth distribution function, density or hazard: the data are smoothed, and their likelihood is then maximised.
+// Assumes a smooth distribution, and visits independent of the event time. Groeneboom and Jongbloed (2014).
+import * as z from "zod";
+import type { CurrentStatus } from "../../data/shapes/current-status.ts";
+import type { Intervals } from "../../data/shapes/intervals.ts";
+import { BandedMatrix, LANES } from "../../numeric/banded.ts";
+import type { Support } from "../../numeric/kernel.ts";
+import { clamp } from "../../numeric/math.ts";
+import { Pava } from "../../numeric/pava.ts";
+import { resampler } from "../../numeric/resample.ts";
+import { tabulate } from "../../numeric/vectors.ts";
+import { once } from "../../study/rounds.ts";
+import { formatValue, listOf } from "../../text.ts";
+import { defineMethod } from "../method.ts";
+import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
+import { CellGrid, GridIntervals, STATUS_RESOLUTION, clipTotal, smoothingBands } from "./msle-grid.ts";
+import { type CurveName, type Limits, bandwidthShare, isShare } from "./smle-curve.ts";
+import { type DrawCurve, percentileLimits, requireConverged } from "./smoothing-bootstrap.ts";
+import {
+  type SmoothSample,
+  curveRows,
+  fewResamplesWarnings,
+  isCurrentStatus,
+  observedShares,
+  presentSmoothCurve,
+  readSmoothSample,
+  smoothCurve,
+  subjectsIn,
+  timesIn,
+} from "./smoothing.ts";
+
+const options = z.strictObject({
+  at: at.describe("Where the curve is reported; by default at 100 points across the support."),
+  support,
+  curve: smoothCurve,
+  bandwidth: z
+    .union(
+      [z.number().positive(), z.enum(["undersmoothed", "rule-of-thumb"])],
+      "Give a positive number or the name of a rule",
+    )
+    .default("rule-of-thumb")
+    .describe(
+      "A number, or a rule. With W the support's length: `rule-of-thumb` W n^(-1/5), `undersmoothed` W n^(-1/4); for a density or hazard W n^(-1/7) and W n^(-1/6).",
+    ),
+  interval: z
+    .enum(["bootstrap", "none"])
+    .default("bootstrap")
+    .describe("`bootstrap` gives the percentiles over resamples of subjects."),
+  level,
+  replicates: replicateCount(1000),
+});
+
+export const msle = defineMethod({
+  name: "msle",
+  summary: "A smooth distribution function, density or hazard, by maximum smoothed likelihood.",
+  description: `Smooths the data with a triweight kernel over a grid of at least 100 cells, then maximises their likelihood: the
+reverse order to \`smle\`. The distribution and that of the visits must be smooth, and visits independent of the event time.
+Unlike \`smle\` the curve need not start at 0, and its bias grows where the density of the visits changes fast. The limits are
+bootstrap percentiles, which the sources do not give. Measured coverage of 95% intervals (design \`current-status\`, n = 500, 500
+data sets, t from 0.2 to 1.8): 91% to 96% for the distribution function, and 86% to 97% for the density.
+
+Rows: the curve; and \`bandwidth\`, if a rule chose it.`,
+  data: "Current status or intervals; weights.",
+  citation: "Groeneboom and Jongbloed (2014); Groeneboom (2012)",
+  example: "{ method: msle, curve: survival }",
+  options,
+  extendable: true,
+
+  read: readSmoothSample,
+
+  *analyse(sample, options) {
+    const n = subjectsIn(sample);
+    const support = supportOf(options.support, ...timesIn(sample));
+    const at = pointsIn(options.at, support);
+    const bandwidth =
+      typeof options.bandwidth === "number"
+        ? options.bandwidth
+        : (support[1] - support[0]) * bandwidthShare(options.curve, n, options.bandwidth === "undersmoothed");
+    const { grid, frequencies, fit } = isCurrentStatus(sample)
+      ? statusFitter(sample, support, bandwidth)
+      : intervalFitter(sample, support, bandwidth);
+    const { cdf, converged } = yield* once(() => fit(frequencies));
+
+    let limits: Limits[] = [];
+    if (options.interval !== "none" && converged) {
+      const [resample, counts] = [resampler(frequencies), new Float64Array(frequencies.length)];
+      const draw: DrawCurve = (random) => {
+        resample(random, counts);
+        return curveOf(options.curve, grid, requireConverged(fit(counts)).cdf, at);
+      };
+      limits = yield* percentileLimits(draw, at, options);
+    }
+    const atRisk =
+      options.curve === "hazard" ? curveOf("cdf", grid, cdf, at).map((share) => 1 - share) : undefined;
+    const { rows, warnings } = curveRows(options, at, curveOf(options.curve, grid, cdf, at), limits, atRisk);
+    if (typeof options.bandwidth !== "number") rows.push({ term: "bandwidth", estimate: bandwidth });
+    warnings.push(...dataWarnings(sample, at, bandwidth, limits));
+    if (limits.length > 0) {
+      warnings.push(
+        `The intervals do not allow for the bias of smoothing: in simulations, 95% intervals fell to ${isShare(options.curve) ? "91%" : "86%"} where the curve is steep.`,
+        ...fewResamplesWarnings(options.replicates, options.level),
+      );
+    }
+    return { estimates: rows, warnings, n, converged, detail: () => observedShares(sample) };
+  },
+
+  present: presentSmoothCurve,
+});
+
+/** Fits the sample, given its `frequencies`, or a resample, given others. */
+interface Fitter {
+  grid: CellGrid;
+  frequencies: Float64Array;
+  fit: (frequencies: Float64Array) => { cdf: Float64Array; converged: boolean };
+}
+
+function statusFitter({ time, positive, total }: CurrentStatus, support: Support, bandwidth: number): Fitter {
+  const grid = new CellGrid(support, bandwidth, STATUS_RESOLUTION);
+  const smoother = new BandedMatrix(smoothingBands(grid, time, bandwidth), time.length);
+  const pava = new Pava(grid.cells);
+  const fit: Fitter["fit"] = (counts) => {
+    const smoothed = smoother.multiply((vectors) => {
+      for (let row = 0; row < time.length; row++) {
+        vectors[row * LANES] = counts[2 * row];
+        vectors[row * LANES + 1] = counts[2 * row] + counts[2 * row + 1];
+      }
+    });
+    const totals = tabulate(grid.cells, (cell) => clipTotal(smoothed[cell * LANES + 1]));
+    const positives = totals.map((subjects, cell) => clamp(smoothed[cell * LANES], 0, subjects));
+    return { cdf: pava.fit(positives, totals).fitted(), converged: true };
+  };
+  const frequencies = tabulate(2 * time.length, (i) =>
+    i % 2 === 0 ? positive[i >> 1] : total[i >> 1] - positive[i >> 1],
+  );
+  return { grid, frequencies, fit };
+}
+
+function intervalFitter(sample: Intervals, support: Support, bandwidth: number): Fitter {
+  const grid = new CellGrid(support, bandwidth, { least: 100, most: 400, perBandwidth: 3 });
+  const intervals = new GridIntervals(grid, bandwidth);
+  return {
+    grid,
+    frequencies: sample.weight,
+    fit: (weight) => intervals.fit(intervals.smooth(sample, weight)),
+  };
+}
+
+function curveOf(curve: CurveName, grid: CellGrid, cdf: Float64Array, at: number[]): Float64Array {
+  return tabulate(at.length, (point) => {
+    const share = grid.interpolate(cdf, at[point]);
+    if (isShare(curve)) return share;
+    const density = grid.slope(cdf, at[point]);
+    return curve === "density" ? density : share < 1 - 1e-9 ? density / (1 - share) : NaN;
+  });
+}
+
+function dataWarnings(sample: SmoothSample, at: number[], bandwidth: number, limits: Limits[]): string[] {
+  const isSeen = (point: number): boolean =>
+    timesIn(sample).some((times) => times.some((time) => Math.abs(time - point) < bandwidth));
+  const near = (points: number[], text: string): string[] =>
+    points.length > 0 ? [`Near ${listOf(points.map(formatValue), 3)} ${text}`] : [];
+  return [
+    ...near(
+      at.filter((point) => !isSeen(point)),
+      "nobody was seen, so the data do not determine the curve there.",
+    ),
+    ...near(
+      at.filter((_, i) => limits[i]?.lower >= (1 - 1e-9) * limits[i]?.upper),
+      "the resamples all agree, as when all subjects have the same status: the intervals there are too narrow.",
+    ),
+  ];
+}

@@ -1,0 +1,88 @@
+// The smoothed MLE from current status data: its bias and its limits.
+import type { CurrentStatus } from "../../data/shapes/current-status.ts";
+import { sum } from "../../numeric/vectors.ts";
+import type { Rounds } from "../../study/rounds.ts";
+import { formatValue, listOf } from "../../text.ts";
+import { directBias, limitingBias, subsamplingBias } from "./smle-bias.ts";
+import { studentizedLimits } from "./smle-bootstrap.ts";
+import { type Limits, type SmoothCurve, bandwidthShare, isShare } from "./smle-curve.ts";
+import type { SmoothedFit } from "./smle-intervals.ts";
+import { type Options, ruleOf } from "./smle-options.ts";
+import { standardErrors } from "./smle-wald.ts";
+import { bootstrapErrors, waldLimits } from "./smoothing-bootstrap.ts";
+import { StatusMle, resampleSubjects } from "./status-mle.ts";
+
+interface Problem {
+  mle: StatusMle;
+  curve: SmoothCurve;
+  /** Of the support. */
+  length: number;
+  options: Options;
+  bias?: Float64Array;
+}
+
+const BIASES = { subsampling: subsamplingBias, direct: directBias };
+
+const INTERVALS: Record<Exclude<Options["interval"], "none">, (problem: Problem) => Rounds<Limits[]>> = {
+  bootstrap: ({ mle, curve, options, bias }) =>
+    studentizedLimits(mle.sample, curve.smoothing, options.replicates, options.level, { bias }),
+
+  "smooth-bootstrap": ({ mle, curve: { smoothing }, length, options, bias }) => {
+    // Bandwidths that vary from point to point give no distribution function to draw from.
+    const sourceBandwidth =
+      isShare(options.curve) && !ruleOf(options)?.local
+        ? smoothing.bandwidths[0]
+        : length * bandwidthShare("cdf", sum(mle.sample.total), false);
+    return studentizedLimits(mle.sample, smoothing, options.replicates, options.level, {
+      bias,
+      sourceBandwidth,
+    });
+  },
+
+  *wald({ mle, curve, options, bias }) {
+    const { variance = "residual", replicates } = options;
+    const estimate = curve.evaluate(mle);
+    const centre = estimate.map((value, point) => value - (bias?.[point] ?? 0));
+    if (variance !== "bootstrap") return waldLimits(centre, standardErrors(mle, curve, variance), options);
+    const refit = resampleSubjects(mle.sample);
+    const { at } = curve.smoothing;
+    const errors = yield* bootstrapErrors(
+      (random) => curve.evaluate(refit(random)),
+      at,
+      estimate,
+      replicates,
+    );
+    return waldLimits(centre, errors, options);
+  },
+};
+
+export function* fitStatus(
+  sample: CurrentStatus,
+  curve: SmoothCurve,
+  length: number,
+  options: Options,
+): Rounds<SmoothedFit> {
+  const { smoothing } = curve;
+  const mle = new StatusMle(sample);
+  let bias: Float64Array | undefined;
+  if (Array.isArray(options.bias)) bias = limitingBias(smoothing, options.bias);
+  else if (options.bias !== "none")
+    bias = yield* BIASES[options.bias](sample, smoothing, length, options.search);
+
+  const limits =
+    options.interval === "none"
+      ? []
+      : yield* INTERVALS[options.interval]({ mle, curve, length, options, bias });
+  const unscaled = smoothing.at.filter(
+    (time, i) =>
+      (limits[i]?.studentized === false || (limits[i]?.se !== undefined && !(limits[i].se > 0))) &&
+      !(isShare(options.curve) && smoothing.support.includes(time)),
+  );
+  const warnings =
+    unscaled.length > 0
+      ? [
+          `Near ${listOf(unscaled.map(formatValue), 3)} there are no subjects, or all have the same status: the intervals there have no scale, and are too narrow or missing.`,
+        ]
+      : [];
+  return { steps: mle, limits, warnings, bias };
+}

@@ -1,0 +1,68 @@
+// The bootstrap of a smooth curve that has no scale to studentize with.
+import { InputError } from "../../errors.ts";
+import { criticalValue } from "../../numeric/distributions.ts";
+import { square } from "../../numeric/math.ts";
+import type { Random } from "../../numeric/random.ts";
+import { orderStatistic } from "../../numeric/sort.ts";
+import { sum } from "../../numeric/vectors.ts";
+import { byElement } from "../../study/folds.ts";
+import { recordDraws } from "../../study/record.ts";
+import { type Rounds, replicates } from "../../study/rounds.ts";
+import { type CurveName, type Limits, boundedAs } from "./smle-curve.ts";
+
+export interface Resampling {
+  curve: CurveName;
+  replicates: number;
+  level: number;
+}
+
+/** The curve of a resample: NaN where it has no hazard, since nobody is at risk. */
+export type DrawCurve = (random: Random) => Float64Array;
+
+export function percentileLimits(
+  draw: DrawCurve,
+  at: number[],
+  { curve, replicates: count, level }: Resampling,
+): Rounds<Limits[]> {
+  const tail = (1 - level) / 2;
+  const limits = (draws: Float64Array): Limits => {
+    const values = draws.map((value) => (Number.isNaN(value) ? Infinity : value));
+    const [lower, upper] = [tail, 1 - tail].map((share) => boundedAs(curve, orderStatistic(values, share)));
+    return lower < Infinity ? { lower, upper } : { lower: NaN, upper: NaN };
+  };
+  return replicates(count, draw, byElement(limits), { record: recordDraws("draw", at) });
+}
+
+/** The root mean square distance of the resamples' curves from the estimate. */
+export function bootstrapErrors(
+  draw: DrawCurve,
+  at: number[],
+  estimate: Float64Array,
+  count: number,
+): Rounds<number[]> {
+  const error = (draws: Float64Array, point: number): number =>
+    Math.sqrt(sum(draws.map((value) => square(value - estimate[point]))) / count);
+  return replicates(count, draw, byElement(error), { record: recordDraws("draw", at) });
+}
+
+export function waldLimits(
+  estimate: Float64Array,
+  errors: ArrayLike<number>,
+  { curve, level }: Omit<Resampling, "replicates">,
+): Limits[] {
+  const critical = criticalValue(level);
+  return Array.from(estimate, (value, i) => ({
+    se: errors[i],
+    lower: boundedAs(curve, value - critical * errors[i]),
+    upper: boundedAs(curve, value + critical * errors[i]),
+  }));
+}
+
+/** Limits from resamples that were not fitted to the end would look like any others. */
+export function requireConverged<Fit extends { converged: boolean }>(fit: Fit): Fit {
+  if (fit.converged) return fit;
+  throw new InputError({
+    cause: "The fit to a resample did not converge.",
+    remedy: "Try another seed, or leave the resampling out.",
+  });
+}
