@@ -26,7 +26,10 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
   reading?(parameters: z.output<Schema>): Reading;
   /** Options for the methods that take them and have no value yet: above all `at`, which must not vary between replicates. */
   options?(parameters: z.output<Schema>): Record<string, unknown>;
-  /** Further measures of one method on one data set. A study reports their means. */
+  /**
+   * Further measures of one method on one data set. A study reports their means. A measure named `trimmed_…` must not
+   * be negative, and its mean leaves out the highest and lowest tenth.
+   */
   measures?(
     parameters: z.output<Schema>,
     estimates: Estimate[],

@@ -6,3 +6,5 @@ export { transformationModel } from "./transformation-model.ts";
 export { linearStatus } from "./linear-status.ts";
 export { twoGroupStatus } from "./two-group-status.ts";
 export { twoUniformVisits } from "./two-uniform-visits.ts";
+export { scheduledVisits } from "./scheduled-visits.ts";
+export { uniformVisits } from "./uniform-visits.ts";

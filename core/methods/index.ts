@@ -2,8 +2,10 @@
 export { logrank } from "./comparisons/logrank.ts";
 export { npmle } from "./curves/npmle.ts";
 export { smle } from "./curves/smle.ts";
+export { smoothedEm } from "./curves/smoothed-em.ts";
 export { parametric } from "./regression/parametric.ts";
 export { aft } from "./regression/aft.ts";
 export { cox, proportionalOdds } from "./regression/transformation.ts";
 export { doublyInterval } from "./curves/doubly-interval.ts";
 export { msle } from "./curves/msle.ts";
+export { piecewiseExponential } from "./regression/piecewise-exponential.ts";

@@ -2,6 +2,7 @@
 import { square } from "../numeric/math.ts";
 import { type Moments, noMoments, observe, sampleVariance, standardErrorOfMean } from "../numeric/moments.ts";
 import type { Estimate } from "./results.ts";
+import { binOf, isTrimmed, trimmedMean } from "./trimmed.ts";
 
 /** What a study keeps of one quantity: the moments of each thing that it observed of it. */
 export type Observed = Record<string, Moments>;
@@ -14,7 +15,8 @@ export interface Measure {
 }
 
 export function note(observed: Observed, name: string, value: number | boolean): void {
-  if (Number.isFinite(Number(value))) observe((observed[name] ??= noMoments()), Number(value));
+  const key = isTrimmed(name) ? binOf(name, Number(value)) : name;
+  if (Number.isFinite(Number(value))) observe((observed[key] ??= noMoments()), Number(value));
 }
 
 /**
@@ -83,11 +85,17 @@ const MEASURES: [string, string, Formula][] = [
 
 /** Anything else that was observed is reported as its mean. */
 export function measuresOf(observed: Observed): Measure[] {
-  const others = Object.keys(observed).filter((name) => !MEASURES.some(([, source]) => source === name));
+  const names = Object.keys(observed).filter((name) => !MEASURES.some(([, source]) => source === name));
+  const [bins, others] = [names.filter(isTrimmed), names.filter((name) => !isTrimmed(name))];
+  const trimmed = [...new Set(bins.map((bin) => bin.split("#")[0]))].map((measure) => ({
+    measure,
+    ...trimmedMean(bins.filter((bin) => bin.startsWith(`${measure}#`)).map((bin) => observed[bin])),
+  }));
   return [...MEASURES, ...others.map((name): [string, string, Formula] => [name, name, average])]
     .filter(([, source]) => source in observed)
     .map(([measure, source, formula]) => {
       const [value, mcse] = formula(observed[source]);
       return { measure, value, mcse, replicates: observed[source].count };
-    });
+    })
+    .concat(trimmed);
 }

@@ -40,6 +40,8 @@ export const MOST_DEFAULT_POINTS = 100;
 const BUDGET = 600_000;
 /** The limits of a quantile cost about as much as those of this many points. */
 const POINTS_PER_QUANTILE = 5;
+/** Fewer than this make a poor band. */
+const FEWEST_POINTS = 10;
 
 /** At most `count` of the times, evenly spaced in rank. */
 export function thinned(times: number[], count: number): number[] {
@@ -93,7 +95,8 @@ const automatic: Kind = function* (npmle, times, options) {
   if (times.length + forQuantiles <= Math.max(affordable, 1)) return yield* profile(npmle, times, options);
 
   const remedy = "Set interval: likelihood-ratio to have them all, at the points in `at`.";
-  if (hasManyExactTimes(npmle)) {
+  const roomy = affordable >= 2 * forQuantiles + FEWEST_POINTS;
+  if (!roomy && hasManyExactTimes(npmle)) {
     const limits = yield* wald(false)(
       npmle,
       options.at ?? thinned(times, Math.max(20 * affordable, 10)),
@@ -104,7 +107,7 @@ const automatic: Kind = function* (npmle, times, options) {
     );
     return limits;
   }
-  const quantiles = affordable >= 2 * forQuantiles ? options.quantiles : [];
+  const quantiles = roomy ? options.quantiles : [];
   const points = options.at ?? thinned(times, affordable - POINTS_PER_QUANTILE * quantiles.length);
   const limits = yield* profile(npmle, points, { ...options, quantiles });
   const lacking = quantiles.length < options.quantiles.length;
@@ -231,7 +234,7 @@ function supportFor({ sample }: Npmle, times: number[], options: LimitOptions): 
   return support;
 }
 
-function tooFewResamples({ replicates, level }: LimitOptions): string[] {
+export function tooFewResamples({ replicates, level }: { replicates: number; level: number }): string[] {
   const few = (replicates * (1 - level)) / 2 < 4.999;
   return few ? [`${plural(replicates, "resample")} are too few for ${formatLevel(level)} limits.`] : [];
 }

@@ -159,7 +159,7 @@ test("limits that do not suit the data are refused", () => {
 
 test("on many exact times the default falls back to Wald limits, which agree, and says so", () => {
   const random = Random.fromSeed(2);
-  const left = Float64Array.from({ length: 6000 }, () => random.exponential());
+  const left = Float64Array.from({ length: 12_000 }, () => random.exponential());
   const data = { left, right: left.map((time, i) => (i % 3 ? time : Infinity)) };
   const result = fit("npmle", data);
   expect(result.warnings).toEqual([expect.stringMatching(/these are Wald limits/)]);

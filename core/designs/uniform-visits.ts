@@ -1,0 +1,52 @@
+import * as z from "zod";
+import { grid } from "../numeric/vectors.ts";
+import { choiceOf } from "../schema.ts";
+import { defineDesign } from "./design.ts";
+import { exponentialLaw, truthOf, uniformLaw } from "./laws.ts";
+import { sampleSize } from "./parameters.ts";
+import { bracket } from "./visits.ts";
+
+/** `gaps` holds the range of the wait for each visit; `end` is the last time that a visit can have. */
+const SCHEMES = {
+  once: { event: exponentialLaw(1), gaps: [[0, 2]], end: 2 },
+  twice: {
+    event: uniformLaw(0, 10),
+    gaps: [
+      [0, 6],
+      [1, 4],
+    ],
+    end: 10,
+  },
+};
+
+export const uniformVisits = defineDesign({
+  name: "uniform-visits",
+  summary:
+    "One sample, seen once (case 1) or at two separated visits (case 2), at uniform times. Columns: left, right.",
+  citation: "Made for theorems 2.1 and 2.2 of Huang and Wellner (1997)",
+  parameters: z.strictObject({
+    n: sampleSize(500),
+    seen: choiceOf(SCHEMES)
+      .default("twice")
+      .describe(
+        "`once`: standard exponential events, and a visit uniform on (0, 2). `twice`: events uniform on (0, 10), a visit uniform on (0, 6), and another 1 to 4 later.",
+      ),
+  }),
+
+  generate({ n, seen }, random) {
+    const { event, gaps } = SCHEMES[seen];
+    const [left, right] = [new Float64Array(n), new Float64Array(n)];
+    for (let i = 0; i < n; i++) {
+      let time = 0;
+      const visits = gaps.map(([shortest, longest]) => (time += random.uniform(shortest, longest)));
+      [left[i], right[i]] = bracket(event.quantile(random.uniform()), visits);
+    }
+    return { left, right };
+  },
+
+  truth: ({ seen }, quantity) => truthOf(SCHEMES[seen].event, quantity),
+  options: ({ seen }) => ({
+    support: [0, SCHEMES[seen].end],
+    at: grid(0, SCHEMES[seen].end, 4).slice(0, -1),
+  }),
+});

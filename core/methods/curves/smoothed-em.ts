@@ -1,0 +1,183 @@
+// A smoothed distribution function from any intervals, and the Kaplan-Meier curves that it is compared with.
+// Assumes a smooth distribution, and visits independent of the event time. Goodall (2007), chapter 3.
+import * as z from "zod";
+import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
+import { InputError } from "../../errors.ts";
+import type { Random } from "../../numeric/random.ts";
+import { resampler } from "../../numeric/resample.ts";
+import { orderStatistic } from "../../numeric/sort.ts";
+import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
+import { choiceOf } from "../../schema.ts";
+import { byElement } from "../../study/folds.ts";
+import { recordDraws } from "../../study/record.ts";
+import type { Finding } from "../../study/results.ts";
+import { type Rounds, once, replicates } from "../../study/rounds.ts";
+import { formatLevel, formatValue, plural } from "../../text.ts";
+import { defineMethod } from "../method.ts";
+import { at, curve, level, replicateCount } from "../options.ts";
+import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
+import { tooFewResamples } from "./npmle-limits.ts";
+import { CURVE_MODELS, interpolatedCdf, interpolatedQuantile } from "./smoothed-em-fit.ts";
+import type { StepCdf } from "./step-cdf.ts";
+
+const NAMES = {
+  snp2: "smoothed estimate (SNP2)",
+  snp: "smoothed estimate (SNP)",
+  midpoint: "Kaplan-Meier estimate from midpoints",
+  "right-end": "Kaplan-Meier estimate from right ends",
+};
+
+const BIASES: Partial<Record<keyof typeof NAMES, string>> = {
+  midpoint:
+    "Midpoints are treated as known times. That biases the curve where intervals are long, and the limits do not allow for it.",
+  "right-end":
+    "Right ends are treated as known times, so the curve has events too late, and the limits do not allow for it.",
+};
+
+const options = z.strictObject({
+  model: choiceOf(CURVE_MODELS)
+    .default("snp2")
+    .describe(
+      "`snp2` smooths over all stretches between recorded times, `snp` over the innermost intervals only. `midpoint` and `right-end` are Kaplan-Meier with each event put there.",
+    ),
+  at: at.describe("Where the curve is reported; by default at 100 points up to the last time."),
+  curve,
+  quantiles: z
+    .array(z.number().gt(0).lt(1))
+    .max(1000)
+    .default([0.25, 0.5, 0.75])
+    .describe("Which quantiles to report."),
+  interval: z
+    .enum(["bootstrap", "none"])
+    .default("bootstrap")
+    .describe("`bootstrap` resamples subjects, and takes percentiles."),
+  level,
+  replicates: replicateCount(1000),
+  maxIterations: z.int().min(1).default(100_000).describe("Give up, and say so, after this many iterations."),
+});
+
+type Options = z.output<typeof options>;
+
+export const smoothedEm = defineMethod({
+  name: "smoothed-em",
+  summary: "A smoothed distribution function from any intervals, with no bandwidth to choose.",
+  description: `Follows each EM step with an average over neighbouring intervals, whatever their lengths, until nothing moves. The
+curve is linear inside each interval. It is usually nearer the truth than the NPMLE, above all in small samples. How much it
+smooths depends on how finely time is recorded: on unrounded times \`snp\` can do better than \`snp2\`. Visits must be independent
+of the event time. The limits are pointwise, and do not allow for the bias of smoothing.
+
+Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probability in \`at\`.`,
+  data: "Intervals, current status or right-censored times; weights.",
+  citation: "Goodall (2007); Pan and Chappell (1998)",
+  example: "{ method: smoothed-em, curve: survival }",
+  options,
+  extendable: true,
+
+  read(input, { model }) {
+    const sample = readIntervals(input);
+    const { left, right, origin } = sample;
+    if (finiteRange(left, right)[0] === Infinity) input.fail("No row has a finite end.");
+    if (
+      model === "midpoint" &&
+      origin < 0 &&
+      left.some((time, row) => time === -Infinity && right[row] < Infinity)
+    )
+      input.fail("Some times are negative, so a left-censored row has no midpoint.", "Use another `model`.");
+    return sample;
+  },
+
+  *analyse(sample, options) {
+    const { curve: fitted, ...diagnostics } = yield* once(() =>
+      CURVE_MODELS[options.model](sample, { maxIterations: options.maxIterations }),
+    );
+    const [least, last] = finiteRange(sample.left, sample.right);
+    const start = Math.min(least, 0);
+    const times = options.at ?? (start < last ? grid(start, last, 100) : [last]);
+    const values = summarise(fitted, times, options.quantiles);
+    const resampled = options.interval === "bootstrap" && diagnostics.converged;
+    const limits = resampled ? yield* percentileLimits(sample, times, options) : [];
+
+    const estimates: Finding[] = [
+      ...fitted.mass.map((estimate, k) => ({
+        term: "mass",
+        from: fitted.from[k],
+        to: fitted.to[k],
+        estimate,
+      })),
+      ...times.map((time, i) => asCurve(options.curve, { at: time, estimate: values[i], ...limits[i] })),
+      ...options.quantiles.map((probability, k) => {
+        const estimate = values[times.length + k];
+        return {
+          term: "quantile",
+          at: probability,
+          estimate: Number.isFinite(estimate) ? estimate : null,
+          ...limits[times.length + k],
+        };
+      }),
+    ];
+    const warnings = resampled ? tooFewResamples(options) : [];
+    const bias = BIASES[options.model];
+    if (bias && sample.right.some((time, row) => time < Infinity && time > sample.left[row]))
+      warnings.push(bias);
+    if (fitted.to.at(-1) === Infinity && times.some((time) => time > fitted.from.at(-1)!))
+      warnings.push(
+        `The data say nothing of the curve after ${formatValue(fitted.from.at(-1))}; it is given as flat there.`,
+      );
+    if (!diagnostics.converged)
+      warnings.push("The masses still move at the iteration limit. Raise maxIterations.");
+    return { estimates, warnings, n: sum(sample.weight), ...diagnostics };
+  },
+
+  present(fits, { model, curve, level, interval, replicates }) {
+    const band =
+      interval === "none"
+        ? ""
+        : `, with pointwise ${formatLevel(level)} limits from ${plural(replicates, "resample")}`;
+    return {
+      headline: perGroup(fits, (fit) => curveSentence(rowsOf(fit, curve), level)),
+      figures: [curveFigure(curve, curveLayers(fits, curve, model in BIASES), `The ${NAMES[model]}${band}.`)],
+    };
+  },
+});
+
+/** The curve at the times, then the quantiles. */
+function summarise(fitted: StepCdf, times: number[], quantiles: number[]): Float64Array {
+  return Float64Array.from([
+    ...times.map((time) => interpolatedCdf(fitted, time)),
+    ...quantiles.map((probability) => interpolatedQuantile(fitted, probability)),
+  ]);
+}
+
+/** A resample has only the times of its own subjects, so its intervals are made afresh. */
+function percentileLimits(
+  sample: Intervals,
+  times: number[],
+  options: Options,
+): Rounds<{ lower: number; upper: number }[]> {
+  const resample = resampler(sample.weight);
+  const counts = new Float64Array(sample.weight.length);
+  const draw = (random: Random): Float64Array => {
+    resample(random, counts);
+    const [left, right, weight] = [sample.left, sample.right, counts].map((values) =>
+      values.filter((_, row) => counts[row] > 0),
+    );
+    // Far below the Monte Carlo error of a percentile, and half the work.
+    const settings = { tolerance: 1e-9, maxIterations: options.maxIterations };
+    const refit = CURVE_MODELS[options.model]({ ...sample, left, right, weight }, settings);
+    if (!refit.converged)
+      throw new InputError({
+        cause: "The fit to a resample did not converge.",
+        remedy: "Raise maxIterations.",
+      });
+    return summarise(refit.curve, times, options.quantiles);
+  };
+  const tail = (1 - options.level) / 2;
+  const percentiles = byElement((draws) => ({
+    lower: orderStatistic(draws, tail),
+    upper: orderStatistic(draws, 1 - tail),
+  }));
+  return replicates(options.replicates, draw, percentiles, {
+    blockSize: 25,
+    record: recordDraws("cdf", times),
+  });
+}

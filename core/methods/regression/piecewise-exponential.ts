@@ -1,0 +1,126 @@
+// Hazard ratios from intervals, with a baseline hazard that is constant between a few cuts; and Cox's regression on
+// imputed times, for comparison. Assumes proportional hazards, and visits independent of the event time given the
+// covariates. Goodall (2007), chapter 4.
+import * as z from "zod";
+import { sum } from "../../numeric/vectors.ts";
+import { choiceOf } from "../../schema.ts";
+import { defineMethod } from "../method.ts";
+import { at, curve, level } from "../options.ts";
+import { curveFigure, curveSentence, perGroup, rowsOf } from "../presenting.ts";
+import { checkFigures } from "./model-check.ts";
+import { optionalCovariates, profiles, quantiles, reference } from "./options.ts";
+import { readPositiveIntervals } from "./parametric.ts";
+import { TIES } from "./partial-likelihood.ts";
+import { PIECEWISE_MODELS } from "./piecewise-result.ts";
+import { effectsHeadline, forestFigure } from "./presenting.ts";
+import { readPredictors } from "./sample.ts";
+
+const MOST_PIECES = 100;
+
+const options = z.strictObject({
+  covariates: optionalCovariates,
+  reference,
+  model: choiceOf(PIECEWISE_MODELS)
+    .default("full")
+    .describe(
+      "`full` maximises the likelihood of the intervals. `approximate` spreads each event evenly over its interval. `midpoint` and `right-end` are Cox's regression with each event put there, and have no pieces or curves.",
+    ),
+  pieces: z
+    .union(
+      [z.int().min(1).max(MOST_PIECES), z.array(z.number().positive()).max(MOST_PIECES - 1)],
+      "Give a number of pieces, or a list of cut points",
+    )
+    .refine(
+      (cuts) => typeof cuts === "number" || cuts.every((cut, k) => k === 0 || cut > cuts[k - 1]),
+      "Give the cut points in rising order",
+    )
+    .default(5)
+    .describe("A list of cut points; or how many pieces to make, with about equally many events in each."),
+  merge: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Join pieces, from the last backwards, as long as a likelihood ratio test at 5% finds no difference.",
+    ),
+  ties: choiceOf(TIES)
+    .default("exact")
+    .describe("For Cox's regression: sum over all orders of tied events, or use Breslow's approximation."),
+  profiles,
+  at: at.describe("Where the curve is reported; by default at 20 points up to the last time."),
+  curve,
+  quantiles,
+  level,
+  interval: z.enum(["wald", "none"]).default("wald").describe("`none` skips standard errors and limits."),
+});
+
+export const piecewiseExponential = defineMethod({
+  name: "piecewise-exponential",
+  summary: "Hazard ratios, with a baseline hazard that is constant between a few cuts.",
+  description: `Proportional hazards by maximum likelihood, with Wald limits from the observed information. A positive coefficient
+means earlier events. Visits must be independent of the event time given the covariates. The limits take the cuts as given.
+The models other than \`full\` shrink effects towards none where visits are few, \`right-end\` most of all.
+
+Rows: each coefficient; its \`hazard_ratio\`, named in \`series\`; \`joint\` Wald tests of several coefficients; and the \`rate\` on
+each piece \`from, to\`, with every covariate at 0. A rate of 0 or infinity is held there, and has no limits. The curve and
+\`quantile\` rows, with the probability in \`at\`, come for each profile if there are no covariates or \`at\` or \`profiles\` is set.`,
+  data: "Intervals, current status or right-censored times, none negative; covariates; weights.",
+  citation: "Goodall (2007)",
+  example: "{ method: piecewise-exponential, covariates: [arm], pieces: [6, 12, 24] }",
+  options,
+
+  read(input, options) {
+    const intervals = readPositiveIntervals(input);
+    const imputes = options.model === "midpoint" || options.model === "right-end";
+    if (imputes && options.covariates.length === 0)
+      input.fail(
+        `model: ${options.model} needs covariates.`,
+        "For a curve alone, use smoothed-em with that model.",
+      );
+    if (imputes && options.profiles)
+      input.fail(`model: ${options.model} predicts no curves.`, "Leave out `profiles`.");
+    if (intervals.right.every((time) => time === Infinity))
+      input.fail("No subject has had the event, so no hazard can be estimated.");
+    if (options.model === "full" && !intervals.left.some((time) => time > 0))
+      input.fail("No subject was ever seen free of the event, so the hazard has no finite estimate.");
+    return { ...intervals, ...readPredictors(input, options, intervals.weight, {}) };
+  },
+
+  *analyse(sample, options) {
+    const result = PIECEWISE_MODELS[options.model](sample, options);
+    if (
+      options.model !== "full" &&
+      sample.right.some((time, row) => time < Infinity && time > sample.left[row])
+    ) {
+      result.warnings.push(
+        `With model: ${options.model}, effects are biased towards none where visits are few, and limits then cover less often than stated. The default has no such bias.`,
+      );
+    }
+    return result;
+  },
+
+  present(fits, { level, curve }) {
+    const curves = fits
+      .filter(({ detail }) => detail.curves.length > 0)
+      .map(({ group, detail }) => ({
+        ...curveFigure(curve, detail.curves, "The piecewise exponential fit, with pointwise limits."),
+        title: group ?? undefined,
+      }));
+    if (fits[0].detail.names.length === 0) {
+      const headline = perGroup(fits, (fit) =>
+        fit.diagnostics.converged
+          ? curveSentence(rowsOf(fit, curve), level)
+          : "The fit did not reach a maximum.",
+      );
+      return { headline, figures: curves };
+    }
+    const style = { level, ratio: "hazard_ratio" } as const;
+    return {
+      headline: effectsHeadline(fits, style),
+      figures: [
+        forestFigure(fits, style),
+        ...curves,
+        ...checkFigures(fits, "the piecewise exponential model"),
+      ],
+    };
+  },
+});

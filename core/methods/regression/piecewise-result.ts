@@ -1,0 +1,170 @@
+// From the fits of `piecewise-exponential` to its rows, warnings and plots.
+import { linearPredictor } from "../../data/shapes/covariates.ts";
+import type { Intervals } from "../../data/shapes/intervals.ts";
+import { criticalValue } from "../../numeric/distributions.ts";
+import { square } from "../../numeric/math.ts";
+import { maximise } from "../../numeric/newton.ts";
+import { finiteRange, grid, sum, tabulate } from "../../numeric/vectors.ts";
+import type { Layer } from "../../report/figure.ts";
+import type { Finding } from "../../study/results.ts";
+import { formatValue, listOf, plural } from "../../text.ts";
+import { type Imputation, impute } from "../curves/imputed.ts";
+import type { Fit } from "../method.ts";
+import { coefficientRows, ratioRows, unboundedWarning, waldStatistic } from "./coefficients.ts";
+import { jointRows } from "./joint-tests.ts";
+import { checkLayers, npmleLayers } from "./model-check.ts";
+import { TIES, partialLikelihood } from "./partial-likelihood.ts";
+import { automaticCuts, mergedCuts } from "./piecewise-cuts.ts";
+import {
+  type PiecewiseFit,
+  type RegressionMaximum,
+  finalGain,
+  fitPiecewise,
+  regressionMaximum,
+} from "./piecewise-fit.ts";
+import { PiecewiseRows } from "./piecewise-rows.ts";
+import type { Predictors } from "./sample.ts";
+
+const MOST_CURVES = 8;
+
+interface Options {
+  pieces: number | number[];
+  merge: boolean;
+  ties: keyof typeof TIES;
+  profiles?: unknown[];
+  at?: number[];
+  curve: "cdf" | "survival";
+  quantiles: number[];
+  level: number;
+  interval: "wald" | "none";
+}
+
+type Sample = Intervals & Predictors;
+
+export interface Detail {
+  names: string[];
+  curves: Layer[];
+  check: Layer[];
+}
+
+type Result = Fit<Detail> & { warnings: string[] };
+
+export const PIECEWISE_MODELS = {
+  full: (sample, options) => piecewiseResult(sample, options, false),
+  approximate: (sample, options) => piecewiseResult(sample, options, true),
+  midpoint: (sample, options) => coxResult(sample, options, "midpoint"),
+  "right-end": (sample, options) => coxResult(sample, options, "right-end"),
+} satisfies Record<string, (sample: Sample, options: Options) => Result>;
+
+function coxResult(sample: Sample, options: Options, rule: Imputation): Result {
+  const { weight, covariates } = sample;
+  const count = covariates.names.length;
+  const likelihood = partialLikelihood(impute(sample, rule), covariates.columns, options.ties);
+  const found = maximise(likelihood, new Float64Array(count), { tolerance: finalGain(weight) });
+  return effectsResult(sample, regressionMaximum(found, count, sum(weight)), options);
+}
+
+function piecewiseResult(sample: Sample, options: Options, approximate: boolean): Result {
+  const { columns, names, centre, scale } = sample.covariates;
+  const last = finiteRange(sample.left, sample.right)[1];
+  const given =
+    typeof options.pieces === "number" ? automaticCuts(sample, options.pieces, last) : options.pieces;
+  const fitTo = (cuts: number[]): PiecewiseFit => fitPiecewise(sample, columns, cuts, approximate);
+  const loglikOf = (cuts: number[]): number => {
+    const { loglik, converged } = fitTo(cuts);
+    return converged ? loglik : NaN;
+  };
+  const usable = given.filter((cut) => cut < last);
+  const fit = fitTo(options.merge ? mergedCuts(usable, loglikOf, square(criticalValue(0.95))) : usable);
+  const result = effectsResult(sample, fit, options);
+  if (!fit.converged) return result;
+
+  const rows = new PiecewiseRows(
+    options.interval === "none" ? { ...fit, covariance: undefined } : fit,
+    options.level,
+  );
+  const predicts = names.length === 0 || options.at !== undefined || options.profiles !== undefined;
+  const estimates = [
+    ...result.estimates,
+    ...rows.rates(centre.map((value, j) => -value / scale[j])),
+    ...(predicts ? sample.targets : []).flatMap((target) => [
+      ...rows.quantiles(target, options.quantiles),
+      ...rows.curve(target, options.curve, options.at ?? grid(0, last, 20)),
+    ]),
+  ];
+  const warnings = piecewiseWarnings(fit, given.slice(usable.length));
+  return { ...result, estimates, warnings, detail: () => plots(sample, fit, rows, options.curve, last) };
+}
+
+function effectsResult({ covariates, weight }: Sample, fit: RegressionMaximum, options: Options): Result {
+  const { names } = covariates;
+  const { loglik, converged, iterations, unbounded } = fit;
+  const shared = {
+    n: sum(weight),
+    loglik,
+    converged,
+    iterations,
+    detail: () => ({ names, curves: [], check: [] }),
+  };
+  if (!converged) {
+    const warnings = unbounded.length > 0 ? [unboundedWarning(unbounded.map((j) => names[j]))] : [];
+    return { ...shared, estimates: names.map((term) => ({ term })), warnings };
+  }
+  const fitted = options.interval === "none" ? { parameters: fit.parameters } : fit;
+  const coefficients = coefficientRows(covariates, fitted, options.level);
+  const joint: Finding[] =
+    options.interval === "none" ? [] : jointRows(covariates, (chosen) => waldStatistic(fit, chosen));
+  return {
+    ...shared,
+    estimates: [...coefficients, ...ratioRows(coefficients, "hazard_ratio"), ...joint],
+    warnings: [],
+  };
+}
+
+function piecewiseWarnings({ horizon, separable }: PiecewiseFit, unused: number[]): string[] {
+  const warnings: string[] = [];
+  if (unused.length > 0)
+    warnings.push(
+      `The data end before ${plural(unused.length, "cut")}, which the fit leaves out: ${listOf(unused.map(formatValue))}.`,
+    );
+  if (horizon < Infinity)
+    warnings.push(
+      `Nobody is known to be free of the event after ${formatValue(horizon)}, so the rate from then on is infinite.`,
+    );
+  if (!separable) {
+    warnings.push(
+      "The visit times cannot tell all the pieces apart, so other rates fit as well as these, and rates and curves have no limits. The coefficients stand. Use fewer pieces, or cut at visit times.",
+    );
+  }
+  return warnings;
+}
+
+function plots(
+  sample: Sample,
+  fit: PiecewiseFit,
+  rows: PiecewiseRows,
+  term: Options["curve"],
+  last: number,
+): Detail {
+  const { covariates, targets, weight } = sample;
+  const { names, columns } = covariates;
+  const x = [...fit.starts, ...grid(0, last, 60)].sort((a, b) => a - b);
+  const curves = targets.slice(0, MOST_CURVES).flatMap((target): Layer[] => {
+    const points = rows.curve(target, term, x);
+    const column = (key: "estimate" | "lower" | "upper"): number[] =>
+      points.map((point) => point[key] ?? NaN);
+    const series = target.label ?? "Fit";
+    return [
+      { mark: "band", series, x, low: column("lower"), high: column("upper") },
+      { mark: "line", series, x, y: column("estimate") },
+    ];
+  });
+  if (names.length === 0)
+    return { names, curves: [...npmleLayers(sample, last, "NPMLE", term), ...curves], check: [] };
+  const predictor = linearPredictor(covariates, fit.parameters, new Float64Array(weight.length));
+  const check = checkLayers(sample, predictor, (row) => {
+    const subject = { label: null, values: tabulate(columns.length, (j) => columns[j][row]) };
+    return (time) => rows.curve(subject, "cdf", [time])[0].estimate!;
+  });
+  return { names, curves, check };
+}
