@@ -90,9 +90,12 @@ export function regressionMaximum(
     (value, k) => (covariance[free[Math.floor(k / free.length)] * size + free[k % free.length]] = value),
   );
   // Towards infinity the gain vanishes but the step does not, and next to no information is left.
-  const unbounded = coefficients.filter(
+  const loose = coefficients.filter(
     (j) => !(Math.abs(step[j]) < 1e-3 && covariance[j * size + j] * subjects < 1e8),
   );
+  // Once the information is singular every coefficient looks loose, but only some have run far.
+  const far = loose.filter((j) => Math.abs(parameters[j]) > 3);
+  const unbounded = far.length > 0 ? far : loose;
   const converged = found.converged && inverse !== undefined && unbounded.length === 0;
   return {
     parameters,
