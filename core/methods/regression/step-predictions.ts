@@ -14,11 +14,11 @@ import type { Target } from "./sample.ts";
 
 const MOST_CURVES = 8;
 
-export const PREDICTION_ROWS = `\`baseline\` is the distribution function at \`to\`, the end of each support interval, with every
+export const PREDICTION_ROWS = `\`baseline_cdf\` is the distribution function at \`to\`, the end of each support interval, with every
 covariate at 0 or its reference level. With \`at\` or \`profiles\` come each profile's curve, with its steps at the right ends of
 those intervals, and its \`quantile\` rows, with the probability in \`at\` and the range in \`from, to\`. These have no limits.`;
 
-interface PredictionOptions {
+export interface PredictionOptions {
   at?: number[];
   profiles?: unknown[];
   curve: "cdf" | "survival";
@@ -33,7 +33,7 @@ export interface StepDetail {
 }
 
 export function baselineRows({ from, to, cdf }: StepCdf, series: string | null): Finding[] {
-  return cdf.map((estimate, k) => ({ term: "baseline", series, from: from[k], to: to[k], estimate }));
+  return cdf.map((estimate, k) => ({ term: "baseline_cdf", series, from: from[k], to: to[k], estimate }));
 }
 
 export function predictionRows(

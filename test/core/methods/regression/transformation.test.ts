@@ -27,7 +27,7 @@ describe.each(METHODS)("%s", (method) => {
     for (const kind of ["information", "robust", "plug-in", "plug-in-independent"]) {
       const result = fit(method, table, { covariates: ["arm"], variance: kind, at: [1] });
       expectClose([one(result, "arm=b").estimate, one(result, "arm=b").se], expected, 1e-6);
-      expectClose([...columnOf(result, "cdf"), one(result, "baseline").estimate], [0.3, 0.66, 0.3], 1e-6);
+      expectClose([...columnOf(result, "cdf"), one(result, "baseline_cdf").estimate], [0.3, 0.66, 0.3], 1e-6);
     }
   });
 

@@ -1,0 +1,9 @@
+# The time between two events that are both seen only at visits: do midpoints cost anything when visits are often missed?
+title: Midpoints against the likelihood for a doubly interval-censored time
+design: successive-events
+parameters: { n: 250, lambda: -6 }
+vary: { attendance: [0.3, 1] }
+replicates: 200
+methods:
+  - { method: doubly-interval, label: likelihood }
+  - { method: doubly-interval, model: midpoint, label: midpoint }

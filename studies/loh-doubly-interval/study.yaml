@@ -1,0 +1,38 @@
+paper: Loh, Arasan, Midi and Abu Bakar (2017), A parametric model for doubly interval censored lifetime
+scale: 1
+
+jobs:
+  midpoints:
+    design: successive-events
+    parameters: { n: $size, attendance: $q }
+    methods:
+      - { method: doubly-interval, model: midpoint, level: $level, at: [12] }
+
+rules:
+  - { job: midpoints, let: { level: 0.95 } }
+  - { where: { table: [2, 4] }, let: { size: $n } }
+  - { where: { table: 4, alpha: 0.1 }, let: { level: 0.9 } }
+  - where: { table: 1 }
+    let: { size: 50 }
+    measure:
+      $quantity:
+        {
+          pct_DIC: percent_DIC,
+          pct_DIC2: percent_DIC2,
+          pct_IC: percent_IC,
+          pct_RC: percent_RC,
+          pct_UC: percent_UC,
+        }
+    inferred: true
+    note: The paper does not say which sample size these shares come from; we use the smallest.
+  - { where: { quantity: [bias_lambda, se_lambda, rmse_lambda, total_error_lambda] }, term: lambda }
+  - { where: { quantity: [bias_gamma, se_gamma, rmse_gamma, total_error_gamma] }, term: gamma }
+  - where: { quantity: bias_* }
+    measure: bias
+    note: The bias comes from drawing again when both events fall between the same visits, not from the midpoints.
+  - { where: { quantity: se_* }, measure: empirical_se }
+  - { where: { quantity: rmse_* }, measure: mse, transform: root }
+  - { where: { quantity: total_error_* }, measure: coverage, transform: complement }
+  - { where: { quantity: [left_error_*, right_error_*] }, measure: $quantity }
+  - where: { table: 3 }
+    skip: Counts of how many of Table 4's rates pass a threshold. They flip on borderline cells, and the rates themselves are compared.
