@@ -188,6 +188,14 @@ export class Input {
     return flags;
   }
 
+  /** Each cell as text; null where it is missing. */
+  labels(source: Source): (string | null)[] {
+    const cells = this.cells(source);
+    return Array.from({ length: this.length }, (_, i) =>
+      isMissing(cells[this.tableRow(i)]) ? null : toLabel(cells[this.tableRow(i)]),
+    );
+  }
+
   /** Levels sort as numbers if all are numbers, else as text. */
   factor(source: Source): Factor {
     const cells = this.cells(source);

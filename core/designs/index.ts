@@ -8,3 +8,6 @@ export { twoGroupStatus } from "./two-group-status.ts";
 export { twoUniformVisits } from "./two-uniform-visits.ts";
 export { scheduledVisits } from "./scheduled-visits.ts";
 export { uniformVisits } from "./uniform-visits.ts";
+export { competingRegression } from "./competing-regression.ts";
+export { competingStatus, groupedCauses } from "./competing-status.ts";
+export { bivariateStatus, claytonPairs } from "./two-events.ts";

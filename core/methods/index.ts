@@ -9,3 +9,7 @@ export { cox, proportionalOdds } from "./regression/transformation.ts";
 export { doublyInterval } from "./curves/doubly-interval.ts";
 export { msle } from "./curves/msle.ts";
 export { piecewiseExponential } from "./regression/piecewise-exponential.ts";
+export { bivariateNpmle } from "./multivariate/bivariate-npmle.ts";
+export { competingRisks } from "./multivariate/competing-risks.ts";
+export { copula } from "./multivariate/copula.ts";
+export { fineGray } from "./multivariate/fine-gray.ts";

@@ -1,0 +1,120 @@
+// The maximum likelihood estimate of a joint distribution (Groeneboom and Jongbloed 2014, sections 5.2 and 7.4).
+import type { Ends } from "../../data/shapes/ends.ts";
+import type { TwoEvents } from "../../data/shapes/two-events.ts";
+import { InputError } from "../../errors.ts";
+import { type Coverage, innermostIntervals } from "../../numeric/innermost.ts";
+import { type MixtureFit, solveMixture } from "../../numeric/mixture.ts";
+import type { Random } from "../../numeric/random.ts";
+import {
+  type Points,
+  type Rectangles,
+  maximalIntersections,
+  mergeRectangles,
+  rectangleMixture,
+  rowsHolding,
+} from "../../numeric/rectangles.ts";
+import { countAtMost, order } from "../../numeric/sort.ts";
+import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
+
+const MOST_INTERSECTIONS = 5_000_000;
+
+export type Side = [from: number, to: number];
+
+/** A rectangle with mass. Where the mass lies inside it is not determined. */
+export interface Patch {
+  first: Side;
+  second: Side;
+  mass: number;
+}
+
+export interface JointFit extends Pick<MixtureFit, "loglik" | "gap" | "converged" | "iterations"> {
+  patches: Patch[];
+  candidates: number;
+}
+
+/** Where mass may lie: the rows as rectangles of cells, the candidate cells, and what each stands for in time. */
+interface Candidates {
+  rectangles: Rectangles;
+  points: Points;
+  sides(point: number): [Side, Side];
+}
+
+export const CANDIDATES = { intersections, sieve } satisfies Record<
+  string,
+  (sample: TwoEvents, random: Random) => Candidates
+>;
+
+export function jointMle({ weight }: TwoEvents, candidates: Candidates, maxIterations: number): JointFit {
+  const [rectangles, weights] = mergeRectangles(candidates.rectangles, weight);
+  const mixture = rectangleMixture(rectangles, candidates.points);
+  const { support, coefficients, loglik, gap, converged, iterations } = solveMixture(mixture, weights, {
+    maxIterations,
+  });
+  const patches = support.map((point, k): Patch => {
+    const [first, second] = candidates.sides(point);
+    return { first, second, mass: coefficients[k] };
+  });
+  patches.sort((a, b) => a.first[0] - b.first[0] || a.second[0] - b.second[0] || 0);
+  return { patches, candidates: candidates.points.x.length, loglik, gap, converged, iterations };
+}
+
+/** Each maximal intersection holds a product of the margins' innermost intervals, so those serve as the cells. */
+function intersections({ first, second, closed }: TwoEvents): Candidates {
+  const rectangles = {
+    x: innermostIntervals({ ...first, closed }),
+    y: innermostIntervals({ ...second, closed }),
+  };
+  const points = maximalIntersections(rectangles, MOST_INTERSECTIONS);
+  if (!points) {
+    throw new InputError({
+      cause: `The rows have more than ${MOST_INTERSECTIONS} maximal intersections.`,
+      remedy: "Set candidates: sieve, or round the times outwards.",
+    });
+  }
+  const sides = (point: number): [Side, Side] => {
+    const rows = rowsHolding(rectangles, points.x[point], points.y[point]);
+    const common = ({ left, right, origin }: Ends): Side => [
+      rows.reduce((from, row) => Math.max(from, left[row]), origin),
+      rows.reduce((to, row) => Math.min(to, right[row]), Infinity),
+    ];
+    return [common(first), common(second)];
+  };
+  return { rectangles, points, sides };
+}
+
+/** One uniform point in each row's rectangle. */
+function sieve({ first, second, closed }: TwoEvents, random: Random): Candidates {
+  const [x, y] = [sieveAxis(first, closed, random), sieveAxis(second, closed, random)];
+  const cellOfRow = new Int32Array(y.rows.length);
+  y.rows.forEach((row, cell) => (cellOfRow[row] = cell));
+  const points = { x: Int32Array.from(x.rows.keys()), y: Int32Array.from(x.rows, (row) => cellOfRow[row]) };
+  return { rectangles: { x, y }, points, sides: (point) => [x.side(point), y.side(points.y[point])] };
+}
+
+/** The cells are the drawn times in order; `rows` says whose each is. Open ends are first moved just outside the data. */
+function sieveAxis(
+  { left, right, origin }: Ends,
+  closed: boolean,
+  random: Random,
+): Coverage & { rows: Uint32Array; side(cell: number): Side } {
+  const [least, largest] = finiteRange(left, right, [0]);
+  const overhang = (largest - least || 1) / 10;
+  const drawn = tabulate(left.length, (row) => {
+    const from = Math.max(left[row], origin, least - overhang);
+    const to = Math.min(right[row], largest + overhang);
+    const time = random.uniform(from, to);
+    return time > from && time < to ? time : to;
+  });
+  const rows = order(drawn);
+  const times = pick(drawn, rows);
+  const descending = times.map((time) => -time).reverse();
+  const firstIn = (from: number, row: number): number =>
+    closed || from === right[row] ? times.length - countAtMost(descending, -from) : countAtMost(times, from);
+  return {
+    cells: times.length,
+    first: Int32Array.from(left, firstIn),
+    end: Int32Array.from(right, (to) => countAtMost(times, to)),
+    rows,
+    side: (cell) => (times[cell] > largest ? [largest, Infinity] : [times[cell], times[cell]]),
+  };
+}

@@ -1,0 +1,276 @@
+// The cumulative incidence of each of several causes, from current status or interval-censored data.
+// Assumes that visits are independent of time and cause. Koley and Dewanji (2016); Groeneboom and Jongbloed (2014).
+import type { Input } from "../../data/input.ts";
+import { CAUSE } from "../../data/roles.ts";
+import { readCauses } from "../../data/shapes/causes.ts";
+import { finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import type { Figure } from "../../report/figure.ts";
+import type { Finding } from "../../study/results.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
+import { formatLevel, formatNumber, formatPercent, formatValue, listOf } from "../../text.ts";
+import { SmoothCurve, bandwidthShare, stepsOf } from "../curves/smle-curve.ts";
+import { type StepCdf, cdfAt, isUndetermined } from "../curves/step-cdf.ts";
+import { type GroupFit, defineMethod } from "../method.ts";
+import { pointsIn, supportOf } from "../options.ts";
+import { curveFigure, curveLayers, limitsText, perGroup, rowsOf } from "../presenting.ts";
+import { tabulator } from "./cause-table.ts";
+import { type Options, options } from "./competing-risks-options.ts";
+import {
+  type CauseLimits,
+  FEWEST_AT_A_TIME,
+  type Resampling,
+  percentileLimits,
+  studentizedLimits,
+  waldLimits,
+} from "./incidence-limits.ts";
+import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
+import { MARK, type MarkedIntervals, readMarks } from "./marks.ts";
+import { type Stack, causeName, stackedFigure } from "./stacked.ts";
+
+type Sample = MarkedIntervals;
+type Detail = Pick<Stack, "at" | "causes">;
+
+/** The times that a model reports, and how it reads a fitted step function there. */
+interface View {
+  at: number[];
+  evaluate(curve: StepCdf): Float64Array;
+  smooth?: SmoothCurve;
+}
+
+export const competingRisks = defineMethod({
+  name: "competing-risks",
+  summary: "The share that has had each of several competing events, by time.",
+  description: `The joint nonparametric maximum likelihood estimate of the cumulative incidences, whose sum never passes 1. Mass
+inside a support interval is counted at its right end. Visits must be independent of the time and the cause. A continuous \`mark\`
+in place of \`cause\` is cut into classes, which compete.
+
+Wald limits use only the subjects seen at each time.
+
+Rows: the curve, with the cause in \`series\`; \`survival\`, the share without any event; \`mass\` on \`from, to\`; \`bandwidth\`;
+\`joint_cdf\`, the share with an event by \`at\` and a mark of at most \`at2\`; and \`optimality_gap\`, whose \`statistic\` times n
+bounds the distance to the maximum log-likelihood.`,
+  data: "Intervals, current status or right-censored times, with cause or mark; or time, total and `counts`; weights.",
+  citation: "Koley and Dewanji (2016); Groeneboom and Jongbloed (2014)",
+  example: "{ method: competing-risks, model: smoothed }",
+  options,
+  extendable: true,
+
+  read(input, options): Sample {
+    const marked = !options.counts && (input.isMapped(MARK) || (input.has(MARK) && !input.has(CAUSE)));
+    const sample = marked ? readMarks(input, options.pieces) : readCauses(input, options);
+    refuseConflicts(input, sample, options);
+    return sample;
+  },
+
+  *analyse(sample, options) {
+    const { weight, causes } = sample;
+    const fitter =
+      options.model === "naive"
+        ? naiveFitter(sample)
+        : jointFitter(sample, options.algorithm, options.maxIterations);
+    const fit = yield* once(() => fitter(weight));
+    const view = options.model === "smoothed" ? smoothView(sample, options) : stepView(sample, fit, options);
+    const values = fit.curves.map(view.evaluate);
+    const resampling = { fitter, fit, weight, replicates: options.replicates, level: options.level };
+    const { limits, warnings } = yield* limitsOf(sample, resampling, view, options);
+
+    const curveRows = causes.flatMap((series, cause) =>
+      view.at.map((at, i): Finding => {
+        const { se, lower, upper } = limits[cause]?.[i] ?? {};
+        return { term: options.curve, series, at, estimate: values[cause][i], se, lower, upper };
+      }),
+    );
+    const { loglik, converged, iterations } = fit;
+    return {
+      estimates: [
+        ...curveRows,
+        ...totalRows(sample, view.at, values, options),
+        ...fitRows(sample, fit, view),
+      ],
+      warnings: [...warnings, ...fitWarnings(sample, fit, view)],
+      n: sum(weight),
+      loglik,
+      converged,
+      iterations,
+      detail: () => stackOf(sample, fit, options),
+    };
+  },
+
+  present: (fits, options) => ({
+    headline: perGroup(fits, (fit) => sentenceOf(fit, options)),
+    figures: fits.flatMap((fit) => figuresOf(fit, options)),
+  }),
+});
+
+function refuseConflicts(input: Input, sample: Sample, options: Options): void {
+  const { model, curve, bandwidth, support, interval, pieces } = options;
+  if (model !== "smoothed" && (curve !== "cdf" || bandwidth !== undefined || support !== undefined))
+    input.fail(
+      "A density, a hazard, `bandwidth` and `support` belong to the smoothed estimate.",
+      "Set model: smoothed.",
+    );
+  if (pieces && !sample.cuts)
+    input.fail("`pieces` cuts a mark, and no column plays that role.", "Map `mark`.");
+  if (interval === "wald" && model === "smoothed")
+    input.fail("The smoothed estimate has no Wald limits.", "Set interval: bootstrap.");
+  if ((interval === "wald" || model === "naive") && !tabulator(sample)) {
+    input.fail(
+      "Wald limits and the naive estimate need current status data, in which just one end of each interval is open.",
+      "Use model: smoothed for limits from general intervals.",
+    );
+  }
+}
+
+/** The visits, if the data are current status and many subjects share each. */
+function commonVisits(sample: Sample): Float64Array | undefined {
+  const time = tabulator(sample)?.(sample.weight).time;
+  return time && sum(sample.weight) >= FEWEST_AT_A_TIME * time.length ? time : undefined;
+}
+
+function stepTimes({ curves }: Incidences): number[] {
+  return [...new Set(curves.flatMap(({ to }) => to))].sort((a, b) => a - b);
+}
+
+function stepView(sample: Sample, fit: Incidences, options: Options): View {
+  const at = options.at ?? Array.from(commonVisits(sample) ?? stepTimes(fit));
+  return { at, evaluate: (curve) => tabulate(at.length, (i) => cdfAt(curve, at[i])) };
+}
+
+function smoothView({ left, right, weight }: Sample, options: Options): View {
+  const { curve, bandwidth } = options;
+  const support = supportOf(options.support, left, right);
+  const at = pointsIn(options.at, support);
+  const [length, n] = [support[1] - support[0], sum(weight)];
+  const smooth = new SmoothCurve({
+    at,
+    support,
+    curve,
+    bandwidths: at.map(() => bandwidth ?? length * bandwidthShare(curve, n, true)),
+    cdfBandwidth: bandwidth ?? length * bandwidthShare("cdf", n, false),
+  });
+  return {
+    at,
+    smooth,
+    evaluate: ({ to, mass }) => smooth.evaluate(stepsOf(to, mass)).map((value) => smooth.bounded(value)),
+  };
+}
+
+function* limitsOf(
+  sample: Sample,
+  resampling: Resampling,
+  { at, evaluate, smooth }: View,
+  options: Options,
+): Rounds<CauseLimits> {
+  const suited = smooth ? "bootstrap" : commonVisits(sample) ? "wald" : "none";
+  const interval = options.interval === "auto" ? suited : options.interval;
+  const tableOf = tabulator(sample);
+  if (interval === "none" || !resampling.fit.converged) return { limits: [], warnings: [] };
+  if (interval === "wald") return waldLimits(tableOf!(sample.weight), resampling.fit.curves, at, options);
+
+  const { limits, warnings } = yield* smooth && tableOf
+    ? studentizedLimits(resampling, smooth, tableOf)
+    : percentileLimits(resampling, evaluate);
+  const caveats: string[] = [];
+  if (smooth) {
+    caveats.push(
+      "The limits ignore the bias of smoothing, so they cover less often than stated where a curve bends sharply and within a bandwidth of an end of the support.",
+    );
+  } else if (sample.left.some((time, row) => sample.cause[row] >= 0 && time < sample.right[row])) {
+    caveats.push(
+      "Resampling the unsmoothed estimate is valid only where many subjects share each visit. Otherwise use model: smoothed.",
+    );
+  }
+  return { limits, warnings: [...warnings, ...caveats] };
+}
+
+/** Sums over the causes. */
+function totalRows(
+  { cuts = [] }: Sample,
+  times: number[],
+  values: Float64Array[],
+  { curve, model }: Options,
+): Finding[] {
+  if (curve !== "cdf") return [];
+  const upTo = (count: number, i: number): number => sum(values.slice(0, count).map((own) => own[i]));
+  const survival = (i: number): number => Math.max(0, 1 - upTo(values.length, i));
+  return [
+    ...(model === "naive" ? [] : times.map((at, i) => ({ term: "survival", at, estimate: survival(i) }))),
+    ...cuts.flatMap((at2, k) =>
+      times.map((at, i) => ({ term: "joint_cdf", at, at2, estimate: upTo(k + 1, i) })),
+    ),
+  ];
+}
+
+function fitRows({ causes }: Sample, { curves, gap }: Incidences, { smooth }: View): Finding[] {
+  const masses = curves.flatMap(({ mass, from, to }, cause) =>
+    mass.map((estimate, k) => ({ term: "mass", series: causes[cause], from: from[k], to: to[k], estimate })),
+  );
+  return [
+    ...(smooth ? [{ term: "bandwidth", estimate: smooth.smoothing.bandwidths[0] }] : masses),
+    ...(gap === undefined ? [] : [{ term: "optimality_gap", statistic: gap }]),
+  ];
+}
+
+function fitWarnings(
+  { left, right }: Sample,
+  { curves, converged, gap }: Incidences,
+  { at, smooth }: View,
+): string[] {
+  const warnings: string[] = [];
+  if (!converged) warnings.push(`The optimality gap is still ${formatNumber(gap)}. Raise maxIterations.`);
+  if (smooth) {
+    const { bandwidths, support } = smooth.smoothing;
+    if (bandwidths[0] > support[1] - support[0])
+      warnings.push("The bandwidth is longer than the support, so the curves are biased throughout.");
+    return warnings;
+  }
+  const last = finiteRange(left, right)[1];
+  const open = at.filter((time) => time > last || curves.some((curve) => isUndetermined(curve, time)));
+  if (open.length > 0) {
+    warnings.push(
+      `The data do not determine a curve inside a support interval or after the last visit; at ${listOf(open.map(formatValue), 4)} it is given as just before.`,
+    );
+  }
+  return warnings;
+}
+
+/** The whole range, whichever points and curve were asked for. */
+function stackOf(sample: Sample, fit: Incidences, options: Options): Detail {
+  const [start, end] = finiteRange(sample.left, sample.right, [0]);
+  const view =
+    options.model === "smoothed"
+      ? smoothView(sample, { ...options, at: undefined, curve: "cdf" })
+      : stepView(sample, fit, { ...options, at: [start, ...stepTimes(fit), end] });
+  const causes = fit.curves.map((curve, cause) => ({
+    name: causeName(sample.causes[cause]),
+    incidence: Array.from(view.evaluate(curve)),
+  }));
+  return { at: view.at, causes };
+}
+
+function sentenceOf(fit: GroupFit<Detail>, { curve, level }: Options): string {
+  const rows = rowsOf(fit, curve).filter((row) => row.estimate !== null);
+  const times = [...new Set(rows.map((row) => row.at!))].sort((a, b) => a - b);
+  const time = times[Math.floor(times.length / 2)];
+  const format = curve === "cdf" ? formatPercent : formatNumber;
+  const parts = rows
+    .filter((row) => row.at === time)
+    .map((row) => `${format(row.estimate)}${limitsText(row, level, format)} for ${causeName(row.series!)}`);
+  const subject = { cdf: "cumulative incidence", density: "density", hazard: "subdistribution hazard" }[
+    curve
+  ];
+  return `At time ${formatValue(time)}, the estimated ${subject} is ${listOf(parts, 4)}.`;
+}
+
+function figuresOf(fit: GroupFit<Detail>, { curve, model, level }: Options): Figure[] {
+  const [title, step] = [fit.group ?? undefined, model !== "smoothed"];
+  const caption =
+    "Each cause's cumulative incidence, stacked. The space above is the share without an event.";
+  const stacked = stackedFigure({ ...fit.detail, title, caption, step });
+  const hasLimits = rowsOf(fit, curve).some((row) => row.lower !== null);
+  if (curve === "cdf" && !hasLimits) return [stacked];
+  const estimates = rowsOf(fit, curve).map((row) => ({ ...row, series: causeName(row.series!) }));
+  const layers = curveLayers([{ ...fit, group: null, estimates }], curve, step);
+  const own = `Each cause alone${hasLimits ? `, with pointwise ${formatLevel(level)} intervals` : ""}.`;
+  return [stacked, { ...curveFigure(curve, layers, own), title }];
+}

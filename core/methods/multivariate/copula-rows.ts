@@ -1,0 +1,99 @@
+// The association's limits and tests, from its bootstrap (Wu and Gao 2011, sections 4.1 and 4.3).
+import { criticalValue } from "../../numeric/distributions.ts";
+import { square } from "../../numeric/math.ts";
+import { dot, sum } from "../../numeric/vectors.ts";
+import type { Finding } from "../../study/results.ts";
+import { formatLevel, formatNumber, plural } from "../../text.ts";
+import { normalP } from "../comparisons/p-values.ts";
+import type { Alternative } from "../options.ts";
+import { chiSquareRow } from "../regression/coefficients.ts";
+import { kendallTau } from "./clayton.ts";
+import { ALPHA_RANGE, type Spread } from "./copula-association.ts";
+
+export interface Association {
+  /** The group; null for all rows pooled. */
+  series: string | null;
+  alpha: number;
+  converged: boolean;
+  spread?: Spread;
+}
+
+interface Settings {
+  interval: string;
+  level: number;
+  replicates: number;
+  alternative: Alternative;
+}
+
+/** Resamples that all end on one edge of the range measure nothing. */
+function standardError({ spread }: Association): number {
+  return spread && spread.se > 0 ? spread.se : NaN;
+}
+
+export function associationRows(association: Association, { interval, level }: Settings): Finding[] {
+  const { series, alpha, spread } = association;
+  const se = standardError(association);
+  const row = (term: string, of: (alpha: number) => number, slope: number, largest: number): Finding => {
+    const [estimate, margin] = [of(alpha), criticalValue(level) * se * slope];
+    const [lower, upper] =
+      interval === "percentile" && se > 0
+        ? spread!.percentiles.map(of)
+        : [Math.max(0, estimate - margin), Math.min(largest, estimate + margin)];
+    return { term, series, estimate, se: se * slope, lower, upper };
+  };
+  const rows = [row("alpha", (same) => same, 1, Infinity), row("tau", kendallTau, 2 / square(alpha + 2), 1)];
+  if (!spread) return rows;
+  const statistic = alpha === ALPHA_RANGE[0] ? 0 : alpha / se;
+  return [
+    ...rows,
+    { term: "alpha_robust_se", series, estimate: spread.robustSe },
+    { term: "independence", series, statistic, p: normalP(statistic, "greater") },
+  ];
+}
+
+/** Two groups: the second's alpha less the first's. More: Wald's chi-square about their weighted mean. */
+export function equalityRow(groups: Association[], { level, alternative }: Settings): Finding {
+  const term = "equal_association";
+  const alphas = groups.map(({ alpha }) => alpha);
+  const variances = groups.map((group) => square(standardError(group)));
+  if (groups.length === 2) {
+    const [estimate, se] = [alphas[1] - alphas[0], Math.sqrt(sum(variances))];
+    const [statistic, margin] = [estimate / se, criticalValue(level) * se];
+    const p = normalP(statistic, alternative);
+    return { term, estimate, se, lower: estimate - margin, upper: estimate + margin, statistic, p };
+  }
+  const precisions = variances.map((variance) => 1 / variance);
+  const mean = dot(alphas, precisions) / sum(precisions);
+  const deviations = alphas.map((alpha) => square(alpha - mean));
+  return chiSquareRow(term, dot(deviations, precisions), groups.length - 1);
+}
+
+export function associationWarnings(
+  association: Association,
+  { interval, level, replicates }: Settings,
+): string[] {
+  const { series, alpha, converged, spread } = association;
+  const warnings: string[] = [];
+  if (!converged) warnings.push("A margin's fit did not converge.");
+  if (Number.isNaN(alpha)) warnings.push("The data say nothing of the association.");
+  if (alpha === ALPHA_RANGE[0]) {
+    warnings.push(
+      "The association is at its lower bound. The events are independent or negatively associated, which Clayton's copula cannot show; bivariate-npmle can.",
+    );
+  }
+  if (alpha === ALPHA_RANGE[1]) {
+    warnings.push(
+      `The likelihood still does not fall at alpha = ${alpha}: the data allow the association to be perfect.`,
+    );
+  }
+  if (spread && spread.failed > 0)
+    warnings.push(`${spread.failed} of ${plural(replicates, "resample")} gave no estimate and are left out.`);
+  if (spread && spread.robustSe > 0 && spread.se > 1.5 * spread.robustSe) {
+    warnings.push(
+      `A few wild resamples dominate the standard error of alpha (${formatNumber(spread.se)}, against ${formatNumber(spread.robustSe)} from the quartiles), so Wald limits are too wide and the tests weak. Percentile limits resist them.`,
+    );
+  }
+  if (series === null && interval === "percentile" && (replicates * (1 - level)) / 2 < 4.999)
+    warnings.push(`${plural(replicates, "resample")} are too few for ${formatLevel(level)} limits.`);
+  return warnings.map((warning) => (series === null ? warning : `Group "${series}": ${warning}`));
+}

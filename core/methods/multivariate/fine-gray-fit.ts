@@ -1,0 +1,79 @@
+// The sieve maximum likelihood fit of the Fine-Gray model, and its variance (Li 2016, sections 3 and 5).
+import type { BSplineBasis } from "../../numeric/bspline.ts";
+import { invertSymmetric } from "../../numeric/cholesky.ts";
+import { log, log1p } from "../../numeric/math.ts";
+import { maximise } from "../../numeric/newton.ts";
+import { tabulate } from "../../numeric/vectors.ts";
+import { FineGrayLikelihood, type SieveDerivatives, type SieveRows } from "./fine-gray-likelihood.ts";
+
+export interface CauseFit {
+  /** On the scaled columns, like `covariance` and `step`. */
+  parameters: Float64Array;
+  covariance?: Float64Array;
+  step: Float64Array;
+  /** The B-spline coefficients of the log cumulative hazard, at the covariates' means. */
+  spline: Float64Array;
+}
+
+export interface SieveFit {
+  causes: CauseFit[];
+  loglik: number;
+  converged: boolean;
+  iterations: number;
+}
+
+/** Fits all the causes that have a basis, together. */
+export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: number): SieveFit {
+  const likelihood = new FineGrayLikelihood(rows, bases);
+  const { size, splineStart } = likelihood;
+  const [start, lower] = [new Float64Array(size), new Float64Array(size).fill(-Infinity)];
+  // The paper's start: the incidences together run from 0.15 to 0.85.
+  const [low, high] = [0.15, 0.85].map((share) => log(-log1p(-share / bases.length)));
+  bases.forEach((basis, own) => {
+    start.fill((high - low) / (basis.size - 1), splineStart[own], splineStart[own + 1])[splineStart[own]] =
+      low;
+    lower.fill(0, splineStart[own] + 1, splineStart[own + 1]);
+  });
+  const maximum = maximise((parameters) => likelihood.evaluate(parameters), start, { lower, maxIterations });
+  const { outer } = likelihood.evaluate(maximum.parameters);
+
+  const [count, effects] = [rows.columns.length, splineStart[0]];
+  const covariance = invertSymmetric(residualProducts(outer, size, effects), effects);
+  const coefficients = likelihood.coefficients(maximum.parameters);
+  const causes = bases.map((_, own): CauseFit => {
+    const first = own * count;
+    const entry = (k: number): number =>
+      covariance![(first + Math.floor(k / count)) * effects + first + (k % count)];
+    return {
+      parameters: coefficients.slice(first, first + count),
+      ...(covariance && { covariance: tabulate(count * count, entry) }),
+      step: maximum.step.slice(first, first + count),
+      spline: coefficients.slice(splineStart[own], splineStart[own + 1]),
+    };
+  });
+  return { causes, loglik: maximum.value, converged: maximum.converged, iterations: maximum.iterations };
+}
+
+/**
+ * The cross-products of the first `kept` scores' residuals, after least squares on all the others (the paper's equation 11).
+ * Those are eliminated in order of what is left of them, until the rest depend on the ones already used.
+ */
+function residualProducts(outer: SieveDerivatives["outer"], size: number, kept: number): Float64Array {
+  const products = tabulate(size * size, (k) => {
+    const [i, j] = [Math.floor(k / size), k % size];
+    return outer[Math.max(i, j) * size + Math.min(i, j)];
+  });
+  const leftOf = (j: number): number => products[j * size + j] / outer[j * size + j] || 0;
+  for (;;) {
+    let pivot = kept;
+    for (let j = kept + 1; j < size; j++) if (leftOf(j) > leftOf(pivot)) pivot = j;
+    if (!(leftOf(pivot) > 1e-12)) break;
+    const line = products.slice(pivot * size, (pivot + 1) * size);
+    for (let i = 0; i < size; i++)
+      for (let j = 0; j < size; j++) products[i * size + j] -= (line[i] / line[pivot]) * line[j];
+  }
+  const isLost = (j: number): boolean => !(leftOf(j) > 1e-10);
+  return tabulate(kept * kept, (k) =>
+    isLost(k % kept) ? 0 : products[Math.floor(k / kept) * size + (k % kept)],
+  );
+}

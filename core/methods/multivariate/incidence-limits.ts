@@ -1,0 +1,186 @@
+// Cumulative incidences at the reported times, with their limits: Wald, percentile, or smoothed and studentized.
+import { criticalValue } from "../../numeric/distributions.ts";
+import { clamp, square } from "../../numeric/math.ts";
+import { resampler } from "../../numeric/resample.ts";
+import { countAtMost, orderStatistic } from "../../numeric/sort.ts";
+import { tabulate } from "../../numeric/vectors.ts";
+import { collect } from "../../study/folds.ts";
+import { type Rounds, replicates } from "../../study/rounds.ts";
+import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
+import { type Limits, type SmoothCurve, pivotOf, scalesOf, stepsOf } from "../curves/smle-curve.ts";
+import { type StepCdf, cdfAt } from "../curves/step-cdf.ts";
+import { type CauseTable, VARIANCES } from "./cause-table.ts";
+import type { IncidenceFitter, Incidences } from "./incidences.ts";
+
+/** Fewer subjects at a time than this are too few for a normal approximation. */
+export const FEWEST_AT_A_TIME = 10;
+const MOST_HAZARDS = 600;
+
+export interface CauseLimits {
+  /** By cause, then by reported time; empty where there are none. */
+  limits: (Limits | undefined)[][];
+  warnings: string[];
+}
+
+export function waldLimits(
+  table: CauseTable,
+  curves: StepCdf[],
+  at: number[],
+  { variance, level }: { variance: keyof typeof VARIANCES; level: number },
+): CauseLimits {
+  const { time, total } = table;
+  const incidence = curves.map((curve) => time.map((visit) => cdfAt(curve, visit)));
+  const tooMany = variance === "observed" && time.length * curves.length > MOST_HAZARDS;
+  const errors = tooMany ? undefined : VARIANCES[variance](table, incidence);
+  if (!errors) {
+    const why = tooMany
+      ? `there are over ${MOST_HAZARDS} hazards`
+      : "it is not positive definite, as when hazards are 0";
+    return {
+      limits: [],
+      warnings: [`The observed information gives no standard errors: ${why}. Use variance: expected.`],
+    };
+  }
+  const slots = at
+    .map((point) => countAtMost(time, point) - 1)
+    .map((slot, i) => (time[slot] === at[i] ? slot : -1));
+  const critical = criticalValue(level);
+  const limits = incidence.map((cdf, cause) =>
+    slots.map((slot): Limits | undefined => {
+      if (slot < 0) return undefined;
+      const se = errors[cause][slot];
+      return {
+        se,
+        lower: Math.max(0, cdf[slot] - critical * se),
+        upper: Math.min(1, cdf[slot] + critical * se),
+      };
+    }),
+  );
+
+  const warnings: string[] = [];
+  const warn = (applies: (slot: number) => boolean, text: (times: string) => string): void => {
+    const times = at.filter((_, i) => applies(slots[i])).map(formatValue);
+    if (times.length > 0) warnings.push(text(listOf(times, 4)));
+  };
+  warn(
+    (slot) => slot < 0,
+    (times) => `Nobody was seen at ${times}, so there are no limits there.`,
+  );
+  warn(
+    (slot) => total[slot] < FEWEST_AT_A_TIME,
+    (times) =>
+      `Fewer than ${FEWEST_AT_A_TIME} subjects were seen at ${times}: the Wald limits there mean little. model: smoothed has limits for such data.`,
+  );
+  warn(
+    (slot) =>
+      slot >= 0 &&
+      incidence.some((cdf) => cdf[slot] * total[slot] < 10 || (1 - cdf[slot]) * total[slot] < 10),
+    (times) =>
+      `At ${times} under 10 subjects are expected to have had some cause, or not to: Wald limits then cover less often than stated, and have no width at 0.`,
+  );
+  warn(
+    (slot) =>
+      incidence.some((cdf) => cdf[slot] > 0 && (cdf[slot] === cdf[slot - 1] || cdf[slot] === cdf[slot + 1])),
+    (times) =>
+      `At ${times} an incidence is flat, so it pools several times, and its standard error is too large.`,
+  );
+  return { limits, warnings };
+}
+
+export interface Resampling {
+  fitter: IncidenceFitter;
+  fit: Incidences;
+  weight: Float64Array;
+  replicates: number;
+  level: number;
+}
+
+/** Refits resamples of the subjects. `draw` gives a vector for each cause, and `limits` gets one element's draws. */
+function* bootstrap(
+  { fitter, fit, weight, replicates: count, level }: Resampling,
+  draw: (curve: StepCdf, cause: number, counts: Float64Array) => Float64Array,
+  limits: (draws: Float64Array, cause: number, point: number) => Limits,
+): Rounds<CauseLimits> {
+  const resample = resampler(weight);
+  const summarise = (draws: Float64Array[][]): CauseLimits => {
+    const kept = draws.filter((each) => each.length > 0);
+    const warnings: string[] = [];
+    if (kept.length < draws.length)
+      warnings.push(
+        `${draws.length - kept.length} of ${plural(draws.length, "resample")} did not converge and are left out.`,
+      );
+    if ((kept.length * (1 - level)) / 2 < 4.999)
+      warnings.push(`${plural(kept.length, "resample")} are too few for ${formatLevel(level)} limits.`);
+    const of = (cause: number, point: number): Float64Array =>
+      tabulate(kept.length, (i) => kept[i][cause][point]);
+    return {
+      limits: (kept[0] ?? []).map((values, cause) =>
+        Array.from(values, (_, point) => limits(of(cause, point), cause, point)),
+      ),
+      warnings,
+    };
+  };
+  return yield* replicates(
+    count,
+    (random) => {
+      const counts = new Float64Array(weight.length);
+      resample(random, counts);
+      const { curves, converged } = fitter(counts, fit.mass);
+      return converged ? curves.map((curve, cause) => draw(curve, cause, counts)) : [];
+    },
+    collect(summarise),
+    { blockSize: 20 },
+  );
+}
+
+export function percentileLimits(
+  resampling: Resampling,
+  evaluate: (curve: StepCdf) => Float64Array,
+): Rounds<CauseLimits> {
+  const tail = (1 - resampling.level) / 2;
+  return bootstrap(resampling, evaluate, (draws) =>
+    draws.some(Number.isNaN)
+      ? { lower: NaN, upper: NaN }
+      : { lower: orderStatistic(draws, tail), upper: orderStatistic(draws, 1 - tail) },
+  );
+}
+
+/** For current status data (Groeneboom and Jongbloed 2014, equations 12.7 to 12.9). */
+export function studentizedLimits(
+  resampling: Resampling,
+  smooth: SmoothCurve,
+  tableOf: (weight: Float64Array) => CauseTable,
+): Rounds<CauseLimits> {
+  const { fit, weight, level } = resampling;
+  const influence = smooth.squaredInfluence(tableOf(weight).time);
+  const scales = (curve: StepCdf, cause: number, counts: Float64Array): Float64Array => {
+    const { time, events, total } = tableOf(counts);
+    const residuals = tabulate(time.length, (i) => {
+      const share = clamp(cdfAt(curve, time[i]), 0, 1);
+      return events[cause][i] * square(1 - share) + (total[i] - events[cause][i]) * square(share);
+    });
+    return scalesOf(influence, residuals);
+  };
+  const own = fit.curves.map((curve, cause) => {
+    const steps = stepsOf(curve.to, curve.mass);
+    return {
+      estimate: smooth.evaluate(steps),
+      atRisk: smooth.atRisk(steps),
+      scale: scales(curve, cause, weight),
+    };
+  });
+  const pivots = (curve: StepCdf, cause: number, counts: Float64Array): Float64Array => {
+    const { estimate, scale } = own[cause];
+    const refitScale = scales(curve, cause, counts);
+    const deviation = smooth.deviation(
+      stepsOf(curve.to, curve.mass),
+      estimate,
+      new Float64Array(smooth.points),
+    );
+    return deviation.map((each, point) => pivotOf(each, refitScale[point], scale[point]));
+  };
+  return bootstrap(resampling, pivots, (draws, cause, point) => {
+    const { estimate, scale, atRisk } = own[cause];
+    return smooth.limits(draws, estimate[point], scale[point], level, atRisk?.[point]);
+  });
+}

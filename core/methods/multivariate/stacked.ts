@@ -1,0 +1,31 @@
+import type { Figure, Layer } from "../../report/figure.ts";
+
+export interface Stack {
+  title?: string;
+  caption: string;
+  at: number[];
+  /** Each cause's cumulative incidence at those times. */
+  causes: { name: string; incidence: number[] }[];
+  step?: boolean;
+}
+
+/** Cumulative incidences, each on top of the one before; what is left above them has had no event. */
+export function stackedFigure({ at, causes, step, ...texts }: Stack): Figure {
+  let high = at.map(() => 0);
+  const layers = causes.map(({ name, incidence }): Layer => {
+    const low = high;
+    high = low.map((share, i) => share + incidence[i]);
+    return { mark: "band", solid: true, series: name, step, x: at, low, high };
+  });
+  return {
+    ...texts,
+    x: { label: "Time" },
+    y: { label: "Cumulative incidence", percent: true, include: [0, 1] },
+    layers,
+  };
+}
+
+/** "cause 1" for a number, which alone would read as a value; any other label as it is. */
+export function causeName(label: string): string {
+  return Number.isFinite(Number(label)) ? `cause ${label}` : label;
+}

@@ -1,0 +1,39 @@
+// Options of the methods for two events: each axis has its own points and its own support.
+import type { Ends } from "../../data/shapes/ends.ts";
+import { InputError } from "../../errors.ts";
+import type { Support } from "../../numeric/kernel.ts";
+import { finiteRange, grid } from "../../numeric/vectors.ts";
+import { at, pointsIn } from "../options.ts";
+
+const MOST_CELLS = 250_000;
+
+export const surfacePoints = {
+  at: at.describe(
+    "Times of the first event at which the surface is reported; by default 20 across its range.",
+  ),
+  at2: at.describe("Times of the second event; by default those of `at` if that is given, else likewise 20."),
+};
+
+/** The axes of the reported surface. With `bounded`, given points must lie in the supports. */
+export function surfaceAxes(
+  { at, at2 = at }: { at?: number[]; at2?: number[] },
+  supports: Support[],
+  bounded: boolean,
+): number[][] {
+  const axes = [at, at2].map((given, axis) => {
+    if (given === undefined) return grid(...supports[axis], 20);
+    return bounded ? pointsIn(given, supports[axis]) : given;
+  });
+  if (axes[0].length * axes[1].length <= MOST_CELLS) return axes;
+  throw new InputError({
+    cause: `\`at\` and \`at2\` ask for ${axes[0].length * axes[1].length} points; the most is ${MOST_CELLS}.`,
+    remedy: "Give fewer.",
+  });
+}
+
+/** From 0, or the least time if negative, to the largest; one unit long if the times span nothing. */
+export function rangeOf({ left, right }: Ends): Support {
+  const [start, end] = finiteRange(left, right, [0]);
+  const largest = finiteRange(left, right)[1];
+  return [start, largest > start ? largest : end > start ? end : start + 1];
+}

@@ -1,0 +1,177 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { fit } from "../../../../core/library.ts";
+import { hazardEm } from "../../../../core/methods/multivariate/cause-table.ts";
+import { sum } from "../../../../core/numeric/vectors.ts";
+import { expectSameWhenSharded } from "../../../support/pipeline.ts";
+import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
+import { generated, intervalRows } from "../../../support/samples.ts";
+import { describeShared, peerFits, sharedData } from "../../../support/shared.ts";
+
+const METHOD = "competing-risks";
+const STATUS = { censoring: "current-status" };
+const TINY = { time: [1, 2, 3], a: [3, 1, 5], b: [1, 4, 3], total: [10, 10, 10] };
+const counts = ["a", "b"];
+const loglikOf = (result) => result.diagnostics[0].loglik;
+
+// From a separate implementation of the paper's EM.
+test.each(["auto", "icm", "em", "hazard-em"])("a small table, by %s", (algorithm) => {
+  const result = fit(METHOD, TINY, { counts, algorithm });
+  expectClose(columnOf(result, "cdf"), [0.204613, 0.204613, 0.478428, 0.113627, 0.3302, 0.3302], 1e-6);
+  expectClose(columnOf(result, "cdf", "se").slice(0, 3), [0.127572, 0.127572, 0.157967], 1e-6);
+  expectClose(loglikOf(result), -29.396135, 1e-6);
+  expect(result.diagnostics[0].converged).toBe(true);
+  expect(result.warnings.join()).toMatch(/flat/);
+});
+
+test("one step of the hazard EM", () => {
+  const [time, a, b, total, free] = [...Object.values(TINY), [6, 5, 2]].map((each) =>
+    Float64Array.from(each),
+  );
+  const [first] = hazardEm({ time, events: [a, b], total, free }, 0, 1).masses;
+  expectClose(first, [0.172222, 0.273658 - 0.172222, 0.435286 - 0.273658], 2e-6);
+});
+
+test("rising shares are the estimate, and then observed and expected information agree", () => {
+  const table = { time: [1, 2, 3, 4], a: [10, 25, 30, 45], b: [5, 10, 28, 35], total: [100, 90, 100, 110] };
+  const [expected, observed] = ["expected", "observed"].map((variance) =>
+    fit(METHOD, table, { counts, variance }),
+  );
+  const shares = counts.flatMap((cause) => table[cause].map((count, i) => count / table.total[i]));
+  expectClose(columnOf(expected, "cdf"), shares, 1e-9);
+  expectClose(columnOf(observed, "cdf", "se"), columnOf(expected, "cdf", "se"), 1e-8);
+});
+
+test("the solvers agree with the bivariate estimate of time and cause, on any mix of rows", () => {
+  fc.assert(
+    fc.property(intervalRows, fc.constantFrom("right", "both"), (intervals, closed) => {
+      const rows = intervals.map((row, i) => ({ ...row, cause: row.right < Infinity ? 1 + (i % 3) : 0 }));
+      fc.pre(rows.some(({ cause }) => cause > 0));
+      const reading = { closed, columns: { weight: "w" } };
+      const pairs = rows.map(({ left, right, cause, w }) => ({
+        left1: left,
+        right1: right,
+        left2: cause,
+        right2: cause || 3,
+        w,
+      }));
+      const expected = loglikOf(fit("bivariate-npmle", pairs, { ...reading, at: 1 }));
+      for (const algorithm of ["auto", "icm"]) {
+        const result = fit(METHOD, rows, { ...reading, algorithm });
+        expect(result.diagnostics[0].converged).toBe(true);
+        expectClose(loglikOf(result), expected, 1e-7);
+        expect(sum(columnOf(result, "mass"))).toBeLessThan(1 + 1e-12);
+      }
+    }),
+    { numRuns: 100, seed: 1 },
+  );
+});
+
+test("right-censored times give the Aalen-Johansen estimate", () => {
+  const rows = { time: [1, 2, 2, 3, 4, 5], cause: ["relapse", "none", "death", "relapse", "none", "death"] };
+  const result = fit(METHOD, rows, { censoring: "right", at: [2, 3, 5] });
+  // After time 2, four sixths are left, shared by three subjects; the last of them takes two shares.
+  expectClose(
+    columnOf(result, "cdf"),
+    [1 / 6, 1 / 6, 1 / 6 + 4 / 9, 1 / 6, 1 / 6 + 2 / 9, 1 / 6 + 2 / 9],
+    1e-12,
+  );
+  expect(result.diagnostics[0].iterations).toBe(0);
+});
+
+test.each(["cdf", "density", "hazard"])(
+  "with one cause the smoothed %s is a direct sum over npmle's masses",
+  (curve) => {
+    const rows = generated("current-status", { n: 200 }).map(({ time, status }) => ({ time, cause: status }));
+    const masses = rowsOf(fit(METHOD, rows, STATUS), "mass");
+    const smoothed = (kernel) => sum(masses.map(({ to, estimate }) => estimate * kernel((1 - to) / 0.5)));
+    const density = smoothed((u) => (Math.abs(u) < 1 ? (35 / 16) * (1 - u * u) ** 3 : 0));
+    const cdf = smoothed((u) =>
+      Math.abs(u) < 1 ? 0.5 + (35 / 32) * (u - u ** 3 + 0.6 * u ** 5 - u ** 7 / 7) : Number(u > 0),
+    );
+    const [row] = rowsOf(
+      fit(METHOD, rows, { ...STATUS, model: "smoothed", curve, at: 1, bandwidth: 0.5, replicates: 40 }),
+      curve,
+    );
+    expectClose(row.estimate, { cdf, density, hazard: density / (1 - cdf) }[curve], 1e-9);
+    expect(row.lower).toBeLessThan(row.upper);
+  },
+);
+
+test("with one cause the smoothed limits are smle's, up to resampling error", () => {
+  const rows = generated("current-status", { n: 200 });
+  const options = { ...STATUS, at: 1, bandwidth: 0.5, replicates: 600 };
+  const [theirs] = rowsOf(fit("smle", rows, { ...options, interval: "bootstrap" }), "cdf");
+  const causes = rows.map(({ time, status }) => ({ time, cause: status }));
+  const [ours] = rowsOf(fit(METHOD, causes, { ...options, model: "smoothed" }), "cdf");
+  expectClose(ours.estimate, theirs.estimate, 1e-8);
+  expectClose([ours.lower, ours.upper], [theirs.lower, theirs.upper], 0.025);
+});
+
+test("the naive estimate is each cause's isotonic regression", () => {
+  expectClose(
+    columnOf(fit(METHOD, TINY, { counts, model: "naive" }), "cdf"),
+    [0.2, 0.2, 0.5, 0.1, 0.35, 0.35],
+    1e-9,
+  );
+});
+
+test("classes of a mark compete", () => {
+  const rows = generated("competing-status", { n: 200 });
+  const marked = rows.map(({ time, cause }, i) => ({
+    time,
+    status: Number(cause > 0),
+    mark: cause ? cause + i / 1000 : null,
+  }));
+  const [first, second] = columnOf(fit(METHOD, rows, { ...STATUS, at: 1 }), "cdf");
+  expectClose(
+    columnOf(fit(METHOD, marked, { ...STATUS, at: 1, pieces: [1.5] }), "joint_cdf"),
+    [first, first + second],
+    1e-9,
+  );
+  expect(rowsOf(fit(METHOD, marked, { ...STATUS, at: 1 }), "joint_cdf")).toHaveLength(3);
+});
+
+test("reads labels, and never guesses", () => {
+  const rows = { left: [0, 1, 2], right: [2, 3, Infinity] };
+  for (const none of ["alive", "", 0])
+    expect(columnOf(fit(METHOD, { ...rows, cause: ["b", "a", none] }, { at: 3 }), "cdf", "series")).toEqual([
+      "a",
+      "b",
+    ]);
+  expect(() => fit(METHOD, { ...rows, cause: [1, 0, 0] })).toThrow(/row 2.*no cause/);
+  expect(() => fit(METHOD, { ...rows, cause: [1, 2, 2] })).toThrow(/row 3.*no event/);
+  expect(() => fit(METHOD, { ...rows, cause: [1, 2, 0] }, { interval: "wald" })).toThrow(/current status/);
+  const seen = { time: [1, 2], cause: ["alive", "dead"] };
+  expect(() => fit(METHOD, seen)).toThrow(/two things/);
+  expect(fit(METHOD, seen, STATUS).warnings.join()).toMatch(/eventFree/);
+  expect(columnOf(fit(METHOD, seen, { ...STATUS, eventFree: "alive" }), "cdf", "series")).toEqual(["dead"]);
+  expect(() => fit(METHOD, { ...TINY, total: [3, 10, 10] }, { counts })).toThrow(
+    /row 1.*more than the total/,
+  );
+});
+
+test("is the same when sharded", async () => {
+  await expectSameWhenSharded(
+    METHOD,
+    generated("competing-status", { n: 80 }),
+    { model: "smoothed", replicates: 60 },
+    STATUS,
+  );
+});
+
+describeShared("published and peers' answers", () => {
+  test.each(["menopause", "intccr_sim"])("MLEcens on %s", (name) => {
+    const [{ results }] = peerFits(`${name}.competing-npmle`);
+    for (const algorithm of ["auto", "icm"])
+      expectClose(loglikOf(fit(METHOD, sharedData(name), { algorithm })), results.logLik, 1e-6);
+  });
+
+  test.each(["auto", "hazard-em"])("Koley and Dewanji's Table 6, by %s", (algorithm) => {
+    const [rows, causes] = [sharedData("koley-dewanji-menopause"), ["operative", "natural"]];
+    const published = causes.flatMap((cause) => rows.map((row) => Number(row[`published_F_${cause}`])));
+    const result = fit(METHOD, rows, { counts: causes, algorithm });
+    expectClose(columnOf(result, "cdf"), published, 2e-5);
+    expect(result.diagnostics[0].converged).toBe(true);
+  });
+});
