@@ -1,15 +1,14 @@
-// `npm start`: drops three examples into a folder bucket and runs them.
+// `npm start`: drops the examples into a folder bucket and runs them.
 import { execFileSync } from "node:child_process";
-import { cpSync } from "node:fs";
 
-const JOBS = ["hepatitis.yaml", "coverage.yaml", "power.yaml"];
+const betwixt = (stdout, ...args) =>
+  execFileSync(process.execPath, ["dist/cli.js", ...args], { stdio: ["ignore", stdout, "inherit"] });
 
-for (const file of ["data/hepatitis-a.parquet", ...JOBS])
-  cpSync(`examples/${file}`, `bucket/inbox/${file}`, { force: false });
-for (const job of JOBS) {
+betwixt("ignore", "init");
+for (const job of ["hepatitis.yaml", "coverage.yaml", "power.yaml"]) {
   console.log(`\n== ${job}`);
-  execFileSync(process.execPath, ["dist/cli.js", "run", `bucket/inbox/${job}`], { stdio: "inherit" });
+  betwixt("inherit", "run", `bucket/inbox/${job}`);
 }
 console.log(
-  "\nOpen the reports in a browser. To analyse your own files, run `npx betwixt watch` and drop them into bucket/inbox/.",
+  "\nbucket/results/index.html links the reports. For your own files, run `npx betwixt watch` and drop them into bucket/inbox/.",
 );

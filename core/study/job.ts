@@ -36,7 +36,8 @@ const common = {
         "Each entry needs a `method`",
       ),
     )
-    .min(1),
+    .min(1)
+    .describe("What to run."),
 };
 
 export const analysisJobSchema = z.strictObject({

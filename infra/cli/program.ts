@@ -47,6 +47,14 @@ export function createProgram(worker: URL): Command {
     .exitOverride();
 
   program
+    .command("init")
+    .description("write an example bucket")
+    .argument("[folder]", "the bucket", DEFAULT_BUCKET)
+    .action(async (folder: string) =>
+      (await import("./init.ts")).init(folder, new URL("../examples/", worker)),
+    );
+
+  program
     .command("run")
     .description(
       "run a job, or the default analysis of a data file, through the whole pipeline on this machine",

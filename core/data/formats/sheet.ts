@@ -9,6 +9,7 @@ import { type Cell, type Table, lazyTable } from "../table.ts";
 
 /** How far down the header may stand. */
 const MOST_TITLE_ROWS = 40;
+const SUMMARY = /^\s*((grand )?totals?|sum|mean|average):?\s*$/i;
 
 const isBlank = (cell: Cell): boolean => cell === null || (typeof cell === "string" && cell.trim() === "");
 const isDatum = (cell: Cell): boolean =>
@@ -103,6 +104,22 @@ export function tableOfSheet(
       remedy: short
         ? "Complete the row, or remove it if it is a note; the file may also be cut short."
         : "Put any cell that holds the delimiter in quotation marks, or set `delimiter`.",
+    });
+  }
+
+  const last = rows.at(-1)?.find((cell) => !isBlank(cell));
+  if (
+    typeof last === "string" &&
+    SUMMARY.test(last) &&
+    rows.length > 2 &&
+    !rows.slice(0, -1).some((row) => row.includes(last))
+  ) {
+    throw new InputError({
+      file,
+      row: rows.length,
+      line: line(rows.length - 1),
+      cause: `The last row, "${last}", looks like a summary of the others.`,
+      remedy: "Remove it.",
     });
   }
 

@@ -94,6 +94,7 @@ test.each([
 test.each([
   ["", /empty/],
   ["left,right\n", /no rows/],
+  ["id,left,right\na,1,2\nb,2,3\nTotal,3,5\n", /row 3.*summary/],
   ["1,2\n3,4\n", /Add a header/],
   ["left,right\n1,2\n3\n", /row 2 \(line 3\).*1 cell,/],
   ["left,right\n1,5,2\n7,5,9\n", /3 cells/],

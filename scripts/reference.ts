@@ -1,0 +1,147 @@
+// `npm run docs`: writes the reference pages and the editors' JSON Schema from the schemas that check jobs.
+import { writeFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import * as z from "zod";
+import { readingSchema } from "../core/data/reading.ts";
+import { allDesigns } from "../core/designs/registry.ts";
+import { allMethods } from "../core/methods/registry.ts";
+import { describeKeys } from "../core/schema.ts";
+import { analysisJobSchema, simulationJobSchema, stepKeys } from "../core/study/job.ts";
+import { compareText } from "../core/text.ts";
+
+const GENERATED = "<!-- Written by `npm run docs` from the schemas in core/. -->";
+
+const byName = <Entry extends { name: string }>(entries: Entry[]): Entry[] =>
+  entries.toSorted((a, b) => compareText(a.name, b.name));
+const page = (...paragraphs: (string | undefined)[]): string =>
+  `${[GENERATED, ...paragraphs].filter(Boolean).join("\n\n")}\n`;
+
+function table(header: string[], rows: string[][]): string {
+  const line = (cells: string[]): string =>
+    `| ${cells.map((cell) => cell.replaceAll("|", "\\|").replaceAll("\n", " ")).join(" | ")} |`;
+  return [line(header), line(header.map(() => "---")), ...rows.map(line)].join("\n");
+}
+
+function keyTable(heading: string, schema: z.ZodObject, omit: object = {}): string | undefined {
+  const rows = describeKeys(schema)
+    .filter(({ key }) => !(key in omit))
+    .map((help) => [
+      `\`${help.key}\``,
+      help.type.replaceAll(" | ", ", "),
+      help.default ?? "",
+      help.description,
+    ]);
+  return rows.length > 0 ? table([heading, "Takes", "Default", "Meaning"], rows) : undefined;
+}
+
+function methodsPage(): string {
+  const methods = byName(allMethods());
+  return page(
+    "# Methods",
+    "`betwixt methods <name>` prints an entry. To find the right one, see [choosing a method](choosing.md).",
+    table(
+      ["Method", "Answers"],
+      methods.map(({ name, summary }) => [`[${name}](#${name})`, summary]),
+    ),
+    ...methods.flatMap(({ name, description, data, citation, example, options }) => [
+      `## ${name}`,
+      description,
+      `**Data:** ${data} **Source:** ${citation}.`,
+      `\`\`\`yaml\n- ${example}\n\`\`\``,
+      keyTable("Option", options),
+    ]),
+  );
+}
+
+function designsPage(): string {
+  return page(
+    "# Designs",
+    "A design generates data sets whose truth is known, for [simulation studies](studies.md). `betwixt generate <name>` draws one.",
+    ...byName(allDesigns()).flatMap(({ name, summary, citation, parameters }) => [
+      `## ${name}`,
+      summary + (citation ? ` **Source:** ${citation}.` : ""),
+      keyTable("Parameter", parameters),
+    ]),
+  );
+}
+
+function jobsPage(): string {
+  const [analysis, simulation] = [analysisJobSchema.shape, simulationJobSchema.shape];
+  const shared = Object.fromEntries(Object.entries(analysis).filter(([key]) => key in simulation));
+  return page(
+    "# Job files",
+    "A job is YAML or JSON. An analysis has `data`; a simulation study has `design`. An unknown key is an error that suggests the near one.",
+    "For completion and checks in an editor, start the file with:",
+    "```yaml\n# yaml-language-server: $schema=node_modules/betwixt/job.schema.json\n```",
+    "## Every job",
+    keyTable("Key", z.object(shared), readingSchema.shape),
+    "An entry of `methods` is a method's name, or a map of [its options](methods.md) and these keys. Its `by` replaces the job's, and its `columns` add to the job's.",
+    keyTable("Key", z.object(stepKeys)),
+    "## Analyses",
+    keyTable("Key", analysisJobSchema, shared),
+    "## Reading the data",
+    "[Input](input.md) explains these.",
+    keyTable("Key", readingSchema),
+    "## Simulation studies",
+    "[Simulation studies](studies.md) explains these.",
+    keyTable("Key", simulationJobSchema, shared),
+  );
+}
+
+function jobSchema(): string {
+  const json = (schema: z.ZodType): z.core.JSONSchema.JSONSchema => ({
+    ...z.toJSONSchema(schema, { io: "input", target: "draft-7", unrepresentable: "any" }),
+    $schema: undefined,
+  });
+  const when = (key: string, value: string, then: object): object => ({
+    if: { properties: { [key]: { const: value } }, required: [key] },
+    then,
+  });
+  // Names of a plugin's methods and designs are allowed too.
+  const nameOf = (entries: { name: string; summary: string }[]): object => ({
+    anyOf: [
+      ...byName(entries).map(({ name, summary }) => ({ const: name, description: summary })),
+      { type: "string" },
+    ],
+  });
+  const step = {
+    type: "object",
+    required: ["method"],
+    properties: { method: { $ref: "#/definitions/method" } },
+    allOf: byName(allMethods()).map(({ name, options }) =>
+      when("method", name, json(options.safeExtend(stepKeys))),
+    ),
+  };
+  const withMethods = (schema: z.ZodObject, properties: object = {}): object => {
+    const job = json(schema);
+    const methods = {
+      ...(job.properties!.methods as object),
+      items: { anyOf: [{ $ref: "#/definitions/method" }, { $ref: "#/definitions/step" }] },
+    };
+    return { ...job, properties: { ...job.properties, methods, ...properties } };
+  };
+  const parameters = byName(allDesigns()).map((design) =>
+    when("design", design.name, { properties: { parameters: json(design.parameters) } }),
+  );
+  const schema = {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "A betwixt job",
+    type: "object",
+    if: { required: ["design"] },
+    then: { ...withMethods(simulationJobSchema, { design: nameOf(allDesigns()) }), allOf: parameters },
+    else: withMethods(analysisJobSchema),
+    definitions: { method: nameOf(allMethods()), step },
+  };
+  return `${JSON.stringify(schema)}\n`;
+}
+
+export const REFERENCE = {
+  "docs/methods.md": methodsPage,
+  "docs/designs.md": designsPage,
+  "docs/jobs.md": jobsPage,
+  "job.schema.json": jobSchema,
+};
+
+if (import.meta.url === pathToFileURL(process.argv[1]).href) {
+  for (const [file, render] of Object.entries(REFERENCE)) writeFileSync(file, render());
+}
