@@ -47,5 +47,4 @@ export const linearStatus = defineDesign({
 
   truth: ({ errors, slope = MODELS[errors].slope }, { term }) => (term === "x" ? slope : undefined),
   reading: () => ({ censoring: "current-status" }),
-  options: () => ({ covariates: ["x"] }),
 });

@@ -13,3 +13,5 @@ export { bivariateNpmle } from "./multivariate/bivariate-npmle.ts";
 export { competingRisks } from "./multivariate/competing-risks.ts";
 export { copula } from "./multivariate/copula.ts";
 export { fineGray } from "./multivariate/fine-gray.ts";
+export { twoSampleLr } from "./comparisons/two-sample-lr.ts";
+export { linear } from "./regression/linear.ts";

@@ -1,0 +1,136 @@
+// What two-sample-lr reads: its groups, and the ranges and bandwidths that follow from their visits.
+import type { Input } from "../../data/input.ts";
+import { type CurrentStatus, poolByTime, readCurrentStatus } from "../../data/shapes/current-status.ts";
+import { readGroups } from "../../data/shapes/groups.ts";
+import { readIntervals } from "../../data/shapes/intervals.ts";
+import { outcomeShape } from "../../data/shapes/outcome.ts";
+import { VISIT1, VISIT2, readRecordedVisits } from "../../data/shapes/recorded-visits.ts";
+import type { Support } from "../../numeric/kernel.ts";
+import { pow } from "../../numeric/math.ts";
+import { finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
+import { formatValue } from "../../text.ts";
+import { supportOf } from "../options.ts";
+import { type Options, isRatioTest } from "./two-sample-options.ts";
+import type { Settings } from "./two-sample-status.ts";
+import type { VisitGroup } from "./two-sample-visits.ts";
+
+const MOST_GROUPS = 50;
+
+type Groups = { levels: string[] } & (
+  { statuses: CurrentStatus[]; visits?: undefined } | { visits: VisitGroup[]; statuses?: undefined }
+);
+
+export type Sample = Groups & { n: number; settings: Settings };
+
+export function readSample(input: Input, options: Options): Sample {
+  const groups = readGroupsOfRows(input);
+  checkOptions(input, groups, options);
+  const sizes =
+    groups.statuses?.map(({ total }) => sum(total)) ?? groups.visits!.map(({ weight }) => sum(weight));
+  const times =
+    groups.statuses?.map(({ time }) => [time]) ?? groups.visits!.map(({ first, second }) => [first, second]);
+  if (sizes.includes(0))
+    input.fail(`The group "${groups.levels[sizes.indexOf(0)]}" has no subjects.`, "Remove its rows.");
+
+  const support = supportOf(options.support ?? finiteRange(...times.flat()), ...times.flat());
+  const length = support[1] - support[0];
+  // The allowance keeps a visit at the very edge inside, whatever the unit of time.
+  const margin = (0.05 - 1e-12) * length;
+  const window: Support =
+    options.window === "all" ? support : (options.window ?? [support[0] + margin, support[1] - margin]);
+  if (options.window || options.model.some((model) => !model.startsWith("sun")))
+    checkWindow(input, groups.levels, times, window);
+
+  const n = sum(sizes);
+  const { bandwidth = length * pow(n, -1 / 5), pilot = length * pow(n, -1 / 5) } = options;
+  return { ...groups, n, settings: { support, window, bandwidth, pilot } };
+}
+
+function readGroupsOfRows(input: Input): Groups {
+  const shape = outcomeShape(input);
+  if (shape === "counts" || shape === "status") return splitStatuses(input, readCurrentStatus(input));
+  const intervals = readIntervals(input);
+  const { left, right, weight } = intervals;
+  if (input.has(VISIT1) && input.has(VISIT2)) {
+    const { first, second, outcome } = readRecordedVisits(input, intervals);
+    const { levels, members } = membersOf(input);
+    const visits = members.map((rows) => ({
+      first: pick(first, rows),
+      second: pick(second, rows),
+      weight: pick(weight, rows),
+      outcome: Uint8Array.from(rows, (row) => outcome[row]),
+    }));
+    return { levels, visits };
+  }
+  if (left.some((end, i) => Number.isFinite(end) === Number.isFinite(right[i]))) {
+    input.fail(
+      "The intervals are not current status data, in which just one end of each is open. This test then needs both visits of every subject.",
+      "Give the columns visit1 and visit2, or use logrank.",
+    );
+  }
+  return splitStatuses(input, {
+    time: tabulate(left.length, (i) => (right[i] < Infinity ? right[i] : left[i])),
+    positive: weight.map((subjects, i) => (right[i] < Infinity ? subjects : 0)),
+    total: weight,
+  });
+}
+
+function splitStatuses(input: Input, { time, positive, total }: CurrentStatus): Groups {
+  const { levels, members } = membersOf(input);
+  const statuses = members.map((rows) =>
+    poolByTime({ time: pick(time, rows), positive: pick(positive, rows), total: pick(total, rows) }),
+  );
+  return { levels, statuses };
+}
+
+function membersOf(input: Input): { levels: string[]; members: number[][] } {
+  const { levels, codes } = readGroups(input);
+  if (levels.length > MOST_GROUPS)
+    input.fail(
+      `There are ${levels.length} groups; the most is ${MOST_GROUPS}.`,
+      "Map group to another column.",
+    );
+  const members = levels.map((): number[] => []);
+  codes.forEach((code, row) => members[code].push(row));
+  return { levels, members };
+}
+
+function checkOptions(input: Input, { levels, visits }: Groups, options: Options): void {
+  const { model, inference, resampleFrom, alternative } = options;
+  const older = model.find((each) => !isRatioTest(each));
+  if (visits && (older || model.includes("raw") || inference !== "bootstrap" || resampleFrom !== "msle")) {
+    input.fail(
+      "For two visits there is only the smoothed test, with its bootstrap from the msle.",
+      "Leave out `model`, `inference` and `resampleFrom`.",
+    );
+  }
+  if (older && levels.length > 2)
+    input.fail(
+      `The test ${older} compares two groups, but there are ${levels.length}.`,
+      "Use model: smoothed.",
+    );
+  if (inference === "normal" && model.includes("raw"))
+    input.fail("The raw likelihood ratio has no known limit.", "Use inference: bootstrap.");
+  if (alternative !== "two-sided" && model.some(isRatioTest))
+    input.fail("A likelihood ratio test has no direction.", "Leave out `alternative`.");
+}
+
+function checkWindow(input: Input, levels: string[], times: Float64Array[][], [start, end]: Support): void {
+  const unseen = times.findIndex(
+    (own) => !own.some((visits) => visits.some((time) => time >= start && time <= end)),
+  );
+  if (unseen >= 0) {
+    input.fail(
+      `Nobody in the group "${levels[unseen]}" was seen in the window from ${formatValue(start)} to ${formatValue(end)}.`,
+      "Set `window` to a range in which every group was seen, or to all.",
+    );
+  }
+  const ranges = times.map((own) => finiteRange(...own));
+  const shared =
+    Math.min(end, ...ranges.map(([, last]) => last)) - Math.max(start, ...ranges.map(([first]) => first));
+  if (shared < (end - start) / 4) {
+    input.warn(
+      "The groups' visits overlap in less than a quarter of the window. Curves can be compared only where all groups were seen.",
+    );
+  }
+}

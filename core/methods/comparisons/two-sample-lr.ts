@@ -1,0 +1,159 @@
+// Do the groups have one distribution of event times? The curves may cross, and the groups may be seen at different times.
+// Assumes visits independent of the event time within each group. Groeneboom (2012).
+import { TRIWEIGHT_ROUGHNESS } from "../../numeric/kernel.ts";
+import { orderStatistic } from "../../numeric/sort.ts";
+import { grid, sum } from "../../numeric/vectors.ts";
+import type { Figure, Layer } from "../../report/figure.ts";
+import { byElement } from "../../study/folds.ts";
+import { recordDraws } from "../../study/record.ts";
+import type { Finding } from "../../study/results.ts";
+import { type Rounds, batches } from "../../study/rounds.ts";
+import { formatNumber, listOf, plural } from "../../text.ts";
+import { type GroupFit, defineMethod } from "../method.ts";
+import { pointsIn } from "../options.ts";
+import { curveFigure, pText, perGroup, rowsOf } from "../presenting.ts";
+import { monteCarloP, normalP } from "./p-values.ts";
+import { type Sample, readSample } from "./two-sample-data.ts";
+import { OLDER_TESTS, visitsDiffer } from "./two-sample-older.ts";
+import { type Model, type Options, type RatioTest, isRatioTest, options } from "./two-sample-options.ts";
+import { type Comparison, compareStatuses } from "./two-sample-status.ts";
+import { compareVisits } from "./two-sample-visits.ts";
+
+const TERM = "two-sample-lr";
+/** The raw ratio is discrete, and its ties differ by rounding. */
+const TIE = 1e-10;
+/** Twice the integral of the squared convolution of the triweight kernel with itself. */
+const LIMITING_VARIANCE = 1.175803;
+
+const TITLES: Record<Model, string> = {
+  smoothed: "Smoothed likelihood ratio test",
+  raw: "Likelihood ratio test",
+  sun: "Sun's test",
+  "sun-original": "Sun's test with its original variance",
+  "andersen-ronn": "Andersen and Rønn's test",
+};
+
+export const twoSampleLr = defineMethod({
+  name: "two-sample-lr",
+  summary: "Do groups seen once, or twice, differ in their event times, even if their curves cross?",
+  description: `Likelihood ratio tests of any difference between two or more groups. The bootstrap keeps every visit and draws
+each outcome from the pooled estimate, so the groups may have been seen at different times. Within a group, visits must be
+independent of the event time. Subjects with two visits need both recorded; that test, and any of more than two groups,
+rests on no theorem.
+
+Rows: \`two-sample-lr\`, whose \`series\` names the test. \`statistic\` is twice the smoothed log-likelihood ratio over n, or the
+raw log-likelihood ratio; for the older tests and \`inference: normal\` it is a Z, which for the former is positive if the second
+group has earlier events. \`critical_value\` is the bootstrap's 95% point. With \`at\`, \`cdf\` gives the smoothed curve of each
+group in \`series\`, and the pooled one with none.`,
+  data: "Current status, or intervals with `visit1` and `visit2`; `group`; weights.",
+  citation: "Groeneboom (2012); Groeneboom and Jongbloed (2014)",
+  example: "{ method: two-sample-lr, model: [smoothed, raw], replicates: 10000 }",
+  options,
+  extendable: true,
+
+  read: readSample,
+
+  *analyse(sample, options) {
+    const { levels, settings, statuses, visits } = sample;
+    const points = options.at ? pointsIn(options.at, settings.support) : [];
+    const tests = options.model.filter(isRatioTest);
+    const comparison = statuses
+      ? compareStatuses(statuses, tests, settings, options.resampleFrom)
+      : compareVisits(visits, settings);
+
+    const estimates: Finding[] = [];
+    if (tests.length > 0 && options.inference === "normal")
+      estimates.push(normalRow(sample, comparison.observed[0]));
+    else if (tests.length > 0)
+      estimates.push(...(yield* bootstrapRows(comparison, tests, options.replicates)));
+    for (const series of options.model) {
+      if (isRatioTest(series)) continue;
+      const window = series === "andersen-ronn" || options.window ? settings.window : settings.support;
+      const statistic = OLDER_TESTS[series](statuses!, window);
+      const p = Number.isNaN(statistic) ? 1 : normalP(statistic, options.alternative);
+      estimates.push({ term: TERM, series, statistic, p });
+    }
+    if (tests.includes("smoothed")) estimates.push({ term: "bandwidth", estimate: settings.bandwidth });
+    comparison.curves.forEach((cdf, group) => {
+      for (const at of points) estimates.push({ term: "cdf", series: levels[group], at, estimate: cdf(at) });
+    });
+    const detail = (): Figure => figureOf(sample, comparison);
+    return { estimates, detail, n: sample.n, warnings: warningsOf(sample, options) };
+  },
+
+  present: (fits, options) => ({
+    headline: perGroup(fits, (fit) => verdict(fit, options)),
+    figures: fits.map(({ group, detail }) => ({ ...detail, title: group ?? undefined })),
+  }),
+});
+
+function* bootstrapRows(comparison: Comparison, tests: RatioTest[], count: number): Rounds<Finding[]> {
+  const { observed } = comparison;
+  const rowsOfTest = (draws: Float64Array, test: number): Finding[] => {
+    const atLeast = draws.filter((draw) => draw >= observed[test] - TIE).length;
+    const series = tests[test];
+    return [
+      { term: TERM, series, statistic: observed[test], ...monteCarloP(0, atLeast, count, "greater") },
+      { term: "critical_value", series, estimate: orderStatistic(draws, 0.95) },
+    ];
+  };
+  const settings = { blockSize: 200, record: recordDraws(tests[0]) };
+  return (yield* batches(count, comparison.drawer(), byElement(rowsOfTest), settings)).flat();
+}
+
+/** Theorems 2.1 and 2.2, without the shift that unequal distributions of visits bring. */
+function normalRow({ n, levels, settings: { support, window, bandwidth } }: Sample, ratio: number): Finding {
+  const length = Math.min(window[1], support[1]) - Math.max(window[0], support[0]);
+  const spans = ((levels.length - 1) * length) / bandwidth;
+  const statistic = (n * ratio - spans * TRIWEIGHT_ROUGHNESS) / Math.sqrt(spans * LIMITING_VARIANCE);
+  return { term: TERM, series: "smoothed", estimate: ratio, statistic, p: normalP(statistic, "greater") };
+}
+
+function warningsOf({ statuses, n }: Sample, { model, inference, resampleFrom }: Options): string[] {
+  const warnings: string[] = [];
+  const older = model.filter((each) => !isRatioTest(each));
+  if (older.length > 0) {
+    const found = visitsDiffer(statuses!)
+      ? "Here they were not, so use model: smoothed."
+      : "Otherwise use model: smoothed.";
+    warnings.push(
+      `The p-value of ${listOf(older)} is valid only if both groups were seen at the same distribution of times. ${found}`,
+    );
+  }
+  if (inference === "normal" && model.includes("smoothed")) {
+    warnings.push(
+      "The normal limit rejects too often: at the 5% level, about 11% with 50 subjects a group and 7% with 250. Use inference: bootstrap.",
+    );
+  }
+  if (inference === "bootstrap" && resampleFrom === "npmle" && model.some(isRatioTest))
+    warnings.push("Drawing from the unsmoothed estimate can double the chance of a false rejection.");
+  const positives = statuses && sum(statuses.map(({ positive }) => sum(positive)));
+  if (positives === 0 || positives === n)
+    warnings.push("Every subject has the same status, so the data cannot tell the groups apart.");
+  return warnings;
+}
+
+function figureOf({ levels, settings: { support, window } }: Sample, { curves }: Comparison): Figure {
+  const x = [support[0], ...grid(...support, 100)];
+  const lines = curves.map((cdf, group): Layer => ({
+    mark: "line",
+    series: levels[group] ?? "pooled",
+    x,
+    y: x.map(cdf),
+  }));
+  return curveFigure(
+    "cdf",
+    [...window.map((edge): Layer => ({ mark: "rule", x: edge })), ...lines],
+    "The maximum smoothed likelihood estimate in each group, and in all together. The vertical lines mark the window that the test sums over. A curve is flat where nobody in its group was seen.",
+  );
+}
+
+function verdict(fit: GroupFit, { inference, replicates }: Options): string {
+  const sentences = rowsOf(fit, TERM).map((row) => {
+    const model = row.series as Model;
+    const route =
+      isRatioTest(model) && inference === "bootstrap" ? plural(replicates, "resample") : "normal limit";
+    return `${TITLES[model]} of equal distributions: ${pText(row)} (statistic ${formatNumber(row.statistic)}; ${route}).`;
+  });
+  return sentences.join(" ");
+}

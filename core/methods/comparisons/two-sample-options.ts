@@ -1,0 +1,48 @@
+import * as z from "zod";
+import { oneOrMany } from "../../schema.ts";
+import { alternative, at, replicateCount, support } from "../options.ts";
+
+export const RATIO_TESTS = ["smoothed", "raw"] as const;
+export type RatioTest = (typeof RATIO_TESTS)[number];
+
+const MODELS = [...RATIO_TESTS, "sun", "sun-original", "andersen-ronn"] as const;
+export type Model = (typeof MODELS)[number];
+
+export function isRatioTest(model: Model): model is RatioTest {
+  return model === "smoothed" || model === "raw";
+}
+
+export const options = z.strictObject({
+  model: oneOrMany(z.enum(MODELS))
+    .refine((models) => models.length > 0 && new Set(models).size === models.length, "Name each test once")
+    .default(["smoothed"])
+    .describe(
+      "One test or a list. `smoothed` and `raw` are likelihood ratios of the smoothed and the plain estimates. `sun` compares the shares of positives (`sun-original` with its first, too large variance), and `andersen-ronn` the squared estimates; these three need equal distributions of visits.",
+    ),
+  inference: z
+    .enum(["bootstrap", "normal"])
+    .default("bootstrap")
+    .describe("For the likelihood ratios. `normal` is the limit of `smoothed`, and rejects too often."),
+  resampleFrom: z
+    .enum(["msle", "smle", "npmle"])
+    .default("msle")
+    .describe("The pooled estimate from which the bootstrap draws each outcome."),
+  support: support.describe("The range that is smoothed over; by default from the first visit to the last."),
+  window: z
+    .union([support.unwrap(), z.literal("all")], "Give a range [a, b], or all")
+    .optional()
+    .describe(
+      "The range of visits that the statistics sum over, or `all`. By default the middle 90% of the support, but all of it for Sun's test.",
+    ),
+  bandwidth: z.number().positive().optional().describe("By default W n^(-1/5), with W the support's length."),
+  pilot: z
+    .number()
+    .positive()
+    .optional()
+    .describe("The bandwidth of the estimate that is drawn from; by default W n^(-1/5)."),
+  at: at.describe("Where to report the smoothed curves, if at all."),
+  alternative,
+  replicates: replicateCount(1000),
+});
+
+export type Options = z.output<typeof options>;

@@ -1,0 +1,101 @@
+// The smoothed likelihood ratio between groups seen at two visits (Groeneboom and Jongbloed 2014, equation 9.70).
+import type { RecordedVisits } from "../../data/shapes/recorded-visits.ts";
+import type { IntervalEnds } from "../../numeric/innermost.ts";
+import { clamp, log } from "../../numeric/math.ts";
+import type { Random } from "../../numeric/random.ts";
+import { requireCounts } from "../../numeric/resample.ts";
+import { addScaled, sum, tabulate } from "../../numeric/vectors.ts";
+import { CellGrid, GridIntervals } from "../curves/msle-grid.ts";
+import { requireConverged } from "../curves/smoothing-bootstrap.ts";
+import { drawPositives } from "../curves/status-mle.ts";
+import type { Comparison, Settings } from "./two-sample-status.ts";
+
+export type VisitGroup = RecordedVisits & { weight: Float64Array };
+
+/** A fit costs the square of the cells, and every resample needs one more fit than there are groups. */
+const RESOLUTION = { least: 40, most: 200, perBandwidth: 4 };
+const OUTCOMES = 3;
+
+export function compareVisits(groups: VisitGroup[], settings: Settings): Comparison {
+  const subjects = sum(groups.map(({ weight }) => sum(weight)));
+  const ends = groups.map(possibleIntervals);
+  const counts = groups.map(({ weight, outcome }) =>
+    tabulate(OUTCOMES * weight.length, (i) => {
+      const row = Math.floor(i / OUTCOMES);
+      return outcome[row] === i % OUTCOMES ? weight[row] : 0;
+    }),
+  );
+
+  const fitter = (
+    bandwidth: number,
+  ): ((counts: Float64Array[]) => Pick<Comparison, "curves" | "observed">) => {
+    const grid = new CellGrid(settings.support, bandwidth, RESOLUTION);
+    const intervals = new GridIntervals(grid, bandwidth);
+    const { first, end, cells } = intervals.coverage;
+    const inWindow = (knot: number): boolean =>
+      knot === 0 ||
+      knot === cells ||
+      (grid.midpoint(knot - 1) >= settings.window[0] && grid.midpoint(knot - 1) <= settings.window[1]);
+    const summed = [...first.keys()].filter((pair) => inWindow(first[pair]) && inWindow(end[pair]));
+
+    return (counts) => {
+      const smoothed = counts.map((own, group) => intervals.smooth(ends[group], own));
+      const pooled = new Float64Array(first.length);
+      for (const own of smoothed) addScaled(pooled, 1, own);
+      const cdfs = [...smoothed, pooled].map((own) => requireConverged(intervals.fit(own)).cdf);
+      const atKnots = cdfs.map((cdf) => Float64Array.of(0, ...cdf, 1));
+      const chance = (cdf: Float64Array, pair: number): number => cdf[end[pair]] - cdf[first[pair]];
+      let ratio = 0;
+      smoothed.forEach((own, group) => {
+        for (const pair of summed)
+          if (own[pair] > 0)
+            ratio += own[pair] * log(chance(atKnots[group], pair) / chance(atKnots.at(-1)!, pair));
+      });
+      return {
+        curves: cdfs.map((cdf) => (time) => grid.interpolate(cdf, time)),
+        observed: Float64Array.of((2 * ratio) / subjects),
+      };
+    };
+  };
+
+  const fit = fitter(settings.bandwidth);
+  const sample = fit(counts);
+  const drawer: Comparison["drawer"] = () => {
+    for (const { weight } of groups) requireCounts(weight);
+    const source = (
+      settings.pilot === settings.bandwidth ? sample : fitter(settings.pilot)(counts)
+    ).curves.at(-1)!;
+    const draws = groups.map((group) => redrawOutcomes(group, source));
+    return (streams) => streams.map((random) => fit(draws.map((draw) => draw(random))).observed);
+  };
+  return { ...sample, drawer };
+}
+
+/** The three intervals that each row's visits allow. */
+function possibleIntervals({ first, second }: RecordedVisits): IntervalEnds {
+  const endsFrom = (offset: number): Float64Array =>
+    tabulate(OUTCOMES * first.length, (i) => {
+      const row = Math.floor(i / OUTCOMES);
+      return [-Infinity, first[row], second[row], Infinity][(i % OUTCOMES) + offset];
+    });
+  return { left: endsFrom(0), right: endsFrom(1) };
+}
+
+function redrawOutcomes(
+  { first, second, weight }: VisitGroup,
+  cdf: (time: number) => number,
+): (random: Random) => Float64Array {
+  const early = first.map(cdf);
+  const between = second.map((visit, row) =>
+    early[row] < 1 ? clamp((cdf(visit) - early[row]) / (1 - early[row]), 0, 1) : 0,
+  );
+  return (random) => {
+    const counts = new Float64Array(OUTCOMES * weight.length);
+    for (let row = 0, i = 0; row < weight.length; row++, i += OUTCOMES) {
+      counts[i] = drawPositives(random, weight[row], early[row]);
+      counts[i + 1] = drawPositives(random, weight[row] - counts[i], between[row]);
+      counts[i + 2] = weight[row] - counts[i] - counts[i + 1];
+    }
+    return counts;
+  };
+}

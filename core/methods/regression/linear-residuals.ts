@@ -1,0 +1,85 @@
+import { Pava } from "../../numeric/pava.ts";
+import { order } from "../../numeric/sort.ts";
+import type { Steps } from "../curves/smle-curve.ts";
+
+/** Beyond this many moves a row, sorting afresh beats mending the last order. */
+const MOST_MOVES = 12;
+
+/**
+ * The current status MLE of the errors' distribution, from the residual times u = time - x'beta. A search tries one
+ * beta close to another, so each fit starts from the last one's order.
+ */
+export class ResidualMle implements Steps {
+  levels = 0;
+  /** The rows in order of their residuals, and those residuals. */
+  readonly rows: Uint32Array;
+  readonly sorted: Float64Array;
+  /** Level k holds the places `start[k]` to `start[k + 1] - 1` of that order. */
+  readonly start: Int32Array;
+  private readonly pava: Pava;
+  private readonly sums: Float64Array;
+  private readonly weights: Float64Array;
+
+  /** Every total is above 0. */
+  constructor(
+    private readonly positive: Float64Array,
+    private readonly total: Float64Array,
+  ) {
+    const n = total.length;
+    this.rows = new Uint32Array(n);
+    for (let row = 0; row < n; row++) this.rows[row] = row;
+    this.sorted = new Float64Array(n);
+    this.sums = new Float64Array(n);
+    this.weights = new Float64Array(n);
+    this.pava = new Pava(n);
+    this.start = this.pava.start;
+  }
+
+  fit(residuals: Float64Array): this {
+    const { rows, sorted, sums, weights, positive, total } = this;
+    if (!this.mendOrder(residuals)) {
+      rows.set(order(residuals));
+      for (let place = 0; place < rows.length; place++) sorted[place] = residuals[rows[place]];
+    }
+    // Tied rows give their counts to the first of them, and so share its level.
+    for (let place = 0, first = 0; place < rows.length; place++) {
+      if (sorted[place] !== sorted[first]) first = place;
+      sums[place] = weights[place] = 0;
+      sums[first] += positive[rows[place]];
+      weights[first] += total[rows[place]];
+    }
+    this.levels = this.pava.fit(sums, weights).blocks;
+    return this;
+  }
+
+  height(level: number): number {
+    return this.pava.level(level);
+  }
+
+  jump(level: number): number {
+    return this.height(level) - (level > 0 ? this.height(level - 1) : 0);
+  }
+
+  jumpTime(level: number): number {
+    return this.sorted[this.start[level]];
+  }
+
+  /** Insertion sort; false if it gave up. */
+  private mendOrder(residuals: Float64Array): boolean {
+    const { rows, sorted } = this;
+    for (let place = 0, moves = 0; place < rows.length; place++) {
+      const row = rows[place];
+      const value = residuals[row];
+      let slot = place;
+      for (; slot > 0 && sorted[slot - 1] > value; slot--) {
+        sorted[slot] = sorted[slot - 1];
+        rows[slot] = rows[slot - 1];
+      }
+      sorted[slot] = value;
+      rows[slot] = row;
+      moves += place - slot;
+      if (moves > MOST_MOVES * place + 500) return false;
+    }
+    return true;
+  }
+}

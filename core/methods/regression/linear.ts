@@ -1,0 +1,259 @@
+// How far do covariates shift the event time, if each subject was seen once? Event time = x'beta + error.
+// Assumes errors independent of the covariates and the visit, of any smooth law. Groeneboom and Hendrickx (2017).
+import * as z from "zod";
+import type { Input } from "../../data/input.ts";
+import { readCurrentStatus } from "../../data/shapes/current-status.ts";
+import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
+import { orderStatistic } from "../../numeric/sort.ts";
+import { finiteRange, sum } from "../../numeric/vectors.ts";
+import type { Figure } from "../../report/figure.ts";
+import { choiceOf } from "../../schema.ts";
+import { collect } from "../../study/folds.ts";
+import { recordDraws } from "../../study/record.ts";
+import type { Finding } from "../../study/results.ts";
+import { type Rounds, once, replicates } from "../../study/rounds.ts";
+import { plural } from "../../text.ts";
+import { monteCarloP } from "../comparisons/p-values.ts";
+import { fewResamplesWarnings } from "../curves/smoothing.ts";
+import { defineMethod } from "../method.ts";
+import { at, curve, level, replicateCount } from "../options.ts";
+import { coefficientRows, waldRow } from "./coefficients.ts";
+import { ESTIMATORS, resampleCoefficients } from "./linear-fit.ts";
+import { type LinearFit, linearFigures, predictionRows } from "./linear-result.ts";
+import { type Start, startOf, withSubjects } from "./linear-start.ts";
+import { plugInCovariance } from "./linear-wald.ts";
+import { covariates, profiles, quantiles, reference } from "./options.ts";
+import { effectsHeadline, forestFigure } from "./presenting.ts";
+import { readPredictors } from "./sample.ts";
+
+const MOST_RANKED = 50_000;
+const FEW_TIMES = 20;
+const ENOUGH_SUBJECTS = 5000;
+/** With a larger share of resamples that have no estimate, the rest give no limits. */
+const MOST_FAILED = 0.2;
+
+const FAILURES = {
+  unbounded:
+    "There is no finite estimate: a coefficient can grow without end and fit no worse, as when a group has no events or only events. Merge levels or leave the covariate out.",
+  unsettled: "The search found no point at which all the scores cross zero. Try fewer covariates.",
+};
+
+const options = z.strictObject({
+  covariates,
+  reference,
+  model: choiceOf(ESTIMATORS)
+    .default("simple-score")
+    .describe(
+      "`simple-score` needs no smoothing. `efficient-score` weighs it by the errors' estimated density. `rank-correlation` takes one covariate.",
+    ),
+  bandwidth: z
+    .number()
+    .positive()
+    .optional()
+    .describe(
+      "Of the errors' density in the efficient score; by default 2 R n^(-1/7), with R the range of their estimate's jumps.",
+    ),
+  interval: z
+    .enum(["percentile", "basic", "wald", "none"])
+    .default("percentile")
+    .describe(
+      "Bootstrap percentiles; the same, reflected about the estimate; or a multiple of the standard error.",
+    ),
+  variance: z
+    .enum(["plug-in", "bootstrap"])
+    .optional()
+    .describe(
+      "For `wald`: the limiting variance with kernel estimates (the default), or that of the resamples.",
+    ),
+  level,
+  replicates: replicateCount(1000),
+  profiles,
+  quantiles,
+  at: at.describe("Where to report the predicted curves, if at all."),
+  curve,
+});
+
+type Options = z.output<typeof options>;
+
+/** A coefficient of the data's own unit is the fitted one over `scale`. */
+type Sample = Omit<LinearFit, "coefficients"> & { names: string[]; scale: Float64Array; start: Start };
+
+export const linear = defineMethod({
+  name: "linear",
+  summary: "How far covariates shift the event time, from current status data.",
+  description: `The event time is a linear function of the covariates plus an error whose distribution is left free and takes up
+the intercept. The error must be independent of the covariates and of the visit, and visits spread over many times. A
+coefficient is a shift in the unit of time, positive for later events; for ratios of times, give their logarithms.
+The score is a step function and can cross zero more than once, at points close together.
+
+The bootstrap's intervals are too short in small samples. Measured coverage of 95% intervals for the simple score (design
+\`linear-status\`, both errors, 250 to 400 data sets): percentile 87% to 91% at n = 100 and 93% at n = 500; basic 79% to 85%
+and 91%. Wald intervals covered 95% to 96% at n = 500, but do not exist where the fit separates the statuses perfectly.
+
+Rows: one a coefficient, whose bootstrap \`p\` inverts its interval; and for each profile in \`series\`, \`quantile\` and, with
+\`at\`, the curve. Predictions have no limits.`,
+  data: "Current status; covariates; weights.",
+  citation: "Groeneboom and Hendrickx (2017)",
+  example: "{ method: linear, covariates: [group] }",
+  options,
+  extendable: true,
+
+  read: readSample,
+
+  *analyse(sample, options) {
+    const { data, start, names, unit } = sample;
+    const n = sum(data.total);
+    const bandwidth = options.bandwidth && options.bandwidth / unit;
+    const tolerance = names.length === 1 ? 1e-7 : 1e-3;
+    const { coefficients, failure, iterations } = yield* once(() =>
+      ESTIMATORS[options.model].solve(data, start, { tolerance, bandwidth }),
+    );
+    if (failure) {
+      const detail = (): { names: string[]; figures: Figure[] } => ({ names, figures: [] });
+      const estimates = names.map((term) => ({ term }));
+      return { estimates, n, iterations, detail, converged: false, warnings: [FAILURES[failure]] };
+    }
+    const { rows, warnings } = yield* inference(sample, coefficients, bandwidth, options);
+    const fit = { ...sample, coefficients };
+    const detail = (): { names: string[]; figures: Figure[] } => ({
+      names,
+      figures: linearFigures(fit, options.curve),
+    });
+    return { estimates: [...rows, ...predictionRows(fit, options)], n, iterations, warnings, detail };
+  },
+
+  present(fits, { level }) {
+    const style = { level, noun: "shift in time" };
+    const own = fits.flatMap(({ group, detail }) =>
+      detail.figures.map((figure) => ({ ...figure, title: group ?? undefined })),
+    );
+    return { headline: effectsHeadline(fits, style), figures: [forestFigure(fits, style), ...own] };
+  },
+});
+
+function readSample(input: Input, options: Options): Sample {
+  const { time, positive, total } = readCurrentStatus(input);
+  const { covariates, targets } = readPredictors(input, options, total, {});
+  const { names, columns } = covariates;
+  if (sum(positive) === 0 || sum(positive) === sum(total))
+    input.fail(
+      "Every subject has the same status, which says nothing of the covariates.",
+      "Check the status column.",
+    );
+  if (options.model === "rank-correlation" && (names.length > 1 || time.length > MOST_RANKED))
+    input.fail(
+      `Rank correlation takes one coefficient, and at most ${MOST_RANKED} rows.`,
+      "Use model: simple-score.",
+    );
+  if (options.variance && options.interval !== "wald")
+    input.fail("`variance` is for Wald intervals.", "Set interval: wald, or leave it out.");
+  if (options.bandwidth && options.model !== "efficient-score")
+    input.fail("`bandwidth` is for the efficient score.", "Set model: efficient-score, or leave it out.");
+
+  const [origin, last] = finiteRange(time);
+  const unit = last - origin || 1;
+  const data = withSubjects({ time: time.map((visit) => (visit - origin) / unit), positive, total, columns });
+  const start =
+    startOf(data) ??
+    input.fail(
+      "The time of the visit is constant, or follows from the covariates, so no shift in time can be estimated.",
+      "Leave out any covariate that fixes the time.",
+    );
+  if (start.rise < 2) {
+    input.warn(
+      "Given the covariates, the share of positives barely rises with time, if at all: the estimates and their limits are unreliable.",
+    );
+  }
+  if (new Set(data.time).size < FEW_TIMES) {
+    input.warn(
+      `The visits fall on fewer than ${FEW_TIMES} distinct times. A shift is then known only to within their spacing, which its limits do not allow for.`,
+    );
+  }
+  return {
+    data,
+    start,
+    names,
+    origin,
+    unit,
+    profiles: targets,
+    scale: covariates.scale.map((own) => own / unit),
+  };
+}
+
+function* inference(
+  sample: Sample,
+  coefficients: Float64Array,
+  bandwidth: number | undefined,
+  options: Options,
+): Rounds<{ rows: Finding[]; warnings: string[] }> {
+  const { data, names, scale } = sample;
+  const { interval, variance, level, replicates: count } = options;
+  const estimator = ESTIMATORS[options.model];
+  const bare = coefficientRows(sample, { parameters: coefficients }, level);
+  if (interval === "none") return { rows: bare, warnings: [] };
+  if (interval === "wald" && variance !== "bootstrap") {
+    const covariance = plugInCovariance(data, coefficients, estimator.weighting);
+    return {
+      rows: coefficientRows(sample, { parameters: coefficients, covariance }, level),
+      warnings: covariance
+        ? []
+        : ["The fit separates positives from negatives all but perfectly, so there are no standard errors."],
+    };
+  }
+
+  const resample = resampleCoefficients(data, estimator, bandwidth);
+  const summarise = (draws: Float64Array[]): { rows: Finding[]; failed: number } => {
+    const usable = draws.filter((draw) => !Number.isNaN(draw[0]));
+    const failed = count - usable.length;
+    if (failed > MOST_FAILED * count) return { rows: bare, failed };
+    const column = (j: number): Float64Array => Float64Array.from(usable, (draw) => draw[j]);
+    return {
+      failed,
+      rows: names.map((term, j) => bootstrapRow(term, bare[j].estimate!, column(j), options)),
+    };
+  };
+  const { rows, failed } = yield* replicates(
+    count,
+    (random) => resample(random).map((value, j) => value / scale[j]),
+    collect(summarise),
+    {
+      blockSize: 20,
+      record: recordDraws(
+        "coefficient",
+        names.map((_, j) => j + 1),
+      ),
+    },
+  );
+  const warnings = fewResamplesWarnings(count, level);
+  if (failed > 0) {
+    const outcome =
+      failed > MOST_FAILED * count
+        ? "so there are no limits"
+        : "and were left out, which narrows the intervals";
+    warnings.push(`Of ${plural(count, "resample")}, ${failed} had no finite estimate, ${outcome}.`);
+  }
+  if (sum(data.total) < ENOUGH_SUBJECTS) {
+    const measured =
+      interval === "basic" ? "79% at 100 subjects and 91% at 500" : "87% at 100 subjects and 93% at 500";
+    warnings.push(
+      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}.`,
+    );
+  }
+  return { rows, warnings };
+}
+
+function bootstrapRow(
+  term: string,
+  estimate: number,
+  draws: Float64Array,
+  { interval, level }: Options,
+): Finding {
+  const moments = noMoments();
+  for (const draw of draws) observe(moments, draw);
+  const se = Math.sqrt(sampleVariance(moments));
+  if (interval === "wald") return waldRow(term, estimate, se, level);
+  const values = interval === "basic" ? draws.map((draw) => 2 * estimate - draw) : draws;
+  const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((share) => orderStatistic(values, share));
+  const [atMost, atLeast] = [-1, 1].map((side) => values.filter((value) => side * value >= 0).length);
+  return { term, estimate, se, lower, upper, ...monteCarloP(atMost, atLeast, values.length, "two-sided") };
+}
