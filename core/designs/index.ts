@@ -11,3 +11,7 @@ export { uniformVisits } from "./uniform-visits.ts";
 export { competingRegression } from "./competing-regression.ts";
 export { competingStatus, groupedCauses } from "./competing-status.ts";
 export { bivariateStatus, claytonPairs } from "./two-events.ts";
+export { bracketingVisits } from "./bracketing-visits.ts";
+export { partialRecall } from "./partial-recall.ts";
+export { twoInspections } from "./two-inspections.ts";
+export { watchWindows } from "./watch-windows.ts";

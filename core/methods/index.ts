@@ -15,3 +15,7 @@ export { copula } from "./multivariate/copula.ts";
 export { fineGray } from "./multivariate/fine-gray.ts";
 export { twoSampleLr } from "./comparisons/two-sample-lr.ts";
 export { linear } from "./regression/linear.ts";
+export { doublyCensored } from "./curves/doubly-censored.ts";
+export { productLimit } from "./curves/product-limit.ts";
+export { kernelDensity } from "./curves/kernel-density.ts";
+export { projection } from "./curves/projection.ts";

@@ -1,0 +1,45 @@
+import * as z from "zod";
+import { defineDesign } from "./design.ts";
+import { exponentialLaw, truthOf } from "./laws.ts";
+import { sampleSize } from "./parameters.ts";
+
+const EVENT = exponentialLaw(1);
+const [EXACT, RIGHT_CENSORED, LEFT_CENSORED] = [0, 1, 2];
+
+export const partialRecall = defineDesign({
+  name: "partial-recall",
+  summary:
+    "Standard exponential events, one examination uniform on (0, 3), and some exact times. Columns: time, code (0 exact, 1 right-censored, 2 left-censored).",
+  citation: "Patilea and Rolin (2006), for the models",
+  parameters: z.strictObject({
+    n: sampleSize(200),
+    model: z
+      .literal([1, 2])
+      .default(1)
+      .describe("1: past events may be recalled. 2: future events may be waited for."),
+    exactShare: z
+      .number()
+      .min(0)
+      .max(1)
+      .default(0.6)
+      .describe("The chance that such an event's time is known."),
+  }),
+
+  generate({ n, model, exactShare }, random) {
+    const [time, code] = [new Float64Array(n), new Float64Array(n)];
+    for (let i = 0; i < n; i++) {
+      const [event, examination] = [EVENT.quantile(random.uniform()), random.uniform(0, 3)];
+      const past = event <= examination;
+      const timed = random.bernoulli(exactShare) && past === (model === 1);
+      time[i] = timed ? event : examination;
+      code[i] = timed ? EXACT : past ? LEFT_CENSORED : RIGHT_CENSORED;
+    }
+    return { time, code };
+  },
+
+  truth({ exactShare }, quantity) {
+    if (quantity.term === "cumulative_hazard") return quantity.at ?? undefined;
+    return quantity.term === "exact_share" ? exactShare : truthOf(EVENT, quantity);
+  },
+  options: () => ({ at: [0.5, 1, 2] }),
+});

@@ -1,0 +1,111 @@
+// The covariance of the survival estimates at the grid's ages (Turnbull 1974, section 6), and what follows from it.
+import { InputError } from "../../errors.ts";
+import { cholesky, invertSymmetric, solveCholesky } from "../../numeric/cholesky.ts";
+import { chiSquareUpperTail } from "../../numeric/distributions.ts";
+import { type Coverage, onSupport } from "../../numeric/innermost.ts";
+import { square } from "../../numeric/math.ts";
+import { dot, tabulate } from "../../numeric/vectors.ts";
+import type { Finding } from "../../study/results.ts";
+import type { Periods } from "./doubly-censored-fit.ts";
+
+export type Covariance = (first: number, second: number) => number;
+
+const MOST_DENSE = 1000;
+
+/**
+ * The inverse of the observed information, indexed as `survival` is. Neighbouring ages of equal survival are one
+ * parameter, and a survival of 0 or 1 is none.
+ */
+export function inverseInformation(periods: Periods, survival: Float64Array): Covariance {
+  const { cells, first, end, weight } = periods;
+  const mass = tabulate(cells, (cell) => survival[cell] - survival[cell + 1]);
+  const reduced = onSupport(periods, mass);
+  const curvature = weight.map((count, row) => count / square(survival[first[row]] - survival[end[row]]));
+  const inverse = tridiagonalInverse(reduced, curvature) ?? denseInverse(reduced, curvature);
+
+  const parameter = new Int32Array(cells + 1);
+  mass.forEach((value, cell) => (parameter[cell + 1] = parameter[cell] + Number(value > 0)));
+  return (i, j) => {
+    const [low, high] = [parameter[Math.min(i, j)], parameter[Math.max(i, j)]];
+    return low === 0 || high === reduced.cells ? 0 : inverse(low, high);
+  };
+}
+
+/** Eliminates from both ends with sums of positive terms; the paper's determinants overflow on long grids. */
+function tridiagonalInverse(
+  { cells, first, end }: Coverage,
+  curvature: Float64Array,
+): Covariance | undefined {
+  // `link[k]` ties parameter k to k + 1, and `own[k]` is the rest of its diagonal entry.
+  const [own, link, below, above] = [0, 1, 2, 3].map(() => new Float64Array(cells + 1));
+  for (let row = 0; row < curvature.length; row++) {
+    if (first[row] === 0) own[end[row]] += curvature[row];
+    else if (end[row] === cells) own[first[row]] += curvature[row];
+    else if (end[row] === first[row] + 1) link[first[row]] += curvature[row];
+    else return undefined;
+  }
+  const inSeries = (a: number, b: number): number => (a === 0 ? 0 : (a * b) / (a + b));
+  for (let k = 2; k < cells; k++) below[k] = inSeries(link[k - 1], own[k - 1] + below[k - 1]);
+  for (let k = cells - 2; k > 0; k--) above[k] = inSeries(link[k], own[k + 1] + above[k + 1]);
+  return (low, high) => {
+    let covariance = 1 / (own[low] + below[low] + above[low]);
+    for (let k = low; k < high; k++) covariance *= link[k] / (link[k] + own[k + 1] + above[k + 1]);
+    return covariance;
+  };
+}
+
+function denseInverse({ cells, first, end }: Coverage, curvature: Float64Array): Covariance {
+  const size = cells - 1;
+  const refuse = (cause: string): never => {
+    throw new InputError({ cause, remedy: "Use interval: bootstrap or none, or the method npmle." });
+  };
+  if (size > MOST_DENSE)
+    refuse(`${cells} periods with overlapping intervals are too many to invert the information.`);
+  const information = new Float64Array(size * size);
+  curvature.forEach((value, row) => {
+    const [low, high] = [first[row] - 1, end[row] - 1];
+    if (low >= 0) information[low * size + low] += value;
+    if (high < size) information[high * size + high] += value;
+    if (low >= 0 && high < size) information[high * size + low] -= value;
+  });
+  const inverse = invertSymmetric(information, size) ?? refuse("The information matrix is singular.");
+  return (low, high) => inverse[(low - 1) * size + high - 1];
+}
+
+/** `covariance` is a square matrix, row by row. */
+export function waldTest(estimate: Float64Array, hypothesis: number[], covariance: Float64Array): Finding {
+  const df = estimate.length;
+  const factor = cholesky(covariance, df, 1e-10);
+  if (!factor) {
+    throw new InputError({
+      cause: "The curve is 0, 1 or the same at two of the times tested, so its covariance is singular.",
+      remedy: "Leave those times out of `at` and `hypothesis`.",
+    });
+  }
+  const difference = estimate.map((value, i) => value - hypothesis[i]);
+  const statistic = dot(difference, solveCholesky(factor, difference));
+  return { term: "wald_test", statistic, df, p: chiSquareUpperTail(statistic, df) };
+}
+
+export function linearContrast(
+  estimates: Float64Array,
+  multiples: number[],
+  covariance: Float64Array,
+  critical: number,
+): Finding {
+  const size = multiples.length;
+  const product = tabulate(size, (i) => dot(covariance.subarray(i * size, (i + 1) * size), multiples));
+  const [estimate, se] = [dot(multiples, estimates), Math.sqrt(dot(multiples, product))];
+  if (!(se > 0)) return { term: "contrast", estimate };
+  const statistic = estimate / se;
+  const [lower, upper] = [estimate - critical * se, estimate + critical * se];
+  return {
+    term: "contrast",
+    estimate,
+    se,
+    lower,
+    upper,
+    statistic,
+    p: chiSquareUpperTail(square(statistic), 1),
+  };
+}

@@ -1,0 +1,264 @@
+// Survival on a grid of ages when some events precede the watch and others outlast it, with its covariance.
+// Assumes that the window of observation is independent of the event time. Turnbull (1974).
+import * as z from "zod";
+import { findGroupedCounts, poolCounts } from "../../data/shapes/grouped-counts.ts";
+import { readIntervals } from "../../data/shapes/intervals.ts";
+import { InputError } from "../../errors.ts";
+import { criticalValue } from "../../numeric/distributions.ts";
+import { countAtMost } from "../../numeric/sort.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
+import { choiceOf } from "../../schema.ts";
+import type { Finding } from "../../study/results.ts";
+import { once } from "../../study/rounds.ts";
+import { formatLevel, formatNumber, plural } from "../../text.ts";
+import { defineMethod } from "../method.ts";
+import { at, curve, level, replicateCount } from "../options.ts";
+import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
+import { linearContrast, waldTest } from "./doubly-censored-covariance.ts";
+import {
+  LOSS_TIMINGS,
+  type PeriodFit,
+  type Periods,
+  STARTS,
+  adjustedEvents,
+  likelihoodMaximiser,
+  logLikelihood,
+  periodsOfCounts,
+  periodsOfIntervals,
+  selfConsistent,
+} from "./doubly-censored-fit.ts";
+import { informationLimits, percentileLimits } from "./doubly-censored-limits.ts";
+import { doubtfulTimes, sparsePeriods } from "./doubly-censored-warnings.ts";
+import { thinned, tooFewResamples } from "./reported-times.ts";
+
+const MOST_JOINT_TIMES = 200;
+const TRACED_ITERATIONS = 20;
+
+const options = z.strictObject({
+  at: at.describe(
+    "Where the curve is reported; by default at each age of the grid (at most 500 of them with a bootstrap).",
+  ),
+  curve,
+  losses: choiceOf(LOSS_TIMINGS)
+    .default("start")
+    .describe(
+      "When, in the period after their last age, the right-censored left: at its `start` (maximum likelihood), at its `end`, `half` at each, or at a rate that keeps pace with the events (`joint-risk`).",
+    ),
+  interval: z
+    .enum(["wald", "log-log", "bootstrap", "none"])
+    .optional()
+    .describe(
+      "By default `log-log`; but `bootstrap` (percentile) for the other timings of losses, which have no information matrix.",
+    ),
+  level,
+  replicates: replicateCount(1000),
+  covariance: z.boolean().optional().describe("Report the covariance matrix; by default for up to 20 times."),
+  hypothesis: z
+    .array(z.number().min(0).max(1))
+    .optional()
+    .describe("Values of the curve at the reported times, for a Wald test."),
+  contrast: z
+    .array(z.number())
+    .optional()
+    .describe("Multiples of the curve at the reported times, whose sum is estimated."),
+  start: choiceOf(STARTS)
+    .optional()
+    .describe(
+      "Asks for the self-consistent iteration from this start. `product-limit` is the paper's, and can miss the maximum.",
+    ),
+  tolerance: z
+    .number()
+    .positive()
+    .default(1e-10)
+    .describe("The self-consistent iteration stops at a smaller change; the paper has 0.001."),
+  maxIterations: z
+    .int()
+    .min(1)
+    .default(10_000)
+    .describe("The self-consistent iteration gives up, and says so, after this many."),
+  trace: z
+    .boolean()
+    .default(false)
+    .describe(
+      `Run the self-consistent iteration, and report its first ${TRACED_ITERATIONS} steps as series.`,
+    ),
+});
+
+type Options = z.output<typeof options>;
+
+export const doublyCensored = defineMethod({
+  name: "doubly-censored",
+  summary: "A life table from exact, left-censored and right-censored counts, with its covariance.",
+  description: `The maximum likelihood estimate on a fixed grid of ages. An exact event lies in the period that ends at its age;
+at one age, events come before censoring. "Doubly" means on the left or on the right: for a censored origin use \`doubly-interval\`.
+When subjects are watched must be independent of the event time. Standard errors invert the observed information, which
+needs events seen in most periods; no limits are given where the curve is 0 or 1. Between ages the curve keeps its last value.
+On the design \`watch-windows\` (n = 240) 95% limits covered 95% to 96% of the time, and Wald limits 92% to 95%.
+
+Rows: the curve; \`adjusted_events\` along \`at\`, the events of each period with the censored ones shared out;
+\`covariance\` along \`at\` and \`at2\`; and on request \`wald_test\` and \`contrast\`.`,
+  data: "Grouped counts (time, exact, leftCensored, rightCensored); or time with a status of exact, left or right; or intervals; weights.",
+  citation: "Turnbull (1974)",
+  example: "{ method: doubly-censored, curve: survival, losses: half }",
+  options,
+  extendable: true,
+
+  read(input) {
+    const counts = findGroupedCounts(input);
+    const periods = counts
+      ? periodsOfCounts(poolCounts(counts).pooled)
+      : periodsOfIntervals(readIntervals(input));
+    if (periods.ages.length === 0) input.fail("No row has a finite time.", "Check the time columns.");
+    return periods;
+  },
+
+  *analyse(periods, options) {
+    const interval = options.interval ?? (options.losses === "start" ? "log-log" : "bootstrap");
+    const ages = Array.from(periods.ages);
+    const at = options.at ?? (interval === "bootstrap" ? thinned(ages) : ages);
+    const steps = at.map((time) => countAtMost(ages, time));
+    const showCovariance = options.covariance ?? (interval !== "none" && at.length <= 20);
+    const joint = showCovariance || options.hypothesis !== undefined || options.contrast !== undefined;
+    checkRequest(options, interval, at.length, joint);
+
+    const { survival, trace, warnings, ...diagnostics } = yield* once(() => fitPeriods(periods, options));
+    const request = { at, steps, level: options.level, joint };
+    const uncertainty =
+      interval === "none"
+        ? undefined
+        : interval === "bootstrap"
+          ? yield* percentileLimits(periods, refitter(periods, options), options.replicates, request)
+          : informationLimits(periods, survival, interval, request);
+
+    const curveRows = at.map((time, i) => {
+      const { se, lower = NaN, upper = NaN } = uncertainty?.points[i] ?? {};
+      const row = { at: time, se, estimate: survival[steps[i]], lower, upper };
+      // Turning the curve over is its own inverse.
+      return { ...(options.curve === "cdf" ? asCurve("survival", row) : row), term: options.curve };
+    });
+    const estimates: Finding[] = [...curveRows, ...eventRows(periods, adjustedEvents(periods, survival), at)];
+    const covariance = uncertainty?.covariance;
+    if (covariance) {
+      const values = tabulate(at.length, (i) => curveRows[i].estimate!);
+      if (options.hypothesis) estimates.push(waldTest(values, options.hypothesis, covariance));
+      if (options.contrast)
+        estimates.push(linearContrast(values, options.contrast, covariance, criticalValue(options.level)));
+    }
+
+    return {
+      estimates: [
+        ...estimates,
+        ...(covariance && showCovariance ? covarianceRows(at, covariance) : []),
+        ...trace,
+      ],
+      warnings: [
+        ...warnings,
+        ...doubtfulTimes(periods, survival, at),
+        ...(uncertainty ? sparsePeriods(periods, survival) : []),
+        ...(interval === "bootstrap" ? tooFewResamples(options.replicates, options.level) : []),
+        ...(uncertainty?.failed
+          ? [`${plural(uncertainty.failed, "resample")} did not converge and were left out.`]
+          : []),
+      ],
+      n: sum(periods.weight),
+      ...diagnostics,
+    };
+  },
+
+  present(fits, { curve, level, interval }) {
+    const band = interval === "none" ? "" : `, with pointwise ${formatLevel(level)} intervals`;
+    const caption = `The estimate at each age${band}. The data do not say when within a period its events came.`;
+    return {
+      headline: perGroup(fits, (fit) =>
+        curveSentence(
+          rowsOf(fit, curve).filter((row) => row.series === null),
+          level,
+        ),
+      ),
+      figures: [curveFigure(curve, curveLayers(fits, curve, true), caption)],
+    };
+  },
+});
+
+function checkRequest(
+  { losses, hypothesis, contrast }: Options,
+  interval: string,
+  times: number,
+  joint: boolean,
+): void {
+  const refuse = (cause: string, remedy: string): never => {
+    throw new InputError({ cause, remedy });
+  };
+  if (losses !== "start" && (interval === "wald" || interval === "log-log"))
+    refuse(`With losses: ${losses} there is no information matrix.`, "Use interval: bootstrap.");
+  if (joint && interval === "none")
+    refuse("A covariance, test or contrast needs standard errors.", "Leave out interval: none.");
+  if (joint && times > MOST_JOINT_TIMES)
+    refuse(
+      `${times} times are too many for a covariance matrix.`,
+      `Choose at most ${MOST_JOINT_TIMES} with \`at\`.`,
+    );
+  for (const [name, values] of Object.entries({ hypothesis, contrast })) {
+    if (values && values.length !== times)
+      refuse(
+        `\`${name}\` has ${plural(values.length, "value")} for ${plural(times, "time")}.`,
+        "Give one for each time of `at`.",
+      );
+  }
+}
+
+function refitter(periods: Periods, options: Options): (weight: Float64Array) => PeriodFit {
+  if (options.losses === "start") return likelihoodMaximiser(periods);
+  return (weight) => selfConsistent({ ...periods, weight }, { ...options, start: "decreasing" });
+}
+
+function fitPeriods(
+  periods: Periods,
+  options: Options,
+): PeriodFit & { loglik?: number; trace: Finding[]; warnings: string[] } {
+  const trace: Finding[] = [];
+  const maximum = options.losses === "start" ? likelihoodMaximiser(periods)(periods.weight) : undefined;
+  if (maximum && !options.start && !options.trace)
+    return { ...maximum, loglik: logLikelihood(periods, maximum.survival), trace, warnings: [] };
+
+  const at = options.at ?? Array.from(periods.ages);
+  const record = (iteration: number, survival: Float64Array, events?: Float64Array): void => {
+    if (!options.trace || iteration > TRACED_ITERATIONS) return;
+    const rows = at.map((time) =>
+      asCurve(options.curve, { at: time, estimate: 1 - survival[countAtMost(periods.ages, time)] }),
+    );
+    for (const row of [...rows, ...(events ? eventRows(periods, events, at) : [])])
+      trace.push({ ...row, series: `iteration ${iteration}` });
+  };
+  const fitted = selfConsistent(periods, { ...options, start: options.start ?? "decreasing" }, record);
+  const warnings = fitted.converged
+    ? []
+    : ["The iteration was still moving at its limit. Raise maxIterations."];
+  if (!maximum) return { ...fitted, trace, warnings };
+
+  const loglik = logLikelihood(periods, fitted.survival);
+  const shortfall = logLikelihood(periods, maximum.survival) - loglik;
+  if (shortfall < 0.01) return { ...fitted, loglik, trace, warnings };
+  warnings.push(
+    `The iteration ended ${formatNumber(shortfall)} below the maximum log-likelihood. Leave out \`start\` and \`trace\`.`,
+  );
+  return { ...fitted, converged: false, loglik, trace, warnings };
+}
+
+function eventRows({ ages }: Periods, events: Float64Array, at: number[]): Finding[] {
+  return at.flatMap((time) => {
+    const period = countAtMost(ages, time) - 1;
+    return ages[period] === time ? [{ term: "adjusted_events", at: time, estimate: events[period] }] : [];
+  });
+}
+
+function covarianceRows(at: number[], covariance: Float64Array): Finding[] {
+  return at.flatMap((time, i) =>
+    at.map((other, j) => ({
+      term: "covariance",
+      at: time,
+      at2: other,
+      estimate: covariance[i * at.length + j],
+    })),
+  );
+}
