@@ -9,12 +9,15 @@ import {
   tableOfColumns,
   tableOfRows,
 } from "./data/table.ts";
+import type { Design } from "./designs/design.ts";
 import { InputError } from "./errors.ts";
+import type { Method } from "./methods/method.ts";
 import type { BuiltInMethod } from "./methods/registry.ts";
 import { Random } from "./numeric/random.ts";
+import { withDefinitions } from "./plugins.ts";
 import { analysis } from "./study/analysis.ts";
 import { drive } from "./study/drive.ts";
-import { checkJob, isSimulation, jobOfMethod, type simulationJobSchema } from "./study/job.ts";
+import { type SimulationJob, checkJob, jobOfMethod, type simulationJobSchema } from "./study/job.ts";
 import type { AnalysisResult, SimulationResult } from "./study/results.ts";
 import { simulation } from "./study/simulation.ts";
 
@@ -22,17 +25,20 @@ export type MethodName = BuiltInMethod["name"];
 
 type OwnOptions<Name extends MethodName> = z.input<Extract<BuiltInMethod, { name: Name }>["options"]>;
 type StepKeys = { label?: string; by?: string | string[]; columns?: Record<string, string> };
+type JobKeys = StepKeys & z.input<typeof readingSchema> & { seed?: number };
 
 /** A method's own options, beside the keys of a job that say how the data are read. */
-export type FitOptions<Name extends MethodName> = OwnOptions<Name> &
-  StepKeys &
-  z.input<typeof readingSchema> & { seed?: number };
+export type FitOptions<Name extends MethodName> = OwnOptions<Name> & JobKeys;
 
-/** A simulation job, as a job file has it. */
-export type Study = Omit<z.input<typeof simulationJobSchema>, "methods"> & {
-  methods: (
-    MethodName | { [Name in MethodName]: { method: Name } & StepKeys & OwnOptions<Name> }[MethodName]
-  )[];
+type BuiltInEntry = { [Name in MethodName]: { method: Name } & StepKeys & OwnOptions<Name> }[MethodName];
+type DefinedEntry = { method: Method } & StepKeys & Record<string, unknown>;
+
+/** A simulation job, as a job file has it. Methods and designs of your own stand where their names would. */
+export type Study = Omit<z.input<typeof simulationJobSchema>, "design" | "methods" | "pilot"> & {
+  design: string | Design;
+  methods: (MethodName | Method | BuiltInEntry | DefinedEntry)[];
+  /** As in a job file, with the data themselves in place of the file's name. */
+  pilot?: { data: Data; group?: string } & z.input<typeof readingSchema>;
 };
 
 /** Arrow tables that came from files, so that errors can still name the file and the line. */
@@ -56,14 +62,34 @@ export function fit<Name extends MethodName>(
   method: Name,
   data: Data,
   options?: FitOptions<Name>,
-): AnalysisResult {
-  const job = jobOfMethod(method, options ?? {});
-  return drive(analysis(job, toTable(data))(), Random.fromSeed(job.seed)).result;
+): AnalysisResult;
+export function fit<Schema extends z.ZodObject>(
+  method: Method<Schema>,
+  data: Data,
+  options?: z.input<Schema> & JobKeys,
+): AnalysisResult;
+export function fit(method: string | Method, data: Data, options?: Record<string, unknown>): AnalysisResult {
+  return withDefinitions((nameOf) => {
+    const job = jobOfMethod(nameOf<string>(method), options ?? {});
+    return drive(analysis(job, toTable(data))(), Random.fromSeed(job.seed)).result;
+  });
 }
 
 /** Runs a simulation study in this thread. It gives the same numbers as the pipeline. */
 export function simulate(study: Study): SimulationResult {
-  const job = checkJob(study);
-  if (!isSimulation(job)) throw new InputError({ cause: "A study needs a `design`." });
-  return drive(simulation(job)(), Random.fromSeed(job.seed)).result;
+  return withDefinitions((nameOf) => {
+    if (!study?.design) throw new InputError({ cause: "A study needs a `design`." });
+    const { design, methods, pilot } = study;
+    const named = (entry: unknown): unknown =>
+      entry instanceof Object && "method" in entry
+        ? { ...entry, method: nameOf(entry.method) }
+        : nameOf(entry);
+    const job = checkJob({
+      ...study,
+      design: nameOf(design),
+      methods: Array.isArray(methods) ? methods.map(named) : methods,
+      ...(pilot && { pilot: { ...pilot, data: "pilot" } }),
+    }) as SimulationJob;
+    return drive(simulation(job, pilot && toTable(pilot.data))(), Random.fromSeed(job.seed)).result;
+  });
 }

@@ -7,3 +7,4 @@ replicates: 1000
 methods:
   - { method: logrank, label: sun }
   - { method: logrank, label: wilcoxon, scores: wilcoxon }
+reference: sun

@@ -6,10 +6,9 @@ import { sourceTables } from "../core/library.ts";
 import { check } from "../core/schema.ts";
 import { readUserFile } from "./files.ts";
 
-export { defineDesign } from "../core/designs/design.ts";
 export { InputError } from "../core/errors.ts";
 export { type FitOptions, type MethodName, type Study, fit, simulate } from "../core/library.ts";
-export { defineMethod } from "../core/methods/method.ts";
+export { defineDesign, defineMethod } from "../core/plugins.ts";
 export type {
   AnalysisResult,
   Diagnostics,

@@ -1,6 +1,7 @@
 import type * as z from "zod";
+import type { Input } from "../data/input.ts";
 import type { Reading } from "../data/reading.ts";
-import type { Columns } from "../data/table.ts";
+import type { Columns, Table } from "../data/table.ts";
 import type { Random } from "../numeric/random.ts";
 import type { Estimate } from "../study/results.ts";
 
@@ -10,7 +11,7 @@ export type Parameters = Record<string, unknown>;
 export type Quantity = Pick<Estimate, "group" | "series" | "term" | "at" | "at2">;
 
 /** The entry of `methods` that made an estimate: the method's name and its options. */
-type Estimator = { method: string } & Record<string, unknown>;
+export type Estimator = { method: string } & Record<string, unknown>;
 
 /** A way to generate data sets whose truth is known. */
 export interface Design<Schema extends z.ZodObject = z.ZodObject> {
@@ -34,7 +35,12 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
     parameters: z.output<Schema>,
     estimates: Estimate[],
     estimator: Estimator,
+    data: Table,
   ): Record<string, number>;
+  /** Whether a test's null hypothesis holds, so that its rejection rate is its level. By default, where the truth is 0. */
+  isNull?(parameters: z.output<Schema>, quantity: Quantity, estimator: Estimator): boolean | undefined;
+  /** Parameters that make the design resemble a user's data. */
+  fromPilot?(input: Input): Parameters;
 }
 
 export function defineDesign<Schema extends z.ZodObject>(design: Design<Schema>): Design<Schema> {

@@ -1,4 +1,5 @@
 // Every built-in design, one line each.
+export { cohort } from "./cohort.ts";
 export { currentStatus } from "./current-status.ts";
 export { twoArmVisits } from "./two-arm-visits.ts";
 export { successiveEvents } from "./successive-events.ts";

@@ -1,9 +1,10 @@
+import { added } from "../added.ts";
 import { InputError, suggest } from "../errors.ts";
 import type { Design } from "./design.ts";
 import * as builtIn from "./index.ts";
 
 export function allDesigns(): Design[] {
-  return Object.values(builtIn);
+  return [...Object.values(builtIn), ...added.design.values()];
 }
 
 export function findDesign(name: string): Design {

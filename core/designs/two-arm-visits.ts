@@ -87,5 +87,6 @@ export const twoArmVisits = defineDesign({
     const { laws, sizes } = arms(parameters);
     return truthOf(laws[ARMS.indexOf(quantity.group ?? "")] ?? mixedLaw(laws, sizes), quantity);
   },
+  isNull: ({ hazardRatio }) => hazardRatio === 1,
   options: () => ({ support: [0, 10], at: SCHEDULE }),
 });

@@ -1,3 +1,4 @@
+import { added } from "../added.ts";
 import { InputError, suggest } from "../errors.ts";
 import * as builtIn from "./index.ts";
 import type { Method } from "./method.ts";
@@ -5,7 +6,7 @@ import type { Method } from "./method.ts";
 export type BuiltInMethod = (typeof builtIn)[keyof typeof builtIn];
 
 export function allMethods(): Method[] {
-  return Object.values(builtIn);
+  return [...Object.values(builtIn), ...added.method.values()];
 }
 
 export function findMethod(name: string): Method {

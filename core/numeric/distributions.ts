@@ -1,5 +1,6 @@
 import erfc from "@stdlib/math-base-special-erfc";
 import gammainc from "@stdlib/math-base-special-gammainc";
+import cdfOfBeta from "@stdlib/stats-base-dists-beta-cdf";
 import quantileOfNormal from "@stdlib/stats-base-dists-normal-quantile";
 import { exp } from "./math.ts";
 
@@ -23,4 +24,9 @@ export function criticalValue(level: number): number {
 
 export function chiSquareUpperTail(statistic: number, df: number): number {
   return statistic <= 0 ? 1 : gammainc(statistic / 2, df / 2, true, true);
+}
+
+/** The chance of at most this many successes. */
+export function binomialCdf(successes: number, trials: number, probability: number): number {
+  return successes >= trials ? 1 : cdfOfBeta(1 - probability, trials - successes, successes + 1);
 }

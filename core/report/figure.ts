@@ -51,3 +51,10 @@ export interface Figure {
   layers: Layer[];
   margins?: Margins;
 }
+
+/** Small figures that share a title, a legend and a caption. */
+export interface Panels {
+  title: string;
+  caption: string;
+  panels: Omit<Figure, "caption">[];
+}

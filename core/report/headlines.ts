@@ -1,8 +1,12 @@
+import type { NominalCheck } from "../study/flags.ts";
 import { type Job, type SimulationJob, isSimulation } from "../study/job.ts";
 import type { Outcome } from "../study/program.ts";
 import type { Performance } from "../study/results.ts";
-import { type SimulationOutcome, levelOf } from "../study/simulation.ts";
-import { formatLevel, formatNumber, formatPercent, formatValue } from "../text.ts";
+import { levelOf } from "../study/scenario-run.ts";
+import type { SimulationOutcome } from "../study/simulation.ts";
+import { targetOf } from "../study/solve.ts";
+import type { Solve } from "../study/study-keys.ts";
+import { formatLevel, formatNumber, formatPercent, formatValue, plural } from "../text.ts";
 import { groupBy } from "./grid.ts";
 import { scenarioName } from "./study-figures.ts";
 
@@ -11,15 +15,70 @@ export interface Headline {
   text: string;
 }
 
+const MOST_SOLUTIONS = 40;
+
 /** The answer of each method, in a sentence. */
 export function headlines(job: Job, outcome: Outcome): Headline[] {
   if (outcome.kind === "analysis")
     return outcome.sections.map(({ label, headline }) => ({ label, text: headline }));
   if (!isSimulation(job)) return [];
+  const { solve } = job;
+  if (solve)
+    return outcome.solutions.slice(0, MOST_SOLUTIONS).map((each) => solutionHeadline(solve, outcome, each));
   return groupBy(outcome.result.performance, (row) => row.method).map(([label, rows]) => ({
     label,
-    text: studySentence(job, outcome, rows),
+    text: studySentence(job, outcome, rows) + missSentence(outcome, label),
   }));
+}
+
+function solutionHeadline(
+  solve: Solve,
+  { varied }: SimulationOutcome,
+  { figure, answer }: SimulationOutcome["solutions"][number],
+): Headline {
+  const { measure, target, format } = targetOf(solve);
+  const scenario = scenarioName(
+    figure,
+    Object.keys(varied).filter((name) => name !== solve.for),
+  );
+  const label = figure.method + (scenario && `, ${scenario}`);
+  const goal =
+    measure === "width" ? `a mean width of ${formatValue(target)}` : `${formatLevel(target)} power`;
+  if (!answer)
+    return {
+      label,
+      text: `No ${solve.for} from ${solve.between.join(" to ")} was found that just gives ${goal}.`,
+    };
+  const { value, lower, upper } = answer;
+  const failed = figure.failed > 0 ? `; ${figure.failed} more gave no figure and are not counted` : "";
+  return {
+    label,
+    text: `${solve.for} = ${value} gives ${goal} (95% Monte Carlo interval ${lower} to ${upper}). On ${plural(figure.replicates, "fresh replicate")} it gave ${format(figure.value)} (Monte Carlo error ${format(figure.mcse)})${failed}.`,
+  };
+}
+
+/** The worst first. */
+export function missesOf(checks: NominalCheck[]): NominalCheck[] {
+  const size = ({ row, nominal }: NominalCheck): number => Math.abs(row.value! - nominal);
+  return checks.filter(({ missed }) => missed).sort((a, b) => size(b) - size(a));
+}
+
+function missSentence({ checks, varied }: SimulationOutcome, label: string): string {
+  const own = checks.filter(({ row }) => row.method === label);
+  return groupBy(missesOf(own), ({ row }) => row.measure)
+    .map(([measure, misses]) => {
+      const [{ row, nominal }] = misses;
+      const count = own.filter((check) => check.row.measure === measure).length;
+      const place = [
+        row.term,
+        scenarioName(row, Object.keys(varied)),
+        row.at !== null && `at ${formatValue(row.at)}`,
+      ];
+      const subject = measure === "coverage" ? "Its coverage" : "Under the null its rejection rate";
+      const often = count > 1 ? ` in ${misses.length} of ${count} figures, at worst` : ":";
+      return ` ${subject} misses ${formatLevel(nominal)} by more than chance${often} ${formatPercent(row.value)} (${place.filter(Boolean).join(", ")}).`;
+    })
+    .join("");
 }
 
 function studySentence(job: SimulationJob, { varied }: SimulationOutcome, rows: Performance[]): string {

@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { finiteRange } from "../numeric/vectors.ts";
 import { formatNumber, formatValue } from "../text.ts";
-import type { Axis, Figure, Layer } from "./figure.ts";
+import type { Axis, Figure, Layer, Panels } from "./figure.ts";
 import { Html, markup } from "./html.ts";
 import { MARGIN_ROOM, marginsMark } from "./margins.ts";
 
@@ -11,6 +11,7 @@ const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9
 const DASHES = ["", "7 4", "2 3", "9 3 2 3", "12 4", "4 4", "1 4"];
 const EARLIER = "#aab2bb";
 const HEAT = ["#f7fbff", "#08306b"];
+const MOST_PANELS = 51;
 const MOST_POINTS = 1500;
 
 interface Pen {
@@ -18,9 +19,9 @@ interface Pen {
   dash: string;
 }
 
-/** Drawn twice, for wide and narrow screens, since scaling one drawing would shrink its text. */
-export function drawFigure(figure: Figure): Html {
-  const names = [...new Set(figure.layers.flatMap(({ series, earlier }) => (earlier ? [] : (series ?? []))))];
+/** A pen for each series, and the legend that says which is which. */
+function legendOf(layers: Layer[]): { penOf: (series?: string) => Pen; legend: Html | false } {
+  const names = [...new Set(layers.flatMap(({ series }) => series ?? []))];
   const penOf = (series?: string): Pen => {
     const index = series !== undefined ? names.indexOf(series) : names.length > 0 ? -1 : 0;
     return {
@@ -31,20 +32,46 @@ export function drawFigure(figure: Figure): Html {
   const keys = names.map(
     (name) =>
       markup`<li>${swatch(
-        figure.layers.filter(({ series }) => series === name),
+        layers.filter(({ series }) => series === name),
         penOf(name),
       )}${name}</li>`,
   );
-  const heat = figure.layers.find((layer) => layer.mark === "heat");
+  const heat = layers.find((layer) => layer.mark === "heat");
   if (heat) {
     const [low, high] = finiteRange(heat.value).map((value) => formatNumber(value));
     keys.push(
       markup`<li>${heat.label}: ${low} <span class="ramp" style="background:linear-gradient(90deg,${HEAT.join(",")})"></span> ${high}</li>`,
     );
   }
-  return markup`<figure>${figure.title && markup`<h3>${figure.title}</h3>`}${keys.length > 0 && markup`<ul class="legend">${keys}</ul>`}
-<div class="wide">${drawing(figure, penOf, 760)}</div><div class="narrow">${drawing(figure, penOf, 360)}</div>
+  return { penOf, legend: keys.length > 0 && markup`<ul class="legend">${keys}</ul>` };
+}
+
+/** Drawn twice, for wide and narrow screens, since scaling one drawing would shrink its text. */
+function fullWidth(figure: Figure, penOf: (series?: string) => Pen): Html {
+  return markup`<div class="wide">${drawing(figure, penOf, 760)}</div><div class="narrow">${drawing(figure, penOf, 360)}</div>`;
+}
+
+export function drawFigure(figure: Figure): Html {
+  const { penOf, legend } = legendOf(figure.layers);
+  return markup`<figure>${figure.title && markup`<h3>${figure.title}</h3>`}${legend}
+${fullWidth(figure, penOf)}
 <figcaption>${figure.caption}</figcaption></figure>`;
+}
+
+export function drawPanels({ title, caption, panels }: Panels): Html {
+  const shown = panels.slice(0, MOST_PANELS);
+  const { penOf, legend } = legendOf(shown.flatMap(({ layers }) => layers));
+  const small = shown.length > 1 && !shown[0].y.categories;
+  const columns = shown.length === 2 || shown.length === 4 ? 2 : 3;
+  const drawn = shown.map((panel) => {
+    const figure = { ...panel, caption: [title, panel.title].join(" ") };
+    const plot = small ? drawing(figure, penOf, columns === 2 ? 370 : 250) : fullWidth(figure, penOf);
+    return markup`<div>${panel.title && markup`<h4>${panel.title}</h4>`}${plot}</div>`;
+  });
+  const cut = panels.length > shown.length && ` The first ${shown.length} of ${panels.length} panels.`;
+  return markup`<figure>${title && markup`<h3>${title}</h3>`}${legend}
+${small ? markup`<div class="panels of-${columns}">${drawn}</div>` : drawn}
+<figcaption>${caption}${cut}</figcaption></figure>`;
 }
 
 function swatch(layers: Layer[], { colour, dash }: Pen): Html {
@@ -81,7 +108,11 @@ function drawing(
     color: { type: "linear", range: HEAT },
     marks: [
       ...(y.categories ? [] : [Plot.gridY({ ticks: 5 })]),
-      Plot.axisX({ ...ticks(x, width > 500 ? 8 : 4), labelAnchor: "center", labelOffset: 40 }),
+      Plot.axisX({
+        ...ticks(x, width > 500 ? 8 : width > 300 ? 4 : 3),
+        labelAnchor: "center",
+        labelOffset: 40,
+      }),
       Plot.axisY({
         ...ticks(y, 5),
         labelAnchor: "top",

@@ -1,21 +1,71 @@
+import { stringify } from "yaml";
 import { findDesign } from "../designs/registry.ts";
+import { finiteRange } from "../numeric/vectors.ts";
 import type { SimulationJob } from "../study/job.ts";
+import type { Performance } from "../study/results.ts";
+import { referenceOf } from "../study/scenario-run.ts";
 import type { SimulationOutcome } from "../study/simulation.ts";
 import { plural } from "../text.ts";
+import type { Panels } from "./figure.ts";
 import { groupBy } from "./grid.ts";
-import { type Html, markup } from "./html.ts";
-import { drawFigure } from "./plot.ts";
-import { studyFigures } from "./study-figures.ts";
+import { missesOf } from "./headlines.ts";
+import { type Content, type Html, markup } from "./html.ts";
+import { drawPanels } from "./plot.ts";
+import { PLOTTED, PLOTTED_DIFFERENCES, measureFigures } from "./study-figures.ts";
 import { drawTable } from "./tables.ts";
+import { zipPlots } from "./zip-plot.ts";
 
-const MOST_FIGURES = 12;
+const MOST_FIGURES = 10;
+/** A figure with more panels than this starts folded, unless it is the first. */
+const OPEN_UP_TO = 6;
 
 export function studyBody(job: SimulationJob, outcome: SimulationOutcome): Html {
-  const figures = studyFigures(job, outcome);
-  const scenarios = Object.values(job.vary).reduce((count, values) => count * values.length, 1);
-  return markup`<h2>Performance</h2>
-<p class="quiet">${plural(scenarios, "scenario")} of ${plural(job.replicates, "data set")} from the design ${job.design}. ${findDesign(job.design).summary}</p>
-${figures.slice(0, MOST_FIGURES).map(drawFigure)}${figures.length > MOST_FIGURES && markup`<p class="quiet">The first ${MOST_FIGURES} of ${figures.length} plots.</p>`}
+  const { result, differences, replicates, pilot } = outcome;
+  const own = result.performance.filter(({ measure }) => !measure.endsWith("_difference"));
+  const [fewest, most] = finiteRange(replicates);
+  const size = `${fewest < most ? `${fewest} to ` : ""}${plural(most, "data set")}`;
+  return markup`${missesSection(outcome)}<h2>Performance</h2>
+<p class="quiet">${plural(replicates.length, "scenario")} of ${size} from the design ${job.design}. ${findDesign(job.design).summary}</p>
+${figures(measureFigures(job, outcome, own, PLOTTED))}${figures(zipPlots(outcome))}
+${
+  differences.length > 0 &&
+  markup`<h2>Compared with ${referenceOf(job)}</h2>
+<p class="quiet">Each method minus ${referenceOf(job)} on the same data sets, where both gave a figure. The job's <code>reference</code> picks the method to compare with, and adds these rows to the summary files.</p>
+${figures(measureFigures(job, outcome, differences, PLOTTED_DIFFERENCES))}${tables(differences)}`
+}
 <h2>Tables</h2><p class="quiet">mcse is the Monte Carlo standard error; replicates and failed count the data sets that a measure could and could not use.</p>
-${groupBy(outcome.result.performance, (row) => row.measure).map(([measure, rows]) => drawTable(measure, rows, ["measure"]))}`;
+${tables(own)}
+${pilot && markup`<h2>Taken from the pilot data</h2><p class="quiet">The study treats these as known, though the pilot only estimates them.</p><pre>${stringify(pilot, { collectionStyle: "flow" })}</pre>`}`;
+}
+
+function figures(all: Panels[]): Content {
+  return [
+    all
+      .slice(0, MOST_FIGURES)
+      .map((figure, i) =>
+        i === 0 || figure.panels.length <= OPEN_UP_TO
+          ? drawPanels(figure)
+          : markup`<details><summary>${figure.title} <span class="quiet">${figure.panels.length} panels</span></summary>${drawPanels({ ...figure, title: "" })}</details>`,
+      ),
+    all.length > MOST_FIGURES &&
+      markup`<p class="quiet">The first ${MOST_FIGURES} of ${all.length} plots.</p>`,
+  ];
+}
+
+function tables(rows: Performance[]): Html[] {
+  return groupBy(rows, (row) => row.measure).map(([measure, own]) => drawTable(measure, own, ["measure"]));
+}
+
+function missesSection({ checks }: SimulationOutcome): Content {
+  const misses = missesOf(checks);
+  return (
+    misses.length > 0 &&
+    markup`<h2>Misses of the nominal level</h2>
+<p>${misses.length} of ${plural(checks.length, "figure")} of coverage, or of rejection under a true null, are further from their nominal value than chance explains. A method that is exactly right gets such a flag in at most 1 study of 100.</p>
+${drawTable(
+  "Worst first",
+  misses.map(({ row, nominal }) => ({ ...row, nominal })),
+  ["replicates", "failed"],
+)}`
+  );
 }

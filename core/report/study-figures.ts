@@ -1,129 +1,191 @@
+// A study's measures as panels: along a varied parameter or along time, one panel for each other setting.
 import { clamp } from "../numeric/math.ts";
+import { finiteRange } from "../numeric/vectors.ts";
 import type { SimulationJob } from "../study/job.ts";
-import type { Performance } from "../study/results.ts";
-import { type SimulationOutcome, describeScenario, levelOf } from "../study/simulation.ts";
+import { RATES } from "../study/measures.ts";
+import { describeScenario } from "../study/performance.ts";
+import type { Performance, Row } from "../study/results.ts";
+import { levelOf } from "../study/scenario-run.ts";
+import type { SimulationOutcome } from "../study/simulation.ts";
 import { formatValue } from "../text.ts";
-import type { Figure, Layer } from "./figure.ts";
+import type { Axis, Figure, Layer, Panels } from "./figure.ts";
 import { groupBy } from "./grid.ts";
 
-const BANDS = "Bands are 95% Monte Carlo intervals.";
-const ALONG_TIME = { coverage: "Coverage", bias: "Bias", width: "Mean width of the interval" };
+export const PLOTTED = {
+  rejection: "Rejection rate",
+  coverage: "Coverage",
+  bias: "Bias",
+  mise: "Integrated squared error",
+  width: "Mean width of the interval",
+};
 
-export function scenarioName(row: Performance, names: string[]): string {
+export const PLOTTED_DIFFERENCES = {
+  rejection_difference: "Difference in rejection rate",
+  mise_difference: "Difference in integrated squared error",
+  mse_difference: "Difference in squared error",
+  coverage_difference: "Difference in coverage",
+};
+
+/** With more scenarios than this, a curve's measures are averaged over time. */
+const MOST_CURVE_PANELS = 12;
+const ROWS_PER_PANEL = 25;
+
+type Drawn = Omit<Figure, "caption">;
+
+export function scenarioName(row: Row, names: string[]): string {
   return describeScenario(Object.fromEntries(names.map((name) => [name, row[name]])));
 }
 
 export function seriesName({ method, group, series }: Performance): string {
-  return [method, group, series].filter((part) => part !== null).join(", ");
+  return [method, group, series === method ? null : series].filter((part) => part !== null).join(", ");
 }
 
-function limits({ measure, value, mcse }: Performance): [number, number] {
+function limits({ measure, value, mcse }: Performance): number[] {
   const ends = [-1.96, 1.96].map((z) => (value ?? NaN) + z * (mcse ?? 0));
-  return (measure === "coverage" || measure === "rejection" ? ends.map((end) => clamp(end, 0, 1)) : ends) as [
-    number,
-    number,
-  ];
+  return RATES.includes(measure) ? ends.map((end) => clamp(end, 0, 1)) : ends;
 }
 
-function lineWithBand(series: string, rows: Performance[], along: string): Layer[] {
-  const sorted = rows.toSorted((a, b) => Number(a[along]) - Number(b[along]));
-  const [x, y] = [sorted.map((row) => Number(row[along])), sorted.map((row) => row.value ?? NaN)];
-  return [
-    {
-      mark: "band",
-      series,
-      x,
-      low: sorted.map((row) => limits(row)[0]),
-      high: sorted.map((row) => limits(row)[1]),
-    },
-    { mark: "line", series, x, y },
-    ...(x.length <= 12 ? [{ mark: "dots" as const, series, x, y }] : []),
-  ];
+function distinct(rows: Performance[], column: string): number {
+  return new Set(rows.map((row) => row[column])).size;
 }
 
-/** The numeric parameter that a power curve runs along: the one with the most values. */
-export function powerAxis({ varied, result }: SimulationOutcome): string | undefined {
-  const count = (name: string): number => new Set(result.performance.map((row) => row[name])).size;
-  const numeric = Object.keys(varied).filter((name) => varied[name] === "number" && count(name) > 1);
-  return numeric.sort((a, b) => count(a) - count(b)).at(-1);
+/** The numeric parameter that curves run along: the one solved for, else the one with the most values. */
+function mainAxis(
+  job: SimulationJob,
+  { varied }: SimulationOutcome,
+  rows: Performance[],
+): string | undefined {
+  const names = Object.keys(varied);
+  const panels = (name: string): number =>
+    groupBy(rows, (row) => scenarioName({ ...row, [name]: null }, names)).length;
+  const scenarios = groupBy(rows, (row) => scenarioName(row, names)).length;
+  const fitting = names.filter(
+    (name) =>
+      varied[name] === "number" && rows.every((row) => row[name] !== null) && 1.5 * panels(name) <= scenarios,
+  );
+  return job.solve?.for ?? fitting.sort((a, b) => distinct(rows, a) - distinct(rows, b)).at(-1);
 }
 
-export function studyFigures(job: SimulationJob, outcome: SimulationOutcome): Figure[] {
-  return [...rejectionFigures(job, outcome), ...timeFigures(job, outcome)];
-}
-
-function rejectionFigures(job: SimulationJob, outcome: SimulationOutcome): Figure[] {
-  const along = powerAxis(outcome);
-  const others = Object.keys(outcome.varied).filter((name) => name !== along);
-  const rows = outcome.result.performance.filter((row) => row.measure === "rejection" && row.at === null);
-  const axis = { label: "Rejection rate", percent: true, include: [0] };
-  const level = `The dotted line is the level, ${formatValue(job.alpha)}.`;
-  const several = new Set(rows.map((row) => row.term)).size > 1;
-
-  return groupBy(rows, (row) =>
-    [several && row.term, along && scenarioName(row, others)].filter(Boolean).join(", "),
-  ).map(([title, own]): Figure => {
-    if (along) {
-      const layers = groupBy(own, seriesName).flatMap(([series, points]) =>
-        lineWithBand(series, points, along),
-      );
-      return {
-        title,
-        caption: `How often each test rejects. ${BANDS} ${level}`,
-        x: { label: along },
-        y: axis,
-        layers: [...layers, { mark: "rule", y: job.alpha }],
-      };
-    }
-    const y = [...own.keys()];
-    const layers: Layer[] = [
-      {
-        mark: "segments",
-        x: own.map((row) => limits(row)[0]),
-        x2: own.map((row) => limits(row)[1]),
-        y,
-        y2: y,
-      },
-      { mark: "dots", x: own.map((row) => row.value ?? NaN), y },
-      { mark: "rule", x: job.alpha },
+function lines(rows: Performance[], along: string): Layer[] {
+  return groupBy(rows, seriesName).flatMap(([series, own]): Layer[] => {
+    const sorted = own.toSorted((a, b) => Number(a[along]) - Number(b[along]));
+    const [x, y] = [sorted.map((row) => Number(row[along])), sorted.map((row) => row.value ?? NaN)];
+    const [low, high] = [0, 1].map((end) => sorted.map((row) => limits(row)[end]));
+    return [
+      { mark: "band", series, x, low, high },
+      { mark: "line", series, x, y },
+      ...(x.length <= 20 ? [{ mark: "dots" as const, series, x, y }] : []),
     ];
-    const categories = own.map((row) =>
-      [seriesName(row), ...others.map((name) => formatValue(row[name]))].join(", "),
-    );
-    return {
-      title,
-      caption: `How often each test rejects, with 95% Monte Carlo intervals. ${level}`,
-      x: axis,
-      y: { label: "", categories },
-      layers,
-    };
   });
 }
 
-function timeFigures(job: SimulationJob, { result, varied }: SimulationOutcome): Figure[] {
-  const levels = [...new Set(job.methods.map(levelOf))];
-  return Object.entries(ALONG_TIME).flatMap(([measure, label]) => {
-    const rows = result.performance.filter(
+/** Without a numeric parameter: a row for each scenario, with the methods side by side. */
+function dotPanels(rows: Performance[], names: string[], axis: Axis, rules: number[]): Drawn[] {
+  const rowName = (row: Performance): string =>
+    names.map((name) => formatValue(row[name])).join(", ") || seriesName(row);
+  const all = [...new Set(rows.map(rowName))];
+  return Array.from({ length: Math.ceil(all.length / ROWS_PER_PANEL) }, (_, page) => {
+    const categories = all.slice(page * ROWS_PER_PANEL, (page + 1) * ROWS_PER_PANEL);
+    const shown = groupBy(
+      rows.filter((row) => categories.includes(rowName(row))),
+      seriesName,
+    );
+    const layers = shown.flatMap(([series, own], k): Layer[] => {
+      const shift = names.length > 0 ? (0.7 * (k + 0.5)) / shown.length - 0.35 : 0;
+      const y = own.map((row) => categories.indexOf(rowName(row)) + shift);
+      const [x, x2] = [0, 1].map((end) => own.map((row) => limits(row)[end]));
+      return [
+        { mark: "segments", series, x, x2, y, y2: y },
+        { mark: "dots", series, x: own.map((row) => row.value ?? NaN), y },
+      ];
+    });
+    const marks = rules.map((x): Layer => ({ mark: "rule", x }));
+    return { x: axis, y: { label: names.join(", "), categories }, layers: [...layers, ...marks] };
+  });
+}
+
+function averagedOverTime(rows: Performance[], names: string[]): Performance[] {
+  return groupBy(rows, (row) => `${scenarioName(row, names)}\0${seriesName(row)}`).map(([, own]) => {
+    const value = own.reduce((total, row) => total + (row.value ?? NaN), 0) / own.length;
+    return Object.assign({}, own[0], { at: null, value, mcse: null });
+  });
+}
+
+/** The values that a measure should have, and what to call them. */
+function nominal(job: SimulationJob, measure: string): { rules: number[]; name?: string } {
+  const target = measure === "rejection" || measure === "width" ? job.solve?.[measure] : undefined;
+  if (target !== undefined) return { rules: [target], name: "the target and the answer" };
+  if (measure === "rejection") return { rules: [job.alpha], name: `the level, ${formatValue(job.alpha)}` };
+  if (measure === "coverage")
+    return { rules: [...new Set(job.methods.map(levelOf))], name: "the stated level" };
+  return { rules: measure === "bias" || measure.endsWith("_difference") ? [0] : [] };
+}
+
+function panelsOf(
+  job: SimulationJob,
+  outcome: SimulationOutcome,
+  given: Performance[],
+  title: string,
+  label: string,
+): Panels {
+  const names = Object.keys(outcome.varied);
+  const { measure } = given[0];
+  const isCurve = distinct(given, "at") > 1;
+  const averaged = isCurve && (job.solve !== undefined || outcome.replicates.length > MOST_CURVE_PANELS);
+  const rows = averaged ? averagedOverTime(given, names) : given;
+  const { rules, name } = nominal(job, measure);
+  const include = [...finiteRange(rows.flatMap(limits)), ...rules, ...(measure === "coverage" ? [1] : [0])];
+  const axis = { label, percent: RATES.some((rate) => measure.startsWith(rate)), include };
+  const caption = [
+    averaged ? "Averaged over time; the tables have each time." : "With 95% Monte Carlo intervals.",
+    name && `Dotted: ${name}.`,
+  ].join(" ");
+
+  const along = isCurve && !averaged ? "at" : mainAxis(job, outcome, rows);
+  if (along === undefined) return { title, caption, panels: dotPanels(rows, names, axis, rules) };
+  const others = names.filter((each) => each !== along);
+  const [least, largest] = finiteRange(rows.map((row) => Number(row[along])));
+  const x = {
+    label: along === "at" ? "Time" : along,
+    log: along !== "at" && least > 0 && largest > 15 * least,
+  };
+  const panels = groupBy(rows, (row) => scenarioName(row, others)).map(([scenario, own]): Drawn => {
+    const answers = outcome.solutions.filter(
+      ({ figure, answer }) =>
+        answer && figure.measure === measure && scenarioName(figure, others) === scenario,
+    );
+    const marks = [
+      ...rules.map((y): Layer => ({ mark: "rule", y })),
+      ...answers.map(({ answer }): Layer => ({ mark: "rule", x: answer!.value })),
+    ];
+    return { title: scenario, x, y: axis, layers: [...lines(own, along), ...marks] };
+  });
+  return { title, caption, panels };
+}
+
+/** One figure for each measure and term. */
+export function measureFigures(
+  job: SimulationJob,
+  outcome: SimulationOutcome,
+  rows: Performance[],
+  labels: Record<string, string>,
+): Panels[] {
+  const covered = new Set(rows.filter((row) => row.measure === "coverage").map((row) => row.term));
+  return Object.entries(labels).flatMap(([measure, label]) => {
+    const own = rows.filter(
       (row) =>
         row.measure === measure &&
-        row.at !== null &&
+        row.value !== null &&
         row.at2 === null &&
-        !["quantile", "bandwidth"].includes(row.term!),
+        // A ratio only repeats its coefficient.
+        !/^(quantile|bandwidth)$|_ratio$/.test(row.term ?? "") &&
+        (measure !== "width" || covered.has(row.term) || job.solve?.width !== undefined),
     );
-    return groupBy(rows, (row) =>
-      [`${label}: ${row.term}`, scenarioName(row, Object.keys(varied))].filter(Boolean).join(", "),
-    ).map(([title, own]): Figure => {
-      const rules = measure === "coverage" ? levels : measure === "bias" ? [0] : [];
-      return {
-        title,
-        caption: `${label} at each time. ${BANDS}${measure === "coverage" ? " The dotted line is the stated level." : ""}`,
-        x: { label: "Time" },
-        y: { label, percent: measure === "coverage", include: measure === "coverage" ? [0.85, 1] : [0] },
-        layers: [
-          ...groupBy(own, seriesName).flatMap(([series, points]) => lineWithBand(series, points, "at")),
-          ...rules.map((y): Layer => ({ mark: "rule", y })),
-        ],
-      };
-    });
+    // Methods with one test each share a figure, whatever they call the test.
+    const single = groupBy(own, (row) => row.method).every(([, tests]) => distinct(tests, "term") === 1);
+    const together = measure.startsWith("rejection") && single && own.every((row) => row.at === null);
+    return groupBy(own, (row) => (together ? null : row.term)).map(([term, some]) =>
+      panelsOf(job, outcome, some, term === null ? label : `${label}: ${term}`, label),
+    );
   });
 }

@@ -14,6 +14,9 @@ p { margin: 8px 0; }
 .warnings ul { margin: 4px 0; padding-left: 20px; }
 figure { margin: 20px 0 28px; break-inside: avoid; }
 figure div > svg { width: 100%; height: auto; }
+.panels { display: grid; grid-template-columns: repeat(3, 1fr); gap: 8px 5px; align-items: end; }
+.panels.of-2 { grid-template-columns: repeat(2, 1fr); }
+h4 { margin: 4px 0 0; font-size: 0.8125rem; line-height: 1.3; }
 .narrow { display: none; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 0 0 4px; padding: 0; list-style: none; font-size: 0.875rem; }
 .legend svg { margin-right: 6px; }
@@ -29,6 +32,7 @@ pre { padding: 12px; background: #f5f6f8; font-size: 0.8125rem; white-space: pre
 @media screen and (max-width: 560px) {
   main { padding: 20px 14px 40px; }
   h1 { font-size: 1.4rem; }
+  .panels, .panels.of-2 { grid-template-columns: 1fr; }
   .wide { display: none; }
   .narrow { display: block; }
 }

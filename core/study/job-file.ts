@@ -59,11 +59,11 @@ export function readJob(bytes: Uint8Array, file: string): Job {
   return checkJob(parseJobFile(bytes, file), file);
 }
 
-/** The `data` of a job file, even if the job is not valid otherwise. */
+/** The `data` or `pilot` of a job file, even if the job is not valid otherwise. */
 export function namedData(bytes: Uint8Array): string | undefined {
   try {
-    const { data } = parseJobFile(bytes) as { data?: unknown };
-    return typeof data === "string" ? data : undefined;
+    const job = parseJobFile(bytes) as { data?: unknown; pilot?: { data?: unknown } };
+    return [job.data, job.pilot?.data, job.pilot].find((name) => typeof name === "string");
   } catch {
     return undefined;
   }

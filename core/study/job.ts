@@ -1,11 +1,11 @@
 import * as z from "zod";
 import { type Reading, readingSchema } from "../data/reading.ts";
-import { findDesign } from "../designs/registry.ts";
 import { InputError } from "../errors.ts";
 import { findMethod } from "../methods/registry.ts";
 import { check, oneOrMany } from "../schema.ts";
 import { periodSeconds } from "./period.ts";
-import { scenariosOf } from "./scenarios.ts";
+import { checkStudyKeys } from "./check-study.ts";
+import { studyKeys } from "./study-keys.ts";
 
 const by = oneOrMany(z.string())
   .optional()
@@ -53,25 +53,7 @@ export const analysisJobSchema = z.strictObject({
   ...common,
 });
 
-export const simulationJobSchema = z.strictObject({
-  design: z.string().describe("The design that generates the data."),
-  parameters: z
-    .record(z.string(), z.unknown())
-    .default({})
-    .describe("Parameters of the design, the same in every scenario."),
-  vary: z
-    .record(z.string(), z.array(z.unknown()).min(1))
-    .default({})
-    .describe("Parameters whose values are crossed into scenarios."),
-  scenarios: z
-    .array(z.record(z.string(), z.unknown()))
-    .min(1)
-    .optional()
-    .describe("Scenarios one by one, each the parameters that it changes; `vary` is crossed with them."),
-  replicates: z.int().min(1).max(100_000_000).default(1000).describe("Data sets per scenario."),
-  alpha: z.number().gt(0).lt(1).default(0.05).describe("A test rejects when its p-value is at most this."),
-  ...common,
-});
+export const simulationJobSchema = z.strictObject({ ...studyKeys, ...common });
 
 /** An entry of `methods`: the method's options, with defaults filled in, beside the keys of `stepKeys`. */
 export interface Step {
@@ -84,7 +66,7 @@ export interface Step {
 
 type Checked<Schema extends z.ZodType> = Omit<z.output<Schema>, "methods"> & { methods: Step[] };
 export type AnalysisJob = Checked<typeof analysisJobSchema>;
-export type SimulationJob = Checked<typeof simulationJobSchema>;
+export type SimulationJob = Checked<typeof simulationJobSchema> & { replicates: number };
 export type Job = AnalysisJob | SimulationJob;
 
 export function isSimulation(job: Job): job is SimulationJob {
@@ -102,11 +84,12 @@ export function checkJob(value: unknown, file?: string): Job {
     }
     if ("data" in value && "design" in value)
       throw new InputError({ cause: "A job has `data` or `design`, not both." });
-    const simulation = ["design", "vary", "scenarios", "parameters"].some((key) => key in value);
+    const simulation = ["design", "vary", "scenarios", "parameters", "solve", "pilot"].some(
+      (key) => key in value,
+    );
     const checked = simulation ? check(simulationJobSchema, value) : check(analysisJobSchema, value);
     const job = { ...checked, methods: checkSteps(checked.methods) };
-    if (isSimulation(job)) scenariosOf(findDesign(job.design), job);
-    return job;
+    return "design" in job ? checkStudyKeys(job) : job;
   } catch (error) {
     throw error instanceof InputError ? new InputError({ ...error.problem, file }) : error;
   }

@@ -14,39 +14,40 @@ export interface Measure {
   replicates: number;
 }
 
+/** What one replicate shows of one quantity. */
+export type Values = Record<string, number>;
+
 export function note(observed: Observed, name: string, value: number | boolean): void {
   const key = isTrimmed(name) ? binOf(name, Number(value)) : name;
   if (Number.isFinite(Number(value))) observe((observed[key] ??= noMoments()), Number(value));
 }
 
-/**
- * Notes whatever a row allows, so that a missing standard error costs no estimate. Limits are the row's own,
- * or else `critical` standard errors either side.
- */
-export function observeRow(
-  observed: Observed,
-  row: Estimate,
-  truth: number | undefined,
+/** The row's own limits, or else `critical` standard errors either side. */
+export function limitsOf(
+  { estimate, se, lower, upper }: Estimate,
   critical: number,
-  alpha: number,
-): void {
-  const { estimate, se, p } = row;
-  if (p !== null) note(observed, "rejection", p <= alpha);
-  if (truth === undefined && p !== null) return;
-  if (estimate !== null) note(observed, truth === undefined ? "mean" : "error", estimate - (truth ?? 0));
-  if (se !== null) note(observed, "variance", se * se);
+): [number, number] | undefined {
+  if (lower !== null || upper !== null) return lower !== null && upper !== null ? [lower, upper] : undefined;
+  return estimate === null || se === null ? undefined : [estimate - critical * se, estimate + critical * se];
+}
 
-  const wald = (sign: number): number | null =>
-    estimate === null || se === null ? null : estimate + sign * critical * se;
-  const own = row.lower !== null || row.upper !== null;
-  const [lower, upper] = own ? [row.lower, row.upper] : [wald(-1), wald(1)];
-  const bounded = lower !== null && upper !== null;
-  if (bounded) note(observed, "width", upper - lower);
-  if (truth === undefined) return;
-  if (bounded) note(observed, "coverage", lower <= truth && truth <= upper);
-  if (estimate === null) return;
-  note(observed, "mse", square(estimate - truth));
-  if (truth !== 0) note(observed, "relative_bias", (estimate - truth) / truth);
+/** Whatever a row allows, so that a missing standard error costs no estimate. */
+export function valuesOf(row: Estimate, truth: number | undefined, critical: number, alpha: number): Values {
+  const { estimate, se, p } = row;
+  const values: Values = {};
+  if (p !== null) values.rejection = Number(p <= alpha);
+  // Without a truth, a test's own statistic is not worth averaging; an estimate that has limits is.
+  if (truth === undefined && p !== null && row.lower === null) return values;
+  if (estimate !== null) values[truth === undefined ? "mean" : "error"] = estimate - (truth ?? 0);
+  if (se !== null) values.variance = se * se;
+  const limits = limitsOf(row, critical);
+  if (limits) values.width = limits[1] - limits[0];
+  if (truth === undefined) return values;
+  if (limits) values.coverage = Number(limits[0] <= truth && truth <= limits[1]);
+  if (estimate === null) return values;
+  values.mse = square(estimate - truth);
+  if (truth !== 0) values.relative_bias = (estimate - truth) / truth;
+  return values;
 }
 
 type Formula = (moments: Moments) => [value: number, mcse: number];
@@ -82,6 +83,9 @@ const MEASURES: [string, string, Formula][] = [
   ["width", "width", average],
   ["rejection", "rejection", proportion],
 ];
+
+export const MEASURE_NAMES = [...new Set(MEASURES.map(([measure]) => measure)), "mise"];
+export const RATES = ["coverage", "rejection"];
 
 /** Anything else that was observed is reported as its mean. */
 export function measuresOf(observed: Observed): Measure[] {

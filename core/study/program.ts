@@ -14,10 +14,10 @@ export interface DataFile {
   bytes: Uint8Array;
 }
 
-/** The computation that a job asks for. An analysis needs its data. */
+/** The computation that a job asks for. An analysis needs its data, and a study its pilot data. */
 export async function programOf(job: Job, data?: DataFile): Promise<Program<Outcome>> {
   const run = isSimulation(job)
-    ? simulation(job)
+    ? simulation(job, data && (await readTable(data.bytes, data.name, job.pilot)))
     : analysis(job, await readTable(data!.bytes, data!.name, readingOf(job)), sha256(data!.bytes));
   return { run, random: Random.fromSeed(job.seed), code: build.fingerprint };
 }

@@ -19,6 +19,9 @@ export interface Attempt {
   warnings: string[];
   /** Why there are no estimates. */
   failure?: string;
+  replicate?: number;
+  /** Kept only for a design that has measures of its own. */
+  data?: Table;
 }
 
 /** A method as a scenario runs it. */
@@ -57,12 +60,14 @@ export function runTrial(
 ): Attempt[] {
   const table = generateTable(design, scenario, seed, replicate);
   const streams = replicateStream(seed, scenario, replicate).split("methods");
+  const origin = { replicate, data: design.measures && table };
   return entrants.map((entrant) => {
     try {
       const { method, step, reading } = entrant;
-      return attempt(entrant, readSamples(table, method, step, reading), streams.split(step.label));
+      const samples = readSamples(table, method, step, reading);
+      return { ...origin, ...attempt(entrant, samples, streams.split(step.label)) };
     } catch (error) {
-      return { estimates: [], warnings: [], failure: messageOf(error) };
+      return { ...origin, estimates: [], warnings: [], failure: messageOf(error) };
     }
   });
 }

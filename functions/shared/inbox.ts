@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { InputError } from "../../core/errors.ts";
 import { defaultJob } from "../../core/study/default-job.ts";
 import { namedData, readJob } from "../../core/study/job-file.ts";
-import { type AnalysisJob, type Job, isSimulation } from "../../core/study/job.ts";
+import { type Job, isSimulation } from "../../core/study/job.ts";
 import { INBOX, isClutter, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "./admit.ts";
 import { type Store, mapAll } from "./store.ts";
@@ -26,8 +26,9 @@ export function resolveData(jobName: string, data: string): string {
   return posix.join(posix.dirname(jobName), data.replaceAll("\\", "/"));
 }
 
-export function requireData(job: AnalysisJob, file: string): string {
-  if (job.data !== undefined) return job.data;
+export function requireData(job: Job, file: string): string {
+  const data = isSimulation(job) ? job.pilot?.data : job.data;
+  if (data !== undefined) return data;
   throw new InputError({
     file,
     cause: "The job names no data.",
@@ -37,7 +38,7 @@ export function requireData(job: AnalysisJob, file: string): string {
 
 export async function gatherJob(store: Store, name: string, bytes: Uint8Array): Promise<Submission> {
   const job = readJob(bytes, name);
-  if (isSimulation(job)) return { job };
+  if (isSimulation(job) && !job.pilot) return { job };
   const data = requireData(job, name);
   const dataName = resolveData(name, data);
   if (/^([/\\]|[a-z]+:)/i.test(data) || /^\.\.?(\/|$)/.test(dataName) || isClutter(dataName)) {

@@ -1,24 +1,27 @@
 import { writeFile } from "node:fs/promises";
-import { findDesign } from "../../core/designs/registry.ts";
 import { InputError } from "../../core/errors.ts";
 import { toCsv, toParquet } from "../../core/report/summary.ts";
 import type { ColumnTypes, Row } from "../../core/study/results.ts";
-import { scenarioOf } from "../../core/study/scenarios.ts";
 import { generateTable } from "../../core/study/trial.ts";
 import { parseSettings } from "./pairs.ts";
+import { findSource } from "./replicate-source.ts";
 
 export interface GenerateFlags {
   set?: string[];
   seed?: number;
+  replicate?: number;
   out?: string;
 }
 
-/** The data set is that of replicate 0 in a study with the same parameters and seed. */
-export async function generate(name: string, { set, seed = 1, out }: GenerateFlags): Promise<void> {
+/** The data set is that of the same replicate in a study with the same parameters and seed. */
+export async function generate(
+  source: string,
+  { set, seed, replicate = 0, out }: GenerateFlags,
+): Promise<void> {
   if (out !== undefined && !/\.(csv|parquet)$/i.test(out))
     throw new InputError({ file: out, cause: "The file must end in .csv or .parquet." });
-  const design = findDesign(name);
-  const table = generateTable(design, scenarioOf(design, await parseSettings(set)), seed, 0);
+  const found = await findSource(source, await parseSettings(set));
+  const table = generateTable(found.design, found.scenario, seed ?? found.seed, replicate);
   const rows = Array.from(
     { length: table.rowCount },
     (_, row) => Object.fromEntries(table.names.map((column) => [column, table.column(column)[row]])) as Row,

@@ -2,6 +2,7 @@ import type { Status } from "../../events/records.ts";
 import type { Context } from "../../functions/shared/context.ts";
 import { execute, localContext } from "../local/engine.ts";
 import { Pool } from "../local/pool.ts";
+import { installedPlugins } from "../plugins.ts";
 import { openStore } from "../stores/open.ts";
 import { ProgressBar } from "./progress.ts";
 
@@ -24,7 +25,7 @@ export async function withEngine<Value>(
   use: EngineUser<Value>,
 ): Promise<Value> {
   const context = localContext(await openStore(bucket), workers, shards);
-  const pool = new Pool(worker, { bucket });
+  const pool = new Pool(worker, { bucket, plugins: installedPlugins });
   const finish = async (status: Status): Promise<Status> => {
     if (status.state !== "running") return status;
     const bar = new ProgressBar(status.name);

@@ -39,11 +39,23 @@ const workers = (): Option =>
     .argParser(wholeNumber(1, 1024))
     .default(availableParallelism(), "one a core");
 
+async function loadPlugins(files?: string[]): Promise<void> {
+  if (!files) return;
+  const [{ compilePlugin }, { installPlugins }] = await Promise.all([
+    import("../compile-plugin.ts"),
+    import("../plugins.ts"),
+  ]);
+  await installPlugins(await Promise.all([...new Set(files)].map(compilePlugin)));
+}
+
 /** `worker` is the script that worker threads run. */
 export function createProgram(worker: URL): Command {
   const program = new Command("betwixt")
     .description("Statistics for events known only to lie between two visits.")
     .version(build.version)
+    .addOption(repeatable("--plugin <module>", "a module with methods or designs of your own"))
+    .configureHelp({ showGlobalOptions: true })
+    .hook("preAction", (command) => loadPlugins(command.opts<{ plugin?: string[] }>().plugin))
     .exitOverride();
 
   program
@@ -146,9 +158,19 @@ export function createProgram(worker: URL): Command {
 
   program
     .command("generate")
-    .description("draw a data set from a design")
-    .argument("<design>", "see `betwixt designs`")
-    .addOption(repeatable("--set <key=value>", "a parameter of the design; the value is YAML"))
+    .description("draw a data set from a design, or rebuild one of a study's")
+    .argument("<design>", "see `betwixt designs`; or a study's job file, or the folder of its run")
+    .addOption(
+      repeatable(
+        "--set <key=value>",
+        "a parameter of the design, or the study's scenario; the value is YAML",
+      ),
+    )
+    .option(
+      "--replicate <n>",
+      "which data set, counted from 0 as in replicates/ (default: 0)",
+      wholeNumber(0, 1e9),
+    )
     .addOption(seed())
     .option("--out <file>", "a .csv or .parquet file (default: CSV on standard output)")
     .action(async (design: string, flags: GenerateFlags) =>

@@ -12,6 +12,7 @@ import { type Job, isSimulation } from "../../core/study/job.ts";
 import { formatNumber } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
+import { requireData } from "../../functions/shared/inbox.ts";
 import { readUserFile } from "../files.ts";
 import { isStudy, listStudies, loadStudy } from "../studies.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
@@ -85,8 +86,8 @@ async function foldersOf(wanted: string | undefined, root: string): Promise<stri
 }
 
 async function gather(job: Job, folders: string[]): Promise<Submission | { missing: string }> {
-  if (isSimulation(job)) return { job };
-  const name = job.data!;
+  if (isSimulation(job) && !job.pilot) return { job };
+  const name = requireData(job, "study.yaml");
   const path = folders.map((folder) => join(folder, name)).find(existsSync);
   if (path === undefined)
     return { missing: `Needs ${name}, which is not shipped: give its folder with --data.` };

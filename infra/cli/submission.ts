@@ -18,7 +18,7 @@ export async function gatherFile(file: string, bytes: Uint8Array): Promise<Submi
   const name = basename(file);
   if (!isJobFile(name)) return { job: { data: name, ...defaultJob() }, data: { name, bytes } };
   const job = readJob(bytes, name);
-  if (isSimulation(job)) return { job };
+  if (isSimulation(job) && !job.pilot) return { job };
   const data = requireData(job, name);
   return {
     job,

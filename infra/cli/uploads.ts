@@ -30,7 +30,7 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
     found.set(resolve(file), entry);
     if (isSimulation(job)) entry.starts = {};
     else if (job.every !== undefined) area = SCHEDULED;
-    if (isSimulation(job) || isFolderJob(file.replaceAll(sep, "/"), bytes)) continue;
+    if ((isSimulation(job) && !job.pilot) || isFolderJob(file.replaceAll(sep, "/"), bytes)) continue;
 
     const data = requireData(job, file);
     if (isAbsolute(data))
@@ -39,7 +39,7 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
         cause: `"${data}" is absolute.`,
         remedy: "Give a path relative to the job file.",
       });
-    if (job.every !== undefined && /[*?]/.test(data)) continue;
+    if (!isSimulation(job) && job.every !== undefined && /[*?]/.test(data)) continue;
     const path = resolve(dirname(file), data);
     named.set(path, await readUserFile(path));
     entry.starts = { sha256: sha256(named.get(path)!) };

@@ -22,6 +22,8 @@ export function forecast(program: Program<unknown>): Forecast {
   const memo: Memo = new Map();
   const rounds: CostedTask[][] = [];
   const deadline = now() + MOST_SECONDS;
+  // A study's trial block is computed once, though its main round covers it again.
+  const reached = new Map<string, number>();
   let exact = true;
   try {
     for (;;) {
@@ -40,7 +42,9 @@ export function forecast(program: Program<unknown>): Forecast {
         }
         const secondsEach = probed?.secondsEach ?? timed.reduce((a, b) => a + b, 0) / (timed.length || 1);
         const secondsPerBlock = Math.max(1e-6, secondsEach * Math.min(count, blockSize));
-        return { round: pending.id, first, end: first + count, blockSize, secondsPerBlock };
+        const [start, end] = [Math.max(first, reached.get(pending.key) ?? 0), first + count];
+        reached.set(pending.key, end);
+        return { round: pending.id, first: Math.min(start, end), end, blockSize, secondsPerBlock };
       });
       rounds.push(tasks);
     }

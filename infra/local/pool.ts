@@ -2,9 +2,11 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { fromFailure } from "../../events/failures.ts";
 import type { Failure, ShardMessage } from "../../events/messages.ts";
+import type { Plugin } from "../plugins.ts";
 
 export interface WorkerSettings {
   bucket: string;
+  plugins?: Plugin[];
 }
 
 /** Worker threads, started as they are needed. The caller limits how many shards are in flight. */

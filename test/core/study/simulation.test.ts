@@ -37,7 +37,10 @@ test("the methods of a study see the same data sets", () => {
 });
 
 test("failed replicates are counted, with their reason", () => {
-  const methods = [{ method: "npmle", interval: "none", maxIterations: 4, at: [5] }, "smle"];
+  const methods = [
+    { method: "npmle", interval: "none", maxIterations: 4, at: [5] },
+    { method: "smle", support: [0, 1] },
+  ];
   const { performance, warnings } = simulate({
     design: "two-arm-visits",
     parameters: { scheme: "continuous" },

@@ -1,0 +1,116 @@
+// Finds the scenario whose data set `generate` is to rebuild.
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { readTable } from "../../core/data/read-table.ts";
+import type { Design, Parameters } from "../../core/designs/design.ts";
+import { findDesign } from "../../core/designs/registry.ts";
+import { InputError } from "../../core/errors.ts";
+import { canonical } from "../../core/study/hash.ts";
+import { parseYaml } from "../../core/study/job-file.ts";
+import { type SimulationJob, checkJob, isSimulation } from "../../core/study/job.ts";
+import { describeScenario } from "../../core/study/performance.ts";
+import { applyPilot } from "../../core/study/pilot.ts";
+import {
+  type Scenario,
+  scenarioOf,
+  scenariosOf,
+  variedNames,
+  withChanges,
+} from "../../core/study/scenarios.ts";
+import { listOf } from "../../core/text.ts";
+import { build } from "../../core/version.ts";
+import { isJobFile, keys } from "../../events/keys.ts";
+import { type Manifest, statusRecord } from "../../events/records.ts";
+import type { Snapshot } from "../../functions/shared/run.ts";
+import { getValue } from "../../functions/shared/store.ts";
+import { readUserFile } from "../files.ts";
+import { FolderStore } from "../stores/folder.ts";
+import { printWarnings } from "./print.ts";
+import { gatherFile } from "./submission.ts";
+
+export interface ReplicateSource {
+  design: Design;
+  scenario: Scenario;
+  seed: number;
+}
+
+type Study = Pick<Snapshot, "data"> & Pick<Manifest, "job">;
+
+/** `source` is a design, a job file or a run's folder. For the last two, `settings` pick one of its scenarios. */
+export async function findSource(source: string, settings: Parameters): Promise<ReplicateSource> {
+  const isRun = ["status.json", "manifest.json"].includes(basename(source));
+  const isFolder = existsSync(source) && statSync(source).isDirectory() && /[/\\]/.test(source);
+  if (!isFolder && !isJobFile(source)) {
+    const design = findDesign(source);
+    return { design, scenario: scenarioOf(design, withChanges({}, settings)), seed: 1 };
+  }
+  const { job, data } = await (isFolder || isRun
+    ? studyOfRun(isRun ? dirname(source) : source)
+    : gatherFile(source, await readUserFile(source)));
+  if (!isSimulation(job))
+    throw new InputError({ file: source, cause: "This is an analysis, which generates no data." });
+  const piloted = applyPilot(job, data && (await readTable(data.bytes, data.name, job.pilot))).job;
+  const design = findDesign(job.design);
+  return { design, scenario: pickScenario(design, piloted, settings), seed: job.seed };
+}
+
+/** A run that failed has no manifest, but its input is still in the bucket's work/. */
+async function studyOfRun(folder: string): Promise<Study> {
+  const read = async (file: string): Promise<unknown> =>
+    parseYaml(new TextDecoder().decode(await readUserFile(join(folder, file))), file);
+  const finished = existsSync(join(folder, "manifest.json"));
+  const ref = finished
+    ? ((await read("manifest.json")) as Manifest)
+    : statusRecord.parse(await read("status.json"));
+  const bucket = resolve(
+    folder,
+    ...keys
+      .status(ref)
+      .split("/")
+      .slice(1)
+      .map(() => ".."),
+  );
+  const snapshot = await getValue<Snapshot>(new FolderStore(bucket), keys.snapshot(ref));
+  const manifest = snapshot?.manifest ?? ref;
+  if (!("job" in manifest) || (manifest.inputs.length > 0 && !snapshot))
+    throw new InputError({
+      file: folder,
+      cause: "The run's input is no longer in work/.",
+      remedy: "Give its job file.",
+    });
+  if (manifest.core.fingerprint !== build.fingerprint)
+    printWarnings([
+      "The run was made by another version of betwixt or of a plugin, so its data may have been different.",
+    ]);
+  return { job: checkJob(manifest.job), data: snapshot?.data };
+}
+
+function pickScenario(design: Design, job: SimulationJob, settings: Parameters): Scenario {
+  const solved = job.solve?.for;
+  if (solved !== undefined && !(solved in settings))
+    throw new InputError({
+      cause: `The study searches over ${solved}.`,
+      remedy: `Say where with --set ${solved}=….`,
+    });
+  const layout = solved === undefined ? job : { ...job, vary: { ...job.vary, [solved]: [settings[solved]] } };
+  const fixed = Object.keys(settings).find((name) => !variedNames(layout).includes(name));
+  if (fixed)
+    throw new InputError({
+      cause: `The study does not vary "${fixed}", and with a job or a run --set only picks a scenario.`,
+      remedy: `For other data, run: betwixt generate ${design.name} --set ….`,
+    });
+  const asCell = (value: unknown): unknown =>
+    typeof value === "object" && value !== null ? canonical(value) : value;
+  const scenarios = scenariosOf(design, layout);
+  const fitting = scenarios.filter(({ varied }) =>
+    Object.entries(settings).every(([name, value]) => varied[name] === asCell(value)),
+  );
+  if (fitting.length === 1) return fitting[0];
+  const names = (fitting.length > 0 ? fitting : scenarios).map(
+    ({ varied }) => `(${describeScenario(varied)})`,
+  );
+  throw new InputError({
+    cause: `${fitting.length === 0 ? "No scenario fits" : `${fitting.length} scenarios fit`}.`,
+    remedy: `Pick one with --set name=value: there are ${listOf(names)}.`,
+  });
+}
