@@ -47,4 +47,5 @@ export const linearStatus = defineDesign({
 
   truth: ({ errors, slope = MODELS[errors].slope }, { term }) => (term === "x" ? slope : undefined),
   reading: () => ({ censoring: "current-status" }),
+  measures: (_, estimates) => ({ mean_slope: estimates.find(({ term }) => term === "x")?.estimate ?? NaN }),
 });

@@ -87,8 +87,9 @@ coefficient is a shift in the unit of time, positive for later events; for ratio
 The score is a step function and can cross zero more than once, at points close together.
 
 The bootstrap's intervals are too short in small samples. Measured coverage of 95% intervals for the simple score (design
-\`linear-status\`, both errors, 250 to 400 data sets): percentile 87% to 91% at n = 100 and 93% at n = 500; basic 79% to 85%
-and 91%. Wald intervals covered 95% to 96% at n = 500, but do not exist where the fit separates the statuses perfectly.
+\`linear-status\`, both errors, 250 to 400 data sets): percentile 87% to 91% at n = 100 and 90% to 93% at n = 500; basic 79% to
+85% and 89% to 91%. Wald intervals covered 81% to 93% and 95% to 96%, but do not exist where the fit separates the statuses
+perfectly, as in 39% of the bounded design's samples of 100.
 
 Rows: one a coefficient, whose bootstrap \`p\` inverts its interval; and for each profile in \`series\`, \`quantile\` and, with
 \`at\`, the curve. Predictions have no limits.`,
@@ -234,9 +235,9 @@ function* inference(
   }
   if (sum(data.total) < ENOUGH_SUBJECTS) {
     const measured =
-      interval === "basic" ? "79% at 100 subjects and 91% at 500" : "87% at 100 subjects and 93% at 500";
+      interval === "basic" ? "79% at 100 subjects and 89% at 500" : "87% at 100 subjects and 90% at 500";
     warnings.push(
-      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}.`,
+      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}, where interval: wald covered 95%.`,
     );
   }
   return { rows, warnings };

@@ -1,0 +1,61 @@
+paper: Groeneboom and Jongbloed (2014), Nonparametric Estimation under Shape Constraints
+scale: 0.2
+
+jobs:
+  two-visits:
+    design: two-uniform-visits
+    parameters: { n: $n }
+    methods:
+      # n^(-1/5)
+      - { method: smle, bandwidth: 0.251189, boundary: none, interval: none }
+  mice:
+    data: mice-lung-tumour.csv
+    methods:
+      - method: two-sample-lr
+        model: raw
+        window: all
+        support: [0, 1008]
+        pilot: 370.1
+        resampleFrom: { $bootstrap: { MLE: npmle, SMLE: smle } }
+        replicates: 10000
+  rubella:
+    data: rubella.csv
+    methods:
+      - method: smle
+        at: [20, 35]
+        bandwidth: local-mse
+        interval: none
+        # A pilot bandwidth of 10, and candidates up to 27.
+        search: { resampling: smooth, pilot: 0.3704, largest: 1, replicates: 10000 }
+
+rules:
+  - { where: { table: "11.1" }, job: two-visits, term: cdf, at: $t }
+  - where: { table: "11.1", quantity: n_variance }
+    measure: empirical_se
+    transform: square
+    times: $n
+    inferred: true
+    note: The table fits the smoothed estimate without its correction at the ends.
+  - where: { quantity: n_variance_asymptotic }
+    skip: The solution of an integral equation under the true model, which no estimate gives.
+
+  - { where: { data: mice, quantity: statistic }, let: { bootstrap: SMLE } }
+  - where: { data: mice }
+    job: mice
+    term: two-sample-lr
+    measure: { $quantity: { statistic: statistic, p_value: p } }
+    note: The book leaves tied times unpooled, in the order of its table, which gives 2.5580. The maximum likelihood estimate pools them.
+  - where: { data: rubella }
+    job: rubella
+    term: bandwidth
+    at: $t
+    measure: estimate
+    tolerance: 10%
+    inferred: true
+    note: The book does not give its support or its candidates. The cause of the difference is not known.
+  - where: { method: [Chernoff, LR_limit, boundary_kernel] }
+    skip: A constant of a limit law or of a kernel, and not the result of a job.
+
+  - { where: { table: "7.2" }, skip: No job computes this table. }
+  - { where: { table: "7.3" }, skip: A timing on the authors' machine. }
+  - { where: { table: ["9.1", "9.2", "9.3", "9.4", "9.5"] }, skip: No job computes this table. }
