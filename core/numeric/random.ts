@@ -102,6 +102,41 @@ export class Random {
     words[7] = d;
   }
 
+  /** Moves a random `count` of the values from `start` on to that place, and returns their sum. State in registers, as in `tally`. */
+  sampleSum(values: Float64Array, start: number, count: number): number {
+    const { words } = this;
+    let a = words[4];
+    let b = words[5];
+    let c = words[6];
+    let d = words[7];
+    let total = 0;
+    for (let i = start | 0, end = (start + count) | 0; i < end; ) {
+      const sum = (a + d) | 0;
+      const word = (((sum << 7) | (sum >>> 25)) + a) | 0;
+      const shifted = b << 9;
+      c ^= a;
+      d ^= b;
+      b ^= c;
+      a ^= d;
+      c ^= shifted;
+      d = (d << 11) | (d >>> 21);
+      // An unbiased index without a division (Lemire 2019).
+      const bound = values.length - i;
+      const remainder = Math.imul(word, bound) >>> 0;
+      if (remainder < bound && remainder < TWO_32 % bound) continue;
+      const j = i + (((word >>> 0) * (bound / TWO_32)) | 0);
+      const value = values[j];
+      values[j] = values[i];
+      values[i++] = value;
+      total += value;
+    }
+    words[4] = a;
+    words[5] = b;
+    words[6] = c;
+    words[7] = d;
+    return total;
+  }
+
   bernoulli(probability: number): boolean {
     return this.uniform() < probability;
   }

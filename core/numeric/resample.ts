@@ -1,6 +1,6 @@
 import { InputError } from "../errors.ts";
 import type { Random } from "./random.ts";
-import { sum } from "./vectors.ts";
+import { addScaled, sum } from "./vectors.ts";
 
 /** Above this many subjects a row, one binomial draw per row beats one draw per subject. */
 const CROWDED = 50;
@@ -46,4 +46,25 @@ export function rowsOfSubjects(frequencies: Float64Array): Int32Array {
     for (let copy = 0; copy < frequencies[row]; copy++) rows[subject++] = row;
   }
   return rows;
+}
+
+/**
+ * How many of each row's subjects are among `size` drawn without replacement. Every candidate is marked with the same
+ * chance; too many marks become the candidates, too few are kept. The cost does not grow with the frequencies.
+ */
+export function drawWithoutReplacement(random: Random, frequencies: Float64Array, size: number): Float64Array {
+  const drawn = new Float64Array(frequencies.length);
+  let candidates = frequencies.slice();
+  while (size > 0) {
+    const chance = size / sum(candidates);
+    const marked = candidates.map((count) => random.binomial(count, chance));
+    if (sum(marked) > size) {
+      candidates = marked;
+    } else {
+      addScaled(drawn, 1, marked);
+      addScaled(candidates, -1, marked);
+      size -= sum(marked);
+    }
+  }
+  return drawn;
 }

@@ -28,3 +28,18 @@ export function monteCarloP(
   const sides = alternative === "two-sided" ? 2 : 1;
   return { p: Math.min(1, sides * tail), mcse: sides * Math.sqrt((tail * (1 - tail)) / draws) };
 }
+
+/** Holm's (1979) adjustment. A missing p-value stays missing, and still counts as a comparison. */
+export function holm(tests: Partial<PValue>[]): Partial<PValue>[] {
+  const adjusted = tests.map((): Partial<PValue> => ({}));
+  const ranked = [...tests.keys()].sort((a, b) => (tests[a].p ?? 2) - (tests[b].p ?? 2));
+  let largest: PValue = { p: -1 };
+  ranked.forEach((test, rank) => {
+    const { p, mcse } = tests[test];
+    if (p === undefined) return;
+    const factor = ranked.length - rank;
+    if (Math.min(1, factor * p) > largest.p) largest = { p: Math.min(1, factor * p), mcse: mcse && factor * mcse };
+    adjusted[test] = largest;
+  });
+  return adjusted;
+}

@@ -1,132 +1,202 @@
-// Permutation tests of fixed scores against group labels.
-import { InputError } from "../../errors.ts";
+// Permutation tests of fixed scores against group labels, within strata.
 import { chiSquareUpperTail } from "../../numeric/distributions.ts";
 import { square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
-import { requireCounts, rowsOfSubjects } from "../../numeric/resample.ts";
-import { dot, pick, sum } from "../../numeric/vectors.ts";
+import { dot, sum } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
-import { recordDraws } from "../../study/record.ts";
-import { type Rounds, batches } from "../../study/rounds.ts";
+import { type Recorder, type Rounds, batches } from "../../study/rounds.ts";
 import type { Alternative } from "../options.ts";
+import { type Deck, dealerOf, deckOf } from "./dealing.ts";
+import { exactChance, exactTails } from "./exact-permutation.ts";
+import {
+  type Coding,
+  type Labels,
+  type LinearStatistic,
+  type TestResult,
+  addScatter,
+  diagonalOf,
+  quadraticForm,
+} from "./linear-statistic.ts";
 import { type PValue, monteCarloP, normalP } from "./p-values.ts";
 
-/** Statistics closer than this count as tied: scores carry the rounding of the fit that they came from. */
-const TIE = 1e-8;
-const MOST_SUBJECTS = 20_000_000;
+export interface ScoredStratum {
+  labels: Labels;
+  scores: Float64Array;
+}
 
-/** A statistic of the groups' sums of centred scores, standardized by its variance over all permutations. */
+export interface Sides {
+  alternative: Alternative;
+  /** Twice the smaller tail, or the chance of a statistic as far from 0. */
+  twoSided?: "doubled" | "absolute";
+}
+
+/** With centred scores, and their variance. */
+type CentredStratum = ScoredStratum & { spread: number };
+
+/** A signed Z where the coding has doses, else a chi-square, standardized by the variance over all permutations. */
 export class PermutationTest {
-  readonly totals: Float64Array;
-  readonly sizes: Float64Array;
-  private readonly centred: Float64Array;
-  private readonly variance: number;
-  private readonly contrast?: Float64Array;
+  readonly sums: Float64Array;
+  readonly df?: number;
+  readonly statistic: number;
+  private readonly strata: CentredStratum[];
+  private readonly se?: number;
+  private readonly standardize: (sums: Float64Array) => number;
+  /** Statistics closer than this count as tied. */
+  private readonly tie: number;
 
-  /** With `doses`, one a group, the statistic is a signed Z for trend; without, a chi-square for any difference. */
+  /** `rounding` is the error that a score may carry; by default, that of a fitted curve. */
   constructor(
-    scores: Float64Array,
-    private readonly weight: Float64Array,
-    groups: Int32Array,
-    count: number,
-    doses?: readonly number[],
+    strata: ScoredStratum[],
+    private readonly coding: Coding,
+    rounding = 1e-9,
   ) {
-    const n = sum(weight);
-    const mean = dot(scores, weight) / n;
-    this.centred = scores.map((score) => score - mean);
-    this.variance = dot(this.centred.map(square), weight) / (n - 1);
-    this.totals = new Float64Array(count);
-    this.sizes = new Float64Array(count);
-    groups.forEach((group, i) => {
-      this.totals[group] += weight[i] * this.centred[i];
-      this.sizes[group] += weight[i];
-    });
-    if (!doses) return;
-    const meanDose = dot(doses, this.sizes) / n;
-    this.contrast = Float64Array.from(doses, (dose) => dose - meanDose);
+    this.strata = strata
+      .filter(({ labels }) => labels.sizes.length > 1)
+      .map(centre)
+      .filter(({ spread }) => spread > square(rounding));
+    this.sums = new Float64Array(coding.axes);
+    for (const { labels, scores } of this.strata) {
+      const { group, axis, value, weight } = labels;
+      for (let i = 0; i < scores.length; i++) this.sums[axis[group[i]]] += weight[i] * value[group[i]] * scores[i];
+    }
+
+    if (coding.doses) {
+      const se = (this.se = Math.sqrt(this.linear.variance[0]));
+      this.standardize = (totals) => totals[0] / se;
+    } else if (this.strata.length === 1) {
+      this.df = this.strata[0].labels.sizes.length - 1;
+      this.standardize = betweenGroups(this.strata[0]);
+    } else {
+      const { variance } = this.linear;
+      const form = quadraticForm(variance, diagonalOf(variance, coding.axes))!;
+      this.df = form.rank;
+      this.standardize = form.of;
+    }
+    this.statistic = this.informative ? this.standardize(this.sums) : 0;
+    const spread = this.strata.reduce((most, each) => Math.max(most, each.spread), 0);
+    this.tie = ((10 * rounding) / Math.sqrt(spread) + 1e-12) * Math.max(1, Math.abs(this.statistic));
   }
 
-  /** Whether the scores differ at all. If not, every statistic is 0 and every p-value 1. */
+  /** Whether scores and groups both differ in some stratum. If not, the statistic is 0 and every p-value 1. */
   get informative(): boolean {
-    return this.variance > 1e-18;
+    return this.strata.length > 0;
   }
 
-  /** The sum of score times centred dose, and its standard deviation. */
-  get linear(): { estimate: number; se: number } | undefined {
-    const { contrast } = this;
-    return (
-      contrast && {
-        estimate: dot(contrast, this.totals),
-        se: Math.sqrt(this.variance * dot(contrast.map(square), this.sizes)),
-      }
-    );
+  get linear(): LinearStatistic {
+    const { axes } = this.coding;
+    const variance = new Float64Array(axes * axes);
+    for (const { labels, spread } of this.strata) {
+      const amounts = labels.sizes.map((size) => size * spread);
+      addScatter(variance, axes, labels, amounts);
+    }
+    return { sums: this.sums, variance };
   }
 
-  get df(): number | undefined {
-    return this.contrast ? undefined : this.sizes.length - 1;
-  }
-
-  get statistic(): number {
-    return this.informative ? this.standardizer()(this.totals) : 0;
+  /** The columns of the test's row, but for the p-value. */
+  get observed(): TestResult {
+    return { estimate: this.coding.doses && this.sums[0], se: this.se, statistic: this.statistic, df: this.df };
   }
 
   normal(alternative: Alternative): PValue {
+    const { statistic, df } = this;
     if (!this.informative) return { p: 1 };
-    return {
-      p:
-        this.df === undefined
-          ? normalP(this.statistic, alternative)
-          : chiSquareUpperTail(this.statistic, this.df),
-    };
+    return { p: df === undefined ? normalP(statistic, alternative) : chiSquareUpperTail(statistic, df) };
   }
 
-  *monteCarlo(count: number, alternative: Alternative): Rounds<PValue> {
+  /** Undefined if there are too many permutations. */
+  exact(sides: Sides): PValue | undefined {
     if (!this.informative) return { p: 1 };
-    requireCounts(this.weight);
-    if (sum(this.weight) > MOST_SUBJECTS)
-      throw new InputError({
-        cause: "There are too many subjects to permute.",
-        remedy: "Use inference: normal.",
-      });
-    const subjects = pick(this.centred, rowsOfSubjects(this.weight));
-    const [observed, standardize] = [this.statistic, this.standardizer()];
-    const totals = new Float64Array(this.sizes.length);
-    const permute = (streams: Random[]): Float64Array[] => {
-      const scores = subjects.slice();
-      return streams.map((random) => {
-        const statistic = standardize(this.deal(scores, random, totals));
-        return Float64Array.of(
-          statistic,
-          Number(statistic <= observed + TIE),
-          Number(statistic >= observed - TIE),
-        );
-      });
-    };
-    const fold = sums(([, atMost, atLeast]) =>
-      monteCarloP(atMost, atLeast, count, this.contrast ? alternative : "greater"),
-    );
-    return yield* batches(count, permute, fold, { blockSize: 250, record: recordDraws("statistic") });
-  }
-
-  /** Deals the scores out at random. They sum to 0, so the largest group needs no draws. */
-  private deal(scores: Float64Array, random: Random, totals: Float64Array): Float64Array {
-    const { sizes } = this;
-    let largest = 0;
-    for (let group = 1; group < sizes.length; group++) if (sizes[group] > sizes[largest]) largest = group;
-    random.shuffle(scores, scores.length - sizes[largest]);
-    totals.fill(0);
-    for (let group = 0, next = 0; group < sizes.length; group++) {
-      if (group === largest) continue;
-      for (const end = next + sizes[group]; next < end; next++) totals[group] += scores[next];
-      totals[largest] -= totals[group];
+    const [low, high] = this.bounds(sides);
+    if (this.se === undefined) {
+      const p = exactChance(this.decks(), this.coding.axes, (totals) => this.standardize(totals) >= high);
+      return p === undefined ? undefined : { p: Math.min(1, p) };
     }
-    return totals;
+    const tails = exactTails(this.decks(), [low * this.se, high * this.se], 1e-3 * this.tie * this.se);
+    if (!tails) return undefined;
+    const [less, greater] = this.isAbsolute(sides) ? [1, tails[0] + tails[1]] : tails;
+    return { p: Math.min(1, { less, greater, "two-sided": 2 * Math.min(less, greater) }[this.tail(sides)]) };
   }
 
-  private standardizer(): (totals: Float64Array) => number {
-    const { contrast, sizes, variance, linear } = this;
-    if (contrast && linear) return (totals) => dot(contrast, totals) / linear.se;
-    return (totals) =>
-      totals.reduce((total, value, group) => total + (value * value) / sizes[group], 0) / variance;
+  *monteCarlo(count: number, sides: Sides, record?: Recorder<Float64Array>): Rounds<PValue> {
+    if (!this.informative) return { p: 1 };
+    const [decks, [low, high]] = [this.decks(), this.bounds(sides)];
+    const absolute = this.isAbsolute(sides);
+    const permute = (streams: Random[]): Float64Array[] => {
+      const draw = this.sampler(decks);
+      return streams.map((random) => {
+        const statistic = draw(random);
+        const atLeast = statistic >= high || (absolute && statistic <= low);
+        return Float64Array.of(statistic, Number(statistic <= low), Number(atLeast));
+      });
+    };
+    const fold = sums(([, atMost, atLeast]) => monteCarloP(atMost, atLeast, count, this.tail(sides)));
+    return yield* batches(count, permute, fold, { blockSize: 250, record });
   }
+
+  /** How many of `count` permutations from one stream fall in each tail: for a test inside another round. */
+  countTails(count: number, sides: Sides, random: Random): [atMost: number, atLeast: number] {
+    if (!this.informative) return [count, count];
+    const [draw, [low, high]] = [this.sampler(this.decks()), this.bounds(sides)];
+    const absolute = this.isAbsolute(sides);
+    let [atMost, atLeast] = [0, 0];
+    for (let i = 0; i < count; i++) {
+      const statistic = draw(random);
+      if (statistic <= low) atMost++;
+      if (statistic >= high || (absolute && statistic <= low)) atLeast++;
+    }
+    return [atMost, atLeast];
+  }
+
+  /** Which of the counted tails make the p-value. A chi-square and an absolute value have only the upper one. */
+  tail(sides: Sides): Alternative {
+    return !this.coding.doses || this.isAbsolute(sides) ? "greater" : sides.alternative;
+  }
+
+  private isAbsolute({ alternative, twoSided }: Sides): boolean {
+    return this.coding.doses !== undefined && alternative === "two-sided" && twoSided === "absolute";
+  }
+
+  /** A permutation is in the lower tail up to the first bound, and in the upper one from the second. Ties are in both. */
+  private bounds(sides: Sides): [number, number] {
+    const { statistic, tie } = this;
+    const size = Math.abs(statistic);
+    return this.isAbsolute(sides) ? [tie - size, size - tie] : [statistic + tie, statistic - tie];
+  }
+
+  private decks(): Deck[] {
+    return this.strata.map(({ labels, scores }) => deckOf(labels, scores));
+  }
+
+  private sampler(decks: Deck[]): (random: Random) => number {
+    const dealers = decks.map(dealerOf);
+    const totals = new Float64Array(this.coding.axes);
+    return (random) => {
+      for (let axis = 0; axis < totals.length; axis++) totals[axis] = 0;
+      for (const deal of dealers) deal(random, totals);
+      return this.standardize(totals);
+    };
+  }
+}
+
+function centre({ labels, scores }: ScoredStratum): CentredStratum {
+  const n = sum(labels.sizes);
+  // Measured from one of themselves first, scores with a large common part keep their digits.
+  const shifted = scores.map((score) => score - scores[0]);
+  const mean = dot(shifted, labels.weight) / n;
+  const centred = shifted.map((score) => score - mean);
+  return { labels, scores: centred, spread: dot(centred.map(square), labels.weight) / (n - 1) };
+}
+
+/** In one stratum the chi-square needs no matrix, so any number of groups is cheap. */
+function betweenGroups({ labels, spread }: CentredStratum): (sums: Float64Array) => number {
+  const { sizes, axis, value } = labels;
+  const reference = value.indexOf(0);
+  return (totals) => {
+    let [squares, others] = [0, 0];
+    for (let group = 0; group < sizes.length; group++) {
+      squares += square(totals[axis[group]]) / sizes[group];
+      others += totals[axis[group]];
+    }
+    return (squares + (reference < 0 ? 0 : square(others) / sizes[reference])) / spread;
+  };
 }

@@ -1,4 +1,5 @@
 // Scores for weighted logrank tests from the pooled NPMLE (Fay and Shih 2012, equations 3 to 5).
+import { normalDensity, normalQuantile } from "../../numeric/distributions.ts";
 import type { Coverage } from "../../numeric/innermost.ts";
 import { log } from "../../numeric/math.ts";
 import { tabulate } from "../../numeric/vectors.ts";
@@ -14,6 +15,8 @@ export const SCORE_FAMILIES = {
   finkelstein: (survival: Float64Array): Float64Array =>
     survival.map((share) => (share > 0 ? share * log(share) : 0)),
   wilcoxon: (survival: Float64Array): Float64Array => survival.map((share) => -share * (1 - share)),
+  normal: (survival: Float64Array): Float64Array =>
+    survival.map((share) => (share > 0 && share < 1 ? -normalDensity(normalQuantile(share)) : 0)),
 };
 
 export type ScoreFamily = keyof typeof SCORE_FAMILIES;
@@ -34,4 +37,10 @@ export function rankScores({ first, end }: Coverage, mass: Float64Array, family:
     first.length,
     (i) => (derivative[first[i]] - derivative[end[i]]) / (survival[first[i]] - survival[end[i]]),
   );
+}
+
+/** The score of an event that is known to lie in each cell. */
+export function cellScores(mass: Float64Array, family: ScoreFamily): Float64Array {
+  const first = Int32Array.from(mass.keys());
+  return rankScores({ cells: mass.length, first, end: first.map((cell) => cell + 1) }, mass, family);
 }
