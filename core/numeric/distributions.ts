@@ -1,5 +1,6 @@
 import erfc from "@stdlib/math-base-special-erfc";
 import gammainc from "@stdlib/math-base-special-gammainc";
+import gammaln from "@stdlib/math-base-special-gammaln";
 import cdfOfBeta from "@stdlib/stats-base-dists-beta-cdf";
 import quantileOfNormal from "@stdlib/stats-base-dists-normal-quantile";
 import { exp } from "./math.ts";
@@ -29,4 +30,9 @@ export function chiSquareUpperTail(statistic: number, df: number): number {
 /** The chance of at most this many successes. */
 export function binomialCdf(successes: number, trials: number, probability: number): number {
   return successes >= trials ? 1 : cdfOfBeta(1 - probability, trials - successes, successes + 1);
+}
+
+/** The logarithm of the number of ways to choose k of n. */
+export function logChoose(n: number, k: number): number {
+  return k === 0 || k === n ? 0 : gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1);
 }

@@ -110,7 +110,7 @@ export class Random {
     let c = words[6];
     let d = words[7];
     let total = 0;
-    for (let i = start | 0, end = (start + count) | 0; i < end; ) {
+    for (let i = start | 0, end = (start + count) | 0; i < end;) {
       const sum = (a + d) | 0;
       const word = (((sum << 7) | (sum >>> 25)) + a) | 0;
       const shifted = b << 9;

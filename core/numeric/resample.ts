@@ -52,7 +52,11 @@ export function rowsOfSubjects(frequencies: Float64Array): Int32Array {
  * How many of each row's subjects are among `size` drawn without replacement. Every candidate is marked with the same
  * chance; too many marks become the candidates, too few are kept. The cost does not grow with the frequencies.
  */
-export function drawWithoutReplacement(random: Random, frequencies: Float64Array, size: number): Float64Array {
+export function drawWithoutReplacement(
+  random: Random,
+  frequencies: Float64Array,
+  size: number,
+): Float64Array {
   const drawn = new Float64Array(frequencies.length);
   let candidates = frequencies.slice();
   while (size > 0) {

@@ -25,7 +25,9 @@ export const IMPUTED_TIMES = {
         remedy: "Use inference: normal.",
       });
     // Rounding keeps the midpoints of (0.1, 0.5] and (0.2, 0.4] tied.
-    const time = tabulate(left.length, (i) => Number((right[i] < Infinity ? middle(i) : left[i]).toPrecision(14)));
+    const time = tabulate(left.length, (i) =>
+      Number((right[i] < Infinity ? middle(i) : left[i]).toPrecision(14)),
+    );
     return { time, event: right.map((end) => Number(end < Infinity)) };
   },
 };

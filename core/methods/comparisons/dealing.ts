@@ -47,7 +47,10 @@ export function dealerOf(deck: Deck): Dealer {
 function dealBySubjects({ labels, scores, counts }: Deck, largest: number): Dealer {
   const { sizes, axis, value } = labels;
   if (sum(sizes) > MOST_SUBJECTS)
-    throw new InputError({ cause: "There are too many subjects to permute.", remedy: "Use inference: normal." });
+    throw new InputError({
+      cause: "There are too many subjects to permute.",
+      remedy: "Use inference: normal.",
+    });
   const subjects = pick(scores, rowsOfSubjects(counts));
   return (random, sums) => {
     let rest = 0;

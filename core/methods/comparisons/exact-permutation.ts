@@ -30,11 +30,17 @@ type Front = Map<string, { room: number[]; atoms: Atoms }>;
 const NONE: Atoms = { values: new Float64Array(0), chances: new Float64Array(0) };
 
 function runsOf(decks: Deck[]): Run[] {
-  return decks.flatMap((deck) => Array.from(deck.scores, (score, i) => ({ deck, score, count: deck.counts[i] })));
+  return decks.flatMap((deck) =>
+    Array.from(deck.scores, (score, i) => ({ deck, score, count: deck.counts[i] })),
+  );
 }
 
 /** Visits each way to deal `count` subjects into the groups' room, with its chance, for as long as `visit` says so. */
-function eachDeal(count: number, room: number[], visit: (hand: number[], chance: number) => boolean): boolean {
+function eachDeal(
+  count: number,
+  room: number[],
+  visit: (hand: number[], chance: number) => boolean,
+): boolean {
   const hand = room.map(() => 0);
   const deal = (group: number, left: number, space: number, logChance: number): boolean => {
     if (left === 0) return visit(hand, exp(logChance));
@@ -64,7 +70,7 @@ function merged(into: Atoms, atoms: Atoms, shift: number, chance: number, roundi
   const [old, added] = [into.values.length, atoms.values.length];
   const [values, chances] = [new Float64Array(old + added), new Float64Array(old + added)];
   let size = 0;
-  for (let i = 0, j = 0; i < old || j < added; ) {
+  for (let i = 0, j = 0; i < old || j < added;) {
     const takeOld = j === added || (i < old && into.values[i] <= atoms.values[j] + shift);
     const value = takeOld ? into.values[i] : atoms.values[j] + shift;
     if (size === 0 || value - values[size - 1] > rounding) values[size++] = value;
@@ -81,7 +87,8 @@ function tailOfSum(a: Atoms, b: Atoms, bound: number, sign: 1 | -1): number {
   let [tail, reached, j] = [0, 0, 0];
   for (let i = a.values.length - 1; i >= 0; i--) {
     const value = a.values[at(a, i)];
-    while (j < b.values.length && sign * (value + b.values[at(b, j)]) <= bound) reached += b.chances[at(b, j++)];
+    while (j < b.values.length && sign * (value + b.values[at(b, j)]) <= bound)
+      reached += b.chances[at(b, j++)];
     tail += a.chances[at(a, i)] * (reached / total);
   }
   return tail;
@@ -99,7 +106,8 @@ export function exactTails(
 ): [atMost: number, atLeast: number] | undefined {
   if (decks.some(({ labels }) => labels.sizes.length > MOST_DEPTH)) return undefined;
   let work = 0;
-  const sizeOf = (front: Front): number => sum(Array.from(front.values(), ({ atoms }) => atoms.values.length));
+  const sizeOf = (front: Front): number =>
+    sum(Array.from(front.values(), ({ atoms }) => atoms.values.length));
   const advance = (front: Front, run: Run): Front | undefined => {
     const next: Front = new Map();
     let held = 0;
@@ -128,7 +136,8 @@ export function exactTails(
   let [first, last] = [0, runs.length - 1];
   while (first <= last) {
     // Ends are compared by what they would grow to, so that a large run waits until little room is left.
-    const side = sizeOf(fronts[0]) * (runs[first].count + 1) <= sizeOf(fronts[1]) * (runs[last].count + 1) ? 0 : 1;
+    const side =
+      sizeOf(fronts[0]) * (runs[first].count + 1) <= sizeOf(fronts[1]) * (runs[last].count + 1) ? 0 : 1;
     const next = advance(fronts[side], runs[side === 0 ? first++ : last--]);
     if (!next) return undefined;
     fronts[side] = next;

@@ -27,7 +27,11 @@ export function detailOf(sample: LogrankSample): Detail {
     .flatMap((rows, group) => {
       const intervals = intervalsOf(sample, rows);
       const cells = innermostIntervals(intervals);
-      return stepLayers(stepCdf(cells, solveNpmle(cells, intervals.weight).mass, sample), last, levels[group]);
+      return stepLayers(
+        stepCdf(cells, solveNpmle(cells, intervals.weight).mass, sample),
+        last,
+        levels[group],
+      );
     });
   return { levels, strata: sample.strata.length, curves };
 }
@@ -53,7 +57,8 @@ function verdict(
   if (row.estimate === null)
     return `Test of any difference between ${levels.length} groups: ${pText(row)} (chi-square ${formatNumber(row.statistic)} on ${row.df ?? 0} df; ${how}).`;
   const timing = row.statistic === 0 ? "no earlier" : row.statistic > 0 ? "earlier" : "later";
-  const where = levels.length === 2 ? `in "${levels[1]}" than in "${levels[0]}"` : "in groups with higher values";
+  const where =
+    levels.length === 2 ? `in "${levels[1]}" than in "${levels[0]}"` : "in groups with higher values";
   const sides = alternative === "two-sided" ? alternative : `one-sided, ${alternative}`;
   return `In this sample events came ${timing} ${where}: ${pText(row)} (${sides}; Z = ${formatNumber(row.statistic)}; ${how}).`;
 }

@@ -14,7 +14,13 @@ import type { FittedStratum } from "./logrank-strata.ts";
 import { PermutationTest, type Sides } from "./permutation.ts";
 import type { ScoreFamily } from "./rank-scores.ts";
 import { addEfficientInformation } from "./score-test.ts";
-import { combinedTest, imputer, limitingVariance, logrankOfCells, permutedImputations } from "./within-subject.ts";
+import {
+  combinedTest,
+  imputer,
+  limitingVariance,
+  logrankOfCells,
+  permutedImputations,
+} from "./within-subject.ts";
 
 export const PERMUTATIONS = 9999;
 export const IMPUTATIONS = 999;
@@ -53,7 +59,10 @@ export interface Route {
 }
 
 /** The permutation variance is the scale against which another variance counts as none. */
-function referrer({ test, coding }: Comparison, { alternative }: Sides): (statistic: LinearStatistic) => TestResult {
+function referrer(
+  { test, coding }: Comparison,
+  { alternative }: Sides,
+): (statistic: LinearStatistic) => TestResult {
   const scale = diagonalOf(test.linear.variance, coding.axes);
   return (statistic) => asymptoticTest(statistic, coding, alternative, scale);
 }
@@ -70,7 +79,9 @@ function singleImputation(place: keyof typeof IMPUTED_TIMES): Route {
       for (const { intervals, labels } of strata) {
         if (labels.sizes.length < 2) continue;
         addLogrank(statistic, IMPUTED_TIMES[place](intervals), labels, scores === "wilcoxon");
-        labels.value.forEach((code, g) => (scale[labels.axis[g]] = Math.max(scale[labels.axis[g]], code * code)));
+        labels.value.forEach(
+          (code, g) => (scale[labels.axis[g]] = Math.max(scale[labels.axis[g]], code * code)),
+        );
       }
       return asymptoticTest(statistic, coding, alternative, scale);
     },
@@ -80,7 +91,8 @@ function singleImputation(place: keyof typeof IMPUTED_TIMES): Route {
 export const ROUTES = {
   normal: {
     name: "permutation variance",
-    ifSmall: "the normal approximation is rough. Consider inference: exact, or wsr-permutation if one group is seen more often.",
+    ifSmall:
+      "the normal approximation is rough. Consider inference: exact, or wsr-permutation if one group is seen more often.",
     *run({ test }, { alternative }) {
       return { ...test.observed, ...test.normal(alternative) };
     },
@@ -113,7 +125,8 @@ export const ROUTES = {
       const { strata, coding, test } = comparison;
       const { variance } = emptyStatistic(coding);
       for (const stratum of strata) {
-        if (stratum.labels.sizes.length > 1) addEfficientInformation(variance, coding.axes, stratum, settings.scores);
+        if (stratum.labels.sizes.length > 1)
+          addEfficientInformation(variance, coding.axes, stratum, settings.scores);
       }
       return referrer(comparison, settings)({ sums: test.sums, variance });
     },

@@ -31,7 +31,9 @@ const options = z.strictObject({
     .describe(
       "`sun` and `finkelstein` suit proportional hazards; `wilcoxon` weighs early differences more; `normal` suits lognormal times.",
     ),
-  inference: choiceOf(ROUTES).default("normal").describe("The route to the p-value; the description lists them."),
+  inference: choiceOf(ROUTES)
+    .default("normal")
+    .describe("The route to the p-value; the description lists them."),
   alternative,
   twoSided,
   trend,
@@ -41,7 +43,9 @@ const options = z.strictObject({
     .min(1)
     .max(MOST_REPLICATES)
     .optional()
-    .describe(`How many permutations (${PERMUTATIONS}), or imputations in the \`wsr\` routes (${IMPUTATIONS}).`),
+    .describe(
+      `How many permutations (${PERMUTATIONS}), or imputations in the \`wsr\` routes (${IMPUTATIONS}).`,
+    ),
   permutations: z
     .int()
     .min(1)
@@ -93,7 +97,9 @@ statistic is positive if b has earlier events.`,
   read(input, options) {
     const intervals = readIntervals(input);
     const groups = readGroups(input);
-    const strata = input.has(STRATUM) ? rowsByLevel(input.factor(STRATUM)) : [Array.from(groups.codes.keys())];
+    const strata = input.has(STRATUM)
+      ? rowsByLevel(input.factor(STRATUM))
+      : [Array.from(groups.codes.keys())];
     const sample = { ...intervals, groups, strata, doses: readDoses(input, groups, options) };
     checkStrata(input, sample);
     checkRoute(input, sample, options);
@@ -108,18 +114,28 @@ statistic is positive if b has earlier events.`,
     const sizes = groupSizes(groups.codes, weight, groups.levels.length);
     const comparison = compare(sample, sample.strata, sizes, doses, options);
     const result = yield* route.run({ ...comparison, record: recordDraws("statistic") }, options);
-    const pairs = options.pairwise ? yield* comparePairs(sample, sizes, options) : { rows: [], converged: true };
+    const pairs = options.pairwise
+      ? yield* comparePairs(sample, sizes, options)
+      : { rows: [], converged: true };
 
     const { test, coding, strata } = comparison;
     const totals = test.sums.with(coding.axes > 1 ? coding.reference : 0, -sum(test.sums));
     const estimates: Finding[] = [
       { term: "logrank", series: options.scores, ...result },
-      ...(doses ? [] : groups.levels.map((series, group) => ({ term: "score", series, estimate: totals[group] }))),
+      ...(doses
+        ? []
+        : groups.levels.map((series, group) => ({ term: "score", series, estimate: totals[group] }))),
       ...pairs.rows,
     ];
     return {
       estimates,
-      warnings: warningsOf(estimates, test, doses && sizes.length > 2 && !options.pairwise ? undefined : sizes, sample, options),
+      warnings: warningsOf(
+        estimates,
+        test,
+        doses && sizes.length > 2 && !options.pairwise ? undefined : sizes,
+        sample,
+        options,
+      ),
       detail: () => detailOf(sample),
       n: sum(weight),
       loglik: sum(strata.map(({ fit }) => fit.loglik)),
@@ -134,9 +150,14 @@ statistic is positive if b has earlier events.`,
 function checkStrata(input: Input, { strata, groups, weight }: LogrankSample): void {
   const mixed = strata.filter((rows) => rows.some((row) => groups.codes[row] !== groups.codes[rows[0]]));
   if (mixed.length === 0)
-    input.fail("No stratum has more than one group, so there is nothing to compare.", "Use wider strata, or none.");
+    input.fail(
+      "No stratum has more than one group, so there is nothing to compare.",
+      "Use wider strata, or none.",
+    );
   if (mixed.length < strata.length)
-    input.warn(`${strata.length - mixed.length} of the ${strata.length} strata have one group only, and add nothing to the test.`);
+    input.warn(
+      `${strata.length - mixed.length} of the ${strata.length} strata have one group only, and add nothing to the test.`,
+    );
   if (mixed.some((rows) => sum(rows.map((row) => weight[row])) < 2 - 1e-9))
     input.fail(
       `The weights${strata.length > 1 ? " of a stratum" : ""} add up to fewer than two subjects.`,
@@ -155,7 +176,10 @@ function checkRoute(input: Input, { groups, doses, strata }: LogrankSample, opti
       "Merge groups, or use inference: normal or permutation without strata.",
     );
   if (pairwise && count > MOST_PAIRED_GROUPS)
-    input.fail(`Pairwise comparisons take up to ${MOST_PAIRED_GROUPS} groups, and there are ${count}.`, "Merge groups.");
+    input.fail(
+      `Pairwise comparisons take up to ${MOST_PAIRED_GROUPS} groups, and there are ${count}.`,
+      "Merge groups.",
+    );
   if (route.classical && scores === "normal")
     input.fail(`inference: ${inference} has no normal scores.`, "Use scores: sun or scores: wilcoxon.");
   if (route.imputes && replicates !== undefined && (replicates < 3 || replicates > 100_000))
@@ -184,7 +208,9 @@ function* comparePairs(
   options: LogrankOptions,
 ): Rounds<{ rows: Finding[]; converged: boolean }> {
   const { levels, codes } = sample.groups;
-  const pairs = levels.flatMap((_, first) => [...levels.keys()].slice(first + 1).map((second) => [first, second]));
+  const pairs = levels.flatMap((_, first) =>
+    [...levels.keys()].slice(first + 1).map((second) => [first, second]),
+  );
   const results = yield* all(
     pairs.map(([first, second]) => ({
       key: `${first} ${second}`,

@@ -38,7 +38,8 @@ export function holm(tests: Partial<PValue>[]): Partial<PValue>[] {
     const { p, mcse } = tests[test];
     if (p === undefined) return;
     const factor = ranked.length - rank;
-    if (Math.min(1, factor * p) > largest.p) largest = { p: Math.min(1, factor * p), mcse: mcse && factor * mcse };
+    if (Math.min(1, factor * p) > largest.p)
+      largest = { p: Math.min(1, factor * p), mcse: mcse && factor * mcse };
     adjusted[test] = largest;
   });
   return adjusted;

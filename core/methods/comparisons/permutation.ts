@@ -57,7 +57,8 @@ export class PermutationTest {
     this.sums = new Float64Array(coding.axes);
     for (const { labels, scores } of this.strata) {
       const { group, axis, value, weight } = labels;
-      for (let i = 0; i < scores.length; i++) this.sums[axis[group[i]]] += weight[i] * value[group[i]] * scores[i];
+      for (let i = 0; i < scores.length; i++)
+        this.sums[axis[group[i]]] += weight[i] * value[group[i]] * scores[i];
     }
 
     if (coding.doses) {
@@ -94,7 +95,12 @@ export class PermutationTest {
 
   /** The columns of the test's row, but for the p-value. */
   get observed(): TestResult {
-    return { estimate: this.coding.doses && this.sums[0], se: this.se, statistic: this.statistic, df: this.df };
+    return {
+      estimate: this.coding.doses && this.sums[0],
+      se: this.se,
+      statistic: this.statistic,
+      df: this.df,
+    };
   }
 
   normal(alternative: Alternative): PValue {

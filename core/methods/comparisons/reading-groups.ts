@@ -11,7 +11,9 @@ export const trend = z
 export const twoSided = z
   .enum(["doubled", "absolute"])
   .default("doubled")
-  .describe("A two-sided p-value from permutations: twice the smaller tail, or the chance of a statistic as far from 0.");
+  .describe(
+    "A two-sided p-value from permutations: twice the smaller tail, or the chance of a statistic as far from 0.",
+  );
 
 /** What a signed statistic multiplies each group's scores by; none in a test of any difference. */
 export function readDoses(
@@ -21,9 +23,14 @@ export function readDoses(
 ): number[] | undefined {
   const several = groups.levels.length > 2;
   if (options.trend && !groups.values)
-    input.fail("A test for trend needs groups that are numbers.", "Code the groups by dose, or set trend: false.");
+    input.fail(
+      "A test for trend needs groups that are numbers.",
+      "Code the groups by dose, or set trend: false.",
+    );
   if (options.trend === undefined && several && groups.values)
-    input.warn("The groups are numbers, so the test is for a trend in them. If they are only labels, set trend: false.");
+    input.warn(
+      "The groups are numbers, so the test is for a trend in them. If they are only labels, set trend: false.",
+    );
   const doses = ((options.trend ?? several) ? groups.values : undefined) ?? (several ? undefined : [0, 1]);
   if (!doses && options.alternative !== "two-sided")
     input.fail("A test of several groups has no direction.", "Leave out `alternative`, or test for trend.");

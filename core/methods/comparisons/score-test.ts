@@ -61,7 +61,10 @@ const CURVATURES: Record<ScoreFamily, (survival: Float64Array, mass: Float64Arra
     (share) => share * (1 - share) * (1 - 2 * share),
     (share) => 2 * share - 1,
   ),
-  normal: shiftFamily((share) => -normalQuantile(share) * normalDensity(normalQuantile(share)), normalQuantile),
+  normal: shiftFamily(
+    (share) => -normalQuantile(share) * normalDensity(normalQuantile(share)),
+    normalQuantile,
+  ),
 };
 
 /** Adds a stratum's information on the group effects, less what is spent on estimating its curve. */
@@ -76,11 +79,16 @@ export function addEfficientInformation(
   const curvature = CURVATURES[family](survival, mass);
   const stiffness = new Float64Array(scores.length);
   const used = [...new Set(labels.axis)];
-  const vectors = (): Map<number, Float64Array> => new Map(used.map((axis) => [axis, new Float64Array(cells + 1)]));
+  const vectors = (): Map<number, Float64Array> =>
+    new Map(used.map((axis) => [axis, new Float64Array(cells + 1)]));
   const [cross, pulls] = [vectors(), vectors()];
 
   scores.forEach((score, i) => {
-    const [axis, code, weight] = [labels.axis[labels.group[i]], labels.value[labels.group[i]], labels.weight[i]];
+    const [axis, code, weight] = [
+      labels.axis[labels.group[i]],
+      labels.value[labels.group[i]],
+      labels.weight[i],
+    ];
     const probability = survival[first[i]] - survival[end[i]];
     const bend = (curvature.second[first[i]] - curvature.second[end[i]]) / probability;
     variance[axis * axes + axis] += weight * square(code) * (square(score) - bend);

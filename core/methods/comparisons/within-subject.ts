@@ -56,7 +56,11 @@ export function imputer(strata: FittedStratum[], family: ScoreFamily): Imputer {
 }
 
 /** The ordinary logrank statistic of the drawn cells (Huang, Lee and Yu 2008). */
-export function logrankOfCells(strata: ImputedStratum[], coding: Coding, earlyWeights: boolean): LinearStatistic {
+export function logrankOfCells(
+  strata: ImputedStratum[],
+  coding: Coding,
+  earlyWeights: boolean,
+): LinearStatistic {
   const statistic = emptyStatistic(coding);
   for (const { cells, labels } of strata)
     addLogrank(statistic, { time: cells, event: labels.weight }, labels, earlyWeights);
@@ -71,7 +75,8 @@ function combine(draws: LinearStatistic[], coding: Coding): LinearStatistic {
     addScaled(variance, 1 / draws.length, draw.variance);
     for (let a = 0; a < sums.length; a++) {
       const deviation = (draw.sums[a] - sums[a]) / (draws.length - 1);
-      for (let b = 0; b < sums.length; b++) variance[a * sums.length + b] -= deviation * (draw.sums[b] - sums[b]);
+      for (let b = 0; b < sums.length; b++)
+        variance[a * sums.length + b] -= deviation * (draw.sums[b] - sums[b]);
     }
   }
   return { sums, variance };

@@ -88,6 +88,13 @@ describeShared("against R's interval", () => {
         const { p, mcse } = logrank(rows, { ...options, inference: "permutation", replicates: 99_999 });
         expectClose(p, results.p, 4 * Math.SQRT2 * mcse);
       }
+      if (route === "exact.ce")
+        expectClose(logrank(rows, { ...options, inference: "exact" }).p, results.p, 1e-9);
+      // On the mice the package's information matrix is singular.
+      if (route === "scoretest" && name !== "mice") {
+        const { statistic, df } = logrank(rows, { ...options, inference: "score" });
+        expectClose((df ? statistic : statistic ** 2) / results.statistic["Chi Square"], 1, 2e-5);
+      }
       if (route !== "pclt") continue;
       const result = fit("logrank", rows, options);
       const [row] = rowsOf(result, "logrank");
@@ -117,5 +124,18 @@ describeShared("against R's interval", () => {
     );
     expectClose([sun.p, wilcoxon.p], [0.165, 0.22], 5e-4);
     expectClose(sun.estimate, -4.49, 5e-3);
+  });
+
+  // The paper swaps its two right-end values; these are survival::survdiff's.
+  test.each([
+    ["score", {}, [0.162, 0.213], 5e-4],
+    ["right-end", {}, [0.217477, 0.33677], 1e-6],
+    ["wsr-hly", {}, [0.168, 0.223], 0.015],
+    ["wsr-normal", { replicates: 999 }, [0.165, 0.222], 0.015],
+    ["wsr-permutation", { permutations: 99 }, [0.224, 0.263], 0.015],
+  ])("the bladder tumours by %s", (inference, options, published, tolerance) => {
+    const rows = sharedData("fay-shih-bladder");
+    const found = ["sun", "wilcoxon"].map((scores) => logrank(rows, { scores, inference, ...options }).p);
+    expectClose(found, published, tolerance);
   });
 });
