@@ -16,3 +16,6 @@ export { bracketingVisits } from "./bracketing-visits.ts";
 export { partialRecall } from "./partial-recall.ts";
 export { twoInspections } from "./two-inspections.ts";
 export { watchWindows } from "./watch-windows.ts";
+export { clusteredMeasurements } from "./clustered-measurements.ts";
+export { linkedVisits } from "./linked-visits.ts";
+export { visitSituations } from "./visit-situations.ts";

@@ -35,6 +35,14 @@ const SCHEMES = {
     unequal: [5, 50],
     visits: (persistence, random) => SCHEDULE.filter((time) => random.bernoulli(exp(-time / persistence))),
   },
+  extra: { equal: [1, 1], unequal: [1, 2], visits: (count) => [2, 1].slice(0, count) },
+  // At the default mean, 10% and 20% have had the event by these times.
+  single: { equal: [0.526803, 0.526803], unequal: [0.526803, 1.115718], visits: (time) => [time] },
+  early: {
+    equal: [0.35, 0.35],
+    unequal: [0.2, 0.5],
+    visits: (chance, random) => [random.bernoulli(chance) ? 0.0005 : 0.005],
+  },
 } satisfies Record<string, Scheme>;
 
 const parameters = z.strictObject({
@@ -45,12 +53,12 @@ const parameters = z.strictObject({
   scheme: choiceOf(SCHEMES)
     .default("mixed")
     .describe(
-      "`mixed`: visits at 1 to 10, those at 3 and 10 certain. `continuous`: 1 + Poisson visits, uniform on (0, 10). `decreasing`: visits at 1 to 10, ever more often missed.",
+      "`mixed`: visits at 1 to 10, those at 3 and 10 certain. `continuous`: 1 + Poisson visits, uniform on (0, 10). `decreasing`: visits at 1 to 10, ever more often missed. `extra`: a visit at 2, and perhaps at 1. `single`: one visit, at 0.53 or 1.12. `early`: one visit, at 0.0005 or 0.005, so that events are rare.",
     ),
   visits: z
     .enum(["equal", "unequal"])
     .default("equal")
-    .describe("With `unequal` the treated arm is seen more often."),
+    .describe("With `unequal` the treated arm is seen more often, or if once, at other times."),
 });
 
 function arms({ n, nTreated = n, mean, hazardRatio }: z.output<typeof parameters>): {

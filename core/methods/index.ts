@@ -19,3 +19,5 @@ export { doublyCensored } from "./curves/doubly-censored.ts";
 export { productLimit } from "./curves/product-limit.ts";
 export { kernelDensity } from "./curves/kernel-density.ts";
 export { projection } from "./curves/projection.ts";
+export { clusterPermutation } from "./comparisons/cluster-permutation.ts";
+export { goodnessOfFit } from "./comparisons/goodness-of-fit.ts";

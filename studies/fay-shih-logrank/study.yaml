@@ -1,11 +1,40 @@
+# The bodies of the paper's Tables 2 and 3 are not in published.csv. level.yaml and power.yaml run their situations.
 paper: Fay and Shih (2012), Weighted logrank tests for interval censored data when assessment times depend on treatment
+scale: 1
 
 jobs:
   bladder:
     data: fay-shih-bladder.csv
     methods:
       - { method: logrank, label: PCLT, scores: $scores }
-      - { method: logrank, label: pMC, scores: $scores, inference: permutation }
+      - { method: logrank, label: pMC, scores: $scores, inference: permutation, replicates: 999 }
+      - { method: logrank, label: Score, scores: $scores, inference: score }
+      - { method: logrank, label: wsrMC, scores: $scores, inference: wsr-permutation }
+      - { method: logrank, label: wsrHLY, scores: $scores, inference: wsr-hly }
+      - { method: logrank, label: wsrPCLT, scores: $scores, inference: wsr-normal, replicates: 999 }
+      - {
+          method: logrank,
+          label: REI,
+          scores: { $scores: { sun: wilcoxon, wilcoxon: sun } },
+          inference: right-end,
+        }
+  example1:
+    design: two-arm-visits
+    parameters: { n: 5, scheme: single, visits: unequal }
+    alpha: 0.025
+    methods:
+      - { method: logrank, scores: wilcoxon, inference: exact, alternative: greater }
+  example2:
+    design: two-arm-visits
+    parameters: { n: 50, mean: 1, scheme: extra, visits: unequal }
+    methods:
+      - { method: logrank, label: midpoint, inference: midpoint }
+      - { method: logrank, label: PCLT }
+  example3:
+    design: two-arm-visits
+    parameters: { n: 500, mean: { $q2: { 0.001: 5, 0.01: 0.5 } }, scheme: early, visits: unequal }
+    methods:
+      - { method: logrank, inference: permutation, replicates: 99 }
 
 rules:
   - where: { data: bladder }
@@ -13,6 +42,6 @@ rules:
     term: logrank
     measure: { $quantity: { p_value: p, U: estimate } }
   - { where: { method: all }, label: PCLT }
-  - { where: { method: [REI, Score, wsr*] }, skip: This route to a p-value is not implemented. }
-  - { where: { flag: REI_values_swapped_in_paper }, note: The paper prints its two REI values swapped. }
-  - { where: { example: "*" }, skip: No design generates this example. }
+  - where: { flag: REI_values_swapped_in_paper }
+    note: The paper prints its two REI values swapped, so each is compared with the other scores' test.
+  - { where: { example: "*" }, job: "example${example}", term: logrank, measure: rejection }

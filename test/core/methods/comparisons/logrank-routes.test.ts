@@ -1,3 +1,4 @@
+import { Matrix, solve } from "ml-matrix";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
 import { ROUTES } from "../../../../core/methods/comparisons/logrank-routes.ts";
@@ -5,6 +6,7 @@ import { normalCdf, normalQuantile } from "../../../../core/numeric/distribution
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
+import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const logrank = (rows, options = {}) => rowsOf(fit("logrank", rows, options), "logrank")[0];
 const tiny = { left: [2, 5, 1, 1, 9, 8, 10], right: [3, 6, 7, 7, 12, 10, 13], group: [0, 0, 1, 1, 0, 1, 0] };
@@ -119,7 +121,7 @@ test("pairs are tested by themselves, and adjusted", () => {
 test("says what is wrong", () => {
   expect(fit("logrank", trial, { inference: "midpoint" }).warnings.join()).toContain("not a valid test");
   expect(() => logrank(trial.map((row) => ({ ...row, stratum: row.group })))).toThrow("nothing to compare");
-  const many = generated("two-arm-visits", { n: 100, scheme: "continuous" });
+  const many = Array.from({ length: 900 }, (_, i) => ({ left: i + 1, right: i + 1, group: "abc"[i % 3] }));
   expect(() => logrank(many, { inference: "exact" })).toThrow("too many permutations");
 });
 
@@ -130,4 +132,52 @@ test.each(["exact", "wsr-hly", "wsr-permutation"])("%s runs sharded, with pairs"
     ...quick,
   });
   expect(report).toContain("Holm");
+});
+
+/** The score test of proportional odds of the discrete hazards, from differences of the log-likelihood. */
+function slowSunScoreTest(rows) {
+  const cells = rowsOf(fit("npmle", rows, { interval: "none" }), "mass");
+  const levels = [...new Set(rows.map(({ group }) => group))];
+  const tail = (k) => cells.slice(k).reduce((total, cell) => total + cell.estimate, 0);
+  const logits = cells.slice(0, -1).map((cell, k) => Math.log(cell.estimate / tail(k + 1)));
+  const start = [...logits, ...levels.slice(1).map(() => 0)];
+  const passed = (time) => cells.filter(({ to }) => to <= time).length;
+  const spans = rows.map((row) => [levels.indexOf(row.group), passed(row.left), passed(row.right)]);
+  const loglik = (at) => {
+    const curves = [0, ...at.slice(logits.length)].map((effect) => {
+      let share = 1;
+      return [1, ...logits.map((_, k) => (share /= 1 + Math.exp(at[k] + effect))), 0];
+    });
+    return spans.reduce((total, [g, from, to]) => total + Math.log(curves[g][from] - curves[g][to]), 0);
+  };
+  const h = 2e-3;
+  const moved = (i, a, j, b) => loglik(start.map((value, k) => value + h * (a * (k === i) + b * (k === j))));
+  const score = start.map((_, i) => (moved(i, 1, i, 0) - moved(i, -1, i, 0)) / (2 * h));
+  const information = start.map((_, i) =>
+    start.map(
+      (_, j) =>
+        (moved(i, 1, j, -1) + moved(i, -1, j, 1) - moved(i, 1, j, 1) - moved(i, -1, j, -1)) / (4 * h * h),
+    ),
+  );
+  return solve(new Matrix(information), Matrix.columnVector(score)).dot(Matrix.columnVector(score));
+}
+
+const expectSlowSun = (rows) =>
+  expectClose(logrank(rows, { inference: "score" }).statistic / slowSunScoreTest(rows), 1, 1e-5);
+
+test("Sun's score test of three groups is that of the likelihood", () => {
+  expectSlowSun(threeArms.map(({ left, right, group }) => ({ left, right, group })));
+});
+
+describeShared("the mastitis data", () => {
+  test("Sun's score test is that of the likelihood", () => {
+    const number = (cell) => Number(cell.replace("Inf", "Infinity"));
+    expectSlowSun(
+      sharedData("mastitis").map((row) => ({
+        left: number(row.left),
+        right: number(row.right),
+        group: row.parity,
+      })),
+    );
+  });
 });

@@ -90,8 +90,9 @@ describeShared("against R's interval", () => {
       }
       if (route === "exact.ce")
         expectClose(logrank(rows, { ...options, inference: "exact" }).p, results.p, 1e-9);
-      // On the mice the package's information matrix is singular.
-      if (route === "scoretest" && name !== "mice") {
+      // On the mice the package's information matrix is singular. Its fit to the mastitis data stopped short, which
+      // moves Sun's test in the fourth digit: logrank-routes.test.ts checks that one against the likelihood.
+      if (route === "scoretest" && name !== "mice" && (results.pooledConverged || scores !== "logrank1")) {
         const { statistic, df } = logrank(rows, { ...options, inference: "score" });
         expectClose((df ? statistic : statistic ** 2) / results.statistic["Chi Square"], 1, 2e-5);
       }
@@ -132,7 +133,8 @@ describeShared("against R's interval", () => {
     ["right-end", {}, [0.217477, 0.33677], 1e-6],
     ["wsr-hly", {}, [0.168, 0.223], 0.015],
     ["wsr-normal", { replicates: 999 }, [0.165, 0.222], 0.015],
-    ["wsr-permutation", { permutations: 99 }, [0.224, 0.263], 0.015],
+    // Three standard errors of the difference of two runs.
+    ["wsr-permutation", { permutations: 99 }, [0.224, 0.263], 0.025],
   ])("the bladder tumours by %s", (inference, options, published, tolerance) => {
     const rows = sharedData("fay-shih-bladder");
     const found = ["sun", "wilcoxon"].map((scores) => logrank(rows, { scores, inference, ...options }).p);

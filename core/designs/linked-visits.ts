@@ -1,0 +1,87 @@
+import * as z from "zod";
+import type { Random } from "../numeric/random.ts";
+import { normalCdf, normalDensity, normalQuantile } from "../numeric/distributions.ts";
+import { choiceOf } from "../schema.ts";
+import { defineDesign } from "./design.ts";
+import { type Law, exponentialLaw, truthOf } from "./laws.ts";
+import { sampleSize } from "./parameters.ts";
+
+interface Setting {
+  usualMean: number;
+  law(mean: number): Law;
+  visit(random: Random): number;
+  /** Where time starts. */
+  origin: number;
+}
+
+const EVENTS = {
+  exponential: {
+    usualMean: 1,
+    law: (mean) => exponentialLaw(1 / mean),
+    visit: (random) => random.exponential(1 / 3),
+    origin: 0,
+  },
+  normal: {
+    usualMean: 0,
+    law: (mean) => ({
+      cdf: (time) => normalCdf(time - mean),
+      density: (time) => normalDensity(time - mean),
+      quantile: (probability) => mean + normalQuantile(probability),
+    }),
+    visit: (random) => random.normal(1, 2),
+    origin: -Infinity,
+  },
+} satisfies Record<string, Setting>;
+
+export const linkedVisits = defineDesign({
+  name: "linked-visits",
+  summary: "Each subject is seen at a random time Y and at 2 Y / 3 - 2.5. Columns: left, right.",
+  citation: "Ren (2003)",
+  parameters: z
+    .strictObject({
+      n: sampleSize(200),
+      event: choiceOf(EVENTS)
+        .default("exponential")
+        .describe(
+          "Exponential, with Y exponential of mean 3; or normal of variance 1, with Y normal of mean 1 and variance 4.",
+        ),
+      mean: z
+        .number()
+        .optional()
+        .describe("The mean event time: 1 if exponential and 0 if normal, unless given."),
+      cutoffs: z
+        .array(z.number())
+        .default([])
+        .describe(
+          "For each c, a study reports as `below c` how often the statistic of a goodness-of-fit decision is at most c.",
+        ),
+    })
+    .refine(({ event, mean = 1 }) => event === "normal" || mean > 0, "An exponential mean must be positive"),
+
+  generate({ n, event, mean }, random) {
+    const setting: Setting = EVENTS[event];
+    const law = setting.law(mean ?? setting.usualMean);
+    const [left, right] = [new Float64Array(n).fill(setting.origin), new Float64Array(n).fill(Infinity)];
+    for (let i = 0; i < n; i++) {
+      const [time, later] = [law.quantile(random.uniform()), setting.visit(random)];
+      for (const visit of [later, (2 * later) / 3 - 2.5]) {
+        if (visit < time) left[i] = Math.max(left[i], visit);
+        else right[i] = Math.min(right[i], visit);
+      }
+    }
+    return { left, right };
+  },
+
+  truth: ({ event, mean }, quantity) => truthOf(EVENTS[event].law(mean ?? EVENTS[event].usualMean), quantity),
+
+  measures({ cutoffs }, estimates) {
+    const decision = estimates.find(({ term }) => term === "decision");
+    if (!decision) return {};
+    const below = cutoffs.map((cutoff): [string, number] => [
+      `below ${cutoff}`,
+      Number(decision.statistic! <= cutoff),
+    ]);
+    // A decision with a p-value is counted by the study itself.
+    return Object.fromEntries(decision.p === null ? [["rejection", decision.estimate!], ...below] : below);
+  },
+});

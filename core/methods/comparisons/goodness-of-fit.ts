@@ -1,0 +1,205 @@
+// Are the event times compatible with a given law, or with a family of laws? The Cramér-von Mises distance from the
+// NPMLE has no usable null law, so it is judged by the leveraged bootstrap. Ren (2003).
+import * as z from "zod";
+import type { Input } from "../../data/input.ts";
+import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
+import { InputError } from "../../errors.ts";
+import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
+import type { Layer } from "../../report/figure.ts";
+import { choiceOf } from "../../schema.ts";
+import { formatLevel, formatNumber, formatPercent, listOf } from "../../text.ts";
+import { stepLayers } from "../curves/step-cdf.ts";
+import { type GroupFit, defineMethod } from "../method.ts";
+import { MOST_REPLICATES } from "../options.ts";
+import { curveFigure, pText, perGroup, rowsOf } from "../presenting.ts";
+import { bootstrapTest, leveragedTest } from "./fit-tests.ts";
+import { type Atoms, Misfit, atomsOf } from "./leveraged-bootstrap.ts";
+import { NULL_FAMILIES, type NullFamily } from "./null-laws.ts";
+
+const TESTS = { leveraged: leveragedTest, "leveraged-once": leveragedTest, bootstrap: bootstrapTest };
+
+const options = z.strictObject({
+  family: choiceOf(NULL_FAMILIES).default("exponential").describe("The law to test."),
+  parameters: z
+    .record(z.string(), z.number())
+    .optional()
+    .describe("All the law's parameters, as in `{ rate: 2 }`. Without them the whole family is tested."),
+  estimator: z
+    .enum(["moments", "likelihood"])
+    .optional()
+    .describe(
+      "How parameters are estimated. The leveraged tests of `exponential` and `normal` use the NPMLE's moments by default.",
+    ),
+  inference: choiceOf(TESTS)
+    .default("leveraged")
+    .describe("Ren's test on many samples, or on one; or for current status data a parametric bootstrap."),
+  alpha: z.number().min(1e-6).max(0.97).default(0.05).describe("The level of the test."),
+  resampleSize: z
+    .int()
+    .min(1)
+    .max(100_000)
+    .optional()
+    .describe("The size of a leveraged sample; by default by Ren's rule."),
+  variance: z
+    .enum(["exact", "sampled"])
+    .default("exact")
+    .describe("The variance in that rule: computed, or from 30 samples as in the paper."),
+  replicates: z
+    .int()
+    .min(1)
+    .max(MOST_REPLICATES)
+    .optional()
+    .describe(
+      "Samples for a rejection chance that is too costly to compute exactly (10000), or bootstrap resamples (999).",
+    ),
+});
+
+export type FitOptions = z.output<typeof options>;
+
+export const goodnessOfFit = defineMethod({
+  name: "goodness-of-fit",
+  summary: "Are the event times compatible with a given law, or with a family of laws?",
+  description: `The leveraged bootstrap draws small complete samples from the nonparametric estimate and gives them the Cramér-von
+Mises test. It needs visits that are spread over the whole range of the law. **Its decision is random and its power is
+low**: a sample has about the cube root of n times, so not rejecting says little. At n = 200 the default rejects a true law
+5% to 10% of the time. For current status data prefer \`inference: bootstrap\`, which is not Ren's: it draws new
+data from the law at the same visits, and gives an ordinary p-value.
+
+Parameters: exponential \`rate\`; normal \`mean\`, \`sd\`; weibull and loglogistic \`shape\`, \`scale\` (in units of time);
+lognormal \`meanLog\`, \`sdLog\`; gompertz \`rate\`, \`shape\`; uniform \`start\`, \`end\`, which must be given.
+
+Rows: each parameter; \`distance\`, the integrated squared difference from the law, with n times it as \`statistic\`;
+\`decision\`, 1 to reject and 0 not. The leveraged tests add \`resample_size\` (Ren's m), \`critical_value\`,
+\`rejection_chance\` (Ren's p_n, the chance that one sample rejects; it is not a p-value, and large values speak against the law)
+and \`decision_chance\`, the chance over seeds that these data are rejected. \`leveraged\` rejects when the share of
+\`samples\` (Ren's N) that reject, which is the decision's \`statistic\`, reaches \`threshold\`. With \`leveraged-once\` the
+decision has the one sample's \`statistic\` and its \`p\`, which is as random as the sample.`,
+  data: "Intervals, current status or right-censored times; weights.",
+  citation: "Ren (2003)",
+  example: "{ method: goodness-of-fit, family: weibull }",
+  options,
+
+  read(input, options) {
+    const sample = readIntervals(input);
+    checkLaw(input, options);
+    checkTimes(input, sample, options);
+    return sample;
+  },
+
+  *analyse(sample, options) {
+    const family: NullFamily = NULL_FAMILIES[options.family];
+    const atoms = atomsOf(sample);
+    const parameters = parametersOf(sample, atoms, options);
+    const cdf = parameters && family.cdf(parameters);
+    if (!cdf)
+      throw new InputError({
+        cause: `The data do not determine the parameters of the ${options.family} law.`,
+        remedy: "Give `parameters`, or try another `family`.",
+      });
+    const distanceIn = (other: Intervals): number | undefined => {
+      const own = atomsOf(other);
+      const refitted = parametersOf(other, own, options);
+      const law = refitted && family.cdf(refitted);
+      return law && own.fit.converged ? new Misfit(own.time.map(law), own.mass).distance : undefined;
+    };
+    const { curve, fit } = atoms;
+    const misfit = new Misfit(atoms.time.map(cdf), atoms.mass);
+    const tail = curve.to.at(-1) === Infinity ? curve.mass.at(-1)! : 0;
+    const { rows, warnings } = yield* TESTS[options.inference](
+      { sample, atoms, cdf, misfit, tail, distanceIn },
+      options,
+    );
+
+    const n = sum(sample.weight);
+    const estimates = [
+      ...family.parameters.map((term, i) => ({ term, estimate: parameters[i] })),
+      { term: "distance", estimate: misfit.distance, statistic: n * misfit.distance },
+      ...rows,
+    ];
+    const detail = (): Layer[] => {
+      const [first, last] = finiteRange(sample.left, sample.right, [0]);
+      const x = [first, ...grid(first, last, 200)];
+      return [
+        ...stepLayers(curve, last, "nonparametric"),
+        { mark: "line", series: options.family, x, y: x.map(cdf) },
+      ];
+    };
+    return {
+      estimates,
+      warnings,
+      detail,
+      n,
+      loglik: fit.loglik,
+      converged: fit.converged,
+      iterations: fit.iterations,
+    };
+  },
+
+  present: (fits, options) => ({
+    headline: perGroup(fits, (fit) => verdict(fit, options)),
+    figures: fits.map(({ group, detail }) => ({
+      ...curveFigure(
+        "cdf",
+        detail,
+        "The law under test, over the nonparametric estimate. Inside a shaded box the data do not say where the curve runs.",
+      ),
+      title: group ?? undefined,
+    })),
+  }),
+});
+
+function parametersOf(sample: Intervals, atoms: Atoms, options: FitOptions): number[] | undefined {
+  const family: NullFamily = NULL_FAMILIES[options.family];
+  const given = options.parameters;
+  if (given) return family.parameters.map((name) => given[name]);
+  const estimator =
+    options.estimator ?? (family.moments && options.inference !== "bootstrap" ? "moments" : "likelihood");
+  return estimator === "moments" ? family.moments?.(atoms) : family.likelihood?.(sample);
+}
+
+function checkLaw(input: Input, { family: name, parameters, estimator }: FitOptions): void {
+  const family: NullFamily = NULL_FAMILIES[name];
+  const names = listOf(family.parameters.map((each) => `\`${each}\``));
+  if (!parameters) {
+    if (!family.likelihood)
+      input.fail(`The ${name} law cannot be estimated.`, `Give ${names} in \`parameters\`.`);
+    if (estimator === "moments" && !family.moments)
+      input.fail(`The ${name} law cannot be estimated by moments.`, "Leave out `estimator`.");
+    return;
+  }
+  if (Object.keys(parameters).sort().join() !== family.parameters.toSorted().join())
+    input.fail(
+      `The ${name} law takes ${names} in \`parameters\`.`,
+      "Give just those, or none to test the whole family.",
+    );
+  if (!family.cdf(family.parameters.map((each) => parameters[each])))
+    input.fail(`There is no ${name} law with these \`parameters\`.`, "A rate or a spread must be positive.");
+}
+
+function checkTimes(input: Input, { left, right }: Intervals, { family: name, inference }: FitOptions): void {
+  const family: NullFamily = NULL_FAMILIES[name];
+  if (finiteRange(left, right)[1] === -Infinity)
+    input.fail("No row has a finite end.", "Check the columns of the times.");
+  if (!family.signed && right.some((end) => end <= 0))
+    input.fail(
+      `Some events came by time 0, which the ${name} law does not allow.`,
+      "Use family: normal, or measure time from an earlier start.",
+    );
+  if (
+    inference === "bootstrap" &&
+    left.some((start, i) => Number.isFinite(start) === Number.isFinite(right[i]))
+  )
+    input.fail(
+      "The parametric bootstrap needs every subject's visits, so it takes only current status data: one finite end in each row.",
+      "Leave out `inference`.",
+    );
+}
+
+function verdict(fit: GroupFit, { family, parameters, alpha, inference }: FitOptions): string {
+  const value = (term: string): number | null => rowsOf(fit, term)[0].estimate;
+  const law = parameters ? `given ${family} law` : `${family} family`;
+  const outcome = `${value("decision") ? "rejected" : "did not reject"} the ${law} at the ${formatLevel(alpha)} level`;
+  if (inference === "bootstrap")
+    return `A parametric bootstrap ${outcome}: ${pText(rowsOf(fit, "decision")[0])}.`;
+  return `A randomised test ${outcome}; over seeds it rejects these data ${formatPercent(value("decision_chance"))} of the time. One sample of ${formatNumber(value("resample_size"))} from the estimate rejects with chance ${formatPercent(value("rejection_chance"))}, against about ${formatLevel(alpha)} if the law fits.`;
+}

@@ -1,0 +1,7 @@
+# Which law suits the times of infection? Read the rejection chances and the plots: the decisions are random.
+title: HIV infection in haemophiliacs
+data: data/hiv-haemophilia.csv
+methods:
+  - { method: goodness-of-fit, label: exponential, family: exponential }
+  - { method: goodness-of-fit, label: normal, family: normal }
+  - { method: goodness-of-fit, label: weibull, family: weibull }

@@ -1,0 +1,13 @@
+# The paper's Table 2, which has 10000 replicates.
+title: Level of seven logrank tests in sixteen situations
+design: visit-situations
+vary: { situation: [1a, 1b, 1c, 1d, 1e, 2a, 2b, 2c, 2d, 2e, 3a, 3b, 3c, 3d, 3e, "4"] }
+replicates: 1000
+methods:
+  - { method: logrank, label: REI, inference: right-end }
+  - { method: logrank, label: pMC, inference: permutation, replicates: 299 }
+  - { method: logrank, label: PCLT }
+  - { method: logrank, label: Score, inference: score }
+  - { method: logrank, label: wsrMC, inference: wsr-permutation, replicates: 299, permutations: 299 }
+  - { method: logrank, label: wsrHLY, inference: wsr-hly, replicates: 299 }
+  - { method: logrank, label: wsrPCLT, inference: wsr-normal, replicates: 299 }
