@@ -65,7 +65,7 @@ test.each(["mean", "t"])("the 6-tens rule lands on the exhaustive p-value of %s"
 // Table 3, with support points at normal quantiles where the paper drew them at random.
 test.each([
   [100, 0.415, 1.9e-5],
-  [10_000, 0.04, 1.9e-6],
+  [10_000, 0.04, 1.7e-6],
 ])("the 6-tens rule up to %i resamples leaves the paper's share unresolved", (most, unresolved, variance) => {
   const random = Random.fromSeed(1);
   const ratios = Array.from({ length: 20_000 }, (_, k) => {

@@ -135,7 +135,7 @@ test.each(["exact", "wsr-hly", "wsr-permutation"])("%s runs sharded, with pairs"
 });
 
 /** The score test of proportional odds of the discrete hazards, from differences of the log-likelihood. */
-function slowSunScoreTest(rows) {
+function slowSunScoreTest(rows, h) {
   const cells = rowsOf(fit("npmle", rows, { interval: "none" }), "mass");
   const levels = [...new Set(rows.map(({ group }) => group))];
   const tail = (k) => cells.slice(k).reduce((total, cell) => total + cell.estimate, 0);
@@ -150,7 +150,6 @@ function slowSunScoreTest(rows) {
     });
     return spans.reduce((total, [g, from, to]) => total + Math.log(curves[g][from] - curves[g][to]), 0);
   };
-  const h = 2e-3;
   const moved = (i, a, j, b) => loglik(start.map((value, k) => value + h * (a * (k === i) + b * (k === j))));
   const score = start.map((_, i) => (moved(i, 1, i, 0) - moved(i, -1, i, 0)) / (2 * h));
   const information = start.map((_, i) =>
@@ -162,8 +161,10 @@ function slowSunScoreTest(rows) {
   return solve(new Matrix(information), Matrix.columnVector(score)).dot(Matrix.columnVector(score));
 }
 
-const expectSlowSun = (rows) =>
-  expectClose(logrank(rows, { inference: "score" }).statistic / slowSunScoreTest(rows), 1, 1e-5);
+function expectSlowSun(rows) {
+  const extrapolated = (4 * slowSunScoreTest(rows, 0.01) - slowSunScoreTest(rows, 0.02)) / 3;
+  expectClose(logrank(rows, { inference: "score" }).statistic / extrapolated, 1, 2e-6);
+}
 
 test("Sun's score test of three groups is that of the likelihood", () => {
   expectSlowSun(threeArms.map(({ left, right, group }) => ({ left, right, group })));
