@@ -9,8 +9,8 @@ jobs:
       - { method: logrank, label: PCLT, scores: $scores }
       - { method: logrank, label: pMC, scores: $scores, inference: permutation, replicates: 999 }
       - { method: logrank, label: Score, scores: $scores, inference: score }
-      - { method: logrank, label: wsrMC, scores: $scores, inference: wsr-permutation }
-      - { method: logrank, label: wsrHLY, scores: $scores, inference: wsr-hly }
+      - { method: logrank, label: wsrMC, scores: $scores, inference: wsr-permutation, replicates: 999 }
+      - { method: logrank, label: wsrHLY, scores: $scores, inference: wsr-hly, replicates: 999 }
       - { method: logrank, label: wsrPCLT, scores: $scores, inference: wsr-normal, replicates: 999 }
       - {
           method: logrank,

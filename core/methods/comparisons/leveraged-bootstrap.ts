@@ -2,7 +2,7 @@
 // Cramér-von Mises test. It must be so small that the NPMLE's own error does not show in it.
 import type { Intervals } from "../../data/shapes/intervals.ts";
 import { cramerVonMisesCritical } from "../../numeric/cramer-von-mises.ts";
-import { binomialUpperTail, normalQuantile } from "../../numeric/distributions.ts";
+import { binomialCdf, normalQuantile } from "../../numeric/distributions.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
 import { clamp, exp, log, square } from "../../numeric/math.ts";
 import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
@@ -150,5 +150,5 @@ export function repeatedTest(single: number, alpha: number): RepeatedTest {
   const wanted = (single * (1 - single) * square(margin + normalQuantile(alpha))) / square(alpha - single);
   const samples = Math.floor(clamp(wanted, 1, MOST_SAMPLES));
   const threshold = alpha + margin * Math.sqrt((alpha * (1 - alpha)) / samples);
-  return { samples, threshold, chance: binomialUpperTail(Math.ceil(threshold * samples), samples, single) };
+  return { samples, threshold, chance: 1 - binomialCdf(Math.ceil(threshold * samples) - 1, samples, single) };
 }
