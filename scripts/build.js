@@ -1,4 +1,5 @@
 // Builds dist/: the library, the command and the worker, around chunks that hold the core once.
+// `--lambda` adds the functions for AWS; `--no-types` leaves out the declarations.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
@@ -57,6 +58,26 @@ await build({
   chunkNames: "chunks/[name]-[hash]",
   define,
 });
+
+// The functions have the same `define`, and so the same run ids and blocks, as the command.
+if (process.argv.includes("--lambda")) {
+  rmSync("dist/lambda", { recursive: true, force: true });
+  await build({
+    ...bundling,
+    entryPoints: ["infra/aws/lambda/*.ts"],
+    outdir: "dist/lambda",
+    outExtension: { ".js": ".mjs" },
+    target: "node24",
+    external: [],
+    // The SDK's modules can be shaken, which shortens a cold start.
+    mainFields: ["module", "main"],
+    minifyWhitespace: true,
+    lineLimit: 200,
+    splitting: true,
+    chunkNames: "chunks/[name]-[hash]",
+    define,
+  });
+}
 
 if (!process.argv.includes("--no-types")) {
   rmSync("dist/types", { recursive: true, force: true });

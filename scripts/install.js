@@ -1,6 +1,9 @@
 // Installs from the lockfile unless that is done already, so that `npm start` and `npm test` work on a fresh clone.
+// The argument is the folder of another package than the project's own.
 import { execSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
+
+process.chdir(process.argv[2] ?? ".");
 
 const json = (path) => JSON.parse(readFileSync(path, "utf8"));
 const { dependencies, devDependencies } = json("package.json");

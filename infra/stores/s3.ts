@@ -72,7 +72,7 @@ export class S3Store implements Store {
   async put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean> {
     const command = new PutObjectCommand({
       ...this.at(key),
-      Body: body,
+      Body: typeof body === "string" ? Buffer.from(body) : body,
       ContentType: CONTENT_TYPES[key.slice(key.lastIndexOf(".") + 1)],
       ...(expected === null ? { IfNoneMatch: "*" } : { IfMatch: expected }),
     });

@@ -1,0 +1,4 @@
+import { plan } from "../../../functions/plan.ts";
+import { step } from "../step.ts";
+
+export const handler = step("plan", plan);

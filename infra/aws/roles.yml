@@ -1,0 +1,249 @@
+# One role a function. None may write to inbox/ or scheduled/, and only those that open runs may read there.
+Resources:
+  IngestRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: &lambda
+        Version: "2012-10-17"
+        Statement:
+          - { Effect: Allow, Principal: { Service: lambda.amazonaws.com }, Action: sts:AssumeRole }
+      Policies:
+        - PolicyName: ingest
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt IngestLogGroup.Arn
+              # Without this, S3 answers for a missing key that access is denied.
+              - &list
+                Effect: Allow
+                Action: s3:ListBucket
+                Resource: !GetAtt Bucket.Arn
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/inbox/*
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject]
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/status.json
+                  - !Sub ${Bucket.Arn}/results/*/latest.json
+                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/runs/*/snapshot.bin
+              - Effect: Allow
+                Action: s3:DeleteObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/status.json
+              - &start
+                Effect: Allow
+                Action: states:StartExecution
+                Resource: !Ref StateMachine
+              - &deadLetters
+                Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt DeadLetters.Arn
+              - &publish
+                Fn::If:
+                  - HasTopic
+                  - { Effect: Allow, Action: sns:Publish, Resource: !Ref Topic }
+                  - !Ref AWS::NoValue
+
+  ScheduleRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: schedule
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt ScheduleLogGroup.Arn
+              - *list
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/scheduled/*
+                  - !Sub ${Bucket.Arn}/inbox/*
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject]
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/status.json
+                  - !Sub ${Bucket.Arn}/results/*/latest.json
+                  - !Sub ${Bucket.Arn}/results/scheduled/*/schedule.json
+                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/runs/*/snapshot.bin
+              - Effect: Allow
+                Action: s3:DeleteObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/scheduled/*/status.json
+              - *start
+              - *deadLetters
+              - *publish
+
+  PlanRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: plan
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt PlanLogGroup.Arn
+              - *list
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject]
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/status.json
+                  - !Sub ${Bucket.Arn}/work/runs/*
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/blocks/*
+
+  ShardRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: shard
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt ShardLogGroup.Arn
+              - *list
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/status.json
+                  - !Sub ${Bucket.Arn}/work/runs/*
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/blocks/*
+                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*
+
+  ReduceRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: reduce
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt ReduceLogGroup.Arn
+              - *list
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/blocks/*
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject]
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*
+                  - !Sub ${Bucket.Arn}/work/runs/*
+              - Effect: Allow
+                Action: s3:DeleteObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/replicates/*
+
+  FailRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: fail
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt FailLogGroup.Arn
+              - *list
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/error-*
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject]
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/status.json
+                  - !Sub ${Bucket.Arn}/results/*/latest.json
+
+  EndedRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: ended
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: !GetAtt EndedLogGroup.Arn
+              - *list
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/error-*
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject]
+                Resource:
+                  - !Sub ${Bucket.Arn}/results/*/status.json
+                  - !Sub ${Bucket.Arn}/results/*/latest.json
+                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
+              - *deadLetters
+              - *publish
+
+  StateMachineRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal: { Service: states.amazonaws.com }
+            Action: sts:AssumeRole
+            Condition: { StringEquals: { aws:SourceAccount: !Ref AWS::AccountId } }
+      Policies:
+        - PolicyName: state-machine
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: lambda:InvokeFunction
+                Resource:
+                  - !GetAtt PlanLambdaFunction.Arn
+                  - !GetAtt ShardLambdaFunction.Arn
+                  - !GetAtt ReduceLambdaFunction.Arn
+                  - !GetAtt FailLambdaFunction.Arn
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${Bucket.Arn}/work/runs/*/shards-*.json
+              # A Distributed Map runs its shards as executions of the machine itself. A Ref would be circular.
+              - Effect: Allow
+                Action: states:StartExecution
+                Resource: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${self:service}-${sls:stage}
+              - Effect: Allow
+                Action: [states:DescribeExecution, states:StopExecution]
+                Resource:
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${self:service}-${sls:stage}:*
+                  - !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${self:service}-${sls:stage}/*

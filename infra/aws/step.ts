@@ -1,0 +1,55 @@
+// The functions that the state machine calls.
+import { randomUUID } from "node:crypto";
+import { explain } from "../../events/aws.ts";
+import { toFailure } from "../../events/failures.ts";
+import { keys } from "../../events/keys.ts";
+import {
+  type Failure,
+  type RunMessage,
+  type ShardMessage,
+  failure,
+  runMessage,
+} from "../../events/messages.ts";
+import { callCost } from "../../functions/shared/cost.ts";
+import { recordSpending } from "../../functions/shared/spending.ts";
+import { type Store, getJson, putJson } from "../../functions/shared/store.ts";
+import { type Handler, type Lambda, StoredError, lambda } from "./runtime.ts";
+
+/** Records what the call cost. An error goes to the bucket, and only its name and key to the state machine. */
+export function step<Result>(name: string, handler: Handler<Result>): Lambda<Result> {
+  return lambda(async (event, context) => {
+    const { store, budget } = context;
+    const message = runMessage.parse(event);
+    const started = performance.now();
+    const record = (as: string): Promise<void> => {
+      const spans = (event as Partial<ShardMessage>).tasks?.length ?? 1;
+      return recordSpending(
+        store,
+        message,
+        as,
+        callCost((performance.now() - started) / 1000, spans, budget.memoryMb),
+      );
+    };
+    try {
+      const result = await handler(event, context);
+      await record(name);
+      return result;
+    } catch (error) {
+      const file = `error-${randomUUID()}.json`;
+      await Promise.all([putJson(store, keys.note(message, file), toFailure(error)), record("failed")]);
+      throw new StoredError(keys.note(message, file), error);
+    }
+  });
+}
+
+/** Why a step ended: what it stored, or else what AWS says. */
+export async function failureOf(
+  store: Store,
+  message: RunMessage,
+  name: string,
+  cause?: string | null,
+): Promise<Failure> {
+  const file = cause?.match(/error-[\da-f-]{36}\.json/)?.[0];
+  const stored = file === undefined ? undefined : await getJson(store, keys.note(message, file), failure);
+  return stored ?? explain(name, cause);
+}

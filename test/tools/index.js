@@ -1,0 +1,10 @@
+// Imports resolve here to this package's modules. The interpreter expects a newer Node than the project needs.
+Promise.withResolvers ??= () => {
+  const parts = {};
+  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }));
+  return parts;
+};
+
+export const interpreter = () => import("aws-local-stepfunctions");
+export const statesValidator = () => import("asl-validator");
+export const templateValidator = () => import("@aws/cloudformation-validate");
