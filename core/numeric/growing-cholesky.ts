@@ -1,6 +1,7 @@
 /** The Cholesky factor of a matrix that gains and loses one row and column at a time, each change costing O(size^2). */
 export class GrowingCholesky {
-  private readonly rows: Float64Array[] = [];
+  // Plain arrays: small typed ones cost more to allocate than to use.
+  private readonly rows: number[][] = [];
 
   /**
    * `entries` is the new last row of the matrix, ending on the diagonal. A row that depends on the others gets a tiny
@@ -8,7 +9,7 @@ export class GrowingCholesky {
    */
   append(entries: ArrayLike<number>): void {
     const last = this.rows.length;
-    const row = Float64Array.from(entries);
+    const row = Array.from(entries);
     this.forward(row);
     const floor = 1e-14 * row[last] || 1e-150;
     for (let k = 0; k < last; k++) row[last] -= row[k] * row[k];
@@ -20,7 +21,7 @@ export class GrowingCholesky {
   remove(index: number): void {
     const { rows } = this;
     rows.splice(index, 1);
-    const [cosines, sines] = [new Float64Array(rows.length), new Float64Array(rows.length)];
+    const [cosines, sines] = [rows.map(() => 1), rows.map(() => 0)];
     for (let i = index; i < rows.length; i++) {
       const row = rows[i];
       for (let k = index; k < i; k++) {
@@ -35,8 +36,8 @@ export class GrowingCholesky {
     }
   }
 
-  solve(b: ArrayLike<number>): Float64Array {
-    const x = Float64Array.from(b);
+  solve(b: ArrayLike<number>): number[] {
+    const x = Array.from(b);
     this.forward(x);
     for (let i = this.rows.length - 1; i >= 0; i--) {
       const row = this.rows[i];
@@ -46,7 +47,7 @@ export class GrowingCholesky {
     return x;
   }
 
-  private forward(x: Float64Array): void {
+  private forward(x: number[]): void {
     for (let i = 0; i < this.rows.length; i++) {
       const row = this.rows[i];
       let rest = x[i];

@@ -2,8 +2,8 @@
 import type { BSplineBasis } from "../../numeric/bspline.ts";
 import { invertSymmetric } from "../../numeric/cholesky.ts";
 import { log, log1p } from "../../numeric/math.ts";
-import { maximise } from "../../numeric/newton.ts";
-import { tabulate } from "../../numeric/vectors.ts";
+import { type Maximum, maximise } from "../../numeric/newton.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 import { FineGrayLikelihood, type SieveDerivatives, type SieveRows } from "./fine-gray-likelihood.ts";
 
 export interface CauseFit {
@@ -34,7 +34,7 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
       low;
     lower.fill(0, splineStart[own] + 1, splineStart[own + 1]);
   });
-  const maximum = maximise((parameters) => likelihood.evaluate(parameters), start, { lower, maxIterations });
+  const maximum = climb(likelihood, rows, start, { lower, maxIterations });
   const { outer } = likelihood.evaluate(maximum.parameters);
 
   const [count, effects] = [rows.columns.length, splineStart[0]];
@@ -52,6 +52,32 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
     };
   });
   return { causes, loglik: maximum.value, converged: maximum.converged, iterations: maximum.iterations };
+}
+
+/**
+ * Censored rows are all that keeps the incidences' sum below 1. Where they weigh little beside the events, Newton's method runs
+ * up against that wall and crawls along it. It then starts again as an interior point method: their weights begin high, and fall.
+ */
+function climb(
+  likelihood: FineGrayLikelihood,
+  { weight, cause }: SieveRows,
+  start: Float64Array,
+  { lower, maxIterations }: { lower: Float64Array; maxIterations: number },
+): Maximum {
+  let iterations = 0;
+  const run = (from: Float64Array, weights: Float64Array, most: number): Maximum => {
+    const settings = { lower, maxIterations: Math.min(most, maxIterations - iterations) };
+    const found = maximise((parameters) => likelihood.evaluate(parameters, weights), from, settings);
+    return { ...found, iterations: (iterations += found.iterations) };
+  };
+  const direct = run(start, weight, 60);
+  if (direct.converged || iterations === maxIterations) return direct;
+  let from = start;
+  for (let floor = sum(weight) / 10; weight.some((each, row) => cause[row] < 0 && each < floor); floor /= 4) {
+    const raised = weight.map((each, row) => (cause[row] < 0 ? Math.max(each, floor) : each));
+    from = run(from, raised, 15).parameters;
+  }
+  return run(from, weight, maxIterations);
 }
 
 /**

@@ -90,9 +90,9 @@ export class FineGrayLikelihood {
     return summed;
   }
 
-  evaluate(parameters: Float64Array): SieveDerivatives {
+  evaluate(parameters: Float64Array, weight = this.rows.weight): SieveDerivatives {
     const { size, width, termStart, index, regressor, touched, touchedStart } = this;
-    const { cause, weight } = this.rows;
+    const { cause } = this.rows;
     const coefficients = this.coefficients(parameters);
     const [gradient, score] = [new Float64Array(size), new Float64Array(size)];
     const [outer, information] = [new Float64Array(size * size), new Float64Array(size * size)];
