@@ -47,7 +47,8 @@ const RANDOM_VISITS = [0, 1, 1, 2, 3, 3, 3, 4, 4, 4];
 
 export const groupedCauses = defineDesign({
   name: "grouped-causes",
-  summary: "Competing risks seen once, at one of five times. Columns: time, cause, count.",
+  summary:
+    "Competing risks seen once, at one of five times. Columns: time, cause, count. `mean_se_<cause>_<time>` is the mean standard error.",
   citation: "Koley and Dewanji (2016)",
   parameters: z.strictObject({
     n: sampleSize(1500),
@@ -86,6 +87,10 @@ export const groupedCauses = defineDesign({
   },
 
   truth: ({ event }, quantity) => incidenceTruth(SETTINGS[event].causes, quantity),
+  measures: (_, estimates) =>
+    Object.fromEntries(
+      estimates.flatMap(({ series, at, se }) => (se === null ? [] : [[`mean_se_${series}_${at}`, se]])),
+    ),
   reading: () => ({ censoring: "current-status", columns: { weight: "count" } }),
   options: ({ event }) => ({ at: SETTINGS[event].times }),
 });

@@ -15,7 +15,7 @@ function jointSurvival(alpha: number, first: number, second: number): number {
 export const claytonPairs = defineDesign({
   name: "clayton-pairs",
   summary:
-    "Two exponential times of rate 0.5, their survival functions joined by Clayton's copula; two visits for each. Columns: left1, right1, left2, right2.",
+    "Two exponential times of rate 0.5, their survival functions joined by Clayton's copula; two visits for each. Columns: left1, right1, left2, right2. `surface_bias` and `surface_mse` are means over the reported points of the joint survival function; `mean_se_alpha` and `mean_se_tau` are mean standard errors.",
   citation: "Wu and Gao (2011)",
   parameters: z.strictObject({
     n: sampleSize(200),
@@ -51,12 +51,13 @@ export const claytonPairs = defineDesign({
     }[term];
   },
 
-  /** Means over the reported points of the joint survival function. */
   measures({ alpha }, estimates): Record<string, number> {
     const errors = estimates
       .filter(({ term, at2 }) => term === "survival" && at2 !== null)
       .map(({ estimate, at, at2 }) => estimate! - jointSurvival(alpha, at!, at2!));
+    const ses = estimates.flatMap(({ term, se }) => (se === null ? [] : [[`mean_se_${term}`, se] as const]));
     return {
+      ...Object.fromEntries(ses),
       surface_bias: sum(errors) / errors.length,
       surface_mse: sum(errors.map(square)) / errors.length,
     };
