@@ -18,6 +18,11 @@ jobs:
         pilot: 370.1
         resampleFrom: { $bootstrap: { MLE: npmle, SMLE: smle } }
         replicates: 10000
+  actg181:
+    data: actg181.csv
+    columns: { left1: cmv_left, right1: cmv_right, left2: mac_left, right2: mac_right }
+    closed: both
+    methods: [bivariate-npmle]
   rubella:
     data: rubella.csv
     methods:
@@ -56,6 +61,7 @@ rules:
   - where: { method: [Chernoff, LR_limit, boundary_kernel] }
     skip: A constant of a limit law or of a kernel, and not the result of a job.
 
-  - { where: { table: "7.2" }, skip: No job computes this table. }
-  - { where: { table: "7.3" }, skip: A timing on the authors' machine. }
+  - { where: { table: "7.2" }, job: actg181, term: mass, at: $cmv, at2: $mac, measure: estimate }
+  - where: { table: "7.3" }
+    skip: A timing on the authors' machine. The benchmark times `competing-risks` on this design.
   - { where: { table: ["9.1", "9.2", "9.3", "9.4", "9.5"] }, skip: No job computes this table. }
