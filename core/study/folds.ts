@@ -3,7 +3,7 @@ import { addScaled } from "../numeric/vectors.ts";
 /** How a round's draws become its value: each block is summarised alone, and the parts are merged in index order. */
 export interface Fold<Draw, Value, Part> {
   summarise(draws: Draw[]): Part;
-  /** May change and return `total`. */
+  /** May change and return `total`, which is plain data: it may have been stored since the last merge. */
   merge(total: Part, next: Part): Part;
   finish(total: Part): Value;
 }

@@ -63,13 +63,9 @@ function judgeOf({ job, design }: Setting, { parameters }: Scenario, step: Step)
 function tallyFold(judges: Judge[], reference: number, earlier?: Tally[]): Fold<Attempt[], Tally[], Tally[]> {
   const merge = (total: Tally[], next: Tally[]): Tally[] =>
     total.map((tally, m) => mergeTallies(tally, next[m]));
-  const continued = new WeakSet<Tally>();
-  const resume = (first: Tally[]): Tally[] => {
-    if (!earlier || continued.has(first[0])) return first;
-    const total = merge(structuredClone(earlier), first);
-    continued.add(total[0]);
-    return total;
-  };
+  // A total may be stored and taken up by another process, so its own size has to say whether it holds `earlier` yet.
+  const resume = (total: Tally[]): Tally[] =>
+    earlier && total[0].replicates <= BLOCK_SIZE ? merge(structuredClone(earlier), total) : total;
   return {
     summarise(trials) {
       const sides = judges.map((judge, m) => ({ judge, attempts: trials.map((attempts) => attempts[m]) }));
