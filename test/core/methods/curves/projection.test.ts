@@ -91,7 +91,8 @@ test("reweighting is refitting", () => {
 test("the curve and its limits fall, and lie near the truth", () => {
   const result = run(sample, { interval: "bootstrap", replicates: 200 });
   for (const column of ["estimate", "lower", "upper"]) {
-    const values = columnOf(result, "survival", column);
+    const values = columnOf(result, "survival", column).filter((value) => value !== null);
+    expect(values.length).toBeGreaterThan(90);
     expect(values.every((value, i) => value >= 0 && value <= (values[i - 1] ?? 1) + 1e-12)).toBe(true);
   }
   expectClose(
@@ -114,6 +115,7 @@ test("on current status data, one visit gives what both do", () => {
 
 test("warns or refuses where its assumptions fail", () => {
   expect(run(sample.map(({ left, right }) => ({ left, right }))).warnings.join()).toMatch(/biased/);
+  expect(run(tiny, { scale: 1 }).warnings.join()).toMatch(/whatever the data say/);
   expect(run(sample, { scale: 0.1 }).warnings.join()).toMatch(/died out/);
   expect(run(sample, { at: [1, 9] }).warnings.join()).toMatch(/no estimate at 9/);
   expect(() => run(sample, { densityBound: 2, scale: 1, dimension: 5 })).toThrow(/stable fit/);
