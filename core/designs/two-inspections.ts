@@ -2,7 +2,7 @@ import * as z from "zod";
 import { clamp, pow, square } from "../numeric/math.ts";
 import type { Random } from "../numeric/random.ts";
 import { findRoot } from "../numeric/roots.ts";
-import { grid } from "../numeric/vectors.ts";
+import { finiteRange, grid, sum } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
 import { type Law, logNormalLaw, truthOf, weibullLaw } from "./laws.ts";
@@ -71,7 +71,7 @@ const SCHEDULES = {
 export const twoInspections = defineDesign({
   name: "two-inspections",
   summary:
-    "Two recorded visits on (0, 4). Columns: visit1, visit2, left, right, and the uncensored time in latent.",
+    "Two recorded visits on (0, 4). Columns: visit1, visit2, left, right, and the uncensored time in latent. The measure grid_mse is a curve's mean squared error from the first visit to the last at which someone was event-free.",
   citation: "Bouaziz, Brunel and Comte (2019)",
   parameters: z.strictObject({
     n: sampleSize(300),
@@ -99,4 +99,18 @@ export const twoInspections = defineDesign({
 
   truth: ({ event }, quantity) => truthOf(EVENTS[event], quantity),
   options: () => ({ at: grid(0, END, 100) }),
+
+  measures({ event }, estimates, _, data) {
+    const [first, second, right] = ["visit1", "visit2", "right"].map(
+      (name) => data.column(name) as Float64Array,
+    );
+    const [from, to] = [
+      finiteRange(first)[0],
+      finiteRange(second.filter((__, i) => right[i] === Infinity))[1],
+    ];
+    const errors = estimates
+      .filter(({ term, at }) => (term === "cdf" || term === "survival") && at! >= from && at! <= to)
+      .map((row) => square((row.estimate ?? NaN) - truthOf(EVENTS[event], row)!));
+    return { grid_mse: sum(errors) / errors.length };
+  },
 });
