@@ -1,5 +1,5 @@
 paper: Bouaziz, Brunel and Comte (2019), Nonparametric survival function estimation for data subject to interval censoring case 2
-scale: 3
+scale: 1
 
 jobs:
   errors:
