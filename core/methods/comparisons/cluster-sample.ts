@@ -14,7 +14,7 @@ import { readGroups } from "../../data/shapes/groups.ts";
 import { dot, pick, sum } from "../../numeric/vectors.ts";
 import { listOf, plural } from "../../text.ts";
 import type { ClusterOptions } from "./cluster-permutation.ts";
-import { orthonormalBasis, residuals } from "./cluster-scores.ts";
+import { residuals } from "./cluster-scores.ts";
 import { readDoses, rowsByLevel } from "./reading-groups.ts";
 
 export interface ClusterSample {
@@ -123,9 +123,7 @@ function checkCovariates(input: Input, { scores, clusters, groups, doses, covari
     );
   if (!doses) return;
   const dose = pick(pick(doses, groups.codes), clusters.codes);
-  const [centred, rest] = [[], covariates].map((columns) =>
-    residuals(dose, orthonormalBasis(dose.length, columns)),
-  );
+  const [centred, rest] = [[], covariates].map((columns) => residuals(dose, columns));
   if (dot(rest, rest) <= 1e-14 * dot(centred, centred))
     input.fail(
       "The covariates determine the group, so its effect cannot be told from theirs.",

@@ -29,21 +29,49 @@ export function expectedRanks(values: Float64Array, clusters: Clusters): Float64
   return clusterMeans(below, clusters).map((rank) => rank + 0.5);
 }
 
-/** An orthonormal basis of a constant and these columns. One that the earlier ones explain is passed over. */
-export function orthonormalBasis(n: number, columns: Float64Array[]): Float64Array[] {
-  const basis: Float64Array[] = [new Float64Array(n).fill(1 / Math.sqrt(n))];
-  for (const column of columns) {
-    const rest = residuals(column, basis);
-    const squares = dot(rest, rest);
-    if (squares > 1e-16 * dot(column, column)) basis.push(rest.map((value) => value / Math.sqrt(squares)));
+/** Least squares on a constant and some columns, for one set of n rows after another, without allocating. */
+export class Adjustment {
+  /** Orthonormal; the first `rank` are in use, and the first of all is the constant. */
+  readonly basis: Float64Array[];
+  rank = 1;
+
+  constructor(
+    n: number,
+    private readonly columns: Float64Array[],
+  ) {
+    this.basis = Array.from({ length: columns.length + 1 }, () => new Float64Array(n).fill(1 / Math.sqrt(n)));
   }
-  return basis;
+
+  /** A column that the earlier ones explain on these rows is passed over. */
+  useRows(rows: Int32Array): this {
+    this.rank = 1;
+    for (const column of this.columns) {
+      const direction = gather(column, rows, this.basis[this.rank]);
+      const before = dot(direction, direction);
+      const length = Math.sqrt(dot(this.removeFrom(direction), direction));
+      if (square(length) <= 1e-16 * before) continue;
+      for (let i = 0; i < direction.length; i++) direction[i] /= length;
+      this.rank++;
+    }
+    return this;
+  }
+
+  /** Turns values into their residuals, in place. */
+  removeFrom(values: Float64Array): Float64Array {
+    for (let k = 0; k < this.rank; k++) addScaled(values, -dot(values, this.basis[k]), this.basis[k]);
+    return values;
+  }
 }
 
-export function residuals(values: Float64Array, basis: Float64Array[]): Float64Array {
-  const rest = values.slice();
-  for (const direction of basis) addScaled(rest, -dot(rest, direction), direction);
-  return rest;
+export function gather(values: Float64Array, rows: Int32Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < rows.length; i++) out[i] = values[rows[i]];
+  return out;
+}
+
+export function residuals(values: Float64Array, columns: Float64Array[] = []): Float64Array {
+  return new Adjustment(values.length, columns)
+    .useRows(Int32Array.from(values.keys()))
+    .removeFrom(values.slice());
 }
 
 /** The rank-sum statistic of Datta and Satten (2005) less its mean, and its variance. `second` marks the second group. */

@@ -4,7 +4,7 @@ import { cos, sin, square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
 import { order } from "../../numeric/sort.ts";
 import { dot, finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
-import { orthonormalBasis, residuals, weightBelow } from "./cluster-scores.ts";
+import { Adjustment, gather, residuals, weightBelow } from "./cluster-scores.ts";
 
 /** What the null hypothesis leaves to chance, one number a cluster: its label, its place, or its rotation. */
 export type Arrangement = Float64Array;
@@ -12,7 +12,7 @@ export type Arrangement = Float64Array;
 export interface ClusterStatistic {
   observed: Arrangement;
   draw(random: Random): Arrangement;
-  /** The statistic on these rows, one from each cluster. */
+  /** The statistic on these rows, one from each cluster. It holds until the next call. */
   on(rows: Int32Array): (arrangement: Arrangement) => number;
   /** Statistics closer than this count as tied. */
   tie: number;
@@ -54,14 +54,14 @@ function slope(
   scoresOf: (rows: Int32Array) => Float64Array,
   tie: number,
 ): ClusterStatistic {
-  const centred = residuals(doses, orthonormalBasis(doses.length, []));
+  const centred = residuals(doses);
+  const adjustment = new Adjustment(doses.length, covariates);
   const squares = dot(centred, centred);
   return {
     ...shuffling(centred),
     tie: tie / Math.sqrt(squares / doses.length),
     on(rows) {
-      const columns = covariates.map((column) => pick(column, rows));
-      const scores = residuals(scoresOf(rows), orthonormalBasis(rows.length, columns));
+      const scores = adjustment.useRows(rows).removeFrom(scoresOf(rows));
       return (labels) => dot(labels, scores) / squares;
     },
   };
@@ -94,27 +94,29 @@ export const CLUSTER_STATISTICS = {
   t({ values, doses, covariates }: ClusterData): ClusterStatistic {
     const n = doses.length;
     const shifted = values.map((value) => value - values[0]);
-    const centred = residuals(doses, orthonormalBasis(n, []));
+    const centred = residuals(doses);
+    const adjustment = new Adjustment(n, covariates);
+    const [errors, dose, moved] = [0, 1, 2].map(() => new Float64Array(n));
     return {
       ...shuffling(tabulate(n, (cluster) => cluster)),
       tie: 1e-9,
       on(rows) {
-        const columns = covariates.map((column) => pick(column, rows));
-        const basis = orthonormalBasis(n, columns);
-        const outcome = pick(shifted, rows);
-        const [errors, dose] = [residuals(outcome, basis), residuals(centred, basis)];
+        const { basis, rank } = adjustment.useRows(rows);
+        const outcomeSquares = dot(gather(shifted, rows, errors), errors);
+        dose.set(centred);
+        adjustment.removeFrom(errors);
+        adjustment.removeFrom(dose);
         const [errorSquares, doseSquares] = [dot(errors, errors), dot(dose, dose)];
         // In a resample whose covariates explain the outcome or the dose, nothing is left to test.
-        if (errorSquares <= 1e-24 * dot(outcome, outcome) || doseSquares <= 1e-16 * dot(centred, centred))
+        if (errorSquares <= 1e-24 * outcomeSquares || doseSquares <= 1e-16 * dot(centred, centred))
           return () => 0;
-        const moved = new Float64Array(n);
         return (places) => {
           for (let i = 0; i < n; i++) moved[i] = errors[places[i]];
           let rest = errorSquares;
-          for (let k = 1; k < basis.length; k++) rest -= square(dot(basis[k], moved));
+          for (let k = 1; k < rank; k++) rest -= square(dot(basis[k], moved));
           if (rest <= 1e-12 * errorSquares) return 0;
           const correlation = dot(dose, moved) / Math.sqrt(doseSquares * rest);
-          return correlation * Math.sqrt((n - basis.length - 1) / Math.max(1 - square(correlation), 1e-12));
+          return correlation * Math.sqrt((n - rank - 1) / Math.max(1 - square(correlation), 1e-12));
         };
       },
     };

@@ -7,7 +7,7 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import type { ClusterOptions } from "./cluster-permutation.ts";
 import { type ClusterSample, hasClosedForm } from "./cluster-sample.ts";
-import { clusterMeans, dattaSatten, expectedRanks, orthonormalBasis, residuals } from "./cluster-scores.ts";
+import { clusterMeans, dattaSatten, expectedRanks, residuals } from "./cluster-scores.ts";
 import {
   CLUSTER_STATISTICS,
   type ClusterStatistic,
@@ -70,7 +70,7 @@ function* testScores(sample: ClusterSample, options: ClusterOptions): Rounds<Clu
   const plain =
     sample.scores === "wilcoxon" ? expectedRanks(values, clusters) : clusterMeans(values, clusters);
   const columns = covariates.map((column) => clusterMeans(column, clusters));
-  const scores = columns.length > 0 ? residuals(plain, orthonormalBasis(n, columns)) : plain;
+  const scores = columns.length > 0 ? residuals(plain, columns) : plain;
   const ones = (length: number): Float64Array => new Float64Array(length).fill(1);
   const coding = codingOf(groupSizes(groups.codes, ones(n), groups.levels.length), doses);
   const strata = sample.strata.map((own) => ({

@@ -65,6 +65,15 @@ function roomFor({ deck }: Run, room: number[]): number[] {
   return room.length > 0 ? room : Array.from(deck.labels.sizes);
 }
 
+/** Roughly how many values a front would hold after a run. A run that fills its stratum can be dealt in one way only. */
+function grownSize(front: Front, run: Run): number {
+  const sizes = Array.from(front.values(), ({ room, atoms }) => {
+    const others = sum(roomFor(run, room)) - run.count;
+    return atoms.values.length * (Math.min(run.count, others) + 1);
+  });
+  return sum(sizes);
+}
+
 /** `into`, with `atoms` moved by `shift` and scaled by `chance`. Values within `rounding` become one. */
 function merged(into: Atoms, atoms: Atoms, shift: number, chance: number, rounding: number): Atoms {
   const [old, added] = [into.values.length, atoms.values.length];
@@ -106,8 +115,6 @@ export function exactTails(
 ): [atMost: number, atLeast: number] | undefined {
   if (decks.some(({ labels }) => labels.sizes.length > MOST_DEPTH)) return undefined;
   let work = 0;
-  const sizeOf = (front: Front): number =>
-    sum(Array.from(front.values(), ({ atoms }) => atoms.values.length));
   const advance = (front: Front, run: Run): Front | undefined => {
     const next: Front = new Map();
     let held = 0;
@@ -135,9 +142,7 @@ export function exactTails(
   const fronts: Front[] = [new Map([["", start]]), new Map([["", start]])];
   let [first, last] = [0, runs.length - 1];
   while (first <= last) {
-    // Ends are compared by what they would grow to, so that a large run waits until little room is left.
-    const side =
-      sizeOf(fronts[0]) * (runs[first].count + 1) <= sizeOf(fronts[1]) * (runs[last].count + 1) ? 0 : 1;
+    const side = grownSize(fronts[0], runs[first]) <= grownSize(fronts[1], runs[last]) ? 0 : 1;
     const next = advance(fronts[side], runs[side === 0 ? first++ : last--]);
     if (!next) return undefined;
     fronts[side] = next;

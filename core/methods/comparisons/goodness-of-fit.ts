@@ -61,8 +61,8 @@ export const goodnessOfFit = defineMethod({
   summary: "Are the event times compatible with a given law, or with a family of laws?",
   description: `The leveraged bootstrap draws small complete samples from the nonparametric estimate and gives them the Cramér-von
 Mises test. It needs visits that are spread over the whole range of the law. **Its decision is random and its power is
-low**: a sample has about the cube root of n times, so not rejecting says little. At n = 200 the default rejects a true law
-5% to 10% of the time. For current status data prefer \`inference: bootstrap\`, which is not Ren's: it draws new
+low**: a sample has about the cube root of n times, so not rejecting says little. In the design \`linked-visits\` at n = 200, the
+default at the 5% level rejects a true law 6% to 7.5% of the time (1500 replicates). For current status data prefer \`inference: bootstrap\`, which is not Ren's: it draws new
 data from the law at the same visits, and gives an ordinary p-value.
 
 Parameters: exponential \`rate\`; normal \`mean\`, \`sd\`; weibull and loglogistic \`shape\`, \`scale\` (in units of time);

@@ -24,7 +24,7 @@ import {
 
 export const PERMUTATIONS = 9999;
 export const IMPUTATIONS = 999;
-const SAFER = "inference: wsr-permutation keeps its level.";
+const SAFER = "The safest is inference: wsr-permutation.";
 const IF_VISITED_ALIKE = `this test can reject too often unless the groups are visited alike. ${SAFER}`;
 const LIBERAL = `this test rejects too often. ${SAFER}`;
 
