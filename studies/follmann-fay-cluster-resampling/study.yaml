@@ -1,5 +1,5 @@
 paper: Follmann and Fay (2010), Exact inference for complex clustered data using within-cluster resampling
-scale: 0.04
+scale: 0.02
 
 jobs:
   tests:

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { fit } from "../../../../core/library.ts";
+import { fit, simulate } from "../../../../core/library.ts";
 import { sixTens } from "../../../../core/methods/comparisons/within-cluster.ts";
 import { normalCdf, normalQuantile } from "../../../../core/numeric/distributions.ts";
 import { Random } from "../../../../core/numeric/random.ts";
@@ -154,4 +154,20 @@ test.each([
   [study.map(({ cluster, value }) => ({ cluster, angle: value })), {}],
 ])("runs sharded %#", async (rows, options) => {
   expect(await expectSameWhenSharded("cluster-permutation", rows, options)).toContain("clusters");
+});
+
+// Table 4, with the shift solved from the first column.
+test.each([
+  [{ sizes: "triangular", between: 0, shift: 0.4272 }, [0.305, 0.787, 0.772]],
+  [{ sizes: "informative", within: 0, shift: 0.8435 }, [0.731, 0.731, 0.575]],
+])("power is the paper's at %o", (parameters, published) => {
+  const test = { method: "cluster-permutation", alternative: "greater", inference: "permutation", replicates: 299 };
+  const methods = [
+    { ...test, label: "first", resampling: "first" },
+    test,
+    { ...test, label: "ranks", inference: "datta-satten" },
+  ];
+  const { performance } = simulate({ design: "clustered-measurements", parameters, replicates: 400, methods });
+  const rates = performance.filter(({ measure }) => measure === "rejection").map(({ value }) => value);
+  expectClose(rates, published, 3 * Math.sqrt(0.25 / 400));
 });
