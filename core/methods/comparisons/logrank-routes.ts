@@ -92,7 +92,7 @@ export const ROUTES = {
   normal: {
     name: "permutation variance",
     ifSmall:
-      "the normal approximation is rough. Consider inference: exact, or wsr-permutation if one group is seen more often.",
+      "the normal approximation is rough and can reject too often. Consider inference: exact, or wsr-permutation if one group is seen more often.",
     *run({ test }, { alternative }) {
       return { ...test.observed, ...test.normal(alternative) };
     },

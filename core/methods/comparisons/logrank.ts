@@ -82,6 +82,10 @@ Routes to the p-value (\`inference\`), with Fay and Shih's names:
   imputations, which needs no random numbers.
 - \`midpoint\`, \`right-end\` (REI): the ordinary logrank test on imputed times. They are not valid, and are here for comparison.
 
+With 50 controls and 5 treated who are seen more often (\`visit-situations\`, 3e), the 5% tests rejected a true null
+hypothesis this often in 500 replicates, give or take 1%: \`right-end\` 12%, \`midpoint\` and \`score\` 8%, \`normal\` 7%,
+\`permutation\` 6%, \`wsr-normal\` and \`wsr-permutation\` 4%.
+
 Rows: \`logrank\`, whose \`series\` names the scores. For two groups or a trend, \`estimate\` is the score statistic U, \`se\`
 the root of its variance and \`statistic\` their ratio, positive if the second group or a higher dose has earlier
 events. For several groups \`statistic\` is a chi-square on \`df\`, and rows \`score\` give each group's sum of scores.
