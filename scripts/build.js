@@ -45,6 +45,19 @@ async function fingerprintCore() {
   return outputFiles.reduce((hash, file) => hash.update(file.contents), createHash("sha256")).digest("hex");
 }
 
+/** The modules that BETWIXT_PLUGINS names, compiled as `--plugin` does. One that cannot load fails here, not in the cloud. */
+async function bundledPlugins() {
+  const files = process.env.BETWIXT_PLUGINS?.split(",").filter(Boolean) ?? [];
+  if (files.length === 0) return "undefined";
+  const flags = files.flatMap((file) => ["--plugin", file]);
+  execFileSync(process.execPath, ["dist/cli.js", "designs", ...flags], {
+    stdio: ["ignore", "ignore", "inherit"],
+  });
+  const { tsImport } = await import("tsx/esm/api");
+  const { compilePlugin } = await tsImport("../infra/compile-plugin.ts", import.meta.url);
+  return JSON.stringify(await Promise.all(files.map(compilePlugin)));
+}
+
 await compileWasm();
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const define = { BETWIXT_BUILD: JSON.stringify({ version, fingerprint: await fingerprintCore() }) };
@@ -75,7 +88,7 @@ if (process.argv.includes("--lambda")) {
     lineLimit: 200,
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
-    define,
+    define: { ...define, BETWIXT_PLUGINS: await bundledPlugins() },
   });
 }
 

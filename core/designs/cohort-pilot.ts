@@ -61,9 +61,9 @@ function fitVisits({ left, right, weight }: Intervals, law: Law, last: number): 
     start: Math.max(0, start),
     end: right[i],
     weight: weight[i],
-  })).filter(({ start, end }) => end > 0 && (start > 0 || end < Infinity));
+  })).filter(({ end }) => end > 0);
   if (rows.every(({ start, end }) => start === 0 || end === Infinity))
-    return { ends: quantiles(rows.map(({ start, end, weight }) => [start || end, weight])) };
+    return { ends: quantiles(rows.map(({ start, end, weight }) => [end < Infinity ? end : start, weight])) };
 
   const seen = rows.filter(({ end }) => end < Infinity);
   const bracketed = seen.filter(({ start, end }) => start < end);

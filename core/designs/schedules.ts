@@ -15,7 +15,7 @@ export const visitsSchema = z
       .tuple([z.number().min(0), positive])
       .refine(([start, end]) => start <= end, "Give the lower end first")
       .optional(),
-    ends: times.optional(),
+    ends: z.array(z.number().min(0)).min(1).max(10_000).optional(),
     gaps: times.optional(),
     exact: z.number().min(0).max(1).optional(),
   })

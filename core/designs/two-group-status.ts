@@ -55,6 +55,8 @@ export const twoGroupStatus = defineDesign({
     const own = GROUPS.indexOf(quantity.group ?? quantity.series ?? "");
     return truthOf(laws[own] ?? mixedLaw(laws, [1, 1]), quantity);
   },
+  isNull: ({ shape, secondShape = shape, rateRatio }, _, { method }) =>
+    method !== "goodness-of-fit" && rateRatio === 1 && secondShape === shape,
   reading: () => ({ censoring: "current-status" }),
   options: () => ({ support: [0, END], at: [0.5, 1, 1.5] }),
 });

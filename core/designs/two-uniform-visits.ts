@@ -56,6 +56,9 @@ export const twoUniformVisits = defineDesign({
     return { left, right, visit1, visit2, group };
   },
 
+  isNull: ({ groups, hazardRatio }, _, { method }) =>
+    method !== "goodness-of-fit" && groups === 2 && hazardRatio === 1,
+
   truth(parameters, quantity) {
     const laws = lawsOf(parameters);
     const own = GROUPS.indexOf(quantity.group ?? quantity.series ?? "");

@@ -55,6 +55,7 @@ export const visitSituations = defineDesign({
   citation: "Fay and Shih (2012)",
   parameters,
   generate: (parameters, random) => twoArmVisits.generate(twoArmsOf(parameters), random),
+  isNull: ({ effect }) => !effect,
   truth: (parameters, quantity, estimator) => twoArmVisits.truth(twoArmsOf(parameters), quantity, estimator),
   options: (parameters) => twoArmVisits.options!(twoArmsOf(parameters)),
 });

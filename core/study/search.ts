@@ -1,4 +1,5 @@
 // Where a noisy, monotone response crosses zero: a coarse grid, finer grids round the crossing, then a local line.
+import { chiSquareUpperTail } from "../numeric/distributions.ts";
 import { clamp, exp, log, log10, square } from "../numeric/math.ts";
 import { grid } from "../numeric/vectors.ts";
 import type { Rounds } from "./rounds.ts";
@@ -41,6 +42,7 @@ export interface Crossing {
 }
 
 const CLEAR = 3;
+const LOCAL_FITS = 5;
 
 /** The crossing, or undefined if there is none in the range. `several`: the response clearly crosses more than once. */
 export function* findCrossing(search: Search): Rounds<{ crossing?: Crossing; several: boolean }> {
@@ -83,7 +85,7 @@ export function* findCrossing(search: Search): Rounds<{ crossing?: Crossing; sev
     ],
     axis,
   );
-  for (let step = 0; step < 4 && Number.isFinite(line.root); step++) {
+  for (let step = 0; step < LOCAL_FITS && Number.isFinite(line.root); step++) {
     const centre = clamp(line.root, axis.of(between[0]), axis.of(between[1]));
     const half = reach / Math.abs(line.slope);
     const window = [
@@ -95,6 +97,8 @@ export function* findCrossing(search: Search): Rounds<{ crossing?: Crossing; sev
     line = fitLine(near, axis);
     const x = axis.back(line.root);
     if (!(Math.abs(line.slope) > CLEAR * line.slopeError)) continue;
+    // A window laid by too flat a first line takes in the bend of the curve.
+    if (half * Math.abs(line.slope) > 1.5 * reach && step < LOCAL_FITS - 1) continue;
     if (x >= window[0] && x <= window[1]) {
       const stretch = (axis.back(line.root + 0.01 * half) - x) / (0.01 * half);
       return { crossing: { x, error: line.rootError * stretch, slope: line.slope / stretch }, several };
@@ -150,7 +154,8 @@ function fitLine(readings: Reading[], axis: Axis): Line {
   const spread = total((position) => square(position - centre));
   const slope = total((position, gap) => (position - centre) * (gap - height)) / spread;
   const misfit = total((position, gap) => square(gap - height - slope * (position - centre)));
-  const inflation = Math.max(1, misfit / Math.max(1, readings.length - 2));
+  const df = Math.max(1, readings.length - 2);
+  const inflation = chiSquareUpperTail(misfit, df) < 0.01 ? misfit / df : 1;
   const root = centre - height / slope;
   return {
     root,

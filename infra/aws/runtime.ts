@@ -2,6 +2,7 @@
 import type { Context as Invocation } from "aws-lambda";
 import type { RunMessage } from "../../events/messages.ts";
 import type { Context } from "../../functions/shared/context.ts";
+import type { Plugin } from "../plugins.ts";
 import { S3Store, type S3Settings } from "../stores/s3.ts";
 import { cloudShardSeconds } from "./shard-seconds.ts";
 
@@ -42,6 +43,16 @@ function withoutData(thrown: unknown): Error {
   return Object.assign(error, { name, stack: [`${name}: ${error.message}`, ...frames].join("\n") });
 }
 
+declare const BETWIXT_PLUGINS: Plugin[] | undefined;
+
+/** The plugins that the build put into this bundle. */
+async function installBundledPlugins(): Promise<void> {
+  if (typeof BETWIXT_PLUGINS !== "undefined")
+    await (await import("../plugins.ts")).installPlugins(BETWIXT_PLUGINS);
+}
+
+let pluginsReady: Promise<void> | undefined;
+
 export function lambda<Result>(handler: Handler<Result>, storeSettings?: S3Settings): Lambda<Result> {
   const shared = {
     store: new S3Store(setting("BETWIXT_BUCKET"), storeSettings),
@@ -55,6 +66,7 @@ export function lambda<Result>(handler: Handler<Result>, storeSettings?: S3Setti
     const started = performance.now();
     const fields = (): object => ({ run, attempt, round, ms: Math.round(performance.now() - started) });
     try {
+      await (pluginsReady ??= installBundledPlugins());
       const result = await handler(event, {
         ...shared,
         secondsLeft: () => invocation.getRemainingTimeInMillis() / 1000,
