@@ -105,7 +105,7 @@ export function* leveragedTest(hypothesis: Hypothesis, options: FitOptions): Rou
   rows.push({ term: "decision_chance", estimate: chance });
 
   const warnings = [
-    `The decision is random: over seeds, these data are rejected ${formatPercent(chance)} of the time. It rests on samples of ${plural(size, "time")}, so not rejecting is weak evidence that the law fits. In simulations its 5% level was nearer 7%.`,
+    `The decision is random: over seeds, these data are rejected ${formatPercent(chance)} of the time. It rests on samples of ${plural(size, "time")}, so not rejecting is weak evidence that the law fits, and a rejection that had little chance is weak evidence against it. In simulations its 5% level was nearer 7%.`,
   ];
   if (tail > LARGE_TAIL || size * coarseness(hypothesis) > allowance(alpha))
     warnings.push(

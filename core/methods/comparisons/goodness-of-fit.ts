@@ -201,5 +201,5 @@ function verdict(fit: GroupFit, { family, parameters, alpha, inference }: FitOpt
   const outcome = `${value("decision") ? "rejected" : "did not reject"} the ${law} at the ${formatLevel(alpha)} level`;
   if (inference === "bootstrap")
     return `A parametric bootstrap ${outcome}: ${pText(rowsOf(fit, "decision")[0])}.`;
-  return `A randomised test ${outcome}; over seeds it rejects these data ${formatPercent(value("decision_chance"))} of the time. One sample of ${formatNumber(value("resample_size"))} from the estimate rejects with chance ${formatPercent(value("rejection_chance"))}, against about ${formatLevel(alpha)} if the law fits.`;
+  return `On these data a randomised test rejects with chance ${formatPercent(value("decision_chance"))}; with this seed it ${outcome}. One sample of ${formatNumber(value("resample_size"))} from the estimate rejects with chance ${formatPercent(value("rejection_chance"))}, against about ${formatLevel(alpha)} if the law fits.`;
 }
