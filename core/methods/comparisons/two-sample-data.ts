@@ -7,6 +7,7 @@ import { outcomeShape } from "../../data/shapes/outcome.ts";
 import { VISIT1, VISIT2, readRecordedVisits } from "../../data/shapes/recorded-visits.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { pow } from "../../numeric/math.ts";
+import { mergeMoments, noMoments } from "../../numeric/moments.ts";
 import { finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
 import { supportOf } from "../options.ts";
@@ -42,8 +43,28 @@ export function readSample(input: Input, options: Options): Sample {
     checkWindow(input, groups.levels, times, window);
 
   const n = sum(sizes);
-  const { bandwidth = length * pow(n, -1 / 5), pilot = length * pow(n, -1 / 5) } = options;
+  const spread = options.support ? length : Math.min(length, uniformLength(groups, length));
+  const { bandwidth = spread * pow(n, -1 / 5), pilot = spread * pow(n, -1 / 5) } = options;
   return { ...groups, n, settings: { support, window, bandwidth, pilot } };
+}
+
+/**
+ * The length of a uniform distribution with the visits' variance. A few stray visits stretch their range, and with a
+ * bandwidth in proportion to that, groups seen at different times are biased differently and the test rejects too often.
+ */
+function uniformLength({ statuses, visits }: Groups, unit: number): number {
+  const parts =
+    statuses?.map(({ time, total }) => [time, total]) ??
+    visits!.flatMap(({ first, second, weight }) => [
+      [first, weight],
+      [second, weight],
+    ]);
+  const moments = noMoments();
+  for (const [times, subjects] of parts)
+    times.forEach((time, row) =>
+      mergeMoments(moments, { count: subjects[row], mean: time / unit, squares: 0 }),
+    );
+  return unit * Math.sqrt((12 * moments.squares) / moments.count);
 }
 
 function readGroupsOfRows(input: Input): Groups {

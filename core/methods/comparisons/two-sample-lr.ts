@@ -38,8 +38,10 @@ export const twoSampleLr = defineMethod({
   summary: "Do groups seen once, or twice, differ in their event times, even if their curves cross?",
   description: `Likelihood ratio tests of any difference between two or more groups. The bootstrap keeps every visit and draws
 each outcome from the pooled estimate, so the groups may have been seen at different times. Within a group, visits must be
-independent of the event time. Subjects with two visits need both recorded; that test, and any of more than two groups,
-rests on no theorem.
+independent of the event time. Subjects with two visits need both recorded; that test, like any of more than two groups,
+rests on no theorem. With 100 a group and unequal visits (design \`two-uniform-visits\`, 150 data sets, 59 resamples) it
+rejected 2% at the 5% level. Where the groups were seen at very different times, the p-value of \`smoothed\` moves with the
+bandwidth, and too large a one makes it too small; \`raw\` is then a check on it.
 
 Rows: \`two-sample-lr\`, whose \`series\` names the test. \`statistic\` is twice the smoothed log-likelihood ratio over n, or the
 raw log-likelihood ratio; for the older tests and \`inference: normal\` it is a Z, which for the former is positive if the second
@@ -122,7 +124,7 @@ function warningsOf({ statuses, n }: Sample, { model, inference, resampleFrom }:
   }
   if (inference === "normal" && model.includes("smoothed")) {
     warnings.push(
-      "The normal limit rejects too often: at the 5% level, about 11% with 50 subjects a group and 7% with 250. Use inference: bootstrap.",
+      "The normal limit rejects too often: at the 5% level, about 9% with 50 subjects a group and 8% with 250. Use inference: bootstrap.",
     );
   }
   if (inference === "bootstrap" && resampleFrom === "npmle" && model.some(isRatioTest))

@@ -34,7 +34,13 @@ export const options = z.strictObject({
     .describe(
       "The range of visits that the statistics sum over, or `all`. By default the middle 90% of the support, but all of it for Sun's test.",
     ),
-  bandwidth: z.number().positive().optional().describe("By default W n^(-1/5), with W the support's length."),
+  bandwidth: z
+    .number()
+    .positive()
+    .optional()
+    .describe(
+      "By default W n^(-1/5), with W the length of `support` if that is given; otherwise the visits' range, but at most the root of 12 times their variance.",
+    ),
   pilot: z
     .number()
     .positive()

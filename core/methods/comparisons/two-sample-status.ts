@@ -1,6 +1,6 @@
 // Likelihood ratios between groups of current status data, and their Bernoulli bootstrap. Groeneboom (2012).
 import { type CurrentStatus, poolByTime } from "../../data/shapes/current-status.ts";
-import { BandedMatrix, LANES } from "../../numeric/banded.ts";
+import { type Band, BandedMatrix, LANES } from "../../numeric/banded.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp, log } from "../../numeric/math.ts";
 import { Pava } from "../../numeric/pava.ts";
@@ -33,7 +33,11 @@ export interface Comparison {
 export function stack(groups: CurrentStatus[]): CurrentStatus {
   const column = (key: keyof CurrentStatus): Float64Array => {
     const values = new Float64Array(sum(groups.map((group) => group.time.length)));
-    groups.reduce((offset, group) => (values.set(group[key], offset), offset + group.time.length), 0);
+    let offset = 0;
+    for (const group of groups) {
+      values.set(group[key], offset);
+      offset += group.time.length;
+    }
     return values;
   };
   return { time: column("time"), positive: column("positive"), total: column("total") };
@@ -89,9 +93,11 @@ export function compareStatuses(
           if (raw) statistics[lane][rawAt] = raw(drawn);
           if (vectors) for (let row = 0; row < drawn.length; row++) vectors[row * LANES + lane] = drawn[row];
         });
-      if (smoothedAt < 0) return (draw(), statistics);
-      const product = smoothed.smoother.multiply(draw);
-      statistics.forEach((own, lane) => (own[smoothedAt] = smoothed.statistic(product, lane)));
+      if (smoothedAt < 0) draw();
+      else {
+        const product = smoothed.smoother.multiply(draw);
+        statistics.forEach((own, lane) => (own[smoothedAt] = smoothed.statistic(product, lane)));
+      }
       return statistics;
     };
     return (streams) =>
@@ -128,11 +134,14 @@ class SmoothedRatio {
     const grid = (this.grid = new CellGrid(support, bandwidth, STATUS_RESOLUTION));
     const { cells, width } = grid;
     let rows = 0;
-    const bands = groups.flatMap(({ time }) =>
-      smoothingBands(grid, time, bandwidth, (rows += time.length) - time.length),
-    );
+    const bands: Band[] = [];
+    for (const { time } of groups) {
+      bands.push(...smoothingBands(grid, time, bandwidth, rows));
+      rows += time.length;
+    }
     this.smoother = new BandedMatrix(bands, rows);
     const { total } = stack(groups);
+    this.subjects = sum(total);
     const smoothed = this.smooth(total);
     const cellFit = (totals: Float64Array): CellFit => ({
       totals,
@@ -140,14 +149,13 @@ class SmoothedRatio {
       cdf: new Float64Array(cells),
     });
     this.groups = groups.map((_, group) =>
-      cellFit(tabulate(cells, (cell) => clipTotal(smoothed[(group * cells + cell) * LANES]))),
+      cellFit(tabulate(cells, (cell) => clipTotal(smoothed[(group * cells + cell) * LANES], this.subjects))),
     );
     this.pooled = cellFit(new Float64Array(cells));
     for (const { totals } of this.groups) addScaled(this.pooled.totals, 1, totals);
     const [start, end] = window.map((edge) => (edge - support[0]) / width);
     this.inWindow = tabulate(cells, (cell) => Math.max(0, Math.min(end, cell + 1) - Math.max(start, cell)));
     this.pava = new Pava(cells);
-    this.subjects = sum(total);
   }
 
   /** Smooths one count a row, in lane 0. */

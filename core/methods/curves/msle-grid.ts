@@ -7,7 +7,7 @@ import { BoundaryKernel, type Support, reflectedDensity } from "../../numeric/ke
 import { clamp } from "../../numeric/math.ts";
 import { type NpmleFit, solveNpmle } from "../../numeric/npmle.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { tabulate } from "../../numeric/vectors.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
 
 /** How fine a grid is: its least and most cells, and how many a bandwidth must span. */
@@ -73,8 +73,8 @@ export function smoothingBands(grid: CellGrid, time: Float64Array, bandwidth: nu
 }
 
 /** The boundary kernel can make a smoothed count negative, and the kernel's far tail can leave mere rounding. */
-export function clipTotal(subjects: number): number {
-  return subjects > 1e-12 ? subjects : 0;
+export function clipTotal(subjects: number, n: number): number {
+  return subjects > 1e-14 * n ? subjects : 0;
 }
 
 /**
@@ -117,7 +117,9 @@ export class GridIntervals {
           smoothed[j < k ? pairOf(j, k) : j > k ? pairOf(k, j) : pairOf(k - 1, k + 1)] += share * lefts[j];
       }
     }
-    return smoothed.map((subjects) => (subjects > 1e-6 ? subjects : 0));
+    // Weights from the kernel's far tail change nothing, but would slow the fit.
+    const negligible = 1e-9 * sum(weight);
+    return smoothed.map((subjects) => (subjects > negligible ? subjects : 0));
   }
 
   /** The distribution function at the midpoints. */

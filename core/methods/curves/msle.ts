@@ -8,7 +8,7 @@ import type { Support } from "../../numeric/kernel.ts";
 import { clamp } from "../../numeric/math.ts";
 import { Pava } from "../../numeric/pava.ts";
 import { resampler } from "../../numeric/resample.ts";
-import { tabulate } from "../../numeric/vectors.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 import { once } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
 import { defineMethod } from "../method.ts";
@@ -57,7 +57,8 @@ export const msle = defineMethod({
 reverse order to \`smle\`. The distribution and that of the visits must be smooth, and visits independent of the event time.
 Unlike \`smle\` the curve need not start at 0, and its bias grows where the density of the visits changes fast. The limits are
 bootstrap percentiles, which the sources do not give. Measured coverage of 95% intervals (design \`current-status\`, n = 500, 500
-data sets, t from 0.2 to 1.8): 91% to 96% for the distribution function, and 86% to 97% for the density.
+data sets, t from 0.2 to 1.8): 91% to 96% for the distribution function, and 86% to 97% for the density. Coverage
+was not measured for the hazard, nor for intervals with two ends.
 
 Rows: the curve; and \`bandwidth\`, if a rule chose it.`,
   data: "Current status or intervals; weights.",
@@ -97,7 +98,7 @@ Rows: the curve; and \`bandwidth\`, if a rule chose it.`,
     warnings.push(...dataWarnings(sample, at, bandwidth, limits));
     if (limits.length > 0) {
       warnings.push(
-        `The intervals do not allow for the bias of smoothing: in simulations, 95% intervals fell to ${isShare(options.curve) ? "91%" : "86%"} where the curve is steep.`,
+        `The intervals do not allow for the bias of smoothing: in simulations, 95% intervals fell to ${isShare(options.curve) ? "91%" : "86% for a density"} where the curve is steep.`,
         ...fewResamplesWarnings(options.replicates, options.level),
       );
     }
@@ -117,7 +118,7 @@ interface Fitter {
 function statusFitter({ time, positive, total }: CurrentStatus, support: Support, bandwidth: number): Fitter {
   const grid = new CellGrid(support, bandwidth, STATUS_RESOLUTION);
   const smoother = new BandedMatrix(smoothingBands(grid, time, bandwidth), time.length);
-  const pava = new Pava(grid.cells);
+  const [pava, n] = [new Pava(grid.cells), sum(total)];
   const fit: Fitter["fit"] = (counts) => {
     const smoothed = smoother.multiply((vectors) => {
       for (let row = 0; row < time.length; row++) {
@@ -125,7 +126,7 @@ function statusFitter({ time, positive, total }: CurrentStatus, support: Support
         vectors[row * LANES + 1] = counts[2 * row] + counts[2 * row + 1];
       }
     });
-    const totals = tabulate(grid.cells, (cell) => clipTotal(smoothed[cell * LANES + 1]));
+    const totals = tabulate(grid.cells, (cell) => clipTotal(smoothed[cell * LANES + 1], n));
     const positives = totals.map((subjects, cell) => clamp(smoothed[cell * LANES], 0, subjects));
     return { cdf: pava.fit(positives, totals).fitted(), converged: true };
   };

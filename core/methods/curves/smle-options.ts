@@ -18,7 +18,7 @@ const RULES = {
   undersmoothed: { local: false, undersmoothed: true },
   "rule-of-thumb": { local: false, undersmoothed: false, undercovers: "90% where the curve is steep" },
   local: { local: true, undersmoothed: true, undercovers: "58% to 74% where the curve is steep" },
-  "local-mse": { local: true, undersmoothed: false, undercovers: "under 70% where the curve is steep" },
+  "local-mse": { local: true, undersmoothed: false, undercovers: "35% where the curve is steep" },
   "local-third": {
     local: true,
     undersmoothed: false,

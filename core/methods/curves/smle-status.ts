@@ -84,5 +84,24 @@ export function* fitStatus(
           `Near ${listOf(unscaled.map(formatValue), 3)} there are no subjects, or all have the same status: the intervals there have no scale, and are too narrow or missing.`,
         ]
       : [];
-  return { steps: mle, limits, warnings, bias };
+  return { steps: mle, limits, bias, warnings: [...warnings, ...spacingWarnings(mle, curve, limits)] };
+}
+
+/** The MLE jumps at a visit for events since the one before. Says where moving each jump half-way back would matter. */
+function spacingWarnings(mle: StatusMle, curve: SmoothCurve, limits: Limits[]): string[] {
+  const { time } = mle.sample;
+  const earlier = curve.evaluate({
+    levels: mle.levels,
+    jump: (level) => mle.jump(level),
+    jumpTime: (level) => (mle.jumpTime(level) + time[Math.max(0, mle.start[level] - 1)]) / 2,
+  });
+  const estimate = curve.evaluate(mle);
+  const lagging = curve.smoothing.at.filter((_, i) => {
+    const width = limits[i]?.upper - limits[i]?.lower;
+    return width > 1e-12 * estimate[i] && Math.abs(earlier[i] - estimate[i]) > width / 4;
+  });
+  if (lagging.length === 0) return [];
+  return [
+    `The curve lags by half the gap between visits. Near ${listOf(lagging.map(formatValue), 3)} the gaps are so wide that this exceeds half the margin of error, which does not allow for it. Consider msle or npmle.`,
+  ];
 }

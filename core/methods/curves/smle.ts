@@ -34,6 +34,8 @@ Measured coverage of 95% intervals for the distribution function (design \`curre
 t from 0.2 to 1.8): the default 94% to 97% for uniform and 91% to 97% for exponential events. For the latter \`rule-of-thumb\`
 falls to 90%, \`local-third\` to 79% (n = 200, t = 1.8), and the paper's \`local\` to 58% (n = 200) and 74% (n = 1000) at
 t = 0.2. Within one bandwidth of an end the intervals are too narrow if the curve is steep there.
+With \`local-mse\` (exponential, n = 1000, 200 data sets) coverage at t = 0.2 was 35%; with \`bias\` by subsampling 54%, direct
+73%, and from the true slope 98%.
 At n = 500 (500 data sets) the smooth bootstrap covered 93% to 98%; Wald intervals 92% to 97% in the middle but 58% to 89% at
 t = 0.2 and 1.8; the density's bootstrap 91% to 96%; the hazard's 92% to 95%, and 66% to 87% at t = 1.8. With two visits
 (\`two-uniform-visits\`, n = 200, 200 data sets) the percentiles covered 95% in the middle and 85% near the ends.
@@ -140,10 +142,10 @@ function intervalWarnings(
   const { bandwidth, bias, curve, interval, variance, level, replicates } = options;
   const warnings: string[] = [];
   const measured =
-    isShare(curve) && isCurrentStatus(sample) && bias === "none" && ruleOf(options)?.undercovers;
+    isShare(curve) && isCurrentStatus(sample) && !Array.isArray(bias) && ruleOf(options)?.undercovers;
   if (measured) {
     warnings.push(
-      `With bandwidth: ${bandwidth} the intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}. The default rule does better.`,
+      `With bandwidth: ${bandwidth} the intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}${bias === "none" ? "" : ", and an estimate of the bias mends only part of that"}. The default rule does better.`,
     );
   }
   if (!isShare(curve)) {

@@ -3,34 +3,22 @@
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import { readCurrentStatus } from "../../data/shapes/current-status.ts";
-import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
-import { orderStatistic } from "../../numeric/sort.ts";
 import { finiteRange, sum } from "../../numeric/vectors.ts";
 import type { Figure } from "../../report/figure.ts";
 import { choiceOf } from "../../schema.ts";
-import { collect } from "../../study/folds.ts";
-import { recordDraws } from "../../study/record.ts";
-import type { Finding } from "../../study/results.ts";
-import { type Rounds, once, replicates } from "../../study/rounds.ts";
-import { plural } from "../../text.ts";
-import { monteCarloP } from "../comparisons/p-values.ts";
-import { fewResamplesWarnings } from "../curves/smoothing.ts";
+import { once } from "../../study/rounds.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
-import { coefficientRows, waldRow } from "./coefficients.ts";
-import { ESTIMATORS, resampleCoefficients } from "./linear-fit.ts";
+import { ESTIMATORS } from "./linear-fit.ts";
+import { coefficientLimits } from "./linear-limits.ts";
 import { type LinearFit, linearFigures, predictionRows } from "./linear-result.ts";
 import { type Start, startOf, withSubjects } from "./linear-start.ts";
-import { plugInCovariance } from "./linear-wald.ts";
 import { covariates, profiles, quantiles, reference } from "./options.ts";
 import { effectsHeadline, forestFigure } from "./presenting.ts";
 import { readPredictors } from "./sample.ts";
 
 const MOST_RANKED = 50_000;
 const FEW_TIMES = 20;
-const ENOUGH_SUBJECTS = 5000;
-/** With a larger share of resamples that have no estimate, the rest give no limits. */
-const MOST_FAILED = 0.2;
 
 const FAILURES = {
   unbounded:
@@ -114,7 +102,7 @@ Rows: one a coefficient, whose bootstrap \`p\` inverts its interval; and for eac
       const estimates = names.map((term) => ({ term }));
       return { estimates, n, iterations, detail, converged: false, warnings: [FAILURES[failure]] };
     }
-    const { rows, warnings } = yield* inference(sample, coefficients, bandwidth, options);
+    const { rows, warnings } = yield* coefficientLimits(sample, coefficients, bandwidth, options);
     const fit = { ...sample, coefficients };
     const detail = (): { names: string[]; figures: Figure[] } => ({
       names,
@@ -179,82 +167,4 @@ function readSample(input: Input, options: Options): Sample {
     profiles: targets,
     scale: covariates.scale.map((own) => own / unit),
   };
-}
-
-function* inference(
-  sample: Sample,
-  coefficients: Float64Array,
-  bandwidth: number | undefined,
-  options: Options,
-): Rounds<{ rows: Finding[]; warnings: string[] }> {
-  const { data, names, scale } = sample;
-  const { interval, variance, level, replicates: count } = options;
-  const estimator = ESTIMATORS[options.model];
-  const bare = coefficientRows(sample, { parameters: coefficients }, level);
-  if (interval === "none") return { rows: bare, warnings: [] };
-  if (interval === "wald" && variance !== "bootstrap") {
-    const covariance = plugInCovariance(data, coefficients, estimator.weighting);
-    return {
-      rows: coefficientRows(sample, { parameters: coefficients, covariance }, level),
-      warnings: covariance
-        ? []
-        : ["The fit separates positives from negatives all but perfectly, so there are no standard errors."],
-    };
-  }
-
-  const resample = resampleCoefficients(data, estimator, bandwidth);
-  const summarise = (draws: Float64Array[]): { rows: Finding[]; failed: number } => {
-    const usable = draws.filter((draw) => !Number.isNaN(draw[0]));
-    const failed = count - usable.length;
-    if (failed > MOST_FAILED * count) return { rows: bare, failed };
-    const column = (j: number): Float64Array => Float64Array.from(usable, (draw) => draw[j]);
-    return {
-      failed,
-      rows: names.map((term, j) => bootstrapRow(term, bare[j].estimate!, column(j), options)),
-    };
-  };
-  const { rows, failed } = yield* replicates(
-    count,
-    (random) => resample(random).map((value, j) => value / scale[j]),
-    collect(summarise),
-    {
-      blockSize: 20,
-      record: recordDraws(
-        "coefficient",
-        names.map((_, j) => j + 1),
-      ),
-    },
-  );
-  const warnings = fewResamplesWarnings(count, level);
-  if (failed > 0) {
-    const outcome =
-      failed > MOST_FAILED * count
-        ? "so there are no limits"
-        : "and were left out, which narrows the intervals";
-    warnings.push(`Of ${plural(count, "resample")}, ${failed} had no finite estimate, ${outcome}.`);
-  }
-  if (sum(data.total) < ENOUGH_SUBJECTS) {
-    const measured =
-      interval === "basic" ? "79% at 100 subjects and 89% at 500" : "87% at 100 subjects and 90% at 500";
-    warnings.push(
-      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}, where interval: wald covered 95%.`,
-    );
-  }
-  return { rows, warnings };
-}
-
-function bootstrapRow(
-  term: string,
-  estimate: number,
-  draws: Float64Array,
-  { interval, level }: Options,
-): Finding {
-  const moments = noMoments();
-  for (const draw of draws) observe(moments, draw);
-  const se = Math.sqrt(sampleVariance(moments));
-  if (interval === "wald") return waldRow(term, estimate, se, level);
-  const values = interval === "basic" ? draws.map((draw) => 2 * estimate - draw) : draws;
-  const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((share) => orderStatistic(values, share));
-  const [atMost, atLeast] = [-1, 1].map((side) => values.filter((value) => side * value >= 0).length);
-  return { term, estimate, se, lower, upper, ...monteCarloP(atMost, atLeast, values.length, "two-sided") };
 }

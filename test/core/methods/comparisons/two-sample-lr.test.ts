@@ -100,6 +100,14 @@ test("crossing curves are found, also among three groups, where Sun's test is bl
   expect(() => fit(TERM, three, { model: "sun" })).toThrow(/compares two groups/);
 });
 
+test("a stray visit does not stretch the default bandwidth as it does the range", () => {
+  const rows = [...generated("two-group-status", { n: 200 }), { time: 6, status: 1, group: "first" }];
+  const mean = (value) => rows.reduce((total, { time }) => total + value(time), 0) / rows.length;
+  const variance = mean((time) => time ** 2) - mean((time) => time) ** 2;
+  const result = fit(TERM, rows, { replicates: 1 });
+  expectClose(columnOf(result, "bandwidth"), [Math.sqrt(12 * variance) * 401 ** -0.2], 1e-12);
+});
+
 test("the normal limit standardizes as in Theorem 2.1", () => {
   const [row] = rowsOf(fit(TERM, tiny, { support: [0, 2], inference: "normal" }), TERM);
   const bandwidth = 2 * 10 ** -0.2;

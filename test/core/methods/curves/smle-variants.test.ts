@@ -124,6 +124,9 @@ test("intervals with two ends: the masses of the NPMLE, smoothed at their right 
 test("visits on a coarse schedule get a warning, since the mass then comes late", () => {
   const data = generated("two-arm-visits", { n: 200 });
   expect(fit("smle", data, { interval: "none" }).warnings.join()).toMatch(/rises too late/);
+  const yearly = { time: [1, 2, 3, 4, 5], positive: [100, 200, 300, 400, 500], total: Array(5).fill(1000) };
+  expect(fit("smle", yearly, { interval: "wald" }).warnings.join()).toMatch(/lags by half/);
+  expect(fit("smle", generated("current-status"), { interval: "wald" }).warnings.join()).not.toMatch(/lags/);
 });
 
 test("msle gives the curves of a small example worked from Groeneboom (2012), equations 2.2 to 2.6", () => {
@@ -171,6 +174,22 @@ test.each([
       .map((value) => value * (options.curve ? unit : 1));
   });
   for (const values of scaled) expectClose(values, plain, 1e-5);
+});
+
+test("msle does not depend on the scale of the weights", () => {
+  const rows = generated("two-uniform-visits", { n: 30 });
+  const settings = { columns: { weight: "w" }, bandwidth: 0.3, at: [0.3, 0.6], interval: "none" };
+  const [plain, light] = [1, 1e-9].map((w) =>
+    columnOf(
+      fit(
+        "msle",
+        rows.map((row) => ({ ...row, w })),
+        settings,
+      ),
+      "cdf",
+    ),
+  );
+  expectClose(light, plain, 1e-6);
 });
 
 test("refuses options that do not apply", () => {
