@@ -115,7 +115,8 @@ function drawing(
       }),
       Plot.axisY({
         ...ticks(y, 5),
-        labelAnchor: "top",
+        // At the top it would seem to name the strip there.
+        labelAnchor: margins ? "center" : "top",
         lineWidth: (marginLeft - 10) / 12,
         textOverflow: y.categories && "ellipsis",
       }),

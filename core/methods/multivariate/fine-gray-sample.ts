@@ -10,7 +10,7 @@ import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import { oneOrMany } from "../../schema.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
 import { at, level, support, supportOf } from "../options.ts";
-import { optionalCovariates, profiles, reference } from "../regression/options.ts";
+import { covariates, profiles, reference } from "../regression/options.ts";
 import { type Profile, readProfiles } from "../regression/profiles.ts";
 import { eventFree } from "./competing-risks-options.ts";
 
@@ -19,7 +19,9 @@ const MOST_KNOTS = 50;
 const MOST_PARAMETERS = 1000;
 
 export const options = z.strictObject({
-  covariates: optionalCovariates,
+  covariates: covariates
+    .optional()
+    .describe(`${covariates.description} Without any, each incidence is a spline.`),
   reference,
   model: z
     .enum(["joint", "separate"])
@@ -81,7 +83,7 @@ export function readSample(input: Input, options: Options): Sample {
       );
     input.fail(cause, remedy);
   }
-  const covariates = readCovariates(input, options, { weight });
+  const covariates = readCovariates(input, { ...options, covariates: options.covariates ?? [] }, { weight });
   const lastVisit = readLastVisit(input, intervals, options);
   const seen = finiteRange(left, right);
   const window = options.support

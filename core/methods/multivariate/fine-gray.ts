@@ -111,7 +111,7 @@ incidence, whose \`series\` is the cause and the profile; \`baseline\`, the cumu
       estimates: fit.estimates.map((row) => ({ ...row, series: row.series && causeName(row.series) })),
     }));
     const stacks = fits.flatMap(stackFigures);
-    if (covariates.length === 0)
+    if (!covariates)
       return { headline: "With no covariates, each cause's incidence is a spline in time.", figures: stacks };
     return {
       headline: effectsHeadline(named, style).replaceAll(
