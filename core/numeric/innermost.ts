@@ -62,10 +62,11 @@ export function innermostIntervals({ left, right, closed }: IntervalEnds): Inner
   return { cells, first, end, from: from.slice(0, cells), to: to.slice(0, cells) };
 }
 
-/** The same rows over the cells that have mass, and those cells' former indices. */
+/** The same rows over the cells that have mass, and those cells' former indices. The rows may be written to given arrays. */
 export function onSupport(
   { cells, first, end }: Coverage,
   mass: Float64Array,
+  [newFirst, newEnd]: Int32Array[] = [new Int32Array(first.length), new Int32Array(first.length)],
 ): Coverage & { support: Int32Array } {
   const before = new Int32Array(cells + 1);
   const support = new Int32Array(cells);
@@ -74,7 +75,6 @@ export function onSupport(
     if (mass[cell] > 0) support[kept++] = cell;
     before[cell + 1] = kept;
   }
-  const [newFirst, newEnd] = [new Int32Array(first.length), new Int32Array(first.length)];
   for (let row = 0; row < first.length; row++) {
     newFirst[row] = before[first[row]];
     newEnd[row] = before[end[row]];

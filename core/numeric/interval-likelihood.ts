@@ -14,6 +14,7 @@ export class IntervalLikelihood {
   gap = Infinity;
 
   private readonly rowChange: Float64Array;
+  private readonly change: Float64Array;
   private readonly high: Float64Array;
   private readonly low: Float64Array;
 
@@ -27,6 +28,7 @@ export class IntervalLikelihood {
     for (let row = 0; row < weight.length; row++) this.share[row] = weight[row] / total;
     this.probability = new Float64Array(weight.length);
     this.rowChange = new Float64Array(weight.length);
+    this.change = new Float64Array(mass.length);
     this.gradient = new Float64Array(coverage.cells + 1);
     this.high = new Float64Array(coverage.cells + 1);
     this.low = new Float64Array(coverage.cells + 1);
@@ -64,8 +66,7 @@ export class IntervalLikelihood {
    * promises (Jongbloed 1998), with masses cut at 0.
    */
   advance(direction: Float64Array): void {
-    const { mass, gradient } = this;
-    const change = new Float64Array(mass.length);
+    const { mass, gradient, change } = this;
     for (let step = 1; step > 1e-9; step /= 2) {
       let slope = 0;
       for (let cell = 0; cell < mass.length; cell++) {
@@ -88,7 +89,8 @@ export class IntervalLikelihood {
       const x = rowChange[row] / probability[row];
       // No step may all but empty a row: rounding could then hide that it is empty.
       if (x < -0.999) return Infinity;
-      total += share[row] * (Math.abs(x) < 0.05 ? x * x * (0.5 - x / 3) : x - log1p(x));
+      // The Padé form of x - log(1 + x) is within 3% there, which is all that a line search needs.
+      total += share[row] * (Math.abs(x) < 0.5 ? (3 * x * x) / (6 + 4 * x) : x - log1p(x));
     }
     return total;
   }

@@ -1,3 +1,4 @@
+import { cholesky, solveCholesky } from "./cholesky.ts";
 import type { Coverage } from "./innermost.ts";
 import { addScaled, dot } from "./vectors.ts";
 
@@ -66,4 +67,30 @@ export function solveLaplacian(
     energy = next;
   }
   return x;
+}
+
+/** Solves the same system by Cholesky's method, which is the quicker on few cells; undefined if it is singular. */
+export function denseLaplacian(
+  { cells, first, end }: Coverage,
+  stiffness: Float64Array,
+): ((b: Float64Array) => Float64Array) | undefined {
+  const ties = new Float64Array((cells + 1) * (cells + 1));
+  for (let row = 0; row < first.length; row++) ties[end[row] * (cells + 1) + first[row]] += stiffness[row];
+  const size = cells - 1;
+  const information = new Float64Array(size * size);
+  for (let high = 1; high <= cells; high++) {
+    for (let low = 0; low < high; low++) {
+      const tie = ties[high * (cells + 1) + low];
+      if (low > 0) information[(low - 1) * (size + 1)] += tie;
+      if (high < cells) information[(high - 1) * (size + 1)] += tie;
+      if (low > 0 && high < cells) information[(high - 1) * size + low - 1] = -tie;
+    }
+  }
+  const factor = cholesky(information, size, 1e-10);
+  if (!factor) return undefined;
+  return (b) => {
+    const x = new Float64Array(cells + 1);
+    x.set(solveCholesky(factor, b.subarray(1, cells)), 1);
+    return x;
+  };
 }

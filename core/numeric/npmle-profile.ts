@@ -35,6 +35,7 @@ export function largestMass(
   for (let step = 0; step < 100; step++) {
     const { total, deviance } = tilted(weight);
     if (Number.isNaN(deviance)) break;
+    if (deviance < cutoff && total > 1 - 1e-6) return 1;
     // The deviance is convex in the total, with this slope: its tangent and its chord enclose the answer.
     const slope = (2 * weight) / total;
     const outer = total + (cutoff - deviance) / slope;

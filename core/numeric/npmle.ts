@@ -1,7 +1,7 @@
 // The nonparametric maximum likelihood estimate from interval-censored data (Huang and Wellner 1997, section 2).
 import { type Coverage, onSupport } from "./innermost.ts";
 import { IntervalLikelihood } from "./interval-likelihood.ts";
-import { solveLaplacian } from "./laplacian.ts";
+import { denseLaplacian, solveLaplacian } from "./laplacian.ts";
 import { clamp, square } from "./math.ts";
 import { Pava } from "./pava.ts";
 import { sum, tabulate } from "./vectors.ts";
@@ -16,9 +16,28 @@ export interface NpmleFit {
   iterations: number;
 }
 
+/** Arrays that the steps overwrite, so that an iteration allocates next to nothing. */
+class Workspace {
+  readonly pava: Pava;
+  readonly curvature: Float64Array;
+  readonly target: Float64Array;
+  readonly direction: Float64Array;
+  readonly stiffness: Float64Array;
+  readonly ends: Int32Array[];
+
+  constructor(cells: number, rows: number) {
+    this.pava = new Pava(cells);
+    this.curvature = new Float64Array(cells + 1);
+    this.target = new Float64Array(cells - 1);
+    this.direction = new Float64Array(cells);
+    this.stiffness = new Float64Array(rows);
+    this.ends = [new Int32Array(rows), new Int32Array(rows)];
+  }
+}
+
 interface Algorithm {
   /** What one iteration does. */
-  steps: ((likelihood: IntervalLikelihood, pava: Pava) => void)[];
+  steps: ((likelihood: IntervalLikelihood, workspace: Workspace) => void)[];
   maxIterations: number;
 }
 
@@ -45,13 +64,13 @@ export function solveNpmle(coverage: Coverage, weight: Float64Array, settings: N
   const direct = algorithm === "hybrid" ? currentStatusMasses(rows) : undefined;
   const start = direct ?? settings.start?.slice() ?? new Float64Array(rows.cells).fill(1);
   const likelihood = new IntervalLikelihood(rows, rows.weight, start);
-  const pava = new Pava(rows.cells);
+  const workspace = new Workspace(rows.cells, rows.weight.length);
 
   let iterations = 0;
   for (; likelihood.gap > tolerance && iterations < maxIterations; iterations++) {
-    for (const step of steps) step(likelihood, pava);
+    for (const step of steps) step(likelihood, workspace);
   }
-  dropVanishingMasses(likelihood, tolerance);
+  dropVanishingMasses(likelihood, workspace, tolerance);
   const { mass, gap } = likelihood;
   return {
     mass,
@@ -117,24 +136,25 @@ function selfConsistencyStep(likelihood: IntervalLikelihood): void {
 }
 
 /** The iterative convex minorant step. It finds the support: it can empty a cell, and fill an empty one. */
-function convexMinorantStep(likelihood: IntervalLikelihood, pava: Pava): void {
+function convexMinorantStep(
+  likelihood: IntervalLikelihood,
+  { pava, curvature, target, direction }: Workspace,
+): void {
   const { mass, gradient, share, probability } = likelihood;
   const { cells, first, end } = likelihood.coverage;
-  const curvature = new Float64Array(cells + 1);
+  curvature.fill(0);
   for (let row = 0; row < share.length; row++) {
     const stiffness = share[row] / square(probability[row]);
     curvature[first[row]] += stiffness;
     curvature[end[row]] += stiffness;
   }
   const weights = curvature.subarray(1, cells);
-  const target = new Float64Array(cells - 1);
   for (let k = 0, cdf = 0; k < cells - 1; k++) {
     cdf += mass[k];
-    if (weights[k] > 0) target[k] = weights[k] * cdf + gradient[k] - gradient[k + 1];
+    target[k] = weights[k] > 0 ? weights[k] * cdf + gradient[k] - gradient[k + 1] : 0;
   }
   pava.fit(target, weights).fitted(target);
 
-  const direction = new Float64Array(cells);
   for (let cell = 0, before = 0; cell < cells; cell++) {
     const cdf = cell < cells - 1 ? clamp(target[cell], 0, 1) : 1;
     direction[cell] = cdf - before - mass[cell];
@@ -144,30 +164,31 @@ function convexMinorantStep(likelihood: IntervalLikelihood, pava: Pava): void {
 }
 
 /** Newton's step on the present support. It converges quadratically once the support is right. */
-function newtonStep(likelihood: IntervalLikelihood): void {
+function newtonStep(likelihood: IntervalLikelihood, { stiffness, direction, ends }: Workspace): void {
   const { mass, gradient, share, probability } = likelihood;
-  const reduced = onSupport(likelihood.coverage, mass);
+  const reduced = onSupport(likelihood.coverage, mass, ends);
   const { cells, support } = reduced;
-  const stiffness = new Float64Array(share.length);
   for (let row = 0; row < share.length; row++) stiffness[row] = share[row] / square(probability[row]);
   const score = new Float64Array(cells + 1);
   for (let k = 1; k < cells; k++) score[k] = gradient[support[k - 1]] - gradient[support[k]];
 
-  const shift = solveLaplacian(reduced, stiffness, score, clamp(likelihood.gap, 1e-4, 0.1));
-  const direction = new Float64Array(mass.length);
+  const few = cells * cells * cells < 100 * share.length;
+  const solve = few ? denseLaplacian(reduced, stiffness) : undefined;
+  const shift = solve?.(score) ?? solveLaplacian(reduced, stiffness, score, clamp(likelihood.gap, 1e-4, 0.1));
+  direction.fill(0);
   for (let k = 0; k < cells; k++) direction[support[k]] = shift[k + 1] - shift[k];
   likelihood.advance(direction);
 }
 
 /** A mass can tend to 0 without reaching it. Such masses go, unless the certificate needs them. */
-function dropVanishingMasses(likelihood: IntervalLikelihood, tolerance: number): void {
+function dropVanishingMasses(likelihood: IntervalLikelihood, workspace: Workspace, tolerance: number): void {
   const { mass } = likelihood;
   const vanishing = (value: number): boolean => value > 0 && value < 1e-9;
   if (likelihood.gap > tolerance || !mass.some(vanishing)) return;
   const kept = mass.slice();
   mass.set(kept.map((value) => (vanishing(value) ? 0 : value)));
   likelihood.update();
-  if (Number.isFinite(likelihood.gap)) newtonStep(likelihood);
+  if (Number.isFinite(likelihood.gap)) newtonStep(likelihood, workspace);
   if (likelihood.gap <= tolerance) return;
   mass.set(kept);
   likelihood.update();

@@ -61,14 +61,15 @@ const banerjeeWellner: Kind = function* (npmle, times, options) {
   return limits;
 };
 
-const profile: Kind = (npmle, times, options) =>
-  evaluate(
-    "likelihood ratio",
-    profileLimits(npmle, square(criticalValue(options.level))),
-    npmle,
-    times,
-    options,
-  );
+const profile: Kind = function* (npmle, times, options) {
+  const pointwise = profileLimits(npmle, square(criticalValue(options.level)));
+  const limits = yield* evaluate("likelihood ratio", pointwise, npmle, times, options);
+  if (times.length > 0 && hasSpreadVisits(npmle))
+    limits.warnings.push(
+      "Visit times are spread out, so these limits tend to be wider than their level needs.",
+    );
+  return limits;
+};
 
 const wald = (everyCell: boolean): Kind =>
   function* (npmle, times, options) {
@@ -79,11 +80,10 @@ const wald = (everyCell: boolean): Kind =>
       times,
       options,
     );
-    if (!everyCell && !hasManyExactTimes(npmle) && npmle.cells.cells > 2 * npmle.curve.mass.length) {
+    if (!everyCell && hasSpreadVisits(npmle))
       limits.warnings.push(
-        "Most innermost intervals have no mass, as happens when visit times are spread out. Wald limits are then too narrow; prefer the default.",
+        "Visit times are spread out, so Wald limits tend to be too narrow. Prefer the default.",
       );
-    }
     return limits;
   };
 
@@ -218,6 +218,11 @@ function atPoints(name: string, times: number[], bounds: Bounds[], warnings: str
 /** With a fifth of the times exact, the estimate converges at the usual rate and is nearly normal. */
 function hasManyExactTimes({ sample: { left, right, weight } }: Npmle): boolean {
   return sum(weight.filter((_, row) => left[row] === right[row])) >= 0.2 * sum(weight);
+}
+
+/** Then few innermost intervals get mass, and the estimate converges at the cube-root rate. */
+function hasSpreadVisits(npmle: Npmle): boolean {
+  return npmle.cells.cells > 4 * npmle.curve.mass.length && !hasManyExactTimes(npmle);
 }
 
 function requireStatus({ status }: Npmle, interval: string): NonNullable<Npmle["status"]> {

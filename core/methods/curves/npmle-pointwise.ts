@@ -51,9 +51,11 @@ export function cellsBefore(
   { from, to }: { from: ArrayLike<number>; to: ArrayLike<number> },
   time: number,
   side: Side,
+  closed: boolean,
 ): number {
   const ended = countAtMost(to, time);
-  return side === "upper" && from[ended] < time ? ended + 1 : ended;
+  const inside = from[ended] < time || (closed && from[ended] === time);
+  return side === "upper" && inside ? ended + 1 : ended;
 }
 
 /** Limits change only at the rows' ends. These are the distinct ones, after the origin of time and before Infinity. */

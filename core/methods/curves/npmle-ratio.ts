@@ -13,7 +13,7 @@ import { type Npmle, type Pointwise, type Side, cellsBefore } from "./npmle-poin
 export function profileLimits(npmle: Npmle, cutoff: number): Pointwise {
   return {
     limit(time, side, threshold) {
-      const before = cellsBefore(npmle.cells, time, side);
+      const before = cellsBefore(npmle.cells, time, side, npmle.sample.closed);
       const onward = side === "upper";
       const beyond = before === (onward ? 0 : npmle.cells.cells);
       const fitted = beyond ? withOuterCell(npmle, time, side) : npmle;

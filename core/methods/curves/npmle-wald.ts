@@ -1,9 +1,8 @@
 // Limits from the observed information of the masses (Goodall 2007, section 2.2.2).
-import { cholesky, solveCholesky } from "../../numeric/cholesky.ts";
 import { criticalValue } from "../../numeric/distributions.ts";
 import { type Coverage, onSupport } from "../../numeric/innermost.ts";
 import { IntervalLikelihood } from "../../numeric/interval-likelihood.ts";
-import { solveLaplacian } from "../../numeric/laplacian.ts";
+import { denseLaplacian, solveLaplacian } from "../../numeric/laplacian.ts";
 import { clamp, square } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { pick, sum } from "../../numeric/vectors.ts";
@@ -12,7 +11,11 @@ import { type Npmle, type Pointwise, cellsBefore } from "./npmle-pointwise.ts";
 const MOST_DENSE = 200;
 
 /** The parameters are the masses of the support intervals (Wald-2), or with `everyCell` of all innermost intervals (Wald-1). */
-export function waldLimits({ rows, cells, mass }: Npmle, level: number, everyCell: boolean): Pointwise {
+export function waldLimits(
+  { sample, rows, cells, mass }: Npmle,
+  level: number,
+  everyCell: boolean,
+): Pointwise {
   const free = onSupport(rows, everyCell ? mass.map(() => 1) : mass);
   const ends = { from: pick(cells.from, free.support), to: pick(cells.to, free.support) };
   const masses = pick(mass, free.support);
@@ -31,7 +34,7 @@ export function waldLimits({ rows, cells, mass }: Npmle, level: number, everyCel
   return {
     se: (time) => seAt(countAtMost(ends.to, time)),
     limit(time, side) {
-      const boundary = cellsBefore(ends, time, side);
+      const boundary = cellsBefore(ends, time, side, sample.closed);
       const estimate = boundary === free.cells ? 1 : sum(masses.subarray(0, boundary));
       return clamp(estimate + (side === "lower" ? -z : z) * seAt(boundary), 0, 1);
     },
@@ -40,21 +43,10 @@ export function waldLimits({ rows, cells, mass }: Npmle, level: number, everyCel
 
 /** Gives the variance of the distribution function at an inner boundary; NaN if the information is singular. */
 function informationSolver(coverage: Coverage, stiffness: Float64Array): (boundary: number) => number {
-  const { cells, first, end } = coverage;
-  const unit = (length: number, index: number): Float64Array =>
-    new Float64Array(length).fill(1, index, index + 1);
-  if (cells > MOST_DENSE) {
-    return (boundary) =>
-      solveLaplacian(coverage, stiffness, unit(cells + 1, boundary), 1e-9, 10 * cells)[boundary];
-  }
-  const size = cells - 1;
-  const information = new Float64Array(size * size);
-  stiffness.forEach((value, row) => {
-    const [low, high] = [first[row] - 1, end[row] - 1];
-    if (low >= 0) information[low * size + low] += value;
-    if (high < size) information[high * size + high] += value;
-    if (low >= 0 && high < size) information[high * size + low] -= value;
-  });
-  const factor = cholesky(information, size);
-  return (boundary) => (factor ? solveCholesky(factor, unit(size, boundary - 1))[boundary - 1] : NaN);
+  const { cells } = coverage;
+  const solve =
+    cells <= MOST_DENSE
+      ? denseLaplacian(coverage, stiffness)
+      : (b: Float64Array) => solveLaplacian(coverage, stiffness, b, 1e-9, 10 * cells);
+  return (boundary) => solve?.(new Float64Array(cells + 1).fill(1, boundary, boundary + 1))[boundary] ?? NaN;
 }

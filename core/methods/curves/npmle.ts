@@ -35,6 +35,10 @@ Goodall's, with the chi-square cut-off, for all other data. Inside an innermost 
 Without \`at\` they are given at up to 100 of the curve's points. Limits for a quantile are the times at which the curve's
 limits hold its probability; \`chernoff\`, \`sen-xu\` and \`subsampling\` give none.
 
+Measured coverage of 95% limits in mid-curve (design \`uniform-visits\`, n = 500; Monte Carlo error about 1 point). Seen once: the
+default 93%, \`chernoff\` 94%, \`sen-xu\` 93%, \`wald\` 93%, \`subsampling\` 85%. Seen twice: the default 99%, \`chernoff\` 94%, \`wald\` 93%.
+With visits recorded to whole weeks, as in Goodall's study, the default covers 95%.
+
 Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in \`at\` and the range in \`from, to\`; and
 \`optimality_gap\`, whose \`statistic\` times n bounds the distance to the maximum log-likelihood.`,
   data: "Intervals, current status or right-censored times; weights.",
@@ -125,6 +129,8 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
     ];
 
     const warnings = limits?.warnings ?? [];
+    if (limits && !sample.weight.every(Number.isInteger))
+      warnings.push("The limits take weights to count subjects. They do not hold for sampling weights.");
     const undetermined = times.filter((time) => isUndetermined(fitted, time)).map(formatValue);
     if (undetermined.length > 0) {
       warnings.push(

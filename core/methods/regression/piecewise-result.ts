@@ -26,6 +26,8 @@ import { PiecewiseRows } from "./piecewise-rows.ts";
 import type { Predictors } from "./sample.ts";
 
 const MOST_CURVES = 8;
+const STILL_RISING =
+  "The likelihood was still rising, as when a group's events all come before another's. Use fewer pieces or covariates.";
 
 interface Options {
   pieces: number | number[];
@@ -107,7 +109,8 @@ function effectsResult({ covariates, weight }: Sample, fit: RegressionMaximum, o
     detail: () => ({ names, curves: [], check: [] }),
   };
   if (!converged) {
-    const warnings = unbounded.length > 0 ? [unboundedWarning(unbounded.map((j) => names[j]))] : [];
+    const warnings =
+      unbounded.length > 0 ? [unboundedWarning(unbounded.map((j) => names[j]))] : [STILL_RISING];
     return { ...shared, estimates: names.map((term) => ({ term })), warnings };
   }
   const fitted = options.interval === "none" ? { parameters: fit.parameters } : fit;

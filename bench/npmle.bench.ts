@@ -1,0 +1,37 @@
+import { Random } from "../core/numeric/random.ts";
+import { tabulate } from "../core/numeric/vectors.ts";
+import { fit } from "../dist/index.js";
+import type { Columns, Workload } from "./harness.ts";
+import { caseTwo, currentStatus } from "./inputs.ts";
+
+/** Exponential times, of which a third are right-censored and the rest exact. */
+function exactTimes(n: number): Columns {
+  const random = Random.fromSeed(1);
+  const left = tabulate(n, () => random.exponential());
+  return { left, right: left.map((time, row) => (row % 3 === 0 ? Infinity : time)) };
+}
+
+function workload(
+  name: string,
+  target: string | undefined,
+  method: string,
+  data: () => Columns,
+  options = {},
+): Workload {
+  const prepare = (): (() => unknown) => {
+    const columns = data();
+    return () => fit(method, columns, options);
+  };
+  return { name, target, prepare };
+}
+
+export const workloads: Workload[] = [
+  workload("npmle with limits, two visits, n = 1000", "under 2 s", "npmle", () => caseTwo(1000)),
+  workload("npmle with limits, exact times, n = 1000", "under 2 s", "npmle", () => exactTimes(1000)),
+  workload("npmle with limits, current status, n = 1000", "under 2 s", "npmle", () => currentStatus(1000), {
+    censoring: "current-status",
+  }),
+  workload("npmle with limits, two visits, n = 100000", undefined, "npmle", () => caseTwo(100_000)),
+  workload("smoothed-em, n = 10000", "under 1 s", "smoothed-em", () => caseTwo(10_000), { interval: "none" }),
+  workload("piecewise-exponential, n = 10000", "under 1 s", "piecewise-exponential", () => caseTwo(10_000)),
+];

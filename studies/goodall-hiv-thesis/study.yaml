@@ -1,0 +1,79 @@
+paper: Goodall (2007), Analysis of interval-censored failure time data with application to studies of HIV infection
+scale: 0.1
+
+jobs:
+  limits:
+    design: scheduled-visits
+    parameters:
+      n: $n
+      shape: $shape
+      missed: $p
+      loss: $loss
+      rounding: outward
+      anchor: $t
+      survival: { $t: { 12: 0.75, 24: 0.5, 48: 0.25 } }
+    methods:
+      - { method: npmle, label: Wald-1, interval: wald-all, curve: survival, at: $t, quantiles: [] }
+      - { method: npmle, label: Wald-2, interval: wald, curve: survival, at: $t, quantiles: [] }
+      - { method: npmle, label: LR, interval: profile, curve: survival, at: $t, quantiles: [] }
+  curves:
+    design: scheduled-visits
+    parameters: { n: $n, shape: $shape, missed: $p, visits: $v }
+    methods:
+      - { method: parametric, label: W, interval: none, at: 24, quantiles: [] }
+      - { method: npmle, label: NPMLE, interval: none, at: 24, quantiles: [] }
+      - { method: smoothed-em, label: SNP, model: snp, interval: none, at: 24, quantiles: [] }
+      - { method: smoothed-em, label: SNP2, model: snp2, interval: none, at: 24, quantiles: [] }
+      - { method: smoothed-em, label: MKM, model: midpoint, interval: none, at: 24, quantiles: [] }
+      - { method: smoothed-em, label: RKM, model: right-end, interval: none, at: 24, quantiles: [] }
+  regression:
+    design: scheduled-visits
+    parameters: { n: $n, shape: $shape, missed: $p, visits: $v, beta: $beta, duration: 26 }
+    methods:
+      - { method: parametric, label: W, model: ph, covariates: [x], at: 13, quantiles: [] }
+      - { method: cox, label: F, covariates: [x], at: 13, quantiles: [] }
+      - { method: piecewise-exponential, label: PE, covariates: [x], at: 13, quantiles: [] }
+      - {
+          method: piecewise-exponential,
+          label: APE,
+          model: approximate,
+          covariates: [x],
+          at: 13,
+          quantiles: [],
+        }
+      - { method: piecewise-exponential, label: MCox, model: midpoint, covariates: [x] }
+      - { method: piecewise-exponential, label: RCox, model: right-end, covariates: [x] }
+
+rules:
+  - inferred: true
+    note: Read from a scan, so a few digits may be wrong; illegible cells are left out. The rounding of visit times is inferred.
+  - { where: { quantity: coverage_pct }, measure: coverage, times: 100 }
+
+  - { where: { table: [2.2a, 2.2b] }, job: limits, term: survival }
+  - { where: { table: 2.2b }, note: Loss to follow-up is taken to be equally likely before each visit. }
+  - { where: { table: [2.2a, 2.2b], method: NPMLE }, label: Wald-2 }
+  - { where: { quantity: bias_x1000 }, measure: bias, times: 1000 }
+  - { where: { quantity: empirical_se }, measure: empirical_se }
+  - { where: { quantity: mean_se }, measure: mean_se, term: null }
+  - where: { quantity: mean_se }
+    note: Our Wald-1 errors run about 20% below the thesis's and our Wald-2 errors about 4%, most where many visits are missed. The cause is not known; the numbers of parameters agree with its section 2.4.2.
+  - { where: { table: 2.3 }, skip: An average over scenarios of the coverages in Tables 2.2a and 2.2b. }
+
+  - where: { table: 3.1 }
+    job: curves
+    measure: trimmed_hazard_error
+    scale: 0.05
+    note: The thesis gives neither the study's length (48 here) nor what it does where an estimate of survival is 0 (0.01 here). Its 10% trimming is taken to be at each end.
+
+  - where: { table: 4.1 }
+    job: regression
+    term: x
+    scale: 0.04
+    note: The text gives survival 0.05 at the end to x = 0, but only giving it to x = 1 yields the table.
+  - { where: { table: 4.1, quantity: [bias, mse] }, measure: $quantity }
+  - {
+      where: { quantity: mse },
+      note: "On few replicates a mean square is skewed, so about 1 cell in 15 differs by chance.",
+    }
+
+  - { where: { table: [4.2, 4.3] }, skip: The Delta and CHIPS data are not public. }

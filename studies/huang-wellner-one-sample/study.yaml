@@ -1,0 +1,19 @@
+paper: Huang and Wellner (1997), Interval censored survival data, a review of recent progress
+scale: 1
+
+jobs:
+  spread:
+    design: uniform-visits
+    parameters: { n: $n, seen: $seen }
+    replicates: 1000
+    methods:
+      - { method: npmle, interval: none, at: $t, quantiles: [] }
+
+rules:
+  - job: spread
+    term: cdf
+    measure: empirical_se
+    times: 12.59921 # the cube root of n
+    tolerance: 5%
+    inferred: true
+    note: The paper prints no tables. The design is ours, and the figure is the standard deviation of the theorem's limit for it, which a finite sample only nears.
