@@ -23,7 +23,7 @@ export async function compilePlugin(file: string): Promise<Plugin> {
       external: ["betwixt"],
       // A plugin may import zod without installing it.
       nodePaths: require.resolve.paths("zod") ?? [],
-      // Without comments and paths, the same source gives the same run id anywhere.
+      // Without comments and paths, moving the project leaves its run ids alone.
       minifyWhitespace: true,
       logLevel: "silent",
     });
