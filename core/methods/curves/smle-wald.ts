@@ -31,11 +31,10 @@ const VARIANCES = {
     const { time } = mle.sample;
     const residuals = new Float64Array(time.length);
     mle.squaredResiduals(residuals);
-    let [visits, visitsBandwidth] = [(_: number): number => NaN, NaN];
+    const common = visitsAtRows(mle.sample, bandwidths[0], support);
     return (point) => {
       const bandwidth = bandwidths[point];
-      if (bandwidth !== visitsBandwidth)
-        [visits, visitsBandwidth] = [visitsAtRows(mle.sample, bandwidth, support), bandwidth];
+      const visits = bandwidth === bandwidths[0] ? common : visitsAtRows(mle.sample, bandwidth, support);
       const [first, end] = rowsNear(time, at[point], bandwidth);
       const terms = tabulate(
         end - first,
