@@ -10,12 +10,15 @@ export function isJobFile(name: string): boolean {
   return /\.(ya?ml|json)$/i.test(name);
 }
 
-/** Folders, hidden files, and what editors and downloads leave while they write. */
+/** Folders, hidden files, and what editors and downloads leave while they write; and a name that `results/` has taken. */
 export function isClutter(name: string): boolean {
-  return /(^|\/)(\.|~\$)|\/$|(~|\.(tmp|part|crdownload|swp))$|(^|\/)(thumbs\.db|desktop\.ini)$/i.test(name);
+  return /(^|\/)(\.|~\$)|\/$|(~|\.(tmp|part|crdownload|swp))$|(^|\/)(thumbs\.db|desktop\.ini)$|^index\.html$/i.test(
+    name,
+  );
 }
 
 export const keys = {
+  index: `${RESULTS}index.html`,
   latest: (name: string): string => `${RESULTS}${name}/latest.json`,
   schedule: (name: string): string => `${RESULTS}${name}/schedule.json`,
   result: ({ name, run }: RunRef, file: string): string => `${RESULTS}${name}/${run}/${file}`,

@@ -1,6 +1,7 @@
 import { failMessage } from "../events/messages.ts";
 import type { Status } from "../events/records.ts";
 import type { Context } from "./shared/context.ts";
+import { listInIndex } from "./shared/run-index.ts";
 import { changeRunning, promote } from "./shared/status.ts";
 
 /** Records why a run ended. News of an earlier attempt, or of a run that has finished since, changes no status. */
@@ -9,5 +10,6 @@ export async function fail(event: unknown, { store }: Context): Promise<Status |
   const status = await changeRunning(store, message, { state: "failed", error });
   // Reduce may have died between its last two writes.
   if (status?.state === "done") await promote(store, status);
+  await listInIndex(store, message);
   return status;
 }

@@ -1,12 +1,13 @@
 import { Document, isScalar, visit } from "yaml";
+import type { Alternative } from "../study/alternatives.ts";
 import { type Job, type SimulationJob, isSimulation } from "../study/job.ts";
 import type { Outcome } from "../study/program.ts";
 import { analysisBody } from "./analysis-body.ts";
 import { type EarlierRun, changesSection } from "./changes.ts";
 import { headlines } from "./headlines.ts";
-import { type Content, Html, markup } from "./html.ts";
+import { type Html, markup } from "./html.ts";
+import { renderPage } from "./page.ts";
 import { studyBody } from "./study-body.ts";
-import { STYLE } from "./style.ts";
 
 /** What a report says of the run that it belongs to. */
 export interface Provenance {
@@ -15,16 +16,6 @@ export interface Provenance {
   job: Job;
   inputs: { name: string; sha256: string }[];
   core: { version: string };
-}
-
-/** One page that needs nothing else: no scripts, no fonts, no requests. */
-export function renderPage(title: string, body: Content): string {
-  return markup`<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
-<link rel="icon" href="data:,"><title>${title}</title><style>${new Html(STYLE)}</style></head>
-<body><main><h1>${title}</h1>${body}</main></body></html>
-`.markup;
 }
 
 export function renderReport(provenance: Provenance, outcome: Outcome, earlier?: EarlierRun): string {
@@ -38,6 +29,7 @@ export function renderReport(provenance: Provenance, outcome: Outcome, earlier?:
       markup`<section class="warnings"><h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul></section>`,
     outcome.kind === "analysis" ? analysisBody(outcome) : studyBody(job as SimulationJob, outcome),
     howToRepeat(provenance),
+    outcome.kind === "analysis" && otherMethods(outcome.alternatives),
   ]);
 }
 
@@ -48,4 +40,16 @@ function howToRepeat({ run, job, inputs, core }: Provenance): Html {
 <p>Save this as <code>job.yaml</code>${!isSimulation(job) && " where it finds its data"}, and run <code>betwixt run job.yaml</code>. The same version gives the same numbers on any machine.</p>
 <pre>${yaml.toString({ flowCollectionPadding: false })}</pre>
 <p class="quiet">betwixt ${core.version}, run ${run}.${inputs.map((input) => ` SHA-256 of ${input.name}: ${input.sha256}.`)}</p>`;
+}
+
+function otherMethods(alternatives: Alternative[] = []): Html | false {
+  const items = alternatives.map(
+    ({ name, summary, needs }) =>
+      markup`<li><code>${name}</code>${needs && ` (with ${needs})`}: ${summary}</li>`,
+  );
+  return (
+    items.length > 0 &&
+    markup`<h2>Other methods for these columns</h2>
+<p>Add one to <code>methods</code>; <code>betwixt methods &lt;name&gt;</code> explains it and its assumptions.</p><ul>${items}</ul>`
+  );
 }

@@ -28,6 +28,9 @@ table { border-collapse: collapse; margin: 6px 0; font-size: 0.875rem; font-vari
 th, td { padding: 3px 18px 3px 0; text-align: left; white-space: nowrap; border-bottom: 1px solid #e8ebef; }
 th { border-bottom-color: #8a939d; }
 .number { text-align: right; }
+.runs { padding: 0; list-style: none; }
+.runs li { padding: 10px 0; border-bottom: 1px solid #e8ebef; }
+a { color: #0064a0; }
 pre { padding: 12px; background: #f5f6f8; font-size: 0.8125rem; white-space: pre-wrap; }
 @media screen and (max-width: 560px) {
   main { padding: 20px 14px 40px; }

@@ -2,6 +2,7 @@ import type { Table } from "../data/table.ts";
 import { InputError } from "../errors.ts";
 import type { Fit, GroupFit, Method, Presentation } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
+import type { Alternative } from "./alternatives.ts";
 import { canonical } from "./hash.ts";
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
 import { type AnalysisResult, orNull, toEstimate } from "./results.ts";
@@ -25,6 +26,8 @@ export interface AnalysisOutcome {
   rowCount: number;
   /** What the reader chose or passed over. */
   notes: string[];
+  /** Other methods that can read the same columns. */
+  alternatives?: Alternative[];
 }
 
 export const NOT_CONVERGED = "The fit did not converge";

@@ -1,6 +1,51 @@
+// The analysis of a data file that comes with no job: where a statistician would start with those columns.
+import { isMissing, toLabel } from "../data/cells.ts";
+import { Input } from "../data/input.ts";
+import { readTable } from "../data/read-table.ts";
+import { CAUSE, CLUSTER, GROUP, LEFT, RIGHT, type Role, TIME } from "../data/roles.ts";
+import { VALUE } from "../data/shapes/clustered.ts";
+import { EXACT, LEFT_CENSORED, RIGHT_CENSORED } from "../data/shapes/grouped-counts.ts";
+import { LEFT1, LEFT2, RIGHT1, RIGHT2 } from "../data/shapes/two-events.ts";
 import { type AnalysisJob, checkJob } from "./job.ts";
+import type { DataFile } from "./program.ts";
 
-/** The analysis of a data file that comes with no job. */
-export function defaultJob(): AnalysisJob {
-  return checkJob({ methods: [{ method: "npmle" }] });
+interface Start {
+  roles: Role[];
+  /** For all rows pooled, and then by group. */
+  method: string;
+  /** How groups are compared; null if they are only shown apart, and absent if `method` compares them. */
+  test?: string | null;
+}
+
+const INTERVALS: Start = { roles: [LEFT, RIGHT], method: "npmle", test: "logrank" };
+
+/** The most specific shape comes first. */
+const STARTS: Start[] = [
+  { roles: [LEFT1, RIGHT1, LEFT2, RIGHT2], method: "bivariate-npmle", test: null },
+  { roles: [TIME, EXACT, LEFT_CENSORED, RIGHT_CENSORED], method: "doubly-censored", test: "logrank" },
+  { roles: [LEFT, RIGHT, CAUSE], method: "competing-risks", test: null },
+  INTERVALS,
+  { roles: [TIME, CAUSE], method: "competing-risks", test: null },
+  { roles: [CLUSTER, VALUE, GROUP], method: "cluster-permutation" },
+];
+
+/** More curves than this cannot be told apart, and the column is more likely an id. */
+const MOST_GROUPS = 12;
+
+export async function defaultJob({ name, bytes }: DataFile): Promise<AnalysisJob> {
+  const input = new Input(await readTable(bytes, name), {});
+  // Whatever else the columns are, npmle reads them or says what is missing.
+  const { method, test } = STARTS.find(({ roles }) => roles.every((role) => input.has(role))) ?? INTERVALS;
+  const groups =
+    test !== undefined && input.has(GROUP)
+      ? new Set(
+          input
+            .cells(GROUP)
+            .filter((cell) => !isMissing(cell))
+            .map(toLabel),
+        ).size
+      : 0;
+  if (groups < 2 || groups > MOST_GROUPS) return checkJob({ methods: [method] });
+  const apart = { method, label: `${method} by group`, by: input.columnOf(GROUP) };
+  return checkJob({ methods: [method, apart, ...(test ? [test] : [])] });
 }

@@ -8,6 +8,7 @@ import { toFailure } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
 import { FORMAT, type Manifest, type Status, statusRecord } from "../../events/records.ts";
 import type { Snapshot } from "./run.ts";
+import { listInIndex } from "./run-index.ts";
 import { isLater, promote } from "./status.ts";
 import { type Store, putValue, updateJson } from "./store.ts";
 
@@ -30,10 +31,14 @@ export async function admit(
   requestedAt: string,
   gather: () => Promise<Submission>,
 ): Promise<Status> {
-  const record = (run: string, fields: Fields): Promise<Status> =>
-    open(store, { name, run, requestedAt }, fields);
   // One a name, so that an edited job or an update of the code leaves none behind.
   const waiting = { name, run: digest(name, "waiting").slice(0, 16) };
+  const record = async (run: string, fields: Fields): Promise<Status> => {
+    const status = await open(store, { name, run, requestedAt }, fields);
+    if (run !== waiting.run) await store.delete(keys.status(waiting));
+    await listInIndex(store, status, waiting);
+    return status;
+  };
 
   let submission: Submission;
   try {
@@ -46,7 +51,6 @@ export async function admit(
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    await store.delete(keys.status(waiting));
     return record(runId(name, error.message), { state: "failed", error: toFailure(error) });
   }
   const readAt = new Date().toISOString();
@@ -65,7 +69,6 @@ export async function admit(
   };
   await putValue(store, keys.snapshot(manifest), { manifest, data } satisfies Snapshot);
   const status = await record(manifest.run, { state: "running", readAt, dataSha256: inputs[0]?.sha256 });
-  await store.delete(keys.status(waiting));
   if (status.state === "done") await promote(store, status);
   return status;
 }

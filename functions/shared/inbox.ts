@@ -75,7 +75,7 @@ export async function jobsNaming(
 
 /** A data file that no job names goes to the nearest folder job, else to the default analysis. */
 export async function gatherData(store: Store, name: string, bytes: Uint8Array): Promise<Submission> {
-  const job = (await nearestFolderJob(store, name)) ?? defaultJob();
+  const job = (await nearestFolderJob(store, name)) ?? (await defaultJob({ name, bytes }));
   return { job: { data: posix.basename(name), ...job }, data: { name, bytes } };
 }
 

@@ -8,6 +8,7 @@ import type { Span } from "../../core/study/spans.ts";
 import { keys, spanName } from "../../events/keys.ts";
 import type { RunRef } from "../../events/messages.ts";
 import type { Manifest } from "../../events/records.ts";
+import { listInIndex } from "./run-index.ts";
 import { changeStatus, promote } from "./status.ts";
 import { type Store, mapAll } from "./store.ts";
 
@@ -71,4 +72,5 @@ export async function publish(store: Store, manifest: Manifest, outcome: Outcome
     headlines: headlines(manifest.job, outcome),
   }));
   if (status) await promote(store, status);
+  await listInIndex(store, manifest);
 }

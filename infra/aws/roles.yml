@@ -29,6 +29,7 @@ Resources:
                 Resource:
                   - !Sub ${Bucket.Arn}/results/*/status.json
                   - !Sub ${Bucket.Arn}/results/*/latest.json
+                  - !Sub ${Bucket.Arn}/results/index.html
                   - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
               - Effect: Allow
                 Action: s3:PutObject
@@ -75,6 +76,7 @@ Resources:
                 Resource:
                   - !Sub ${Bucket.Arn}/results/*/status.json
                   - !Sub ${Bucket.Arn}/results/*/latest.json
+                  - !Sub ${Bucket.Arn}/results/index.html
                   - !Sub ${Bucket.Arn}/results/scheduled/*/schedule.json
                   - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
               - Effect: Allow
@@ -185,6 +187,7 @@ Resources:
                 Resource:
                   - !Sub ${Bucket.Arn}/results/*/status.json
                   - !Sub ${Bucket.Arn}/results/*/latest.json
+                  - !Sub ${Bucket.Arn}/results/index.html
 
   EndedRole:
     Type: AWS::IAM::Role
@@ -208,6 +211,7 @@ Resources:
                 Resource:
                   - !Sub ${Bucket.Arn}/results/*/status.json
                   - !Sub ${Bucket.Arn}/results/*/latest.json
+                  - !Sub ${Bucket.Arn}/results/index.html
                   - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
               - *deadLetters
               - *publish

@@ -16,7 +16,8 @@ export function nameInInbox(file: string, bucket: string): string | undefined {
 /** A job with its data, or a data file with the default job, from anywhere on this machine. */
 export async function gatherFile(file: string, bytes: Uint8Array): Promise<Submission> {
   const name = basename(file);
-  if (!isJobFile(name)) return { job: { data: name, ...defaultJob() }, data: { name, bytes } };
+  if (!isJobFile(name))
+    return { job: { data: name, ...(await defaultJob({ name, bytes })) }, data: { name, bytes } };
   const job = readJob(bytes, name);
   if (isSimulation(job) && !job.pilot) return { job };
   const data = requireData(job, name);

@@ -114,3 +114,30 @@ test("a job cannot name data outside the inbox", async () => {
     { state: "failed", error: { kind: "input" } },
   ]);
 });
+
+test("a file with groups gets pooled curves, curves by group and a test, and its report offers more", async () => {
+  const bucket = testBucket();
+  const [status] = await bucket.drop(
+    "x.csv",
+    `left,right,group,age\n0,2,a,50\n1,4,b,41\n3,,b,63\n2,5,a,58\n`,
+  );
+  expect(status.headlines.map(({ label }) => label)).toEqual(["npmle", "npmle by group", "logrank"]);
+  const report = await bucket.result(status, "report.html");
+  expect(report).toMatch(/method: logrank.*Other methods.*<code>cox<\/code> \(with covariates\)/s);
+  expect(report).not.toContain("<code>copula</code>");
+});
+
+test("the index lists every run once, newest first, as it stands", async () => {
+  const bucket = testBucket();
+  await bucket.drop("job.yaml", "data: x.csv\nmethods: [npmle]");
+  expect(await bucket.text(keys.index)).toContain("Needs x.csv");
+  const [[done]] = await Promise.all([
+    bucket.drop("x.csv", cohort(4)),
+    bucket.drop("<b> #1.csv", cohort("soon")),
+  ]);
+  const entries = (await bucket.text(keys.index)).match(/<li .*/g);
+  expect(entries).toEqual([
+    expect.stringMatching(/%3Cb%3E%20%231.csv\/\w+\/status.json">&#60;b&#62; #1.csv.*failed.*not a number/),
+    expect.stringContaining(`href="./job.yaml/${done.run}/report.html"`),
+  ]);
+});

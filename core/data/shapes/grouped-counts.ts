@@ -6,9 +6,9 @@ import { type Intervals, readIntervals } from "./intervals.ts";
 import { readWeights } from "./weights.ts";
 
 const TIME = role("time", "y");
-const EXACT = role("exact", "deaths");
-const LEFT_CENSORED = role("leftCensored", "left_censored", "late_entries", "left");
-const RIGHT_CENSORED = role("rightCensored", "right_censored", "losses", "right");
+export const EXACT = role("exact", "deaths");
+export const LEFT_CENSORED = role("leftCensored", "left_censored", "late_entries", "left");
+export const RIGHT_CENSORED = role("rightCensored", "right_censored", "losses", "right");
 /** 0 exact, 1 right-censored, 2 left-censored. Not read from `status`, whose numbers mean otherwise elsewhere. */
 const CODE = role("code", "a");
 const STATUS_WORDS = ["exact", "right", "left"];
