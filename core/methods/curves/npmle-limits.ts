@@ -97,13 +97,12 @@ const automatic: Kind = function* (npmle, times, options) {
   const remedy = "Set interval: likelihood-ratio to have them all, at the points in `at`.";
   const roomy = affordable >= 2 * forQuantiles + FEWEST_POINTS;
   if (!roomy && hasManyExactTimes(npmle)) {
-    const limits = yield* wald(false)(
-      npmle,
-      options.at ?? thinned(times, Math.max(20 * affordable, 10)),
-      options,
-    );
+    const points = options.at ?? thinned(times, Math.max(20 * affordable, FEWEST_POINTS));
+    const quantiles = affordable > 1 ? options.quantiles : [];
+    const limits = yield* wald(false)(npmle, points, { ...options, quantiles });
+    const lacking = quantiles.length < options.quantiles.length ? " Quantiles have none." : "";
     limits.warnings.push(
-      `Likelihood ratio limits are slow on so many rows, so these are Wald limits, which agree with them when many times are exact, except in the far tails. ${remedy}`,
+      `Likelihood ratio limits are slow on so many rows, so these are Wald limits, which agree with them when many times are exact, except in the far tails.${lacking} ${remedy}`,
     );
     return limits;
   }

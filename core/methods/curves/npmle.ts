@@ -35,8 +35,8 @@ Goodall's, with the chi-square cut-off, for all other data. Inside an innermost 
 Without \`at\` they are given at up to 100 of the curve's points. Limits for a quantile are the times at which the curve's
 limits hold its probability; \`chernoff\`, \`sen-xu\` and \`subsampling\` give none.
 
-Measured coverage of 95% limits in mid-curve (design \`uniform-visits\`, n = 500; Monte Carlo error about 1 point). Seen once: the
-default 93%, \`chernoff\` 94%, \`sen-xu\` 93%, \`wald\` 93%, \`subsampling\` 85%. Seen twice: the default 99%, \`chernoff\` 94%, \`wald\` 93%.
+Measured coverage of 95% limits in mid-curve (design \`uniform-visits\`, n = 500; Monte Carlo error 0.3 to 2 points). Seen once: the
+default 94.5%, \`chernoff\` 94%, \`sen-xu\` 93%, \`wald\` 93%, \`subsampling\` 85%. Seen twice: the default 99%, \`chernoff\` 94%, \`wald\` 93%.
 With visits recorded to whole weeks, as in Goodall's study, the default covers 95%.
 
 Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in \`at\` and the range in \`from, to\`; and

@@ -2,7 +2,6 @@
 // imputed times, for comparison. Assumes proportional hazards, and visits independent of the event time given the
 // covariates. Goodall (2007), chapter 4.
 import * as z from "zod";
-import { sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level } from "../options.ts";
