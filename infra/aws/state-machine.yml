@@ -5,6 +5,7 @@ States:
   Plan:
     Type: Task
     Resource: ${PlanArn}
+    TimeoutSeconds: 930
     Retry: &retry # Trying again cannot help.
       - { ErrorEquals: [InputError, Stopped], MaxAttempts: 0 }
       # Other runs may hold the account's whole concurrency for a long time.
@@ -47,6 +48,7 @@ States:
         Shard:
           Type: Task
           Resource: ${ShardArn}
+          TimeoutSeconds: 930
           Retry: *retry
           # The Map would only hear that some shard failed, so the shard says why itself.
           Catch:
@@ -55,6 +57,7 @@ States:
         RecordShardFailure:
           Type: Task
           Resource: ${FailArn}
+          TimeoutSeconds: 930
           Retry: *retry
           Next: ShardFailed
         ShardFailed: { Type: Fail, Error: ShardFailed, Cause: "See the run's status.json" }
@@ -69,6 +72,7 @@ States:
   Reduce:
     Type: Task
     Resource: ${ReduceArn}
+    TimeoutSeconds: 930
     Retry: *retry
     Catch: *catch
     Next: IsDone
@@ -84,6 +88,7 @@ States:
   RecordFailure:
     Type: Task
     Resource: ${FailArn}
+    TimeoutSeconds: 930
     Retry: *retry
     Next: Failed
 
