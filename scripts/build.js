@@ -86,6 +86,7 @@ if (process.argv.includes("--lambda")) {
     mainFields: ["module", "main"],
     minifyWhitespace: true,
     lineLimit: 200,
+    legalComments: "external",
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
     define: { ...define, BETWIXT_PLUGINS: await bundledPlugins() },

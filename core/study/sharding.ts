@@ -22,7 +22,8 @@ const MOST_TASKS = 200;
 
 /** Several shards a worker, so that all finish at about the same time. */
 const SHARDS_PER_WORKER = 8;
-const MOST_SHARDS = 10_000;
+/** The shards' answers, of five bytes each, must fit in one message. */
+const MOST_SHARDS = 40_000;
 
 export interface Sizing {
   /** How many shards run at once. */

@@ -61,6 +61,7 @@ function probe(
   seconds: number,
 ): { secondsEach: number; drawn: number; value: unknown } {
   const until = now() + seconds;
+  const before = process.cpuUsage();
   const draws: unknown[] = [];
   let secondsEach = Infinity;
   do {
@@ -70,5 +71,8 @@ function probe(
     secondsEach = Math.min(secondsEach, (now() - started) / batch.length);
     for (const draw of batch) draws.push(draw);
   } while (draws.length < Math.min(round.count, 2000) && now() < until);
+  // On a busy machine the clock runs ahead of the CPU time, which is itself too coarse for a short probe.
+  const cpuSeconds = process.cpuUsage(before).user / 1e6;
+  if (cpuSeconds > 0.02) secondsEach = Math.min(secondsEach, cpuSeconds / draws.length);
   return { secondsEach, drawn: draws.length, value: round.fold.finish(round.fold.summarise(draws)) };
 }

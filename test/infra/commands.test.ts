@@ -11,14 +11,14 @@ import { CLI, betwixt, scratch } from "../support/pipeline.ts";
 test("plan prices a job without running it, and says when it would be refused", () => {
   const folder = scratch({
     "study.yaml":
-      "design: two-arm-visits\nvary: { n: [50, 99] }\nreplicates: 50000000\nmaxCost: 0.01\nmethods: [logrank]",
+      "design: two-arm-visits\nvary: { n: [50, 99] }\nreplicates: 5000000\nmaxCost: 0.01\nmethods: [logrank]",
   });
   const planned = JSON.parse(betwixt(folder, "plan", "study.yaml", "--concurrency", "100", "--json").stdout);
   expect(planned).toMatchObject({
-    replicates: 1e8,
+    replicates: 1e7,
     warnings: expect.arrayContaining([expect.stringContaining("refused")]),
   });
-  expect(planned.cpuSeconds / planned.shards).toBeLessThan(300);
+  expect(planned.cpuSeconds / planned.shards).toBeLessThan(61);
   expect(planned.wallSeconds).toBeGreaterThan(planned.cpuSeconds / 100);
   expect(planned.dollars).toBeGreaterThan((0.083 * planned.cpuSeconds) / 3600);
   expect(readdirSync(folder)).toEqual(["study.yaml"]);
