@@ -19,3 +19,4 @@ export { watchWindows } from "./watch-windows.ts";
 export { clusteredMeasurements } from "./clustered-measurements.ts";
 export { linkedVisits } from "./linked-visits.ts";
 export { visitSituations } from "./visit-situations.ts";
+export { additiveStrata, additiveVisits } from "./additive-visits.ts";

@@ -21,3 +21,5 @@ export { kernelDensity } from "./curves/kernel-density.ts";
 export { projection } from "./curves/projection.ts";
 export { clusterPermutation } from "./comparisons/cluster-permutation.ts";
 export { goodnessOfFit } from "./comparisons/goodness-of-fit.ts";
+export { additiveHazards } from "./regression/additive-hazards.ts";
+export { stratumTest } from "./comparisons/stratum-test.ts";

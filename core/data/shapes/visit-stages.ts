@@ -1,0 +1,190 @@
+// Subjects who were examined several times, with every visit recorded whatever it found. Stage l is the wait for visit l.
+import { order } from "../../numeric/sort.ts";
+import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
+import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
+import { formatValue } from "../../text.ts";
+import type { Input } from "../input.ts";
+import { ID, type Role, STATUS, TIME, role } from "../roles.ts";
+import { type Intervals, readIntervals } from "./intervals.ts";
+import { outcomeShape } from "./outcome.ts";
+import { VISIT1, VISIT2 } from "./recorded-visits.ts";
+import { rowsBySubject } from "./visit-log.ts";
+import { readWeights } from "./weights.ts";
+
+// Only beside the flags d1, d2 and d3 are the columns u and v taken for visits.
+const CODED_VISITS = [role("visit1", "u"), role("visit2", "v")];
+const FLAGS = [role("d1"), role("d2"), role("d3")];
+
+/** One subject's wait for one visit, over (start, stop]. */
+export interface Wait {
+  subject: number;
+  start: number;
+  stop: number;
+  /** False where the visit is made up, and is not to count in the model for visits. */
+  visited: boolean;
+  eventFree: boolean;
+}
+
+export interface VisitStages extends Intervals {
+  stages: Wait[][];
+  /** The visits were made up from the ends of the intervals. */
+  converted: boolean;
+}
+
+interface Landmarks {
+  least: number;
+  median: number;
+  largest: number;
+}
+
+interface Conversion {
+  /** The first visit of a right-censored subject. */
+  before(left: number, times: Landmarks): number;
+  /** The second visit of a left-censored one. */
+  after(right: number, times: Landmarks): number;
+}
+
+/** Wang, Sun and Tong (2010, section 6), then rules I to III of Feng, Yuan and Zhao (section 5). */
+export const CONVERSIONS = {
+  "from-zero": { before: () => 0, after: (_, { largest }) => largest },
+  extremes: { before: (_, { least }) => least, after: (_, { largest }) => largest },
+  "median-after": { before: (_, { least }) => least, after: (right, { median }) => right + median },
+  "median-before": {
+    before: (left, { least, median, largest }) => (left === largest ? median : least),
+    after: (_, { largest }) => largest,
+  },
+} satisfies Record<string, Conversion>;
+
+export interface ConversionChoice {
+  conversion: keyof typeof CONVERSIONS;
+  countMadeUp: boolean;
+}
+
+/** Call this first: columns read afterwards line up with its subjects. */
+export function readVisitStages(input: Input, choice: ConversionChoice): VisitStages {
+  if ([...FLAGS, ...CODED_VISITS].every((each) => input.has(each))) return readFlagged(input);
+  const shape = outcomeShape(input);
+  const log = shape === "visits" ? readLoggedTimes(input) : undefined;
+  const intervals = readIntervals(input);
+  const { left, right } = intervals;
+  if (intervals.origin < 0) input.fail("Some times are negative.", "Count time from when the risk starts.");
+  if (log) return staged(intervals, loggedVisits(input, log, intervals));
+  if (input.has(VISIT1) || input.has(VISIT2)) return staged(intervals, recordedVisits(input, intervals));
+  if (left.some((time, i) => time === right[i]))
+    input.fail("Some event times are exact, but this method needs visits.", "Use cox or parametric.");
+  const oneVisit = left.every((time, i) => Number.isFinite(time) !== Number.isFinite(right[i]));
+  if (oneVisit)
+    return staged(
+      intervals,
+      Array.from(left, (time, i) => [Number.isFinite(time) ? time : right[i]]),
+    );
+  input.warn(
+    "Two visits were made up from the ends of each interval. They depend on the outcome, which the model forbids, so the result can be badly biased. Give the real visits as visit1 and visit2, or as a visit log.",
+  );
+  return convert(intervals, choice);
+}
+
+function staged(intervals: Intervals, visits: number[][]): VisitStages {
+  const stages: Wait[][] = [];
+  visits.forEach((times, subject) =>
+    times.forEach((stop, stage) => {
+      const [start, eventFree] = [times[stage - 1] ?? 0, stop < intervals.right[subject]];
+      stages[stage] ??= [];
+      if (stop > start) stages[stage].push({ subject, start, stop, visited: true, eventFree });
+    }),
+  );
+  return { ...intervals, stages, converted: false };
+}
+
+function readVisitColumns(input: Input, roles: Role[]): number[][] {
+  const columns = roles.map((each) => input.numbers(each));
+  columns.forEach((times, k) => {
+    const before = (i: number): number => columns[k - 1]?.[i] ?? 0;
+    input.require(
+      roles[k],
+      (i) => times[i] > before(i),
+      (cell, i) => `The visit at ${cell} is not after ${formatValue(before(i))}.`,
+      "Visits must be in order, and after time 0.",
+    );
+  });
+  return Array.from(columns[0], (_, i) => columns.map((times) => times[i]));
+}
+
+function readFlagged(input: Input): VisitStages {
+  const all = readWeights(input);
+  const kept = [...all.keys()].filter((i) => all[i] > 0);
+  input.select(kept);
+  const visits = readVisitColumns(input, CODED_VISITS);
+  const [early, between, late] = FLAGS.map((each) => input.flags(each));
+  input.require(
+    FLAGS[0],
+    (i) => early[i] + between[i] + late[i] === 1,
+    () => "Exactly one of d1, d2 and d3 must be 1.",
+    "They mark an event by the first visit, between the two, and after the second.",
+  );
+  const end = (shift: number): Float64Array =>
+    tabulate(kept.length, (i) => [-Infinity, ...visits[i], Infinity][between[i] + 2 * late[i] + shift]);
+  return staged({ left: end(0), right: end(1), weight: pick(all, kept), origin: 0, closed: false }, visits);
+}
+
+function recordedVisits(input: Input, { left, right }: Intervals): number[][] {
+  const roles = [VISIT1, VISIT2];
+  const next = (): Role => ({ name: `visit${roles.length + 1}`, aliases: [] });
+  while (input.has(next())) roles.push(next());
+  const visits = readVisitColumns(input, roles);
+  input.require(
+    VISIT1,
+    (i) => visits[i].every((time) => time <= left[i] || time >= right[i]),
+    (_, i) =>
+      `A visit lies inside the interval from ${formatValue(Math.max(left[i], 0))} to ${formatValue(right[i])}, so what it found is not known.`,
+    "The interval must run from the last negative visit to the first positive one.",
+  );
+  return visits;
+}
+
+/** Each subject's visits after time 0, by the label of its id. */
+function readLoggedTimes(input: Input): Map<string, number[]> {
+  const [subjects, time, { levels, codes }] = [rowsBySubject(input), input.numbers(TIME), input.factor(ID)];
+  const [status, labels] = [input.flags(STATUS), input.cells(ID)];
+  input.require(
+    TIME,
+    (i) => time[i] !== 0 || !status[i],
+    (_, i) => `Subject ${levels[codes[i]]} has had the event at time 0.`,
+    "Leave out subjects who were never at risk.",
+  );
+  return new Map(
+    subjects.map((rows) => [
+      String(labels[rows[0]]),
+      [...new Set(pick(time, rows).sort())].filter((each) => each > 0),
+    ]),
+  );
+}
+
+function loggedVisits(input: Input, log: Map<string, number[]>, { right }: Intervals): number[][] {
+  const visits = input.cells(ID).map((id) => log.get(String(id))!);
+  if (visits.some((times) => times.length > 1) && visits.every((times, i) => !(times.at(-1)! > right[i])))
+    input.warn(
+      "No visit follows a positive one. If visits stop at the event, the model does not hold and the result is biased; use cox or parametric.",
+    );
+  return visits;
+}
+
+function convert(intervals: Intervals, { conversion, countMadeUp }: ConversionChoice): VisitStages {
+  const { left, right, weight } = intervals;
+  const ends = Float64Array.from([...left, ...right]);
+  const seen = [...order(ends)].filter((k) => Number.isFinite(ends[k]) && ends[k] > 0);
+  const [least, largest] = finiteRange(pick(ends, seen));
+  const frequency = tabulate(seen.length, (k) => weight[seen[k] % left.length]);
+  const landmarks = { least, largest, median: weightedQuantiles(pick(ends, seen), frequency, [0.5])[0] };
+  const rule: Conversion = CONVERSIONS[conversion];
+  const visits = Array.from(left, (start, i) => {
+    if (right[i] === Infinity) return start > 0 ? [rule.before(start, landmarks), start] : [];
+    return start > 0 ? [start, right[i]] : [right[i], rule.after(right[i], landmarks)];
+  });
+  const { stages } = staged(intervals, visits);
+  if (!countMadeUp) {
+    for (const wait of stages[0]) wait.visited = right[wait.subject] < Infinity;
+    for (const wait of stages[1]) wait.visited = left[wait.subject] > 0;
+  }
+  return { ...intervals, stages, converted: true };
+}

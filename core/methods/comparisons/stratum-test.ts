@@ -1,0 +1,261 @@
+// Do strata share one baseline hazard, once covariates have added to it? Counts visits that found the subject
+// event-free, observed less expected. Assumes that the strata are visited alike. Feng, Yuan and Zhao.
+import * as z from "zod";
+import type { Factor, Input } from "../../data/input.ts";
+import { GROUP, STRATUM } from "../../data/roles.ts";
+import { readCovariates } from "../../data/shapes/covariates.ts";
+import { readVisitStages } from "../../data/shapes/visit-stages.ts";
+import { cholesky } from "../../numeric/cholesky.ts";
+import { submatrix } from "../../numeric/cross-products.ts";
+import { exp } from "../../numeric/math.ts";
+import { countAtMost } from "../../numeric/sort.ts";
+import { grid, sum } from "../../numeric/vectors.ts";
+import type { Layer } from "../../report/figure.ts";
+import type { Finding } from "../../study/results.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
+import { formatNumber, plural } from "../../text.ts";
+import { type Fit, defineMethod } from "../method.ts";
+import { at, level } from "../options.ts";
+import { pText, perGroup, rowsOf } from "../presenting.ts";
+import {
+  type AdditiveFit,
+  type StageModel,
+  correctedScores,
+  fitAdditive,
+  stageModel,
+  subtractInfluence,
+} from "../regression/additive-fit.ts";
+import {
+  STAGED_DATA,
+  type StagedSample,
+  atRiskFrom,
+  conversion,
+  countMadeUp,
+  covarianceOf,
+  effectRows,
+  failureWarning,
+  visitEffects,
+} from "../regression/additive-shared.ts";
+import { chiSquareRow, waldStatistic } from "../regression/coefficients.ts";
+import { optionalCovariates, reference } from "../regression/options.ts";
+
+const MOST_STRATA = 100;
+const SMALL_STRATUM = 15;
+const MOST_CURVES = 12;
+
+const options = z.strictObject({
+  covariates: optionalCovariates,
+  reference,
+  visitEffects,
+  conversion: conversion.default("extremes"),
+  countMadeUp: countMadeUp.default(true),
+  atRiskFrom,
+  level,
+  at: at.describe("Where the cumulative baselines of event-free visits are reported."),
+});
+
+type Options = z.output<typeof options>;
+type Sample = StagedSample & { strata: Factor };
+
+export const stratumTest = defineMethod({
+  name: "stratum-test",
+  summary: "Whether strata share one baseline hazard, after additive effects of covariates.",
+  description: `Fits \`additive-hazards\` without the strata, then compares each stratum's event-free visits with those expected.
+The test also reacts to strata that are visited at different rates, so the same comparison is made of all visits, and the result
+warns if that rejects at the 5% level. Visits made up from intervals alone are not covered by the theory.
+
+Rows: \`test\`; \`visit_test\`, the guard; each stratum's \`score\`, which is positive if it stays event-free longer than expected;
+their \`covariance\`; the coefficients and each \`visit_effect\`. With \`at\`, \`baseline_visits\`: the cumulative rate of event-free
+visits at mean covariates, pooled and by stratum, with the visit's number in \`at2\`.`,
+  data: `${STAGED_DATA}; \`stratum\` (or \`group\`); covariates, if any; weights.`,
+  citation: "Feng, Yuan and Zhao, A test against the stratified additive hazards model",
+  example: "{ method: stratum-test, covariates: [age], columns: { stratum: centre } }",
+  options,
+  read,
+  analyse,
+
+  present(fits) {
+    const headline = perGroup(fits, (fit) => {
+      const [[test], [guard]] = [rowsOf(fit, "test"), rowsOf(fit, "visit_test")];
+      if (test.p === null) return "There is no test; see the warnings.";
+      const caution =
+        (guard.p ?? 1) < 0.05
+          ? " The strata are visited at different rates, which can cause this alone."
+          : "";
+      return `Against equal baseline hazards, chi-square is ${formatNumber(test.statistic)} on ${plural(test.df!, "degree")} of freedom (${pText(test)}).${caution}`;
+    });
+    const figures = fits
+      .filter(({ detail }) => detail.length > 0)
+      .map(({ group, detail }) => ({
+        title: group ?? undefined,
+        caption:
+          "The cumulative rate of visits that found the subject event-free, at mean covariates. With equal baselines the strata's curves agree at each visit; a lower one means earlier events.",
+        x: { label: "Time" },
+        y: { label: "Event-free visits", include: [0] },
+        layers: detail,
+      }));
+    return { headline, figures };
+  },
+});
+
+function read(input: Input, options: Options): Sample {
+  const visits = readVisitStages(input, options);
+  const byGroup = !input.isMapped(STRATUM) && (input.has(STRATUM) ? input.isMapped(GROUP) : input.has(GROUP));
+  const source = byGroup ? GROUP : STRATUM;
+  const strata = input.factor(source);
+  const { levels, codes } = strata;
+  if (levels.length < 2 || levels.length > MOST_STRATA)
+    input.fail(
+      `The test needs 2 to ${MOST_STRATA} strata, but the column "${input.columnOf(source)}" has ${levels.length}.`,
+      "Map stratum to another column.",
+    );
+  if (visits.stages.every((waits) => waits.every(({ eventFree }) => eventFree)))
+    input.fail("No visit found an event, so there is no hazard to compare.", "Check the outcome's coding.");
+  const sizes = new Float64Array(levels.length);
+  codes.forEach((code, i) => (sizes[code] += visits.weight[i]));
+  if (sizes.some((size) => size < SMALL_STRATUM))
+    input.warn(`A stratum has fewer than ${SMALL_STRATUM} subjects, so the p-value is rough.`);
+
+  const covariates = readCovariates(input, options, visits);
+  covariates.columns.forEach((column, j) => {
+    const last = new Map(Array.from(codes, (code, i) => [code, column[i]]));
+    if (codes.every((code, i) => column[i] === last.get(code)))
+      input.warn(
+        `The covariate "${covariates.names[j]}" is constant within strata, so it absorbs much of the difference that is being tested.`,
+      );
+  });
+  return { ...visits, strata, covariates };
+}
+
+function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
+  const { covariates, strata } = sample;
+  const n = sum(sample.weight);
+  const model = stageModel(sample, covariates.columns, {
+    separate: options.visitEffects === "separate",
+    closed: options.atRiskFrom === "visit",
+    strata,
+  });
+  const fit = yield* once(() => fitAdditive(model));
+  if ("failed" in fit) {
+    const warnings = [failureWarning(fit, covariates.names)];
+    return { n, converged: false, estimates: [{ term: "test" }], warnings, detail: () => [] };
+  }
+  const [events, visits] = yield* once(() => [true, false].map((free) => scores(sample, model, fit, free)));
+  const [test, guard] = [testRow("test", events, n), testRow("visit_test", visits, n)];
+  const warnings = test.df
+    ? []
+    : ["The strata are never at risk together at an event-free visit, so there is no test."];
+  if ((guard.p ?? 1) < 0.05)
+    warnings.push(
+      `The strata are visited at different rates (p = ${formatNumber(guard.p, 2)}). That alone can make the test reject, so it does not show that their hazards differ.`,
+    );
+
+  const { levels } = strata;
+  const covariance = (j: number, k: number): number => events.covariance[j * levels.length + k];
+  const estimates: Finding[] = [
+    test,
+    guard,
+    ...levels.map((series, k) => ({
+      term: "score",
+      series,
+      estimate: events.parameters[k],
+      se: Math.sqrt(covariance(k, k)),
+    })),
+    ...levels.flatMap((first, j) =>
+      levels
+        .slice(0, j)
+        .map((second, k) => ({
+          term: "covariance",
+          series: `${second}, ${first}`,
+          estimate: covariance(j, k),
+        })),
+    ),
+    ...effectRows(sample, fit, model.unit, options.level),
+    ...(options.at ? baselineRows(sample, model, fit, options.at) : []),
+  ];
+  return {
+    n,
+    converged: Boolean(test.df),
+    estimates,
+    warnings,
+    detail: () => baselineLayers(sample, model, fit),
+  };
+}
+
+interface Scores {
+  parameters: Float64Array;
+  covariance: Float64Array;
+}
+
+/** Observed less expected visits by stratum: the event-free ones, or all. */
+function scores(
+  sample: Sample,
+  model: StageModel,
+  { visits, hazard }: AdditiveFit,
+  eventFree: boolean,
+): Scores {
+  const beta = eventFree ? hazard.parameters : undefined;
+  const { gradient, information, residuals } = correctedScores(model, visits, beta);
+  if (eventFree) subtractInfluence(residuals, information, 0, hazard.influence);
+  const shares = residuals.map((row) => row.subarray(2 * model.size));
+  return { parameters: gradient.slice(2 * model.size), covariance: covarianceOf(shares, sample) };
+}
+
+/** Keeping only the strata that add to the covariance's rank amounts to a generalised inverse. */
+function testRow(term: string, scores: Scores, n: number): Finding {
+  const size = scores.parameters.length;
+  const chosen: number[] = [];
+  for (let k = 0; k < size - 1; k++) {
+    const block = submatrix(scores.covariance, size, [...chosen, k]);
+    if (block.at(-1)! > 1e-14 * n && cholesky(block, chosen.length + 1, 1e-10)) chosen.push(k);
+  }
+  return chosen.length === 0 ? { term } : chiSquareRow(term, waldStatistic(scores, chosen), chosen.length);
+}
+
+/** Breslow's estimate for each stage: pooled (`series` null), then within each stratum. */
+function baselineRows(
+  { strata, weight }: Sample,
+  model: StageModel,
+  fit: AdditiveFit,
+  at: number[],
+): Finding[] {
+  const names = [null, ...strata.levels];
+  const stages: { times: number[]; totals: Float64Array[] }[] = [];
+  correctedScores(model, fit.visits, fit.hazard.parameters, () => {
+    const [times, totals] = [[] as number[], [new Float64Array(names.length)]];
+    stages.push({ times, totals });
+    return (counted, logTotal, mean) => {
+      const next = totals.at(-1)!.slice();
+      for (const { subject } of counted) {
+        const [rise, code] = [weight[subject] * exp(-logTotal), strata.codes[subject]];
+        next[0] += rise;
+        next[1 + code] += rise / mean[2 * model.size + code];
+      }
+      times.push(counted[0].stop);
+      totals.push(next);
+    };
+  });
+  return stages.flatMap(({ times, totals }, stage) =>
+    names.flatMap((series, k) =>
+      at.map((time) => {
+        const estimate = totals[countAtMost(times, time / model.unit)][k];
+        return { term: "baseline_visits", series, at: time, at2: stage + 1, estimate };
+      }),
+    ),
+  );
+}
+
+function baselineLayers(sample: Sample, model: StageModel, fit: AdditiveFit): Layer[] {
+  const last = sample.stages
+    .flat()
+    .reduce((most, { stop, eventFree }) => Math.max(most, eventFree ? stop : 0), 0);
+  const x = [0, ...grid(0, last, 200)];
+  const rows = baselineRows(sample, model, fit, x);
+  const layers: Layer[] = [];
+  for (let first = 0; first < rows.length && layers.length < MOST_CURVES; first += x.length) {
+    const { series, at2 } = rows[first];
+    const y = rows.slice(first, first + x.length).map(({ estimate }) => estimate!);
+    if (series !== null) layers.push({ mark: "line", step: true, series: `${series}, visit ${at2}`, x, y });
+  }
+  return layers;
+}

@@ -1,0 +1,82 @@
+// Predictions of models that estimate survival at the visit times only.
+import { clamp } from "../../numeric/math.ts";
+import { Pava } from "../../numeric/pava.ts";
+import { countAtMost } from "../../numeric/sort.ts";
+import { grid } from "../../numeric/vectors.ts";
+import type { Figure, Layer } from "../../report/figure.ts";
+import type { Finding } from "../../study/results.ts";
+import type { GroupFit } from "../method.ts";
+import { asCurve, curveFigure } from "../presenting.ts";
+import type { Profile } from "./profiles.ts";
+import type { PredictionOptions } from "./step-predictions.ts";
+
+const MOST_CURVES = 8;
+
+export interface VisitCurves {
+  /** Increasing. */
+  times: Float64Array;
+  /** At each of the times, for a row of the design matrix. It need not fall, nor stay below 1. */
+  survival(values: Float64Array): Float64Array;
+}
+
+/** The falling least-squares fit to `sums / weights`. */
+export function falling(
+  sums: Float64Array,
+  weights: Float64Array = new Float64Array(sums.length).fill(1),
+): Float64Array {
+  const negated = sums.map((value) => -value);
+  return new Pava(sums.length)
+    .fit(negated, weights)
+    .fitted()
+    .map((value) => 0 - value);
+}
+
+export function asSurvival(raw: Float64Array): Float64Array {
+  return falling(raw).map((value) => clamp(value, 0, 1));
+}
+
+/** The value at the latest visit up to `time`; NaN before the first and after the last. */
+export function valueAt(times: Float64Array, values: Float64Array, time: number): number {
+  return time > times.at(-1)! ? NaN : (values[countAtMost(times, time) - 1] ?? NaN);
+}
+
+export function visitPredictionRows(
+  { times, survival }: VisitCurves,
+  profiles: Profile[],
+  options: PredictionOptions,
+): Finding[] {
+  if (!options.at && !options.profiles) return [];
+  return profiles.flatMap(({ label: series, values }) => {
+    const curve = asSurvival(survival(values));
+    const quantiles = options.quantiles.map((at) => {
+      const reached = curve.findIndex((share) => share <= 1 - at);
+      return { term: "quantile", series, at, estimate: times[reached] ?? null };
+    });
+    const points = (options.at ?? grid(0, times.at(-1)!, 100)).map((at) =>
+      asCurve(options.curve, { series, at, estimate: 1 - valueAt(times, curve, at) }),
+    );
+    return [...quantiles, ...points];
+  });
+}
+
+export function visitPredictionLayers(
+  { times, survival }: VisitCurves,
+  profiles: Profile[],
+  term: "cdf" | "survival",
+): Layer[] {
+  const x = grid(0, times.at(-1)!, 200);
+  return profiles.slice(0, MOST_CURVES).map(({ label, values }) => {
+    const curve = asSurvival(survival(values)).map((share) => (term === "cdf" ? 1 - share : share));
+    return { mark: "line", series: label ?? undefined, x, y: x.map((at) => valueAt(times, curve, at)) };
+  });
+}
+
+export function visitPredictionFigures(fits: GroupFit<{ curves: Layer[] }>[], term: string): Figure[] {
+  const caption = "Predicted curves; other covariates are at their means or reference levels.";
+  return fits
+    .filter(({ detail }) => detail.curves.length > 0)
+    .map(({ group, detail }) => ({
+      ...curveFigure(term, detail.curves, caption),
+      title: group ?? undefined,
+    }));
+}

@@ -1,0 +1,156 @@
+import { describe, expect, it } from "vitest";
+import { fit } from "../../../../core/library.ts";
+import { additivityCheck } from "../../../../core/methods/regression/additive-check.ts";
+import { expectSameWhenSharded } from "../../../support/pipeline.ts";
+import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
+import { generated } from "../../../support/samples.ts";
+import { describeShared, sharedData } from "../../../support/shared.ts";
+
+const covariates = ["z"];
+const effect = (result, term = "z") => rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
+const both = (result) => [...effect(result), ...effect(result, "visit_effect")];
+const additive = (rows, options = {}) => fit("additive-hazards", rows, { covariates, ...options });
+
+// The expected values of these eight subjects come from a separate implementation.
+const tiny = [1, 2, 3, 4, 1.5, 2.5, 3.5, 5].map((u, i) => {
+  const flag = [3, 2, 1, 3, 2, 1, 3, 1][i];
+  const [d1, d2, d3] = [1, 2, 3].map((k) => Number(k === flag));
+  const v = [4.5, 6, 7, 8, 5.5, 6.5, 9, 7.5][i];
+  return { u, v, d1, d2, d3, z: [0, 1, 0, 1, 1, 1, 0, 0][i], stratum: i < 4 ? 1 : 2 };
+});
+
+describe("additive-hazards", () => {
+  const data = generated("additive-visits", { n: 80, covariate: "normal", visitRates: [4, 2, 3] });
+  const visitsOf = (row) => [row.visit1, row.visit2, row.visit3];
+  const result = additive(data);
+
+  it("matches the worked example", () => {
+    expectClose(both(additive(tiny)), [-0.006253, 0.114771, 0.550716, 0.660055], 1e-6);
+  });
+
+  it("solves the estimating equation of three visits, written out", () => {
+    const [beta, , gamma] = both(result);
+    let score = 0;
+    for (const stage of [0, 1, 2]) {
+      for (const row of data.filter((each) => visitsOf(each)[stage] < each.right)) {
+        const t = visitsOf(row)[stage];
+        const atRisk = data.filter(
+          (each) => (visitsOf(each)[stage - 1] ?? 0) < t && t <= visitsOf(each)[stage],
+        );
+        const total = (f) => atRisk.reduce((sum, { z }) => sum + f(z) * Math.exp((gamma - beta * t) * z), 0);
+        score += t * (row.z - total((z) => z) / total(() => 1));
+      }
+    }
+    expectClose(score, 0, 1e-8);
+  });
+
+  it("reads the same from a visit log, and warns if visits stop at the event", () => {
+    const log = data.flatMap((row, id) =>
+      visitsOf(row).map((time) => ({ id, time, status: Number(time >= row.right), z: row.z })),
+    );
+    expectClose(both(additive(log.toReversed())), both(result), 1e-9);
+    const stopped = log.filter(({ id, time }) => time <= data[id].right);
+    expect(additive(stopped).warnings.join()).toMatch(/No visit follows a positive one/);
+  });
+
+  it("follows the units of time and covariates, and counts weights as copies", () => {
+    const moved = tiny.map((row) => ({ ...row, u: row.u * 1e9, v: row.v * 1e9, z: 2000 + row.z / 1000 }));
+    expectClose(
+      effect(additive(moved)).map((value) => value * 1e6),
+      effect(additive(tiny)),
+      1e-7,
+    );
+    const weighted = data.map((row, i) => ({ ...row, w: i % 3 }));
+    const copies = weighted.flatMap((row) => Array(row.w).fill(row));
+    expectClose(both(additive(weighted, { columns: { weight: "w" } })), both(additive(copies)), 1e-8);
+  });
+
+  it("says when there is no finite solution, and refuses impossible rows", () => {
+    const failed = additive(tiny.map((row) => (row.z ? { ...row, d1: 1, d2: 0, d3: 0 } : row)));
+    expect(failed.diagnostics[0].converged).toBe(false);
+    expect(failed.warnings.join()).toMatch(/no finite hazard difference for "z"/);
+    expect(() => additive([...tiny, { ...tiny[0], d1: 1 }])).toThrow(/row 9.*Exactly one/);
+    expect(() => additive([...tiny, { ...tiny[0], v: 0.5 }])).toThrow(/not after 1/);
+  });
+
+  it("predicts the true curves, and its check shows the true slope", () => {
+    const large = generated("additive-visits", { n: 6000, effect: 1 });
+    const predicted = additive(large, { at: [0.3], curve: "survival" });
+    expectClose(columnOf(predicted, "survival"), [Math.exp(-0.6), Math.exp(-0.9)], 0.04);
+    expectClose(columnOf(predicted, "quantile"), [Math.LN2 / 2, Math.LN2 / 3], 0.04);
+    const column = (value) => Float64Array.from(large, value);
+    const sample = {
+      left: column((row) => row.left),
+      right: column((row) => row.right),
+      weight: column(() => 1),
+    };
+    const check = additivityCheck(
+      { ...sample, origin: 0, closed: false },
+      column((row) => row.z - 0.5),
+    );
+    const k = check.times.findIndex((time) => time > 0.4);
+    expectClose(check.fitted[k], -check.times[k], 1e-12);
+    expectClose([check.logRatio[k], check.logHazardRatio[k]], [-check.times[k], Math.log(1.5)], 0.15);
+  });
+
+  it("is the same when sharded", () => expectSameWhenSharded("additive-hazards", tiny, { covariates }));
+});
+
+describe("stratum-test", () => {
+  const test = (rows, options = {}) => fit("stratum-test", rows, { covariates, ...options });
+  const statistic = (result) => columnOf(result, "test", "statistic")[0];
+
+  it("matches the worked example, and doubles with the data", () => {
+    const result = test(tiny);
+    const [{ estimate, se }] = rowsOf(result, "score");
+    expectClose([estimate, se * se, statistic(result)], [1.199112, 2.314902, 0.621136], 1e-6);
+    expectClose(statistic(test([...tiny, ...tiny])), 2 * 0.621136, 2e-6);
+  });
+
+  it("does not depend on the strata's labels", () => {
+    const data = generated("additive-strata", { n: 30, baselines: [1, 2, "t"] });
+    const relabelled = test(data.map((row) => ({ ...row, stratum: -row.stratum })));
+    expectClose(statistic(relabelled), statistic(test(data)), 1e-9);
+    expect(columnOf(relabelled, "test", "df")).toEqual([2]);
+  });
+
+  it("gives Nelson-Aalen baselines without covariates", () => {
+    const rows = rowsOf(test(tiny, { covariates: [], at: [2] }), "baseline_visits");
+    const first = rows.filter(({ at2 }) => at2 === 1).map(({ estimate }) => estimate);
+    expectClose(first, [1 / 8 + 1 / 7 + 1 / 6, 1 / 4 + 1 / 3, 1 / 4], 1e-12);
+  });
+
+  it("warns of unequal visit rates only where they are", () => {
+    const warnings = (visitRatio) => test(generated("additive-strata", { visitRatio })).warnings.join();
+    expect(warnings(2)).toMatch(/visited at different rates/);
+    expect(warnings(1)).toBe("");
+  });
+
+  it("is the same when sharded", () => expectSameWhenSharded("stratum-test", tiny, { covariates }));
+});
+
+describeShared("visits made up from intervals, against a separate implementation", () => {
+  it("breast cosmesis", () => {
+    const rows = sharedData("bcos").map((row) => ({ ...row, z: Number(row.treatment === "Rad") }));
+    expectClose(both(additive(rows)), [-0.017056, 0.006765, -0.445983, 0.183478], 1e-6);
+    expectClose(
+      both(additive(rows, { atRiskFrom: "visit" })),
+      [-0.016582, 0.006689, -0.425534, 0.181751],
+      1e-6,
+    );
+    const separate = additive(rows, { visitEffects: "separate" });
+    expectClose(both(separate), [-0.015505, 0.00607, -0.042194, 0.289114, -0.665931, 0.233762], 1e-6);
+    expect(separate.warnings.join()).toMatch(/made up/);
+  });
+
+  it.each([
+    ["extremes", 23.961191],
+    ["median-after", 17.44101],
+    ["median-before", 29.374667],
+  ])("haemophilia, %s", (conversion, expected) => {
+    const options = { covariates: ["dose"], columns: { stratum: "dose" }, conversion };
+    const result = fit("stratum-test", sharedData("hemophilia_hiv"), options);
+    expectClose(columnOf(result, "test", "statistic"), [expected], 1e-5);
+    expect(result.warnings.join()).toMatch(/constant within strata/);
+  });
+});
