@@ -23,19 +23,21 @@ export interface NewtonSettings {
   maxIterations?: number;
   /** Lower bounds; -Infinity for a free parameter. */
   lower?: ArrayLike<number>;
+  /** Upper bounds; Infinity for a free parameter. */
+  upper?: ArrayLike<number>;
 }
 
-/** Newton's method with step halving, a ridge where the function is not concave, and projection onto lower bounds. */
+/** Newton's method with step halving, a ridge where the function is not concave, and projection onto bounds. */
 export function maximise(
   objective: (parameters: Float64Array) => Derivatives,
   start: ArrayLike<number>,
   settings: NewtonSettings = {},
 ): Maximum {
-  const { tolerance = 1e-11, maxIterations = 200, lower } = settings;
+  const { tolerance = 1e-11, maxIterations = 200, lower, upper } = settings;
   let parameters: Float64Array = Float64Array.from(start);
   let here = objective(parameters);
   for (let iterations = 0; ; iterations++) {
-    const step = newtonStep(here, parameters, lower);
+    const step = newtonStep(here, parameters, lower, upper);
     const gain = dot(step, here.gradient) / 2;
     const result = (converged: boolean): Maximum => ({ ...here, parameters, converged, iterations, step });
     if (!Number.isFinite(here.value + gain)) return result(false);
@@ -45,7 +47,9 @@ export function maximise(
     const rounding = 1e-13 * Math.abs(here.value);
     for (let length = 1; ; length /= 2) {
       if (length < 1e-12) return result(false);
-      const trial = parameters.map((value, i) => Math.max(value + length * step[i], lower?.[i] ?? -Infinity));
+      const trial = parameters.map((value, i) =>
+        Math.min(Math.max(value + length * step[i], lower?.[i] ?? -Infinity), upper?.[i] ?? Infinity),
+      );
       const promised = trial.reduce(
         (total, value, i) => total + (value - parameters[i]) * here.gradient[i],
         0,
@@ -63,19 +67,24 @@ function newtonStep(
   { gradient, information }: Derivatives,
   parameters: Float64Array,
   lower?: ArrayLike<number>,
+  upper?: ArrayLike<number>,
 ): Float64Array {
   const size = gradient.length;
   const room = (i: number): number => parameters[i] - (lower?.[i] ?? -Infinity);
+  const headroom = (i: number): number => (upper?.[i] ?? Infinity) - parameters[i];
   const step = new Float64Array(size);
   // A parameter that is pushed against its bound and is all but there goes to it, and takes no part in the solve.
   let free = [...gradient.keys()].filter((i) => {
-    const held = gradient[i] <= 0 && room(i) * Math.abs(information[i * size + i]) <= -1e-3 * gradient[i];
-    if (held) step[i] = -room(i);
+    const toBound = gradient[i] > 0 ? headroom(i) : -room(i);
+    const held = Math.abs(toBound * information[i * size + i]) <= 1e-3 * Math.abs(gradient[i]);
+    if (held) step[i] = toBound;
     return !held;
   });
   for (;;) {
     const solution = solveWithRidge(information, gradient, free);
-    const inward = free.filter((i, k) => room(i) > 0 || !(solution[k] < 0));
+    const inward = free.filter(
+      (i, k) => (room(i) > 0 || !(solution[k] < 0)) && (headroom(i) > 0 || !(solution[k] > 0)),
+    );
     if (inward.length === free.length) return (free.forEach((i, k) => (step[i] = solution[k])), step);
     free = inward;
   }
