@@ -20,3 +20,4 @@ export { clusteredMeasurements } from "./clustered-measurements.ts";
 export { linkedVisits } from "./linked-visits.ts";
 export { visitSituations } from "./visit-situations.ts";
 export { additiveStrata, additiveVisits } from "./additive-visits.ts";
+export { recurrentAnswers } from "./recurrent-answers.ts";

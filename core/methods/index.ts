@@ -23,3 +23,4 @@ export { clusterPermutation } from "./comparisons/cluster-permutation.ts";
 export { goodnessOfFit } from "./comparisons/goodness-of-fit.ts";
 export { additiveHazards } from "./regression/additive-hazards.ts";
 export { stratumTest } from "./comparisons/stratum-test.ts";
+export { repeatedStatus } from "./regression/repeated-status.ts";

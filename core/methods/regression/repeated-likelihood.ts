@@ -1,0 +1,117 @@
+// The likelihood of yes-or-no answers about a Poisson process whose log rate is a spline plus x'beta (Liang et al. 2017, eq 2.3).
+import type { Covariates } from "../../data/shapes/covariates.ts";
+import type { RepeatedStatus } from "../../data/shapes/repeated-status.ts";
+import type { BSplineBasis } from "../../numeric/bspline.ts";
+import { exp, expm1, log } from "../../numeric/math.ts";
+import type { Derivatives } from "../../numeric/newton.ts";
+import { gaussLegendre } from "../../numeric/quadrature.ts";
+import { addScaled } from "../../numeric/vectors.ts";
+
+const NODES = 10;
+
+export type RepeatedSample = RepeatedStatus & { covariates: Covariates };
+
+/** A stretch of time between two knots, with the splines that are not 0 there at its quadrature nodes. */
+interface Piece {
+  /** The index of the first of those splines. */
+  first: number;
+  width: number;
+  /** Node by node. */
+  values: Float64Array;
+}
+
+/** Parameters are the coefficients of the scaled covariates, then those of the splines. */
+export class RepeatedLikelihood {
+  readonly size: number;
+  private readonly pieces: Piece[][];
+
+  constructor(
+    readonly sample: RepeatedSample,
+    readonly basis: BSplineBasis,
+  ) {
+    this.size = sample.covariates.columns.length + basis.size;
+    this.pieces = Array.from(sample.start, (start, row) => cut(basis, start, sample.stop[row]));
+  }
+
+  /** `visit` sees each row's expected count and its score. */
+  at(
+    parameters: Float64Array,
+    visit?: (row: number, mean: number, score: Float64Array) => void,
+  ): Derivatives {
+    const { size, pieces } = this;
+    const { event, weight, covariates } = this.sample;
+    const [offset, order] = [covariates.columns.length, this.basis.degree + 1];
+    const shares = gaussLegendre(NODES).weights;
+    const [gradient, slope] = [new Float64Array(size), new Float64Array(size)];
+    const information = new Float64Array(size * size);
+    const masses = new Float64Array(NODES * this.basis.breaks.length);
+    let value = 0;
+    for (let row = 0; row < pieces.length; row++) {
+      // `slope` becomes the derivative of the log of the expected count.
+      slope.fill(0);
+      let [predictor, integral, node] = [0, 0, 0];
+      for (let j = 0; j < offset; j++) predictor += parameters[j] * (slope[j] = covariates.columns[j][row]);
+      for (const { first, width, values } of pieces[row]) {
+        for (let k = 0; k < NODES; k++) {
+          let logRate = 0;
+          for (let a = 0; a < order; a++) logRate += values[k * order + a] * parameters[offset + first + a];
+          const mass = (masses[node++] = width * shares[k] * exp(logRate));
+          integral += mass;
+          for (let a = 0; a < order; a++) slope[offset + first + a] += mass * values[k * order + a];
+        }
+      }
+      for (let j = offset; j < size; j++) slope[j] /= integral;
+      const mean = exp(predictor) * integral;
+      const [term, rise, bend] = event[row] ? someEvent(mean) : [-mean, -mean, -mean];
+      value += weight[row] * term;
+      addScaled(gradient, weight[row] * rise, slope);
+      visit?.(
+        row,
+        mean,
+        slope.map((each) => rise * each),
+      );
+
+      for (let j = 0; j < size; j++) {
+        if (slope[j] === 0) continue;
+        for (let k = 0; k <= j; k++)
+          information[j * size + k] -= weight[row] * (k < offset ? bend : bend - rise) * slope[j] * slope[k];
+      }
+      node = 0;
+      for (const { first, values } of pieces[row]) {
+        const corner = (offset + first) * (size + 1);
+        for (let k = 0; k < NODES; k++) {
+          const factor = (weight[row] * rise * masses[node++]) / integral;
+          for (let a = 0; a < order; a++)
+            for (let b = 0; b <= a; b++)
+              information[corner + a * size + b] -= factor * values[k * order + a] * values[k * order + b];
+        }
+      }
+    }
+    for (let j = 0; j < size; j++)
+      for (let k = 0; k < j; k++) information[k * size + j] = information[j * size + k];
+    return { value, gradient, information };
+  }
+}
+
+/** ln(1 - exp(-mean)), and its first two derivatives in ln(mean). */
+function someEvent(mean: number): [number, number, number] {
+  if (mean > 700) return [0, 0, 0];
+  const rise = mean / expm1(mean);
+  return [log(-expm1(-mean)), rise, rise * (1 - mean - rise)];
+}
+
+function cut(basis: BSplineBasis, start: number, stop: number): Piece[] {
+  const { breaks, degree } = basis;
+  const pieces: Piece[] = [];
+  for (let first = 0; first + 1 < breaks.length; first++) {
+    const from = Math.max(start, breaks[first]);
+    const width = Math.min(stop, breaks[first + 1]) - from;
+    if (!(width > 0)) continue;
+    const values = new Float64Array(NODES * (degree + 1));
+    gaussLegendre(NODES).nodes.forEach((node, k) =>
+      values.set(basis.at(from + width * node).subarray(first, first + degree + 1), k * (degree + 1)),
+    );
+    pieces.push({ first, width, values });
+  }
+  return pieces;
+}
