@@ -55,12 +55,10 @@ test("a longer study reuses the whole blocks of a shorter one", async () => {
   const bucket = testBucket(1);
   await bucket.drop("study.json", study);
   const [status] = await bucket.land("study.json", { ...study, replicates: 70 });
-  const [{ tasks }] = JSON.parse(await bucket.text((await plan(status, bucket.context)).shardList));
-  expect(tasks).toMatchObject([
-    { first: 40, end: 70 },
-    { first: 40, end: 70 },
-  ]);
-  await bucket.finish(status);
+  const tasks = [];
+  await bucket.finish(status, (message) => (tasks.push(...message.tasks), shard(message, bucket.context)));
+  // The first block is tried alone, in case every replicate fails.
+  expect(tasks.map(({ first, end }) => `${first}-${end}`)).toEqual(["0-10", "40-70", "40-70"]);
   expect(await bucket.result(status, "summary.json")).toBe(toJson(simulate({ ...study, replicates: 70 })));
   expect(await replicateRows(bucket, status)).toHaveLength(140);
 });
