@@ -190,10 +190,7 @@ export class Input {
 
   /** Each cell as text; null where it is missing. */
   labels(source: Source): (string | null)[] {
-    const cells = this.cells(source);
-    return Array.from({ length: this.length }, (_, i) =>
-      isMissing(cells[this.tableRow(i)]) ? null : toLabel(cells[this.tableRow(i)]),
-    );
+    return this.cells(source).map((cell) => (isMissing(cell) ? null : toLabel(cell)));
   }
 
   /** Levels sort as numbers if all are numbers, else as text. */

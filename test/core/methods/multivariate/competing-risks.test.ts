@@ -151,6 +151,15 @@ test("reads labels, and never guesses", () => {
   );
 });
 
+test("causes stay with their rows under `by` and weights of 0", () => {
+  const rows = generated("competing-status", { n: 90 }).map((row, i) => ({ ...row, half: i % 2, w: i % 3 }));
+  const options = { ...STATUS, at: [0.5, 2], columns: { weight: "w" } };
+  const alone = [0, 1].map((half) => rows.filter((row) => row.half === half && row.w > 0));
+  expect(columnOf(fit(METHOD, rows, { ...options, by: ["half"] }), "cdf")).toEqual(
+    alone.flatMap((own) => columnOf(fit(METHOD, own, options), "cdf")),
+  );
+});
+
 test("is the same when sharded", async () => {
   await expectSameWhenSharded(
     METHOD,
