@@ -4,17 +4,17 @@ import type { Input } from "../../data/input.ts";
 import { CAUSE } from "../../data/roles.ts";
 import { readCauses } from "../../data/shapes/causes.ts";
 import { finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
-import type { Figure } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
-import { formatLevel, formatNumber, formatPercent, formatValue, listOf } from "../../text.ts";
+import { formatNumber, formatValue, listOf } from "../../text.ts";
 import { SmoothCurve, bandwidthShare, stepsOf } from "../curves/smle-curve.ts";
 import { type StepCdf, cdfAt, isUndetermined } from "../curves/step-cdf.ts";
-import { type GroupFit, defineMethod } from "../method.ts";
+import { defineMethod } from "../method.ts";
 import { pointsIn, supportOf } from "../options.ts";
-import { curveFigure, curveLayers, limitsText, perGroup, rowsOf } from "../presenting.ts";
+import { perGroup } from "../presenting.ts";
 import { tabulator } from "./cause-table.ts";
 import { type Options, options } from "./competing-risks-options.ts";
+import { type Detail, figuresOf, sentenceOf } from "./competing-risks-presenting.ts";
 import {
   type CauseLimits,
   FEWEST_AT_A_TIME,
@@ -25,10 +25,9 @@ import {
 } from "./incidence-limits.ts";
 import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
 import { MARK, type MarkedIntervals, readMarks } from "./marks.ts";
-import { type Stack, causeName, stackedFigure } from "./stacked.ts";
+import { causeName } from "./stacked.ts";
 
 type Sample = MarkedIntervals;
-type Detail = Pick<Stack, "at" | "causes">;
 
 /** The times that a model reports, and how it reads a fitted step function there. */
 interface View {
@@ -44,7 +43,9 @@ export const competingRisks = defineMethod({
 inside a support interval is counted at its right end. Visits must be independent of the time and the cause. A continuous \`mark\`
 in place of \`cause\` is cut into classes, which compete.
 
-Wald limits use only the subjects seen at each time.
+Wald limits use only the subjects seen at each time: they are too wide where a curve is nearly flat, and too narrow where few
+subjects have had a cause. The smoothed limits ignore bias. On the design \`competing-status\` (n = 300, 150 data sets, 200
+resamples) 95% limits covered 93% to 97% of the time, but only 81% and 89% at times 0.25 and 0.75 for the steeper cause.
 
 Rows: the curve, with the cause in \`series\`; \`survival\`, the share without any event; \`mass\` on \`from, to\`; \`bandwidth\`;
 \`joint_cdf\`, the share with an event by \`at\` and a mark of at most \`at2\`; and \`optimality_gap\`, whose \`statistic\` times n
@@ -246,31 +247,4 @@ function stackOf(sample: Sample, fit: Incidences, options: Options): Detail {
     incidence: Array.from(view.evaluate(curve)),
   }));
   return { at: view.at, causes };
-}
-
-function sentenceOf(fit: GroupFit<Detail>, { curve, level }: Options): string {
-  const rows = rowsOf(fit, curve).filter((row) => row.estimate !== null);
-  const times = [...new Set(rows.map((row) => row.at!))].sort((a, b) => a - b);
-  const time = times[Math.floor(times.length / 2)];
-  const format = curve === "cdf" ? formatPercent : formatNumber;
-  const parts = rows
-    .filter((row) => row.at === time)
-    .map((row) => `${format(row.estimate)}${limitsText(row, level, format)} for ${causeName(row.series!)}`);
-  const subject = { cdf: "cumulative incidence", density: "density", hazard: "subdistribution hazard" }[
-    curve
-  ];
-  return `At time ${formatValue(time)}, the estimated ${subject} is ${listOf(parts, 4)}.`;
-}
-
-function figuresOf(fit: GroupFit<Detail>, { curve, model, level }: Options): Figure[] {
-  const [title, step] = [fit.group ?? undefined, model !== "smoothed"];
-  const caption =
-    "Each cause's cumulative incidence, stacked. The space above is the share without an event.";
-  const stacked = stackedFigure({ ...fit.detail, title, caption, step });
-  const hasLimits = rowsOf(fit, curve).some((row) => row.lower !== null);
-  if (curve === "cdf" && !hasLimits) return [stacked];
-  const estimates = rowsOf(fit, curve).map((row) => ({ ...row, series: causeName(row.series!) }));
-  const layers = curveLayers([{ ...fit, group: null, estimates }], curve, step);
-  const own = `Each cause alone${hasLimits ? `, with pointwise ${formatLevel(level)} intervals` : ""}.`;
-  return [stacked, { ...curveFigure(curve, layers, own), title }];
 }

@@ -29,6 +29,9 @@ import { JOINT_LABELS, type JointCurve, jointPicture, jointRows } from "./joint-
 import { heatMapFigure } from "./surface.ts";
 import { rangeOf, surfaceAxes, surfacePoints } from "./two-event-options.ts";
 
+const FEW_SUBJECTS = 300;
+const FEW_SUBJECTS_WARNING = `With under ${FEW_SUBJECTS} subjects the bootstrap standard errors run large, by a fifth in one study, so the limits cover more often than stated.`;
+
 const options = z.strictObject({
   model: choiceOf(MARGINS)
     .default("spline")
@@ -70,7 +73,9 @@ export const copula = defineMethod({
   description: `Fits each event's distribution alone, then Clayton's copula to the two survival functions. The bootstrap repeats
 both stages. The copula has positive association only, strongest among late events; visits must be independent of both times,
 and no time may be exact. The test of independence is one-sided, and rough, since 0 is the edge of the range. In small samples
-the estimate moves with the end of \`support\`.
+the estimate moves with the end of \`support\`. On the design \`clayton-pairs\` (n = 200, 150 data sets, 50 resamples) the
+standard errors ran 20% large: 95% Wald limits covered alpha = 1 in 99% and its tau in 96%, and a 5% test of independence
+rejected a true one in 3%.
 
 Rows: \`alpha\` and Kendall's \`tau\` = alpha / (alpha + 2); \`alpha_robust_se\`, from the resamples' quartiles; the test
 \`independence\`; the surface along \`at, at2\`; \`marginal_survival\` (or \`marginal_cdf\`), \`support\`, \`knot\` and
@@ -137,7 +142,10 @@ Rows: \`alpha\` and Kendall's \`tau\` = alpha / (alpha + 2); \`alpha_robust_se\`
         ...jointRows(options.curve, joint, axes),
         ...marginRows(pooled, options.model === "spline" ? supports : []),
       ],
-      warnings: found.flatMap((association) => associationWarnings(association, options)),
+      warnings: [
+        ...found.flatMap((association) => associationWarnings(association, options)),
+        ...(options.interval === "wald" && sum(weight) < FEW_SUBJECTS ? [FEW_SUBJECTS_WARNING] : []),
+      ],
       n: sum(weight),
       loglik: pooled.loglik,
       converged: found.every(({ converged }) => converged) && pooled.alpha < ALPHA_RANGE[1],
