@@ -15,7 +15,7 @@ import type { Method } from "./methods/method.ts";
 import type { BuiltInMethod } from "./methods/registry.ts";
 import { Random } from "./numeric/random.ts";
 import { withDefinitions } from "./plugins.ts";
-import { analysis } from "./study/analysis.ts";
+import { analyse } from "./study/analysis.ts";
 import { drive } from "./study/drive.ts";
 import { type SimulationJob, checkJob, jobOfMethod, type simulationJobSchema } from "./study/job.ts";
 import type { AnalysisResult, SimulationResult } from "./study/results.ts";
@@ -71,7 +71,7 @@ export function fit<Schema extends z.ZodObject>(
 export function fit(method: string | Method, data: Data, options?: Record<string, unknown>): AnalysisResult {
   return withDefinitions((nameOf) => {
     const job = jobOfMethod(nameOf<string>(method), options ?? {});
-    return drive(analysis(job, toTable(data))(), Random.fromSeed(job.seed)).result;
+    return analyse(job, toTable(data));
   });
 }
 

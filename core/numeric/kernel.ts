@@ -9,8 +9,7 @@ export function triweight(u: number): number {
 }
 
 /** The integral of the triweight kernel is 1/2 plus these multiples of u, u^3, u^5 and u^7. */
-export const INTEGRATED_TRIWEIGHT = [35 / 32, -35 / 32, 21 / 32, -5 / 32] as const;
-const [FIRST, THIRD, FIFTH, SEVENTH] = INTEGRATED_TRIWEIGHT;
+const [FIRST, THIRD, FIFTH, SEVENTH] = [35 / 32, -35 / 32, 21 / 32, -5 / 32];
 
 export function integratedTriweight(u: number): number {
   if (u <= -1) return 0;

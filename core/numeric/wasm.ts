@@ -19,6 +19,7 @@ interface Exports extends Record<Unary, (x: number) => number> {
   pow: (base: number, exponent: number) => number;
   atan2: (y: number, x: number) => number;
   bandTimesEight: (band: number, length: number, vectors: number, out: number) => void;
+  sweepSquaredErrors: (...addressesAndCounts: number[]) => void;
   heapBase: () => number;
   memory: WebAssembly.Memory;
 }

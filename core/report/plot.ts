@@ -90,7 +90,7 @@ function drawing(
   width: number,
 ): Html {
   const longest = Math.max(0, ...(y.categories ?? []).map((name) => name.length));
-  const marginLeft = y.categories ? Math.min(20 + 7 * longest, 0.45 * width) : 56;
+  const marginLeft = y.categories ? Math.min(24 + 8 * longest, 0.45 * width) : 64;
   const room = margins ? MARGIN_ROOM : 0;
   const svg = Plot.plot({
     document: parseHTML("<html></html>").document,
@@ -117,7 +117,7 @@ function drawing(
         ...ticks(y, 5),
         // At the top it would seem to name the strip there.
         labelAnchor: margins ? "center" : "top",
-        lineWidth: (marginLeft - 10) / 12,
+        lineWidth: (marginLeft - 12) / 15.5,
         textOverflow: y.categories && "ellipsis",
       }),
       Plot.ruleX(x.include ?? [], { stroke: "none" }),

@@ -2,7 +2,9 @@ import type { Table } from "../data/table.ts";
 import { InputError } from "../errors.ts";
 import type { Fit, GroupFit, Method, Presentation } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
+import { Random } from "../numeric/random.ts";
 import type { Alternative } from "./alternatives.ts";
+import { drive } from "./drive.ts";
 import { canonical } from "./hash.ts";
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
 import { type AnalysisResult, orNull, toEstimate } from "./results.ts";
@@ -32,8 +34,16 @@ export interface AnalysisOutcome {
 
 export const NOT_CONVERGED = "The fit did not converge";
 
-/** Every method of a job on every group. `dataHash` keeps the stored blocks of different data apart. */
-export function analysis(job: AnalysisJob, table: Table, dataHash = ""): () => Rounds<AnalysisOutcome> {
+/**
+ * Every method of a job on every group. `dataHash` keeps the stored blocks of different data apart.
+ * Unless it is `presented`, no sentences and plots are made, which can take as long as a fit.
+ */
+export function analysis(
+  job: AnalysisJob,
+  table: Table,
+  dataHash = "",
+  presented = true,
+): () => Rounds<AnalysisOutcome> {
   // Read before any round, so that bad input costs nothing.
   const steps = job.methods.map((entry) => {
     const [method, step, reading] = [
@@ -66,7 +76,7 @@ export function analysis(job: AnalysisJob, table: Table, dataHash = ""): () => R
           all(
             samples.map((sample) => ({
               key: sample.group ?? "",
-              run: () => fitGroup(method, step, sample, table.file),
+              run: () => fitGroup(method, step, sample, table.file, presented),
             })),
           ),
       })),
@@ -85,7 +95,9 @@ export function analysis(job: AnalysisJob, table: Table, dataHash = ""): () => R
           ]),
         ],
       },
-      sections: steps.map(({ method, step, samples }, i) => section(method, step, samples, fits[i])),
+      sections: presented
+        ? steps.map(({ method, step, samples }, i) => section(method, step, samples, fits[i]))
+        : [],
       rowCount: table.rowCount,
       notes: table.notes ?? [],
     };
@@ -96,7 +108,8 @@ function* fitGroup(
   method: Method,
   step: Step,
   { group, sample }: GroupSample,
-  file?: string,
+  file: string | undefined,
+  presented: boolean,
 ): Rounds<GroupFit & { warnings: string[] }> {
   const name = group === null ? step.label : `${step.label} (${group})`;
   let fit: Fit;
@@ -123,7 +136,7 @@ function* fitGroup(
       iterations: orNull(iterations),
     },
     warnings: warnings.map((warning) => `${name}: ${warning}`),
-    detail: fit.detail?.(),
+    detail: presented ? fit.detail?.() : undefined,
   };
 }
 
@@ -141,4 +154,9 @@ function section(method: Method, step: Step, samples: GroupSample[], fits: Group
     headline: converged ? headline : `${NOT_CONVERGED}, so this is not a result to rely on. ${headline}`,
     ...rest,
   };
+}
+
+/** The numbers alone, in this thread. */
+export function analyse(job: AnalysisJob, table: Table): AnalysisResult {
+  return drive(analysis(job, table, "", false)(), Random.fromSeed(job.seed)).result;
 }

@@ -1,8 +1,6 @@
 import { strToU8, zipSync } from "fflate";
 import { readTable } from "../../core/data/read-table.ts";
-import { Random } from "../../core/numeric/random.ts";
-import { analysis } from "../../core/study/analysis.ts";
-import { drive } from "../../core/study/drive.ts";
+import { analyse } from "../../core/study/analysis.ts";
 import { jobOfMethod, readingOf } from "../../core/study/job.ts";
 
 /** What `betwixt fit` makes of a file with this content. */
@@ -13,7 +11,7 @@ export async function fitFile(content, keys = {}, method = "npmle") {
     "file",
     readingOf(job),
   );
-  return drive(analysis(job, table)(), Random.fromSeed(1)).result;
+  return analyse(job, table);
 }
 
 /** A workbook. A cell is a number, a text, a Date, null, or `{ xml }` for its attributes and content. */

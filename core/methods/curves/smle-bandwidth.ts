@@ -1,6 +1,7 @@
 // Local bandwidths for the smoothed MLE by subsampling (Groeneboom and Hendrickx 2017, equation 4.12).
 import type { CurrentStatus } from "../../data/shapes/current-status.ts";
-import { INTEGRATED_TRIWEIGHT, type Support } from "../../numeric/kernel.ts";
+import { BandwidthSweep } from "../../numeric/bandwidth-sweep.ts";
+import type { Support } from "../../numeric/kernel.ts";
 import { pow } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
 import { sum } from "../../numeric/vectors.ts";
@@ -52,18 +53,11 @@ export function bestCandidates(
   search: BandwidthSearch,
 ): Rounds<number[]> {
   const { size, refit, pilot } = searchDraws(sample, length, support, search);
-  const targets = at.map(pilot);
-  const sweep = new BandwidthSweep((search.largest / CANDIDATES) * length * pow(size, -1 / 5), support);
-
-  const squaredErrors = (streams: Random[]): Float64Array[] => {
-    const errors = new Float64Array(at.length * CANDIDATES);
-    for (const random of streams) {
-      const mle = refit(random);
-      for (let point = 0; point < at.length; point++)
-        sweep.addSquaredErrors(mle, at[point], targets[point], errors, point * CANDIDATES);
-    }
-    return [errors];
-  };
+  const step = (search.largest / CANDIDATES) * length * pow(size, -1 / 5);
+  const sweep = new BandwidthSweep(at, at.map(pilot), support, step, CANDIDATES);
+  const squaredErrors = (streams: Random[]): Float64Array[] => [
+    sweep.squaredErrors(streams.length, (i) => refit(streams[i]), sample.time.length),
+  ];
   return batches(search.replicates, squaredErrors, sums(firstMinimisers), { blockSize: 100 });
 }
 
@@ -75,76 +69,4 @@ export function firstMinimisers(errors: Float64Array): number[] {
     const least = Math.min(...own) * (1 + 1e-9) + 1e-20;
     return 1 + own.findIndex((error) => error <= least);
   });
-}
-
-const [FIRST, THIRD, FIFTH, SEVENTH] = INTEGRATED_TRIWEIGHT;
-const TERMS = 5;
-
-/**
- * The smoothed MLE at one point for all the bandwidths step, 2 step, … at once. It is a polynomial in 1 / bandwidth,
- * whose coefficients change only where the widening window takes in another jump or its mirror image.
- */
-export class BandwidthSweep {
-  private readonly changes = new Float64Array(CANDIDATES * TERMS);
-  private readonly changed = new Uint8Array(CANDIDATES);
-  private readonly inverse = Float64Array.from({ length: CANDIDATES }, (_, k) => 1 / (k + 1));
-
-  constructor(
-    private readonly step: number,
-    private readonly support: Support,
-  ) {}
-
-  addSquaredErrors(mle: StatusMle, time: number, target: number, errors: Float64Array, offset: number): void {
-    const { changes, changed, inverse, support } = this;
-    let constant = -target;
-    for (let level = 0; level < mle.levels; level++) {
-      const jump = mle.jump(level);
-      const x = mle.jumpTime(level);
-      constant +=
-        this.enter(time - x, jump) +
-        this.enter(time + x - 2 * support[0], jump) +
-        this.enter(2 * support[1] - time - x, -jump);
-    }
-    let [first, third, fifth, seventh] = [0, 0, 0, 0];
-    for (let k = 0; k < CANDIDATES; k++) {
-      if (changed[k]) {
-        const slot = k * TERMS;
-        constant += changes[slot];
-        first += changes[slot + 1];
-        third += changes[slot + 2];
-        fifth += changes[slot + 3];
-        seventh += changes[slot + 4];
-        changed[k] =
-          changes[slot] =
-          changes[slot + 1] =
-          changes[slot + 2] =
-          changes[slot + 3] =
-          changes[slot + 4] =
-            0;
-      }
-      const u = inverse[k];
-      const squared = u * u;
-      const error = constant + u * (first + squared * (third + squared * (fifth + squared * seventh)));
-      errors[offset + k] += error * error;
-    }
-  }
-
-  /** Notes where a mass at this distance comes into the window, and returns what it adds while it is outside. */
-  private enter(distance: number, mass: number): number {
-    const steps = distance / this.step;
-    const outside = steps > 0 ? mass : 0;
-    if (Math.abs(steps) >= CANDIDATES) return outside;
-    const candidate = Math.abs(steps) | 0;
-    const slot = candidate * TERMS;
-    const squared = steps * steps;
-    const { changes } = this;
-    let term = mass * steps;
-    this.changed[candidate] = 1;
-    changes[slot] += mass / 2 - outside;
-    changes[slot + 1] += FIRST * term;
-    changes[slot + 2] += THIRD * (term *= squared);
-    changes[slot + 3] += FIFTH * (term *= squared);
-    changes[slot + 4] += SEVENTH * term * squared;
-    return outside;
-  }
 }

@@ -154,17 +154,34 @@ export class SmoothCurve {
 
   /** Adds the smoothed steps, or their density, to `curve`. */
   private smooth(steps: Steps, curve: Float64Array = new Float64Array(this.points)): Float64Array {
-    const { smoothedSteps, kernels, points } = this;
-    for (let level = 0; level < steps.levels; level++) {
-      const time = steps.jumpTime(level);
-      let step = smoothedSteps.get(time);
-      if (!step) {
-        step = tabulate(points, (point) => kernels[point].weight(time));
-        if (smoothedSteps.size * points < 4_000_000) smoothedSteps.set(time, step);
-      }
-      addScaled(curve, steps.jump(level), step);
+    // Four steps a pass: with one, loading and storing the curve takes most of the time.
+    let level = 0;
+    for (; level + 4 <= steps.levels; level += 4) {
+      const a = this.smoothedStep(steps.jumpTime(level));
+      const b = this.smoothedStep(steps.jumpTime(level + 1));
+      const c = this.smoothedStep(steps.jumpTime(level + 2));
+      const d = this.smoothedStep(steps.jumpTime(level + 3));
+      const [p, q, r, s] = [
+        steps.jump(level),
+        steps.jump(level + 1),
+        steps.jump(level + 2),
+        steps.jump(level + 3),
+      ];
+      for (let i = 0; i < curve.length; i++) curve[i] = curve[i] + p * a[i] + q * b[i] + r * c[i] + s * d[i];
     }
+    for (; level < steps.levels; level++)
+      addScaled(curve, steps.jump(level), this.smoothedStep(steps.jumpTime(level)));
     return curve;
+  }
+
+  private smoothedStep(time: number): Float64Array {
+    const { smoothedSteps, kernels, points } = this;
+    const known = smoothedSteps.get(time);
+    if (known) return known;
+    const step = new Float64Array(points);
+    for (let point = 0; point < points; point++) step[point] = kernels[point].weight(time);
+    if (smoothedSteps.size * points < 4_000_000) smoothedSteps.set(time, step);
+    return step;
   }
 }
 

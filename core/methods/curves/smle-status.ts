@@ -1,11 +1,12 @@
 // The smoothed MLE from current status data: its bias and its limits.
 import type { CurrentStatus } from "../../data/shapes/current-status.ts";
 import { sum } from "../../numeric/vectors.ts";
+import { orderStatistic } from "../../numeric/sort.ts";
 import type { Rounds } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
 import { directBias, limitingBias, subsamplingBias } from "./smle-bias.ts";
 import { studentizedLimits } from "./smle-bootstrap.ts";
-import { type Limits, type SmoothCurve, bandwidthShare, isShare } from "./smle-curve.ts";
+import { type Limits, type SmoothCurve, type Smoothing, bandwidthShare, isShare } from "./smle-curve.ts";
 import type { SmoothedFit } from "./smle-intervals.ts";
 import { type Options, ruleOf } from "./smle-options.ts";
 import { standardErrors } from "./smle-wald.ts";
@@ -84,7 +85,24 @@ export function* fitStatus(
           `Near ${listOf(unscaled.map(formatValue), 3)} there are no subjects, or all have the same status: the intervals there have no scale, and are too narrow or missing.`,
         ]
       : [];
-  return { steps: mle, limits, bias, warnings: [...warnings, ...spacingWarnings(mle, curve, limits)] };
+  return {
+    steps: mle,
+    limits,
+    bias,
+    warnings: [...warnings, ...spacingWarnings(mle, curve, limits), ...spikeWarnings(smoothing, limits)],
+  };
+}
+
+/** Where a window holds only one or two subjects of a status, resamples without them give huge pivots. */
+function spikeWarnings({ at, curve }: Smoothing, limits: Limits[]): string[] {
+  const widths = Float64Array.from(limits, ({ lower, upper }) => upper - lower || 0);
+  if (!isShare(curve) || widths.length === 0) return [];
+  const usual = orderStatistic(widths.slice(), 0.75);
+  const spikes = at.filter((_, i) => widths[i] > Math.max(0.2, 3 * usual)).map(formatValue);
+  if (spikes.length === 0) return [];
+  return [
+    `Near ${listOf(spikes, 3)} nearly all subjects have the same status, which makes the intervals erratic and very wide. Those of npmle are steadier.`,
+  ];
 }
 
 /** The MLE jumps at a visit for events since the one before. Says where moving each jump half-way back would matter. */

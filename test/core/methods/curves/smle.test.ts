@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { BandwidthSweep, CANDIDATES } from "../../../../core/methods/curves/smle-bandwidth.ts";
+import { BandwidthSweep } from "../../../../core/numeric/bandwidth-sweep.ts";
 import { studentizedLimits } from "../../../../core/methods/curves/smle-bootstrap.ts";
 import { StatusMle } from "../../../../core/methods/curves/status-mle.ts";
 import { Random } from "../../../../core/numeric/random.ts";
@@ -90,16 +90,19 @@ test("the tuned bootstrap gives the limits of the textbook one on the same resam
 });
 
 test("the sweep over bandwidths equals smoothing with each", () => {
-  const [mle, sweep] = [new StatusMle(tiny), new BandwidthSweep(0.11, [0, 6])];
-  for (const time of [0, 0.4, 2, 3.3, 6]) {
-    const errors = new Float64Array(CANDIDATES);
-    sweep.addSquaredErrors(mle, time, 0.3, errors, 0);
-    expectClose(
-      errors,
-      errors.map((_, k) => (mle.smoothed(time, 0.11 * (k + 1), [0, 6]) - 0.3) ** 2),
-      1e-13,
-    );
-  }
+  const [mle, at, support] = [new StatusMle(tiny), [-1, 0.4, 2, 3.3, 6], [-1, 6]];
+  const targets = [0.3, 0.1, 0.2, 0.5, 0.9];
+  const slow = at.flatMap((time, i) =>
+    Array.from(
+      { length: 100 },
+      (_, k) => 2 * (mle.smoothed(time, 0.11 * (k + 1), support) - targets[i]) ** 2,
+    ),
+  );
+  expectClose(
+    new BandwidthSweep(at, targets, support, 0.11, 100).squaredErrors(2, () => mle, 6),
+    slow,
+    1e-13,
+  );
 });
 
 test.each(["undersmoothed", "local"])("the unit of time changes nothing with the rule %s", (bandwidth) => {
