@@ -21,3 +21,4 @@ export { linkedVisits } from "./linked-visits.ts";
 export { visitSituations } from "./visit-situations.ts";
 export { additiveStrata, additiveVisits } from "./additive-visits.ts";
 export { recurrentAnswers } from "./recurrent-answers.ts";
+export { changingMarker, fixedMarker } from "./informative-visits.ts";

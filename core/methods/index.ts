@@ -24,3 +24,4 @@ export { goodnessOfFit } from "./comparisons/goodness-of-fit.ts";
 export { additiveHazards } from "./regression/additive-hazards.ts";
 export { stratumTest } from "./comparisons/stratum-test.ts";
 export { repeatedStatus } from "./regression/repeated-status.ts";
+export { weightedVisits } from "./regression/weighted-visits.ts";

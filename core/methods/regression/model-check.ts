@@ -66,8 +66,8 @@ export function checkFigures(fits: GroupFit<{ check: Layer[] }>[], assumption: s
 }
 
 /** The values of the only covariate if they are few; else thirds of the linear predictor. */
-function groupsOf(
-  { covariates: { variables } }: Sample,
+export function groupsOf(
+  { covariates: { variables } }: Pick<Sample, "covariates">,
   predictor: Float64Array,
   sorted: Uint32Array,
 ): [series: string, belongs: (row: number) => boolean][] {

@@ -39,7 +39,7 @@ export function* bootstrapCoefficients(
     const weights = clusters ? weight.map((w, i) => w * counts[clusters.codes[i]]) : counts;
     return estimate(reweighted(sample, weights), random) ?? new Float64Array(0);
   };
-  return yield* replicates(count, draw, collect(summarise), { blockSize: 10 });
+  return yield* replicates(count, draw, collect(summariseResamples), { blockSize: 10 });
 }
 
 function reweighted({ left, right, closed, covariates, strata }: Subjects, weight: Float64Array): Subjects {
@@ -54,7 +54,8 @@ function reweighted({ left, right, closed, covariates, strata }: Subjects, weigh
   };
 }
 
-function summarise(all: Float64Array[]): Bootstrap {
+/** An empty draw is a resample that failed. */
+export function summariseResamples(all: Float64Array[]): Bootstrap {
   const draws = all.filter((draw) => draw.length > 0);
   const failed = all.length - draws.length;
   const account = `${failed} of ${all.length} resamples have no finite maximum`;
