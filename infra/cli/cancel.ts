@@ -1,5 +1,6 @@
 import { InputError } from "../../core/errors.ts";
 import { listInIndex } from "../../functions/shared/run-index.ts";
+import { listInIndex } from "../../functions/shared/run-index.ts";
 import { changeStatus, listStatuses } from "../../functions/shared/status.ts";
 import { openStore } from "../stores/open.ts";
 import { printStatus } from "./status.ts";
@@ -24,6 +25,7 @@ export async function cancel(name: string, { bucket }: { bucket: string }): Prom
         ? { state: "cancelled", error: { kind: "internal", message: CANCELLED, cause: CANCELLED } }
         : undefined,
     );
+    await listInIndex(store, each);
     if (status) printStatus(bucket, status);
     if (status) await listInIndex(store, status);
     if (status?.state === "cancelled" && status.execution)
