@@ -44,7 +44,10 @@ inside a support interval is counted at its right end. Visits must be independen
 in place of \`cause\` is cut into classes, which compete.
 
 Wald limits use only the subjects seen at each time: they are too wide where a curve is nearly flat, and too narrow where few
-subjects have had a cause. The smoothed limits ignore bias. On the design \`competing-status\` (n = 300, 150 data sets, 200
+subjects have had a cause. On the design \`grouped-causes\` (500 data sets) 95% limits covered 92% to 99% with 300 subjects a
+time, but 84% where 2 events were expected, and 37% where half of one was.
+
+The smoothed limits ignore bias. On the design \`competing-status\` (n = 300, 150 data sets, 200
 resamples) 95% limits covered 93% to 97% of the time, but only 81% and 89% at times 0.25 and 0.75 for the steeper cause.
 
 Rows: the curve, with the cause in \`series\`; \`survival\`, the share without any event; \`mass\` on \`from, to\`; \`bandwidth\`;

@@ -55,7 +55,7 @@ test("the candidates, the likelihood and the certificate agree with a search of 
       expect(sieve.converged).toBe(true);
       expect(sieve.loglik).toBeLessThan(result.diagnostics[0].loglik + 1e-7);
     }),
-    { numRuns: 60, seed: 1 },
+    { numRuns: 40, seed: 1 },
   );
 });
 

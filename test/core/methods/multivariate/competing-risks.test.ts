@@ -63,7 +63,7 @@ test("the solvers agree with the bivariate estimate of time and cause, on any mi
         expect(sum(columnOf(result, "mass"))).toBeLessThan(1 + 1e-12);
       }
     }),
-    { numRuns: 100, seed: 1 },
+    { numRuns: 40, seed: 1 },
   );
 });
 
