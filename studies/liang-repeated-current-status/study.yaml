@@ -1,5 +1,5 @@
 paper: Liang, Tong, Zeng and Wang (2017), Semiparametric regression analysis of repeated current status data
-scale: 0.2
+scale: 0.1
 
 jobs:
   answers:

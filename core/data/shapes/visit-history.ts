@@ -7,7 +7,9 @@ import { type CovariateChoice, type Covariates, readCovariates } from "./covaria
 import { rowsBySubject } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
 
-const [EVENT_FREE, END, VISIT_WEIGHT] = [role("eventFree"), role("end"), role("visitWeight")];
+/** When a subject's follow-up closed. */
+export const END = role("end");
+const [EVENT_FREE, VISIT_WEIGHT] = [role("eventFree"), role("visitWeight")];
 
 export interface Visit {
   time: number;

@@ -8,6 +8,7 @@ import { ID, type Role, STATUS, TIME, role } from "../roles.ts";
 import { type Intervals, readIntervals } from "./intervals.ts";
 import { outcomeShape } from "./outcome.ts";
 import { VISIT1, VISIT2 } from "./recorded-visits.ts";
+import { END } from "./visit-history.ts";
 import { rowsBySubject } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
 
@@ -20,7 +21,7 @@ export interface Wait {
   subject: number;
   start: number;
   stop: number;
-  /** False where the visit is made up, and is not to count in the model for visits. */
+  /** False where follow-up ended first, or the visit is made up and is not to count in the model for visits. */
   visited: boolean;
   eventFree: boolean;
 }
@@ -68,7 +69,7 @@ export function readVisitStages(input: Input, choice: ConversionChoice): VisitSt
   const intervals = readIntervals(input);
   const { left, right } = intervals;
   if (intervals.origin < 0) input.fail("Some times are negative.", "Count time from when the risk starts.");
-  if (log) return staged(intervals, loggedVisits(input, log, intervals));
+  if (log) return fromLog(input, loggedVisits(input, log, intervals), intervals);
   if (input.has(VISIT1) || input.has(VISIT2)) return staged(intervals, recordedVisits(input, intervals));
   if (left.some((time, i) => time === right[i]))
     input.fail("Some event times are exact, but this method needs visits.", "Use cox or parametric.");
@@ -167,6 +168,35 @@ function loggedVisits(input: Input, log: Map<string, number[]>, { right }: Inter
       "No visit follows a positive one. If visits stop at the event, the model does not hold and the result is biased; use cox or parametric.",
     );
   return visits;
+}
+
+/** The wait that the end of follow-up cuts short is at risk too; without it, those who come seldom seem to come often. */
+function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitStages {
+  const sample = staged(intervals, visits);
+  if (!input.has(END)) {
+    if (visits.some((times) => times.length !== visits[0].length))
+      input.warn(
+        "Subjects have different numbers of visits. If follow-up closed while they waited for the next, give that time in a column `end`; without it the result can be badly biased.",
+      );
+    return sample;
+  }
+  const [end, last] = [input.numbers(END), visits.map((times) => times.at(-1) ?? 0)];
+  input.require(
+    END,
+    (i) => end[i] >= last[i],
+    (cell, i) => `Follow-up ends at ${cell}, before the subject's visit at ${formatValue(last[i])}.`,
+    "Correct the end.",
+  );
+  end.forEach((stop, subject) => {
+    const wait = { subject, start: last[subject], stop, visited: false, eventFree: false };
+    if (stop > wait.start) sample.stages[visits[subject].length]?.push(wait);
+  });
+  return sample;
+}
+
+/** Whether any visit found that the event had happened. */
+export function hasEvents({ right }: VisitStages): boolean {
+  return right.some((time) => time < Infinity);
 }
 
 function convert(intervals: Intervals, { conversion, countMadeUp }: ConversionChoice): VisitStages {

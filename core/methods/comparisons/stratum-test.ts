@@ -4,7 +4,7 @@ import * as z from "zod";
 import type { Factor, Input } from "../../data/input.ts";
 import { GROUP, STRATUM } from "../../data/roles.ts";
 import { readCovariates } from "../../data/shapes/covariates.ts";
-import { readVisitStages } from "../../data/shapes/visit-stages.ts";
+import { hasEvents, readVisitStages } from "../../data/shapes/visit-stages.ts";
 import { cholesky } from "../../numeric/cholesky.ts";
 import { submatrix } from "../../numeric/cross-products.ts";
 import { exp } from "../../numeric/math.ts";
@@ -109,7 +109,7 @@ function read(input: Input, options: Options): Sample {
       `The test needs 2 to ${MOST_STRATA} strata, but the column "${input.columnOf(source)}" has ${levels.length}.`,
       "Map stratum to another column.",
     );
-  if (visits.stages.every((waits) => waits.every(({ eventFree }) => eventFree)))
+  if (!hasEvents(visits))
     input.fail("No visit found an event, so there is no hazard to compare.", "Check the outcome's coding.");
   const sizes = new Float64Array(levels.length);
   codes.forEach((code, i) => (sizes[code] += visits.weight[i]));
@@ -162,13 +162,11 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
       se: Math.sqrt(covariance(k, k)),
     })),
     ...levels.flatMap((first, j) =>
-      levels
-        .slice(0, j)
-        .map((second, k) => ({
-          term: "covariance",
-          series: `${second}, ${first}`,
-          estimate: covariance(j, k),
-        })),
+      levels.slice(0, j).map((second, k) => ({
+        term: "covariance",
+        series: `${second}, ${first}`,
+        estimate: covariance(j, k),
+      })),
     ),
     ...effectRows(sample, fit, model.unit, options.level),
     ...(options.at ? baselineRows(sample, model, fit, options.at) : []),

@@ -2,7 +2,7 @@
 // Assumes hazards that add, and a Cox model for the wait for each visit. Wang, Sun and Tong (2010).
 import * as z from "zod";
 import { linearPredictor } from "../../data/shapes/covariates.ts";
-import { readVisitStages } from "../../data/shapes/visit-stages.ts";
+import { hasEvents, readVisitStages } from "../../data/shapes/visit-stages.ts";
 import { exp } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { dot, sum } from "../../numeric/vectors.ts";
@@ -64,7 +64,8 @@ export const additiveHazards = defineMethod({
   summary: "By how many events per unit of time covariates raise the hazard.",
   description: `Estimates hazard differences with no model for the baseline. The wait for each visit follows a Cox model in the same
 covariates, which are fixed in time. Every visit must be recorded, also those after the event. From intervals alone two visits
-are made up, which the theory does not cover. Standard errors are
+are made up, which the theory does not cover: in the design \`additive-visits\` at n = 500 the estimate was then up to a
+fifth too small, and 95% limits covered about 90% of the time. Standard errors are
 robust, by subject or by \`cluster\`. Nothing keeps a fitted hazard above 0. With a continuous covariate the cost grows with the
 square of the number of subjects.
 
@@ -78,7 +79,7 @@ without limits. These are not in the paper: they rest on an isotonic regression 
 
   read(input, options): Sample {
     const visits = readVisitStages(input, options);
-    if (visits.stages.every((waits) => waits.every(({ eventFree }) => eventFree)))
+    if (!hasEvents(visits))
       input.fail("No visit found an event, so there is no hazard to compare.", "Check the outcome's coding.");
     if (visits.converted && (options.at || options.profiles))
       input.fail(
@@ -147,7 +148,7 @@ function survivalCurves(
   differences: Float64Array,
   excess: Float64Array,
 ): VisitCurves {
-  const waits = stages.flat();
+  const waits = stages.flat().filter(({ visited }) => visited);
   const times = Float64Array.from(new Set(waits.map(({ stop }) => stop))).sort();
   const [found, expected] = [new Float64Array(times.length), new Float64Array(times.length)];
   for (const { subject, stop, eventFree } of waits) {

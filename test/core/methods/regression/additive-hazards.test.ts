@@ -53,6 +53,20 @@ describe("additive-hazards", () => {
     expect(additive(stopped).warnings.join()).toMatch(/No visit follows a positive one/);
   });
 
+  it("needs the end of follow-up where that cuts waits short", () => {
+    const visitRates = Array(12).fill(2);
+    const log = generated("additive-visits", { n: 1500, visitEffect: 1, visitRates }).flatMap((row, id) =>
+      [0, ...visitRates.map((_, k) => row[`visit${k + 1}`])]
+        .filter((time) => time < 0.5)
+        .map((time) => ({ id, time, status: Number(time >= row.right), z: row.z })),
+    );
+    const [beta, betaSe, gamma, gammaSe] = both(additive(log.map((row) => ({ ...row, end: 0.5 }))));
+    expectClose([(beta - 0.5) / betaSe, (gamma - 1) / gammaSe], [0, 0], 3);
+    const open = additive(log);
+    expect(columnOf(open, "visit_effect")[0]).toBeLessThan(0.6);
+    expect(open.warnings.join()).toMatch(/different numbers of visits/);
+  });
+
   it("follows the units of time and covariates, and counts weights as copies", () => {
     const moved = tiny.map((row) => ({ ...row, u: row.u * 1e9, v: row.v * 1e9, z: 2000 + row.z / 1000 }));
     expectClose(
