@@ -18,6 +18,7 @@ import { withDefinitions } from "./plugins.ts";
 import { analyse } from "./study/analysis.ts";
 import { drive } from "./study/drive.ts";
 import { type SimulationJob, checkJob, jobOfMethod, type simulationJobSchema } from "./study/job.ts";
+import { FILE_OPTIONS } from "./study/other-files.ts";
 import type { AnalysisResult, SimulationResult } from "./study/results.ts";
 import { simulation } from "./study/simulation.ts";
 
@@ -28,7 +29,12 @@ type StepKeys = { label?: string; by?: string | string[]; columns?: Record<strin
 type JobKeys = StepKeys & z.input<typeof readingSchema> & { seed?: number };
 
 /** A method's own options, beside the keys of a job that say how the data are read. */
-export type FitOptions<Name extends MethodName> = OwnOptions<Name> & JobKeys;
+export type FitOptions<Name extends MethodName> = WithData<OwnOptions<Name>> & JobKeys;
+
+/** Where a job names a file, the library takes the data themselves. */
+type WithData<Options> = {
+  [Key in keyof Options]: Key extends (typeof FILE_OPTIONS)[number] ? Data : Options[Key];
+};
 
 type BuiltInEntry = { [Name in MethodName]: { method: Name } & StepKeys & OwnOptions<Name> }[MethodName];
 type DefinedEntry = { method: Method } & StepKeys & Record<string, unknown>;
@@ -70,8 +76,11 @@ export function fit<Schema extends z.ZodObject>(
 ): AnalysisResult;
 export function fit(method: string | Method, data: Data, options?: Record<string, unknown>): AnalysisResult {
   return withDefinitions((nameOf) => {
-    const job = jobOfMethod(nameOf<string>(method), options ?? {});
-    return analyse(job, toTable(data));
+    const given = FILE_OPTIONS.filter((key) => options?.[key] !== undefined);
+    const others = new Map(given.map((key) => [key, toTable(options![key] as Data)]));
+    const names = Object.fromEntries(given.map((key) => [key, key]));
+    const job = jobOfMethod(nameOf<string>(method), { ...options, ...names });
+    return analyse(job, { ...toTable(data), others });
   });
 }
 

@@ -20,5 +20,6 @@ export async function ingest(event: unknown, { store }: Context): Promise<Status
 
   const jobs = isJobFile(name) ? [{ name, bytes: stored.bytes }] : await jobsNaming(store, name);
   if (jobs.length === 0) return [await admit(store, name, time, () => gatherData(store, name, stored.bytes))];
-  return mapAll(jobs, (job) => admit(store, job.name, time, () => gatherJob(store, job.name, job.bytes)), 1);
+  const own = jobs.filter((job) => !isFolderJob(job.name, job.bytes));
+  return mapAll(own, (job) => admit(store, job.name, time, () => gatherJob(store, job.name, job.bytes)), 1);
 }

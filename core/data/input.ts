@@ -38,6 +38,15 @@ export class MissingValues extends InputError {
 
 const SHOWN_ROWS = 4;
 
+/** The job's missing codes, without those of columns that this table lacks. */
+function codesFor({ names }: Table, { missingCodes }: Reading): Reading["missingCodes"] {
+  if (missingCodes === undefined || Array.isArray(missingCodes)) return missingCodes;
+  const present = names.map(nameKey);
+  return Object.fromEntries(
+    Object.entries(missingCodes).filter(([column]) => present.includes(nameKey(column))),
+  );
+}
+
 /** A table as a method sees it: columns by role, checked, with errors that point into the user's file. */
 export class Input {
   readonly record: ReadRecord = { roles: {}, sought: new Set(), counts: {}, warnings: new Set() };
@@ -61,6 +70,30 @@ export class Input {
 
   get columnNames(): readonly string[] {
     return this.table.names;
+  }
+
+  /** Reads another file of the job, with the same conventions. None of its rows is ever dropped. */
+  readOther<Value>(name: string, read: (other: Input) => Value): Value {
+    const table = this.table.others?.get(name);
+    if (!table)
+      this.fail(
+        `The file "${name}" is not at hand.`,
+        "A study has no files; in the library, pass the data themselves.",
+      );
+    const other = new Input(table, {
+      ...this.reading,
+      columns: undefined,
+      missingCodes: codesFor(table, this.reading),
+    });
+    try {
+      return read(other);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const remedy = error instanceof MissingValues ? "Fill it in, or remove the row." : error.problem.remedy;
+      throw new InputError({ ...error.problem, file: table.file ?? name, remedy });
+    } finally {
+      for (const warning of other.record.warnings) this.warn(`${name}: ${warning}`);
+    }
   }
 
   /** Keeps, repeats or reorders rows, so that columns read from now on line up with an outcome that did so. */

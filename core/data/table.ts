@@ -5,6 +5,8 @@ export type Cell = number | string | boolean | Date | null;
 
 /** Columns as a file gave them, before any has a role. */
 export interface Table {
+  /** The tables of the other files that the job names, by those names. */
+  others?: ReadonlyMap<string, Table>;
   file?: string;
   names: readonly string[];
   rowCount: number;

@@ -2,6 +2,7 @@ import { Lexer, parseDocument } from "yaml";
 import { decodeText } from "../data/decode.ts";
 import { requireWithin } from "../data/limits.ts";
 import { InputError, messageOf } from "../errors.ts";
+import { otherFiles } from "./other-files.ts";
 import { type Job, checkJob } from "./job.ts";
 
 const SIMPLER = "Make the job simpler, or split it.";
@@ -66,5 +67,14 @@ export function namedData(bytes: Uint8Array): string | undefined {
     return [job.data, job.pilot?.data, job.pilot].find((name) => typeof name === "string");
   } catch {
     return undefined;
+  }
+}
+
+/** The files that its methods name, likewise. */
+export function namedOthers(bytes: Uint8Array): string[] {
+  try {
+    return otherFiles((parseJobFile(bytes) as { methods?: unknown }).methods);
+  } catch {
+    return [];
   }
 }

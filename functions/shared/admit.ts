@@ -2,7 +2,7 @@
 import { InputError } from "../../core/errors.ts";
 import { digest, sha256 } from "../../core/study/hash.ts";
 import type { Job } from "../../core/study/job.ts";
-import type { DataFile } from "../../core/study/program.ts";
+import { type DataFile, filesOf } from "../../core/study/program.ts";
 import { build } from "../../core/version.ts";
 import { toFailure } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
@@ -56,7 +56,11 @@ export async function admit(
   const readAt = new Date().toISOString();
   const { job, data, previous } = submission;
 
-  const inputs = data ? [{ name: data.name, sha256: sha256(data.bytes), bytes: data.bytes.length }] : [];
+  const inputs = filesOf(data).map((file) => ({
+    name: file.name,
+    sha256: sha256(file.bytes),
+    bytes: file.bytes.length,
+  }));
   const manifest: Manifest = {
     format: FORMAT,
     name,

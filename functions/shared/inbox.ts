@@ -2,8 +2,10 @@
 import { posix } from "node:path";
 import { InputError } from "../../core/errors.ts";
 import { defaultJob } from "../../core/study/default-job.ts";
-import { namedData, readJob } from "../../core/study/job-file.ts";
+import { namedData, namedOthers, readJob } from "../../core/study/job-file.ts";
 import { type Job, isSimulation } from "../../core/study/job.ts";
+import { otherFiles } from "../../core/study/other-files.ts";
+import type { DataFile } from "../../core/study/program.ts";
 import { INBOX, isClutter, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "./admit.ts";
 import { type Store, mapAll } from "./store.ts";
@@ -39,17 +41,39 @@ export function requireData(job: Job, file: string): string {
 export async function gatherJob(store: Store, name: string, bytes: Uint8Array): Promise<Submission> {
   const job = readJob(bytes, name);
   if (isSimulation(job) && !job.pilot) return { job };
-  const data = requireData(job, name);
-  const dataName = resolveData(name, data);
-  if (/^([/\\]|[a-z]+:)/i.test(data) || /^\.\.?(\/|$)/.test(dataName) || isClutter(dataName)) {
-    throw new InputError({
-      file: name,
-      cause: `"${data}" is not a data file in the inbox.`,
-      remedy: "Give a path relative to the job file.",
-    });
-  }
+  const dataName = nameInInbox(name, requireData(job, name));
+  const others = await gatherOthers(store, job, INBOX, (file) => nameInInbox(name, file));
   const stored = await store.get(INBOX + dataName);
-  return stored ? { job, data: { name: dataName, bytes: stored.bytes } } : { job, waitingFor: dataName };
+  if (!stored) return { job, waitingFor: dataName };
+  return "waitingFor" in others
+    ? { job, ...others }
+    : { job, data: { name: dataName, bytes: stored.bytes, ...others } };
+}
+
+function nameInInbox(jobName: string, file: string): string {
+  const name = resolveData(jobName, file);
+  if (!/^([/\\]|[a-z]+:)/i.test(file) && !/^\.\.?(\/|$)/.test(name) && !isClutter(name)) return name;
+  throw new InputError({
+    file: jobName,
+    cause: `"${file}" is not a data file in the inbox.`,
+    remedy: "Give a path relative to the job file.",
+  });
+}
+
+/** The files that a job's methods name, or the first that has not come. `resolve` gives a file's name under `area`. */
+export async function gatherOthers(
+  store: Store,
+  job: Job,
+  area: string,
+  resolve: (file: string) => string,
+): Promise<Pick<DataFile, "others"> | { waitingFor: string }> {
+  const others = new Map<string, DataFile>();
+  for (const [file, name] of otherFiles(job.methods).map((each) => [each, resolve(each)])) {
+    const stored = await store.get(area + name);
+    if (!stored) return { waitingFor: name };
+    others.set(file, { name, bytes: stored.bytes });
+  }
+  return { others };
 }
 
 /** The keys of the job files under a folder. */
@@ -67,25 +91,41 @@ export async function jobsNaming(
   const names = (await listJobs(store, INBOX)).map((key) => key.slice(INBOX.length));
   const jobs = await mapAll(names, async (name) => {
     const bytes = (await store.get(INBOX + name))?.bytes;
-    const data = bytes && namedData(bytes);
-    return bytes && data !== undefined && resolveData(name, data) === dataName ? [{ name, bytes }] : [];
+    if (!bytes) return [];
+    const files = [namedData(bytes) ?? [], namedOthers(bytes)].flat();
+    return files.some((file) => resolveData(name, file) === dataName) ? [{ name, bytes }] : [];
   });
   return jobs.flat();
 }
 
 /** A data file that no job names goes to the nearest folder job, else to the default analysis. */
 export async function gatherData(store: Store, name: string, bytes: Uint8Array): Promise<Submission> {
-  const job = (await nearestFolderJob(store, name)) ?? (await defaultJob({ name, bytes }));
-  return { job: { data: posix.basename(name), ...job }, data: { name, bytes } };
+  const { job, jobName } = (await nearestFolderJob(store, name)) ?? {
+    job: await defaultJob({ name, bytes }),
+    jobName: name,
+  };
+  const others = await gatherOthers(store, job, INBOX, (file) => nameInInbox(jobName, file));
+  // The file's coming would not say which of the folder's data files had waited for it.
+  if ("waitingFor" in others) {
+    throw new InputError({
+      file: jobName,
+      cause: `"${others.waitingFor}" is not in the inbox.`,
+      remedy: "Put it there, and drop the data file again.",
+    });
+  }
+  return { job: { data: posix.basename(name), ...job }, data: { name, bytes, ...others } };
 }
 
-async function nearestFolderJob(store: Store, name: string): Promise<Job | undefined> {
+async function nearestFolderJob(
+  store: Store,
+  name: string,
+): Promise<{ job: Job; jobName: string } | undefined> {
   const folder = posix.dirname(name);
   for (const candidate of FOLDER_JOBS.map((file) => posix.join(folder, file))) {
     const stored = await store.get(INBOX + candidate);
     if (!stored || namedData(stored.bytes) !== undefined) continue;
     const job = readJob(stored.bytes, candidate);
-    if (!isSimulation(job)) return job;
+    if (!isSimulation(job)) return { job, jobName: candidate };
   }
   return folder === "." ? undefined : nearestFolderJob(store, folder);
 }

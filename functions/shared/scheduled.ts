@@ -1,14 +1,15 @@
 // Jobs under `scheduled/`: when they are due, which extract they take, and whether it is new.
 import { posix } from "node:path";
 import { InputError } from "../../core/errors.ts";
-import { digest, sha256 } from "../../core/study/hash.ts";
+import { digest } from "../../core/study/hash.ts";
 import { readJob } from "../../core/study/job-file.ts";
 import { isSimulation } from "../../core/study/job.ts";
 import { periodSeconds } from "../../core/study/period.ts";
+import { hashOf } from "../../core/study/program.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile, keys } from "../../events/keys.ts";
 import { type Status, latestRecord } from "../../events/records.ts";
 import { type Submission, admit } from "./admit.ts";
-import { requireData, resolveData } from "./inbox.ts";
+import { gatherOthers, requireData, resolveData } from "./inbox.ts";
 import { promote } from "./status.ts";
 import { type Store, getJson } from "./store.ts";
 
@@ -29,7 +30,7 @@ export async function reanalyse(store: Store, file: JobFile, time: string, last?
   const gathering = gatherScheduled(store, file);
   const inputs = await gathering.then(
     // An extract with another name and the same bytes is no news.
-    ({ job, data, waitingFor }) => digest({ ...job, data: waitingFor }, data && sha256(data.bytes)),
+    ({ job, data, waitingFor }) => digest({ ...job, data: waitingFor }, data && hashOf(data)),
     (error: unknown) => (error instanceof InputError ? digest(error.message) : Promise.reject(error)),
   );
   const crashed = last?.status.state === "failed" && last.status.error?.kind === "internal";
@@ -59,37 +60,40 @@ async function gatherScheduled(store: Store, { name, bytes }: JobFile): Promise<
       remedy: "Give `data` and, say, `every: 1 day`; or put the job in the inbox to run it once.",
     });
   }
-  const pattern = resolveData(name, requireData(checked, name));
-  if (
-    ![SCHEDULED, INBOX].some((area) => pattern.startsWith(area)) ||
-    /^([/\\]|[a-z]+:)/i.test(checked.data!)
-  ) {
-    throw new InputError({
-      file: name,
-      cause: `"${checked.data}" is not under ${SCHEDULED} or ${INBOX}.`,
-      remedy: "Give a path relative to the job file.",
-    });
-  }
-  const key = await newestMatch(store, pattern);
+  const pattern = keyOf(name, requireData(checked, name));
+  const others = await gatherOthers(store, checked, "", (file) => keyOf(name, file));
+  if ("waitingFor" in others) return { job: checked, ...others };
+  const filesBeside = [...(others.others?.values() ?? [])].map((file) => file.name);
+  const key = await newestMatch(store, pattern, filesBeside);
   const stored = key === undefined ? undefined : await store.get(key);
   if (key === undefined || !stored) return { job: checked, waitingFor: pattern };
   return {
     // As recorded, the job repeats this one run.
     job: { ...checked, every: undefined, data: posix.relative(posix.dirname(name), key) },
-    data: { name: key, bytes: stored.bytes },
+    data: { name: key, bytes: stored.bytes, ...others },
     previous: (await getJson(store, keys.latest(name), latestRecord))?.run ?? null,
   };
+}
+
+function keyOf(jobName: string, file: string): string {
+  const key = resolveData(jobName, file);
+  if ([SCHEDULED, INBOX].some((area) => key.startsWith(area)) && !/^([/\\]|[a-z]+:)/i.test(file)) return key;
+  throw new InputError({
+    file: jobName,
+    cause: `"${file}" is not under ${SCHEDULED} or ${INBOX}.`,
+    remedy: "Give a path relative to the job file.",
+  });
 }
 
 const WILDCARDS: Record<string, string> = { "**/": "(.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]" };
 
 /** The file written last. Of those written in the same second, the last by name. */
-async function newestMatch(store: Store, pattern: string): Promise<string | undefined> {
+async function newestMatch(store: Store, pattern: string, except: string[]): Promise<string | undefined> {
   const source = pattern.replace(/\*\*\/?|[*?.+^${}()|[\]\\]/g, (sign) => WILDCARDS[sign] ?? `\\${sign}`);
   const matcher = new RegExp(`^${source}$`, "u");
   const second = (time: Date): number => Math.floor(time.getTime() / 1000);
   return (await store.list(/^[^*?]*\//.exec(pattern)![0]))
-    .filter(({ key }) => matcher.test(key) && !isClutter(key) && !isJobFile(key))
+    .filter(({ key }) => matcher.test(key) && !isClutter(key) && !isJobFile(key) && !except.includes(key))
     .sort((a, b) => second(a.modified) - second(b.modified))
     .at(-1)?.key;
 }

@@ -1,13 +1,13 @@
-import { readTable } from "../../core/data/read-table.ts";
 import { Random } from "../../core/numeric/random.ts";
 import { gridOf, tablesOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { analysis } from "../../core/study/analysis.ts";
 import { drive } from "../../core/study/drive.ts";
-import { jobOfMethod, readingOf } from "../../core/study/job.ts";
-import { readUserFile } from "../files.ts";
+import { jobOfMethod } from "../../core/study/job.ts";
+import { tableOf } from "../../core/study/program.ts";
 import { parsePairs, parseSettings } from "./pairs.ts";
 import { printGrid, printHeadlines, printWarnings } from "./print.ts";
+import { readFiles } from "./submission.ts";
 
 export interface FitFlags {
   set?: string[];
@@ -25,7 +25,7 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
     if (flags[key]) keys[key] = flags[key].split(",").map((name) => name.trim());
   if (flags.seed !== undefined) keys.seed = flags.seed;
   const job = jobOfMethod(method, keys);
-  const table = await readTable(await readUserFile(file), file, readingOf(job));
+  const table = await tableOf(job, await readFiles(job, file, "."));
   const { result, sections } = drive(analysis(job, table)(), Random.fromSeed(job.seed));
 
   if (flags.json) {

@@ -4,6 +4,7 @@ import { InputError } from "../../core/errors.ts";
 import { sha256 } from "../../core/study/hash.ts";
 import { readJob } from "../../core/study/job-file.ts";
 import { isSimulation } from "../../core/study/job.ts";
+import { otherFiles } from "../../core/study/other-files.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile } from "../../events/keys.ts";
 import { isFolderJob, requireData } from "../../functions/shared/inbox.ts";
 import { readUserFile } from "../files.ts";
@@ -30,17 +31,13 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
     found.set(resolve(file), entry);
     if (isSimulation(job)) entry.starts = {};
     else if (job.every !== undefined) area = SCHEDULED;
+    for (const other of otherFiles(job.methods).map((name) => pathFrom(file, name)))
+      named.set(other, await readUserFile(other));
     if ((isSimulation(job) && !job.pilot) || isFolderJob(file.replaceAll(sep, "/"), bytes)) continue;
 
     const data = requireData(job, file);
-    if (isAbsolute(data))
-      throw new InputError({
-        file,
-        cause: `"${data}" is absolute.`,
-        remedy: "Give a path relative to the job file.",
-      });
+    const path = pathFrom(file, data);
     if (!isSimulation(job) && job.every !== undefined && /[*?]/.test(data)) continue;
-    const path = resolve(dirname(file), data);
     named.set(path, await readUserFile(path));
     entry.starts = { sha256: sha256(named.get(path)!) };
   }
@@ -60,6 +57,15 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
         remedy: "Rename it.",
       });
     return { key: area + name, bytes, starts: area === INBOX ? starts : undefined };
+  });
+}
+
+function pathFrom(file: string, name: string): string {
+  if (!isAbsolute(name)) return resolve(dirname(file), name);
+  throw new InputError({
+    file,
+    cause: `"${name}" is absolute.`,
+    remedy: "Give a path relative to the job file.",
   });
 }
 
