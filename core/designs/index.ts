@@ -22,3 +22,5 @@ export { visitSituations } from "./visit-situations.ts";
 export { additiveStrata, additiveVisits } from "./additive-visits.ts";
 export { recurrentAnswers } from "./recurrent-answers.ts";
 export { changingMarker, fixedMarker } from "./informative-visits.ts";
+export { manyCovariates } from "./many-covariates.ts";
+export { triggeredPairs } from "./triggered-pairs.ts";

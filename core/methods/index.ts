@@ -25,3 +25,7 @@ export { additiveHazards } from "./regression/additive-hazards.ts";
 export { stratumTest } from "./comparisons/stratum-test.ts";
 export { repeatedStatus } from "./regression/repeated-status.ts";
 export { weightedVisits } from "./regression/weighted-visits.ts";
+export { forest } from "./regression/forest.ts";
+export { eventOrder } from "./multivariate/event-order.ts";
+export { triggering } from "./multivariate/triggering.ts";
+export { boundaryDensity } from "./curves/boundary-density.ts";

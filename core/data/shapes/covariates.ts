@@ -44,13 +44,20 @@ export interface CovariateSettings {
   strata?: Factor;
   /** False for a model that a shift of the covariates would change. */
   centred?: boolean;
+  /** True for a method without coefficients, which collinear covariates do not harm. */
+  mayBeCollinear?: boolean;
 }
 
 /** Read the outcome first, so that the rows line up. Constant and collinear covariates are errors that name them. */
 export function readCovariates(
   input: Input,
   { covariates, reference = {} }: CovariateChoice,
-  { weight = new Float64Array(input.length).fill(1), strata, centred = true }: CovariateSettings = {},
+  {
+    weight = new Float64Array(input.length).fill(1),
+    strata,
+    centred = true,
+    mayBeCollinear,
+  }: CovariateSettings = {},
 ): Covariates {
   for (const name of Object.keys(reference)) input.columnOf(name);
   const products = covariates.map((entry) =>
@@ -77,7 +84,8 @@ export function readCovariates(
     if (!(high - low > 1e-14 * Math.abs(high))) constant(input, names[j]);
     [centre[j], scale[j]] = standardise(column, weight, high - low);
   });
-  refuseCollinear(input, names, strata ? withinStrata(columns, weight, strata) : columns, weight, strata);
+  if (!mayBeCollinear)
+    refuseCollinear(input, names, strata ? withinStrata(columns, weight, strata) : columns, weight, strata);
   if (centred) return { names, columns, centre, scale, variables, terms };
   const uncentred = terms.map((term, j) => termColumn(term, variables).map((value) => value / scale[j]));
   return { names, columns: uncentred, centre: centre.fill(0), scale, variables, terms };

@@ -1,0 +1,71 @@
+import * as z from "zod";
+import { exp } from "../numeric/math.ts";
+import type { Random } from "../numeric/random.ts";
+import { InputError } from "../errors.ts";
+import { defineDesign } from "./design.ts";
+import { sampleSize } from "./parameters.ts";
+
+const MOST_TRIES = 100_000;
+const positive = z.number().positive();
+
+/** The cell of a randomly shifted grid that holds a time, cut to the window. */
+function onGrid(time: number, step: number, window: number, random: Random): number[] {
+  const left = time - step * random.uniform();
+  return step === 0 ? [time, time] : [Math.max(0, left), Math.min(window, left + step)];
+}
+
+export const triggeredPairs = defineDesign({
+  name: "triggered-pairs",
+  summary:
+    "Two events, of which the first raises the hazard of the second for a time. Only pairs within a window are kept. Columns: left1, right1, left2, right2.",
+  citation: "The model is that of Pantoja Galicia (2007), chapter 3; the thesis has no simulation of it.",
+  parameters: z.strictObject({
+    n: sampleSize(200),
+    hazards: z
+      .tuple([positive, positive])
+      .default([0.7, 0.3])
+      .describe("Of the first event, and of the second outside the effect."),
+    beta: z.number().default(1.5).describe("The log hazard ratio during the effect."),
+    kappa: positive.default(0.5).describe("How long the effect lasts."),
+    window: positive.default(6).describe("Both events happen by this time."),
+    steps: z
+      .tuple([z.number().min(0), z.number().min(0)])
+      .default([1 / 12, 0.5])
+      .describe("The lengths of the two events' intervals."),
+  }),
+
+  generate({ n, hazards, beta, kappa, window, steps }, random) {
+    const pair = (): number[] => {
+      for (let tries = 0; tries < MOST_TRIES; tries++) {
+        const [first, clock] = hazards.map((hazard) => random.exponential(hazard));
+        // The second event's clock runs exp(beta) times as fast during the effect.
+        const during = Math.min(Math.max(clock - first, 0), kappa * exp(beta));
+        const second = clock - during + during * exp(-beta);
+        if (first < window && second < window) return [first, second];
+      }
+      throw new InputError({
+        cause: "Hardly any pair falls within the window.",
+        remedy: "Raise `window` or `hazards`.",
+      });
+    };
+    const [left1, right1, left2, right2] = [0, 1, 2, 3].map(() => new Float64Array(n));
+    for (let i = 0; i < n; i++)
+      [left1[i], right1[i], left2[i], right2[i]] = pair().flatMap((time, axis) =>
+        onGrid(time, steps[axis], window, random),
+      );
+    return { left1, right1, left2, right2 };
+  },
+
+  truth({ hazards, beta, kappa }, { term, series }, estimator) {
+    if (term === "precursor") return beta === 0 ? 0 : undefined;
+    if (estimator.method !== "triggering" || (beta !== 0 && estimator.kappa !== kappa)) return undefined;
+    const truths: Record<string, number> = {
+      beta,
+      hazard_ratio: exp(beta),
+      hazard: hazards[Number(series === "second")],
+    };
+    return truths[term];
+  },
+
+  options: ({ window }) => ({ support: [0, window] }),
+});

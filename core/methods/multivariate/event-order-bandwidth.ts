@@ -1,0 +1,73 @@
+// Bandwidths for the joint density (Pantoja Galicia 2007, section 4.10), in cells of the mesh.
+import type { IntervalEnds } from "../../numeric/innermost.ts";
+import { pow, square } from "../../numeric/math.ts";
+import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { sums } from "../../study/folds.ts";
+import { type Rounds, once, replicates } from "../../study/rounds.ts";
+import {
+  type DensityChoice,
+  type Spreader,
+  finalDensity,
+  fixedPoint,
+  kernelsOf,
+} from "./event-order-density.ts";
+import { type Survey, raoWuWeights } from "./survey.ts";
+
+const MULTIPLES = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8];
+const SEARCH_REPLICATES = 50;
+
+/** 0.96 n^(-1/6) is for unit variances, so it is scaled by the midpoints' pooled standard deviation. */
+export function normalReference(events: IntervalEnds[], weight: Float64Array): number {
+  const variances = events.map(({ left, right }) => {
+    const middle = left.map((start, i) => (start + right[i]) / 2);
+    const mean = dot(middle, weight) / sum(weight);
+    return (
+      dot(
+        middle.map((time) => square(time - mean)),
+        weight,
+      ) / sum(weight)
+    );
+  });
+  return 0.96 * pow(weight.length, -1 / 6) * Math.sqrt(sum(variances) / 2);
+}
+
+interface Search extends DensityChoice {
+  spread: () => Spreader;
+  survey: Survey;
+  size: number;
+  /** Of a cell, in the data's unit. */
+  width: number;
+}
+
+/** Of some multiples of `reference`, the one with the least bootstrap MISE plus squared bandwidth, in the data's unit. */
+export function* penalisedBootstrap(
+  search: Search,
+  reference: number,
+): Rounds<{ bandwidth: number; atEnd: boolean }> {
+  const { spread, survey, size, width } = search;
+  const candidates = [...new Set(MULTIPLES.map((multiple) => Math.max(1, multiple * reference)))];
+  const kernels = candidates.map((bandwidth) => kernelsOf(size, [bandwidth, bandwidth]));
+  const full = yield* once(() =>
+    kernels.map((own) => {
+      const fit = fixedPoint(spread(), survey.weight, own, { tolerance: 1e-6 });
+      return { start: fit.density, density: finalDensity(fit, own, search) };
+    }),
+  );
+  const count = Math.min(SEARCH_REPLICATES, survey.replicateWeights?.length ?? Infinity);
+  const risks = yield* replicates(
+    count,
+    (random, replicate) => {
+      const weight = survey.replicateWeights?.[replicate] ?? raoWuWeights(survey, random);
+      return tabulate(candidates.length, (c) => {
+        const fit = fixedPoint(spread(), weight, kernels[c], { start: full[c].start, tolerance: 1e-4 });
+        return sum(
+          finalDensity(fit, kernels[c], search).map((value, cell) => square(value - full[c].density[cell])),
+        );
+      });
+    },
+    sums((totals) => totals.map((total, c) => total / count / square(width) + square(candidates[c] * width))),
+    { blockSize: 5 },
+  );
+  const best = risks.reduce((least, risk, c) => (risk < risks[least] ? c : least), 0);
+  return { bandwidth: candidates[best], atEnd: best === 0 || best === candidates.length - 1 };
+}

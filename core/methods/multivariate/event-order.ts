@@ -1,0 +1,259 @@
+// Does one event tend to be followed closely by another? The smoothed joint density and the close-precursor test of
+// Pantoja Galicia (2007), for survey data in which both times are known only to intervals.
+import * as z from "zod";
+import { readTwoEvents } from "../../data/shapes/two-events.ts";
+import { criticalValue } from "../../numeric/distributions.ts";
+import { LOCAL_FITS } from "../../numeric/edge.ts";
+import type { Support } from "../../numeric/kernel.ts";
+import { clamp, square } from "../../numeric/math.ts";
+import { Random } from "../../numeric/random.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
+import type { Figure } from "../../report/figure.ts";
+import { choiceOf, oneOrMany } from "../../schema.ts";
+import { lazily } from "../../study/lazily.ts";
+import type { Finding } from "../../study/results.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
+import { formatNumber, formatValue } from "../../text.ts";
+import { normalP } from "../comparisons/p-values.ts";
+import { type Fit, type GroupFit, defineMethod } from "../method.ts";
+import { alternative, level, replicateCount, support } from "../options.ts";
+import { curveLayers, limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
+import { normalReference, penalisedBootstrap } from "./event-order-bandwidth.ts";
+import { EDGES, SPREADERS, finalDensity, fixedPoint, kernelsOf, neighbours } from "./event-order-density.ts";
+import { precursorStatistic } from "./event-order-precursor.ts";
+import { type Surface, heatMapFigure, surfaceOf, surfaceRows } from "./surface.ts";
+import {
+  type Survey,
+  type Windowed,
+  cutToWindow,
+  readSurvey,
+  replicateSpread,
+  replicateWeights,
+} from "./survey.ts";
+import { surfaceAxes, surfacePoints } from "./two-event-options.ts";
+
+const positive = z.number().positive();
+
+const options = z
+  .strictObject({
+    kappa: oneOrMany(positive)
+      .refine((values) => values.length > 0 && new Set(values).size === values.length, "Give each value once")
+      .optional()
+      .describe(
+        "How long the first event's effect lasts; several values trace Q against it. By default a tenth of the window.",
+      ),
+    kappaSlope: z
+      .number()
+      .default(0)
+      .describe("Kappa grows by this much for each unit of time from the window's start to the first event."),
+    support: support.describe(
+      "The window [a, b] that holds both events; by default from 0 to the largest time.",
+    ),
+    range: support.describe("Q sums over first events in this part of the window; by default all of it."),
+    ...surfacePoints,
+    model: choiceOf(LOCAL_FITS)
+      .default("local-linear")
+      .describe("The local likelihood estimate of the density."),
+    edges: choiceOf(EDGES)
+      .default("none")
+      .describe(
+        "Correct the density at the edges of the `window`, or let it jump along the `diagonal`, where the two times are equal.",
+      ),
+    bandwidth: z
+      .union([positive, z.tuple([positive, positive]), z.enum(["normal-reference", "bootstrap"])])
+      .default("normal-reference")
+      .describe(
+        "The kernel's standard deviation, one for each event, or a rule. The penalty of `bootstrap` is meant for times in years.",
+      ),
+    algorithm: choiceOf(SPREADERS)
+      .default("mesh")
+      .describe("Integrate over a rectangle by its cells, or by 49 stratified random points."),
+    cells: z.int().min(2).max(300).default(60).describe("Cells of the mesh along each axis."),
+    variance: z.enum(["bootstrap", "none"]).default("bootstrap").describe("`none` skips the test."),
+    replicateWeights,
+    replicates: replicateCount(500, "Rao-Wu resamples, if there are no `replicateWeights`."),
+    alternative: alternative.describe(
+      "`greater`: the second event follows the first sooner than under independence.",
+    ),
+    level,
+  })
+  .refine(
+    ({ edges, bandwidth }) =>
+      edges !== "diagonal" || !Array.isArray(bandwidth) || bandwidth[0] === bandwidth[1],
+    "`edges: diagonal` needs one bandwidth for both events",
+  );
+
+type Options = z.output<typeof options>;
+type Sample = Windowed & { survey: Survey; axes: number[][] };
+
+function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Rounds<Fit<Surface>> {
+  const { cells: size, bandwidth: rule, kappa: kappas = [(window[1] - window[0]) / 10] } = chosen;
+  const width = (window[1] - window[0]) / size;
+  // Rounding keeps a time that is on a cell's edge there in any unit.
+  const inCells = (time: number): number =>
+    clamp(Math.round(((time - window[0]) / width) * 1e9) / 1e9, 0, size);
+  const scaled = events.map(({ left, right }) => ({ left: left.map(inCells), right: right.map(inCells) }));
+  const seed = yield* once((random) => random.integer(0x7fffffff));
+  const spread = lazily(() => SPREADERS[chosen.algorithm](scaled, size, Random.fromSeed(seed)));
+
+  const warnings: string[] = [];
+  let common = typeof rule === "number" ? rule / width : Math.max(1, normalReference(scaled, survey.weight));
+  if (rule === "bootstrap") {
+    const found = yield* penalisedBootstrap({ ...chosen, spread, survey, size, width }, common);
+    common = found.bandwidth;
+    if (found.atEnd)
+      warnings.push(
+        "The bootstrap chose a bandwidth at the end of its search. Its penalty suits times in years.",
+      );
+  }
+  const bandwidths = Array.isArray(rule) ? rule.map((each) => each / width) : [common, common];
+  const kernels = kernelsOf(size, bandwidths);
+  const range = chosen.range?.map(inCells) as Support | undefined;
+  const statistics = (density: Float64Array): number[] =>
+    kappas.map((kappa) =>
+      precursorStatistic(
+        density,
+        size,
+        (time) => Math.max(0, kappa / width + chosen.kappaSlope * time),
+        range,
+      ),
+    );
+
+  const { fit, density } = yield* once(() => {
+    const own = fixedPoint(spread(), survey.weight, kernels);
+    return { fit: own, density: finalDensity(own, kernels, chosen) };
+  });
+  let errors: number[] = [];
+  if (chosen.variance === "bootstrap" && fit.converged) {
+    const found = yield* replicateSpread(
+      survey,
+      { count: chosen.replicates, size: kappas.length },
+      (weight) => {
+        const refit = fixedPoint(spread(), weight, kernels, { start: fit.density, tolerance: 1e-5 });
+        return refit.converged ? statistics(finalDensity(refit, kernels, chosen)) : null;
+      },
+    );
+    errors = found.se;
+    warnings.push(...found.warnings, LIBERAL);
+  }
+  if (Math.min(...bandwidths) < 1)
+    warnings.push(
+      "The bandwidth is below the width of a cell, so the density is too rough for the mesh. Raise it, or `cells`.",
+    );
+  if (Math.min(...kappas) < (Math.max(...bandwidths) * width) / 2 && chosen.edges !== "diagonal")
+    warnings.push("Kappa is under half the bandwidth, and smoothing blurs so short an effect.");
+
+  const centres = Array.from({ length: size }, (_, cell) => window[0] + (cell + 0.5) * width);
+  const values = density.map((value) => value / square(width));
+  const densityAt = (first: number, second: number): number =>
+    interpolate(values, size, inCells(first), inCells(second));
+  return {
+    estimates: [
+      ...statistics(density).map((estimate, k) => testRow(kappas[k], estimate, errors[k], chosen)),
+      ...["first", "second"].map((series, axis) => ({
+        term: "bandwidth",
+        series,
+        estimate: bandwidths[axis] * width,
+      })),
+      ...surfaceRows("density", surfaceOf(axes[0], axes[1], densityAt)),
+    ],
+    n: survey.weight.length,
+    iterations: fit.iterations,
+    converged: fit.converged,
+    warnings,
+    detail: () => ({ at: centres, at2: centres, value: [...values] }),
+  };
+}
+
+const LIBERAL =
+  "Q is biased upwards and its test is liberal: with 60 to 200 respondents, a 5% test rejects about 9% of the time under independence.";
+
+function testRow(kappa: number, estimate: number, se: number | undefined, chosen: Options): Finding {
+  const row = { term: "precursor", at: kappa, estimate };
+  // Replicates that differ by rounding alone support no test.
+  if (se === undefined || !(se > 1e-9)) return row;
+  const [statistic, margin] = [estimate / se, criticalValue(chosen.level) * se];
+  return {
+    ...row,
+    se,
+    lower: estimate - margin,
+    upper: estimate + margin,
+    statistic,
+    p: normalP(statistic, chosen.alternative),
+  };
+}
+
+/** Bilinear between the cells' centres, and flat beyond the outermost. */
+function interpolate(values: Float64Array, size: number, first: number, second: number): number {
+  const terms = neighbours(first, size).flatMap(([j, a]) =>
+    neighbours(second, size).map(([k, b]) => a * b * values[j * size + k]),
+  );
+  return sum(terms);
+}
+
+function densityFigure({ group, detail: surface }: GroupFit<Surface>): Figure {
+  const { at, value } = surface;
+  const [size, ends] = [at.length, [at[0], at.at(-1)!]];
+  const margin = (cell: (own: number, other: number) => number): { at: number[]; value: number[] } => ({
+    at,
+    value: at.map((_, own) => (at[1] - at[0]) * sum(tabulate(size, (other) => value[cell(own, other)]))),
+  });
+  return heatMapFigure({
+    title: group ?? undefined,
+    caption:
+      "The joint density and its margins. A ridge just above the diagonal means that the second event follows the first closely.",
+    label: "Density",
+    surface,
+    margins: { x: margin((j, k) => j * size + k), y: margin((k, j) => j * size + k) },
+    layers: [{ mark: "line", x: ends, y: ends }],
+  });
+}
+
+export const eventOrder = defineMethod({
+  name: "event-order",
+  summary:
+    "Does the second event tend to follow the first closely? A joint density and a test for survey data.",
+  description: `Smooths the joint density of two event times by an iterated Gaussian kernel estimate. Q is how much likelier the second event is within \`kappa\` of a time if the first happened just then, averaged over the first's times. It is 0 under independence, and above 0 if the first is a close precursor. Both events must lie in the window, and the visits must not depend on them. Q measures association, not cause.
+
+Weights are survey weights, not frequencies. Standard errors come from \`replicateWeights\`, or else from the Rao-Wu bootstrap of \`cluster\` within \`stratum\`. ${LIBERAL} The density is not rescaled: mass leaks over the window's edges unless \`edges: window\`.
+
+Rows: \`precursor\` (Q, with kappa in \`at\`); \`bandwidth\` for each event; \`density\` along \`at\` and \`at2\`.`,
+  data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
+  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapters 1, 2 and 4.",
+  example: "{ method: event-order, kappa: 0.5, support: [0, 6], replicateWeights: bw }",
+  options,
+  extendable: true,
+
+  read(input, chosen): Sample {
+    const events = readTwoEvents(input);
+    const remedy = "Keep those who had both events, or use `triggering` with `selection: none`.";
+    const windowed = cutToWindow(input, events, chosen.support, remedy);
+    const { window } = windowed;
+    if (chosen.range && (chosen.range[0] < window[0] || chosen.range[1] > window[1]))
+      input.fail("`range` reaches beyond the window.", "Narrow it, or widen `support`.");
+    if (chosen.kappa?.some((kappa) => kappa >= window[1] - window[0]))
+      input.fail(
+        "`kappa` is as long as the window, which makes Q 0 whatever the data.",
+        "Give it in the unit of the times.",
+      );
+    const survey = readSurvey(input, events.weight, chosen.replicateWeights);
+    return { ...windowed, survey, axes: surfaceAxes(chosen, [window, window], true) };
+  },
+  analyse,
+
+  present(fits, chosen) {
+    const trace: Figure = {
+      caption: "Q against the length of the effect, with pointwise limits.",
+      x: { label: "Kappa" },
+      y: { label: "Q", include: [0] },
+      layers: [...curveLayers(fits, "precursor"), { mark: "rule", y: 0 }],
+    };
+    return {
+      headline: perGroup(fits, (fit) => {
+        const [row] = rowsOf(fit, "precursor");
+        return `For the second event within ${formatValue(row.at)} of the first, Q = ${formatNumber(row.estimate)}${limitsText(row, chosen.level)}; ${pText(row)}. Above 0, it follows sooner than under independence.`;
+      }),
+      figures: [...fits.slice(0, 4).map(densityFigure), ...((chosen.kappa?.length ?? 1) > 1 ? [trace] : [])],
+    };
+  },
+});

@@ -1,0 +1,290 @@
+// Does the first event raise the hazard of the second? The weighted fit of Pantoja Galicia (2007, chapter 3 and 4.8.3).
+import * as z from "zod";
+import { readTwoEvents } from "../../data/shapes/two-events.ts";
+import { invertSymmetric } from "../../numeric/cholesky.ts";
+import { criticalValue, normalCdf } from "../../numeric/distributions.ts";
+import { Jet } from "../../numeric/jet.ts";
+import { exp, log } from "../../numeric/math.ts";
+import { type Maximum, maximise } from "../../numeric/newton.ts";
+import { sandwich } from "../../numeric/sandwich.ts";
+import { addScaled, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import type { Layer } from "../../report/figure.ts";
+import type { Finding } from "../../study/results.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
+import { formatNumber, formatValue } from "../../text.ts";
+import { type Fit, defineMethod } from "../method.ts";
+import { level, replicateCount, support } from "../options.ts";
+import { limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
+import {
+  type Spread,
+  type Survey,
+  cutToWindow,
+  readSurvey,
+  replicateSpread,
+  replicateWeights,
+} from "./survey.ts";
+import { type Interval, rectangleChance } from "./triggering-likelihood.ts";
+
+const options = z
+  .strictObject({
+    kappa: z
+      .number()
+      .positive()
+      .optional()
+      .describe("How long the first event's effect lasts; by default for ever."),
+    selection: z
+      .enum(["window", "none", "interval"])
+      .default("window")
+      .describe(
+        "`window`: only those with both events in `support` were sampled. `none`: the sample is unselected, and events may be unseen. `interval`: the likelihood as the thesis prints it, which also conditions on the second event's interval.",
+      ),
+    support: support.describe(
+      "The window [0, a] in which both events had to lie; by default to the largest time.",
+    ),
+    variance: z
+      .enum(["sandwich", "bootstrap", "none"])
+      .optional()
+      .describe("By default `bootstrap` if there are `replicateWeights`, else `sandwich`."),
+    replicateWeights,
+    replicates: replicateCount(500, "Rao-Wu resamples, for `bootstrap` without `replicateWeights`."),
+    level,
+  })
+  .refine((given) => !given.support || given.support[0] === 0, "The window of `support` starts at 0")
+  .refine(
+    (given) => !given.support || given.selection !== "none",
+    "`selection: none` has no window, so leave `support` out",
+  )
+  .refine(
+    (given) => !given.replicateWeights || given.variance !== "sandwich",
+    "`variance: sandwich` does not use `replicateWeights`",
+  );
+
+type Options = z.output<typeof options>;
+
+interface Sample {
+  /** Each respondent's two intervals, in multiples of `unit`. */
+  rectangles: Interval[][];
+  /** The end of the window, or else the largest time. */
+  unit: number;
+  survey: Survey;
+}
+
+const WINDOW: Interval = [0, 1];
+
+/** Each respondent's log-likelihood, given the way in which respondents were selected. */
+function contributions(
+  { rectangles, unit }: Sample,
+  { kappa = Infinity, selection }: Options,
+  parameters: Float64Array,
+): (row: number) => Jet {
+  const chance = rectangleChance(parameters, kappa / unit);
+  const inWindow = chance(WINDOW, WINDOW).log();
+  const divisors = {
+    window: () => inWindow,
+    none: () => new Jet(),
+    interval: (second: Interval) => chance(WINDOW, second).log(),
+  };
+  return (row) => {
+    const [first, second] = rectangles[row];
+    return chance(first, second).log().add(divisors[selection](second), -1);
+  };
+}
+
+function fitWith(sample: Sample, chosen: Options, weight: Float64Array, start: ArrayLike<number>): Maximum {
+  const fit = maximise(
+    (parameters) => {
+      const [own, total] = [contributions(sample, chosen, parameters), new Jet()];
+      for (let row = 0; row < weight.length; row++) if (weight[row] > 0) total.add(own(row), weight[row]);
+      const { value, a, b, c, aa, ab, ac, bb, bc, cc } = total;
+      return {
+        value,
+        gradient: Float64Array.of(a, b, c),
+        information: Float64Array.of(aa, ab, ac, ab, bb, bc, ac, bc, cc).map((each) => -each),
+      };
+    },
+    start,
+    { tolerance: 1e-12 * weight.length },
+  );
+  // A step that stays long while its gain vanishes is heading for infinity; a flat direction has no estimate at all.
+  const inverse = invertSymmetric(fit.information, 3);
+  const determined = inverse !== undefined && [0, 4, 8].every((k) => inverse[k] < 1e6);
+  return {
+    ...fit,
+    converged: fit.converged && determined && fit.step.every((each) => Math.abs(each) < 0.01),
+  };
+}
+
+/** Events over time at risk, with each event at its interval's middle. */
+function crudeStart({ rectangles, survey: { weight } }: Sample): number[] {
+  const logRate = (axis: number): number => {
+    const own = rectangles.map((rectangle) => rectangle[axis]);
+    const events = sum(own.map(([, right], i) => (right < Infinity ? weight[i] : 0)));
+    return log(
+      events / sum(own.map(([left, right], i) => weight[i] * (right < Infinity ? (left + right) / 2 : left))),
+    );
+  };
+  return [logRate(0), logRate(1), 0];
+}
+
+/** The linearisation variance: clusters' weighted scores vary about their stratum's mean. */
+function sandwichErrors(sample: Sample, chosen: Options, { parameters, information }: Maximum): Spread {
+  const own = contributions(sample, chosen, parameters);
+  const scores = sample.survey.strata.flatMap((clusters) => {
+    const mean = new Float64Array(3);
+    const totals = clusters.map((rows) => {
+      const { a, b, c } = rows.reduce(
+        (total, row) => total.add(own(row), sample.survey.weight[row]),
+        new Jet(),
+      );
+      return Float64Array.of(a, b, c);
+    });
+    for (const total of totals) addScaled(mean, 1 / totals.length, total);
+    return totals.map((total) =>
+      tabulate(3, (k) => (total[k] - mean[k]) * Math.sqrt(totals.length / (totals.length - 1))),
+    );
+  });
+  const variance = sandwich(invertSymmetric(information, 3)!, scores, 3);
+  return { se: [0, 4, 8].map((k) => Math.sqrt(variance[k])), warnings: [] };
+}
+
+function* analyse(sample: Sample, chosen: Options): Rounds<Fit> {
+  const { survey, unit, rectangles } = sample;
+  const fit = yield* once(() => fitWith(sample, chosen, survey.weight, crudeStart(sample)));
+  const routes = {
+    sandwich: () => once(() => sandwichErrors(sample, chosen, fit)),
+    bootstrap: () =>
+      replicateSpread(survey, { count: chosen.replicates, size: 3 }, (weight) => {
+        const refit = fitWith(sample, chosen, weight, fit.parameters);
+        return refit.converged ? [...refit.parameters] : null;
+      }),
+    none: () => once((): Spread => ({ se: [NaN, NaN, NaN], warnings: [] })),
+  };
+  const { se, warnings } =
+    yield* routes[
+      fit.converged ? (chosen.variance ?? (survey.replicateWeights ? "bootstrap" : "sandwich")) : "none"
+    ]();
+  if (!fit.converged)
+    warnings.push(
+      "The likelihood has no clear finite maximum: the data say too little of a hazard or of beta, or the hazards are far from constant.",
+    );
+
+  const critical = criticalValue(chosen.level);
+  const exponentiated = (k: number, divisor: number): Omit<Finding, "term"> => {
+    const estimate = exp(fit.parameters[k]) / divisor;
+    return {
+      estimate,
+      se: estimate * se[k],
+      lower: estimate * exp(-critical * se[k]),
+      upper: estimate * exp(critical * se[k]),
+    };
+  };
+  const beta = fit.parameters[2];
+  const statistic = beta / se[2];
+  const exactTimes = sum(
+    rectangles.map(
+      (both, i) =>
+        survey.weight[i] *
+        both.slice(0, chosen.selection === "interval" ? 1 : 2).filter(([left, right]) => left === right)
+          .length,
+    ),
+  );
+  return {
+    estimates: [
+      { term: "hazard", series: "first", ...exponentiated(0, unit) },
+      { term: "hazard", series: "second", ...exponentiated(1, unit) },
+      {
+        term: "beta",
+        estimate: beta,
+        se: se[2],
+        lower: beta - critical * se[2],
+        upper: beta + critical * se[2],
+        statistic,
+        p: 2 * normalCdf(-Math.abs(statistic)),
+      },
+      { term: "hazard_ratio", ...exponentiated(2, 1) },
+    ],
+    n: rectangles.length,
+    loglik: fit.value - exactTimes * log(unit),
+    iterations: fit.iterations,
+    converged: fit.converged,
+    warnings,
+  };
+}
+
+export const triggering = defineMethod({
+  name: "triggering",
+  summary: "By how much does the first event raise the hazard of the second, for a time or for ever?",
+  description: `Both events have constant hazards from time 0, and the second's is exp(beta) times as high for \`kappa\` after the first. The fit maximises the weighted likelihood of the rectangles. Hazards that change with time, or a frailty that the events share, can pass for triggering. Say with \`selection\` how the sample was drawn.
+
+Weights are survey weights, not frequencies. Standard errors come from \`replicateWeights\`, or else from the sandwich or the Rao-Wu bootstrap of \`cluster\` within \`stratum\`.
+
+Rows: \`hazard\` of the first event, and of the second outside the effect; \`beta\`, with the Wald test of no triggering; \`hazard_ratio\`.`,
+  data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
+  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapter 3.",
+  example: "{ method: triggering, kappa: 0.5, support: [0, 6] }",
+  options,
+  extendable: true,
+
+  read(input, chosen): Sample {
+    const read = readTwoEvents(input);
+    const both = [read.first, read.second];
+    if (both.some(({ origin }) => origin < 0))
+      input.fail("Some times are negative, but the hazards start at 0.", "Shift the times.");
+    const remedy = "If the sample includes people without an event, set `selection: none`.";
+    const events =
+      chosen.selection === "none" ? both : cutToWindow(input, read, chosen.support, remedy).events;
+    if (events.some(({ right }) => !right.some((time) => time > 0 && time < Infinity)))
+      input.fail(
+        "One of the events was never seen after time 0, so its hazard cannot be estimated.",
+        "Check the right ends.",
+      );
+    const unit = chosen.support?.[1] ?? finiteRange(...events.flatMap(({ left, right }) => [left, right]))[1];
+    if (chosen.selection !== "none" && !chosen.support)
+      input.warn(
+        `triggering takes it that only those with both events by ${formatValue(unit)}, the largest time, were sampled. Set \`support\` to the study's window, or \`selection: none\`.`,
+      );
+    const rectangles = Array.from(read.weight, (_, i) =>
+      events.map(({ left, right }): Interval => [Math.max(left[i], 0) / unit, right[i] / unit]),
+    );
+    return { rectangles, unit, survey: readSurvey(input, read.weight, chosen.replicateWeights) };
+  },
+  analyse,
+
+  present(fits, { kappa, level: chosenLevel }) {
+    const span = kappa ?? 1;
+    const layers = fits.flatMap((fit): Layer[] => {
+      const [ratio] = rowsOf(fit, "hazard_ratio");
+      const [estimate, low, high] = [ratio.estimate ?? NaN, ratio.lower ?? NaN, ratio.upper ?? NaN];
+      const [x, y] =
+        kappa === undefined
+          ? [
+              [-0.5, 0, 1],
+              [1, estimate, estimate],
+            ]
+          : [
+              [-span / 2, 0, span, 2 * span],
+              [1, estimate, 1, 1],
+            ];
+      const series = fit.group ?? undefined;
+      return [
+        { mark: "band", series, x: [0, span], low: [low, low], high: [high, high] },
+        { mark: "line", series, step: true, x, y },
+      ];
+    });
+    return {
+      headline: perGroup(fits, (fit) => {
+        const [[ratio], [beta]] = [rowsOf(fit, "hazard_ratio"), rowsOf(fit, "beta")];
+        const when = kappa === undefined ? "After" : `For ${formatValue(kappa)} after`;
+        return `${when} the first event, the hazard of the second is ${formatNumber(ratio.estimate)} times its usual level${limitsText(ratio, chosenLevel)}; ${pText(beta)}.`;
+      }),
+      figures: [
+        {
+          caption: "The hazard of the second event, as a multiple of its usual level.",
+          x: { label: "Time since the first event" },
+          y: { label: "Hazard ratio", include: [0, 1] },
+          layers,
+        },
+      ],
+    };
+  },
+});
