@@ -1,0 +1,35 @@
+title: Prediction errors of six methods (Figure 1 of Cho, Jewell and Kosorok, which has 300 replicates)
+design: many-covariates
+vary:
+  scenario: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
+  visits: [1, 3]
+replicates: 10
+methods:
+  - { method: forest, label: ICRF, permutations: 0 }
+  - &tree
+    method: forest
+    label: Fu smoothed
+    recursions: 1
+    split: logrank-scores
+    start: npmle
+    cuts: all
+    tailCorrection: true
+    permutations: 0
+    trees: 1
+    subsample: 1
+    leafSize: 20
+    candidates: 25
+  - { <<: *tree, label: Fu, bandwidth: 0 }
+  - &bagged
+    method: forest
+    label: Yao smoothed
+    recursions: 1
+    split: logrank-scores
+    start: npmle
+    cuts: all
+    tailCorrection: true
+    permutations: 0
+    subsample: 0.632
+    replace: true
+  - { <<: *bagged, label: Yao, bandwidth: 0 }
+  - { method: cox, label: Cox, covariates: [x1, x2, x3, x4, x5, x6, x7, x8, x9, x10], interval: none }
