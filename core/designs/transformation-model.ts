@@ -55,4 +55,6 @@ export const transformationModel = defineDesign({
     const fitted = FITTED[estimator.method] ?? estimator.model;
     return fitted === "aft" ? -effect : fitted === model ? effect : undefined;
   },
+
+  options: () => ({ covariates: ["x1", "x2"] }),
 });

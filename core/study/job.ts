@@ -88,14 +88,15 @@ export function checkJob(value: unknown, file?: string): Job {
       (key) => key in value,
     );
     const checked = simulation ? check(simulationJobSchema, value) : check(analysisJobSchema, value);
-    const job = { ...checked, methods: checkSteps(checked.methods) };
+    const job = { ...checked, methods: checkSteps(checked.methods, simulation) };
     return "design" in job ? checkStudyKeys(job) : job;
   } catch (error) {
     throw error instanceof InputError ? new InputError({ ...error.problem, file }) : error;
   }
 }
 
-function checkSteps(entries: { method: string }[]): Step[] {
+/** In a simulation a list that is empty only by default stays unset, so that the design can supply it. */
+function checkSteps(entries: { method: string }[], simulation: boolean): Step[] {
   const labels = new Set<string>();
   return entries.map((entry) => {
     const method = findMethod(entry.method);
@@ -110,7 +111,10 @@ function checkSteps(entries: { method: string }[]): Step[] {
         remedy: "Give each its own `label`.",
       });
     labels.add(label);
-    return { method: method.name, label, ...rest };
+    const isUnset = ([key, value]: [string, unknown]): boolean =>
+      simulation && Array.isArray(value) && value.length === 0 && Reflect.get(entry, key) === undefined;
+    const options = Object.entries(rest).filter((option) => !isUnset(option));
+    return { method: method.name, label, ...Object.fromEntries(options) };
   });
 }
 

@@ -1,4 +1,5 @@
 // One replicate of a simulation study: generate a data set, and analyse it with every method.
+import * as z from "zod";
 import type { Reading } from "../data/reading.ts";
 import { type Table, tableOfColumns } from "../data/table.ts";
 import type { Design } from "../designs/design.ts";
@@ -40,10 +41,20 @@ export function entrantsOf(job: SimulationJob, design: Design, scenario: Scenari
     const own = readingOf(job, entry);
     return {
       method,
-      step: { by: job.by, ...entry, ...Object.fromEntries(options) },
+      step: { by: job.by, ...defaultsOf(method, entry), ...entry, ...Object.fromEntries(options) },
       reading: { ...reading, ...own, columns: { ...columns, ...own.columns } },
     };
   });
+}
+
+/** The defaults that a checked job left open for its design. */
+function defaultsOf({ options }: Method, entry: Step): Record<string, unknown> {
+  const unset = Object.entries(options.shape).filter(([key]) => entry[key] === undefined);
+  const defaults = unset.map(([key, schema]): [string, unknown] => [
+    key,
+    z.safeParse(schema, undefined).data,
+  ]);
+  return Object.fromEntries(defaults.filter(([, value]) => value !== undefined));
 }
 
 export function generateTable(design: Design, scenario: Scenario, seed: number, replicate: number): Table {

@@ -108,3 +108,21 @@ test.each([
 test("a checked job can be checked again", () => {
   expect(checkJob(checkJob(power))).toEqual(checkJob(power));
 });
+
+test("a design supplies covariates unless the job names them, or names none", () => {
+  const termsWith = (options) => {
+    const methods = [{ method: "parametric", ...options }];
+    const job = checkJob({ design: "transformation-model", replicates: 2, methods });
+    expect(checkJob(job)).toEqual(job);
+    const terms = simulate(job).performance.map(({ term }) => term);
+    return ["x1", "x2"].filter((name) => terms.includes(name));
+  };
+  expect(termsWith({})).toEqual(["x1", "x2"]);
+  expect(termsWith({ covariates: ["x2"] })).toEqual(["x2"]);
+  expect(termsWith({ covariates: [] })).toEqual([]);
+});
+
+test("where the design supplies no covariates there are none", () => {
+  const { performance } = simulate({ design: "current-status", replicates: 2, methods: ["parametric"] });
+  expect(performance.some(({ term, failed }) => term === "intercept" && failed === 0)).toBe(true);
+});
