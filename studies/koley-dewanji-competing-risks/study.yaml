@@ -9,7 +9,7 @@ jobs:
       n: $n
       event: { $table: { 2: falling-hazard, 3: rising-hazard, 4: three-causes, "*": exponential } }
       visits: { $table: { 5: random, "*": fixed } }
-    methods: [{ method: competing-risks, interval: wald }]
+    methods: [{ method: competing-risks, interval: wald, variance: observed }]
   menopause:
     data: menopause-by-age.csv
     methods: [{ method: competing-risks, counts: [operative, natural], algorithm: hazard-em }]
@@ -24,7 +24,7 @@ rules:
     series: null
     at: null
     inferred: true
-    note: Ours is from the expected information. The paper inverts the observed one, and does not say what it does where a hazard is 0 and that fails.
+    note: From the observed information, as the paper's section 5 has it. It does not say what it does where a hazard is 0; its equation 11 then omits a term, which we keep.
   - where: { quantity: coverage }
     measure: coverage
     note: The printed coverage is at odds with the paper's own columns, where a standard error above the spread goes with coverage below 95%.
