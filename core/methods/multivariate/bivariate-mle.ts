@@ -14,11 +14,14 @@ import {
   rowsHolding,
 } from "../../numeric/rectangles.ts";
 import { countAtMost, order } from "../../numeric/sort.ts";
-import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, grid, pick, tabulate } from "../../numeric/vectors.ts";
 
 const MOST_INTERSECTIONS = 5_000_000;
+const GRID_POINTS = 100;
 
 export type Side = [from: number, to: number];
+
+type Axis = Coverage & { side(cell: number): Side };
 
 /** A rectangle with mass. Where the mass lies inside it is not determined. */
 export interface Patch {
@@ -39,7 +42,7 @@ interface Candidates {
   sides(point: number): [Side, Side];
 }
 
-export const CANDIDATES = { intersections, sieve } satisfies Record<
+export const CANDIDATES = { intersections, sieve, grid: lattice } satisfies Record<
   string,
   (sample: TwoEvents, random: Random) => Candidates
 >;
@@ -96,7 +99,7 @@ function sieveAxis(
   { left, right, origin }: Ends,
   closed: boolean,
   random: Random,
-): Coverage & { rows: Uint32Array; side(cell: number): Side } {
+): Axis & { rows: Uint32Array } {
   const [least, largest] = finiteRange(left, right, [0]);
   const overhang = (largest - least || 1) / 10;
   const drawn = tabulate(left.length, (row) => {
@@ -106,7 +109,37 @@ function sieveAxis(
     return time > from && time < to ? time : to;
   });
   const rows = order(drawn);
-  const times = pick(drawn, rows);
+  return { ...axisOf(pick(drawn, rows), { left, right }, closed), rows };
+}
+
+/** The product of two equally spaced axes. */
+function lattice({ first, second, closed }: TwoEvents): Candidates {
+  const [x, y] = [latticeAxis(first, closed), latticeAxis(second, closed)];
+  if (x.cells * y.cells > MOST_INTERSECTIONS) {
+    throw new InputError({
+      cause: `So many intervals fall between the grid's points that it would need over ${MOST_INTERSECTIONS}.`,
+      remedy: "Set candidates: sieve, or round the times outwards.",
+    });
+  }
+  const along = (cellOf: (point: number) => number): Int32Array =>
+    Int32Array.from({ length: x.cells * y.cells }, (_, point) => cellOf(point));
+  const points = { x: along((point) => Math.floor(point / y.cells)), y: along((point) => point % y.cells) };
+  const sides = (point: number): [Side, Side] => [x.side(points.x[point]), y.side(points.y[point])];
+  return { rectangles: { x, y }, points, sides };
+}
+
+/** One point lies beyond the data. An interval that holds no point adds its right end, as it could else have no mass. */
+function latticeAxis(ends: Ends, closed: boolean): Axis {
+  const [least, largest] = finiteRange(ends.left, ends.right, [0]);
+  const even = [...grid(least, largest, GRID_POINTS).slice(0, -1), largest, Infinity];
+  const { first, end } = axisOf(Float64Array.from(even), ends, closed);
+  const added = ends.right.filter((_, row) => first[row] >= end[row]);
+  return axisOf(Float64Array.from(new Set([...even, ...added])).sort(), ends, closed);
+}
+
+/** Cells that are single times, in order. */
+function axisOf(times: Float64Array, { left, right }: Pick<Ends, "left" | "right">, closed: boolean): Axis {
+  const largest = finiteRange(left, right, [0])[1];
   const descending = times.map((time) => -time).reverse();
   const firstIn = (from: number, row: number): number =>
     closed || from === right[row] ? times.length - countAtMost(descending, -from) : countAtMost(times, from);
@@ -114,7 +147,6 @@ function sieveAxis(
     cells: times.length,
     first: Int32Array.from(left, firstIn),
     end: Int32Array.from(right, (to) => countAtMost(times, to)),
-    rows,
     side: (cell) => (times[cell] > largest ? [largest, Infinity] : [times[cell], times[cell]]),
   };
 }

@@ -44,7 +44,7 @@ const options = z.strictObject({
   candidates: choiceOf(CANDIDATES)
     .default("intersections")
     .describe(
-      "Where mass may lie: on the maximal intersections, which gives the true maximum, or on a `sieve` of one random point a row, which is quicker for many thousands of rows.",
+      "Where mass may lie: on the maximal intersections, which gives the true maximum; on a `sieve` of one random point a row; or on a `grid` of 100 equally spaced times an axis, with the right end of any interval that holds none. The last two are quicker for many thousands of rows.",
     ),
   maxIterations: z.int().min(1).default(500).describe("Give up, and say so, after this many iterations."),
 });

@@ -127,3 +127,26 @@ describeShared("MLEcens", () => {
     expect(columnOf(result, "second_interval", "from")).toEqual(results.mac_left);
   });
 });
+
+test("a grid that is finer than the data reaches the maximum", () => {
+  fc.assert(
+    fc.property(rectangles, (rows) => {
+      const loglik = (candidates) =>
+        fit(METHOD, rows, { candidates, columns: { weight: "w" }, at: 1 }).diagnostics[0].loglik;
+      expectClose(loglik("grid"), loglik("intersections"), 1e-6);
+    }),
+    { numRuns: 15 },
+  );
+});
+
+test("a grid that is coarser gives every row mass, and comes close", () => {
+  const rows = generated("bivariate-status", { n: 300 });
+  const [coarse, full] = ["grid", "intersections"].map((candidates) =>
+    fit(METHOD, rows, { candidates, at: 0.5 }),
+  );
+  const shortfall = full.diagnostics[0].loglik - coarse.diagnostics[0].loglik;
+  expect(coarse.diagnostics[0].converged).toBe(true);
+  expect(shortfall).toBeGreaterThan(0);
+  expect(shortfall / 300).toBeLessThan(0.03);
+  expectClose(sum(columnOf(coarse, "mass")), 1, 1e-9);
+});
