@@ -19,6 +19,10 @@ const bundling = {
   },
   // Arrow tables cross the library's edge, so users and we must share one copy of Arrow.
   external: ["apache-arrow", "@aws-sdk/*"],
+  // Parsing is a third of the start-up. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
+  legalComments: "external",
   logLevel: "warning",
 };
 
@@ -40,7 +44,6 @@ async function fingerprintCore() {
     entryPoints: ["core/study/program.ts", "core/report/report.ts"],
     outdir: "dist",
     write: false,
-    minifyWhitespace: true,
   });
   return outputFiles.reduce((hash, file) => hash.update(file.contents), createHash("sha256")).digest("hex");
 }
@@ -84,9 +87,6 @@ if (process.argv.includes("--lambda")) {
     external: [],
     // The SDK's modules can be shaken, which shortens a cold start.
     mainFields: ["module", "main"],
-    minifyWhitespace: true,
-    lineLimit: 200,
-    legalComments: "external",
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
     define: { ...define, BETWIXT_PLUGINS: await bundledPlugins() },

@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
+import { clamp } from "../numeric/math.ts";
 import { finiteRange } from "../numeric/vectors.ts";
 import { formatNumber, formatValue } from "../text.ts";
 import type { Axis, Figure, Layer, Panels } from "./figure.ts";
@@ -95,7 +96,9 @@ function drawing(
   const svg = Plot.plot({
     document: parseHTML("<html></html>").document,
     width,
-    height: y.categories ? 80 + 26 * y.categories.length : Math.round(170 + (margins ? 0.5 : 0.25) * width),
+    height: y.categories
+      ? 80 + rowHeight(layers, y.categories.length) * y.categories.length
+      : Math.round(170 + (margins ? 0.5 : 0.25) * width),
     marginLeft,
     marginRight: 22 + room,
     marginTop: 30 + room,
@@ -130,6 +133,12 @@ function drawing(
   });
   svg.setAttribute("role", "img");
   return new Html(svg.outerHTML);
+}
+
+/** Taller where several estimates stand side by side in one category. */
+function rowHeight(layers: Layer[], rows: number): number {
+  const places = new Set(layers.flatMap((layer) => (layer.mark === "dots" ? layer.y : [])));
+  return clamp(Math.round((13 * places.size) / rows), 26, 110);
 }
 
 function scale({ log, categories }: Axis): Plot.ScaleOptions {
