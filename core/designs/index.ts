@@ -24,3 +24,4 @@ export { recurrentAnswers } from "./recurrent-answers.ts";
 export { changingMarker, fixedMarker } from "./informative-visits.ts";
 export { manyCovariates } from "./many-covariates.ts";
 export { triggeredPairs } from "./triggered-pairs.ts";
+export { cubicHazard, decreasingDensities, indirectSample, noisyParabola } from "./plain-samples.ts";

@@ -95,6 +95,18 @@ export class BoundaryKernel {
     return (this.constant + this.linear * u) * triweightSlope(u) + this.linear * triweight(u);
   }
 
+  /** The integral of `value` from -1 to u. */
+  integral(u: number): number {
+    const inside = Math.max(0, 1 - u * u);
+    const firstMoment = (-35 / 256) * inside * inside * inside * inside;
+    return this.constant * integratedTriweight(u) + this.linear * firstMoment;
+  }
+
+  /** The integral of the squared kernel: 350/429 away from the ends. */
+  roughness(): number {
+    return integrate((u) => this.value(u) * this.value(u), ...this.range, 1, 8);
+  }
+
   /** The integral of the squared slope: 35/11 away from the ends. */
   slopeRoughness(): number {
     return integrate((u) => this.slope(u) * this.slope(u), ...this.range, 1, 7);

@@ -32,6 +32,23 @@ jobs:
         interval: none
         # A pilot bandwidth of 10, and candidates up to 27.
         search: { resampling: smooth, pilot: 0.3704, largest: 1, replicates: 10000 }
+  hazard:
+    design: cubic-hazard
+    parameters: { n: $n, curvature: $d, quantile: $a_quantile }
+    alpha: 0.1
+    methods:
+      # n^(-1/5)
+      - { method: monotone-hazard-test, label: T, bandwidth: 0.457305, replicates: 199 }
+      - { method: monotone-hazard-test, label: T_prime, model: constant, replicates: 199 }
+      - { method: monotone-hazard-test, label: D, model: durot, replicates: 199 }
+  densities:
+    design: decreasing-densities
+    parameters: { n: $per_group, rate: $lambda }
+    methods:
+      - method: decreasing-density-test
+        model: [pairwise, pooled]
+        resampleFrom: { $bootstrap: { grenander: npmle, smooth: smle } }
+        replicates: 99
 
 rules:
   - { where: { table: "11.1" }, job: two-visits, term: cdf, at: $t }
@@ -64,4 +81,25 @@ rules:
   - { where: { table: "7.2" }, job: actg181, term: mass, at: $cmv, at2: $mac, measure: estimate }
   - where: { table: "7.3" }
     skip: A timing on the authors' machine. The benchmark times `competing-risks` on this design.
-  - { where: { table: ["9.1", "9.2", "9.3", "9.4", "9.5"] }, skip: No job computes this table. }
+
+  - where: { table: ["9.1", "9.2", "9.3", "9.4"] }
+    job: hazard
+    term: monotone-hazard-test
+    measure: rejection
+    scale: 0.25
+    note: 199 resamples in place of the book's 2000, which costs a little power.
+  - where: { table: ["9.1", "9.2", "9.3", "9.4"], method: T }
+    inferred: true
+    note: The book does not say how the hazard is continued for smoothing. It is taken as 0 left of 0, and flat after the end.
+  - where: { table: ["9.1", "9.2", "9.3", "9.4"], method: D }
+    inferred: true
+    note: The gap is taken at the left limits of the cumulative hazard, which equation 9.7 does not show.
+  - where: { method: U }
+    skip: The weight, the power and the pilot bandwidth of Hall and Van Keilegom's test are not stated.
+  - where: { table: "9.5" }
+    job: densities
+    term: decreasing-density-test
+    series: { $method: { S1: pairwise, S2: pooled } }
+    measure: rejection
+    scale: 0.05
+    note: 99 resamples in place of the book's 10,000.

@@ -1,0 +1,39 @@
+import { Random } from "../core/numeric/random.ts";
+import { tabulate } from "../core/numeric/vectors.ts";
+import { fit } from "../dist/index.js";
+import type { Workload } from "./harness.ts";
+
+const DATA = {
+  responses(n: number, random: Random): object {
+    const x = tabulate(n, () => random.uniform());
+    return { x, y: x.map((value) => random.normal(value * value, 0.1)) };
+  },
+  exponential: (n: number, random: Random): object => ({ x: tabulate(n, () => random.exponential()) }),
+  normal: (n: number, random: Random): object => ({ x: tabulate(n, () => random.normal()) }),
+};
+
+function timing(
+  method: string,
+  data: keyof typeof DATA,
+  n: number,
+  target?: string,
+  model?: string,
+): Workload {
+  return {
+    name: `shapes: ${method}${model ? `, ${model}` : ""}, n = ${n}`,
+    target,
+    prepare() {
+      const columns = DATA[data](n, Random.fromSeed(1));
+      return () => fit(method, columns, model ? { model } : {});
+    },
+  };
+}
+
+export const workloads: Workload[] = [
+  timing("isotonic", "responses", 1_000_000, "under 1 s"),
+  timing("grenander", "exponential", 1_000_000, "under 1 s"),
+  timing("log-concave", "normal", 100_000, "under 1 s"),
+  timing("convex-density", "exponential", 100_000, "under 1 s"),
+  timing("convex-density", "exponential", 10_000, undefined, "mle"),
+  timing("convex-regression", "responses", 100_000),
+];

@@ -1,0 +1,42 @@
+// Bootstrap samples from a fitted step density or hazard. They are drawn in order, so no refit has to sort.
+import { type StepFunction, integralsAtEdges } from "../../numeric/minorant.ts";
+import type { Random } from "../../numeric/random.ts";
+import { sums } from "../../study/folds.ts";
+import { type Rounds, replicates } from "../../study/rounds.ts";
+import { type PValue, monteCarloP } from "../comparisons/p-values.ts";
+
+/** More subjects than this are not drawn one by one. */
+export const MOST_DRAWN = 10_000_000;
+
+/** The inverse of the integral of a step function. */
+export class InverseIntegral {
+  readonly total: number;
+  private readonly integrals: number[];
+
+  constructor(private readonly steps: StepFunction) {
+    this.integrals = integralsAtEdges(steps);
+    this.total = this.integrals.at(-1)!;
+  }
+
+  /** Replaces `values[1]` to `values[count]`, which increase and are at most `total`. */
+  apply(values: Float64Array, count: number): void {
+    const { edges, levels } = this.steps;
+    for (let i = 1, k = 0; i <= count; i++) {
+      while (values[i] > this.integrals[k + 1] && k < levels.length - 1) k++;
+      values[i] = edges[k] + (values[i] - this.integrals[k]) / levels[k];
+    }
+  }
+}
+
+/** Upper-tail p-values of several statistics from the same draws. */
+export function upperTails(
+  observed: number[],
+  count: number,
+  draw: (random: Random) => number[],
+): Rounds<PValue[]> {
+  // The allowance lets a draw that equals the statistic count, whatever the rounding.
+  const exceeds = (random: Random): Float64Array =>
+    new Float64Array(draw(random).map((value, i) => Number(value >= observed[i] - 1e-12)));
+  const fold = sums((totals) => Array.from(totals, (total) => monteCarloP(0, total, count, "greater")));
+  return replicates(count, exceeds, fold);
+}

@@ -1,0 +1,243 @@
+// What is the density, if it is known only to decrease? Groeneboom and Jongbloed (2014), sections 2.2, 8.2 and 9.2.
+import * as z from "zod";
+import type { Input } from "../../data/input.ts";
+import { type PlainSample, readPlainSample, readPositiveRows } from "../../data/shapes/plain-sample.ts";
+import { clamp, pow } from "../../numeric/math.ts";
+import { type StepFunction, integralsAtEdges, interpolate } from "../../numeric/minorant.ts";
+import { Pava } from "../../numeric/pava.ts";
+import type { Random } from "../../numeric/random.ts";
+import { resampler } from "../../numeric/resample.ts";
+import { orderStatistic } from "../../numeric/sort.ts";
+import { grid, sum } from "../../numeric/vectors.ts";
+import { byElement } from "../../study/folds.ts";
+import { recordDraws } from "../../study/record.ts";
+import { type Rounds, replicates } from "../../study/rounds.ts";
+import { formatNumber, formatValue } from "../../text.ts";
+import { defineMethod } from "../method.ts";
+import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
+import { CURVE_LABELS } from "../presenting.ts";
+import {
+  type Grenander,
+  type Limits,
+  chernoffLimits,
+  densityAt,
+  fitGrenander,
+  meanLoglik,
+  ratioLimits,
+} from "./grenander-fit.ts";
+import {
+  type Picture,
+  blockRows,
+  histogram,
+  histogramBoxes,
+  misfitWarnings,
+  presentPictures,
+  stepLine,
+  tieWarnings,
+} from "./presenting.ts";
+import { cellsOf, crossValidatedBandwidth, stepSmoother } from "./smoothing.ts";
+
+const options = z.strictObject({
+  model: z
+    .enum(["mle", "smle", "msle", "current-durations"])
+    .default("mle")
+    .describe("The estimate; the description lists them."),
+  interval: z
+    .enum(["likelihood-ratio", "chernoff", "bootstrap", "none"])
+    .optional()
+    .describe(
+      "`likelihood-ratio` (the default) or `chernoff` for `mle`; `bootstrap` for `current-durations`.",
+    ),
+  bandwidth: z
+    .union([z.number().positive(), z.literal("cross-validation")])
+    .optional()
+    .describe("By default the length of the support times n^(-1/5), or n^(-1/4) for `current-durations`."),
+  at,
+  support,
+  level,
+  replicates: replicateCount(1000),
+});
+
+type Options = z.output<typeof options>;
+
+interface Setting {
+  sample: PlainSample;
+  fit: Grenander;
+  bandwidth: number;
+  end: number;
+}
+
+interface Model {
+  term: string;
+  /** The first is the default. */
+  intervals: NonNullable<Options["interval"]>[];
+  /** The default bandwidth shrinks as n to minus this. */
+  rate: number;
+  curve(setting: Setting, at: number[]): number[];
+}
+
+const MODELS: Record<Options["model"], Model> = {
+  mle: {
+    term: "density",
+    intervals: ["likelihood-ratio", "chernoff", "none"],
+    rate: 1 / 5,
+    curve: ({ fit }, at) => at.map((t) => densityAt(fit, t)),
+  },
+  smle: {
+    term: "density",
+    intervals: ["none"],
+    rate: 1 / 5,
+    curve: ({ fit, bandwidth, end }, at) =>
+      stepSmoother(at, bandwidth, [0, end])(fit).map((value) => Math.max(0, value)),
+  },
+  msle: { term: "density", intervals: ["none"], rate: 1 / 5, curve: smoothedLikelihood },
+  "current-durations": {
+    term: "survival",
+    intervals: ["bootstrap", "none"],
+    rate: 1 / 4,
+    curve: (setting, at) => Array.from(survivalCurve(setting, at)(setting.fit)),
+  },
+};
+
+const INTERVALS = {
+  *"likelihood-ratio"({ fit }: Setting, at: number[], { level }: Options): Rounds<Limits[]> {
+    return ratioLimits(fit, at, level);
+  },
+  *chernoff({ fit, bandwidth, end }: Setting, at: number[], { level }: Options): Rounds<Limits[]> {
+    return chernoffLimits(fit, at, level, bandwidth, end);
+  },
+  bootstrap: basicBootstrap,
+  *none(): Rounds<Limits[]> {
+    return [];
+  },
+};
+
+const CAUTIONS: Record<string, string> = {
+  chernoff:
+    "Chernoff limits rest on an estimated slope, and cover less often than stated. Prefer likelihood-ratio.",
+  bootstrap:
+    "The limits ignore the bias of smoothing, and cover less often than stated where the density bends within a bandwidth of 0. Try a smaller `bandwidth` too.",
+};
+
+export const grenander = defineMethod<"grenander", typeof options, PlainSample, Picture>({
+  name: "grenander",
+  summary: "What is the density of positive values, if it is known to decrease?",
+  description: `Estimates of a decreasing density on the positive numbers (\`model\`):
+
+- \`mle\`: Grenander's step function, continuous from the left. It is too high near 0, and has no limits at 0.
+- \`smle\`: that, smoothed with the triweight kernel and a correction at both ends of \`support\`.
+- \`msle\`: a kernel density on 1000 cells, made to decrease.
+- \`current-durations\`: \`x\` is how long a state has lasted so far in a cross-section. The survival curve of whole durations
+  is the smoothed density over its value at 0, with basic bootstrap limits.
+
+The default bandwidth follows the largest value, so with a long tail give one, or use \`cross-validation\`.
+
+Rows: \`density\`, or \`survival\`, at \`at\` (100 points by default), with pointwise limits; \`bandwidth\` where one is used.
+Without \`at\`, \`mle\` adds a \`block\` for each step, which holds on (\`from\`, \`to\`].`,
+  data: "`x`, above 0; optionally weights.",
+  citation: "Groeneboom and Jongbloed (2014)",
+  example: "{ method: grenander, columns: { x: months }, model: current-durations }",
+  options,
+  extendable: true,
+
+  read(input, { model, interval, support }) {
+    const { intervals } = MODELS[model];
+    if (interval && !intervals.includes(interval))
+      input.fail(`model: ${model} has no interval: ${interval}.`, `Use ${intervals.join(" or ")}.`);
+    requireStartAtZero(input, support);
+    return readPlainSample(input, readPositiveRows);
+  },
+
+  *analyse(sample, options) {
+    const { term, intervals, rate, curve } = MODELS[options.model];
+    const [stepped, interval] = [options.model === "mle", options.interval ?? intervals[0]];
+    const [, end] = supportOf(options.support, sample.x);
+    const points = pointsIn(options.at, [0, stepped && options.at ? Infinity : end]);
+    const fit = fitGrenander(sample);
+    const bandwidth =
+      options.bandwidth === "cross-validation"
+        ? crossValidatedBandwidth(sample, fit, end)
+        : (options.bandwidth ?? end * pow(sample.n, -rate));
+    const setting = { sample, fit, bandwidth, end };
+    const values = curve(setting, points);
+    const limits = yield* INTERVALS[interval](setting, points, options);
+    const cdf = integralsAtEdges(fit);
+    return {
+      estimates: [
+        ...points.map((t, i) => ({ term, at: t, estimate: values[i], ...limits[i] })),
+        ...(stepped && !options.at ? blockRows(fit) : []),
+        ...(stepped && interval !== "chernoff" ? [] : [{ term: "bandwidth", estimate: bandwidth }]),
+      ],
+      n: sample.n,
+      loglik: stepped ? sample.n * meanLoglik(fit) : undefined,
+      warnings: [
+        ...misfitWarnings(sample, (x) => interpolate(fit.edges, cdf, x), "as if their density decreases"),
+        ...(interval === "none" ? [] : tieWarnings(sample)),
+        ...(CAUTIONS[interval] ? [CAUTIONS[interval]] : []),
+      ],
+      detail() {
+        const drawn = [0, ...grid(0, end, 200)];
+        const median = interpolate(cdf, fit.edges, 0.5);
+        return {
+          sentence: `At ${formatValue(Number(median.toPrecision(3)))}, the middle of the data, the estimated ${term} is ${formatNumber(curve(setting, [median])[0])}.`,
+          xLabel: sample.label,
+          yLabel: CURVE_LABELS[term],
+          layers: [
+            ...(term === "density" ? [histogramBoxes(sample, 0)] : []),
+            stepped ? stepLine(fit) : { mark: "line", x: drawn, y: curve(setting, drawn) },
+          ],
+        };
+      },
+    };
+  },
+
+  present: (fits, { model }) =>
+    presentPictures(
+      fits,
+      MODELS[model].term === "density"
+        ? "The decreasing density, with any pointwise limits, over a histogram of the data."
+        : "The share of whole durations that last longer, with any pointwise limits.",
+    ),
+});
+
+export function requireStartAtZero(input: Input, support?: readonly [number, number]): void {
+  if (support && support[0] !== 0)
+    input.fail(`The support must start at 0, not at ${support[0]}.`, "Subtract the start from the values.");
+}
+
+/** The maximum smoothed likelihood estimate (lemma 8.1). */
+function smoothedLikelihood({ sample, bandwidth, end }: Setting, at: number[]): number[] {
+  const { edges, middles } = cellsOf(end, 1000);
+  const density = stepSmoother(middles, bandwidth, [0, end])(histogram(sample, 0, end, 4000));
+  const negated = Float64Array.from(density, (value) => -value);
+  const pooled = new Pava(density.length).fit(negated, new Float64Array(density.length).fill(1)).fitted();
+  const levels = Array.from(pooled, (value) => Math.max(0, -value));
+  const mass = (sum(levels) * end) / levels.length;
+  return at.map((t) => densityAt({ edges, levels }, t) / mass);
+}
+
+function survivalCurve({ bandwidth, end }: Setting, at: number[]): (steps: StepFunction) => Float64Array {
+  const smooth = stepSmoother([0, ...at], bandwidth, [0, end]);
+  return (steps) => {
+    const [atZero, ...density] = smooth(steps);
+    return Float64Array.from(density, (value) => clamp(value / atZero, 0, 1));
+  };
+}
+
+function basicBootstrap(setting: Setting, at: number[], options: Options): Rounds<Limits[]> {
+  const { x, weight } = setting.sample;
+  const [survival, resample] = [survivalCurve(setting, at), resampler(weight)];
+  const [estimate, counts] = [survival(setting.fit), new Float64Array(x.length)];
+  const draw = (random: Random): Float64Array => {
+    resample(random, counts);
+    return survival(fitGrenander({ x, weight: counts }));
+  };
+  const tail = (1 - options.level) / 2;
+  const limits = (draws: Float64Array, i: number): Limits => {
+    const [upper, lower] = [tail, 1 - tail].map((share) =>
+      clamp(2 * estimate[i] - orderStatistic(draws, share), 0, 1),
+    );
+    return { lower, upper };
+  };
+  return replicates(options.replicates, draw, byElement(limits), { record: recordDraws("draw", at) });
+}
