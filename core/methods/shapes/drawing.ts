@@ -18,7 +18,7 @@ export class InverseIntegral {
     this.total = this.integrals.at(-1)!;
   }
 
-  /** Replaces `values[1]` to `values[count]`, which increase and are at most `total`. */
+  /** Replaces `values[1]` to `values[count]`, which increase. Beyond `total` the last level goes on. */
   apply(values: Float64Array, count: number): void {
     const { edges, levels } = this.steps;
     for (let i = 1, k = 0; i <= count; i++) {

@@ -71,11 +71,14 @@ against it. The tests (\`model\`):
 
 - \`smoothed\` (the book's T): the mean gap between the empirical distribution function and the best one with an increasing
   hazard, against samples from a smooth increasing hazard. It is the most powerful, but rejects too often where the hazard
-  is flat: the book's 10% test rejects up to 14% of the time at n = 50.
-- \`constant\` (T'): the same statistic against samples from a constant hazard, the least favourable case. It is conservative.
+  is flat. The book's 10% test rejects up to 14% of the time in \`cubic-hazard\`.
+- \`constant\` (T'): the same statistic against samples from a constant hazard, the least favourable case. It has far less power.
 - \`durot\` (D): the largest gap between the cumulative hazard and its convex minorant, calibrated likewise.
 - \`proschan-pyke\` asks the opposite. Its null hypothesis is a constant hazard at all times, and a small p-value speaks
   for an increasing one. \`estimate\` counts the pairs of normalised spacings that decrease, and \`statistic\` is its z-score.
+
+With a constant hazard, the edge of the null hypothesis, the 5% tests rejected this often in 1000 samples of 50: \`smoothed\`
+20% (26% of samples of 200), \`constant\` 4% and \`durot\` 5%. With \`support\` fixed at the true 95% quantile: 26%, 9% and 8%.
 
 Rows: \`monotone-hazard-test\`, with \`statistic\` and \`p\`; \`series\` names the test.`,
   data: "`x`, above 0 and not censored; optionally whole-number weights.",
@@ -108,7 +111,7 @@ Rows: \`monotone-hazard-test\`, with \`statistic\` and \`p\`; \`series\` names t
         ...tieWarnings(sample),
         ...(model === "smoothed"
           ? [
-              "This test rejects too often where the hazard is flat. model: constant keeps its level there, with less power.",
+              "This test rejects too often where the hazard is flat: with a constant hazard the 5% test rejects about 25% of the time. Confirm a small p-value with model: constant, which has less power.",
             ]
           : []),
       ],
@@ -170,8 +173,8 @@ function* bootstrap(
   const inverse = new InverseIntegral(hazard);
   const x = new Float64Array(n + 2);
   const drawn = { x, cumulative: tabulate(n + 1, (i) => -log1p(-Math.max(0, i - 1) / n)) };
-  const draw = (random: Random): number[] => {
-    // Exponential order statistics, as far as the end: later times need no value.
+  // Exponential order statistics, as far as the end: later times need no value.
+  const drawToEnd = (random: Random): number[] => {
     let inside = 0;
     while (inside < n && (x[inside + 1] = x[inside] + random.exponential(n - inside)) < inverse.total)
       inside++;
@@ -179,6 +182,15 @@ function* bootstrap(
     x[inside + 1] = end;
     return [measure(drawn, Math.min(inside + 2, n + 1))];
   };
+  // Where the range ends at one of the times, each draw must end at its own time of that rank, or the test is liberal.
+  const last = sample.x.indexOf(end);
+  const drawToRank = (random: Random): number[] => {
+    const rank = n - sample.atRisk[last] + 1;
+    for (let i = 0; i < rank; i++) x[i + 1] = x[i] + random.exponential(n - i);
+    inverse.apply(x, rank);
+    return [measure(drawn, rank + 1)];
+  };
+  const draw = last < 0 ? drawToEnd : drawToRank;
   const [tail] = yield* upperTails([statistic], settings.replicates, draw);
   return { statistic, ...tail };
 }

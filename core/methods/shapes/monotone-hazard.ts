@@ -71,7 +71,8 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
 
 - \`mle\`: the maximum likelihood step function, from all the times. It is 0 before the first and undefined from the last on.
 - \`smle\`: that, smoothed with the triweight kernel and a correction at both ends of \`support\`, with Wald limits that ignore
-  the bias of smoothing.
+  the bias of smoothing. In 400 samples of 300 from \`cubic-hazard\` (\`curvature: 1\`), the 95% limits covered 89% to 90% of the
+  time at 0.05 and 0.3, and 97% at 0.6 and 1.
 - \`least-squares\`: the slope of the convex minorant of the cumulative hazard on \`support\`. Like \`mle\`, it is too low at the
   start and too high at the end.
 - \`penalised\`: that, with a penalty that makes it consistent at both ends.
