@@ -129,6 +129,11 @@ export class Input {
     );
   }
 
+  /** The columns that may play a role. Unlike `columnOf`, it does not commit to reading one. */
+  columnsFor(role: Role): string[] {
+    return this.isMapped(role) ? [this.columns.find(this.resolve(role))] : this.candidates(role);
+  }
+
   /** The name of the column that a source stands for. */
   columnOf(source: Source): string {
     return typeof source === "string"

@@ -11,6 +11,11 @@ export function role(name: string, ...aliases: string[]): Role {
   return { name, aliases };
 }
 
+/** The same role under a further name, which means it only beside certain other columns. */
+export function alsoCalled({ name, aliases }: Role, alias: string): Role {
+  return role(name, ...aliases, alias);
+}
+
 /** What is left of a name without case, accents, spaces and punctuation. */
 export function nameKey(name: string): string {
   if (/^[a-z\d]*$/.test(name)) return name;
@@ -39,6 +44,17 @@ export const TIME = role("time");
 export const STATUS = role("status", "delta");
 export const POSITIVE = role("positive");
 export const TOTAL = role("total");
+export const EXACT = role("exact", "deaths");
+export const LEFT_CENSORED = role("leftCensored", "late_entries", "left");
+export const RIGHT_CENSORED = role("rightCensored", "losses", "right");
+/** 0 exact, 1 right-censored, 2 left-censored. Not read from `status`, whose numbers mean otherwise elsewhere. */
+export const CODE = role("code");
+export const VISIT1 = role("visit1");
+export const VISIT2 = role("visit2");
+/** -1: the event came by the first visit; 0: between the two; 1: after the second. */
+export const OUTCOME = role("outcome", "delta");
+/** The same, as three columns of yes or no. */
+export const OUTCOME_FLAGS = [role("d1"), role("d2"), role("d3")];
 export const GROUP = role("group");
 export const WEIGHT = role("weight", "weights", "count", "freq", "frequency");
 export const CAUSE = role("cause");

@@ -2,9 +2,19 @@
 import { isMissing, toLabel } from "../data/cells.ts";
 import { Input } from "../data/input.ts";
 import { readTable } from "../data/read-table.ts";
-import { CAUSE, CLUSTER, GROUP, LEFT, RIGHT, type Role, TIME } from "../data/roles.ts";
+import {
+  CAUSE,
+  CLUSTER,
+  EXACT,
+  GROUP,
+  LEFT,
+  LEFT_CENSORED,
+  RIGHT,
+  RIGHT_CENSORED,
+  type Role,
+  TIME,
+} from "../data/roles.ts";
 import { VALUE } from "../data/shapes/clustered.ts";
-import { EXACT, LEFT_CENSORED, RIGHT_CENSORED } from "../data/shapes/grouped-counts.ts";
 import { LEFT1, LEFT2, RIGHT1, RIGHT2 } from "../data/shapes/two-events.ts";
 import { type AnalysisJob, checkJob } from "./job.ts";
 import type { DataFile } from "./program.ts";

@@ -1,10 +1,12 @@
 import { order } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
-import { ID, INTERVAL, LEFT, POSITIVE, RIGHT, type Role, STATUS, TIME, TOTAL } from "../roles.ts";
+import { ID, LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { type Ends, readEnds } from "./ends.ts";
-import { outcomeShape } from "./outcome.ts";
+import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
+import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
+import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
 import { readWeights } from "./weights.ts";
 
 /** Of `total` subjects seen once at `time`, `positive` had had the event. */
@@ -22,7 +24,9 @@ export function readCurrentStatus(input: Input): CurrentStatus {
       "Use npmle for right-censored data.",
     );
   }
-  const { time, positive, total } = READERS[outcomeShape(input)](input);
+  const counts = findGroupedCounts(input);
+  if (counts) return fromGroupedCounts(input, counts);
+  const { time, positive, total } = READERS[outcomeShape(input)]!(input);
   const weight = readWeights(input);
   for (let i = 0; i < weight.length; i++) {
     positive[i] *= weight[i];
@@ -36,14 +40,14 @@ export function readCurrentStatus(input: Input): CurrentStatus {
 
 const ones = (input: Input): Float64Array => new Float64Array(input.length).fill(1);
 
-const READERS = {
-  status: (input: Input): CurrentStatus => ({
+const READERS: Partial<Record<OutcomeShape, (input: Input) => CurrentStatus>> = {
+  status: (input) => ({
     time: input.numbers(TIME),
     positive: input.flags(STATUS),
     total: ones(input),
   }),
 
-  counts(input: Input): CurrentStatus {
+  positives(input: Input): CurrentStatus {
     const time = input.numbers(TIME);
     if (!input.has(TOTAL)) return { time, positive: input.flags(POSITIVE), total: ones(input) };
     const [positive, total] = [input.numbers(POSITIVE), input.numbers(TOTAL)];
@@ -67,11 +71,13 @@ const READERS = {
     return { time, positive, total };
   },
 
-  intervals: (input: Input): CurrentStatus => fromEnds(input, readEnds(input, LEFT, RIGHT), RIGHT),
-  brackets: (input: Input): CurrentStatus => fromEnds(input, readBrackets(input), INTERVAL),
+  intervals: (input) => fromEnds(input, readEnds(input, LEFT, RIGHT)),
+  brackets: (input) => fromEnds(input, readBrackets(input)),
+  "coded-visits": (input) => fromEnds(input, readCodedVisits(input)),
+  "flagged-visits": (input) => fromEnds(input, readFlaggedVisits(input)),
 
-  visits(input: Input): CurrentStatus {
-    if (!input.repeats(input.columnOf(ID))) return READERS.status(input);
+  "visit-log"(input: Input): CurrentStatus {
+    if (!input.repeats(input.columnOf(ID))) return READERS.status!(input);
     return input.fail(
       `This method needs one visit a subject, but ids repeat in the column "${input.columnOf(ID)}".`,
       "Use npmle for a visit log. If the rows are different subjects, give each its own id, or rename the column.",
@@ -79,9 +85,22 @@ const READERS = {
   },
 };
 
-function fromEnds(input: Input, { left, right }: Ends, blamed: Role): CurrentStatus {
+function fromGroupedCounts(
+  input: Input,
+  { time, exact, leftCensored, rightCensored }: GroupedCounts,
+): CurrentStatus {
   input.require(
-    blamed,
+    columnOfEnd(input, "right"),
+    (i) => exact[i] === 0,
+    () => "This method needs current status data, but this row has exact times.",
+    "Use npmle or doubly-censored.",
+  );
+  return { time, positive: leftCensored, total: leftCensored.map((count, i) => count + rightCensored[i]) };
+}
+
+function fromEnds(input: Input, { left, right }: Ends): CurrentStatus {
+  input.require(
+    columnOfEnd(input, "right"),
     (i) => Number.isFinite(left[i]) !== Number.isFinite(right[i]),
     () => "This method needs current status data, in which just one end of each interval is open.",
     "Use npmle for general intervals.",

@@ -1,17 +1,10 @@
 import { order } from "../../numeric/sort.ts";
-import { sum, tabulate } from "../../numeric/vectors.ts";
+import { sum } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
-import { LEFT, RIGHT, STATUS, role } from "../roles.ts";
-import { type Intervals, readIntervals } from "./intervals.ts";
+import { EXACT, LEFT, LEFT_CENSORED, RIGHT, RIGHT_CENSORED, type Role, STATUS } from "../roles.ts";
+import type { Intervals } from "./intervals.ts";
+import { type OutcomeShape, STATUS_WORDS, columnOfEnd, outcomeLayout } from "./outcome.ts";
 import { readWeights } from "./weights.ts";
-
-const TIME = role("time", "y");
-export const EXACT = role("exact", "deaths");
-export const LEFT_CENSORED = role("leftCensored", "left_censored", "late_entries", "left");
-export const RIGHT_CENSORED = role("rightCensored", "right_censored", "losses", "right");
-/** 0 exact, 1 right-censored, 2 left-censored. Not read from `status`, whose numbers mean otherwise elsewhere. */
-const CODE = role("code", "a");
-const STATUS_WORDS = ["exact", "right", "left"];
 
 /** At each time, how many had the event just then, had had it by then, and had not had it by then. */
 export interface GroupedCounts {
@@ -21,11 +14,20 @@ export interface GroupedCounts {
   rightCensored: Float64Array;
 }
 
+type Counts = Omit<GroupedCounts, "time">;
+
+const READERS: Partial<Record<OutcomeShape, (input: Input, roles: Role[]) => Counts>> = {
+  "grouped-counts": readCounts,
+  "coded-times": (input, [, code]) => countsOfCodes(readCodes(input, code)),
+  "worded-times": (input) => countsOfCodes(readStatusWords(input)),
+};
+
 /** One entry per row of the input, weights multiplied in; undefined if the columns are of another shape. */
 export function findGroupedCounts(input: Input): GroupedCounts | undefined {
-  if (input.isMapped(LEFT) || input.isMapped(RIGHT) || !input.has(TIME)) return undefined;
-  const counts = input.has(EXACT) ? readCounts(input) : readCodedRows(input);
-  if (!counts) return undefined;
+  const { shape, roles } = outcomeLayout(input);
+  const read = READERS[shape];
+  if (!read) return undefined;
+  const counts = { ...read(input, roles), time: input.numbers(roles[0]) };
   const { exact, leftCensored, rightCensored } = counts;
   const weight = readWeights(input);
   for (const column of [exact, leftCensored, rightCensored])
@@ -35,11 +37,6 @@ export function findGroupedCounts(input: Input): GroupedCounts | undefined {
   input.count("left-censored", sum(leftCensored));
   input.count("right-censored", sum(rightCensored));
   return counts;
-}
-
-/** As `findGroupedCounts`, but also from intervals that are all exact or open at one end. */
-export function readGroupedCounts(input: Input): GroupedCounts {
-  return findGroupedCounts(input) ?? fromIntervals(input, readIntervals(input));
 }
 
 export function subjectsIn({ exact, leftCensored, rightCensored }: GroupedCounts): number {
@@ -68,7 +65,7 @@ export function poolCounts(rows: GroupedCounts): { pooled: GroupedCounts; slot: 
   return { pooled, slot };
 }
 
-function readCounts(input: Input): GroupedCounts {
+function readCounts(input: Input): Counts {
   const [exact, leftCensored, rightCensored] = [EXACT, LEFT_CENSORED, RIGHT_CENSORED].map((source) => {
     const counts = input.numbers(source);
     input.require(
@@ -79,22 +76,25 @@ function readCounts(input: Input): GroupedCounts {
     );
     return counts;
   });
-  return { time: input.numbers(TIME), exact, leftCensored, rightCensored };
+  const mayBeEnds = input.has(LEFT) && input.has(RIGHT);
+  if (mayBeEnds && exact.every((count, i) => count <= 1 && leftCensored[i] <= rightCensored[i]))
+    input.warn(
+      "The columns left and right are read as counts of censored subjects. If they are the ends of intervals, set columns: { left: left, right: right }.",
+    );
+  return { exact, leftCensored, rightCensored };
 }
 
-function readCodedRows(input: Input): GroupedCounts | undefined {
-  const code = input.has(CODE) && !input.isMapped(STATUS) ? readCodes(input) : readStatusWords(input);
-  if (!code) return undefined;
+function countsOfCodes(code: Float64Array): Counts {
   const [exact, rightCensored, leftCensored] = [0, 1, 2].map((kind) =>
     code.map((own) => Number(own === kind)),
   );
-  return { time: input.numbers(TIME), exact, leftCensored, rightCensored };
+  return { exact, leftCensored, rightCensored };
 }
 
-function readCodes(input: Input): Float64Array {
-  const code = input.numbers(CODE);
+function readCodes(input: Input, source: Role): Float64Array {
+  const code = input.numbers(source);
   input.require(
-    CODE,
+    source,
     (i) => code[i] === 0 || code[i] === 1 || code[i] === 2,
     (cell) => `${cell} is not a censoring code.`,
     "Write 0 for an exact time, 1 for a right-censored and 2 for a left-censored one.",
@@ -102,26 +102,25 @@ function readCodes(input: Input): Float64Array {
   return code;
 }
 
-function readStatusWords(input: Input): Float64Array | undefined {
-  if (!input.has(STATUS) || input.reading.censoring !== undefined) return undefined;
-  const { levels, codes } = input.factor(STATUS);
-  const kinds = levels.map((level) => STATUS_WORDS.indexOf(level.toLowerCase()));
-  // Two values may be yes and no, which the reader of intervals explains.
-  if (levels.length <= 2 && kinds.every((kind) => kind < 0)) return undefined;
+function readStatusWords(input: Input): Float64Array {
+  const words = input.labels(STATUS);
+  input.requirePresent(STATUS, (i) => words[i] !== null);
+  const code = Float64Array.from(words, (word) => STATUS_WORDS.indexOf(word!.toLowerCase()));
   input.require(
     STATUS,
-    (i) => kinds[codes[i]] >= 0,
+    (i) => code[i] >= 0,
     (cell) => `The status ${cell} is not one of exact, left and right.`,
-    "Use those words; or, for 0 exact, 1 right-censored and 2 left-censored, map the column to the role `code`.",
+    "Use one of those words.",
   );
-  return tabulate(codes.length, (i) => kinds[codes[i]]);
+  return code;
 }
 
-function fromIntervals(input: Input, { left, right, weight }: Intervals): GroupedCounts {
+/** For intervals that are all exact or open at one end. */
+export function countsOfIntervals(input: Input, { left, right, weight }: Intervals): GroupedCounts {
   const fine = (i: number): boolean =>
     left[i] === right[i] || Number.isFinite(left[i]) !== Number.isFinite(right[i]);
   input.require(
-    RIGHT,
+    columnOfEnd(input, "right"),
     fine,
     () => "This method needs each time to be exact, left-censored or right-censored.",
     "Use npmle or doubly-censored for general intervals.",

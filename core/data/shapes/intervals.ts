@@ -1,16 +1,18 @@
 import { pick, tabulate } from "../../numeric/vectors.ts";
 import { plural } from "../../text.ts";
-import { toFlag } from "../cells.ts";
+import { toFlag, toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
 import { LEFT, RIGHT, STATUS, TIME, role } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
 import { type Ends, readEnds } from "./ends.ts";
-import { outcomeShape } from "./outcome.ts";
+import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
+import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
+import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
 import { readVisitLog } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
 
-const EVENT = role("event", "status");
+const EVENT = role("event", "status", "delta");
 
 /** Each event lies in (left, right], or is at `left` if the two are equal. */
 export interface Intervals extends Ends {
@@ -25,28 +27,48 @@ export interface Intervals extends Ends {
  * so call this first: columns read afterwards line up with its result.
  */
 export function readIntervals(input: Input, { keepZero = false } = {}): Intervals {
-  const shape = outcomeShape(input);
-  const { censoring } = input.reading;
-  if (shape === "status" && censoring === undefined) {
-    input.fail(
-      "The columns time, status can mean two things. As current status data, status 1 says that the event happened at some time up to then. As right-censored data, it says that the event happened just then.",
-      "Say which with censoring: current-status or censoring: right in the job, or with --set censoring=….",
-    );
-  }
-  if (shape === "counts" || (shape === "status" && censoring === "current-status"))
-    return fromCurrentStatus(input);
-
-  const intervals = { closed: false, ...READERS[shape](input, keepZero), weight: readWeights(input) };
-  countKinds(input, intervals);
-  return withoutWeightless(input, intervals);
+  return withoutWeightless(input, READERS[outcomeShape(input)](input, keepZero));
 }
 
-const READERS = {
-  intervals: readTwoEnds,
-  status: readRightCensored,
-  visits: readVisitLog,
-  brackets: readBrackets,
+type Reader<Value> = (input: Input, keepZero: boolean) => Value;
+
+const READERS: Record<OutcomeShape, Reader<Intervals>> = {
+  intervals: weighted(readTwoEnds),
+  brackets: weighted(readBrackets),
+  "visit-log": weighted(readVisitLog),
+  "coded-visits": weighted(readCodedVisits),
+  "flagged-visits": weighted(readFlaggedVisits),
+  status: readTimeAndStatus,
+  positives: fromCurrentStatus,
+  "grouped-counts": fromGroupedCounts,
+  "coded-times": fromGroupedCounts,
+  "worded-times": fromGroupedCounts,
 };
+
+function weighted(read: Reader<Ends>): Reader<Intervals> {
+  return (input, keepZero) => {
+    const intervals = { closed: false, ...read(input, keepZero), weight: readWeights(input) };
+    countKinds(input, intervals);
+    return intervals;
+  };
+}
+
+function readTimeAndStatus(input: Input, keepZero: boolean): Intervals {
+  const { censoring } = input.reading;
+  if (censoring === "current-status") return fromCurrentStatus(input);
+  if (censoring === "right") return weighted(readRightCensored)(input, keepZero);
+  const status = input.cells(STATUS);
+  input.require(
+    STATUS,
+    (i) => toNumber(status[i]) !== 2,
+    (cell) => `The status ${cell} is neither yes nor no.`,
+    "Write 1 for an event and 0 for none; or, for 0 exact, 1 right-censored and 2 left-censored, map the column to the role `code`.",
+  );
+  return input.fail(
+    "The columns time, status can mean two things. As current status data, status 1 says that the event happened at some time up to then. As right-censored data, it says that the event happened just then.",
+    "Say which with censoring: current-status or censoring: right in the job, or with --set censoring=….",
+  );
+}
 
 function readTwoEnds(input: Input, keepZero: boolean): Ends & { closed: boolean } {
   const ends = readEnds(input, LEFT, RIGHT, keepZero);
@@ -73,23 +95,36 @@ function readRightCensored(input: Input): Ends {
 }
 
 function originOfTime(input: Input): number {
-  return input.least(TIME) < 0 ? -Infinity : 0;
+  return input.least(columnOfEnd(input, "left")) < 0 ? -Infinity : 0;
 }
 
 function fromCurrentStatus(input: Input): Intervals {
   const { time, positive, total } = readCurrentStatus(input);
-  const origin = originOfTime(input);
-  // Each row becomes its positives, then its negatives.
-  const pairs = (value: (row: number, negative: boolean) => number): Float64Array =>
-    tabulate(2 * time.length, (i) => value(i >> 1, i % 2 === 1));
-  input.select(pairs((row) => row));
-  return withoutWeightless(input, {
-    left: pairs((row, negative) => (negative ? time[row] : -Infinity)),
-    right: pairs((row, negative) => (negative ? Infinity : time[row])),
-    weight: pairs((row, negative) => (negative ? total[row] - positive[row] : positive[row])),
-    origin,
+  const rightCensored = total.map((subjects, row) => subjects - positive[row]);
+  return splitRows(input, { time, leftCensored: positive, rightCensored }, ["leftCensored", "rightCensored"]);
+}
+
+function fromGroupedCounts(input: Input): Intervals {
+  return splitRows(input, findGroupedCounts(input)!, ["exact", "leftCensored", "rightCensored"]);
+}
+
+/** Each row becomes one for each kind of subject that it counts. */
+function splitRows<Kind extends Exclude<keyof GroupedCounts, "time">>(
+  input: Input,
+  counts: Pick<GroupedCounts, "time" | Kind>,
+  kinds: Kind[],
+): Intervals {
+  const { time } = counts;
+  const split = (value: (row: number, kind: Kind) => number): Float64Array =>
+    tabulate(kinds.length * time.length, (i) => value(Math.floor(i / kinds.length), kinds[i % kinds.length]));
+  input.select(split((row) => row));
+  return {
+    left: split((row, kind) => (kind === "leftCensored" ? -Infinity : time[row])),
+    right: split((row, kind) => (kind === "rightCensored" ? Infinity : time[row])),
+    weight: split((row, kind) => counts[kind][row]),
+    origin: originOfTime(input),
     closed: false,
-  });
+  };
 }
 
 function withoutWeightless(input: Input, intervals: Intervals): Intervals {

@@ -1,37 +1,133 @@
+// Which columns record the event time.
+import { unlessRefused } from "../../errors.ts";
 import { listOf } from "../../text.ts";
-import type { Input } from "../input.ts";
-import { ID, INTERVAL, LEFT, POSITIVE, RIGHT, type Role, STATUS, TIME } from "../roles.ts";
+import { toLabel } from "../cells.ts";
+import type { Input, Source } from "../input.ts";
+import {
+  CODE,
+  EXACT,
+  ID,
+  INTERVAL,
+  LEFT,
+  LEFT_CENSORED,
+  OUTCOME,
+  OUTCOME_FLAGS,
+  POSITIVE,
+  RIGHT,
+  RIGHT_CENSORED,
+  type Role,
+  STATUS,
+  TIME,
+  VISIT1,
+  VISIT2,
+  alsoCalled,
+  role,
+} from "../roles.ts";
 import { bracketColumn } from "./brackets.ts";
 
-export type OutcomeShape = "intervals" | "counts" | "status" | "visits" | "brackets";
+export type OutcomeShape =
+  | "flagged-visits"
+  | "grouped-counts"
+  | "coded-visits"
+  | "intervals"
+  | "positives"
+  | "worded-times"
+  | "status"
+  | "coded-times"
+  | "visit-log"
+  | "brackets";
 
-const SHAPES: [OutcomeShape, Role[]][] = [
-  ["intervals", [LEFT, RIGHT]],
-  ["counts", [TIME, POSITIVE]],
-  ["status", [TIME, STATUS]],
+export interface Layout {
+  shape: OutcomeShape;
+  /** The times come first. */
+  roles: Role[];
+}
+
+interface Candidate extends Layout {
+  /** Where the names alone do not settle it. */
+  fits?(input: Input): boolean;
+}
+
+/** In the order of the role `code`. */
+export const STATUS_WORDS = ["exact", "right", "left"];
+
+const TIME_OR_Y = alsoCalled(TIME, "y");
+
+/** The most specific comes first. */
+const LAYOUTS: Candidate[] = [
+  { shape: "flagged-visits", roles: [alsoCalled(VISIT1, "u"), alsoCalled(VISIT2, "v"), ...OUTCOME_FLAGS] },
+  { shape: "grouped-counts", roles: [TIME_OR_Y, EXACT, LEFT_CENSORED, RIGHT_CENSORED] },
+  {
+    shape: "coded-visits",
+    roles: [alsoCalled(VISIT1, "l"), alsoCalled(VISIT2, "u"), OUTCOME],
+    fits: codesVisits,
+  },
+  { shape: "intervals", roles: [LEFT, RIGHT] },
+  { shape: "positives", roles: [TIME, POSITIVE] },
+  { shape: "worded-times", roles: [TIME_OR_Y, STATUS], fits: hasStatusWords },
+  { shape: "status", roles: [TIME, STATUS] },
+  { shape: "coded-times", roles: [TIME_OR_Y, CODE] },
+  // Beside `time`, a column called `a` is more likely a covariate.
+  {
+    shape: "coded-times",
+    roles: [TIME_OR_Y, role(CODE.name, "a")],
+    fits: (input) => input.candidates(TIME).length === 0,
+  },
 ];
 
-/** How the columns record the event time. A shape that the job maps comes before one that is found by name. */
-export function outcomeShape(input: Input): OutcomeShape {
-  if (input.isMapped(INTERVAL)) return "brackets";
-  const mapped = (roles: Role[]): number => roles.filter((role) => input.isMapped(role)).length;
-  const [best, next] = SHAPES.filter(([, roles]) => roles.every((role) => input.has(role))).sort(
-    ([, a], [, b]) => mapped(b) - mapped(a),
-  );
+/** A shape that the job maps comes before one that is found by name. */
+export function outcomeLayout(input: Input): Layout {
+  const brackets: Layout = { shape: "brackets", roles: [INTERVAL] };
+  if (input.isMapped(INTERVAL)) return brackets;
+  const mapped = ({ roles }: Layout): number => roles.filter((each) => input.isMapped(each)).length;
+  const [best, ...others] = LAYOUTS.filter(
+    ({ roles, fits }) => roles.every((each) => input.has(each)) && (fits?.(input) ?? true),
+  ).sort((a, b) => mapped(b) - mapped(a));
   if (!best) {
-    if (bracketColumn(input) !== undefined) return "brackets";
+    if (bracketColumn(input) !== undefined) return brackets;
     input.fail(
-      `The event times need the columns left, right; or time, positive, total; or time, status. The data have ${listOf(input.columnNames, 20)}.`,
+      `The event times need the columns left, right; or time, positive, total; or time, status; or time, exact, leftCensored, rightCensored; or visit1, visit2, outcome. The data have ${listOf(input.columnNames, 20)}.`,
       "Say which is which, as in columns: { left: last_negative, right: first_positive } or --column left=last_negative.",
     );
   }
-  if (next && mapped(best[1]) === mapped(next[1])) {
-    const [used, passed] = [best, next].map(([, roles]) => roles.map(({ name }) => name).join(", "));
+  const columns = ({ roles }: Layout): string[] => roles.flatMap((each) => input.columnsFor(each));
+  const rival = others.find(
+    (other) =>
+      other.shape !== "coded-times" &&
+      mapped(other) === mapped(best) &&
+      columns(other).some((column) => !columns(best).includes(column)),
+  );
+  if (rival) {
+    const [used, passed] = [best, rival].map(({ roles }) => roles.map(({ name }) => name).join(", "));
     input.warn(
       `The event times are read from ${used}, not from ${passed}. Map the roles with \`columns\` to choose.`,
     );
   }
-  return best[0] === "status" && isVisitLog(input) ? "visits" : best[0];
+  return best.shape === "status" && isVisitLog(input) ? { shape: "visit-log", roles: [TIME, STATUS] } : best;
+}
+
+export function outcomeShape(input: Input): OutcomeShape {
+  return outcomeLayout(input).shape;
+}
+
+/** The column to name in an error about one end of a subject's interval. Its cell need not be that end. */
+export function columnOfEnd(input: Input, end: "left" | "right"): Source {
+  const { shape, roles } = outcomeLayout(input);
+  if (shape === "visit-log") return ID;
+  if (shape === "brackets") return bracketColumn(input)!;
+  return roles[shape === "intervals" && end === "right" ? 1 : 0];
+}
+
+/** `L, U, delta` may also be the ends of an interval and a flag; only an outcome of -1 shows them to be visits. */
+function codesVisits(input: Input): boolean {
+  if (input.isMapped(OUTCOME) || !input.has(LEFT) || !input.has(RIGHT)) return true;
+  return input.columnsFor(OUTCOME).some((column) => unlessRefused(() => input.least(column)) === -1);
+}
+
+function hasStatusWords(input: Input): boolean {
+  return input
+    .columnsFor(STATUS)
+    .some((column) => STATUS_WORDS.includes(toLabel(input.firstCell(column)).toLowerCase()));
 }
 
 /** With one row a subject, an id says nothing of what `time, status` mean. */

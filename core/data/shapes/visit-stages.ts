@@ -4,17 +4,12 @@ import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
 import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
 import { formatValue } from "../../text.ts";
 import type { Input } from "../input.ts";
-import { ID, type Role, STATUS, TIME, role } from "../roles.ts";
+import { ID, STATUS, TIME } from "../roles.ts";
 import { type Intervals, readIntervals } from "./intervals.ts";
 import { outcomeShape } from "./outcome.ts";
-import { VISIT1, VISIT2 } from "./recorded-visits.ts";
+import { readVisits, requireApart, visitRoles } from "./recorded-visits.ts";
 import { END } from "./visit-history.ts";
 import { rowsBySubject } from "./visit-log.ts";
-import { readWeights } from "./weights.ts";
-
-// Only beside the flags d1, d2 and d3 are the columns u and v taken for visits.
-const CODED_VISITS = [role("visit1", "u"), role("visit2", "v")];
-const FLAGS = [role("d1"), role("d2"), role("d3")];
 
 /** One subject's wait for one visit, over (start, stop]. */
 export interface Wait {
@@ -63,14 +58,18 @@ export interface ConversionChoice {
 
 /** Call this first: columns read afterwards line up with its subjects. */
 export function readVisitStages(input: Input, choice: ConversionChoice): VisitStages {
-  if ([...FLAGS, ...CODED_VISITS].every((each) => input.has(each))) return readFlagged(input);
-  const shape = outcomeShape(input);
-  const log = shape === "visits" ? readLoggedTimes(input) : undefined;
+  const log = outcomeShape(input) === "visit-log" ? readLoggedTimes(input) : undefined;
   const intervals = readIntervals(input);
   const { left, right } = intervals;
   if (intervals.origin < 0) input.fail("Some times are negative.", "Count time from when the risk starts.");
   if (log) return fromLog(input, loggedVisits(input, log, intervals), intervals);
-  if (input.has(VISIT1) || input.has(VISIT2)) return staged(intervals, recordedVisits(input, intervals));
+  const recorded = readVisits(input, intervals, visitRoles(input));
+  requireApart(input, recorded, 0);
+  if (recorded.length > 0)
+    return staged(
+      intervals,
+      Array.from(left, (_, i) => recorded.map((times) => times[i])),
+    );
   if (left.some((time, i) => time === right[i]))
     input.fail("Some event times are exact, but this method needs visits.", "Use cox or parametric.");
   const oneVisit = left.every((time, i) => Number.isFinite(time) !== Number.isFinite(right[i]));
@@ -95,52 +94,6 @@ function staged(intervals: Intervals, visits: number[][]): VisitStages {
     }),
   );
   return { ...intervals, stages, converted: false };
-}
-
-function readVisitColumns(input: Input, roles: Role[]): number[][] {
-  const columns = roles.map((each) => input.numbers(each));
-  columns.forEach((times, k) => {
-    const before = (i: number): number => columns[k - 1]?.[i] ?? 0;
-    input.require(
-      roles[k],
-      (i) => times[i] > before(i),
-      (cell, i) => `The visit at ${cell} is not after ${formatValue(before(i))}.`,
-      "Visits must be in order, and after time 0.",
-    );
-  });
-  return Array.from(columns[0], (_, i) => columns.map((times) => times[i]));
-}
-
-function readFlagged(input: Input): VisitStages {
-  const all = readWeights(input);
-  const kept = [...all.keys()].filter((i) => all[i] > 0);
-  input.select(kept);
-  const visits = readVisitColumns(input, CODED_VISITS);
-  const [early, between, late] = FLAGS.map((each) => input.flags(each));
-  input.require(
-    FLAGS[0],
-    (i) => early[i] + between[i] + late[i] === 1,
-    () => "Exactly one of d1, d2 and d3 must be 1.",
-    "They mark an event by the first visit, between the two, and after the second.",
-  );
-  const end = (shift: number): Float64Array =>
-    tabulate(kept.length, (i) => [-Infinity, ...visits[i], Infinity][between[i] + 2 * late[i] + shift]);
-  return staged({ left: end(0), right: end(1), weight: pick(all, kept), origin: 0, closed: false }, visits);
-}
-
-function recordedVisits(input: Input, { left, right }: Intervals): number[][] {
-  const roles = [VISIT1, VISIT2];
-  const next = (): Role => ({ name: `visit${roles.length + 1}`, aliases: [] });
-  while (input.has(next())) roles.push(next());
-  const visits = readVisitColumns(input, roles);
-  input.require(
-    VISIT1,
-    (i) => visits[i].every((time) => time <= left[i] || time >= right[i]),
-    (_, i) =>
-      `A visit lies inside the interval from ${formatValue(Math.max(left[i], 0))} to ${formatValue(right[i])}, so what it found is not known.`,
-    "The interval must run from the last negative visit to the first positive one.",
-  );
-  return visits;
 }
 
 /** Each subject's visits after time 0, by the label of its id. */

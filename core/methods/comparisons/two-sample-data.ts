@@ -2,9 +2,14 @@
 import type { Input } from "../../data/input.ts";
 import { type CurrentStatus, poolByTime, readCurrentStatus } from "../../data/shapes/current-status.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
-import { readIntervals } from "../../data/shapes/intervals.ts";
+import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
-import { VISIT1, VISIT2, readRecordedVisits } from "../../data/shapes/recorded-visits.ts";
+import {
+  type TwoVisits,
+  findTwoVisits,
+  requireApart,
+  visitRoles,
+} from "../../data/shapes/recorded-visits.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { pow } from "../../numeric/math.ts";
 import { mergeMoments, noMoments } from "../../numeric/moments.ts";
@@ -29,7 +34,8 @@ export function readSample(input: Input, options: Options): Sample {
   const sizes =
     groups.statuses?.map(({ total }) => sum(total)) ?? groups.visits!.map(({ weight }) => sum(weight));
   const times =
-    groups.statuses?.map(({ time }) => [time]) ?? groups.visits!.map(({ first, second }) => [first, second]);
+    groups.statuses?.map(({ time }) => [time]) ??
+    groups.visits!.map(({ visit1, visit2 }) => [visit1, visit2]);
   if (sizes.includes(0))
     input.fail(`The group "${groups.levels[sizes.indexOf(0)]}" has no subjects.`, "Remove its rows.");
 
@@ -55,9 +61,9 @@ export function readSample(input: Input, options: Options): Sample {
 function uniformLength({ statuses, visits }: Groups, unit: number): number {
   const parts =
     statuses?.map(({ time, total }) => [time, total]) ??
-    visits!.flatMap(({ first, second, weight }) => [
-      [first, weight],
-      [second, weight],
+    visits!.flatMap(({ visit1, visit2, weight }) => [
+      [visit1, weight],
+      [visit2, weight],
     ]);
   const moments = noMoments();
   for (const [times, subjects] of parts)
@@ -69,17 +75,19 @@ function uniformLength({ statuses, visits }: Groups, unit: number): number {
 
 function readGroupsOfRows(input: Input): Groups {
   const shape = outcomeShape(input);
-  if (shape === "counts" || shape === "status") return splitStatuses(input, readCurrentStatus(input));
+  if (shape === "positives" || shape === "status") return splitStatuses(input, readCurrentStatus(input));
   const intervals = readIntervals(input);
   const { left, right, weight } = intervals;
-  if (input.has(VISIT1) && input.has(VISIT2)) {
-    const { first, second, outcome } = readRecordedVisits(input, intervals);
+  const recorded = findTwoVisits(input, intervals);
+  if (recorded) {
+    requireOnlyVisits(input, intervals, recorded);
+    const { visit1, visit2, outcome } = recorded;
     const { levels, members } = membersOf(input);
     const visits = members.map((rows) => ({
-      first: pick(first, rows),
-      second: pick(second, rows),
+      visit1: pick(visit1, rows),
+      visit2: pick(visit2, rows),
       weight: pick(weight, rows),
-      outcome: Uint8Array.from(rows, (row) => outcome[row]),
+      outcome: pick(outcome, rows),
     }));
     return { levels, visits };
   }
@@ -94,6 +102,26 @@ function readGroupsOfRows(input: Input): Groups {
     positive: weight.map((subjects, i) => (right[i] < Infinity ? subjects : 0)),
     total: weight,
   });
+}
+
+/** The bootstrap draws one of three intervals, so a subject's own must be one of them. */
+function requireOnlyVisits(
+  input: Input,
+  { left, right, origin }: Intervals,
+  { visit1, visit2, outcome }: TwoVisits,
+): void {
+  requireApart(input, [visit1, visit2]);
+  const fits = (i: number): boolean => {
+    const ends = [origin, visit1[i], visit2[i], Infinity];
+    return Math.max(left[i], origin) === ends[outcome[i]] && right[i] === ends[outcome[i] + 1];
+  };
+  input.require(
+    visitRoles(input)[0],
+    fits,
+    (cell, i) =>
+      `The visits ${cell} and ${formatValue(visit2[i])} cannot give the interval from ${formatValue(Math.max(left[i], origin))} to ${formatValue(right[i])}.`,
+    "The event comes by the first visit, between the two, or after the second.",
+  );
 }
 
 function splitStatuses(input: Input, { time, positive, total }: CurrentStatus): Groups {

@@ -1,5 +1,5 @@
 // The smoothed likelihood ratio between groups seen at two visits (Groeneboom and Jongbloed 2014, equation 9.70).
-import type { RecordedVisits } from "../../data/shapes/recorded-visits.ts";
+import type { TwoVisits } from "../../data/shapes/recorded-visits.ts";
 import type { IntervalEnds } from "../../numeric/innermost.ts";
 import { clamp, log } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
@@ -10,7 +10,7 @@ import { requireConverged } from "../curves/smoothing-bootstrap.ts";
 import { drawPositives } from "../curves/status-mle.ts";
 import type { Comparison, Settings } from "./two-sample-status.ts";
 
-export type VisitGroup = RecordedVisits & { weight: Float64Array };
+export type VisitGroup = TwoVisits & { weight: Float64Array };
 
 /** A fit costs the square of the cells, and every resample needs one more fit than there are groups. */
 const RESOLUTION = { least: 40, most: 200, perBandwidth: 4 };
@@ -72,21 +72,21 @@ export function compareVisits(groups: VisitGroup[], settings: Settings): Compari
 }
 
 /** The three intervals that each row's visits allow. */
-function possibleIntervals({ first, second }: RecordedVisits): IntervalEnds {
+function possibleIntervals({ visit1, visit2 }: TwoVisits): IntervalEnds {
   const endsFrom = (offset: number): Float64Array =>
-    tabulate(OUTCOMES * first.length, (i) => {
+    tabulate(OUTCOMES * visit1.length, (i) => {
       const row = Math.floor(i / OUTCOMES);
-      return [-Infinity, first[row], second[row], Infinity][(i % OUTCOMES) + offset];
+      return [-Infinity, visit1[row], visit2[row], Infinity][(i % OUTCOMES) + offset];
     });
   return { left: endsFrom(0), right: endsFrom(1) };
 }
 
 function redrawOutcomes(
-  { first, second, weight }: VisitGroup,
+  { visit1, visit2, weight }: VisitGroup,
   cdf: (time: number) => number,
 ): (random: Random) => Float64Array {
-  const early = first.map(cdf);
-  const between = second.map((visit, row) =>
+  const early = visit1.map(cdf);
+  const between = visit2.map((visit, row) =>
     early[row] < 1 ? clamp((cdf(visit) - early[row]) / (1 - early[row]), 0, 1) : 0,
   );
   return (random) => {

@@ -6,9 +6,11 @@ import { CAUSE } from "../../data/roles.ts";
 import {
   type GroupedCounts,
   poolCounts,
-  readGroupedCounts,
+  countsOfIntervals,
+  findGroupedCounts,
   subjectsIn,
 } from "../../data/shapes/grouped-counts.ts";
+import { readIntervals } from "../../data/shapes/intervals.ts";
 import { criticalValue } from "../../numeric/distributions.ts";
 import { clamp, square } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
@@ -233,7 +235,7 @@ function isThin({ curve, se }: Series, step: number): boolean {
 }
 
 function readSample(input: Input): Sample {
-  const rows = readGroupedCounts(input);
+  const rows = findGroupedCounts(input) ?? countsOfIntervals(input, readIntervals(input));
   const exactRows = Array.from(rows.exact.keys()).filter((row) => rows.exact[row] > 0);
   if (exactRows.length === 0)
     input.fail("No event time is exact, so these are plain current status data.", "Use npmle or smle.");

@@ -63,7 +63,7 @@ export class Projector {
       sample[visit].forEach((time, subject) => {
         if (time < start || time > end) return void (ignored += sample.weight[subject]);
         times.push(time);
-        eventFree.push(Number(sample.outcome[subject] >= (visit === "visit1" ? 0 : 1)));
+        eventFree.push(Number(sample.outcome[subject] > (visit === "visit1" ? 0 : 1)));
         this.subjectOf.push(subject);
       });
     }
@@ -189,7 +189,7 @@ function rangeOf(
       "`support` is for the other bases; Laguerre's covers the half-line.",
       "Use `origin`, `scale` or `at`.",
     );
-  const lastFree = finiteRange(visit2.filter((_, subject) => outcome[subject] === 1))[1];
+  const lastFree = finiteRange(visit2.filter((_, subject) => outcome[subject] === 2))[1];
   return [least, visits === "both" && lastFree > least ? lastFree : largest];
 }
 

@@ -35,7 +35,7 @@ export function isCurrentStatus(sample: SmoothSample): sample is CurrentStatus {
 
 export function readSmoothSample(input: Input): SmoothSample {
   const shape = outcomeShape(input);
-  if (shape === "counts" || (shape === "status" && input.reading.censoring !== "right"))
+  if (shape === "positives" || (shape === "status" && input.reading.censoring !== "right"))
     return poolByTime(readCurrentStatus(input));
   const intervals = readIntervals(input);
   const { left, right, weight } = intervals;

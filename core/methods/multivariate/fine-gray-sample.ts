@@ -1,9 +1,10 @@
 // What the Fine-Gray fit reads: rows, the splines' window and knots, and the subjects to predict for.
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { LEFT, RIGHT, role } from "../../data/roles.ts";
+import { TIME, role } from "../../data/roles.ts";
 import { type CauseIntervals, readCauses } from "../../data/shapes/causes.ts";
 import { type Covariates, readCovariates } from "../../data/shapes/covariates.ts";
+import { columnOfEnd } from "../../data/shapes/outcome.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp, log10, pow } from "../../numeric/math.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
@@ -71,18 +72,13 @@ export interface Sample extends CauseIntervals {
 export function readSample(input: Input, options: Options): Sample {
   const intervals = readCauses(input, { eventFree: options.eventFree });
   const { left, right, weight, causes } = intervals;
-  if (left.some((time, row) => time === right[row])) {
-    const cause = "The Fine-Gray sieve is fitted to intervals, and this event's time is exact.";
-    const remedy = "Widen it to the precision with which it was recorded.";
-    if (input.has(LEFT) && input.has(RIGHT))
-      input.require(
-        LEFT,
-        (row) => left[row] < right[row],
-        () => cause,
-        remedy,
-      );
-    input.fail(cause, remedy);
-  }
+  if (left.some((time, row) => time === right[row]))
+    input.require(
+      input.has(TIME) && input.reading.censoring === "right" ? TIME : columnOfEnd(input, "left"),
+      (row) => left[row] < right[row],
+      () => "The Fine-Gray sieve is fitted to intervals, and this event's time is exact.",
+      "Widen it to the precision with which it was recorded.",
+    );
   const covariates = readCovariates(input, { ...options, covariates: options.covariates ?? [] }, { weight });
   const lastVisit = readLastVisit(input, intervals, options);
   const seen = finiteRange(left, right);

@@ -1,9 +1,8 @@
 // What covariates do to the event time itself, with no model for its law: log T = coefficients'x + error.
 // Assumes errors independent of the covariates and the visits. Huang and Wellner (1997, sections 3.3 and 4.3).
 import * as z from "zod";
-import { RIGHT, TIME } from "../../data/roles.ts";
 import { linearPredictor } from "../../data/shapes/covariates.ts";
-import { outcomeShape } from "../../data/shapes/outcome.ts";
+import { columnOfEnd } from "../../data/shapes/outcome.ts";
 import { exp, log } from "../../numeric/math.ts";
 import { dot, sum } from "../../numeric/vectors.ts";
 import { once } from "../../study/rounds.ts";
@@ -67,9 +66,9 @@ Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTIO
     const intervals = readPositiveIntervals(input);
     const { left, right, weight } = intervals;
     input.require(
-      outcomeShape(input) === "intervals" ? RIGHT : TIME,
+      columnOfEnd(input, "right"),
       (i) => left[i] < right[i],
-      (cell) => `The event time ${cell} is exact, and the profile likelihood cannot learn from exact times.`,
+      () => "This event time is exact, and the profile likelihood cannot learn from exact times.",
       "Use parametric, or cox.",
     );
     const ends = [...left, ...right].filter(Number.isFinite);

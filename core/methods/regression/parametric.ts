@@ -2,9 +2,9 @@
 // Assumes the family, and that visits are independent of the event time given the covariates.
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { ENTRY, LEFT, RIGHT, TIME } from "../../data/roles.ts";
+import { ENTRY } from "../../data/roles.ts";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
-import { outcomeShape } from "../../data/shapes/outcome.ts";
+import { columnOfEnd } from "../../data/shapes/outcome.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
@@ -88,18 +88,17 @@ rough guide: at the 5% level it rejected a true family 7% to 8% of the time at n
 export function readPositiveIntervals(input: Input): Intervals {
   const intervals = readIntervals(input);
   const { left, right } = intervals;
-  const [leftRole, rightRole] = outcomeShape(input) === "intervals" ? [LEFT, RIGHT] : [TIME, TIME];
   const remedy = "Measure time from a start that precedes every event.";
   input.require(
-    leftRole,
+    columnOfEnd(input, "left"),
     (i) => left[i] >= 0 || left[i] === -Infinity,
-    (cell) => `The time ${cell} is negative.`,
+    (_, i) => `The time ${formatValue(left[i])} is negative.`,
     remedy,
   );
   input.require(
-    rightRole,
+    columnOfEnd(input, "right"),
     (i) => right[i] > 0,
-    (cell) => `This model allows no event by time ${cell}.`,
+    (_, i) => `This model allows no event by time ${formatValue(right[i])}.`,
     remedy,
   );
   return intervals;

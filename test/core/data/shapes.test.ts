@@ -40,3 +40,62 @@ test("errors name the row of the whole table, also within a group", () => {
     /row 3, column "left": The left end 9 is above/,
   );
 });
+
+const doubly = { left: [1, 1, null, 3, 3], right: [1, 1, 2, 3, null] };
+const visited = { left: [null, 3, 4, 2], right: [2, 6, null, 3] };
+const [visit1, visit2, outcome] = [
+  [2, 3, 1, 2],
+  [5, 6, 4, 3],
+  [-1, 0, 1, 0],
+];
+const time = [1, 1, 2, 3, 3];
+
+test.each([
+  [{ time: [1, 2, 3], exact: [2, 0, 1], left: [0, 1, 0], right: [0, 0, 1] }, doubly],
+  [{ time, status: ["exact", "Exact", "left", "exact", "right"] }, doubly],
+  [{ time, code: [0, 0, 2, 0, 1] }, doubly],
+  [{ y: time, a: [0, 0, 2, 0, 1] }, doubly],
+  [{ visit1, visit2, outcome }, visited],
+  [{ L: visit1, U: visit2, delta: outcome }, visited],
+  [{ u: visit1, v: visit2, d1: [1, 0, 0, 0], d2: [0, 1, 0, 1], d3: [0, 0, 1, 0] }, visited],
+])("every interval method reads %j as the intervals that it stands for", (data, intervals) => {
+  expect(npmle(data)).toEqual(npmle(intervals));
+  const [own, expected] = [data, intervals].map((each) => fit("parametric", each).diagnostics[0].loglik);
+  expect(own).toBeCloseTo(expected, 8);
+});
+
+test("columns that only resemble a more specific shape are not read as it", () => {
+  const flagged = npmle({ L: visit1, U: visit2, delta: [1, 0, 1, 1] });
+  expect(flagged.estimates).toEqual(npmle({ left: visit1, right: visit2 }).estimates);
+  expect(flagged.warnings.join()).toMatch(/"delta" is not read/);
+  expect(npmle({ ...ends, y: [1, 2, 3, 4], a: [0, 1, 2, 0] })).toEqual(npmle(ends));
+  expect(() => npmle({ time, a: [0, 0, 2, 0, 1] })).toThrow(/need the columns/);
+  expect(() => npmle({ L: [0, 1], U: [2, 3], delta: [-1, 0] })).toThrow(/row 1.*map them to left and right/);
+
+  const marked = { time: [3, 4], exact: [0, 1], left: [1, 4], right: [3, 4] };
+  expect(npmle(marked).warnings.join()).toMatch(/read as counts/);
+  expect(npmle(marked, { columns: { left: "left", right: "right" } }).diagnostics[0].n).toBe(2);
+});
+
+test("an error about an end names a column that the file has", () => {
+  const log = { id: [1, 1, 2, 2], time: [1, 2, -1, 3], status: [0, 1, 0, 1] };
+  expect(() => fit("parametric", log)).toThrow(/row 3, column "id": The time -1 is negative/);
+  expect(() => fit("parametric", { seen: ["(1, 2]", "(-1, 3]"] })).toThrow(
+    /row 2, column "seen": The time -1/,
+  );
+  expect(() => fit("linear", { time, code: [2, 1, 0, 1, 2], x: time }, { covariates: ["x"] })).toThrow(
+    /row 3, column "time".*exact times/,
+  );
+});
+
+test("causes stay with their rows when rows are split into groups", () => {
+  const rows = [1, 2, 2, 1, 1, 2, 1, 1].map((cause, i) => ({ left: i, right: i + 2, cause, arm: i % 2 }));
+  const estimates = (data, by) =>
+    fit("competing-risks", data, { interval: "none", by }).estimates.filter(({ group }) => group === "1");
+  expect(estimates(rows, "arm")).toEqual(
+    estimates(
+      rows.filter(({ arm }) => arm === 1),
+      "arm",
+    ),
+  );
+});

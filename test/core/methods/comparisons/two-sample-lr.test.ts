@@ -143,6 +143,12 @@ test("two visits: finds a difference, gives 0 for none, and needs visits that ma
       TERM,
       rows.map((row) => ({ ...row, visit1: row.visit1 / 2 })),
     ),
+  ).toThrow(/lies inside the interval/);
+  expect(() =>
+    fit(
+      TERM,
+      rows.map((row) => ({ ...row, visit2: row.right === row.visit2 ? 2 * row.visit2 : row.visit2 })),
+    ),
   ).toThrow(/cannot give the interval/);
 });
 

@@ -76,7 +76,7 @@ test("reweighting is refitting", () => {
   const columns = (counts) => ({
     visit1: Float64Array.from(sample, (row) => row.visit1),
     visit2: Float64Array.from(sample, (row) => row.visit2),
-    outcome: Float64Array.from(sample, (row) => (row.latent > row.visit1) + (row.latent > row.visit2) - 1),
+    outcome: Float64Array.from(sample, (row) => (row.latent > row.visit1) + (row.latent > row.visit2)),
     weight: counts,
   });
   const settings = { basis: "laguerre", visits: "both", degree: 1, penalty: 0.5, origin: 0, scale: 1 };
@@ -126,7 +126,7 @@ test("warns or refuses where its assumptions fail", () => {
       "at",
     )[0],
   ).toBe(1);
-  expect(() => run({ ...tiny, U: tiny.L.map((time) => time / 2) })).toThrow(/row 1.*after the second/);
+  expect(() => run({ ...tiny, U: tiny.L.map((time) => time / 2) })).toThrow(/row 1.*before the previous one/);
   expect(() => run({ left: [1, 2], right: [1, 3] })).toThrow(/row 1.*exact/);
 });
 

@@ -84,7 +84,7 @@ describe("additive-hazards", () => {
     expect(failed.diagnostics[0].converged).toBe(false);
     expect(failed.warnings.join()).toMatch(/no finite hazard difference for "z"/);
     expect(() => additive([...tiny, { ...tiny[0], d1: 1 }])).toThrow(/row 9.*Exactly one/);
-    expect(() => additive([...tiny, { ...tiny[0], v: 0.5 }])).toThrow(/not after 1/);
+    expect(() => additive([...tiny, { ...tiny[0], v: 0.5 }])).toThrow(/before the previous one, at 1/);
   });
 
   it("predicts the true curves, and its check shows the true slope", () => {
