@@ -1,6 +1,10 @@
 import { readFile, stat } from "node:fs/promises";
+import { isAbsolute, join } from "node:path";
 import { requireWithin } from "../core/data/limits.ts";
 import { InputError } from "../core/errors.ts";
+import type { Job } from "../core/study/job.ts";
+import { loadOthers } from "../core/study/other-files.ts";
+import type { DataFile } from "../core/study/program.ts";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "There is no such file.",
@@ -22,4 +26,13 @@ export async function readUserFile(path: string): Promise<Uint8Array> {
     const cause = CAUSES[codeOf(error)];
     throw cause ? new InputError({ file: path, cause, remedy: "Check the path." }) : error;
   }
+}
+
+/** A data file and the others that the job names, with their paths taken from `folder`. */
+export async function readFiles(job: Job, data: string, folder: string): Promise<DataFile> {
+  const read = async (name: string): Promise<DataFile> => ({
+    name,
+    bytes: await readUserFile(isAbsolute(name) ? name : join(folder, name)),
+  });
+  return { ...(await read(data)), others: await loadOthers(job.methods, read) };
 }

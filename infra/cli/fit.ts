@@ -5,9 +5,9 @@ import { analysis } from "../../core/study/analysis.ts";
 import { drive } from "../../core/study/drive.ts";
 import { jobOfMethod } from "../../core/study/job.ts";
 import { tableOf } from "../../core/study/program.ts";
+import { readFiles } from "../files.ts";
 import { parsePairs, parseSettings } from "./pairs.ts";
 import { printGrid, printHeadlines, printWarnings } from "./print.ts";
-import { readFiles } from "./submission.ts";
 
 export interface FitFlags {
   set?: string[];
@@ -26,7 +26,7 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
   if (flags.seed !== undefined) keys.seed = flags.seed;
   const job = jobOfMethod(method, keys);
   const table = await tableOf(job, await readFiles(job, file, "."));
-  const { result, sections } = drive(analysis(job, table)(), Random.fromSeed(job.seed));
+  const { result, sections } = drive(analysis(job, table, "", !flags.json)(), Random.fromSeed(job.seed));
 
   if (flags.json) {
     process.stdout.write(toJson(result));

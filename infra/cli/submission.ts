@@ -1,13 +1,11 @@
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { defaultJob } from "../../core/study/default-job.ts";
 import { readJob } from "../../core/study/job-file.ts";
-import { type Job, isSimulation } from "../../core/study/job.ts";
-import { loadOthers } from "../../core/study/other-files.ts";
-import type { DataFile } from "../../core/study/program.ts";
+import { isSimulation } from "../../core/study/job.ts";
 import { INBOX, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "../../functions/shared/admit.ts";
 import { requireData } from "../../functions/shared/inbox.ts";
-import { readUserFile } from "../files.ts";
+import { readFiles } from "../files.ts";
 
 /** The name of a file that lies in the inbox of a folder bucket. */
 export function nameInInbox(file: string, bucket: string): string | undefined {
@@ -23,13 +21,4 @@ export async function gatherFile(file: string, bytes: Uint8Array): Promise<Submi
   const job = readJob(bytes, name);
   if (isSimulation(job) && !job.pilot) return { job };
   return { job, data: await readFiles(job, requireData(job, name), dirname(file)) };
-}
-
-/** A data file and the others that the job names, with their paths taken from `folder`. */
-export async function readFiles(job: Job, data: string, folder: string): Promise<DataFile> {
-  const read = async (name: string): Promise<DataFile> => ({
-    name,
-    bytes: await readUserFile(isAbsolute(name) ? name : join(folder, name)),
-  });
-  return { ...(await read(data)), others: await loadOthers(job.methods, read) };
 }
