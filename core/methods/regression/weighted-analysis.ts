@@ -11,7 +11,6 @@ import { listOf, plural } from "../../text.ts";
 import { impute } from "../curves/imputed.ts";
 import type { Fit } from "../method.ts";
 import {
-  type Fitted,
   type Ratio,
   coefficientRows,
   ratioRows,
@@ -68,7 +67,7 @@ export function* analyseWeighted(
   if (!converged)
     return noFit(
       sample,
-      "No finite root of the estimating equations was found. Try a wider `bandwidth`, or fewer covariates.",
+      "No finite root of the estimating equations was found. Try a wider `bandwidth`, fewer covariates or another `model`.",
     );
 
   const variance = options.variance ?? (link ? "bootstrap" : "robust");
