@@ -1,6 +1,5 @@
 import { InputError } from "../../core/errors.ts";
 import { listInIndex } from "../../functions/shared/run-index.ts";
-import { listInIndex } from "../../functions/shared/run-index.ts";
 import { changeStatus, listStatuses } from "../../functions/shared/status.ts";
 import { openStore } from "../stores/open.ts";
 import { printStatus } from "./status.ts";
@@ -27,7 +26,6 @@ export async function cancel(name: string, { bucket }: { bucket: string }): Prom
     );
     await listInIndex(store, each);
     if (status) printStatus(bucket, status);
-    if (status) await listInIndex(store, status);
     if (status?.state === "cancelled" && status.execution)
       await (await import("../aws/executions.ts")).stopExecution(status.execution);
   }
