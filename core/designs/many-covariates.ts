@@ -116,7 +116,7 @@ export const manyCovariates = defineDesign({
   name: "many-covariates",
   summary:
     "Event times that depend on a few of 10 or 25 covariates, for judging predictions. Columns: left, right, x1, x2, …. Measures: the integrated and the largest absolute error of the predicted curves on (0, 5), and the variance of the subjects' mean parameter.",
-  citation: "Cho, Jewell and Kosorok (2022), Interval censored recursive forests.",
+  citation: "Cho, Jewell and Kosorok (2022), Interval censored recursive forests",
   parameters,
 
   generate({ n, scenario, visits }, random) {

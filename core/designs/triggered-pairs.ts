@@ -18,7 +18,7 @@ export const triggeredPairs = defineDesign({
   name: "triggered-pairs",
   summary:
     "Two events, of which the first raises the hazard of the second for a time. Only pairs within a window are kept. Columns: left1, right1, left2, right2.",
-  citation: "The model is that of Pantoja Galicia (2007), chapter 3; the thesis has no simulation of it.",
+  citation: "The model is that of Pantoja Galicia (2007), chapter 3; the thesis has no simulation of it",
   parameters: z.strictObject({
     n: sampleSize(200),
     hazards: z

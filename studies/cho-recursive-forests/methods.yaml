@@ -1,4 +1,4 @@
-title: Prediction errors of six methods (Figure 1 of Cho, Jewell and Kosorok, which has 300 replicates)
+title: Prediction errors of forests and trees (Figure 1 of Cho, Jewell and Kosorok, which has 300 replicates)
 design: many-covariates
 vary:
   scenario: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
@@ -32,4 +32,3 @@ methods:
     subsample: 0.632
     replace: true
   - { <<: *bagged, label: Yao, bandwidth: 0 }
-  - { method: cox, label: Cox, covariates: [x1, x2, x3, x4, x5, x6, x7, x8, x9, x10], interval: none }

@@ -76,7 +76,7 @@ export const boundaryDensity = defineMethod({
 
 Rows: \`density\` along \`at\`; \`bandwidth\`.`,
   data: "A plain sample, `x`.",
-  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, section 2.5.",
+  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, section 2.5",
   example: "{ method: boundary-density, columns: { x: wait } }",
   options: z.strictObject({
     at,

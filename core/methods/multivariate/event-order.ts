@@ -166,7 +166,7 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
 }
 
 const LIBERAL =
-  "Q is biased upwards and its test is liberal: with 60 to 200 respondents, a 5% test rejects about 9% of the time under independence.";
+  "Q is biased upwards and its test is liberal: under independence, a 5% test rejected 12% of 300 simulated samples of 60 respondents, and 6% of samples of 200.";
 
 function testRow(kappa: number, estimate: number, se: number | undefined, chosen: Options): Finding {
   const row = { term: "precursor", at: kappa, estimate };
@@ -219,7 +219,7 @@ Weights are survey weights, not frequencies. Standard errors come from \`replica
 
 Rows: \`precursor\` (Q, with kappa in \`at\`); \`bandwidth\` for each event; \`density\` along \`at\` and \`at2\`.`,
   data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
-  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapters 1, 2 and 4.",
+  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapters 1, 2 and 4",
   example: "{ method: event-order, kappa: 0.5, support: [0, 6], replicateWeights: bw }",
   options,
   extendable: true,
@@ -251,7 +251,7 @@ Rows: \`precursor\` (Q, with kappa in \`at\`); \`bandwidth\` for each event; \`d
     return {
       headline: perGroup(fits, (fit) => {
         const [row] = rowsOf(fit, "precursor");
-        return `For the second event within ${formatValue(row.at)} of the first, Q = ${formatNumber(row.estimate)}${limitsText(row, chosen.level)}; ${pText(row)}. Above 0, it follows sooner than under independence.`;
+        return `For the second event within ${formatValue(row.at)} of the first, Q = ${formatNumber(row.estimate)}${limitsText(row, chosen.level)}; ${pText(row)}. A Q above 0 means that it follows sooner than under independence.`;
       }),
       figures: [...fits.slice(0, 4).map(densityFigure), ...((chosen.kappa?.length ?? 1) > 1 ? [trace] : [])],
     };

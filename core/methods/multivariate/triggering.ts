@@ -220,7 +220,7 @@ Weights are survey weights, not frequencies. Standard errors come from \`replica
 
 Rows: \`hazard\` of the first event, and of the second outside the effect; \`beta\`, with the Wald test of no triggering; \`hazard_ratio\`.`,
   data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
-  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapter 3.",
+  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapter 3",
   example: "{ method: triggering, kappa: 0.5, support: [0, 6] }",
   options,
   extendable: true,

@@ -82,7 +82,11 @@ export function importance(
 }
 
 function move(curve: Curve, leaves: Float32Array, from: number, to: number, share: number): void {
-  for (let time = 0; time < POINTS; time++) curve[time] += share * (leaves[to + time] - leaves[from + time]);
+  // Every curve starts at 1. Two steps a turn, since this loop is most of the cost.
+  for (let time = 1; time < POINTS; time += 2) {
+    curve[time] += share * (leaves[to + time] - leaves[from + time]);
+    curve[time + 1] += share * (leaves[to + time + 1] - leaves[from + time + 1]);
+  }
 }
 
 /** For each leaf, whether the way to it depends on one of these columns. Children come after their parents. */

@@ -12,7 +12,7 @@ const MOST_PAIRED = 2000;
 /** A node is the run of `rows` from `start` to `end`. Statistics are positive if the first group has earlier events. */
 export interface Splitter {
   /** Starts a tree. */
-  plant?(rows: Int32Array): void;
+  plant?(rows: Int32Array, leafSize: number): void;
   /** Says that a node was divided at `middle`. */
   divide?(rows: Int32Array, start: number, middle: number, end: number): void;
   /** Turns to a node. */
@@ -49,6 +49,8 @@ class ScoreSplitter implements Splitter {
 /** W - 1/2. A row's score is its lead summed over its node: the chance that its event comes first, less a half. */
 class RankSumSplitter extends ScoreSplitter {
   private readonly leads?: Float64Array;
+  private overall?: Float64Array;
+  private leafSize = 0;
 
   constructor(
     private readonly masses: Float64Array[],
@@ -58,29 +60,37 @@ class RankSumSplitter extends ScoreSplitter {
     if (tabled) this.leads = leadTable(masses);
   }
 
-  plant(rows: Int32Array): void {
+  plant(rows: Int32Array, leafSize: number): void {
+    this.leafSize = leafSize;
     const { leads, scores } = this;
     if (!leads) return;
-    for (let a = 0; a < rows.length; a++) {
-      const offset = rows[a] * scores.length;
-      let total = 0;
-      for (let b = 0; b < rows.length; b++) total += leads[offset + rows[b]];
-      scores[rows[a]] = total;
-    }
+    // Start from the leads over everyone, and correct for the few rows that were not drawn just once.
+    const n = scores.length;
+    const surplus = new Float64Array(n).fill(-1);
+    for (let k = 0; k < rows.length; k++) surplus[rows[k]]++;
+    scores.set((this.overall ??= tabulate(n, (row) => sum(leads.subarray(row * n, (row + 1) * n)))));
+    for (let other = 0; other < n; other++)
+      if (surplus[other] !== 0)
+        addScaled(scores, -surplus[other], leads.subarray(other * n, (other + 1) * n));
   }
 
   divide(rows: Int32Array, start: number, middle: number, end: number): void {
-    const { leads, scores } = this;
-    if (!leads) return;
-    // A row that was drawn twice stands next to itself, and has one score.
-    for (let a = start; a < middle; a++) {
-      const [row, offset] = [rows[a], rows[a] * scores.length];
+    if (!this.leads) return;
+    this.forget(rows, start, middle, middle, end);
+    this.forget(rows, middle, end, start, middle);
+  }
+
+  /** Takes from the rows of one child their leads over the other child's. */
+  private forget(rows: Int32Array, start: number, end: number, from: number, to: number): void {
+    const { leads, scores, leafSize } = this;
+    if (end - start < 2 * leafSize) return;
+    for (let a = start; a < end; a++) {
+      // A row that was drawn twice stands next to itself, and has one score.
+      if (a > start && rows[a] === rows[a - 1]) continue;
+      const offset = rows[a] * scores.length;
       let lost = 0;
-      for (let b = middle; b < end; b++) {
-        lost += leads[offset + rows[b]];
-        if (rows[b] !== rows[b - 1]) scores[rows[b]] += leads[offset + rows[b]];
-      }
-      if (a === start || row !== rows[a - 1]) scores[row] -= lost;
+      for (let b = from; b < to; b++) lost += leads![offset + rows[b]];
+      scores[rows[a]] -= lost;
     }
   }
 

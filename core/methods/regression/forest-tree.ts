@@ -3,6 +3,8 @@ import type { Random } from "../../numeric/random.ts";
 import { order, select } from "../../numeric/sort.ts";
 import type { Splitter } from "./forest-splits.ts";
 
+const MOST_TRIES = 10;
+
 export interface Growth {
   leafSize: number;
   /** How many columns are tried at a node. */
@@ -27,7 +29,7 @@ export interface Tree {
 
 export function leafOf({ column, cut, next }: Tree, columns: Float64Array[], row: number): number {
   let node = 0;
-  while (column[node] >= 0) node = next[node] + Number(columns[column[node]][row] > cut[node]);
+  while (column[node] >= 0) node = next[node] + +(columns[column[node]][row] > cut[node]);
   return next[node];
 }
 
@@ -37,6 +39,31 @@ function drawRows(n: number, { subsample, replace }: Growth, random: Random): In
   const rows = new Int32Array(n).map((_, row) => row);
   random.shuffle(rows, n - size);
   return rows.slice(n - size).sort();
+}
+
+/**
+ * Uniform over the cuts that leave `leafSize` values on each side; NaN if there is none. A cut that fails narrows the
+ * range for the next, which keeps the law uniform and is quicker than finding the range. Reorders `values`.
+ */
+export function randomCut(values: Float64Array, leafSize: number, random: Random): number {
+  let low = Infinity;
+  let high = -Infinity;
+  for (let k = 0; k < values.length; k++) {
+    if (values[k] < low) low = values[k];
+    if (values[k] > high) high = values[k];
+  }
+  for (let tries = 0; tries < MOST_TRIES && low < high; tries++) {
+    const cut = random.uniform(low, high);
+    let below = 0;
+    for (let k = 0; k < values.length; k++) below += +(values[k] <= cut);
+    if (below < leafSize) low = cut;
+    else if (below > values.length - leafSize) high = cut;
+    else return cut;
+  }
+  low = select(values, leafSize - 1);
+  high = select(values, values.length - leafSize);
+  const cut = random.uniform(low, high);
+  return low <= cut && cut < high ? cut : NaN;
 }
 
 export function growTree(columns: Float64Array[], splitter: Splitter, growth: Growth, random: Random): Tree {
@@ -59,15 +86,13 @@ export function growTree(columns: Float64Array[], splitter: Splitter, growth: Gr
   };
   const searches = {
     random(column: number, start: number, end: number): void {
-      const own = valuesOf(column, start, end);
-      const low = select(own, leafSize - 1);
-      const high = select(own, own.length - leafSize);
-      const cut = random.uniform(low, high);
-      if (!(low <= cut && cut < high)) return;
+      const cut = randomCut(valuesOf(column, start, end), leafSize, random);
+      if (Number.isNaN(cut)) return;
+      const own = columns[column];
       let count = 0;
       for (let k = start; k < end; k++) {
         members[count] = rows[k];
-        count += Number(columns[column][rows[k]] <= cut);
+        count += +(own[rows[k]] <= cut);
       }
       offer(splitter.compare(members, 0, count), column, cut);
     },
@@ -96,7 +121,7 @@ export function growTree(columns: Float64Array[], splitter: Splitter, growth: Gr
     return middle;
   };
 
-  splitter.plant?.(rows);
+  splitter.plant?.(rows, leafSize);
   for (const waiting = [{ node: 0, start: 0, end: rows.length }]; waiting.length > 0;) {
     const { node, start, end } = waiting.pop()!;
     best = { strength: -1, column: -1, cut: 0 };

@@ -174,7 +174,7 @@ Rows: \`survival\` along \`at\` and its integral over \`support\`, \`restricted_
 
 The paper's comparators are settings. Both have \`recursions: 1, split: logrank-scores, start: npmle, cuts: all, tailCorrection: true\`. The tree of Fu and Simonoff adds \`trees: 1, subsample: 1, leafSize: 20\` and all \`candidates\`; the forest of Yao, Frydman and Simonoff adds \`subsample: 0.632, replace: true\`.`,
   data: "Intervals or current status, and covariates.",
-  citation: "Cho, Jewell and Kosorok (2022), Interval censored recursive forests.",
+  citation: "Cho, Jewell and Kosorok (2022), Interval censored recursive forests",
   example: "{ method: forest, covariates: [age, dose, sex], newData: patients.csv }",
   options: forestOptions,
   read: readForestSample,

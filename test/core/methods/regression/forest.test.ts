@@ -3,7 +3,7 @@ import { manyCovariates } from "../../../../core/designs/many-covariates.ts";
 import { fit, simulate } from "../../../../core/library.ts";
 import { ERRORS, npmleCurve, smoother } from "../../../../core/methods/regression/forest-curves.ts";
 import { SPLIT_RULES } from "../../../../core/methods/regression/forest-splits.ts";
-import { growTree } from "../../../../core/methods/regression/forest-tree.ts";
+import { growTree, randomCut } from "../../../../core/methods/regression/forest-tree.ts";
 import { Random } from "../../../../core/numeric/random.ts";
 import { sum, tabulate } from "../../../../core/numeric/vectors.ts";
 import { toCsv, toJson } from "../../../../core/report/summary.ts";
@@ -42,7 +42,7 @@ test.each([
   ["logrank-scores", 1.347786],
 ])("the %s rule gives the hand-worked value, and its negative for the other group", (rule, value) => {
   const [splitter, rows] = [SPLIT_RULES[rule](tiny, Array(5).fill(halving)), Int32Array.of(0, 1, 2, 3, 4)];
-  splitter.plant?.(rows);
+  splitter.plant?.(rows, 1);
   splitter.open(rows, 0, 5);
   expectClose([splitter.compare(rows, 0, 2), splitter.compare(rows.slice(2), 0, 3)], [value, -value], 2e-4);
 });
@@ -96,6 +96,17 @@ test.each([
     0.2,
   );
   expect(rowsOf(result, "importance")[1]).toMatchObject({ series: "arm", estimate: 1 });
+});
+
+test("a random cut is uniform over those that leave enough on each side", () => {
+  const random = Random.fromSeed(1);
+  const cuts = tabulate(2000, () => randomCut(Float64Array.of(50, 1, -9, 1.1, 3, 1.2), 2, random)).sort();
+  expectClose(
+    [0, 500, 1000, 1999].map((rank) => cuts[rank]),
+    [1, 1.5, 2, 3],
+    0.07,
+  );
+  expect(randomCut(Float64Array.of(0, 1, 1, 1, 1, 2), 2, random)).toBeNaN();
 });
 
 test("does not depend on the unit of time", () => {
