@@ -1,8 +1,8 @@
-# Which law suits the times of infection? Read the rejection chances and the plots: the decisions are random.
-# The plot shows that the exponential law is far off, yet samples of 4 times can hardly ever reject it.
-title: HIV infection in haemophiliacs
-data: data/hiv-haemophilia.csv
+# Which law suits the age at infection? Each person was tested once, so new data can be drawn from each law, for a p-value.
+title: Hepatitis A in Bulgaria, 1964
+data: data/hepatitis-a.parquet
+columns: { time: age }
 methods:
-  - { method: goodness-of-fit, label: exponential, family: exponential }
-  - { method: goodness-of-fit, label: normal, family: normal }
-  - { method: goodness-of-fit, label: weibull, family: weibull }
+  - { method: goodness-of-fit, inference: bootstrap, label: exponential, family: exponential }
+  - { method: goodness-of-fit, inference: bootstrap, label: weibull, family: weibull }
+  - { method: goodness-of-fit, inference: bootstrap, label: loglogistic, family: loglogistic }

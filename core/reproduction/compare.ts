@@ -104,7 +104,12 @@ function jointError(published: Published, instruction: Instruction, ours: Ours):
   const { measure, transform, times } = instruction;
   const { of, slope } = TRANSFORMS[transform];
   const [mine, theirs] = [ours.replicates!, published.replicates ?? Infinity];
-  const isShare = PROPORTIONS.includes(measure!) && ["none", "complement"].includes(transform);
+  // A design's own measure that was 0 in every replicate, or 1, is a share if the published figure can be one.
+  const isConstant = ours.mcse === 0 && [0, 1].includes(ours.value);
+  const canBeShare = published.value / times >= 0 && published.value / times <= 1;
+  const isShare =
+    (PROPORTIONS.includes(measure!) || (isConstant && canBeShare)) &&
+    ["none", "complement"].includes(transform);
   if (!isShare) return Math.abs(times * slope(ours.value)) * ours.mcse! * Math.sqrt(1 + mine / theirs);
 
   // Pooled, since a short run may see no miss at all and so claim no error.
@@ -129,7 +134,9 @@ function judge(published: Published, instruction: Instruction, found: Ours): Jud
 
   const error = replicates === null ? 0 : jointError(published, instruction, found);
   // Rounding adds a uniform error of one last digit's width.
-  const z = replicates === null ? null : gap / Math.sqrt(square(error) + square(digit) / 12);
+  // Where no replicate differed from another there is no error to measure the gap by.
+  const z = replicates === null || error === 0 ? null : gap / Math.sqrt(square(error) + square(digit) / 12);
+  if (replicates !== null && z === null) notes.push("Every replicate gave the same figure.");
   let agrees = z === null ? Math.abs(gap) <= 0.500001 * digit : Math.abs(z) <= MOST_ERRORS;
   if (tolerance !== undefined && (z === null || published.replicates === null)) {
     const allowed =

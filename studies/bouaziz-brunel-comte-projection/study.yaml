@@ -37,6 +37,8 @@ rules:
       where: { model: beta },
       note: "The tables head this law Beta(5, 2); the text has Beta(2, 5), which is used.",
     }
+  - where: { table: 3, method: laguerre, model: weibull, n: 1000 }
+    note: The corrected curve's error is about 1.03, whether the largest dimension is 4, 6 or 10. The uncorrected curve's is 1.15, give or take 0.1, so the paper may have scored that.
   - where: { table: 1, method: laguerre, n: 100, schedule: late }
     note: The beta prime cell of this row repeats another column of the paper, and is left out.
   - where: { method: logconcave }

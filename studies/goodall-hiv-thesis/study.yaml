@@ -56,7 +56,7 @@ rules:
   - { where: { quantity: empirical_se }, measure: empirical_se }
   - { where: { quantity: mean_se }, measure: mean_se, term: null }
   - where: { quantity: mean_se }
-    note: Our Wald-1 errors run about 20% below the thesis's and our Wald-2 errors about 4%, most where many visits are missed. The cause is not known; the numbers of parameters agree with its section 2.4.2.
+    note: Our Wald-1 errors run about 20% below the thesis's and our Wald-2 errors about 4%, most at p = 0.4. There our estimates also vary up to a tenth less than its own, so its data seem to hold less information than its design gives. With 60% of visits missed, one such scenario came within 7% on all three errors.
   - { where: { table: 2.3 }, skip: An average over scenarios of the coverages in Tables 2.2a and 2.2b. }
 
   - where: { table: 3.1 }

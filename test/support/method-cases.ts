@@ -10,6 +10,8 @@ export interface MethodCase {
   /** What the method would see of these subjects. */
   rows(subjects: Subject[]): Row[];
   options?: Record<string, unknown>;
+  /** Options that are in the unit of time, and have no default. */
+  timed?: Record<string, number | number[]>;
   /** Options that only save time. */
   quick?: Record<string, unknown>;
   /** The columns that are in the unit of time. */
@@ -18,6 +20,8 @@ export interface MethodCase {
   sign?: 1 | -1;
   /** Terms whose values depend on the seed. */
   random?: string[];
+  /** Its weights are not frequencies. */
+  surveyed?: boolean;
   /** The size of an ordinary study. */
   usual: number;
 }
@@ -136,6 +140,23 @@ const clustered = {
   times: ["value"],
 };
 
+const visitLog = {
+  rows: each(({ id, event, visit1, visit2, arm, age }) =>
+    [visit1, visit2].map((time) => ({ id, time, status: Number(event <= time), end: visit2 + 1, arm, age })),
+  ),
+  times: ["time", "end"],
+};
+
+const closedPairs = {
+  rows: each(({ event, visit1, visit2, luck, chance }) => {
+    const [first, second] = [Math.min(event, visit2), Math.min(event, visit1) + 8 * luck];
+    return { left1: first * chance, right1: first + luck, left2: second * luck, right2: second + chance };
+  }),
+  times: TWO_EVENTS,
+};
+
+const plainSample = { rows: each(({ event }) => ({ x: event })), times: ["x"] };
+
 const adjusted = { covariates: ["arm", "age"] };
 const compared = { columns: { group: "arm" } };
 const quick = { replicates: 40 };
@@ -153,10 +174,18 @@ export const METHOD_CASES: MethodCase[] = [
   { method: "projection", ...twoVisits, quick, usual: 1000 },
   { method: "kernel-density", ...intervals, usual: 200 },
   { method: "doubly-interval", ...successiveEvents, options: adjusted, sign: -1, usual: 500 },
+  { method: "boundary-density", ...plainSample, usual: 500 },
 
   { method: "logrank", ...intervals, options: compared, sign: 1, usual: 1000 },
   { method: "cluster-permutation", ...clustered, options: compared, quick, sign: 1, usual: 200 },
-  { method: "two-sample-lr", ...currentStatus, options: compared, quick, random: ["critical_value"], usual: 500 },
+  {
+    method: "two-sample-lr",
+    ...currentStatus,
+    options: compared,
+    quick,
+    random: ["critical_value"],
+    usual: 500,
+  },
   { method: "goodness-of-fit", ...intervals, random: ["decision"], usual: 500 },
   {
     method: "stratum-test",
@@ -181,11 +210,43 @@ export const METHOD_CASES: MethodCase[] = [
   },
   { method: "additive-hazards", ...twoVisits, options: adjusted, sign: 1, usual: 300 },
   { method: "repeated-status", ...repeatedAnswers, options: adjusted, sign: 1, usual: 300 },
+  {
+    method: "weighted-visits",
+    ...visitLog,
+    options: { covariates: ["age"], visitCovariates: ["arm"] },
+    sign: 1,
+    usual: 300,
+  },
+  {
+    method: "forest",
+    ...intervals,
+    options: adjusted,
+    quick: { trees: 5, recursions: 2, permutations: 1 },
+    random: [
+      "survival",
+      "restricted_mean",
+      "importance",
+      "importance_scale",
+      "out_of_bag_error",
+      "recursion",
+    ],
+    usual: 300,
+  },
 
   { method: "competing-risks", ...causes, quick: { replicates: 4 }, usual: 500 },
   { method: "fine-gray", ...causes, options: adjusted, sign: 1, usual: 500 },
   { method: "bivariate-npmle", ...pairedEvents, usual: 200 },
   { method: "copula", ...pairedEvents, quick: { replicates: 4 }, usual: 200 },
+  {
+    method: "event-order",
+    ...closedPairs,
+    timed: { kappa: 1, support: [0, 21] },
+    options: { cells: 15 },
+    quick: { replicates: 4 },
+    surveyed: true,
+    usual: 200,
+  },
+  { method: "triggering", ...closedPairs, timed: { kappa: 1, support: [0, 21] }, surveyed: true, usual: 200 },
 ];
 
 export const nameOf = ({ method, variant }: MethodCase): string =>

@@ -29,7 +29,8 @@ export function readCauses(input: Input, { eventFree, counts }: CauseReading = {
   const isFree = (label: string | null): boolean =>
     label === null || (eventFree === undefined ? NO_EVENT.test(label) : label === String(eventFree));
   const sample = counts ? readCounts(input, counts) : withCauses(input, isFree);
-  if (sample.causes.length === 0) input.fail("No row has an event, so there is no cause to estimate.");
+  if (sample.causes.length === 0)
+    input.fail("No row has an event, so there is no cause to estimate.", "Check the outcome's coding.");
   if (sample.causes.length > MOST_CAUSES) {
     input.fail(
       `There are ${sample.causes.length} causes; the most is ${MOST_CAUSES}.`,

@@ -18,6 +18,8 @@ import { monteCarloP } from "./p-values.ts";
 const MOST_MULTISETS = 1e5;
 const MOST_SAFE_SIZE = 5000;
 const LARGE_TAIL = 0.15;
+/** A root mean square distance between two distribution functions that anyone would see in a plot. */
+const PLAIN_GAP = 0.15;
 
 export interface Hypothesis {
   sample: Intervals;
@@ -107,6 +109,11 @@ export function* leveragedTest(hypothesis: Hypothesis, options: FitOptions): Rou
   const warnings = [
     `The decision is random: over seeds, these data are rejected ${formatPercent(chance)} of the time. It rests on samples of ${plural(size, "time")}, so not rejecting is weak evidence that the law fits, and a rejection that had little chance is weak evidence against it. In simulations its 5% level was nearer 7%.`,
   ];
+  const gap = Math.sqrt(misfit.distance);
+  if (gap > PLAIN_GAP && chance < 0.5)
+    warnings.push(
+      `The law typically lies ${formatPercent(gap, 0)} from the estimate, and the test has too little power to judge even that. Look at the plot, or compare families by the AIC of \`parametric\`.`,
+    );
   if (tail > LARGE_TAIL || size * coarseness(hypothesis) > allowance(alpha))
     warnings.push(
       "The visits are too far apart, or end too early, for the leveraged bootstrap: it puts each event at the next visit, or at the last, and so can reject a law that fits.",

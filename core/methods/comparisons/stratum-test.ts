@@ -36,8 +36,8 @@ import {
   failureWarning,
   visitEffects,
 } from "../regression/additive-shared.ts";
-import { chiSquareRow, waldStatistic } from "../regression/coefficients.ts";
-import { optionalCovariates, reference } from "../regression/options.ts";
+import { chiSquareRow, limitedAs, waldStatistic } from "../regression/coefficients.ts";
+import { optionalCovariates, reference, waldInterval } from "../regression/options.ts";
 
 const MOST_STRATA = 100;
 const SMALL_STRATUM = 15;
@@ -51,6 +51,7 @@ const options = z.strictObject({
   countMadeUp: countMadeUp.default(true),
   atRiskFrom,
   level,
+  interval: waldInterval,
   at: at.describe("Where the cumulative baselines of event-free visits are reported."),
 });
 
@@ -145,6 +146,8 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
   const warnings = test.df
     ? []
     : ["The strata are never at risk together at an event-free visit, so there is no test."];
+  if (test.df && !guard.df)
+    warnings.push("Everyone was visited at the same times, so `visit_test` has nothing to test.");
   if ((guard.p ?? 1) < 0.05)
     warnings.push(
       `The strata are visited at different rates (p = ${formatNumber(guard.p, 2)}). That alone can make the test reject, so it does not show that their hazards differ.`,
@@ -168,7 +171,7 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
         estimate: covariance(j, k),
       })),
     ),
-    ...effectRows(sample, fit, model.unit, options.level),
+    ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
     ...(options.at ? baselineRows(sample, model, fit, options.at) : []),
   ];
   return {

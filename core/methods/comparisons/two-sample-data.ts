@@ -28,6 +28,8 @@ type Groups = { levels: string[] } & (
 
 export type Sample = Groups & { n: number; settings: Settings };
 
+const SMALL_GROUP = 10;
+
 export function readSample(input: Input, options: Options): Sample {
   const groups = readGroupsOfRows(input);
   checkOptions(input, groups, options);
@@ -38,6 +40,10 @@ export function readSample(input: Input, options: Options): Sample {
     groups.visits!.map(({ visit1, visit2 }) => [visit1, visit2]);
   if (sizes.includes(0))
     input.fail(`The group "${groups.levels[sizes.indexOf(0)]}" has no subjects.`, "Remove its rows.");
+  if (sizes.some((size) => size < SMALL_GROUP))
+    input.warn(
+      `A group has fewer than ${SMALL_GROUP} subjects, so the p-value is rough, and can be too small.`,
+    );
 
   const support = supportOf(options.support ?? finiteRange(...times.flat()), ...times.flat());
   const length = support[1] - support[0];

@@ -4,13 +4,15 @@ import { cholesky, invertSymmetric, solveCholesky } from "../../numeric/cholesky
 import { chiSquareUpperTail } from "../../numeric/distributions.ts";
 import { type Coverage, onSupport } from "../../numeric/innermost.ts";
 import { square } from "../../numeric/math.ts";
-import { dot, tabulate } from "../../numeric/vectors.ts";
+import { dot, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
 import type { Periods } from "./doubly-censored-fit.ts";
 
 export type Covariance = (first: number, second: number) => number;
 
 const MOST_DENSE = 1000;
+/** Iteration only shrinks a mass whose limit is 0; one of less than this many subjects is taken to be there. */
+const VANISHING = 1e-5;
 
 /**
  * The inverse of the observed information, indexed as `survival` is. Neighbouring ages of equal survival are one
@@ -18,7 +20,9 @@ const MOST_DENSE = 1000;
  */
 export function inverseInformation(periods: Periods, survival: Float64Array): Covariance {
   const { cells, first, end, weight } = periods;
-  const mass = tabulate(cells, (cell) => survival[cell] - survival[cell + 1]);
+  const least = VANISHING * Math.min(1, 1 / sum(weight));
+  const drops = tabulate(cells, (cell) => survival[cell] - survival[cell + 1]);
+  const mass = drops.map((drop) => (drop > least ? drop : 0));
   const reduced = onSupport(periods, mass);
   const curvature = weight.map((count, row) => count / square(survival[first[row]] - survival[end[row]]));
   const inverse = tridiagonalInverse(reduced, curvature) ?? denseInverse(reduced, curvature);

@@ -144,7 +144,11 @@ function readPairs(
   }
   const begun = [...pairs.keys()].filter(started);
   const kept = begun.filter(lasts);
-  if (kept.length === 0) input.fail("No row has a first event and a duration above 0.");
+  if (kept.length === 0)
+    input.fail(
+      "No row has a first event and a duration above 0.",
+      "Check that the two events' columns are not swapped.",
+    );
   if (begun.length < pairs.length)
     input.warn(
       `doubly-interval leaves out ${plural(pairs.length - begun.length, "row")} without a first event.`,

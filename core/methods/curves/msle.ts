@@ -15,7 +15,12 @@ import { defineMethod } from "../method.ts";
 import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
 import { CellGrid, GridIntervals, STATUS_RESOLUTION, clipTotal, smoothingBands } from "./msle-grid.ts";
 import { type CurveName, type Limits, bandwidthShare, isShare } from "./smle-curve.ts";
-import { type DrawCurve, percentileLimits, requireConverged } from "./smoothing-bootstrap.ts";
+import {
+  type DrawCurve,
+  collapseWarnings,
+  percentileLimits,
+  requireConverged,
+} from "./smoothing-bootstrap.ts";
 import {
   type SmoothSample,
   curveRows,
@@ -158,16 +163,7 @@ function curveOf(curve: CurveName, grid: CellGrid, cdf: Float64Array, at: number
 function dataWarnings(sample: SmoothSample, at: number[], bandwidth: number, limits: Limits[]): string[] {
   const isSeen = (point: number): boolean =>
     timesIn(sample).some((times) => times.some((time) => Math.abs(time - point) < bandwidth));
-  const near = (points: number[], text: string): string[] =>
-    points.length > 0 ? [`Near ${listOf(points.map(formatValue), 3)} ${text}`] : [];
-  return [
-    ...near(
-      at.filter((point) => !isSeen(point)),
-      "nobody was seen, so the data do not determine the curve there.",
-    ),
-    ...near(
-      at.filter((_, i) => limits[i]?.lower >= (1 - 1e-9) * limits[i]?.upper),
-      "the resamples all agree, as when all subjects have the same status: the intervals there are too narrow.",
-    ),
-  ];
+  const unseen = at.filter((point) => !isSeen(point)).map(formatValue);
+  const warning = `Near ${listOf(unseen, 3)} nobody was seen, so the data do not determine the curve there.`;
+  return [...(unseen.length > 0 ? [warning] : []), ...collapseWarnings(at, limits)];
 }

@@ -23,6 +23,9 @@ interface Detail {
   limits?: string;
 }
 
+/** From one subject, 95% limits for a share run from 32% where exact ones run from 2.5%. */
+const FEWEST_SUBJECTS = 5;
+
 export const npmle = defineMethod({
   name: "npmle",
   summary: "The distribution of the event time, with no model for its shape.",
@@ -131,6 +134,10 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
     const warnings = limits?.warnings ?? [];
     if (limits && !sample.weight.every(Number.isInteger))
       warnings.push("The limits take weights to count subjects. They do not hold for sampling weights.");
+    if (limits && sum(sample.weight) < FEWEST_SUBJECTS)
+      warnings.push(
+        `The limits rest on large samples, and can be far too narrow with under ${FEWEST_SUBJECTS} subjects.`,
+      );
     const undetermined = times.filter((time) => isUndetermined(fitted, time)).map(formatValue);
     if (undetermined.length > 0) {
       warnings.push(

@@ -11,6 +11,7 @@ import type { Options } from "./smle-options.ts";
 import {
   type DrawCurve,
   bootstrapErrors,
+  collapseWarnings,
   percentileLimits,
   requireConverged,
   waldLimits,
@@ -54,8 +55,14 @@ export function* fitIntervals(sample: Intervals, curve: SmoothCurve, options: Op
     const refit = requireConverged(solveNpmle(cells, weight, { start: mass, tolerance: 1e-7 }));
     return curve.evaluate(stepsOf(cells.to, refit.mass));
   };
-  if (options.interval === "bootstrap") return { ...fit, limits: yield* percentileLimits(draw, at, options) };
   const estimate = curve.evaluate(steps);
-  const errors = yield* bootstrapErrors(draw, at, estimate, options.replicates);
-  return { ...fit, limits: waldLimits(estimate, errors, options) };
+  const limits =
+    options.interval === "bootstrap"
+      ? yield* percentileLimits(draw, at, options)
+      : waldLimits(estimate, yield* bootstrapErrors(draw, at, estimate, options.replicates), options);
+  return {
+    ...fit,
+    limits,
+    warnings: [...warnings, ...collapseWarnings(at, limits, curve.smoothing.support)],
+  };
 }

@@ -18,6 +18,7 @@ import { at, curve, level, replicateCount } from "../options.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { tooFewResamples } from "./npmle-limits.ts";
 import { CURVE_MODELS, interpolatedCdf, interpolatedQuantile } from "./smoothed-em-fit.ts";
+import { collapseWarnings } from "./smoothing-bootstrap.ts";
 import type { StepCdf } from "./step-cdf.ts";
 
 const NAMES = {
@@ -76,7 +77,8 @@ Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probabilit
   read(input, { model }) {
     const sample = readIntervals(input);
     const { left, right, origin } = sample;
-    if (finiteRange(left, right)[0] === Infinity) input.fail("No row has a finite end.");
+    if (finiteRange(left, right)[0] === Infinity)
+      input.fail("No row has a finite end.", "Check the columns of the times.");
     if (
       model === "midpoint" &&
       origin < 0 &&
@@ -116,6 +118,9 @@ Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probabilit
       }),
     ];
     const warnings = resampled ? tooFewResamples(options) : [];
+    // Iteration leaves dust where the limit is 0, so that limits differ there in ratio only.
+    const rounded = limits.map(({ lower, upper }) => ({ lower, upper: upper < 1e-9 ? lower : upper }));
+    warnings.push(...collapseWarnings(times, rounded, [start, last]));
     const bias = BIASES[options.model];
     if (bias && sample.right.some((time, row) => time < Infinity && time > sample.left[row]))
       warnings.push(bias);

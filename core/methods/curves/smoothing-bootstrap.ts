@@ -8,6 +8,7 @@ import { sum } from "../../numeric/vectors.ts";
 import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
+import { formatValue, listOf } from "../../text.ts";
 import { type CurveName, type Limits, boundedAs } from "./smle-curve.ts";
 
 export interface Resampling {
@@ -65,4 +66,16 @@ export function requireConverged<Fit extends { converged: boolean }>(fit: Fit): 
     cause: "The fit to a resample did not converge.",
     remedy: "Try another seed, or leave the resampling out.",
   });
+}
+
+/** Limits without width would pass for certainty. At `fixed` times the curve is known beforehand. */
+export function collapseWarnings(at: number[], limits: Limits[], fixed: readonly number[] = []): string[] {
+  const collapsed = at.filter(
+    (time, i) => limits[i]?.lower >= (1 - 1e-9) * limits[i]?.upper && !fixed.includes(time),
+  );
+  return collapsed.length > 0
+    ? [
+        `Near ${listOf(collapsed.map(formatValue), 3)} the resamples all agree, as when all subjects have the same status: the intervals there are too narrow.`,
+      ]
+    : [];
 }

@@ -68,6 +68,9 @@ export function equalityRow(groups: Association[], { level, alternative }: Setti
   return chiSquareRow(term, dot(deviations, precisions), groups.length - 1);
 }
 
+/** From fewer resamples, a standard error is itself uncertain by more than a tenth. */
+const FEWEST_FOR_ERRORS = 50;
+
 export function associationWarnings(
   association: Association,
   { interval, level, replicates }: Settings,
@@ -93,7 +96,11 @@ export function associationWarnings(
       `A few wild resamples dominate the standard error of alpha (${formatNumber(spread.se)}, against ${formatNumber(spread.robustSe)} from the quartiles), so Wald limits are too wide and the tests weak. Percentile limits resist them.`,
     );
   }
-  if (series === null && interval === "percentile" && (replicates * (1 - level)) / 2 < 4.999)
+  const tooFew =
+    interval === "percentile"
+      ? (replicates * (1 - level)) / 2 < 4.999
+      : interval === "wald" && replicates < FEWEST_FOR_ERRORS;
+  if (series === null && tooFew)
     warnings.push(`${plural(replicates, "resample")} are too few for ${formatLevel(level)} limits.`);
   return warnings.map((warning) => (series === null ? warning : `Group "${series}": ${warning}`));
 }

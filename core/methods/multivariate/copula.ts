@@ -123,6 +123,7 @@ Rows: \`alpha\` and Kendall's \`tau\` = alpha / (alpha + 2); \`alpha_robust_se\`
       throw new InputError({
         cause:
           "The data say nothing of the association: for one event, every subject could have had the same time.",
+        remedy: "Check the columns of the times, or describe each event alone with npmle.",
       });
     }
 

@@ -11,7 +11,7 @@ import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import { oneOrMany } from "../../schema.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
 import { at, level, support, supportOf } from "../options.ts";
-import { covariates, profiles, reference } from "../regression/options.ts";
+import { covariates, profiles, reference, waldInterval } from "../regression/options.ts";
 import { type Profile, readProfiles } from "../regression/profiles.ts";
 import { eventFree } from "./competing-risks-options.ts";
 
@@ -52,6 +52,7 @@ export const options = z.strictObject({
   ),
   profiles,
   level,
+  interval: waldInterval,
   eventFree,
   maxIterations: z.int().min(1).default(500).describe("Give up, and say so, after this many iterations."),
 });

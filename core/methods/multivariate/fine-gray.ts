@@ -10,6 +10,7 @@ import { type GroupFit, defineMethod } from "../method.ts";
 import { pointsIn } from "../options.ts";
 import {
   coefficientRows,
+  limitedAs,
   ratioRows,
   ratioSeries,
   unboundedTerms,
@@ -22,6 +23,8 @@ import { type Stack, causeName, stackedFigure } from "./stacked.ts";
 
 /** With fewer subjects a parameter than this, the limits were measured to be too wide. */
 const FEWEST_PER_PARAMETER = 15;
+/** A variance on the scaled columns that no data set with any information gives. */
+const FLAT = 1e8;
 
 interface Detail {
   names: string[];
@@ -65,8 +68,8 @@ incidence, whose \`series\` is the cause and the profile; \`baseline\`, the cumu
         ? 0
         : exp(dot(values, fitted[cause].parameters) + dot(bases[cause].at(time), fitted[cause].spline));
 
-    const unbounded = fitted.flatMap(({ step }, own) =>
-      unboundedTerms(covariates.names, step).map((term) =>
+    const unbounded = fitted.flatMap((fit, own) =>
+      unboundedTerms(covariates.names, looseness(fit)).map((term) =>
         ratioSeries({ term, series: causeName(causes[own]) }),
       ),
     );
@@ -86,8 +89,7 @@ incidence, whose \`series\` is the cause and the profile; \`baseline\`, the cumu
         : "Newton's method stopped short. Use fewer knots, or raise maxIterations.";
     return {
       estimates: [
-        ...coefficients,
-        ...ratioRows(coefficients, "hazard_ratio"),
+        ...limitedAs(options.interval, [...coefficients, ...ratioRows(coefficients, "hazard_ratio")]),
         ...curveRows(sample, predict, stacks, at),
         { term: "support", from: window[0], to: window[1] },
         ...causes.map((series, own) => ({ term: "knots", series, estimate: breaks[own].length - 2 })),
@@ -223,4 +225,9 @@ function stackFigures({ group, detail, diagnostics }: GroupFit<Detail>): Figure[
         "Each cause's predicted incidence, stacked. Covariates that are not named are at their mean or reference level.",
     }),
   );
+}
+
+/** The next step; infinite where the likelihood is flat, as when every subject has had an event by the first visit. */
+function looseness({ step, covariance }: CauseFit): Float64Array {
+  return step.map((value, j) => (covariance && covariance[j * step.length + j] > FLAT ? Infinity : value));
 }

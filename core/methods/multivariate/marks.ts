@@ -27,7 +27,8 @@ export function readMarks(input: Input, pieces?: number[]): MarkedIntervals {
     "Fill it in.",
   );
   const events = [...right.keys()].filter((row) => right[row] < Infinity).sort((a, b) => mark[a] - mark[b]);
-  if (events.length === 0) input.fail("No row has an event, so there is no mark to estimate.");
+  if (events.length === 0)
+    input.fail("No row has an event, so there is no mark to estimate.", "Check the outcome's coding.");
 
   const inner = pieces ?? quantileCuts(pick(mark, events), pick(weight, events));
   const cuts = [...new Set(inner)]

@@ -21,16 +21,18 @@ import {
   effectRows,
   failureWarning,
   fittedOf,
+  rareLevelWarnings,
   visitEffects,
 } from "./additive-shared.ts";
-import { waldStatistic } from "./coefficients.ts";
+import { limitedAs, waldStatistic } from "./coefficients.ts";
 import { jointRows } from "./joint-tests.ts";
-import { covariates, profiles, quantiles, reference } from "./options.ts";
+import { covariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { effectsHeadline, forestFigure } from "./presenting.ts";
 import { type Predictors, readPredictors } from "./sample.ts";
 import {
   type VisitCurves,
   falling,
+  unvisitedWarnings,
   visitPredictionFigures,
   visitPredictionLayers,
   visitPredictionRows,
@@ -44,6 +46,7 @@ const options = z.strictObject({
   countMadeUp: countMadeUp.default(false),
   atRiskFrom,
   level,
+  interval: waldInterval,
   profiles,
   at,
   curve,
@@ -81,6 +84,15 @@ without limits. These are not in the paper: they rest on an isotonic regression 
     const visits = readVisitStages(input, options);
     if (!hasEvents(visits))
       input.fail("No visit found an event, so there is no hazard to compare.", "Check the outcome's coding.");
+    if (
+      visits.stages.every((waits) =>
+        waits.every(({ stop, eventFree }) => stop === waits[0].stop && eventFree === waits[0].eventFree),
+      )
+    )
+      input.fail(
+        "Every subject has the same visits and outcome, which says nothing of the covariates.",
+        "Check the columns of the times.",
+      );
     if (visits.converted && (options.at || options.profiles))
       input.fail(
         "Predicted curves need the real visits.",
@@ -130,10 +142,11 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Detail>> {
     iterations: fit.iterations,
     converged: true,
     estimates: [
-      ...effectRows(sample, fit, model.unit, options.level),
+      ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
       ...jointRows(covariates, (chosen) => waldStatistic(fitted, chosen)),
       ...visitPredictionRows(curves, targets, options),
     ],
+    warnings: [...rareLevelWarnings(covariates, weight), ...unvisitedWarnings(curves.times, options.at)],
     detail: () => ({
       names,
       curves: sample.converted ? [] : visitPredictionLayers(curves, targets, options.curve),

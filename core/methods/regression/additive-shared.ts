@@ -3,7 +3,7 @@ import * as z from "zod";
 import type { Factor } from "../../data/input.ts";
 import type { Covariates } from "../../data/shapes/covariates.ts";
 import { CONVERSIONS, type VisitStages } from "../../data/shapes/visit-stages.ts";
-import { tabulate } from "../../numeric/vectors.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
 import { listOf } from "../../text.ts";
@@ -62,4 +62,19 @@ export function failureWarning({ failed, unbounded }: NoSolution, names: string[
   const chosen = unbounded.map((j) => names[j]);
   if (failed === "visited") return `In the model for visits: ${unboundedWarning(chosen)}`;
   return `There is no finite hazard difference for ${listOf(chosen.map((name) => `"${name}"`))}, as when no visit finds anyone of a group event-free. Merge levels or leave the covariate out.`;
+}
+
+const FEWEST_IN_LEVEL = 5;
+
+/** A sandwich sees no variation within a level of one subject, and little within a small one. */
+export function rareLevelWarnings({ names, columns }: Covariates, weight: Float64Array): string[] {
+  const rare = names.filter((_, j) => {
+    const values = [...new Set(columns[j])];
+    const subjectsWith = (value: number): number => sum(weight.filter((_, i) => columns[j][i] === value));
+    return values.length === 2 && values.some((value) => subjectsWith(value) < FEWEST_IN_LEVEL);
+  });
+  return rare.map(
+    (name) =>
+      `Under ${FEWEST_IN_LEVEL} subjects stand on one side of "${name}", so its robust standard error is too small.`,
+  );
 }

@@ -55,6 +55,11 @@ export function ratioSeries({ term, series }: Pick<Finding, "term" | "series">):
   return series == null ? term : `${series}, ${term}`;
 }
 
+/** The rows, with their limits only if `interval` asks for any. */
+export function limitedAs(interval: string, rows: Finding[]): Finding[] {
+  return interval === "none" ? rows.map((row) => ({ ...row, lower: null, upper: null })) : rows;
+}
+
 export function chiSquareRow(term: string, statistic: number, df: number): Finding {
   return { term, statistic: Math.max(statistic, 0), df, p: chiSquareUpperTail(statistic, df) };
 }

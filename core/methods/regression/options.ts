@@ -40,3 +40,8 @@ export const quantiles = z
   .max(1000)
   .default([0.5])
   .describe("Which quantiles of the event time to predict.");
+
+export const waldInterval = z
+  .enum(["wald", "none"])
+  .default("wald")
+  .describe("`none` leaves out the limits.");

@@ -78,9 +78,15 @@ each piece \`from, to\`, with every covariate at 0. A rate of 0 or infinity is h
     if (imputes && options.profiles)
       input.fail(`model: ${options.model} predicts no curves.`, "Leave out `profiles`.");
     if (intervals.right.every((time) => time === Infinity))
-      input.fail("No subject has had the event, so no hazard can be estimated.");
+      input.fail(
+        "No subject has had the event, so no hazard can be estimated.",
+        "Check the outcome's coding.",
+      );
     if (options.model === "full" && !intervals.left.some((time) => time > 0))
-      input.fail("No subject was ever seen free of the event, so the hazard has no finite estimate.");
+      input.fail(
+        "No subject was ever seen free of the event, so the hazard has no finite estimate.",
+        "Check the outcome's coding.",
+      );
     return { ...intervals, ...readPredictors(input, options, intervals.weight, {}) };
   },
 

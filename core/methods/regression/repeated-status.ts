@@ -7,7 +7,8 @@ import { finiteRange } from "../../numeric/vectors.ts";
 import { choiceOf, oneOrMany } from "../../schema.ts";
 import { defineMethod } from "../method.ts";
 import { at, level, pointsIn, support, supportOf } from "../options.ts";
-import { covariates, profiles, quantiles, reference } from "./options.ts";
+import { limitedAs } from "./coefficients.ts";
+import { covariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { type EffectStyle, effectsHeadline, forestFigure } from "./presenting.ts";
 import { readProfiles } from "./profiles.ts";
 import { type Sample, analyseGee, analyseSieve } from "./repeated-analysis.ts";
@@ -43,6 +44,7 @@ const options = z.strictObject({
     .default(1)
     .describe("For `variance: profile`: coefficients move by this over the root of the number of subjects."),
   level,
+  interval: waldInterval,
   support: support.describe(
     "The range that the splines cover; by default from the first start to the last stop.",
   ),
@@ -81,7 +83,10 @@ profile's \`rate\`, \`mean\` and \`quantile\`. Curves have no limits. The GEE mo
     return { ...answers, covariates, targets, support, points: pointsIn(options.at, support) };
   },
 
-  analyse: (sample, options) => MODELS[options.model](sample, options),
+  *analyse(sample, options) {
+    const fit = yield* MODELS[options.model](sample, options);
+    return { ...fit, estimates: limitedAs(options.interval, fit.estimates) };
+  },
 
   present(fits, { level, model }) {
     const style: EffectStyle = { level, ratio: model === "sieve" ? "rate_ratio" : "odds_ratio" };

@@ -5,6 +5,7 @@ import { countAtMost } from "../../numeric/sort.ts";
 import { grid } from "../../numeric/vectors.ts";
 import type { Figure, Layer } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
+import { formatValue } from "../../text.ts";
 import type { GroupFit } from "../method.ts";
 import { asCurve, curveFigure } from "../presenting.ts";
 import type { Profile } from "./profiles.ts";
@@ -38,6 +39,15 @@ export function asSurvival(raw: Float64Array): Float64Array {
 /** The value at the latest visit up to `time`; NaN before the first and after the last. */
 export function valueAt(times: Float64Array, values: Float64Array, time: number): number {
   return time > times.at(-1)! ? NaN : (values[countAtMost(times, time) - 1] ?? NaN);
+}
+
+export function unvisitedWarnings(times: Float64Array, at: number[] = []): string[] {
+  const [first, last] = [times[0], times.at(-1)!];
+  return at.some((time) => time < first || time > last)
+    ? [
+        `The visits run from ${formatValue(first)} to ${formatValue(last)}; no curve is predicted outside them.`,
+      ]
+    : [];
 }
 
 export function visitPredictionRows(

@@ -25,6 +25,7 @@ import type { PredictionOptions } from "./step-predictions.ts";
 import {
   type VisitCurves,
   asSurvival,
+  unvisitedWarnings,
   valueAt,
   visitPredictionLayers,
   visitPredictionRows,
@@ -75,7 +76,11 @@ export function* analyseWeighted(
   const equations = equationsOf(sample, pool);
   const additive = equations instanceof AdditiveEquations ? equations : undefined;
   const covariance = variance === "robust" ? additive?.covariance(parameters) : resampled?.covariance;
-  const warnings = [...(resampled?.warnings ?? []), ...weightWarnings(pool)];
+  const warnings = [
+    ...(resampled?.warnings ?? []),
+    ...weightWarnings(pool),
+    ...unvisitedWarnings(pool.times, options.at),
+  ];
   if (variance === "robust" && !covariance)
     warnings.push("The sandwich is singular, so there are no standard errors. Try variance: bootstrap.");
   const means = additive?.means(parameters) ?? [];

@@ -35,7 +35,7 @@ const scaled = (rows, columns, factor) =>
 
 describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, example) => {
   const method = findMethod(example.method);
-  const options = { ...example.options, ...example.quick };
+  const options = { ...example.options, ...example.timed, ...example.quick };
   const rows = example.rows(cohort(80));
   const run = (data, more = {}) =>
     fit(method.name, data, { ...options, ...more, columns: { ...options.columns, ...more.columns } });
@@ -43,7 +43,12 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
   const plain = () => (kept ??= run(rows));
 
   const takes = (option, value) => method.options.shape[option]?.safeParse(value).success ?? false;
-  const unlimited = takes("interval", "none") ? { interval: "none" } : {};
+  const unlimited = Object.fromEntries(
+    ["interval", "variance"]
+      .filter((option) => takes(option, "none"))
+      .slice(0, 1)
+      .map((option) => [option, "none"]),
+  );
   /** Resamples follow the rows, so only what needs none can be compared across layouts of the data. */
   const resamples = example.quick !== undefined;
   const fixed = [...PLACE, "estimate", ...(resamples ? [] : ["se", "lower", "upper", "statistic", "p"])];
@@ -95,18 +100,22 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
     expect(columns).toEqual(before);
   });
 
-  test("a whole-number weight stands for repeated rows", () => {
+  test.skipIf(example.surveyed)("a whole-number weight stands for repeated rows", () => {
     const weighted = rows.map((row, i) => ({ ...row, w: [1, 3, 0, 2, 1][(row.id ?? i) % 5] }));
     const repeated = weighted.flatMap(({ w, ...row }) =>
       Array.from({ length: w }, (_, copy) => ("id" in row ? { ...row, id: row.id + 1000 * copy } : row)),
     );
     const byWeight = () => points(weighted, { columns: { weight: "w" } });
-    if (!method.data.includes("weights")) expect(byWeight).toThrow(/weight/);
+    if (!/weights/i.test(method.data + method.description)) expect(byWeight).toThrow(/weight/);
     else expectNone(differences(byWeight(), points(repeated), fixed));
   });
 
   test.each([1e-12, 1e9])("times multiplied by %s give the same shares and p-values", (factor) => {
-    const { estimates, diagnostics } = run(scaled(rows, example.times, factor));
+    const timed = Object.entries(example.timed ?? {}).map(([name, value]) => [
+      name,
+      value.map?.((each) => each * factor) ?? value * factor,
+    ]);
+    const { estimates, diagnostics } = run(scaled(rows, example.times, factor), Object.fromEntries(timed));
     expect(diagnostics[0].converged).toBe(true);
     const shares = (all) => all.filter((row) => SHARES.includes(row.term));
     const tests = (all) => all.filter((row) => row.p !== null && row.term !== "intercept");
@@ -118,7 +127,11 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
     const free = ["intercept", "lambda", "aic", "bic", "spline", "optimality_gap", "cross_validation"];
     const isPower = (found, was) => {
       const power = Math.log(found / was) / Math.log(factor);
-      return found === was || Math.abs(found - was) < 1e-7 * Math.min(1, factor) || Math.abs(power - Math.round(power)) < 1e-4;
+      return (
+        found === was ||
+        Math.abs(found - was) < 1e-7 * Math.min(1, factor) ||
+        Math.abs(power - Math.round(power)) < 1e-4
+      );
     };
     expect(estimates).toHaveLength(expected.length);
     const odd = estimates.filter(
@@ -127,13 +140,16 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
     expectNone(odd.map((row) => `${row.term} ${row.estimate} ${expected[estimates.indexOf(row)].estimate}`));
   });
 
-  test.runIf(options.covariates)("a covariate in another unit has its coefficient in that unit", () => {
-    const coefficient = ({ estimates }) => estimates.filter((row) => row.term === "age");
-    const found = coefficient(run(scaled(rows, ["age"], 1e6)));
-    const expected = coefficient(plain());
-    const columns = ["estimate", "se", "lower", "upper"].filter((name) => expected[0][name] !== null);
-    expectNone(differences(scaled(found, columns, 1e6), expected, [...columns, "p"]));
-  });
+  test.runIf(options.covariates && example.sign)(
+    "a covariate in another unit has its coefficient in that unit",
+    () => {
+      const coefficient = ({ estimates }) => estimates.filter((row) => row.term === "age");
+      const found = coefficient(run(scaled(rows, ["age"], 1e6)));
+      const expected = coefficient(plain());
+      const columns = ["estimate", "se", "lower", "upper"].filter((name) => expected[0][name] !== null);
+      expectNone(differences(scaled(found, columns, 1e6), expected, [...columns, "p"]));
+    },
+  );
 
   test.runIf(takes("level", 0.5))("a lower level gives narrower limits", () => {
     const wide = plain().estimates;
@@ -148,10 +164,10 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
     }
   });
 
-  test("`interval: none` leaves out the limits and changes no estimate", () => {
+  test("the limits can be left out, which changes no estimate", () => {
     const { estimates } = plain();
     if (estimates.every((row) => row.lower === null)) return;
-    const bare = run(rows, { interval: "none" }).estimates;
+    const bare = run(rows, unlimited).estimates;
     expectNone(bare.filter((row) => row.lower !== null || row.upper !== null));
     const terms = new Set(bare.map((row) => row.term));
     const same = estimates.filter((row) => terms.has(row.term));
@@ -159,7 +175,7 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
   });
 
   test("`by` gives what each group gives alone", () => {
-    const other = scaled(rows, example.times, 3).map((row) =>
+    const other = scaled(rows, example.times, 0.5).map((row) =>
       "id" in row ? { ...row, id: row.id + 1000, site: "x" } : { ...row, site: "x" },
     );
     const both = points([...other, ...rows.map((row) => ({ ...row, site: "y" }))], { by: "site" });

@@ -89,3 +89,15 @@ test("a printed 0 has the decimals of its column", () => {
   const cells = plan([{ value: "0" }, { value: "0.036" }, { value: "1.2e-05" }], [{ skip: "x" }]);
   expect(cells.map(({ published }) => published.decimals)).toEqual([3, 3, 6]);
 });
+
+test("a design's own measure that never varied gets no z out of rounding alone", () => {
+  const never = { value: 0, mcse: 0, replicates: 50 };
+  const rare = compare("0.010", { measure: "ties" }, never);
+  expect(rare.verdict).toBe("agrees");
+  expect(Math.abs(rare.z)).toBeLessThan(1);
+  expect(compare("0.400", { measure: "ties" }, never).verdict).toBe("differs");
+  expect(compare("4.02", { measure: "size" }, { ...never, value: 4 })).toMatchObject({
+    z: null,
+    verdict: "differs",
+  });
+});
