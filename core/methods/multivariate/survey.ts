@@ -36,10 +36,14 @@ const withMeanOne = (weight: Float64Array): Float64Array => {
   return weight.map((each) => each / mean);
 };
 
+const FEW_RESPONDENTS = 20;
+
 /** Read the events first. */
 export function readSurvey(input: Input, weight: Float64Array, named?: string | string[]): Survey {
   if (weight.length < 2)
     input.fail("There is only one respondent.", "Weights are survey weights here, so give each a row.");
+  if (weight.length < FEW_RESPONDENTS)
+    input.warn(`With under ${FEW_RESPONDENTS} respondents, standard errors and tests are not to be trusted.`);
   if (named === undefined) return { weight: withMeanOne(weight), strata: readStrata(input) };
   const columns =
     typeof named === "string"

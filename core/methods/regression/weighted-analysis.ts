@@ -13,6 +13,7 @@ import type { Fit } from "../method.ts";
 import {
   type Ratio,
   coefficientRows,
+  limitedAs,
   ratioRows,
   ratioSeries,
   unboundedWarning,
@@ -42,6 +43,7 @@ export interface Detail {
 }
 
 interface Options extends PredictionOptions {
+  interval: string;
   variance?: "robust" | "bootstrap" | "none";
   replicates: number;
   sensitivity: boolean;
@@ -113,7 +115,7 @@ export function* analyseWeighted(
           : share * exp(-dot(parameters, cumulated(values, basis.integrals(pool.times[slot])))),
       ),
   };
-  const points = options.at ?? grid(0, pool.times.at(-1)!, 50);
+  const points = options.at ?? grid(pool.times[0], pool.times.at(-1)!, 50);
   const count = basis.labels.length;
   const estimates: Finding[] = [
     ...coefficients,
@@ -136,7 +138,14 @@ export function* analyseWeighted(
     curves: visitPredictionLayers(curves, sample.targets, options.curve),
     check: checkLayers(sample, pool, curves, parameters),
   });
-  return { n: sum(weight), iterations, converged, estimates, warnings, detail };
+  return {
+    n: sum(weight),
+    iterations,
+    converged,
+    estimates: limitedAs(options.interval, estimates),
+    warnings,
+    detail,
+  };
 }
 
 export function* analyseMidpoint(sample: WeightedSample, { level }: Options): Rounds<Fit<Detail>> {

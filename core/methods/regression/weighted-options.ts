@@ -2,7 +2,7 @@ import * as z from "zod";
 import { choiceOf, oneOrMany } from "../../schema.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
 import type { Ratio } from "./coefficients.ts";
-import { covariates, optionalCovariates, profiles, quantiles, reference } from "./options.ts";
+import { covariates, optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { TIME_EFFECTS } from "./weighted-basis.ts";
 import { WEIGHTINGS } from "./weighted-fit.ts";
 
@@ -83,6 +83,7 @@ export const options = z.strictObject({
     ),
   replicates: replicateCount(200, "How many resamples of subjects, for the bootstrap."),
   level,
+  interval: waldInterval,
   profiles,
   at,
   curve,

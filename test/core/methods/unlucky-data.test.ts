@@ -40,6 +40,7 @@ test("bootstrap limits without width are called too narrow", () => {
 
 test("a handful of subjects gets a warning", () => {
   expect(warningsOf("npmle", undefined, {}, 2)).toMatch(/under 5 subjects/);
+  expect(warningsOf("triggering", undefined, {}, 2)).toMatch(/under 20 respondents/);
   expect(warningsOf("two-sample-lr", undefined, {}, 5)).toMatch(/fewer than 10 subjects/);
   expect(warningsOf("additive-hazards", ({ id }) => ({ arm: id === 5 ? "b" : "a" }))).toMatch(
     /"arm=b", so its robust/,
