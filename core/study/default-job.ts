@@ -7,15 +7,24 @@ import {
   CLUSTER,
   EXACT,
   GROUP,
+  ID,
+  INTERVAL,
   LEFT,
   LEFT_CENSORED,
+  OUTCOME,
+  OUTCOME_FLAGS,
   RIGHT,
   RIGHT_CENSORED,
   type Role,
   TIME,
+  VISIT1,
+  isRoleName,
 } from "../data/roles.ts";
 import { VALUE } from "../data/shapes/clustered.ts";
+import { X, Y } from "../data/shapes/plain-sample.ts";
+import { EVENT, START, STOP } from "../data/shapes/repeated-status.ts";
 import { LEFT1, LEFT2, RIGHT1, RIGHT2 } from "../data/shapes/two-events.ts";
+import { dot, sum } from "../numeric/vectors.ts";
 import { type AnalysisJob, checkJob } from "./job.ts";
 import type { DataFile } from "./program.ts";
 
@@ -25,6 +34,8 @@ interface Start {
   method: string;
   /** How groups are compared; null if they are only shown apart, and absent if `method` compares them. */
   test?: string | null;
+  /** Options without which the method would answer another question. */
+  options?(input: Input): Record<string, unknown>;
 }
 
 const INTERVALS: Start = { roles: [LEFT, RIGHT], method: "npmle", test: "logrank" };
@@ -37,7 +48,34 @@ const STARTS: Start[] = [
   INTERVALS,
   { roles: [TIME, CAUSE], method: "competing-risks", test: null },
   { roles: [CLUSTER, VALUE, GROUP], method: "cluster-permutation" },
+  { roles: [ID, START, STOP, EVENT], method: "repeated-status", options: otherColumnsAsCovariates },
+  // Beside any event time, x and y are covariates.
+  ...[TIME, INTERVAL, VISIT1, OUTCOME, OUTCOME_FLAGS[0]].map((role) => ({ ...INTERVALS, roles: [role] })),
+  { roles: [X, Y], method: "isotonic", test: null, options: directionOfTrend },
+  { roles: [X], method: "log-concave", test: null },
 ];
+
+function otherColumnsAsCovariates(input: Input): Record<string, unknown> {
+  return {
+    covariates: input.columnNames.filter(
+      (name) => !isRoleName(name) || input.candidates(GROUP).includes(name),
+    ),
+  };
+}
+
+function directionOfTrend(input: Input): Record<string, unknown> {
+  const [x, y] = [input.numbers(X), input.numbers(Y)];
+  const mean = sum(x) / x.length;
+  return {
+    direction:
+      dot(
+        x.map((value) => value - mean),
+        y,
+      ) < 0
+        ? "decreasing"
+        : "increasing",
+  };
+}
 
 /** More curves than this cannot be told apart, and the column is more likely an id. */
 const MOST_GROUPS = 12;
@@ -45,7 +83,8 @@ const MOST_GROUPS = 12;
 export async function defaultJob({ name, bytes }: DataFile): Promise<AnalysisJob> {
   const input = new Input(await readTable(bytes, name), {});
   // Whatever else the columns are, npmle reads them or says what is missing.
-  const { method, test } = STARTS.find(({ roles }) => roles.every((role) => input.has(role))) ?? INTERVALS;
+  const { method, test, options } =
+    STARTS.find(({ roles }) => roles.every((role) => input.has(role))) ?? INTERVALS;
   const groups =
     test !== undefined && input.has(GROUP)
       ? new Set(
@@ -55,7 +94,8 @@ export async function defaultJob({ name, bytes }: DataFile): Promise<AnalysisJob
             .map(toLabel),
         ).size
       : 0;
-  if (groups < 2 || groups > MOST_GROUPS) return checkJob({ methods: [method] });
-  const apart = { method, label: `${method} by group`, by: input.columnOf(GROUP) };
-  return checkJob({ methods: [method, apart, ...(test ? [test] : [])] });
+  const pooled = { method, ...options?.(input) };
+  if (groups < 2 || groups > MOST_GROUPS) return checkJob({ methods: [pooled] });
+  const apart = { ...pooled, label: `${method} by group`, by: input.columnOf(GROUP) };
+  return checkJob({ methods: [pooled, apart, ...(test ? [test] : [])] });
 }

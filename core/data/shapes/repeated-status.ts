@@ -5,7 +5,7 @@ import { WEIGHT, role } from "../roles.ts";
 import { rowsBySubject } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
 
-const [START, STOP, EVENT] = [role("start", "tstart"), role("stop", "tstop"), role("event")];
+export const [START, STOP, EVENT] = [role("start", "tstart"), role("stop", "tstop"), role("event")];
 
 /** One row an interval: did the event happen at least once in (start, stop]? */
 export interface RepeatedStatus {
