@@ -90,7 +90,7 @@ rules:
     note: 199 resamples in place of the book's 2000, which costs a little power.
   - where: { table: ["9.1", "9.2", "9.3", "9.4"], method: T }
     inferred: true
-    note: The book does not say how the hazard is continued for smoothing. It is taken as 0 left of 0, and flat after the end.
+    note: The book does not say how the hazard is continued for smoothing. It is taken as 0 left of 0, and flat after the end. In Table 9.3 the power is then about 0.03 below the book's.
   - where: { table: ["9.1", "9.2", "9.3", "9.4"], method: D }
     inferred: true
     note: The gap is taken at the left limits of the cumulative hazard, which equation 9.7 does not show.

@@ -21,7 +21,11 @@ export interface Picture {
 export function presentPictures(fits: GroupFit<Picture>[], caption: string): Presentation {
   const layers = fits.flatMap((fit) => {
     const bands = curveLayers([fit], fit.estimates[0].term).filter(({ mark }) => mark === "band");
-    return [...bands, ...fit.detail.layers].map((layer) => ({ ...layer, series: fit.group ?? undefined }));
+    // Bars would be taken for the band, so beside one only their tops are drawn.
+    const own = fit.detail.layers.map((layer): Layer =>
+      layer.mark === "boxes" && bands.length > 0 ? { ...layer, mark: "segments", y: layer.y2 } : layer,
+    );
+    return [...bands, ...own].map((layer) => ({ ...layer, series: fit.group ?? undefined }));
   });
   const { xLabel, yLabel } = fits[0].detail;
   return {
