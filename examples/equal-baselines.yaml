@@ -1,4 +1,4 @@
-# The strata share one hazard. If one is visited faster, `test` rejects all the same, and `visit_test` gives that away.
+# The strata share one hazard. If one is visited faster, `stratum_test` rejects all the same, and `visit_test` gives that away.
 design: additive-strata
 vary: { visitRatio: [1, 2] }
 replicates: 200

@@ -21,13 +21,13 @@ jobs:
         conversion: { $conversion: { I: extremes, II: median-after, III: median-before } }
 
 rules:
-  - { where: { table: [1, 2] }, job: strata, term: test, measure: rejection }
+  - { where: { table: [1, 2] }, job: strata, term: stratum_test, measure: rejection }
   - where: { z: normal, beta: 0.5 }
     inferred: true
     note: The hazard can be negative here, and the paper does not say what it then does.
   - where: { table: text-5 }
     job: haemophilia
-    term: test
+    term: stratum_test
     measure: { $quantity: { statistic: statistic, p_value: p } }
     inferred: true
     note: No reading of the conversion rules gives the published figures. They may carry the wrong sign that section 3 gives A_beta.

@@ -64,7 +64,7 @@ rules:
   - { where: { data: mice, quantity: statistic }, let: { bootstrap: SMLE } }
   - where: { data: mice }
     job: mice
-    term: two-sample-lr
+    term: two_sample_lr
     measure: { $quantity: { statistic: statistic, p_value: p } }
     note: The book leaves tied times unpooled, in the order of its table, which gives 2.5580. The maximum likelihood estimate pools them.
   - where: { data: rubella }
@@ -84,7 +84,7 @@ rules:
 
   - where: { table: ["9.1", "9.2", "9.3", "9.4"] }
     job: hazard
-    term: monotone-hazard-test
+    term: monotone_hazard_test
     measure: rejection
     scale: 0.25
     note: 199 resamples in place of the book's 2000, which costs a little power.
@@ -98,7 +98,7 @@ rules:
     skip: The weight, the power and the pilot bandwidth of Hall and Van Keilegom's test are not stated.
   - where: { table: "9.5" }
     job: densities
-    term: decreasing-density-test
+    term: decreasing_density_test
     series: { $method: { S1: pairwise, S2: pooled } }
     measure: rejection
     scale: 0.05

@@ -16,7 +16,7 @@ jobs:
 
 rules:
   - job: rejections
-    term: two-sample-lr
+    term: two_sample_lr
     series: { $method: { SLR: smoothed, LR: raw, U_N: sun, W_N: andersen-ronn } }
     measure: rejection
   - where: { method: [LR, U_N] }

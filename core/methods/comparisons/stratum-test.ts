@@ -65,7 +65,7 @@ export const stratumTest = defineMethod({
 The test also reacts to strata that are visited at different rates, so the same comparison is made of all visits, and the result
 warns if that rejects at the 5% level. Visits made up from intervals alone are not covered by the theory.
 
-Rows: \`test\`; \`visit_test\`, the guard; each stratum's \`score\`, which is positive if it stays event-free longer than expected;
+Rows: \`stratum_test\`; \`visit_test\`, the guard; each stratum's \`score\`, which is positive if it stays event-free longer than expected;
 their \`covariance\`; the coefficients and each \`visit_effect\`. With \`at\`, \`baseline_visits\`: the cumulative rate of event-free
 visits at mean covariates, pooled and by stratum, with the visit's number in \`at2\`.`,
   data: `${STAGED_DATA}; \`stratum\` (or \`group\`); covariates, if any; weights.`,
@@ -77,7 +77,7 @@ visits at mean covariates, pooled and by stratum, with the visit's number in \`a
 
   present(fits) {
     const headline = perGroup(fits, (fit) => {
-      const [[test], [guard]] = [rowsOf(fit, "test"), rowsOf(fit, "visit_test")];
+      const [[test], [guard]] = [rowsOf(fit, "stratum_test"), rowsOf(fit, "visit_test")];
       if (test.p === null) return "There is no test; see the warnings.";
       const caution =
         (guard.p ?? 1) < 0.05
@@ -139,10 +139,10 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
   const fit = yield* once(() => fitAdditive(model));
   if ("failed" in fit) {
     const warnings = [failureWarning(fit, covariates.names)];
-    return { n, converged: false, estimates: [{ term: "test" }], warnings, detail: () => [] };
+    return { n, converged: false, estimates: [{ term: "stratum_test" }], warnings, detail: () => [] };
   }
   const [events, visits] = yield* once(() => [true, false].map((free) => scores(sample, model, fit, free)));
-  const [test, guard] = [testRow("test", events, n), testRow("visit_test", visits, n)];
+  const [test, guard] = [testRow("stratum_test", events, n), testRow("visit_test", visits, n)];
   const warnings = test.df
     ? []
     : ["The strata are never at risk together at an event-free visit, so there is no test."];

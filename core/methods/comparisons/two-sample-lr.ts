@@ -19,7 +19,7 @@ import { type Model, type Options, type RatioTest, isRatioTest, options } from "
 import { type Comparison, compareStatuses } from "./two-sample-status.ts";
 import { compareVisits } from "./two-sample-visits.ts";
 
-const TERM = "two-sample-lr";
+const TERM = "two_sample_lr";
 /** The raw ratio is discrete, and its ties differ by rounding. */
 const TIE = 1e-10;
 /** Twice the integral of the squared convolution of the triweight kernel with itself. */
@@ -43,7 +43,7 @@ rests on no theorem. With 100 a group and unequal visits (design \`two-uniform-v
 rejected 2% at the 5% level. Where the groups were seen at very different times, the p-value of \`smoothed\` moves with the
 bandwidth, and too large a one makes it too small; \`raw\` is then a check on it.
 
-Rows: \`two-sample-lr\`, whose \`series\` names the test. \`statistic\` is twice the smoothed log-likelihood ratio over n, or the
+Rows: \`two_sample_lr\`, whose \`series\` names the test. \`statistic\` is twice the smoothed log-likelihood ratio over n, or the
 raw log-likelihood ratio; for the older tests and \`inference: normal\` it is a Z, which for the former is positive if the second
 group has earlier events. \`critical_value\` is the bootstrap's 95% point. With \`at\`, \`cdf\` gives the smoothed curve of each
 group in \`series\`, and the pooled one with none.`,

@@ -46,8 +46,8 @@ from least squares on the subjects' scores.
 from \`studyEnd\`.
 
 Rows: the coefficients, with the cause in \`series\`; \`hazard_ratio\`, of the subdistribution hazards; \`cdf\`, the predicted
-incidence, whose \`series\` is the cause and the profile; \`baseline\`, the cumulative hazard where every covariate is 0;
-\`support\` and \`knots\`; and for separate fits each one's \`loglik\`, whose sum is the fit's.`,
+incidence, whose \`series\` is the cause and the profile; \`baseline_cumulative_hazard\`, where every covariate is 0;
+\`support\` and \`knot_count\`; and for separate fits each one's \`loglik\`, whose sum is the fit's.`,
   data: "Intervals or current status, with cause; covariates; lastVisit; weights.",
   citation: "Li (2016)",
   example: "{ method: fine-gray, covariates: [arm, age] }",
@@ -92,7 +92,7 @@ incidence, whose \`series\` is the cause and the profile; \`baseline\`, the cumu
         ...limitedAs(options.interval, [...coefficients, ...ratioRows(coefficients, "hazard_ratio")]),
         ...curveRows(sample, predict, stacks, at),
         { term: "support", from: window[0], to: window[1] },
-        ...causes.map((series, own) => ({ term: "knots", series, estimate: breaks[own].length - 2 })),
+        ...causes.map((series, own) => ({ term: "knot_count", series, estimate: breaks[own].length - 2 })),
         ...(options.model === "joint"
           ? []
           : fits.map(({ loglik }, own) => ({ term: "loglik", series: causes[own], estimate: loglik }))),
@@ -169,7 +169,12 @@ function curveRows(
       const series = label === null ? cause : `${cause}, ${label}`;
       return times.map((at, i) => ({ term: "cdf", series, at, estimate: curves[own].incidence[i] }));
     }),
-    ...times.map((at) => ({ term: "baseline", series: cause, at, estimate: predict(own, zero, at) })),
+    ...times.map((at) => ({
+      term: "baseline_cumulative_hazard",
+      series: cause,
+      at,
+      estimate: predict(own, zero, at),
+    })),
   ]);
 }
 

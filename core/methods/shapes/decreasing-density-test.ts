@@ -64,7 +64,7 @@ group's density must decrease. The statistics (\`model\`):
 The tests are conservative where the density is nearly flat: with three groups of 100 the book's 5% tests then reject 1% to 2%
 of the time. \`support\` matters only for \`resampleFrom: smle\`.
 
-Rows: \`decreasing-density-test\`, with \`statistic\` and \`p\`; \`series\` names the statistic.`,
+Rows: \`decreasing_density_test\`, with \`statistic\` and \`p\`; \`series\` names the statistic.`,
   data: "`x`, above 0; `group`; optionally whole-number weights.",
   citation: "Groeneboom and Jongbloed (2014); Durot, Groeneboom and Lopuhaä (2013)",
   example: "{ method: decreasing-density-test, columns: { x: months, group: region } }",
@@ -105,7 +105,7 @@ Rows: \`decreasing-density-test\`, with \`statistic\` and \`p\`; \`series\` name
     });
     return {
       estimates: names.map((series, i) => ({
-        term: "decreasing-density-test",
+        term: "decreasing_density_test",
         series,
         statistic: observed[i],
         ...tails[i],

@@ -80,7 +80,7 @@ against it. The tests (\`model\`):
 With a constant hazard, the edge of the null hypothesis, the 5% tests rejected this often in 1000 samples of 50: \`smoothed\`
 20% (26% of samples of 200), \`constant\` 4% and \`durot\` 5%. With \`support\` fixed at the true 95% quantile: 26%, 9% and 8%.
 
-Rows: \`monotone-hazard-test\`, with \`statistic\` and \`p\`; \`series\` names the test.`,
+Rows: \`monotone_hazard_test\`, with \`statistic\` and \`p\`; \`series\` names the test.`,
   data: "`x`, above 0 and not censored; optionally whole-number weights.",
   citation: "Groeneboom and Jongbloed (2014); Durot (2008); Proschan and Pyke (1967)",
   example: "{ method: monotone-hazard-test, columns: { x: hours }, support: [0, 500] }",
@@ -105,7 +105,7 @@ Rows: \`monotone-hazard-test\`, with \`statistic\` and \`p\`; \`series\` names t
     const { model } = options;
     const result = yield* TESTS[model](sample, options);
     return {
-      estimates: [{ term: "monotone-hazard-test", series: model, ...result }],
+      estimates: [{ term: "monotone_hazard_test", series: model, ...result }],
       n: sample.n,
       warnings: [
         ...tieWarnings(sample),

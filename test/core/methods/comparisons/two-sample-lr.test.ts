@@ -8,7 +8,7 @@ import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
 import { csv } from "../../../support/shared.ts";
 
-const TERM = "two-sample-lr";
+const [METHOD, TERM] = ["two-sample-lr", "two_sample_lr"];
 const ALL = ["smoothed", "raw", "sun", "andersen-ronn"];
 const tiny = {
   time: [0.2, 0.5, 0.9, 1.2, 1.6, 0.4, 0.7, 1.1, 1.4, 1.8],
@@ -16,12 +16,12 @@ const tiny = {
   group: [..."aaaaabbbbb"],
 };
 const statistics = (data, options) =>
-  columnOf(fit(TERM, data, { model: ALL, replicates: 1, ...options }), TERM, "statistic");
+  columnOf(fit(METHOD, data, { model: ALL, replicates: 1, ...options }), TERM, "statistic");
 
 test("a small example worked from the paper's formulas", () => {
   expectClose(statistics(tiny, { support: [0, 2] }), [0.093248, 1.046496, -0.632456, -1.232376], 1e-6);
   expectClose(
-    columnOf(fit(TERM, tiny, { support: [0, 2], at: [0.5, 1, 1.5], replicates: 1 }), "cdf"),
+    columnOf(fit(METHOD, tiny, { support: [0, 2], at: [0.5, 1, 1.5], replicates: 1 }), "cdf"),
     [0.4297, 0.6247, 0.8714, 0.1188, 0.3704, 0.6074, 0.2924, 0.4967, 0.7229],
     1e-4,
   );
@@ -78,7 +78,7 @@ test("identical groups give 0, and swapping groups turns the signs of the older 
 test("the unit of time, weights and the shape of the data change nothing", () => {
   const rows = generated("two-group-status", { n: 40 });
   const results = (data, options) =>
-    rowsOf(fit(TERM, data, { model: ALL, replicates: 99, ...options }), TERM).flatMap((row) => [
+    rowsOf(fit(METHOD, data, { model: ALL, replicates: 99, ...options }), TERM).flatMap((row) => [
       row.statistic,
       row.p,
     ]);
@@ -92,24 +92,24 @@ test("the unit of time, weights and the shape of the data change nothing", () =>
 
 test("crossing curves are found, also among three groups, where Sun's test is blind", () => {
   const rows = generated("two-group-status", { n: 400, rate: 0.7, shape: 0.5, secondShape: 1.8153 });
-  const [smoothed, raw, sun] = columnOf(fit(TERM, rows, { model: ALL, replicates: 199 }), TERM, "p");
+  const [smoothed, raw, sun] = columnOf(fit(METHOD, rows, { model: ALL, replicates: 199 }), TERM, "p");
   expect([smoothed, raw]).toEqual([1 / 200, 1 / 200]);
   expect(sun).toBeGreaterThan(0.05);
   const three = rows.map((row, i) => (i < 200 ? { ...row, group: "third" } : row));
-  expect(columnOf(fit(TERM, three, { replicates: 199 }), TERM, "p")).toEqual([1 / 200]);
-  expect(() => fit(TERM, three, { model: "sun" })).toThrow(/compares two groups/);
+  expect(columnOf(fit(METHOD, three, { replicates: 199 }), TERM, "p")).toEqual([1 / 200]);
+  expect(() => fit(METHOD, three, { model: "sun" })).toThrow(/compares two groups/);
 });
 
 test("a stray visit does not stretch the default bandwidth as it does the range", () => {
   const rows = [...generated("two-group-status", { n: 200 }), { time: 6, status: 1, group: "first" }];
   const mean = (value) => rows.reduce((total, { time }) => total + value(time), 0) / rows.length;
   const variance = mean((time) => time ** 2) - mean((time) => time) ** 2;
-  const result = fit(TERM, rows, { replicates: 1 });
+  const result = fit(METHOD, rows, { replicates: 1 });
   expectClose(columnOf(result, "bandwidth"), [Math.sqrt(12 * variance) * 401 ** -0.2], 1e-12);
 });
 
 test("the normal limit standardizes as in Theorem 2.1", () => {
-  const [row] = rowsOf(fit(TERM, tiny, { support: [0, 2], inference: "normal" }), TERM);
+  const [row] = rowsOf(fit(METHOD, tiny, { support: [0, 2], inference: "normal" }), TERM);
   const bandwidth = 2 * 10 ** -0.2;
   const centred = 0.093248 - (1.8 * (350 / 429)) / (10 * bandwidth);
   expectClose(row.statistic, (10 * Math.sqrt(bandwidth / 1.8) * centred) / Math.sqrt(1.175803), 1e-5);
@@ -117,43 +117,43 @@ test("the normal limit standardizes as in Theorem 2.1", () => {
 
 test("says so when the data cannot tell, or break an assumption", () => {
   for (const status of [0, 1]) {
-    const result = fit(TERM, { ...tiny, status: Array(10).fill(status) }, { model: ALL, replicates: 50 });
+    const result = fit(METHOD, { ...tiny, status: Array(10).fill(status) }, { model: ALL, replicates: 50 });
     expect(columnOf(result, TERM, "p")).toEqual([1, 1, 1, 1]);
     expect(result.warnings.join()).toMatch(/same status/);
   }
   const unequal = generated("two-group-status", { visits: "unequal" });
-  expect(fit(TERM, unequal, { model: "sun" }).warnings.join()).toMatch(/Here they were not/);
-  expect(() => fit(TERM, tiny, { window: [0.45, 0.55] })).toThrow(/Nobody in the group "b"/);
-  expect(() => fit(TERM, tiny, { alternative: "less" })).toThrow(/no direction/);
+  expect(fit(METHOD, unequal, { model: "sun" }).warnings.join()).toMatch(/Here they were not/);
+  expect(() => fit(METHOD, tiny, { window: [0.45, 0.55] })).toThrow(/Nobody in the group "b"/);
+  expect(() => fit(METHOD, tiny, { alternative: "less" })).toThrow(/no direction/);
 });
 
 test("two visits: finds a difference, gives 0 for none, and needs visits that match the intervals", () => {
   const rows = generated("two-uniform-visits", { n: 80, groups: 2, hazardRatio: 3 });
-  expect(columnOf(fit(TERM, rows, { replicates: 39 }), TERM, "p")).toEqual([1 / 40]);
+  expect(columnOf(fit(METHOD, rows, { replicates: 39 }), TERM, "p")).toEqual([1 / 40]);
   const twice = ["a", "b"].flatMap((group) => rows.map((row) => ({ ...row, group })));
   expectClose(statistics(twice, { model: "smoothed" }), [0], 1e-7);
   expect(() =>
     fit(
-      TERM,
+      METHOD,
       rows.map(({ left, right, group }) => ({ left, right, group })),
     ),
   ).toThrow(/both visits/);
   expect(() =>
     fit(
-      TERM,
+      METHOD,
       rows.map((row) => ({ ...row, visit1: row.visit1 / 2 })),
     ),
   ).toThrow(/lies inside the interval/);
   expect(() =>
     fit(
-      TERM,
+      METHOD,
       rows.map((row) => ({ ...row, visit2: row.right === row.visit2 ? 2 * row.visit2 : row.visit2 })),
     ),
   ).toThrow(/cannot give the interval/);
 });
 
 test("runs sharded", async () => {
-  const report = await expectSameWhenSharded(TERM, generated("two-group-status"), {
+  const report = await expectSameWhenSharded(METHOD, generated("two-group-status"), {
     model: ALL,
     replicates: 450,
   });

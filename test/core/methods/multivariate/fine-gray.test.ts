@@ -46,7 +46,7 @@ test.each([
   expectClose(columnOf(result, "z"), [log(log(0.6) / log(0.8)), log(log(0.8) / log(0.7))], 1e-5);
   expectClose(columnOf(result, "z", "se"), [0.87038, 0.915948], 1e-5);
   expectClose(columnOf(result, "cdf"), [0.2, 0.4, 0.3, 0.2], 1e-6);
-  expectClose(columnOf(result, "baseline"), [-log(0.8), -log(0.7)], 1e-6);
+  expectClose(columnOf(result, "baseline_cumulative_hazard"), [-log(0.8), -log(0.7)], 1e-6);
   expectClose(result.diagnostics[0].loglik, loglik, 1e-5);
 });
 
@@ -151,7 +151,11 @@ describeShared("intccr's data", () => {
     const result = fit(METHOD, sharedData("intccr_sim"), { covariates: ["z1", "z2"], at: [1, 2] });
     expectClose(effects(result), [0.343579, -0.248028, -0.212543, 0.241413], 2e-6);
     expectClose(effects(result, "se"), [0.23423, 0.223685, 0.11733, 0.085313], 2e-6);
-    expectClose(columnOf(result, "baseline"), [0.245436, 0.370902, 0.424535, 0.621496], 2e-6);
+    expectClose(
+      columnOf(result, "baseline_cumulative_hazard"),
+      [0.245436, 0.370902, 0.424535, 0.621496],
+      2e-6,
+    );
     expectClose(result.diagnostics[0].loglik, -469.738305, 1e-6);
   });
 });

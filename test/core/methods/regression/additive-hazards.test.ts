@@ -112,7 +112,7 @@ describe("additive-hazards", () => {
 
 describe("stratum-test", () => {
   const test = (rows, options = {}) => fit("stratum-test", rows, { covariates, ...options });
-  const statistic = (result) => columnOf(result, "test", "statistic")[0];
+  const statistic = (result) => columnOf(result, "stratum_test", "statistic")[0];
 
   it("matches the worked example, and doubles with the data", () => {
     const result = test(tiny);
@@ -125,7 +125,7 @@ describe("stratum-test", () => {
     const data = generated("additive-strata", { n: 30, baselines: [1, 2, "t"] });
     const relabelled = test(data.map((row) => ({ ...row, stratum: -row.stratum })));
     expectClose(statistic(relabelled), statistic(test(data)), 1e-9);
-    expect(columnOf(relabelled, "test", "df")).toEqual([2]);
+    expect(columnOf(relabelled, "stratum_test", "df")).toEqual([2]);
   });
 
   it("gives Nelson-Aalen baselines without covariates", () => {
@@ -164,7 +164,7 @@ describeShared("visits made up from intervals, against a separate implementation
   ])("haemophilia, %s", (conversion, expected) => {
     const options = { covariates: ["dose"], columns: { stratum: "dose" }, conversion };
     const result = fit("stratum-test", sharedData("hemophilia_hiv"), options);
-    expectClose(columnOf(result, "test", "statistic"), [expected], 1e-5);
+    expectClose(columnOf(result, "stratum_test", "statistic"), [expected], 1e-5);
     expect(result.warnings.join()).toMatch(/constant within strata/);
   });
 });
