@@ -48,7 +48,7 @@ rules:
   - where: { table: [2, 3] }
     let:
       errors: { $table: { 2: bounded, 3: normal } }
-      interval: { $quantity: { bootstrap*: basic, "*": wald } }
+      interval: { $quantity: { bootstrap*: basic-bootstrap, "*": wald } }
       # 0.5 n^(-1/7) and 9 n^(-1/7)
       bandwidth:
         $table:

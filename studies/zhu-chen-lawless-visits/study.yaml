@@ -46,7 +46,8 @@ jobs:
         model: ph
         bandwidth: $h
         sensitivity: false
-        variance: { $quantity: { bias: none, sd: none, "*": bootstrap } }
+        variance: bootstrap
+        interval: { $quantity: { bias: none, sd: none, "*": wald } }
         replicates: 100
   unweighted:
     design: changing-marker

@@ -7,7 +7,7 @@ import { pick, sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level } from "../options.ts";
+import { at, curve, level, waldOrNone } from "../options.ts";
 import { FAMILIES, type Family } from "../regression/families.ts";
 import { optionalCovariates, profiles, quantiles, reference } from "../regression/options.ts";
 import { type ParametricFit, fitParametric } from "../regression/parametric-fit.ts";
@@ -45,7 +45,7 @@ const options = z.strictObject({
   curve,
   quantiles: quantiles.unwrap().default([0.25, 0.5, 0.75]).describe("Which quantiles to report."),
   level,
-  interval: z.enum(["wald", "none"]).default("wald").describe("`none` skips standard errors and limits."),
+  interval: waldOrNone,
 });
 
 export const doublyInterval = defineMethod({

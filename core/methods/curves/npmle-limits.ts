@@ -19,7 +19,7 @@ export interface LimitOptions {
   quantiles: number[];
   level: number;
   replicates: number;
-  subsample?: number;
+  resampleSize?: number;
   support?: Support;
 }
 
@@ -151,11 +151,11 @@ export const INTERVALS = {
 
   *subsampling(npmle, times, options) {
     const n = sum(npmle.sample.weight);
-    const size = options.subsample ?? clamp(Math.round(square(cbrt(n))), 1, Math.min(n - 1, 1_000_000));
+    const size = options.resampleSize ?? clamp(Math.round(square(cbrt(n))), 1, Math.min(n - 1, 1_000_000));
     if (size >= n || size < 1) {
       throw new InputError({
         cause: `A subsample of ${formatValue(size)} cannot be drawn from ${plural(n, "subject")}.`,
-        remedy: "Set `subsample` well below the number of subjects, or use another `interval`.",
+        remedy: "Set `resampleSize` well below the number of subjects, or use another `interval`.",
       });
     }
     const bounds = yield* subsamplingLimits(npmle, times, size, options);

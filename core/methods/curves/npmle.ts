@@ -63,7 +63,7 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
       ),
     level,
     replicates: replicateCount(1000, "How many resamples, for `sen-xu` and `subsampling`."),
-    subsample: z
+    resampleSize: z
       .int()
       .min(1)
       .max(1_000_000)

@@ -36,7 +36,7 @@ export function associationRows(association: Association, { interval, level }: S
   const row = (term: string, of: (alpha: number) => number, slope: number, largest: number): Finding => {
     const [estimate, margin] = [of(alpha), criticalValue(level) * se * slope];
     const [lower, upper] =
-      interval === "percentile" && se > 0
+      interval === "bootstrap" && se > 0
         ? spread!.percentiles.map(of)
         : [Math.max(0, estimate - margin), Math.min(largest, estimate + margin)];
     return { term, series, estimate, se: se * slope, lower, upper };
@@ -97,7 +97,7 @@ export function associationWarnings(
     );
   }
   const tooFew =
-    interval === "percentile"
+    interval === "bootstrap"
       ? (replicates * (1 - level)) / 2 < 4.999
       : interval === "wald" && replicates < FEWEST_FOR_ERRORS;
   if (series === null && tooFew)

@@ -54,10 +54,10 @@ const options = z.strictObject({
     .describe("Report the share with neither event, or the share with both."),
   ...surfacePoints,
   interval: z
-    .enum(["wald", "percentile", "none"])
+    .enum(["wald", "bootstrap", "none"])
     .default("wald")
     .describe(
-      "`wald` takes the bootstrap standard error either side; `percentile` takes the resamples' quantiles.",
+      "`wald` takes the bootstrap standard error either side; `bootstrap` takes the resamples' quantiles.",
     ),
   level,
   replicates: replicateCount(200),

@@ -47,7 +47,7 @@ export const SPREADERS = {
   },
 
   /** The points are drawn once, so that the iteration converges, and each is shared between the four nearest centres. */
-  "u-sampling"(events: IntervalEnds[], size: number, random: Random): Spreader {
+  sampling(events: IntervalEnds[], size: number, random: Random): Spreader {
     const subjects = Array.from(events[0].left, (_, i) => {
       const shares = new Map<number, number>();
       for (const point of uSample(random)) {

@@ -16,7 +16,7 @@ import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
 import { type Fit, type GroupFit, defineMethod } from "../method.ts";
-import { alternative, level, replicateCount, support } from "../options.ts";
+import { alternative, level, replicateCount, support, waldOrNone } from "../options.ts";
 import { curveLayers, limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
 import { normalReference, penalisedBootstrap } from "./event-order-bandwidth.ts";
 import { EDGES, SPREADERS, finalDensity, fixedPoint, kernelsOf, neighbours } from "./event-order-density.ts";
@@ -65,11 +65,13 @@ const options = z
       .describe(
         "The kernel's standard deviation, one for each event, or a rule. The penalty of `bootstrap` is meant for times in years.",
       ),
-    algorithm: choiceOf(SPREADERS)
+    integration: choiceOf(SPREADERS)
       .default("mesh")
       .describe("Integrate over a rectangle by its cells, or by 49 stratified random points."),
     cells: z.int().min(2).max(300).default(60).describe("Cells of the mesh along each axis."),
-    variance: z.enum(["bootstrap", "none"]).default("bootstrap").describe("`none` skips the test."),
+    interval: waldOrNone.describe(
+      "`wald` rests on the bootstrap standard error; `none` skips it, and the test.",
+    ),
     replicateWeights,
     replicates: replicateCount(500, "Rao-Wu resamples, if there are no `replicateWeights`."),
     alternative: alternative.describe(
@@ -94,7 +96,7 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
     clamp(Math.round(((time - window[0]) / width) * 1e9) / 1e9, 0, size);
   const scaled = events.map(({ left, right }) => ({ left: left.map(inCells), right: right.map(inCells) }));
   const seed = yield* once((random) => random.integer(0x7fffffff));
-  const spread = lazily(() => SPREADERS[chosen.algorithm](scaled, size, Random.fromSeed(seed)));
+  const spread = lazily(() => SPREADERS[chosen.integration](scaled, size, Random.fromSeed(seed)));
 
   const warnings: string[] = [];
   let common = typeof rule === "number" ? rule / width : Math.max(1, normalReference(scaled, survey.weight));
@@ -124,7 +126,7 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
     return { fit: own, density: finalDensity(own, kernels, chosen) };
   });
   let errors: number[] = [];
-  if (chosen.variance === "bootstrap" && fit.converged) {
+  if (chosen.interval === "wald" && fit.converged) {
     const found = yield* replicateSpread(
       survey,
       { count: chosen.replicates, size: kappas.length },

@@ -13,7 +13,7 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { type Fit, defineMethod } from "../method.ts";
-import { level, replicateCount, support } from "../options.ts";
+import { level, replicateCount, support, waldOrNone } from "../options.ts";
 import { limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
 import {
   type Spread,
@@ -41,10 +41,11 @@ const options = z
     support: support.describe(
       "The window [0, a] in which both events had to lie; by default to the largest time.",
     ),
+    interval: waldOrNone,
     variance: z
-      .enum(["sandwich", "bootstrap", "none"])
+      .enum(["robust", "bootstrap"])
       .optional()
-      .describe("By default `bootstrap` if there are `replicateWeights`, else `sandwich`."),
+      .describe("By default `bootstrap` if there are `replicateWeights`, else `robust`, the sandwich."),
     replicateWeights,
     replicates: replicateCount(500, "Rao-Wu resamples, for `bootstrap` without `replicateWeights`."),
     level,
@@ -55,8 +56,8 @@ const options = z
     "`selection: none` has no window, so leave `support` out",
   )
   .refine(
-    (given) => !given.replicateWeights || given.variance !== "sandwich",
-    "`variance: sandwich` does not use `replicateWeights`",
+    (given) => !given.replicateWeights || given.variance !== "robust",
+    "`variance: robust` does not use `replicateWeights`",
   );
 
 type Options = z.output<typeof options>;
@@ -151,7 +152,7 @@ function* analyse(sample: Sample, chosen: Options): Rounds<Fit> {
   const { survey, unit, rectangles } = sample;
   const fit = yield* once(() => fitWith(sample, chosen, survey.weight, crudeStart(sample)));
   const routes = {
-    sandwich: () => once(() => sandwichErrors(sample, chosen, fit)),
+    robust: () => once(() => sandwichErrors(sample, chosen, fit)),
     bootstrap: () =>
       replicateSpread(survey, { count: chosen.replicates, size: 3 }, (weight) => {
         const refit = fitWith(sample, chosen, weight, fit.parameters);
@@ -161,7 +162,9 @@ function* analyse(sample: Sample, chosen: Options): Rounds<Fit> {
   };
   const { se, warnings } =
     yield* routes[
-      fit.converged ? (chosen.variance ?? (survey.replicateWeights ? "bootstrap" : "sandwich")) : "none"
+      fit.converged && chosen.interval !== "none"
+        ? (chosen.variance ?? (survey.replicateWeights ? "bootstrap" : "robust"))
+        : "none"
     ]();
   if (!fit.converged)
     warnings.push(

@@ -21,7 +21,7 @@ const MOST_FAILED = 0.2;
 
 interface Inference {
   model: keyof typeof ESTIMATORS;
-  interval: "percentile" | "basic" | "wald" | "none";
+  interval: "bootstrap" | "basic-bootstrap" | "wald" | "none";
   variance?: "plug-in" | "bootstrap";
   level: number;
   replicates: number;
@@ -81,7 +81,9 @@ export function* coefficientLimits(
   }
   if (failed <= MOST_FAILED * count && sum(data.total) < ENOUGH_SUBJECTS) {
     const measured =
-      interval === "basic" ? "79% at 100 subjects and 89% at 500" : "87% at 100 subjects and 90% at 500";
+      interval === "basic-bootstrap"
+        ? "79% at 100 subjects and 89% at 500"
+        : "87% at 100 subjects and 90% at 500";
     warnings.push(
       `The intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}, where interval: wald covered 95%.`,
     );
@@ -99,7 +101,7 @@ function bootstrapRow(
   for (const draw of draws) observe(moments, draw);
   const se = Math.sqrt(sampleVariance(moments));
   if (interval === "wald") return waldRow(term, estimate, se, level);
-  const values = interval === "basic" ? draws.map((draw) => 2 * estimate - draw) : draws;
+  const values = interval === "basic-bootstrap" ? draws.map((draw) => 2 * estimate - draw) : draws;
   const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((share) => orderStatistic(values, share));
   const [atMost, atLeast] = [-1, 1].map((side) => values.filter((value) => side * value >= 0).length);
   return { term, estimate, se, lower, upper, ...monteCarloP(atMost, atLeast, values.length, "two-sided") };

@@ -42,8 +42,8 @@ const options = z.strictObject({
       "Of the errors' density in the efficient score; by default 2 R n^(-1/7), with R the range of their estimate's jumps.",
     ),
   interval: z
-    .enum(["percentile", "basic", "wald", "none"])
-    .default("percentile")
+    .enum(["bootstrap", "basic-bootstrap", "wald", "none"])
+    .default("bootstrap")
     .describe(
       "Bootstrap percentiles; the same, reflected about the estimate; or a multiple of the standard error.",
     ),

@@ -8,7 +8,7 @@ import { columnOfEnd } from "../../data/shapes/outcome.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level } from "../options.ts";
+import { at, curve, level, waldOrNone } from "../options.ts";
 import { chiSquareRow } from "./coefficients.ts";
 import { FAMILIES, MODELS } from "./families.ts";
 import { optionalCovariates, profiles, quantiles, reference } from "./options.ts";
@@ -49,7 +49,7 @@ rough guide: at the 5% level it rejected a true family 7% to 8% of the time at n
     curve,
     quantiles: quantiles.unwrap().default([0.25, 0.5, 0.75]).describe("Which quantiles to report."),
     level,
-    interval: z.enum(["wald", "none"]).default("wald").describe("`none` skips standard errors and limits."),
+    interval: waldOrNone,
     variance: z
       .enum(["information", "robust"])
       .optional()

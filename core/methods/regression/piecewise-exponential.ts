@@ -4,7 +4,7 @@
 import * as z from "zod";
 import { choiceOf } from "../../schema.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level } from "../options.ts";
+import { at, curve, level, waldOrNone } from "../options.ts";
 import { curveFigure, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { checkFigures } from "./model-check.ts";
 import { optionalCovariates, profiles, quantiles, reference } from "./options.ts";
@@ -49,7 +49,7 @@ const options = z.strictObject({
   curve,
   quantiles,
   level,
-  interval: z.enum(["wald", "none"]).default("wald").describe("`none` skips standard errors and limits."),
+  interval: waldOrNone,
 });
 
 export const piecewiseExponential = defineMethod({

@@ -43,8 +43,8 @@ export interface Detail {
 }
 
 interface Options extends PredictionOptions {
-  interval: string;
-  variance?: "robust" | "bootstrap" | "none";
+  interval: "wald" | "none";
+  variance?: "robust" | "bootstrap";
   replicates: number;
   sensitivity: boolean;
 }
@@ -73,7 +73,8 @@ export function* analyseWeighted(
       "No finite root of the estimating equations was found. Try a wider `bandwidth`, fewer covariates or another `model`.",
     );
 
-  const variance = options.variance ?? (link ? "bootstrap" : "robust");
+  const variance =
+    options.interval === "none" ? undefined : (options.variance ?? (link ? "bootstrap" : "robust"));
   const resampled = variance === "bootstrap" ? yield* bootstrap(sample, options.replicates) : undefined;
   const equations = equationsOf(sample, pool);
   const additive = equations instanceof AdditiveEquations ? equations : undefined;

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { choiceOf, oneOrMany } from "../../schema.ts";
-import { at, curve, level, replicateCount } from "../options.ts";
+import { at, curve, level, replicateCount, waldOrNone } from "../options.ts";
 import type { Ratio } from "./coefficients.ts";
 import { covariates, optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { TIME_EFFECTS } from "./weighted-basis.ts";
@@ -71,12 +71,15 @@ export const options = z.strictObject({
     .describe(
       "How hazard differences change with time: by a `step` at each knot, as a + b exp(growth t), or as a restricted cubic `spline`.",
     ),
-  knots: risingTimes
+  effectPieces: risingTimes
     .optional()
-    .describe("Of `timeEffect`. A spline's are by default where the NPMLE reaches 5, 20, 35, 50 and 65%."),
+    .describe(
+      "The knots of `timeEffect`. A spline's are by default where the NPMLE reaches 5, 20, 35, 50 and 65%.",
+    ),
   growth: z.number().optional().describe("The rate of `timeEffect: exponential`."),
+  interval: waldOrNone,
   variance: z
-    .enum(["robust", "bootstrap", "none"])
+    .enum(["robust", "bootstrap"])
     .optional()
     .describe(
       "By default `robust` for additive hazards, which takes the weights as known, and else `bootstrap`, which refits them.",

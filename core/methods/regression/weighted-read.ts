@@ -92,7 +92,7 @@ function fromLeast(covariates: Covariates): Covariates {
 
 function readBasis(
   input: Input,
-  { model, timeEffect, knots: given, growth = 0 }: Options,
+  { model, timeEffect, effectPieces: given, growth = 0 }: Options,
   intervals: Intervals,
 ): TimeBasis {
   if (timeEffect !== "constant" && model !== "additive")
@@ -101,15 +101,15 @@ function readBasis(
     input.fail("timeEffect: exponential and a `growth` other than 0 go together.", "Set both or neither.");
   const fewest = { constant: 0, exponential: 0, step: 1, spline: 3 }[timeEffect];
   if (given && fewest === 0)
-    input.fail("`knots` belong to a step or a spline.", "Set `timeEffect`, or leave them out.");
+    input.fail("`effectPieces` belong to a step or a spline.", "Set `timeEffect`, or leave them out.");
   const knots = given ?? (timeEffect === "spline" ? splineKnots(intervals) : []);
   if (knots.length < fewest)
-    input.fail(`timeEffect: ${timeEffect} needs ${fewest} or more knots.`, "Set `knots`.");
+    input.fail(`timeEffect: ${timeEffect} needs ${fewest} or more knots.`, "Set `effectPieces`.");
   const last = finiteRange(intervals.left, intervals.right)[1];
   const basis = timeBasis(timeEffect, { knots, growth }, last);
   if (!basis.scale.every((scale) => scale > 0 && scale < Infinity))
     input.fail(
-      "The `knots` or the `growth` do not suit the times of the visits.",
+      "The `effectPieces` or the `growth` do not suit the times of the visits.",
       "Give them in the data's unit, with knots before the last visit.",
     );
   return basis;

@@ -20,7 +20,7 @@ interface Solution {
   iterations?: number;
 }
 
-const MODELS = { isotonic: isotonicInverse, mle: maximumLikelihood };
+const MODELS = { isotonic: isotonicInverse, npmle: maximumLikelihood };
 
 const options = z.strictObject({
   family: choiceOf(NOISES).default("exponential").describe("The law of the noise."),
@@ -33,12 +33,12 @@ const options = z.strictObject({
     ),
   model: choiceOf(MODELS)
     .optional()
-    .describe("By default `isotonic` for exponential and half-normal noise, else `mle`."),
+    .describe("By default `isotonic` for exponential and half-normal noise, else `npmle`."),
   at,
 });
 
 /** Half-normal noise takes time in proportion to the square of the number of values. */
-const MOST_VALUES = { isotonic: 50_000, mle: 5000 };
+const MOST_VALUES = { isotonic: 50_000, npmle: 5000 };
 
 export const deconvolution = defineMethod<"deconvolution", typeof options, PlainSample, Picture>({
   name: "deconvolution",
@@ -47,7 +47,7 @@ export const deconvolution = defineMethod<"deconvolution", typeof options, Plain
 distribution function (\`model\`):
 
 - \`isotonic\`: the slope of the convex minorant of its estimated integral. It needs noise whose density jumps at 0.
-- \`mle\`: maximum likelihood, by support reduction. Its mass lies at data; for normal noise, on a grid of a fiftieth of \`scale\`.
+- \`npmle\`: maximum likelihood, by support reduction. Its mass lies at data; for normal noise, on a grid of a fiftieth of \`scale\`.
   Under normal noise it converges only at a logarithmic rate, so expect few steps even from a large sample.
 
 ${CDF_ROWS}`,
@@ -61,7 +61,7 @@ ${CDF_ROWS}`,
     if (model === "isotonic" && !noise.slope)
       input.fail(
         `model: isotonic needs noise whose density jumps at 0, which the ${family} does not.`,
-        "Use model: mle.",
+        "Use model: npmle.",
       );
     if (scale === undefined)
       input.warn("The noise is taken to have scale 1 in the unit of the data. Set `scale` to what it is.");
@@ -79,7 +79,7 @@ ${CDF_ROWS}`,
 
   *analyse(sample, { family, scale = 1, model, at }) {
     const noise: Noise = NOISES[family];
-    const solve = MODELS[model ?? (noise.slope ? "isotonic" : "mle")];
+    const solve = MODELS[model ?? (noise.slope ? "isotonic" : "npmle")];
     const { steps, ...diagnostics } = yield* once(() => solve(sample, noise, scale));
     return {
       ...describeCdf(sample, steps, at),

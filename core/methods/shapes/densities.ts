@@ -34,7 +34,7 @@ import {
   presentPictures,
 } from "./presenting.ts";
 
-const CRITERIA = { "least-squares": leastSquares, mle: likelihood };
+const CRITERIA = { "least-squares": leastSquares, npmle: likelihood };
 
 const curve = z
   .enum(["density", "cdf"])
@@ -57,7 +57,7 @@ exact solution can come out as two close ones, so compare values and not knots.
 Rows: \`density\`, or \`cdf\`, at \`at\`. Without \`at\`: at 100 points, and the density at each \`knot\`, 0 included.`,
   data: "`x`, above 0; optionally weights.",
   citation: "Groeneboom and Jongbloed (2014)",
-  example: "{ method: convex-density, columns: { x: days }, model: mle }",
+  example: "{ method: convex-density, columns: { x: days }, model: npmle }",
   options: convexOptions,
   read: (input) => readPlainSample(input, readPositiveRows),
 
@@ -73,7 +73,7 @@ Rows: \`density\`, or \`cdf\`, at \`at\`. Without \`at\`: at 100 points, and the
       estimates: densityRows(curves, knots, sample.x.at(-1)!, options),
       n: sample.n,
       loglik:
-        options.model === "mle"
+        options.model === "npmle"
           ? dot(
               sample.weight,
               valuesOnLine({ knots, values }, sample.x).map((value) => log(value)),

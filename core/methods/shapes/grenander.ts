@@ -39,14 +39,14 @@ import { cellsOf, crossValidatedBandwidth, stepSmoother } from "./smoothing.ts";
 
 const options = z.strictObject({
   model: z
-    .enum(["mle", "smle", "msle", "current-durations"])
-    .default("mle")
+    .enum(["npmle", "smle", "msle", "current-durations"])
+    .default("npmle")
     .describe("The estimate; the description lists them."),
   interval: z
     .enum(["likelihood-ratio", "chernoff", "bootstrap", "none"])
     .optional()
     .describe(
-      "`likelihood-ratio` (the default) or `chernoff` for `mle`; `bootstrap` for `current-durations`.",
+      "`likelihood-ratio` (the default) or `chernoff` for `npmle`; `bootstrap` for `current-durations`.",
     ),
   bandwidth: z
     .union([z.number().positive(), z.literal("cross-validation")])
@@ -77,7 +77,7 @@ interface Model {
 }
 
 const MODELS: Record<Options["model"], Model> = {
-  mle: {
+  npmle: {
     term: "density",
     intervals: ["likelihood-ratio", "chernoff", "none"],
     rate: 1 / 5,
@@ -120,7 +120,7 @@ export const grenander = defineMethod<"grenander", typeof options, PlainSample, 
   summary: "What is the density of positive values, if it is known to decrease?",
   description: `Estimates of a decreasing density on the positive numbers (\`model\`):
 
-- \`mle\`: Grenander's step function, continuous from the left. It is too high near 0, and has no limits at 0.
+- \`npmle\`: Grenander's step function, continuous from the left. It is too high near 0, and has no limits at 0.
 - \`smle\`: that, smoothed with the triweight kernel and a correction at both ends of \`support\`.
 - \`msle\`: a kernel density on 1000 cells, made to decrease.
 - \`current-durations\`: \`x\` is how long a state has lasted so far in a cross-section. The survival curve of whole durations
@@ -132,7 +132,7 @@ In 400 samples of 300 from \`decreasing-densities\`, the 95% limits at 0.3, 1 an
 \`likelihood-ratio\` 97%, 95% and 93%; \`chernoff\` 99%, 95% and 95%; those of \`current-durations\` 85%, 88% and 88%.
 
 Rows: \`density\`, or \`survival\`, at \`at\` (100 points by default), with pointwise limits; \`bandwidth\` where one is used.
-Without \`at\`, \`mle\` adds a \`block\` for each step, which holds on (\`from\`, \`to\`].`,
+Without \`at\`, \`npmle\` adds a \`block\` for each step, which holds on (\`from\`, \`to\`].`,
   data: "`x`, above 0; optionally weights.",
   citation: "Groeneboom and Jongbloed (2014)",
   example: "{ method: grenander, columns: { x: months }, model: current-durations }",
@@ -149,7 +149,7 @@ Without \`at\`, \`mle\` adds a \`block\` for each step, which holds on (\`from\`
 
   *analyse(sample, options) {
     const { term, intervals, rate, curve } = MODELS[options.model];
-    const [stepped, interval] = [options.model === "mle", options.interval ?? intervals[0]];
+    const [stepped, interval] = [options.model === "npmle", options.interval ?? intervals[0]];
     const [, end] = supportOf(options.support, sample.x);
     const points = pointsIn(options.at, [0, stepped && options.at ? Infinity : end]);
     const fit = fitGrenander(sample);

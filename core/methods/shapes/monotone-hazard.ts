@@ -33,7 +33,7 @@ interface Model {
 }
 
 const MODELS = {
-  mle: { steps: hazardMle },
+  npmle: { steps: hazardMle },
   smle: {
     steps: (sample) => upTo(hazardMle(sample), sample.end),
     smooth: (steps, at, bandwidth) => stepSmoother(at, bandwidth, [0, steps.edges.at(-1)!])(steps),
@@ -48,7 +48,7 @@ const MODELS = {
 } satisfies Record<string, Model>;
 
 const options = z.strictObject({
-  model: choiceOf(MODELS).default("mle").describe("The estimate; the description lists them."),
+  model: choiceOf(MODELS).default("npmle").describe("The estimate; the description lists them."),
   support: support.describe(
     "The range [0, a] on which the curve is estimated; by default up to the 95% quantile of the times.",
   ),
@@ -69,11 +69,11 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
   summary: "What is the hazard, if it is known to increase?",
   description: `Estimates of an increasing hazard from exact or right-censored times (\`model\`):
 
-- \`mle\`: the maximum likelihood step function, from all the times. It is 0 before the first and undefined from the last on.
+- \`npmle\`: the maximum likelihood step function, from all the times. It is 0 before the first and undefined from the last on.
 - \`smle\`: that, smoothed with the triweight kernel and a correction at both ends of \`support\`, with Wald limits that ignore
   the bias of smoothing. In 400 samples of 300 from \`cubic-hazard\` (\`curvature: 1\`), the 95% limits covered 89% to 90% of the
   time at 0.05 and 0.3, and 97% at 0.6 and 1.
-- \`least-squares\`: the slope of the convex minorant of the cumulative hazard on \`support\`. Like \`mle\`, it is too low at the
+- \`least-squares\`: the slope of the convex minorant of the cumulative hazard on \`support\`. Like \`npmle\`, it is too low at the
   start and too high at the end.
 - \`penalised\`: that, with a penalty that makes it consistent at both ends.
 - \`smoothed\`: the penalised estimate, continued flat beyond both ends and smoothed. It always increases.
@@ -99,7 +99,7 @@ functions add a \`block\` for each step, which holds on [\`from\`, \`to\`).`,
     const hazardAt = (t: number): number => {
       if (t < 0 || t > last) return NaN;
       if (model.smooth) return Math.max(0, model.smooth(steps, [t], bandwidth)[0]);
-      return levelFrom(steps, t) ?? (options.model === "mle" ? NaN : steps.levels.at(-1)!);
+      return levelFrom(steps, t) ?? (options.model === "npmle" ? NaN : steps.levels.at(-1)!);
     };
     const limited = options.model === "smle" && options.interval === "wald";
     const rows = (options.at ?? grid(0, sample.end, 100)).map((t) => {

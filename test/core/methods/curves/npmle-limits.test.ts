@@ -154,7 +154,7 @@ test("Chernoff limits from two visits have the length of Huang and Wellner's the
 test("limits that do not suit the data are refused", () => {
   expect(() => fit("npmle", TINY, { interval: "sen-xu" })).toThrow(/needs current status/);
   expect(() => fit("npmle", { left: [1, 2], right: [1, 3] }, { interval: "chernoff" })).toThrow(/exact/);
-  expect(() => fit("npmle", TINY, { interval: "subsampling", subsample: 8 })).toThrow(/cannot be drawn/);
+  expect(() => fit("npmle", TINY, { interval: "subsampling", resampleSize: 8 })).toThrow(/cannot be drawn/);
 });
 
 test("on many exact times the default falls back to Wald limits, which agree, and says so", () => {

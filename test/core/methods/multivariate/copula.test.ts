@@ -109,7 +109,7 @@ test("groups are fitted alone and compared, the second less the first", () => {
 });
 
 test("is the same when sharded", async () => {
-  await expectSameWhenSharded(METHOD, rows.slice(0, 60), { replicates: 30, interval: "percentile" });
+  await expectSameWhenSharded(METHOD, rows.slice(0, 60), { replicates: 30, interval: "bootstrap" });
 });
 
 describeShared("CMV shedding, against a separate implementation", () => {

@@ -15,7 +15,7 @@ function pairs(parameters, unit = 1) {
     Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, unit * values[i]])),
   );
 }
-const quick = { kappa: 0.5, support: [0, 6], cells: 20, variance: "none" };
+const quick = { kappa: 0.5, support: [0, 6], cells: 20, interval: "none" };
 const precursor = (rows, options) =>
   rowsOf(fit("event-order", rows, { ...quick, ...options }), "precursor")[0];
 
@@ -56,8 +56,8 @@ test("Q is 0 for a product density, and adds up over ranges", () => {
 });
 
 test("U sampling agrees with the mesh, and the unit of time does not matter", () => {
-  const [mesh, sampled] = ["mesh", "u-sampling"].map(
-    (algorithm) => precursor(pairs({}), { algorithm, cells: 60 }).estimate,
+  const [mesh, sampled] = ["mesh", "sampling"].map(
+    (integration) => precursor(pairs({}), { integration, cells: 60 }).estimate,
   );
   expectClose(sampled, mesh, 0.002);
   expectClose(
@@ -73,7 +73,7 @@ test("edge corrections recover a density at the window's edge and on each side o
     const [j, k] = [Math.floor(cell / 30), cell % 30];
     return { l1: j / 30, r1: (j + 1) / 30, l2: k / 30, r2: (k + 1) / 30, w: 2 + Math.sign(k - j) };
   });
-  const settings = { kappa: 0.1, cells: 30, bandwidth: 0.1, variance: "none" };
+  const settings = { kappa: 0.1, cells: 30, bandwidth: 0.1, interval: "none" };
   const density = (options) => columnOf(fit("event-order", rows, { ...settings, ...options }), "density");
   for (const model of ["local-linear", "local-constant"]) {
     expectClose(density({ model, edges: "window", at: [0, 1] }), [1, 1, 1, 1], 0.03);
@@ -98,7 +98,7 @@ test("the standard error is the spread of refits with the replicate weights", ()
   );
   const spread = Math.sqrt(sum(refits.map((each) => (each - sum(refits) / 3) ** 2)) / 2);
   expectClose(
-    precursor(rows, { bandwidth: 0.45, variance: "bootstrap", replicateWeights: "bw" }).se,
+    precursor(rows, { bandwidth: 0.45, interval: "wald", replicateWeights: "bw" }).se,
     spread,
     1e-5,
   );
@@ -192,7 +192,7 @@ test("both are the same when sharded", async () => {
     cells: 10,
     kappa: [0.5, 1],
     bandwidth: "bootstrap",
-    algorithm: "u-sampling",
+    integration: "sampling",
     replicates: 60,
   };
   await expectSameWhenSharded("event-order", rows, options);

@@ -77,7 +77,7 @@ test.each(MODELS)("%s follows the units, a shift of x, a tilt of the times and w
       rows.map((row) => ({ ...row, ...change(row) })),
       {
         model,
-        interval: "percentile",
+        interval: "bootstrap",
         replicates: 40,
         ...options,
       },
@@ -142,7 +142,7 @@ test("several covariates, with a factor: coefficients, limits and predicted medi
 
 test("the basic interval mirrors the percentile one", () => {
   const rows = generated("linear-status", { n: 80 });
-  const [percentile, basic] = ["percentile", "basic"].map((interval) =>
+  const [percentile, basic] = ["bootstrap", "basic-bootstrap"].map((interval) =>
     slopeOf(rows, { interval, replicates: 400 }),
   );
   const mirrored = [percentile.upper, percentile.lower].map((limit) => 2 * percentile.estimate - limit);

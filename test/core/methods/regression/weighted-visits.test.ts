@@ -31,7 +31,7 @@ describe("weighted-visits", () => {
     const additive = weighted(tiny, given);
     expectClose(effect(additive), [0.6645, 0.426149], 1e-6);
     expectClose(columnOf(additive, "raw_baseline_survival"), [0.92711, 0.720478, 0.438075], 1e-6);
-    const [ph, po] = ["ph", "po"].map((model) => weighted(tiny, { ...given, model, variance: "none" }));
+    const [ph, po] = ["ph", "po"].map((model) => weighted(tiny, { ...given, model, interval: "none" }));
     expectClose([...columnOf(ph, "a"), ...columnOf(po, "a")], [1.552624, 2.16167], 1e-6);
     const indices = columnOf(ph, "baseline_survival").map((share) => Math.log(-Math.log(share)));
     expectClose(indices, [-1.831885, -1.117354, -0.323694], 1e-6);
@@ -105,7 +105,7 @@ describe("weighted-visits", () => {
     });
 
     it("finds the effect in each period, and from visits that stop at the event", () => {
-      const steps = weighted(large, { ...options, timeEffect: "step", knots: [1], at: [0.5, 2] });
+      const steps = weighted(large, { ...options, timeEffect: "step", effectPieces: [1], at: [0.5, 2] });
       covers(rowsOf(steps, "a"));
       expectClose(columnOf(steps, "effect"), columnOf(steps, "a"), 1e-12);
       const stopped = large.filter((row, k) => !(row.status && large[k - 1].status));

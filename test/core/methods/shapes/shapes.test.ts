@@ -118,7 +118,7 @@ describe("convex-density", () => {
 
   it.each(SAMPLES.map((x, i) => [i, x]))("meets the optimality conditions, sample %i", (_, x) => {
     const probes = x.flatMap((value) => [1.01, 1.2, 1.7, 2, 3, 10].map((factor) => factor * value));
-    for (const model of ["least-squares", "mle"]) {
+    for (const model of ["least-squares", "npmle"]) {
       const result = fit("convex-density", { x }, { model });
       expect(result.diagnostics[0].converged).toBe(true);
       const [knots, values] = [columnOf(result, "knot", "at"), columnOf(result, "knot")];
@@ -129,7 +129,7 @@ describe("convex-density", () => {
       const density = x.map((value) => total(hinges.map(([knot, bend]) => bend * Math.max(0, knot - value))));
       const inner = (a, b) => (Math.min(a, b) ** 2 * Math.max(a, b)) / 2 - Math.min(a, b) ** 3 / 6;
       const gain = (end) =>
-        model === "mle"
+        model === "npmle"
           ? mean(x.map((value, i) => (2 * Math.max(0, end - value)) / end ** 2 / density[i])) - 1
           : (mean(x.map((value) => Math.max(0, end - value))) -
               total(hinges.map(([knot, bend]) => bend * inner(knot, end)))) /
@@ -176,7 +176,7 @@ describe("hazards", () => {
     expect(() => fit("monotone-hazard-test", data, { censoring: "right" })).toThrow(/censored/);
   });
 
-  it.each(["mle", "smle", "least-squares", "penalised", "smoothed", "roughness-penalty"])(
+  it.each(["npmle", "smle", "least-squares", "penalised", "smoothed", "roughness-penalty"])(
     "recovers the hazard 1 + x from censored times: %s",
     (model) => {
       const pairs = draw(20_000, 1, (random) => [
@@ -263,7 +263,7 @@ describe("inverse problems", () => {
     ["wicksell", { pieces: range(50, (i) => (i + 1) / 50) }, section],
     ["star-shaped", {}, (z) => z * z],
     ["deconvolution", { scale: 1 }, exponential],
-    ["deconvolution", { scale: 1, model: "mle" }, exponential],
+    ["deconvolution", { scale: 1, model: "npmle" }, exponential],
     [
       "deconvolution",
       { scale: 1, family: "half-normal" },
@@ -281,7 +281,7 @@ describe("inverse problems", () => {
     ["normal", (z) => Math.exp((-z * z) / 2) / Math.sqrt(2 * Math.PI), 1e-4],
   ])("maximises the likelihood under %s noise", (family, noise, tolerance) => {
     for (const x of SAMPLES) {
-      const result = fit("deconvolution", { x }, { family, scale: 0.3, model: "mle" });
+      const result = fit("deconvolution", { x }, { family, scale: 0.3, model: "npmle" });
       expect(result.diagnostics[0].converged).toBe(true);
       const blocks = rowsOf(result, "block");
       if (blocks.length === 0) continue;
@@ -318,7 +318,7 @@ describe("every method", () => {
     ["grenander", {}, -1],
     ["grenander", { model: "smle", bandwidth: "cross-validation" }, -1],
     ["convex-density", {}, -1],
-    ["convex-density", { model: "mle" }, -1],
+    ["convex-density", { model: "npmle" }, -1],
     ["log-concave", {}, -1],
     ["monotone-hazard", { model: "smle" }, -1],
     ["monotone-hazard", { model: "smoothed" }, -1],
