@@ -2,7 +2,7 @@
 title: Power of within-cluster resampling
 design: clustered-measurements
 parameters: { n: 15, sizes: informative }
-vary: { shift: [0, 0.5, 1, 1.5] }
+vary: { effect: [0, 0.5, 1, 1.5] }
 replicates: 1000
 methods:
   - { method: cluster-permutation, label: all rows, inference: permutation, replicates: 299 }

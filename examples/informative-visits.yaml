@@ -1,6 +1,6 @@
 # Sicker subjects come more often. Unweighted visits understate survival; inverse-intensity weights do not.
 design: fixed-marker
-parameters: { n: 200, dependence: 0.8 }
+parameters: { n: 200, visitEffect: 0.8 }
 replicates: 200
 methods:
   - { method: weighted-visits, label: weighted, covariates: [a], visitCovariates: [a, v] }

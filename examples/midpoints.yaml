@@ -1,6 +1,6 @@
 # With three visits, some missed, what is lost by putting each event at the middle or the end of its interval?
 design: scheduled-visits
-parameters: { n: 200, visits: 3, missed: 0.4, shape: 1.5, beta: 0.8 }
+parameters: { n: 200, visits: 3, missed: 0.4, shape: 1.5, effect: 0.8 }
 replicates: 200
 methods:
   - { method: piecewise-exponential, label: full, covariates: [x] }

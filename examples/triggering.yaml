@@ -1,7 +1,7 @@
 title: Does one event trigger another? The level and power of two tests
 design: triggered-pairs
 parameters: { n: 60 }
-vary: { beta: [0, 1.5] }
+vary: { effect: [0, 1.5] }
 replicates: 20
 methods:
   - { method: triggering, kappa: 0.5 }

@@ -130,5 +130,8 @@ export const additiveStrata = defineDesign({
     return { left, right, visit1, visit2, stratum, z: values };
   },
 
+  isNull: ({ baselines, visitRatio }, { term }) =>
+    ({ stratum_test: new Set(baselines).size === 1, visit_test: visitRatio === 1 })[term],
+
   truth,
 });

@@ -6,7 +6,7 @@ import { defineDesign } from "./design.ts";
 const SIZES = {
   rectangular: (): number => 5,
   triangular: (place: number): number => place + 1,
-  informative: (_: number, effect: number): number => (effect > 0 ? 10 : 1),
+  informative: (_: number, shared: number): number => (shared > 0 ? 10 : 1),
 };
 
 export const clusteredMeasurements = defineDesign({
@@ -21,24 +21,26 @@ export const clusteredMeasurements = defineDesign({
       .describe(
         "Rows a cluster: 5; 1 to n in each group; or 10 where the cluster's effect is positive and else 1.",
       ),
-    shift: z.number().default(0).describe("What the second group adds to the mean."),
+    effect: z.number().default(0).describe("What the second group adds to the mean."),
     between: z.number().min(0).default(1).describe("The standard deviation of the cluster effects."),
     within: z.number().min(0).default(1).describe("The standard deviation within a cluster."),
   }),
 
-  generate({ n, sizes, shift, between, within }, random) {
+  generate({ n, sizes, effect, between, within }, random) {
     const [cluster, group, value]: number[][] = [[], [], []];
     for (let i = 0; i < 2 * n; i++) {
-      const [arm, effect] = [Number(i >= n), random.normal()];
-      for (let rows = SIZES[sizes](i % n, effect); rows > 0; rows--) {
+      const [arm, shared] = [Number(i >= n), random.normal()];
+      for (let rows = SIZES[sizes](i % n, shared); rows > 0; rows--) {
         cluster.push(i + 1);
         group.push(arm);
-        value.push(random.normal(shift * arm + between * effect, within));
+        value.push(random.normal(effect * arm + between * shared, within));
       }
     }
     return { cluster, group, value };
   },
 
-  truth: ({ shift }, { term, series }) =>
-    term === "cluster_permutation" && series === "mean" ? shift : undefined,
+  isNull: ({ effect }) => effect === 0,
+
+  truth: ({ effect }, { term, series }) =>
+    term === "cluster_permutation" && series === "mean" ? effect : undefined,
 });

@@ -14,7 +14,7 @@ export { competingStatus, groupedCauses } from "./competing-status.ts";
 export { bivariateStatus, claytonPairs } from "./two-events.ts";
 export { bracketingVisits } from "./bracketing-visits.ts";
 export { partialRecall } from "./partial-recall.ts";
-export { twoInspections } from "./two-inspections.ts";
+export { recordedVisits } from "./recorded-visits.ts";
 export { watchWindows } from "./watch-windows.ts";
 export { clusteredMeasurements } from "./clustered-measurements.ts";
 export { linkedVisits } from "./linked-visits.ts";

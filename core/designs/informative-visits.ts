@@ -29,20 +29,20 @@ export const fixedMarker = defineDesign({
   parameters: z.strictObject({
     n: sampleSize(100),
     effect: z.number().min(-0.5).default(0.4).describe("What a adds to the hazard, averaged over v."),
-    dependence: z.number().default(0.8).describe("The log ratio of visit rates for a unit of v."),
+    visitEffect: z.number().default(0.8).describe("The log ratio of visit rates for a unit of v."),
     quadratic: z
       .boolean()
       .default(false)
       .describe("Whether the log visit rate also has 0.5 - 0.05 (v + 2)^2."),
   }),
 
-  generate({ n, effect, dependence, quadratic }, random) {
+  generate({ n, effect, visitEffect, quadratic }, random) {
     const rows: LogRow[] = [];
     for (let id = 1; id <= n; id++) {
       const a = Number(random.bernoulli(0.5));
       const v = random.normal(a);
       const event = random.exponential() / Math.max(0, baseHazard(effect) + 0.2 * v + (effect - 0.2) * a);
-      const chance = exp(-4.5 + dependence * v + 0.1 * a + (quadratic ? 0.5 - 0.05 * square(v + 2) : 0));
+      const chance = exp(-4.5 + visitEffect * v + 0.1 * a + (quadratic ? 0.5 - 0.05 * square(v + 2) : 0));
       for (let step = 0; step <= STEPS; step++) {
         const time = step / STEPS_PER_UNIT;
         if (step === 0 || random.uniform() < chance) rows.push([id, time, Number(event <= time), a, v]);

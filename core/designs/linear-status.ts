@@ -31,21 +31,21 @@ export const linearStatus = defineDesign({
       .describe(
         "`bounded`: visit and x uniform on (0, 2), error 3/8 + Beta(2, 2) / 4, slope 0.5. `normal`: all three standard normal, slope 1.",
       ),
-    slope: z.number().optional().describe("The coefficient of x, if not that of `errors`."),
+    effect: z.number().optional().describe("The coefficient of x, if not that of `errors`."),
   }),
 
-  generate({ n, errors, slope = MODELS[errors].slope }, random) {
+  generate({ n, errors, effect = MODELS[errors].slope }, random) {
     const model: Model = MODELS[errors];
     const [time, status, x] = [0, 1, 2].map(() => new Float64Array(n));
     for (let i = 0; i < n; i++) {
       time[i] = model.draw(random);
       x[i] = model.draw(random);
-      status[i] = Number(slope * x[i] + model.error(random) <= time[i]);
+      status[i] = Number(effect * x[i] + model.error(random) <= time[i]);
     }
     return { time, status, x };
   },
 
-  truth: ({ errors, slope = MODELS[errors].slope }, { term }) => (term === "x" ? slope : undefined),
+  truth: ({ errors, effect = MODELS[errors].slope }, { term }) => (term === "x" ? effect : undefined),
   reading: () => ({ censoring: "current-status" }),
   measures: (_, estimates) => ({ mean_slope: estimates.find(({ term }) => term === "x")?.estimate ?? NaN }),
 });

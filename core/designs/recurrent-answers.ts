@@ -72,6 +72,8 @@ export const recurrentAnswers = defineDesign({
     return { id, start, stop, event, x1, x2 };
   },
 
+  isNull: ({ frailty }, { term }) => (term === "dependence" ? frailty === 0 : undefined),
+
   truth({ rate, effects }, { term, at }) {
     return term === "baseline_mean" ? meanCount(rate, at!) : effects[["x1", "x2"].indexOf(term)];
   },

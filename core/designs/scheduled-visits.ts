@@ -27,10 +27,10 @@ const chance = z.number().min(0).lt(1);
 
 const parameters = z.strictObject({
   n: sampleSize(100, "Subjects, half in each group."),
-  duration: z.number().positive().default(48).describe("The time of the last planned visit."),
+  followUp: z.number().positive().default(48).describe("The time of the last planned visit."),
   visits: z.int().min(1).max(1000).default(12).describe("Planned visits, equally spaced."),
   missed: chance.default(0.2).describe("The chance of missing a visit."),
-  loss: chance.default(0).describe("The chance of leaving before the last visit; the same at each visit."),
+  dropout: chance.default(0).describe("The chance of leaving before the last visit; the same at each visit."),
   rounding: choiceOf(ROUNDINGS)
     .default("nearest")
     .describe("To whole units: each visit to the `nearest`, or each interval `outward`."),
@@ -41,8 +41,8 @@ const parameters = z.strictObject({
     .lt(1)
     .default(0.05)
     .describe("The share of group 1 that is free of the event at `anchor`."),
-  anchor: z.number().positive().optional().describe("The time that `survival` holds at, if not `duration`."),
-  beta: z.number().default(0).describe("The log hazard ratio of group 1 over group 0."),
+  anchor: z.number().positive().optional().describe("The time that `survival` holds at, if not `followUp`."),
+  effect: z.number().default(0).describe("The log hazard ratio of group 1 over group 0."),
 });
 
 type Parameters = z.output<typeof parameters>;
@@ -71,13 +71,19 @@ export const scheduledVisits = defineDesign({
     const proportional = ["cox", "piecewise-exponential"].includes(method) || model === "ph";
     const accelerated = method === "aft" || (method === "parametric" && model === "aft");
     if (term === "x")
-      return proportional ? parameters.beta : accelerated ? -parameters.beta / parameters.shape : undefined;
-    if (term === "hazard_ratio") return exp(parameters.beta);
+      return proportional
+        ? parameters.effect
+        : accelerated
+          ? -parameters.effect / parameters.shape
+          : undefined;
+    if (term === "hazard_ratio") return exp(parameters.effect);
     const own = lawsOf(parameters).find((_, x) => series === `x=${x}` || group === String(x));
     return truthOf(own ?? pooledLaw(parameters), quantity);
   },
 
-  options: ({ duration }) => ({ at: grid(0, duration, 4) }),
+  isNull: ({ effect }, { term }) => (["logrank", "two_sample_lr"].includes(term) ? effect === 0 : undefined),
+
+  options: ({ followUp }) => ({ at: grid(0, followUp, 4) }),
 
   measures(parameters, estimates, { method, family }) {
     const measures: Record<string, number> = {};
@@ -85,25 +91,25 @@ export const scheduledVisits = defineDesign({
     const points = estimates.filter(({ term }) => term === "cdf" || term === "survival");
     if (points.length === 1 && points[0].se !== null) measures.mean_se = points[0].se;
     const cdf = method === "parametric" && family === "weibull" ? weibullOf(estimates) : massesOf(estimates);
-    if (cdf) measures.trimmed_hazard_error = hazardError(cdf, pooledLaw(parameters), parameters.duration);
+    if (cdf) measures.trimmed_hazard_error = hazardError(cdf, pooledLaw(parameters), parameters.followUp);
     return measures;
   },
 });
 
-function lawsOf({ shape, survival, duration, anchor = duration, beta }: Parameters): Law[] {
-  return [exp(-beta), 1].map((ratio) => weibullLaw(shape, anchor / pow(-ratio * log(survival), 1 / shape)));
+function lawsOf({ shape, survival, followUp, anchor = followUp, effect }: Parameters): Law[] {
+  return [exp(-effect), 1].map((ratio) => weibullLaw(shape, anchor / pow(-ratio * log(survival), 1 / shape)));
 }
 
 function pooledLaw(parameters: Parameters): Law {
-  const { n, beta } = parameters;
-  return beta === 0
+  const { n, effect } = parameters;
+  return effect === 0
     ? lawsOf(parameters)[1]
     : mixedLaw(lawsOf(parameters), [Math.ceil(n / 2), Math.floor(n / 2)]);
 }
 
-function attended({ duration, visits, missed, loss }: Parameters, random: Random): number[] {
-  const spacing = duration / visits;
-  const leaves = loss > 0 ? 1 - pow(1 - loss, 1 / visits) : 0;
+function attended({ followUp, visits, missed, dropout }: Parameters, random: Random): number[] {
+  const spacing = followUp / visits;
+  const leaves = dropout > 0 ? 1 - pow(1 - dropout, 1 / visits) : 0;
   const times: number[] = [];
   for (let visit = 1; visit <= visits && !random.bernoulli(leaves); visit++) {
     const time = random.bernoulli(missed) ? 0 : random.normal(visit * spacing, spacing / 3);
@@ -133,9 +139,9 @@ const SEGMENTS = 673;
 const LEAST_SURVIVAL = 0.01;
 
 /** The thesis's equation 3.2, by the trapezoid rule. */
-function hazardError(cdf: Law["cdf"], truth: Law, duration: number): number {
+function hazardError(cdf: Law["cdf"], truth: Law, followUp: number): number {
   const errors = tabulate(SEGMENTS + 1, (k) => {
-    const time = (duration * k) / SEGMENTS;
+    const time = (followUp * k) / SEGMENTS;
     return Math.abs(log(Math.max(1 - cdf(time), LEAST_SURVIVAL) / (1 - truth.cdf(time))));
   });
   return (sum(errors) - (errors[0] + errors[SEGMENTS]) / 2) / SEGMENTS;

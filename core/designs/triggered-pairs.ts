@@ -25,7 +25,7 @@ export const triggeredPairs = defineDesign({
       .tuple([positive, positive])
       .default([0.7, 0.3])
       .describe("Of the first event, and of the second outside the effect."),
-    beta: z.number().default(1.5).describe("The log hazard ratio during the effect."),
+    effect: z.number().default(1.5).describe("The log hazard ratio for `kappa` after the first event."),
     kappa: positive.default(0.5).describe("How long the effect lasts."),
     window: positive.default(6).describe("Both events happen by this time."),
     steps: z
@@ -34,13 +34,13 @@ export const triggeredPairs = defineDesign({
       .describe("The lengths of the two events' intervals."),
   }),
 
-  generate({ n, hazards, beta, kappa, window, steps }, random) {
+  generate({ n, hazards, effect, kappa, window, steps }, random) {
     const pair = (): number[] => {
       for (let tries = 0; tries < MOST_TRIES; tries++) {
         const [first, clock] = hazards.map((hazard) => random.exponential(hazard));
-        // The second event's clock runs exp(beta) times as fast during the effect.
-        const during = Math.min(Math.max(clock - first, 0), kappa * exp(beta));
-        const second = clock - during + during * exp(-beta);
+        // The second event's clock runs exp(effect) times as fast for `kappa` after the first event.
+        const during = Math.min(Math.max(clock - first, 0), kappa * exp(effect));
+        const second = clock - during + during * exp(-effect);
         if (first < window && second < window) return [first, second];
       }
       throw new InputError({
@@ -56,12 +56,12 @@ export const triggeredPairs = defineDesign({
     return { left1, right1, left2, right2 };
   },
 
-  truth({ hazards, beta, kappa }, { term, series }, estimator) {
-    if (term === "precursor") return beta === 0 ? 0 : undefined;
-    if (estimator.method !== "triggering" || (beta !== 0 && estimator.kappa !== kappa)) return undefined;
+  truth({ hazards, effect, kappa }, { term, series }, estimator) {
+    if (term === "precursor") return effect === 0 ? 0 : undefined;
+    if (estimator.method !== "triggering" || (effect !== 0 && estimator.kappa !== kappa)) return undefined;
     const truths: Record<string, number> = {
-      beta,
-      hazard_ratio: exp(beta),
+      beta: effect,
+      hazard_ratio: exp(effect),
       hazard: hazards[Number(series === "second")],
     };
     return truths[term];

@@ -50,7 +50,7 @@ const parameters = z.strictObject({
   nTreated: z.int().min(1).max(MOST_SUBJECTS).optional().describe("Subjects in the treated arm, if not `n`."),
   mean: z.number().positive().default(5).describe("The mean event time in the control arm."),
   hazardRatio: z.number().positive().default(1).describe("Treated over control."),
-  scheme: choiceOf(SCHEMES)
+  schedule: choiceOf(SCHEMES)
     .default("mixed")
     .describe(
       "`mixed`: visits at 1 to 10, those at 3 and 10 certain. `continuous`: 1 + Poisson visits, uniform on (0, 10). `decreasing`: visits at 1 to 10, ever more often missed. `extra`: a visit at 2, and perhaps at 1. `single`: one visit, at 0.53 or 1.12. `early`: one visit, at 0.0005 or 0.005, so that events are rare.",
@@ -77,7 +77,7 @@ export const twoArmVisits = defineDesign({
 
   generate(parameters, random) {
     const { laws, sizes } = arms(parameters);
-    const scheme: Scheme = SCHEMES[parameters.scheme];
+    const scheme: Scheme = SCHEMES[parameters.schedule];
     const n = sizes[0] + sizes[1];
     const [left, right, group] = [new Float64Array(n), new Float64Array(n), new Array<string>(n)];
     for (let i = 0; i < n; i++) {

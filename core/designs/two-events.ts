@@ -39,6 +39,8 @@ export const claytonPairs = defineDesign({
     return { left1, right1, left2, right2 };
   },
 
+  isNull: ({ alpha }, { term }) => (term === "independence" ? alpha === 0 : undefined),
+
   truth({ alpha }, { term, at, at2 }) {
     if (at === null) return { alpha, tau: alpha / (alpha + 2) }[term];
     const [first, second] = [at, at2 ?? 0].map((time) => exp(-RATE * time));

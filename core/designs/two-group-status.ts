@@ -12,17 +12,21 @@ const parameters = z.strictObject({
   rate: z.number().positive().default(1.6).describe("The first group's cumulative hazard is rate * t^shape."),
   shape: z.number().positive().default(1).describe("The Weibull shape in the first group."),
   secondShape: z.number().positive().optional().describe("The shape in the second group, if not `shape`."),
-  rateRatio: z.number().positive().default(1).describe("The second group's rate over the first's."),
+  hazardRatio: z
+    .number()
+    .positive()
+    .default(1)
+    .describe("The second group's `rate` over the first's: the hazard ratio, if the shapes are equal."),
   visits: z
     .enum(["equal", "unequal"])
     .default("equal")
     .describe("Visits are uniform on (0, 2); with `unequal` the second group's have density (2 - t)^3 / 4."),
 });
 
-function lawsOf({ rate, shape, secondShape = shape, rateRatio }: z.output<typeof parameters>): Law[] {
+function lawsOf({ rate, shape, secondShape = shape, hazardRatio }: z.output<typeof parameters>): Law[] {
   return [
     weibullLaw(shape, pow(rate, -1 / shape)),
-    weibullLaw(secondShape, pow(rate * rateRatio, -1 / secondShape)),
+    weibullLaw(secondShape, pow(rate * hazardRatio, -1 / secondShape)),
   ];
 }
 
@@ -55,8 +59,8 @@ export const twoGroupStatus = defineDesign({
     const own = GROUPS.indexOf(quantity.group ?? quantity.series ?? "");
     return truthOf(laws[own] ?? mixedLaw(laws, [1, 1]), quantity);
   },
-  isNull: ({ shape, secondShape = shape, rateRatio }, _, { method }) =>
-    method !== "goodness-of-fit" && rateRatio === 1 && secondShape === shape,
+  isNull: ({ shape, secondShape = shape, hazardRatio }, _, { method }) =>
+    method !== "goodness-of-fit" && hazardRatio === 1 && secondShape === shape,
   reading: () => ({ censoring: "current-status" }),
   options: () => ({ support: [0, END], at: [0.5, 1, 1.5] }),
 });

@@ -1,8 +1,8 @@
 import * as z from "zod";
-import { pow } from "../numeric/math.ts";
 import { grid } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
+import { EFFECT_MODELS } from "./event-laws.ts";
 import { type Law, exponentialLaw, mixedLaw, truncatedLaw, truthOf, uniformLaw } from "./laws.ts";
 import { sampleSize } from "./parameters.ts";
 import { bracket } from "./visits.ts";
@@ -25,12 +25,7 @@ const parameters = z.strictObject({
 
 function lawsOf({ event, groups, hazardRatio }: z.output<typeof parameters>): Law[] {
   const first = EVENTS[event]();
-  const second: Law = {
-    cdf: (time) => 1 - pow(1 - first.cdf(time), hazardRatio),
-    density: (time) => hazardRatio * first.density(time) * pow(1 - first.cdf(time), hazardRatio - 1),
-    quantile: (probability) => first.quantile(1 - pow(1 - probability, 1 / hazardRatio)),
-  };
-  return [first, second].slice(0, groups);
+  return [first, EFFECT_MODELS.ph(first, hazardRatio)].slice(0, groups);
 }
 
 export const twoUniformVisits = defineDesign({

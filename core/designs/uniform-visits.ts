@@ -8,8 +8,8 @@ import { bracket } from "./visits.ts";
 
 /** `gaps` holds the range of the wait for each visit; `end` is the last time that a visit can have. */
 const SCHEMES = {
-  once: { event: exponentialLaw(1), gaps: [[0, 2]], end: 2 },
-  twice: {
+  one: { event: exponentialLaw(1), gaps: [[0, 2]], end: 2 },
+  two: {
     event: uniformLaw(0, 10),
     gaps: [
       [0, 6],
@@ -26,27 +26,27 @@ export const uniformVisits = defineDesign({
   citation: "Made for theorems 2.1 and 2.2 of Huang and Wellner (1997)",
   parameters: z.strictObject({
     n: sampleSize(500),
-    seen: choiceOf(SCHEMES)
-      .default("twice")
+    visits: choiceOf(SCHEMES)
+      .default("two")
       .describe(
-        "`once`: standard exponential events, and a visit uniform on (0, 2). `twice`: events uniform on (0, 10), a visit uniform on (0, 6), and another 1 to 4 later.",
+        "`one`: standard exponential events, and a visit uniform on (0, 2). `two`: events uniform on (0, 10), a visit uniform on (0, 6), and another 1 to 4 later.",
       ),
   }),
 
-  generate({ n, seen }, random) {
-    const { event, gaps } = SCHEMES[seen];
+  generate({ n, visits }, random) {
+    const { event, gaps } = SCHEMES[visits];
     const [left, right] = [new Float64Array(n), new Float64Array(n)];
     for (let i = 0; i < n; i++) {
       let time = 0;
-      const visits = gaps.map(([shortest, longest]) => (time += random.uniform(shortest, longest)));
-      [left[i], right[i]] = bracket(event.quantile(random.uniform()), visits);
+      const times = gaps.map(([shortest, longest]) => (time += random.uniform(shortest, longest)));
+      [left[i], right[i]] = bracket(event.quantile(random.uniform()), times);
     }
     return { left, right };
   },
 
-  truth: ({ seen }, quantity) => truthOf(SCHEMES[seen].event, quantity),
-  options: ({ seen }) => ({
-    support: [0, SCHEMES[seen].end],
-    at: grid(0, SCHEMES[seen].end, 4).slice(0, -1),
+  truth: ({ visits }, quantity) => truthOf(SCHEMES[visits].event, quantity),
+  options: ({ visits }) => ({
+    support: [0, SCHEMES[visits].end],
+    at: grid(0, SCHEMES[visits].end, 4).slice(0, -1),
   }),
 });

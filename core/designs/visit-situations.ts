@@ -26,7 +26,7 @@ const parameters = z
       .union([z.enum(SITUATIONS), z.literal(4)])
       .default("1b")
       .describe(
-        "1, 2, 3: the schemes `mixed`, `continuous`, `decreasing`. a: 50 an arm, visited alike; otherwise the treated are seen more often, with arms of b: 50 and 50, c: 5 and 5, d: 5 and 50, e: 50 and 5. 4: the scheme `early`, 500 an arm.",
+        "1, 2, 3: the schedules `mixed`, `continuous`, `decreasing`. a: 50 an arm, visited alike; otherwise the treated are seen more often, with arms of b: 50 and 50, c: 5 and 5, d: 5 and 50, e: 50 and 5. 4: the schedule `early`, 500 an arm.",
       ),
     effect: z.boolean().default(false).describe("Whether the treated have later events."),
   })
@@ -37,14 +37,14 @@ const parameters = z
 
 function twoArmsOf({ situation, effect }: z.output<typeof parameters>): TwoArms {
   const [scheme, arms] = String(situation);
-  if (scheme === "4") return { n: 500, mean: 5, hazardRatio: 1, scheme: "early", visits: "unequal" };
+  if (scheme === "4") return { n: 500, mean: 5, hazardRatio: 1, schedule: "early", visits: "unequal" };
   const { means, ...sizes } = ARMS[arms as keyof typeof ARMS];
   const [control, treated] = effect ? means : [5, 5];
   return {
     ...sizes,
     mean: control,
     hazardRatio: control / treated,
-    scheme: SCHEMES[Number(scheme) as keyof typeof SCHEMES],
+    schedule: SCHEMES[Number(scheme) as keyof typeof SCHEMES],
   };
 }
 

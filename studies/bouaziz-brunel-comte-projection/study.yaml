@@ -3,7 +3,7 @@ scale: 1
 
 jobs:
   errors:
-    design: two-inspections
+    design: recorded-visits
     parameters: { n: $n, event: $model, schedule: $schedule }
     methods:
       - { method: projection, label: laguerre, scale: 1, interval: none }

@@ -9,7 +9,7 @@ jobs:
       sizes: $sizes
       between: { $rho: { 0: 0, "*": 1 } }
       within: { $rho: { 1: 0, "*": 1 } }
-      shift:
+      effect:
         $mu:
           0: 0
           a:

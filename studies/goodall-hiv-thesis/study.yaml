@@ -8,7 +8,7 @@ jobs:
       n: $n
       shape: $shape
       missed: $p
-      loss: $loss
+      dropout: $loss
       rounding: outward
       anchor: $t
       survival: { $t: { 12: 0.75, 24: 0.5, 48: 0.25 } }
@@ -28,7 +28,7 @@ jobs:
       - { method: smoothed-em, label: RKM, model: right-end, interval: none, at: 24, quantiles: [] }
   regression:
     design: scheduled-visits
-    parameters: { n: $n, shape: $shape, missed: $p, visits: $v, beta: $beta, duration: 26 }
+    parameters: { n: $n, shape: $shape, missed: $p, visits: $v, effect: $beta, followUp: 26 }
     methods:
       - { method: parametric, label: W, model: ph, covariates: [x], at: 13, quantiles: [] }
       - { method: cox, label: F, covariates: [x], at: 13, quantiles: [] }

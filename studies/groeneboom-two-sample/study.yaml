@@ -9,7 +9,7 @@ jobs:
       rate: $lambda
       shape: $alpha1
       secondShape: $alpha2
-      rateRatio: $theta
+      hazardRatio: $theta
       visits: { $g2: { uniform: equal, decreasing: unequal } }
     methods:
       - { method: two-sample-lr, model: [smoothed, raw, sun, andersen-ronn], window: [0.1, 1.9] }

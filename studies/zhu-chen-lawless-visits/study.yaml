@@ -4,7 +4,7 @@ scale: 0.2
 jobs:
   linear:
     design: fixed-marker
-    parameters: { n: $n, effect: $beta, dependence: $gamma1 }
+    parameters: { n: $n, effect: $beta, visitEffect: $gamma1 }
     methods:
       - {
           method: weighted-visits,
@@ -22,7 +22,7 @@ jobs:
       - { method: weighted-visits, label: midpoint, covariates: [a], model: midpoint }
   quadratic:
     design: fixed-marker
-    parameters: { n: $n, effect: $beta, dependence: $gamma1, quadratic: true }
+    parameters: { n: $n, effect: $beta, visitEffect: $gamma1, quadratic: true }
     methods:
       - {
           method: weighted-visits,

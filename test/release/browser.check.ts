@@ -9,15 +9,28 @@ import { ROOT, betwixt, scratch } from "../support/pipeline.ts";
 
 const HUNDRED_SCENARIOS = {
   design: "two-arm-visits",
-  vary: { n: [10, 15, 20, 25, 30], hazardRatio: [1, 1.25, 1.5, 1.75, 2], scheme: ["mixed", "continuous"], visits: ["equal", "unequal"] },
+  vary: {
+    n: [10, 15, 20, 25, 30],
+    hazardRatio: [1, 1.25, 1.5, 1.75, 2],
+    schedule: ["mixed", "continuous"],
+    visits: ["equal", "unequal"],
+  },
   replicates: 20,
-  methods: [{ method: "logrank", label: "sun" }, { method: "logrank", label: "wilcoxon", scores: "wilcoxon" }],
+  methods: [
+    { method: "logrank", label: "sun" },
+    { method: "logrank", label: "wilcoxon", scores: "wilcoxon" },
+  ],
 };
 
 let browser;
 beforeAll(async () => {
-  const candidates = process.env.PATH.split(delimiter).flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)));
-  browser = await chromium.launch({ executablePath: candidates.find(existsSync), args: ["--disable-quic", "--disable-background-networking"] });
+  const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
+    ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
+  );
+  browser = await chromium.launch({
+    executablePath: candidates.find(existsSync),
+    args: ["--disable-quic", "--disable-background-networking"],
+  });
 });
 afterAll(() => browser?.close());
 
@@ -31,7 +44,10 @@ async function expectSound(file) {
   await page.goto(url);
   for (const width of [375, 1200]) {
     await page.setViewportSize({ width, height: 800 });
-    expect(await page.evaluate("document.documentElement.scrollWidth"), "the page must not scroll sideways").toBe(width);
+    expect(
+      await page.evaluate("document.documentElement.scrollWidth"),
+      "the page must not scroll sideways",
+    ).toBe(width);
     expect(await page.evaluate(clippedLabels), `labels clipped at ${width}`).toEqual([]);
   }
   expect(await page.innerText("main")).not.toMatch(/NaN|undefined|\[object/);
@@ -44,7 +60,9 @@ function clippedLabels() {
     const [own, plot] = [text, text.closest("svg")].map((element) => element.getBoundingClientRect());
     return own.width > 0 && (own.left < plot.left - 2 || own.right > plot.right + 2);
   };
-  return [...globalThis.document.querySelectorAll("svg text")].filter(outside).map((text) => text.textContent);
+  return [...globalThis.document.querySelectorAll("svg text")]
+    .filter(outside)
+    .map((text) => text.textContent);
 }
 
 async function expectReport(folder, job) {
@@ -54,7 +72,10 @@ async function expectReport(folder, job) {
   await expectSound(join(folder, "bucket/results/index.html"));
 }
 
-const examples = readdirSync(join(ROOT, "examples")).filter((file) => file.endsWith(".yaml") && !readFileSync(join(ROOT, "examples", file), "utf8").includes("--plugin"));
+const examples = readdirSync(join(ROOT, "examples")).filter(
+  (file) =>
+    file.endsWith(".yaml") && !readFileSync(join(ROOT, "examples", file), "utf8").includes("--plugin"),
+);
 
 test.each(examples)("the example %s runs, and its report is sound", { timeout: 600_000 }, async (file) => {
   const path = join(ROOT, "examples", file);
@@ -66,4 +87,5 @@ test.each(examples)("the example %s runs, and its report is sound", { timeout: 6
   await expectReport(folder, "job.json");
 });
 
-test("a study of 100 scenarios", () => expectReport(scratch({ "job.json": JSON.stringify(HUNDRED_SCENARIOS) }), "job.json"));
+test("a study of 100 scenarios", () =>
+  expectReport(scratch({ "job.json": JSON.stringify(HUNDRED_SCENARIOS) }), "job.json"));

@@ -79,7 +79,7 @@ export const projection = defineMethod({
   description: `Regresses "still event-free" on the time of the visit, in a basis whose dimension a penalty chooses. It needs both visits of
 every subject, whatever the outcome, and they must be independent of the event time: the two that bracket an event among many are not, and
 bias the curve. The Laguerre fit depends on \`scale\` and on \`origin\`, so set the origin near the first events if those come late.
-The bootstrap limits ignore the bias of a small basis: on the design \`two-inspections\` (n = 300) 95% limits covered from 90% to 99%
+The bootstrap limits ignore the bias of a small basis: on the design \`recorded-visits\` (n = 300) 95% limits covered from 90% to 99%
 of the time. None are given where the resamples do not vary.
 
 Rows: the curve; \`dimension\`; \`scale\`; \`contrast\` with the dimension in \`at\`; \`coefficient\` with its index in \`at\`, in the series

@@ -7,11 +7,11 @@ import { generated } from "../../support/samples.ts";
 test("scheduled visits: a large sample gives back the law and the hazard ratio", () => {
   const rows = generated("scheduled-visits", {
     n: 8000,
-    beta: 0.8,
+    effect: 0.8,
     shape: 1.5,
     survival: 0.3,
     anchor: 24,
-    loss: 0.1,
+    dropout: 0.1,
   });
   const options = { model: "ph", covariates: ["x"], profiles: [{ x: 1 }], at: 24, curve: "survival" };
   const result = fit("parametric", rows, options);
@@ -31,9 +31,9 @@ test("scheduled visits: a curve that never rises is off by the mean cumulative h
 });
 
 test.each([
-  ["once", 1, 1 - Math.exp(-1)],
-  ["twice", 5, 0.5],
-])("uniform visits, seen %s: the NPMLE of a large sample is near the truth", (seen, at, truth) => {
-  const result = fit("npmle", generated("uniform-visits", { n: 8000, seen }), { at, interval: "none" });
+  ["one", 1, 1 - Math.exp(-1)],
+  ["two", 5, 0.5],
+])("uniform visits, %s a subject: the NPMLE of a large sample is near the truth", (visits, at, truth) => {
+  const result = fit("npmle", generated("uniform-visits", { n: 8000, visits }), { at, interval: "none" });
   expectClose(columnOf(result, "cdf"), [truth], 0.06);
 });

@@ -43,7 +43,7 @@ test("failed replicates are counted, with their reason", () => {
   ];
   const { performance, warnings } = simulate({
     design: "two-arm-visits",
-    parameters: { scheme: "continuous" },
+    parameters: { schedule: "continuous" },
     replicates: 60,
     methods,
   });
@@ -60,7 +60,7 @@ test("the logrank test holds its level when one arm is seen more often", () => {
   const { performance } = simulate({
     design: "two-arm-visits",
     parameters: { visits: "unequal" },
-    vary: { scheme: ["mixed", "continuous", "decreasing"] },
+    vary: { schedule: ["mixed", "continuous", "decreasing"] },
     replicates: 600,
     methods: ["logrank"],
   });

@@ -16,7 +16,7 @@ const toy = {
 };
 const adjusted = { ...toy, w: [1, 4, 2, 2, 3, 6, 5] };
 const less = { alternative: "less" };
-const study = generated("clustered-measurements", { n: 4, sizes: "triangular", shift: 0.8 });
+const study = generated("clustered-measurements", { n: 4, sizes: "triangular", effect: 0.8 });
 
 test("the paper's toy data", () => {
   expectClose([first(toy, less).p, first(toy, less).estimate], [2 / 20, -(0.766667 + 1.4) / 2], 1e-6);
@@ -158,16 +158,26 @@ test.each([
 
 // Table 4, with the shift solved from the first column.
 test.each([
-  [{ sizes: "triangular", between: 0, shift: 0.4272 }, [0.305, 0.787, 0.772]],
-  [{ sizes: "informative", within: 0, shift: 0.8435 }, [0.731, 0.731, 0.575]],
+  [{ sizes: "triangular", between: 0, effect: 0.4272 }, [0.305, 0.787, 0.772]],
+  [{ sizes: "informative", within: 0, effect: 0.8435 }, [0.731, 0.731, 0.575]],
 ])("power is the paper's at %o", (parameters, published) => {
-  const test = { method: "cluster-permutation", alternative: "greater", inference: "permutation", replicates: 299 };
+  const test = {
+    method: "cluster-permutation",
+    alternative: "greater",
+    inference: "permutation",
+    replicates: 299,
+  };
   const methods = [
     { ...test, label: "first", resampling: "first" },
     test,
     { ...test, label: "ranks", inference: "datta-satten" },
   ];
-  const { performance } = simulate({ design: "clustered-measurements", parameters, replicates: 400, methods });
+  const { performance } = simulate({
+    design: "clustered-measurements",
+    parameters,
+    replicates: 400,
+    methods,
+  });
   const rates = performance.filter(({ measure }) => measure === "rejection").map(({ value }) => value);
   expectClose(rates, published, 3 * Math.sqrt(0.25 / 400));
 });

@@ -81,7 +81,7 @@ test("with exact times the statistic is the classical one", () => {
 test.each(["exponential", "normal", "weibull", "lognormal", "loglogistic", "gompertz"])(
   "%s: the reported parameters maximise the likelihood, in any unit",
   (family) => {
-    const rows = generated("two-arm-visits", { scheme: "continuous" });
+    const rows = generated("two-arm-visits", { schedule: "continuous" });
     const options = { family, estimator: "likelihood", resampleSize: 3 };
     const found = valuesOf(rows, options);
     const best = NULL_FAMILIES[family].parameters.map((name) => found[name]);

@@ -64,7 +64,7 @@ test("a block of resamples gives the statistics of each drawn data set alone", (
 });
 
 test("identical groups give 0, and swapping groups turns the signs of the older tests", () => {
-  const rows = generated("two-group-status", { n: 40, rateRatio: 2 });
+  const rows = generated("two-group-status", { n: 40, hazardRatio: 2 });
   const twice = ["a", "b"].flatMap((group) => rows.map((row) => ({ ...row, group })));
   expectClose(statistics(twice), [0, 0, 0, 0], 1e-12);
   const swapped = rows.map((row) => ({ ...row, group: row.group === "first" ? "z" : "a" }));

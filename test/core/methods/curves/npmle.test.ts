@@ -55,7 +55,7 @@ test("a self-consistent start that is not the maximum is left (Huang and Wellner
 });
 
 test("the iteration limit is reported", () => {
-  const result = npmle(generated("two-arm-visits", { scheme: "continuous" }), { maxIterations: 1 });
+  const result = npmle(generated("two-arm-visits", { schedule: "continuous" }), { maxIterations: 1 });
   expect(result.diagnostics[0].converged).toBe(false);
   expect(result.warnings.join()).toMatch(/did not converge.*optimality gap/);
 });

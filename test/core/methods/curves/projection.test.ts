@@ -9,7 +9,7 @@ import { integrate } from "../../../../core/numeric/quadrature.ts";
 
 const tiny = { L: [0.2, 0.5, 0.8, 1, 0.4, 1.5], U: [1, 2, 1.6, 3, 2.5, 3.5], delta: [1, 0, 1, -1, 0, 0] };
 const run = (rows, options) => fit("projection", rows, { curve: "survival", interval: "none", ...options });
-const sample = generated("two-inspections", { n: 300 });
+const sample = generated("recorded-visits", { n: 300 });
 const visits = sample.flatMap(({ visit1, visit2, latent }) =>
   [visit1, visit2].map((time) => ({ time, free: Number(latent > time) })),
 );
@@ -100,7 +100,7 @@ test("the curve and its limits fall, and lie near the truth", () => {
     1,
     1e-12,
   );
-  expectClose(columnOf(run(generated("two-inspections", { n: 4000 }), { at: [1] }), "survival"), [0.5], 0.03);
+  expectClose(columnOf(run(generated("recorded-visits", { n: 4000 }), { at: [1] }), "survival"), [0.5], 0.03);
 });
 
 test("on current status data, one visit gives what both do", () => {
@@ -121,7 +121,7 @@ test("warns or refuses where its assumptions fail", () => {
   expect(() => run(sample, { densityBound: 2, scale: 1, dimension: 5 })).toThrow(/stable fit/);
   expect(
     columnOf(
-      run(generated("two-inspections", { n: 4000 }), { densityBound: 1.34, scale: 1 }),
+      run(generated("recorded-visits", { n: 4000 }), { densityBound: 1.34, scale: 1 }),
       "contrast",
       "at",
     )[0],

@@ -150,7 +150,7 @@ test("the basic interval mirrors the percentile one", () => {
 });
 
 test.each(MODELS)("%s: a group without events has no estimate", (model) => {
-  const rows = generated("linear-status", { n: 80, slope: 0 }).map((row) => ({
+  const rows = generated("linear-status", { n: 80, effect: 0 }).map((row) => ({
     ...row,
     x: Number(row.x > 0),
     status: row.x > 0 ? 0 : row.status,

@@ -9,12 +9,14 @@ import { describeShared, sharedData } from "../../../support/shared.ts";
 const MODELS = ["full", "approximate", "midpoint", "right-end"];
 const piecewise = (data, options = {}) => fit("piecewise-exponential", data, options);
 const effect = ({ estimates: [{ estimate, se }] }) => [estimate, se];
-const trial = generated("two-arm-visits", { n: 60, hazardRatio: 2, scheme: "continuous" }).map((row, i) => ({
-  left: i % 7 === 0 && row.right < Infinity ? row.right : row.left,
-  right: row.right,
-  arm: row.group,
-  age: 40 + ((i * 37) % 23),
-}));
+const trial = generated("two-arm-visits", { n: 60, hazardRatio: 2, schedule: "continuous" }).map(
+  (row, i) => ({
+    left: i % 7 === 0 && row.right < Infinity ? row.right : row.left,
+    right: row.right,
+    arm: row.group,
+    age: 40 + ((i * 37) % 23),
+  }),
+);
 
 test("one piece is the exponential model, with its limits for curves and quantiles", () => {
   const shared = { covariates: ["arm", "age"], at: [1, 4], quantiles: [0.5] };

@@ -68,8 +68,8 @@ const SCHEDULES = {
   apart: (random) => [random.uniform(0, 1), random.uniform(2, END)],
 } satisfies Record<string, (random: Random) => [number, number]>;
 
-export const twoInspections = defineDesign({
-  name: "two-inspections",
+export const recordedVisits = defineDesign({
+  name: "recorded-visits",
   summary:
     "Two recorded visits on (0, 4). Columns: visit1, visit2, left, right, and the uncensored time in latent. The measure grid_mse is a curve's mean squared error from the first visit to the last at which someone was event-free.",
   citation: "Bouaziz, Brunel and Comte (2019)",
