@@ -50,9 +50,11 @@ test("failed replicates are counted, with their reason", () => {
   const bias = performance.find((row) => row.term === "cdf" && row.measure === "bias");
   expect(bias.failed).toBeGreaterThan(0);
   expect(bias.failed + bias.replicates).toBe(60);
-  expect(warnings).toContainEqual(
-    expect.stringMatching(`npmle failed in ${bias.failed} of 60.*did not converge`),
+  // Failures with different reasons are counted apart.
+  const counts = warnings.map(
+    (warning) => /npmle failed in (\d+) of 60.*did not converge/.exec(warning)?.[1] ?? 0,
   );
+  expect(counts.reduce((total, count) => total + Number(count), 0)).toBe(bias.failed);
   expect(performance.at(-1)).toMatchObject({ method: "smle", replicates: 0, failed: 60 });
 });
 
