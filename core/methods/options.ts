@@ -64,8 +64,3 @@ export function pointsIn(given: number[] | undefined, [start, end]: Support): nu
   const cause = `\`at\` asks for ${outside}, outside the support [${formatValue(start)}, ${formatValue(end)}].`;
   throw new InputError({ cause, remedy: "Leave that point out, or widen `support`." });
 }
-
-export const waldOrNone = z
-  .enum(["wald", "none"])
-  .default("wald")
-  .describe("`none` skips standard errors and limits.");

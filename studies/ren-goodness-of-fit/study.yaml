@@ -111,14 +111,14 @@ jobs:
         family: $design
         parameters: { $design: { exponential: { rate: 1 }, normal: { mean: 0, sd: 1 } } }
         inference: leveraged-once
-        variance: sampled
+        sizeRule: sampled
         replicates: 1
       - {
           method: goodness-of-fit,
           label: LB family,
           family: $design,
           inference: leveraged-once,
-          variance: sampled,
+          sizeRule: sampled,
           replicates: 1,
         }
   limit: # a critical value does not depend on the data

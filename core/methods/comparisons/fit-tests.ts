@@ -58,7 +58,7 @@ export function* leveragedTest(hypothesis: Hypothesis, options: FitOptions): Rou
   const { alpha, inference } = options;
   const least = leastSize(sample);
   const spread =
-    options.variance === "exact"
+    options.sizeRule === "exact"
       ? misfit.spread
       : yield* once((random) => misfit.sampledSpread(least, random));
   const safe = Math.min(safeSize(misfit.distance, spread, alpha), MOST_SAFE_SIZE);

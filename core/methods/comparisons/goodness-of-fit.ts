@@ -40,7 +40,7 @@ const options = z.strictObject({
     .max(100_000)
     .optional()
     .describe("The size of a leveraged sample; by default by Ren's rule."),
-  variance: z
+  sizeRule: z
     .enum(["exact", "sampled"])
     .default("exact")
     .describe("The variance in that rule: computed, or from 30 samples as in the paper."),

@@ -16,8 +16,9 @@ import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
 import { type Fit, type GroupFit, defineMethod } from "../method.ts";
-import { alternative, level, replicateCount, support, waldOrNone } from "../options.ts";
+import { alternative, level, replicateCount, support } from "../options.ts";
 import { curveLayers, limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
+import { waldInterval } from "../regression/options.ts";
 import { normalReference, penalisedBootstrap } from "./event-order-bandwidth.ts";
 import { EDGES, SPREADERS, finalDensity, fixedPoint, kernelsOf, neighbours } from "./event-order-density.ts";
 import { precursorStatistic } from "./event-order-precursor.ts";
@@ -69,7 +70,7 @@ const options = z
       .default("mesh")
       .describe("Integrate over a rectangle by its cells, or by 49 stratified random points."),
     cells: z.int().min(2).max(300).default(60).describe("Cells of the mesh along each axis."),
-    interval: waldOrNone.describe(
+    interval: waldInterval.describe(
       "`wald` rests on the bootstrap standard error; `none` skips it, and the test.",
     ),
     replicateWeights,

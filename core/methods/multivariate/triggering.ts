@@ -13,8 +13,9 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { type Fit, defineMethod } from "../method.ts";
-import { level, replicateCount, support, waldOrNone } from "../options.ts";
+import { level, replicateCount, support } from "../options.ts";
 import { limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
+import { waldInterval } from "../regression/options.ts";
 import {
   type Spread,
   type Survey,
@@ -41,7 +42,7 @@ const options = z
     support: support.describe(
       "The window [0, a] in which both events had to lie; by default to the largest time.",
     ),
-    interval: waldOrNone,
+    interval: waldInterval,
     variance: z
       .enum(["robust", "bootstrap"])
       .optional()

@@ -8,10 +8,10 @@ import { columnOfEnd } from "../../data/shapes/outcome.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level, waldOrNone } from "../options.ts";
+import { at, curve, level } from "../options.ts";
 import { chiSquareRow } from "./coefficients.ts";
 import { FAMILIES, MODELS } from "./families.ts";
-import { optionalCovariates, profiles, quantiles, reference } from "./options.ts";
+import { optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { familyStatistic, fitParametric } from "./parametric-fit.ts";
 import { parametricResult, presentParametric } from "./parametric-result.ts";
 import { plays, readPredictors } from "./sample.ts";
@@ -49,7 +49,7 @@ rough guide: at the 5% level it rejected a true family 7% to 8% of the time at n
     curve,
     quantiles: quantiles.unwrap().default([0.25, 0.5, 0.75]).describe("Which quantiles to report."),
     level,
-    interval: waldOrNone,
+    interval: waldInterval,
     variance: z
       .enum(["information", "robust"])
       .optional()

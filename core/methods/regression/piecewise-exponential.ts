@@ -4,10 +4,10 @@
 import * as z from "zod";
 import { choiceOf } from "../../schema.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level, waldOrNone } from "../options.ts";
+import { at, curve, level } from "../options.ts";
 import { curveFigure, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { checkFigures } from "./model-check.ts";
-import { optionalCovariates, profiles, quantiles, reference } from "./options.ts";
+import { optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { readPositiveIntervals } from "./parametric.ts";
 import { TIES } from "./partial-likelihood.ts";
 import { PIECEWISE_MODELS } from "./piecewise-result.ts";
@@ -49,7 +49,7 @@ const options = z.strictObject({
   curve,
   quantiles,
   level,
-  interval: waldOrNone,
+  interval: waldInterval,
 });
 
 export const piecewiseExponential = defineMethod({

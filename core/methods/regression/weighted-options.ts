@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { choiceOf, oneOrMany } from "../../schema.ts";
-import { at, curve, level, replicateCount, waldOrNone } from "../options.ts";
+import { at, curve, level, replicateCount } from "../options.ts";
 import type { Ratio } from "./coefficients.ts";
 import { covariates, optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { TIME_EFFECTS } from "./weighted-basis.ts";
@@ -77,7 +77,6 @@ export const options = z.strictObject({
       "The knots of `timeEffect`. A spline's are by default where the NPMLE reaches 5, 20, 35, 50 and 65%.",
     ),
   growth: z.number().optional().describe("The rate of `timeEffect: exponential`."),
-  interval: waldOrNone,
   variance: z
     .enum(["robust", "bootstrap"])
     .optional()
