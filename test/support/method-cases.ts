@@ -157,6 +157,15 @@ const closedPairs = {
 
 const plainSample = { rows: each(({ event }) => ({ x: event })), times: ["x"] };
 
+const scatter = {
+  rows: each(({ visit1, luck }) => ({ x: visit1, y: visit1 * (visit1 + 20 * luck) })),
+  times: ["x"],
+};
+const twoSamples = { rows: each(({ event, arm }) => ({ x: event, arm })), times: ["x"] };
+const noisy = { rows: each(({ visit1, luck }) => ({ x: visit1 - Math.log(luck) })), times: ["x"] };
+const ageing = { rows: each(({ event }) => ({ x: Math.sqrt(event) })), times: ["x"] };
+const shares = { rows: each(({ luck, chance }) => ({ x: Math.max(luck, chance) })), times: [] };
+
 const adjusted = { covariates: ["arm", "age"] };
 const compared = { columns: { group: "arm" } };
 const quick = { replicates: 40 };
@@ -247,6 +256,18 @@ export const METHOD_CASES: MethodCase[] = [
     usual: 200,
   },
   { method: "triggering", ...closedPairs, timed: { kappa: 1, support: [0, 21] }, surveyed: true, usual: 200 },
+
+  { method: "isotonic", ...scatter, usual: 1000 },
+  { method: "convex-regression", ...scatter, usual: 1000 },
+  { method: "grenander", ...plainSample, usual: 1000 },
+  { method: "decreasing-density-test", ...twoSamples, options: compared, quick, usual: 500 },
+  { method: "convex-density", ...plainSample, usual: 1000 },
+  { method: "log-concave", ...plainSample, usual: 1000 },
+  { method: "monotone-hazard", ...ageing, usual: 1000 },
+  { method: "monotone-hazard-test", ...ageing, quick, usual: 500 },
+  { method: "deconvolution", ...noisy, timed: { scale: 1 }, usual: 500 },
+  { method: "wicksell", ...plainSample, usual: 1000 },
+  { method: "star-shaped", ...shares, usual: 1000 },
 ];
 
 export const nameOf = ({ method, variant }: MethodCase): string =>

@@ -2,6 +2,7 @@
 // find the subject event-free have gamma'z - t beta'z, where beta holds the hazard differences.
 import type { Factor } from "../../data/input.ts";
 import type { VisitStages } from "../../data/shapes/visit-stages.ts";
+import { InputError } from "../../errors.ts";
 import { invertSymmetric } from "../../numeric/cholesky.ts";
 import { type Derivatives, maximise } from "../../numeric/newton.ts";
 import { addScaled, dot, sum, tabulate } from "../../numeric/vectors.ts";
@@ -40,6 +41,9 @@ export interface NoSolution {
   unbounded: number[];
 }
 
+/** Every step weighs each row of covariates at each time; this many pairs take a few minutes. */
+const MOST_PAIRS = 1e9;
+
 export function stageModel(
   { stages, weight }: VisitStages,
   columns: Float64Array[],
@@ -48,6 +52,13 @@ export function stageModel(
   const indicators = strata?.levels.map((_, k) => strata.codes.map((code) => Number(code === k))) ?? [];
   const patterns = distinctRows([...columns, ...indicators], weight.length);
   const stops = stages.flat().map(({ stop }) => stop);
+  const times = new Set(stops).size;
+  if (times * patterns.rows.length > MOST_PAIRS) {
+    throw new InputError({
+      cause: `${times} distinct visit times with ${patterns.rows.length} distinct rows of covariates would take too long.`,
+      remedy: "Round the times or the continuous covariates, so that there are fewer of either.",
+    });
+  }
   const unit = sum(stops) / stops.length;
   const prepared = stages.map((waits): Stage => {
     const scaled = waits.map((wait) => ({ ...wait, start: wait.start / unit, stop: wait.stop / unit }));

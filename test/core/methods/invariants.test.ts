@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { fit } from "../../../core/library.ts";
-import { findMethod } from "../../../core/methods/registry.ts";
+import { allMethods, findMethod } from "../../../core/methods/registry.ts";
 import { checkJob } from "../../../core/study/job.ts";
 import { METHOD_CASES, cohort, nameOf } from "../../support/method-cases.ts";
 
@@ -32,6 +32,11 @@ const expectNone = (faults) => expect(faults.length, JSON.stringify(faults.slice
 
 const scaled = (rows, columns, factor) =>
   rows.map((row) => ({ ...row, ...Object.fromEntries(columns.map((name) => [name, row[name] * factor])) }));
+
+test("every method has a case", () => {
+  const names = allMethods().map(({ name }) => name);
+  expect(names.filter((name) => !METHOD_CASES.some(({ method }) => method === name))).toEqual([]);
+});
 
 describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, example) => {
   const method = findMethod(example.method);

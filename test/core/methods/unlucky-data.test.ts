@@ -73,3 +73,7 @@ test("goodness-of-fit says when it lacks the power to reject a law that is plain
   expect(warnings("exponential")).toMatch(/typically lies 24% from/);
   expect(warnings("normal")).not.toMatch(/typically lies/);
 });
+
+test("a size that would take hours is refused at once", () => {
+  expect(() => run("additive-hazards", undefined, {}, 23_000)).toThrow(/would take too long/);
+});
