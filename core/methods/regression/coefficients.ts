@@ -64,6 +64,12 @@ export function chiSquareRow(term: string, statistic: number, df: number): Findi
   return { term, statistic: Math.max(statistic, 0), df, p: chiSquareUpperTail(statistic, df) };
 }
 
+/** A coefficient's row with another test in place of Wald's: the chi-square becomes a signed normal deviate. */
+export function withTest(row: Finding, chiSquare: number): Finding {
+  const { p } = chiSquareRow(row.term, chiSquare, 1);
+  return { ...row, statistic: Math.sign(row.estimate!) * Math.sqrt(chiSquare), p };
+}
+
 /** The Wald statistic for the hypothesis that the chosen parameters are all 0; NaN if their covariance is singular. */
 export function waldStatistic({ parameters, covariance }: Fitted, chosen: number[]): number {
   if (!covariance) return NaN;

@@ -1,12 +1,11 @@
 import { invertSymmetric } from "../../numeric/cholesky.ts";
-import { bilinear } from "../../numeric/cross-products.ts";
 import { Jet } from "../../numeric/jet.ts";
-import { clamp, tanh } from "../../numeric/math.ts";
+import { clamp } from "../../numeric/math.ts";
 import { type Derivatives, maximise } from "../../numeric/newton.ts";
 import { dot } from "../../numeric/vectors.ts";
 import { FAMILIES, MODELS, type SubjectLaw } from "./families.ts";
 import { LAST_STEPS, isSettled, negligibleGain, reachOf, stillMoving } from "./finite-maximum.ts";
-import { type Curve, type ParametricData, ParametricLikelihood } from "./parametric-likelihood.ts";
+import { type ParametricData, ParametricLikelihood } from "./parametric-likelihood.ts";
 
 export interface ParametricFit {
   likelihood: ParametricLikelihood;
@@ -69,6 +68,17 @@ function separated(data: ParametricData): number[] {
   return fitParametric(data, "exponential").unbounded.filter((j) => j < data.covariates!.columns.length);
 }
 
+/** The likelihood ratio statistic for the hypothesis that the chosen coefficients are 0; NaN if that has no maximum. */
+export function ratioStatistic(
+  { likelihood, loglik }: ParametricFit,
+  chosen: number[],
+  { family, model }: { family: keyof typeof FAMILIES; model: keyof typeof MODELS },
+): number {
+  const columns = likelihood.columns.filter((_, j) => !chosen.includes(j));
+  const without = fitParametric({ ...likelihood.data, covariates: { columns } }, family, model);
+  return without.converged ? Math.max(2 * (loglik - without.loglik), 0) : NaN;
+}
+
 /** Starting values; how far each parameter can move an index; and which parameters must be positive. */
 function layOut(likelihood: ParametricLikelihood): {
   start: Float64Array;
@@ -100,42 +110,4 @@ export function fittedLaw(
     likelihood.baseline(parameters, stratum),
     Jet.variable("c", dot(row, parameters)),
   );
-}
-
-/**
- * A score statistic, on one degree of freedom, against laws that bend away from the family: the index z becomes
- * z + bend * tanh(z / 2)^2, which changes its skewness. NaN where the data cannot tell.
- */
-export function familyStatistic({ likelihood, parameters, covariance, loglik }: ParametricFit): number {
-  const { data, family, action } = likelihood;
-  const step = 1e-3;
-  const [up, down] = [step, -step].map((bend) =>
-    new ParametricLikelihood(data, family, action, (law) => bent(law, bend)).derivatives(parameters),
-  );
-  const score = (up.value - down.value) / (2 * step);
-  const own = (2 * loglik - up.value - down.value) / (step * step);
-  const shared = up.gradient.map((slope, j) => (slope - down.gradient[j]) / (2 * step));
-  const information = own - bilinear(shared, covariance!, shared);
-  return information > 1e-4 * Math.abs(own) ? (score * score) / information : NaN;
-}
-
-function bent(law: Curve, bend: number): Curve {
-  const squashed = (z: Jet): Jet => {
-    const value = tanh(z.value / 2);
-    const slope = (1 - value * value) / 2;
-    return z.through({ value, slope, bend: -value * slope });
-  };
-  return {
-    link: law.link,
-    index(y) {
-      const z = law.index(y);
-      const s = squashed(z);
-      return z.plus(s.times(s), bend);
-    },
-    logSlope(y) {
-      const s = squashed(law.index(y));
-      const derivative = s.plus(s.times(s).times(s), -1);
-      return law.logSlope(y).plus(derivative.scaled(bend, 1).log());
-    },
-  };
 }

@@ -28,9 +28,6 @@ export interface ParametricData extends Durations {
   strata?: Factor;
 }
 
-/** The index of a subject at y, and the log of its derivative there. */
-export type Curve = Pick<SubjectLaw, "link" | "index" | "logSlope">;
-
 export class ParametricLikelihood {
   readonly times: LogTimes;
   readonly columns: Float64Array[];
@@ -38,8 +35,9 @@ export class ParametricLikelihood {
   /** Parameters per stratum. */
   readonly own: number;
   readonly size: number;
+  /** On the scale of `times`. */
+  readonly entry?: Float64Array;
 
-  private readonly entry?: Float64Array;
   private readonly codes: Int32Array;
   private readonly effect: Float64Array;
   /** Each subject's weighted derivatives in the effect: first, and mixed with level, shape and itself. */
@@ -48,12 +46,10 @@ export class ParametricLikelihood {
   private readonly piece = new Jet();
   private readonly mixed = new Jet();
 
-  /** `distort` replaces each subject's law, for a test of the family. */
   constructor(
     readonly data: ParametricData,
     readonly family: Family,
     readonly action: Action,
-    private readonly distort?: (law: Curve) => Curve,
   ) {
     const n = data.weight.length;
     this.times = toLogTimes(data, data.weight);
@@ -96,6 +92,16 @@ export class ParametricLikelihood {
         this.columns.map((column) => column[i]),
       ),
     );
+  }
+
+  /** Visits the log-likelihood of one subject of each row. The jet is overwritten by the next. */
+  eachSubject(
+    parameters: Float64Array,
+    visit: (i: number, jet: Jet, effect: number, stratum: number) => void,
+  ): void {
+    linearPredictor(this, parameters, this.effect);
+    for (let i = 0; i < this.codes.length; i++)
+      visit(i, this.subject(i, parameters), this.effect[i], this.codes[i]);
   }
 
   derivatives(parameters: Float64Array): Derivatives {
@@ -176,9 +182,9 @@ export class ParametricLikelihood {
   ): Jet {
     const { family, action, piece, term } = this;
     if (kind === UNSEEN) return piece.reset(constant);
-    if (!family.linear || !action.shifts || this.distort) {
+    if (!family.linear || !action.shifts) {
       const law = action.law(this.baseline(parameters, this.codes[i]), Jet.variable("c", this.effect[i]));
-      return logProbability(this.distort?.(law) ?? law, kind, y, width, term).scaled(1, constant);
+      return logProbability(law, kind, y, width, term).scaled(1, constant);
     }
 
     // The index is level + shape * y + effect, so the chain rule is short enough to write out.
@@ -206,14 +212,14 @@ export class ParametricLikelihood {
   }
 }
 
-function logTerm(link: Link, kind: number, z: number, width: number, out: LogTerm): LogTerm {
+export function logTerm(link: Link, kind: number, z: number, width: number, out: LogTerm): LogTerm {
   if (kind === BELOW) return link.below(z, out);
   if (kind === ABOVE) return link.above(z, out);
   if (kind === EXACT) return link.density(z, out);
   return width > 0 ? link.between(z, width, out) : out.set(-Infinity, 0, 0);
 }
 
-function logProbability(law: Curve, kind: number, y: number, width: number, term: LogTerm): Jet {
+function logProbability(law: SubjectLaw, kind: number, y: number, width: number, term: LogTerm): Jet {
   const start = law.index(y);
   if (kind !== BETWEEN) {
     const result = start.through(logTerm(law.link, kind, start.value, 0, term));

@@ -9,11 +9,11 @@ import type { Finding } from "../../study/results.ts";
 import { formatNumber } from "../../text.ts";
 import type { Fit, GroupFit, Presentation } from "../method.ts";
 import { curveFigure, limitsText, perGroup, rowsOf } from "../presenting.ts";
-import { coefficientRows, ratioRows, unboundedWarning, waldStatistic } from "./coefficients.ts";
+import { coefficientRows, ratioRows, unboundedWarning, waldStatistic, withTest } from "./coefficients.ts";
 import { FAMILIES, type Family, MODELS } from "./families.ts";
 import { jointRows } from "./joint-tests.ts";
 import { checkFigures, checkLayers, npmleLayers } from "./model-check.ts";
-import { type ParametricFit, fittedLaw } from "./parametric-fit.ts";
+import { type ParametricFit, fittedLaw, ratioStatistic } from "./parametric-fit.ts";
 import { ParametricRows, fittedCoefficients } from "./parametric-rows.ts";
 import { effectsHeadline, forestFigure } from "./presenting.ts";
 import { type Predictors, robustCovariance } from "./sample.ts";
@@ -30,6 +30,7 @@ export interface ParametricOptions {
   level: number;
   interval: "wald" | "none";
   variance?: "information" | "robust";
+  inference?: "wald" | "likelihood-ratio";
 }
 
 export interface ParametricDetail {
@@ -70,14 +71,19 @@ export function parametricResult(
   }
 
   const fitted = fittedCoefficients(fit);
-  const coefficients = coefficientRows(covariates, fitted, options.level);
+  const byRatio = options.inference === "likelihood-ratio";
+  const test = (chosen: number[]): number =>
+    byRatio ? ratioStatistic(found, chosen, options) : waldStatistic(fitted, chosen);
+  const coefficients = coefficientRows(covariates, fitted, options.level).map((row, j) =>
+    byRatio ? withTest(row, test([j])) : row,
+  );
   const predicts = names.length === 0 || options.at !== undefined || options.profiles !== undefined;
   const last = finiteRange(sample.left, sample.right)[1];
   const estimates: Finding[] = [
     ...coefficients,
     ...ratioRows(coefficients, MODELS[options.model].ratio),
     ...baseline,
-    ...(fit.covariance ? jointRows(covariates, (chosen) => waldStatistic(fitted, chosen)) : []),
+    ...(fit.covariance || byRatio ? jointRows(covariates, test) : []),
     { term: "aic", estimate: 2 * (likelihood.size - loglik), df: likelihood.size },
     ...(predicts ? targets : []).flatMap((target) => [
       ...rows.quantiles(target, options.quantiles),

@@ -12,7 +12,8 @@ import { at, curve, level } from "../options.ts";
 import { chiSquareRow } from "./coefficients.ts";
 import { FAMILIES, MODELS } from "./families.ts";
 import { optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
-import { familyStatistic, fitParametric } from "./parametric-fit.ts";
+import { familyStatistic } from "./parametric-check.ts";
+import { fitParametric } from "./parametric-fit.ts";
 import { parametricResult, presentParametric } from "./parametric-result.ts";
 import { plays, readPredictors } from "./sample.ts";
 
@@ -26,14 +27,14 @@ independent of the event time given the covariates. A positive coefficient means
 under \`ph\` and \`po\`. With \`entry\`, a subject is in the data only because it was free of the event then. Each \`stratum\` has its
 own baseline, shape included. With \`cluster\`, standard errors are cluster-robust.
 
-Rows: each coefficient; its \`time_ratio\`, \`hazard_ratio\` or \`odds_ratio\`, named in \`series\`; \`joint\` Wald tests of several
+Rows: each coefficient; its \`time_ratio\`, \`hazard_ratio\` or \`odds_ratio\`, named in \`series\`; \`joint\` tests of several
 coefficients; \`aic\`; and the baseline. That is log T = \`intercept\` + \`scale\` W, with \`shape\` = 1 / \`scale\`; the exponential
 has a \`rate\`, and the Gompertz hazard is \`rate\` exp(\`shape\` t). The baseline has every covariate at 0, except where the model
 leaves the family (\`ph\` with lognormal or loglogistic, \`po\` with any but loglogistic): there the family is assumed at the
 covariates' means. The curve and \`quantile\` rows, with the probability in \`at\`, come for each profile if there are no
-covariates or \`at\` or \`profiles\` is set. Their limits are made on the scale of the link and of log time. Without covariates,
+covariates or \`at\` or \`profiles\` is set. Their limits are made on the scale of the link and of log time. Unless errors are robust,
 \`family_check\` is a score test against laws of another skewness, and the result warns if its p is below 0.01. It is a
-rough guide: at the 5% level it rejected a true family 7% to 8% of the time at n = 200, and sparse data may give it no value.`,
+rough guide: at the 5% level it rejected a true family 4% to 7% of the time at n = 200, and sparse data may give it no value.`,
   data: "Intervals, current status or right-censored times, none negative; covariates; weights; `entry`, `stratum`, `cluster`.",
   citation: "Lindsey and Ryan (1998); Sun (2006)",
   example: "{ method: parametric, family: weibull, model: ph, covariates: [arm, age] }",
@@ -50,6 +51,10 @@ rough guide: at the 5% level it rejected a true family 7% to 8% of the time at n
     quantiles: quantiles.unwrap().default([0.25, 0.5, 0.75]).describe("Which quantiles to report."),
     level,
     interval: waldInterval,
+    inference: z
+      .enum(["wald", "likelihood-ratio"])
+      .default("wald")
+      .describe("The test behind the p-values of coefficients; limits are Wald's either way."),
     variance: z
       .enum(["information", "robust"])
       .optional()
@@ -61,6 +66,11 @@ rough guide: at the 5% level it rejected a true family 7% to 8% of the time at n
     const entry = plays(input, ENTRY, options) ? readEntry(input, intervals) : undefined;
     const uses = { strata: true, clusters: options.variance !== "information" };
     const predictors = readPredictors(input, options, intervals.weight, uses);
+    if (predictors.clusters && options.inference !== "wald")
+      input.fail(
+        "Likelihood ratio tests treat subjects as independent, but these are clustered.",
+        "Leave out `inference`.",
+      );
     if ((predictors.strata?.levels.length ?? 1) > MOST_STRATA)
       input.fail(`There are more than ${MOST_STRATA} strata, each with its own parameters.`, "Merge some.");
     return { ...intervals, ...entry, ...predictors };
@@ -69,8 +79,7 @@ rough guide: at the 5% level it rejected a true family 7% to 8% of the time at n
   *analyse(sample, options) {
     const fit = fitParametric(sample, options.family, options.model);
     const result = parametricResult(sample, fit, options);
-    if (!fit.converged || options.covariates.length > 0 || sample.clusters || options.variance === "robust")
-      return result;
+    if (!fit.converged || sample.clusters || options.variance === "robust") return result;
     const check = chiSquareRow("family_check", familyStatistic(fit), 1);
     result.estimates.push(check);
     if (check.p! < 0.01) {

@@ -3,7 +3,7 @@ import type { Intervals } from "../../data/shapes/intervals.ts";
 import { bilinear } from "../../numeric/cross-products.ts";
 import { dot } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
-import { type Fitted, chiSquareRow, coefficientRows, waldRow, waldStatistic } from "./coefficients.ts";
+import { type Fitted, coefficientRows, waldRow, waldStatistic, withTest } from "./coefficients.ts";
 import { jointRows } from "./joint-tests.ts";
 import { type Predictors, robustCovariance } from "./sample.ts";
 import type { TransformationFit } from "./transformation-fit.ts";
@@ -66,10 +66,7 @@ export function inferenceRows(
       [row.lower, row.upper] = profile()
         .limits(j, row.se * scale, level)
         .map((limit) => limit / scale);
-    if (inference === "wald") return row;
-    const statistic = test([j]);
-    const { p } = chiSquareRow(row.term, statistic, 1);
-    return { ...row, statistic: Math.sign(parameters[j]) * Math.sqrt(statistic), p };
+    return inference === "wald" ? row : withTest(row, test([j]));
   });
   const combinations = contrasts.map(({ label, multipliers }) => {
     const se = covariance && Math.sqrt(bilinear(multipliers, covariance, multipliers));

@@ -212,6 +212,46 @@ describe("parametric, against the likelihood written out", () => {
     expectClose([a.estimate, a.se], [b.estimate, b.se], 1e-8);
   });
 
+  it.each([
+    ["weibull", "aft"],
+    ["lognormal", "po"],
+  ])("gives likelihood ratio tests that are the differences of nested fits (%s, %s)", (family, model) => {
+    const run = (covariates) =>
+      fit("parametric", mixed, { family, model, covariates, inference: "likelihood-ratio" });
+    const full = run(["x", "arm"]);
+    const twice = (covariates) => 2 * (loglik(full) - loglik(run(covariates)));
+    const { statistic, estimate, p } = one(full, "x");
+    expectClose(statistic, Math.sign(estimate) * Math.sqrt(twice(["arm"])), 1e-6);
+    expectClose(p, 2 * normalCdf(-Math.abs(statistic)), 1e-9);
+    expectClose(one(full, "joint").statistic, twice([]), 1e-6);
+    const clustered = { covariates: ["x"], inference: "likelihood-ratio", columns: { cluster: "pair" } };
+    expect(() => fit("parametric", mixed, clustered)).toThrow(/clustered/);
+  });
+
+  it("checks the family as numerical scores do, with a covariate and delayed entry", () => {
+    const result = fit("parametric", mixed, { covariates: ["x"], columns: { entry: "start" } });
+    const found = [0, ...["intercept", "scale", "x"].map((term) => one(result, term).estimate)];
+    const subject = ({ left, right, x, start }, [bend, intercept, scale, effect]) => {
+      const survival = (time) => {
+        const z = (Math.log(time) - intercept - effect * x) / scale;
+        return Math.exp(-Math.exp(z + bend * Math.tanh(z / 2) ** 2));
+      };
+      const margin = left === right ? 1e-4 : 0;
+      return Math.log(
+        (survival(Math.max(left, start) - margin) - survival(right + margin)) / survival(start),
+      );
+    };
+    const moved = (j, step) => found.map((value, k) => value + step * (j === k));
+    const scores = new Matrix(
+      mixed.map((row) =>
+        found.map((_, j) => (subject(row, moved(j, 1e-4)) - subject(row, moved(j, -1e-4))) / 2e-4),
+      ),
+    );
+    const variance = 1 / inverse(scores.transpose().mmul(scores)).get(0, 0);
+    const expected = ((1 - 3 / mixed.length) * scores.sum("column")[0] ** 2) / variance;
+    expectClose(one(result, "family_check").statistic / expected, 1, 1e-3);
+  });
+
   it("warns of the wrong family only", () => {
     const left = Array.from({ length: 400 }, (_, i) => Math.floor(8 * -Math.log((i + 0.5) / 400)));
     const warnings = (family) =>
