@@ -134,4 +134,5 @@ export const additiveStrata = defineDesign({
     ({ stratum_test: new Set(baselines).size === 1, visit_test: visitRatio === 1 })[term],
 
   truth,
+  options: () => ({ covariates: ["z"] }),
 });

@@ -1,6 +1,7 @@
 import { stringify } from "yaml";
 import { findDesign } from "../designs/registry.ts";
 import { finiteRange } from "../numeric/vectors.ts";
+import { gradesOf } from "../study/grades.ts";
 import type { SimulationJob } from "../study/job.ts";
 import type { Performance } from "../study/results.ts";
 import { referenceOf } from "../study/scenario-run.ts";
@@ -34,7 +35,7 @@ ${
 ${figures(measureFigures(job, outcome, differences, PLOTTED_DIFFERENCES))}${tables(differences)}`
 }
 <h2>Tables</h2><p class="quiet">mcse is the Monte Carlo standard error; replicates and failed count the data sets that a measure could and could not use.</p>
-${tables(own)}
+${tables(own)}${gradesTable(outcome)}
 ${pilot && markup`<h2>Taken from the pilot data</h2><p class="quiet">The study treats these as known, though the pilot only estimates them.</p><pre>${stringify(pilot, { collectionStyle: "flow" })}</pre>`}`;
 }
 
@@ -54,6 +55,19 @@ function figures(all: Panels[]): Content {
 
 function tables(rows: Performance[]): Html[] {
   return groupBy(rows, (row) => row.measure).map(([measure, own]) => drawTable(measure, own, ["measure"]));
+}
+
+function gradesTable({ checks }: SimulationOutcome): Content {
+  const rows = checks.flatMap(({ row, errors }) =>
+    errors
+      ? { ...row, left_error: errors.left, right_error: errors.right, grade: gradesOf(errors).join(", ") }
+      : [],
+  );
+  return (
+    rows.length > 0 &&
+    markup`${drawTable("Grades of the intervals", rows, ["measure", "value", "mcse", "failed"])}
+<p class="quiet">left_error is the share of intervals above the truth, and right_error the share below it. They are anticonservative or conservative if the sum is over 2.58 Monte Carlo errors above or below its nominal value, and asymmetrical if one side is over 1.5 times the other (Doganaksoy and Schmee 1993). Each row is graded alone, and with few replicates the sides often differ that much by chance.</p>`
+  );
 }
 
 function missesSection({ checks }: SimulationOutcome): Content {

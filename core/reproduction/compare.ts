@@ -1,7 +1,10 @@
 // Sets our figure beside the published one, and judges the gap.
 import { square } from "../numeric/math.ts";
+import type { Job } from "../study/job.ts";
 import type { AnalysisResult, Row, SimulationResult } from "../study/results.ts";
+import { levelOf } from "../study/scenario-run.ts";
 import { formatValue, listOf } from "../text.ts";
+import { COMBINATIONS } from "./combine.ts";
 import type { PlannedCell } from "./plan.ts";
 import { type Published, lastDigit } from "./published.ts";
 import { type Instruction, TRANSFORMS } from "./rules.ts";
@@ -31,6 +34,8 @@ interface Ours {
   /** What `mcse` rests on. */
   replicates: number | null;
   failed: number;
+  /** It sums up several figures, so it is no binomial share. */
+  combined?: boolean;
 }
 
 const MOST_ERRORS = 3;
@@ -39,10 +44,14 @@ const ROUGH = { share: 0.1, replicates: 500 };
 const SELECTORS = ["group", "series", "term", "at", "at2", "from", "to"] as const;
 const PROPORTIONS = ["coverage", "rejection", "p"];
 
-export function compareCell(study: string, cell: PlannedCell, result?: JobResult): ComparedCell {
+export function compareCell(
+  study: string,
+  cell: PlannedCell,
+  resultOf: (job: Job) => JobResult,
+): ComparedCell {
   const { published, instruction } = cell;
   const { table, scenario, n, method, quantity } = published;
-  const found = instruction.skip ?? findOurs(cell, result!);
+  const found = instruction.skip ?? (cell.parts ? combineParts(cell, resultOf) : findOurs(cell, resultOf));
   const { notes, rough, ...judged } =
     typeof found === "string"
       ? { ours: null, z: null, verdict: "not run" as const, rough: false, notes: [found.trim()] }
@@ -58,9 +67,24 @@ function isSame(cell: unknown, wanted: unknown): boolean {
   return value === wanted || Math.abs(value - wanted) < 1e-9 * Math.abs(wanted);
 }
 
-function findOurs({ instruction, source }: PlannedCell, result: JobResult): Ours | string {
-  if ("missing" in result) return result.missing;
+/** The replicates and failures are those of the part that has the fewest replicates. */
+function combineParts(
+  { parts, instruction, source }: PlannedCell,
+  resultOf: (job: Job) => JobResult,
+): Ours | string {
+  const found = parts!.map((part) => part.instruction.skip ?? findOurs(part, resultOf));
+  const reason = found.find((each) => typeof each === "string");
+  if (reason !== undefined) return reason;
+  const figures = found as Ours[];
+  const level = levelOf(source!.job.methods.find(({ label }) => label === source!.label)!);
+  const weakest = figures.reduce((a, b) => (b.replicates! < a.replicates! ? b : a));
+  return { ...weakest, ...COMBINATIONS[instruction.combine](figures, 1 - level), combined: true };
+}
+
+function findOurs({ instruction, source }: PlannedCell, resultOf: (job: Job) => JobResult): Ours | string {
   const { job, label, varied } = source!;
+  const result = resultOf(job);
+  if ("missing" in result) return result.missing;
   const measure = instruction.measure!;
   const simulated = "performance" in result;
   const isDiagnostic = ["n", "loglik", "iterations"].includes(measure);
@@ -108,6 +132,7 @@ function jointError(published: Published, instruction: Instruction, ours: Ours):
   const isConstant = ours.mcse === 0 && [0, 1].includes(ours.value);
   const canBeShare = published.value / times >= 0 && published.value / times <= 1;
   const isShare =
+    !ours.combined &&
     (PROPORTIONS.includes(measure!) || (isConstant && canBeShare)) &&
     ["none", "complement"].includes(transform);
   if (!isShare) return Math.abs(times * slope(ours.value)) * ours.mcse! * Math.sqrt(1 + mine / theirs);

@@ -8,7 +8,7 @@ import { type Job, type SimulationJob, checkJob, isSimulation } from "../study/j
 import type { Row } from "../study/results.ts";
 import { scenarioOf, scenariosOf } from "../study/scenarios.ts";
 import type { Published } from "./published.ts";
-import { type Instruction, type StudyFile, applyRules, fill } from "./rules.ts";
+import { type Instruction, type StudyFile, applyRules, fill, partsOf } from "./rules.ts";
 
 export interface PlannedCell {
   published: Published;
@@ -16,6 +16,12 @@ export interface PlannedCell {
   notes: string[];
   /** Where our figure comes from; none if the cell is skipped. */
   source?: { job: Job; label: string; varied: Row };
+  /** The figures that this one sums up. Its own instruction and source are those of the first. */
+  parts?: PlannedCell[];
+}
+
+export function sourcesOf(cell: PlannedCell): Source[] {
+  return (cell.parts ?? [cell]).flatMap(({ source }) => source ?? []);
 }
 
 export interface Selection {
@@ -58,9 +64,10 @@ export function planStudy(
     return { ...planned, source: { job, label: labelOf(job, instruction, cell), varied: {} } };
   };
 
-  const cells = published.map((cell, row) => {
+  const cells = published.map((cell, row): PlannedCell => {
     try {
-      return planCell(cell);
+      const parts = partsOf(study, cell.fields)?.map((fields) => planCell({ ...cell, fields }));
+      return parts ? { ...parts[0], parts } : planCell(cell);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const { table, scenario, method, quantity } = cell;
@@ -77,7 +84,7 @@ export function planStudy(
     });
 
   const chosen = cells.filter((cell) => tables?.includes(cell.published.table) ?? true);
-  shareJobs(chosen.flatMap(({ source }) => source ?? []));
+  shareJobs(chosen.flatMap(sourcesOf));
   return chosen;
 }
 

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { InputError, suggest } from "../errors.ts";
 import { square } from "../numeric/math.ts";
 import { check, choiceOf } from "../schema.ts";
+import { COMBINATIONS } from "./combine.ts";
 import { type Fields, typed } from "./published.ts";
 
 /** Each with its derivative, which carries the Monte Carlo error along. */
@@ -30,6 +31,7 @@ const instructionSchema = z.strictObject({
   from: place,
   to: place,
   measure: z.string().optional(),
+  combine: choiceOf(COMBINATIONS).default("mean"),
   transform: choiceOf(TRANSFORMS).default("none"),
   times: z.number().default(1),
   tolerance: z.union([z.number().min(0), z.string().regex(/^[\d.]+%$/)]).optional(),
@@ -51,6 +53,7 @@ const studySchema = z.strictObject({
     z.strictObject({
       where: map.default({}),
       let: map.default({}),
+      over: z.record(z.string(), z.array(z.unknown()).min(1)).optional(),
       note: z.string().optional(),
       ...Object.fromEntries(Object.keys(instructionSchema.shape).map((key) => [key, z.unknown().optional()])),
     }),
@@ -70,6 +73,22 @@ function matches(field: unknown, wanted: unknown): boolean {
   if (!pattern.includes("*")) return typed(text) === typed(pattern);
   const pieces = pattern.split("*").map((piece) => piece.replace(/[^\w ]/g, "\\$&"));
   return new RegExp(`^${pieces.join(".*")}$`).test(text);
+}
+
+function satisfies(fields: Fields, where: Fields): boolean {
+  return Object.entries(where).every(([key, wanted]) => matches(fields[key], wanted));
+}
+
+/** For a cell that sums up several figures, the fields of each, the last of `over` varying fastest. Its own fields hold. */
+export function partsOf({ rules }: StudyFile, fields: Fields): Fields[] | undefined {
+  const over = rules.findLast((rule) => rule.over && satisfies(fields, rule.where))?.over;
+  if (!over) return undefined;
+  return Object.entries(over)
+    .filter(([key]) => fields[key] == null)
+    .reduce(
+      (parts, [key, values]) => parts.flatMap((part) => values.map((value) => ({ ...part, [key]: value }))),
+      [fields],
+    );
 }
 
 /** Fills in `$field`, `text ${field}` and the look-up `{ $field: { value: result } }`. */
@@ -110,8 +129,8 @@ export interface Ruling {
 export function applyRules({ rules }: StudyFile, given: Fields): Ruling {
   const [fields, keys]: Fields[] = [{ ...given }, {}];
   const [notes, matched]: [string[], number[]] = [[], []];
-  rules.forEach(({ where, let: derived, note, ...own }, position) => {
-    if (!Object.entries(where).every(([key, wanted]) => matches(fields[key], wanted))) return;
+  rules.forEach(({ where, let: derived, over: _, note, ...own }, position) => {
+    if (!satisfies(fields, where)) return;
     for (const [key, template] of Object.entries(derived)) fields[key] = fill(template, fields);
     Object.assign(keys, own);
     if (note !== undefined) notes.push(note.trim());

@@ -17,6 +17,9 @@ export interface Measure {
 /** What one replicate shows of one quantity. */
 export type Values = Record<string, number>;
 
+/** Whether an interval lies above the truth. It is observed for the grades, and is no measure of its own. */
+export const ABOVE_TRUTH = "above truth";
+
 export function note(observed: Observed, name: string, value: number | boolean): void {
   const key = isTrimmed(name) ? binOf(name, Number(value)) : name;
   if (Number.isFinite(Number(value))) observe((observed[key] ??= noMoments()), Number(value));
@@ -43,7 +46,10 @@ export function valuesOf(row: Estimate, truth: number | undefined, critical: num
   const limits = limitsOf(row, critical);
   if (limits) values.width = limits[1] - limits[0];
   if (truth === undefined) return values;
-  if (limits) values.coverage = Number(limits[0] <= truth && truth <= limits[1]);
+  if (limits) {
+    values.coverage = Number(limits[0] <= truth && truth <= limits[1]);
+    values[ABOVE_TRUTH] = Number(limits[0] > truth);
+  }
   if (estimate === null) return values;
   values.mse = square(estimate - truth);
   if (truth !== 0) values.relative_bias = (estimate - truth) / truth;
@@ -89,7 +95,9 @@ export const RATES = ["coverage", "rejection"];
 
 /** Anything else that was observed is reported as its mean. */
 export function measuresOf(observed: Observed): Measure[] {
-  const names = Object.keys(observed).filter((name) => !MEASURES.some(([, source]) => source === name));
+  const names = Object.keys(observed).filter(
+    (name) => name !== ABOVE_TRUTH && !MEASURES.some(([, source]) => source === name),
+  );
   const [bins, others] = [names.filter(isTrimmed), names.filter((name) => !isTrimmed(name))];
   const trimmed = [...new Set(bins.map((bin) => bin.split("#")[0]))].map((measure) => ({
     measure,

@@ -54,9 +54,13 @@ const MOST_SAMPLES = 3;
 const MOST_INTERVALS = 200;
 const WHOLE: Measured = { group: null, series: null, term: null, at: null, at2: null };
 
+export function keyOf({ group, series, term, at, at2 }: Measured): string {
+  return `${group}\0${series}\0${term}\0${at}\0${at2}`;
+}
+
 function scored({ group, series, term, at, at2 }: Measured, values: Values): Scored {
-  const key = `${group}\0${series}\0${term}\0${at}\0${at2}`;
-  return { key, quantity: { group, series, term, at, at2 }, values };
+  const quantity = { group, series, term, at, at2 };
+  return { key: keyOf(quantity), quantity, values };
 }
 
 function score({ estimates, failure, data }: Attempt, judge: Judge): Scored[] {

@@ -7,6 +7,7 @@ import { InputError, suggest } from "../../core/errors.ts";
 import { gridOf, groupBy } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { type ComparedCell, type JobResult, compareCell } from "../../core/reproduction/compare.ts";
+import { sourcesOf } from "../../core/reproduction/plan.ts";
 import { talliesOf } from "../../core/reproduction/tallies.ts";
 import { type Job, isSimulation } from "../../core/study/job.ts";
 import { formatNumber } from "../../core/text.ts";
@@ -58,10 +59,10 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
         return { missing: `The job failed: ${status.error?.message}` };
       };
       for (const { name, cells, dataFolders } of studies) {
-        const results = new Map<Job | undefined, JobResult>();
-        for (const job of new Set(cells.flatMap(({ source }) => source?.job ?? [])))
+        const results = new Map<Job, JobResult>();
+        for (const job of new Set(cells.flatMap(sourcesOf).map((source) => source.job)))
           results.set(job, await run(`${name}/${results.size + 1}`, job, dataFolders));
-        for (const cell of cells) compared.push(compareCell(name, cell, results.get(cell.source?.job)));
+        for (const cell of cells) compared.push(compareCell(name, cell, (job) => results.get(job)!));
       }
     });
   } finally {

@@ -57,7 +57,13 @@ rules:
   - { where: { quantity: mean_se }, measure: mean_se, term: null }
   - where: { quantity: mean_se }
     note: Our Wald-1 errors run about 20% below the thesis's and our Wald-2 errors about 4%, most at p = 0.4. There our estimates also vary up to a tenth less than its own, so its data seem to hold less information than its design gives. With 60% of visits missed, one such scenario came within 7% on all three errors.
-  - { where: { table: 2.3 }, skip: An average over scenarios of the coverages in Tables 2.2a and 2.2b. }
+  - where: { table: 2.3 }
+    over: { n: [100, 200, 400, 800], t: [12, 24, 48], shape: [0.6, 1, 1.5], p: [0.2, 0.4], loss: [0, 0.1] }
+    job: limits
+    term: survival
+    measure: coverage
+    times: 100
+    note: The thesis prints the 10% loss to follow-up as 40.
 
   - where: { table: 3.1 }
     job: curves

@@ -10,8 +10,8 @@ jobs:
 
 rules:
   - { job: midpoints, let: { level: 0.95 } }
-  - { where: { table: [2, 4] }, let: { size: $n } }
-  - { where: { table: 4, alpha: 0.1 }, let: { level: 0.9 } }
+  - { where: { table: [2, 3, 4] }, let: { size: $n } }
+  - { where: { table: [3, 4], alpha: 0.1 }, let: { level: 0.9 } }
   - where: { table: 1 }
     let: { size: 50 }
     measure:
@@ -35,4 +35,11 @@ rules:
   - { where: { quantity: total_error_* }, measure: coverage, transform: complement }
   - { where: { quantity: [left_error_*, right_error_*] }, measure: $quantity }
   - where: { table: 3 }
-    skip: Counts of how many of Table 4's rates pass a threshold. They flip on borderline cells, and the rates themselves are compared.
+    over: { n: [50, 250, 450], parameter: [lambda, gamma], side: [left, right] }
+    measure: "${side}_error_${parameter}"
+    combine:
+      $quantity:
+        count_anticonservative: anticonservative
+        count_conservative: conservative
+        count_asymmetrical: asymmetrical
+    note: A count of how many of Table 4's rates pass a threshold, so it moves with the borderline ones.

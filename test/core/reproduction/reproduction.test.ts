@@ -39,7 +39,7 @@ function compare(value, rule, ours) {
     failed: 0,
     ...ours,
   };
-  return compareCell("s", cell, { performance: [row], warnings: [] });
+  return compareCell("s", cell, () => ({ performance: [row], warnings: [] }));
 }
 
 test("scenarios are read with either separator", () => {
@@ -100,4 +100,15 @@ test("a design's own measure that never varied gets no z out of rounding alone",
     z: null,
     verdict: "differs",
   });
+});
+
+test("a cell can be a mean over the fields that it leaves open", () => {
+  const over = { n: [50, 100, 200], t: [1, 2] };
+  const [cell] = plan([{ n: "", value: "0.930000" }], [{ job: "main", measure: "coverage", at: "$t", over }]);
+  const row = { method: "npmle", measure: "coverage", at: 1, mcse: 0.01, replicates: 1000, failed: 0 };
+  const performance = [0.9, 0.95, 0.97].map((value, k) => ({ ...row, n: over.n[k], value }));
+  const { ours, z } = compareCell("s", cell, () => ({ performance, warnings: [] }));
+  expectClose([ours, z], [0.94, 0.01 / (0.01 * Math.sqrt(2 / 3))], 1e-6);
+  const short = compareCell("s", cell, () => ({ performance: performance.slice(1), warnings: [] }));
+  expect(short.verdict).toBe("not run");
 });
