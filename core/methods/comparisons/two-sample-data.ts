@@ -151,7 +151,7 @@ function membersOf(input: Input): { levels: string[]; members: number[][] } {
 }
 
 function checkOptions(input: Input, { levels, visits }: Groups, options: Options): void {
-  const { model, inference, resampleFrom, alternative } = options;
+  const { model, inference, resampleFrom, alternative, bias } = options;
   const older = model.find((each) => !isRatioTest(each));
   if (visits && (older || model.includes("raw") || inference !== "bootstrap" || resampleFrom !== "msle")) {
     input.fail(
@@ -166,6 +166,8 @@ function checkOptions(input: Input, { levels, visits }: Groups, options: Options
     );
   if (inference === "normal" && model.includes("raw"))
     input.fail("The raw likelihood ratio has no known limit.", "Use inference: bootstrap.");
+  if (bias !== undefined && !(inference === "normal" && model.includes("smoothed")))
+    input.fail("`bias` is for the normal limit of the smoothed test only.", "Leave it out.");
   if (alternative !== "two-sided" && model.some(isRatioTest))
     input.fail("A likelihood ratio test has no direction.", "Leave out `alternative`.");
 }

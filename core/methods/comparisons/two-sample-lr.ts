@@ -65,7 +65,7 @@ group in \`series\`, and the pooled one with none.`,
 
     const estimates: Finding[] = [];
     if (tests.length > 0 && options.inference === "normal")
-      estimates.push(normalRow(sample, comparison.observed[0]));
+      estimates.push(normalRow(sample, comparison.observed[0], options.bias));
     else if (tests.length > 0)
       estimates.push(...(yield* bootstrapRows(comparison, tests, options.replicates)));
     for (const series of options.model) {
@@ -103,11 +103,15 @@ function* bootstrapRows(comparison: Comparison, tests: RatioTest[], count: numbe
   return (yield* batches(count, comparison.drawer(), byElement(rowsOfTest), settings)).flat();
 }
 
-/** Theorems 2.1 and 2.2, without the shift that unequal distributions of visits bring. */
-function normalRow({ n, levels, settings: { support, window, bandwidth } }: Sample, ratio: number): Finding {
+/** Theorems 2.1 to 2.3. `bias` is the shift that unequal distributions of visits bring. */
+function normalRow(
+  { n, levels, settings: { support, window, bandwidth } }: Sample,
+  ratio: number,
+  bias = 0,
+): Finding {
   const length = Math.min(window[1], support[1]) - Math.max(window[0], support[0]);
   const spans = ((levels.length - 1) * length) / bandwidth;
-  const statistic = (n * ratio - spans * TRIWEIGHT_ROUGHNESS) / Math.sqrt(spans * LIMITING_VARIANCE);
+  const statistic = (n * (ratio - bias) - spans * TRIWEIGHT_ROUGHNESS) / Math.sqrt(spans * LIMITING_VARIANCE);
   return { term: TERM, series: "smoothed", estimate: ratio, statistic, p: normalP(statistic, "greater") };
 }
 

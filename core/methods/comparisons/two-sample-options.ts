@@ -23,6 +23,13 @@ export const options = z.strictObject({
     .enum(["bootstrap", "normal"])
     .default("bootstrap")
     .describe("For the likelihood ratios. `normal` is the limit of `smoothed`, and rejects too often."),
+  bias: z
+    .number()
+    .min(0)
+    .optional()
+    .describe(
+      "For `normal`: the shift D_N that unequal visits add to the statistic. It depends on the true curves, so only a simulation knows it; by default 0.",
+    ),
   resampleFrom: z
     .enum(["msle", "smle", "npmle"])
     .default("msle")
