@@ -1,4 +1,4 @@
-import { InputError, type Problem, describePlace, unlessRefused } from "../errors.ts";
+import { InputError, unlessRefused } from "../errors.ts";
 import { pick } from "../numeric/vectors.ts";
 import { listOf } from "../text.ts";
 import { isMissing, toFlag, toLabel, toNumber } from "./cells.ts";
@@ -6,6 +6,7 @@ import { type ColumnReader, type Parsed, columnReader } from "./columns.ts";
 import { type Factor, toFactor } from "./factor.ts";
 import type { Reading } from "./reading.ts";
 import { type Role, headerKey, nameKey } from "./roles.ts";
+import { Selection } from "./selection.ts";
 import type { Cell, Table } from "./table.ts";
 
 export type { Factor };
@@ -26,87 +27,39 @@ export interface ReadRecord {
   merged?: boolean;
 }
 
-/** Rows of the table that lack a value, which `missing: drop` leaves out. */
-export class MissingValues extends InputError {
-  constructor(
-    problem: Problem,
-    readonly rows: number[],
-  ) {
-    super(problem);
-  }
-}
-
-const SHOWN_ROWS = 4;
-
-/** The job's missing codes, without those of columns that this table lacks. */
-function codesFor({ names }: Table, { missingCodes }: Reading): Reading["missingCodes"] {
-  if (missingCodes === undefined || Array.isArray(missingCodes)) return missingCodes;
-  const present = names.map(nameKey);
-  return Object.fromEntries(
-    Object.entries(missingCodes).filter(([column]) => present.includes(nameKey(column))),
-  );
-}
-
 /** A table as a method sees it: columns by role, checked, with errors that point into the user's file. */
 export class Input {
   readonly record: ReadRecord = { roles: {}, sought: new Set(), counts: {}, warnings: new Set() };
   private readonly columns: ColumnReader;
-  /** After `merge`: all the table's rows of a subject, by the first of them. */
-  private members?: Map<number, number[]>;
+  private readonly selection: Selection;
 
   /** `rows` are indices into the table; all of them if it is left out. */
   constructor(
-    private readonly table: Table,
+    readonly table: Table,
     readonly reading: Reading,
-    private rows?: Int32Array,
+    rows?: Int32Array,
   ) {
     this.columns = columnReader(table, reading);
+    this.selection = new Selection(table, rows);
     if (this.length === 0) this.fail("The data have no rows.", "Check that the export is complete.");
   }
 
   get length(): number {
-    return this.rows?.length ?? this.table.rowCount;
+    return this.selection.length;
   }
 
   get columnNames(): readonly string[] {
     return this.table.names;
   }
 
-  /** Reads another file of the job, with the same conventions. None of its rows is ever dropped. */
-  readOther<Value>(name: string, read: (other: Input) => Value): Value {
-    const table = this.table.others?.get(name);
-    if (!table)
-      this.fail(
-        `The file "${name}" is not at hand.`,
-        "A study has no files; in the library, pass the data themselves.",
-      );
-    const other = new Input(table, {
-      ...this.reading,
-      columns: undefined,
-      missingCodes: codesFor(table, this.reading),
-    });
-    try {
-      return read(other);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const remedy = error instanceof MissingValues ? "Fill it in, or remove the row." : error.problem.remedy;
-      throw new InputError({ ...error.problem, file: table.file ?? name, remedy });
-    } finally {
-      for (const warning of other.record.warnings) this.warn(`${name}: ${warning}`);
-    }
-  }
-
   /** Keeps, repeats or reorders rows, so that columns read from now on line up with an outcome that did so. */
   select(indices: ArrayLike<number>): void {
-    const rows = new Int32Array(indices.length);
-    for (let i = 0; i < rows.length; i++) rows[i] = this.tableRow(indices[i]);
-    this.rows = rows;
+    this.selection.select(indices);
   }
 
   /** Makes one row of each subject's rows. A column read from now on must not vary within a subject, but may have gaps. */
   merge(subjects: number[][]): void {
-    this.members = new Map(subjects.map((own) => [this.tableRow(own[0]), own.map((i) => this.tableRow(i))]));
-    this.select(subjects.map((own) => own[0]));
+    this.selection.merge(subjects);
     this.record.merged = true;
   }
 
@@ -251,14 +204,16 @@ export class Input {
     cause: (cell: string, index: number) => string,
     remedy: string,
   ): void {
-    const bad = this.failing(fine);
+    const bad = this.selection.failing(fine);
     if (bad.length === 0) return;
     const rows = this.rowsOf(source);
     const tableRows = bad.map((i) => rows?.[i] ?? i);
     const cell = this.columns.cells(this.columnOf(source))[tableRows[0]];
     const shown =
       typeof cell === "string" && toNumber(cell) === undefined ? `"${cell.slice(0, 40)}"` : toLabel(cell);
-    throw new InputError(this.problem(source, tableRows, cause(shown, bad[0]), remedy));
+    throw new InputError(
+      this.selection.problem(this.columnOf(source), tableRows, cause(shown, bad[0]), remedy),
+    );
   }
 
   fail(cause: string, remedy?: string): never {
@@ -276,67 +231,12 @@ export class Input {
 
   /** Fails in the way that `missing: drop` can recover from. */
   requirePresent(source: Source, present: (index: number) => boolean): void {
-    const rows = this.failing(present).map((i) => this.tableRow(i));
-    if (rows.length === 0) return;
-    const problem = this.problem(
-      source,
-      rows,
-      "The value is missing.",
-      "Fill it in, or set missing: drop to leave such rows out.",
-    );
-    throw new MissingValues(
-      problem,
-      rows.flatMap((row) => this.members?.get(row) ?? row),
-    );
+    const missing = this.selection.failing(present);
+    if (missing.length > 0) throw this.selection.missingValues(this.columnOf(source), missing);
   }
 
-  private failing(fine: (index: number) => boolean): number[] {
-    const bad: number[] = [];
-    for (let i = 0, n = this.length; i < n; i++) if (!fine(i)) bad.push(i);
-    return bad;
-  }
-
-  private problem(source: Source, tableRows: number[], cause: string, remedy: string): Problem {
-    const place = (row: number): { row: number; line?: number } => ({
-      row: row + 1,
-      line: this.table.line?.(row),
-    });
-    const rows = [...new Set(tableRows)];
-    const others = rows.slice(1, 1 + SHOWN_ROWS).map((row) => describePlace(place(row)));
-    if (rows.length > 1 + SHOWN_ROWS) others.push("others");
-    const more = rows.length > 1 ? ` Likewise ${listOf(others)}: ${rows.length} rows in all.` : "";
-    return {
-      file: this.table.file,
-      ...place(rows[0]),
-      column: this.columnOf(source),
-      cause: cause + more,
-      remedy,
-    };
-  }
-
-  private tableRow(index: number): number {
-    return this.rows ? this.rows[index] : index;
-  }
-
-  /** The table's row that has each selected row's value: for a merged subject, the first that is filled in. */
   private rowsOf(source: Source): Int32Array | undefined {
-    const { members, rows } = this;
-    if (!members) return rows;
-    const cells = this.columns.cells(this.columnOf(source));
-    return rows!.map((first) => {
-      const [filled = first, ...others] = members.get(first)!.filter((row) => !isMissing(cells[row]));
-      const differing = others.filter((row) => toLabel(cells[row]) !== toLabel(cells[filled]));
-      if (differing.length === 0) return filled;
-      const cause = `The value differs from that in row ${filled + 1}, of the same subject.`;
-      throw new InputError(
-        this.problem(
-          source,
-          differing,
-          cause,
-          "It must be the same at every visit, and each subject needs an id of its own.",
-        ),
-      );
-    });
+    return this.selection.rowsOf(this.columnOf(source), (column) => this.columns.cells(column));
   }
 
   private resolve(role: Role): string {

@@ -1,8 +1,9 @@
 import { isMissing, toLabel } from "../data/cells.ts";
-import { Input, MissingValues, type ReadRecord } from "../data/input.ts";
+import { Input, type ReadRecord } from "../data/input.ts";
 import { LIMITS } from "../data/limits.ts";
 import type { Reading } from "../data/reading.ts";
 import { CAUSE, ENTRY, GROUP, ID } from "../data/roles.ts";
+import { MissingValues } from "../data/selection.ts";
 import type { Table } from "../data/table.ts";
 import { InputError, suggest } from "../errors.ts";
 import type { Method } from "../methods/method.ts";

@@ -1,5 +1,6 @@
 // What a forest reads: one row a subject, and whom to predict for.
 import type { Input } from "../../data/input.ts";
+import { readOther } from "../../data/other-input.ts";
 import { ID } from "../../data/roles.ts";
 import { type Covariates, readCovariates, termColumn } from "../../data/shapes/covariates.ts";
 import { readIntervals } from "../../data/shapes/intervals.ts";
@@ -62,7 +63,7 @@ export function readForestSample(input: Input, options: ForestOptions): ForestSa
   const targets =
     options.newData === undefined
       ? profileTargets(input, covariates, options, weight)
-      : input.readOther(options.newData, (other) => rowTargets(other, covariates));
+      : readOther(input, options.newData, (other) => rowTargets(other, covariates));
   const at = pointsIn(options.at, [0, end]);
   if (at.length * targets.labels.length > MOST_PREDICTIONS)
     input.fail(
