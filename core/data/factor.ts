@@ -68,3 +68,10 @@ function alike(labels: string[], keyOf: (label: string) => unknown): string | un
   }
   return undefined;
 }
+
+/** The rows of each level, in order. */
+export function rowsByLevel({ levels, codes }: Pick<Factor, "levels" | "codes">): number[][] {
+  const rows = levels.map((): number[] => []);
+  codes.forEach((code, row) => rows[code].push(row));
+  return rows;
+}

@@ -1,8 +1,9 @@
+import { groupBy } from "../collections.ts";
 import { findMethod } from "../methods/registry.ts";
 import type { AnalysisOutcome, Section } from "../study/analysis.ts";
 import type { Estimate } from "../study/results.ts";
 import { formatValue, listOf, plural } from "../text.ts";
-import { groupBy, tablesOf } from "./grid.ts";
+import { tablesOf } from "./grid.ts";
 import { type Html, markup } from "./html.ts";
 import { drawFigure } from "./plot.ts";
 import { drawTable } from "./tables.ts";

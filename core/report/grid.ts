@@ -1,4 +1,5 @@
 // Result rows as text, for the terminal and the report alike.
+import { groupBy } from "../collections.ts";
 import type { Estimate, Row } from "../study/results.ts";
 import { formatNumber, formatValue } from "../text.ts";
 
@@ -33,16 +34,6 @@ export function gridOf(rows: readonly Row[], omit: readonly string[] = []): Grid
     numeric: header.map((name) => rows.some((row) => typeof row[name] === "number")),
     cells: rows.map((row) => header.map((name) => text(name, row[name]))),
   };
-}
-
-/** Splits items by a key, keeping the order in which the keys first appear. */
-export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): [Key, Item[]][] {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    (groups.get(key) ?? groups.set(key, []).get(key)!).push(item);
-  }
-  return [...groups];
 }
 
 /** Curves and supports get a table for each term; single figures share one, which has no term. */

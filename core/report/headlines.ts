@@ -1,3 +1,4 @@
+import { groupBy } from "../collections.ts";
 import type { NominalCheck } from "../study/flags.ts";
 import { type Job, type SimulationJob, isSimulation } from "../study/job.ts";
 import type { Outcome } from "../study/program.ts";
@@ -7,7 +8,6 @@ import type { SimulationOutcome } from "../study/simulation.ts";
 import { targetOf } from "../study/solve.ts";
 import type { Solve } from "../study/study-keys.ts";
 import { formatLevel, formatNumber, formatPercent, formatValue, plural } from "../text.ts";
-import { groupBy } from "./grid.ts";
 import { scenarioName } from "./study-figures.ts";
 
 export interface Headline {

@@ -1,4 +1,5 @@
 import { stringify } from "yaml";
+import { groupBy } from "../collections.ts";
 import { findDesign } from "../designs/registry.ts";
 import { finiteRange } from "../numeric/vectors.ts";
 import { gradesOf } from "../study/grades.ts";
@@ -8,7 +9,6 @@ import { referenceOf } from "../study/scenario-run.ts";
 import type { SimulationOutcome } from "../study/simulation.ts";
 import { plural } from "../text.ts";
 import type { Panels } from "./figure.ts";
-import { groupBy } from "./grid.ts";
 import { missesOf } from "./headlines.ts";
 import { type Content, type Html, markup } from "./html.ts";
 import { drawPanels } from "./plot.ts";

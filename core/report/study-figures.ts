@@ -1,4 +1,5 @@
 // A study's measures as panels: along a varied parameter or along time, one panel for each other setting.
+import { groupBy } from "../collections.ts";
 import { clamp } from "../numeric/math.ts";
 import { finiteRange } from "../numeric/vectors.ts";
 import type { SimulationJob } from "../study/job.ts";
@@ -9,7 +10,6 @@ import { levelOf } from "../study/scenario-run.ts";
 import type { SimulationOutcome } from "../study/simulation.ts";
 import { formatValue } from "../text.ts";
 import type { Axis, Figure, Layer, Panels } from "./figure.ts";
-import { groupBy } from "./grid.ts";
 
 export const PLOTTED = {
   rejection: "Rejection rate",

@@ -1,8 +1,8 @@
 // From published cells to the fewest jobs that answer them.
+import { groupBy } from "../collections.ts";
 import type { Parameters } from "../designs/design.ts";
 import { findDesign } from "../designs/registry.ts";
 import { InputError, suggest } from "../errors.ts";
-import { groupBy } from "../report/grid.ts";
 import { canonical } from "../study/hash.ts";
 import { type Job, type SimulationJob, checkJob, isSimulation } from "../study/job.ts";
 import type { Row } from "../study/results.ts";

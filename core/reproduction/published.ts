@@ -1,8 +1,8 @@
 // The figures that a paper printed, one a row.
+import { groupBy } from "../collections.ts";
 import type { Table } from "../data/table.ts";
 import { InputError } from "../errors.ts";
 import { pow } from "../numeric/math.ts";
-import { groupBy } from "../report/grid.ts";
 
 export type Fields = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import { groupBy } from "../report/grid.ts";
+import { groupBy } from "../collections.ts";
 import type { Row } from "../study/results.ts";
 import type { ComparedCell, Verdict } from "./compare.ts";
 

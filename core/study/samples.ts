@@ -1,3 +1,4 @@
+import { groupBy } from "../collections.ts";
 import { isMissing, toLabel } from "../data/cells.ts";
 import { Input, type ReadRecord } from "../data/input.ts";
 import { LIMITS } from "../data/limits.ts";
@@ -100,13 +101,11 @@ function splitRows(
 ): { group: string; rows: Int32Array }[] {
   let groups = [{ labels: [] as string[], rows: Array.from({ length: input.length }, (_, row) => row) }];
   for (const { levels, codes } of by.map((column) => input.factor(column))) {
-    groups = groups.flatMap(({ labels, rows }) => {
-      const parts = new Map<number, number[]>();
-      for (const row of rows) (parts.get(codes[row]) ?? parts.set(codes[row], []).get(codes[row])!).push(row);
-      return [...parts]
+    groups = groups.flatMap(({ labels, rows }) =>
+      groupBy(rows, (row) => codes[row])
         .sort(([a], [b]) => a - b)
-        .map(([code, part]) => ({ labels: [...labels, levels[code]], rows: part }));
-    });
+        .map(([code, part]) => ({ labels: [...labels, levels[code]], rows: part })),
+    );
   }
   if (groups.length > LIMITS.groups)
     input.fail(

@@ -1,4 +1,5 @@
 // Measurements in long format, several to a cluster.
+import { rowsByLevel } from "../factor.ts";
 import type { Factor, Input } from "../input.ts";
 import { CLUSTER, type Role, role } from "../roles.ts";
 
@@ -16,8 +17,7 @@ export interface Clusters {
 export function readClusters(input: Input): Clusters {
   const { levels, codes } = input.factor(CLUSTER);
   if (levels.length < 2) input.fail("There is only one cluster.", "Map cluster to another column.");
-  const rows = levels.map((): number[] => []);
-  codes.forEach((code, row) => rows[code].push(row));
+  const rows = rowsByLevel({ levels, codes });
   input.count("clusters", rows.length);
   return { rows, codes };
 }

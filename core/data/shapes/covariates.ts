@@ -91,16 +91,6 @@ export function readCovariates(
   return { names, columns: uncentred, centre: centre.fill(0), scale, variables, terms };
 }
 
-/** The design matrix row by row, for loops over subjects. */
-export function byRow({ columns }: Pick<Covariates, "columns">): Float64Array {
-  const size = columns.length;
-  const matrix = new Float64Array(size * (columns[0]?.length ?? 0));
-  columns.forEach((column, j) => {
-    for (let i = 0; i < column.length; i++) matrix[i * size + j] = column[i];
-  });
-  return matrix;
-}
-
 /** Writes each row's sum of coefficient times column into `out`. Coefficients beyond the columns are ignored. */
 export function linearPredictor(
   { columns }: Pick<Covariates, "columns">,

@@ -37,3 +37,21 @@ export function withOpenStart(ends: Ends): Ends {
   for (let i = 0; i < left.length; i++) if (left[i] === origin && right[i] > origin) left[i] = -Infinity;
   return ends;
 }
+
+/** Adds each kind of censoring to the account of what was read. Gives the weight of rows that are open at both ends. */
+export function countKinds(input: Input, { left, right }: Ends, weight: Float64Array, prefix = ""): number {
+  let [exact, between, before, after, unseen] = [0, 0, 0, 0, 0];
+  for (let i = 0; i < left.length; i++) {
+    if (left[i] === right[i]) exact += weight[i];
+    else if (left[i] > -Infinity && right[i] < Infinity) between += weight[i];
+    else if (right[i] < Infinity) before += weight[i];
+    else if (left[i] > -Infinity) after += weight[i];
+    else unseen += weight[i];
+  }
+  input.count(`${prefix}exact`, exact);
+  input.count(`${prefix}interval-censored`, between);
+  input.count(`${prefix}left-censored`, before);
+  input.count(`${prefix}right-censored`, after);
+  input.count(`${prefix}open at both ends`, unseen);
+  return unseen;
+}

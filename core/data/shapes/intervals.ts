@@ -5,7 +5,7 @@ import type { Input } from "../input.ts";
 import { LEFT, RIGHT, STATUS, TIME, role } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
-import { type Ends, readEnds } from "./ends.ts";
+import { type Ends, countKinds, readEnds } from "./ends.ts";
 import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
 import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
 import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
@@ -48,7 +48,11 @@ const READERS: Record<OutcomeShape, Reader<Intervals>> = {
 function weighted(read: Reader<Ends>): Reader<Intervals> {
   return (input, keepZero) => {
     const intervals = { closed: false, ...read(input, keepZero), weight: readWeights(input) };
-    countKinds(input, intervals);
+    const unseen = countKinds(input, intervals, intervals.weight);
+    if (unseen > 0)
+      input.warn(
+        `Both ends are open for ${plural(unseen, "subject")}, which says nothing about the event time.`,
+      );
     return intervals;
   };
 }
@@ -134,24 +138,4 @@ function withoutWeightless(input: Input, intervals: Intervals): Intervals {
   for (let i = 0; i < weight.length; i++) if (weight[i] > 0) kept.push(i);
   input.select(kept);
   return { ...intervals, left: pick(left, kept), right: pick(right, kept), weight: pick(weight, kept) };
-}
-
-function countKinds(input: Input, { left, right, weight }: Intervals): void {
-  let [exact, between, before, after, unseen] = [0, 0, 0, 0, 0];
-  for (let i = 0; i < left.length; i++) {
-    if (left[i] === right[i]) exact += weight[i];
-    else if (left[i] > -Infinity && right[i] < Infinity) between += weight[i];
-    else if (right[i] < Infinity) before += weight[i];
-    else if (left[i] > -Infinity) after += weight[i];
-    else unseen += weight[i];
-  }
-  input.count("exact", exact);
-  input.count("interval-censored", between);
-  input.count("left-censored", before);
-  input.count("right-censored", after);
-  input.count("open at both ends", unseen);
-  if (unseen > 0)
-    input.warn(
-      `Both ends are open for ${plural(unseen, "subject")}, which says nothing about the event time.`,
-    );
 }

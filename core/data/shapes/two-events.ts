@@ -1,7 +1,7 @@
 import { pick } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
 import { role } from "../roles.ts";
-import { type Ends, readEnds } from "./ends.ts";
+import { type Ends, countKinds, readEnds } from "./ends.ts";
 import { readWeights } from "./weights.ts";
 
 export const LEFT1 = role("left1", "l1", "x_left", "v_left");
@@ -23,8 +23,8 @@ export interface TwoEvents {
 export function readTwoEvents(input: Input, { keepZero = false } = {}): TwoEvents {
   const events = [readEnds(input, LEFT1, RIGHT1, keepZero), readEnds(input, LEFT2, RIGHT2, keepZero)];
   const weight = readWeights(input);
-  countKinds(input, events[0], weight, "first");
-  countKinds(input, events[1], weight, "second");
+  countKinds(input, events[0], weight, "first events ");
+  countKinds(input, events[1], weight, "second events ");
 
   const kept = [...weight.keys()].filter((row) => weight[row] > 0);
   input.select(kept);
@@ -34,15 +34,4 @@ export function readTwoEvents(input: Input, { keepZero = false } = {}): TwoEvent
     origin,
   }));
   return { first, second, weight: pick(weight, kept), closed: input.reading.closed === "both" };
-}
-
-function countKinds(input: Input, { left, right }: Ends, weight: Float64Array, which: string): void {
-  const kindOf = (row: number): string => {
-    if (left[row] === right[row]) return "exact";
-    if (right[row] < Infinity) return left[row] > -Infinity ? "interval-censored" : "left-censored";
-    return left[row] > -Infinity ? "right-censored" : "open at both ends";
-  };
-  const totals = new Map<string, number>();
-  weight.forEach((each, row) => totals.set(kindOf(row), (totals.get(kindOf(row)) ?? 0) + each));
-  for (const [kind, total] of totals) input.count(`${which} events ${kind}`, total);
 }

@@ -1,14 +1,12 @@
+import { groupBy } from "../../collections.ts";
 import type { Input } from "../input.ts";
 import { ID, STATUS, TIME } from "../roles.ts";
 import { type Ends, withOpenStart } from "./ends.ts";
 
 /** The rows of each subject, in the order in which the subjects first appear. */
 export function rowsBySubject(input: Input): number[][] {
-  const subjects = new Map<number, number[]>();
-  input
-    .factor(ID)
-    .codes.forEach((code, row) => (subjects.get(code) ?? subjects.set(code, []).get(code)!).push(row));
-  return [...subjects.values()];
+  const { codes } = input.factor(ID);
+  return groupBy([...codes.keys()], (row) => codes[row]).map(([, rows]) => rows);
 }
 
 /** One row a visit becomes one interval a subject: from the last negative visit to the first positive one. */

@@ -1,4 +1,5 @@
 // What cluster-permutation reads in each of its models, and the choices that each model cannot take.
+import { rowsByLevel } from "../../data/factor.ts";
 import type { Factor, Input } from "../../data/input.ts";
 import { GROUP, STRATUM } from "../../data/roles.ts";
 import {
@@ -15,7 +16,7 @@ import { dot, pick, sum } from "../../numeric/vectors.ts";
 import { listOf, plural } from "../../text.ts";
 import type { ClusterOptions } from "./cluster-permutation.ts";
 import { residuals } from "./cluster-scores.ts";
-import { readDoses, rowsByLevel } from "./reading-groups.ts";
+import { readDoses } from "./reading-groups.ts";
 
 export interface ClusterSample {
   model: "groups" | "paired" | "angles";

@@ -1,3 +1,4 @@
+import { rowsByLevel } from "../../data/factor.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
 import { solveNpmle } from "../../numeric/npmle.ts";
 import { finiteRange } from "../../numeric/vectors.ts";
@@ -9,7 +10,6 @@ import { curveFigure, pText, perGroup, rowsOf } from "../presenting.ts";
 import type { LogrankOptions, LogrankSample } from "./logrank.ts";
 import { ROUTES } from "./logrank-routes.ts";
 import { intervalsOf } from "./logrank-strata.ts";
-import { rowsByLevel } from "./reading-groups.ts";
 
 const MOST_CURVES = 8;
 

@@ -1,6 +1,7 @@
 // Do the groups differ in their event times? Weighted logrank tests on scores from the pooled NPMLE.
 // Visits may depend on the group, but not on the event time given the group. Fay and Shih (2012).
 import * as z from "zod";
+import { rowsByLevel } from "../../data/factor.ts";
 import type { Factor, Input } from "../../data/input.ts";
 import { CLUSTER, STRATUM } from "../../data/roles.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
@@ -19,7 +20,7 @@ import { fitStratum, intervalsOf } from "./logrank-strata.ts";
 import { holm } from "./p-values.ts";
 import { PermutationTest } from "./permutation.ts";
 import { SCORE_FAMILIES } from "./rank-scores.ts";
-import { readDoses, rowsByLevel, trend, twoSided } from "./reading-groups.ts";
+import { readDoses, trend, twoSided } from "./reading-groups.ts";
 
 const MOST_PAIRED_GROUPS = 50;
 const MOST_STRATIFIED_GROUPS = 1000;

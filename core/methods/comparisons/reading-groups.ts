@@ -36,10 +36,3 @@ export function readDoses(
     input.fail("A test of several groups has no direction.", "Leave out `alternative`, or test for trend.");
   return doses;
 }
-
-/** The rows of each level, in order. */
-export function rowsByLevel({ levels, codes }: Pick<Factor, "levels" | "codes">): number[][] {
-  const rows = levels.map((): number[] => []);
-  codes.forEach((code, row) => rows[code].push(row));
-  return rows;
-}

@@ -1,4 +1,5 @@
 // What two-sample-lr reads: its groups, and the ranges and bandwidths that follow from their visits.
+import { rowsByLevel } from "../../data/factor.ts";
 import type { Input } from "../../data/input.ts";
 import { type CurrentStatus, poolByTime, readCurrentStatus } from "../../data/shapes/current-status.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
@@ -145,9 +146,7 @@ function membersOf(input: Input): { levels: string[]; members: number[][] } {
       `There are ${levels.length} groups; the most is ${MOST_GROUPS}.`,
       "Map group to another column.",
     );
-  const members = levels.map((): number[] => []);
-  codes.forEach((code, row) => members[code].push(row));
-  return { levels, members };
+  return { levels, members: rowsByLevel({ levels, codes }) };
 }
 
 function checkOptions(input: Input, { levels, visits }: Groups, options: Options): void {

@@ -1,5 +1,6 @@
 // Do several groups share one decreasing density? Groeneboom and Jongbloed (2014), section 9.2.
 import * as z from "zod";
+import { rowsByLevel } from "../../data/factor.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
 import { type PlainSample, X, mergeTies, readPositiveRows } from "../../data/shapes/plain-sample.ts";
 import { Minorant, type StepFunction, integralsAtEdges, interpolate } from "../../numeric/minorant.ts";
@@ -9,7 +10,6 @@ import { pick, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Layer } from "../../report/figure.ts";
 import { choiceOf, oneOrMany } from "../../schema.ts";
 import { once } from "../../study/rounds.ts";
-import { rowsByLevel } from "../comparisons/reading-groups.ts";
 import { defineMethod } from "../method.ts";
 import { replicateCount, support, supportOf } from "../options.ts";
 import { pText, perGroup } from "../presenting.ts";
