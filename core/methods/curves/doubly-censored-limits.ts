@@ -3,11 +3,11 @@ import { InputError } from "../../errors.ts";
 import { criticalValue } from "../../numeric/distributions.ts";
 import { clamp, exp, log, pow } from "../../numeric/math.ts";
 import { resampler } from "../../numeric/resample.ts";
-import { orderStatistic } from "../../numeric/sort.ts";
 import { dot, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { collect } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
+import { percentiles } from "../percentiles.ts";
 import { type Covariance, inverseInformation } from "./doubly-censored-covariance.ts";
 import type { PeriodFit, Periods } from "./doubly-censored-fit.ts";
 
@@ -75,8 +75,7 @@ export function percentileLimits(
     const covariance: Covariance = (i, j) => dot(centred[i], centred[j]) / (kept.length - 1);
     const points = columns.map((column, i) => {
       const se = Math.sqrt(covariance(i, i));
-      const [lower, upper] = [-level, level].map((side) => orderStatistic(column, (1 + side) / 2));
-      return se > 0 ? { se, lower, upper } : { se };
+      return se > 0 ? { se, ...percentiles(column, level) } : { se };
     });
     const matrix = joint ? matrixOf(steps.length, covariance) : undefined;
     return { points, covariance: matrix, failed: draws.length - kept.length };

@@ -13,6 +13,7 @@ import { once } from "../../study/rounds.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
+import { fewResamplesWarnings } from "../percentiles.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { linearContrast, waldTest } from "./doubly-censored-covariance.ts";
 import {
@@ -29,7 +30,7 @@ import {
 } from "./doubly-censored-fit.ts";
 import { informationLimits, percentileLimits } from "./doubly-censored-limits.ts";
 import { doubtfulTimes, sparsePeriods } from "./doubly-censored-warnings.ts";
-import { thinned, tooFewResamples } from "./reported-times.ts";
+import { thinned } from "./reported-times.ts";
 
 const MOST_JOINT_TIMES = 200;
 const TRACED_ITERATIONS = 20;
@@ -155,7 +156,7 @@ Rows: the curve; \`adjusted_events\` along \`at\`, the events of each period wit
         ...warnings,
         ...doubtfulTimes(periods, survival, at),
         ...(uncertainty ? sparsePeriods(periods, survival) : []),
-        ...(interval === "bootstrap" ? tooFewResamples(options.replicates, options.level) : []),
+        ...(interval === "bootstrap" ? fewResamplesWarnings(options.replicates, options.level) : []),
         ...(uncertainty?.failed
           ? [`${plural(uncertainty.failed, "resample")} did not converge and were left out.`]
           : []),

@@ -8,11 +8,12 @@ import { cbrt, clamp, pow, square } from "../../numeric/math.ts";
 import { solveNpmle } from "../../numeric/npmle.ts";
 import type { Random } from "../../numeric/random.ts";
 import { requireCounts } from "../../numeric/resample.ts";
-import { countAtMost, orderStatistic } from "../../numeric/sort.ts";
+import { countAtMost } from "../../numeric/sort.ts";
 import { type Numbers, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { type Fold, byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
+import { percentiles } from "../percentiles.ts";
 import type { Bounds, Npmle } from "./npmle-pointwise.ts";
 import { StatusMle, redrawStatuses } from "./status-mle.ts";
 import { cdfAt, stepCdf } from "./step-cdf.ts";
@@ -117,9 +118,8 @@ function subset(random: Random, n: number, size: number): number[] {
 
 /** The estimate less the quantiles of its resampled errors. */
 function basicLimits(estimates: Numbers, level: number): Fold<Float64Array, Bounds[], Float64Array[]> {
-  const tail = (1 - level) / 2;
-  return byElement((errors, i) => ({
-    lower: clamp(estimates[i] - orderStatistic(errors, 1 - tail), 0, 1),
-    upper: clamp(estimates[i] - orderStatistic(errors, tail), 0, 1),
-  }));
+  return byElement((errors, i) => {
+    const { lower, upper } = percentiles(errors, level);
+    return { lower: clamp(estimates[i] - upper, 0, 1), upper: clamp(estimates[i] - lower, 0, 1) };
+  });
 }

@@ -7,8 +7,9 @@ import { cbrt, clamp, square } from "../../numeric/math.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { collect } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
-import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
+import { formatValue, listOf, plural } from "../../text.ts";
 import { pointsIn, supportOf } from "../options.ts";
+import { fewResamplesWarnings } from "../percentiles.ts";
 import { chernoffLimits, senXuLimits, subsamplingLimits } from "./npmle-cube-root.ts";
 import { type Bounds, type Npmle, type Pointwise, breakpoints, quantileLimit } from "./npmle-pointwise.ts";
 import { profileLimits, statusLimits } from "./npmle-ratio.ts";
@@ -146,7 +147,12 @@ export const INTERVALS = {
   *"sen-xu"(npmle, times, options) {
     const status = requireStatus(npmle, "sen-xu");
     const bounds = yield* senXuLimits(status, times, supportFor(npmle, times, options), options);
-    return atPoints("smooth bootstrap (Sen-Xu)", times, bounds, tooFewResamples(options));
+    return atPoints(
+      "smooth bootstrap (Sen-Xu)",
+      times,
+      bounds,
+      fewResamplesWarnings(options.replicates, options.level),
+    );
   },
 
   *subsampling(npmle, times, options) {
@@ -161,7 +167,7 @@ export const INTERVALS = {
     const bounds = yield* subsamplingLimits(npmle, times, size, options);
     return atPoints("subsampling", times, bounds, [
       "Subsampling limits cover less often than stated unless the sample is very large, and assume that visit times are spread out.",
-      ...tooFewResamples(options),
+      ...fewResamplesWarnings(options.replicates, options.level),
     ]);
   },
 } satisfies Record<string, Kind>;
@@ -236,9 +242,4 @@ function supportFor({ sample }: Npmle, times: number[], options: LimitOptions): 
   const support = supportOf(options.support, sample.left, sample.right);
   pointsIn(times, support);
   return support;
-}
-
-export function tooFewResamples({ replicates, level }: { replicates: number; level: number }): string[] {
-  const few = (replicates * (1 - level)) / 2 < 4.999;
-  return few ? [`${plural(replicates, "resample")} are too few for ${formatLevel(level)} limits.`] : [];
 }

@@ -20,6 +20,7 @@ import type { Rounds } from "../../study/rounds.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
+import { fewResamplesWarnings } from "../percentiles.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import {
   type Request,
@@ -36,7 +37,7 @@ import {
   riskSets,
   standardErrors,
 } from "./product-limit-fit.ts";
-import { thinned, tooFewResamples } from "./reported-times.ts";
+import { thinned } from "./reported-times.ts";
 
 const MOST_CAUSES = 50;
 /** Well above a normal quantile, as the misfit's variance leaves out that of the curve. */
@@ -179,7 +180,7 @@ the chance that a time that could be known is.`,
       se: Math.sqrt((share * (1 - share)) / (timed + untimed)),
     };
 
-    const warnings = resampled ? tooFewResamples(options.replicates, options.level) : [];
+    const warnings = resampled ? fewResamplesWarnings(options.replicates, options.level) : [];
     if (resampled && timed < FEW_EXACT) {
       warnings.push(
         `With only ${plural(timed, "exact time")} the bootstrap covers less often than stated: in simulations with 80, 95% limits covered 91% to 94% of the time and bands 87% to 90%.`,

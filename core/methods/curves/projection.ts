@@ -14,12 +14,12 @@ import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount, support } from "../options.ts";
+import { fewResamplesWarnings } from "../percentiles.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { BASES } from "./projection-bases.ts";
 import { LAGUERRE_REACH, Projector, VISITS } from "./projection-curve.ts";
 import type { Projection } from "./projection-fit.ts";
 import { readVisitSample } from "./projection-sample.ts";
-import { tooFewResamples } from "./reported-times.ts";
 
 /** A true constraint costs n times the contrast at most half a chi-square on one degree of freedom. */
 const SUSPECT_COST = 4;
@@ -134,7 +134,7 @@ Rows: the curve; \`dimension\`; \`scale\`; \`contrast\` with the dimension in \`
       );
       warnings.push(
         "The limits ignore the bias of a small basis: in simulations 95% limits covered from 90% to 99% of the time.",
-        ...tooFewResamples(options.replicates, options.level),
+        ...fewResamplesWarnings(options.replicates, options.level),
       );
       if (failed > 0)
         warnings.push(

@@ -5,7 +5,6 @@ import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
 import { InputError } from "../../errors.ts";
 import type { Random } from "../../numeric/random.ts";
 import { resampler } from "../../numeric/resample.ts";
-import { orderStatistic } from "../../numeric/sort.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import { byElement } from "../../study/folds.ts";
@@ -15,8 +14,8 @@ import { type Rounds, once, replicates } from "../../study/rounds.ts";
 import { formatLevel, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
+import { fewResamplesWarnings, percentiles } from "../percentiles.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
-import { tooFewResamples } from "./npmle-limits.ts";
 import { CURVE_MODELS, interpolatedCdf, interpolatedQuantile } from "./smoothed-em-fit.ts";
 import { collapseWarnings } from "./smoothing-bootstrap.ts";
 import type { StepCdf } from "./step-cdf.ts";
@@ -117,7 +116,7 @@ Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probabilit
         };
       }),
     ];
-    const warnings = resampled ? tooFewResamples(options) : [];
+    const warnings = resampled ? fewResamplesWarnings(options.replicates, options.level) : [];
     // Iteration leaves dust where the limit is 0, so that limits differ there in ratio only.
     const rounded = limits.map(({ lower, upper }) => ({ lower, upper: upper < 1e-9 ? lower : upper }));
     warnings.push(...collapseWarnings(times, rounded, [start, last]));
@@ -176,12 +175,8 @@ function percentileLimits(
       });
     return summarise(refit.curve, times, options.quantiles);
   };
-  const tail = (1 - options.level) / 2;
-  const percentiles = byElement((draws) => ({
-    lower: orderStatistic(draws, tail),
-    upper: orderStatistic(draws, 1 - tail),
-  }));
-  return replicates(options.replicates, draw, percentiles, {
+  const limits = byElement((draws) => percentiles(draws, options.level));
+  return replicates(options.replicates, draw, limits, {
     blockSize: 25,
     record: recordDraws("cdf", times),
   });

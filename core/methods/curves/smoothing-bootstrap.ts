@@ -3,12 +3,12 @@ import { InputError } from "../../errors.ts";
 import { criticalValue } from "../../numeric/distributions.ts";
 import { square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
-import { orderStatistic } from "../../numeric/sort.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
+import { percentiles } from "../percentiles.ts";
 import { type CurveName, type Limits, boundedAs } from "./smle-curve.ts";
 
 export interface Resampling {
@@ -25,10 +25,10 @@ export function percentileLimits(
   at: number[],
   { curve, replicates: count, level }: Resampling,
 ): Rounds<Limits[]> {
-  const tail = (1 - level) / 2;
   const limits = (draws: Float64Array): Limits => {
     const values = draws.map((value) => (Number.isNaN(value) ? Infinity : value));
-    const [lower, upper] = [tail, 1 - tail].map((share) => boundedAs(curve, orderStatistic(values, share)));
+    const raw = percentiles(values, level);
+    const [lower, upper] = [boundedAs(curve, raw.lower), boundedAs(curve, raw.upper)];
     return lower < Infinity ? { lower, upper } : { lower: NaN, upper: NaN };
   };
   return replicates(count, draw, byElement(limits), { record: recordDraws("draw", at) });

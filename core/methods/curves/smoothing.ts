@@ -90,12 +90,6 @@ export function curveRows(
       };
 }
 
-export function fewResamplesWarnings(replicates: number, level: number): string[] {
-  return (replicates * (1 - level)) / 2 < 4.999
-    ? [`${plural(replicates, "resample")} are too few for ${formatLevel(level)} limits.`]
-    : [];
-}
-
 /** The share of positives in up to 30 bins of equal length. */
 export interface ObservedShares {
   time: number[];

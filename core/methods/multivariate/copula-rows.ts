@@ -6,6 +6,7 @@ import type { Finding } from "../../study/results.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
 import type { Alternative } from "../options.ts";
+import { tooFewForTails } from "../percentiles.ts";
 import { chiSquareRow } from "../regression/coefficients.ts";
 import { kendallTau } from "./clayton.ts";
 import { ALPHA_RANGE, type Spread } from "./copula-association.ts";
@@ -98,7 +99,7 @@ export function associationWarnings(
   }
   const tooFew =
     interval === "bootstrap"
-      ? (replicates * (1 - level)) / 2 < 4.999
+      ? tooFewForTails(replicates, level)
       : interval === "wald" && replicates < FEWEST_FOR_ERRORS;
   if (series === null && tooFew)
     warnings.push(`${plural(replicates, "resample")} are too few for ${formatLevel(level)} limits.`);

@@ -2,13 +2,14 @@
 import { criticalValue } from "../../numeric/distributions.ts";
 import { clamp, square } from "../../numeric/math.ts";
 import { resampler } from "../../numeric/resample.ts";
-import { countAtMost, orderStatistic } from "../../numeric/sort.ts";
+import { countAtMost } from "../../numeric/sort.ts";
 import { tabulate } from "../../numeric/vectors.ts";
 import { collect } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
-import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
+import { formatValue, listOf, plural } from "../../text.ts";
 import { type Limits, type SmoothCurve, pivotOf, scalesOf, stepsOf } from "../curves/smle-curve.ts";
 import { type StepCdf, cdfAt } from "../curves/step-cdf.ts";
+import { fewResamplesWarnings, percentiles } from "../percentiles.ts";
 import { type CauseTable, VARIANCES } from "./cause-table.ts";
 import type { IncidenceFitter, Incidences } from "./incidences.ts";
 
@@ -109,8 +110,7 @@ function* bootstrap(
       warnings.push(
         `${draws.length - kept.length} of ${plural(draws.length, "resample")} did not converge and are left out.`,
       );
-    if ((kept.length * (1 - level)) / 2 < 4.999)
-      warnings.push(`${plural(kept.length, "resample")} are too few for ${formatLevel(level)} limits.`);
+    warnings.push(...fewResamplesWarnings(kept.length, level));
     const of = (cause: number, point: number): Float64Array =>
       tabulate(kept.length, (i) => kept[i][cause][point]);
     return {
@@ -137,11 +137,8 @@ export function percentileLimits(
   resampling: Resampling,
   evaluate: (curve: StepCdf) => Float64Array,
 ): Rounds<CauseLimits> {
-  const tail = (1 - resampling.level) / 2;
   return bootstrap(resampling, evaluate, (draws) =>
-    draws.some(Number.isNaN)
-      ? { lower: NaN, upper: NaN }
-      : { lower: orderStatistic(draws, tail), upper: orderStatistic(draws, 1 - tail) },
+    draws.some(Number.isNaN) ? { lower: NaN, upper: NaN } : percentiles(draws, resampling.level),
   );
 }
 

@@ -1,6 +1,5 @@
 // Limits for the coefficients of a current status regression (Groeneboom and Hendrickx 2017, equation 4.17).
 import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
-import { orderStatistic } from "../../numeric/sort.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { collect } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
@@ -8,7 +7,7 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { plural } from "../../text.ts";
 import { monteCarloP } from "../comparisons/p-values.ts";
-import { fewResamplesWarnings } from "../curves/smoothing.ts";
+import { fewResamplesWarnings, percentiles } from "../percentiles.ts";
 import { coefficientRows, waldRow } from "./coefficients.ts";
 import { ESTIMATORS, resampleCoefficients } from "./linear-fit.ts";
 import type { LinearData } from "./linear-start.ts";
@@ -102,7 +101,7 @@ function bootstrapRow(
   const se = Math.sqrt(sampleVariance(moments));
   if (interval === "wald") return waldRow(term, estimate, se, level);
   const values = interval === "basic-bootstrap" ? draws.map((draw) => 2 * estimate - draw) : draws;
-  const [lower, upper] = [(1 - level) / 2, (1 + level) / 2].map((share) => orderStatistic(values, share));
+  const { lower, upper } = percentiles(values, level);
   const [atMost, atLeast] = [-1, 1].map((side) => values.filter((value) => side * value >= 0).length);
   return { term, estimate, se, lower, upper, ...monteCarloP(atMost, atLeast, values.length, "two-sided") };
 }

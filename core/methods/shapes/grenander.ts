@@ -7,7 +7,6 @@ import { type StepFunction, integralsAtEdges, interpolate } from "../../numeric/
 import { Pava } from "../../numeric/pava.ts";
 import type { Random } from "../../numeric/random.ts";
 import { resampler } from "../../numeric/resample.ts";
-import { orderStatistic } from "../../numeric/sort.ts";
 import { grid, sum } from "../../numeric/vectors.ts";
 import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
@@ -15,6 +14,7 @@ import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
+import { percentiles } from "../percentiles.ts";
 import { CURVE_LABELS } from "../presenting.ts";
 import {
   type Grenander,
@@ -231,12 +231,9 @@ function basicBootstrap(setting: Setting, at: number[], options: Options): Round
     resample(random, counts);
     return survival(fitGrenander({ x, weight: counts }));
   };
-  const tail = (1 - options.level) / 2;
   const limits = (draws: Float64Array, i: number): Limits => {
-    const [upper, lower] = [tail, 1 - tail].map((share) =>
-      clamp(2 * estimate[i] - orderStatistic(draws, share), 0, 1),
-    );
-    return { lower, upper };
+    const { lower, upper } = percentiles(draws, options.level);
+    return { lower: clamp(2 * estimate[i] - upper, 0, 1), upper: clamp(2 * estimate[i] - lower, 0, 1) };
   };
   return replicates(options.replicates, draw, byElement(limits), { record: recordDraws("draw", at) });
 }
