@@ -11,7 +11,7 @@ export function triweight(u: number): number {
 /** The integral of the triweight kernel is 1/2 plus these multiples of u, u^3, u^5 and u^7. */
 const [FIRST, THIRD, FIFTH, SEVENTH] = [35 / 32, -35 / 32, 21 / 32, -5 / 32];
 
-export function integratedTriweight(u: number): number {
+function integratedTriweight(u: number): number {
   if (u <= -1) return 0;
   if (u >= 1) return 1;
   const squared = u * u;
@@ -43,7 +43,7 @@ export const TRIWEIGHT_ROUGHNESS = 350 / 429;
 /** A support without ends, for smoothing with no correction at them. */
 export const WHOLE_LINE: Support = [-Infinity, Infinity];
 
-export function triweightSlope(u: number): number {
+function triweightSlope(u: number): number {
   const inside = 1 - u * u;
   return inside > 0 ? (-105 / 16) * u * inside * inside : 0;
 }

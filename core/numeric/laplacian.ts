@@ -1,6 +1,6 @@
 import { cholesky, solveCholesky } from "./cholesky.ts";
+import { conjugateGradients } from "./conjugate-gradients.ts";
 import type { Coverage } from "./innermost.ts";
-import { addScaled, dot } from "./vectors.ts";
 
 /**
  * Solves H x = b, where x'Hx is the sum over rows of `stiffness * (x[end] - x[first])^2` and x is held at 0 at both
@@ -50,30 +50,26 @@ export function solveLaplacian(
     }
   };
 
-  const [x, smoothed, product] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
-  const residual = b.slice();
-  precondition(residual, smoothed);
-  const direction = smoothed.slice();
-  let energy = dot(residual, smoothed);
-  const goal = energy * tolerance * tolerance;
-  for (let iteration = 0; iteration < maxIterations && energy > goal; iteration++) {
-    multiply(direction, product);
-    const step = energy / dot(direction, product);
-    addScaled(x, step, direction);
-    addScaled(residual, -step, product);
-    precondition(residual, smoothed);
-    const next = dot(residual, smoothed);
-    for (let k = 1; k < cells; k++) direction[k] = smoothed[k] + (next / energy) * direction[k];
-    energy = next;
-  }
-  return x;
+  return conjugateGradients(multiply, precondition, b, { reduction: tolerance * tolerance, maxIterations }).x;
 }
 
 /** Solves the same system by Cholesky's method, which is the quicker on few cells; undefined if it is singular. */
 export function denseLaplacian(
-  { cells, first, end }: Coverage,
+  coverage: Coverage,
   stiffness: Float64Array,
 ): ((b: Float64Array) => Float64Array) | undefined {
+  const { cells } = coverage;
+  const factor = cholesky(laplacianMatrix(coverage, stiffness), cells - 1, 1e-10);
+  if (!factor) return undefined;
+  return (b) => {
+    const x = new Float64Array(cells + 1);
+    x.set(solveCholesky(factor, b.subarray(1, cells)), 1);
+    return x;
+  };
+}
+
+/** The lower triangle of H, over the inner boundaries. */
+export function laplacianMatrix({ cells, first, end }: Coverage, stiffness: Float64Array): Float64Array {
   const ties = new Float64Array((cells + 1) * (cells + 1));
   for (let row = 0; row < first.length; row++) ties[end[row] * (cells + 1) + first[row]] += stiffness[row];
   const size = cells - 1;
@@ -86,11 +82,5 @@ export function denseLaplacian(
       if (low > 0 && high < cells) information[(high - 1) * size + low - 1] = -tie;
     }
   }
-  const factor = cholesky(information, size, 1e-10);
-  if (!factor) return undefined;
-  return (b) => {
-    const x = new Float64Array(cells + 1);
-    x.set(solveCholesky(factor, b.subarray(1, cells)), 1);
-    return x;
-  };
+  return information;
 }

@@ -1,5 +1,5 @@
 import { cholesky, solveCholesky } from "./cholesky.ts";
-import { addScaled, dot } from "./vectors.ts";
+import { type Operator, conjugateGradients } from "./conjugate-gradients.ts";
 
 /**
  * The matrix H for which x'Hx is the sum of `ground[k] * x[k]^2` over nodes and of `stiffness * (x[to] - x[from])^2`
@@ -18,8 +18,12 @@ export function solveSprings(springs: Springs, loads: Float64Array[]): Float64Ar
   const factor =
     size * size * size <= 600 * springs.from.length ? cholesky(denseMatrix(springs), size) : undefined;
   if (factor) return loads.map((load) => solveCholesky(factor, load));
-  const precondition = chainSolver(springs);
-  return loads.map((load) => conjugateGradients(springs, precondition, load));
+  const [multiply, precondition] = [multiplier(springs), chainSolver(springs)];
+  const limits = { reduction: 1e-18, maxIterations: 100 + 5 * size };
+  return loads.map((load) => {
+    const { x, exhausted } = conjugateGradients(multiply, precondition, load, limits);
+    return exhausted ? x.fill(NaN) : x;
+  });
 }
 
 function denseMatrix({ ground, from, to, stiffness }: Springs): Float64Array {
@@ -34,13 +38,22 @@ function denseMatrix({ ground, from, to, stiffness }: Springs): Float64Array {
   return matrix;
 }
 
-type Solver = (load: Float64Array, out: Float64Array) => void;
+function multiplier({ ground, from, to, stiffness }: Springs): Operator {
+  return (x, out) => {
+    for (let k = 0; k < ground.length; k++) out[k] = ground[k] * x[k];
+    for (let s = 0; s < from.length; s++) {
+      const tension = stiffness[s] * (x[to[s]] - x[from[s]]);
+      out[to[s]] += tension;
+      out[from[s]] -= tension;
+    }
+  };
+}
 
 /**
  * Solves a tridiagonal system that is like H: a spring across m gaps becomes m springs in series, each m times as
  * stiff. That is exact for smooth displacements, which are the ones that slow conjugate gradients down.
  */
-function chainSolver({ ground, from, to, stiffness }: Springs): Solver {
+function chainSolver({ ground, from, to, stiffness }: Springs): Operator {
   const size = ground.length;
   const [link, spread] = [new Float64Array(size), new Float64Array(size)];
   for (let s = 0; s < from.length; s++) {
@@ -64,32 +77,4 @@ function chainSolver({ ground, from, to, stiffness }: Springs): Solver {
     for (let k = 0; k < size; k++) out[k] = (load[k] + (k > 0 ? link[k - 1] * out[k - 1] : 0)) / pivot[k];
     for (let k = size - 2; k >= 0; k--) out[k] += (link[k] * out[k + 1]) / pivot[k];
   };
-}
-
-function conjugateGradients(springs: Springs, precondition: Solver, load: Float64Array): Float64Array {
-  const { ground, from, to, stiffness } = springs;
-  const size = ground.length;
-  const [x, smoothed, product] = [new Float64Array(size), new Float64Array(size), new Float64Array(size)];
-  const residual = load.slice();
-  precondition(residual, smoothed);
-  const direction = smoothed.slice();
-  let energy = dot(residual, smoothed);
-  const goal = 1e-18 * energy;
-  for (let iteration = 0; energy > goal; iteration++) {
-    if (iteration > 100 + 5 * size) return x.fill(NaN);
-    for (let k = 0; k < size; k++) product[k] = ground[k] * direction[k];
-    for (let s = 0; s < from.length; s++) {
-      const tension = stiffness[s] * (direction[to[s]] - direction[from[s]]);
-      product[to[s]] += tension;
-      product[from[s]] -= tension;
-    }
-    const step = energy / dot(direction, product);
-    addScaled(x, step, direction);
-    addScaled(residual, -step, product);
-    precondition(residual, smoothed);
-    const next = dot(residual, smoothed);
-    for (let k = 0; k < size; k++) direction[k] = smoothed[k] + (next / energy) * direction[k];
-    energy = next;
-  }
-  return x;
 }

@@ -14,7 +14,7 @@ export interface Scenario {
   key: string;
 }
 
-export const MOST_SCENARIOS = 10_000;
+const MOST_SCENARIOS = 10_000;
 
 /** `shown` names the parameters that become result columns. */
 export function scenarioOf(design: Design, given: Parameters, shown: string[] = []): Scenario {

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { oneOrMany } from "../../schema.ts";
 import { alternative, at, replicateCount, support } from "../options.ts";
 
-export const RATIO_TESTS = ["smoothed", "raw"] as const;
+const RATIO_TESTS = ["smoothed", "raw"] as const;
 export type RatioTest = (typeof RATIO_TESTS)[number];
 
 const MODELS = [...RATIO_TESTS, "sun", "sun-original", "andersen-ronn"] as const;

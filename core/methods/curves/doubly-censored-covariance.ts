@@ -3,6 +3,7 @@ import { InputError } from "../../errors.ts";
 import { cholesky, invertSymmetric, solveCholesky } from "../../numeric/cholesky.ts";
 import { chiSquareUpperTail } from "../../numeric/distributions.ts";
 import { type Coverage, onSupport } from "../../numeric/innermost.ts";
+import { laplacianMatrix } from "../../numeric/laplacian.ts";
 import { square } from "../../numeric/math.ts";
 import { dot, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
@@ -58,20 +59,15 @@ function tridiagonalInverse(
   };
 }
 
-function denseInverse({ cells, first, end }: Coverage, curvature: Float64Array): Covariance {
+function denseInverse(coverage: Coverage, curvature: Float64Array): Covariance {
+  const { cells } = coverage;
   const size = cells - 1;
   const refuse = (cause: string): never => {
     throw new InputError({ cause, remedy: "Use interval: bootstrap or none, or the method npmle." });
   };
   if (size > MOST_DENSE)
     refuse(`${cells} periods with overlapping intervals are too many to invert the information.`);
-  const information = new Float64Array(size * size);
-  curvature.forEach((value, row) => {
-    const [low, high] = [first[row] - 1, end[row] - 1];
-    if (low >= 0) information[low * size + low] += value;
-    if (high < size) information[high * size + high] += value;
-    if (low >= 0 && high < size) information[high * size + low] -= value;
-  });
+  const information = laplacianMatrix(coverage, curvature);
   const inverse = invertSymmetric(information, size) ?? refuse("The information matrix is singular.");
   return (low, high) => inverse[(low - 1) * size + high - 1];
 }

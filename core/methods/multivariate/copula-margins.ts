@@ -8,6 +8,7 @@ import { solveMixture, storedMixture } from "../../numeric/mixture.ts";
 import { solveNpmle } from "../../numeric/npmle.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
 import type { HazardSpans } from "./clayton.ts";
 
 export interface MarginFit extends HazardSpans {
@@ -89,14 +90,8 @@ function quantileKnots(
   count: number,
   support: Support,
 ): number[] {
-  const cumulative = new Float64Array(times.length);
-  for (let i = 0, total = 0; i < times.length; i++) cumulative[i] = total += frequency[i];
-  const ranked = (rank: number): number => times[Math.min(countAtMost(cumulative, rank), times.length - 1)];
-  const knots = Array.from({ length: count }, (_, k) => {
-    const position = (Math.max(0, (cumulative.at(-1) ?? 0) - 1) * (k + 1)) / (count + 1);
-    const rank = Math.floor(position);
-    return ranked(rank) + (position - rank) * (ranked(rank + 1) - ranked(rank));
-  });
+  const shares = Array.from({ length: count }, (_, k) => (k + 1) / (count + 1));
+  const knots = weightedQuantiles(times, frequency, shares);
   return [...new Set(knots)].filter((knot) => knot > support[0] && knot < support[1]);
 }
 

@@ -162,7 +162,7 @@ function logrankSplitter(masses: Float64Array[]): Splitter {
 }
 
 /** Each subject's conditional masses in the cells between the distinct ends, and in a last cell beyond the study. */
-export function cellMasses({ left, right }: IntervalEnds, curves: Curve[]): Float64Array[] {
+function cellMasses({ left, right }: IntervalEnds, curves: Curve[]): Float64Array[] {
   const distinct = Float64Array.from(new Set([...left, ...right, STEPS]))
     .filter((end) => end > 0 && end <= STEPS)
     .sort();

@@ -88,7 +88,7 @@ export function solveScore(data: LinearData, start: Start, { step, tolerance, ba
 }
 
 /** The sum of x (status - F), each term times f / (F (1 - F)) for the efficient score; and its variance. */
-export function scoreOf(
+function scoreOf(
   { positive, total }: LinearData,
   mle: ResidualMle,
   covariate: Float64Array,

@@ -1,9 +1,10 @@
 // The maximum of the piecewise exponential likelihood, where a rate may be 0, infinite or not determined.
 import type { Intervals } from "../../data/shapes/intervals.ts";
 import { cholesky, invertSymmetric } from "../../numeric/cholesky.ts";
+import { submatrix } from "../../numeric/cross-products.ts";
 import { log } from "../../numeric/math.ts";
 import { type Maximum, maximise } from "../../numeric/newton.ts";
-import { finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, sum } from "../../numeric/vectors.ts";
 import { negligibleGain } from "./finite-maximum.ts";
 import {
   type Exposures,
@@ -105,12 +106,6 @@ export function regressionMaximum(
     iterations,
     unbounded,
   };
-}
-
-/** Reads the lower triangle, so `chosen` must be in rising order. */
-function submatrix(matrix: Float64Array, size: number, chosen: number[]): Float64Array {
-  const count = chosen.length;
-  return tabulate(count * count, (k) => matrix[chosen[Math.floor(k / count)] * size + chosen[k % count]]);
 }
 
 /** Those of the candidates whose rows are not combinations of earlier ones. */

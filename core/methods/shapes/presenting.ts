@@ -55,7 +55,7 @@ export function lineOf(at: number[], curve: (x: number) => number): Layer {
 }
 
 /** At most `most` indices, evenly spread. */
-export function spreadIndices(length: number, most: number): number[] {
+function spreadIndices(length: number, most: number): number[] {
   const count = Math.min(length, most);
   return Array.from({ length: count }, (_, k) => Math.round((k * (length - 1)) / Math.max(1, count - 1)));
 }
