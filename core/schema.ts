@@ -38,6 +38,8 @@ export function check<Schema extends z.ZodType>(
     typeof issue.input === "string" && words.length > 0
       ? suggest(issue.input, words)
       : `${issue.message.replace(/\.$/, "")}.`;
+  // A rule across several keys names them itself.
+  if (!key && issue.code === "custom") return fail(`There is a conflict in ${subject}.`, remedy);
   return fail(`${given?.slice(0, 80) ?? "This"} is not valid for ${subject}.`, remedy);
 }
 

@@ -45,6 +45,7 @@ export function finiteRange(...vectors: Numbers[]): [number, number] {
 /** `steps` equally spaced points after `start`, the last at `end`. */
 export function grid(start: number, end: number, steps: number): number[] {
   // Rounding keeps 0.06 from being reported as 0.060000000000000005.
-  const point = (step: number): number => Number((start + ((end - start) * step) / steps).toPrecision(15));
+  const point = (step: number): number =>
+    start === end ? end : Number((start + ((end - start) * step) / steps).toPrecision(15));
   return Array.from({ length: steps }, (_, i) => (i + 1 === steps ? end : point(i + 1)));
 }

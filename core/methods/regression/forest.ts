@@ -94,6 +94,8 @@ function* analyse(sample: ForestSample, options: ForestOptions): Rounds<Fit> {
     Number.isNaN(last.error) &&
       options.recursions > 1 &&
       "No row was out of bag, so the last recursion is reported.",
+    estimates.some(({ term, estimate }) => term === "importance" && estimate === null) &&
+      "Shuffling a covariate never raised the error, so there is no importance to rank.",
     marginal[STEPS / 20] < 0.5 &&
       "Half of the events fall in the first twentieth of the study, where curves are coarse. Shorten `support`.",
   ].filter((warning) => warning !== false);

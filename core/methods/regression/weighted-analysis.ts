@@ -105,6 +105,10 @@ export function* analyseWeighted(
       }));
     },
   );
+  if (sensitivity.some(({ estimate }) => estimate === null))
+    warnings.push(
+      "At half or double the bandwidth the equations have no root, so the estimates are fragile.",
+    );
   const raw = equations.baseline(parameters);
   const baseline = asSurvival(raw);
   const curves: VisitCurves = {

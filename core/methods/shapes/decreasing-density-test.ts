@@ -51,6 +51,8 @@ interface Detail {
   layers: Layer[];
 }
 
+const SMALL_GROUP = 10;
+
 export const decreasingDensityTest = defineMethod<"decreasing-density-test", typeof options, Groups, Detail>({
   name: "decreasing-density-test",
   summary: "Do two or more groups share one decreasing density?",
@@ -81,6 +83,10 @@ Rows: \`decreasing_density_test\`, with \`statistic\` and \`p\`; \`series\` name
     const groups = rowsByLevel(factor).map((own, code) =>
       mergeTies({ x: pick(rows.x, own), weight: pick(rows.weight, own) }, factor.levels[code]),
     );
+    if (groups.some(({ n }) => n < SMALL_GROUP))
+      input.warn(
+        `A group has fewer than ${SMALL_GROUP} subjects, so the p-value is rough, and can be too small.`,
+      );
     return { pooled: mergeTies(rows, input.columnOf(X)), groups };
   },
 

@@ -139,10 +139,15 @@ Without \`at\`, \`npmle\` adds a \`block\` for each step, which holds on (\`from
   options,
   extendable: true,
 
-  read(input, { model, interval, support }) {
+  read(input, { model, interval, support, bandwidth }) {
     const { intervals } = MODELS[model];
     if (interval && !intervals.includes(interval))
       input.fail(`model: ${model} has no interval: ${interval}.`, `Use ${intervals.join(" or ")}.`);
+    if (bandwidth !== undefined && model === "npmle" && interval !== "chernoff")
+      input.fail(
+        "`bandwidth` has no effect on the unsmoothed estimate.",
+        "Set model: smle, or leave it out.",
+      );
     requireStartAtZero(input, support);
     return readPlainSample(input, readPositiveRows);
   },

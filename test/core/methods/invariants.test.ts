@@ -179,6 +179,17 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
     expectNone(differences(bare, same, [...PLACE, "estimate"]));
   });
 
+  test.runIf(options.covariates || options.columns?.group)(
+    "rows dropped for a missing value leave no trace",
+    () => {
+      const column = options.covariates?.[0] ?? options.columns.group;
+      const incomplete = example.rows(cohort(84).slice(80)).map((row) => ({ ...row, [column]: null }));
+      const { estimates, warnings } = run([...incomplete, ...rows], { missing: "drop" });
+      expectNone(differences(estimates, plain().estimates, ["estimate", "se", "lower", "upper", "p"]));
+      expect(warnings.join()).toMatch(/dropped/);
+    },
+  );
+
   test("`by` gives what each group gives alone", () => {
     const other = scaled(rows, example.times, 0.5).map((row) =>
       "id" in row ? { ...row, id: row.id + 1000, site: "x" } : { ...row, site: "x" },

@@ -41,6 +41,7 @@ test("bootstrap limits without width are called too narrow", () => {
 test("a handful of subjects gets a warning", () => {
   expect(warningsOf("npmle", undefined, {}, 2)).toMatch(/under 5 subjects/);
   expect(warningsOf("triggering", undefined, {}, 2)).toMatch(/under 20 respondents/);
+  expect(warningsOf("decreasing-density-test", undefined, {}, 5)).toMatch(/fewer than 10 subjects/);
   expect(warningsOf("two-sample-lr", undefined, {}, 5)).toMatch(/fewer than 10 subjects/);
   expect(warningsOf("additive-hazards", ({ id }) => ({ arm: id === 5 ? "b" : "a" }))).toMatch(
     /"arm=b", so its robust/,
@@ -58,6 +59,8 @@ test("identical subjects give no p-value made of rounding error", () => {
 test("a missing value is explained", () => {
   expect(warningsOf("additive-hazards", undefined, { at: [1000] })).toMatch(/no curve is predicted/);
   expect(warningsOf("weighted-visits", undefined, { at: [1000] })).toMatch(/no curve is predicted/);
+  expect(warningsOf("weighted-visits", undefined, { weighting: "stabilised" }, 70)).toMatch(/fragile/);
+  expect(warningsOf("forest", alike)).toMatch(/no importance/);
   expect(warningsOf("stratum-test", () => ({ visit1: 3, visit2: 8 }))).toMatch(/nothing to test/);
 });
 
@@ -76,4 +79,15 @@ test("goodness-of-fit says when it lacks the power to reject a law that is plain
 
 test("a size that would take hours is refused at once", () => {
   expect(() => run("additive-hazards", undefined, {}, 23_000)).toThrow(/would take too long/);
+});
+
+test("data at one point are reported at that point", () => {
+  expect(columnOf(fit("isotonic", { x: [1 / 3], y: [2] }), "mean")).toEqual([2]);
+});
+
+test("options that do not go together are refused in words", () => {
+  expect(() => run("grenander", undefined, { bandwidth: 1 })).toThrow(/no effect/);
+  expect(() => run("triggering", undefined, { selection: "none" })).toThrow(
+    /^There is a conflict in the options of triggering/,
+  );
 });
