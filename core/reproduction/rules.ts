@@ -129,10 +129,11 @@ export interface Ruling {
 export function applyRules({ rules }: StudyFile, given: Fields): Ruling {
   const [fields, keys]: Fields[] = [{ ...given }, {}];
   const [notes, matched]: [string[], number[]] = [[], []];
-  rules.forEach(({ where, let: derived, over: _, note, ...own }, position) => {
+  rules.forEach(({ where, let: derived, note, ...own }, position) => {
     if (!satisfies(fields, where)) return;
     for (const [key, template] of Object.entries(derived)) fields[key] = fill(template, fields);
     Object.assign(keys, own);
+    delete keys.over;
     if (note !== undefined) notes.push(note.trim());
     matched.push(position);
   });

@@ -64,6 +64,8 @@ rules:
     measure: coverage
     times: 100
     note: The thesis prints the 10% loss to follow-up as 40.
+  - where: { table: 2.3, method: Wald-1 }
+    note: Our Wald-1 errors are smaller than the thesis's in Tables 2.2a and 2.2b, and the limits cover about half a point less.
 
   - where: { table: 3.1 }
     job: curves
