@@ -1,6 +1,6 @@
 // The density of uncensored values that cannot lie below an edge (Pantoja Galicia 2007, section 2.5.1).
 import * as z from "zod";
-import { role } from "../../data/roles.ts";
+import { X } from "../../data/shapes/plain-sample.ts";
 import { normalDensity } from "../../numeric/distributions.ts";
 import { LOCAL_FITS } from "../../numeric/edge.ts";
 import { pow, square } from "../../numeric/math.ts";
@@ -15,7 +15,6 @@ import { defineMethod } from "../method.ts";
 import { at, pointsIn } from "../options.ts";
 import { curveFigure, curveLayers, perGroup, rowsOf } from "../presenting.ts";
 
-const VALUE = role("x");
 const MODELS = { ...LOCAL_FITS, uncorrected: (): number => 1 };
 const MOST_CROSS_VALIDATED = 5000;
 const CANDIDATES = 13;
@@ -91,9 +90,9 @@ Rows: \`density\` along \`at\`; \`bandwidth\`.`,
   }),
 
   read(input, { edge, bandwidth, at: given }) {
-    const raw = input.numbers(VALUE);
+    const raw = input.numbers(X);
     input.require(
-      VALUE,
+      X,
       (i) => raw[i] > edge,
       (cell) => `${cell} is not above the edge, ${formatValue(edge)}.`,
       "Correct the cell, or lower `edge`.",

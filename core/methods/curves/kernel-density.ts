@@ -2,8 +2,8 @@
 // Assumes a smooth density, and censoring independent of the value. Duchesne and Stafford (2001).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { role } from "../../data/roles.ts";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
+import { Y } from "../../data/shapes/plain-sample.ts";
 import { InputError } from "../../errors.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import type { Figure, Layer } from "../../report/figure.ts";
@@ -19,7 +19,6 @@ import { PAPER_ITERATIONS, fitDensity, fitSmoother } from "./kernel-density-esti
 import { CURVES } from "./kernel-density-fit.ts";
 import { thinned } from "./reported-times.ts";
 
-const RESPONSE = role("y");
 const NOTABLE_MASS = 0.05;
 
 const options = z.strictObject({
@@ -172,7 +171,7 @@ function readSample(input: Input, { iterations, integration, smootherBandwidth }
     input.fail("No row has a finite end.", "Check the columns.");
   // Current status data have no left ends of their own; their time starts at the origin.
   const left = intervals.left.map((start) => Math.max(start, intervals.origin));
-  const y = input.has(RESPONSE) || smootherBandwidth !== undefined ? input.numbers(RESPONSE) : undefined;
+  const y = input.has(Y) || smootherBandwidth !== undefined ? input.numbers(Y) : undefined;
   return { ...intervals, left, y };
 }
 

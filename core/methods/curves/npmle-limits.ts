@@ -45,7 +45,7 @@ const POINTS_PER_QUANTILE = 5;
 const FEWEST_POINTS = 10;
 
 /** At most `count` of the times, evenly spaced in rank. */
-export function thinned(times: number[], count: number): number[] {
+export function innerTimes(times: number[], count: number): number[] {
   if (times.length <= count) return times;
   return Array.from({ length: count }, (_, i) => times[Math.floor(((i + 0.5) * times.length) / count)]);
 }
@@ -98,7 +98,7 @@ const automatic: Kind = function* (npmle, times, options) {
   const remedy = "Set interval: likelihood-ratio to have them all, at the points in `at`.";
   const roomy = affordable >= 2 * forQuantiles + FEWEST_POINTS;
   if (!roomy && hasManyExactTimes(npmle)) {
-    const points = options.at ?? thinned(times, Math.max(20 * affordable, FEWEST_POINTS));
+    const points = options.at ?? innerTimes(times, Math.max(20 * affordable, FEWEST_POINTS));
     const quantiles = affordable > 1 ? options.quantiles : [];
     const limits = yield* wald(false)(npmle, points, { ...options, quantiles });
     const lacking = quantiles.length < options.quantiles.length ? " Quantiles have none." : "";
@@ -108,7 +108,7 @@ const automatic: Kind = function* (npmle, times, options) {
     return limits;
   }
   const quantiles = roomy ? options.quantiles : [];
-  const points = options.at ?? thinned(times, affordable - POINTS_PER_QUANTILE * quantiles.length);
+  const points = options.at ?? innerTimes(times, affordable - POINTS_PER_QUANTILE * quantiles.length);
   const limits = yield* profile(npmle, points, { ...options, quantiles });
   const lacking = quantiles.length < options.quantiles.length;
   if (lacking || points.length < times.length) {

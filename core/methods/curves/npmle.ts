@@ -12,7 +12,7 @@ import { formatLevel, formatNumber, formatValue, listOf } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount, support } from "../options.ts";
 import { asCurve, curveFigure, limitsText, perGroup, rowsOf } from "../presenting.ts";
-import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, thinned } from "./npmle-limits.ts";
+import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, innerTimes } from "./npmle-limits.ts";
 import { asCurrentStatus } from "./npmle-pointwise.ts";
 import { type StepCdf, cdfAt, isUndetermined, quantileRange, stepCdf, stepLayers } from "./step-cdf.ts";
 
@@ -102,7 +102,7 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
       const estimate = { sample, cells, rows, mass, status, curve: fitted, loglik: diagnostics.loglik };
       limits = yield* INTERVALS[interval](
         estimate,
-        options.at ?? thinned(times, MOST_DEFAULT_POINTS),
+        options.at ?? innerTimes(times, MOST_DEFAULT_POINTS),
         options,
       );
     }
