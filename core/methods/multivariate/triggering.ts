@@ -1,153 +1,17 @@
 // Does the first event raise the hazard of the second? The weighted fit of Pantoja Galicia (2007, chapter 3 and 4.8.3).
-import * as z from "zod";
 import { readTwoEvents } from "../../data/shapes/two-events.ts";
-import { invertSymmetric } from "../../numeric/cholesky.ts";
 import { criticalValue, normalCdf } from "../../numeric/distributions.ts";
-import { Jet } from "../../numeric/jet.ts";
 import { exp, log } from "../../numeric/math.ts";
-import { type Maximum, maximise } from "../../numeric/newton.ts";
-import { sandwich } from "../../numeric/sandwich.ts";
-import { addScaled, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, sum } from "../../numeric/vectors.ts";
 import type { Layer } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { type Fit, defineMethod } from "../method.ts";
-import { level, replicateCount, support } from "../options.ts";
 import { limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
-import { waldInterval } from "../regression/options.ts";
-import {
-  type Spread,
-  type Survey,
-  cutToWindow,
-  readSurvey,
-  replicateSpread,
-  replicateWeights,
-} from "./survey.ts";
-import { type Interval, rectangleChance } from "./triggering-likelihood.ts";
-
-const options = z
-  .strictObject({
-    kappa: z
-      .number()
-      .positive()
-      .optional()
-      .describe("How long the first event's effect lasts; by default for ever."),
-    selection: z
-      .enum(["window", "none", "interval"])
-      .default("window")
-      .describe(
-        "`window`: only those with both events in `support` were sampled. `none`: the sample is unselected, and events may be unseen. `interval`: the likelihood as the thesis prints it, which also conditions on the second event's interval.",
-      ),
-    support: support.describe(
-      "The window [0, a] in which both events had to lie; by default to the largest time.",
-    ),
-    interval: waldInterval,
-    variance: z
-      .enum(["robust", "bootstrap"])
-      .optional()
-      .describe("By default `bootstrap` if there are `replicateWeights`, else `robust`, the sandwich."),
-    replicateWeights,
-    replicates: replicateCount(500, "Rao-Wu resamples, for `bootstrap` without `replicateWeights`."),
-    level,
-  })
-  .refine((given) => !given.support || given.support[0] === 0, "The window of `support` starts at 0")
-  .refine(
-    (given) => !given.support || given.selection !== "none",
-    "`selection: none` has no window, so leave `support` out",
-  )
-  .refine(
-    (given) => !given.replicateWeights || given.variance !== "robust",
-    "`variance: robust` does not use `replicateWeights`",
-  );
-
-type Options = z.output<typeof options>;
-
-interface Sample {
-  /** Each respondent's two intervals, in multiples of `unit`. */
-  rectangles: Interval[][];
-  /** The end of the window, or else the largest time. */
-  unit: number;
-  survey: Survey;
-}
-
-const WINDOW: Interval = [0, 1];
-
-/** Each respondent's log-likelihood, given the way in which respondents were selected. */
-function contributions(
-  { rectangles, unit }: Sample,
-  { kappa = Infinity, selection }: Options,
-  parameters: Float64Array,
-): (row: number) => Jet {
-  const chance = rectangleChance(parameters, kappa / unit);
-  const inWindow = chance(WINDOW, WINDOW).log();
-  const divisors = {
-    window: () => inWindow,
-    none: () => new Jet(),
-    interval: (second: Interval) => chance(WINDOW, second).log(),
-  };
-  return (row) => {
-    const [first, second] = rectangles[row];
-    return chance(first, second).log().add(divisors[selection](second), -1);
-  };
-}
-
-function fitWith(sample: Sample, chosen: Options, weight: Float64Array, start: ArrayLike<number>): Maximum {
-  const fit = maximise(
-    (parameters) => {
-      const [own, total] = [contributions(sample, chosen, parameters), new Jet()];
-      for (let row = 0; row < weight.length; row++) if (weight[row] > 0) total.add(own(row), weight[row]);
-      const { value, a, b, c, aa, ab, ac, bb, bc, cc } = total;
-      return {
-        value,
-        gradient: Float64Array.of(a, b, c),
-        information: Float64Array.of(aa, ab, ac, ab, bb, bc, ac, bc, cc).map((each) => -each),
-      };
-    },
-    start,
-    { tolerance: 1e-12 * weight.length },
-  );
-  // A step that stays long while its gain vanishes is heading for infinity; a flat direction has no estimate at all.
-  const inverse = invertSymmetric(fit.information, 3);
-  const determined = inverse !== undefined && [0, 4, 8].every((k) => inverse[k] < 1e6);
-  return {
-    ...fit,
-    converged: fit.converged && determined && fit.step.every((each) => Math.abs(each) < 0.01),
-  };
-}
-
-/** Events over time at risk, with each event at its interval's middle. */
-function crudeStart({ rectangles, survey: { weight } }: Sample): number[] {
-  const logRate = (axis: number): number => {
-    const own = rectangles.map((rectangle) => rectangle[axis]);
-    const events = sum(own.map(([, right], i) => (right < Infinity ? weight[i] : 0)));
-    return log(
-      events / sum(own.map(([left, right], i) => weight[i] * (right < Infinity ? (left + right) / 2 : left))),
-    );
-  };
-  return [logRate(0), logRate(1), 0];
-}
-
-/** The linearisation variance: clusters' weighted scores vary about their stratum's mean. */
-function sandwichErrors(sample: Sample, chosen: Options, { parameters, information }: Maximum): Spread {
-  const own = contributions(sample, chosen, parameters);
-  const scores = sample.survey.strata.flatMap((clusters) => {
-    const mean = new Float64Array(3);
-    const totals = clusters.map((rows) => {
-      const { a, b, c } = rows.reduce(
-        (total, row) => total.add(own(row), sample.survey.weight[row]),
-        new Jet(),
-      );
-      return Float64Array.of(a, b, c);
-    });
-    for (const total of totals) addScaled(mean, 1 / totals.length, total);
-    return totals.map((total) =>
-      tabulate(3, (k) => (total[k] - mean[k]) * Math.sqrt(totals.length / (totals.length - 1))),
-    );
-  });
-  const variance = sandwich(invertSymmetric(information, 3)!, scores, 3);
-  return { se: [0, 4, 8].map((k) => Math.sqrt(variance[k])), warnings: [] };
-}
+import { type Spread, cutToWindow, readSurvey, replicateSpread } from "./survey.ts";
+import { type Options, type Sample, crudeStart, fitWith, options, sandwichErrors } from "./triggering-fit.ts";
+import type { Interval } from "./triggering-likelihood.ts";
 
 function* analyse(sample: Sample, chosen: Options): Rounds<Fit> {
   const { survey, unit, rectangles } = sample;
