@@ -1,6 +1,6 @@
 // Estimates of an increasing hazard. Groeneboom and Jongbloed (2014), sections 2.6, 8.3 and 9.1.
 import type { Input } from "../../data/input.ts";
-import { STATUS, TIME } from "../../data/roles.ts";
+import { CODE, EXACT, POSITIVE, STATUS, TIME } from "../../data/roles.ts";
 import {
   type PlainSample,
   X,
@@ -34,6 +34,13 @@ export function readLifetimes(input: Input, support?: readonly [number, number])
     input.fail(
       "This method needs exact or right-censored times, where status 1 says that the event happened just then. In current status data it says that the event happened at some time up to then.",
       "If the times are right-censored, set censoring: right. For current status data use smle with curve: hazard.",
+    );
+  }
+  const [counted] = [POSITIVE, EXACT, CODE].flatMap((each) => input.candidates(each));
+  if (source === TIME && !input.has(STATUS) && counted !== undefined) {
+    input.fail(
+      `This method would take every time for an event, and ignore the column "${counted}".`,
+      "For censored times use smle with curve: hazard. If each row is one exact time, map its column to x.",
     );
   }
   const rows = readPositiveRows(input, source);

@@ -173,6 +173,7 @@ describe("hazards", () => {
     const options = { at: [0.5, 1, 3, 4, 5, 6], censoring: "right" };
     expect(curve("monotone-hazard", data, options)).toEqual([0, 0.1, 0.1, 0.5, 1, null]);
     expect(() => fit("monotone-hazard", data)).toThrow(/censoring: right/);
+    expect(() => fit("monotone-hazard", { time: data.time, positive: data.status })).toThrow(/"positive"/);
     expect(() => fit("monotone-hazard-test", data, { censoring: "right" })).toThrow(/censored/);
   });
 
