@@ -1,4 +1,5 @@
 // The maximum likelihood estimate of a joint distribution (Groeneboom and Jongbloed 2014, sections 5.2 and 7.4).
+import type { Input } from "../../data/input.ts";
 import type { Ends } from "../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
 import { InputError } from "../../errors.ts";
@@ -17,6 +18,8 @@ import { countAtMost, order } from "../../numeric/sort.ts";
 import { finiteRange, grid, pick, tabulate } from "../../numeric/vectors.ts";
 
 const MOST_INTERSECTIONS = 5_000_000;
+/** Each needs a mass of its own, and the time grows with the cube of their number: this many take minutes. */
+const MOST_EXACT = 5000;
 const GRID_POINTS = 100;
 
 export type Side = [from: number, to: number];
@@ -46,6 +49,21 @@ export const CANDIDATES = { intersections, sieve, grid: lattice } satisfies Reco
   string,
   (sample: TwoEvents, random: Random) => Candidates
 >;
+
+/** Rows that all have an exact time seldom overlap, and are quick in any number. */
+export function requireFewExact(input: Input, { first, second }: TwoEvents): void {
+  const exact = new Set<string>();
+  let overlapping = false;
+  first.left.forEach((left, row) => {
+    if (left !== first.right[row] && second.left[row] !== second.right[row]) overlapping = true;
+    else exact.add([left, first.right[row], second.left[row], second.right[row]].join());
+  });
+  if (overlapping && exact.size > MOST_EXACT)
+    input.fail(
+      `${exact.size} distinct rows have an exact time; more than ${MOST_EXACT} would take too long.`,
+      "Round the times, so that fewer rows differ.",
+    );
+}
 
 export function jointMle({ weight }: TwoEvents, candidates: Candidates, maxIterations: number): JointFit {
   const [rectangles, weights] = mergeRectangles(candidates.rectangles, weight);

@@ -13,7 +13,7 @@ import { formatNumber, formatPercent, formatValue, plural } from "../../text.ts"
 import { type GroupFit, defineMethod } from "../method.ts";
 import { support, supportOf } from "../options.ts";
 import { perGroup } from "../presenting.ts";
-import { CANDIDATES, type JointFit, type Patch, jointMle } from "./bivariate-mle.ts";
+import { CANDIDATES, type JointFit, type Patch, jointMle, requireFewExact } from "./bivariate-mle.ts";
 import { plugIn, requireCurrentStatus } from "./bivariate-plug-in.ts";
 import { type JointCurve, JOINT_LABELS, type JointPicture, jointPicture, jointRows } from "./joint-curve.ts";
 import { heatMapFigure } from "./surface.ts";
@@ -79,6 +79,7 @@ Rows: for each rectangle \`mass\`, with its lower left corner in \`at, at2\` and
       );
     const sample = readTwoEvents(input);
     if (model === "plug-in") requireCurrentStatus(input, sample);
+    requireFewExact(input, sample);
     return sample;
   },
 

@@ -79,6 +79,13 @@ test("goodness-of-fit says when it lacks the power to reject a law that is plain
 
 test("a size that would take hours is refused at once", () => {
   expect(() => run("additive-hazards", undefined, {}, 23_000)).toThrow(/would take too long/);
+  const pairs = cohort(5002).map(({ id, event }) => ({
+    left1: event,
+    right1: id ? event : Infinity,
+    left2: 1,
+    right2: 2,
+  }));
+  expect(() => fit("bivariate-npmle", pairs)).toThrow(/5001 distinct rows/);
 });
 
 test("data at one point are reported at that point", () => {
