@@ -12,9 +12,18 @@ import { fitFile } from "./support/files.ts";
 import { ROOT, betwixt, scratch } from "./support/pipeline.ts";
 
 const read = (file) => readFileSync(join(ROOT, file), "utf8");
-const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).filter((file) => file.endsWith(".md")).map((file) => `docs/${file}`)];
+const PAGES = [
+  "README.md",
+  ...readdirSync(join(ROOT, "docs"))
+    .filter((file) => file.endsWith(".md"))
+    .map((file) => `docs/${file}`),
+];
 const blocks = (language) =>
-  PAGES.flatMap((page) => [...read(page).matchAll(/^```(\w+)(.*)\n([^]*?)^```/gm)].filter((match) => match[1] === language).map(([, , words, text]) => ({ page, words: words.split(" ").filter(Boolean), text })));
+  PAGES.flatMap((page) =>
+    [...read(page).matchAll(/^```(\w+)(.*)\n([^]*?)^```/gm)]
+      .filter((match) => match[1] === language)
+      .map(([, , words, text]) => ({ page, words: words.split(" ").filter(Boolean), text })),
+  );
 
 /** A folder in which the package is installed, with its examples at hand. */
 function project() {
@@ -32,16 +41,26 @@ test.each(Object.keys(REFERENCE))("%s is current (else: npm run docs)", (file) =
 test("the sample files read with the methods named", async () => {
   const samples = blocks("csv").filter(({ words }) => words.length > 0);
   expect(samples.length).toBeGreaterThan(5);
-  for (const { words: [method, ...keys], text } of samples) {
-    const settings = Object.fromEntries(keys.map((key) => key.split("=")).map(([name, value]) => [name, parse(value)]));
+  for (const {
+    words: [method, ...keys],
+    text,
+  } of samples) {
+    const settings = Object.fromEntries(
+      keys.map((key) => key.split("=")).map(([name, value]) => [name, parse(value)]),
+    );
     expect((await fitFile(text, settings, method)).estimates.length, text).toBeGreaterThan(0);
   }
 });
 
 test("jobs and entries of `methods` are valid", () => {
   const own = ({ page }) => page !== "docs/plugins.md";
-  const jobs = blocks("yaml").filter(own).map(({ text }) => parse(text)).filter((job) => job?.methods);
-  const entries = [...read("docs/choosing.md").matchAll(/`(\{ method: .*?\})`/g)].map(([, entry]) => ({ methods: [parse(entry)] }));
+  const jobs = blocks("yaml")
+    .filter(own)
+    .map(({ text }) => parse(text))
+    .filter((job) => job?.methods);
+  const entries = [...read("docs/choosing.md").matchAll(/`(\{ method: .*?\})`/g)].map(([, entry]) => ({
+    methods: [parse(entry)],
+  }));
   expect(Math.min(jobs.length, entries.length)).toBeGreaterThan(1);
   for (const job of [...jobs, ...entries]) expect(() => checkJob(job), JSON.stringify(job)).not.toThrow();
 });
@@ -52,19 +71,29 @@ test("the guide to choosing names every method", () => {
 
 test("commands and programs marked to run do run", () => {
   const folder = project();
-  for (const line of blocks("sh").filter(({ words }) => words.includes("run")).flatMap(({ text }) => text.trim().split("\n"))) {
-    const args = line.replace(/^(npx )?betwixt | +#.*/g, "").split(" ").map((word) => word.replaceAll("'", ""));
+  for (const line of blocks("sh")
+    .filter(({ words }) => words.includes("run"))
+    .flatMap(({ text }) => text.trim().split("\n"))) {
+    const args = line
+      .replace(/^(npx )?betwixt | +#.*/g, "")
+      .split(" ")
+      .map((word) => word.replaceAll("'", ""));
     expect(betwixt(folder, ...args).status, line).toBe(0);
   }
   for (const { text } of blocks("js").filter(({ words }) => words.includes("run"))) {
     writeFileSync(join(folder, "main.mjs"), text);
-    expect(spawnSync(process.execPath, ["main.mjs"], { cwd: folder, encoding: "utf8" })).toMatchObject({ status: 0, stderr: "" });
+    expect(spawnSync(process.execPath, ["main.mjs"], { cwd: folder, encoding: "utf8" })).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
   }
 });
 
 test("every other command and flag exists", () => {
   const program = createProgram(new URL("file:///worker.js"));
-  for (const [line, name, rest] of PAGES.flatMap((page) => [...read(page).matchAll(/(?:^|`|\$ |npx )betwixt ([a-z]+)([^`\n#]*)/gm)])) {
+  for (const [line, name, rest] of PAGES.flatMap((page) => [
+    ...read(page).matchAll(/(?:^|`|\$ |npx )betwixt ([a-z]+)([^`\n#]*)/gm),
+  ])) {
     const command = program.commands.find((each) => each.name() === name);
     // A sentence may start with the product's name too.
     if (!command && !rest.includes("--")) continue;
@@ -75,6 +104,7 @@ test("every other command and flag exists", () => {
 
 test("links lead somewhere", () => {
   for (const page of PAGES) {
-    for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#\s]+)[^)\s]*\)/g)) expect(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`).toBe(true);
+    for (const [, target] of read(page).matchAll(/\]\((?!https?:|#)([^)#\s]+)[^)\s]*\)/g))
+      expect(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`).toBe(true);
   }
 });

@@ -12,31 +12,50 @@ import { publicNames } from "./support/public-names.ts";
 test("every public name is still there, and every new one is pinned", () => {
   const pinned = readFileSync(join(ROOT, "test/fixtures/public-names.txt"), "utf8").trim().split("\n");
   const present = publicNames();
-  expect(pinned.filter((name) => !present.includes(name)), "promised, but gone").toEqual([]);
-  expect(present.filter((name) => !pinned.includes(name)), "add these to the fixture").toEqual([]);
+  expect(
+    pinned.filter((name) => !present.includes(name)),
+    "promised, but gone",
+  ).toEqual([]);
+  expect(
+    present.filter((name) => !pinned.includes(name)),
+    "add these to the fixture",
+  ).toEqual([]);
 });
 
-test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsWith("format-")))("a bucket of %s opens, and its jobs give the same answers", async (format) => {
-  const folder = scratch();
-  cpSync(join(ROOT, "test/fixtures", format), join(folder, "bucket"), { recursive: true });
-  const { runs } = JSON.parse(betwixt(folder, "status", "--json").stdout);
-  expect(runs.map(({ state }) => state).sort()).toEqual(["done", "done", "failed", "waiting"]);
+test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsWith("format-")))(
+  "a bucket of %s opens, and its jobs give the same answers",
+  async (format) => {
+    const folder = scratch();
+    cpSync(join(ROOT, "test/fixtures", format), join(folder, "bucket"), { recursive: true });
+    const { runs } = JSON.parse(betwixt(folder, "status", "--json").stdout);
+    expect(runs.map(({ state }) => state).sort()).toEqual(["done", "done", "failed", "waiting"]);
 
-  for (const { name, run } of runs.filter(({ state }) => state === "done")) {
-    const stored = (file) => readFileSync(join(folder, "bucket/results", name, run, file));
-    const rowsOf = (summary) => summary.estimates ?? summary.performance;
-    const before = rowsOf(JSON.parse(stored("summary.json")));
-    const { job } = JSON.parse(stored("manifest.json"));
-    expect(checkJob(job)).toMatchObject(job);
-    for (const file of ["summary.parquet", "summary.csv"]) {
-      expect(await readTable(stored(file), file)).toMatchObject({ names: Object.keys(before[0]), rowCount: before.length });
-    }
+    for (const { name, run } of runs.filter(({ state }) => state === "done")) {
+      const stored = (file) => readFileSync(join(folder, "bucket/results", name, run, file));
+      const rowsOf = (summary) => summary.estimates ?? summary.performance;
+      const before = rowsOf(JSON.parse(stored("summary.json")));
+      const { job } = JSON.parse(stored("manifest.json"));
+      expect(checkJob(job)).toMatchObject(job);
+      for (const file of ["summary.parquet", "summary.csv"]) {
+        expect(await readTable(stored(file), file)).toMatchObject({
+          names: Object.keys(before[0]),
+          rowCount: before.length,
+        });
+      }
 
-    const again = rowsOf(JSON.parse(betwixt(folder, "run", `bucket/inbox/${name}`, "--json").stdout));
-    for (const row of before) {
-      const twin = again.find((each) => ["n", "method", "group", "series", "term", "at", "from", "measure"].every((key) => each[key] === row[key]));
-      for (const key of ["estimate", "lower", "upper", "p", "value"]) if (typeof row[key] === "number") expectClose(twin[key], row[key], 1e-7);
+      const again = rowsOf(JSON.parse(betwixt(folder, "run", `bucket/inbox/${name}`, "--json").stdout));
+      for (const row of before) {
+        const twin = again.find((each) =>
+          ["n", "method", "group", "series", "term", "at", "from", "measure"].every(
+            (key) => each[key] === row[key],
+          ),
+        );
+        for (const key of ["estimate", "lower", "upper", "p", "value"])
+          if (typeof row[key] === "number") expectClose(twin[key], row[key], 1e-7);
+      }
+      expect(
+        JSON.parse(readFileSync(join(folder, "bucket/results", name, "latest.json"))).requestedAt,
+      ).not.toBe(runs.find((each) => each.run === run).requestedAt);
     }
-    expect(JSON.parse(readFileSync(join(folder, "bucket/results", name, "latest.json"))).requestedAt).not.toBe(runs.find((each) => each.run === run).requestedAt);
-  }
-});
+  },
+);

@@ -14,20 +14,29 @@ function namesIn(schema, path) {
     path,
     ...words.map((word) => `${path}=${word}`),
     ...Object.entries(schema.properties ?? {}).flatMap(([key, part]) => namesIn(part, `${path} ${key}`)),
-    ...[...(schema.anyOf ?? []), ...(schema.oneOf ?? []), ...(schema.items ? [schema.items] : [])].flatMap((part) => namesIn(part, path)),
+    ...[...(schema.anyOf ?? []), ...(schema.oneOf ?? []), ...(schema.items ? [schema.items] : [])].flatMap(
+      (part) => namesIn(part, path),
+    ),
   ];
 }
 
 /** What users' programs and files can depend on, one a line. */
 export function publicNames() {
-  const keys = (path, schema) => namesIn(z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }), path);
+  const keys = (path, schema) =>
+    namesIn(z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }), path);
   const program = createProgram(new URL("file:///worker.js"));
   // Read from the source, since exported types leave no trace at run time.
   const library = readFileSync(new URL("../../infra/library.ts", import.meta.url), "utf8");
-  const exported = [...library.matchAll(/^export (?:type )?\{([^}]*)\}|^export (?:async )?function (\w+)/gm)].flatMap(([, list, name]) => name ?? list.match(/\b(?!type\b)\w+/g));
+  const exported = [
+    ...library.matchAll(/^export (?:type )?\{([^}]*)\}|^export (?:async )?function (\w+)/gm),
+  ].flatMap(([, list, name]) => name ?? list.match(/\b(?!type\b)\w+/g));
   const names = [
     ...exported.map((name) => `export ${name}`),
-    ...[program, ...program.commands].flatMap((command) => ["", ...command.options.map(({ long }) => ` ${long}`)].map((flag) => `command ${command.name()}${flag}`)),
+    ...[program, ...program.commands].flatMap((command) =>
+      ["", ...command.options.map(({ long }) => ` ${long}`)].map(
+        (flag) => `command ${command.name()}${flag}`,
+      ),
+    ),
     ...keys("analysis", analysisJobSchema),
     ...keys("simulation", simulationJobSchema),
     ...keys("entry", z.object(stepKeys)),

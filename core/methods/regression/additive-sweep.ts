@@ -2,7 +2,7 @@
 import type { Wait } from "../../data/shapes/visit-stages.ts";
 import { exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/newton.ts";
-import { addScaled } from "../../numeric/vectors.ts";
+import { addScaled, tabulate } from "../../numeric/vectors.ts";
 
 export interface Stage {
   byStart: Wait[];
@@ -60,6 +60,53 @@ class RiskSet {
   }
 }
 
+/** Writes each present pattern's intensity over the largest to `ratio`, and totals them by frequency. */
+function weighRiskSet(
+  { present, frequency }: RiskSet,
+  { level, trend }: Intensity,
+  time: number,
+  ratio: Float64Array,
+): { largest: number; total: number } {
+  let largest = -Infinity;
+  for (let i = 0; i < present.length; i++) {
+    const g = present[i];
+    ratio[g] = level[g] + time * trend[g];
+    if (ratio[g] > largest) largest = ratio[g];
+  }
+  let total = 0;
+  for (let i = 0; i < present.length; i++) {
+    const g = present[i];
+    ratio[g] = exp(ratio[g] - largest);
+    total += frequency[g] * ratio[g];
+  }
+  return { largest, total };
+}
+
+function sumAtRisk({ present, frequency }: RiskSet, ratio: Float64Array, values: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < present.length; i++)
+    total += frequency[present[i]] * ratio[present[i]] * values[present[i]];
+  return total;
+}
+
+/** Shares `count` events out among the patterns at risk. */
+function addExpected(
+  { present, frequency }: RiskSet,
+  ratio: Float64Array,
+  count: number,
+  total: number,
+  time: number,
+  [plain, linear, quadratic]: Float64Array[],
+): void {
+  for (let i = 0; i < present.length; i++) {
+    const g = present[i];
+    const share = ((count * ratio[g]) / total) * frequency[g];
+    plain[g] += share;
+    linear[g] -= share * time;
+    quadratic[g] += share * time * time;
+  }
+}
+
 /** The log partial likelihood, the score of every regressor, and the sum of their covariances over the risk sets. */
 export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs = {}): Derivatives {
   const { byStart, byStop, pattern, weight, closed } = stage;
@@ -68,7 +115,7 @@ export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs 
   const [patterns, size] = [regressors.length, regressors[0].length];
   const sums = { value: 0, gradient: new Float64Array(size), information: new Float64Array(size * size) };
   const atRisk = new RiskSet(patterns);
-  const { present, frequency } = atRisk;
+  const columns = Array.from({ length: size }, (_, j) => tabulate(patterns, (g) => regressors[g][j]));
   const [ratio, mean, factor] = [patterns, size, size].map((length) => new Float64Array(length));
   // By pattern: its expected count, and the same weighted by -t and by t^2.
   const expected = [0, 1, 2].map(() => new Float64Array(patterns));
@@ -88,15 +135,9 @@ export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs 
       if (byStop[end][intensity.counted]) counted.push(byStop[end]);
 
     if (counted.length > 0) {
-      let [largest, total, count] = [-Infinity, 0, 0];
-      for (const g of present) largest = Math.max(largest, level[g] + time * trend[g]);
-      mean.fill(0);
-      for (const g of present) {
-        ratio[g] = exp(level[g] + time * trend[g] - largest);
-        total += frequency[g] * ratio[g];
-        addScaled(mean, frequency[g] * ratio[g], regressors[g]);
-      }
-      for (let j = 0; j < size; j++) mean[j] /= total;
+      const { largest, total } = weighRiskSet(atRisk, intensity, time, ratio);
+      for (let j = 0; j < size; j++) mean[j] = sumAtRisk(atRisk, ratio, columns[j]) / total;
+      let count = 0;
       factor.fill(1).fill(-time, 0, timed);
       const logTotal = largest + log(total);
       for (const { subject } of counted) {
@@ -109,12 +150,9 @@ export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs 
           if (residuals) residuals[subject][j] += score;
         }
       }
-      for (const g of present) {
+      addExpected(atRisk, ratio, count, total, time, expected);
+      for (const g of residuals ? atRisk.present : []) {
         const each = (count * ratio[g]) / total;
-        expected[0][g] += each * frequency[g];
-        expected[1][g] -= each * frequency[g] * time;
-        expected[2][g] += each * frequency[g] * time * time;
-        if (!residuals) continue;
         for (let j = 0; j < size; j++) compensator[g][j] += each * factor[j] * (regressors[g][j] - mean[j]);
       }
       for (let j = 0; j < size; j++)

@@ -17,7 +17,7 @@ interface Piece {
   first: number;
   width: number;
   /** Node by node. */
-  values: Float64Array;
+  values: number[];
 }
 
 /** Parameters are the coefficients of the scaled covariates, then those of the splines. */
@@ -107,10 +107,11 @@ function cut(basis: BSplineBasis, start: number, stop: number): Piece[] {
     const from = Math.max(start, breaks[first]);
     const width = Math.min(stop, breaks[first + 1]) - from;
     if (!(width > 0)) continue;
-    const values = new Float64Array(NODES * (degree + 1));
-    gaussLegendre(NODES).nodes.forEach((node, k) =>
-      values.set(basis.at(from + width * node).subarray(first, first + degree + 1), k * (degree + 1)),
-    );
+    const values: number[] = [];
+    for (const node of gaussLegendre(NODES).nodes) {
+      const splines = basis.evaluate(from + width * node);
+      for (let a = 0; a <= degree; a++) values.push(splines[first + a]);
+    }
     pieces.push({ first, width, values });
   }
   return pieces;

@@ -113,9 +113,9 @@ test("the normal limit standardizes as in Theorem 2.1", () => {
   const bandwidth = 2 * 10 ** -0.2;
   const centred = 0.093248 - (1.8 * (350 / 429)) / (10 * bandwidth);
   expectClose(row.statistic, (10 * Math.sqrt(bandwidth / 1.8) * centred) / Math.sqrt(1.175803), 1e-5);
-  const [shifted] = rowsOf(fit(TERM, tiny, { support: [0, 2], inference: "normal", bias: 0.02 }), TERM);
+  const [shifted] = rowsOf(fit(METHOD, tiny, { support: [0, 2], inference: "normal", bias: 0.02 }), TERM);
   expectClose(shifted.statistic / row.statistic, (centred - 0.02) / centred, 1e-4);
-  expect(() => fit(TERM, tiny, { bias: 0.02 })).toThrow(/normal limit/);
+  expect(() => fit(METHOD, tiny, { bias: 0.02 })).toThrow(/normal limit/);
 });
 
 test("says so when the data cannot tell, or break an assumption", () => {
