@@ -29,7 +29,8 @@ export default defineConfig(
     languageOptions: {
       globals: { console: "readonly", process: "readonly", URL: "readonly", btoa: "readonly" },
     },
-    rules: { eqeqeq: ["error", "always", { null: "ignore" }] },
+    // A method without resampling is a generator that yields no round.
+    rules: { eqeqeq: ["error", "always", { null: "ignore" }], "require-yield": "off" },
   },
   {
     files: ["{core,events,functions,infra}/**/*.ts"],
@@ -39,8 +40,6 @@ export default defineConfig(
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-floating-promises": "error",
       "@typescript-eslint/no-misused-promises": "error",
-      // A method without resampling is a generator that yields no round.
-      "require-yield": "off",
     },
   },
   layer("core", ["events", "functions", "infra"]),

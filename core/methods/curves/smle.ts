@@ -31,7 +31,8 @@ For other intervals each mass is put at the right end of its support interval, a
 which there is no theory. A hazard divides the density by one minus the distribution function at W n^(-1/5).
 
 Measured coverage of 95% intervals for the distribution function (design \`current-status\`, n = 200 and 1000, 1500 data sets,
-t from 0.2 to 1.8): the default 94% to 97% for uniform and 91% to 97% for exponential events. For the latter \`rule-of-thumb\`
+t from 0.2 to 1.8): the default 94% to 97% for uniform and 91% to 97% for exponential events (93.4% to 95.3%
+from t = 0.4 to 1.6 at n = 1000, in 8000 data sets). For the latter \`rule-of-thumb\`
 falls to 90%, \`local-third\` to 79% (n = 200, t = 1.8), and the paper's \`local\` to 58% (n = 200) and 74% (n = 1000) at
 t = 0.2. Within one bandwidth of an end the intervals are too narrow if the curve is steep there.
 With \`local-mse\` (exponential, n = 1000, 200 data sets) coverage at t = 0.2 was 35%; with \`bias\` by subsampling 54%, direct
