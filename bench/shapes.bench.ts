@@ -34,6 +34,6 @@ export const workloads: Workload[] = [
   timing("grenander", "exponential", 1_000_000, "under 1 s"),
   timing("log-concave", "normal", 100_000, "under 1 s"),
   timing("convex-density", "exponential", 100_000, "under 1 s"),
-  timing("convex-density", "exponential", 10_000, undefined, "mle"),
+  timing("convex-density", "exponential", 10_000, undefined, "npmle"),
   timing("convex-regression", "responses", 100_000),
 ];

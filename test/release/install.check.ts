@@ -54,8 +54,9 @@ test.each(Object.keys(SOURCES))(
     betwixt("init");
     expect(betwixt("run", "bucket/inbox/hepatitis.yaml")).toMatch(/smle: .*Report: /s);
     expect(
-      JSON.parse(betwixt("run", "bucket/inbox/power.yaml", "--workers", "2", "--shards", "4", "--json"))
-        .performance,
+      JSON.parse(
+        betwixt("run", "bucket/inbox/power.yaml", "--workers", "2", "--shards", "4", "--json"),
+      ).performance.filter(({ measure }) => measure === "rejection"),
     ).toHaveLength(12);
 
     const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node", "--skipLibCheck"];
