@@ -40,7 +40,8 @@ function coldStart(): string {
   );
   const [wall, cpu] = [0, 1].map((kind) => Math.min(...runs.map((run) => run[kind])).toFixed(0));
   const code = loadedCode(bundle);
-  if (/observablehq|linkedom|parquetWriteBuffer\(\{\s*columnData,/.test(code))
+  // Strings, since names do not survive minifying: Plot's class name, and the writer's signature in a file's footer.
+  if (/plot-d6a7b5|["`]hyparquet/.test(code))
     throw new Error("A shard loads plotting code or the Parquet writer at its start.");
   return `${wall} ms (${cpu} ms of CPU) with Node 24's own start, ${(code.length / 1e6).toFixed(1)} MB of code`;
 }

@@ -87,6 +87,7 @@ if (process.argv.includes("--lambda")) {
     external: [],
     // The SDK's modules can be shaken, which shortens a cold start.
     mainFields: ["module", "main"],
+    minify: true,
     splitting: true,
     chunkNames: "chunks/[name]-[hash]",
     define: { ...define, BETWIXT_PLUGINS: await bundledPlugins() },

@@ -123,14 +123,12 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Deta
   ];
   const detail = (): Detail => {
     const x = [support[0], ...grid(...support, 100)];
-    const curves = targets
-      .slice(0, 8)
-      .map(({ label, values }): Layer => ({
-        mark: "line",
-        series: label ?? undefined,
-        x,
-        y: x.map(curveOf(values).mean),
-      }));
+    const curves = targets.slice(0, 8).map(({ label, values }): Layer => ({
+      mark: "line",
+      series: label ?? undefined,
+      x,
+      y: x.map(curveOf(values).mean),
+    }));
     return { names: covariates.names, curves, check: calibrationLayers(sample, chance) };
   };
   return {
