@@ -1,6 +1,11 @@
 import fc from "fast-check";
+import { afterAll } from "vitest";
+import { added } from "../../core/added.ts";
 
 fc.configureGlobal({ seed: 1, numRuns: 100 });
+
+// Test files share their modules, so one file's plugins must not reach the next.
+afterAll(() => Object.values(added).forEach((definitions) => definitions.clear()));
 
 // No test may look for real AWS credentials or phone home.
 Object.assign(process.env, {
