@@ -52,4 +52,3 @@ export type ShardMessage = z.output<typeof shardMessage>;
 export type PlannedMessage = z.output<typeof plannedMessage>;
 export type ReducedMessage = z.output<typeof reducedMessage>;
 export type Failure = z.output<typeof failure>;
-export type FailMessage = z.output<typeof failMessage>;

@@ -7,7 +7,7 @@ import { UNIT_MS, holdsDates, parseDates, parseIsoDate } from "./dates.ts";
 import { type NumberColumn, likelySentinel, parseNumbers } from "./numbers.ts";
 import type { Reading } from "./reading.ts";
 import { nameKey } from "./roles.ts";
-import type { Cell, Table } from "./table.ts";
+import { type Cell, type Table, cellError } from "./table.ts";
 
 export interface Parsed extends NumberColumn {
   /** The least finite value. */
@@ -110,14 +110,7 @@ export class ColumnReader {
         : parseDates(table, originColumn, this.cells(originColumn), reading);
     for (const row of origins?.unreadable ?? []) {
       const cause = `"${toLabel(this.cells(originColumn!)[row])}" is not a date.`;
-      throw new InputError({
-        file: table.file,
-        row: row + 1,
-        line: table.line?.(row),
-        column: originColumn,
-        cause,
-        remedy: "The origin must be a date in every row.",
-      });
+      throw cellError(table, row, originColumn, cause, "The origin must be a date in every row.");
     }
 
     const [fixed, unit, adrift] = [

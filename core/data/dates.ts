@@ -1,9 +1,8 @@
 // Dates and timestamps, read without the machine's time zone: one that names no zone is taken as UTC.
-import { InputError } from "../errors.ts";
 import { isMissing, toNumber } from "./cells.ts";
 import type { NumberColumn } from "./numbers.ts";
 import type { Reading } from "./reading.ts";
-import type { Cell, Table } from "./table.ts";
+import { type Cell, type Table, cellError } from "./table.ts";
 
 type Order = NonNullable<Reading["dateOrder"]>;
 
@@ -112,14 +111,7 @@ export function parseDates(
   { dateOrder, firstYear }: Reading,
 ): NumberColumn {
   const refuse = (row: number, cause: string, remedy: string): never => {
-    throw new InputError({
-      file: table.file,
-      row: row + 1,
-      line: table.line?.(row),
-      column: name,
-      cause,
-      remedy,
-    });
+    throw cellError(table, row, name, cause, remedy);
   };
   const settleOrder = (row: number, { numbers }: Written): Order => {
     // With two-digit years, 20/01/13 could also start with the year.

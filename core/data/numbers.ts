@@ -1,7 +1,6 @@
 // Numbers as people write them: with a decimal point or comma, and with or without groups of thousands.
-import { InputError } from "../errors.ts";
 import { toNumber } from "./cells.ts";
-import type { Cell, Table } from "./table.ts";
+import { type Cell, type Table, cellError } from "./table.ts";
 
 type Mark = "." | ",";
 
@@ -63,7 +62,7 @@ function chooseMark(table: Table, name: string, cells: ArrayLike<Cell>, warnings
   const row = texts.findIndex((text) => EITHER.test(text));
   if (row < 0) return ".";
 
-  const { delimiter, file } = table;
+  const { delimiter } = table;
   const others = new Set(
     delimiter === undefined
       ? []
@@ -81,14 +80,13 @@ function chooseMark(table: Table, name: string, cells: ArrayLike<Cell>, warnings
     );
     return ".";
   }
-  throw new InputError({
-    file,
-    row: row + 1,
-    line: table.line?.(row),
-    column: name,
-    cause: `${texts[row]} can be ${readWith(".", texts[row])} or ${readWith(",", texts[row])}, and nothing in the file settles which.`,
-    remedy: 'Set decimal: "." or decimal: ",".',
-  });
+  throw cellError(
+    table,
+    row,
+    name,
+    `${texts[row]} can be ${readWith(".", texts[row])} or ${readWith(",", texts[row])}, and nothing in the file settles which.`,
+    'Set decimal: "." or decimal: ",".',
+  );
 }
 
 export function parseNumbers(table: Table, name: string, cells: ArrayLike<Cell>, given?: Mark): NumberColumn {

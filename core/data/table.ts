@@ -88,3 +88,14 @@ export function tableOfRows(rows: readonly object[]): Table {
     column: (name) => rows.map((row) => toCell((row as Record<string, unknown>)[name])),
   });
 }
+
+/** An error that points at one cell. `row` counts from 0. */
+export function cellError(
+  table: Table,
+  row: number,
+  column: string | undefined,
+  cause: string,
+  remedy: string,
+): InputError {
+  return new InputError({ file: table.file, row: row + 1, line: table.line?.(row), column, cause, remedy });
+}
