@@ -11,6 +11,13 @@ export function recordDraws(
   return {
     columns: COLUMNS,
     rows: (draw, replicate, [method, group]) =>
-      at.map((point, i) => ({ method, group: group || null, term, at: point, replicate, value: draw[i] })),
+      at.map((point, i) => ({
+        method,
+        group: group || null,
+        term,
+        at: point,
+        replicate,
+        value: draw[i] ?? NaN,
+      })),
   };
 }

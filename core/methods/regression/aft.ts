@@ -14,7 +14,8 @@ import { coefficientRows, ratioRows, unboundedWarning } from "./coefficients.ts"
 import { checkLayers } from "./model-check.ts";
 import { covariates, profiles, quantiles, reference } from "./options.ts";
 import { readPositiveIntervals } from "./parametric.ts";
-import { type Bootstrap, bootstrapCoefficients } from "./resampling.ts";
+import type { Bootstrap } from "../bootstrap.ts";
+import { bootstrapCoefficients } from "./resampling.ts";
 import { readPredictors } from "./sample.ts";
 import {
   PREDICTION_ROWS,
@@ -101,7 +102,7 @@ Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTIO
       return { ...diagnostics, estimates: names.map((term) => ({ term })), warnings, detail };
     }
 
-    let bootstrap: Bootstrap = { warnings: [] };
+    let bootstrap: Bootstrap<Float64Array> = { warnings: [] };
     if (options.interval === "bootstrap") {
       bootstrap = yield* bootstrapCoefficients(sample, options.replicates, (resample, random) => {
         const found = searchProfile(new ResidualProfile(resample), random);
@@ -110,7 +111,7 @@ Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTIO
     }
     const rows = coefficientRows(
       covariates,
-      { parameters: coefficients, covariance: bootstrap.covariance },
+      { parameters: coefficients, covariance: bootstrap.summary },
       options.level,
     );
 
@@ -137,7 +138,7 @@ Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTIO
       );
       return { names, curves: predictionLayers(sample, curveOf, options.curve), check };
     };
-    const warnings = [...(bootstrap.covariance ? [HEURISTIC] : []), ...bootstrap.warnings];
+    const warnings = [...(bootstrap.summary ? [HEURISTIC] : []), ...bootstrap.warnings];
     return { ...diagnostics, estimates, warnings, detail };
   },
 

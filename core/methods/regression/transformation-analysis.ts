@@ -73,11 +73,11 @@ export function* analyse(model: Model, sample: Sample, options: Options): Rounds
     const { converged, coefficients } = fitTransformation(new TransformationLikelihood(resample, model.link));
     return converged ? coefficients : undefined;
   };
-  const { warnings, ...spread } =
+  const { warnings, summary } =
     variance === "bootstrap"
       ? yield* bootstrapCoefficients(sample, options.replicates, refit)
-      : { covariance, warnings: [] };
-  const fitted = { parameters: fit.coefficients, ...spread };
+      : { summary: covariance, warnings: [] };
+  const fitted = { parameters: fit.coefficients, covariance: summary };
   const { coefficients, others } = inferenceRows(
     sample,
     fitted,

@@ -1,12 +1,10 @@
 // From the data to the rows of `weighted-visits`.
 import { exp } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
-import { resampler } from "../../numeric/resample.ts";
 import { dot, grid, sum } from "../../numeric/vectors.ts";
 import type { Layer } from "../../report/figure.ts";
-import { collect } from "../../study/folds.ts";
 import type { Finding } from "../../study/results.ts";
-import { type Rounds, once, replicates } from "../../study/rounds.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
 import { listOf, plural } from "../../text.ts";
 import { impute } from "../curves/imputed.ts";
 import type { Fit } from "../method.ts";
@@ -21,7 +19,7 @@ import {
 } from "./coefficients.ts";
 import { jointRows } from "./joint-tests.ts";
 import { linYing } from "./lin-ying.ts";
-import { type Bootstrap, summariseResamples } from "./resampling.ts";
+import { type Bootstrap, bootstrap, covarianceOf, weightResampler } from "../bootstrap.ts";
 import type { PredictionOptions } from "./step-predictions.ts";
 import {
   type VisitCurves,
@@ -75,10 +73,11 @@ export function* analyseWeighted(
 
   const variance =
     options.interval === "none" ? undefined : (options.variance ?? (link ? "bootstrap" : "robust"));
-  const resampled = variance === "bootstrap" ? yield* bootstrap(sample, options.replicates) : undefined;
+  const resampled =
+    variance === "bootstrap" ? yield* resampledCovariance(sample, options.replicates) : undefined;
   const equations = equationsOf(sample, pool);
   const additive = equations instanceof AdditiveEquations ? equations : undefined;
-  const covariance = variance === "robust" ? additive?.covariance(parameters) : resampled?.covariance;
+  const covariance = variance === "robust" ? additive?.covariance(parameters) : resampled?.summary;
   const warnings = [
     ...(resampled?.warnings ?? []),
     ...weightWarnings(pool),
@@ -168,18 +167,17 @@ export function* analyseMidpoint(sample: WeightedSample, { level }: Options): Ro
 }
 
 /** Resamples subjects, and refits the weights each time. */
-function bootstrap(sample: WeightedSample, count: number): Rounds<Bootstrap> {
-  const resample = resampler(sample.weight);
-  const draw = (random: Random): Float64Array => {
-    const frequency = new Float64Array(sample.weight.length);
-    resample(random, frequency);
+function resampledCovariance(sample: WeightedSample, count: number): Rounds<Bootstrap<Float64Array>> {
+  const resample = weightResampler(sample.weight);
+  const refit = (random: Random): Float64Array | undefined => {
+    const frequency = resample(random);
     const { rates, histories, weights } = weighVisits(sample, frequency, random);
-    if (rates?.unbounded.length) return new Float64Array(0);
+    if (rates?.unbounded.length) return undefined;
     const pool = poolVisits(histories, weights, frequency, sample.bandwidth);
     const root = separatingTerms(sample, pool).length > 0 ? undefined : equationsOf(sample, pool).solve();
-    return root?.converged ? root.parameters : new Float64Array(0);
+    return root?.converged ? root.parameters : undefined;
   };
-  return replicates(count, draw, collect(summariseResamples), { blockSize: 10 });
+  return bootstrap(count, refit, covarianceOf, { blockSize: 10 });
 }
 
 function noFit({ covariates: { names }, weight }: WeightedSample, warning: string): Fit<Detail> {
