@@ -26,6 +26,12 @@ export const support = z
 
 export const level = z.number().gt(0).lt(1).default(0.95).describe("The confidence level.");
 
+export const quantiles = z
+  .array(z.number().gt(0).lt(1))
+  .max(1000)
+  .default([0.25, 0.5, 0.75])
+  .describe("Which quantiles to report.");
+
 export const curve = z
   .enum(["cdf", "survival"])
   .default("cdf")

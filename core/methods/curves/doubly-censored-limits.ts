@@ -7,7 +7,7 @@ import { dot, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { collect } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
-import { percentiles } from "../percentiles.ts";
+import { percentiles } from "../limits.ts";
 import { type Covariance, inverseInformation } from "./doubly-censored-covariance.ts";
 import type { PeriodFit, Periods } from "./doubly-censored-fit.ts";
 

@@ -13,7 +13,7 @@ import { once } from "../../study/rounds.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
-import { fewResamplesWarnings } from "../percentiles.ts";
+import { fewResamplesWarnings } from "../limits.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { linearContrast, waldTest } from "./doubly-censored-covariance.ts";
 import {

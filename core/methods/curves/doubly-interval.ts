@@ -7,9 +7,9 @@ import { pick, sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level } from "../options.ts";
+import { at, curve, level, quantiles } from "../options.ts";
 import { FAMILIES, type Family } from "../regression/families.ts";
-import { optionalCovariates, profiles, quantiles, reference, waldInterval } from "../regression/options.ts";
+import { optionalCovariates, profiles, reference, waldInterval } from "../regression/options.ts";
 import { type ParametricFit, fitParametric } from "../regression/parametric-fit.ts";
 import { type ParametricData, ParametricLikelihood } from "../regression/parametric-likelihood.ts";
 import { parametricResult, presentParametric } from "../regression/parametric-result.ts";
@@ -43,7 +43,7 @@ const options = z.strictObject({
   profiles,
   at: at.describe("Where the curve is reported; by default at 20 points up to the longest duration."),
   curve,
-  quantiles: quantiles.unwrap().default([0.25, 0.5, 0.75]).describe("Which quantiles to report."),
+  quantiles,
   level,
   interval: waldInterval,
 });

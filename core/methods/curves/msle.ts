@@ -13,7 +13,7 @@ import { once } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
-import { fewResamplesWarnings } from "../percentiles.ts";
+import { fewResamplesWarnings } from "../limits.ts";
 import { CellGrid, GridIntervals, STATUS_RESOLUTION, clipTotal, smoothingBands } from "./msle-grid.ts";
 import { type CurveName, type Limits, bandwidthShare, isShare } from "./smle-curve.ts";
 import {

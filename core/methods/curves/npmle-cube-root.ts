@@ -13,7 +13,7 @@ import { type Numbers, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { type Fold, byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
-import { percentiles } from "../percentiles.ts";
+import { percentiles } from "../limits.ts";
 import type { Bounds, Npmle } from "./npmle-pointwise.ts";
 import { StatusMle, redrawStatuses } from "./status-mle.ts";
 import { cdfAt, stepCdf } from "./step-cdf.ts";

@@ -9,7 +9,7 @@ import { collect } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
 import { pointsIn, supportOf } from "../options.ts";
-import { fewResamplesWarnings } from "../percentiles.ts";
+import { fewResamplesWarnings } from "../limits.ts";
 import { chernoffLimits, senXuLimits, subsamplingLimits } from "./npmle-cube-root.ts";
 import { type Bounds, type Npmle, type Pointwise, breakpoints, quantileLimit } from "./npmle-pointwise.ts";
 import { profileLimits, statusLimits } from "./npmle-ratio.ts";

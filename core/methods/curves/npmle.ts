@@ -10,7 +10,7 @@ import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
 import { formatLevel, formatNumber, formatValue, listOf } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { at, curve, level, replicateCount, support } from "../options.ts";
+import { at, curve, level, quantiles, replicateCount, support } from "../options.ts";
 import { asCurve, curveFigure, limitsText, perGroup, rowsOf } from "../presenting.ts";
 import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, innerTimes } from "./npmle-limits.ts";
 import { asCurrentStatus } from "./npmle-pointwise.ts";
@@ -51,11 +51,7 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
   options: z.strictObject({
     at: at.describe("Where the curve is reported; by default at the right end of each support interval."),
     curve,
-    quantiles: z
-      .array(z.number().gt(0).lt(1))
-      .max(1000)
-      .default([0.25, 0.5, 0.75])
-      .describe("Which quantiles to report."),
+    quantiles,
     interval: choiceOf({ ...INTERVALS, none: undefined })
       .default("auto")
       .describe(

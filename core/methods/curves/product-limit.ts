@@ -20,7 +20,7 @@ import type { Rounds } from "../../study/rounds.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
-import { fewResamplesWarnings } from "../percentiles.ts";
+import { fewResamplesWarnings } from "../limits.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import {
   type Request,

@@ -14,7 +14,7 @@ import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount, support } from "../options.ts";
-import { fewResamplesWarnings } from "../percentiles.ts";
+import { fewResamplesWarnings } from "../limits.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { BASES } from "./projection-bases.ts";
 import { LAGUERRE_REACH, Projector, VISITS } from "./projection-curve.ts";

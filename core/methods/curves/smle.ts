@@ -5,7 +5,7 @@ import type { Finding } from "../../study/results.ts";
 import type { Rounds } from "../../study/rounds.ts";
 import { defineMethod } from "../method.ts";
 import { pointsIn, supportOf } from "../options.ts";
-import { fewResamplesWarnings } from "../percentiles.ts";
+import { fewResamplesWarnings } from "../limits.ts";
 import { CANDIDATES, bestCandidates } from "./smle-bandwidth.ts";
 import { SmoothCurve, type Smoothing, bandwidthShare, isShare } from "./smle-curve.ts";
 import { fitIntervals } from "./smle-intervals.ts";

@@ -13,8 +13,8 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, once, replicates } from "../../study/rounds.ts";
 import { formatLevel, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level, replicateCount } from "../options.ts";
-import { fewResamplesWarnings, percentiles } from "../percentiles.ts";
+import { at, curve, level, quantiles, replicateCount } from "../options.ts";
+import { fewResamplesWarnings, percentiles } from "../limits.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { CURVE_MODELS, interpolatedCdf, interpolatedQuantile } from "./smoothed-em-fit.ts";
 import { collapseWarnings } from "./smoothing-bootstrap.ts";
@@ -42,11 +42,7 @@ const options = z.strictObject({
     ),
   at: at.describe("Where the curve is reported; by default at 100 points up to the last time."),
   curve,
-  quantiles: z
-    .array(z.number().gt(0).lt(1))
-    .max(1000)
-    .default([0.25, 0.5, 0.75])
-    .describe("Which quantiles to report."),
+  quantiles,
   interval: z
     .enum(["bootstrap", "none"])
     .default("bootstrap")

@@ -8,7 +8,7 @@ import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
-import { percentiles } from "../percentiles.ts";
+import { percentiles } from "../limits.ts";
 import { type CurveName, type Limits, boundedAs } from "./smle-curve.ts";
 
 export interface Resampling {

@@ -6,7 +6,7 @@ import type { Finding } from "../../study/results.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
 import type { Alternative } from "../options.ts";
-import { tooFewForTails } from "../percentiles.ts";
+import { tooFewForTails } from "../limits.ts";
 import { chiSquareRow } from "../regression/coefficients.ts";
 import { kendallTau } from "./clayton.ts";
 import { ALPHA_RANGE, type Spread } from "./copula-association.ts";

@@ -9,7 +9,7 @@ import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
 import { type Limits, type SmoothCurve, pivotOf, scalesOf, stepsOf } from "../curves/smle-curve.ts";
 import { type StepCdf, cdfAt } from "../curves/step-cdf.ts";
-import { fewResamplesWarnings, percentiles } from "../percentiles.ts";
+import { fewResamplesWarnings, percentiles } from "../limits.ts";
 import { type CauseTable, VARIANCES } from "./cause-table.ts";
 import type { IncidenceFitter, Incidences } from "./incidences.ts";
 

@@ -7,7 +7,7 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { plural } from "../../text.ts";
 import { monteCarloP } from "../comparisons/p-values.ts";
-import { fewResamplesWarnings, percentiles } from "../percentiles.ts";
+import { fewResamplesWarnings, percentiles } from "../limits.ts";
 import { coefficientRows, waldRow } from "./coefficients.ts";
 import { ESTIMATORS, resampleCoefficients } from "./linear-fit.ts";
 import type { LinearData } from "./linear-start.ts";

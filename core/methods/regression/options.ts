@@ -1,6 +1,7 @@
 // Options that mean the same in every regression.
 import * as z from "zod";
 import { oneOrMany } from "../../schema.ts";
+import { quantiles as quartiles } from "../options.ts";
 
 const value = z.union([z.string(), z.number(), z.boolean()]);
 
@@ -35,9 +36,8 @@ export const profiles = z
     "Covariate values to predict for, as in `[{ arm: B, age: 60 }]`. A covariate that is left out is at its mean or its reference level.",
   );
 
-export const quantiles = z
-  .array(z.number().gt(0).lt(1))
-  .max(1000)
+export const quantiles = quartiles
+  .unwrap()
   .default([0.5])
   .describe("Which quantiles of the event time to predict.");
 

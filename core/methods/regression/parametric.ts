@@ -8,10 +8,10 @@ import { columnOfEnd } from "../../data/shapes/outcome.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level } from "../options.ts";
+import { at, curve, level, quantiles } from "../options.ts";
 import { chiSquareRow } from "./coefficients.ts";
 import { FAMILIES, MODELS } from "./families.ts";
-import { optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
+import { optionalCovariates, profiles, reference, waldInterval } from "./options.ts";
 import { familyStatistic } from "./parametric-check.ts";
 import { fitParametric } from "./parametric-fit.ts";
 import { parametricResult, presentParametric } from "./parametric-result.ts";
@@ -48,7 +48,7 @@ rough guide: at the 5% level it rejected a true family 4% to 7% of the time at n
     profiles,
     at: at.describe("Where the curve is reported; by default at 20 points up to the last time."),
     curve,
-    quantiles: quantiles.unwrap().default([0.25, 0.5, 0.75]).describe("Which quantiles to report."),
+    quantiles,
     level,
     interval: waldInterval,
     inference: z

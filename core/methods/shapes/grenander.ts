@@ -14,7 +14,7 @@ import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { defineMethod } from "../method.ts";
 import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
-import { percentiles } from "../percentiles.ts";
+import { percentiles } from "../limits.ts";
 import { CURVE_LABELS } from "../presenting.ts";
 import {
   type Grenander,
