@@ -1,6 +1,6 @@
 # How well is Kendall's tau estimated when each of two events is seen at two visits only?
 design: clayton-pairs
-vary: { alpha: [0.5, 2] }
+vary: { association: [0.5, 2] }
 replicates: 200
 methods:
   - { method: copula, interval: none }

@@ -2,7 +2,7 @@
 title: Midpoints against the likelihood for a doubly interval-censored time
 design: successive-events
 parameters: { n: 250, lambda: -6 }
-vary: { attendance: [0.3, 1] }
+vary: { missed: [0, 0.7] }
 replicates: 200
 methods:
   - { method: doubly-interval, label: likelihood }

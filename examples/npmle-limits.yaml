@@ -1,6 +1,6 @@
 # How often do the NPMLE's kinds of limits hold the truth, when each subject is seen twice?
 design: uniform-visits
-parameters: { visits: two, n: 200 }
+parameters: { visits: 2, n: 200 }
 replicates: 200
 methods:
   - { method: npmle, label: likelihood ratio, quantiles: [0.5] }

@@ -16,16 +16,16 @@ export const bracketingVisits = defineDesign({
   citation: "Duchesne and Stafford (2001)",
   parameters: z.strictObject({
     n: sampleSize(20),
-    rate: z.number().min(0.001).max(1000).default(0.5).describe("Visits per unit of time."),
+    visitRate: z.number().min(0.001).max(1000).default(0.5).describe("Visits per unit of time."),
   }),
 
-  generate({ n, rate }, random) {
+  generate({ n, visitRate }, random) {
     const [left, right, latent] = [0, 1, 2].map(() => new Float64Array(n));
     for (let i = 0; i < n; i++) {
       latent[i] = EVENT.quantile(random.uniform());
       // The process has no memory, forwards or backwards.
-      left[i] = Math.max(0, latent[i] - random.exponential(rate));
-      right[i] = latent[i] + random.exponential(rate);
+      left[i] = Math.max(0, latent[i] - random.exponential(visitRate));
+      right[i] = latent[i] + random.exponential(visitRate);
     }
     return { left, right, latent };
   },

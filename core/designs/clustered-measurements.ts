@@ -22,18 +22,18 @@ export const clusteredMeasurements = defineDesign({
         "Rows a cluster: 5; 1 to n in each group; or 10 where the cluster's effect is positive and else 1.",
       ),
     effect: z.number().default(0).describe("What the second group adds to the mean."),
-    between: z.number().min(0).default(1).describe("The standard deviation of the cluster effects."),
-    within: z.number().min(0).default(1).describe("The standard deviation within a cluster."),
+    betweenSd: z.number().min(0).default(1).describe("The standard deviation of the cluster effects."),
+    withinSd: z.number().min(0).default(1).describe("The standard deviation within a cluster."),
   }),
 
-  generate({ n, sizes, effect, between, within }, random) {
+  generate({ n, sizes, effect, betweenSd, withinSd }, random) {
     const [cluster, group, value]: number[][] = [[], [], []];
     for (let i = 0; i < 2 * n; i++) {
       const [arm, shared] = [Number(i >= n), random.normal()];
       for (let rows = SIZES[sizes](i % n, shared); rows > 0; rows--) {
         cluster.push(i + 1);
         group.push(arm);
-        value.push(random.normal(effect * arm + between * shared, within));
+        value.push(random.normal(effect * arm + betweenSd * shared, withinSd));
       }
     }
     return { cluster, group, value };

@@ -57,17 +57,17 @@ export const groupedCauses = defineDesign({
       .describe(
         "Two causes as 3 : 2 with an exponential or Weibull (shape 0.8 or 1.2) time, or three as 3 : 2 : 1.",
       ),
-    visits: z
+    schedule: z
       .enum(["fixed", "random"])
       .default("fixed")
       .describe("Equally many subjects at each time, or times drawn with chances 0.1, 0.2, 0.1, 0.3, 0.3."),
   }),
 
-  generate({ n, event, visits }, random) {
+  generate({ n, event, schedule }, random) {
     const { causes, times } = SETTINGS[event];
     const seen = times.map(() => 0);
     for (let i = 0; i < n; i++)
-      seen[visits === "fixed" ? i % times.length : RANDOM_VISITS[random.integer(10)]]++;
+      seen[schedule === "fixed" ? i % times.length : RANDOM_VISITS[random.integer(10)]]++;
     const columns = { time: [] as number[], cause: [] as number[], count: [] as number[] };
     times.forEach((time, i) => {
       let [subjects, chance] = [seen[i], 1];

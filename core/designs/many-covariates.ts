@@ -12,7 +12,7 @@ import { bracket } from "./visits.ts";
 const END = 5;
 const TIMES = 50;
 
-interface Scenario {
+interface Setting {
   covariates(random: Random): Float64Array;
   location(x: Float64Array): number;
   event(location: number, random: Random): number;
@@ -20,7 +20,7 @@ interface Scenario {
   visit(random: Random, subject: { location: number; event: number; meanLocation: number }): number;
 }
 
-function autoregressive(size: number, correlation: number): Scenario["covariates"] {
+function autoregressive(size: number, correlation: number): Setting["covariates"] {
   return (random) => {
     let value = random.normal();
     return tabulate(
@@ -32,19 +32,19 @@ function autoregressive(size: number, correlation: number): Scenario["covariates
 
 const lognormal = (mean: number, random: Random): number => mean * exp(random.normal(-0.5));
 
-const exponential: Pick<Scenario, "event" | "survival"> = {
+const exponential: Pick<Setting, "event" | "survival"> = {
   event: (mean, random) => mean * random.exponential(),
   survival: (mean, time) => exp(-time / mean),
 };
 
-const linear: Scenario = {
+const linear: Setting = {
   ...exponential,
   covariates: autoregressive(25, 0.9),
   location: (x) => exp(0.1 * sum(x.subarray(10, 20)) - 0.1),
   visit: (random, { meanLocation }) => meanLocation * random.exponential(),
 };
 
-const SCENARIOS = {
+const SETTINGS = {
   linear,
   nonlinear: {
     ...exponential,
@@ -80,11 +80,11 @@ const SCENARIOS = {
     },
     survival: (mean, time) => (exp(-time / mean) + exp(-Math.floor(2 * time) / 2 / mean)) / 2,
   },
-} satisfies Record<string, Scenario>;
+} satisfies Record<string, Setting>;
 
 const parameters = z.strictObject({
   n: sampleSize(300),
-  scenario: choiceOf(SCENARIOS).default("linear").describe("In the order of the paper's scenarios 1 to 6."),
+  setting: choiceOf(SETTINGS).default("linear").describe("In the order of the paper's scenarios 1 to 6."),
   visits: z
     .int()
     .min(1)
@@ -99,9 +99,9 @@ const parameters = z.strictObject({
     .describe("Fresh subjects to predict for, the same in every replicate."),
 });
 
-function testSet({ scenario, testRows }: z.output<typeof parameters>): Float64Array[] {
+function testSet({ setting, testRows }: z.output<typeof parameters>): Float64Array[] {
   const random = Random.fromSeed(1).split("test rows");
-  return Array.from({ length: testRows }, () => SCENARIOS[scenario].covariates(random));
+  return Array.from({ length: testRows }, () => SETTINGS[setting].covariates(random));
 }
 
 const named = <Value>(values: Value[]): Record<string, Value> =>
@@ -119,8 +119,8 @@ export const manyCovariates = defineDesign({
   citation: "Cho, Jewell and Kosorok (2022), Interval censored recursive forests",
   parameters,
 
-  generate({ n, scenario, visits }, random) {
-    const law: Scenario = SCENARIOS[scenario];
+  generate({ n, setting, visits }, random) {
+    const law: Setting = SETTINGS[setting];
     const rows = Array.from({ length: n }, () => law.covariates(random));
     const locations = rows.map(law.location);
     const meanLocation = sum(locations) / n;
@@ -141,7 +141,7 @@ export const manyCovariates = defineDesign({
   options: targetsOf,
 
   measures(chosen, estimates, estimator, data): Record<string, number> {
-    const law: Scenario = SCENARIOS[chosen.scenario];
+    const law: Setting = SETTINGS[chosen.setting];
     const columns = data.names.slice(2).map((name) => data.column(name));
     const locations = tabulate(data.rowCount, (i) =>
       law.location(tabulate(columns.length, (j) => Number(columns[j][i]))),

@@ -35,7 +35,7 @@ export const cubicHazard = defineDesign({
       .max(100)
       .default(0)
       .describe("The hazard increases if this is 0 or more."),
-    quantile: z
+    supportQuantile: z
       .number()
       .gt(0)
       .lt(1)
@@ -50,8 +50,8 @@ export const cubicHazard = defineDesign({
 
   truth: ({ curvature }, quantity) => truthOf(cubicLaw(curvature), quantity),
   isNull: ({ curvature }, { series }) => curvature >= 0 && series !== "proschan-pyke",
-  options({ curvature, quantile }) {
-    const end = cubicLaw(curvature).quantile(quantile);
+  options({ curvature, supportQuantile }) {
+    const end = cubicLaw(curvature).quantile(supportQuantile);
     return { support: [0, end], at: grid(0, end, 20) };
   },
 });

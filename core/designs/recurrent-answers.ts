@@ -10,14 +10,14 @@ const END = 4;
 /** Each baseline rate is a polynomial in time: its coefficients, from the constant up. */
 const RATES = { constant: [0.5], rising: [0, 1], wavy: [1.225, 2.627, -4.708, 2.901, -0.716, 0.06] };
 
-function meanCount(rate: keyof typeof RATES, time: number): number {
-  return RATES[rate].reduceRight(
+function meanCount(baseline: keyof typeof RATES, time: number): number {
+  return RATES[baseline].reduceRight(
     (total, coefficient, power) => (total + coefficient / (power + 1)) * time,
     0,
   );
 }
 
-const SETTINGS = {
+const SCHEDULES = {
   regular(random: Random) {
     const visits = [random.uniform(0.6, 2)];
     while (visits.at(-1)! + 0.6 <= END) visits.push(visits.at(-1)! + 0.6);
@@ -37,8 +37,10 @@ export const recurrentAnswers = defineDesign({
   citation: "Liang, Tong, Zeng and Wang (2017)",
   parameters: z.strictObject({
     n: sampleSize(100),
-    rate: choiceOf(RATES).default("constant").describe("The baseline rate: 0.5, time itself, or a quintic."),
-    setting: choiceOf(SETTINGS)
+    baseline: choiceOf(RATES)
+      .default("constant")
+      .describe("The baseline rate: 0.5, time itself, or a quintic."),
+    schedule: choiceOf(SCHEDULES)
       .default("regular")
       .describe(
         "`regular`: visits every 0.6 from a time uniform on (0.6, 2), and a normal x2. `irregular`: Poisson visits at rate 0.5 and one at 4, and an exponential x2.",
@@ -51,10 +53,10 @@ export const recurrentAnswers = defineDesign({
       .describe("The variance of a gamma factor on each subject's rate, which breaks the model."),
   }),
 
-  generate({ n, rate, setting, effects, frailty }, random) {
+  generate({ n, baseline, schedule, effects, frailty }, random) {
     const [id, start, stop, event, x1, x2] = [0, 1, 2, 3, 4, 5].map((): number[] => []);
     for (let i = 1; i <= n; i++) {
-      const subject = SETTINGS[setting](random);
+      const subject = SCHEDULES[schedule](random);
       const own = frailty > 0 ? random.gamma(1 / frailty, frailty) : 1;
       const ratio = own * exp(effects[0] * subject.x1 + effects[1] * subject.x2);
       subject.visits.forEach((time, k) => {
@@ -63,7 +65,7 @@ export const recurrentAnswers = defineDesign({
         start.push(before);
         stop.push(time);
         event.push(
-          Number(random.bernoulli(-expm1(ratio * (meanCount(rate, before) - meanCount(rate, time))))),
+          Number(random.bernoulli(-expm1(ratio * (meanCount(baseline, before) - meanCount(baseline, time))))),
         );
         x1.push(subject.x1);
         x2.push(subject.x2);
@@ -74,8 +76,8 @@ export const recurrentAnswers = defineDesign({
 
   isNull: ({ frailty }, { term }) => (term === "dependence" ? frailty === 0 : undefined),
 
-  truth({ rate, effects }, { term, at }) {
-    return term === "baseline_mean" ? meanCount(rate, at!) : effects[["x1", "x2"].indexOf(term)];
+  truth({ baseline, effects }, { term, at }) {
+    return term === "baseline_mean" ? meanCount(baseline, at!) : effects[["x1", "x2"].indexOf(term)];
   },
 
   options: () => ({ at: [1, 2, 3] }),

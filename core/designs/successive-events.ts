@@ -12,19 +12,14 @@ const MONTHS = 60;
 
 const parameters = z.strictObject({
   n: sampleSize(250),
-  lambda: z
+  logOdds: z
     .number()
     .min(-20)
     .max(0)
     .default(-4.3)
     .describe("The log odds that the duration is under a month."),
-  gamma: z.number().min(0.1).max(20).default(2).describe("The log-logistic shape of the duration."),
-  attendance: z
-    .number()
-    .min(0.1)
-    .max(1)
-    .default(1)
-    .describe("The chance of attending each visit after the first."),
+  shape: z.number().min(0.1).max(20).default(2).describe("The log-logistic shape of the duration."),
+  missed: z.number().min(0).max(0.9).default(0).describe("The chance of missing each visit after the first."),
   separated: z
     .boolean()
     .default(true)
@@ -40,13 +35,13 @@ export const successiveEvents = defineDesign({
   citation: "Loh, Arasan, Midi and Abu Bakar (2017)",
   parameters,
 
-  generate({ n, lambda, gamma, attendance, separated }, random) {
+  generate({ n, logOdds, shape, missed, separated }, random) {
     const [left1, right1, left2, right2] = [0, 1, 2, 3].map(() => new Float64Array(n));
     for (let i = 0; i < n;) {
       const first = random.uniform(0, 16);
-      const second = first + exp((logistic.quantile(random.uniform()) - lambda) / gamma);
+      const second = first + exp((logistic.quantile(random.uniform()) - logOdds) / shape);
       const visits = [1];
-      for (let month = 2; month <= MONTHS; month++) if (random.bernoulli(attendance)) visits.push(month);
+      for (let month = 2; month <= MONTHS; month++) if (random.bernoulli(1 - missed)) visits.push(month);
       const [around1, around2] = [bracket(first, visits), bracket(second, visits)];
       if (around1[1] === Infinity || (separated && around1[0] === around2[0])) continue;
       [left1[i], right1[i]] = recorded(first, around1, random);
@@ -56,15 +51,15 @@ export const successiveEvents = defineDesign({
     return { left1, right1, left2, right2 };
   },
 
-  truth({ lambda, gamma }, { term, at }, { family }) {
-    if (term === "quantile") return exp((logistic.quantile(at!) - lambda) / gamma);
-    if (term === "cdf" || term === "survival") return logistic[term](lambda + gamma * log(at!));
+  truth({ logOdds, shape }, { term, at }, { family }) {
+    if (term === "quantile") return exp((logistic.quantile(at!) - logOdds) / shape);
+    if (term === "cdf" || term === "survival") return logistic[term](logOdds + shape * log(at!));
     const own: Record<string, number> = {
-      lambda,
-      gamma,
-      shape: gamma,
-      scale: 1 / gamma,
-      intercept: -lambda / gamma,
+      lambda: logOdds,
+      gamma: shape,
+      shape,
+      scale: 1 / shape,
+      intercept: -logOdds / shape,
     };
     return family === "loglogistic" ? own[term] : undefined;
   },
@@ -72,7 +67,8 @@ export const successiveEvents = defineDesign({
   options: () => ({ at: [3, 6, 12, 24] }),
 
   /** The percentage of subjects of each type, and how often the limits lie above the truth (`left_error`) or below it. */
-  measures(truths, estimates) {
+  measures({ logOdds, shape }, estimates) {
+    const truths = { lambda: logOdds, gamma: shape };
     const counts = estimates.filter(({ term }) => term === "subjects").map(({ estimate }) => estimate!);
     const measures = counts.map((count, k) => [`percent_${PAIR_TYPES[k]}`, (100 * count) / sum(counts)]);
     for (const { term, lower, upper } of estimates) {

@@ -9,13 +9,11 @@ import { bracket } from "./visits.ts";
 
 const LINKS = { ph: extremeValue, po: logistic };
 
-const VISITS = {
-  one: (random: Random) => [random.uniform(0.1, 2)],
-  two(random: Random) {
-    const first = random.uniform(0.1, 1);
-    return [first, first + random.uniform(0.2, 1.5)];
-  },
-};
+function drawVisits(count: 1 | 2, random: Random): number[] {
+  if (count === 1) return [random.uniform(0.1, 2)];
+  const first = random.uniform(0.1, 1);
+  return [first, first + random.uniform(0.2, 1.5)];
+}
 
 /** The model that each method fits; for `parametric` it is an option. */
 const FITTED: Record<string, unknown> = { cox: "ph", "proportional-odds": "po", aft: "aft" };
@@ -29,9 +27,10 @@ export const transformationModel = defineDesign({
     model: choiceOf(LINKS)
       .default("ph")
       .describe("`ph` has a standard exponential baseline, `po` a standard log-logistic one."),
-    visits: choiceOf(VISITS)
-      .default("two")
-      .describe("`one` visit uniform on (0.1, 2); or `two`, uniform on (0.1, 1) and then 0.2 to 1.5 later."),
+    visits: z
+      .literal([1, 2])
+      .default(2)
+      .describe("One visit, uniform on (0.1, 2); or two, uniform on (0.1, 1) and then 0.2 to 1.5 later."),
     effects: z
       .tuple([z.number(), z.number()])
       .default([0.5, -0.5])
@@ -44,7 +43,7 @@ export const transformationModel = defineDesign({
       x1[i] = Number(random.bernoulli(0.5));
       x2[i] = random.uniform(-1, 1);
       const event = exp(LINKS[model].quantile(random.uniform()) - effects[0] * x1[i] - effects[1] * x2[i]);
-      [left[i], right[i]] = bracket(event, VISITS[visits](random));
+      [left[i], right[i]] = bracket(event, drawVisits(visits, random));
     }
     return { left, right, x1, x2 };
   },

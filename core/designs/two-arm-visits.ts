@@ -55,10 +55,10 @@ const parameters = z.strictObject({
     .describe(
       "`mixed`: visits at 1 to 10, those at 3 and 10 certain. `continuous`: 1 + Poisson visits, uniform on (0, 10). `decreasing`: visits at 1 to 10, ever more often missed. `extra`: a visit at 2, and perhaps at 1. `single`: one visit, at 0.53 or 1.12. `early`: one visit, at 0.0005 or 0.005, so that events are rare.",
     ),
-  visits: z
-    .enum(["equal", "unequal"])
-    .default("equal")
-    .describe("With `unequal` the treated arm is seen more often, or if once, at other times."),
+  unequalVisits: z
+    .boolean()
+    .default(false)
+    .describe("Whether the treated arm is seen more often, or if once, at other times."),
 });
 
 function arms({ n, nTreated = n, mean, hazardRatio }: z.output<typeof parameters>): {
@@ -78,13 +78,14 @@ export const twoArmVisits = defineDesign({
   generate(parameters, random) {
     const { laws, sizes } = arms(parameters);
     const scheme: Scheme = SCHEMES[parameters.schedule];
+    const attendance = parameters.unequalVisits ? scheme.unequal : scheme.equal;
     const n = sizes[0] + sizes[1];
     const [left, right, group] = [new Float64Array(n), new Float64Array(n), new Array<string>(n)];
     for (let i = 0; i < n; i++) {
       const arm = i < sizes[0] ? 0 : 1;
       [left[i], right[i]] = bracket(
         laws[arm].quantile(random.uniform()),
-        scheme.visits(scheme[parameters.visits][arm], random),
+        scheme.visits(attendance[arm], random),
       );
       group[i] = ARMS[arm];
     }

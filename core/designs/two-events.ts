@@ -7,9 +7,9 @@ import { bracket } from "./visits.ts";
 
 const RATE = 0.5;
 
-function jointSurvival(alpha: number, first: number, second: number): number {
-  if (alpha === 0) return exp(-RATE * (first + second));
-  return pow(exp(alpha * RATE * first) + expm1(alpha * RATE * second), -1 / alpha);
+function jointSurvival(association: number, first: number, second: number): number {
+  if (association === 0) return exp(-RATE * (first + second));
+  return pow(exp(association * RATE * first) + expm1(association * RATE * second), -1 / association);
 }
 
 export const claytonPairs = defineDesign({
@@ -19,10 +19,10 @@ export const claytonPairs = defineDesign({
   citation: "Wu and Gao (2011)",
   parameters: z.strictObject({
     n: sampleSize(200),
-    alpha: z.number().min(0).max(50).default(1).describe("The association; 0 is independence."),
+    association: z.number().min(0).max(50).default(1).describe("The copula's parameter; 0 is independence."),
   }),
 
-  generate({ n, alpha }, random) {
+  generate({ n, association }, random) {
     const [left1, right1, left2, right2] = Array.from({ length: 4 }, () => new Float64Array(n));
     const seen = (hazard: number): [number, number] => {
       const visit = random.uniform(0.0201, 3);
@@ -32,19 +32,21 @@ export const claytonPairs = defineDesign({
       // Cumulative hazards at the events; the second inverts its law given the first.
       const [first, other] = [random.exponential(), random.exponential()];
       const second =
-        alpha === 0 ? other : log1p(exp(alpha * first) * expm1((other * alpha) / (1 + alpha))) / alpha;
+        association === 0
+          ? other
+          : log1p(exp(association * first) * expm1((other * association) / (1 + association))) / association;
       [left1[i], right1[i]] = seen(first);
       [left2[i], right2[i]] = seen(second);
     }
     return { left1, right1, left2, right2 };
   },
 
-  isNull: ({ alpha }, { term }) => (term === "independence" ? alpha === 0 : undefined),
+  isNull: ({ association }, { term }) => (term === "independence" ? association === 0 : undefined),
 
-  truth({ alpha }, { term, at, at2 }) {
-    if (at === null) return { alpha, tau: alpha / (alpha + 2) }[term];
+  truth({ association }, { term, at, at2 }) {
+    if (at === null) return { alpha: association, tau: association / (association + 2) }[term];
     const [first, second] = [at, at2 ?? 0].map((time) => exp(-RATE * time));
-    const survival = jointSurvival(alpha, at, at2 ?? 0);
+    const survival = jointSurvival(association, at, at2 ?? 0);
     return {
       survival,
       cdf: 1 - first - second + survival,
@@ -53,10 +55,10 @@ export const claytonPairs = defineDesign({
     }[term];
   },
 
-  measures({ alpha }, estimates): Record<string, number> {
+  measures({ association }, estimates): Record<string, number> {
     const errors = estimates
       .filter(({ term, at2 }) => term === "survival" && at2 !== null)
-      .map(({ estimate, at, at2 }) => estimate! - jointSurvival(alpha, at!, at2!));
+      .map(({ estimate, at, at2 }) => estimate! - jointSurvival(association, at!, at2!));
     const ses = estimates.flatMap(({ term, se }) => (se === null ? [] : [[`mean_se_${term}`, se] as const]));
     return {
       ...Object.fromEntries(ses),

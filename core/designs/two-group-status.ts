@@ -17,10 +17,12 @@ const parameters = z.strictObject({
     .positive()
     .default(1)
     .describe("The second group's `rate` over the first's: the hazard ratio, if the shapes are equal."),
-  visits: z
-    .enum(["equal", "unequal"])
-    .default("equal")
-    .describe("Visits are uniform on (0, 2); with `unequal` the second group's have density (2 - t)^3 / 4."),
+  unequalVisits: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Whether the second group's visits have density (2 - t)^3 / 4; else all are uniform on (0, 2).",
+    ),
 });
 
 function lawsOf({ rate, shape, secondShape = shape, hazardRatio }: z.output<typeof parameters>): Law[] {
@@ -37,7 +39,7 @@ export const twoGroupStatus = defineDesign({
   parameters,
 
   generate(parameters, random) {
-    const { n, visits } = parameters;
+    const { n, unequalVisits } = parameters;
     const laws = lawsOf(parameters);
     const [time, status, group] = [
       new Float64Array(2 * n),
@@ -47,7 +49,7 @@ export const twoGroupStatus = defineDesign({
     for (let i = 0; i < 2 * n; i++) {
       const own = i < n ? 0 : 1;
       const u = random.uniform();
-      time[i] = END * (own === 1 && visits === "unequal" ? 1 - pow(u, 1 / 4) : u);
+      time[i] = END * (own === 1 && unequalVisits ? 1 - pow(u, 1 / 4) : u);
       status[i] = Number(random.bernoulli(laws[own].cdf(time[i])));
       group[i] = GROUPS[own];
     }

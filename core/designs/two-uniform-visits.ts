@@ -17,10 +17,10 @@ const parameters = z.strictObject({
     .describe("The event time: uniform on (0, 1), or exponential with rate 2 truncated to it."),
   groups: z.int().min(1).max(2).default(1).describe("How many groups."),
   hazardRatio: z.number().positive().default(1).describe("The second group over the first."),
-  visits: z
-    .enum(["equal", "unequal"])
-    .default("equal")
-    .describe("With `unequal` the second group is seen earlier, at visits of density 2 (1 - t)."),
+  unequalVisits: z
+    .boolean()
+    .default(false)
+    .describe("Whether the second group is seen earlier, at visits of density 2 (1 - t)."),
 });
 
 function lawsOf({ event, groups, hazardRatio }: z.output<typeof parameters>): Law[] {
@@ -42,7 +42,7 @@ export const twoUniformVisits = defineDesign({
     const group = new Array<string>(rows);
     for (let i = 0; i < rows; i++) {
       const own = Math.floor(i / parameters.n);
-      const early = own === 1 && parameters.visits === "unequal";
+      const early = own === 1 && parameters.unequalVisits;
       const visits = [random.uniform(), random.uniform()].map((u) => (early ? 1 - Math.sqrt(u) : u));
       [visit1[i], visit2[i]] = [Math.min(...visits), Math.max(...visits)];
       [left[i], right[i]] = bracket(laws[own].quantile(random.uniform()), visits);

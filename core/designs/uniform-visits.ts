@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { grid } from "../numeric/vectors.ts";
-import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
 import { exponentialLaw, truthOf, uniformLaw } from "./laws.ts";
 import { sampleSize } from "./parameters.ts";
@@ -8,8 +7,8 @@ import { bracket } from "./visits.ts";
 
 /** `gaps` holds the range of the wait for each visit; `end` is the last time that a visit can have. */
 const SCHEMES = {
-  one: { event: exponentialLaw(1), gaps: [[0, 2]], end: 2 },
-  two: {
+  1: { event: exponentialLaw(1), gaps: [[0, 2]], end: 2 },
+  2: {
     event: uniformLaw(0, 10),
     gaps: [
       [0, 6],
@@ -26,10 +25,11 @@ export const uniformVisits = defineDesign({
   citation: "Made for theorems 2.1 and 2.2 of Huang and Wellner (1997)",
   parameters: z.strictObject({
     n: sampleSize(500),
-    visits: choiceOf(SCHEMES)
-      .default("two")
+    visits: z
+      .literal([1, 2])
+      .default(2)
       .describe(
-        "`one`: standard exponential events, and a visit uniform on (0, 2). `two`: events uniform on (0, 10), a visit uniform on (0, 6), and another 1 to 4 later.",
+        "1: standard exponential events, and a visit uniform on (0, 2). 2: events uniform on (0, 10), a visit uniform on (0, 6), and another 1 to 4 later.",
       ),
   }),
 

@@ -8,11 +8,11 @@ const SCHEMES = { 1: "mixed", 2: "continuous", 3: "decreasing" } as const;
 
 /** `means` are the arms' mean event times when there is an effect. */
 const ARMS = {
-  a: { n: 50, nTreated: 50, visits: "equal", means: [4, 6] },
-  b: { n: 50, nTreated: 50, visits: "unequal", means: [4, 6] },
-  c: { n: 5, nTreated: 5, visits: "unequal", means: [2, 8] },
-  d: { n: 5, nTreated: 50, visits: "unequal", means: [3, 7] },
-  e: { n: 50, nTreated: 5, visits: "unequal", means: [3, 7] },
+  a: { n: 50, nTreated: 50, unequalVisits: false, means: [4, 6] },
+  b: { n: 50, nTreated: 50, unequalVisits: true, means: [4, 6] },
+  c: { n: 5, nTreated: 5, unequalVisits: true, means: [2, 8] },
+  d: { n: 5, nTreated: 50, unequalVisits: true, means: [3, 7] },
+  e: { n: 50, nTreated: 5, unequalVisits: true, means: [3, 7] },
 } as const;
 
 const SITUATIONS = [
@@ -28,18 +28,18 @@ const parameters = z
       .describe(
         "1, 2, 3: the schedules `mixed`, `continuous`, `decreasing`. a: 50 an arm, visited alike; otherwise the treated are seen more often, with arms of b: 50 and 50, c: 5 and 5, d: 5 and 50, e: 50 and 5. 4: the schedule `early`, 500 an arm.",
       ),
-    effect: z.boolean().default(false).describe("Whether the treated have later events."),
+    treatmentHelps: z.boolean().default(false).describe("Whether the treated have later events."),
   })
   .refine(
-    ({ situation, effect }) => !effect || String(situation) !== "4",
+    ({ situation, treatmentHelps }) => !treatmentHelps || String(situation) !== "4",
     "Situation 4 has no effect to detect",
   );
 
-function twoArmsOf({ situation, effect }: z.output<typeof parameters>): TwoArms {
+function twoArmsOf({ situation, treatmentHelps }: z.output<typeof parameters>): TwoArms {
   const [scheme, arms] = String(situation);
-  if (scheme === "4") return { n: 500, mean: 5, hazardRatio: 1, schedule: "early", visits: "unequal" };
+  if (scheme === "4") return { n: 500, mean: 5, hazardRatio: 1, schedule: "early", unequalVisits: true };
   const { means, ...sizes } = ARMS[arms as keyof typeof ARMS];
-  const [control, treated] = effect ? means : [5, 5];
+  const [control, treated] = treatmentHelps ? means : [5, 5];
   return {
     ...sizes,
     mean: control,
@@ -55,7 +55,7 @@ export const visitSituations = defineDesign({
   citation: "Fay and Shih (2012)",
   parameters,
   generate: (parameters, random) => twoArmVisits.generate(twoArmsOf(parameters), random),
-  isNull: ({ effect }) => !effect,
-  truth: (parameters, quantity, estimator) => twoArmVisits.truth(twoArmsOf(parameters), quantity, estimator),
+  isNull: (parameters, ...row) => twoArmVisits.isNull!(twoArmsOf(parameters), ...row),
+  truth: (parameters, ...row) => twoArmVisits.truth(twoArmsOf(parameters), ...row),
   options: (parameters) => twoArmVisits.options!(twoArmsOf(parameters)),
 });

@@ -1,7 +1,7 @@
 title: The Cox model on the data sets of methods.yaml that have 10 covariates
 design: many-covariates
 vary:
-  scenario: [nonlinear, informative-visits]
+  setting: [nonlinear, informative-visits]
   visits: [1, 3]
 replicates: 10
 methods:

@@ -1,7 +1,7 @@
 title: The Cox model on the data sets of methods.yaml that have 25 covariates
 design: many-covariates
 vary:
-  scenario: [linear, non-proportional, dependent-visits, non-smooth]
+  setting: [linear, non-proportional, dependent-visits, non-smooth]
   visits: [1, 3]
 replicates: 10
 methods:

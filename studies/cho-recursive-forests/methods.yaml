@@ -1,7 +1,7 @@
 title: Prediction errors of forests and trees (Figure 1 of Cho, Jewell and Kosorok, which has 300 replicates)
 design: many-covariates
 vary:
-  scenario: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
+  setting: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
   visits: [1, 3]
 replicates: 10
 methods:

@@ -1,7 +1,7 @@
 title: Splitting rules and kinds of leaf (Figure 2 of Cho, Jewell and Kosorok, which has 300 replicates)
 design: many-covariates
 vary:
-  scenario: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
+  setting: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
 replicates: 10
 methods:
   - { method: forest, label: wilcoxon quasi-honest, split: wilcoxon, leaves: quasi-honest, permutations: 0 }

@@ -5,7 +5,7 @@ scale: 200
 jobs:
   generator:
     design: many-covariates
-    parameters: { scenario: $law, testRows: 1 }
+    parameters: { setting: $law, testRows: 1 }
     methods:
       - { method: forest, trees: 1, recursions: 1, leafSize: 300, permutations: 0, at: 1 }
 

@@ -1,7 +1,7 @@
 # The paper's Table 3, which has 10000 replicates.
 title: Power of seven logrank tests in fifteen situations
 design: visit-situations
-parameters: { effect: true }
+parameters: { treatmentHelps: true }
 vary: { situation: [1a, 1b, 1c, 1d, 1e, 2a, 2b, 2c, 2d, 2e, 3a, 3b, 3c, 3d, 3e] }
 replicates: 1000
 methods:

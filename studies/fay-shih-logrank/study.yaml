@@ -20,19 +20,19 @@ jobs:
         }
   example1:
     design: two-arm-visits
-    parameters: { n: 5, schedule: single, visits: unequal }
+    parameters: { n: 5, schedule: single, unequalVisits: true }
     alpha: 0.025
     methods:
       - { method: logrank, scores: wilcoxon, inference: exact, alternative: greater }
   example2:
     design: two-arm-visits
-    parameters: { n: 50, mean: 1, schedule: extra, visits: unequal }
+    parameters: { n: 50, mean: 1, schedule: extra, unequalVisits: true }
     methods:
       - { method: logrank, label: midpoint, inference: midpoint }
       - { method: logrank, label: PCLT }
   example3:
     design: two-arm-visits
-    parameters: { n: 500, mean: { $q2: { 0.001: 5, 0.01: 0.5 } }, schedule: early, visits: unequal }
+    parameters: { n: 500, mean: { $q2: { 0.001: 5, 0.01: 0.5 } }, schedule: early, unequalVisits: true }
     methods:
       - { method: logrank, inference: permutation, replicates: 99 }
 

@@ -7,8 +7,8 @@ jobs:
     parameters:
       n: $clusters_per_group
       sizes: $sizes
-      between: { $rho: { 0: 0, "*": 1 } }
-      within: { $rho: { 1: 0, "*": 1 } }
+      betweenSd: { $rho: { 0: 0, "*": 1 } }
+      withinSd: { $rho: { 1: 0, "*": 1 } }
       effect:
         $mu:
           0: 0

@@ -34,7 +34,7 @@ jobs:
         search: { resampling: smooth, pilot: 0.3704, largest: 1, replicates: 10000 }
   hazard:
     design: cubic-hazard
-    parameters: { n: $n, curvature: $d, quantile: $a_quantile }
+    parameters: { n: $n, curvature: $d, supportQuantile: $a_quantile }
     alpha: 0.1
     methods:
       # n^(-1/5)

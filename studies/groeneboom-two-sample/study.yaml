@@ -10,7 +10,7 @@ jobs:
       shape: $alpha1
       secondShape: $alpha2
       hazardRatio: $theta
-      visits: { $g2: { uniform: equal, decreasing: unequal } }
+      unequalVisits: { $g2: { uniform: false, decreasing: true } }
     methods:
       - { method: two-sample-lr, model: [smoothed, raw, sun, andersen-ronn], window: [0.1, 1.9] }
 

@@ -4,7 +4,7 @@ scale: 1
 jobs:
   spread:
     design: uniform-visits
-    parameters: { n: $n, visits: { $seen: { once: one, twice: two } } }
+    parameters: { n: $n, visits: { $seen: { once: 1, twice: 2 } } }
     replicates: 1000
     methods:
       - { method: npmle, interval: none, at: $t, quantiles: [] }

@@ -8,7 +8,7 @@ jobs:
     parameters:
       n: $n
       event: { $table: { 2: falling-hazard, 3: rising-hazard, 4: three-causes, "*": exponential } }
-      visits: { $table: { 5: random, "*": fixed } }
+      schedule: { $table: { 5: random, "*": fixed } }
     methods: [{ method: competing-risks, interval: wald, variance: observed }]
   menopause:
     data: menopause-by-age.csv

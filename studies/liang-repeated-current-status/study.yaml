@@ -6,8 +6,8 @@ jobs:
     design: recurrent-answers
     parameters:
       n: $n
-      rate: $rate
-      setting: { $simulation: { 1: regular, 2: irregular } }
+      baseline: $rate
+      schedule: { $simulation: { 1: regular, 2: irregular } }
       effects: [$beta1, $beta2]
     methods:
       - { method: repeated-status, label: short, covariates: [x1, x2], variance: profile, step: 0.5 }

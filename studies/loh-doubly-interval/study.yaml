@@ -4,7 +4,7 @@ scale: 1
 jobs:
   midpoints:
     design: successive-events
-    parameters: { n: $size, attendance: $q }
+    parameters: { n: $size, missed: { $q: { 1: 0, 0.7: 0.3 } } }
     methods:
       - { method: doubly-interval, model: midpoint, level: $level, at: [12] }
 

@@ -3,19 +3,19 @@ paper: Wu and Gao (2011), Sieve estimation with bivariate interval censored data
 jobs:
   estimates:
     design: clayton-pairs
-    parameters: { n: $n, alpha: $alpha }
+    parameters: { n: $n, association: $alpha }
     methods:
       - { method: copula, label: sieve, interval: none }
       - { method: copula, label: npmle, interval: none, model: npmle }
   bootstrap:
     design: clayton-pairs
-    parameters: { n: $n, alpha: $alpha }
+    parameters: { n: $n, association: $alpha }
     methods:
       - { method: copula, label: sieve }
       - { method: copula, label: npmle, model: npmle }
   surface:
     design: clayton-pairs
-    parameters: { n: $n, alpha: $alpha }
+    parameters: { n: $n, association: $alpha }
     methods:
       - method: copula
         interval: none

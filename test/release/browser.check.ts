@@ -13,7 +13,7 @@ const HUNDRED_SCENARIOS = {
     n: [10, 15, 20, 25, 30],
     hazardRatio: [1, 1.25, 1.5, 1.75, 2],
     schedule: ["mixed", "continuous"],
-    visits: ["equal", "unequal"],
+    unequalVisits: [false, true],
   },
   replicates: 20,
   methods: [

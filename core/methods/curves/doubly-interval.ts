@@ -55,7 +55,7 @@ export const doublyInterval = defineMethod({
 a first event that is uniform in its interval, so intervals may be wide or overlap. \`model: midpoint\` is the reduction of Loh et
 al.: where both events lie in intervals, the difference of the midpoints counts as exact, so standard errors ignore the widths.
 The duration must be independent of the first event's time and of the visits. Leaving out subjects with both events between the
-same two visits biases either fit: in the design \`successive-events\` at n = 450 and 70% attendance, 95% limits for lambda
+same two visits biases either fit: in the design \`successive-events\` at n = 450 with 30% of visits missed, 95% limits for lambda
 covered 80% of the time with them left out, and 94% with them kept.
 
 Rows: those of \`parametric\`, with covariates multiplying the duration. For the log-logistic family also \`lambda\` and \`gamma\` of

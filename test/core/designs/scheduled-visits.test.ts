@@ -31,8 +31,8 @@ test("scheduled visits: a curve that never rises is off by the mean cumulative h
 });
 
 test.each([
-  ["one", 1, 1 - Math.exp(-1)],
-  ["two", 5, 0.5],
+  [1, 1, 1 - Math.exp(-1)],
+  [2, 5, 0.5],
 ])("uniform visits, %s a subject: the NPMLE of a large sample is near the truth", (visits, at, truth) => {
   const result = fit("npmle", generated("uniform-visits", { n: 8000, visits }), { at, interval: "none" });
   expectClose(columnOf(result, "cdf"), [truth], 0.06);

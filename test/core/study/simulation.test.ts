@@ -61,7 +61,7 @@ test("failed replicates are counted, with their reason", () => {
 test("the logrank test holds its level when one arm is seen more often", () => {
   const { performance } = simulate({
     design: "two-arm-visits",
-    parameters: { visits: "unequal" },
+    parameters: { unequalVisits: true },
     vary: { schedule: ["mixed", "continuous", "decreasing"] },
     replicates: 600,
     methods: ["logrank"],

@@ -158,8 +158,8 @@ test.each([
 
 // Table 4, with the shift solved from the first column.
 test.each([
-  [{ sizes: "triangular", between: 0, effect: 0.4272 }, [0.305, 0.787, 0.772]],
-  [{ sizes: "informative", within: 0, effect: 0.8435 }, [0.731, 0.731, 0.575]],
+  [{ sizes: "triangular", betweenSd: 0, effect: 0.4272 }, [0.305, 0.787, 0.772]],
+  [{ sizes: "informative", withinSd: 0, effect: 0.8435 }, [0.731, 0.731, 0.575]],
 ])("power is the paper's at %o", (parameters, published) => {
   const test = {
     method: "cluster-permutation",

@@ -10,7 +10,7 @@ import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const logrank = (rows, options = {}) => rowsOf(fit("logrank", rows, options), "logrank")[0];
 const tiny = { left: [2, 5, 1, 1, 9, 8, 10], right: [3, 6, 7, 7, 12, 10, 13], group: [0, 0, 1, 1, 0, 1, 0] };
-const trial = generated("two-arm-visits", { n: 30, nTreated: 12, visits: "unequal", hazardRatio: 1.5 });
+const trial = generated("two-arm-visits", { n: 30, nTreated: 12, unequalVisits: true, hazardRatio: 1.5 });
 const threeArms = trial.map((row, i) => ({ ...row, group: "abc"[i % 3], stratum: i % 2 }));
 const quick = { replicates: 99, permutations: 49 };
 

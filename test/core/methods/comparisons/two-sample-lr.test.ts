@@ -42,7 +42,7 @@ test("over all rows, the raw ratio is that of npmle and Sun's test is Pearson's"
 });
 
 test("a block of resamples gives the statistics of each drawn data set alone", () => {
-  const rows = generated("two-group-status", { n: 30, visits: "unequal" });
+  const rows = generated("two-group-status", { n: 30, unequalVisits: true });
   const groups = ["first", "second"].map((name) => {
     const own = rows.filter((row) => row.group === name).sort((a, b) => a.time - b.time);
     const column = (value) => Float64Array.from(own, value);
@@ -124,7 +124,7 @@ test("says so when the data cannot tell, or break an assumption", () => {
     expect(columnOf(result, TERM, "p")).toEqual([1, 1, 1, 1]);
     expect(result.warnings.join()).toMatch(/same status/);
   }
-  const unequal = generated("two-group-status", { visits: "unequal" });
+  const unequal = generated("two-group-status", { unequalVisits: true });
   expect(fit(METHOD, unequal, { model: "sun" }).warnings.join()).toMatch(/Here they were not/);
   expect(() => fit(METHOD, tiny, { window: [0.45, 0.55] })).toThrow(/Nobody in the group "b"/);
   expect(() => fit(METHOD, tiny, { alternative: "less" })).toThrow(/no direction/);

@@ -9,9 +9,9 @@ const parameters = (result, column = "estimate") =>
   ["lambda", "gamma"].map((term) => columnOf(result, term, column)[0]);
 const data = generated("successive-events", {
   n: 60,
-  attendance: 0.2,
-  lambda: -1.5,
-  gamma: 0.9,
+  missed: 0.8,
+  logOdds: -1.5,
+  shape: 0.9,
   separated: false,
 });
 

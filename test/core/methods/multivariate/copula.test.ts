@@ -10,7 +10,7 @@ import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const METHOD = "copula";
 const NONE = { interval: "none" };
-const rows = generated("clayton-pairs", { n: 150, alpha: 2 });
+const rows = generated("clayton-pairs", { n: 150, association: 2 });
 const span = (high, low) => ({ start: [-Math.log(high)], rise: [Math.log(high / low)] });
 const table = (counts) =>
   counts.map((w, k) => ({
@@ -95,7 +95,7 @@ test("the order of the events, the unit of time and weights for copies change no
 });
 
 test("groups are fitted alone and compared, the second less the first", () => {
-  const weak = generated("clayton-pairs", { n: 150, alpha: 0.1 });
+  const weak = generated("clayton-pairs", { n: 150, association: 0.1 });
   const both = [
     ...weak.map((row) => ({ ...row, group: "a" })),
     ...rows.map((row) => ({ ...row, group: "b" })),

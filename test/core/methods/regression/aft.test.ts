@@ -5,7 +5,7 @@ import { generated } from "../../../support/samples.ts";
 import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const loglik = (result) => result.diagnostics[0].loglik;
-const data = generated("transformation-model", { n: 100, visits: "one", effects: [1, -1] });
+const data = generated("transformation-model", { n: 100, visits: 1, effects: [1, -1] });
 
 describe("aft", () => {
   const covariates = ["x1", "x2"];
