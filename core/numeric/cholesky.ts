@@ -1,5 +1,4 @@
 // Symmetric positive definite systems, on square matrices stored row by row in one typed array.
-// Solvers call these in every iteration; for other decompositions use ml-matrix.
 
 /** The lower factor; undefined if a pivot falls to `tolerance` times its diagonal entry. Reads the lower triangle only. */
 export function cholesky(matrix: Float64Array, size: number, tolerance = 1e-13): Float64Array | undefined {

@@ -1,3 +1,5 @@
+import { tabulate } from "./vectors.ts";
+
 /** X' diag(weight) X for the matrix X with these columns, row by row. */
 export function crossProducts(columns: Float64Array[], weight: Float64Array): Float64Array {
   const size = columns.length;
@@ -23,7 +25,8 @@ export function weightedDot(a: Float64Array, b: Float64Array, weight: Float64Arr
 
 /** The rows and columns `chosen` of a square matrix. */
 export function submatrix(matrix: Float64Array, size: number, chosen: number[]): Float64Array {
-  return Float64Array.from(chosen.flatMap((j) => chosen.map((k) => matrix[j * size + k])));
+  const count = chosen.length;
+  return tabulate(count * count, (k) => matrix[chosen[Math.floor(k / count)] * size + chosen[k % count]]);
 }
 
 /** u' matrix v */

@@ -1,11 +1,22 @@
-import { LuDecomposition, Matrix } from "ml-matrix";
-import { dot, tabulate } from "./vectors.ts";
+import { addScaled, dot, tabulate } from "./vectors.ts";
 
-/** The inverse of a square matrix that need not be symmetric, row by row; undefined if it is singular. */
+/**
+ * The inverse of a square matrix that need not be symmetric, row by row; undefined if it is singular.
+ * Gauss-Jordan elimination with partial pivoting.
+ */
 export function invert(matrix: Float64Array, size: number): Float64Array | undefined {
-  const factors = new LuDecomposition(Matrix.from1DArray(size, size, matrix));
-  if (factors.isSingular()) return undefined;
-  const inverse = Float64Array.from(factors.solve(Matrix.eye(size)).to1DArray());
+  const rows = Array.from({ length: size }, (_, i) =>
+    tabulate(2 * size, (j) => (j < size ? matrix[i * size + j] : Number(j - size === i))),
+  );
+  for (let k = 0; k < size; k++) {
+    let largest = k;
+    for (let i = k + 1; i < size; i++) if (Math.abs(rows[i][k]) > Math.abs(rows[largest][k])) largest = i;
+    const pivotRow = rows[largest].map((value) => value / rows[largest][k]);
+    rows[largest] = rows[k];
+    rows[k] = pivotRow;
+    for (const row of rows) if (row !== pivotRow) addScaled(row, -row[k], pivotRow);
+  }
+  const inverse = Float64Array.from(rows.flatMap((row) => [...row.subarray(size)]));
   return inverse.every(Number.isFinite) ? inverse : undefined;
 }
 
@@ -16,6 +27,7 @@ export interface Root {
 }
 
 const DIFFERENCE = 1e-6;
+const MOST_STEPS = 50;
 
 /**
  * Newton's method for as many equations as parameters, with a numerical Jacobian and steps halved until the equations
@@ -37,7 +49,7 @@ export function solveEquations(
       tabulate(size * size, (k) => slopes[k % size][Math.floor(k / size)]),
       size,
     );
-    if (!inverse || iterations === 50) return { parameters, converged: false, iterations };
+    if (!inverse || iterations === MOST_STEPS) return { parameters, converged: false, iterations };
     const step = tabulate(size, (j) => -dot(here, inverse.subarray(j * size)));
     const moved = (length: number): Float64Array => parameters.map((value, j) => value + length * step[j]);
     if (step.every((change) => Math.abs(change) < 1e-7))

@@ -1,5 +1,7 @@
 import { cholesky, solveCholesky } from "./cholesky.ts";
-import { dot, tabulate } from "./vectors.ts";
+import { submatrix } from "./cross-products.ts";
+import { clamp } from "./math.ts";
+import { dot, pick } from "./vectors.ts";
 
 export interface Derivatives {
   /** -Infinity or NaN where the parameters are not allowed. */
@@ -48,7 +50,7 @@ export function maximise(
     for (let length = 1; ; length /= 2) {
       if (length < 1e-12) return result(false);
       const trial = parameters.map((value, i) =>
-        Math.min(Math.max(value + length * step[i], lower?.[i] ?? -Infinity), upper?.[i] ?? Infinity),
+        clamp(value + length * step[i], lower?.[i] ?? -Infinity, upper?.[i] ?? Infinity),
       );
       const promised = trial.reduce(
         (total, value, i) => total + (value - parameters[i]) * here.gradient[i],
@@ -85,7 +87,10 @@ function newtonStep(
     const inward = free.filter(
       (i, k) => (room(i) > 0 || !(solution[k] < 0)) && (headroom(i) > 0 || !(solution[k] > 0)),
     );
-    if (inward.length === free.length) return (free.forEach((i, k) => (step[i] = solution[k])), step);
+    if (inward.length === free.length) {
+      free.forEach((i, k) => (step[i] = solution[k]));
+      return step;
+    }
     free = inward;
   }
 }
@@ -93,17 +98,10 @@ function newtonStep(
 function solveWithRidge(information: Float64Array, gradient: Float64Array, free: number[]): Float64Array {
   const [size, count] = [gradient.length, free.length];
   for (let ridge = 0; ridge < 1e20; ridge = Math.max(10 * ridge, 1e-10)) {
-    const matrix = tabulate(
-      count * count,
-      (k) => information[free[Math.floor(k / count)] * size + free[k % count]],
-    );
+    const matrix = submatrix(information, size, free);
     for (let k = 0; k < count; k++) matrix[k * count + k] += ridge * (Math.abs(matrix[k * count + k]) || 1);
     const factor = cholesky(matrix, count);
-    if (factor)
-      return solveCholesky(
-        factor,
-        free.map((i) => gradient[i]),
-      );
+    if (factor) return solveCholesky(factor, pick(gradient, free));
   }
   return new Float64Array(count).fill(NaN);
 }

@@ -2,6 +2,7 @@ import { Matrix, inverse } from "ml-matrix";
 import { expect, test } from "vitest";
 import { BSplineBasis } from "../../../core/numeric/bspline.ts";
 import { invertSymmetric } from "../../../core/numeric/cholesky.ts";
+import { invert, solveEquations } from "../../../core/numeric/equations.ts";
 import { maximise } from "../../../core/numeric/newton.ts";
 import { integrate } from "../../../core/numeric/quadrature.ts";
 import { sandwich } from "../../../core/numeric/sandwich.ts";
@@ -18,6 +19,23 @@ test("the symmetric inverse agrees with ml-matrix, and refuses a singular matrix
   ];
   expectClose(invertSymmetric(vector(...rows.flat()), 3), inverse(new Matrix(rows)).to1DArray(), 1e-14);
   expect(invertSymmetric(vector(1, 2, 2, 4), 2)).toBeUndefined();
+});
+
+test("so does the general inverse, where it must exchange rows", () => {
+  const rows = [
+    [0, 1, 2],
+    [1e-9, 3, -1],
+    [2, 4, 5],
+  ];
+  expectClose(invert(vector(...rows.flat()), 3), inverse(new Matrix(rows)).to1DArray(), 1e-14);
+  expect(invert(vector(1, 2, 3, 6), 2)).toBeUndefined();
+});
+
+test("equations are solved, unless they only vanish towards infinity", () => {
+  const root = solveEquations(([x, y]) => vector(x * y - 2, Math.log(y) - x + 1 - Math.LN2), vector(3, 3));
+  expect(root.converged).toBe(true);
+  expectClose(root.parameters, [1, 2], 1e-10);
+  expect(solveEquations(([x]) => vector(Math.exp(-x)), vector(0)).converged).toBe(false);
 });
 
 test("the sandwich of an asymmetric bread", () => {
