@@ -24,7 +24,7 @@ export const workloads: Workload[] = [
       prepare: timing(method, () => data(10_000), { interval: "none" }),
     })),
   ),
-  ...[["smoothed"], ["raw"], ["smoothed", "raw"]].map((model) => ({
+  ...[["msle"], ["npmle"], ["msle", "npmle"]].map((model) => ({
     name: `two-sample-lr, ${model.join(" and ")}, 250 a group`,
     target: "under 50 microseconds",
     measure(): string {

@@ -11,4 +11,10 @@ methods:
   - { method: logrank, label: normal }
   - { method: logrank, label: score, inference: score }
   - { method: logrank, label: wsr-normal, inference: wsr-normal }
-  - { method: logrank, label: wsr-permutation, inference: wsr-permutation, replicates: 39, permutations: 99 }
+  - {
+      method: logrank,
+      label: wsr-permutation,
+      inference: wsr-permutation,
+      replicates: 39,
+      innerReplicates: 99,
+    }

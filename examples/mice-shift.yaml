@@ -2,5 +2,5 @@
 title: Lung tumours in mice seen at different ages
 data: data/mice-lung-tumour.csv
 methods:
-  - { method: two-sample-lr, model: [smoothed, raw], replicates: 10000 }
+  - { method: two-sample-lr, model: [msle, npmle], replicates: 10000 }
   - { method: linear, covariates: [group] }

@@ -60,7 +60,7 @@ export const triggeredPairs = defineDesign({
     if (term === "precursor") return effect === 0 ? 0 : undefined;
     if (estimator.method !== "triggering" || (effect !== 0 && estimator.kappa !== kappa)) return undefined;
     const truths: Record<string, number> = {
-      beta: effect,
+      log_hazard_ratio: effect,
       hazard_ratio: exp(effect),
       hazard: hazards[Number(series === "second")],
     };

@@ -15,7 +15,7 @@ function jointSurvival(association: number, first: number, second: number): numb
 export const claytonPairs = defineDesign({
   name: "clayton-pairs",
   summary:
-    "Two exponential times of rate 0.5, their survival functions joined by Clayton's copula; two visits for each. Columns: left1, right1, left2, right2. `surface_bias` and `surface_mse` are means over the reported points of the joint survival function; `mean_se_alpha` and `mean_se_tau` are mean standard errors.",
+    "Two exponential times of rate 0.5, their survival functions joined by Clayton's copula; two visits for each. Columns: left1, right1, left2, right2. `surface_bias` and `surface_mse` are means over the reported points of the joint survival function; `mean_se_association` and `mean_se_tau` are mean standard errors.",
   citation: "Wu and Gao (2011)",
   parameters: z.strictObject({
     n: sampleSize(200),
@@ -44,7 +44,7 @@ export const claytonPairs = defineDesign({
   isNull: ({ association }, { term }) => (term === "independence" ? association === 0 : undefined),
 
   truth({ association }, { term, at, at2 }) {
-    if (at === null) return { alpha: association, tau: association / (association + 2) }[term];
+    if (at === null) return { association, tau: association / (association + 2) }[term];
     const [first, second] = [at, at2 ?? 0].map((time) => exp(-RATE * time));
     const survival = jointSurvival(association, at, at2 ?? 0);
     return {

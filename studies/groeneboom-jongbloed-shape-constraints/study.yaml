@@ -12,10 +12,10 @@ jobs:
     data: mice-lung-tumour.csv
     methods:
       - method: two-sample-lr
-        model: raw
+        model: npmle
         window: all
         support: [0, 1008]
-        pilot: 370.1
+        pilotBandwidth: 370.1
         resampleFrom: { $bootstrap: { MLE: npmle, SMLE: smle } }
         replicates: 10000
   actg181:

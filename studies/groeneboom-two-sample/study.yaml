@@ -12,12 +12,12 @@ jobs:
       hazardRatio: $theta
       unequalVisits: { $g2: { uniform: false, decreasing: true } }
     methods:
-      - { method: two-sample-lr, model: [smoothed, raw, sun, andersen-ronn], window: [0.1, 1.9] }
+      - { method: two-sample-lr, model: [msle, npmle, sun, andersen-ronn], window: [0.1, 1.9] }
 
 rules:
   - job: rejections
     term: two_sample_lr
-    series: { $method: { SLR: smoothed, LR: raw, U_N: sun, W_N: andersen-ronn } }
+    series: { $method: { SLR: msle, LR: npmle, U_N: sun, W_N: andersen-ronn } }
     measure: rejection
   - where: { method: [LR, U_N] }
     inferred: true

@@ -75,10 +75,21 @@ jobs:
     methods: [{ method: copula, support: [0, 21], at: [3, 6, 9, 12, 15, 18] }]
 
 rules:
-  - { where: { table: 1 }, job: estimates, term: $parameter, measure: bias }
+  - {
+      where: { table: 1 },
+      job: estimates,
+      term: { $parameter: { alpha: association, tau: tau } },
+      measure: bias,
+    }
   - { where: { quantity: sd }, measure: empirical_se }
   - { where: { quantity: coverage }, job: bootstrap, scale: 0.1, measure: coverage }
-  - { where: { quantity: mean_se }, job: bootstrap, scale: 0.1, measure: "mean_se_${parameter}", term: null }
+  - {
+      where: { quantity: mean_se },
+      job: bootstrap,
+      scale: 0.1,
+      measure: { $parameter: { alpha: mean_se_association, tau: mean_se_tau } },
+      term: null,
+    }
   - where: { method: npmle }
     note: Fully converged, Turnbull's margins do as well as the splines; the paper's do far worse.
   - { where: { table: 2 }, job: surface, measure: surface_bias }
@@ -91,6 +102,6 @@ rules:
     inferred: true
     note: The paper does not say where its splines end, and the estimates move with that.
   - { where: { table: 3 }, term: survival, at: $blood, at2: $urine, measure: estimate, tolerance: 2% }
-  - { where: { quantity: alpha }, term: alpha, series: $cd4, measure: estimate, tolerance: 2% }
+  - { where: { quantity: alpha }, term: association, series: $cd4, measure: estimate, tolerance: 2% }
   - where: { quantity: [se, p_value, p_equal] }
     skip: It rests on one run of 200 resamples. A few wild ones decide the standard error, which varies up to threefold between runs.

@@ -38,7 +38,7 @@ const options = z.strictObject({
     .enum(["exhaustive", "six-tens", "fixed", "first"])
     .optional()
     .describe(
-      "Average over all resamples (the default where feasible), over as many as the 6-tens rule asks, or over `resamples` of them; or take each cluster's first row.",
+      "Average over all resamples (the default where feasible), over as many as the 6-tens rule asks, or over `innerReplicates` of them; or take each cluster's first row.",
     ),
   average: z
     .enum(["statistics", "ranks"])
@@ -48,7 +48,7 @@ const options = z.strictObject({
   twoSided,
   trend,
   replicates: replicateCount(1999, "How many permutations or rotations."),
-  resamples: z
+  innerReplicates: z
     .int()
     .min(1)
     .max(1_000_000)

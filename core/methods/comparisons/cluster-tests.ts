@@ -131,7 +131,7 @@ function* testByResampling(
   { clusters: { rows }, model }: ClusterSample,
   options: ClusterOptions,
 ): Rounds<ClusterResult> {
-  const { alternative, inference, replicates, resamples } = options;
+  const { alternative, inference, replicates, innerReplicates: resamples } = options;
   const ranks = options.average === "ranks";
   const total = model === "angles" ? Infinity : Math.round(exp(logArrangements(statistic.observed)));
   const least = 1 / total;

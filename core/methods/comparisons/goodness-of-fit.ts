@@ -33,7 +33,7 @@ const options = z.strictObject({
   inference: choiceOf(TESTS)
     .default("leveraged")
     .describe("Ren's test on many samples, or on one; or for current status data a parametric bootstrap."),
-  alpha: z.number().min(1e-6).max(0.97).default(0.05).describe("The level of the test."),
+  alpha: z.number().min(1e-6).max(0.97).default(0.05).describe("The size of the test."),
   resampleSize: z
     .int()
     .min(1)

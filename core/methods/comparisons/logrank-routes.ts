@@ -39,7 +39,7 @@ export interface Comparison {
 export interface RouteSettings extends Sides {
   scores: ScoreFamily;
   replicates?: number;
-  permutations: number;
+  innerReplicates: number;
 }
 
 export interface Route {
@@ -154,7 +154,7 @@ export const ROUTES = {
     imputes: true,
     *run({ strata, coding, test }, settings) {
       if (!test.informative) return { ...test.observed, p: 1 };
-      const counts: [number, number] = [settings.replicates ?? IMPUTATIONS, settings.permutations];
+      const counts: [number, number] = [settings.replicates ?? IMPUTATIONS, settings.innerReplicates];
       const impute = imputer(strata, settings.scores);
       const p = yield* permutedImputations(counts, impute, coding, settings, test.tail(settings));
       return { ...test.observed, ...p };

@@ -47,7 +47,7 @@ const options = z.strictObject({
     .describe(
       `How many permutations (${PERMUTATIONS}), or imputations in the \`wsr\` routes (${IMPUTATIONS}).`,
     ),
-  permutations: z
+  innerReplicates: z
     .int()
     .min(1)
     .max(100_000)

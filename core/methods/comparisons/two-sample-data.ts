@@ -57,8 +57,8 @@ export function readSample(input: Input, options: Options): Sample {
 
   const n = sum(sizes);
   const spread = options.support ? length : Math.min(length, uniformLength(groups, length));
-  const { bandwidth = spread * pow(n, -1 / 5), pilot = spread * pow(n, -1 / 5) } = options;
-  return { ...groups, n, settings: { support, window, bandwidth, pilot } };
+  const { bandwidth = spread * pow(n, -1 / 5), pilotBandwidth = spread * pow(n, -1 / 5) } = options;
+  return { ...groups, n, settings: { support, window, bandwidth, pilotBandwidth } };
 }
 
 /**
@@ -152,20 +152,17 @@ function membersOf(input: Input): { levels: string[]; members: number[][] } {
 function checkOptions(input: Input, { levels, visits }: Groups, options: Options): void {
   const { model, inference, resampleFrom, alternative, bias } = options;
   const older = model.find((each) => !isRatioTest(each));
-  if (visits && (older || model.includes("raw") || inference !== "bootstrap" || resampleFrom !== "msle")) {
+  if (visits && (older || model.includes("npmle") || inference !== "bootstrap" || resampleFrom !== "msle")) {
     input.fail(
       "For two visits there is only the smoothed test, with its bootstrap from the msle.",
       "Leave out `model`, `inference` and `resampleFrom`.",
     );
   }
   if (older && levels.length > 2)
-    input.fail(
-      `The test ${older} compares two groups, but there are ${levels.length}.`,
-      "Use model: smoothed.",
-    );
-  if (inference === "normal" && model.includes("raw"))
-    input.fail("The raw likelihood ratio has no known limit.", "Use inference: bootstrap.");
-  if (bias !== undefined && !(inference === "normal" && model.includes("smoothed")))
+    input.fail(`The test ${older} compares two groups, but there are ${levels.length}.`, "Use model: msle.");
+  if (inference === "normal" && model.includes("npmle"))
+    input.fail("The unsmoothed likelihood ratio has no known limit.", "Use inference: bootstrap.");
+  if (bias !== undefined && !(inference === "normal" && model.includes("msle")))
     input.fail("`bias` is for the normal limit of the smoothed test only.", "Leave it out.");
   if (alternative !== "two-sided" && model.some(isRatioTest))
     input.fail("A likelihood ratio test has no direction.", "Leave out `alternative`.");

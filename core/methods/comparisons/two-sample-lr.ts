@@ -20,14 +20,14 @@ import { type Comparison, compareStatuses } from "./two-sample-status.ts";
 import { compareVisits } from "./two-sample-visits.ts";
 
 const TERM = "two_sample_lr";
-/** The raw ratio is discrete, and its ties differ by rounding. */
+/** The unsmoothed ratio is discrete, and its ties differ by rounding. */
 const TIE = 1e-10;
 /** Twice the integral of the squared convolution of the triweight kernel with itself. */
 const LIMITING_VARIANCE = 1.175803;
 
 const TITLES: Record<Model, string> = {
-  smoothed: "Smoothed likelihood ratio test",
-  raw: "Likelihood ratio test",
+  msle: "Smoothed likelihood ratio test",
+  npmle: "Likelihood ratio test",
   sun: "Sun's test",
   "sun-original": "Sun's test with its original variance",
   "andersen-ronn": "Andersen and Rønn's test",
@@ -40,16 +40,16 @@ export const twoSampleLr = defineMethod({
 each outcome from the pooled estimate, so the groups may have been seen at different times. Within a group, visits must be
 independent of the event time. Subjects with two visits need both recorded; that test, like any of more than two groups,
 rests on no theorem. With 100 a group and unequal visits (design \`two-uniform-visits\`, 150 data sets, 59 resamples) it
-rejected 2% at the 5% level. Where the groups were seen at very different times, the p-value of \`smoothed\` moves with the
-bandwidth, and too large a one makes it too small; \`raw\` is then a check on it.
+rejected 2% at the 5% level. Where the groups were seen at very different times, the p-value of \`msle\` moves with the
+bandwidth, and too large a one makes it too small; \`npmle\` is then a check on it.
 
 Rows: \`two_sample_lr\`, whose \`series\` names the test. \`statistic\` is twice the smoothed log-likelihood ratio over n, or the
-raw log-likelihood ratio; for the older tests and \`inference: normal\` it is a Z, which for the former is positive if the second
+unsmoothed log-likelihood ratio; for the older tests and \`inference: normal\` it is a Z, which for the former is positive if the second
 group has earlier events. \`critical_value\` is the bootstrap's 95% point. With \`at\`, \`cdf\` gives the smoothed curve of each
 group in \`series\`, and the pooled one with none.`,
   data: "Current status, or intervals with `visit1` and `visit2`; `group`; weights.",
   citation: "Groeneboom (2012); Groeneboom and Jongbloed (2014)",
-  example: "{ method: two-sample-lr, model: [smoothed, raw], replicates: 10000 }",
+  example: "{ method: two-sample-lr, model: [msle, npmle], replicates: 10000 }",
   options,
   extendable: true,
 
@@ -75,7 +75,7 @@ group in \`series\`, and the pooled one with none.`,
       const p = Number.isNaN(statistic) ? 1 : normalP(statistic, options.alternative);
       estimates.push({ term: TERM, series, statistic, p });
     }
-    if (tests.includes("smoothed")) estimates.push({ term: "bandwidth", estimate: settings.bandwidth });
+    if (tests.includes("msle")) estimates.push({ term: "bandwidth", estimate: settings.bandwidth });
     comparison.curves.forEach((cdf, group) => {
       for (const at of points) estimates.push({ term: "cdf", series: levels[group], at, estimate: cdf(at) });
     });
@@ -112,7 +112,7 @@ function normalRow(
   const length = Math.min(window[1], support[1]) - Math.max(window[0], support[0]);
   const spans = ((levels.length - 1) * length) / bandwidth;
   const statistic = (n * (ratio - bias) - spans * TRIWEIGHT_ROUGHNESS) / Math.sqrt(spans * LIMITING_VARIANCE);
-  return { term: TERM, series: "smoothed", estimate: ratio, statistic, p: normalP(statistic, "greater") };
+  return { term: TERM, series: "msle", estimate: ratio, statistic, p: normalP(statistic, "greater") };
 }
 
 function warningsOf({ statuses, n }: Sample, { model, inference, resampleFrom }: Options): string[] {
@@ -120,13 +120,13 @@ function warningsOf({ statuses, n }: Sample, { model, inference, resampleFrom }:
   const older = model.filter((each) => !isRatioTest(each));
   if (older.length > 0) {
     const found = visitsDiffer(statuses!)
-      ? "Here they were not, so use model: smoothed."
-      : "Otherwise use model: smoothed.";
+      ? "Here they were not, so use model: msle."
+      : "Otherwise use model: msle.";
     warnings.push(
       `The p-value of ${listOf(older)} is valid only if both groups were seen at the same distribution of times. ${found}`,
     );
   }
-  if (inference === "normal" && model.includes("smoothed")) {
+  if (inference === "normal" && model.includes("msle")) {
     warnings.push(
       "The normal limit rejects too often: at the 5% level, about 9% with 50 subjects a group and 8% with 250. Use inference: bootstrap.",
     );

@@ -2,27 +2,27 @@ import * as z from "zod";
 import { oneOrMany } from "../../schema.ts";
 import { alternative, at, replicateCount, support } from "../options.ts";
 
-const RATIO_TESTS = ["smoothed", "raw"] as const;
+const RATIO_TESTS = ["msle", "npmle"] as const;
 export type RatioTest = (typeof RATIO_TESTS)[number];
 
 const MODELS = [...RATIO_TESTS, "sun", "sun-original", "andersen-ronn"] as const;
 export type Model = (typeof MODELS)[number];
 
 export function isRatioTest(model: Model): model is RatioTest {
-  return model === "smoothed" || model === "raw";
+  return model === "msle" || model === "npmle";
 }
 
 export const options = z.strictObject({
   model: oneOrMany(z.enum(MODELS))
     .refine((models) => models.length > 0 && new Set(models).size === models.length, "Name each test once")
-    .default(["smoothed"])
+    .default(["msle"])
     .describe(
-      "One test or a list. `smoothed` and `raw` are likelihood ratios of the smoothed and the plain estimates. `sun` compares the shares of positives (`sun-original` with its first, too large variance), and `andersen-ronn` the squared estimates; these three need equal distributions of visits.",
+      "One test or a list. `msle` and `npmle` are likelihood ratios of the smoothed and the plain estimates. `sun` compares the shares of positives (`sun-original` with its first, too large variance), and `andersen-ronn` the squared estimates; these three need equal distributions of visits.",
     ),
   inference: z
     .enum(["bootstrap", "normal"])
     .default("bootstrap")
-    .describe("For the likelihood ratios. `normal` is the limit of `smoothed`, and rejects too often."),
+    .describe("For the likelihood ratios. `normal` is the limit of `msle`, and rejects too often."),
   bias: z
     .number()
     .min(0)
@@ -48,7 +48,7 @@ export const options = z.strictObject({
     .describe(
       "By default W n^(-1/5), with W the length of `support` if that is given; otherwise the visits' range, but at most the root of 12 times their variance.",
     ),
-  pilot: z
+  pilotBandwidth: z
     .number()
     .positive()
     .optional()

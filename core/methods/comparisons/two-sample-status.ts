@@ -16,7 +16,7 @@ export interface Settings {
   support: Support;
   window: Support;
   bandwidth: number;
-  pilot: number;
+  pilotBandwidth: number;
 }
 
 /** What the test needs of either kind of data. */
@@ -57,21 +57,21 @@ export function compareStatuses(
 ): Comparison {
   const { time, positive, total } = stack(groups);
   const smoothed = new SmoothedRatio(groups, settings.bandwidth, settings);
-  const raw = tests.includes("raw") ? rawRatio(groups, settings.window) : undefined;
-  const [smoothedAt, rawAt] = [tests.indexOf("smoothed"), tests.indexOf("raw")];
+  const raw = tests.includes("npmle") ? rawRatio(groups, settings.window) : undefined;
+  const [smoothedAt, rawAt] = [tests.indexOf("msle"), tests.indexOf("npmle")];
   const smoothedValue = smoothed.statistic(smoothed.smooth(positive), 0);
   const curves = smoothed.curves();
 
   const sources = {
     msle: () => {
-      if (settings.pilot === settings.bandwidth) return curves.at(-1)!;
-      const pilot = new SmoothedRatio(groups, settings.pilot, settings);
+      if (settings.pilotBandwidth === settings.bandwidth) return curves.at(-1)!;
+      const pilot = new SmoothedRatio(groups, settings.pilotBandwidth, settings);
       pilot.statistic(pilot.smooth(positive), 0);
       return pilot.curves().at(-1)!;
     },
     smle: () => {
       const mle = new StatusMle(poolByTime({ time, positive, total }));
-      return (visit: number) => mle.smoothed(visit, settings.pilot, settings.support);
+      return (visit: number) => mle.smoothed(visit, settings.pilotBandwidth, settings.support);
     },
     npmle: () => {
       const mle = new StatusMle(poolByTime({ time, positive, total }));
@@ -108,7 +108,7 @@ export function compareStatuses(
   return {
     curves,
     drawer,
-    observed: Float64Array.from(tests, (test) => (test === "raw" ? raw!(positive) : smoothedValue)),
+    observed: Float64Array.from(tests, (test) => (test === "npmle" ? raw!(positive) : smoothedValue)),
   };
 }
 

@@ -63,7 +63,7 @@ export function compareVisits(groups: VisitGroup[], settings: Settings): Compari
   const drawer: Comparison["drawer"] = () => {
     for (const { weight } of groups) requireCounts(weight);
     const source = (
-      settings.pilot === settings.bandwidth ? sample : fitter(settings.pilot)(counts)
+      settings.pilotBandwidth === settings.bandwidth ? sample : fitter(settings.pilotBandwidth)(counts)
     ).curves.at(-1)!;
     const draws = groups.map((group) => redrawOutcomes(group, source));
     return (streams) => streams.map((random) => fit(draws.map((draw) => draw(random))).observed);

@@ -89,7 +89,7 @@ function intersections({ first, second, closed }: TwoEvents): Candidates {
   if (!points) {
     throw new InputError({
       cause: `The rows have more than ${MOST_INTERSECTIONS} maximal intersections.`,
-      remedy: "Set candidates: sieve, or round the times outwards.",
+      remedy: "Set massAt: sieve, or round the times outwards.",
     });
   }
   const sides = (point: number): [Side, Side] => {
@@ -136,7 +136,7 @@ function lattice({ first, second, closed }: TwoEvents): Candidates {
   if (x.cells * y.cells > MOST_INTERSECTIONS) {
     throw new InputError({
       cause: `So many intervals fall between the grid's points that it would need over ${MOST_INTERSECTIONS}.`,
-      remedy: "Set candidates: sieve, or round the times outwards.",
+      remedy: "Set massAt: sieve, or round the times outwards.",
     });
   }
   const along = (cellOf: (point: number) => number): Int32Array =>

@@ -23,10 +23,10 @@ const bandwidth = z.number().positive();
 
 const options = z.strictObject({
   model: z
-    .enum(["npmle", "smoothed", "plug-in"])
+    .enum(["npmle", "smle", "plug-in"])
     .default("npmle")
     .describe(
-      "`smoothed` smooths the estimate with a product of triweight kernels. `plug-in`, for current status data, is the share among the subjects seen within a bandwidth of both times.",
+      "`smle` smooths the estimate with a product of triweight kernels. `plug-in`, for current status data, is the share among the subjects seen within a bandwidth of both times.",
     ),
   curve: z
     .enum(["cdf", "survival", "density"])
@@ -41,13 +41,15 @@ const options = z.strictObject({
     .union([bandwidth, z.tuple([bandwidth, bandwidth])], "Give a positive number, or one for each event")
     .optional()
     .describe("A number, or one for each event; by default the support's length times n^(-1/6)."),
-  candidates: choiceOf(CANDIDATES)
+  massAt: choiceOf(CANDIDATES)
     .default("intersections")
     .describe(
       "Where mass may lie: on the maximal intersections, which gives the true maximum; on a `sieve` of one random point a row; or on a `grid` of 100 equally spaced times an axis, with the right end of any interval that holds none. The last two are quicker for many thousands of rows.",
     ),
   maxIterations: z.int().min(1).default(500).describe("Give up, and say so, after this many iterations."),
 });
+
+const MODEL_NAMES = { npmle: "nonparametric", smle: "smoothed", "plug-in": "plug-in" };
 
 type Options = z.output<typeof options>;
 type Detail = JointPicture & { patches: Patch[] };
@@ -66,16 +68,16 @@ Rows: for each rectangle \`mass\`, with its lower left corner in \`at, at2\` and
 \`statistic\` times n bounds the distance to the maximum log-likelihood on the candidates.`,
   data: "Two events: left1, right1, left2, right2; weights.",
   citation: "Groeneboom and Jongbloed (2014); Maathuis (2005)",
-  example: "{ method: bivariate-npmle, model: smoothed }",
+  example: "{ method: bivariate-npmle, model: smle }",
   options,
 
   read(input, { model, curve, bandwidth }) {
-    if (curve === "density" && model !== "smoothed")
-      input.fail("Only the smoothed estimate has a density.", "Set model: smoothed.");
+    if (curve === "density" && model !== "smle")
+      input.fail("Only the smoothed estimate has a density.", "Set model: smle.");
     if (bandwidth !== undefined && model === "npmle")
       input.fail(
         "`bandwidth` has no effect on the unsmoothed estimate.",
-        "Set model: smoothed, or leave it out.",
+        "Set model: smle, or leave it out.",
       );
     const sample = readTwoEvents(input);
     if (model === "plug-in") requireCurrentStatus(input, sample);
@@ -104,7 +106,7 @@ Rows: for each rectangle \`mass\`, with its lower left corner in \`at, at2\` and
     }
 
     const fit = yield* once((random) =>
-      jointMle(sample, CANDIDATES[options.candidates](sample, random), options.maxIterations),
+      jointMle(sample, CANDIDATES[options.massAt](sample, random), options.maxIterations),
     );
     const { patches, loglik, converged, iterations } = fit;
     const kernels = supports.map((range, axis) => kernelOf(options, bandwidths[axis], range));
@@ -192,7 +194,7 @@ function warningsOf(
       "Some of the reported times cut through a rectangle with mass. The data do not determine the surface there; it is given with that mass at the upper right corner.",
     );
   }
-  if (model === "smoothed" && supports.some(([start, end], axis) => bandwidths[axis] > end - start))
+  if (model === "smle" && supports.some(([start, end], axis) => bandwidths[axis] > end - start))
     warnings.push("The bandwidth is longer than the support, so the surface is biased throughout.");
   return warnings;
 }
@@ -210,7 +212,7 @@ function sentenceOf({ detail: { surface, patches } }: GroupFit<Detail>, { model,
 function figuresOf({ group, detail }: GroupFit<Detail>, { model, curve }: Options): Figure[] {
   const { surface, margins, patches } = detail;
   const title = group ?? undefined;
-  const caption = `The ${model === "npmle" ? "nonparametric" : model} estimate, with each event's own curve along its axis.`;
+  const caption = `The ${MODEL_NAMES[model]} estimate, with each event's own curve along its axis.`;
   const map = heatMapFigure({ title, caption, label: JOINT_LABELS[curve], surface, margins });
   if (model !== "npmle") return [map];
   const drawn = (times: number[], time: number): number =>

@@ -12,7 +12,7 @@ export function requireCurrentStatus(input: Input, { first, second }: TwoEvents)
       role,
       (i) => Number.isFinite(left[i]) !== Number.isFinite(right[i]),
       () => "The plug-in estimate needs current status data, in which just one end of each interval is open.",
-      "Use model: smoothed for general intervals.",
+      "Use model: smle for general intervals.",
     );
   }
 }

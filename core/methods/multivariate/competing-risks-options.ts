@@ -11,10 +11,10 @@ export const eventFree = z
 
 export const options = z.strictObject({
   model: z
-    .enum(["npmle", "smoothed", "naive"])
+    .enum(["npmle", "smle", "naive"])
     .default("npmle")
     .describe(
-      "`smoothed` smooths the joint estimate with a triweight kernel. `naive` fits each cause of current status data alone, so the sum can pass 1.",
+      "`smle` smooths the joint estimate with a triweight kernel. `naive` fits each cause of current status data alone, so the sum can pass 1.",
     ),
   curve: z
     .enum(["cdf", "density", "hazard"])

@@ -22,7 +22,7 @@ export function sentenceOf(fit: GroupFit<Detail>, { curve, level }: Options): st
 }
 
 export function figuresOf(fit: GroupFit<Detail>, { curve, model, level }: Options): Figure[] {
-  const [title, step] = [fit.group ?? undefined, model !== "smoothed"];
+  const [title, step] = [fit.group ?? undefined, model !== "smle"];
   const caption =
     "Each cause's cumulative incidence, stacked. The space above is the share without an event.";
   const stacked = stackedFigure({ ...fit.detail, title, caption, step });

@@ -55,7 +55,7 @@ Rows: the curve, with the cause in \`series\`; \`survival\`, the share without a
 bounds the distance to the maximum log-likelihood.`,
   data: "Intervals, current status or right-censored times, with cause or mark; or time, total and `counts`; weights.",
   citation: "Koley and Dewanji (2016); Groeneboom and Jongbloed (2014)",
-  example: "{ method: competing-risks, model: smoothed }",
+  example: "{ method: competing-risks, model: smle }",
   options,
   extendable: true,
 
@@ -73,7 +73,7 @@ bounds the distance to the maximum log-likelihood.`,
         ? naiveFitter(sample)
         : jointFitter(sample, options.algorithm, options.maxIterations);
     const fit = yield* once(() => fitter(weight));
-    const view = options.model === "smoothed" ? smoothView(sample, options) : stepView(sample, fit, options);
+    const view = options.model === "smle" ? smoothView(sample, options) : stepView(sample, fit, options);
     const values = fit.curves.map(view.evaluate);
     const resampling = { fitter, fit, weight, replicates: options.replicates, level: options.level };
     const { limits, warnings } = yield* limitsOf(sample, resampling, view, options);
@@ -108,19 +108,19 @@ bounds the distance to the maximum log-likelihood.`,
 
 function refuseConflicts(input: Input, sample: Sample, options: Options): void {
   const { model, curve, bandwidth, support, interval, pieces } = options;
-  if (model !== "smoothed" && (curve !== "cdf" || bandwidth !== undefined || support !== undefined))
+  if (model !== "smle" && (curve !== "cdf" || bandwidth !== undefined || support !== undefined))
     input.fail(
       "A density, a hazard, `bandwidth` and `support` belong to the smoothed estimate.",
-      "Set model: smoothed.",
+      "Set model: smle.",
     );
   if (pieces && !sample.cuts)
     input.fail("`pieces` cuts a mark, and no column plays that role.", "Map `mark`.");
-  if (interval === "wald" && model === "smoothed")
+  if (interval === "wald" && model === "smle")
     input.fail("The smoothed estimate has no Wald limits.", "Set interval: bootstrap.");
   if ((interval === "wald" || model === "naive") && !tabulator(sample)) {
     input.fail(
       "Wald limits and the naive estimate need current status data, in which just one end of each interval is open.",
-      "Use model: smoothed for limits from general intervals.",
+      "Use model: smle for limits from general intervals.",
     );
   }
 }
@@ -181,7 +181,7 @@ function* limitsOf(
     );
   } else if (sample.left.some((time, row) => sample.cause[row] >= 0 && time < sample.right[row])) {
     caveats.push(
-      "Resampling the unsmoothed estimate is valid only where many subjects share each visit. Otherwise use model: smoothed.",
+      "Resampling the unsmoothed estimate is valid only where many subjects share each visit. Otherwise use model: smle.",
     );
   }
   return { limits, warnings: [...warnings, ...caveats] };
@@ -242,7 +242,7 @@ function fitWarnings(
 function stackOf(sample: Sample, fit: Incidences, options: Options): Detail {
   const [start, end] = finiteRange(sample.left, sample.right, [0]);
   const view =
-    options.model === "smoothed"
+    options.model === "smle"
       ? smoothView(sample, { ...options, at: undefined, curve: "cdf" })
       : stepView(sample, fit, { ...options, at: [start, ...stepTimes(fit), end] });
   const causes = fit.curves.map((curve, cause) => ({

@@ -42,12 +42,15 @@ export function associationRows(association: Association, { interval, level }: S
         : [Math.max(0, estimate - margin), Math.min(largest, estimate + margin)];
     return { term, series, estimate, se: se * slope, lower, upper };
   };
-  const rows = [row("alpha", (same) => same, 1, Infinity), row("tau", kendallTau, 2 / square(alpha + 2), 1)];
+  const rows = [
+    row("association", (same) => same, 1, Infinity),
+    row("tau", kendallTau, 2 / square(alpha + 2), 1),
+  ];
   if (!spread) return rows;
   const statistic = alpha === ALPHA_RANGE[0] ? 0 : alpha / se;
   return [
     ...rows,
-    { term: "alpha_robust_se", series, estimate: spread.robustSe },
+    { term: "association_robust_se", series, estimate: spread.robustSe },
     { term: "independence", series, statistic, p: normalP(statistic, "greater") },
   ];
 }
@@ -87,14 +90,14 @@ export function associationWarnings(
   }
   if (alpha === ALPHA_RANGE[1]) {
     warnings.push(
-      `The likelihood still does not fall at alpha = ${alpha}: the data allow the association to be perfect.`,
+      `The likelihood still does not fall at an association of ${alpha}: the data allow the association to be perfect.`,
     );
   }
   if (spread && spread.failed > 0)
     warnings.push(`${spread.failed} of ${plural(replicates, "resample")} gave no estimate and are left out.`);
   if (spread && spread.robustSe > 0 && spread.se > 1.5 * spread.robustSe) {
     warnings.push(
-      `A few wild resamples dominate the standard error of alpha (${formatNumber(spread.se)}, against ${formatNumber(spread.robustSe)} from the quartiles), so Wald limits are too wide and the tests weak. Percentile limits resist them.`,
+      `A few wild resamples dominate the standard error of the association (${formatNumber(spread.se)}, against ${formatNumber(spread.robustSe)} from the quartiles), so Wald limits are too wide and the tests weak. Percentile limits resist them.`,
     );
   }
   const tooFew =

@@ -74,13 +74,13 @@ export const copula = defineMethod({
 both stages. The copula has positive association only, strongest among late events; visits must be independent of both times,
 and no time may be exact. The test of independence is one-sided, and rough, since 0 is the edge of the range. In small samples
 the estimate moves with the end of \`support\`. On the design \`clayton-pairs\` (n = 200, 150 data sets, 50 resamples) the
-standard errors ran 20% large: 95% Wald limits covered alpha = 1 in 99% and its tau in 96%, and a 5% test of independence
+standard errors ran 20% large: 95% Wald limits covered an association of 1 in 99% and its tau in 96%, and a 5% test of independence
 rejected a true one in 3%.
 
-Rows: \`alpha\` and Kendall's \`tau\` = alpha / (alpha + 2); \`alpha_robust_se\`, from the resamples' quartiles; the test
-\`independence\`; the surface along \`at, at2\`; \`marginal_survival\` (or \`marginal_cdf\`), \`support\`, \`knot\` and
+Rows: \`association\`, Clayton's parameter a, and Kendall's \`tau\` = a / (a + 2); \`association_robust_se\`, from the
+resamples' quartiles; the test \`independence\`; the surface along \`at, at2\`; \`marginal_survival\` (or \`marginal_cdf\`), \`support\`, \`knot\` and
 \`marginal_loglik\` in the series \`first\` and \`second\`. With a \`group\` column the first four come for each group too, as
-\`series\`, and \`equal_association\` compares the groups' alphas. The log-likelihood is that of the second stage.`,
+\`series\`, and \`equal_association\` compares the groups. The log-likelihood is that of the second stage.`,
   data: "Two events: left1, right1, left2, right2; group; weights.",
   citation: "Wu and Gao (2011)",
   example: "{ method: copula, replicates: 1000 }",

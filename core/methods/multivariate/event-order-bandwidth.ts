@@ -40,7 +40,7 @@ interface Search extends DensityChoice {
 }
 
 /** Of some multiples of `reference`, the one with the least bootstrap MISE plus squared bandwidth, in the data's unit. */
-export function* penalisedBootstrap(
+export function* penalizedBootstrap(
   search: Search,
   reference: number,
 ): Rounds<{ bandwidth: number; atEnd: boolean }> {

@@ -178,12 +178,12 @@ function corrected(
   );
 }
 
-export const EDGES = {
+export const BOUNDARIES = {
   none: (mass: Float64Array, kernels: Kernels, fit: LocalFit): Float64Array =>
     corrected(mass, kernels, (_j, _k, across, up) => fit(Infinity, across) * fit(Infinity, up)),
 
   /** Along each axis, for the nearer edge. */
-  window(mass: Float64Array, kernels: Kernels, fit: LocalFit): Float64Array {
+  support(mass: Float64Array, kernels: Kernels, fit: LocalFit): Float64Array {
     const { size, bandwidths } = kernels;
     const along = (axis: number, cell: number, pull: number): number =>
       2 * cell < size
@@ -218,14 +218,14 @@ export const EDGES = {
 
 export interface DensityChoice {
   model: keyof typeof LOCAL_FITS;
-  edges: keyof typeof EDGES;
+  boundary: keyof typeof BOUNDARIES;
 }
 
 /** The correction is made once, after the iteration has converged (equation 2.25). */
 export function finalDensity(
   { mass }: FixedPoint,
   kernels: Kernels,
-  { model, edges }: DensityChoice,
+  { model, boundary }: DensityChoice,
 ): Float64Array {
-  return EDGES[edges](mass, kernels, LOCAL_FITS[model]);
+  return BOUNDARIES[boundary](mass, kernels, LOCAL_FITS[model]);
 }

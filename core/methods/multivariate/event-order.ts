@@ -19,8 +19,15 @@ import { type Fit, type GroupFit, defineMethod } from "../method.ts";
 import { alternative, level, replicateCount, support } from "../options.ts";
 import { curveLayers, limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
 import { waldInterval } from "../regression/options.ts";
-import { normalReference, penalisedBootstrap } from "./event-order-bandwidth.ts";
-import { EDGES, SPREADERS, finalDensity, fixedPoint, kernelsOf, neighbours } from "./event-order-density.ts";
+import { normalReference, penalizedBootstrap } from "./event-order-bandwidth.ts";
+import {
+  BOUNDARIES,
+  SPREADERS,
+  finalDensity,
+  fixedPoint,
+  kernelsOf,
+  neighbours,
+} from "./event-order-density.ts";
 import { precursorStatistic } from "./event-order-precursor.ts";
 import { type Surface, heatMapFigure, surfaceOf, surfaceRows } from "./surface.ts";
 import {
@@ -41,24 +48,26 @@ const options = z
       .refine((values) => values.length > 0 && new Set(values).size === values.length, "Give each value once")
       .optional()
       .describe(
-        "How long the first event's effect lasts; several values trace Q against it. By default a tenth of the window.",
+        "How long the first event's effect lasts; several values trace Q against it. By default a tenth of the support.",
       ),
     kappaSlope: z
       .number()
       .default(0)
-      .describe("Kappa grows by this much for each unit of time from the window's start to the first event."),
+      .describe(
+        "Kappa grows by this much for each unit of time from the support's start to the first event.",
+      ),
     support: support.describe(
-      "The window [a, b] that holds both events; by default from 0 to the largest time.",
+      "The range [a, b] that holds both events; by default from 0 to the largest time.",
     ),
-    range: support.describe("Q sums over first events in this part of the window; by default all of it."),
+    window: support.describe("Q sums over first events in this part of the support; by default all of it."),
     ...surfacePoints,
     model: choiceOf(LOCAL_FITS)
       .default("local-linear")
       .describe("The local likelihood estimate of the density."),
-    edges: choiceOf(EDGES)
+    boundary: choiceOf(BOUNDARIES)
       .default("none")
       .describe(
-        "Correct the density at the edges of the `window`, or let it jump along the `diagonal`, where the two times are equal.",
+        "Correct the density at the edges of the `support`, or let it jump along the `diagonal`, where the two times are equal.",
       ),
     bandwidth: z
       .union([positive, z.tuple([positive, positive]), z.enum(["normal-reference", "bootstrap"])])
@@ -81,9 +90,9 @@ const options = z
     level,
   })
   .refine(
-    ({ edges, bandwidth }) =>
-      edges !== "diagonal" || !Array.isArray(bandwidth) || bandwidth[0] === bandwidth[1],
-    "`edges: diagonal` needs one bandwidth for both events",
+    ({ boundary, bandwidth }) =>
+      boundary !== "diagonal" || !Array.isArray(bandwidth) || bandwidth[0] === bandwidth[1],
+    "`boundary: diagonal` needs one bandwidth for both events",
   );
 
 type Options = z.output<typeof options>;
@@ -102,7 +111,7 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
   const warnings: string[] = [];
   let common = typeof rule === "number" ? rule / width : Math.max(1, normalReference(scaled, survey.weight));
   if (rule === "bootstrap") {
-    const found = yield* penalisedBootstrap({ ...chosen, spread, survey, size, width }, common);
+    const found = yield* penalizedBootstrap({ ...chosen, spread, survey, size, width }, common);
     common = found.bandwidth;
     if (found.atEnd)
       warnings.push(
@@ -111,7 +120,7 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
   }
   const bandwidths = Array.isArray(rule) ? rule.map((each) => each / width) : [common, common];
   const kernels = kernelsOf(size, bandwidths);
-  const range = chosen.range?.map(inCells) as Support | undefined;
+  const range = chosen.window?.map(inCells) as Support | undefined;
   const statistics = (density: Float64Array): number[] =>
     kappas.map((kappa) =>
       precursorStatistic(
@@ -143,7 +152,7 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
     warnings.push(
       "The bandwidth is below the width of a cell, so the density is too rough for the mesh. Raise it, or `cells`.",
     );
-  if (Math.min(...kappas) < (Math.max(...bandwidths) * width) / 2 && chosen.edges !== "diagonal")
+  if (Math.min(...kappas) < (Math.max(...bandwidths) * width) / 2 && chosen.boundary !== "diagonal")
     warnings.push("Kappa is under half the bandwidth, and smoothing blurs so short an effect.");
 
   const centres = Array.from({ length: size }, (_, cell) => window[0] + (cell + 0.5) * width);
@@ -216,9 +225,9 @@ export const eventOrder = defineMethod({
   name: "event-order",
   summary:
     "Does the second event tend to follow the first closely? A joint density and a test for survey data.",
-  description: `Smooths the joint density of two event times by an iterated Gaussian kernel estimate. Q is how much likelier the second event is within \`kappa\` of a time if the first happened just then, averaged over the first's times. It is 0 under independence, and above 0 if the first is a close precursor. Both events must lie in the window, and the visits must not depend on them. Q measures association, not cause.
+  description: `Smooths the joint density of two event times by an iterated Gaussian kernel estimate. Q is how much likelier the second event is within \`kappa\` of a time if the first happened just then, averaged over the first's times. It is 0 under independence, and above 0 if the first is a close precursor. Both events must lie in the support, and the visits must not depend on them. Q measures association, not cause.
 
-Weights are survey weights, not frequencies. Standard errors come from \`replicateWeights\`, or else from the Rao-Wu bootstrap of \`cluster\` within \`stratum\`. ${LIBERAL} The density is not rescaled: mass leaks over the window's edges unless \`edges: window\`.
+Weights are survey weights, not frequencies. Standard errors come from \`replicateWeights\`, or else from the Rao-Wu bootstrap of \`cluster\` within \`stratum\`. ${LIBERAL} The density is not rescaled: mass leaks over the support's edges unless \`boundary: support\`.
 
 Rows: \`precursor\` (Q, with kappa in \`at\`); \`bandwidth\` for each event; \`density\` along \`at\` and \`at2\`.`,
   data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
@@ -232,11 +241,11 @@ Rows: \`precursor\` (Q, with kappa in \`at\`); \`bandwidth\` for each event; \`d
     const remedy = "Keep those who had both events, or use `triggering` with `selection: none`.";
     const windowed = cutToWindow(input, events, chosen.support, remedy);
     const { window } = windowed;
-    if (chosen.range && (chosen.range[0] < window[0] || chosen.range[1] > window[1]))
-      input.fail("`range` reaches beyond the window.", "Narrow it, or widen `support`.");
+    if (chosen.window && (chosen.window[0] < window[0] || chosen.window[1] > window[1]))
+      input.fail("`window` reaches beyond the support.", "Narrow it, or widen `support`.");
     if (chosen.kappa?.some((kappa) => kappa >= window[1] - window[0]))
       input.fail(
-        "`kappa` is as long as the window, which makes Q 0 whatever the data.",
+        "`kappa` is as long as the support, which makes Q 0 whatever the data.",
         "Give it in the unit of the times.",
       );
     const survey = readSurvey(input, events.weight, chosen.replicateWeights);

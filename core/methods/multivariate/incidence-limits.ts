@@ -70,7 +70,7 @@ export function waldLimits(
   warn(
     (slot) => total[slot] < FEWEST_AT_A_TIME,
     (times) =>
-      `Fewer than ${FEWEST_AT_A_TIME} subjects were seen at ${times}: the Wald limits there mean little. model: smoothed has limits for such data.`,
+      `Fewer than ${FEWEST_AT_A_TIME} subjects were seen at ${times}: the Wald limits there mean little. model: smle has limits for such data.`,
   );
   warn(
     (slot) =>

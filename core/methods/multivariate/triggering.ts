@@ -33,7 +33,7 @@ function* analyse(sample: Sample, chosen: Options): Rounds<Fit> {
     ]();
   if (!fit.converged)
     warnings.push(
-      "The likelihood has no clear finite maximum: the data say too little of a hazard or of beta, or the hazards are far from constant.",
+      "The likelihood has no clear finite maximum: the data say too little of a hazard or of their ratio, or the hazards are far from constant.",
     );
 
   const critical = criticalValue(chosen.level);
@@ -61,7 +61,7 @@ function* analyse(sample: Sample, chosen: Options): Rounds<Fit> {
       { term: "hazard", series: "first", ...exponentiated(0, unit) },
       { term: "hazard", series: "second", ...exponentiated(1, unit) },
       {
-        term: "beta",
+        term: "log_hazard_ratio",
         estimate: beta,
         se: se[2],
         lower: beta - critical * se[2],
@@ -82,11 +82,11 @@ function* analyse(sample: Sample, chosen: Options): Rounds<Fit> {
 export const triggering = defineMethod({
   name: "triggering",
   summary: "By how much does the first event raise the hazard of the second, for a time or for ever?",
-  description: `Both events have constant hazards from time 0, and the second's is exp(beta) times as high for \`kappa\` after the first. The fit maximises the weighted likelihood of the rectangles. Hazards that change with time, or a frailty that the events share, can pass for triggering. Say with \`selection\` how the sample was drawn.
+  description: `Both events have constant hazards from time 0, and the second's is multiplied by a ratio for \`kappa\` after the first. The fit maximises the weighted likelihood of the rectangles. Hazards that change with time, or a frailty that the events share, can pass for triggering. Say with \`selection\` how the sample was drawn.
 
 Weights are survey weights, not frequencies. Standard errors come from \`replicateWeights\`, or else from the sandwich or the Rao-Wu bootstrap of \`cluster\` within \`stratum\`.
 
-Rows: \`hazard\` of the first event, and of the second outside the effect; \`beta\`, with the Wald test of no triggering; \`hazard_ratio\`.`,
+Rows: \`hazard\` of the first event, and of the second outside the effect; \`hazard_ratio\`; \`log_hazard_ratio\`, with the Wald test of no triggering.`,
   data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
   citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapter 3",
   example: "{ method: triggering, kappa: 0.5, support: [0, 6] }",
@@ -141,7 +141,7 @@ Rows: \`hazard\` of the first event, and of the second outside the effect; \`bet
     });
     return {
       headline: perGroup(fits, (fit) => {
-        const [[ratio], [beta]] = [rowsOf(fit, "hazard_ratio"), rowsOf(fit, "beta")];
+        const [[ratio], [beta]] = [rowsOf(fit, "hazard_ratio"), rowsOf(fit, "log_hazard_ratio")];
         const when = kappa === undefined ? "After" : `For ${formatValue(kappa)} after`;
         return `${when} the first event, the hazard of the second is ${formatNumber(ratio.estimate)} times its usual level${limitsText(ratio, chosenLevel)}; ${pText(beta)}.`;
       }),

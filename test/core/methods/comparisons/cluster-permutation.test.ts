@@ -34,8 +34,8 @@ test("the paper's toy data", () => {
 test.each([
   [1, 5 / 40],
   [2, 9 / 80],
-])("%i fixed resamples have the paper's bias", (resamples, expected) => {
-  const { p, mcse } = first(toy, { ...less, resampling: "fixed", resamples, replicates: 40_000 });
+])("%i fixed resamples have the paper's bias", (innerReplicates, expected) => {
+  const { p, mcse } = first(toy, { ...less, resampling: "fixed", innerReplicates, replicates: 40_000 });
   expectClose(p, expected, 3 * mcse);
 });
 
@@ -44,7 +44,12 @@ test.each([{ scores: "mean" }, { scores: "wilcoxon" }, { scores: "mean", covaria
   (options) => {
     const rows = study.map((row) => ({ ...row, value: Math.round(2 * row.value), w: row.cluster % 3 }));
     const closed = first(rows, options);
-    const sampled = first(rows, { ...options, resampling: "fixed", inference: "exact", resamples: 5000 });
+    const sampled = first(rows, {
+      ...options,
+      resampling: "fixed",
+      inference: "exact",
+      innerReplicates: 5000,
+    });
     expectClose(sampled.statistic, closed.estimate, 0.05);
     expectClose(first([...rows, ...rows], options).p, closed.p, 1e-12);
   },
@@ -56,7 +61,7 @@ test.each(["mean", "t"])("the 6-tens rule lands on the exhaustive p-value of %s"
     scores,
     resampling: "six-tens",
     replicates: 499,
-    resamples: 100,
+    innerReplicates: 100,
     ...less,
   });
   expectClose(p, first(rows, { scores, ...less }).p, 4 * mcse);
@@ -123,7 +128,7 @@ test("angles: the closed form is the average of Rayleigh's statistic", () => {
     mean(resamples.map((a) => mean(a.map(Math.cos)) ** 2 + mean(a.map(Math.sin)) ** 2)),
     1e-12,
   );
-  const { p, mcse } = first(rows, { resampling: "six-tens", replicates: 499, resamples: 100 });
+  const { p, mcse } = first(rows, { resampling: "six-tens", replicates: 499, innerReplicates: 100 });
   expectClose(p, closed.p, 4 * Math.hypot(mcse, closed.mcse));
   expect(() => first(rows.map((row) => ({ ...row, angle: 90 })))).toThrow("radians");
 });
@@ -149,7 +154,7 @@ test("says what is wrong", () => {
 test.each([
   [study, {}],
   [study, { scores: "median", average: "ranks", inference: "permutation", replicates: 99 }],
-  [study, { scores: "t", resampling: "six-tens", replicates: 99, resamples: 100 }],
+  [study, { scores: "t", resampling: "six-tens", replicates: 99, innerReplicates: 100 }],
   [pairs([1, 2, -1]), {}],
   [study.map(({ cluster, value }) => ({ cluster, angle: value })), {}],
 ])("runs sharded %#", async (rows, options) => {

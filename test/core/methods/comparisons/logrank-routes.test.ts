@@ -12,7 +12,7 @@ const logrank = (rows, options = {}) => rowsOf(fit("logrank", rows, options), "l
 const tiny = { left: [2, 5, 1, 1, 9, 8, 10], right: [3, 6, 7, 7, 12, 10, 13], group: [0, 0, 1, 1, 0, 1, 0] };
 const trial = generated("two-arm-visits", { n: 30, nTreated: 12, unequalVisits: true, hazardRatio: 1.5 });
 const threeArms = trial.map((row, i) => ({ ...row, group: "abc"[i % 3], stratum: i % 2 }));
-const quick = { replicates: 99, permutations: 49 };
+const quick = { replicates: 99, innerReplicates: 49 };
 
 test("seven subjects, worked by formula", () => {
   const exact = logrank(tiny, { inference: "exact", alternative: "greater" });

@@ -134,7 +134,7 @@ describeShared("against R's interval", () => {
     ["wsr-hly", {}, [0.168, 0.223], 0.015],
     ["wsr-normal", { replicates: 999 }, [0.165, 0.222], 0.015],
     // Three standard errors of the difference of two runs.
-    ["wsr-permutation", { permutations: 99 }, [0.224, 0.263], 0.025],
+    ["wsr-permutation", { innerReplicates: 99 }, [0.224, 0.263], 0.025],
   ])("the bladder tumours by %s", (inference, options, published, tolerance) => {
     const rows = sharedData("fay-shih-bladder");
     const found = ["sun", "wilcoxon"].map((scores) => logrank(rows, { scores, inference, ...options }).p);

@@ -9,7 +9,7 @@ import { generated } from "../../../support/samples.ts";
 import { csv } from "../../../support/shared.ts";
 
 const [METHOD, TERM] = ["two-sample-lr", "two_sample_lr"];
-const ALL = ["smoothed", "raw", "sun", "andersen-ronn"];
+const ALL = ["msle", "npmle", "sun", "andersen-ronn"];
 const tiny = {
   time: [0.2, 0.5, 0.9, 1.2, 1.6, 0.4, 0.7, 1.1, 1.4, 1.8],
   status: [0, 1, 0, 1, 1, 0, 0, 1, 0, 1],
@@ -48,8 +48,8 @@ test("a block of resamples gives the statistics of each drawn data set alone", (
     const column = (value) => Float64Array.from(own, value);
     return { time: column((row) => row.time), positive: column((row) => row.status), total: column(() => 1) };
   });
-  const settings = { support: [0, 2], window: [0.1, 1.9], bandwidth: 0.6, pilot: 0.6 };
-  const compare = (data) => compareStatuses(data, ["raw", "smoothed"], settings, "msle");
+  const settings = { support: [0, 2], window: [0.1, 1.9], bandwidth: 0.6, pilotBandwidth: 0.6 };
+  const compare = (data) => compareStatuses(data, ["npmle", "msle"], settings, "msle");
   const comparison = compare(groups);
   const streams = () => Array.from({ length: 11 }, (_, i) => Random.fromSeed(i));
   const block = comparison.drawer()(streams());
@@ -134,7 +134,7 @@ test("two visits: finds a difference, gives 0 for none, and needs visits that ma
   const rows = generated("two-uniform-visits", { n: 80, groups: 2, hazardRatio: 3 });
   expect(columnOf(fit(METHOD, rows, { replicates: 39 }), TERM, "p")).toEqual([1 / 40]);
   const twice = ["a", "b"].flatMap((group) => rows.map((row) => ({ ...row, group })));
-  expectClose(statistics(twice, { model: "smoothed" }), [0], 1e-7);
+  expectClose(statistics(twice, { model: "msle" }), [0], 1e-7);
   expect(() =>
     fit(
       METHOD,

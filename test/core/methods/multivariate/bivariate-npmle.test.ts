@@ -50,7 +50,7 @@ test("the candidates, the likelihood and the certificate agree with a search of 
       );
       expect(Math.max(...pulls) / sum(rows.map(({ w }) => w))).toBeLessThan(1 + 1e-9);
 
-      const sieve = fit(METHOD, rows, { closed, columns: { weight: "w" }, at: 1, candidates: "sieve" })
+      const sieve = fit(METHOD, rows, { closed, columns: { weight: "w" }, at: 1, massAt: "sieve" })
         .diagnostics[0];
       expect(sieve.converged).toBe(true);
       expect(sieve.loglik).toBeLessThan(result.diagnostics[0].loglik + 1e-7);
@@ -83,7 +83,7 @@ test("exact pairs give the empirical distribution, and one informative event giv
 
 test("smoothed and plug-in estimates are near the truth, in any unit, and the density is the cdf's slope", () => {
   const rows = generated("bivariate-status", { n: 1000 });
-  const options = { model: "smoothed", support: [0, 1], candidates: "sieve" };
+  const options = { model: "smle", support: [0, 1], massAt: "sieve" };
   const [a, b, c, d] = columnOf(fit(METHOD, rows, { ...options, at: [0.5999, 0.6001] }), "cdf");
   expectClose(a, 0.216, 0.05);
   expectClose(
@@ -98,19 +98,19 @@ test("smoothed and plug-in estimates are near the truth, in any unit, and the de
   const tiny = few.map((row) =>
     Object.fromEntries(Object.entries(row).map(([key, time]) => [key, time * 1e-12])),
   );
-  expectClose(...[few, tiny].map((data) => columnOf(fit(METHOD, data, { model: "smoothed" }), "cdf")), 1e-9);
+  expectClose(...[few, tiny].map((data) => columnOf(fit(METHOD, data, { model: "smle" }), "cdf")), 1e-9);
 });
 
 test("refuses what it cannot do, and owns up to stopping short", () => {
   const rows = generated("clayton-pairs");
   expect(() => fit(METHOD, rows, { model: "plug-in" })).toThrow(/row \d+.*current status/);
-  expect(() => fit(METHOD, rows, { curve: "density" })).toThrow(/model: smoothed/);
+  expect(() => fit(METHOD, rows, { curve: "density" })).toThrow(/model: smle/);
   expect(fit(METHOD, rows, { maxIterations: 1 }).diagnostics[0].converged).toBe(false);
 });
 
 test("is the same when sharded, and draws its margins", async () => {
   const report = await expectSameWhenSharded(METHOD, generated("clayton-pairs", { n: 60 }), {
-    candidates: "sieve",
+    massAt: "sieve",
   });
   expect(report).toContain('aria-label="margins"');
 });
@@ -131,8 +131,8 @@ describeShared("MLEcens", () => {
 test("a grid that is finer than the data reaches the maximum", () => {
   fc.assert(
     fc.property(rectangles, (rows) => {
-      const loglik = (candidates) =>
-        fit(METHOD, rows, { candidates, columns: { weight: "w" }, at: 1 }).diagnostics[0].loglik;
+      const loglik = (massAt) =>
+        fit(METHOD, rows, { massAt, columns: { weight: "w" }, at: 1 }).diagnostics[0].loglik;
       expectClose(loglik("grid"), loglik("intersections"), 1e-6);
     }),
     { numRuns: 15 },
@@ -141,9 +141,7 @@ test("a grid that is finer than the data reaches the maximum", () => {
 
 test("a grid that is coarser gives every row mass, and comes close", () => {
   const rows = generated("bivariate-status", { n: 300 });
-  const [coarse, full] = ["grid", "intersections"].map((candidates) =>
-    fit(METHOD, rows, { candidates, at: 0.5 }),
-  );
+  const [coarse, full] = ["grid", "intersections"].map((massAt) => fit(METHOD, rows, { massAt, at: 0.5 }));
   const shortfall = full.diagnostics[0].loglik - coarse.diagnostics[0].loglik;
   expect(coarse.diagnostics[0].converged).toBe(true);
   expect(shortfall).toBeGreaterThan(0);

@@ -90,7 +90,7 @@ test.each(["cdf", "density", "hazard"])(
       Math.abs(u) < 1 ? 0.5 + (35 / 32) * (u - u ** 3 + 0.6 * u ** 5 - u ** 7 / 7) : Number(u > 0),
     );
     const [row] = rowsOf(
-      fit(METHOD, rows, { ...STATUS, model: "smoothed", curve, at: 1, bandwidth: 0.5, replicates: 40 }),
+      fit(METHOD, rows, { ...STATUS, model: "smle", curve, at: 1, bandwidth: 0.5, replicates: 40 }),
       curve,
     );
     expectClose(row.estimate, { cdf, density, hazard: density / (1 - cdf) }[curve], 1e-9);
@@ -103,7 +103,7 @@ test("with one cause the smoothed limits are smle's, up to resampling error", ()
   const options = { ...STATUS, at: 1, bandwidth: 0.5, replicates: 600 };
   const [theirs] = rowsOf(fit("smle", rows, { ...options, interval: "bootstrap" }), "cdf");
   const causes = rows.map(({ time, status }) => ({ time, cause: status }));
-  const [ours] = rowsOf(fit(METHOD, causes, { ...options, model: "smoothed" }), "cdf");
+  const [ours] = rowsOf(fit(METHOD, causes, { ...options, model: "smle" }), "cdf");
   expectClose(ours.estimate, theirs.estimate, 1e-8);
   expectClose([ours.lower, ours.upper], [theirs.lower, theirs.upper], 0.025);
 });
@@ -164,7 +164,7 @@ test("is the same when sharded", async () => {
   await expectSameWhenSharded(
     METHOD,
     generated("competing-status", { n: 80 }),
-    { model: "smoothed", replicates: 60 },
+    { model: "smle", replicates: 60 },
     STATUS,
   );
 });

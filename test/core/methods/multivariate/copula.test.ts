@@ -60,7 +60,7 @@ test("a rectangle's probability is the sum over its corners, and survives where 
 
 test.each(["spline", "npmle"])("a two-by-two table solves C(1/2, 1/2) = 3/8: %s", (model) => {
   const result = fit(METHOD, table([3, 1, 1, 3]), { ...NONE, model, at: 1, columns: { weight: "w" } });
-  expectClose(columnOf(result, "alpha"), 1.914984, 2e-6);
+  expectClose(columnOf(result, "association"), 1.914984, 2e-6);
   expectClose(columnOf(result, "survival"), 3 / 8, 1e-7);
   expectClose(result.diagnostics[0].loglik, 6 * Math.log(3 / 8) + 2 * Math.log(1 / 8), 1e-8);
 });
@@ -87,7 +87,7 @@ test("the order of the events, the unit of time and weights for copies change no
     fit(METHOD, [...rows, ...rows], NONE),
     fit(METHOD, swapped, { ...NONE, columns: { weight: "w" } }),
   ];
-  expectClose(columnOf(weighted, "alpha"), columnOf(copied, "alpha"), 1e-5);
+  expectClose(columnOf(weighted, "association"), columnOf(copied, "association"), 1e-5);
   const free = columnOf(fit(METHOD, rows, { ...NONE, model: "npmle" }), "marginal_loglik");
   columnOf(fit(METHOD, rows, NONE), "marginal_loglik").forEach((loglik, axis) =>
     expect(loglik).toBeLessThan(free[axis]),
@@ -101,8 +101,8 @@ test("groups are fitted alone and compared, the second less the first", () => {
     ...rows.map((row) => ({ ...row, group: "b" })),
   ];
   const result = fit(METHOD, both, { replicates: 30, support: [0, 5] });
-  const [, a, b] = rowsOf(result, "alpha");
-  expectClose(b.estimate, columnOf(fit(METHOD, rows, { ...NONE, support: [0, 5] }), "alpha"), 1e-6);
+  const [, a, b] = rowsOf(result, "association");
+  expectClose(b.estimate, columnOf(fit(METHOD, rows, { ...NONE, support: [0, 5] }), "association"), 1e-6);
   const [equality] = rowsOf(result, "equal_association");
   expectClose(equality.statistic, (b.estimate - a.estimate) / Math.hypot(a.se, b.se), 1e-12);
   expect(equality.p).toBeLessThan(0.05);
@@ -125,13 +125,13 @@ describeShared("CMV shedding, against a separate implementation", () => {
 
   test("spline margins", () => {
     const result = analyse({ support: [0, 21], at: [3, 18] });
-    expectClose(columnOf(result, "alpha"), [2.001866, 1.592802, 1.693844], 1e-5);
+    expectClose(columnOf(result, "association"), [2.001866, 1.592802, 1.693844], 1e-5);
     expectClose(columnOf(result, "knot"), [8 / 3, 8, 11, 13, 15, 1, 2, 5, 9, 13], 1e-9);
     expectClose(columnOf(result, "marginal_loglik"), [-122.096749, -314.385223], 1e-6);
     expectClose(columnOf(result, "survival"), [0.589188, 0.357365, 0.550353, 0.348139], 2e-6);
   });
 
   test("Turnbull's margins", () => {
-    expectClose(columnOf(analyse({ model: "npmle" }), "alpha"), [1.803999, 1.445829, 1.674217], 1e-5);
+    expectClose(columnOf(analyse({ model: "npmle" }), "association"), [1.803999, 1.445829, 1.674217], 1e-5);
   });
 });

@@ -51,7 +51,7 @@ test("Q is 0 for a product density, and adds up over ranges", () => {
     [0, 6],
     [0, 1],
     [1, 6],
-  ].map((range) => precursor(pairs({ n: 60 }), { range }).estimate);
+  ].map((window) => precursor(pairs({ n: 60 }), { window }).estimate);
   expectClose(early + late, whole, 1e-12);
 });
 
@@ -76,9 +76,9 @@ test("edge corrections recover a density at the window's edge and on each side o
   const settings = { kappa: 0.1, cells: 30, bandwidth: 0.1, interval: "none" };
   const density = (options) => columnOf(fit("event-order", rows, { ...settings, ...options }), "density");
   for (const model of ["local-linear", "local-constant"]) {
-    expectClose(density({ model, edges: "window", at: [0, 1] }), [1, 1, 1, 1], 0.03);
+    expectClose(density({ model, boundary: "support", at: [0, 1] }), [1, 1, 1, 1], 0.03);
     expectClose(
-      density({ model, edges: "diagonal", at: [0.45, 0.55], columns: { weight: "w" } }),
+      density({ model, boundary: "diagonal", at: [0.45, 0.55], columns: { weight: "w" } }),
       [1, 1.5, 0.5, 1],
       0.12,
     );
@@ -173,7 +173,7 @@ test("for an unselected sample, long-term triggering is events over time at risk
   const raised = after / sum(rows.map((row) => Math.max(0, row.left2 - row.left1)));
   const result = fit("triggering", rows, { selection: "none" });
   expectClose(
-    [columnOf(result, "hazard")[1] / baseline, columnOf(result, "beta")[0]],
+    [columnOf(result, "hazard")[1] / baseline, columnOf(result, "log_hazard_ratio")[0]],
     [1, Math.log(raised / baseline)],
     1e-5,
   );
