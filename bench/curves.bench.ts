@@ -1,5 +1,5 @@
 import { weibullLaw } from "../core/designs/laws.ts";
-import { bracket } from "../core/designs/visits.ts";
+import { bracket } from "../core/designs/parts.ts";
 import { Random } from "../core/numeric/random.ts";
 import { fit } from "../dist/index.js";
 import type { Columns, Workload } from "./harness.ts";

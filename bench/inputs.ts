@@ -1,6 +1,6 @@
 // The designs of the files that the peers were timed on.
 import { weibullLaw } from "../core/designs/laws.ts";
-import { bracket } from "../core/designs/visits.ts";
+import { bracket } from "../core/designs/parts.ts";
 import { Random } from "../core/numeric/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
 import { type Columns, input } from "./harness.ts";

@@ -5,7 +5,7 @@ import type { Input } from "./data/input.ts";
 import { LEFT, RIGHT, role } from "./data/roles.ts";
 import { readIntervals } from "./data/shapes/intervals.ts";
 import type { Design } from "./designs/design.ts";
-import { sampleSize } from "./designs/parameters.ts";
+import { sampleSize } from "./designs/parts.ts";
 import { allDesigns } from "./designs/registry.ts";
 import { InputError } from "./errors.ts";
 import type { Fit, GroupFit, Method, Presentation } from "./methods/method.ts";

@@ -3,8 +3,7 @@ import { exp } from "../numeric/math.ts";
 import type { Random } from "../numeric/random.ts";
 import { choiceOf } from "../schema.ts";
 import { type Quantity, defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const COVARIATES = {
   bernoulli: (random: Random) => Number(random.bernoulli(0.5)),
@@ -49,7 +48,7 @@ export const additiveVisits = defineDesign({
   }),
 
   generate({ n, covariate, effect, visitEffect, latentSd, visitRates }, random) {
-    const [left, right, values] = [0, 1, 2].map(() => new Float64Array(n));
+    const [left, right, values] = blankColumns(n);
     const visits = visitRates.map(() => new Float64Array(n));
     for (let i = 0; i < n; i++) {
       values[i] = COVARIATES[covariate](random);
@@ -108,9 +107,7 @@ export const additiveStrata = defineDesign({
 
   generate({ n, baselines, covariate, effect, visitEffect, visitRatio }, random) {
     const rows = n * baselines.length;
-    const [left, right, visit1, visit2, stratum, values] = [0, 1, 2, 3, 4, 5].map(
-      () => new Float64Array(rows),
-    );
+    const [left, right, visit1, visit2, stratum, values] = blankColumns(rows);
     for (let i = 0; i < rows; i++) {
       stratum[i] = Math.floor(i / n) + 1;
       values[i] = COVARIATES[covariate](random);

@@ -5,7 +5,7 @@ import { grid, sum } from "../numeric/vectors.ts";
 import type { Estimate } from "../study/results.ts";
 import { defineDesign } from "./design.ts";
 import { truthOf, weibullLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { blankColumns, sampleSize } from "./parts.ts";
 
 const EVENT = weibullLaw(1.75, 3);
 
@@ -20,7 +20,7 @@ export const bracketingVisits = defineDesign({
   }),
 
   generate({ n, visitRate }, random) {
-    const [left, right, latent] = [0, 1, 2].map(() => new Float64Array(n));
+    const [left, right, latent] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       latent[i] = EVENT.quantile(random.uniform());
       // The process has no memory, forwards or backwards.

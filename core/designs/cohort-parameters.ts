@@ -2,7 +2,7 @@ import * as z from "zod";
 import { log } from "../numeric/math.ts";
 import { choiceOf } from "../schema.ts";
 import { EFFECT_MODELS, eventLaw, eventSchema } from "./event-laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { sampleSize } from "./parts.ts";
 import { MOST_VISITS, type Visits, isSingleVisit, lastVisit, scheduleOf, visitsSchema } from "./schedules.ts";
 
 const share = z.number().min(0).lt(1);

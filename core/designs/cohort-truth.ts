@@ -6,19 +6,13 @@ import { gaussLegendre } from "../numeric/quadrature.ts";
 import { grid } from "../numeric/vectors.ts";
 import { type Cohort, type Covariate, armsOf, effectOf } from "./cohort-parameters.ts";
 import type { Estimator, Quantity } from "./design.ts";
+import { type Model, comparesGroups, fittedModel, namesIn } from "./estimands.ts";
 import { EFFECT_MODELS, eventLaw } from "./event-laws.ts";
 import { type Law, mixedLaw, truthOf } from "./laws.ts";
 
-type Model = Cohort["model"];
 type Atom = { effect: number; weight: number };
 
 const MOST_ATOMS = 20_000;
-const METHOD_MODELS: Record<string, Model> = {
-  cox: "ph",
-  "piecewise-exponential": "ph",
-  "proportional-odds": "po",
-  aft: "aft",
-};
 const RATIOS: Record<string, Model> = { hazard_ratio: "ph", odds_ratio: "po", time_ratio: "aft" };
 
 export function meanOf(covariate: Covariate): number {
@@ -55,8 +49,8 @@ function covariateAtoms({ covariates }: Cohort): Atom[] | undefined {
   );
 }
 
-function namesIn(option: unknown): string[] {
-  return Array.isArray(option) ? option.map(String) : [];
+function armsDiffer(cohort: Cohort): boolean {
+  return new Set(armsOf(cohort).map((arm) => arm.effect)).size > 1;
 }
 
 /** The law of one arm, or of all together. */
@@ -94,15 +88,13 @@ function designEffect(cohort: Cohort, term: string, estimator: Estimator): numbe
 function coefficient(cohort: Cohort, term: string, estimator: Estimator): number | undefined {
   const effect = designEffect(cohort, term, estimator);
   if (!effect) return effect === 0 ? 0 : undefined;
-  const { method } = estimator;
-  const stated = method === "parametric" ? (estimator.model as Model) : METHOD_MODELS[method];
-  const fitted = stated ?? (isAdded("method", method) ? cohort.model : undefined);
+  const fitted = fittedModel(estimator) ?? (isAdded("method", estimator.method) ? cohort.model : undefined);
   const factor = fitted && conversion(cohort, fitted);
   if (!factor) return undefined;
 
   const adjusted = [...namesIn(estimator.covariates), ...namesIn(estimator.by)];
   const active = Object.keys(cohort.covariates).filter((name) => effectOf(cohort.covariates[name]));
-  if (new Set(armsOf(cohort).map((arm) => arm.effect)).size > 1) active.push("group");
+  if (armsDiffer(cohort)) active.push("group");
   const whole = active.every((name) => adjusted.includes(name) || term.split("=")[0] === name);
   return whole || fitted === "aft" ? factor * effect : undefined;
 }
@@ -123,11 +115,8 @@ export function cohortTruth(cohort: Cohort, quantity: Quantity, estimator: Estim
 }
 
 /** Coefficients answer for themselves; of the tests, those that compare the arms. */
-export function cohortIsNull(cohort: Cohort, { term }: Quantity, estimator: Estimator): boolean | undefined {
-  const effect = designEffect(cohort, term, estimator);
+export function cohortIsNull(cohort: Cohort, quantity: Quantity, estimator: Estimator): boolean | undefined {
+  const effect = designEffect(cohort, quantity.term, estimator);
   if (effect !== undefined) return effect === 0;
-  const comparesArms =
-    ["logrank", "two-sample-lr"].includes(estimator.method) || isAdded("method", estimator.method);
-  if (!comparesArms || (estimator.columns as Record<string, string> | undefined)?.group) return undefined;
-  return new Set(armsOf(cohort).map((arm) => arm.effect)).size === 1;
+  return comparesGroups(quantity, estimator) ? !armsDiffer(cohort) : undefined;
 }

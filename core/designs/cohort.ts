@@ -16,7 +16,7 @@ import { cohortIsNull, cohortTruth, meanOf } from "./cohort-truth.ts";
 import { defineDesign } from "./design.ts";
 import { EFFECT_MODELS, eventLaw } from "./event-laws.ts";
 import { isSingleVisit, scheduleOf } from "./schedules.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket } from "./parts.ts";
 
 const MOST_REPORTED_TIMES = 12;
 
@@ -57,7 +57,8 @@ export const cohort = defineDesign({
     const { n, event, model } = cohort;
     const [base, followUp] = [eventLaw(event), followUpOf(cohort)];
     const { columns, effects } = drawCovariates(cohort, random.split("covariates"));
-    const [left, right, group] = [new Float64Array(n), new Float64Array(n), [] as string[]];
+    const [left, right] = blankColumns(n);
+    const group: string[] = [];
     for (const { name, size, effect, visits, missed, dropout } of armsOf(cohort)) {
       const schedule = scheduleOf(visits, followUp);
       const leaving = -log1p(-dropout) / followUp;

@@ -2,8 +2,7 @@ import * as z from "zod";
 import { exp, expm1, log1p } from "../numeric/math.ts";
 import { dot } from "../numeric/vectors.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const COVARIATES = ["z1", "z2", "z3"];
 const VISITS = [1, 2, 3, 4, 5];
@@ -21,7 +20,7 @@ export const competingRegression = defineDesign({
   parameters: z.strictObject({ n: sampleSize(450) }),
 
   generate({ n }, random) {
-    const [left, right, cause, lastVisit, z1, z2, z3] = Array.from({ length: 7 }, () => new Float64Array(n));
+    const [left, right, cause, lastVisit, z1, z2, z3] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       z1[i] = Number(random.bernoulli(0.5));
       z2[i] = random.uniform(0, 5);

@@ -3,7 +3,7 @@ import { grid } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { type Quantity, defineDesign } from "./design.ts";
 import { type Law, exponentialLaw, weibullLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { sampleSize } from "./parts.ts";
 
 /** A cause's share of all events, and the law of its times. */
 type Cause = [share: number, law: Law];

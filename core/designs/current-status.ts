@@ -3,7 +3,7 @@ import { grid } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
 import { exponentialLaw, truncatedLaw, truthOf, uniformLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { blankColumns, sampleSize } from "./parts.ts";
 
 const END = 2;
 const EVENTS = { uniform: uniformLaw(0, END), exponential: truncatedLaw(exponentialLaw(1), END) };
@@ -20,7 +20,7 @@ export const currentStatus = defineDesign({
   }),
 
   generate({ n, event }, random) {
-    const [time, status] = [new Float64Array(n), new Float64Array(n)];
+    const [time, status] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       time[i] = random.uniform(0, END);
       status[i] = Number(random.bernoulli(EVENTS[event].cdf(time[i])));

@@ -4,7 +4,7 @@ import type { Columns } from "../data/table.ts";
 import { normalCdf } from "../numeric/distributions.ts";
 import { exp, log, log1p, square } from "../numeric/math.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
+import { sampleSize } from "./parts.ts";
 
 const [STEPS, STEPS_PER_UNIT] = [500, 100];
 const END = STEPS / STEPS_PER_UNIT;

@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Random } from "../numeric/random.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
+import { blankColumns, sampleSize } from "./parts.ts";
 
 interface Model {
   slope: number;
@@ -36,7 +36,7 @@ export const linearStatus = defineDesign({
 
   generate({ n, errors, effect = MODELS[errors].slope }, random) {
     const model: Model = MODELS[errors];
-    const [time, status, x] = [0, 1, 2].map(() => new Float64Array(n));
+    const [time, status, x] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       time[i] = model.draw(random);
       x[i] = model.draw(random);

@@ -4,12 +4,14 @@ import { normalCdf, normalDensity, normalQuantile } from "../numeric/distributio
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
 import { type Law, exponentialLaw, truthOf } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 interface Setting {
   usualMean: number;
   law(mean: number): Law;
   visit(random: Random): number;
+  /** The law's parameters, as `goodness-of-fit` names them. */
+  parameters(mean: number): Record<string, number>;
   /** Where time starts. */
   origin: number;
 }
@@ -19,6 +21,7 @@ const EVENTS = {
     usualMean: 1,
     law: (mean) => exponentialLaw(1 / mean),
     visit: (random) => random.exponential(1 / 3),
+    parameters: (mean) => ({ rate: 1 / mean }),
     origin: 0,
   },
   normal: {
@@ -29,6 +32,7 @@ const EVENTS = {
       quantile: (probability) => mean + normalQuantile(probability),
     }),
     visit: (random) => random.normal(1, 2),
+    parameters: (mean) => ({ mean, sd: 1 }),
     origin: -Infinity,
   },
 } satisfies Record<string, Setting>;
@@ -61,27 +65,30 @@ export const linkedVisits = defineDesign({
   generate({ n, event, mean }, random) {
     const setting: Setting = EVENTS[event];
     const law = setting.law(mean ?? setting.usualMean);
-    const [left, right] = [new Float64Array(n).fill(setting.origin), new Float64Array(n).fill(Infinity)];
+    const [left, right] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       const [time, later] = [law.quantile(random.uniform()), setting.visit(random)];
-      for (const visit of [later, (2 * later) / 3 - 2.5]) {
-        if (visit < time) left[i] = Math.max(left[i], visit);
-        else right[i] = Math.min(right[i], visit);
-      }
+      [left[i], right[i]] = bracket(time, [later, (2 * later) / 3 - 2.5], setting.origin);
     }
     return { left, right };
   },
 
   truth: ({ event, mean }, quantity) => truthOf(EVENTS[event].law(mean ?? EVENTS[event].usualMean), quantity),
 
+  isNull({ event, mean = EVENTS[event].usualMean }, _, { method, family, parameters }) {
+    if (method !== "goodness-of-fit") return undefined;
+    if (parameters === undefined)
+      return family === event || (event === "exponential" && family === "weibull");
+    const given = parameters as Record<string, number>;
+    const own = Object.entries(EVENTS[event].parameters(mean));
+    return family === event && own.every(([name, value]) => Math.abs(given[name] - value) < 1e-9);
+  },
+
   measures({ cutoffs }, estimates) {
     const decision = estimates.find(({ term }) => term === "decision");
     if (!decision) return {};
-    const below = cutoffs.map((cutoff): [string, number] => [
-      `below ${cutoff}`,
-      Number(decision.statistic! <= cutoff),
-    ]);
-    // A decision with a p-value is counted by the study itself.
-    return Object.fromEntries(decision.p === null ? [["rejection", decision.estimate!], ...below] : below);
+    return Object.fromEntries(
+      cutoffs.map((cutoff) => [`below ${cutoff}`, Number(decision.statistic! <= cutoff)]),
+    );
   },
 });

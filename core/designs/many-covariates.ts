@@ -6,8 +6,7 @@ import { Random } from "../numeric/random.ts";
 import { grid, sum, tabulate } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const END = 5;
 const TIMES = 50;
@@ -124,7 +123,7 @@ export const manyCovariates = defineDesign({
     const rows = Array.from({ length: n }, () => law.covariates(random));
     const locations = rows.map(law.location);
     const meanLocation = sum(locations) / n;
-    const [left, right] = [new Float64Array(n), new Float64Array(n)];
+    const [left, right] = blankColumns(n);
     locations.forEach((location, i) => {
       const event = law.event(location, random);
       const times = tabulate(visits, () => law.visit(random, { location, event, meanLocation }));

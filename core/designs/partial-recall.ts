@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { defineDesign } from "./design.ts";
 import { exponentialLaw, truthOf } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { blankColumns, sampleSize } from "./parts.ts";
 
 const EVENT = exponentialLaw(1);
 const [EXACT, RIGHT_CENSORED, LEFT_CENSORED] = [0, 1, 2];
@@ -26,7 +26,7 @@ export const partialRecall = defineDesign({
   }),
 
   generate({ n, model, exactShare }, random) {
-    const [time, code] = [new Float64Array(n), new Float64Array(n)];
+    const [time, code] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       const [event, examination] = [EVENT.quantile(random.uniform()), random.uniform(0, 3)];
       const past = event <= examination;

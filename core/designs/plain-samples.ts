@@ -7,7 +7,7 @@ import { grid, tabulate } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
 import { type Law, exponentialLaw, truncatedLaw, truthOf, uniformLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { sampleSize } from "./parts.ts";
 
 const CITATION = "Groeneboom and Jongbloed (2014)";
 

@@ -6,8 +6,7 @@ import { finiteRange, grid, sum } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
 import { type Law, logNormalLaw, truthOf, weibullLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const END = 4;
 
@@ -88,7 +87,7 @@ export const recordedVisits = defineDesign({
   }),
 
   generate({ n, event, schedule }, random) {
-    const [visit1, visit2, left, right, latent] = [0, 1, 2, 3, 4].map(() => new Float64Array(n));
+    const [visit1, visit2, left, right, latent] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       latent[i] = EVENTS[event].quantile(random.uniform());
       [visit1[i], visit2[i]] = SCHEDULES[schedule](random);

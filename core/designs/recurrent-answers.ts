@@ -3,7 +3,7 @@ import { exp, expm1 } from "../numeric/math.ts";
 import type { Random } from "../numeric/random.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
+import { sampleSize } from "./parts.ts";
 
 const END = 4;
 

@@ -6,9 +6,9 @@ import { grid, sum, tabulate } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import type { Estimate } from "../study/results.ts";
 import { defineDesign } from "./design.ts";
-import { type Law, mixedLaw, truthOf, weibullLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { type Group, comparesGroups, fittedModel, pooledLaw, truthInGroups } from "./estimands.ts";
+import { type Law, weibullLaw } from "./laws.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const ROUNDINGS = {
   nearest: (event, visits) =>
@@ -56,32 +56,28 @@ export const scheduledVisits = defineDesign({
 
   generate(parameters, random) {
     const { n, rounding } = parameters;
-    const laws = lawsOf(parameters);
-    const [left, right, x] = [new Float64Array(n), new Float64Array(n), tabulate(n, (i) => i % 2)];
+    const groups = groupsOf(parameters);
+    const [left, right] = blankColumns(n);
+    const x = tabulate(n, (i) => i % 2);
     for (let i = 0; i < n; i++)
       [left[i], right[i]] = ROUNDINGS[rounding](
-        laws[x[i]].quantile(random.uniform()),
+        groups[x[i]].law.quantile(random.uniform()),
         attended(parameters, random),
       );
     return { left, right, x };
   },
 
-  truth(parameters, quantity, { method, model }) {
-    const { term, series, group } = quantity;
-    const proportional = ["cox", "piecewise-exponential"].includes(method) || model === "ph";
-    const accelerated = method === "aft" || (method === "parametric" && model === "aft");
-    if (term === "x")
-      return proportional
-        ? parameters.effect
-        : accelerated
-          ? -parameters.effect / parameters.shape
-          : undefined;
-    if (term === "hazard_ratio") return exp(parameters.effect);
-    const own = lawsOf(parameters).find((_, x) => series === `x=${x}` || group === String(x));
-    return truthOf(own ?? pooledLaw(parameters), quantity);
+  truth(parameters, quantity, estimator) {
+    const { effect, shape } = parameters;
+    if (quantity.term === "hazard_ratio") return exp(effect);
+    if (quantity.term !== "x") return truthInGroups(groupsOf(parameters), quantity, estimator, "x");
+    const fitted = fittedModel(estimator);
+    return fitted === "ph" ? effect : fitted === "aft" ? -effect / shape : undefined;
   },
 
-  isNull: ({ effect }, { term }) => (["logrank", "two_sample_lr"].includes(term) ? effect === 0 : undefined),
+  // Its tests map `group` to x.
+  isNull: ({ effect }, quantity, { method }) =>
+    effect === 0 && (quantity.term === "x" || comparesGroups(quantity, { method })),
 
   options: ({ followUp }) => ({ at: grid(0, followUp, 4) }),
 
@@ -91,20 +87,18 @@ export const scheduledVisits = defineDesign({
     const points = estimates.filter(({ term }) => term === "cdf" || term === "survival");
     if (points.length === 1 && points[0].se !== null) measures.mean_se = points[0].se;
     const cdf = method === "parametric" && family === "weibull" ? weibullOf(estimates) : massesOf(estimates);
-    if (cdf) measures.trimmed_hazard_error = hazardError(cdf, pooledLaw(parameters), parameters.followUp);
+    if (cdf)
+      measures.trimmed_hazard_error = hazardError(cdf, pooledLaw(groupsOf(parameters)), parameters.followUp);
     return measures;
   },
 });
 
-function lawsOf({ shape, survival, followUp, anchor = followUp, effect }: Parameters): Law[] {
-  return [exp(-effect), 1].map((ratio) => weibullLaw(shape, anchor / pow(-ratio * log(survival), 1 / shape)));
-}
-
-function pooledLaw(parameters: Parameters): Law {
-  const { n, effect } = parameters;
-  return effect === 0
-    ? lawsOf(parameters)[1]
-    : mixedLaw(lawsOf(parameters), [Math.ceil(n / 2), Math.floor(n / 2)]);
+function groupsOf({ n, shape, survival, followUp, anchor = followUp, effect }: Parameters): Group[] {
+  return [exp(-effect), 1].map((ratio, x) => ({
+    name: String(x),
+    law: weibullLaw(shape, anchor / pow(-ratio * log(survival), 1 / shape)),
+    size: Math.ceil((n - x) / 2),
+  }));
 }
 
 function attended({ followUp, visits, missed, dropout }: Parameters, random: Random): number[] {

@@ -5,8 +5,7 @@ import { exp, log } from "../numeric/math.ts";
 import type { Random } from "../numeric/random.ts";
 import { sum } from "../numeric/vectors.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const MONTHS = 60;
 
@@ -36,7 +35,7 @@ export const successiveEvents = defineDesign({
   parameters,
 
   generate({ n, logOdds, shape, missed, separated }, random) {
-    const [left1, right1, left2, right2] = [0, 1, 2, 3].map(() => new Float64Array(n));
+    const [left1, right1, left2, right2] = blankColumns(n);
     for (let i = 0; i < n;) {
       const first = random.uniform(0, 16);
       const second = first + exp((logistic.quantile(random.uniform()) - logOdds) / shape);

@@ -4,8 +4,8 @@ import { extremeValue, logistic } from "../numeric/links.ts";
 import type { Random } from "../numeric/random.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { fittedModel } from "./estimands.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const LINKS = { ph: extremeValue, po: logistic };
 
@@ -14,9 +14,6 @@ function drawVisits(count: 1 | 2, random: Random): number[] {
   const first = random.uniform(0.1, 1);
   return [first, first + random.uniform(0.2, 1.5)];
 }
-
-/** The model that each method fits; for `parametric` it is an option. */
-const FITTED: Record<string, unknown> = { cox: "ph", "proportional-odds": "po", aft: "aft" };
 
 export const transformationModel = defineDesign({
   name: "transformation-model",
@@ -38,7 +35,7 @@ export const transformationModel = defineDesign({
   }),
 
   generate({ n, model, visits, effects }, random) {
-    const [left, right, x1, x2] = [0, 1, 2, 3].map(() => new Float64Array(n));
+    const [left, right, x1, x2] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       x1[i] = Number(random.bernoulli(0.5));
       x2[i] = random.uniform(-1, 1);
@@ -51,7 +48,7 @@ export const transformationModel = defineDesign({
   truth({ model, effects }, { term, series, at }, estimator) {
     const effect = effects[["x1", "x2"].indexOf(term)] as number | undefined;
     if (effect === undefined || series !== null || at !== null) return undefined;
-    const fitted = FITTED[estimator.method] ?? estimator.model;
+    const fitted = fittedModel(estimator);
     return fitted === "aft" ? -effect : fitted === model ? effect : undefined;
   },
 

@@ -3,7 +3,7 @@ import { exp } from "../numeric/math.ts";
 import type { Random } from "../numeric/random.ts";
 import { InputError } from "../errors.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
+import { blankColumns, sampleSize } from "./parts.ts";
 
 const MOST_TRIES = 100_000;
 const positive = z.number().positive();
@@ -48,7 +48,7 @@ export const triggeredPairs = defineDesign({
         remedy: "Raise `window` or `hazards`.",
       });
     };
-    const [left1, right1, left2, right2] = [0, 1, 2, 3].map(() => new Float64Array(n));
+    const [left1, right1, left2, right2] = blankColumns(n);
     for (let i = 0; i < n; i++)
       [left1[i], right1[i], left2[i], right2[i]] = pair().flatMap((time, axis) =>
         onGrid(time, steps[axis], window, random),

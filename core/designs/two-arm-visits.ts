@@ -4,12 +4,11 @@ import type { Random } from "../numeric/random.ts";
 import { grid } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
-import { type Law, exponentialLaw, mixedLaw, truthOf } from "./laws.ts";
-import { MOST_SUBJECTS, sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { type Group, comparesGroups, truthInGroups } from "./estimands.ts";
+import { exponentialLaw } from "./laws.ts";
+import { MOST_SUBJECTS, bracket, drawGroups, sampleSize } from "./parts.ts";
 
 const SCHEDULE = grid(0, 10, 10);
-const ARMS = ["control", "treated"];
 
 interface Scheme {
   /** Each arm's attendance. */
@@ -61,11 +60,11 @@ const parameters = z.strictObject({
     .describe("Whether the treated arm is seen more often, or if once, at other times."),
 });
 
-function arms({ n, nTreated = n, mean, hazardRatio }: z.output<typeof parameters>): {
-  laws: Law[];
-  sizes: number[];
-} {
-  return { laws: [exponentialLaw(1 / mean), exponentialLaw(hazardRatio / mean)], sizes: [n, nTreated] };
+function groupsOf({ n, nTreated = n, mean, hazardRatio }: z.output<typeof parameters>): Group[] {
+  return [
+    { name: "control", law: exponentialLaw(1 / mean), size: n },
+    { name: "treated", law: exponentialLaw(hazardRatio / mean), size: nTreated },
+  ];
 }
 
 export const twoArmVisits = defineDesign({
@@ -76,26 +75,14 @@ export const twoArmVisits = defineDesign({
   parameters,
 
   generate(parameters, random) {
-    const { laws, sizes } = arms(parameters);
     const scheme: Scheme = SCHEMES[parameters.schedule];
     const attendance = parameters.unequalVisits ? scheme.unequal : scheme.equal;
-    const n = sizes[0] + sizes[1];
-    const [left, right, group] = [new Float64Array(n), new Float64Array(n), new Array<string>(n)];
-    for (let i = 0; i < n; i++) {
-      const arm = i < sizes[0] ? 0 : 1;
-      [left[i], right[i]] = bracket(
-        laws[arm].quantile(random.uniform()),
-        scheme.visits(attendance[arm], random),
-      );
-      group[i] = ARMS[arm];
-    }
-    return { left, right, group };
+    return drawGroups(groupsOf(parameters), ["left", "right"], (law, arm) =>
+      bracket(law.quantile(random.uniform()), scheme.visits(attendance[arm], random)),
+    );
   },
 
-  truth(parameters, quantity) {
-    const { laws, sizes } = arms(parameters);
-    return truthOf(laws[ARMS.indexOf(quantity.group ?? "")] ?? mixedLaw(laws, sizes), quantity);
-  },
-  isNull: ({ hazardRatio }) => hazardRatio === 1,
+  truth: (parameters, ...row) => truthInGroups(groupsOf(parameters), ...row),
+  isNull: ({ hazardRatio }, ...row) => hazardRatio === 1 && comparesGroups(...row),
   options: () => ({ support: [0, 10], at: SCHEDULE }),
 });

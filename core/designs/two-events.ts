@@ -2,8 +2,7 @@ import * as z from "zod";
 import { clamp, exp, expm1, log1p, pow, square } from "../numeric/math.ts";
 import { grid, sum } from "../numeric/vectors.ts";
 import { defineDesign } from "./design.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 const RATE = 0.5;
 
@@ -23,7 +22,7 @@ export const claytonPairs = defineDesign({
   }),
 
   generate({ n, association }, random) {
-    const [left1, right1, left2, right2] = Array.from({ length: 4 }, () => new Float64Array(n));
+    const [left1, right1, left2, right2] = blankColumns(n);
     const seen = (hazard: number): [number, number] => {
       const visit = random.uniform(0.0201, 3);
       return bracket(hazard / RATE, [visit, visit + random.uniform(0.05, 1.7698)]);
@@ -77,7 +76,7 @@ export const bivariateStatus = defineDesign({
   parameters: z.strictObject({ n: sampleSize(1000) }),
 
   generate({ n }, random) {
-    const [left1, right1, left2, right2] = Array.from({ length: 4 }, () => new Float64Array(n));
+    const [left1, right1, left2, right2] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       // An even mixture of the densities 2x and 2y.
       const times = [Math.sqrt(random.uniform()), random.uniform()];

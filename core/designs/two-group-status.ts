@@ -1,11 +1,11 @@
 import * as z from "zod";
 import { pow } from "../numeric/math.ts";
 import { defineDesign } from "./design.ts";
-import { type Law, mixedLaw, truthOf, weibullLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { type Group, comparesGroups, truthInGroups } from "./estimands.ts";
+import { weibullLaw } from "./laws.ts";
+import { drawGroups, sampleSize } from "./parts.ts";
 
 const END = 2;
-const GROUPS = ["first", "second"];
 
 const parameters = z.strictObject({
   n: sampleSize(50, "Subjects per group."),
@@ -25,10 +25,16 @@ const parameters = z.strictObject({
     ),
 });
 
-function lawsOf({ rate, shape, secondShape = shape, hazardRatio }: z.output<typeof parameters>): Law[] {
+function groupsOf({
+  n,
+  rate,
+  shape,
+  secondShape = shape,
+  hazardRatio,
+}: z.output<typeof parameters>): Group[] {
   return [
-    weibullLaw(shape, pow(rate, -1 / shape)),
-    weibullLaw(secondShape, pow(rate * hazardRatio, -1 / secondShape)),
+    { name: "first", law: weibullLaw(shape, pow(rate, -1 / shape)), size: n },
+    { name: "second", law: weibullLaw(secondShape, pow(rate * hazardRatio, -1 / secondShape)), size: n },
   ];
 }
 
@@ -39,30 +45,16 @@ export const twoGroupStatus = defineDesign({
   parameters,
 
   generate(parameters, random) {
-    const { n, unequalVisits } = parameters;
-    const laws = lawsOf(parameters);
-    const [time, status, group] = [
-      new Float64Array(2 * n),
-      new Float64Array(2 * n),
-      new Array<string>(2 * n),
-    ];
-    for (let i = 0; i < 2 * n; i++) {
-      const own = i < n ? 0 : 1;
+    return drawGroups(groupsOf(parameters), ["time", "status"], (law, group) => {
       const u = random.uniform();
-      time[i] = END * (own === 1 && unequalVisits ? 1 - pow(u, 1 / 4) : u);
-      status[i] = Number(random.bernoulli(laws[own].cdf(time[i])));
-      group[i] = GROUPS[own];
-    }
-    return { time, status, group };
+      const time = END * (group === 1 && parameters.unequalVisits ? 1 - pow(u, 1 / 4) : u);
+      return [time, Number(random.bernoulli(law.cdf(time)))];
+    });
   },
 
-  truth(parameters, quantity) {
-    const laws = lawsOf(parameters);
-    const own = GROUPS.indexOf(quantity.group ?? quantity.series ?? "");
-    return truthOf(laws[own] ?? mixedLaw(laws, [1, 1]), quantity);
-  },
-  isNull: ({ shape, secondShape = shape, hazardRatio }, _, { method }) =>
-    method !== "goodness-of-fit" && hazardRatio === 1 && secondShape === shape,
+  truth: (parameters, ...row) => truthInGroups(groupsOf(parameters), ...row),
+  isNull: ({ shape, secondShape = shape, hazardRatio }, ...row) =>
+    hazardRatio === 1 && secondShape === shape && comparesGroups(...row),
   reading: () => ({ censoring: "current-status" }),
   options: () => ({ support: [0, END], at: [0.5, 1, 1.5] }),
 });

@@ -2,13 +2,12 @@ import * as z from "zod";
 import { grid } from "../numeric/vectors.ts";
 import { choiceOf } from "../schema.ts";
 import { defineDesign } from "./design.ts";
+import { type Group, comparesGroups, truthInGroups } from "./estimands.ts";
 import { EFFECT_MODELS } from "./event-laws.ts";
-import { type Law, exponentialLaw, mixedLaw, truncatedLaw, truthOf, uniformLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { exponentialLaw, truncatedLaw, uniformLaw } from "./laws.ts";
+import { bracket, drawGroups, sampleSize } from "./parts.ts";
 
-const EVENTS = { uniform: () => uniformLaw(0, 1), exponential: () => truncatedLaw(exponentialLaw(2), 1) };
-const GROUPS = ["first", "second"];
+const EVENTS = { uniform: uniformLaw(0, 1), exponential: truncatedLaw(exponentialLaw(2), 1) };
 
 const parameters = z.strictObject({
   n: sampleSize(1000, "Subjects per group."),
@@ -23,9 +22,11 @@ const parameters = z.strictObject({
     .describe("Whether the second group is seen earlier, at visits of density 2 (1 - t)."),
 });
 
-function lawsOf({ event, groups, hazardRatio }: z.output<typeof parameters>): Law[] {
-  const first = EVENTS[event]();
-  return [first, EFFECT_MODELS.ph(first, hazardRatio)].slice(0, groups);
+function groupsOf({ n, event, groups, hazardRatio }: z.output<typeof parameters>): Group[] {
+  return [
+    { name: "first", law: EVENTS[event], size: n },
+    { name: "second", law: EFFECT_MODELS.ph(EVENTS[event], hazardRatio), size: n },
+  ].slice(0, groups);
 }
 
 export const twoUniformVisits = defineDesign({
@@ -36,28 +37,14 @@ export const twoUniformVisits = defineDesign({
   parameters,
 
   generate(parameters, random) {
-    const laws = lawsOf(parameters);
-    const rows = parameters.n * laws.length;
-    const [left, right, visit1, visit2] = [0, 1, 2, 3].map(() => new Float64Array(rows));
-    const group = new Array<string>(rows);
-    for (let i = 0; i < rows; i++) {
-      const own = Math.floor(i / parameters.n);
-      const early = own === 1 && parameters.unequalVisits;
+    return drawGroups(groupsOf(parameters), ["left", "right", "visit1", "visit2"], (law, group) => {
+      const early = group === 1 && parameters.unequalVisits;
       const visits = [random.uniform(), random.uniform()].map((u) => (early ? 1 - Math.sqrt(u) : u));
-      [visit1[i], visit2[i]] = [Math.min(...visits), Math.max(...visits)];
-      [left[i], right[i]] = bracket(laws[own].quantile(random.uniform()), visits);
-      group[i] = GROUPS[own];
-    }
-    return { left, right, visit1, visit2, group };
+      return [...bracket(law.quantile(random.uniform()), visits), Math.min(...visits), Math.max(...visits)];
+    });
   },
 
-  isNull: ({ groups, hazardRatio }, _, { method }) =>
-    method !== "goodness-of-fit" && groups === 2 && hazardRatio === 1,
-
-  truth(parameters, quantity) {
-    const laws = lawsOf(parameters);
-    const own = GROUPS.indexOf(quantity.group ?? quantity.series ?? "");
-    return truthOf(laws[own] ?? mixedLaw(laws, [1, 1].slice(0, laws.length)), quantity);
-  },
+  truth: (parameters, ...row) => truthInGroups(groupsOf(parameters), ...row),
+  isNull: ({ hazardRatio }, ...row) => hazardRatio === 1 && comparesGroups(...row),
   options: () => ({ support: [0, 1], at: grid(0, 0.9, 9) }),
 });

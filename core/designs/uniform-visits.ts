@@ -2,8 +2,7 @@ import * as z from "zod";
 import { grid } from "../numeric/vectors.ts";
 import { defineDesign } from "./design.ts";
 import { exponentialLaw, truthOf, uniformLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
-import { bracket } from "./visits.ts";
+import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 /** `gaps` holds the range of the wait for each visit; `end` is the last time that a visit can have. */
 const SCHEMES = {
@@ -35,7 +34,7 @@ export const uniformVisits = defineDesign({
 
   generate({ n, visits }, random) {
     const { event, gaps } = SCHEMES[visits];
-    const [left, right] = [new Float64Array(n), new Float64Array(n)];
+    const [left, right] = blankColumns(n);
     for (let i = 0; i < n; i++) {
       let time = 0;
       const times = gaps.map(([shortest, longest]) => (time += random.uniform(shortest, longest)));

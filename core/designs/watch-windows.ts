@@ -2,7 +2,7 @@ import * as z from "zod";
 import { grid, tabulate } from "../numeric/vectors.ts";
 import { defineDesign } from "./design.ts";
 import { truthOf, weibullLaw } from "./laws.ts";
-import { sampleSize } from "./parameters.ts";
+import { blankColumns, sampleSize } from "./parts.ts";
 
 const LAST_AGE = 8;
 const EVENT = weibullLaw(1.5, 5);
@@ -14,7 +14,7 @@ export const watchWindows = defineDesign({
   parameters: z.strictObject({ n: sampleSize(240) }),
 
   generate({ n }, random) {
-    const [exact, leftCensored, rightCensored] = [0, 1, 2].map(() => new Float64Array(LAST_AGE));
+    const [exact, leftCensored, rightCensored] = blankColumns(LAST_AGE);
     for (let i = 0; i < n; i++) {
       const event = Math.max(1, Math.ceil(EVENT.quantile(random.uniform())));
       const opens = random.integer(6);

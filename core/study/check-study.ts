@@ -23,6 +23,12 @@ export function checkStudyKeys(
   for (const label of [reference, solve?.method])
     if (label !== undefined && !labels.includes(label))
       fail(`No method has the label "${label}".`, suggest(label, labels));
+  for (const { label, alpha = given.alpha } of given.methods)
+    if (alpha !== given.alpha)
+      fail(
+        `${label} tests with alpha ${String(alpha)}, but the study with ${given.alpha}.`,
+        "Give both the same `alpha`.",
+      );
   const measures = [...MEASURE_NAMES, ...DIFFERENCE_MEASURES];
   for (const measure of design.measures ? [] : Object.keys(precision ?? {}))
     if (!measures.includes(measure))

@@ -38,6 +38,8 @@ export function limitsOf(
 export function valuesOf(row: Estimate, truth: number | undefined, critical: number, alpha: number): Values {
   const { estimate, se, p } = row;
   const values: Values = {};
+  // A test that has no p-value gives its decision, 1 or 0.
+  if (p === null && estimate !== null && row.term === "decision") return { rejection: estimate };
   if (p !== null) values.rejection = Number(p <= alpha);
   // Without a truth, a test's own statistic is not worth averaging; an estimate that has limits is.
   if (truth === undefined && p !== null && row.lower === null) return values;

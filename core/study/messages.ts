@@ -5,15 +5,21 @@ export interface Message {
   count: number;
   /** The first replicate that gave it. */
   replicate?: number;
+  /** What else that replicate said, which may explain it. */
+  context?: string[];
 }
 
-/** Messages that differ only in their numbers count as one; the first stands for them. */
+/** Messages that differ only in their numbers, or in the rows that they list, count as one; the first stands for them. */
 export type Messages = Map<string, Message>;
 
 const MOST_MESSAGES = 20;
 
 export function patternOf(text: string): string {
-  return text.replace(/-?\d[\d.e+-]*/g, "#").replace(/#(, #)*( and #( more)?)?/g, "#");
+  return text
+    .replace(/ Likewise .* rows in all\./, "")
+    .replace(/-?\d[\d.e+-]*/g, "#")
+    .replace(/#(, #)*( and #( more)?)?/g, "#")
+    .replace(/(# \w+)s\b/g, "$1");
 }
 
 export function countMessage(messages: Messages, message: Message): void {

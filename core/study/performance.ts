@@ -68,13 +68,13 @@ export function describeMessages(all: ScenarioRun[], kind: "failures" | "warning
     const total = runs.reduce((sum, { replicates }) => sum + replicates, 0);
     const merged: Messages = new Map();
     for (const run of runs) for (const message of messagesOf(run).values()) countMessage(merged, message);
-    return [...merged].map(([key, { text, count, replicate }]) => {
+    return [...merged].map(([key, { text, count, replicate, context = [] }]) => {
       const where = runs.filter((run) => messagesOf(run).has(key));
       const verb = kind === "failures" ? "failed" : "warned";
       const opening = `${label} ${verb} in ${count} of ${total} replicates`;
       if (where.length === 0) return `${opening} for other reasons.`;
       const scenario = describeScenario(where[0].scenario.varied);
-      return `${opening}${placeOf(where, runs)}. For example, replicate ${replicate}${scenario && ` of (${scenario})`}: ${text}`;
+      return `${opening}${placeOf(where, runs)}. For example, replicate ${replicate}${scenario && ` of (${scenario})`}: ${[text, ...context].join(" ")}`;
     });
   });
 }

@@ -9,7 +9,7 @@ import { type Measure, RATES, measuresOf } from "./measures.ts";
 import { type ColumnTypes, ESTIMATE_COLUMNS } from "./results.ts";
 import { type Recorder, type Rounds, replicates } from "./rounds.ts";
 import type { Scenario } from "./scenarios.ts";
-import { type Judge, type Tally, mergeTallies, tallyAttempts } from "./tally.ts";
+import { type Judge, type Tally, keyOf, mergeTallies, tallyAttempts } from "./tally.ts";
 import { type Attempt, entrantsOf, runTrial } from "./trial.ts";
 
 /** What all scenarios of a study share. */
@@ -46,7 +46,7 @@ function judgeOf({ job, design }: Setting, { parameters }: Scenario, step: Step)
   // A truth may be an integral or a root, and every replicate asks for the same ones.
   const truths = new Map<string, number | undefined>();
   const truth = (quantity: Quantity): number | undefined => {
-    const key = `${quantity.group}\0${quantity.series}\0${quantity.term}\0${quantity.at}\0${quantity.at2}`;
+    const key = keyOf(quantity);
     if (truths.size > 10_000) truths.clear();
     if (!truths.has(key)) truths.set(key, design.truth(parameters, quantity, step));
     return truths.get(key);
@@ -91,13 +91,12 @@ export function runReplicates(
   const record: Recorder<Attempt[]> = {
     columns: { ...varied, replicate: "number", ...ESTIMATE_COLUMNS, failure: "text" },
     rows: (attempts, replicate) =>
-      attempts.flatMap(({ estimates, failure }, m) =>
-        (failure === undefined ? estimates : [{ method: entrants[m].step.label, failure }]).map((row) => ({
-          replicate,
-          ...row,
-          ...scenario.varied,
-        })),
-      ),
+      attempts.flatMap(({ estimates, failure, warnings }, m) => {
+        const method = entrants[m].step.label;
+        const rows =
+          failure === undefined ? estimates : [{ method, failure: [failure, ...warnings].join(" ") }];
+        return rows.map((row) => ({ replicate, ...row, ...scenario.varied }));
+      }),
   };
   const steps = entrants.map(({ step, reading }) => [step, reading]);
   const identity = canonical([job.seed, job.alpha, scenario.key, scenario.varied, varied, steps, reference]);

@@ -137,7 +137,8 @@ export function tallyAttempts(
   };
   attempts.forEach((attempt, i) => {
     const { warnings, failure, replicate } = attempt;
-    if (failure !== undefined) return countMessage(tally.failures, { text: failure, count: 1, replicate });
+    if (failure !== undefined)
+      return countMessage(tally.failures, { text: failure, count: 1, replicate, context: warnings });
     for (const text of new Map(warnings.map((warning) => [patternOf(warning), warning])).values())
       countMessage(tally.warnings, { text, count: 1, replicate });
     const rows = score(attempt, judge);

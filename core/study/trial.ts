@@ -17,6 +17,7 @@ import { type Scenario, replicateStream } from "./scenarios.ts";
 /** What one method made of one data set. */
 export interface Attempt {
   estimates: Estimate[];
+  /** After a failure, those that may explain it. */
   warnings: string[];
   /** Why there are no estimates. */
   failure?: string;
@@ -85,16 +86,15 @@ export function runTrial(
 
 function attempt({ method, step }: Entrant, samples: GroupSample[], random: Random): Attempt {
   const result: Attempt = { estimates: [], warnings: [] };
-  for (const { group, sample } of samples) {
-    const fit = drive(method.analyse(sample, step), random.split(group ?? ""));
-    if (fit.converged === false)
-      return {
-        estimates: [],
-        warnings: [],
-        failure: [`${NOT_CONVERGED}.`, ...(fit.warnings ?? [])].join(" "),
-      };
-    for (const row of fit.estimates) result.estimates.push(toEstimate(step.label, group, row));
-    result.warnings.push(...(fit.warnings ?? []));
+  for (const { group, sample, record } of samples) {
+    const {
+      estimates,
+      converged,
+      warnings = [],
+    } = drive(method.analyse(sample, step), random.split(group ?? ""));
+    if (converged === false) return { estimates: [], warnings, failure: `${NOT_CONVERGED}.` };
+    for (const row of estimates) result.estimates.push(toEstimate(step.label, group, row));
+    result.warnings.push(...record.warnings, ...warnings);
   }
   return result;
 }

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { simulate } from "../../../core/library.ts";
+import { defineDesign, defineMethod } from "../../../core/plugins.ts";
 import { checkJob } from "../../../core/study/job.ts";
 import { expectClose } from "../../support/results.ts";
 import { generated } from "../../support/samples.ts";
@@ -50,12 +51,44 @@ test("failed replicates are counted, with their reason", () => {
   const bias = performance.find((row) => row.term === "cdf" && row.measure === "bias");
   expect(bias.failed).toBeGreaterThan(0);
   expect(bias.failed + bias.replicates).toBe(60);
-  // Failures with different reasons are counted apart.
-  const counts = warnings.map(
-    (warning) => /npmle failed in (\d+) of 60.*did not converge/.exec(warning)?.[1] ?? 0,
-  );
-  expect(counts.reduce((total, count) => total + Number(count), 0)).toBe(bias.failed);
+  expect(warnings.filter((warning) => warning.startsWith("npmle failed"))).toEqual([
+    expect.stringMatching(`in ${bias.failed} of 60.*did not converge`),
+  ]);
   expect(performance.at(-1)).toMatchObject({ method: "smle", replicates: 0, failed: 60 });
+});
+
+test("a cause of failure is counted once, whatever the fits warned of and whichever rows were at fault", () => {
+  const design = defineDesign({
+    name: "slips",
+    generate: (_, random) => ({
+      x: Array.from({ length: 6 }, () => (random.bernoulli(0.3) ? null : random.uniform())),
+    }),
+  });
+  const method = defineMethod({
+    name: "stuck",
+    analyse(data) {
+      const [first, second] = data.numbers("x");
+      return {
+        estimates: [],
+        converged: first < 0.2,
+        warnings: [second < 0.5 ? "It is flat." : "It is steep."],
+      };
+    },
+  });
+  const { warnings } = simulate({ design, replicates: 50, methods: [method] });
+  const failures = warnings.filter((warning) => warning.startsWith("stuck failed"));
+  expect(failures).toHaveLength(2);
+  expect(failures.join()).toMatch(/did not converge\. It is (flat|steep)\./);
+  expect(failures.join()).toMatch(/The value is missing/);
+});
+
+test("a study passes on what the reader warns of", () => {
+  const design = defineDesign({
+    name: "counted",
+    generate: () => ({ left: [0, 2], right: [1, 3], count: [5, 1] }),
+  });
+  const { warnings } = simulate({ design, replicates: 2, methods: [{ method: "npmle", at: 1 }] });
+  expect(warnings.join()).toMatch(/warned in 2 of 2.*"count" is not used as weights/);
 });
 
 test("the logrank test holds its level when one arm is seen more often", () => {

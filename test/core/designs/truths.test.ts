@@ -1,0 +1,64 @@
+import { expect, test } from "vitest";
+import { findDesign } from "../../../core/designs/registry.ts";
+import { simulate } from "../../../core/library.ts";
+import { Random } from "../../../core/numeric/random.ts";
+import { drive } from "../../../core/study/drive.ts";
+import { checkJob } from "../../../core/study/job.ts";
+import { simulation } from "../../../core/study/simulation.ts";
+import { expectClose } from "../../support/results.ts";
+
+/** The rejection rates that a study holds against its level. */
+const levelChecks = (job) =>
+  drive(simulation(checkJob(job))(), Random.fromSeed(1)).checks.filter(
+    ({ row }) => row.measure === "rejection",
+  );
+
+test.each([
+  ["two-arm-visits", { n: 1500, hazardRatio: 3 }],
+  ["two-group-status", { n: 1500, hazardRatio: 3 }],
+])("%s: a regression's curve for one group is held against that group's law", (design, parameters) => {
+  const methods = [{ method: "parametric", covariates: ["group"], at: 1, quantiles: [] }];
+  const { performance } = simulate({ design, parameters, replicates: 3, methods });
+  const biases = performance.filter(({ term, measure }) => term === "cdf" && measure === "bias");
+  expectClose(
+    biases.map(({ value }) => value),
+    [0, 0],
+    0.03,
+  );
+});
+
+test("a curve for a typical subject has no truth, though the pooled curve has", () => {
+  const design = findDesign("two-arm-visits");
+  const parameters = design.parameters.parse({ hazardRatio: 2 });
+  const row = { group: null, series: "typical", term: "survival", at: 5, at2: null };
+  expect(design.truth(parameters, row, { method: "cox", covariates: ["group"] })).toBeUndefined();
+  expectClose(design.truth(parameters, row, { method: "npmle" }), (Math.exp(-1) + Math.exp(-2)) / 2, 1e-12);
+});
+
+test("equal arms are the null hypothesis of comparisons only", () => {
+  const methods = ["logrank", { method: "goodness-of-fit", family: "normal" }];
+  const checks = levelChecks({ design: "two-arm-visits", replicates: 2, methods });
+  expect(checks.map(({ row }) => row.method)).toEqual(["logrank"]);
+});
+
+test("linked visits: a test of fit is held to its level where the law that it tests is true", () => {
+  const entry = (label, options) => ({ method: "goodness-of-fit", label, replicates: 20, ...options });
+  const checks = levelChecks({
+    design: "linked-visits",
+    parameters: { n: 60, mean: 2 },
+    replicates: 2,
+    methods: [
+      entry("true family", {}),
+      entry("true law", { parameters: { rate: 0.5 } }),
+      entry("other law", { parameters: { rate: 1 } }),
+      entry("other family", { family: "normal" }),
+    ],
+  });
+  expect(checks.map(({ row }) => row.method)).toEqual(["true family", "true law"]);
+});
+
+test("a method that decides at its own level must share the study's", () => {
+  const job = { design: "linked-visits", methods: [{ method: "goodness-of-fit", alpha: 0.1 }] };
+  expect(() => checkJob(job)).toThrow("same `alpha`");
+  expect(checkJob({ ...job, alpha: 0.1 }).alpha).toBe(0.1);
+});
