@@ -30,7 +30,10 @@ async function compileWasm() {
   const changed = Math.max(...readdirSync(ASSEMBLY).map((file) => statSync(`${ASSEMBLY}/${file}`).mtimeMs));
   if (existsSync(WASM) && statSync(WASM).mtimeMs > changed) return;
   const { default: asc } = await import("assemblyscript/asc");
-  const flags = "-O3 --enable simd --runtime stub --noAssert --use abort= -o out.wasm".split(" ");
+  // 32 MB from the start, which cost nothing until touched. Growing detaches a buffer, and from then on V8 checks
+  // every typed array for that, which slows all the core's loops by up to a fifth.
+  const flags =
+    "-O3 --enable simd --runtime stub --noAssert --initialMemory 512 --use abort= -o out.wasm".split(" ");
   const writeFile = (_, bytes) =>
     writeFileSync(WASM, `export const wasmBase64: string = "${btoa(String.fromCharCode(...bytes))}";\n`);
   const { error, stderr } = await asc.main([`${ASSEMBLY}/index.ts`, ...flags], { writeFile });

@@ -79,11 +79,16 @@ export class Random {
   tally(slots: Int32Array, draws: number, counts: Int32Array | Float64Array): void {
     const { words } = this;
     const bound = slots.length;
-    const share = Math.floor(TWO_32 / bound);
-    let [a, b, c, d] = [words[4], words[5], words[6], words[7]];
+    const perWord = 1 / Math.floor(TWO_32 / bound);
+    let a = words[4];
+    let b = words[5];
+    let c = words[6];
+    let d = words[7];
     while (draws > 0) {
       const sum = (a + d) | 0;
-      const value = (((((sum << 7) | (sum >>> 25)) + a) >>> 0) / share) >>> 0;
+      const word = (((sum << 7) | (sum >>> 25)) + a) >>> 0;
+      // The half keeps the product clear of whole numbers, so it rounds down as the quotient would.
+      const value = ((word + 0.5) * perWord) >>> 0;
       const shifted = b << 9;
       c ^= a;
       d ^= b;

@@ -77,10 +77,11 @@ export function countAtMost(sorted: Numbers, value: number): number {
   return low;
 }
 
-/** The value that would stand at index `rank` after sorting (Hoare's selection). Reorders `values`. */
-export function select(values: Float64Array, rank: number): number {
-  let [low, high] = [0, values.length - 1];
+/** The value that would stand at index `rank` after sorting (Floyd and Rivest 1975). Reorders `values`. */
+export function select(values: Float64Array, rank: number, low = 0, high = values.length - 1): number {
   while (low < high) {
+    // The same quantile of an eighth of the values is a pivot close to the answer.
+    if (high - low > 200) select(values, rank, rank - ((rank - low) >> 3), rank + ((high - rank) >> 3));
     const pivot = values[rank];
     let [i, j] = [low, high];
     while (i <= j) {

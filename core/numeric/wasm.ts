@@ -18,7 +18,7 @@ type Unary =
 interface Exports extends Record<Unary, (x: number) => number> {
   pow: (base: number, exponent: number) => number;
   atan2: (y: number, x: number) => number;
-  bandTimesEight: (band: number, length: number, vectors: number, out: number) => void;
+  twoRowsTimesEight: (rows: number, length: number, vectors: number, upper: number, lower: number) => void;
   sweepSquaredErrors: (...addressesAndCounts: number[]) => void;
   heapBase: () => number;
   memory: WebAssembly.Memory;

@@ -7,7 +7,8 @@ import type { Random } from "../../numeric/random.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
 import { type Rounds, batches } from "../../study/rounds.ts";
-import { StatusMle, type StatusRefit, redrawStatuses, resampleSubjects } from "./status-mle.ts";
+import { resampleSubjects } from "./resampled-mle.ts";
+import { StatusMle, type StatusRefit, redrawStatuses } from "./status-mle.ts";
 
 /** Constants are in units of the support's length. */
 export interface BandwidthSearch {

@@ -8,6 +8,7 @@ import { tabulate } from "../../numeric/vectors.ts";
 import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, batches } from "../../study/rounds.ts";
+import { ResampledMle } from "./resampled-mle.ts";
 import {
   type Limits,
   SmoothCurve,
@@ -17,7 +18,7 @@ import {
   scalesOf,
   stepsOf,
 } from "./smle-curve.ts";
-import { StatusMle, redrawStatuses, resampleSubjects } from "./status-mle.ts";
+import { type StatusFit, StatusMle, type StatusRefit, redrawStatuses } from "./status-mle.ts";
 
 export interface BootstrapSettings {
   /** For the smooth bootstrap: keep the visits, and draw each status from the smoothed MLE with this bandwidth. */
@@ -33,23 +34,17 @@ export function* studentizedLimits(
   level: number,
   { sourceBandwidth, bias }: BootstrapSettings = {},
 ): Rounds<Limits[]> {
-  const { time } = sample;
-  const mle = new StatusMle(sample);
   const curve = new SmoothCurve(smoothing);
   const { points } = curve;
-  const influence = curve.squaredInfluence(time);
-  const [estimate, atRisk] = [curve.evaluate(mle), curve.atRisk(mle)];
-  const residuals = new Float64Array(time.length);
+  const { mle, refit, source } =
+    sourceBandwidth === undefined
+      ? ofSubjects(sample)
+      : ofStatuses(sample, sourceBandwidth, smoothing.support);
+  const [estimate, atRisk, centre] = [curve.evaluate(mle), curve.atRisk(mle), curve.evaluate(source)];
+  const influence = curve.squaredInfluence(mle.time);
+  const residuals = new Float64Array(mle.time.length);
   mle.squaredResiduals(residuals);
   const scale = scalesOf(influence, residuals);
-
-  const [refit, centre] =
-    sourceBandwidth === undefined
-      ? [resampleSubjects(sample), estimate]
-      : [
-          redrawStatuses(sample, (visit) => mle.smoothed(visit, sourceBandwidth, smoothing.support)),
-          curve.evaluate(smoothedMasses(mle, sourceBandwidth, smoothing.support)),
-        ];
 
   const drawPivots = (streams: Random[]): Float64Array[] => {
     const block = new Float64Array(streams.length * points);
@@ -74,6 +69,27 @@ export function* studentizedLimits(
     blockSize: 5 * LANES,
     record: recordDraws("pivot", smoothing.at),
   });
+}
+
+/** The sample's fit, which the first refit may overwrite; and the distribution that refits are drawn from. */
+interface Resampling {
+  mle: StatusFit;
+  refit: StatusRefit;
+  source: Steps;
+}
+
+function ofSubjects(sample: CurrentStatus): Resampling {
+  const mle = new ResampledMle(sample);
+  return { mle, refit: (random) => mle.redraw(random), source: mle };
+}
+
+function ofStatuses(sample: CurrentStatus, bandwidth: number, support: Support): Resampling {
+  const mle = new StatusMle(sample);
+  return {
+    mle,
+    refit: redrawStatuses(sample, (visit) => mle.smoothed(visit, bandwidth, support)),
+    source: smoothedMasses(mle, bandwidth, support),
+  };
 }
 
 function studentize(

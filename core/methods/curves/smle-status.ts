@@ -4,6 +4,7 @@ import { sum } from "../../numeric/vectors.ts";
 import { orderStatistic } from "../../numeric/sort.ts";
 import type { Rounds } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
+import { resampleSubjects } from "./resampled-mle.ts";
 import { directBias, limitingBias, subsamplingBias } from "./smle-bias.ts";
 import { studentizedLimits } from "./smle-bootstrap.ts";
 import { type Limits, type SmoothCurve, type Smoothing, bandwidthShare, isShare } from "./smle-curve.ts";
@@ -11,7 +12,7 @@ import type { SmoothedFit } from "./smle-intervals.ts";
 import { type Options, ruleOf } from "./smle-options.ts";
 import { standardErrors } from "./smle-wald.ts";
 import { bootstrapErrors, waldLimits } from "./smoothing-bootstrap.ts";
-import { StatusMle, resampleSubjects } from "./status-mle.ts";
+import { StatusMle } from "./status-mle.ts";
 
 interface Problem {
   mle: StatusMle;

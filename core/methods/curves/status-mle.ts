@@ -3,13 +3,23 @@ import { type Support, reflectedCdf } from "../../numeric/kernel.ts";
 import { clamp, log } from "../../numeric/math.ts";
 import { Pava } from "../../numeric/pava.ts";
 import type { Random } from "../../numeric/random.ts";
-import { requireCounts, resampler } from "../../numeric/resample.ts";
+import { requireCounts } from "../../numeric/resample.ts";
+import type { Steps } from "./smle-curve.ts";
+
+/** A step function fitted to current status data. */
+export interface StatusFit extends Steps {
+  /** The sorted times that `squaredResiduals` go with. */
+  readonly time: Float64Array;
+  /** Writes the sum of the squared residuals at each of `time`, `stride` apart. */
+  squaredResiduals(out: Float64Array, offset?: number, stride?: number): void;
+}
 
 /**
  * The maximum likelihood estimate from current status data, refitted for any new counts on the same sorted times.
  * It jumps at visit times, and is not rescaled if it ends below 1.
  */
-export class StatusMle {
+export class StatusMle implements StatusFit {
+  readonly time: Float64Array;
   /** Row i's positives at 2i and its negatives at 2i + 1. Change them, then call `fit`. */
   readonly counts: Float64Array;
   /** How many levels the fit has. Level k starts at row `start[k]`; `start[levels]` is the number of rows. */
@@ -17,73 +27,43 @@ export class StatusMle {
   readonly start: Int32Array;
   readonly height: Float64Array;
 
-  private readonly runStart: Int32Array;
-  private readonly runPositive: Float64Array;
-  private readonly runTotal: Float64Array;
-  private readonly before: Float64Array;
+  private readonly positive: Float64Array;
+  private readonly total: Float64Array;
   private readonly pava: Pava;
 
-  /**
-   * `sample` is pooled by time. With `resampled`, later counts must be whole, and 0 wherever the sample's are: then positives
-   * followed by negatives always end in one level, and pooling such runs first leaves a quarter of the work.
-   */
-  constructor(
-    readonly sample: CurrentStatus,
-    private readonly resampled = false,
-  ) {
-    const { positive, total } = sample;
+  /** `sample` is pooled by time. */
+  constructor(readonly sample: CurrentStatus) {
+    const { time, positive, total } = sample;
     const rows = total.length;
+    this.time = time;
     this.counts = new Float64Array(2 * rows);
-    const starts: number[] = [];
     for (let row = 0; row < rows; row++) {
       this.counts[2 * row] = positive[row];
       this.counts[2 * row + 1] = total[row] - positive[row];
-      if (!resampled || row === 0 || (positive[row - 1] < total[row - 1] && positive[row] > 0))
-        starts.push(row);
     }
-    this.runStart = Int32Array.from([...starts, rows]);
-    this.runPositive = new Float64Array(starts.length);
-    this.runTotal = new Float64Array(starts.length);
-    this.before = new Float64Array(2 * rows + 2);
-    this.pava = new Pava(starts.length);
-    this.start = new Int32Array(starts.length + 1);
-    this.height = new Float64Array(starts.length);
+    this.positive = new Float64Array(rows);
+    this.total = new Float64Array(rows);
+    this.pava = new Pava(rows);
+    this.start = new Int32Array(rows + 1);
+    this.height = new Float64Array(rows);
     this.fit();
   }
 
   fit(): this {
-    const { counts, runStart, runPositive, runTotal, pava, start, height } = this;
-    if (this.resampled) this.poolRuns();
-    else {
-      for (let row = 0; row < runTotal.length; row++) {
-        runPositive[row] = counts[2 * row];
-        runTotal[row] = counts[2 * row] + counts[2 * row + 1];
-      }
+    const { counts, positive, total, pava, start, height } = this;
+    for (let row = 0; row < total.length; row++) {
+      positive[row] = counts[2 * row];
+      total[row] = counts[2 * row] + counts[2 * row + 1];
     }
-    this.levels = pava.fit(runPositive, runTotal).blocks;
+    this.levels = pava.fit(positive, total).blocks;
     for (let level = 0; level < this.levels; level++) {
-      let row = runStart[pava.start[level]];
-      while (counts[2 * row] + counts[2 * row + 1] === 0) row++;
+      let row = pava.start[level];
+      while (total[row] === 0) row++;
       start[level] = row;
       height[level] = pava.level(level);
     }
-    start[this.levels] = counts.length / 2;
+    start[this.levels] = total.length;
     return this;
-  }
-
-  /** Running sums, since loops over runs of random length would mispredict their branches. */
-  private poolRuns(): void {
-    const { counts, before, runStart, runPositive, runTotal } = this;
-    for (let i = 0, positives = 0, negatives = 0; i < counts.length; i += 2) {
-      before[i + 2] = positives += counts[i];
-      before[i + 3] = negatives += counts[i + 1];
-    }
-    for (let run = 0; run < runTotal.length; run++) {
-      const first = 2 * runStart[run];
-      const end = 2 * runStart[run + 1];
-      runPositive[run] = before[end] - before[first];
-      runTotal[run] = runPositive[run] + before[end + 1] - before[first + 1];
-    }
   }
 
   jump(level: number): number {
@@ -91,7 +71,7 @@ export class StatusMle {
   }
 
   jumpTime(level: number): number {
-    return this.sample.time[this.start[level]];
+    return this.time[this.start[level]];
   }
 
   /** The step function itself. */
@@ -109,7 +89,6 @@ export class StatusMle {
     return cdf;
   }
 
-  /** Writes each row's sum of squared residuals, `stride` apart. */
   squaredResiduals(out: Float64Array, offset = 0, stride = 1): void {
     const { counts, start, height } = this;
     for (let level = 0, row = 0; level < this.levels; level++) {
@@ -137,20 +116,13 @@ export class StatusMle {
 }
 
 /** Draws a new sample and fits it. The fit lasts until the next draw. */
-export type StatusRefit = (random: Random) => StatusMle;
-
-/** Draws subjects with replacement; by default as many as there are. */
-export function resampleSubjects(sample: CurrentStatus, size?: number): StatusRefit {
-  const mle = new StatusMle(sample, true);
-  const resample = resampler(mle.counts.slice());
-  return (random) => {
-    resample(random, mle.counts, size);
-    return mle.fit();
-  };
-}
+export type StatusRefit = (random: Random) => StatusFit;
 
 /** Keeps the visits, and draws each status from a distribution function. */
-export function redrawStatuses(sample: CurrentStatus, cdf: (time: number) => number): StatusRefit {
+export function redrawStatuses(
+  sample: CurrentStatus,
+  cdf: (time: number) => number,
+): (random: Random) => StatusMle {
   const { time, total } = sample;
   requireCounts(total);
   const mle = new StatusMle(sample);
