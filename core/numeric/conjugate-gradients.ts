@@ -32,3 +32,29 @@ export function conjugateGradients(
   }
   return { x, exhausted: energy > goal };
 }
+
+/**
+ * Solves the tridiagonal system of a chain of springs, to precondition with: `ground[k]` holds node k, and `link[k]` ties it
+ * to the next. It leaves the nodes outside `first` to `end - 1` alone.
+ */
+export function chainSolver(
+  ground: Float64Array,
+  link: Float64Array,
+  first = 0,
+  end = ground.length,
+): Operator {
+  // Elimination as springs in series: sums of positive terms, so nothing cancels.
+  const pivot = new Float64Array(end);
+  for (let k = first, carried = 0; k < end; k++) {
+    const grounded = ground[k] + carried;
+    pivot[k] = grounded + link[k] || 1;
+    carried = (link[k] * grounded) / pivot[k];
+  }
+  return (load, out) => {
+    for (let k = first, pull = 0; k < end; k++) {
+      out[k] = (load[k] + pull) / pivot[k];
+      pull = link[k] * out[k];
+    }
+    for (let k = end - 2; k >= first; k--) out[k] += (link[k] * out[k + 1]) / pivot[k];
+  };
+}

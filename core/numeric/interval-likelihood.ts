@@ -66,33 +66,20 @@ export class IntervalLikelihood {
    * promises (Jongbloed 1998), with masses cut at 0.
    */
   advance(direction: Float64Array): void {
-    const { mass, gradient, change } = this;
+    const { mass, gradient, change, share, probability, rowChange } = this;
     for (let step = 1; step > 1e-9; step /= 2) {
       let slope = 0;
       for (let cell = 0; cell < mass.length; cell++) {
         change[cell] = Math.max(step * direction[cell], -mass[cell]);
         slope += change[cell] * (gradient[cell] - 1);
       }
-      if (slope > 0 && this.shortfall(change) <= 0.9 * slope) {
+      if (!(slope > 0)) continue;
+      this.sumOverRows(change, rowChange);
+      if (shortfall(share, probability, rowChange) <= 0.9 * slope) {
         for (let cell = 0; cell < mass.length; cell++) mass[cell] += change[cell];
         return this.update();
       }
     }
-  }
-
-  /** How far the gain from a change falls short of its linear part. Unlike a difference of log-likelihoods, it keeps its digits. */
-  private shortfall(change: Float64Array): number {
-    const { share, probability, rowChange } = this;
-    this.sumOverRows(change, rowChange);
-    let total = 0;
-    for (let row = 0; row < share.length; row++) {
-      const x = rowChange[row] / probability[row];
-      // No step may all but empty a row: rounding could then hide that it is empty.
-      if (x < -0.999) return Infinity;
-      // The Padé form of x - log(1 + x) is within 3% there, which is all that a line search needs.
-      total += share[row] * (Math.abs(x) < 0.5 ? (3 * x * x) / (6 + 4 * x) : x - log1p(x));
-    }
-    return total;
   }
 
   /** Compensated running sums, so that a row with a tiny probability keeps its digits. */
@@ -109,4 +96,26 @@ export class IntervalLikelihood {
       out[row] = high[end[row]] - high[first[row]] + (low[end[row]] - low[first[row]]);
     }
   }
+}
+
+/**
+ * How far the gain from moving the rows' probabilities by `length * change` falls short of its linear part. Unlike a difference
+ * of log-likelihoods, it keeps its digits.
+ */
+export function shortfall(
+  share: Float64Array,
+  probability: Float64Array,
+  change: Float64Array,
+  length = 1,
+): number {
+  let total = 0;
+  for (let row = 0; row < share.length; row++) {
+    if (share[row] === 0) continue;
+    const x = (length * change[row]) / probability[row];
+    // No step may all but empty a row: rounding could then hide that it is empty.
+    if (x < -0.999) return Infinity;
+    // The Padé form of x - log(1 + x) is within 3% there, which is all that a line search needs.
+    total += share[row] * (Math.abs(x) < 0.5 ? (3 * x * x) / (6 + 4 * x) : x - log1p(x));
+  }
+  return total;
 }

@@ -1,19 +1,38 @@
+// The information matrix H of a distribution function at the cells' boundaries: x'Hx is the sum over rows of
+// `stiffness * (x[end] - x[first])^2`, and x is held at 0 at both ends.
 import { cholesky, solveCholesky } from "./cholesky.ts";
-import { conjugateGradients } from "./conjugate-gradients.ts";
+import { type Operator, chainSolver, conjugateGradients } from "./conjugate-gradients.ts";
 import type { Coverage } from "./innermost.ts";
 
-/**
- * Solves H x = b, where x'Hx is the sum over rows of `stiffness * (x[end] - x[first])^2` and x is held at 0 at both
- * ends. This is the information matrix of a distribution function at the cells' boundaries. Exact times make it as
- * large as the data but only tridiagonal, so conjugate gradients are preconditioned with the tridiagonal part.
- */
+/** Solves H x = b until the residual has fallen by the factor `tolerance`, or for 200 steps: enough for a Newton step. */
 export function solveLaplacian(
-  { cells, first, end }: Coverage,
+  coverage: Coverage,
   stiffness: Float64Array,
   b: Float64Array,
   tolerance: number,
-  maxIterations = 200,
 ): Float64Array {
+  const limits = { reduction: tolerance * tolerance, maxIterations: 200 };
+  return conjugateGradients(...operatorsOf(coverage, stiffness), b, limits).x;
+}
+
+/** Prepares to solve H x = b precisely enough for a variance. The solution is NaN if that fails. */
+export function preciseLaplacian(
+  coverage: Coverage,
+  stiffness: Float64Array,
+): (b: Float64Array) => Float64Array {
+  const operators = operatorsOf(coverage, stiffness);
+  const limits = { reduction: 1e-18, maxIterations: 200 + 10 * coverage.cells };
+  return (b) => {
+    const { x, exhausted } = conjugateGradients(...operators, b, limits);
+    return exhausted ? x.fill(NaN) : x;
+  };
+}
+
+/** Exact times make H as large as the data but only tridiagonal, so its tridiagonal part is the preconditioner. */
+function operatorsOf(
+  { cells, first, end }: Coverage,
+  stiffness: Float64Array,
+): [multiply: Operator, precondition: Operator] {
   const size = cells + 1;
   // `link[k]` ties k to k + 1; `own[k]` is the rest of the diagonal; `far` lists the rows off the three diagonals.
   const [own, link] = [new Float64Array(size), new Float64Array(size)];
@@ -29,18 +48,7 @@ export function solveLaplacian(
     }
   }
 
-  // Elimination as springs in series: sums of positive terms, so nothing cancels.
-  const pivot = new Float64Array(size).fill(1);
-  for (let k = 1, carried = 0; k < cells; k++) {
-    const grounded = own[k] + carried;
-    pivot[k] = grounded + link[k] || 1;
-    carried = (link[k] * grounded) / pivot[k];
-  }
-  const precondition = (residual: Float64Array, out: Float64Array): void => {
-    for (let k = 1; k < cells; k++) out[k] = (residual[k] + link[k - 1] * out[k - 1]) / pivot[k];
-    for (let k = cells - 2; k > 0; k--) out[k] += (link[k] * out[k + 1]) / pivot[k];
-  };
-  const multiply = (x: Float64Array, out: Float64Array): void => {
+  const multiply: Operator = (x, out) => {
     for (let k = 1; k < cells; k++)
       out[k] = own[k] * x[k] + link[k - 1] * (x[k] - x[k - 1]) + link[k] * (x[k] - x[k + 1]);
     for (let i = 0; i < far.length; i++) {
@@ -49,11 +57,10 @@ export function solveLaplacian(
       out[end[row]] -= stiffness[row] * x[first[row]];
     }
   };
-
-  return conjugateGradients(multiply, precondition, b, { reduction: tolerance * tolerance, maxIterations }).x;
+  return [multiply, chainSolver(own, link, 1, cells)];
 }
 
-/** Solves the same system by Cholesky's method, which is the quicker on few cells; undefined if it is singular. */
+/** Solves H x = b by Cholesky's method, which is the quicker on few cells; undefined if it is singular. */
 export function denseLaplacian(
   coverage: Coverage,
   stiffness: Float64Array,

@@ -1,6 +1,7 @@
 // The maximum likelihood weights of a mixture: Newton's method, each step a least-squares problem solved by support
 // reduction (Groeneboom and Jongbloed 2014, section 7.4).
-import { log, log1p } from "./math.ts";
+import { shortfall } from "./interval-likelihood.ts";
+import { log } from "./math.ts";
 import { type Combination, reduceSupport } from "./support-reduction.ts";
 import { sum, tabulate } from "./vectors.ts";
 
@@ -155,31 +156,21 @@ function newtonStep(
 
   const change = changeTo(target);
   const promised = change.reduce((all, amount, k) => all + amount * slopes[k], 0);
-  const moved = rowChange(change);
-  for (let length = 1; promised > 0 && length > 1e-9; length /= 2) {
-    if (!(shortfall(share, probability, moved, length) <= 0.9 * length * promised)) continue;
-    atoms.forEach((atom, k) => (atom.mass += length * change[k]));
-    return true;
-  }
-  return false;
+  const length = stepLength(share, probability, rowChange(change), promised);
+  if (length > 0) atoms.forEach((atom, k) => (atom.mass += length * change[k]));
+  return length > 0;
 }
 
-/** How far the gain from a step falls short of its linear part. Unlike a difference of log-likelihoods, it keeps its digits. */
-export function shortfall(
+/** The first of 1, 1/2, 1/4 … at which a change in the rows' likelihoods gains a tenth of what its slope promises; else 0. */
+export function stepLength(
   share: Float64Array,
   probability: Float64Array,
   change: Float64Array,
-  length: number,
+  promised: number,
 ): number {
-  let total = 0;
-  for (let row = 0; row < share.length; row++) {
-    if (share[row] === 0) continue;
-    const x = (length * change[row]) / probability[row];
-    // No step may all but empty a row: rounding could then hide that it is empty.
-    if (x < -0.999) return Infinity;
-    total += share[row] * (Math.abs(x) < 0.05 ? x * x * (0.5 - x / 3) : x - log1p(x));
-  }
-  return total;
+  for (let length = 1; promised > 0 && length > 1e-9; length /= 2)
+    if (shortfall(share, probability, change, length) <= 0.9 * length * promised) return length;
+  return 0;
 }
 
 /** The best candidate above `floor` in each of `count` runs of candidates. The best of all would be near copies of each other. */

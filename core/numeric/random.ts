@@ -114,6 +114,7 @@ export class Random {
     let b = words[5];
     let c = words[6];
     let d = words[7];
+    const size = values.length | 0;
     let total = 0;
     for (let i = start | 0, end = (start + count) | 0; i < end;) {
       const sum = (a + d) | 0;
@@ -126,14 +127,20 @@ export class Random {
       c ^= shifted;
       d = (d << 11) | (d >>> 21);
       // An unbiased index without a division (Lemire 2019).
-      const bound = values.length - i;
+      const bound = (size - i) | 0;
       const remainder = Math.imul(word, bound) >>> 0;
-      if (remainder < bound && remainder < TWO_32 % bound) continue;
-      const j = i + (((word >>> 0) * (bound / TWO_32)) | 0);
+      if (remainder < bound >>> 0 && remainder < TWO_32 % bound) continue;
+      // The high word of word * bound, in integers where the halves' products fit.
+      const offset =
+        bound < 65536
+          ? (Math.imul(word >>> 16, bound) + (Math.imul(word & 65535, bound) >>> 16)) >>> 16
+          : ((word >>> 0) * (bound / TWO_32)) | 0;
+      const j = (i + offset) | 0;
       const value = values[j];
       values[j] = values[i];
-      values[i++] = value;
+      values[i] = value;
       total += value;
+      i = (i + 1) | 0;
     }
     words[4] = a;
     words[5] = b;

@@ -1,5 +1,5 @@
 import { cholesky, solveCholesky } from "./cholesky.ts";
-import { type Operator, conjugateGradients } from "./conjugate-gradients.ts";
+import { type Operator, chainSolver, conjugateGradients } from "./conjugate-gradients.ts";
 
 /**
  * The matrix H for which x'Hx is the sum of `ground[k] * x[k]^2` over nodes and of `stiffness * (x[to] - x[from])^2`
@@ -18,7 +18,7 @@ export function solveSprings(springs: Springs, loads: Float64Array[]): Float64Ar
   const factor =
     size * size * size <= 600 * springs.from.length ? cholesky(denseMatrix(springs), size) : undefined;
   if (factor) return loads.map((load) => solveCholesky(factor, load));
-  const [multiply, precondition] = [multiplier(springs), chainSolver(springs)];
+  const [multiply, precondition] = [multiplier(springs), preconditioner(springs)];
   const limits = { reduction: 1e-18, maxIterations: 100 + 5 * size };
   return loads.map((load) => {
     const { x, exhausted } = conjugateGradients(multiply, precondition, load, limits);
@@ -53,7 +53,7 @@ function multiplier({ ground, from, to, stiffness }: Springs): Operator {
  * Solves a tridiagonal system that is like H: a spring across m gaps becomes m springs in series, each m times as
  * stiff. That is exact for smooth displacements, which are the ones that slow conjugate gradients down.
  */
-function chainSolver({ ground, from, to, stiffness }: Springs): Operator {
+function preconditioner({ ground, from, to, stiffness }: Springs): Operator {
   const size = ground.length;
   const [link, spread] = [new Float64Array(size), new Float64Array(size)];
   for (let s = 0; s < from.length; s++) {
@@ -65,16 +65,6 @@ function chainSolver({ ground, from, to, stiffness }: Springs): Operator {
       spread[to[s]] -= gaps * stiffness[s];
     }
   }
-  const pivot = new Float64Array(size);
-  for (let k = 0, across = 0, carried = 0; k < size; k++) {
-    across += spread[k];
-    if (k < size - 1) link[k] += Math.max(across, 0);
-    const grounded = ground[k] + carried;
-    pivot[k] = grounded + link[k] || 1;
-    carried = (link[k] * grounded) / pivot[k];
-  }
-  return (load, out) => {
-    for (let k = 0; k < size; k++) out[k] = (load[k] + (k > 0 ? link[k - 1] * out[k - 1] : 0)) / pivot[k];
-    for (let k = size - 2; k >= 0; k--) out[k] += (link[k] * out[k + 1]) / pivot[k];
-  };
+  for (let k = 0, across = 0; k < size - 1; k++) link[k] += Math.max((across += spread[k]), 0);
+  return chainSolver(ground, link);
 }

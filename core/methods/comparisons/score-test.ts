@@ -1,8 +1,7 @@
 // The variance of the logrank statistic from the observed information (Finkelstein 1986). Cells without mass are
 // left out, which keeps the estimate off the boundary (Fay 1996).
 import { normalDensity, normalQuantile } from "../../numeric/distributions.ts";
-import type { Coverage } from "../../numeric/innermost.ts";
-import { solveLaplacian } from "../../numeric/laplacian.ts";
+import { preciseLaplacian } from "../../numeric/laplacian.ts";
 import { log, square } from "../../numeric/math.ts";
 import { addScaled, dot, tabulate } from "../../numeric/vectors.ts";
 import type { FittedStratum } from "./logrank-strata.ts";
@@ -103,27 +102,9 @@ export function addEfficientInformation(
     addScaled(row, -1, curvature.mixed(pulls.get(axis)!));
     row[0] = row[cells] = 0;
   }
+  const solve = preciseLaplacian(coverage, stiffness);
   for (const [axis, row] of cross) {
-    const solution = solveToPrecision(coverage, stiffness, row);
+    const solution = solve(row);
     for (const [other, column] of cross) variance[axis * axes + other] -= dot(solution, column);
   }
-}
-
-/** The solver stops after a set number of steps, so it is restarted on its residual. NaN if that does not settle. */
-function solveToPrecision(coverage: Coverage, stiffness: Float64Array, b: Float64Array): Float64Array {
-  const { first, end, cells } = coverage;
-  const solution = new Float64Array(b.length);
-  const residual = b.slice();
-  for (let restart = 0; restart < 50; restart++) {
-    const step = solveLaplacian(coverage, stiffness, residual, 1e-10);
-    addScaled(solution, 1, step);
-    if (Math.abs(dot(step, residual)) <= 1e-14 * dot(solution, b)) return solution;
-    stiffness.forEach((spring, row) => {
-      const force = spring * (step[first[row]] - step[end[row]]);
-      residual[first[row]] -= force;
-      residual[end[row]] += force;
-    });
-    residual[0] = residual[cells] = 0;
-  }
-  return solution.fill(NaN);
 }

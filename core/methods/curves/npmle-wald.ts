@@ -2,7 +2,7 @@
 import { criticalValue } from "../../numeric/distributions.ts";
 import { type Coverage, onSupport } from "../../numeric/innermost.ts";
 import { IntervalLikelihood } from "../../numeric/interval-likelihood.ts";
-import { denseLaplacian, solveLaplacian } from "../../numeric/laplacian.ts";
+import { denseLaplacian, preciseLaplacian } from "../../numeric/laplacian.ts";
 import { clamp, square } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { pick, sum } from "../../numeric/vectors.ts";
@@ -45,8 +45,6 @@ export function waldLimits(
 function informationSolver(coverage: Coverage, stiffness: Float64Array): (boundary: number) => number {
   const { cells } = coverage;
   const solve =
-    cells <= MOST_DENSE
-      ? denseLaplacian(coverage, stiffness)
-      : (b: Float64Array) => solveLaplacian(coverage, stiffness, b, 1e-9, 10 * cells);
+    cells <= MOST_DENSE ? denseLaplacian(coverage, stiffness) : preciseLaplacian(coverage, stiffness);
   return (boundary) => solve?.(new Float64Array(cells + 1).fill(1, boundary, boundary + 1))[boundary] ?? NaN;
 }

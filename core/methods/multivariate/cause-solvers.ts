@@ -1,6 +1,6 @@
 // Three routes to the joint maximum likelihood estimate of competing risks (Groeneboom and Jongbloed 2014, section 7.5).
 import { log } from "../../numeric/math.ts";
-import { shortfall, solveMixture } from "../../numeric/mixture.ts";
+import { solveMixture, stepLength } from "../../numeric/mixture.ts";
 import type { NpmleFit } from "../../numeric/npmle.ts";
 import { Pava } from "../../numeric/pava.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
@@ -110,15 +110,10 @@ function convexMinorantStep(state: State): State {
 
   const change = tabulate(mass.length, (cell) => target[cell] - mass[cell]);
   const promised = change.reduce((all, amount, cell) => all + amount * (gradient[cell] - 1), 0);
-  const moved = cells.overRows(change);
-  for (let length = 1; promised > 0 && length > 1e-9; length /= 2) {
-    if (!(shortfall(share, probability, moved, length) <= 0.9 * length * promised)) continue;
-    return stateOf(
-      state,
-      tabulate(mass.length, (cell) => mass[cell] + length * change[cell]),
-    );
-  }
-  return state;
+  const length = stepLength(share, probability, cells.overRows(change), promised);
+  if (length === 0) return state;
+  const moved = tabulate(mass.length, (cell) => mass[cell] + length * change[cell]);
+  return stateOf(state, moved);
 }
 
 interface Diagram {
