@@ -29,6 +29,22 @@ export interface Root {
 const DIFFERENCE = 1e-6;
 const MOST_STEPS = 50;
 
+/** By forward differences, with a row for each equation. */
+export function jacobian(
+  equations: (parameters: Float64Array) => Float64Array,
+  parameters: Float64Array,
+  here = equations(parameters),
+): Float64Array {
+  const size = parameters.length;
+  const moved = Array.from(parameters, (_, k) =>
+    equations(parameters.map((value, j) => (j === k ? value + DIFFERENCE : value))),
+  );
+  return tabulate(size * size, (entry) => {
+    const row = Math.floor(entry / size);
+    return (moved[entry % size][row] - here[row]) / DIFFERENCE;
+  });
+}
+
 /**
  * Newton's method for as many equations as parameters, with a numerical Jacobian and steps halved until the equations
  * shrink. Parameters must be of about unit size. Equations that only vanish towards infinity do not converge.
@@ -40,15 +56,7 @@ export function solveEquations(
   const size = start.length;
   let [parameters, here] = [start, equations(start)];
   for (let iterations = 0; ; iterations++) {
-    const slopes = Array.from(start, (_, k) =>
-      equations(parameters.map((value, j) => (j === k ? value + DIFFERENCE : value))).map(
-        (value, j) => (value - here[j]) / DIFFERENCE,
-      ),
-    );
-    const inverse = invert(
-      tabulate(size * size, (k) => slopes[k % size][Math.floor(k / size)]),
-      size,
-    );
+    const inverse = invert(jacobian(equations, parameters, here), size);
     if (!inverse || iterations === MOST_STEPS) return { parameters, converged: false, iterations };
     const step = tabulate(size, (j) => -dot(here, inverse.subarray(j * size)));
     const moved = (length: number): Float64Array => parameters.map((value, j) => value + length * step[j]);

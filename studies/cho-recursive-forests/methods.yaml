@@ -5,7 +5,7 @@ vary:
   visits: [1, 3]
 replicates: 10
 methods:
-  - { method: forest, label: ICRF, permutations: 0 }
+  - { method: forest, label: ICRF, replicates: 0 }
   - &tree
     method: forest
     label: Fu smoothed
@@ -14,11 +14,11 @@ methods:
     start: npmle
     cuts: all
     tailCorrection: true
-    permutations: 0
+    replicates: 0
     trees: 1
     subsample: 1
     leafSize: 20
-    candidates: 25
+    splitCovariates: 25
   - { <<: *tree, label: Fu, bandwidth: 0 }
   - &bagged
     method: forest
@@ -28,7 +28,7 @@ methods:
     start: npmle
     cuts: all
     tailCorrection: true
-    permutations: 0
+    replicates: 0
     subsample: 0.632
     replace: true
   - { <<: *bagged, label: Yao, bandwidth: 0 }

@@ -4,35 +4,35 @@ vary:
   setting: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
 replicates: 10
 methods:
-  - { method: forest, label: wilcoxon quasi-honest, split: wilcoxon, leaves: quasi-honest, permutations: 0 }
-  - { method: forest, label: logrank quasi-honest, split: logrank, leaves: quasi-honest, permutations: 0 }
+  - { method: forest, label: wilcoxon quasi-honest, split: wilcoxon, leaves: quasi-honest, replicates: 0 }
+  - { method: forest, label: logrank quasi-honest, split: logrank, leaves: quasi-honest, replicates: 0 }
   - {
       method: forest,
       label: wilcoxon-scores quasi-honest,
       split: wilcoxon-scores,
       leaves: quasi-honest,
-      permutations: 0,
+      replicates: 0,
     }
   - {
       method: forest,
       label: logrank-scores quasi-honest,
       split: logrank-scores,
       leaves: quasi-honest,
-      permutations: 0,
+      replicates: 0,
     }
-  - { method: forest, label: wilcoxon exploitative, split: wilcoxon, leaves: exploitative, permutations: 0 }
-  - { method: forest, label: logrank exploitative, split: logrank, leaves: exploitative, permutations: 0 }
+  - { method: forest, label: wilcoxon exploitative, split: wilcoxon, leaves: exploitative, replicates: 0 }
+  - { method: forest, label: logrank exploitative, split: logrank, leaves: exploitative, replicates: 0 }
   - {
       method: forest,
       label: wilcoxon-scores exploitative,
       split: wilcoxon-scores,
       leaves: exploitative,
-      permutations: 0,
+      replicates: 0,
     }
   - {
       method: forest,
       label: logrank-scores exploitative,
       split: logrank-scores,
       leaves: exploitative,
-      permutations: 0,
+      replicates: 0,
     }

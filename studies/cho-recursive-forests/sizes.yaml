@@ -3,4 +3,4 @@ design: many-covariates
 vary: { n: [100, 200, 400, 800, 1600] }
 replicates: 10
 methods:
-  - { method: forest, label: ICRF-10, keep: last, permutations: 0 }
+  - { method: forest, label: ICRF-10, keep: last, replicates: 0 }

@@ -7,7 +7,7 @@ jobs:
     design: many-covariates
     parameters: { setting: $law, testRows: 1 }
     methods:
-      - { method: forest, trees: 1, recursions: 1, leafSize: 300, permutations: 0, at: 1 }
+      - { method: forest, trees: 1, recursions: 1, leafSize: 300, replicates: 0, at: 1 }
 
 rules:
   - let:

@@ -18,7 +18,7 @@ jobs:
         covariates: [a]
         bandwidth: $h
         sensitivity: false
-        weighting: stabilised
+        weighting: stabilized
       - { method: weighted-visits, label: midpoint, covariates: [a], model: midpoint }
   quadratic:
     design: fixed-marker

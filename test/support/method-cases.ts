@@ -230,7 +230,7 @@ export const METHOD_CASES: MethodCase[] = [
     method: "forest",
     ...intervals,
     options: adjusted,
-    quick: { trees: 5, recursions: 2, permutations: 1 },
+    quick: { trees: 5, recursions: 2, replicates: 1 },
     random: [
       "survival",
       "restricted_mean",

@@ -111,15 +111,15 @@ function squaredDistance(curve: Curve, level: number, from: number, to: number):
 
 /** One subject's part in the prediction errors of section 5.2; NaN if it has none. */
 export const ERRORS = {
-  /** Over the times at which the subject's state is known. */
-  imse1(curve: Curve, left: number, right: number): number {
+  /** IMSE1: over the times at which the subject's state is known. */
+  known(curve: Curve, left: number, right: number): number {
     const end = Math.min(right, STEPS);
     return (
       (squaredDistance(curve, 1, 0, left) + squaredDistance(curve, 0, end, STEPS)) / (STEPS - end + left)
     );
   },
-  /** Against the conditional curve, which within the interval is a linear function of the curve. */
-  imse2(curve: Curve, left: number, right: number): number {
+  /** IMSE2: against the conditional curve, which within the interval is a linear function of the curve. */
+  conditional(curve: Curve, left: number, right: number): number {
     const [end, given] = [Math.min(right, STEPS), conditional(curve, left, right)];
     let total = squaredDistance(curve, 1, 0, left) + squaredDistance(curve, 0, end, STEPS);
     let before = 1 - survivalAt(curve, left);

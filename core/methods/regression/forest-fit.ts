@@ -142,7 +142,7 @@ function outOfBagError({ subjects, smooth }: Ground, tree: Tree, curves: Curve[]
   let [total, count] = [0, 0];
   for (let row = 0; row < left.length; row++) {
     if (inBag[row]) continue;
-    const error = ERRORS.imse1(smooth(curves[leafOf(tree, columns, row)], smoothed), left[row], right[row]);
+    const error = ERRORS.known(smooth(curves[leafOf(tree, columns, row)], smoothed), left[row], right[row]);
     if (Number.isNaN(error)) continue;
     total += error;
     count++;

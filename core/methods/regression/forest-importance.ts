@@ -6,20 +6,18 @@ import { lazily } from "../../study/lazily.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { type Curve, ERRORS, POINTS, curvesIn } from "./forest-curves.ts";
 import { type Forest, type Ground, leafCurves } from "./forest-fit.ts";
+import type { ForestOptions } from "./forest-options.ts";
 import { type Tree, leafOf } from "./forest-tree.ts";
 
-export interface Shuffling {
-  /** The columns that are permuted together, for each covariate. */
-  groups: number[][];
-  permutations: number;
-  error: keyof typeof ERRORS;
-}
-
-/** For each covariate, the mean rise in the subjects' prediction error when it is permuted. A replicate is a covariate. */
+/**
+ * For each covariate, the mean rise in the subjects' prediction error when its group of columns is permuted.
+ * The round has one draw for each covariate.
+ */
 export function importance(
   ground: Ground,
   { trees, fitted }: Forest,
-  { groups, permutations, error }: Shuffling,
+  groups: number[][],
+  { replicates: permutations, error }: ForestOptions,
 ): Rounds<number[]> {
   const { left, right, columns } = ground.subjects;
   const meanError = (curves: Curve[]): number => {

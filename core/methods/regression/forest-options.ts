@@ -40,7 +40,7 @@ export const forestOptions = z
     split: choiceOf(SPLIT_RULES)
       .default("wilcoxon")
       .describe(
-        "The two-sample statistic that picks cuts: the generalised rank sum (GWRS) or logrank (GLR), or a difference of mean scores (SWRS, SLR).",
+        "The two-sample statistic that picks cuts: the generalized rank sum (GWRS) or logrank (GLR), or a difference of mean scores (SWRS, SLR).",
       ),
     leaves: choiceOf(LEAVES)
       .default("quasi-honest")
@@ -48,7 +48,7 @@ export const forestOptions = z
         "A leaf's curve is the NPMLE of its rows; or, `exploitative`, the mean of their conditional curves, which suits weak signals.",
       ),
     leafSize: z.int().min(1).default(6).describe("The fewest rows in a leaf."),
-    candidates: z
+    splitCovariates: z
       .int()
       .min(1)
       .optional()
@@ -56,7 +56,7 @@ export const forestOptions = z
     cuts: z
       .enum(["random", "all"])
       .default("random")
-      .describe("Try one random cut of each candidate, or every cut."),
+      .describe("Try one random cut of each column, or every cut."),
     subsample: z.number().gt(0).max(1).default(0.95).describe("The share of the rows that a tree draws."),
     replace: z.boolean().default(false).describe("Draw them with replacement."),
     bandwidth: z
@@ -66,20 +66,26 @@ export const forestOptions = z
         "`narrow` is IQR n^(-1/5) / 2 and `wide` is IQR leafSize^(-1/5), from the marginal curve; 0 does not smooth.",
       ),
     start: z
-      .enum(["smoothed", "npmle"])
-      .default("smoothed")
-      .describe("The marginal curve that the first forest is grown on."),
+      .enum(["smle", "npmle"])
+      .default("smle")
+      .describe(
+        "The marginal curve that the first forest is grown on: the smoothed NPMLE, or the plain one.",
+      ),
     tailCorrection: z
       .boolean()
       .default(false)
       .describe("Give an NPMLE an exponential tail whenever one of its rows is right-censored."),
-    permutations: z
+    replicates: z
       .int()
       .min(0)
       .max(1000)
       .default(10)
       .describe("Permutations of each covariate for its importance; 0 skips that."),
-    error: choiceOf(ERRORS).default("imse1").describe("The prediction error whose rise is the importance."),
+    error: choiceOf(ERRORS)
+      .default("known")
+      .describe(
+        "The prediction error whose rise is the importance: over the times at which a subject's state is `known` (IMSE1), or against its `conditional` curve (IMSE2).",
+      ),
   })
   .refine(({ support: range }) => !range || range[0] === 0, "A forest's `support` starts at 0")
   .refine(

@@ -8,7 +8,7 @@ const MOST_TRIES = 10;
 export interface Growth {
   leafSize: number;
   /** How many columns are tried at a node. */
-  candidates: number;
+  splitCovariates: number;
   cuts: "random" | "all";
   subsample: number;
   replace: boolean;
@@ -67,7 +67,7 @@ export function randomCut(values: Float64Array, leafSize: number, random: Random
 }
 
 export function growTree(columns: Float64Array[], splitter: Splitter, growth: Growth, random: Random): Tree {
-  const { leafSize, candidates } = growth;
+  const { leafSize, splitCovariates: candidates } = growth;
   const rows = drawRows(columns[0].length, growth, random);
   const tree: Tree = { column: [-1], cut: [0], next: [0], rows, bounds: [0] };
   const members = new Int32Array(rows.length);

@@ -53,11 +53,11 @@ function* analyse(sample: ForestSample, options: ForestOptions): Rounds<Fit> {
   const smooth = smoother(bandwidth);
   const planting = {
     ...options,
-    candidates: Math.min(width, options.candidates ?? Math.ceil(Math.sqrt(width))),
+    splitCovariates: Math.min(width, options.splitCovariates ?? Math.ceil(Math.sqrt(width))),
   };
 
   const recursions: Recursion[] = [];
-  let working = new Array<Curve>(n).fill(options.start === "smoothed" ? smooth(marginal) : marginal);
+  let working = new Array<Curve>(n).fill(options.start === "smle" ? smooth(marginal) : marginal);
   while (recursions.length < options.recursions) {
     const ground = { subjects, planting, marginal, smooth, working };
     const forest = yield* growForest(ground);
@@ -77,7 +77,7 @@ function* analyse(sample: ForestSample, options: ForestOptions): Rounds<Fit> {
     { term: "recursion", estimate: recursions.indexOf(chosen) + 1 },
     { term: "bandwidth", estimate: (end * bandwidth) / STEPS },
     ...recursions.map(({ error }, k) => ({ term: "out_of_bag_error", at: k + 1, estimate: error })),
-    ...(options.permutations > 0 ? yield* importanceRows(sample, options, chosen) : []),
+    ...(options.replicates > 0 ? yield* importanceRows(sample, options, chosen) : []),
     ...curves.map((curve, i) => ({
       term: "restricted_mean",
       series: targets.labels[i],
@@ -125,7 +125,7 @@ function* importanceRows(
   options: ForestOptions,
   { ground, forest }: Recursion,
 ): Rounds<Finding[]> {
-  const rises = yield* importance(ground, forest, { ...options, groups: [...groups.values()] });
+  const rises = yield* importance(ground, forest, [...groups.values()], options);
   const largest = Math.max(...rises);
   return [
     ...[...groups.keys()].map((series, k) => ({
@@ -174,7 +174,7 @@ export const forest = defineMethod({
 
 Rows: \`survival\` along \`at\` and its integral over \`support\`, \`restricted_mean\`, with a \`series\` for each profile or each row of \`newData\`; \`importance\` by covariate, as a share of the largest rise in error, \`importance_scale\`; \`out_of_bag_error\` (IMSE1) by recursion; the \`recursion\` that was kept; \`bandwidth\`. Importance is measured on the rows that grew the forest, so it is above 0 even for noise: read it as a ranking.
 
-The paper's comparators are settings. Both have \`recursions: 1, split: logrank-scores, start: npmle, cuts: all, tailCorrection: true\`. The tree of Fu and Simonoff adds \`trees: 1, subsample: 1, leafSize: 20\` and all \`candidates\`; the forest of Yao, Frydman and Simonoff adds \`subsample: 0.632, replace: true\`.`,
+The paper's comparators are settings. Both have \`recursions: 1, split: logrank-scores, start: npmle, cuts: all, tailCorrection: true\`. The tree of Fu and Simonoff adds \`trees: 1, subsample: 1, leafSize: 20\` and all \`splitCovariates\`; the forest of Yao, Frydman and Simonoff adds \`subsample: 0.632, replace: true\`.`,
   data: "Intervals or current status, and covariates.",
   citation: "Cho, Jewell and Kosorok (2022), Interval censored recursive forests",
   example: "{ method: forest, covariates: [age, dose, sex], newData: patients.csv }",

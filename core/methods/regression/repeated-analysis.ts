@@ -19,6 +19,7 @@ import {
   waldStatistic,
 } from "./coefficients.ts";
 import { jointRows } from "./joint-tests.ts";
+import { noFit } from "./no-fit.ts";
 import type { Profile } from "./profiles.ts";
 import {
   SIEVE_VARIANCES,
@@ -39,33 +40,17 @@ import {
   firstEventRows,
   rateCurve,
 } from "./repeated-result.ts";
+import type { Options } from "./repeated-status.ts";
+import type { StepDetail } from "./step-predictions.ts";
 
 const BIC_KNOTS = [2, 3, 4, 5, 6, 7, 8, 9];
 
 export type Sample = RepeatedSample & { targets: Profile[]; support: Support; points: number[] };
 
-export interface Detail {
-  names: string[];
-  curves: Layer[];
-  check: Layer[];
-}
-
-interface Options {
-  model: "sieve" | "gee" | "gee-no-intercept";
-  knots: number | "bic";
-  degree?: number[];
-  variance: keyof typeof SIEVE_VARIANCES;
-  step: number;
-  level: number;
-  at?: number[];
-  profiles?: unknown;
-  quantiles: number[];
-}
-
-export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Detail>> {
+export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<StepDetail>> {
   const { covariates, targets, points, support } = sample;
   const fit = yield* once(() => chooseSieve(sample, options));
-  if (!fit.converged) return noFit(sample, fit.unbounded);
+  if (!fit.converged) return failed(sample, fit);
   const basis = new BSplineBasis(fit.breaks, fit.degree);
   const { covariance, usual, chance } = yield* once(() => {
     const likelihood = new RepeatedLikelihood(sample, basis);
@@ -121,7 +106,7 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Deta
     ...predictions,
     ...curveRows(curveOf(atZero), points, "baseline_", null),
   ];
-  const detail = (): Detail => {
+  const detail = (): StepDetail => {
     const x = [support[0], ...grid(...support, 100)];
     const curves = targets.slice(0, 8).map(({ label, values }): Layer => ({
       mark: "line",
@@ -142,10 +127,10 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Deta
   };
 }
 
-export function* analyseGee(sample: Sample, { model, level }: Options): Rounds<Fit<Detail>> {
+export function* analyseGee(sample: Sample, { model, level }: Options): Rounds<Fit<StepDetail>> {
   const { names, centre, scale } = sample.covariates;
   const fit = yield* once(() => fitGee(sample, model === "gee"));
-  if (!fit.converged) return noFit(sample, fit.unbounded);
+  if (!fit.converged) return failed(sample, fit);
   const estimates = effectRows(sample, fit, "odds_ratio", level);
   if (model === "gee") {
     const atZero = [...centre.map((value, j) => -value / scale[j]), 1];
@@ -186,13 +171,7 @@ function effectRows({ covariates }: Sample, fitted: Fitted, ratio: Ratio, level:
   return [...coefficients, ...ratioRows(coefficients, ratio), ...joint];
 }
 
-function noFit(sample: Sample, unbounded: string[]): Fit<Detail> {
-  const { names } = sample.covariates;
-  return {
-    n: subjectCount(sample),
-    converged: false,
-    estimates: names.map((term) => ({ term })),
-    warnings: unbounded.length > 0 ? [unboundedWarning(unbounded)] : [],
-    detail: () => ({ names, curves: [], check: [] }),
-  };
+function failed(sample: Sample, { unbounded }: { unbounded: string[] }): Fit<StepDetail> {
+  const warnings = unbounded.length > 0 ? [unboundedWarning(unbounded)] : [];
+  return noFit(sample.covariates.names, subjectCount(sample), ...warnings);
 }

@@ -41,11 +41,8 @@ export function sieveBreaks(
 /** A constant rate, without bounds: the start of every sieve, and a fit that bounds cannot keep from showing separation. */
 export function fitConstantRate(sample: RepeatedSample, support: Support): SieveFit {
   const { start, stop, event, weight, covariates } = sample;
-  const meanLength =
-    dot(
-      weight,
-      stop.map((time, row) => time - start[row]),
-    ) / sum(weight);
+  const lengths = stop.map((time, row) => time - start[row]);
+  const meanLength = dot(weight, lengths) / sum(weight);
   const crude = log(-log1p(-dot(weight, event) / sum(weight)) / meanLength);
   return fitFrom(sample, new BSplineBasis(support, 0), [...covariates.columns.map(() => 0), crude], Infinity);
 }

@@ -1,10 +1,10 @@
 // Logistic regression of the answers with errors clustered by subject: the comparator of Liang et al. (2017, section 4).
+import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { invertSymmetric } from "../../numeric/cholesky.ts";
 import { crossProducts, weightedDot } from "../../numeric/cross-products.ts";
 import { exp, log1p } from "../../numeric/math.ts";
 import { type Derivatives, maximise } from "../../numeric/newton.ts";
 import { sandwich } from "../../numeric/sandwich.ts";
-import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { tabulate } from "../../numeric/vectors.ts";
 import { type Fitted, unboundedTerms } from "./coefficients.ts";
 import { negligibleGain } from "./finite-maximum.ts";
@@ -42,13 +42,8 @@ export function fitGee({ event, weight, subjects, covariates }: RepeatedSample, 
       ),
     };
   };
-  const { parameters, information, step, converged, iterations } = maximise(
-    objective,
-    new Float64Array(size),
-    {
-      tolerance: negligibleGain(weight),
-    },
-  );
+  const [start, tolerance] = [new Float64Array(size), negligibleGain(weight)];
+  const { parameters, information, step, converged, iterations } = maximise(objective, start, { tolerance });
   const chance = chances(logOdds(parameters));
   const scores = Array.from(event, (answer, row) =>
     tabulate(size, (j) => (answer - chance[row]) * columns[j][row]),

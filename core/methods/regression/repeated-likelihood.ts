@@ -2,7 +2,8 @@
 import type { Covariates } from "../../data/shapes/covariates.ts";
 import type { RepeatedStatus } from "../../data/shapes/repeated-status.ts";
 import type { BSplineBasis } from "../../numeric/bspline.ts";
-import { exp, expm1, log } from "../../numeric/math.ts";
+import { LogTerm, extremeValue } from "../../numeric/links.ts";
+import { exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/newton.ts";
 import { gaussLegendre } from "../../numeric/quadrature.ts";
 import { addScaled } from "../../numeric/vectors.ts";
@@ -45,6 +46,7 @@ export class RepeatedLikelihood {
     const [gradient, slope] = [new Float64Array(size), new Float64Array(size)];
     const information = new Float64Array(size * size);
     const masses = new Float64Array(NODES * this.basis.breaks.length);
+    const term = new LogTerm();
     let value = 0;
     for (let row = 0; row < pieces.length; row++) {
       // `slope` becomes the derivative of the log of the expected count.
@@ -61,13 +63,15 @@ export class RepeatedLikelihood {
         }
       }
       for (let j = offset; j < size; j++) slope[j] /= integral;
-      const mean = exp(predictor) * integral;
-      const [term, rise, bend] = event[row] ? someEvent(mean) : [-mean, -mean, -mean];
-      value += weight[row] * term;
+      const logMean = predictor + log(integral);
+      if (event[row]) extremeValue.below(logMean, term);
+      else extremeValue.above(logMean, term);
+      const { slope: rise, bend } = term;
+      value += weight[row] * term.value;
       addScaled(gradient, weight[row] * rise, slope);
       visit?.(
         row,
-        mean,
+        exp(logMean),
         slope.map((each) => rise * each),
       );
 
@@ -91,13 +95,6 @@ export class RepeatedLikelihood {
       for (let k = 0; k < j; k++) information[k * size + j] = information[j * size + k];
     return { value, gradient, information };
   }
-}
-
-/** ln(1 - exp(-mean)), and its first two derivatives in ln(mean). */
-function someEvent(mean: number): [number, number, number] {
-  if (mean > 700) return [0, 0, 0];
-  const rise = mean / expm1(mean);
-  return [log(-expm1(-mean)), rise, rise * (1 - mean - rise)];
 }
 
 function cut(basis: BSplineBasis, start: number, stop: number): Piece[] {

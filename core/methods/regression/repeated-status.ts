@@ -15,13 +15,13 @@ import { type Sample, analyseGee, analyseSieve } from "./repeated-analysis.ts";
 import { SIEVE_VARIANCES } from "./repeated-fit.ts";
 import { repeatedFigures } from "./repeated-result.ts";
 
-const MODELS = { sieve: analyseSieve, gee: analyseGee, "gee-no-intercept": analyseGee };
+const MODELS = { spline: analyseSieve, gee: analyseGee, "gee-no-intercept": analyseGee };
 
 const options = z.strictObject({
   covariates,
   reference,
   model: choiceOf(MODELS)
-    .default("sieve")
+    .default("spline")
     .describe(
       "`gee` is logistic regression of the answers with errors clustered by subject, for comparison; it has no curves.",
     ),
@@ -53,6 +53,8 @@ const options = z.strictObject({
   quantiles: quantiles.describe("Which quantiles of the time to the first event to predict."),
 });
 
+export type Options = z.output<typeof options>;
+
 export const repeatedStatus = defineMethod({
   name: "repeated-status",
   summary: "What covariates do to the rate of a recurring event that is seen as yes or no per interval.",
@@ -72,7 +74,7 @@ profile's \`rate\`, \`mean\` and \`quantile\`. Curves have no limits. The GEE mo
   read(input, options): Sample {
     const answers = readRepeatedStatus(input);
     const { start, stop, weight } = answers;
-    if (options.model !== "sieve" && options.profiles)
+    if (options.model !== "spline" && options.profiles)
       input.fail("The GEE models predict no curves.", "Leave out `profiles` or `model`.");
     const covariates = readCovariates(input, options, {
       weight,
@@ -89,7 +91,7 @@ profile's \`rate\`, \`mean\` and \`quantile\`. Curves have no limits. The GEE mo
   },
 
   present(fits, { level, model }) {
-    const style: EffectStyle = { level, ratio: model === "sieve" ? "rate_ratio" : "odds_ratio" };
+    const style: EffectStyle = { level, ratio: model === "spline" ? "rate_ratio" : "odds_ratio" };
     const others = fits.flatMap(({ group, detail }) => repeatedFigures(detail, group ?? undefined));
     return { headline: effectsHeadline(fits, style), figures: [forestFigure(fits, style), ...others] };
   },

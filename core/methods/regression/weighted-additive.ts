@@ -1,118 +1,164 @@
 // S(t | A) = S0(t) exp(-beta'x(t)) from weighted visits, with S0 a kernel estimate (Zhu, Chen and Lawless 2022, section 2.3).
-import { type Root, invert, solveEquations } from "../../numeric/equations.ts";
+import { linearPredictor } from "../../data/shapes/covariates.ts";
+import { type Root, invert, jacobian, solveEquations } from "../../numeric/equations.ts";
 import { exp, square } from "../../numeric/math.ts";
-import { sandwich } from "../../numeric/sandwich.ts";
-import { addScaled, dot, sum } from "../../numeric/vectors.ts";
-import type { Patterns } from "./patterns.ts";
+import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { robustCovariance } from "./sample.ts";
 import type { TimeBasis } from "./weighted-basis.ts";
-import { type Pool, epanechnikov, kernelSums } from "./weighted-pool.ts";
+import { type Pool, epanechnikov, kernelSums, weightOf } from "./weighted-pool.ts";
+
+/** Standard errors from two estimates of one slope that are further apart than this ratio cannot both be right. */
+const MOST_APART = 2;
 
 /** Each covariate times the integral of each basis function, covariate by covariate. */
 export function cumulated(values: Float64Array, integrals: ArrayLike<number>): Float64Array {
-  const x = new Float64Array(values.length * integrals.length);
-  for (let k = 0; k < x.length; k++)
-    x[k] = values[Math.floor(k / integrals.length)] * integrals[k % integrals.length];
-  return x;
+  const count = integrals.length;
+  return tabulate(values.length * count, (k) => values[Math.floor(k / count)] * integrals[k % count]);
 }
 
 export class AdditiveEquations {
+  /** By time. */
   private readonly integrals: number[][];
-  /** By visit. */
-  private readonly regressors: Float64Array[];
   private readonly found: Float64Array;
+  /** The regressors x, by cell. */
+  private readonly columns: Float64Array[];
 
   constructor(
     private readonly pool: Pool,
-    private readonly patterns: Patterns,
     basis: TimeBasis,
   ) {
-    this.integrals = Array.from(pool.times, basis.integrals);
-    this.regressors = pool.visits.map(({ subject, slot }) =>
-      cumulated(patterns.rows[patterns.codes[subject]], this.integrals[slot]),
-    );
+    const { times, cells, patterns } = pool;
+    const integrals = (this.integrals = Array.from(times, basis.integrals));
     this.found = kernelSums(pool, ({ eventFree }) => eventFree);
+    this.columns = [...patterns.rows[0].keys()].flatMap((j) =>
+      basis.labels.map((_, d) =>
+        tabulate(cells.length, (c) => patterns.rows[cells[c].pattern][j] * integrals[cells[c].slot][d]),
+      ),
+    );
   }
 
   solve(): Root {
-    const start = new Float64Array(this.regressors[0].length);
-    return solveEquations((beta) => {
-      const total = new Float64Array(beta.length);
-      const means = this.means(beta);
-      this.pool.visits.forEach(({ weight, eventFree }, k) =>
-        addScaled(total, weight * (eventFree ? 1 : -means[k] / (1 - means[k])), this.regressors[k]),
-      );
-      return total;
-    }, start);
+    return solveEquations((beta) => this.equations(beta), new Float64Array(this.columns.length));
   }
 
   /** The raw S0 at each time (eq 9). It can exceed 1. */
-  baseline(beta: Float64Array): Float64Array {
-    const expected = kernelSums(this.pool, (_, k) => exp(-dot(beta, this.regressors[k])));
+  baseline(beta: Float64Array, factors = this.factors(beta)): Float64Array {
+    const expected = kernelSums(this.pool, (cell, c) => weightOf(cell) * factors[c]);
     return this.found.map((found, slot) => found / expected[slot]);
   }
 
-  /** Each visit's fitted chance of finding its subject event-free. */
-  means(beta: Float64Array): number[] {
-    const baseline = this.baseline(beta);
-    return this.pool.visits.map(({ slot }, k) => baseline[slot] * exp(-dot(beta, this.regressors[k])));
+  /** The curve of a row of the design matrix. */
+  survival(beta: Float64Array, baseline: Float64Array, values: Float64Array): Float64Array {
+    return baseline.map((share, slot) => share * exp(-dot(beta, cumulated(values, this.integrals[slot]))));
   }
 
-  /** The raw S0 at any time, and its standard error with beta and the weights taken as known. */
-  baselineAt(beta: Float64Array, time: number): { estimate: number; se: number } {
-    const { times, visits, bandwidth, frequency } = this.pool;
-    const [found, expected] = [new Float64Array(frequency.length), new Float64Array(frequency.length)];
-    visits.forEach(({ subject, slot, weight, eventFree }, k) => {
-      const near = weight * epanechnikov((times[slot] - time) / bandwidth);
-      if (near === 0) return;
-      found[subject] += near * eventFree;
-      expected[subject] += near * exp(-dot(beta, this.regressors[k]));
+  /** Each cell's fitted chance of finding a subject event-free. */
+  means(beta: Float64Array): Float64Array {
+    const factors = this.factors(beta);
+    const baseline = this.baseline(beta, factors);
+    return factors.map((factor, c) => baseline[this.pool.cells[c].slot] * factor);
+  }
+
+  /** The raw S0 at any times, and its standard error with beta and the weights taken as known. */
+  baselineAt(beta: Float64Array, points: number[]): { estimate: number; se: number }[] {
+    const { times, cells, visits, cellOf, bandwidth, frequency } = this.pool;
+    const factors = this.factors(beta);
+    return points.map((time) => {
+      const [found, expected] = [new Float64Array(frequency.length), new Float64Array(frequency.length)];
+      for (let k = 0; k < visits.length; k++) {
+        const near = epanechnikov((times[cells[cellOf[k]].slot] - time) / bandwidth);
+        if (near === 0) continue;
+        const { subject, weight, eventFree } = visits[k];
+        if (eventFree) found[subject] += near * weight;
+        expected[subject] += near * weight * factors[cellOf[k]];
+      }
+      const total = dot(frequency, expected);
+      const estimate = dot(frequency, found) / total;
+      const squares = frequency.map((count, i) => count * square(found[i] - estimate * expected[i]));
+      return { estimate, se: Math.sqrt(sum(squares)) / total };
     });
-    const estimate = sum(found) / sum(expected);
-    const squares = frequency.map((count, i) => count && square(found[i] - estimate * expected[i]) / count);
-    return { estimate, se: Math.sqrt(sum(squares)) / sum(expected) };
   }
 
-  /** The sandwich of Theorem 1, with the weights taken as known. */
-  covariance(beta: Float64Array): Float64Array | undefined {
-    const { visits, frequency } = this.pool;
+  /**
+   * The sandwich of Theorem 1, with the weights taken as known. Its expected slope has a pole wherever a visit's fitted
+   * survival is 1, as it is for a lone event-free one. Near a pole, the slope of the equations themselves takes its place.
+   */
+  covariance(beta: Float64Array): { covariance?: Float64Array; nearPole: boolean } {
+    const { cells, visits, cellOf, frequency } = this.pool;
+    const { columns } = this;
     const size = beta.length;
-    const averages = this.subjectAverages(beta);
-    const means = this.means(beta);
-    const slope = new Float64Array(size * size);
+    const [averages, means] = [this.subjectAverages(beta), this.means(beta)];
     const scores = Array.from(frequency, () => new Float64Array(size));
-    visits.forEach(({ subject, slot, weight, eventFree }, k) => {
-      const [x, mean, { plain, inflated }] = [this.regressors[k], means[k], averages[slot]];
-      const share = weight / Math.sqrt(frequency[subject]);
+    visits.forEach(({ subject, weight, eventFree }, k) => {
+      const [c, mean] = [cellOf[k], means[cellOf[k]]];
+      const { inflated } = averages[cells[c].slot];
       for (let j = 0; j < size; j++) {
-        const own = x[j] && x[j] * (eventFree ? 1 : -mean / (1 - mean));
-        scores[subject][j] += share * (own - inflated[j] * (eventFree - mean));
-        if (x[j] === 0) continue;
-        for (let l = 0; l < size; l++)
-          slope[j * size + l] += (weight * x[j] * mean * (plain[l] - x[l])) / (1 - mean);
+        const own = columns[j][c] && columns[j][c] * (eventFree ? 1 : -mean / (1 - mean));
+        scores[subject][j] += weight * (own - inflated[j] * (Number(eventFree) - mean));
       }
     });
-    const bread = invert(slope, size);
-    const covariance = bread && sandwich(bread, scores, size);
-    return covariance?.every(Number.isFinite) ? covariance : undefined;
+    const expectedSlope = new Float64Array(size * size);
+    cells.forEach((cell, c) => {
+      const [{ plain }, odds] = [averages[cell.slot], means[c] / (1 - means[c])];
+      for (let j = 0; j < size; j++)
+        for (let l = 0; l < size && columns[j][c] !== 0; l++)
+          expectedSlope[j * size + l] += weightOf(cell) * columns[j][c] * odds * (plain[l] - columns[l][c]);
+    });
+    const [expected, observed] = [expectedSlope, jacobian((at) => this.equations(at), beta)].map((slope) => {
+      const bread = invert(slope, size);
+      const covariance = bread && robustCovariance(bread, scores, { weight: frequency });
+      return covariance?.every(Number.isFinite) ? covariance : undefined;
+    });
+    const apart = (j: number): boolean => {
+      const ratio = Math.sqrt(expected![j * (size + 1)] / observed![j * (size + 1)]);
+      return !(ratio < MOST_APART && ratio > 1 / MOST_APART);
+    };
+    const nearPole = observed !== undefined && (!expected || columns.some((_, j) => apart(j)));
+    return { covariance: nearPole ? observed : expected, nearPole };
+  }
+
+  /** Eq 10. An event-free visit's term is exactly its weight times x. */
+  private equations(beta: Float64Array): Float64Array {
+    const residuals = this.means(beta).map((mean, c) => {
+      const { eventFree, positive } = this.pool.cells[c];
+      return eventFree - (positive && (positive * mean) / (1 - mean));
+    });
+    return tabulate(beta.length, (j) => dot(this.columns[j], residuals));
+  }
+
+  /** exp(-beta'x), by cell. */
+  private factors(beta: Float64Array): Float64Array {
+    const factors = linearPredictor(
+      { columns: this.columns },
+      beta,
+      new Float64Array(this.pool.cells.length),
+    );
+    for (let c = 0; c < factors.length; c++) factors[c] = exp(-factors[c]);
+    return factors;
   }
 
   /** At each time, the means over all subjects of x and of x / (1 - S), each weighted by exp(-beta'x). */
   private subjectAverages(beta: Float64Array): { plain: Float64Array; inflated: Float64Array }[] {
-    const { rows, codes } = this.patterns;
+    const { rows, codes } = this.pool.patterns;
+    const width = rows[0].length;
     const counts = new Float64Array(rows.length);
     this.pool.frequency.forEach((count, i) => (counts[codes[i]] += count));
     return Array.from(this.baseline(beta), (baseline, slot) => {
-      const [plain, inflated] = [new Float64Array(beta.length), new Float64Array(beta.length)];
+      const integrals = this.integrals[slot];
+      const effects = tabulate(width, (j) => dot(integrals, beta.subarray(j * integrals.length)));
+      const [plain, inflated] = [new Float64Array(width), new Float64Array(width)];
       let total = 0;
-      rows.forEach((values, g) => {
-        const x = cumulated(values, this.integrals[slot]);
-        const factor = exp(-dot(beta, x));
-        total += counts[g] * factor;
-        addScaled(plain, counts[g] * factor, x);
-        if (x.some((value) => value !== 0))
-          addScaled(inflated, (counts[g] * factor) / (1 - baseline * factor), x);
+      rows.forEach((values, pattern) => {
+        const factor = exp(-dot(effects, values));
+        const [share, failed] = [counts[pattern] * factor, 1 - baseline * factor];
+        total += share;
+        for (let j = 0; j < width; j++) {
+          plain[j] += share * values[j];
+          inflated[j] += failed && (share * values[j]) / failed;
+        }
       });
-      return { plain: plain.map((value) => value / total), inflated: inflated.map((value) => value / total) };
+      const scaled = integrals.map((integral) => integral / total);
+      return { plain: cumulated(plain, scaled), inflated: cumulated(inflated, scaled) };
     });
   }
 }

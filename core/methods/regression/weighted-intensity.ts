@@ -3,32 +3,38 @@
 import { linearPredictor } from "../../data/shapes/covariates.ts";
 import type { History, Visit, VisitHistories } from "../../data/shapes/visit-history.ts";
 import { invertSymmetric } from "../../numeric/cholesky.ts";
+import { crossProducts } from "../../numeric/cross-products.ts";
 import { exp, log } from "../../numeric/math.ts";
 import { type Derivatives, maximise } from "../../numeric/newton.ts";
 import type { Random } from "../../numeric/random.ts";
 import { countAtMost, order } from "../../numeric/sort.ts";
-import { finiteRange, pick } from "../../numeric/vectors.ts";
+import { addScaled, dot, finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
 import { unboundedTerms } from "./coefficients.ts";
 import { negligibleGain } from "./finite-maximum.ts";
 
-/** A subject's time at risk of a visit, in one piece and with the covariates of one row, and the visits in it. */
-interface Exposure {
-  subject: number;
+/** A visit, with the piece of the gap that it ends and the row of the covariates that held just before it. */
+interface Arrival extends Visit {
+  piece: number;
   row: number;
-  length: number;
-  visits: number;
+}
+
+/** The time at risk of a visit in one piece, in stretches over which a subject's covariates are those of one row. */
+interface Exposure {
+  subjects: number[];
+  rows: number[];
+  lengths: number[];
 }
 
 export interface VisitModel {
   /** The ends of the pieces, from 0 to Infinity. Each holds a visit. */
   cuts: number[];
   /** By piece. */
-  exposures: Exposure[][];
+  exposures: Exposure[];
+  /** By subject. */
+  arrivals: Arrival[][];
   columns: Float64Array[];
   names: string[];
-  /** A gap that misses a cut by less than this is at the cut. */
-  rounding: number;
 }
 
 export interface VisitRates {
@@ -40,94 +46,117 @@ export interface VisitRates {
   unbounded: string[];
 }
 
-function gapsOf(visits: Visit[]): number[] {
-  return visits.map(({ time }, k) => time - (visits[k - 1]?.time ?? 0));
-}
-
-function pieceOf({ cuts, rounding }: Pick<VisitModel, "cuts" | "rounding">, gap: number): number {
-  return Math.max(0, countAtMost(cuts, gap - rounding) - 1);
-}
-
 /** By default the pieces end at the quartiles of the gaps. One without a visit joins its neighbour. */
-export function visitModel(
-  { histories, weight, visitCovariates }: VisitHistories,
-  pieces?: number[],
-): VisitModel {
-  const gaps = histories.flatMap(({ visits }, i) => (weight[i] > 0 ? gapsOf(visits) : []));
-  const frequency = histories.flatMap(({ visits }, i) => (weight[i] > 0 ? visits.map(() => weight[i]) : []));
+function gapCuts({ histories, weight }: VisitHistories, rounding: number, pieces?: number[]): number[] {
+  const [gaps, frequency]: number[][] = [[], []];
+  histories.forEach(({ visits }, i) => {
+    for (let k = 0; k < visits.length && weight[i] > 0; k++) {
+      gaps.push(visits[k].time - (k > 0 ? visits[k - 1].time : 0));
+      frequency.push(weight[i]);
+    }
+  });
   const sorted = order(gaps);
   const wanted = pieces ?? weightedQuantiles(pick(gaps, sorted), pick(frequency, sorted), [0.25, 0.5, 0.75]);
-  const rounding = 1e-10 * finiteRange(histories.map(({ end }) => end))[1];
   const holdsVisit = (from: number, to: number): boolean =>
     gaps.some((gap) => gap - rounding >= from && gap - rounding < to);
   const cuts = [0];
   for (const cut of wanted) if (holdsVisit(cuts.at(-1)!, cut) && holdsVisit(cut, Infinity)) cuts.push(cut);
-  cuts.push(Infinity);
+  return [...cuts, Infinity];
+}
 
-  const exposures = cuts.slice(1).map((): Exposure[] => []);
-  const exposure = (piece: number, subject: number, row: number): Exposure => {
-    if (exposures[piece].at(-1)?.row !== row) exposures[piece].push({ subject, row, length: 0, visits: 0 });
-    return exposures[piece].at(-1)!;
-  };
-  histories.forEach(({ visits, changes, end }, subject) => {
-    let [now, last, next, change] = [0, 0, 0, 0];
-    while (now < end) {
+export function visitModel(log: VisitHistories, pieces?: number[]): VisitModel {
+  const { histories, visitCovariates } = log;
+  // A gap that misses a cut by less than this is at the cut.
+  const rounding = 1e-10 * finiteRange(histories.map(({ end }) => end))[1];
+  const cuts = gapCuts(log, rounding, pieces);
+  const exposures = cuts.slice(1).map((): Exposure => ({ subjects: [], rows: [], lengths: [] }));
+  const arrivals = histories.map(({ visits, changes, end }, subject) => {
+    const own: Arrival[] = [];
+    for (let now = 0, last = 0, change = 0; now < end;) {
       while (changes[change + 1]?.time <= now) change++;
-      const { row } = changes[change];
-      const until = Math.min(visits[next]?.time ?? end, changes[change + 1]?.time ?? end);
+      const [{ row }, visit] = [changes[change], visits.at(own.length)];
+      const until = Math.min(visit?.time ?? end, changes[change + 1]?.time ?? end);
       for (let piece = 0; piece < exposures.length; piece++) {
         const length = Math.min(until - last, cuts[piece + 1]) - Math.max(now - last, cuts[piece]);
-        if (length > 0) exposure(piece, subject, row).length += length;
+        if (length > 0) expose(exposures[piece], subject, row, length);
       }
       now = until;
-      if (visits[next]?.time !== now) continue;
-      exposure(pieceOf({ cuts, rounding }, now - last), subject, row).visits++;
-      [last, next] = [now, next + 1];
+      if (visit?.time !== now) continue;
+      const piece = Math.max(0, countAtMost(cuts, now - last - rounding) - 1);
+      own.push({ time: now, eventFree: visit.eventFree, piece, row });
+      last = now;
     }
+    return own;
   });
-  return { cuts, exposures, rounding, columns: visitCovariates.columns, names: visitCovariates.names };
+  return { cuts, exposures, arrivals, columns: visitCovariates.columns, names: visitCovariates.names };
+}
+
+function expose({ subjects, rows, lengths }: Exposure, subject: number, row: number, length: number): void {
+  if (rows.at(-1) === row) {
+    lengths[lengths.length - 1] += length;
+    return;
+  }
+  subjects.push(subject);
+  rows.push(row);
+  lengths.push(length);
+}
+
+/** A piece's stretches with their covariates, each as long as its subject is frequent. A resample leaves out a third. */
+function timeAtRisk(
+  { subjects, rows, lengths }: Exposure,
+  columns: Float64Array[],
+  frequency: Float64Array,
+): { lengths: Float64Array; columns: Float64Array[] } {
+  const [keptRows, keptLengths] = [new Int32Array(rows.length), new Float64Array(rows.length)];
+  let kept = 0;
+  for (let k = 0; k < rows.length; k++) {
+    if (frequency[subjects[k]] === 0) continue;
+    keptRows[kept] = rows[k];
+    keptLengths[kept++] = frequency[subjects[k]] * lengths[k];
+  }
+  return {
+    lengths: keptLengths.subarray(0, kept),
+    columns: columns.map((column) => pick(column, keptRows.subarray(0, kept))),
+  };
 }
 
 /** Maximises the likelihood with the rates profiled out. `frequency` is by subject. */
 export function fitVisitRates(
-  { exposures, columns, names }: VisitModel,
+  { exposures, arrivals, columns, names }: VisitModel,
   frequency: Float64Array,
+  start: Float64Array = new Float64Array(columns.length),
 ): VisitRates {
   const size = columns.length;
-  const rates = new Float64Array(exposures.length);
-  const predictor = new Float64Array(columns[0]?.length ?? 0);
+  const [counts, observed] = [new Float64Array(exposures.length), new Float64Array(size)];
+  arrivals.forEach((own, subject) => {
+    for (const { piece, row } of own) {
+      counts[piece] += frequency[subject];
+      for (let j = 0; j < size; j++) observed[j] += frequency[subject] * columns[j][row];
+    }
+  });
+  const pieces = exposures.map((exposure) => timeAtRisk(exposure, columns, frequency));
+  const scratch = new Float64Array(Math.max(...pieces.map(({ lengths }) => lengths.length)));
+  const rates = new Float64Array(pieces.length);
   const objective = (parameters: Float64Array): Derivatives => {
-    const sums = { value: 0, gradient: new Float64Array(size), information: new Float64Array(size * size) };
-    linearPredictor({ columns }, parameters, predictor);
-    exposures.forEach((piece, index) => {
-      const [first, second] = [new Float64Array(size), new Float64Array(size * size)];
-      let [total, count] = [0, 0];
-      for (const { subject, row, length, visits } of piece) {
-        if (frequency[subject] === 0) continue;
-        const own = size > 0 ? predictor[row] : 0;
-        const [expected, seen] = [frequency[subject] * length * exp(own), frequency[subject] * visits];
-        total += expected;
-        count += seen;
-        sums.value += seen * own;
-        for (let j = 0; j < size; j++) {
-          sums.gradient[j] += seen * columns[j][row];
-          first[j] += expected * columns[j][row];
-          for (let k = 0; k <= j; k++) second[j * size + k] += expected * columns[j][row] * columns[k][row];
-        }
-      }
-      rates[index] = count && count / total;
-      if (count === 0) return;
-      sums.value -= count * log(total);
-      for (let j = 0; j < size; j++) {
-        sums.gradient[j] -= rates[index] * first[j];
-        for (let k = 0; k <= j; k++)
-          sums.information[j * size + k] +=
-            rates[index] * (second[j * size + k] - (first[j] * first[k]) / total);
-      }
+    const [gradient, information] = [observed.slice(), new Float64Array(size * size)];
+    let value = dot(parameters, observed);
+    pieces.forEach((piece, index) => {
+      if (counts[index] === 0) return;
+      const { lengths } = piece;
+      const risk = linearPredictor(piece, parameters, scratch.subarray(0, lengths.length));
+      for (let k = 0; k < risk.length; k++) risk[k] = lengths[k] * exp(risk[k]);
+      const total = sum(risk);
+      const mean = tabulate(size, (j) => dot(piece.columns[j], risk) / total);
+      rates[index] = counts[index] / total;
+      value -= counts[index] * log(total);
+      addScaled(gradient, -counts[index], mean);
+      addScaled(information, rates[index], crossProducts(piece.columns, risk));
+      for (let j = 0; j < size; j++)
+        for (let k = 0; k < size; k++) information[j * size + k] -= counts[index] * mean[j] * mean[k];
     });
-    return sums;
+    return { value, gradient, information };
   };
-  const { parameters, information, step, converged } = maximise(objective, new Float64Array(size), {
+  const { parameters, information, step, converged } = maximise(objective, start, {
     tolerance: negligibleGain(frequency.filter((each) => each > 0)),
   });
   const unbounded = converged ? unboundedTerms(names, step) : names;
@@ -138,13 +167,9 @@ function rateRatio({ columns }: VisitModel, { parameters }: VisitRates, row: num
   return exp(columns.reduce((total, column, j) => total + parameters[j] * column[row], 0));
 }
 
-/** The fitted intensity just before each of a subject's visits. */
-export function intensities(model: VisitModel, fit: VisitRates, { visits, changes }: History): number[] {
-  let change = 0;
-  return gapsOf(visits).map((gap, k) => {
-    while (changes[change + 1]?.time < visits[k].time) change++;
-    return fit.rates[pieceOf(model, gap)] * rateRatio(model, fit, changes[change].row);
-  });
+/** The fitted intensity just before a visit. */
+export function intensityOf(model: VisitModel, fit: VisitRates, { piece, row }: Arrival): number {
+  return fit.rates[piece] * rateRatio(model, fit, row);
 }
 
 /** The follow-up that is real where visits stop at the event: up to the first positive one. */
@@ -160,19 +185,20 @@ export function untilEvent(history: History): History {
 }
 
 /** Draws the visits that would have followed the first positive one, with the covariates as they last were (section 5). */
-export function continued(model: VisitModel, fit: VisitRates, history: History, random: Random): History {
-  const { visits, changes, end } = untilEvent(history);
-  const ratio = rateRatio(model, fit, changes.at(-1)!.row);
-  const gap = (): number => {
-    let left = random.exponential(ratio);
+export function laterVisits(model: VisitModel, fit: VisitRates, history: History, random: Random): Arrival[] {
+  const { changes, end } = untilEvent(history);
+  const { row } = changes.at(-1)!;
+  const after = (last: number): Arrival => {
+    let left = random.exponential(rateRatio(model, fit, row));
     for (const [piece, rate] of fit.rates.entries()) {
       const width = model.cuts[piece + 1] - model.cuts[piece];
-      if (left / rate <= width) return model.cuts[piece] + left / rate;
+      if (left / rate <= width)
+        return { time: last + (model.cuts[piece] + left / rate), eventFree: false, piece, row };
       left -= rate * width;
     }
-    return Infinity;
+    return { time: Infinity, eventFree: false, piece: 0, row };
   };
-  const drawn: Visit[] = [];
-  for (let time = end + gap(); time < history.end; time += gap()) drawn.push({ time, eventFree: false });
-  return { visits: [...visits, ...drawn], changes, end: history.end };
+  const drawn: Arrival[] = [];
+  for (let visit = after(end); visit.time < history.end; visit = after(visit.time)) drawn.push(visit);
+  return drawn;
 }

@@ -43,9 +43,9 @@ export const options = z.strictObject({
     .optional()
     .describe("With `model: po`, the r in survival (1 + r exp(y))^(-1/r); by default 1."),
   weighting: choiceOf(WEIGHTINGS)
-    .default("unstabilised")
+    .default("unstabilized")
     .describe(
-      "`stabilised` multiplies by the share of subjects who came at that very time, so it needs tied times.",
+      "`stabilized` multiplies by the share of subjects who came at that very time, so it needs tied times.",
     ),
   pieces: risingTimes
     .optional()

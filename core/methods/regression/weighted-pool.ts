@@ -1,51 +1,75 @@
 // All subjects' weighted visits on one time axis, and the Epanechnikov kernel over it.
-import type { History } from "../../data/shapes/visit-history.ts";
-import { countAtMost } from "../../numeric/sort.ts";
 import { tabulate } from "../../numeric/vectors.ts";
+import type { Patterns } from "./patterns.ts";
 
 /** With more distinct times than this, times are rounded to a grid that is fine against the bandwidth. */
 const MOST_EXACT_TIMES = 2000;
 const STEPS_PER_BANDWIDTH = 100;
 
-export interface PooledVisit {
+export interface WeightedVisit {
   subject: number;
+  time: number;
+  eventFree: boolean;
+  /** Without its subject's frequency. */
+  weight: number;
+}
+
+/** The visits at one time of the subjects with one pattern of covariates. The estimating equations see no more. */
+export interface Cell {
   /** Its index into `times`. */
   slot: number;
-  /** 1 or 0. */
+  pattern: number;
+  /** One of its subjects. */
+  subject: number;
+  /** The total weight of the visits that found no event, and of those that did. */
   eventFree: number;
-  /** Its own weight times its subject's frequency. */
-  weight: number;
+  positive: number;
 }
 
 export interface Pool {
   times: Float64Array;
-  visits: PooledVisit[];
+  /** In order of time. */
+  cells: Cell[];
+  visits: WeightedVisit[];
+  /** Each visit's index into `cells`. */
+  cellOf: Int32Array;
+  /** By subject. */
   frequency: Float64Array;
+  patterns: Patterns;
   bandwidth: number;
 }
 
-/** `weights` holds one for each visit of each subject. */
+/** The visits must be in order of time. */
 export function poolVisits(
-  histories: History[],
-  weights: number[][],
+  visits: WeightedVisit[],
   frequency: Float64Array,
-  bandwidth: number,
+  { patterns, bandwidth }: Pick<Pool, "patterns" | "bandwidth">,
 ): Pool {
-  const subjects = [...frequency.keys()].filter((i) => frequency[i] > 0);
-  const exact = new Set(subjects.flatMap((i) => histories[i].visits.map(({ time }) => time)));
+  const exact = visits.filter(({ time }, k) => k === 0 || time > visits[k - 1].time).length;
   const step = bandwidth / STEPS_PER_BANDWIDTH;
-  const rounded = (time: number): number =>
-    exact.size > MOST_EXACT_TIMES ? (Math.floor(time / step) + 0.5) * step : time;
-  const times = Float64Array.from(new Set([...exact].map(rounded))).sort();
-  const visits = subjects.flatMap((subject) =>
-    histories[subject].visits.map(({ time, eventFree }, k) => ({
-      subject,
-      slot: countAtMost(times, rounded(time)) - 1,
-      eventFree: Number(eventFree),
-      weight: weights[subject][k] * frequency[subject],
-    })),
-  );
-  return { times, visits, frequency, bandwidth };
+  const [times, cells]: [number[], Cell[]] = [[], []];
+  const cellOf = new Int32Array(visits.length);
+  const latest = new Int32Array(patterns.rows.length).fill(-1);
+  let firstOfSlot = 0;
+  visits.forEach(({ subject, time, eventFree, weight }, k) => {
+    const rounded = exact > MOST_EXACT_TIMES ? (Math.floor(time / step) + 0.5) * step : time;
+    if (rounded !== times.at(-1)) {
+      times.push(rounded);
+      firstOfSlot = cells.length;
+    }
+    const pattern = patterns.codes[subject];
+    if (latest[pattern] < firstOfSlot)
+      latest[pattern] =
+        cells.push({ slot: times.length - 1, pattern, subject, eventFree: 0, positive: 0 }) - 1;
+    const cell = cells[(cellOf[k] = latest[pattern])];
+    if (eventFree) cell.eventFree += weight * frequency[subject];
+    else cell.positive += weight * frequency[subject];
+  });
+  return { times: Float64Array.from(times), cells, visits, cellOf, frequency, patterns, bandwidth };
+}
+
+export function weightOf({ eventFree, positive }: Cell): number {
+  return eventFree + positive;
 }
 
 /** The kernel without its constant, which cancels everywhere. */
@@ -53,29 +77,30 @@ export function epanechnikov(u: number): number {
   return Math.abs(u) < 1 - 1e-9 ? 1 - u * u : 0;
 }
 
-/** The slots within a bandwidth of a time: from `first` up to, but without, `end`. */
-export function windowOf({ times, bandwidth }: Pool, time: number): [first: number, end: number] {
-  return [countAtMost(times, time - bandwidth), countAtMost(times, time + bandwidth)];
-}
-
-/** At each time, the kernel-weighted sum over visits of their weight times `value`. */
-export function kernelSums(pool: Pool, value: (visit: PooledVisit, index: number) => number): Float64Array {
-  const { times, visits, bandwidth } = pool;
+/** At each time, the kernel-weighted sum of `value` over the cells. */
+export function kernelSums(
+  { times, cells, bandwidth }: Pool,
+  value: (cell: Cell, index: number) => number,
+): Float64Array {
   const totals = new Float64Array(times.length);
-  visits.forEach((visit, index) => (totals[visit.slot] += visit.weight * value(visit, index)));
-  return tabulate(times.length, (centre) => {
-    const [first, end] = windowOf(pool, times[centre]);
-    let total = 0;
-    for (let slot = first; slot < end; slot++)
-      total += epanechnikov((times[slot] - times[centre]) / bandwidth) * totals[slot];
-    return total;
-  });
+  for (let c = 0; c < cells.length; c++) totals[cells[c].slot] += value(cells[c], c);
+  const sums = totals.slice();
+  for (let slot = 0; slot < times.length; slot++) {
+    let later = 0;
+    for (let other = slot + 1; other < times.length; other++) {
+      const near = epanechnikov((times[other] - times[slot]) / bandwidth);
+      if (near === 0) break;
+      later += near * totals[other];
+      sums[other] += near * totals[slot];
+    }
+    sums[slot] += later;
+  }
+  return sums;
 }
 
 /** The weighted share of visits near each time that found the subject event-free; NaN where none of `belongs` is near. */
-export function eventFreeShare(pool: Pool, belongs: (subject: number) => boolean): Float64Array {
-  const all = kernelSums(pool, ({ subject }) => Number(belongs(subject)));
-  return kernelSums(pool, ({ subject, eventFree }) => eventFree * Number(belongs(subject))).map(
-    (free, slot) => free / all[slot],
-  );
+export function eventFreeShare(pool: Pool, belongs: (subject: number) => boolean = () => true): Float64Array {
+  const free = kernelSums(pool, (cell) => (belongs(cell.subject) ? cell.eventFree : 0));
+  const positive = kernelSums(pool, (cell) => (belongs(cell.subject) ? cell.positive : 0));
+  return tabulate(free.length, (slot) => free[slot] / (free[slot] + positive[slot]));
 }

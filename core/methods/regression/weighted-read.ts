@@ -20,6 +20,11 @@ export function read(input: Input, options: Options): WeightedSample {
     input.fail("`oddsRate` belongs to model: po.", "Leave it out, or set the model.");
   if (options.variance === "robust" && oddsRate !== undefined)
     input.fail("A transformation model has no sandwich variance.", "Leave out `variance`.");
+  if (model === "midpoint" && (options.variance === "bootstrap" || options.profiles))
+    input.fail(
+      "The midpoint fit has no bootstrap and predicts no curves.",
+      "Leave out `variance` and `profiles`.",
+    );
   const visitCovariates = model === "midpoint" ? [] : (options.visitCovariates ?? options.covariates);
   const log = readVisitHistories(input, { covariates: visitCovariates, reference: options.reference });
   const { histories, weight } = log;

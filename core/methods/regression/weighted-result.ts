@@ -11,7 +11,8 @@ import { type Fitted, coefficientRows, waldRow } from "./coefficients.ts";
 import { groupsOf } from "./model-check.ts";
 import { type VisitCurves, asSurvival, valueAt } from "./visit-curves.ts";
 import { cumulated } from "./weighted-additive.ts";
-import type { WeightedSample, WeightedVisits } from "./weighted-fit.ts";
+import type { WeightedSample } from "./weighted-fit.ts";
+import type { VisitRates } from "./weighted-intensity.ts";
 import { type Pool, eventFreeShare } from "./weighted-pool.ts";
 
 /** How many subjects stand for a group in the model's average. */
@@ -50,17 +51,12 @@ export function effectCurves(
 
 export function visitRows(
   { visitCovariates, visitModel }: WeightedSample,
-  { rates }: WeightedVisits,
+  rates: VisitRates | undefined,
   level: number,
 ): Finding[] {
   if (!rates || !visitModel) return [];
   const { centre, scale } = visitCovariates;
-  const atZero = exp(
-    -dot(
-      centre.map((value, j) => value / scale[j]),
-      rates.parameters,
-    ),
-  );
+  const atZero = exp(-sum(rates.parameters.map((value, j) => (value * centre[j]) / scale[j])));
   const { cuts } = visitModel;
   return [
     ...coefficientRows(visitCovariates, rates, level).map((row) => ({
@@ -79,9 +75,11 @@ export function visitRows(
 
 /** Kish's effective number of visits. */
 export function weightWarnings({ visits, frequency }: Pool): string[] {
-  const total = sum(visits.map(({ weight }) => weight));
-  const effective = 1 / sum(visits.map(({ weight, subject }) => square(weight / total) / frequency[subject]));
-  const share = effective / sum(visits.map(({ subject }) => frequency[subject]));
+  const counts = visits.map(({ subject }) => frequency[subject]);
+  const weights = visits.map(({ weight }) => weight);
+  const total = dot(counts, weights);
+  const effective = 1 / sum(weights.map((weight, k) => counts[k] * square(weight / total)));
+  const share = effective / sum(counts);
   if (share > 0.2) return [];
   return [
     `The weights vary so widely that the visits count as ${formatNumber(Math.round(effective))} (${formatPercent(share, 0)} of them). Limits may be too narrow.`,

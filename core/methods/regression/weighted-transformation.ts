@@ -1,113 +1,131 @@
 // S(t | A) = g(h(t) + beta'A) from weighted visits, with h solved in a kernel window around each time
-// (Zhu, Chen and Lawless 2022, section 2.4).
+// (Zhu, Chen and Lawless 2022, section 2.4). The code works with exp(h + beta'A), and calls it the risk.
 import { type Root, solveEquations } from "../../numeric/equations.ts";
 import { exp, expm1, log, log1p } from "../../numeric/math.ts";
-import { findRoot } from "../../numeric/roots.ts";
-import { addScaled, dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
-import type { Patterns } from "./patterns.ts";
-import { type Pool, type PooledVisit, epanechnikov, kernelSums, windowOf } from "./weighted-pool.ts";
+import { addScaled, dot, tabulate } from "../../numeric/vectors.ts";
+import { type Pool, epanechnikov, eventFreeShare, weightOf } from "./weighted-pool.ts";
 
-/** g(y) = (1 + r e^y)^(-1 / r): proportional hazards at r = 0, and proportional odds at r = 1. */
+const MOST_STEPS = 500;
+
+/** S = (1 + r risk)^(-1 / r): proportional hazards at r = 0, and proportional odds at r = 1. */
 export class OddsRate {
   constructor(private readonly r: number) {}
 
-  survival(index: number): number {
-    return exp(-this.cumulativeHazard(index));
+  cumulativeHazard(risk: number): number {
+    return this.r === 0 ? risk : log1p(this.r * risk) / this.r;
   }
 
-  index(survival: number): number {
-    return log(this.r === 0 ? -log(survival) : expm1(-this.r * log(survival)) / this.r);
+  /** The derivative of the cumulative hazard in the logarithm of the risk. */
+  slope(risk: number): number {
+    return risk / (1 + this.r * risk);
   }
 
-  /** -g' (y - g) / (g (1 - g)), for a visit whose finding is y. */
-  score(index: number, eventFree: number): number {
-    const hazard = 1 / (exp(-index) + this.r);
-    return eventFree ? hazard : -hazard / expm1(this.cumulativeHazard(index));
+  survival(risk: number): number {
+    return this.r === 1 ? 1 / (1 + risk) : exp(-this.cumulativeHazard(risk));
   }
 
-  private cumulativeHazard(index: number): number {
-    return this.r === 0 ? exp(index) : log1p(this.r * exp(index)) / this.r;
+  risk(survival: number): number {
+    return this.r === 0 ? Math.abs(log(survival)) : expm1(-this.r * log(survival)) / this.r;
   }
 }
 
 /** The patterns of covariates that were seen near a time, with their shares of the kernel's weight. */
 interface Window {
-  present: Int32Array;
-  shares: Float64Array;
-  eventFree: number;
+  present: number[];
+  shares: number[];
+}
+
+function windowsOf({ times, cells, patterns, bandwidth }: Pool): Window[] {
+  const totals = new Float64Array(patterns.rows.length);
+  let first = 0;
+  return Array.from(times, (time) => {
+    while (times[cells[first].slot] < time - bandwidth) first++;
+    const present: number[] = [];
+    let total = 0;
+    for (let c = first; c < cells.length && times[cells[c].slot] <= time + bandwidth; c++) {
+      const { slot, pattern } = cells[c];
+      const near = weightOf(cells[c]) * epanechnikov((times[slot] - time) / bandwidth);
+      if (near > 0 && totals[pattern] === 0) present.push(pattern);
+      totals[pattern] += near;
+      total += near;
+    }
+    const shares = present.map((pattern) => totals[pattern] / total);
+    for (const pattern of present) totals[pattern] = 0;
+    return { present, shares };
+  });
 }
 
 export class TransformationEquations {
   private readonly windows: Window[];
+  private readonly eventFree: Float64Array;
 
   constructor(
     private readonly pool: Pool,
-    private readonly patterns: Patterns,
     private readonly link: OddsRate,
   ) {
-    const { times, visits, bandwidth } = pool;
-    const bySlot = Array.from(times, (): PooledVisit[] => []);
-    for (const visit of visits) bySlot[visit.slot].push(visit);
-    const [free, failed] = [1, 0].map((finding) =>
-      kernelSums(pool, ({ eventFree }) => Number(eventFree === finding)),
-    );
-    const totals = new Float64Array(patterns.rows.length);
-    this.windows = Array.from(times, (time, centre) => {
-      const present: number[] = [];
-      for (let [slot, end] = windowOf(pool, time); slot < end; slot++) {
-        const near = epanechnikov((times[slot] - time) / bandwidth);
-        if (near === 0) continue;
-        for (const { subject, weight } of bySlot[slot]) {
-          if (totals[patterns.codes[subject]] === 0) present.push(patterns.codes[subject]);
-          totals[patterns.codes[subject]] += near * weight;
-        }
-      }
-      const total = sum(present.map((g) => totals[g]));
-      const shares = tabulate(present.length, (k) => totals[present[k]] / total);
-      for (const g of present) totals[g] = 0;
-      return {
-        present: Int32Array.from(present),
-        shares,
-        eventFree: free[centre] / (free[centre] + failed[centre]),
-      };
-    });
+    this.windows = windowsOf(pool);
+    this.eventFree = eventFreeShare(pool);
   }
 
   solve(): Root {
-    const { rows, codes } = this.patterns;
+    const { link } = this;
+    const { cells, patterns } = this.pool;
     return solveEquations((beta) => {
-      const [total, indices] = [new Float64Array(beta.length), this.indices(beta)];
-      for (const { subject, slot, weight, eventFree } of this.pool.visits) {
-        // Where a window holds one finding only, h is infinite and the visit says nothing of beta.
-        if (Math.abs(indices[slot]) === Infinity) continue;
-        const values = rows[codes[subject]];
-        addScaled(total, weight * this.link.score(indices[slot] + dot(beta, values), eventFree), values);
+      const ratios = this.ratios(beta);
+      const baseline = this.baselineRisks(ratios);
+      const total = new Float64Array(beta.length);
+      for (const { slot, pattern, eventFree, positive } of cells) {
+        // Where a window holds one finding only, h is infinite and the visits say nothing of beta.
+        if (baseline[slot] === 0 || baseline[slot] === Infinity) continue;
+        const risk = baseline[slot] * ratios[pattern];
+        const residual = eventFree - (positive && positive / expm1(link.cumulativeHazard(risk)));
+        addScaled(total, link.slope(risk) * residual, patterns.rows[pattern]);
       }
       return total;
-    }, new Float64Array(rows[0].length));
+    }, new Float64Array(patterns.rows[0].length));
   }
 
   /** The raw S0 = g(h) at each time. */
   baseline(beta: Float64Array): Float64Array {
-    return this.indices(beta).map((index) => this.link.survival(index));
+    return this.baselineRisks(this.ratios(beta)).map((risk) => this.link.survival(risk));
   }
 
-  /** h at each time (eq 13). */
-  private indices(beta: Float64Array): Float64Array {
-    const { link, windows, patterns } = this;
-    const effects = tabulate(patterns.rows.length, (g) => dot(beta, patterns.rows[g]));
-    const [least, most] = finiteRange(effects);
+  /** The curve of a row of the design matrix. */
+  survival(beta: Float64Array, baseline: Float64Array, values: Float64Array): Float64Array {
+    const ratio = exp(dot(beta, values));
+    return baseline.map((share) => this.link.survival(this.link.risk(share) * ratio));
+  }
+
+  private ratios(beta: Float64Array): Float64Array {
+    const { rows } = this.pool.patterns;
+    return tabulate(rows.length, (pattern) => exp(dot(beta, rows[pattern])));
+  }
+
+  /**
+   * exp(h) at each time (eq 13). A window's mean survival is convex in it, so Newton's method rises steadily to the root
+   * from any point below; by Jensen's inequality, the root for the window's mean ratio is such a point.
+   */
+  private baselineRisks(ratios: Float64Array): Float64Array {
+    const { link, windows, eventFree } = this;
     return tabulate(windows.length, (slot) => {
-      const { present, shares, eventFree } = windows[slot];
-      const pooled = link.index(eventFree);
-      if (!Number.isFinite(pooled)) return pooled;
-      const excess = (index: number): number => {
-        let total = -eventFree;
-        for (let k = 0; k < present.length; k++)
-          total += shares[k] * link.survival(index + effects[present[k]]);
-        return total;
-      };
-      return findRoot(excess, pooled - most - 0.01, pooled - least + 0.01) ?? NaN;
+      const { present, shares } = windows[slot];
+      const pooled = link.risk(eventFree[slot]);
+      if (pooled === 0 || pooled === Infinity) return pooled;
+      let meanRatio = 0;
+      for (let k = 0; k < present.length; k++) meanRatio += shares[k] * ratios[present[k]];
+      for (let baseline = pooled / meanRatio, steps = 0; baseline > 0 && steps < MOST_STEPS; steps++) {
+        let excess = -eventFree[slot];
+        let fall = 0;
+        for (let k = 0; k < present.length; k++) {
+          const risk = baseline * ratios[present[k]];
+          const share = shares[k] * link.survival(risk);
+          excess += share;
+          fall += share * link.slope(risk);
+        }
+        baseline *= 1 + excess / fall;
+        if (excess < 1e-8 * fall) return baseline;
+      }
+      return NaN;
     });
   }
 }

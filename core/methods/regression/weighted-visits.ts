@@ -34,9 +34,7 @@ curve and \`quantile\`, without limits.`,
   read,
 
   analyse: (sample, options) =>
-    options.model === "midpoint"
-      ? analyseMidpoint(sample, options)
-      : analyseWeighted(sample, options, modelOf(options).ratio),
+    (options.model === "midpoint" ? analyseMidpoint : analyseWeighted)(sample, options),
 
   present(fits, options) {
     const { assumption, ratio, oddsRate } = modelOf(options);

@@ -59,7 +59,7 @@ test("identical subjects give no p-value made of rounding error", () => {
 test("a missing value is explained", () => {
   expect(warningsOf("additive-hazards", undefined, { at: [1000] })).toMatch(/no curve is predicted/);
   expect(warningsOf("weighted-visits", undefined, { at: [1000] })).toMatch(/no curve is predicted/);
-  expect(warningsOf("weighted-visits", undefined, { weighting: "stabilised" }, 70)).toMatch(/fragile/);
+  expect(warningsOf("weighted-visits", undefined, { weighting: "stabilized" }, 70)).toMatch(/fragile/);
   expect(warningsOf("forest", alike)).toMatch(/no importance/);
   expect(warningsOf("stratum-test", () => ({ visit1: 3, visit2: 8 }))).toMatch(/nothing to test/);
 });

@@ -28,7 +28,7 @@ function cohort(n, unit = 1) {
     };
   });
 }
-const small = { covariates: ["noise", "arm"], trees: 30, recursions: 2, permutations: 2, at: [0.5, 1] };
+const small = { covariates: ["noise", "arm"], trees: 30, recursions: 2, replicates: 2, at: [0.5, 1] };
 const patients = [
   { id: "p1", arm: "c", noise: 0 },
   { id: "p2", arm: "a", noise: 0 },
@@ -49,7 +49,7 @@ test.each([
 
 test("prediction errors, smoothing and the tail match hand-worked values", () => {
   const mean = (error) => sum(tiny.left.map((left, i) => error(halving, left, tiny.right[i]))) / 5;
-  expectClose([mean(ERRORS.imse1), mean(ERRORS.imse2)], [0.114218, 0.108738], 1e-4);
+  expectClose([mean(ERRORS.known), mean(ERRORS.conditional)], [0.114218, 0.108738], 1e-4);
   // A step is 1/3, so the masses at 0.5 and 1.5 are in the middle of theirs.
   const smooth = smoother(1.5)(tabulate(101, (step) => (step < 2 ? 1 : step < 5 ? 0.5 : 0)));
   expectClose(smooth[3], 1 - (0.8413447 + 0.9986501 - 1) / 2 - (0.1586553 + 0.9999997 - 1) / 2, 1e-6);
@@ -69,7 +69,7 @@ test.each([false, true])(
     const left = tabulate(80, () => random.uniform(0, 60));
     const ends = { left, right: left.map((time) => time + random.uniform(0, 40)) };
     const columns = [0, 1, 2].map(() => tabulate(80, () => random.normal()));
-    const growth = { leafSize: 6, candidates: 2, cuts: "random", subsample: 0.9, replace };
+    const growth = { leafSize: 6, splitCovariates: 2, cuts: "random", subsample: 0.9, replace };
     const [fast, slow] = [true, false].map((tabled) =>
       growTree(
         columns,
@@ -155,7 +155,7 @@ test("a job waits for its second file, which counts as an input and gets no anal
 });
 
 test("in the paper's first scenario it has far less error than the marginal curve", () => {
-  const entry = { method: "forest", trees: 25, recursions: 1, permutations: 0 };
+  const entry = { method: "forest", trees: 25, recursions: 1, replicates: 0 };
   const methods = [entry, { ...entry, label: "marginal", trees: 1, leafSize: 300 }];
   const { performance } = simulate({
     design: manyCovariates.name,

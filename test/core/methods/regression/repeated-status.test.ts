@@ -103,7 +103,7 @@ describe("repeated-status", () => {
       { covariates },
     );
     expect([late.diagnostics[0].converged, /at its bound/.test(late.warnings.join())]).toEqual([true, true]);
-    for (const model of ["sieve", "gee"]) {
+    for (const model of ["spline", "gee"]) {
       const separated = repeated(
         data.map((row) => ({ ...row, event: row.event * row.x1 })),
         { covariates, model },

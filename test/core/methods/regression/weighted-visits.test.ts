@@ -2,6 +2,8 @@ import { describe, expect, it } from "vitest";
 import { fit } from "../../../../core/library.ts";
 import { timeBasis } from "../../../../core/methods/regression/weighted-basis.ts";
 import { integrate } from "../../../../core/numeric/quadrature.ts";
+import { findRoot } from "../../../../core/numeric/roots.ts";
+import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -71,12 +73,48 @@ describe("weighted-visits", () => {
     const copies = counted.flatMap((row) =>
       Array.from({ length: row.w }, (_, k) => ({ ...row, id: `${row.id}-${k}` })),
     );
-    const stabilised = { ...options, weighting: "stabilised" };
+    const stabilized = { ...options, weighting: "stabilized" };
     expectClose(
-      effect(weighted(counted, { ...stabilised, columns: { weight: "w" } })),
-      effect(weighted(copies, stabilised)),
+      effect(weighted(counted, { ...stabilized, columns: { weight: "w" } })),
+      effect(weighted(copies, stabilized)),
       1e-6,
     );
+  });
+
+  it("keeps its standard error beside a lone event-free visit, whose fitted survival is 1", () => {
+    const scheduled = Array.from({ length: 200 }, (_, id) => id).flatMap((id) => {
+      const [a, event] = [id % 2, -Math.log((id + 0.5) / 200) / (0.02 + 0.01 * (id % 2))];
+      return [12, 24, 36].map((time) => ({ id, time, status: Number(event <= time), a }));
+    });
+    const [, se] = effect(weighted(scheduled, { weighting: "none" }));
+    for (const time of [2, 3, 4, 5, 6]) {
+      const lone = weighted([...scheduled, { id: 1, time, status: 0, a: 1 }], { weighting: "none" });
+      expectClose(effect(lone)[1] / se, 1, 0.05);
+      expect(lone.warnings.join()).toMatch(/observed slope/);
+    }
+  });
+
+  it.each([0, 0.3, 1])("solves the equations of the transformation model %f, written out", (r) => {
+    const rows = data.filter(({ time }) => time > 0);
+    const times = [...new Set(rows.map(({ time }) => time))];
+    const model = r === 0 ? { model: "ph" } : { model: "po", oddsRate: r };
+    const settings = { covariates: ["v"], weighting: "none", bandwidth: 1, interval: "none", at: times };
+    const fitted = weighted(data, { ...settings, ...model });
+    const [[beta], least] = [columnOf(fitted, "v"), Math.min(...data.map(({ v }) => v))];
+    const g = (y) => (r === 0 ? Math.exp(-Math.exp(y)) : (1 + r * Math.exp(y)) ** (-1 / r));
+    const indices = times.map((t) => {
+      const near = rows.filter(({ time }) => Math.abs(time - t) < 1);
+      const term = (h, { time, status, v }) =>
+        (1 - (time - t) ** 2) * (1 - status - g(h + beta * (v - least)));
+      return findRoot((h) => sum(near.map((row) => term(h, row))), -20, 20);
+    });
+    expectClose(columnOf(fitted, "raw_baseline_survival"), indices.map(g), 1e-9);
+    const scores = rows.map(({ time, status, v }) => {
+      const y = indices[times.indexOf(time)] + beta * (v - least);
+      const slope = (g(y + 1e-5) - g(y - 1e-5)) / 2e-5;
+      return ((v - least) * slope * (1 - status - g(y))) / (g(y) * (1 - g(y)));
+    });
+    expectClose(sum(scores), 0, 1e-6);
   });
 
   it("has bases whose integrals are those of their values", () => {
@@ -96,7 +134,7 @@ describe("weighted-visits", () => {
       expect(rows.map(({ lower, upper }) => lower < 0.4 && upper > 0.4)).not.toContain(false);
 
     it("finds the true baseline, and a lower one without weights", () => {
-      const [inverse, plain] = ["unstabilised", "none"].map(
+      const [inverse, plain] = ["unstabilized", "none"].map(
         (weighting) =>
           rowsOf(weighted(large, { ...options, weighting, at: [2] }), "raw_baseline_survival")[0],
       );
