@@ -152,7 +152,9 @@ export class Input {
   /** The cells as the file has them; any may be missing. */
   cells(source: Source): Cell[] {
     const [cells, rows] = [this.columns.cells(this.columnOf(source)), this.rowsOf(source)];
-    return Array.from({ length: this.length }, (_, i) => cells[rows?.[i] ?? i]);
+    const selected = new Array<Cell>(this.length);
+    for (let i = 0; i < selected.length; i++) selected[i] = cells[rows?.[i] ?? i];
+    return selected;
   }
 
   /** A glance at a column that may be of no concern; null if it cannot be read. */

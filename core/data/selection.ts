@@ -53,8 +53,12 @@ export class Selection {
     if (!members) return rows;
     const cells = cellsOf(column);
     return rows!.map((first) => {
-      const [filled = first, ...others] = members.get(first)!.filter((row) => !isMissing(cells[row]));
-      const differing = others.filter((row) => toLabel(cells[row]) !== toLabel(cells[filled]));
+      const own = members.get(first)!;
+      const filled = own.find((row) => !isMissing(cells[row])) ?? first;
+      const cell = cells[filled];
+      const differing = own.filter(
+        (row) => cells[row] !== cell && !isMissing(cells[row]) && toLabel(cells[row]) !== toLabel(cell),
+      );
       if (differing.length === 0) return filled;
       const cause = `The value differs from that in row ${filled + 1}, of the same subject.`;
       const remedy = "It must be the same at every visit, and each subject needs an id of its own.";

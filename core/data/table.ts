@@ -71,7 +71,7 @@ export function tableOfColumns(columns: Columns): Table {
     names,
     rowCount,
     column: (name) =>
-      columns[name] instanceof Float64Array ? columns[name] : Array.from(columns[name], toCell),
+      columns[name] instanceof Float64Array ? columns[name] : Array.from(columns[name]).map(toCell),
   });
 }
 

@@ -3,6 +3,7 @@ import * as z from "zod";
 import type { Columns } from "../data/table.ts";
 import { normalCdf } from "../numeric/distributions.ts";
 import { exp, log, log1p, square } from "../numeric/math.ts";
+import { tabulate } from "../numeric/vectors.ts";
 import { defineDesign } from "./design.ts";
 import { sampleSize } from "./parts.ts";
 
@@ -13,8 +14,8 @@ const OPTIONS = { visitCovariates: ["a", "v"], pieces: [0.4, 0.75, 1], at: [1, 2
 type LogRow = [id: number, time: number, status: number | null, a: number, v: number];
 
 function columnsOf(rows: LogRow[]): Columns {
-  const [id, time, status, a, v] = [0, 1, 2, 3, 4].map((k) => rows.map((row) => row[k]));
-  return { id, time, status, end: rows.map(() => END), a, v };
+  const [id, time, a, v] = ([0, 1, 3, 4] as const).map((k) => tabulate(rows.length, (i) => rows[i][k]));
+  return { id, time, status: rows.map((row) => row[2]), end: new Float64Array(rows.length).fill(END), a, v };
 }
 
 function baseHazard(effect: number): number {

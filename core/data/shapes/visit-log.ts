@@ -1,12 +1,11 @@
-import { groupBy } from "../../collections.ts";
+import { rowsByLevel } from "../factor.ts";
 import type { Input } from "../input.ts";
 import { ID, STATUS, TIME } from "../roles.ts";
 import { type Ends, withOpenStart } from "./ends.ts";
 
 /** The rows of each subject, in the order in which the subjects first appear. */
 export function rowsBySubject(input: Input): number[][] {
-  const { codes } = input.factor(ID);
-  return groupBy([...codes.keys()], (row) => codes[row]).map(([, rows]) => rows);
+  return rowsByLevel(input.factor(ID)).sort((a, b) => a[0] - b[0]);
 }
 
 /** One row a visit becomes one interval a subject: from the last negative visit to the first positive one. */

@@ -74,7 +74,8 @@ export function visitModel(log: VisitHistories, pieces?: number[]): VisitModel {
     const own: Arrival[] = [];
     for (let now = 0, last = 0, change = 0; now < end;) {
       while (changes[change + 1]?.time <= now) change++;
-      const [{ row }, visit] = [changes[change], visits.at(own.length)];
+      const { row } = changes[change];
+      const visit: Visit | undefined = visits[own.length];
       const until = Math.min(visit?.time ?? end, changes[change + 1]?.time ?? end);
       for (let piece = 0; piece < exposures.length; piece++) {
         const length = Math.min(until - last, cuts[piece + 1]) - Math.max(now - last, cuts[piece]);
@@ -92,7 +93,7 @@ export function visitModel(log: VisitHistories, pieces?: number[]): VisitModel {
 }
 
 function expose({ subjects, rows, lengths }: Exposure, subject: number, row: number, length: number): void {
-  if (rows.at(-1) === row) {
+  if (rows.length > 0 && rows[rows.length - 1] === row) {
     lengths[lengths.length - 1] += length;
     return;
   }
