@@ -115,8 +115,9 @@ export class Input {
     }
     let infinite = false;
     for (let i = 0; i < numbers.length; i++) {
+      if (Number.isFinite(numbers[i])) continue;
       if (open !== undefined && Number.isNaN(numbers[i])) numbers[i] = open;
-      infinite ||= !Number.isFinite(numbers[i]) && numbers[i] !== open;
+      infinite ||= numbers[i] !== open;
     }
     if (!infinite) return numbers;
     this.requirePresent(source, (i) => !Number.isNaN(numbers[i]));

@@ -90,6 +90,8 @@ function chooseMark(table: Table, name: string, cells: ArrayLike<Cell>, warnings
 }
 
 export function parseNumbers(table: Table, name: string, cells: ArrayLike<Cell>, given?: Mark): NumberColumn {
+  // Nothing writes to the values, so a column that is numbers already needs no copy.
+  if (cells instanceof Float64Array) return { values: cells, unreadable: new Set(), warnings: [] };
   const column: NumberColumn = {
     values: new Float64Array(cells.length),
     unreadable: new Set(),

@@ -8,6 +8,8 @@ export class IntervalLikelihood {
   readonly share: Float64Array;
   /** Each row's probability under `mass`. */
   readonly probability: Float64Array;
+  /** Minus the second derivative in each row's probability. */
+  readonly stiffness: Float64Array;
   /** The derivative in each cell's mass. At the maximum it is at most 1, and 1 where there is mass. */
   readonly gradient: Float64Array;
   /** The largest gradient less 1, which bounds the distance to the maximum. */
@@ -27,6 +29,7 @@ export class IntervalLikelihood {
     this.share = new Float64Array(weight.length);
     for (let row = 0; row < weight.length; row++) this.share[row] = weight[row] / total;
     this.probability = new Float64Array(weight.length);
+    this.stiffness = new Float64Array(weight.length);
     this.rowChange = new Float64Array(weight.length);
     this.change = new Float64Array(mass.length);
     this.gradient = new Float64Array(coverage.cells + 1);
@@ -37,7 +40,7 @@ export class IntervalLikelihood {
 
   /** Call after changing `mass`; it is rescaled to sum to 1. */
   update(): void {
-    const { mass, share, probability, gradient } = this;
+    const { mass, share, probability, stiffness, gradient } = this;
     const { cells, first, end } = this.coverage;
     const total = sum(mass);
     for (let cell = 0; cell < cells; cell++) mass[cell] /= total;
@@ -45,7 +48,9 @@ export class IntervalLikelihood {
 
     gradient.fill(0);
     for (let row = 0; row < share.length; row++) {
-      const pull = share[row] / probability[row];
+      const inverse = 1 / probability[row];
+      const pull = share[row] * inverse;
+      stiffness[row] = pull * inverse;
       gradient[first[row]] += pull;
       gradient[end[row]] -= pull;
     }

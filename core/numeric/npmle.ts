@@ -2,7 +2,7 @@
 import { type Coverage, onSupport } from "./innermost.ts";
 import { IntervalLikelihood } from "./interval-likelihood.ts";
 import { denseLaplacian, solveLaplacian } from "./laplacian.ts";
-import { clamp, square } from "./math.ts";
+import { clamp } from "./math.ts";
 import { Pava } from "./pava.ts";
 import { sum, tabulate } from "./vectors.ts";
 
@@ -22,7 +22,6 @@ class Workspace {
   readonly curvature: Float64Array;
   readonly target: Float64Array;
   readonly direction: Float64Array;
-  readonly stiffness: Float64Array;
   readonly ends: Int32Array[];
 
   constructor(cells: number, rows: number) {
@@ -30,7 +29,6 @@ class Workspace {
     this.curvature = new Float64Array(cells + 1);
     this.target = new Float64Array(cells - 1);
     this.direction = new Float64Array(cells);
-    this.stiffness = new Float64Array(rows);
     this.ends = [new Int32Array(rows), new Int32Array(rows)];
   }
 }
@@ -140,13 +138,12 @@ function convexMinorantStep(
   likelihood: IntervalLikelihood,
   { pava, curvature, target, direction }: Workspace,
 ): void {
-  const { mass, gradient, share, probability } = likelihood;
+  const { mass, gradient, stiffness } = likelihood;
   const { cells, first, end } = likelihood.coverage;
   curvature.fill(0);
-  for (let row = 0; row < share.length; row++) {
-    const stiffness = share[row] / square(probability[row]);
-    curvature[first[row]] += stiffness;
-    curvature[end[row]] += stiffness;
+  for (let row = 0; row < stiffness.length; row++) {
+    curvature[first[row]] += stiffness[row];
+    curvature[end[row]] += stiffness[row];
   }
   const weights = curvature.subarray(1, cells);
   for (let k = 0, cdf = 0; k < cells - 1; k++) {
@@ -164,15 +161,14 @@ function convexMinorantStep(
 }
 
 /** Newton's step on the present support. It converges quadratically once the support is right. */
-function newtonStep(likelihood: IntervalLikelihood, { stiffness, direction, ends }: Workspace): void {
-  const { mass, gradient, share, probability } = likelihood;
+function newtonStep(likelihood: IntervalLikelihood, { direction, ends }: Workspace): void {
+  const { mass, gradient, stiffness } = likelihood;
   const reduced = onSupport(likelihood.coverage, mass, ends);
   const { cells, support } = reduced;
-  for (let row = 0; row < share.length; row++) stiffness[row] = share[row] / square(probability[row]);
   const score = new Float64Array(cells + 1);
   for (let k = 1; k < cells; k++) score[k] = gradient[support[k - 1]] - gradient[support[k]];
 
-  const few = cells * cells * cells < 100 * share.length;
+  const few = cells * cells * cells < 100 * stiffness.length;
   const solve = few ? denseLaplacian(reduced, stiffness) : undefined;
   const shift = solve?.(score) ?? solveLaplacian(reduced, stiffness, score, clamp(likelihood.gap, 1e-4, 0.1));
   direction.fill(0);

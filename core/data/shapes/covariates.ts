@@ -107,8 +107,8 @@ export function termColumn(term: Term, variables: Pick<Variable, "values">[]): F
   const column = new Float64Array(variables[0].values.length).fill(1);
   for (const { variable, level } of term) {
     const { values } = variables[variable];
-    for (let i = 0; i < column.length; i++)
-      column[i] *= level === undefined ? values[i] : Number(values[i] === level);
+    if (level === undefined) for (let i = 0; i < column.length; i++) column[i] *= values[i];
+    else for (let i = 0; i < column.length; i++) column[i] *= values[i] === level ? 1 : 0;
   }
   return column;
 }

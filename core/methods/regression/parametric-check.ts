@@ -1,5 +1,6 @@
 // A score test of a parametric family, against laws of another skewness: the index z becomes z + bend * tanh(z / 2)^2.
 import { cholesky, solveCholesky } from "../../numeric/cholesky.ts";
+import { weightedDot } from "../../numeric/cross-products.ts";
 import { Jet } from "../../numeric/jet.ts";
 import { LogTerm } from "../../numeric/links.ts";
 import { tanh } from "../../numeric/math.ts";
@@ -14,29 +15,24 @@ import { logTerm } from "./parametric-likelihood.ts";
  */
 export function familyStatistic(fit: ParametricFit): number {
   const { likelihood, parameters } = fit;
-  const { size, columns, own, data } = likelihood;
+  const { size, data } = likelihood;
   const bendScore = bendScorer(fit);
-  const [products, shared] = [new Float64Array(size * size), new Float64Array(size)];
-  // A subject has scores for the coefficients and for its own stratum only.
-  const scores = new Float64Array(columns.length + 2);
-  const places = Int32Array.from(scores.keys());
-  let [total, squares] = [0, 0];
-  likelihood.eachSubject(parameters, (i, jet, effect, stratum) => {
-    const count = columns.length;
-    for (let j = 0; j < count; j++) scores[j] = jet.c * columns[j][i];
-    scores[count] = jet.a;
-    scores[count + 1] = jet.b;
-    places[count] = likelihood.levelOf(stratum);
-    places[count + 1] = places[count] + 1;
-    const bend = bendScore(i, effect, stratum);
-    total += data.weight[i] * bend;
-    squares += data.weight[i] * bend * bend;
-    for (let j = 0; j < count + own; j++) {
-      const weighted = data.weight[i] * scores[j];
-      shared[places[j]] += weighted * bend;
-      for (let k = 0; k <= j; k++) products[places[j] * size + places[k]] += weighted * scores[k];
-    }
+  const bends = new Float64Array(data.weight.length);
+  // Summed like derivatives, these give the scores' products with the bend's score and with each other.
+  const { gradient: shared, information: products } = likelihood.derivatives(parameters, (jet, i) => {
+    const { a, b, c } = jet;
+    bends[i] = bendScore(i);
+    jet.a = a * bends[i];
+    jet.b = b * bends[i];
+    jet.c = c * bends[i];
+    jet.aa = -a * a;
+    jet.ab = -a * b;
+    jet.ac = -a * c;
+    jet.bb = -b * b;
+    jet.bc = -b * c;
+    jet.cc = -c * c;
   });
+  const [total, squares] = [dot(bends, data.weight), weightedDot(bends, bends, data.weight)];
   const factor = cholesky(products, size);
   const residual = factor ? squares - dot(shared, solveCholesky(factor, shared)) : 0;
   const kept = 1 - size / sum(data.weight);
@@ -44,18 +40,15 @@ export function familyStatistic(fit: ParametricFit): number {
 }
 
 /** The derivative of a subject's log-likelihood in the bend, at 0. */
-function bendScorer({
-  likelihood,
-  parameters,
-}: ParametricFit): (i: number, effect: number, stratum: number) => number {
-  const { family, action, times, entry } = likelihood;
+function bendScorer({ likelihood, parameters }: ParametricFit): (i: number) => number {
+  const { family, action, times, entry, codes, effect } = likelihood;
   const { link } = action.law(likelihood.baseline(parameters, 0), new Jet(0));
   const term = new LogTerm();
-  const indexOf = (y: number, effect: number, stratum: number): number => {
+  const indexOf = (i: number, y: number): number => {
     if (!family.linear || !action.shifts)
-      return action.law(likelihood.baseline(parameters, stratum), new Jet(effect)).index(y).value;
-    const level = likelihood.levelOf(stratum);
-    return parameters[level] + (family.rigid ? 1 : parameters[level + 1]) * y + effect;
+      return action.law(likelihood.baseline(parameters, codes[i]), new Jet(effect[i])).index(y).value;
+    const level = likelihood.levelOf(codes[i]);
+    return parameters[level] + (family.rigid ? 1 : parameters[level + 1]) * y + effect[i];
   };
   const scoreOf = (kind: number, z: number, span: number): number => {
     const { slope, widthSlope } = logTerm(link, kind, z, span, term);
@@ -66,12 +59,12 @@ function bendScorer({
     const end = tanh((z + span) / 2);
     return shifted + widthSlope * (end * end - start * start);
   };
-  return (i, effect, stratum) => {
+  return (i) => {
     const kind = times.kind[i];
-    const early = entry && entry[i] > -Infinity ? scoreOf(ABOVE, indexOf(entry[i], effect, stratum), 0) : 0;
+    const early = entry && entry[i] > -Infinity ? scoreOf(ABOVE, indexOf(i, entry[i]), 0) : 0;
     if (kind === UNSEEN) return -early;
-    const z = indexOf(times.y[i], effect, stratum);
-    const span = kind === BETWEEN ? indexOf(times.y[i] + times.width[i], effect, stratum) - z : 0;
+    const z = indexOf(i, times.y[i]);
+    const span = kind === BETWEEN ? indexOf(i, times.y[i] + times.width[i]) - z : 0;
     return scoreOf(kind, z, span) - early;
   };
 }

@@ -37,9 +37,11 @@ export class ParametricLikelihood {
   readonly size: number;
   /** On the scale of `times`. */
   readonly entry?: Float64Array;
+  /** Each subject's stratum. */
+  readonly codes: Int32Array;
+  /** Each subject's linear predictor, at the parameters last asked about. */
+  readonly effect: Float64Array;
 
-  private readonly codes: Int32Array;
-  private readonly effect: Float64Array;
   /** Each subject's weighted derivatives in the effect: first, and mixed with level, shape and itself. */
   private readonly byEffect: Float64Array[];
   private readonly term = new LogTerm();
@@ -94,17 +96,8 @@ export class ParametricLikelihood {
     );
   }
 
-  /** Visits the log-likelihood of one subject of each row. The jet is overwritten by the next. */
-  eachSubject(
-    parameters: Float64Array,
-    visit: (i: number, jet: Jet, effect: number, stratum: number) => void,
-  ): void {
-    linearPredictor(this, parameters, this.effect);
-    for (let i = 0; i < this.codes.length; i++)
-      visit(i, this.subject(i, parameters), this.effect[i], this.codes[i]);
-  }
-
-  derivatives(parameters: Float64Array): Derivatives {
+  /** Sums the subjects' jets: their log-likelihoods, or what `rewrite` turns each of those into. */
+  derivatives(parameters: Float64Array, rewrite?: (jet: Jet, i: number) => void): Derivatives {
     const { size, codes, columns } = this;
     const { weight } = this.data;
     const [slope, withLevel, withShape, stiffness] = this.byEffect;
@@ -115,6 +108,7 @@ export class ParametricLikelihood {
     let value = 0;
     for (let i = 0; i < weight.length; i++) {
       const jet = this.subject(i, parameters);
+      rewrite?.(jet, i);
       const w = weight[i];
       const level = this.levelOf(codes[i]);
       value += w * jet.value;

@@ -3,6 +3,7 @@ import { toNumber } from "../../data/cells.ts";
 import type { Input } from "../../data/input.ts";
 import { type Covariates, type Variable, termColumn } from "../../data/shapes/covariates.ts";
 import { suggest } from "../../errors.ts";
+import { square } from "../../numeric/math.ts";
 import { dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
 
@@ -61,9 +62,9 @@ function contrasting(
   const [low, high] = finiteRange(values);
   if (values.every((value) => value === low || value === high))
     return [low, high].map((value) => [`${name}=${formatValue(value)}`, value]);
-  const deviations = tabulate(values.length, (i) => (values[i] - mean) / (high - low));
-  const squares = tabulate(values.length, (i) => deviations[i] * deviations[i]);
-  const spread = (high - low) * Math.sqrt(dot(squares, weight) / sum(weight));
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += weight[i] * square((values[i] - mean) / (high - low));
+  const spread = (high - low) * Math.sqrt(squares / sum(weight));
   return [
     [`${name}=mean-sd`, mean - spread],
     [`${name}=mean+sd`, mean + spread],
