@@ -1,7 +1,7 @@
 // The three estimators of a current status regression, and their bootstrap.
 import type { Random } from "../../numeric/random.ts";
 import { resampler } from "../../numeric/resample.ts";
-import { sum, tabulate } from "../../numeric/vectors.ts";
+import { addScaled, sum } from "../../numeric/vectors.ts";
 import { maximiseRankCorrelation } from "./linear-rank.ts";
 import { ResidualMle } from "./linear-residuals.ts";
 import { type Solution, densityBandwidth, solveScore } from "./linear-score.ts";
@@ -20,18 +20,23 @@ export interface Estimator {
   weighting: Weighting;
 }
 
+/** In about standard errors. */
+const FIRST_STEP = 2;
+
 const simpleScore: Estimator["solve"] = (data, start, { tolerance }) =>
-  solveScore(data, start, { step: 2, tolerance });
+  solveScore(data, start, { step: FIRST_STEP, tolerance });
 
 /** The crossing next to that of the simple score: far from it the efficient score has others. */
 const efficientScore: Estimator["solve"] = (data, start, precision) => {
-  const simple = simpleScore(data, start, { tolerance: Math.max(precision.tolerance, 0.01) });
+  const { tolerance } = precision;
+  const mle = new ResidualMle(data.positive, data.total);
+  const simple = solveScore(data, start, { step: FIRST_STEP, tolerance: Math.max(tolerance, 0.01) }, mle);
   if (simple.failure) return simple;
   const { coefficients } = simple;
-  const mle = new ResidualMle(data.positive, data.total).fit(residualsOf(data, coefficients));
-  const { tolerance, bandwidth = 2 * densityBandwidth(mle, sum(data.total)) } = precision;
+  const bandwidth =
+    precision.bandwidth ?? 2 * densityBandwidth(mle.fit(residualsOf(data, coefficients)), sum(data.total));
   return bandwidth > 0
-    ? solveScore(data, { ...start, coefficients }, { step: 1 / 16, tolerance, bandwidth })
+    ? solveScore(data, { ...start, coefficients }, { step: 1 / 16, tolerance, bandwidth }, mle)
     : simple;
 };
 
@@ -41,25 +46,27 @@ export const ESTIMATORS = {
   "rank-correlation": { solve: maximiseRankCorrelation, weighting: (_, __, visits) => visits },
 } satisfies Record<string, Estimator>;
 
-/** Draws subjects with replacement and estimates anew, from the resample's own start. NaN if it has no estimate. */
+/** Draws subjects with replacement and estimates anew, from the resample's own start. It may have no estimate. */
 export function resampleCoefficients(
   data: LinearData,
   estimator: Estimator,
   bandwidth?: number,
-): (random: Random) => Float64Array {
+): (random: Random) => Float64Array | undefined {
   const rows = data.total.length;
-  const counts = tabulate(2 * rows, (i) =>
-    i < rows ? data.positive[i] : data.total[i - rows] - data.positive[i - rows],
-  );
+  const counts = Float64Array.from([
+    ...data.positive,
+    ...data.total.map((total, row) => total - data.positive[row]),
+  ]);
   const resample = resampler(counts.slice());
+  const [positive, negative] = [counts.subarray(0, rows), counts.subarray(rows)];
+  const total = new Float64Array(rows);
   return (random) => {
     resample(random, counts);
-    const total = tabulate(rows, (row) => counts[row] + counts[rows + row]);
-    const drawn = withSubjects({ ...data, positive: counts.subarray(0, rows), total });
+    total.set(positive);
+    addScaled(total, 1, negative);
+    const drawn = withSubjects({ ...data, positive, total });
     const start = startOf(drawn);
     const solution = start && estimator.solve(drawn, start, { tolerance: 1 / 256, bandwidth });
-    return solution && !solution.failure
-      ? solution.coefficients
-      : new Float64Array(data.columns.length).fill(NaN);
+    return solution && !solution.failure ? solution.coefficients : undefined;
   };
 }

@@ -1,11 +1,10 @@
 // Limits for the coefficients of a current status regression (Groeneboom and Hendrickx 2017, equation 4.17).
-import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
+import type { Random } from "../../numeric/random.ts";
 import { sum } from "../../numeric/vectors.ts";
-import { collect } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import type { Finding } from "../../study/results.ts";
-import { type Rounds, replicates } from "../../study/rounds.ts";
-import { plural } from "../../text.ts";
+import type { Rounds } from "../../study/rounds.ts";
+import { bootstrap, standardDeviation } from "../bootstrap.ts";
 import { monteCarloP } from "../comparisons/p-values.ts";
 import { fewResamplesWarnings, percentiles } from "../limits.ts";
 import { coefficientRows, waldRow } from "./coefficients.ts";
@@ -15,8 +14,12 @@ import { plugInCovariance } from "./linear-wald.ts";
 
 /** From this many on, the paper found the bootstrap at its level. */
 const ENOUGH_SUBJECTS = 5000;
-/** With a larger share of resamples that have no estimate, the rest give no limits. */
-const MOST_FAILED = 0.2;
+/** How often each kind of 95% interval from resamples covered, at worst. */
+const COVERAGE = {
+  bootstrap: "87% at 100 subjects and 90% at 500",
+  "basic-bootstrap": "79% at 100 subjects and 89% at 500",
+  wald: "88% at 100 subjects and 91% at 500",
+};
 
 interface Inference {
   model: keyof typeof ESTIMATORS;
@@ -48,46 +51,22 @@ export function* coefficientLimits(
   }
 
   const resample = resampleCoefficients(data, estimator, bandwidth);
-  const summarise = (draws: Float64Array[]): { rows: Finding[]; failed: number } => {
-    const usable = draws.filter((draw) => !Number.isNaN(draw[0]));
-    const failed = count - usable.length;
-    if (failed > MOST_FAILED * count) return { rows: bare, failed };
-    const column = (j: number): Float64Array => Float64Array.from(usable, (draw) => draw[j]);
-    return {
-      failed,
-      rows: names.map((term, j) => bootstrapRow(term, bare[j].estimate!, column(j), options)),
-    };
-  };
-  const { rows, failed } = yield* replicates(
-    count,
-    (random) => resample(random).map((value, j) => value / scale[j]),
-    collect(summarise),
-    {
-      blockSize: 20,
-      record: recordDraws(
-        "coefficient",
-        names.map((_, j) => j + 1),
-      ),
-    },
-  );
-  const warnings = fewResamplesWarnings(count, level);
-  if (failed > 0) {
-    const outcome =
-      failed > MOST_FAILED * count
-        ? "so there are no limits"
-        : "and were left out, which narrows the intervals";
-    warnings.push(`Of ${plural(count, "resample")}, ${failed} had no finite estimate, ${outcome}.`);
-  }
-  if (failed <= MOST_FAILED * count && sum(data.total) < ENOUGH_SUBJECTS) {
-    const measured =
-      interval === "basic-bootstrap"
-        ? "79% at 100 subjects and 89% at 500"
-        : "87% at 100 subjects and 90% at 500";
-    warnings.push(
-      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}, where interval: wald covered 95%.`,
+  const refit = (random: Random): Float64Array | undefined =>
+    resample(random)?.map((value, j) => value / scale[j]);
+  const summarise = (columns: Float64Array[]): Finding[] =>
+    names.map((term, j) => bootstrapRow(term, bare[j].estimate!, columns[j], options));
+  const positions = names.map((_, j) => j + 1);
+  const { summary, warnings } = yield* bootstrap(count, refit, summarise, {
+    blockSize: 20,
+    record: recordDraws("coefficient", positions),
+  });
+  if (!summary) return { rows: bare, warnings };
+  const cautions = interval === "wald" ? [] : fewResamplesWarnings(count, level);
+  if (sum(data.total) < ENOUGH_SUBJECTS)
+    cautions.push(
+      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${COVERAGE[interval]}, where interval: wald with its default variance covered 95%.`,
     );
-  }
-  return { rows, warnings };
+  return { rows: summary, warnings: [...warnings, ...cautions] };
 }
 
 function bootstrapRow(
@@ -96,9 +75,7 @@ function bootstrapRow(
   draws: Float64Array,
   { interval, level }: Inference,
 ): Finding {
-  const moments = noMoments();
-  for (const draw of draws) observe(moments, draw);
-  const se = Math.sqrt(sampleVariance(moments));
+  const se = standardDeviation(draws);
   if (interval === "wald") return waldRow(term, estimate, se, level);
   const values = interval === "basic-bootstrap" ? draws.map((draw) => 2 * estimate - draw) : draws;
   const { lower, upper } = percentiles(values, level);

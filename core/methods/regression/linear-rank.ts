@@ -1,12 +1,26 @@
 // The maximum rank correlation estimator for one covariate (Han 1987; Groeneboom and Hendrickx 2017, section 4.2).
+import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { order } from "../../numeric/sort.ts";
-import { pick } from "../../numeric/vectors.ts";
+import { pick, tabulate } from "../../numeric/vectors.ts";
 import type { Solution } from "./linear-score.ts";
-import { type LinearData, type Start, combine, residualsOf } from "./linear-start.ts";
+import { type LinearData, type Start, residualsOf } from "./linear-start.ts";
 
 /** In units of the start's direction: breakpoints this close are one, and half the bins lie within this reach. */
 const TIE = 1e-8;
 const REACH = 4;
+
+/** The rows that have subjects of one status, in order of `x`. A move of the slope takes move * x from `time`. */
+interface Group {
+  count: Float64Array;
+  time: Float64Array;
+  x: Float64Array;
+}
+
+/** Where pairs change their order, and what that does to the count. */
+interface Breakpoints {
+  moves: number[];
+  changes: number[];
+}
 
 /**
  * The middle of the first stretch of slopes at which most pairs of a positive and a negative have the positive's residual
@@ -14,58 +28,107 @@ const REACH = 4;
  * the maximum are sorted, which keeps the answer exact.
  */
 export function maximiseRankCorrelation(data: LinearData, { coefficients, directions }: Start): Solution {
-  const [residuals, line] = [residualsOf(data, coefficients), combine(data.columns, directions[0])];
-  const [positives, negatives] = [
-    data.positive,
-    data.total.map((total, row) => total - data.positive[row]),
-  ].map((counts) => {
-    const rows = [...counts.keys()].filter((row) => counts[row] > 0);
+  const { positive, total } = data;
+  const residuals = residualsOf(data, coefficients);
+  const line = linearPredictor(data, directions[0], new Float64Array(total.length));
+  const byLine = [...order(line)];
+  const groupOf = (counts: Float64Array): Group => {
+    const rows = byLine.filter((row) => counts[row] > 0);
     return { count: pick(counts, rows), time: pick(residuals, rows), x: pick(line, rows) };
-  });
-  const half = Math.min(4096, Math.ceil((positives.count.length * negatives.count.length) / 16)) + 0.5;
-  const [rises, falls] = [new Float64Array(2 * half + 1), new Float64Array(2 * half + 1)];
-  const possible = new Uint8Array(rises.length);
-  const kept = { moves: [] as number[], changes: [] as number[], bins: [] as number[] };
-
-  const visitPairs = (keeping: boolean): void => {
-    const { count, time, x } = negatives;
-    for (let i = 0; i < positives.count.length; i++) {
-      const [ownCount, ownTime, ownX] = [positives.count[i], positives.time[i], positives.x[i]];
-      for (let j = 0; j < count.length; j++) {
-        const gap = ownX - x[j];
-        if (gap === 0) continue;
-        const move = (ownTime - time[j]) / gap;
-        const bin = (half * (1 + move / (REACH + Math.abs(move)))) | 0;
-        if (!keeping) (gap < 0 ? rises : falls)[bin] += ownCount * count[j];
-        else if (possible[bin]) {
-          kept.moves.push(move);
-          kept.changes.push(-Math.sign(gap) * ownCount * count[j]);
-          kept.bins.push(bin);
-        }
-      }
-    }
   };
+  const positives = groupOf(positive);
+  const negatives = groupOf(tabulate(total.length, (row) => total[row] - positive[row]));
 
+  // An odd number of bins has no edge at the start, where breakpoints may tie.
+  const bins = 2 * Math.min(4096, Math.ceil((positives.x.length * negatives.x.length) / 32)) + 1;
+  const [rises, falls] = [tally(negatives, positives, bins), tally(positives, negatives, bins)];
   // Counts are relative to that at a slope of minus infinity.
-  visitPairs(false);
-  const before = new Float64Array(rises.length + 1);
-  rises.forEach((rise, bin) => (before[bin + 1] = before[bin] + rise - falls[bin]));
-  const reached = before.reduce((a, b) => Math.max(a, b));
+  const before = new Float64Array(bins + 1);
+  let reached = 0;
+  for (let bin = 0; bin < bins; bin++) {
+    before[bin + 1] = before[bin] + rises[bin] - falls[bin];
+    reached = Math.max(reached, before[bin + 1]);
+  }
   const rounding = 1e-12 * reached;
-  rises.forEach((rise, bin) => (possible[bin] = Number(before[bin] + rise >= reached - rounding)));
-  visitPairs(true);
+  let [first, last] = [0, bins - 1];
+  while (before[first] + rises[first] < reached - rounding) first++;
+  while (before[last] + rises[last] < reached - rounding) last--;
 
-  const sorted = order(kept.moves);
-  let best = { count: 0, move: -Infinity };
-  let count = 0;
-  sorted.forEach((pair, k) => {
-    if (kept.bins[pair] !== kept.bins[sorted[k - 1]]) count = before[kept.bins[pair]];
-    count += kept.changes[pair];
-    const next = kept.moves[sorted[k + 1]] ?? Infinity;
-    if (next - kept.moves[pair] > TIE && count > best.count + rounding)
-      best = { count, move: (kept.moves[pair] + next) / 2 };
-  });
-  if (!Number.isFinite(best.move) || before.at(-1)! >= best.count - rounding)
+  const found: Breakpoints = { moves: [], changes: [] };
+  const window = { bins, first, last };
+  gather(negatives, positives, 1, window, found);
+  gather(positives, negatives, -1, window, found);
+  const best = highestStretch(found, before[first], rounding);
+  if (!Number.isFinite(best.move) || before[bins] >= best.count - rounding)
     return { coefficients, failure: "unbounded" };
   return { coefficients: Float64Array.of(coefficients[0] + best.move * directions[0][0]) };
+}
+
+/** The breakpoint lead / gap, for a gap above 0, lies at lead / spanOf(lead, gap) on a scale from -1 to 1. */
+function spanOf(lead: number, gap: number): number {
+  return REACH * gap + Math.abs(lead);
+}
+
+function binOf(lead: number, gap: number, bins: number): number {
+  // Just under a half, so that a place that rounds to 1 is still in the last bin.
+  return (0.499999999 * bins * (1 + lead / spanOf(lead, gap))) | 0;
+}
+
+/** By bin, the pairs in which a row of `upper` has the larger x, and so falls behind its row of `lower`. */
+function tally(upper: Group, { count, time, x }: Group, bins: number): Float64Array {
+  const totals = new Float64Array(bins);
+  for (let i = 0, below = 0; i < upper.x.length; i++) {
+    const ownCount = upper.count[i];
+    const ownTime = upper.time[i];
+    const ownX = upper.x[i];
+    while (below < x.length && x[below] < ownX) below++;
+    for (let j = 0; j < below; j++)
+      totals[binOf(ownTime - time[j], ownX - x[j], bins)] += ownCount * count[j];
+  }
+  return totals;
+}
+
+/** Adds the breakpoints of the same pairs, as far as they lie in the bins `first` to `last`. */
+function gather(
+  upper: Group,
+  { count, time, x }: Group,
+  sign: number,
+  { bins, first, last }: { bins: number; first: number; last: number },
+  { moves, changes }: Breakpoints,
+): void {
+  // With a bin to spare, these dismiss most pairs without a division.
+  const middle = (first + last + 1) / bins - 1;
+  const radius = (last - first + 3) / bins;
+  for (let i = 0, below = 0; i < upper.x.length; i++) {
+    const ownTime = upper.time[i];
+    const ownX = upper.x[i];
+    while (below < x.length && x[below] < ownX) below++;
+    for (let j = 0; j < below; j++) {
+      const lead = ownTime - time[j];
+      const gap = ownX - x[j];
+      const span = spanOf(lead, gap);
+      if (Math.abs(lead - middle * span) > radius * span) continue;
+      const bin = binOf(lead, gap, bins);
+      if (bin < first || bin > last) continue;
+      moves.push(lead / gap);
+      changes.push(sign * upper.count[i] * count[j]);
+    }
+  }
+}
+
+/** `count` is that before the first breakpoint. */
+function highestStretch(
+  { moves, changes }: Breakpoints,
+  count: number,
+  rounding: number,
+): { count: number; move: number } {
+  const sorted = order(moves);
+  let best = { count: 0, move: -Infinity };
+  for (let k = 0; k < sorted.length; k++) {
+    count += changes[sorted[k]];
+    const here = moves[sorted[k]];
+    const next = k + 1 < sorted.length ? moves[sorted[k + 1]] : Infinity;
+    if (next - here > TIE && count > best.count + rounding) best = { count, move: (here + next) / 2 };
+  }
+  return best;
 }

@@ -17,6 +17,8 @@ export class ResidualMle implements Steps {
   /** Level k holds the places `start[k]` to `start[k + 1] - 1` of that order. */
   readonly start: Int32Array;
   private readonly pava: Pava;
+  /** Run r, of positives followed by negatives, begins at the place `runStart[r]`. */
+  private readonly runStart: Int32Array;
   private readonly sums: Float64Array;
   private readonly weights: Float64Array;
 
@@ -32,23 +34,18 @@ export class ResidualMle implements Steps {
     this.sums = new Float64Array(n);
     this.weights = new Float64Array(n);
     this.pava = new Pava(n);
-    this.start = this.pava.start;
+    this.start = new Int32Array(n + 1);
+    this.runStart = new Int32Array(n + 1);
   }
 
   fit(residuals: Float64Array): this {
-    const { rows, sorted, sums, weights, positive, total } = this;
+    const { rows, sorted, start, runStart, pava } = this;
     if (!this.mendOrder(residuals)) {
       rows.set(order(residuals));
       for (let place = 0; place < rows.length; place++) sorted[place] = residuals[rows[place]];
     }
-    // Tied rows give their counts to the first of them, and so share its level.
-    for (let place = 0, first = 0; place < rows.length; place++) {
-      if (sorted[place] !== sorted[first]) first = place;
-      sums[place] = weights[place] = 0;
-      sums[first] += positive[rows[place]];
-      weights[first] += total[rows[place]];
-    }
-    this.levels = this.pava.fit(sums, weights).blocks;
+    this.levels = pava.fit(this.sums, this.weights, this.poolRuns()).blocks;
+    for (let level = 0; level <= this.levels; level++) start[level] = runStart[pava.start[level]];
     return this;
   }
 
@@ -62,6 +59,30 @@ export class ResidualMle implements Steps {
 
   jumpTime(level: number): number {
     return this.sorted[this.start[level]];
+  }
+
+  /** The MLE can only rise from a time with a negative to one with a positive. Pools the rest, and counts the runs. */
+  private poolRuns(): number {
+    const { rows, sorted, sums, weights, runStart, positive, total } = this;
+    sums.fill(0);
+    weights.fill(0);
+    let run = 0;
+    for (let place = 0, afterNegative = 0; place < rows.length;) {
+      const residual = sorted[place];
+      let positives = 0;
+      let subjects = 0;
+      do {
+        positives += positive[rows[place]];
+        subjects += total[rows[place++]];
+      } while (place < rows.length && sorted[place] === residual);
+      // Arithmetic, as a branch on statuses would be a toss-up for the processor.
+      run += afterNegative & +(positives > 0);
+      afterNegative = +(positives < subjects);
+      sums[run] += positives;
+      weights[run] += subjects;
+      runStart[run + 1] = place;
+    }
+    return run + 1;
   }
 
   /** Insertion sort; false if it gave up. */

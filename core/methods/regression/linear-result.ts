@@ -1,4 +1,5 @@
 // What a current status regression reports beyond its coefficients: predictions, and a check of the model.
+import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { poolByTime } from "../../data/shapes/current-status.ts";
 import { countAtMost, order } from "../../numeric/sort.ts";
 import { dot, finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
@@ -6,7 +7,7 @@ import type { Figure, Layer } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
 import { StatusMle } from "../curves/status-mle.ts";
 import { asCurve, curveFigure } from "../presenting.ts";
-import { type LinearData, combine, residualsOf } from "./linear-start.ts";
+import { type LinearData, residualsOf } from "./linear-start.ts";
 import type { Profile } from "./profiles.ts";
 
 /** A fit whose times are (time - origin) / unit. */
@@ -96,7 +97,7 @@ export function linearFigures(fit: LinearFit, curve: Request["curve"]): Figure[]
 }
 
 function halvesOf({ data, coefficients }: LinearFit): number[][] {
-  const predictor = combine(data.columns, coefficients);
+  const predictor = linearPredictor(data, coefficients, new Float64Array(data.total.length));
   let remaining = sum(data.total) / 2;
   const median = predictor[order(predictor).find((row) => (remaining -= data.total[row]) <= 0)!];
   const isTop = median === finiteRange(predictor)[1];

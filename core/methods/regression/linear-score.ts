@@ -1,10 +1,11 @@
 // The simple and the efficient score estimators (Groeneboom and Hendrickx 2017, section 4.2).
+import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { triweight } from "../../numeric/kernel.ts";
 import { pow, square } from "../../numeric/math.ts";
 import { addScaled, sum } from "../../numeric/vectors.ts";
 import type { Steps } from "../curves/smle-curve.ts";
 import { ResidualMle } from "./linear-residuals.ts";
-import { type LinearData, type Start, centred, combine, residualsOf } from "./linear-start.ts";
+import { type LinearData, type Start, centred, residualsOf } from "./linear-start.ts";
 
 /** Rows whose estimated chance is nearer than this to 0 or 1 are left out of the score. */
 export const TRUNCATION = 0.001;
@@ -31,12 +32,18 @@ export interface Search {
 
 /** The errors' density: the jumps of their MLE, smoothed. */
 export function errorDensity(steps: Steps, bandwidth: number): (residual: number) => number {
-  const jumps = Array.from({ length: steps.levels }, (_, level) => steps.jump(level));
-  const times = jumps.map((_, level) => steps.jumpTime(level));
+  const jumps: number[] = [];
+  const times: number[] = [];
+  for (let level = 0; level < steps.levels; level++) {
+    jumps.push(steps.jump(level));
+    times.push(steps.jumpTime(level));
+  }
+  const narrowness = 1 / bandwidth;
   return (residual) => {
     let density = 0;
-    for (let k = 0; k < jumps.length; k++) density += jumps[k] * triweight((residual - times[k]) / bandwidth);
-    return density / bandwidth;
+    for (let k = 0; k < jumps.length; k++)
+      density += jumps[k] * triweight((residual - times[k]) * narrowness);
+    return density * narrowness;
   };
 }
 
@@ -50,13 +57,17 @@ export function densityBandwidth(mle: ResidualMle, n: number): number {
  * Where the score crosses zero. It is a step function, so each direction in turn is searched for its crossing, until the
  * moves are small or else the point with the least score is taken.
  */
-export function solveScore(data: LinearData, start: Start, { step, tolerance, bandwidth }: Search): Solution {
+export function solveScore(
+  data: LinearData,
+  start: Start,
+  { step, tolerance, bandwidth }: Search,
+  mle = new ResidualMle(data.positive, data.total),
+): Solution {
   const { directions } = start;
-  const mle = new ResidualMle(data.positive, data.total);
-  const lines = directions.map((direction) => centred(combine(data.columns, direction), data.total));
+  const trial = new Float64Array(data.total.length);
+  const lines = directions.map((direction) => centred(linearPredictor(data, direction, trial), data.total));
   const coefficients = start.coefficients.slice();
   const residuals = residualsOf(data, coefficients);
-  const trial = new Float64Array(residuals.length);
   const rounding = 1e-11 * Math.sqrt(sum(data.total));
 
   const signAlong = (line: Float64Array, move: number): number => {

@@ -1,6 +1,7 @@
 // Where the search for the coefficients of a current status regression starts, and along which lines it moves.
 import type { CurrentStatus } from "../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../numeric/cholesky.ts";
+import { bilinear, crossProducts } from "../../numeric/cross-products.ts";
 import { addScaled, dot, pick, sum, tabulate } from "../../numeric/vectors.ts";
 
 /** Rows with subjects, and their covariates. Times and covariates are of about unit size. */
@@ -27,12 +28,6 @@ export function withSubjects({ time, positive, total, columns }: LinearData): Li
   };
 }
 
-export function combine(columns: Float64Array[], factors: ArrayLike<number>): Float64Array {
-  const combined = new Float64Array(columns[0].length);
-  columns.forEach((column, j) => addScaled(combined, factors[j], column));
-  return combined;
-}
-
 export function residualsOf({ time, columns }: LinearData, coefficients: Float64Array): Float64Array {
   const residuals = time.slice();
   columns.forEach((column, j) => addScaled(residuals, -coefficients[j], column));
@@ -41,7 +36,9 @@ export function residualsOf({ time, columns }: LinearData, coefficients: Float64
 
 export function centred(values: Float64Array, weight: Float64Array): Float64Array {
   const mean = dot(values, weight) / sum(weight);
-  return tabulate(values.length, (i) => values[i] - mean);
+  const deviations = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) deviations[i] = values[i] - mean;
+  return deviations;
 }
 
 /**
@@ -51,12 +48,9 @@ export function centred(values: Float64Array, weight: Float64Array): Float64Arra
 export function startOf({ time, positive, total, columns }: LinearData): Start | undefined {
   const [n, size] = [sum(total), columns.length];
   const variables = [...columns, time].map((values) => centred(values, total));
-  const covariance = variables.map((values) => {
-    const weighted = tabulate(values.length, (i) => (values[i] * total[i]) / n);
-    return tabulate(size + 1, (j) => dot(weighted, variables[j]));
-  });
-  const factor = cholesky(Float64Array.from(covariance.flatMap((row) => [...row])), size + 1, 1e-10);
-  if (!factor || covariance.some((row, j) => row[j] < 1e-20)) return undefined;
+  const covariance = crossProducts(variables, total).map((product) => product / n);
+  const factor = cholesky(covariance, size + 1, 1e-10);
+  if (!factor || variables.some((_, j) => covariance[j * (size + 2)] < 1e-20)) return undefined;
   const slopes = solveCholesky(
     factor,
     variables.map((values) => dot(values, positive) / n),
@@ -66,11 +60,7 @@ export function startOf({ time, positive, total, columns }: LinearData): Start |
   const coefficients = tabulate(size, (j) => (rise > 1e-6 ? -slopes[j] / slopes[size] : 0));
 
   // The score's slope is about the covariance of x given the residual time: Gram-Schmidt, starting from that time.
-  const inner = (a: Float64Array, b: Float64Array): number =>
-    dot(
-      a,
-      covariance.map((row) => dot(row, b)),
-    );
+  const inner = (a: Float64Array, b: Float64Array): number => bilinear(a, covariance, b);
   const residual = tabulate(size + 1, (j) => (j < size ? -coefficients[j] : 1));
   const basis = [residual];
   const directions: Float64Array[] = [];

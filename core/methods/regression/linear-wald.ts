@@ -1,9 +1,10 @@
 // The limiting variance of each estimator (Groeneboom and Hendrickx 2017, section 4.2), with kernel estimates plugged in.
 import { invertSymmetric } from "../../numeric/cholesky.ts";
+import { weightedDot } from "../../numeric/cross-products.ts";
 import { triweight } from "../../numeric/kernel.ts";
 import { pow } from "../../numeric/math.ts";
 import { sandwich } from "../../numeric/sandwich.ts";
-import { addScaled, dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import { addScaled, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
 import { ResidualMle } from "./linear-residuals.ts";
 import { TRUNCATION, densityBandwidth, errorDensity } from "./linear-score.ts";
 import { type LinearData, centred, residualsOf } from "./linear-start.ts";
@@ -27,12 +28,8 @@ export function plugInCovariance(
   if (bandwidth === 0) return undefined;
   const density = errorDensity(mle, bandwidth);
 
-  const spread = Math.sqrt(
-    dot(
-      centred(residuals, total).map((value) => value * value),
-      total,
-    ) / n,
-  );
+  const deviations = centred(residuals, total);
+  const spread = Math.sqrt(weightedDot(deviations, deviations, total) / n);
   const smooth = kernelSums(residuals, 3 * spread * pow(n, -1 / 5));
   const visits = smooth(total);
   const means = columns.map((column) => smooth(column.map((value, row) => value * total[row])));

@@ -77,7 +77,7 @@ The score is a step function and can cross zero more than once, at points close 
 The bootstrap's intervals are too short in small samples. Measured coverage of 95% intervals for the simple score (design
 \`linear-status\`, both errors, 250 to 400 data sets): percentile 87% to 91% at n = 100 and 90% to 93% at n = 500; basic 79% to
 85% and 89% to 91%. Wald intervals covered 81% to 93% and 95% to 96%, but do not exist where the fit separates the statuses
-perfectly, as in 39% of the bounded design's samples of 100.
+perfectly, as in 39% of the bounded design's samples of 100. With \`variance: bootstrap\` they covered 88% and 91% to 95%.
 
 Rows: one a coefficient, whose bootstrap \`p\` inverts its interval; and for each profile in \`series\`, \`quantile\` and, with
 \`at\`, the curve. Predictions have no limits.`,
