@@ -1,7 +1,9 @@
 import * as z from "zod";
+import { square } from "../numeric/math.ts";
 import { grid } from "../numeric/vectors.ts";
 import { defineDesign } from "./design.ts";
 import { exponentialLaw, truthOf, uniformLaw } from "./laws.ts";
+import { oneStepCdf } from "./one-step.ts";
 import { blankColumns, bracket, sampleSize } from "./parts.ts";
 
 /** `gaps` holds the range of the wait for each visit; `end` is the last time that a visit can have. */
@@ -20,7 +22,7 @@ const SCHEMES = {
 export const uniformVisits = defineDesign({
   name: "uniform-visits",
   summary:
-    "One sample, seen once (case 1) or at two separated visits (case 2), at uniform times. Columns: left, right.",
+    "One sample, seen once (case 1) or at two separated visits (case 2), at uniform times. Columns: left, right. Where `npmle` reports its curve at one time, the one-step estimator is computed there too: one step of the iterative convex minorant algorithm from the true law. `one_step_mse` is its mean squared error, and `one_step_distance` its mean squared distance from the NPMLE.",
   citation: "Made for theorems 2.1 and 2.2 of Huang and Wellner (1997)",
   parameters: z.strictObject({
     n: sampleSize(500),
@@ -48,4 +50,15 @@ export const uniformVisits = defineDesign({
     support: [0, SCHEMES[visits].end],
     at: grid(0, SCHEMES[visits].end, 4).slice(0, -1),
   }),
+
+  measures({ visits }, estimates, { method }, data): Record<string, number> {
+    const points = estimates.filter(({ term }) => term === "cdf" || term === "survival");
+    if (method !== "npmle" || points.length !== 1) return {};
+    const [{ term, at, estimate }] = points;
+    const [left, right] = ["left", "right"].map((name) => data.column(name) as Float64Array);
+    const { cdf } = SCHEMES[visits].event;
+    const oneStep = oneStepCdf({ left, right }, cdf)(at!);
+    const npmle = term === "cdf" ? estimate! : 1 - estimate!;
+    return { one_step_mse: square(oneStep - cdf(at!)), one_step_distance: square(oneStep - npmle) };
+  },
 });

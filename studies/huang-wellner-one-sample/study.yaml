@@ -17,3 +17,9 @@ rules:
     tolerance: 5%
     inferred: true
     note: The paper prints no tables. The design is ours, and the figure is the standard deviation of the theorem's limit for it, which a finite sample only nears.
+  - where: { method: one-step }
+    term: null
+    measure: one_step_mse
+    times: 158.7401 # n to the power 2/3
+    tolerance: 10%
+    note: Theorem 2.2 is stated for this estimator. The figure is the square of the one above.
