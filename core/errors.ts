@@ -24,6 +24,10 @@ export class InputError extends Error {
   }
 }
 
+export function refuse(cause: string, remedy: string): never {
+  throw new InputError({ cause, remedy });
+}
+
 export function describePlace({ file, row, line, column }: Omit<Problem, "cause">): string {
   const lineText = line === undefined ? undefined : `line ${line}`;
   const rowText = row === undefined ? lineText : `row ${row}${lineText ? ` (${lineText})` : ""}`;

@@ -36,4 +36,5 @@ export { convexDensity, logConcave } from "./shapes/densities.ts";
 export { monotoneHazard } from "./shapes/monotone-hazard.ts";
 export { monotoneHazardTest } from "./shapes/monotone-hazard-test.ts";
 export { deconvolution } from "./shapes/deconvolution.ts";
-export { starShaped, wicksell } from "./shapes/inverse-problems.ts";
+export { starShaped } from "./shapes/star-shaped.ts";
+export { wicksell } from "./shapes/wicksell.ts";

@@ -1,6 +1,6 @@
 // Options that mean the same in every method.
 import * as z from "zod";
-import { InputError } from "../errors.ts";
+import { refuse } from "../errors.ts";
 import type { Support } from "../numeric/kernel.ts";
 import { finiteRange, grid } from "../numeric/vectors.ts";
 import { oneOrMany } from "../schema.ts";
@@ -51,14 +51,28 @@ export function replicateCount(
   return z.int().min(1).max(MOST_REPLICATES).default(fallback).describe(description);
 }
 
+/** Refuses any of `keys` that differs from its default, since `variant` would ignore it. */
+export function refuseUnused<Schema extends z.ZodObject>(
+  schema: Schema,
+  chosen: z.output<Schema>,
+  keys: (keyof z.output<Schema> & string)[],
+  variant: string,
+): void {
+  for (const key of keys) {
+    const fallback: unknown = (schema.shape[key] as z.ZodType).parse(undefined);
+    if (JSON.stringify(chosen[key]) !== JSON.stringify(fallback))
+      refuse(`\`${key}\` has no effect with ${variant}.`, "Leave it out, or choose a variant that uses it.");
+  }
+}
+
 /** The given support, which must hold every finite time; else from 0, or the least time if negative, to the largest. */
 export function supportOf(given: Support | undefined, ...times: Float64Array[]): Support {
   const [least, largest] = finiteRange(...times);
   const [start, end] = given ?? [Math.min(0, least), largest];
-  if (!(start < end)) throw new InputError({ cause: "The times span no range.", remedy: "Set `support`." });
+  if (!(start < end)) refuse("The times span no range.", "Set `support`.");
   if (least < start || largest > end) {
     const cause = `The times run from ${formatValue(least)} to ${formatValue(largest)}, beyond the support [${start}, ${end}].`;
-    throw new InputError({ cause, remedy: "Widen `support`, or leave it out." });
+    refuse(cause, "Widen `support`, or leave it out.");
   }
   return [start, end];
 }
@@ -68,5 +82,5 @@ export function pointsIn(given: number[] | undefined, [start, end]: Support): nu
   const outside = given?.find((point) => point < start || point > end);
   if (outside === undefined) return given ?? grid(start, end, 100);
   const cause = `\`at\` asks for ${outside}, outside the support [${formatValue(start)}, ${formatValue(end)}].`;
-  throw new InputError({ cause, remedy: "Leave that point out, or widen `support`." });
+  return refuse(cause, "Leave that point out, or widen `support`.");
 }

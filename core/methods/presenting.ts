@@ -2,7 +2,7 @@
 import type { Figure, Layer } from "../report/figure.ts";
 import type { Estimate, Finding } from "../study/results.ts";
 import { formatLevel, formatNumber, formatPercent, formatValue } from "../text.ts";
-import type { GroupFit } from "./method.ts";
+import type { GroupFit, Presentation } from "./method.ts";
 
 export const CURVE_LABELS: Record<string, string> = {
   cdf: "Share with the event",
@@ -11,9 +11,13 @@ export const CURVE_LABELS: Record<string, string> = {
   hazard: "Hazard",
 };
 
-/** A row of a distribution function, as the curve that was asked for. */
-export function asCurve(curve: "cdf" | "survival", row: Omit<Finding, "term">): Finding {
-  if (curve === "cdf") return { ...row, term: curve };
+/** A row of the curve `given`, as the curve that was asked for. */
+export function asCurve(
+  curve: "cdf" | "survival",
+  row: Omit<Finding, "term">,
+  given: "cdf" | "survival" = "cdf",
+): Finding {
+  if (curve === given) return { ...row, term: curve };
   const flip = (share?: number | null): number | null => (share == null ? null : 1 - share);
   return {
     ...row,
@@ -22,6 +26,17 @@ export function asCurve(curve: "cdf" | "survival", row: Omit<Finding, "term">): 
     lower: flip(row.upper),
     upper: flip(row.lower),
   };
+}
+
+/** At most `most` indices below `length`, evenly spaced, with the first and the last. */
+export function spreadIndices(length: number, most: number): number[] {
+  const count = Math.min(length, most);
+  return Array.from({ length: count }, (_, k) => Math.round((k * (length - 1)) / Math.max(1, count - 1)));
+}
+
+/** A bootstrap keeps every resample's value at every reported time, so it reports no more than 500. */
+export function thinned(times: number[]): number[] {
+  return spreadIndices(times.length, 500).map((i) => times[i]);
 }
 
 /** One sentence a group, for the first few groups. */
@@ -80,6 +95,20 @@ export function curveLayers(fits: GroupFit[], term: string, step = false): Layer
       return [{ mark: "band", series, step, x: line.x, low: column("lower"), high: column("upper") }, line];
     });
   });
+}
+
+/** The sentence and the plot of a `cdf` or `survival` curve. Rows with a series are drawn, but not described. */
+export function presentCurve(
+  fits: GroupFit[],
+  { curve, level }: { curve: string; level: number },
+  caption: string,
+  step: boolean,
+): Presentation {
+  const mainRows = (fit: GroupFit): Estimate[] => rowsOf(fit, curve).filter((row) => row.series === null);
+  return {
+    headline: perGroup(fits, (fit) => curveSentence(mainRows(fit), level)),
+    figures: [curveFigure(curve, curveLayers(fits, curve, step), caption)],
+  };
 }
 
 export function curveFigure(term: string, layers: Layer[], caption: string): Figure {

@@ -1,3 +1,5 @@
+import { type Numbers, dot, sum } from "./vectors.ts";
+
 /** The count, mean and spread of a stream of numbers, in a form that can be stored and merged (Chan et al. 1979). */
 export interface Moments {
   count: number;
@@ -32,4 +34,13 @@ export function sampleVariance({ count, squares }: Moments): number {
 
 export function standardErrorOfMean(moments: Moments): number {
   return Math.sqrt(sampleVariance(moments) / moments.count);
+}
+
+/** Of the weighted values taken as a distribution, so the variance is over the total weight. */
+export function weightedMoments(values: Numbers, weight: Numbers): { mean: number; variance: number } {
+  const total = sum(weight);
+  const mean = dot(values, weight) / total;
+  let squares = 0;
+  for (let i = 0; i < values.length; i++) squares += weight[i] * (values[i] - mean) * (values[i] - mean);
+  return { mean, variance: squares / total };
 }

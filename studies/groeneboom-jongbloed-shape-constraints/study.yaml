@@ -38,7 +38,13 @@ jobs:
     alpha: 0.1
     methods:
       # n^(-1/5)
-      - { method: monotone-hazard-test, label: T, bandwidth: 0.457305, replicates: 199 }
+      - {
+          method: monotone-hazard-test,
+          label: T,
+          model: smooth-bootstrap,
+          bandwidth: 0.457305,
+          replicates: 199,
+        }
       - { method: monotone-hazard-test, label: T_prime, model: constant, replicates: 199 }
       - { method: monotone-hazard-test, label: D, model: durot, replicates: 199 }
   densities:
@@ -74,7 +80,7 @@ rules:
     measure: estimate
     tolerance: 10%
     inferred: true
-    note: The book does not give its support or its candidates. The cause of the difference is not known.
+    note: The book's recipe, with its triweight kernel, gives 11 and 20 in a separate program too, with or without a correction at 0. The criterion is flat, and only 6% higher at the book's values. Those are near what a wider kernel gives (Epanechnikov 8 and 14.5, uniform 7 and 11), so its figure may have used one.
   - where: { method: [Chernoff, LR_limit, boundary_kernel] }
     skip: A constant of a limit law or of a kernel, and not the result of a job.
 

@@ -7,7 +7,7 @@ import { solveMixture, storedMixture } from "../../numeric/mixture.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { reduceSupport } from "../../numeric/support-reduction.ts";
 import { dot, sum, tabulate } from "../../numeric/vectors.ts";
-import { empiricalCdf } from "./presenting.ts";
+import { empiricalCdf } from "./sample.ts";
 
 /** The density is the sum of mass times 2 (knot - x)+ / knot^2. The knots increase. */
 export interface Triangles {

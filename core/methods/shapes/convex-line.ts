@@ -1,7 +1,7 @@
 // Convex least squares: a straight line plus hinges (knot - x)+ with coefficients of 0 or more.
-import { square } from "../../numeric/math.ts";
+import { weightedMoments } from "../../numeric/moments.ts";
 import { type Combination, reduceSupport } from "../../numeric/support-reduction.ts";
-import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 
 export interface BrokenLine {
   knots: number[];
@@ -31,8 +31,8 @@ export function valuesOnLine({ knots, values }: BrokenLine, x: Float64Array): Fl
 export function fitConvexLine(x: Float64Array, y: Float64Array, weight: Float64Array): LineFit {
   const [size, total] = [x.length, sum(weight)];
   const share = tabulate(size, (i) => weight[i] / total);
-  const mean = dot(share, y);
-  const spread = Math.sqrt(sum(tabulate(size, (i) => share[i] * square(y[i] - mean)))) || 1;
+  const { mean, variance } = weightedMoments(y, share);
+  const spread = Math.sqrt(variance) || 1;
 
   // The mean and the mean square of the hinge at each point.
   const [means, squares] = [new Float64Array(size), new Float64Array(size)];

@@ -3,14 +3,14 @@ import * as z from "zod";
 import { type PlainSample, readPlainSample } from "../../data/shapes/plain-sample.ts";
 import { log, square } from "../../numeric/math.ts";
 import { Minorant, type StepFunction } from "../../numeric/minorant.ts";
+import { weightedMoments } from "../../numeric/moments.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { dot } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import { once } from "../../study/rounds.ts";
 import { defineMethod } from "../method.ts";
 import { at } from "../options.ts";
 import { NOISES, type Noise, integratedCdf, mixingMle } from "./deconvolution-fit.ts";
-import { CDF_CAPTION, CDF_ROWS, cappedAtOne, describeCdf } from "./inverse-problems.ts";
+import { CDF_CAPTION, CDF_ROWS, cappedAtOne, describeCdf } from "./indirect-cdf.ts";
 import { type Picture, presentPictures } from "./presenting.ts";
 
 interface Solution {
@@ -115,13 +115,8 @@ function maximumLikelihood({ x, weight, n }: PlainSample, noise: Noise, scale: n
 
 /** By over three standard errors, in a sample large enough to tell. */
 function variesLessThan({ x, weight, n }: PlainSample, variance: number): boolean {
-  const mean = dot(x, weight) / n;
+  const { mean } = weightedMoments(x, weight);
   const squares = x.map((value) => square(value - mean));
-  const observed = dot(squares, weight) / n;
-  const spread =
-    dot(
-      squares.map((value) => square(value - observed)),
-      weight,
-    ) / n;
+  const { mean: observed, variance: spread } = weightedMoments(squares, weight);
   return n >= 20 && observed + 3 * Math.sqrt(Math.max(spread, square(variance)) / n) < variance;
 }

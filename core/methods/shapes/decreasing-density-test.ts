@@ -3,9 +3,9 @@ import * as z from "zod";
 import { rowsByLevel } from "../../data/factor.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
 import { type PlainSample, X, mergeTies, readPositiveRows } from "../../data/shapes/plain-sample.ts";
-import { Minorant, type StepFunction, integralsAtEdges, interpolate } from "../../numeric/minorant.ts";
+import { Minorant, type StepFunction } from "../../numeric/minorant.ts";
 import type { Random } from "../../numeric/random.ts";
-import { requireCounts, rowsOfSubjects } from "../../numeric/resample.ts";
+import { rowsOfSubjects } from "../../numeric/resample.ts";
 import { pick, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Layer } from "../../report/figure.ts";
 import { choiceOf, oneOrMany } from "../../schema.ts";
@@ -13,10 +13,10 @@ import { once } from "../../study/rounds.ts";
 import { defineMethod } from "../method.ts";
 import { replicateCount, support, supportOf } from "../options.ts";
 import { pText, perGroup } from "../presenting.ts";
-import { InverseIntegral, MOST_DRAWN, upperTails } from "./drawing.ts";
-import { fitGrenander, meanLoglik } from "./grenander-fit.ts";
-import { requireStartAtZero } from "./grenander.ts";
+import { InverseIntegral, requireDrawable, upperTails } from "./drawing.ts";
+import { fitGrenander, fittedCdf, meanLoglik } from "./grenander-fit.ts";
 import { misfitWarnings, stepLine, tieWarnings } from "./presenting.ts";
+import { requireStartAtZero } from "./sample.ts";
 import { cellsOf, crossValidatedBandwidth, stepSmoother } from "./smoothing.ts";
 
 type Statistic = (groups: StepFunction[], pooled: StepFunction, sizes: number[]) => number;
@@ -76,9 +76,7 @@ Rows: \`decreasing_density_test\`, with \`statistic\` and \`p\`; \`series\` name
   read(input, { support }) {
     requireStartAtZero(input, support);
     const rows = readPositiveRows(input);
-    requireCounts(rows.weight);
-    if (sum(rows.weight) > MOST_DRAWN)
-      input.fail(`This test takes up to ${MOST_DRAWN} subjects.`, "Check that the weights are frequencies.");
+    requireDrawable(input, rows.weight);
     const factor = readGroups(input);
     const groups = rowsByLevel(factor).map((own, code) =>
       mergeTies({ x: pick(rows.x, own), weight: pick(rows.weight, own) }, factor.levels[code]),
@@ -101,14 +99,9 @@ Rows: \`decreasing_density_test\`, with \`statistic\` and \`p\`; \`series\` name
       options.resampleFrom === "smle" ? yield* once(() => smoothed(pooled, common, end)) : common;
     const refit = refitter(source, sizes);
     const tails = yield* upperTails(observed, options.replicates, (random) => statistics(...refit(random)));
-    const misfits = groups.flatMap((group, i) => {
-      const cdf = integralsAtEdges(fits[i]);
-      return misfitWarnings(
-        group,
-        (x) => interpolate(fits[i].edges, cdf, x),
-        `as if the density of "${group.label}" decreases`,
-      );
-    });
+    const misfits = groups.flatMap((group, i) =>
+      misfitWarnings(group, fittedCdf(fits[i]), `as if the density of "${group.label}" decreases`),
+    );
     return {
       estimates: names.map((series, i) => ({
         term: "decreasing_density_test",

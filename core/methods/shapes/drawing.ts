@@ -1,12 +1,21 @@
 // Bootstrap samples from a fitted step density or hazard. They are drawn in order, so no refit has to sort.
+import type { Input } from "../../data/input.ts";
 import { type StepFunction, integralsAtEdges } from "../../numeric/minorant.ts";
 import type { Random } from "../../numeric/random.ts";
+import { requireCounts } from "../../numeric/resample.ts";
+import { sum } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { type PValue, monteCarloP } from "../comparisons/p-values.ts";
 
-/** More subjects than this are not drawn one by one. */
-export const MOST_DRAWN = 10_000_000;
+const MOST_DRAWN = 10_000_000;
+
+/** Subjects are drawn one by one, so the weights must count them, and not too many. */
+export function requireDrawable(input: Input, weight: Float64Array): void {
+  requireCounts(weight);
+  if (sum(weight) > MOST_DRAWN)
+    input.fail(`This test takes up to ${MOST_DRAWN} subjects.`, "Check that the weights are frequencies.");
+}
 
 /** The inverse of the integral of a step function. */
 export class InverseIntegral {

@@ -3,21 +3,23 @@ import type { PlainRows } from "../../data/shapes/plain-sample.ts";
 import { reflectedDensity } from "../../numeric/kernel.ts";
 import { chernoffCritical, monotoneRatioCritical } from "../../numeric/limit-laws.ts";
 import { cbrt, log } from "../../numeric/math.ts";
-import { Minorant, type StepFunction, levelUpTo } from "../../numeric/minorant.ts";
+import {
+  Minorant,
+  type StepFunction,
+  integralsAtEdges,
+  interpolate,
+  levelUpTo,
+} from "../../numeric/minorant.ts";
 import { findRoot } from "../../numeric/roots.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum } from "../../numeric/vectors.ts";
+import type { Bounds } from "../limits.ts";
 
 /** The empirical distribution function, from (0, 0), and the slope of its least concave majorant. */
 export interface Grenander extends StepFunction {
   x: Float64Array;
   cdf: Float64Array;
   n: number;
-}
-
-export interface Limits {
-  lower: number;
-  upper: number;
 }
 
 /** `x` increases and is above 0. */
@@ -34,12 +36,17 @@ export function densityAt(steps: StepFunction, x: number): number {
   return x === 0 ? steps.levels[0] : (levelUpTo(steps, x) ?? 0);
 }
 
+export function fittedCdf(steps: StepFunction): (x: number) => number {
+  const heights = integralsAtEdges(steps);
+  return (x) => interpolate(steps.edges, heights, x);
+}
+
 /** The log-likelihood per subject of the sample that the steps were fitted to. */
 export function meanLoglik({ edges, levels }: StepFunction): number {
   return levels.reduce((total, level, k) => total + level * (edges[k + 1] - edges[k]) * log(level), 0);
 }
 
-const NO_LIMITS: Limits = { lower: NaN, upper: NaN };
+const NO_LIMITS: Bounds = { lower: NaN, upper: NaN };
 
 /** The slope of the density is that of the smoothed estimate. Where it or the estimate is 0 there are no limits. */
 export function chernoffLimits(
@@ -48,7 +55,7 @@ export function chernoffLimits(
   level: number,
   bandwidth: number,
   end: number,
-): Limits[] {
+): Bounds[] {
   const critical = chernoffCritical(level);
   return at.map((t) => {
     const drops = fit.levels.map((height, k) => {
@@ -64,7 +71,7 @@ export function chernoffLimits(
   });
 }
 
-export function ratioLimits(fit: Grenander, at: number[], level: number): Limits[] {
+export function ratioLimits(fit: Grenander, at: number[], level: number): Bounds[] {
   const floor = meanLoglik(fit) - monotoneRatioCritical(level) / (2 * fit.n);
   return at.map((t) => {
     if (t <= 0) return NO_LIMITS;

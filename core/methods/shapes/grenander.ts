@@ -1,40 +1,39 @@
 // What is the density, if it is known only to decrease? Groeneboom and Jongbloed (2014), sections 2.2, 8.2 and 9.2.
 import * as z from "zod";
-import type { Input } from "../../data/input.ts";
 import { type PlainSample, readPlainSample, readPositiveRows } from "../../data/shapes/plain-sample.ts";
 import { clamp, pow } from "../../numeric/math.ts";
 import { type StepFunction, integralsAtEdges, interpolate } from "../../numeric/minorant.ts";
 import { Pava } from "../../numeric/pava.ts";
 import type { Random } from "../../numeric/random.ts";
-import { resampler } from "../../numeric/resample.ts";
 import { grid, sum } from "../../numeric/vectors.ts";
 import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
+import { weightResampler } from "../bootstrap.ts";
+import { type Bounds, SHARES, basicLimits, fewResamplesWarnings, within } from "../limits.ts";
 import { defineMethod } from "../method.ts";
-import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
-import { percentiles } from "../limits.ts";
+import { at, level, pointsIn, refuseUnused, replicateCount, support, supportOf } from "../options.ts";
 import { CURVE_LABELS } from "../presenting.ts";
 import {
   type Grenander,
-  type Limits,
   chernoffLimits,
   densityAt,
   fitGrenander,
+  fittedCdf,
   meanLoglik,
   ratioLimits,
 } from "./grenander-fit.ts";
 import {
   type Picture,
   blockRows,
-  histogram,
   histogramBoxes,
   misfitWarnings,
   presentPictures,
   stepLine,
   tieWarnings,
 } from "./presenting.ts";
+import { histogram, requireStartAtZero } from "./sample.ts";
 import { cellsOf, crossValidatedBandwidth, stepSmoother } from "./smoothing.ts";
 
 const options = z.strictObject({
@@ -55,7 +54,7 @@ const options = z.strictObject({
   at,
   support,
   level,
-  replicates: replicateCount(1000),
+  replicates: replicateCount(1000, "How many resamples, for `current-durations`."),
 });
 
 type Options = z.output<typeof options>;
@@ -100,14 +99,14 @@ const MODELS: Record<Options["model"], Model> = {
 };
 
 const INTERVALS = {
-  *"likelihood-ratio"({ fit }: Setting, at: number[], { level }: Options): Rounds<Limits[]> {
+  *"likelihood-ratio"({ fit }: Setting, at: number[], { level }: Options): Rounds<Bounds[]> {
     return ratioLimits(fit, at, level);
   },
-  *chernoff({ fit, bandwidth, end }: Setting, at: number[], { level }: Options): Rounds<Limits[]> {
+  *chernoff({ fit, bandwidth, end }: Setting, at: number[], { level }: Options): Rounds<Bounds[]> {
     return chernoffLimits(fit, at, level, bandwidth, end);
   },
   bootstrap: basicBootstrap,
-  *none(): Rounds<Limits[]> {
+  *none(): Rounds<Bounds[]> {
     return [];
   },
 };
@@ -139,15 +138,14 @@ Without \`at\`, \`npmle\` adds a \`block\` for each step, which holds on (\`from
   options,
   extendable: true,
 
-  read(input, { model, interval, support, bandwidth }) {
+  read(input, chosen) {
+    const { model, interval, support } = chosen;
     const { intervals } = MODELS[model];
     if (interval && !intervals.includes(interval))
       input.fail(`model: ${model} has no interval: ${interval}.`, `Use ${intervals.join(" or ")}.`);
-    if (bandwidth !== undefined && model === "npmle" && interval !== "chernoff")
-      input.fail(
-        "`bandwidth` has no effect on the unsmoothed estimate.",
-        "Set model: smle, or leave it out.",
-      );
+    if (model === "npmle" && interval !== "chernoff")
+      refuseUnused(options, chosen, ["bandwidth"], "the unsmoothed estimate");
+    if (model !== "current-durations") refuseUnused(options, chosen, ["replicates"], `model: ${model}`);
     requireStartAtZero(input, support);
     return readPlainSample(input, readPositiveRows);
   },
@@ -165,7 +163,6 @@ Without \`at\`, \`npmle\` adds a \`block\` for each step, which holds on (\`from
     const setting = { sample, fit, bandwidth, end };
     const values = curve(setting, points);
     const limits = yield* INTERVALS[interval](setting, points, options);
-    const cdf = integralsAtEdges(fit);
     return {
       estimates: [
         ...points.map((t, i) => ({ term, at: t, estimate: values[i], ...limits[i] })),
@@ -175,13 +172,15 @@ Without \`at\`, \`npmle\` adds a \`block\` for each step, which holds on (\`from
       n: sample.n,
       loglik: stepped ? sample.n * meanLoglik(fit) : undefined,
       warnings: [
-        ...misfitWarnings(sample, (x) => interpolate(fit.edges, cdf, x), "as if their density decreases"),
+        ...misfitWarnings(sample, fittedCdf(fit), "as if their density decreases"),
         ...(interval === "none" ? [] : tieWarnings(sample)),
-        ...(interval === "bootstrap" ? [BIAS_WARNING] : []),
+        ...(interval === "bootstrap"
+          ? [BIAS_WARNING, ...fewResamplesWarnings(options.replicates, options.level)]
+          : []),
       ],
       detail() {
         const drawn = [0, ...grid(0, end, 200)];
-        const median = interpolate(cdf, fit.edges, 0.5);
+        const median = interpolate(integralsAtEdges(fit), fit.edges, 0.5);
         return {
           sentence: `At ${formatValue(Number(median.toPrecision(3)))}, the middle of the data, the estimated ${term} is ${formatNumber(curve(setting, [median])[0])}.`,
           xLabel: sample.label,
@@ -204,11 +203,6 @@ Without \`at\`, \`npmle\` adds a \`block\` for each step, which holds on (\`from
     ),
 });
 
-export function requireStartAtZero(input: Input, support?: readonly [number, number]): void {
-  if (support && support[0] !== 0)
-    input.fail(`The support must start at 0, not at ${support[0]}.`, "Subtract the start from the values.");
-}
-
 /** The maximum smoothed likelihood estimate (lemma 8.1). */
 function smoothedLikelihood({ sample, bandwidth, end }: Setting, at: number[]): number[] {
   const { edges, middles } = cellsOf(end, 1000);
@@ -228,17 +222,12 @@ function survivalCurve({ bandwidth, end }: Setting, at: number[]): (steps: StepF
   };
 }
 
-function basicBootstrap(setting: Setting, at: number[], options: Options): Rounds<Limits[]> {
+function basicBootstrap(setting: Setting, at: number[], options: Options): Rounds<Bounds[]> {
   const { x, weight } = setting.sample;
-  const [survival, resample] = [survivalCurve(setting, at), resampler(weight)];
-  const [estimate, counts] = [survival(setting.fit), new Float64Array(x.length)];
-  const draw = (random: Random): Float64Array => {
-    resample(random, counts);
-    return survival(fitGrenander({ x, weight: counts }));
-  };
-  const limits = (draws: Float64Array, i: number): Limits => {
-    const { lower, upper } = percentiles(draws, options.level);
-    return { lower: clamp(2 * estimate[i] - upper, 0, 1), upper: clamp(2 * estimate[i] - lower, 0, 1) };
-  };
+  const [survival, resample] = [survivalCurve(setting, at), weightResampler(weight)];
+  const estimate = survival(setting.fit);
+  const draw = (random: Random): Float64Array => survival(fitGrenander({ x, weight: resample(random) }));
+  const limits = (draws: Float64Array, i: number): Bounds =>
+    within(basicLimits(estimate[i], draws, options.level), SHARES);
   return replicates(options.replicates, draw, byElement(limits), { record: recordDraws("draw", at) });
 }

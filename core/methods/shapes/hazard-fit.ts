@@ -8,13 +8,13 @@ import {
   readPositiveRows,
   requireSpread,
 } from "../../data/shapes/plain-sample.ts";
-import { WHOLE_LINE } from "../../numeric/kernel.ts";
+import { type Support, WHOLE_LINE } from "../../numeric/kernel.ts";
 import { exp, log1p, pow } from "../../numeric/math.ts";
 import { Minorant, type StepFunction } from "../../numeric/minorant.ts";
 import { Pava } from "../../numeric/pava.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
-import { requireStartAtZero } from "./grenander.ts";
+import { requireStartAtZero } from "./sample.ts";
 import { stepSmoother } from "./smoothing.ts";
 
 export interface Lifetimes extends PlainSample {
@@ -25,7 +25,7 @@ export interface Lifetimes extends PlainSample {
   end: number;
 }
 
-export function readLifetimes(input: Input, support?: readonly [number, number]): Lifetimes {
+export function readLifetimes(input: Input, support?: Support): Lifetimes {
   requireStartAtZero(input, support);
   const source =
     !input.isMapped(X) && (input.isMapped(TIME) || (!input.has(X) && input.has(TIME))) ? TIME : X;
@@ -50,13 +50,8 @@ export function readLifetimes(input: Input, support?: readonly [number, number])
   if (sum(events) === 0) input.fail("Every time is censored.", "Check that status is 1 for an event.");
   const atRisk = sample.weight.slice();
   for (let i = atRisk.length - 2; i >= 0; i--) atRisk[i] += atRisk[i + 1];
-  const quantile =
-    sample.x[
-      Math.max(
-        1,
-        atRisk.findLastIndex((count) => count > 0.05 * sample.n),
-      )
-    ];
+  const lastCommon = atRisk.findLastIndex((count) => count > 0.05 * sample.n);
+  const quantile = sample.x[Math.max(1, lastCommon)];
   return { ...sample, events, atRisk, end: Math.min(support?.[1] ?? quantile, sample.x.at(-1)!) };
 }
 
@@ -99,7 +94,7 @@ export function leastSquaresHazard(sample: Lifetimes, penalty = 0): StepFunction
 }
 
 /** The penalty makes the estimate consistent at both ends (equation 9.14). */
-export function penalisedHazard(sample: Lifetimes): StepFunction {
+export function penalizedHazard(sample: Lifetimes): StepFunction {
   return leastSquaresHazard(sample, 2 * pow(sample.n, -2 / 3));
 }
 
@@ -115,7 +110,7 @@ export function smoothHazard(
 }
 
 /** Minimises the squared distance from the steps plus scale^2 times the squared slope, keeping both end values (lemma 8.4). */
-export function roughnessPenalised({ edges, levels }: StepFunction, at: number[], scale: number): number[] {
+export function roughnessPenalized({ edges, levels }: StepFunction, at: number[], scale: number): number[] {
   const laplaceCdf = (u: number): number => (u < 0 ? exp(u / scale) / 2 : 1 - exp(-u / scale) / 2);
   const convolved = (t: number): number =>
     sum(levels.map((level, k) => level * (laplaceCdf(t - edges[k]) - laplaceCdf(t - edges[k + 1]))));

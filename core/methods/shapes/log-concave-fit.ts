@@ -1,9 +1,10 @@
 // The log-concave maximum likelihood estimate, by an active set of knots. Groeneboom and Jongbloed (2014), section 4.4.
 import type { PlainSample } from "../../data/shapes/plain-sample.ts";
-import { exp, log, square } from "../../numeric/math.ts";
+import { exp, log } from "../../numeric/math.ts";
 import { interpolate } from "../../numeric/minorant.ts";
+import { weightedMoments } from "../../numeric/moments.ts";
 import { type Derivatives, maximise } from "../../numeric/newton.ts";
-import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { dot, tabulate } from "../../numeric/vectors.ts";
 import { type BrokenLine, type LineFit, valuesOnLine } from "./convex-line.ts";
 
 /** The integral of u^power exp(-decay u) over (0, 1). */
@@ -48,8 +49,7 @@ const MOST_ROUNDS = 500;
 /** The logarithm of the density. Needs two distinct values. */
 export function fitLogConcave(sample: PlainSample): LineFit {
   const share = tabulate(sample.x.length, (i) => sample.weight[i] / sample.n);
-  const mean = dot(sample.x, share);
-  const spread = Math.sqrt(sum(tabulate(share.length, (i) => share[i] * square(sample.x[i] - mean))));
+  const spread = Math.sqrt(weightedMoments(sample.x, share).variance);
   // A power of 2, so that scaling keeps close values apart and can be undone exactly.
   let unit = 1;
   while (unit > spread && unit > 1e-300) unit /= 2;

@@ -3,8 +3,8 @@ import * as z from "zod";
 import { exp, log1p } from "../../numeric/math.ts";
 import { Minorant, type StepFunction, integralsAtEdges } from "../../numeric/minorant.ts";
 import type { Random } from "../../numeric/random.ts";
-import { requireCounts, rowsOfSubjects } from "../../numeric/resample.ts";
-import { order } from "../../numeric/sort.ts";
+import { rowsOfSubjects } from "../../numeric/resample.ts";
+import { countAtMost, order } from "../../numeric/sort.ts";
 import { pick, tabulate } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
@@ -12,9 +12,9 @@ import type { Rounds } from "../../study/rounds.ts";
 import { formatNumber } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
 import { defineMethod } from "../method.ts";
-import { replicateCount, support } from "../options.ts";
+import { refuseUnused, replicateCount, support } from "../options.ts";
 import { pText, perGroup } from "../presenting.ts";
-import { InverseIntegral, MOST_DRAWN, upperTails } from "./drawing.ts";
+import { InverseIntegral, requireDrawable, upperTails } from "./drawing.ts";
 import {
   type Diagram,
   type Lifetimes,
@@ -22,7 +22,7 @@ import {
   defaultBandwidth,
   hazardDiagram,
   leastSquaresHazard,
-  penalisedHazard,
+  penalizedHazard,
   readLifetimes,
   smoothHazard,
 } from "./hazard-fit.ts";
@@ -43,15 +43,20 @@ const meanGap: Distance = (sofar, cumulative, fitted, share) =>
   sofar + share * (exp(-fitted) - exp(-cumulative));
 const largestGap: Distance = (sofar, cumulative, fitted) => Math.max(sofar, cumulative - fitted);
 
+const againstConstant: Test = (sample, settings) =>
+  bootstrap(sample, meanGap, constantNull(sample), settings);
+
 const TESTS = {
-  smoothed: (sample, settings) => bootstrap(sample, meanGap, smoothNull(sample, settings), settings),
-  constant: (sample, settings) => bootstrap(sample, meanGap, constantNull(sample), settings),
+  conditional: againstConstant,
+  constant: againstConstant,
+  "smooth-bootstrap": (sample, settings) =>
+    bootstrap(sample, meanGap, smoothNull(sample, settings), settings),
   durot: (sample, settings) => bootstrap(sample, largestGap, constantNull(sample), settings),
   "proschan-pyke": proschanPyke,
 } satisfies Record<string, Test>;
 
 const options = z.strictObject({
-  model: choiceOf(TESTS).default("smoothed").describe("The test; the description lists them."),
+  model: choiceOf(TESTS).default("conditional").describe("The test; the description lists them."),
   support: support.describe(
     "The range [0, a] that is tested; by default up to the 95% quantile of the times.",
   ),
@@ -59,7 +64,7 @@ const options = z.strictObject({
     .number()
     .positive()
     .optional()
-    .describe("Of the hazard that `smoothed` draws from; by default a n^(-1/5) / 1.5."),
+    .describe("Of the hazard that `smooth-bootstrap` draws from; by default a n^(-1/5) / 1.5."),
   replicates: replicateCount(1999),
 });
 
@@ -69,16 +74,27 @@ export const monotoneHazardTest = defineMethod<"monotone-hazard-test", typeof op
   description: `Tests of the null hypothesis that the hazard increases on \`support\`, from uncensored times. A small p-value speaks
 against it. The tests (\`model\`):
 
-- \`smoothed\` (the book's T): the mean gap between the empirical distribution function and the best one with an increasing
-  hazard, against samples from a smooth increasing hazard. It is the most powerful, but rejects too often where the hazard
-  is flat. The book's 10% test rejects up to 14% of the time in \`cubic-hazard\`.
-- \`constant\` (T'): the same statistic against samples from a constant hazard, the least favourable case. It has far less power.
-- \`durot\` (D): the largest gap between the cumulative hazard and its convex minorant, calibrated likewise.
+- \`conditional\`: the mean gap between the empirical distribution function and the best one with an increasing hazard, up
+  to the last time in \`support\`, against samples from a constant hazard, the least favourable case, that end at their time of
+  the same rank. It holds its level. It has little power if the hazard rises steeply somewhere in \`support\`, so choose that,
+  before looking at the data, no longer than the question needs.
+- \`constant\` (the book's T'): the same, up to the very end of \`support\`. Without \`support\` the two are one test.
+- \`smooth-bootstrap\` (T): that statistic against samples from a smooth increasing hazard. It is by far the most powerful, but
+  its theory needs a strictly increasing hazard, and it rejects far too often where the hazard is flat.
+- \`durot\` (D): the largest gap between the cumulative hazard and its convex minorant, calibrated as \`constant\` is.
 - \`proschan-pyke\` asks the opposite. Its null hypothesis is a constant hazard at all times, and a small p-value speaks
   for an increasing one. \`estimate\` counts the pairs of normalised spacings that decrease, and \`statistic\` is its z-score.
 
-With a constant hazard, the edge of the null hypothesis, the 5% tests rejected this often in 1000 samples of 50: \`smoothed\`
-20% (26% of samples of 200), \`constant\` 4% and \`durot\` 5%. With \`support\` fixed at the true 95% quantile: 26%, 9% and 8%.
+How often the 5% tests rejected in samples of 50 and of 200, with \`support\` up to the true 95% quantile (99 resamples; 4000
+samples for the constant hazard and 1000 for the others):
+
+- Level, constant hazard: \`conditional\` 3.6% and 3.9% (without \`support\` 4.5% and 4.7%); \`constant\` 7% and 6%; \`durot\` 6%
+  and 7%; \`smooth-bootstrap\` 23% and 28%.
+- Level, increasing hazard (\`cubic-hazard\`, \`curvature: 0\`): \`smooth-bootstrap\` 7% and 6%; the others 1% or less.
+- Power, falling hazard (Weibull of shape 0.7): \`conditional\` 61% and 100%; \`constant\` 77% and 100%; \`durot\` 32% and 70%;
+  \`smooth-bootstrap\` 92% and 100%.
+- Power, a dip before a steep rise (\`curvature: -1\`): \`conditional\` 7% and 54% (up to the 80% quantile 51% and 99%);
+  \`constant\` 12% and 70%; \`durot\` 2% and 11%; \`smooth-bootstrap\` 87% and 100%.
 
 Rows: \`monotone_hazard_test\`, with \`statistic\` and \`p\`; \`series\` names the test.`,
   data: "`x`, above 0 and not censored; optionally whole-number weights.",
@@ -87,17 +103,23 @@ Rows: \`monotone_hazard_test\`, with \`statistic\` and \`p\`; \`series\` names t
   options,
   extendable: true,
 
-  read(input, { support }) {
+  read(input, chosen) {
+    const { model, support } = chosen;
+    if (model !== "smooth-bootstrap") refuseUnused(options, chosen, ["bandwidth"], `model: ${model}`);
+    if (model === "proschan-pyke") {
+      refuseUnused(options, chosen, ["replicates"], `model: ${model}`);
+      if (support) input.warn("The Proschan-Pyke test uses all the times, whatever `support` says.");
+    }
     const sample = readLifetimes(input, support);
-    requireCounts(sample.weight);
+    requireDrawable(input, sample.weight);
     if (sample.events.some((events, i) => events < sample.weight[i]))
       input.fail(
         "Some times are censored, which these tests do not allow.",
         "monotone-hazard takes censored times, and warns of a poor fit.",
       );
-    if (sample.n > MOST_DRAWN)
-      input.fail(`This test takes up to ${MOST_DRAWN} subjects.`, "Check that the weights are frequencies.");
-    if (sample.end <= sample.x[0]) input.fail("No time lies inside the support.", "Widen `support`.");
+    // A range that ends at a time of known rank makes the test exact under a constant hazard.
+    if (model === "conditional") sample.end = sample.x[countAtMost(sample.x, sample.end) - 1] ?? 0;
+    if (sample.end <= sample.x[0]) input.fail("Too few times lie inside the support.", "Widen `support`.");
     return sample;
   },
 
@@ -107,14 +129,7 @@ Rows: \`monotone_hazard_test\`, with \`statistic\` and \`p\`; \`series\` names t
     return {
       estimates: [{ term: "monotone_hazard_test", series: model, ...result }],
       n: sample.n,
-      warnings: [
-        ...tieWarnings(sample),
-        ...(model === "smoothed"
-          ? [
-              "This test rejects too often where the hazard is flat: with a constant hazard the 5% test rejects about 25% of the time. Confirm a small p-value with model: constant, which has less power.",
-            ]
-          : []),
-      ],
+      warnings: [...tieWarnings(sample), ...levelWarnings(sample, model)],
       detail() {
         const [diagram, steps] = [hazardDiagram(sample), leastSquaresHazard(sample)];
         return {
@@ -142,10 +157,21 @@ Rows: \`monotone_hazard_test\`, with \`statistic\` and \`p\`; \`series\` names t
   }),
 });
 
+function levelWarnings({ x, end }: Lifetimes, model: keyof typeof TESTS): string[] {
+  if (model === "smooth-bootstrap")
+    return [
+      "This test rejects too often where the hazard is flat: with a constant hazard the 5% test rejects about 25% of the time. Confirm a small p-value with the default `model`.",
+    ];
+  if (model === "proschan-pyke" || x.includes(end)) return [];
+  return [
+    "With a fixed `support` this test rejects a little too often: with a constant hazard the 5% test rejects 6% to 7% of the time. The default `model` holds its level.",
+  ];
+}
+
 /** The hazard is taken as 0 left of 0, which is what gives the book's rejection rates. */
 function smoothNull(sample: Lifetimes, { bandwidth = defaultBandwidth(sample) }: Settings): StepFunction {
   const { edges, middles } = cellsOf(sample.end, 200);
-  return { edges, levels: smoothHazard(penalisedHazard(sample), middles, bandwidth, 0) };
+  return { edges, levels: smoothHazard(penalizedHazard(sample), middles, bandwidth, 0) };
 }
 
 function constantNull(sample: Lifetimes): StepFunction {

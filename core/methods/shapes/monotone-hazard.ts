@@ -1,6 +1,5 @@
 // What is the hazard, if it is known to increase? Groeneboom and Jongbloed (2014), sections 2.6, 8.3 and 11.6.
 import * as z from "zod";
-import { criticalValue } from "../../numeric/distributions.ts";
 import { BoundaryKernel } from "../../numeric/kernel.ts";
 import { exp } from "../../numeric/math.ts";
 import { Minorant, type StepFunction, levelFrom } from "../../numeric/minorant.ts";
@@ -10,8 +9,9 @@ import type { Layer } from "../../report/figure.ts";
 import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
 import { formatNumber } from "../../text.ts";
+import { POSITIVE, waldLimits } from "../limits.ts";
 import { defineMethod } from "../method.ts";
-import { at, level, support } from "../options.ts";
+import { at, level, refuseUnused, support } from "../options.ts";
 import {
   type Lifetimes,
   alongMinorant,
@@ -19,9 +19,9 @@ import {
   hazardDiagram,
   hazardMle,
   leastSquaresHazard,
-  penalisedHazard,
+  penalizedHazard,
   readLifetimes,
-  roughnessPenalised,
+  roughnessPenalized,
   smoothHazard,
 } from "./hazard-fit.ts";
 import { IMPLAUSIBLE_DISTANCE, type Picture, blockRows, presentPictures, stepLine } from "./presenting.ts";
@@ -39,12 +39,12 @@ const MODELS = {
     smooth: (steps, at, bandwidth) => stepSmoother(at, bandwidth, [0, steps.edges.at(-1)!])(steps),
   },
   "least-squares": { steps: leastSquaresHazard },
-  penalised: { steps: penalisedHazard },
-  smoothed: {
-    steps: penalisedHazard,
+  penalized: { steps: penalizedHazard },
+  "smoothed-penalized": {
+    steps: penalizedHazard,
     smooth: (steps, at, bandwidth) => smoothHazard(steps, at, bandwidth, steps.levels[0]),
   },
-  "roughness-penalty": { steps: penalisedHazard, smooth: roughnessPenalised },
+  "roughness-penalty": { steps: penalizedHazard, smooth: roughnessPenalized },
 } satisfies Record<string, Model>;
 
 const options = z.strictObject({
@@ -59,7 +59,10 @@ const options = z.strictObject({
     .describe(
       "Of the smooth models; by default a n^(-1/5) / 1.5, and a third of that for `roughness-penalty`.",
     ),
-  interval: z.enum(["wald", "none"]).default("wald").describe("Pointwise limits, which only `smle` has."),
+  interval: z
+    .enum(["wald", "none"])
+    .optional()
+    .describe("Only `smle` has limits; by default `wald`, which are pointwise."),
   at,
   level,
 });
@@ -75,9 +78,9 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
   time at 0.05 and 0.3, and 97% at 0.6 and 1.
 - \`least-squares\`: the slope of the convex minorant of the cumulative hazard on \`support\`. Like \`npmle\`, it is too low at the
   start and too high at the end.
-- \`penalised\`: that, with a penalty that makes it consistent at both ends.
-- \`smoothed\`: the penalised estimate, continued flat beyond both ends and smoothed. It always increases.
-- \`roughness-penalty\`: the curve nearest to the penalised estimate, with the squared \`bandwidth\` as the price of slope.
+- \`penalized\`: that, with a penalty that makes it consistent at both ends.
+- \`smoothed-penalized\`: the penalized estimate, continued flat beyond both ends and smoothed. It always increases.
+- \`roughness-penalty\`: the curve nearest to the penalized estimate, with the squared \`bandwidth\` as the price of slope.
 
 Step functions are continuous from the right. A \`support\` that reaches past the last time ends there.
 
@@ -87,7 +90,14 @@ functions add a \`block\` for each step, which holds on [\`from\`, \`to\`).`,
   citation: "Groeneboom and Jongbloed (2014)",
   example: "{ method: monotone-hazard, columns: { x: hours, status: failed }, model: smle }",
   options,
-  read: (input, { support }) => readLifetimes(input, support),
+
+  read(input, chosen) {
+    const { model, interval, support } = chosen;
+    if (!("smooth" in MODELS[model])) refuseUnused(options, chosen, ["bandwidth"], `model: ${model}`);
+    if (interval === "wald" && model !== "smle")
+      input.fail(`model: ${model} has no limits.`, "Use model: smle.");
+    return readLifetimes(input, support);
+  },
 
   *analyse(sample, options) {
     const model: Model = MODELS[options.model];
@@ -101,14 +111,14 @@ functions add a \`block\` for each step, which holds on [\`from\`, \`to\`).`,
       if (model.smooth) return Math.max(0, model.smooth(steps, [t], bandwidth)[0]);
       return levelFrom(steps, t) ?? (options.model === "npmle" ? NaN : steps.levels.at(-1)!);
     };
-    const limited = options.model === "smle" && options.interval === "wald";
+    const limited = options.model === "smle" && options.interval !== "none";
     const rows = (options.at ?? grid(0, sample.end, 100)).map((t) => {
       const estimate = hazardAt(t);
       return {
         term: "hazard",
         at: t,
         estimate,
-        ...(limited && waldLimits(sample, t, estimate, bandwidth, options.level)),
+        ...(limited && smoothLimits(sample, t, estimate, bandwidth, options.level)),
       };
     });
     const extras = model.smooth
@@ -153,7 +163,7 @@ function upTo({ edges, levels }: StepFunction, end: number): StepFunction {
 }
 
 /** Where the estimate is 0 so is its standard error, which gives no limits. */
-function waldLimits(
+function smoothLimits(
   sample: Lifetimes,
   t: number,
   hazard: number,
@@ -164,8 +174,7 @@ function waldLimits(
   const atRisk = sample.atRisk[Math.min(countAtMost(sample.x, t), sample.x.length - 1)];
   const roughness = new BoundaryKernel(t, bandwidth, [0, sample.end]).roughness();
   const se = Math.sqrt((roughness * hazard) / (bandwidth * atRisk));
-  const margin = criticalValue(level) * se;
-  return { se, lower: Math.max(0, hazard - margin), upper: hazard + margin };
+  return { se, ...waldLimits(hazard, se, level, POSITIVE) };
 }
 
 /** Compares the survival curves of the data and of the least-squares fit, among those not yet lost to censoring. */

@@ -7,7 +7,8 @@ import type { Layer } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
 import { formatPercent } from "../../text.ts";
 import type { GroupFit, Presentation } from "../method.ts";
-import { curveLayers, perGroup } from "../presenting.ts";
+import { curveLayers, perGroup, spreadIndices } from "../presenting.ts";
+import { empiricalCdf, histogram } from "./sample.ts";
 
 export interface Picture {
   sentence: string;
@@ -54,12 +55,6 @@ export function lineOf(at: number[], curve: (x: number) => number): Layer {
   return { mark: "line", x: at, y: at.map(curve) };
 }
 
-/** At most `most` indices, evenly spread. */
-function spreadIndices(length: number, most: number): number[] {
-  const count = Math.min(length, most);
-  return Array.from({ length: count }, (_, k) => Math.round((k * (length - 1)) / Math.max(1, count - 1)));
-}
-
 export function dataDots(x: Numbers, y: Numbers, size?: Numbers): Layer {
   const shown = spreadIndices(x.length, 1000);
   return {
@@ -70,28 +65,10 @@ export function dataDots(x: Numbers, y: Numbers, size?: Numbers): Layer {
   };
 }
 
-/** The density of the sample in equal bins. */
-export function histogram(sample: PlainSample, start: number, end: number, bins: number): StepFunction {
-  const width = (end - start) / bins;
-  const levels = new Array<number>(bins).fill(0);
-  for (let i = 0; i < sample.x.length; i++) {
-    const bin = clamp(Math.ceil((sample.x[i] - start) / width) - 1, 0, bins - 1);
-    levels[bin] += sample.weight[i] / (sample.n * width);
-  }
-  return { edges: [start, ...levels.map((_, k) => start + (k + 1) * width)], levels };
-}
-
 export function histogramBoxes(sample: PlainSample, start: number): Layer {
   const bins = clamp(Math.round(Math.sqrt(sample.x.length)), 5, 50);
   const { edges, levels } = histogram(sample, start, sample.x.at(-1)!, bins);
   return { mark: "boxes", x: edges.slice(0, -1), x2: edges.slice(1), y: levels.map(() => 0), y2: levels };
-}
-
-/** The empirical distribution function at each distinct value. */
-export function empiricalCdf({ weight, n }: PlainSample): Float64Array {
-  const shares = new Float64Array(weight.length);
-  for (let i = 0, total = 0; i < weight.length; i++) shares[i] = (total += weight[i]) / n;
-  return shares;
 }
 
 /** Over the root of n, beyond the 99% point of Kolmogorov's distance; a fitted curve lies nearer than the true one. */

@@ -5,7 +5,7 @@ import { pow } from "../../numeric/math.ts";
 import type { StepFunction } from "../../numeric/minorant.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { dot } from "../../numeric/vectors.ts";
-import { histogram } from "./presenting.ts";
+import { histogram } from "./sample.ts";
 
 /** Smooths any step function that is 0 outside the support, at fixed points. Near an end the result can be negative. */
 export function stepSmoother(

@@ -177,7 +177,7 @@ describe("hazards", () => {
     expect(() => fit("monotone-hazard-test", data, { censoring: "right" })).toThrow(/censored/);
   });
 
-  it.each(["npmle", "smle", "least-squares", "penalised", "smoothed", "roughness-penalty"])(
+  it.each(["npmle", "smle", "least-squares", "penalized", "smoothed-penalized", "roughness-penalty"])(
     "recovers the hazard 1 + x from censored times: %s",
     (model) => {
       const pairs = draw(20_000, 1, (random) => [
@@ -192,15 +192,41 @@ describe("hazards", () => {
     },
   );
 
-  it("keeps the penalised end values under the roughness penalty", () => {
+  it("keeps the penalized end values under the roughness penalty", () => {
     const options = { support: [0, 1.5], at: [0, 1.5] };
-    const ends = curve("monotone-hazard", TEN, { ...options, model: "penalised" });
+    const ends = curve("monotone-hazard", TEN, { ...options, model: "penalized" });
     expectClose(curve("monotone-hazard", TEN, { ...options, model: "roughness-penalty" }), ends, 1e-12);
+  });
+
+  it("refuses options that the model would ignore", () => {
+    expect(() => fit("monotone-hazard", TEN, { bandwidth: 1 })).toThrow(/`bandwidth` has no effect/);
+    expect(() => fit("monotone-hazard", TEN, { interval: "wald" })).toThrow(/has no limits/);
+    expect(() => fit("monotone-hazard-test", TEN, { bandwidth: 1 })).toThrow(/`bandwidth` has no effect/);
+    const spacings = fit("monotone-hazard-test", TEN, { model: "proschan-pyke", support: [0, 1] });
+    expect(spacings.warnings.join()).toMatch(/all the times/);
+  });
+
+  it("by default holds its level under a constant hazard, and finds a falling one", () => {
+    const rejection = (power, count) =>
+      mean(
+        range(count, (seed) => {
+          const x = draw(30, seed, (random) => random.exponential() ** power);
+          const [{ p }] = fit(
+            "monotone-hazard-test",
+            { x },
+            { support: [0, 3], replicates: 19, seed },
+          ).estimates;
+          return Number(p <= 0.1);
+        }),
+      );
+    expectClose(rejection(1, 400), 0.09, 0.04);
+    expect(rejection(2, 40)).toBeGreaterThan(0.7);
   });
 
   it("gives the worked test statistic, and counts Proschan and Pyke's pairs", () => {
     expectClose(
-      fit("monotone-hazard-test", TEN, { support: [0, 1.5], replicates: 9 }).estimates[0].statistic,
+      fit("monotone-hazard-test", TEN, { model: "constant", support: [0, 1.5], replicates: 9 }).estimates[0]
+        .statistic,
       0.107103,
       1e-6,
     );
@@ -322,7 +348,7 @@ describe("every method", () => {
     ["convex-density", { model: "npmle" }, -1],
     ["log-concave", {}, -1],
     ["monotone-hazard", { model: "smle" }, -1],
-    ["monotone-hazard", { model: "smoothed" }, -1],
+    ["monotone-hazard", { model: "smoothed-penalized" }, -1],
     ["wicksell", {}, 0],
   ];
 
