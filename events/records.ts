@@ -15,7 +15,8 @@ export const statusRecord = runMessage.extend({
   /** When this attempt was opened. */
   startedAt: z.iso.datetime().optional(),
   updatedAt: z.iso.datetime(),
-  dataSha256: z.string().optional(),
+  /** Of each data file. */
+  inputHashes: z.array(z.string()).optional(),
   /** The number of shards in the present round. */
   shards: z.int().optional(),
   /** The ARN of the attempt's execution on AWS. */

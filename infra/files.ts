@@ -3,7 +3,7 @@ import { isAbsolute, join } from "node:path";
 import { requireWithin } from "../core/data/limits.ts";
 import { InputError } from "../core/errors.ts";
 import type { Job } from "../core/study/job.ts";
-import { loadOthers } from "../core/study/other-files.ts";
+import { otherFiles } from "../core/study/other-files.ts";
 import type { DataFile } from "../core/study/program.ts";
 
 const CAUSES: Record<string, string> = {
@@ -34,5 +34,6 @@ export async function readFiles(job: Job, data: string, folder: string): Promise
     name,
     bytes: await readUserFile(isAbsolute(name) ? name : join(folder, name)),
   });
-  return { ...(await read(data)), others: await loadOthers(job.methods, read) };
+  const [main, ...others] = await Promise.all([data, ...otherFiles(job.methods)].map(read));
+  return { ...main, others: new Map(others.map((other) => [other.name, other])) };
 }

@@ -8,11 +8,7 @@ import type { Table } from "./table.ts";
 /** Reads another file of the job, with the same conventions. None of its rows is ever dropped. */
 export function readOther<Value>(input: Input, name: string, read: (other: Input) => Value): Value {
   const table = input.table.others?.get(name);
-  if (!table)
-    input.fail(
-      `The file "${name}" is not at hand.`,
-      "A study has no files; in the library, pass the data themselves.",
-    );
+  if (!table) throw new Error(`The file "${name}" was not gathered with the job.`);
   const other = new Input(table, {
     ...input.reading,
     columns: undefined,

@@ -4,6 +4,7 @@ import { InputError, suggest } from "../errors.ts";
 import { DIFFERENCE_MEASURES } from "./differences.ts";
 import type { SimulationJob } from "./job.ts";
 import { MEASURE_NAMES } from "./measures.ts";
+import { otherFiles } from "./other-files.ts";
 import { scenariosOf, variedNames } from "./scenarios.ts";
 
 const MOST_REPLICATES = 100_000;
@@ -39,6 +40,8 @@ export function checkStudyKeys(
       "Use `replicates` for a fixed number.",
     );
   if (replicates > (maxReplicates ?? Infinity)) fail("`replicates` is above `maxReplicates`.", "Lower it.");
+  for (const file of otherFiles(given.methods))
+    fail(`A study's methods cannot read the file "${file}".`, "Give its rows in `profiles`.");
   if (pilot && !design.fromPilot)
     fail(`The design ${design.name} takes no pilot data.`, "Use design: cohort.");
   if (solve && reference !== undefined)

@@ -9,13 +9,3 @@ export function otherFiles(methods: unknown): string[] {
   const names = entries.flatMap((entry) => FILE_OPTIONS.map((option) => entry?.[option]));
   return [...new Set(names.filter((name) => typeof name === "string"))];
 }
-
-/** What `load` makes of each of those files, by the name that the job gives it. */
-export async function loadOthers<Value>(
-  methods: unknown,
-  load: (name: string) => Promise<Value>,
-): Promise<Map<string, Value>> {
-  const loaded = new Map<string, Value>();
-  for (const name of otherFiles(methods)) loaded.set(name, await load(name));
-  return loaded;
-}

@@ -72,12 +72,13 @@ export async function admit(
     previous,
   };
   await putValue(store, keys.snapshot(manifest), { manifest, data } satisfies Snapshot);
-  const status = await record(manifest.run, { state: "running", readAt, dataSha256: inputs[0]?.sha256 });
+  const inputHashes = inputs.map((input) => input.sha256);
+  const status = await record(manifest.run, { state: "running", readAt, inputHashes });
   if (status.state === "done") await promote(store, status);
   return status;
 }
 
-type Fields = Pick<Status, "state" | "waitingFor" | "error" | "readAt" | "dataSha256">;
+type Fields = Pick<Status, "state" | "waitingFor" | "error" | "readAt" | "inputHashes">;
 
 /** The same event again starts nothing; a later one tries a failed or cancelled run again. */
 function open(

@@ -28,9 +28,10 @@ export function resolveData(jobName: string, data: string): string {
   return posix.join(posix.dirname(jobName), data.replaceAll("\\", "/"));
 }
 
-export function requireData(job: Job, file: string): string {
-  const data = isSimulation(job) ? job.pilot?.data : job.data;
-  if (data !== undefined) return data;
+/** The data file that a job needs; none for a study without pilot data. */
+export function dataOf(job: Job, file: string): string | undefined {
+  if (isSimulation(job)) return job.pilot?.data;
+  if (job.data !== undefined) return job.data;
   throw new InputError({
     file,
     cause: "The job names no data.",
@@ -40,8 +41,9 @@ export function requireData(job: Job, file: string): string {
 
 export async function gatherJob(store: Store, name: string, bytes: Uint8Array): Promise<Submission> {
   const job = readJob(bytes, name);
-  if (isSimulation(job) && !job.pilot) return { job };
-  const dataName = nameInInbox(name, requireData(job, name));
+  const data = dataOf(job, name);
+  if (data === undefined) return { job };
+  const dataName = nameInInbox(name, data);
   const others = await gatherOthers(store, job, INBOX, (file) => nameInInbox(name, file));
   const stored = await store.get(INBOX + dataName);
   if (!stored) return { job, waitingFor: dataName };

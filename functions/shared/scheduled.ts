@@ -9,7 +9,7 @@ import { hashOf } from "../../core/study/program.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile, keys } from "../../events/keys.ts";
 import { type Status, latestRecord } from "../../events/records.ts";
 import { type Submission, admit } from "./admit.ts";
-import { gatherOthers, requireData, resolveData } from "./inbox.ts";
+import { dataOf, gatherOthers, resolveData } from "./inbox.ts";
 import { promote } from "./status.ts";
 import { type Store, getJson } from "./store.ts";
 
@@ -60,7 +60,7 @@ async function gatherScheduled(store: Store, { name, bytes }: JobFile): Promise<
       remedy: "Give `data` and, say, `every: 1 day`; or put the job in the inbox to run it once.",
     });
   }
-  const pattern = keyOf(name, requireData(checked, name));
+  const pattern = keyOf(name, dataOf(checked, name)!);
   const others = await gatherOthers(store, checked, "", (file) => keyOf(name, file));
   if ("waitingFor" in others) return { job: checked, ...others };
   const filesBeside = [...(others.others?.values() ?? [])].map((file) => file.name);

@@ -10,12 +10,12 @@ import { toJson } from "../../core/report/summary.ts";
 import { type ComparedCell, type JobResult, compareCell } from "../../core/reproduction/compare.ts";
 import { sourcesOf } from "../../core/reproduction/plan.ts";
 import { talliesOf } from "../../core/reproduction/tallies.ts";
-import { type Job, isSimulation } from "../../core/study/job.ts";
+import type { Job } from "../../core/study/job.ts";
 import { formatNumber } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
-import { requireData } from "../../functions/shared/inbox.ts";
-import { readUserFile } from "../files.ts";
+import { dataOf } from "../../functions/shared/inbox.ts";
+import { readFiles } from "../files.ts";
 import { isStudy, listStudies, loadStudy } from "../studies.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
 import { printGrid, printWarnings, printable } from "./print.ts";
@@ -88,12 +88,12 @@ async function foldersOf(wanted: string | undefined, root: string): Promise<stri
 }
 
 async function gather(job: Job, folders: string[]): Promise<Submission | { missing: string }> {
-  if (isSimulation(job) && !job.pilot) return { job };
-  const name = requireData(job, "study.yaml");
-  const path = folders.map((folder) => join(folder, name)).find(existsSync);
-  if (path === undefined)
+  const name = dataOf(job, "study.yaml");
+  if (name === undefined) return { job };
+  const folder = folders.find((each) => existsSync(join(each, name)));
+  if (folder === undefined)
     return { missing: `Needs ${name}, which is not shipped: give its folder with --data.` };
-  return { job, data: { name, bytes: await readUserFile(path) } };
+  return { job, data: await readFiles(job, name, folder) };
 }
 
 /** Notes repeat over many cells, so they are numbered and printed once. */

@@ -1,10 +1,9 @@
 import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { defaultJob } from "../../core/study/default-job.ts";
 import { readJob } from "../../core/study/job-file.ts";
-import { isSimulation } from "../../core/study/job.ts";
 import { INBOX, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "../../functions/shared/admit.ts";
-import { requireData } from "../../functions/shared/inbox.ts";
+import { dataOf } from "../../functions/shared/inbox.ts";
 import { readFiles } from "../files.ts";
 
 /** The name of a file that lies in the inbox of a folder bucket. */
@@ -19,6 +18,6 @@ export async function gatherFile(file: string, bytes: Uint8Array): Promise<Submi
   if (!isJobFile(name))
     return { job: { data: name, ...(await defaultJob({ name, bytes })) }, data: { name, bytes } };
   const job = readJob(bytes, name);
-  if (isSimulation(job) && !job.pilot) return { job };
-  return { job, data: await readFiles(job, requireData(job, name), dirname(file)) };
+  const data = dataOf(job, name);
+  return data === undefined ? { job } : { job, data: await readFiles(job, data, dirname(file)) };
 }

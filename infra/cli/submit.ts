@@ -25,13 +25,13 @@ export async function submit(files: string[], flags: SubmitFlags): Promise<void>
   const uploads = await uploadsOf(files);
   const store = await openStore(flags.bucket);
   const expected: Expected[] = [];
-  for (const { key, starts } of flags.follow ? uploads : []) {
-    if (!starts) continue;
+  for (const { key, runsOn } of flags.follow ? uploads : []) {
+    if (!runsOn) continue;
     const own = key.slice(INBOX.length);
     // A new version of a data file starts the jobs in the bucket that name it.
     const names = (await jobsNaming(store, own)).map(({ name }) => name);
     for (const name of names.length > 0 ? names : [own])
-      expected.push({ name, ...starts, seen: (await listStatuses(store, name)).map(({ readAt }) => readAt) });
+      expected.push({ name, runsOn, seen: (await listStatuses(store, name)).map(({ readAt }) => readAt) });
   }
   for (const { key, bytes } of uploads) {
     await store.put(key, bytes);
@@ -48,21 +48,21 @@ export async function submit(files: string[], flags: SubmitFlags): Promise<void>
   if (failed.length > 0) throw fromFailure(failed[0].error!);
 }
 
-/** A run is ours if ingest has touched it since the upload began, and it has our data. No clocks are compared. */
+/** A run is ours if ingest has touched it since the upload began, and it has all our files. No clocks are compared. */
 interface Expected {
   name: string;
-  sha256?: string;
+  runsOn: string[];
   seen: (string | undefined)[];
 }
 
-async function awaitRun(store: Store, { name, sha256, seen }: Expected): Promise<Status> {
+async function awaitRun(store: Store, { name, runsOn, seen }: Expected): Promise<Status> {
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await setTimeout(POLL_MS)) {
     const ours = (await listStatuses(store, name)).findLast(
       (status) =>
         status.name === name &&
         status.state !== "waiting" &&
         !seen.includes(status.readAt) &&
-        (status.dataSha256 ?? sha256) === sha256,
+        runsOn.every((hash) => status.inputHashes?.includes(hash) ?? true),
     );
     if (ours) return ours;
   }

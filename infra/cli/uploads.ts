@@ -6,14 +6,14 @@ import { readJob } from "../../core/study/job-file.ts";
 import { isSimulation } from "../../core/study/job.ts";
 import { otherFiles } from "../../core/study/other-files.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile } from "../../events/keys.ts";
-import { isFolderJob, requireData } from "../../functions/shared/inbox.ts";
+import { dataOf, isFolderJob } from "../../functions/shared/inbox.ts";
 import { readUserFile } from "../files.ts";
 
 export interface Upload {
   key: string;
   bytes: Uint8Array;
-  /** If the file starts a run of its own name: the hash of the data that the run is to have. */
-  starts?: { sha256?: string };
+  /** If the file starts a run: the hashes of the uploaded data files that the run is to have. */
+  runsOn?: string[];
 }
 
 /**
@@ -27,28 +27,24 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
   for (const file of files.filter(isJobFile)) {
     const bytes = await readUserFile(file);
     const job = readJob(bytes, file);
-    const entry: Omit<Upload, "key"> = { bytes };
-    found.set(resolve(file), entry);
-    if (isSimulation(job)) entry.starts = {};
-    else if (job.every !== undefined) area = SCHEDULED;
-    for (const other of otherFiles(job.methods).map((name) => pathFrom(file, name)))
-      named.set(other, await readUserFile(other));
-    if ((isSimulation(job) && !job.pilot) || isFolderJob(file.replaceAll(sep, "/"), bytes)) continue;
-
-    const data = requireData(job, file);
-    const path = pathFrom(file, data);
-    if (!isSimulation(job) && job.every !== undefined && /[*?]/.test(data)) continue;
-    named.set(path, await readUserFile(path));
-    entry.starts = { sha256: sha256(named.get(path)!) };
+    const isScheduled = !isSimulation(job) && job.every !== undefined;
+    if (isScheduled) area = SCHEDULED;
+    const servesFolder = isFolderJob(file.replaceAll(sep, "/"), bytes);
+    const data = servesFolder ? undefined : dataOf(job, file);
+    const names = data === undefined || (isScheduled && /[*?]/.test(data)) ? [] : [data];
+    const paths = [...otherFiles(job.methods), ...names].map((name) => pathFrom(file, name));
+    for (const path of paths) named.set(path, await readUserFile(path));
+    const runsOn = servesFolder ? undefined : paths.map((path) => sha256(named.get(path)!));
+    found.set(resolve(file), { bytes, runsOn });
   }
   for (const [path, bytes] of named) found.set(path, { bytes });
   for (const file of files.filter((each) => !found.has(resolve(each)))) {
     const bytes = await readUserFile(file);
-    found.set(resolve(file), { bytes, starts: { sha256: sha256(bytes) } });
+    found.set(resolve(file), { bytes, runsOn: [sha256(bytes)] });
   }
 
   const root = commonFolder([...found.keys()]);
-  return [...found].map(([path, { bytes, starts }]) => {
+  return [...found].map(([path, { bytes, runsOn }]) => {
     const name = relative(root, path).replaceAll(sep, "/");
     if (isClutter(name))
       throw new InputError({
@@ -56,7 +52,7 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
         cause: "The bucket ignores hidden and temporary files.",
         remedy: "Rename it.",
       });
-    return { key: area + name, bytes, starts: area === INBOX ? starts : undefined };
+    return { key: area + name, bytes, runsOn: area === INBOX ? runsOn : undefined };
   });
 }
 

@@ -1,5 +1,7 @@
 import { execFile } from "node:child_process";
+import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { Random } from "../../core/numeric/random.ts";
 import { keys } from "../../events/keys.ts";
@@ -8,10 +10,10 @@ import { mapAll } from "../../functions/shared/store.ts";
 import { settings } from "../../infra/aws/settings.js";
 import { FolderStore } from "../../infra/stores/folder.ts";
 import { BUCKET, Cloud, sample } from "../support/aws/cloud.ts";
-import { lambdaError } from "../support/aws/functions.ts";
+import { Functions, lambdaError } from "../support/aws/functions.ts";
 import { covers, grantsOf } from "../support/aws/template.ts";
 import { packageStack, startS3 } from "../support/aws/tools.ts";
-import { CLI, scratch } from "../support/pipeline.ts";
+import { CLI, ROOT, scratch } from "../support/pipeline.ts";
 import { statesValidator, templateValidator } from "../tools/index.js";
 
 const REMOTE = ["--bucket", `s3://${BUCKET}`];
@@ -309,6 +311,42 @@ describe("the command", () => {
     expect(await listStatuses(cloud.store, "data/x.csv")).toEqual([]);
   });
 
+  test("submits a study with its pilot data", async () => {
+    const folder = scratch({
+      "piloted.yaml":
+        "design: cohort\npilot: earlier/pilot.csv\nparameters: { n: 40 }\nreplicates: 10\nmethods: [logrank]",
+      "earlier/pilot.csv": VISITS,
+    });
+    const own = await betwixt(folder, "run", "piloted.yaml", "--json");
+    expect(JSON.parse(own.stdout).performance).toMatchObject([{ measure: "rejection", replicates: 10 }]);
+    expect(await betwixt(folder, "submit", "piloted.yaml", ...REMOTE, "--json")).toMatchObject({
+      status: 0,
+      stdout: own.stdout,
+    });
+    expect(await listStatuses(cloud.store, "earlier/pilot.csv")).toEqual([]);
+  });
+
+  test("follows the run that has the `newData` which was submitted, with its job or alone", async () => {
+    const forest = "{ method: forest, covariates: [x], trees: 2, recursions: 1, at: 1, newData: new.csv }";
+    const rows = Array.from({ length: 30 }, (_, i) => `${i % 3},${(i % 3) + 1},${i}\n`);
+    const files = {
+      "grow.yaml": `data: old.csv\nmethods: [${forest}]`,
+      "old.csv": `left,right,x\n${rows.join("")}`,
+    };
+    for (const [id, submitted] of [
+      ["first", "grow.yaml"],
+      ["second", "grow.yaml"],
+      ["third", "new.csv"],
+    ]) {
+      const folder = scratch({ ...files, "new.csv": `id,x\n${id},3\n` });
+      const { stdout } = await betwixt(folder, "submit", submitted, ...REMOTE, "--json");
+      expect(JSON.parse(stdout).estimates).toContainEqual(
+        expect.objectContaining({ term: "survival", series: id }),
+      );
+      await cloud.idle();
+    }
+  });
+
   test("exits with 2 when a submitted file is bad", async () => {
     const folder = scratch({ "wrong.csv": cohort("soon") });
     expect(await betwixt(folder, "submit", "wrong.csv", ...REMOTE)).toMatchObject({
@@ -316,6 +354,35 @@ describe("the command", () => {
       stderr: expect.stringContaining('"soon"'),
     });
   });
+});
+
+test("functions that are built with a plugin run its method and design, to the command's bytes", async () => {
+  // The build writes to dist/, so it gets a project of its own.
+  const project = scratch({ "own.ts": readFileSync(join(ROOT, "examples/plugin.ts")) });
+  for (const name of ["core", "events", "functions", "infra", "node_modules", "package.json"])
+    symlinkSync(join(ROOT, name), join(project, name), "junction");
+  const node = (...args) =>
+    promisify(execFile)(process.execPath, args, {
+      cwd: project,
+      env: { ...process.env, BETWIXT_PLUGINS: "own.ts" },
+    });
+  await node(join(ROOT, "scripts/build.js"), "--lambda", "--no-types");
+
+  const job = "design: regular-visits\nparameters: { n: 5000 }\nreplicates: 60\nmethods: [midpoint-mean]";
+  expect((await drop({ "own.yaml": job })).error.cause).toContain("There is no");
+  const usual = cloud.functions;
+  cloud.functions = new Functions(cloud.resources, project, cloud.gateway.url);
+  onTestFinished(() => {
+    cloud.functions.stop();
+    cloud.functions = usual;
+  });
+  const status = await drop({ "own.yaml": job });
+  expect(status.error ?? status.state).toBe("done");
+  expect(callsOf(status, "Shard")).not.toEqual([]);
+
+  writeFileSync(join(project, "own.yaml"), job);
+  await node("dist/cli.js", "run", "own.yaml", "--plugin", "own.ts", "--workers", "1");
+  expect(await results(status)).toEqual(await results(status, new FolderStore(join(project, "bucket"))));
 });
 
 test("in all of that, no event was lost, no message was large, and each function kept to its role", async () => {
