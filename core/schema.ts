@@ -98,8 +98,12 @@ export function describeKeys(schema: z.ZodObject): KeyHelp[] {
 
 function typeName(property: z.core.JSONSchema.JSONSchema): string {
   if (property.anyOf) return [...new Set(property.anyOf.map(typeName))].join(" | ");
-  if (property.enum) return property.enum.join(" | ");
+  if (property.enum)
+    return property.enum.map((each) => (/\w/.test(String(each)) ? each : `"${each}"`)).join(" | ");
   if (property.const !== undefined) return String(property.const);
   const names: Record<string, string> = { array: "list", object: "map", string: "text" };
-  return names[String(property.type)] ?? String(property.type ?? "any");
+  return [property.type ?? "any"]
+    .flat()
+    .map((type) => names[type] ?? type)
+    .join(" | ");
 }

@@ -1,4 +1,5 @@
 // A table's columns as cells and as numbers, under a job's reading keys. Every group of a job shares them.
+import { cached } from "../collections.ts";
 import { InputError, suggest } from "../errors.ts";
 import { finiteRange } from "../numeric/vectors.ts";
 import { listOf } from "../text.ts";
@@ -16,11 +17,6 @@ export interface Parsed extends NumberColumn {
   dated: boolean;
   /** Rows whose origin is missing. */
   adrift?: Set<number>;
-}
-
-function cached<Value>(cache: Map<string, Value>, key: string, make: () => Value): Value {
-  if (!cache.has(key)) cache.set(key, make());
-  return cache.get(key)!;
 }
 
 export class ColumnReader {

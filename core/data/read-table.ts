@@ -69,9 +69,8 @@ export async function readTable(bytes: Uint8Array, file: string, reading: Readin
 
   const format = FORMATS.find(({ magic }) => magic.some((each) => startsWith(content, each)))!;
   try {
-    return await (
-      await format.load()
-    )(content, file, reading);
+    const read = await format.load();
+    return await read(content, file, reading);
   } catch (error) {
     throw asDamaged(error, file, format.name);
   }

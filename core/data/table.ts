@@ -1,3 +1,4 @@
+import { cached } from "../collections.ts";
 import { InputError } from "../errors.ts";
 
 /** In a column of numbers NaN is a missing value, like null. */
@@ -52,13 +53,7 @@ export function shortestFloat(value: number): number {
 /** A table whose columns are made when they are first asked for. */
 export function lazyTable(table: Table): Table {
   const made = new Map<string, ArrayLike<Cell>>();
-  return {
-    ...table,
-    column(name) {
-      if (!made.has(name)) made.set(name, table.column(name));
-      return made.get(name)!;
-    },
-  };
+  return { ...table, column: (name) => cached(made, name, () => table.column(name)) };
 }
 
 export function tableOfColumns(columns: Columns): Table {

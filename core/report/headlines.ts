@@ -63,20 +63,21 @@ export function missesOf(checks: NominalCheck[]): NominalCheck[] {
   return checks.filter(({ missed }) => missed).sort((a, b) => size(b) - size(a));
 }
 
+/** Where in a study a figure is. `term` may be left out. */
+function placeOf(row: Performance, varied: object, term: string | null): string {
+  const time = row.at !== null && `at ${formatValue(row.at)}`;
+  return [term, scenarioName(row, Object.keys(varied)), time].filter(Boolean).join(", ");
+}
+
 function missSentence({ checks, varied }: SimulationOutcome, label: string): string {
   const own = checks.filter(({ row }) => row.method === label);
   return groupBy(missesOf(own), ({ row }) => row.measure)
     .map(([measure, misses]) => {
       const [{ row, nominal }] = misses;
       const count = own.filter((check) => check.row.measure === measure).length;
-      const place = [
-        row.term,
-        scenarioName(row, Object.keys(varied)),
-        row.at !== null && `at ${formatValue(row.at)}`,
-      ];
       const subject = measure === "coverage" ? "Its coverage" : "Under the null its rejection rate";
       const often = count > 1 ? ` in ${misses.length} of ${count} figures, at worst` : ":";
-      return ` ${subject} misses ${formatLevel(nominal)} by more than chance${often} ${formatPercent(row.value)} (${place.filter(Boolean).join(", ")}).`;
+      return ` ${subject} misses ${formatLevel(nominal)} by more than chance${often} ${formatPercent(row.value)} (${placeOf(row, varied, row.term)}).`;
     })
     .join("");
 }
@@ -85,14 +86,7 @@ function studySentence(job: SimulationJob, { varied }: SimulationOutcome, rows: 
   const of = (measure: string): Performance[] =>
     rows.filter((row) => row.measure === measure && row.value !== null).sort((a, b) => a.value! - b.value!);
   const figure = (row: Performance, own: Performance[], format: (value: number | null) => string): string => {
-    const term = own.some((other) => other.term !== row.term) && row.term;
-    const place = [
-      term,
-      scenarioName(row, Object.keys(varied)),
-      row.at !== null && `at ${formatValue(row.at)}`,
-    ]
-      .filter(Boolean)
-      .join(", ");
+    const place = placeOf(row, varied, own.some(({ term }) => term !== row.term) ? row.term : null);
     return `${format(row.value)} (${place ? `${place}; ` : ""}Monte Carlo error ${format(row.mcse)})`;
   };
   const range = (own: Performance[], format: (value: number | null) => string): string =>

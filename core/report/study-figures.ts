@@ -36,7 +36,7 @@ export function scenarioName(row: Row, names: string[]): string {
   return describeScenario(Object.fromEntries(names.map((name) => [name, row[name]])));
 }
 
-export function seriesName({ method, group, series }: Performance): string {
+function seriesName({ method, group, series }: Performance): string {
   return [method, group, series === method ? null : series].filter((part) => part !== null).join(", ");
 }
 

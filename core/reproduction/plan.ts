@@ -1,5 +1,5 @@
 // From published cells to the fewest jobs that answer them.
-import { groupBy } from "../collections.ts";
+import { cached, groupBy } from "../collections.ts";
 import type { Parameters } from "../designs/design.ts";
 import { findDesign } from "../designs/registry.ts";
 import { InputError, suggest } from "../errors.ts";
@@ -59,8 +59,7 @@ export function planStudy(
       const full = Number(given.replicates ?? replicates ?? 1000);
       given.replicates = Math.max(2, Math.round(full * (scale ?? instruction.scale ?? study.scale)));
     }
-    const key = canonical(given);
-    const job = checked.get(key) ?? checked.set(key, checkSingle(given)).get(key)!;
+    const job = cached(checked, canonical(given), () => checkSingle(given));
     return { ...planned, source: { job, label: labelOf(job, instruction, cell), varied: {} } };
   };
 

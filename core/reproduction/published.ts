@@ -86,7 +86,12 @@ export function readPublished(source: Table): Published[] {
     const n = printed.n ? numberIn("n") : null;
     const replicates = printed.replicates ? numberIn("replicates") : null;
     return {
-      ...{ table, scenario, n, method, quantity, replicates },
+      table,
+      scenario,
+      n,
+      method,
+      quantity,
+      replicates,
       value: numberIn("value"),
       decimals: decimals.get(printed)!,
       fields: { scenario, ...scenarioFields(scenario), table, n, method, quantity, replicates },

@@ -23,7 +23,7 @@ interface Criterion {
   threshold: number;
 }
 
-export const GRADES = {
+const GRADES = {
   anticonservative: (rates) => ({ weights: [1, 1], threshold: rates.alpha + band(rates) }),
   conservative: (rates) => ({ weights: [-1, -1], threshold: band(rates) - rates.alpha }),
   asymmetrical: ({ left, right }) => ({

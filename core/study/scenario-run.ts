@@ -1,4 +1,5 @@
 // The rounds of one scenario: a fixed number of replicates, or as many as a precision needs.
+import { cached } from "../collections.ts";
 import type { Design, Quantity } from "../designs/design.ts";
 import { criticalValue } from "../numeric/distributions.ts";
 import { clamp, square } from "../numeric/math.ts";
@@ -46,10 +47,8 @@ function judgeOf({ job, design }: Setting, { parameters }: Scenario, step: Step)
   // A truth may be an integral or a root, and every replicate asks for the same ones.
   const truths = new Map<string, number | undefined>();
   const truth = (quantity: Quantity): number | undefined => {
-    const key = keyOf(quantity);
     if (truths.size > 10_000) truths.clear();
-    if (!truths.has(key)) truths.set(key, design.truth(parameters, quantity, step));
-    return truths.get(key);
+    return cached(truths, keyOf(quantity), () => design.truth(parameters, quantity, step));
   };
   return {
     truth,

@@ -23,15 +23,20 @@ export function scenarioOf(design: Design, given: Parameters, shown: string[] = 
   const chosen = Object.entries(parameters).filter(
     ([name, value]) => canonical(value) !== canonical(defaults[name]),
   );
-  const cells = shown.map((name) => {
-    const value = valueAt(given, name) ?? valueAt(parameters, name) ?? null;
-    return [name, typeof value === "object" && value !== null ? canonical(value) : value];
-  });
+  const cells = shown.map((name) => [
+    name,
+    asCell(valueAt(given, name) ?? valueAt(parameters, name) ?? null),
+  ]);
   return {
     parameters,
     varied: Object.fromEntries(cells) as Row,
     key: canonical([design.name, Object.fromEntries(chosen)]),
   };
+}
+
+/** A parameter's value as a result column holds it. */
+export function asCell(value: unknown): unknown {
+  return typeof value === "object" && value !== null ? canonical(value) : value;
 }
 
 function valueAt(parameters: unknown, path: string): unknown {

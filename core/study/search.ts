@@ -5,7 +5,7 @@ import { grid } from "../numeric/vectors.ts";
 import type { Rounds } from "./rounds.ts";
 
 /** The response at `x`, less its target, on a scale on which it is nearly straight. */
-export interface Reading {
+export interface Point {
   x: number;
   gap: number;
   error: number;
@@ -30,7 +30,7 @@ export interface Search {
   /** How far the response may move from its target and stay straight. */
   reach: number;
   /** Brings each point up to this share of the full replicates; gives the readings of every point so far, in order of x. */
-  read(points: number[], effort: number): Rounds<Reading[]>;
+  read(points: number[], effort: number): Rounds<Point[]>;
 }
 
 export interface Crossing {
@@ -53,7 +53,7 @@ export function* findCrossing(search: Search): Rounds<{ crossing?: Crossing; sev
     );
     return [...new Set([low, ...points.slice(1, -1), high])];
   };
-  const within = (readings: Reading[], [low, high]: number[]): Reading[] =>
+  const within = (readings: Point[], [low, high]: number[]): Point[] =>
     readings.filter(({ x }) => x >= low && x <= high);
 
   let readings = yield* read(spread(between, 6, between[0] > 0 ? AXES.log : AXES.plain), 0.1);
@@ -73,18 +73,8 @@ export function* findCrossing(search: Search): Rounds<{ crossing?: Crossing; sev
   }
 
   const straight = readings.filter(({ gap }) => Math.abs(gap) < 4 * reach);
-  let line = fitLine(
-    [
-      ...new Set([
-        ...within(
-          readings,
-          bracket.map(({ x }) => x),
-        ),
-        ...(several ? [] : straight),
-      ]),
-    ],
-    axis,
-  );
+  const bracketed = within(readings, [bracket[0].x, bracket[1].x]);
+  let line = fitLine([...new Set([...bracketed, ...(several ? [] : straight)])], axis);
   for (let step = 0; step < LOCAL_FITS && Number.isFinite(line.root); step++) {
     const centre = clamp(line.root, axis.of(between[0]), axis.of(between[1]));
     const half = reach / Math.abs(line.slope);
@@ -120,7 +110,7 @@ export function tidy(
 }
 
 /** The neighbours that best part the readings below the target from those above; else the pair at the nearer end. */
-function bracketOf(readings: Reading[]): Reading[] {
+function bracketOf(readings: Point[]): Point[] {
   const evidence = readings.map(({ gap, error }) => clamp(gap / error, -CLEAR, CLEAR));
   const total = evidence.reduce((a, b) => a + b);
   let [best, split, before] = [Math.abs(total), 0, 0];
@@ -146,7 +136,7 @@ interface Line {
 }
 
 /** Weighted least squares, with errors by the delta method, widened where the line fits worse than chance allows. */
-function fitLine(readings: Reading[], axis: Axis): Line {
+function fitLine(readings: Point[], axis: Axis): Line {
   const total = (value: (position: number, gap: number) => number): number =>
     readings.reduce((sum, { x, gap, error }) => sum + value(axis.of(x), gap) / square(error), 0);
   const weight = total(() => 1);

@@ -9,7 +9,7 @@ import type { Performance } from "./results.ts";
 import { type Rounds, all } from "./rounds.ts";
 import { type ScenarioRun, type Setting, runReplicates, runScenario, wholeBlocks } from "./scenario-run.ts";
 import { type Scenario, scenarioOf, withChanges } from "./scenarios.ts";
-import { AXES, type Reading, findCrossing, tidy } from "./search.ts";
+import { AXES, type Point, findCrossing, tidy } from "./search.ts";
 import type { Solve } from "./study-keys.ts";
 
 export interface Solution {
@@ -32,7 +32,7 @@ const TARGETS = {
     /** The side of the target on which it is met. */
     side: 1,
     format: formatPercent,
-    gap({ value, replicates }: Figure, target: number): Omit<Reading, "x"> {
+    gap({ value, replicates }: Figure, target: number): Omit<Point, "x"> {
       const share = clamp(value, 0.5 / replicates, 1 - 0.5 / replicates);
       const probit = normalQuantile(share);
       const error = Math.sqrt((share * (1 - share)) / replicates) / normalDensity(probit);
@@ -44,7 +44,7 @@ const TARGETS = {
     reach: 0.05,
     side: -1,
     format: formatNumber,
-    gap: ({ value, mcse }: Figure, target: number): Omit<Reading, "x"> => ({
+    gap: ({ value, mcse }: Figure, target: number): Omit<Point, "x"> => ({
       gap: log(value / target),
       error: Math.max(mcse / value, 1e-6),
     }),
@@ -97,12 +97,12 @@ export function* solveFor(setting: Setting, parameters: Parameters): Rounds<Solu
 
   const runs = new Map<number, ScenarioRun>();
   const ordered = (): [number, ScenarioRun][] => [...runs].sort(([a], [b]) => a - b);
-  const readingOf = (x: number, run: ScenarioRun): (Reading & { row: Performance })[] => {
+  const readingOf = (x: number, run: ScenarioRun): (Point & { row: Performance })[] => {
     const row = targetRow(run, solve);
     const reading = row && row.replicates > 1 && { x, row, ...gap(row as Figure, target) };
     return reading && Number.isFinite(reading.gap + reading.error) ? [reading] : [];
   };
-  function* read(points: number[], effort: number): Rounds<Reading[]> {
+  function* read(points: number[], effort: number): Rounds<Point[]> {
     const replicates = wholeBlocks(Math.max(FEWEST_REPLICATES, effort * job.replicates));
     const short = points.filter((x) => (runs.get(x)?.replicates ?? 0) < replicates);
     const tallies = yield* all(

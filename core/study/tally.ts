@@ -1,4 +1,5 @@
 // The running account of one method in one scenario. Its size does not grow with the number of replicates.
+import { cached } from "../collections.ts";
 import type { Table } from "../data/table.ts";
 import type { Quantity } from "../designs/design.ts";
 import { InputError } from "../errors.ts";
@@ -97,8 +98,7 @@ function trapezoid(points: [number, number][]): number {
 
 function observeAll(quantities: Quantities, rows: Scored[]): void {
   for (const { key, quantity, values } of rows) {
-    if (!quantities.has(key)) quantities.set(key, { quantity, observed: {} });
-    const { observed } = quantities.get(key)!;
+    const { observed } = cached(quantities, key, () => ({ quantity, observed: {} }));
     for (const name in values) note(observed, name, values[name]);
   }
 }

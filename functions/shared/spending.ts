@@ -18,7 +18,7 @@ export async function recordSpending(
   await store.put(`${keys.ledger(message, step)}${randomUUID()}_${dollars.toFixed(8)}`, "");
 }
 
-export async function spentOn(store: Store, message: RunMessage): Promise<number> {
+async function spentOn(store: Store, message: RunMessage): Promise<number> {
   const entries = await store.list(keys.ledger(message));
   return entries.reduce((total, { key }) => total + Number(key.slice(key.lastIndexOf("_") + 1)), 0);
 }

@@ -1,4 +1,5 @@
 import { SFNClient, StartExecutionCommand, StopExecutionCommand } from "@aws-sdk/client-sfn";
+import { cached } from "../../core/collections.ts";
 import type { RunMessage } from "../../events/messages.ts";
 import type { Status } from "../../events/records.ts";
 import { clientSettings } from "./clients.ts";
@@ -7,8 +8,7 @@ const clients = new Map<string, SFNClient>();
 
 function clientFor(arn: string): SFNClient {
   const region = arn.split(":")[3];
-  if (!clients.has(region)) clients.set(region, new SFNClient({ ...clientSettings(), region }));
-  return clients.get(region)!;
+  return cached(clients, region, () => new SFNClient({ ...clientSettings(), region }));
 }
 
 /**

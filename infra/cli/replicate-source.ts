@@ -5,13 +5,13 @@ import { readTable } from "../../core/data/read-table.ts";
 import type { Design, Parameters } from "../../core/designs/design.ts";
 import { findDesign } from "../../core/designs/registry.ts";
 import { InputError } from "../../core/errors.ts";
-import { canonical } from "../../core/study/hash.ts";
 import { parseYaml } from "../../core/study/job-file.ts";
 import { type SimulationJob, checkJob, isSimulation } from "../../core/study/job.ts";
 import { describeScenario } from "../../core/study/performance.ts";
 import { applyPilot } from "../../core/study/pilot.ts";
 import {
   type Scenario,
+  asCell,
   scenarioOf,
   scenariosOf,
   variedNames,
@@ -62,14 +62,8 @@ async function studyOfRun(folder: string): Promise<Study> {
   const ref = finished
     ? ((await read("manifest.json")) as Manifest)
     : statusRecord.parse(await read("status.json"));
-  const bucket = resolve(
-    folder,
-    ...keys
-      .status(ref)
-      .split("/")
-      .slice(1)
-      .map(() => ".."),
-  );
+  const depth = keys.status(ref).split("/").length - 1;
+  const bucket = resolve(folder, "../".repeat(depth));
   const snapshot = await getValue<Snapshot>(new FolderStore(bucket), keys.snapshot(ref));
   const manifest = snapshot?.manifest ?? ref;
   if (!("job" in manifest) || (manifest.inputs.length > 0 && !snapshot))
@@ -99,8 +93,6 @@ function pickScenario(design: Design, job: SimulationJob, settings: Parameters):
       cause: `The study does not vary "${fixed}", and with a job or a run --set only picks a scenario.`,
       remedy: `For other data, run: betwixt generate ${design.name} --set ….`,
     });
-  const asCell = (value: unknown): unknown =>
-    typeof value === "object" && value !== null ? canonical(value) : value;
   const scenarios = scenariosOf(design, layout);
   const fitting = scenarios.filter(({ varied }) =>
     Object.entries(settings).every(([name, value]) => varied[name] === asCell(value)),

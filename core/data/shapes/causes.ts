@@ -4,8 +4,9 @@ import { compareText, listOf } from "../../text.ts";
 import { toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
 import { CAUSE, LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
-import { type Intervals, readIntervals } from "./intervals.ts";
-import { readWeights } from "./weights.ts";
+import { originOf } from "./ends.ts";
+import { type Intervals, readIntervals, refuseToGuessCensoring } from "./intervals.ts";
+import { readSubjectCounts, readWeights, selectWeighted } from "./weights.ts";
 
 const MOST_CAUSES = 50;
 const NO_EVENT = /^(0|0\.0+|none|no|false|censored|cens|event[ _-]?free|no[ _-]?event)$/i;
@@ -75,12 +76,7 @@ function withCauses(input: Input, isFree: (label: string | null) => boolean): Ca
 function readTimes(input: Input, isFree: (label: string | null) => boolean): Intervals {
   const { censoring } = input.reading;
   const labels = input.labels(CAUSE);
-  if (censoring === undefined) {
-    input.fail(
-      "The columns time, cause can mean two things. As current status data, a cause says that the event happened at some time up to then. As right-censored data, it says that the event happened just then.",
-      "Say which with censoring: current-status or censoring: right in the job, or with --set censoring=….",
-    );
-  }
+  if (censoring === undefined) refuseToGuessCensoring(input, "cause", "a cause");
   input.require(
     CAUSE,
     (row) => labels[row] !== null,
@@ -93,8 +89,7 @@ function readTimes(input: Input, isFree: (label: string | null) => boolean): Int
     );
   }
   const [time, weight] = [input.numbers(TIME), readWeights(input)];
-  const rows = [...weight.keys()].filter((row) => weight[row] > 0);
-  input.select(rows);
+  const rows = selectWeighted(input, weight);
   const hasEvent = rows.map((row) => !isFree(labels[row]));
   return seenAt(input, pick(time, rows), hasEvent, pick(weight, rows), censoring === "right");
 }
@@ -103,16 +98,7 @@ function readCounts(input: Input, causes: string[]): CauseIntervals {
   if (input.reading.censoring === "right")
     input.fail("`counts` are read as current status data, but the job says censoring: right.");
   const [time, weight] = [input.numbers(TIME), readWeights(input)];
-  const [free, ...events] = [TOTAL, ...causes].map((source) => {
-    const counts = input.numbers(source);
-    input.require(
-      source,
-      (row) => counts[row] >= 0 && Number.isInteger(counts[row]),
-      (cell) => `${cell} is not a count.`,
-      "Give numbers of subjects, not shares.",
-    );
-    return counts;
-  });
+  const [free, ...events] = [TOTAL, ...causes].map((source) => readSubjectCounts(input, source));
   for (const counts of events) counts.forEach((count, row) => (free[row] -= count));
   input.require(
     TOTAL,
@@ -148,7 +134,7 @@ function seenAt(
     left: tabulate(time.length, (row) => (hasEvent[row] && !exact ? -Infinity : time[row])),
     right: tabulate(time.length, (row) => (hasEvent[row] ? time[row] : Infinity)),
     weight,
-    origin: input.least(TIME) < 0 ? -Infinity : 0,
+    origin: originOf(input, TIME),
     closed: false,
   };
 }

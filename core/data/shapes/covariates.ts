@@ -82,7 +82,7 @@ export function readCovariates(
   columns.forEach((column, j) => {
     const [low, high] = finiteRange(column);
     if (!(high - low > 1e-14 * Math.abs(high))) constant(input, names[j]);
-    [centre[j], scale[j]] = standardise(column, weight, high - low);
+    [centre[j], scale[j]] = standardize(column, weight, high - low);
   });
   if (!mayBeCollinear)
     refuseCollinear(input, names, strata ? withinStrata(columns, weight, strata) : columns, weight, strata);
@@ -159,7 +159,7 @@ function termName(term: Term, variables: Variable[]): string {
 }
 
 /** Gives a column mean 0 and variance 1. Dividing by the range first keeps squares from overflowing. */
-function standardise(column: Float64Array, weight: Float64Array, range: number): [number, number] {
+function standardize(column: Float64Array, weight: Float64Array, range: number): [number, number] {
   const total = sum(weight);
   const mean = dot(column, weight) / total;
   let squares = 0;

@@ -7,7 +7,7 @@ import { type Ends, readEnds } from "./ends.ts";
 import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
 import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
 import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
-import { readWeights } from "./weights.ts";
+import { readSubjectCounts, readWeights } from "./weights.ts";
 
 /** Of `total` subjects seen once at `time`, `positive` had had the event. */
 export interface CurrentStatus {
@@ -50,18 +50,7 @@ const READERS: Partial<Record<OutcomeShape, (input: Input) => CurrentStatus>> = 
   positives(input: Input): CurrentStatus {
     const time = input.numbers(TIME);
     if (!input.has(TOTAL)) return { time, positive: input.flags(POSITIVE), total: ones(input) };
-    const [positive, total] = [input.numbers(POSITIVE), input.numbers(TOTAL)];
-    for (const [role, counts] of [
-      [TOTAL, total],
-      [POSITIVE, positive],
-    ] as const) {
-      input.require(
-        role,
-        (i) => counts[i] >= 0 && Number.isInteger(counts[i]),
-        (cell) => `${cell} is not a count.`,
-        "Give numbers of subjects, not shares.",
-      );
-    }
+    const [total, positive] = [readSubjectCounts(input, TOTAL), readSubjectCounts(input, POSITIVE)];
     input.require(
       POSITIVE,
       (i) => positive[i] <= total[i],

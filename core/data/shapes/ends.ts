@@ -1,5 +1,5 @@
 import { formatValue } from "../../text.ts";
-import type { Input } from "../input.ts";
+import type { Input, Source } from "../input.ts";
 import type { Role } from "../roles.ts";
 
 export interface Ends {
@@ -27,8 +27,13 @@ export function readEnds(input: Input, leftRole: Role, rightRole: Role, keepZero
     (cell, i) => `The left end ${cell} is above the right end ${formatValue(right[i])}.`,
     "Correct the row. If no event was seen, leave the right end empty or list its code in missingCodes.",
   );
-  const origin = keepZero || Math.min(input.least(leftRole), input.least(rightRole)) < 0 ? -Infinity : 0;
+  const origin = keepZero ? -Infinity : originOf(input, leftRole, rightRole);
   return withOpenStart({ left, right, origin });
+}
+
+/** From the whole columns, so that every group has the same. */
+export function originOf(input: Input, ...times: Source[]): number {
+  return times.some((source) => input.least(source) < 0) ? -Infinity : 0;
 }
 
 /** An interval that starts where time does is left-censored. */

@@ -5,12 +5,12 @@ import type { Input } from "../input.ts";
 import { LEFT, RIGHT, STATUS, TIME, role } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
-import { type Ends, countKinds, readEnds } from "./ends.ts";
+import { type Ends, countKinds, originOf, readEnds } from "./ends.ts";
 import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
 import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
 import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
 import { readVisitLog } from "./visit-log.ts";
-import { readWeights } from "./weights.ts";
+import { readWeights, selectWeighted } from "./weights.ts";
 
 const EVENT = role("event", "status", "delta");
 
@@ -68,8 +68,13 @@ function readTimeAndStatus(input: Input, keepZero: boolean): Intervals {
     (cell) => `The status ${cell} is neither yes nor no.`,
     "Write 1 for an event and 0 for none; or, for 0 exact, 1 right-censored and 2 left-censored, map the column to the role `code`.",
   );
+  return refuseToGuessCensoring(input, "status", "status 1");
+}
+
+/** `event` is what marks an event in the column. */
+export function refuseToGuessCensoring(input: Input, column: string, event: string): never {
   return input.fail(
-    "The columns time, status can mean two things. As current status data, status 1 says that the event happened at some time up to then. As right-censored data, it says that the event happened just then.",
+    `The columns time, ${column} can mean two things. As current status data, ${event} says that the event happened at some time up to then. As right-censored data, it says that the event happened just then.`,
     "Say which with censoring: current-status or censoring: right in the job, or with --set censoring=….",
   );
 }
@@ -94,12 +99,8 @@ function readRightCensored(input: Input): Ends {
   return {
     left: time,
     right: tabulate(time.length, (i) => (status[i] ? time[i] : Infinity)),
-    origin: originOfTime(input),
+    origin: originOf(input, TIME),
   };
-}
-
-function originOfTime(input: Input): number {
-  return input.least(columnOfEnd(input, "left")) < 0 ? -Infinity : 0;
 }
 
 function fromCurrentStatus(input: Input): Intervals {
@@ -126,7 +127,7 @@ function splitRows<Kind extends Exclude<keyof GroupedCounts, "time">>(
     left: split((row, kind) => (kind === "leftCensored" ? -Infinity : time[row])),
     right: split((row, kind) => (kind === "rightCensored" ? Infinity : time[row])),
     weight: split((row, kind) => counts[kind][row]),
-    origin: originOfTime(input),
+    origin: originOf(input, columnOfEnd(input, "left")),
     closed: false,
   };
 }
@@ -134,8 +135,6 @@ function splitRows<Kind extends Exclude<keyof GroupedCounts, "time">>(
 function withoutWeightless(input: Input, intervals: Intervals): Intervals {
   const { left, right, weight } = intervals;
   if (!weight.includes(0)) return intervals;
-  const kept: number[] = [];
-  for (let i = 0; i < weight.length; i++) if (weight[i] > 0) kept.push(i);
-  input.select(kept);
+  const kept = selectWeighted(input, weight);
   return { ...intervals, left: pick(left, kept), right: pick(right, kept), weight: pick(weight, kept) };
 }

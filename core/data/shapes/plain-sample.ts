@@ -2,7 +2,7 @@ import { order } from "../../numeric/sort.ts";
 import { pick, sum } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
 import { type Role, role } from "../roles.ts";
-import { readWeights } from "./weights.ts";
+import { readWeights, selectWeighted } from "./weights.ts";
 
 export const X = role("x");
 export const Y = role("y");
@@ -25,8 +25,7 @@ export interface PlainSample extends PlainRows {
 export function readPlainRows(input: Input, source: Role = X): PlainRows {
   const weight = readWeights(input);
   if (!weight.includes(0)) return { x: input.numbers(source), weight };
-  const kept = [...weight.keys()].filter((row) => weight[row] > 0);
-  input.select(kept);
+  const kept = selectWeighted(input, weight);
   return { x: input.numbers(source), weight: pick(weight, kept) };
 }
 

@@ -3,7 +3,7 @@ import { tabulate } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
 import type { Input } from "../input.ts";
 import { LEFT, OUTCOME, OUTCOME_FLAGS, RIGHT, type Role, VISIT1, VISIT2 } from "../roles.ts";
-import { type Ends, withOpenStart } from "./ends.ts";
+import { type Ends, originOf, withOpenStart } from "./ends.ts";
 import { outcomeLayout } from "./outcome.ts";
 
 /** Both visits of each subject, also the one that its interval does not show. */
@@ -118,7 +118,7 @@ function endsOf(input: Input, outcome: Float64Array, blamed: Role): Ends {
   const [left, right] = [0, 1].map((shift) =>
     tabulate(outcome.length, (i) => [-Infinity, visit1[i], visit2[i], Infinity][outcome[i] + shift]),
   );
-  return withOpenStart({ left, right, origin: input.least(roles[0]) < 0 ? -Infinity : 0 });
+  return withOpenStart({ left, right, origin: originOf(input, roles[0]) });
 }
 
 function readInOrder(input: Input, roles: Role[]): Float64Array[] {

@@ -3,7 +3,7 @@ import { formatValue } from "../../text.ts";
 import type { Input } from "../input.ts";
 import { WEIGHT, role } from "../roles.ts";
 import { rowsBySubject } from "./visit-log.ts";
-import { readWeights } from "./weights.ts";
+import { readWeights, selectWeighted } from "./weights.ts";
 
 export const [START, STOP, EVENT] = [role("start", "tstart"), role("stop", "tstop"), role("event")];
 
@@ -30,8 +30,7 @@ export function readRepeatedStatus(input: Input): RepeatedStatus {
       "A weight counts subjects, so is the same in all the rows of one.",
     );
   }
-  const kept = [...given.keys()].filter((i) => given[i] > 0);
-  input.select(kept);
+  const kept = selectWeighted(input, given);
   const subjects = rowsBySubject(input);
   const [start, stop, event] = [input.numbers(START), input.numbers(STOP), input.flags(EVENT)];
   input.require(

@@ -2,7 +2,7 @@ import { pick } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
 import { role } from "../roles.ts";
 import { type Ends, countKinds, readEnds } from "./ends.ts";
-import { readWeights } from "./weights.ts";
+import { readWeights, selectWeighted } from "./weights.ts";
 
 export const LEFT1 = role("left1", "l1", "x_left", "v_left");
 export const RIGHT1 = role("right1", "r1", "x_right", "v_right");
@@ -26,8 +26,7 @@ export function readTwoEvents(input: Input, { keepZero = false } = {}): TwoEvent
   countKinds(input, events[0], weight, "first events ");
   countKinds(input, events[1], weight, "second events ");
 
-  const kept = [...weight.keys()].filter((row) => weight[row] > 0);
-  input.select(kept);
+  const kept = selectWeighted(input, weight);
   const [first, second] = events.map(({ left, right, origin }) => ({
     left: pick(left, kept),
     right: pick(right, kept),

@@ -1,14 +1,12 @@
 // A visit log in full: every visit and what it found, what was known before it, and when follow-up ended.
-import { formatValue, plural } from "../../text.ts";
+import { plural } from "../../text.ts";
 import { isMissing, toFlag } from "../cells.ts";
 import type { Input } from "../input.ts";
 import { STATUS, TIME, role } from "../roles.ts";
 import { type CovariateChoice, type Covariates, readCovariates } from "./covariates.ts";
-import { rowsBySubject } from "./visit-log.ts";
+import { END, checkReversals, readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
 
-/** When a subject's follow-up closed. */
-export const END = role("end");
 const [EVENT_FREE, VISIT_WEIGHT] = [role("eventFree"), role("visitWeight")];
 
 export interface Visit {
@@ -68,14 +66,7 @@ export function readVisitHistories(input: Input, choice: CovariateChoice): Visit
   input.merge(subjects);
   const last = subjects.map((rows) => Math.max(0, time[rows.at(-1)!]));
   const hasEnd = input.has(END);
-  const end = hasEnd ? input.numbers(END) : last;
-  if (hasEnd)
-    input.require(
-      END,
-      (i) => end[i] >= last[i],
-      (cell, i) => `Follow-up ends at ${cell}, before the subject's row at ${formatValue(last[i])}.`,
-      "Correct the end.",
-    );
+  const end = hasEnd ? readEndOfFollowUp(input, last) : last;
   const histories = subjects.map((rows, i) => ({
     visits: rows
       .filter(isVisit)
@@ -138,13 +129,7 @@ function readFindings(input: Input, subjects: number[][], time: Float64Array): (
     (cell) => `The subject has two visits at ${cell}.`,
     "Keep one of them.",
   );
-  if (input.reading.reversals !== "first-positive")
-    input.require(
-      source,
-      (i) => !reversed.has(i),
-      () => "This visit is negative after a positive one of the same subject.",
-      "Correct the visits, or set reversals: first-positive to count each subject's first positive visit.",
-    );
+  checkReversals(input, source, (row) => reversed.has(row));
   if (reversed.size > 0)
     input.warn(`Negative visits after a positive one count as positive: ${plural(reversed.size, "visit")}.`);
   for (const row of reversed) found[row] = false;

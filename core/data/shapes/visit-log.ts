@@ -1,7 +1,11 @@
 import { rowsByLevel } from "../factor.ts";
-import type { Input } from "../input.ts";
-import { ID, STATUS, TIME } from "../roles.ts";
-import { type Ends, withOpenStart } from "./ends.ts";
+import { formatValue } from "../../text.ts";
+import type { Input, Source } from "../input.ts";
+import { ID, STATUS, TIME, role } from "../roles.ts";
+import { type Ends, originOf, withOpenStart } from "./ends.ts";
+
+/** When a subject's follow-up closed. */
+export const END = role("end");
 
 /** The rows of each subject, in the order in which the subjects first appear. */
 export function rowsBySubject(input: Input): number[][] {
@@ -25,21 +29,36 @@ export function readVisitLog(input: Input): Ends {
     if (rows.some((row) => reversed[row])) reversing++;
   });
 
-  if (input.reading.reversals !== "first-positive") {
-    const remedy =
-      "Correct the visits, or set reversals: first-positive to count each subject's first positive visit.";
-    input.require(
-      STATUS,
-      (row) => !reversed[row],
-      () => "This visit is negative after a positive one of the same subject.",
-      remedy,
-    );
-  } else if (reversing > 0) {
+  checkReversals(input, STATUS, (row) => reversed[row] === 1);
+  if (reversing > 0) {
     input.warn(
       `${reversing} of ${subjects.length} subjects have a negative visit after a positive one; their first positive visit counts.`,
     );
   }
   input.merge(subjects);
   input.count("subjects in the visit log", subjects.length);
-  return withOpenStart({ left, right, origin: input.least(TIME) < 0 ? -Infinity : 0 });
+  return withOpenStart({ left, right, origin: originOf(input, TIME) });
+}
+
+/** Negative visits after a positive one are an error, unless the job says what to make of them. */
+export function checkReversals(input: Input, status: Source, isReversed: (row: number) => boolean): void {
+  if (input.reading.reversals === "first-positive") return;
+  input.require(
+    status,
+    (row) => !isReversed(row),
+    () => "This visit is negative after a positive one of the same subject.",
+    "Correct the visits, or set reversals: first-positive to count each subject's first positive visit.",
+  );
+}
+
+/** Once the rows are merged into subjects. `last` is the time of each one's last row. */
+export function readEndOfFollowUp(input: Input, last: number[]): Float64Array {
+  const end = input.numbers(END);
+  input.require(
+    END,
+    (i) => end[i] >= last[i],
+    (cell, i) => `Follow-up ends at ${cell}, before the subject's row at ${formatValue(last[i])}.`,
+    "Correct the end.",
+  );
+  return end;
 }

@@ -2,14 +2,12 @@
 import { order } from "../../numeric/sort.ts";
 import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
 import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
-import { formatValue } from "../../text.ts";
 import type { Input } from "../input.ts";
 import { ID, STATUS, TIME } from "../roles.ts";
 import { type Intervals, readIntervals } from "./intervals.ts";
 import { outcomeShape } from "./outcome.ts";
 import { readVisits, requireApart, visitRoles } from "./recorded-visits.ts";
-import { END } from "./visit-history.ts";
-import { rowsBySubject } from "./visit-log.ts";
+import { END, readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
 
 /** One subject's wait for one visit, over (start, stop]. */
 export interface Wait {
@@ -133,14 +131,8 @@ function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitS
       );
     return sample;
   }
-  const [end, last] = [input.numbers(END), visits.map((times) => times.at(-1) ?? 0)];
-  input.require(
-    END,
-    (i) => end[i] >= last[i],
-    (cell, i) => `Follow-up ends at ${cell}, before the subject's visit at ${formatValue(last[i])}.`,
-    "Correct the end.",
-  );
-  end.forEach((stop, subject) => {
+  const last = visits.map((times) => times.at(-1) ?? 0);
+  readEndOfFollowUp(input, last).forEach((stop, subject) => {
     const wait = { subject, start: last[subject], stop, visited: false, eventFree: false };
     if (stop > wait.start) sample.stages[visits[subject].length]?.push(wait);
   });
