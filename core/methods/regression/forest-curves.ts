@@ -1,13 +1,16 @@
 // The forest's survival curves (Cho, Jewell and Kosorok 2022). Time runs from 0 to STEPS, the end of the study; a curve
 // holds its values at the whole numbers, and is linear between them.
 import { normalCdf } from "../../numeric/distributions.ts";
-import { type IntervalEnds, innermostIntervals } from "../../numeric/innermost.ts";
+import { type Coverage, type IntervalEnds, innermostIntervals } from "../../numeric/innermost.ts";
 import { pow, square } from "../../numeric/math.ts";
 import { solveNpmle } from "../../numeric/npmle.ts";
-import { tabulate } from "../../numeric/vectors.ts";
+import { pick, tabulate } from "../../numeric/vectors.ts";
 
 export const STEPS = 100;
 export const POINTS = STEPS + 1;
+
+const FEW_CELLS = 5;
+const MOST_REMEMBERED = 50_000;
 
 export type Curve = Float64Array;
 
@@ -35,6 +38,38 @@ export function conditional(curve: Curve, left: number, right: number): (time: n
   };
 }
 
+interface Masses {
+  mass: ArrayLike<number>;
+  converged: boolean;
+}
+
+/** The masses of small leaves, by how many rows cover each run of cells. Most leaves repeat an earlier one's counts. */
+const solved = new Map<string, Masses>();
+
+function masses(coverage: Coverage): Masses {
+  const { cells, first, end } = coverage;
+  if (cells > FEW_CELLS)
+    return solveNpmle(coverage, new Float64Array(first.length).fill(1), { tolerance: 1e-7 });
+  const counts = new Array<number>(cells * cells).fill(0);
+  for (let row = 0; row < first.length; row++) counts[first[row] * cells + end[row] - 1]++;
+  // A row that covers every cell says nothing.
+  counts[cells - 1] = Number(cells === 1);
+  // A count fits in a character, since a forest has at most 50,000 rows.
+  const key = String.fromCharCode(...counts);
+  if (!solved.has(key)) {
+    if (solved.size >= MOST_REMEMBERED) solved.clear();
+    // Solved from the counts alone, so that the bits do not depend on which leaf came first.
+    const runs = [...counts.keys()].filter((run) => counts[run] > 0);
+    const merged = {
+      cells,
+      first: Int32Array.from(runs.map((run) => Math.floor(run / cells))),
+      end: Int32Array.from(runs.map((run) => (run % cells) + 1)),
+    };
+    solved.set(key, solveNpmle(merged, pick(counts, runs), { tolerance: 1e-7 }));
+  }
+  return solved.get(key)!;
+}
+
 /**
  * Writes the NPMLE as a curve: each mass is spread evenly over its interval, and a mass P beyond a falls off as
  * P^(t/a). With `tail`, so does a bounded last mass if some row is right-censored. False if it did not converge.
@@ -42,9 +77,7 @@ export function conditional(curve: Curve, left: number, right: number): (time: n
 export function npmleCurve(ends: IntervalEnds, tail: boolean, curve: Curve): boolean {
   const cells = innermostIntervals(ends);
   const { from, to } = cells;
-  const weight = new Float64Array(ends.left.length).fill(1);
-  const { mass, converged } =
-    cells.cells === 1 ? { mass: [1], converged: true } : solveNpmle(cells, weight, { tolerance: 1e-7 });
+  const { mass, converged } = masses(cells);
   const last = cells.cells - 1;
   const open = to[last] === Infinity || (tail && last > 0 && ends.right.includes(Infinity));
   const bounded = open ? last : last + 1;
@@ -72,17 +105,19 @@ export function smoother(bandwidth: number): Smoother {
   if (bandwidth === 0) return (curve, smooth = new Float64Array(POINTS)) => (smooth.set(curve), smooth);
   const shifted = tabulate(3 * STEPS, (k) => normalCdf((k - STEPS + 0.5) / bandwidth));
   const passed = Array.from({ length: STEPS }, (_, cell) =>
-    tabulate(POINTS, (time) =>
-      time === 0 ? 0 : shifted[STEPS + time - cell - 1] + shifted[STEPS + time + cell] - 1,
-    ),
+    tabulate(POINTS, (time) => shifted[STEPS + time - cell - 1] + shifted[STEPS + time + cell] - 1),
   );
   return (curve, smooth = new Float64Array(POINTS)) => {
     smooth.fill(1);
-    for (let cell = 0; cell < STEPS; cell++) {
+    // Two cells a turn halve the traffic to `smooth`.
+    for (let cell = 0; cell < STEPS; cell += 2) {
       const mass = curve[cell] - curve[cell + 1];
-      if (mass === 0) continue;
+      const nextMass = curve[cell + 1] - curve[cell + 2];
+      if (mass === 0 && nextMass === 0) continue;
       const share = passed[cell];
-      for (let time = 0; time < POINTS; time++) smooth[time] -= mass * share[time];
+      const nextShare = passed[cell + 1];
+      for (let time = 1; time < POINTS; time++)
+        smooth[time] -= mass * share[time] + nextMass * nextShare[time];
     }
     return smooth;
   };

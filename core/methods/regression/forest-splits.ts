@@ -51,12 +51,15 @@ class RankSumSplitter extends ScoreSplitter {
   private readonly leads?: Float64Array;
   private overall?: Float64Array;
   private leafSize = 0;
+  /** By place in the rows of a tree. */
+  private readonly lost: Float64Array;
 
   constructor(
     private readonly masses: Float64Array[],
     tabled: boolean,
   ) {
     super(new Float64Array(masses.length));
+    this.lost = new Float64Array(masses.length);
     if (tabled) this.leads = leadTable(masses);
   }
 
@@ -75,22 +78,29 @@ class RankSumSplitter extends ScoreSplitter {
   }
 
   divide(rows: Int32Array, start: number, middle: number, end: number): void {
-    if (!this.leads) return;
-    this.forget(rows, start, middle, middle, end);
-    this.forget(rows, middle, end, start, middle);
+    if (!this.leads || Math.max(middle - start, end - middle) < 2 * this.leafSize) return;
+    if (middle - start < end - middle) this.forget(rows, start, middle, middle, end);
+    else this.forget(rows, middle, end, start, middle);
+    for (let k = start; k < end; k++) {
+      // A row that was drawn twice stands next to itself, and has one score.
+      if (k === start || rows[k] !== rows[k - 1]) this.scores[rows[k]] -= this.lost[k];
+      this.lost[k] = 0;
+    }
   }
 
-  /** Takes from the rows of one child their leads over the other child's. */
+  /** Totals the leads of each child's rows over the other's. The smaller comes first, so few rows of the table are read. */
   private forget(rows: Int32Array, start: number, end: number, from: number, to: number): void {
-    const { leads, scores, leafSize } = this;
-    if (end - start < 2 * leafSize) return;
+    const { scores, lost } = this;
+    const leads = this.leads!;
     for (let a = start; a < end; a++) {
-      // A row that was drawn twice stands next to itself, and has one score.
-      if (a > start && rows[a] === rows[a - 1]) continue;
       const offset = rows[a] * scores.length;
-      let lost = 0;
-      for (let b = from; b < to; b++) lost += leads![offset + rows[b]];
-      scores[rows[a]] -= lost;
+      let total = 0;
+      for (let b = from; b < to; b++) {
+        const lead = leads[offset + rows[b]];
+        total += lead;
+        lost[b] -= lead;
+      }
+      lost[a] = total;
     }
   }
 
@@ -111,15 +121,22 @@ class RankSumSplitter extends ScoreSplitter {
 function leadOver(mass: Float64Array): Float64Array {
   const total = sum(mass);
   let before = 0;
-  return mass.map((own) => (total + own) / 2 - (before += own));
+  return tabulate(mass.length, (cell) => (total + mass[cell]) / 2 - (before += mass[cell]));
 }
 
 function leadTable(masses: Float64Array[]): Float64Array {
   const n = masses.length;
   const table = new Float64Array(n * n);
-  masses.forEach((mass, k) => {
-    const lead = leadOver(mass);
-    for (let i = 0; i < k; i++) table[k * n + i] = -(table[i * n + k] = dot(masses[i], lead));
+  const leads = masses.map(leadOver);
+  masses.forEach((mass, i) => {
+    // A subject has mass within its interval only.
+    const [first, last] = [mass.findIndex((own) => own !== 0), mass.findLastIndex((own) => own !== 0)];
+    for (let k = i + 1; k < n; k++) {
+      const lead = leads[k];
+      let total = 0;
+      for (let cell = first; cell <= last; cell++) total += mass[cell] * lead[cell];
+      table[k * n + i] = -(table[i * n + k] = total);
+    }
   });
   return table;
 }

@@ -4,6 +4,8 @@ import { order, select } from "../../numeric/sort.ts";
 import type { Splitter } from "./forest-splits.ts";
 
 const MOST_TRIES = 10;
+/** Of two cuts that part the rows alike, the first wins. Left to rounding, the choice would depend on the unit of time. */
+const TIE = 1e-11;
 
 export interface Growth {
   leafSize: number;
@@ -27,8 +29,8 @@ export interface Tree {
   bounds: number[];
 }
 
-export function leafOf({ column, cut, next }: Tree, columns: Float64Array[], row: number): number {
-  let node = 0;
+/** Where a row ends up, from the root or from a later node. */
+export function leafOf({ column, cut, next }: Tree, columns: Float64Array[], row: number, node = 0): number {
   while (column[node] >= 0) node = next[node] + +(columns[column[node]][row] > cut[node]);
   return next[node];
 }
@@ -36,9 +38,13 @@ export function leafOf({ column, cut, next }: Tree, columns: Float64Array[], row
 function drawRows(n: number, { subsample, replace }: Growth, random: Random): Int32Array {
   const size = Math.max(1, Math.ceil(subsample * n - 1e-9));
   if (replace) return new Int32Array(size).map(() => random.integer(n)).sort();
-  const rows = new Int32Array(n).map((_, row) => row);
+  const rows = new Int32Array(n);
+  for (let row = 0; row < n; row++) rows[row] = row;
   random.shuffle(rows, n - size);
-  return rows.slice(n - size).sort();
+  const outOfBag = new Uint8Array(n);
+  for (let k = 0; k < n - size; k++) outOfBag[rows[k]] = 1;
+  for (let row = 0, kept = 0; row < n; row++) if (!outOfBag[row]) rows[kept++] = row;
+  return rows.slice(0, size);
 }
 
 /**
@@ -82,7 +88,7 @@ export function growTree(columns: Float64Array[], splitter: Splitter, growth: Gr
     return (views[end - start] ??= values.subarray(0, end - start));
   };
   const offer = (statistic: number, column: number, cut: number): void => {
-    if (Math.abs(statistic) > best.strength) best = { strength: Math.abs(statistic), column, cut };
+    if (Math.abs(statistic) > best.strength + TIE) best = { strength: Math.abs(statistic), column, cut };
   };
   const searches = {
     random(column: number, start: number, end: number): void {

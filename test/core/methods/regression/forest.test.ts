@@ -2,11 +2,17 @@ import { expect, test } from "vitest";
 import { manyCovariates } from "../../../../core/designs/many-covariates.ts";
 import { fit, simulate } from "../../../../core/library.ts";
 import { ERRORS, npmleCurve, smoother } from "../../../../core/methods/regression/forest-curves.ts";
+import { growForest, predict } from "../../../../core/methods/regression/forest-fit.ts";
+import { importance } from "../../../../core/methods/regression/forest-importance.ts";
+import { forestOptions } from "../../../../core/methods/regression/forest-options.ts";
 import { SPLIT_RULES } from "../../../../core/methods/regression/forest-splits.ts";
 import { growTree, randomCut } from "../../../../core/methods/regression/forest-tree.ts";
+import { innermostIntervals } from "../../../../core/numeric/innermost.ts";
+import { solveNpmle } from "../../../../core/numeric/npmle.ts";
 import { Random } from "../../../../core/numeric/random.ts";
-import { sum, tabulate } from "../../../../core/numeric/vectors.ts";
+import { pick, sum, tabulate } from "../../../../core/numeric/vectors.ts";
 import { toCsv, toJson } from "../../../../core/report/summary.ts";
+import { drive } from "../../../../core/study/drive.ts";
 import { expectSameWhenSharded, testBucket } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 
@@ -96,6 +102,43 @@ test.each([
     0.2,
   );
   expect(rowsOf(result, "importance")[1]).toMatchObject({ series: "arm", estimate: 1 });
+});
+
+test("a leaf's remembered curve is the NPMLE of its own rows", () => {
+  const [random, curve] = [Random.fromSeed(4), new Float64Array(101)];
+  for (let leaf = 0; leaf < 200; leaf++) {
+    const left = tabulate(7, () => 10 * random.integer(5));
+    const ends = { left, right: left.map((time) => time + 10 * (1 + random.integer(5))) };
+    const cells = innermostIntervals(ends);
+    const { mass } = solveNpmle(cells, new Float64Array(7).fill(1));
+    npmleCurve(ends, false, curve);
+    const drops = cells.from.map((from, cell) => curve[from] - curve[cells.to[cell]]);
+    expectClose([...drops], [...mass], 1e-5);
+  }
+});
+
+test("importance is the rise in the error of predictions from permuted columns", () => {
+  const random = Random.fromSeed(5);
+  const columns = [0, 1, 2].map(() => tabulate(50, () => random.normal()));
+  const left = columns[0].map((value) => random.uniform(0, value > 0 ? 60 : 20));
+  const subjects = { left, right: left.map((time) => time + 30), columns };
+  const options = forestOptions.parse({ trees: 8, leafSize: 4, splitCovariates: 2, replicates: 3 });
+  const working = Array(50).fill(halving);
+  const ground = { subjects, planting: options, marginal: halving, smooth: smoother(4), working };
+  const forest = drive(growForest(ground), random);
+  const error = (given) =>
+    sum(predict(ground, forest.trees, given).map((curve, i) => ERRORS.known(curve, left[i], left[i] + 30))) /
+    50;
+  const groups = [[0], [1, 2]];
+  const rises = groups.map((group, covariate) => {
+    const [stream, rows] = [random.split(0).split(covariate), [...left.keys()]];
+    const permuted = () => (
+      stream.shuffle(rows),
+      columns.map((own, j) => (group.includes(j) ? pick(own, rows) : own))
+    );
+    return sum(tabulate(3, () => error(permuted()))) / 3 - error(columns);
+  });
+  expectClose(drive(importance(ground, forest, groups, options), random), rises, 1e-7);
 });
 
 test("a random cut is uniform over those that leave enough on each side", () => {
