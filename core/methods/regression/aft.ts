@@ -1,29 +1,29 @@
 // What covariates do to the event time itself, with no model for its law: log T = coefficients'x + error.
 // Assumes errors independent of the covariates and the visits. Huang and Wellner (1997, sections 3.3 and 4.3).
 import * as z from "zod";
-import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { columnOfEnd } from "../../data/shapes/outcome.ts";
-import { exp, log } from "../../numeric/math.ts";
+import { exp } from "../../numeric/math.ts";
+import type { Random } from "../../numeric/random.ts";
 import { dot, sum } from "../../numeric/vectors.ts";
-import { once } from "../../study/rounds.ts";
-import { type StepCdf, cdfAt, stepCdf } from "../curves/step-cdf.ts";
-import { defineMethod } from "../method.ts";
-import { at, curve, level, replicateCount } from "../options.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
+import { type Bootstrap, bootstrap, covarianceOf } from "../bootstrap.ts";
+import { stepCdf } from "../curves/step-cdf.ts";
+import { type Fit, defineMethod } from "../method.ts";
+import { curve, level, replicateCount } from "../options.ts";
 import { ResidualProfile, searchProfile } from "./aft-search.ts";
 import { coefficientRows, ratioRows, unboundedWarning } from "./coefficients.ts";
-import { checkLayers } from "./model-check.ts";
+import { noFit } from "./no-fit.ts";
 import { covariates, profiles, quantiles, reference } from "./options.ts";
-import { readPositiveIntervals } from "./parametric.ts";
-import type { Bootstrap } from "../bootstrap.ts";
-import { bootstrapCoefficients } from "./resampling.ts";
-import { readPredictors } from "./sample.ts";
+import { type CurveDetail, presentCurves } from "./presenting.ts";
+import { type Subjects, subjectResampler } from "./resampling.ts";
+import { readPositiveIntervals, readPredictors } from "./sample.ts";
 import {
+  type CurveOf,
   PREDICTION_ROWS,
-  type StepDetail,
-  baselineRows,
-  predictionLayers,
+  STEP_CAPTION,
   predictionRows,
-  presentSteps,
+  predictionTimes,
+  stepDetail,
 } from "./step-predictions.ts";
 
 const HEURISTIC =
@@ -41,7 +41,7 @@ search from several starts, which may miss the highest. Exact times are refused,
 law is known, so there are no limits by default, and those of \`interval: bootstrap\` are heuristic. For limits that rest on
 theory use \`parametric\`, or \`linear\` on the log of current status times.
 
-Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTION_ROWS}`,
+Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTION_ROWS} These have no limits.`,
   data: "Intervals or current status, none exact or negative; covariates; weights; `cluster`, for the bootstrap.",
   citation: "Huang and Wellner (1997); Cosslett (1983)",
   example: "{ method: aft, covariates: [arm], interval: bootstrap }",
@@ -55,9 +55,7 @@ Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTIO
     level,
     replicates: replicateCount(200),
     profiles,
-    at: at.describe(
-      "Where each profile's curve is reported; by default at the right end of each support interval.",
-    ),
+    at: predictionTimes,
     curve,
     quantiles,
   }),
@@ -81,66 +79,52 @@ Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTIO
     };
   },
 
-  *analyse(sample, options) {
-    const { covariates, weight } = sample;
-    const { names } = covariates;
+  *analyse(sample, options): Rounds<Fit<CurveDetail>> {
+    const { names } = sample.covariates;
+    const n = sum(sample.weight);
     const profile = new ResidualProfile(sample);
     const { coefficients, unbounded, iterations } = yield* once((random) => ({
       ...searchProfile(profile, random),
       iterations: profile.evaluations,
     }));
     const { cells, mass, loglik, converged } = profile.fit(coefficients);
-    const diagnostics = {
-      n: sum(weight),
-      loglik,
-      iterations,
-      converged: converged && unbounded.length === 0,
-    };
-    if (unbounded.length > 0) {
-      const warnings = [unboundedWarning(unbounded.map((j) => names[j]))];
-      const detail = (): StepDetail => ({ names, curves: [], check: [] });
-      return { ...diagnostics, estimates: names.map((term) => ({ term })), warnings, detail };
-    }
+    if (unbounded.length > 0)
+      return { ...noFit(names, n, unboundedWarning(unbounded.map((j) => names[j]))), loglik, iterations };
 
-    let bootstrap: Bootstrap<Float64Array> = { warnings: [] };
-    if (options.interval === "bootstrap") {
-      bootstrap = yield* bootstrapCoefficients(sample, options.replicates, (resample, random) => {
-        const found = searchProfile(new ResidualProfile(resample), random);
-        return found.unbounded.length === 0 ? found.coefficients : undefined;
-      });
-    }
-    const rows = coefficientRows(
-      covariates,
-      { parameters: coefficients, covariance: bootstrap.summary },
-      options.level,
-    );
+    const { summary: covariance, warnings }: Bootstrap<Float64Array> =
+      options.interval === "bootstrap"
+        ? yield* resampledCovariance(sample, options.replicates)
+        : { warnings: [] };
+    if (covariance) warnings.unshift(HEURISTIC);
+    const rows = coefficientRows(sample.covariates, { parameters: coefficients, covariance }, options.level);
 
     const errors = stepCdf(cells, mass, { origin: -Infinity });
-    const curveOf = ({ values }: { values: Float64Array }): StepCdf => {
+    const curveOf: CurveOf = ({ values }) => {
       const times = (ends: number[]): number[] => ends.map((end) => exp(end + dot(values, coefficients)));
       return { ...errors, from: times(errors.from), to: times(errors.to) };
     };
     const estimates = [
       ...rows,
       ...ratioRows(rows, "time_ratio"),
-      ...predictionRows(sample.targets, curveOf, options),
-      ...baselineRows(
-        curveOf({ values: covariates.centre.map((centre, j) => -centre / covariates.scale[j]) }),
-        null,
-      ),
+      ...predictionRows(sample, curveOf, options),
     ];
-    const detail = (): StepDetail => {
-      const predictor = linearPredictor(covariates, coefficients, new Float64Array(weight.length));
-      const check = checkLayers(
-        sample,
-        predictor,
-        (row) => (time) => cdfAt(errors, log(time) - predictor[row]),
-      );
-      return { names, curves: predictionLayers(sample, curveOf, options.curve), check };
-    };
-    const warnings = [...(bootstrap.summary ? [HEURISTIC] : []), ...bootstrap.warnings];
-    return { ...diagnostics, estimates, warnings, detail };
+    const detail = (): CurveDetail => stepDetail(sample, coefficients, curveOf, options.curve);
+    return { n, loglik, iterations, converged, estimates, warnings, detail };
   },
 
-  present: (fits, options) => presentSteps(fits, options, "time_ratio", "the accelerated failure time model"),
+  present: (fits, options) =>
+    presentCurves(fits, options, {
+      ratio: "time_ratio",
+      caption: STEP_CAPTION,
+      assumption: "the accelerated failure time model",
+    }),
 });
+
+function resampledCovariance(sample: Subjects, count: number): Rounds<Bootstrap<Float64Array>> {
+  const resample = subjectResampler(sample);
+  const refit = (random: Random): Float64Array | undefined => {
+    const { coefficients, unbounded } = searchProfile(new ResidualProfile(resample(random)), random);
+    return unbounded.length === 0 ? coefficients : undefined;
+  };
+  return bootstrap(count, refit, covarianceOf, { blockSize: 10 });
+}

@@ -2,11 +2,13 @@
 // own, whose `term` is the kind of ratio and whose `series` is that name, so that no study takes one for the other.
 import type { Covariates } from "../../data/shapes/covariates.ts";
 import { cholesky, solveCholesky } from "../../numeric/cholesky.ts";
-import { chiSquareUpperTail, criticalValue, normalCdf } from "../../numeric/distributions.ts";
+import { submatrix } from "../../numeric/cross-products.ts";
+import { chiSquareUpperTail, normalCdf } from "../../numeric/distributions.ts";
 import { exp } from "../../numeric/math.ts";
-import { dot, tabulate } from "../../numeric/vectors.ts";
+import { dot } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
 import { listOf } from "../../text.ts";
+import { waldLimits } from "../limits.ts";
 
 export type Ratio = "hazard_ratio" | "odds_ratio" | "time_ratio" | "rate_ratio";
 
@@ -20,9 +22,9 @@ export interface Fitted {
 /** An estimate with normal limits and the two-sided test that it is 0. Without a usable `se`, the estimate alone. */
 export function waldRow(term: string, estimate: number, se: number | undefined, level: number): Finding {
   if (se === undefined || !(se > 0 && se < Infinity)) return { term, estimate };
-  const [margin, statistic] = [criticalValue(level) * se, estimate / se];
+  const statistic = estimate / se;
   const p = 2 * normalCdf(-Math.abs(statistic));
-  return { term, estimate, se, lower: estimate - margin, upper: estimate + margin, statistic, p };
+  return { term, estimate, se, ...waldLimits(estimate, se, level), statistic, p };
 }
 
 /** One row a coefficient, in the units of the data. */
@@ -73,12 +75,7 @@ export function withTest(row: Finding, chiSquare: number): Finding {
 /** The Wald statistic for the hypothesis that the chosen parameters are all 0; NaN if their covariance is singular. */
 export function waldStatistic({ parameters, covariance }: Fitted, chosen: number[]): number {
   if (!covariance) return NaN;
-  const count = chosen.length;
-  const block = tabulate(
-    count * count,
-    (k) => covariance[chosen[Math.floor(k / count)] * parameters.length + chosen[k % count]],
-  );
-  const factor = cholesky(block, count);
+  const factor = cholesky(submatrix(covariance, parameters.length, chosen), chosen.length);
   const estimates = chosen.map((j) => parameters[j]);
   return factor ? dot(estimates, solveCholesky(factor, estimates)) : NaN;
 }

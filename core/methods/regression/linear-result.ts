@@ -2,12 +2,13 @@
 import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { poolByTime } from "../../data/shapes/current-status.ts";
 import { countAtMost, order } from "../../numeric/sort.ts";
-import { dot, finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
+import { dot, finiteRange, pick, sum } from "../../numeric/vectors.ts";
 import type { Figure, Layer } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
 import { StatusMle } from "../curves/status-mle.ts";
 import { asCurve, curveFigure } from "../presenting.ts";
 import { type LinearData, residualsOf } from "./linear-start.ts";
+import type { CurveDetail } from "./presenting.ts";
 import type { Profile } from "./profiles.ts";
 
 /** A fit whose times are (time - origin) / unit. */
@@ -68,7 +69,7 @@ export function predictionRows(fit: LinearFit, { at = [], quantiles, curve }: Re
   });
 }
 
-export function linearFigures(fit: LinearFit, curve: Request["curve"]): Figure[] {
+export function linearLayers(fit: LinearFit, curve: Request["curve"]): Omit<CurveDetail, "names"> {
   const line = (series: string | null, { x, y }: StepCurve): Layer => ({
     mark: "line",
     step: true,
@@ -77,18 +78,21 @@ export function linearFigures(fit: LinearFit, curve: Request["curve"]): Figure[]
     y: y.map((share) => (curve === "cdf" ? share : 1 - share)),
   });
   const curveAt = errorCurve(fit);
-  const predicted = fit.profiles.map(({ label, values }) =>
-    line(label, curveAt(dot(values, fit.coefficients))),
-  );
-  const halves = halvesOf(fit).map((rows, half) =>
+  const curves = fit.profiles.map(({ label, values }) => line(label, curveAt(dot(values, fit.coefficients))));
+  const check = halvesOf(fit).map((rows, half) =>
     line(half === 0 ? "Low linear predictor" : "High linear predictor", errorCurve(fit, rows)(0)),
   );
+  return { curves, check };
+}
+
+export function linearFigures({ curves, check }: CurveDetail, curve: Request["curve"]): Figure[] {
+  if (curves.length === 0) return [];
   return [
-    curveFigure(curve, predicted, "Predicted curves: one estimate of the errors' distribution, shifted."),
+    curveFigure(curve, curves, "Predicted curves: one estimate of the errors' distribution, shifted."),
     {
       ...curveFigure(
         curve,
-        halves,
+        check,
         "A check that covariates only shift the event time: the errors' distribution, estimated in each half of the subjects. Where the model holds, the two curves agree.",
       ),
       x: { label: "Time, moved to the mean of the covariates" },
@@ -101,10 +105,8 @@ function halvesOf({ data, coefficients }: LinearFit): number[][] {
   let remaining = sum(data.total) / 2;
   const median = predictor[order(predictor).find((row) => (remaining -= data.total[row]) <= 0)!];
   const isTop = median === finiteRange(predictor)[1];
-  const high = tabulate(predictor.length, (row) =>
-    Number(isTop ? predictor[row] === median : predictor[row] > median),
-  );
-  return [0, 1]
-    .map((half) => [...high.keys()].filter((row) => high[row] === half))
+  const isHigh = (row: number): boolean => (isTop ? predictor[row] === median : predictor[row] > median);
+  return [false, true]
+    .map((half) => [...predictor.keys()].filter((row) => isHigh(row) === half))
     .filter((rows) => rows.length > 0);
 }

@@ -4,17 +4,17 @@ import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import { readCurrentStatus } from "../../data/shapes/current-status.ts";
 import { finiteRange, sum } from "../../numeric/vectors.ts";
-import type { Figure } from "../../report/figure.ts";
 import { choiceOf } from "../../schema.ts";
-import { once } from "../../study/rounds.ts";
-import { defineMethod } from "../method.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
+import { type Fit, defineMethod } from "../method.ts";
 import { at, curve, level, replicateCount } from "../options.ts";
 import { ESTIMATORS } from "./linear-fit.ts";
 import { coefficientLimits } from "./linear-limits.ts";
-import { type LinearFit, linearFigures, predictionRows } from "./linear-result.ts";
+import { type LinearFit, linearFigures, linearLayers, predictionRows } from "./linear-result.ts";
 import { type Start, startOf, withSubjects } from "./linear-start.ts";
+import { noFit } from "./no-fit.ts";
 import { covariates, profiles, quantiles, reference } from "./options.ts";
-import { effectsHeadline, forestFigure } from "./presenting.ts";
+import { type CurveDetail, effectsHeadline, forestFigure } from "./presenting.ts";
 import { readPredictors } from "./sample.ts";
 
 const MOST_RANKED = 50_000;
@@ -89,7 +89,7 @@ Rows: one a coefficient, whose bootstrap \`p\` inverts its interval; and for eac
 
   read: readSample,
 
-  *analyse(sample, options) {
+  *analyse(sample, options): Rounds<Fit<CurveDetail>> {
     const { data, start, names, unit } = sample;
     const n = sum(data.total);
     const bandwidth = options.bandwidth && options.bandwidth / unit;
@@ -97,24 +97,17 @@ Rows: one a coefficient, whose bootstrap \`p\` inverts its interval; and for eac
     const { coefficients, failure, iterations } = yield* once(() =>
       ESTIMATORS[options.model].solve(data, start, { tolerance, bandwidth }),
     );
-    if (failure) {
-      const detail = (): { names: string[]; figures: Figure[] } => ({ names, figures: [] });
-      const estimates = names.map((term) => ({ term }));
-      return { estimates, n, iterations, detail, converged: false, warnings: [FAILURES[failure]] };
-    }
+    if (failure) return { ...noFit(names, n, FAILURES[failure]), iterations };
     const { rows, warnings } = yield* coefficientLimits(sample, coefficients, bandwidth, options);
     const fit = { ...sample, coefficients };
-    const detail = (): { names: string[]; figures: Figure[] } => ({
-      names,
-      figures: linearFigures(fit, options.curve),
-    });
+    const detail = (): CurveDetail => ({ names, ...linearLayers(fit, options.curve) });
     return { estimates: [...rows, ...predictionRows(fit, options)], n, iterations, warnings, detail };
   },
 
-  present(fits, { level }) {
+  present(fits, { level, curve }) {
     const style = { level, noun: "shift in time" };
     const own = fits.flatMap(({ group, detail }) =>
-      detail.figures.map((figure) => ({ ...figure, title: group ?? undefined })),
+      linearFigures(detail, curve).map((figure) => ({ ...figure, title: group ?? undefined })),
     );
     return { headline: effectsHeadline(fits, style), figures: [forestFigure(fits, style), ...own] };
   },

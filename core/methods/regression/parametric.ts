@@ -3,8 +3,7 @@
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import { ENTRY } from "../../data/roles.ts";
-import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
-import { columnOfEnd } from "../../data/shapes/outcome.ts";
+import type { Intervals } from "../../data/shapes/intervals.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";
 import { defineMethod } from "../method.ts";
@@ -15,7 +14,7 @@ import { optionalCovariates, profiles, reference, waldInterval } from "./options
 import { familyStatistic } from "./parametric-check.ts";
 import { fitParametric } from "./parametric-fit.ts";
 import { parametricResult, presentParametric } from "./parametric-result.ts";
-import { plays, readPredictors } from "./sample.ts";
+import { plays, readPositiveIntervals, readPredictors } from "./sample.ts";
 
 const MOST_STRATA = 200;
 
@@ -92,26 +91,6 @@ rough guide: at the 5% level it rejected a true family 4% to 7% of the time at n
 
   present: (fits, options) => presentParametric(fits, options),
 });
-
-/** Intervals for a model of log time. */
-export function readPositiveIntervals(input: Input): Intervals {
-  const intervals = readIntervals(input);
-  const { left, right } = intervals;
-  const remedy = "Measure time from a start that precedes every event.";
-  input.require(
-    columnOfEnd(input, "left"),
-    (i) => left[i] >= 0 || left[i] === -Infinity,
-    (_, i) => `The time ${formatValue(left[i])} is negative.`,
-    remedy,
-  );
-  input.require(
-    columnOfEnd(input, "right"),
-    (i) => right[i] > 0,
-    (_, i) => `This model allows no event by time ${formatValue(right[i])}.`,
-    remedy,
-  );
-  return intervals;
-}
 
 /** Entry times, and left ends that are no earlier. */
 function readEntry(input: Input, { left, right }: Intervals): { entry?: Float64Array; left: Float64Array } {

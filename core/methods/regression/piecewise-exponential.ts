@@ -5,14 +5,11 @@ import * as z from "zod";
 import { choiceOf } from "../../schema.ts";
 import { defineMethod } from "../method.ts";
 import { at, curve, level } from "../options.ts";
-import { curveFigure, curveSentence, perGroup, rowsOf } from "../presenting.ts";
-import { checkFigures } from "./model-check.ts";
 import { optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
-import { readPositiveIntervals } from "./parametric.ts";
 import { TIES } from "./partial-likelihood.ts";
 import { PIECEWISE_MODELS } from "./piecewise-result.ts";
-import { effectsHeadline, forestFigure } from "./presenting.ts";
-import { readPredictors } from "./sample.ts";
+import { presentCurves } from "./presenting.ts";
+import { readPositiveIntervals, readPredictors } from "./sample.ts";
 
 const MOST_PIECES = 100;
 
@@ -92,40 +89,16 @@ each piece \`from, to\`, with every covariate at 0. A rate of 0 or infinity is h
 
   *analyse(sample, options) {
     const result = PIECEWISE_MODELS[options.model](sample, options);
-    if (
-      options.model !== "full" &&
-      sample.right.some((time, row) => time < Infinity && time > sample.left[row])
-    ) {
-      result.warnings.push(
-        `With model: ${options.model}, effects are biased towards none where visits are few, and limits then cover less often than stated. The default has no such bias.`,
-      );
-    }
-    return result;
+    const hasIntervals = sample.right.some((time, row) => time < Infinity && time > sample.left[row]);
+    if (options.model === "full" || !hasIntervals) return result;
+    const bias = `With model: ${options.model}, effects are biased towards none where visits are few, and limits then cover less often than stated. The default has no such bias.`;
+    return { ...result, warnings: [...(result.warnings ?? []), bias] };
   },
 
-  present(fits, { level, curve }) {
-    const curves = fits
-      .filter(({ detail }) => detail.curves.length > 0)
-      .map(({ group, detail }) => ({
-        ...curveFigure(curve, detail.curves, "The piecewise exponential fit, with pointwise limits."),
-        title: group ?? undefined,
-      }));
-    if (fits[0].detail.names.length === 0) {
-      const headline = perGroup(fits, (fit) =>
-        fit.diagnostics.converged
-          ? curveSentence(rowsOf(fit, curve), level)
-          : "The fit did not reach a maximum.",
-      );
-      return { headline, figures: curves };
-    }
-    const style = { level, ratio: "hazard_ratio" } as const;
-    return {
-      headline: effectsHeadline(fits, style),
-      figures: [
-        forestFigure(fits, style),
-        ...curves,
-        ...checkFigures(fits, "the piecewise exponential model"),
-      ],
-    };
-  },
+  present: (fits, options) =>
+    presentCurves(fits, options, {
+      ratio: "hazard_ratio",
+      caption: "The piecewise exponential fit, with pointwise limits.",
+      assumption: "the piecewise exponential model",
+    }),
 });

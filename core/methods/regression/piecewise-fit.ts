@@ -55,7 +55,8 @@ export function fitPiecewise(
 
   const start = [...columns.map(() => 0), ...events.map((total, piece) => total / exposure[piece])];
   const lower = start.map((_, j) => (j < columns.length ? -Infinity : 0));
-  const likelihood = piecewiseLikelihood(approximate ? spread : observed, columns, weight);
+  const used = approximate ? spread : observed;
+  const likelihood = piecewiseLikelihood(used, columns, weight);
   const found = maximise(likelihood, start, { lower, tolerance: finalGain(weight) });
   const rates = [...start.keys()].filter((j) => j >= columns.length && found.parameters[j] > 0);
   const fit = regressionMaximum(
@@ -64,7 +65,7 @@ export function fitPiecewise(
     sum(weight),
     independent(found.information, start.length, rates),
   );
-  const densities = sum(totalsOf((approximate ? spread : observed).events, starts.length, weight));
+  const densities = sum(totalsOf(used.events, starts.length, weight));
   const separable = approximate || isSeparable(observed);
   return { ...fit, loglik: fit.loglik - densities * log(unit), starts, unit, horizon, separable };
 }

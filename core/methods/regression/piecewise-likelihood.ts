@@ -2,7 +2,7 @@
 import type { Intervals } from "../../data/shapes/intervals.ts";
 import { clamp, exp, expm1, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/newton.ts";
-import { tabulate } from "../../numeric/vectors.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 
 /** What each row tells of each piece, row by row, in a unit of time that keeps rates near 1. */
 export interface Exposures {
@@ -77,9 +77,7 @@ export function piecewiseLikelihood(
   const count = columns.length;
   const size = count + pieces;
   const pieceEvents = totalsOf(events, pieces, weight);
-  const rowEvents = weight.map((_, row) =>
-    events.subarray(row * pieces, (row + 1) * pieces).reduce((a, b) => a + b),
-  );
+  const rowEvents = tabulate(weight.length, (row) => sum(events.subarray(row * pieces, (row + 1) * pieces)));
 
   return (parameters) => {
     const [gradient, information] = [new Float64Array(size), new Float64Array(size * size)];

@@ -4,15 +4,15 @@ import type { Intervals } from "../../data/shapes/intervals.ts";
 import { criticalValue } from "../../numeric/distributions.ts";
 import { square } from "../../numeric/math.ts";
 import { maximise } from "../../numeric/newton.ts";
-import { finiteRange, grid, sum, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import type { Layer } from "../../report/figure.ts";
-import type { Finding } from "../../study/results.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
 import { type Imputation, impute } from "../curves/imputed.ts";
 import type { Fit } from "../method.ts";
 import { coefficientRows, ratioRows, unboundedWarning, waldStatistic } from "./coefficients.ts";
 import { jointRows } from "./joint-tests.ts";
 import { checkLayers, npmleLayers } from "./model-check.ts";
+import { noFit } from "./no-fit.ts";
 import { TIES, partialLikelihood } from "./partial-likelihood.ts";
 import { automaticCuts, mergedCuts } from "./piecewise-cuts.ts";
 import {
@@ -23,33 +23,24 @@ import {
   regressionMaximum,
 } from "./piecewise-fit.ts";
 import { PiecewiseRows } from "./piecewise-rows.ts";
+import { type CurveDetail, MOST_CURVES } from "./presenting.ts";
+import { valuesAtZero, valuesOfRow } from "./profiles.ts";
 import type { Predictors } from "./sample.ts";
+import type { PredictionOptions } from "./step-predictions.ts";
 
-const MOST_CURVES = 8;
 const STILL_RISING =
   "The likelihood was still rising, as when a group's events all come before another's. Use fewer pieces or covariates.";
 
-interface Options {
+interface Options extends PredictionOptions {
   pieces: number | number[];
   merge: boolean;
   ties: keyof typeof TIES;
-  profiles?: unknown[];
-  at?: number[];
-  curve: "cdf" | "survival";
-  quantiles: number[];
-  level: number;
   interval: "wald" | "none";
 }
 
 type Sample = Intervals & Predictors;
 
-export interface Detail {
-  names: string[];
-  curves: Layer[];
-  check: Layer[];
-}
-
-type Result = Fit<Detail> & { warnings: string[] };
+type Result = Fit<CurveDetail>;
 
 export const PIECEWISE_MODELS = {
   full: (sample, options) => piecewiseResult(sample, options, false),
@@ -63,11 +54,11 @@ function coxResult(sample: Sample, options: Options, rule: Imputation): Result {
   const count = covariates.names.length;
   const likelihood = partialLikelihood(impute(sample, rule), covariates.columns, options.ties);
   const found = maximise(likelihood, new Float64Array(count), { tolerance: finalGain(weight) });
-  return effectsResult(sample, regressionMaximum(found, count, sum(weight)), options);
+  return effectsResult(sample, asAsked(regressionMaximum(found, count, sum(weight)), options), options);
 }
 
 function piecewiseResult(sample: Sample, options: Options, approximate: boolean): Result {
-  const { columns, names, centre, scale } = sample.covariates;
+  const { columns, names } = sample.covariates;
   const last = finiteRange(sample.left, sample.right)[1];
   const given =
     typeof options.pieces === "number" ? automaticCuts(sample, options.pieces, last) : options.pieces;
@@ -77,18 +68,16 @@ function piecewiseResult(sample: Sample, options: Options, approximate: boolean)
     return converged ? loglik : NaN;
   };
   const usable = given.filter((cut) => cut < last);
-  const fit = fitTo(options.merge ? mergedCuts(usable, loglikOf, square(criticalValue(0.95))) : usable);
+  const cuts = options.merge ? mergedCuts(usable, loglikOf, square(criticalValue(0.95))) : usable;
+  const fit = asAsked(fitTo(cuts), options);
   const result = effectsResult(sample, fit, options);
   if (!fit.converged) return result;
 
-  const rows = new PiecewiseRows(
-    options.interval === "none" ? { ...fit, covariance: undefined } : fit,
-    options.level,
-  );
+  const rows = new PiecewiseRows(fit, options.level);
   const predicts = names.length === 0 || options.at !== undefined || options.profiles !== undefined;
   const estimates = [
     ...result.estimates,
-    ...rows.rates(centre.map((value, j) => -value / scale[j])),
+    ...rows.rates(valuesAtZero(sample.covariates)),
     ...(predicts ? sample.targets : []).flatMap((target) => [
       ...rows.quantiles(target, options.quantiles),
       ...rows.curve(target, options.curve, options.at ?? grid(0, last, 20)),
@@ -98,30 +87,23 @@ function piecewiseResult(sample: Sample, options: Options, approximate: boolean)
   return { ...result, estimates, warnings, detail: () => plots(sample, fit, rows, options.curve, last) };
 }
 
-function effectsResult({ covariates, weight }: Sample, fit: RegressionMaximum, options: Options): Result {
+function effectsResult({ covariates, weight }: Sample, fit: RegressionMaximum, { level }: Options): Result {
   const { names } = covariates;
+  const n = sum(weight);
   const { loglik, converged, iterations, unbounded } = fit;
-  const shared = {
-    n: sum(weight),
-    loglik,
-    converged,
-    iterations,
-    detail: () => ({ names, curves: [], check: [] }),
-  };
   if (!converged) {
-    const warnings =
-      unbounded.length > 0 ? [unboundedWarning(unbounded.map((j) => names[j]))] : [STILL_RISING];
-    return { ...shared, estimates: names.map((term) => ({ term })), warnings };
+    const warning = unbounded.length > 0 ? unboundedWarning(unbounded.map((j) => names[j])) : STILL_RISING;
+    return { ...noFit(names, n, warning), loglik, iterations };
   }
-  const fitted = options.interval === "none" ? { parameters: fit.parameters } : fit;
-  const coefficients = coefficientRows(covariates, fitted, options.level);
-  const joint: Finding[] =
-    options.interval === "none" ? [] : jointRows(covariates, (chosen) => waldStatistic(fit, chosen));
-  return {
-    ...shared,
-    estimates: [...coefficients, ...ratioRows(coefficients, "hazard_ratio"), ...joint],
-    warnings: [],
-  };
+  const coefficients = coefficientRows(covariates, fit, level);
+  const joint = fit.covariance ? jointRows(covariates, (chosen) => waldStatistic(fit, chosen)) : [];
+  const estimates = [...coefficients, ...ratioRows(coefficients, "hazard_ratio"), ...joint];
+  return { n, loglik, iterations, converged, estimates, detail: () => ({ names, curves: [], check: [] }) };
+}
+
+/** The fit, with its covariance only if `interval` asks for limits. */
+function asAsked<Found extends RegressionMaximum>(fit: Found, { interval }: Options): Found {
+  return interval === "none" ? { ...fit, covariance: undefined } : fit;
 }
 
 function piecewiseWarnings({ horizon, separable }: PiecewiseFit, unused: number[]): string[] {
@@ -148,9 +130,9 @@ function plots(
   rows: PiecewiseRows,
   term: Options["curve"],
   last: number,
-): Detail {
+): CurveDetail {
   const { covariates, targets, weight } = sample;
-  const { names, columns } = covariates;
+  const { names } = covariates;
   const x = [...fit.starts, ...grid(0, last, 60)].sort((a, b) => a - b);
   const curves = targets.slice(0, MOST_CURVES).flatMap((target): Layer[] => {
     const points = rows.curve(target, term, x);
@@ -166,7 +148,7 @@ function plots(
     return { names, curves: [...npmleLayers(sample, last, "NPMLE", term), ...curves], check: [] };
   const predictor = linearPredictor(covariates, fit.parameters, new Float64Array(weight.length));
   const check = checkLayers(sample, predictor, (row) => {
-    const subject = { label: null, values: tabulate(columns.length, (j) => columns[j][row]) };
+    const subject = { label: null, values: valuesOfRow(covariates, row) };
     return (time) => rows.curve(subject, "cdf", [time])[0].estimate!;
   });
   return { names, curves, check };

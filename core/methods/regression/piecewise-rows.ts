@@ -1,36 +1,30 @@
 // The rates, curves and quantiles of a piecewise exponential fit. Limits are made for logarithms, by the delta method.
 import { bilinear } from "../../numeric/cross-products.ts";
-import { criticalValue } from "../../numeric/distributions.ts";
 import { exp, expm1, log1p } from "../../numeric/math.ts";
 import { dot, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
+import { type Bounds, mapLimits, waldLimitsOn } from "../limits.ts";
 import { asCurve } from "../presenting.ts";
 import type { PiecewiseFit } from "./piecewise-fit.ts";
 import { timeIn } from "./piecewise-likelihood.ts";
 import type { Profile } from "./profiles.ts";
 
-interface Positive {
+interface Positive extends Bounds {
   estimate: number;
   se: number;
-  lower: number;
-  upper: number;
 }
 
 export class PiecewiseRows {
-  private readonly critical: number;
-
   constructor(
     private readonly fit: PiecewiseFit,
-    level: number,
-  ) {
-    this.critical = criticalValue(level);
-  }
+    private readonly level: number,
+  ) {}
 
   /** The hazard in each piece, for a subject with these scaled covariates. */
   rates(values: Float64Array): Finding[] {
     const { starts, horizon } = this.fit;
     const rows = starts.map((from, piece): Finding => {
-      const hazard = this.hazardOver(values, (each) => Number(each === piece));
+      const hazard = this.rate(values, piece);
       return { term: "rate", from, to: starts[piece + 1] ?? horizon, ...hazard };
     });
     return horizon < Infinity
@@ -42,9 +36,15 @@ export class PiecewiseRows {
     const share = (hazard: number): number => -expm1(-hazard);
     return times.map((at) => {
       if (at > this.fit.horizon) return asCurve(term, { series: label, at, estimate: 1 });
-      const { estimate, se, lower, upper } = this.cumulativeHazard(values, at);
-      const limits = { se: se * exp(-estimate), lower: share(lower), upper: share(upper) };
-      return asCurve(term, { series: label, at, estimate: share(estimate), ...limits });
+      const hazard = this.cumulativeHazard(values, at);
+      const se = hazard.se * exp(-hazard.estimate);
+      return asCurve(term, {
+        series: label,
+        at,
+        estimate: share(hazard.estimate),
+        se,
+        ...mapLimits(hazard, share),
+      });
     });
   }
 
@@ -55,11 +55,15 @@ export class PiecewiseRows {
       const row = { term: "quantile", series: label, at };
       const needed = -log1p(-at);
       const piece = reached.findLastIndex((hazard) => hazard < needed);
-      const rate = this.hazardOver(values, (each) => Number(each === piece)).estimate;
+      const rate = this.rate(values, piece).estimate;
       const time = starts[piece] + (needed - reached[piece]) / rate;
       if (time >= horizon) return { ...row, estimate: horizon };
       return { ...row, ...this.withLimits(time, this.cumulativeHazard(values, time).se / rate) };
     });
+  }
+
+  private rate(values: Float64Array, piece: number): Positive {
+    return this.hazardOver(values, (each) => Number(each === piece));
   }
 
   private cumulativeHazard(values: Float64Array, time: number): Positive {
@@ -80,7 +84,6 @@ export class PiecewiseRows {
   }
 
   private withLimits(estimate: number, se: number): Positive {
-    const factor = exp((this.critical * se) / estimate);
-    return { estimate, se, lower: estimate / factor, upper: estimate * factor };
+    return { estimate, se, ...waldLimitsOn("log", estimate, se, this.level) };
   }
 }

@@ -1,17 +1,27 @@
-// The sentence and the forest plot that every regression shows. Both are made from its coefficient rows.
+// What a regression shows: a sentence and a forest plot, made from its coefficient rows, and its curves.
 import { exp } from "../../numeric/math.ts";
 import type { Figure, Layer } from "../../report/figure.ts";
 import type { Estimate } from "../../study/results.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
-import type { GroupFit } from "../method.ts";
-import { limitsText, pText, perGroup } from "../presenting.ts";
+import type { GroupFit, Presentation } from "../method.ts";
+import { curveFigure, curveSentence, limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
 import { type Ratio, ratioSeries } from "./coefficients.ts";
+import { checkFigures } from "./model-check.ts";
 
 const MOST_SPOKEN = 3;
 const MOST_DRAWN = 40;
+export const MOST_CURVES = 8;
+const NO_MAXIMUM = "The fit did not reach a maximum; see the warnings.";
 
 /** A regression's `detail` must hold the terms of its coefficients. */
 export type RegressionFit = GroupFit<{ names: string[] }>;
+
+/** The detail of a regression that predicts curves, and checks its model against the data. */
+export interface CurveDetail {
+  names: string[];
+  curves: Layer[];
+  check: Layer[];
+}
 
 export interface EffectStyle {
   level: number;
@@ -21,9 +31,32 @@ export interface EffectStyle {
   noun?: string;
 }
 
+/** `caption` is that of the curves, and `assumption` what the check is of. */
+export function presentCurves(
+  fits: GroupFit<CurveDetail>[],
+  { level, curve }: { level: number; curve: "cdf" | "survival" },
+  { ratio, caption, assumption }: { ratio: Ratio; caption: string; assumption: string },
+): Presentation {
+  const curves = fits
+    .filter(({ detail }) => detail.curves.length > 0)
+    .map(({ group, detail }) => ({
+      ...curveFigure(curve, detail.curves, caption),
+      title: group ?? undefined,
+    }));
+  if (fits[0].detail.names.length === 0) {
+    const sentence = (fit: GroupFit): string =>
+      fit.diagnostics.converged ? curveSentence(rowsOf(fit, curve), level) : NO_MAXIMUM;
+    return { headline: perGroup(fits, sentence), figures: curves };
+  }
+  return {
+    headline: effectsHeadline(fits, { level, ratio }),
+    figures: [forestFigure(fits, { level, ratio }), ...curves, ...checkFigures(fits, assumption)],
+  };
+}
+
 export function effectsHeadline(fits: RegressionFit[], style: EffectStyle): string {
   return perGroup(fits, (fit) => {
-    if (!fit.diagnostics.converged) return "The fit did not reach a maximum; see the warnings.";
+    if (!fit.diagnostics.converged) return NO_MAXIMUM;
     const rows = effectsOf(fit, style);
     const sentences = rows
       .slice(0, MOST_SPOKEN)

@@ -52,6 +52,15 @@ export function readProfiles(
   return profiles;
 }
 
+/** The subject with every covariate at 0 or its reference level. */
+export function valuesAtZero({ centre, scale }: Pick<Covariates, "centre" | "scale">): Float64Array {
+  return centre.map((value, j) => -value / scale[j]);
+}
+
+export function valuesOfRow({ columns }: Pick<Covariates, "columns">, row: number): Float64Array {
+  return tabulate(columns.length, (j) => columns[j][row]);
+}
+
 /** The labels hold no estimate, so that they are the same in every replicate of a study. */
 function contrasting(
   { name, levels, values }: Variable,

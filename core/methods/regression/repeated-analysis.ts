@@ -41,13 +41,13 @@ import {
   rateCurve,
 } from "./repeated-result.ts";
 import type { Options } from "./repeated-status.ts";
-import type { StepDetail } from "./step-predictions.ts";
+import type { CurveDetail } from "./presenting.ts";
 
 const BIC_KNOTS = [2, 3, 4, 5, 6, 7, 8, 9];
 
 export type Sample = RepeatedSample & { targets: Profile[]; support: Support; points: number[] };
 
-export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<StepDetail>> {
+export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<CurveDetail>> {
   const { covariates, targets, points, support } = sample;
   const fit = yield* once(() => chooseSieve(sample, options));
   if (!fit.converged) return failed(sample, fit);
@@ -106,7 +106,7 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Step
     ...predictions,
     ...curveRows(curveOf(atZero), points, "baseline_", null),
   ];
-  const detail = (): StepDetail => {
+  const detail = (): CurveDetail => {
     const x = [support[0], ...grid(...support, 100)];
     const curves = targets.slice(0, 8).map(({ label, values }): Layer => ({
       mark: "line",
@@ -127,7 +127,7 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Step
   };
 }
 
-export function* analyseGee(sample: Sample, { model, level }: Options): Rounds<Fit<StepDetail>> {
+export function* analyseGee(sample: Sample, { model, level }: Options): Rounds<Fit<CurveDetail>> {
   const { names, centre, scale } = sample.covariates;
   const fit = yield* once(() => fitGee(sample, model === "gee"));
   if (!fit.converged) return failed(sample, fit);
@@ -171,7 +171,7 @@ function effectRows({ covariates }: Sample, fitted: Fitted, ratio: Ratio, level:
   return [...coefficients, ...ratioRows(coefficients, ratio), ...joint];
 }
 
-function failed(sample: Sample, { unbounded }: { unbounded: string[] }): Fit<StepDetail> {
+function failed(sample: Sample, { unbounded }: { unbounded: string[] }): Fit<CurveDetail> {
   const warnings = unbounded.length > 0 ? [unboundedWarning(unbounded)] : [];
   return noFit(sample.covariates.names, subjectCount(sample), ...warnings);
 }

@@ -2,8 +2,11 @@
 import type { Factor, Input } from "../../data/input.ts";
 import { CLUSTER, type Role, STRATUM } from "../../data/roles.ts";
 import { type CovariateChoice, type Covariates, readCovariates } from "../../data/shapes/covariates.ts";
+import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
+import { columnOfEnd } from "../../data/shapes/outcome.ts";
 import { sandwich } from "../../numeric/sandwich.ts";
 import { addScaled } from "../../numeric/vectors.ts";
+import { formatValue } from "../../text.ts";
 import { type Profile, readProfiles } from "./profiles.ts";
 
 const FEW_CLUSTERS = 30;
@@ -20,6 +23,26 @@ export interface Predictors {
 
 interface Choice extends CovariateChoice {
   profiles?: Parameters<typeof readProfiles>[2];
+}
+
+/** Intervals for a model of log time. */
+export function readPositiveIntervals(input: Input): Intervals {
+  const intervals = readIntervals(input);
+  const { left, right } = intervals;
+  const remedy = "Measure time from a start that precedes every event.";
+  input.require(
+    columnOfEnd(input, "left"),
+    (i) => left[i] >= 0 || left[i] === -Infinity,
+    (_, i) => `The time ${formatValue(left[i])} is negative.`,
+    remedy,
+  );
+  input.require(
+    columnOfEnd(input, "right"),
+    (i) => right[i] > 0,
+    (_, i) => `This model allows no event by time ${formatValue(right[i])}.`,
+    remedy,
+  );
+  return intervals;
 }
 
 /** Read the outcome first. `uses` says which of the two groupings the method can take into account. */

@@ -1,22 +1,29 @@
-// Predictions of a model whose baseline is a step function. They have no limits: the baseline converges more slowly
-// than the coefficients, and not to a normal law.
+// Predictions of a model whose baseline is a step function. The baseline converges more slowly than the coefficients,
+// and not to a normal law, so they have no Wald limits.
+import { linearPredictor } from "../../data/shapes/covariates.ts";
 import type { Intervals } from "../../data/shapes/intervals.ts";
+import { countAtMost } from "../../numeric/sort.ts";
 import { finiteRange } from "../../numeric/vectors.ts";
-import type { Figure, Layer } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
-import { type StepCdf, cdfAt, quantileRange, stepLayers } from "../curves/step-cdf.ts";
-import type { GroupFit, Presentation } from "../method.ts";
-import { asCurve, curveFigure } from "../presenting.ts";
-import type { Ratio } from "./coefficients.ts";
-import { checkFigures } from "./model-check.ts";
-import { effectsHeadline, forestFigure } from "./presenting.ts";
-import type { Target } from "./sample.ts";
-
-const MOST_CURVES = 8;
+import { type StepCdf, cdfAt, isUndetermined, quantileRange, stepLayers } from "../curves/step-cdf.ts";
+import { type Bounds, percentiles } from "../limits.ts";
+import { at } from "../options.ts";
+import { asCurve } from "../presenting.ts";
+import { checkLayers } from "./model-check.ts";
+import { type CurveDetail, MOST_CURVES } from "./presenting.ts";
+import { valuesAtZero, valuesOfRow } from "./profiles.ts";
+import type { Predictors, Target } from "./sample.ts";
 
 export const PREDICTION_ROWS = `\`baseline_cdf\` is the distribution function at \`to\`, the end of each support interval, with every
 covariate at 0 or its reference level. With \`at\` or \`profiles\` come each profile's curve, with its steps at the right ends of
-those intervals, and its \`quantile\` rows, with the probability in \`at\` and the range in \`from, to\`. These have no limits.`;
+those intervals, and its \`quantile\` rows, with the probability in \`at\` and the range in \`from, to\`.`;
+
+export const STEP_CAPTION =
+  "Predicted curves; other covariates are at their means or reference levels. Inside a shaded box the data do not say where a curve runs.";
+
+export const predictionTimes = at.describe(
+  "Where each profile's curve is reported; by default at the right end of each support interval.",
+);
 
 export interface PredictionOptions {
   at?: number[];
@@ -26,63 +33,89 @@ export interface PredictionOptions {
   level: number;
 }
 
-export interface StepDetail {
-  names: string[];
-  curves: Layer[];
-  check: Layer[];
+/** A fitted model: the distribution of any subject's event time. */
+export type CurveOf = (subject: Omit<Target, "label">) => StepCdf;
+
+function predicted(targets: Target[], { at, profiles }: PredictionOptions): Target[] {
+  return at || profiles ? targets : [];
 }
 
-export function baselineRows({ from, to, cdf }: StepCdf, series: string | null): Finding[] {
-  return cdf.map((estimate, k) => ({ term: "baseline_cdf", series, from: from[k], to: to[k], estimate }));
-}
-
+/** `limits` are those of `predictionLimits`. */
 export function predictionRows(
-  targets: Target[],
-  curveOf: (target: Target) => StepCdf,
+  { targets, covariates, strata }: Predictors,
+  curveOf: CurveOf,
   options: PredictionOptions,
+  limits: (Bounds | null)[] = [],
 ): Finding[] {
-  if (!options.at && !options.profiles) return [];
-  return targets.flatMap((target) => {
+  const pending = limits.values();
+  const predictions = predicted(targets, options).flatMap((target) => {
     const [series, curve] = [target.label, curveOf(target)];
     const quantiles = options.quantiles.map((at) => {
       const [from, to] = quantileRange(curve, at);
-      return { term: "quantile", series, at, from, to, estimate: from === to ? to : null };
+      return {
+        term: "quantile",
+        series,
+        at,
+        from,
+        to,
+        estimate: from === to ? to : null,
+        ...pending.next().value,
+      };
     });
-    const times = options.at ?? curve.to.filter(Number.isFinite);
+    const points = (options.at ?? curve.to.filter(Number.isFinite)).map((at) =>
+      asCurve(options.curve, {
+        series,
+        at,
+        estimate: cdfAt(curve, at),
+        ...(options.at && pending.next().value),
+      }),
+    );
+    return [...quantiles, ...points];
+  });
+  const baselines = (strata?.levels ?? [null]).flatMap((series, stratum) => {
+    const { from, to, cdf } = curveOf({ values: valuesAtZero(covariates), stratum });
+    return cdf.map((estimate, k) => ({ term: "baseline_cdf", series, from: from[k], to: to[k], estimate }));
+  });
+  return [...predictions, ...baselines];
+}
+
+/** The least and the largest value of each quantile, and of the curve at each of `at`, wherever in its interval a mass lies. */
+export function predictionRanges(targets: Target[], curveOf: CurveOf, options: PredictionOptions): number[] {
+  return predicted(targets, options).flatMap((target) => {
+    const curve = curveOf(target);
+    const highest = (time: number): number =>
+      isUndetermined(curve, time) ? curve.cdf[countAtMost(curve.to, time)] : cdfAt(curve, time);
     return [
-      ...quantiles,
-      ...times.map((at) => asCurve(options.curve, { series, at, estimate: cdfAt(curve, at) })),
+      ...options.quantiles.flatMap((probability) => quantileRange(curve, probability)),
+      ...(options.at ?? []).flatMap((time) => [cdfAt(curve, time), highest(time)]),
     ];
   });
 }
 
-export function predictionLayers(
-  { left, right, targets }: Intervals & { targets: Target[] },
-  curveOf: (target: Target) => StepCdf,
-  term: "cdf" | "survival",
-): Layer[] {
-  const last = finiteRange(left, right, [0])[1];
-  return targets
-    .slice(0, MOST_CURVES)
-    .flatMap((target) => stepLayers(curveOf(target), last, target.label ?? undefined, term));
+/** Percentiles of the resamples' `predictionRanges`. Limits without width would pass for certainty, so there are none. */
+export function predictionLimits(columns: Float64Array[], level: number): (Bounds | null)[] {
+  return Array.from({ length: columns.length / 2 }, (_, k) => {
+    const { lower } = percentiles(columns[2 * k], level);
+    const { upper } = percentiles(columns[2 * k + 1], level);
+    return lower < upper ? { lower, upper } : null;
+  });
 }
 
-export function presentSteps(
-  fits: GroupFit<StepDetail>[],
-  { level, curve }: PredictionOptions,
-  ratio: Ratio,
-  assumption: string,
-): Presentation {
-  const caption =
-    "Predicted curves; other covariates are at their means or reference levels. Inside a shaded box the data do not say where a curve runs.";
-  const curves = fits
-    .filter(({ detail }) => detail.curves.length > 0)
-    .map(({ group, detail }): Figure => ({
-      ...curveFigure(curve, detail.curves, caption),
-      title: group ?? undefined,
-    }));
-  return {
-    headline: effectsHeadline(fits, { level, ratio }),
-    figures: [forestFigure(fits, { level, ratio }), ...curves, ...checkFigures(fits, assumption)],
-  };
+export function stepDetail(
+  sample: Intervals & Predictors,
+  coefficients: Float64Array,
+  curveOf: CurveOf,
+  term: "cdf" | "survival",
+): CurveDetail {
+  const { left, right, covariates, strata, targets } = sample;
+  const last = finiteRange(left, right, [0])[1];
+  const curves = targets
+    .slice(0, MOST_CURVES)
+    .flatMap((target) => stepLayers(curveOf(target), last, target.label ?? undefined, term));
+  const predictor = linearPredictor(covariates, coefficients, new Float64Array(left.length));
+  const check = checkLayers(sample, predictor, (row) => {
+    const curve = curveOf({ values: valuesOfRow(covariates, row), stratum: strata?.codes[row] ?? 0 });
+    return (time) => cdfAt(curve, time);
+  });
+  return { names: covariates.names, curves, check };
 }

@@ -1,24 +1,26 @@
 // From the data to the rows of `cox` and `proportional-odds`.
-import { linearPredictor } from "../../data/shapes/covariates.ts";
 import type { Link } from "../../numeric/links.ts";
-import { countAtMost } from "../../numeric/sort.ts";
+import type { Random } from "../../numeric/random.ts";
 import { dot, sum } from "../../numeric/vectors.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, listOf } from "../../text.ts";
+import { type Bootstrap, bootstrap, covarianceOf } from "../bootstrap.ts";
 import type { StepCdf } from "../curves/step-cdf.ts";
+import { type Bounds, fewResamplesWarnings } from "../limits.ts";
 import type { Fit } from "../method.ts";
 import { type Ratio, chiSquareRow, ratioRows, unboundedWarning } from "./coefficients.ts";
-import { checkLayers } from "./model-check.ts";
-import { type Subjects, bootstrapCoefficients } from "./resampling.ts";
-import type { Target } from "./sample.ts";
+import { noFit } from "./no-fit.ts";
+import type { CurveDetail } from "./presenting.ts";
+import { subjectResampler } from "./resampling.ts";
 import {
+  type CurveOf,
   type PredictionOptions,
-  type StepDetail,
-  baselineRows,
-  predictionLayers,
+  predictionLimits,
+  predictionRanges,
   predictionRows,
+  stepDetail,
 } from "./step-predictions.ts";
-import { type TransformationFit, fitTransformation } from "./transformation-fit.ts";
+import { fitTransformation } from "./transformation-fit.ts";
 import {
   type InferenceOptions,
   type Sample,
@@ -26,8 +28,14 @@ import {
   driftStatistic,
   inferenceRows,
 } from "./transformation-inference.ts";
-import { TransformationLikelihood } from "./transformation-likelihood.ts";
+import { type Point, TransformationLikelihood } from "./transformation-likelihood.ts";
 import { ProfileLikelihood } from "./transformation-profile.ts";
+
+/** The test of proportionality rejects too often, so only a p-value below this is warned of. */
+export const CONTRADICTED = 0.005;
+
+const ROUGH_LIMITS =
+  "The limits of curves and quantiles are rough: where visit times vary, theory does not back the bootstrap of a step curve. In simulations, 95% limits covered 87% to 97% of the time, and as little as 82% near the last visits.";
 
 export interface Model {
   link: Link;
@@ -40,9 +48,16 @@ interface Options extends InferenceOptions, PredictionOptions {
   replicates: number;
 }
 
-export function* analyse(model: Model, sample: Sample, options: Options): Rounds<Fit<StepDetail>> {
-  const { covariates, clusters, strata } = sample;
-  const { names } = covariates;
+interface Spread {
+  covariance?: Float64Array;
+  /** Of the predictions. */
+  limits?: (Bounds | null)[];
+}
+
+export function* analyse(model: Model, sample: Sample, options: Options): Rounds<Fit<CurveDetail>> {
+  const { clusters } = sample;
+  const { names } = sample.covariates;
+  const n = sum(sample.weight);
   const variance =
     options.interval === "none" ? undefined : (options.variance ?? (clusters ? "robust" : "information"));
   const likelihood = new TransformationLikelihood(sample, model.link);
@@ -53,94 +68,88 @@ export function* analyse(model: Model, sample: Sample, options: Options): Rounds
     const drift = clusters ? undefined : driftStatistic(solution);
     return { fit, drift, covariance: variance && VARIANCES[variance](solution) };
   });
-  const diagnostics = {
-    n: sum(sample.weight),
-    loglik: fit.loglik,
-    iterations: fit.iterations,
-    converged: fit.converged,
-  };
-  if (!fit.converged) {
+  const { loglik, iterations, converged } = fit;
+  if (!converged) {
     const warnings = fit.unbounded.length > 0 ? [unboundedWarning(fit.unbounded.map((j) => names[j]))] : [];
-    return {
-      ...diagnostics,
-      estimates: names.map((term) => ({ term })),
-      warnings,
-      detail: () => ({ names, curves: [], check: [] }),
-    };
+    return { ...noFit(names, n, ...warnings), loglik, iterations };
   }
 
-  const refit = (resample: Subjects): Float64Array | undefined => {
-    const { converged, coefficients } = fitTransformation(new TransformationLikelihood(resample, model.link));
-    return converged ? coefficients : undefined;
-  };
-  const { warnings, summary } =
+  const { summary: spread, warnings }: Bootstrap<Spread> =
     variance === "bootstrap"
-      ? yield* bootstrapCoefficients(sample, options.replicates, refit)
-      : { summary: covariance, warnings: [] };
-  const fitted = { parameters: fit.coefficients, covariance: summary };
+      ? yield* resampledSpread(model.link, sample, options)
+      : { summary: { covariance }, warnings: [] };
+  if (spread?.limits?.length)
+    warnings.push(ROUGH_LIMITS, ...fewResamplesWarnings(options.replicates, options.level));
   const { coefficients, others } = inferenceRows(
     sample,
-    fitted,
-    () => new ProfileLikelihood(likelihood, fit),
+    { parameters: fit.coefficients, covariance: spread?.covariance },
+    new ProfileLikelihood(likelihood, fit),
     options,
   );
   const open = coefficients.filter(({ lower, upper }) => variance && !Number.isFinite(lower! + upper!));
   if (open.length > 0)
     warnings.push(`Not every limit could be found for ${listOf(open.map(({ term }) => `"${term}"`))}.`);
-  const proportionality = drift === undefined ? [] : [chiSquareRow("proportionality", drift, names.length)];
-  for (const { p } of proportionality.filter(({ p }) => p! < 0.005))
-    warnings.push(
-      `The data contradict ${model.assumption} (p = ${formatNumber(p, 2)}): an effect seems to change with time. Consider strata, or another model.`,
-    );
+  if (drift !== undefined) {
+    const row = chiSquareRow("proportionality", drift, names.length);
+    others.push(row);
+    if (row.p! < CONTRADICTED)
+      warnings.push(
+        `The data contradict ${model.assumption} (p = ${formatNumber(row.p, 2)}): an effect seems to change with time. Consider strata, or another model.`,
+      );
+  }
 
-  const curveOf = ({ values, stratum }: Omit<Target, "label">): StepCdf =>
-    predictedCdf(likelihood, fit, stratum, dot(values, fit.coefficients), sample.origin);
-  const atZero = covariates.centre.map((centre, j) => -centre / covariates.scale[j]);
+  const curveOf = fittedCurves(likelihood, fit, sample.origin);
   const estimates = [
     ...coefficients,
     ...ratioRows(coefficients, model.ratio),
     ...others,
-    ...proportionality,
-    ...predictionRows(sample.targets, curveOf, options),
-    ...(strata?.levels ?? [null]).flatMap((label, stratum) =>
-      baselineRows(curveOf({ values: atZero, stratum }), label),
-    ),
+    ...predictionRows(sample, curveOf, options, spread?.limits),
   ];
-  const detail = (): StepDetail => {
-    const predictor = linearPredictor(covariates, fit.coefficients, new Float64Array(sample.weight.length));
-    const check = checkLayers(sample, predictor, (row) => {
-      const stratum = likelihood.strata[strata?.codes[row] ?? 0];
-      const index = likelihood.within(fit.baseline, stratum);
-      return (time) => {
-        const passed = countAtMost(stratum.cells.to, time);
-        return passed === 0 ? 0 : model.link.cdf((index[passed - 1] ?? Infinity) + predictor[row]);
-      };
-    });
-    return { names, curves: predictionLayers(sample, curveOf, options.curve), check };
-  };
-  return { ...diagnostics, estimates, warnings, detail };
+  const detail = (): CurveDetail => stepDetail(sample, fit.coefficients, curveOf, options.curve);
+  return { n, loglik, iterations, converged, estimates, warnings, detail };
 }
 
-function predictedCdf(
+/** A draw is the coefficients, then the ranges of the predictions. */
+function resampledSpread(link: Link, sample: Sample, options: Options): Rounds<Bootstrap<Spread>> {
+  const resample = subjectResampler(sample);
+  const refit = (random: Random): Float64Array | undefined => {
+    const likelihood = new TransformationLikelihood(resample(random), link);
+    const fit = fitTransformation(likelihood);
+    if (!fit.converged) return undefined;
+    const ranges = predictionRanges(sample.targets, fittedCurves(likelihood, fit, sample.origin), options);
+    return Float64Array.from([...fit.coefficients, ...ranges]);
+  };
+  const count = sample.covariates.names.length;
+  const summarise = (columns: Float64Array[]): Spread => ({
+    covariance: covarianceOf(columns.slice(0, count)),
+    limits: predictionLimits(columns.slice(count), options.level),
+  });
+  return bootstrap(options.replicates, refit, summarise, { blockSize: 10 });
+}
+
+function fittedCurves(
   likelihood: TransformationLikelihood,
-  { baseline }: TransformationFit,
-  code: number,
-  effect: number,
+  { coefficients, baseline }: Point,
   origin: number,
-): StepCdf {
-  const stratum = likelihood.strata[code];
-  const { cells, from, to } = stratum.cells;
-  const index = likelihood.within(baseline, stratum);
-  const curve: StepCdf = { from: [], to: [], mass: [], cdf: [] };
-  for (let k = 0, before = -Infinity; k < cells; k++) {
-    const here = k < index.length ? index[k] : Infinity;
-    if (here - before < 1e-10) continue;
-    const cdf = likelihood.link.cdf(here + effect);
-    curve.from.push(Math.max(from[k], origin));
-    curve.to.push(to[k]);
-    curve.mass.push(cdf - (curve.cdf.at(-1) ?? 0));
-    curve.cdf.push(cdf);
-    before = here;
-  }
-  return curve;
+): CurveOf {
+  return ({ values, stratum: code }) => {
+    const stratum = likelihood.strata[code];
+    const { cells, from, to } = stratum.cells;
+    // A resample may miss a whole stratum, and then says nothing of its curve.
+    if (cells === 0) return { from: [origin], to: [Infinity], mass: [1], cdf: [1] };
+    const index = likelihood.within(baseline, stratum);
+    const effect = dot(values, coefficients);
+    const curve: StepCdf = { from: [], to: [], mass: [], cdf: [] };
+    for (let k = 0, before = -Infinity; k < cells; k++) {
+      const here = k < index.length ? index[k] : Infinity;
+      if (here - before < 1e-10) continue;
+      const cdf = likelihood.link.cdf(here + effect);
+      curve.from.push(Math.max(from[k], origin));
+      curve.to.push(to[k]);
+      curve.mass.push(cdf - (curve.cdf.at(-1) ?? 0));
+      curve.cdf.push(cdf);
+      before = here;
+    }
+    return curve;
+  };
 }

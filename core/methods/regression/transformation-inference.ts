@@ -42,9 +42,9 @@ export const VARIANCES = {
 /** The chi-square for the hypothesis that the chosen coefficients are 0. */
 export const TESTS = {
   wald: (_, fitted, chosen) => waldStatistic(fitted, chosen),
-  score: (profile, _, chosen) => profile().scoreStatistic(chosen),
-  "likelihood-ratio": (profile, _, chosen) => profile().ratioStatistic(chosen),
-} satisfies Record<string, (profile: () => ProfileLikelihood, fitted: Fitted, chosen: number[]) => number>;
+  score: (profile, _, chosen) => profile.scoreStatistic(chosen),
+  "likelihood-ratio": (profile, _, chosen) => profile.ratioStatistic(chosen),
+} satisfies Record<string, (profile: ProfileLikelihood, fitted: Fitted, chosen: number[]) => number>;
 
 export interface InferenceOptions {
   level: number;
@@ -55,7 +55,7 @@ export interface InferenceOptions {
 export function inferenceRows(
   { covariates, contrasts }: Sample,
   fitted: Fitted,
-  profile: () => ProfileLikelihood,
+  profile: ProfileLikelihood,
   { level, interval, inference }: InferenceOptions,
 ): { coefficients: Finding[]; others: Finding[] } {
   const { parameters, covariance } = fitted;
@@ -63,9 +63,7 @@ export function inferenceRows(
   const coefficients = coefficientRows(covariates, fitted, level).map((row, j) => {
     const scale = covariates.scale[j];
     if (interval === "likelihood-ratio" && row.se)
-      [row.lower, row.upper] = profile()
-        .limits(j, row.se * scale, level)
-        .map((limit) => limit / scale);
+      [row.lower, row.upper] = profile.limits(j, row.se * scale, level).map((limit) => limit / scale);
     return inference === "wald" ? row : withTest(row, test([j]));
   });
   const combinations = contrasts.map(({ label, multipliers }) => {

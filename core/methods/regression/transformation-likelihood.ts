@@ -1,18 +1,12 @@
 // The likelihood of F(t | x) = G(baseline(t) + coefficients'x), where G is a link and the baseline any non-decreasing
 // function (Huang and Wellner 1997, sections 3 and 4). Only its values between innermost intervals matter: the nodes.
 import type { Factor } from "../../data/input.ts";
-import { type Covariates, linearPredictor } from "../../data/shapes/covariates.ts";
-import { type InnermostIntervals, type IntervalEnds, innermostIntervals } from "../../numeric/innermost.ts";
+import { linearPredictor } from "../../data/shapes/covariates.ts";
+import { type InnermostIntervals, innermostIntervals } from "../../numeric/innermost.ts";
 import { type Link, LogTerm } from "../../numeric/links.ts";
 import { solveNpmle } from "../../numeric/npmle.ts";
 import { pick } from "../../numeric/vectors.ts";
-
-export interface TransformationData extends IntervalEnds {
-  /** Above 0. */
-  weight: Float64Array;
-  covariates: Pick<Covariates, "columns">;
-  strata?: Factor;
-}
+import type { Subjects } from "./resampling.ts";
 
 export interface Point {
   coefficients: Float64Array;
@@ -48,7 +42,7 @@ export class TransformationLikelihood {
   private readonly term = new LogTerm();
 
   constructor(
-    readonly data: TransformationData,
+    readonly data: Subjects,
     readonly link: Link,
   ) {
     const n = data.weight.length;

@@ -10,11 +10,12 @@ import { extremeValue, logistic } from "../../numeric/links.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import { type Method, defineMethod } from "../method.ts";
-import { at, curve, level, replicateCount } from "../options.ts";
+import { curve, level, replicateCount } from "../options.ts";
 import { covariates, profiles, quantiles, reference } from "./options.ts";
+import { type CurveDetail, presentCurves } from "./presenting.ts";
 import { readPredictors } from "./sample.ts";
-import { PREDICTION_ROWS, type StepDetail, presentSteps } from "./step-predictions.ts";
-import { type Model, analyse } from "./transformation-analysis.ts";
+import { PREDICTION_ROWS, STEP_CAPTION, predictionTimes } from "./step-predictions.ts";
+import { CONTRADICTED, type Model, analyse } from "./transformation-analysis.ts";
 import { type Contrast, type Sample, TESTS, VARIANCES } from "./transformation-inference.ts";
 
 const options = z.strictObject({
@@ -40,9 +41,7 @@ const options = z.strictObject({
       "Combinations of coefficients, as in `[{ arm=C: 1, arm=B: -1 }]`, each with Wald limits and test.",
     ),
   profiles,
-  at: at.describe(
-    "Where each profile's curve is reported; by default at the right end of each support interval.",
-  ),
+  at: predictionTimes,
   curve,
   quantiles,
 });
@@ -54,7 +53,7 @@ function transformationModel<Name extends string>(
   model: Model,
   summary: string,
   coverage: string,
-): Method<typeof options, Sample, StepDetail, Name> {
+): Method<typeof options, Sample, CurveDetail, Name> {
   return defineMethod({
     name,
     summary,
@@ -66,7 +65,12 @@ this is a full likelihood, not a partial one. ${coverage}
 Rows: each coefficient, whose \`statistic\` is a signed normal deviate; its \`${model.ratio}\`, named in \`series\`; \`joint\` tests of
 several coefficients; each \`contrast\`; and, unless subjects are clustered, \`proportionality\`, a score test against effects that
 drift in time. That test is a rough guide: at the 5% level it rejected a true model 6% to 10% of the time at n = 200, and up to 16%
-at n = 50. The result warns if its p is below 0.005. ${PREDICTION_ROWS}`,
+at n = 50. The result warns if its p is below ${CONTRADICTED}. ${PREDICTION_ROWS}
+
+With \`variance: bootstrap\` the quantiles, and the curves at \`at\`, get percentile limits from the same resamples, which hold
+wherever in a support interval its mass lies. Where they would have no width there are none. They are rough, as theory does not back
+this bootstrap where visit times vary: at n = 200 (100 to 200 data sets of 120 resamples), 95% limits covered 87% to 97% of the time, and as little as
+82% near the last visits.`,
     data: "Intervals, current status or right-censored times; covariates; weights; `stratum`, `cluster`.",
     citation: "Huang and Wellner (1997); Finkelstein (1986)",
     example: `{ method: ${name}, covariates: [arm, age, "arm:age"], reference: { arm: placebo } }`,
@@ -74,7 +78,7 @@ at n = 50. The result warns if its p is below 0.005. ${PREDICTION_ROWS}`,
     extendable: true,
     read,
     analyse: (sample, options) => analyse(model, sample, options),
-    present: (fits, options) => presentSteps(fits, options, model.ratio, model.assumption),
+    present: (fits, options) => presentCurves(fits, options, { ...model, caption: STEP_CAPTION }),
   });
 }
 

@@ -18,7 +18,7 @@ import {
 import { jointRows } from "./joint-tests.ts";
 import { linYing } from "./lin-ying.ts";
 import { noFit } from "./no-fit.ts";
-import type { StepDetail } from "./step-predictions.ts";
+import type { CurveDetail } from "./presenting.ts";
 import {
   type VisitCurves,
   asSurvival,
@@ -38,7 +38,7 @@ interface Uncertainty {
   warnings: string[];
 }
 
-export function* analyseWeighted(sample: WeightedSample, options: Options): Rounds<Fit<StepDetail>> {
+export function* analyseWeighted(sample: WeightedSample, options: Options): Rounds<Fit<CurveDetail>> {
   const { weight, covariates, basis } = sample;
   const { names } = covariates;
   const n = sum(weight);
@@ -106,7 +106,7 @@ export function* analyseWeighted(sample: WeightedSample, options: Options): Roun
     warnings.push(
       "At half or double the bandwidth the equations have no root, so the estimates are fragile.",
     );
-  const detail = (): StepDetail => ({
+  const detail = (): CurveDetail => ({
     names,
     curves: visitPredictionLayers(curves, sample.targets, options.curve),
     check: checkLayers(sample, pool, curves, parameters),
@@ -114,7 +114,7 @@ export function* analyseWeighted(sample: WeightedSample, options: Options): Roun
   return { n, iterations, converged, estimates: limitedAs(options.interval, estimates), warnings, detail };
 }
 
-export function* analyseMidpoint(sample: WeightedSample, options: Options): Rounds<Fit<StepDetail>> {
+export function* analyseMidpoint(sample: WeightedSample, options: Options): Rounds<Fit<CurveDetail>> {
   const { covariates, weight } = sample;
   const { fitted } = yield* once(() => ({ fitted: linYing(impute(sample, "midpoint"), covariates.columns) }));
   if (!fitted) return noFit(covariates.names, sum(weight), "The covariates do not vary among those at risk.");

@@ -95,6 +95,37 @@ describe.each(METHODS)("%s", (method) => {
     expectClose(ratio("bootstrap"), 1.1, 0.25);
   });
 
+  it("has bootstrap limits for a curve that are binomial where all are seen at one time", () => {
+    const table = { time: [1, 1], positive: [120, 330], total: [400, 500], arm: ["a", "b"] };
+    const options = { covariates: ["arm"], variance: "bootstrap", at: [0, 1, 2], curve: "survival" };
+    const result = fit(method, table, { ...options, replicates: 400 });
+    const rows = rowsOf(result, "survival");
+    [
+      [0.7, 400],
+      [0.34, 500],
+    ].forEach(([share, n], arm) => {
+      const [start, visit, later] = rows.slice(3 * arm);
+      const margin = 1.96 * Math.sqrt((share * (1 - share)) / n);
+      expectClose([visit.lower, visit.upper], [share - margin, share + margin], 0.2 * margin);
+      expect(start.lower).toBeNull();
+      // After the visit, any number of the rest may have had the event.
+      expect([later.lower, later.upper]).toEqual([0, visit.upper]);
+    });
+    expect(rowsOf(result, "quantile")).toMatchObject([
+      { lower: 1, upper: Infinity },
+      { lower: 0, upper: 1 },
+    ]);
+    expect(result.warnings.join()).toMatch(/limits of curves and quantiles are rough/);
+  });
+
+  it("leaves a curve open if resamples miss its stratum", () => {
+    const rows = data.map((row, i) => ({ ...row, stratum: i === 0 ? "lone" : "rest" }));
+    const options = { covariates, variance: "bootstrap", replicates: 40, profiles: [{}], at: [1] };
+    const [lone, rest] = rowsOf(fit(method, rows, options), "cdf");
+    expect([lone.lower, lone.upper]).toEqual([0, 1]);
+    expectClose([rest.lower, rest.upper], [rest.estimate, rest.estimate], 0.25);
+  });
+
   it("has a contrast that is a change of reference", () => {
     const arms = data.map((row, i) => ({ ...row, arm: "abc"[i % 3] }));
     const contrast = one(
