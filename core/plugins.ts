@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { added } from "./added.ts";
 import type { Input } from "./data/input.ts";
-import { LEFT, RIGHT, role } from "./data/roles.ts";
+import { LEFT, RIGHT } from "./data/roles.ts";
 import { readIntervals } from "./data/shapes/intervals.ts";
 import type { Design } from "./designs/design.ts";
 import { sampleSize } from "./designs/parts.ts";
@@ -86,7 +86,7 @@ function readDataset(input: Input): Dataset {
       "Give each subject a row, or give the method its own `read`.",
     );
   const mapped = new Map(
-    Object.keys(input.reading.columns ?? {}).map((name) => [name, input.columnOf(role(name))]),
+    Object.keys(input.reading.columns ?? {}).map((name) => [name, input.columnOf({ name, aliases: [] })]),
   );
   return {
     left,

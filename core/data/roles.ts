@@ -6,14 +6,15 @@ export interface Role {
 
 const roleNames = new Set<string>();
 
-export function role(name: string, ...aliases: string[]): Role {
+/** Every role is declared in this file, so that what counts as a role's name does not depend on the methods in use. */
+function role(name: string, ...aliases: string[]): Role {
   for (const each of [name, ...aliases]) roleNames.add(nameKey(each));
   return { name, aliases };
 }
 
 /** The same role under a further name, which means it only beside certain other columns. */
 export function alsoCalled({ name, aliases }: Role, alias: string): Role {
-  return role(name, ...aliases, alias);
+  return { name, aliases: [...aliases, alias] };
 }
 
 /** What is left of a name without case, accents, spaces and punctuation. */
@@ -36,6 +37,7 @@ export function isRoleName(header: string): boolean {
   return roleNames.has(headerKey(header));
 }
 
+// Event times, and what goes with them
 export const LEFT = role("left", "l", "lower", "ltime", "time1");
 export const RIGHT = role("right", "r", "u", "upper", "rtime", "time2");
 export const INTERVAL = role("interval");
@@ -61,3 +63,29 @@ export const CAUSE = role("cause");
 export const CLUSTER = role("cluster");
 export const STRATUM = role("stratum", "strata");
 export const ENTRY = role("entry");
+
+// Two events
+export const LEFT1 = role("left1", "l1", "x_left", "v_left");
+export const RIGHT1 = role("right1", "r1", "x_right", "v_right");
+export const LEFT2 = role("left2", "l2", "y_left", "w_left");
+export const RIGHT2 = role("right2", "r2", "y_right", "w_right");
+
+// Repeated status and visit histories
+export const START = role("start", "tstart");
+export const STOP = role("stop", "tstop");
+export const EVENT = role("event");
+/** When a subject's follow-up closed. */
+export const END = role("end");
+export const EVENT_FREE = role("eventFree");
+export const VISIT_WEIGHT = role("visitWeight");
+
+// Plain samples and clustered measurements
+export const X = role("x");
+export const Y = role("y");
+export const VALUE = role("value", "y", "x");
+export const CONDITION = role("condition");
+export const ANGLE = role("angle");
+
+// Competing risks
+export const LAST_VISIT = role("lastVisit", "last_visit");
+export const MARK = role("mark");

@@ -5,25 +5,31 @@ import { readTable } from "../data/read-table.ts";
 import {
   CAUSE,
   CLUSTER,
+  EVENT,
   EXACT,
   GROUP,
   ID,
   INTERVAL,
   LEFT,
+  LEFT1,
+  LEFT2,
   LEFT_CENSORED,
   OUTCOME,
   OUTCOME_FLAGS,
   RIGHT,
+  RIGHT1,
+  RIGHT2,
   RIGHT_CENSORED,
   type Role,
+  START,
+  STOP,
   TIME,
+  VALUE,
   VISIT1,
+  X,
+  Y,
   isRoleName,
 } from "../data/roles.ts";
-import { VALUE } from "../data/shapes/clustered.ts";
-import { X, Y } from "../data/shapes/plain-sample.ts";
-import { EVENT, START, STOP } from "../data/shapes/repeated-status.ts";
-import { LEFT1, LEFT2, RIGHT1, RIGHT2 } from "../data/shapes/two-events.ts";
 import { dot, sum } from "../numeric/vectors.ts";
 import { type AnalysisJob, checkJob } from "./job.ts";
 import type { DataFile } from "./program.ts";

@@ -1,11 +1,7 @@
 // Measurements in long format, several to a cluster.
 import { rowsByLevel } from "../factor.ts";
 import type { Factor, Input } from "../input.ts";
-import { CLUSTER, type Role, role } from "../roles.ts";
-
-export const VALUE = role("value", "y", "x");
-export const CONDITION = role("condition");
-export const ANGLE = role("angle");
+import { CLUSTER, type Role } from "../roles.ts";
 
 export interface Clusters {
   /** The rows of each cluster, in the order of the file. */

@@ -2,7 +2,7 @@ import { pick, tabulate } from "../../numeric/vectors.ts";
 import { plural } from "../../text.ts";
 import { toFlag, toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
-import { LEFT, RIGHT, STATUS, TIME, role } from "../roles.ts";
+import { EVENT, LEFT, RIGHT, STATUS, TIME } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
 import { type Ends, countKinds, originOf, readEnds } from "./ends.ts";
@@ -11,8 +11,6 @@ import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
 import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
 import { readVisitLog } from "./visit-log.ts";
 import { readWeights, selectWeighted } from "./weights.ts";
-
-const EVENT = role("event", "status", "delta");
 
 /** Each event lies in (left, right], or is at `left` if the two are equal. */
 export interface Intervals extends Ends {
@@ -82,7 +80,7 @@ export function refuseToGuessCensoring(input: Input, column: string, event: stri
 function readTwoEnds(input: Input, keepZero: boolean): Ends & { closed: boolean } {
   const ends = readEnds(input, LEFT, RIGHT, keepZero);
   // Some layouts put the last visit in the right end, and mark the row as censored in another column.
-  for (const column of input.candidates(EVENT)) {
+  for (const column of [EVENT, STATUS].flatMap((role) => input.candidates(role))) {
     const censored = input
       .cells(column)
       .filter((cell, i) => toFlag(cell) === 0 && ends.right[i] < Infinity && ends.left[i] > -Infinity);

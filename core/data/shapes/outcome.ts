@@ -21,7 +21,6 @@ import {
   VISIT1,
   VISIT2,
   alsoCalled,
-  role,
 } from "../roles.ts";
 import { bracketColumn } from "./brackets.ts";
 
@@ -70,7 +69,7 @@ const LAYOUTS: Candidate[] = [
   // Beside `time`, a column called `a` is more likely a covariate.
   {
     shape: "coded-times",
-    roles: [TIME_OR_Y, role(CODE.name, "a")],
+    roles: [TIME_OR_Y, alsoCalled(CODE, "a")],
     fits: (input) => input.candidates(TIME).length === 0,
   },
 ];

@@ -1,11 +1,8 @@
 import { order } from "../../numeric/sort.ts";
 import { pick, sum } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
-import { type Role, role } from "../roles.ts";
+import { type Role, X } from "../roles.ts";
 import { readWeights, selectWeighted } from "./weights.ts";
-
-export const X = role("x");
-export const Y = role("y");
 
 /** Exactly observed values, row by row. */
 export interface PlainRows {

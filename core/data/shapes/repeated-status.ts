@@ -1,11 +1,9 @@
 import { pick } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
 import type { Input } from "../input.ts";
-import { WEIGHT, role } from "../roles.ts";
+import { EVENT, START, STOP, WEIGHT } from "../roles.ts";
 import { rowsBySubject } from "./visit-log.ts";
 import { readWeights, selectWeighted } from "./weights.ts";
-
-export const [START, STOP, EVENT] = [role("start", "tstart"), role("stop", "tstop"), role("event")];
 
 /** One row an interval: did the event happen at least once in (start, stop]? */
 export interface RepeatedStatus {

@@ -1,13 +1,8 @@
 import { pick } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
-import { role } from "../roles.ts";
+import { LEFT1, LEFT2, RIGHT1, RIGHT2 } from "../roles.ts";
 import { type Ends, countKinds, readEnds } from "./ends.ts";
 import { readWeights, selectWeighted } from "./weights.ts";
-
-export const LEFT1 = role("left1", "l1", "x_left", "v_left");
-export const RIGHT1 = role("right1", "r1", "x_right", "v_right");
-export const LEFT2 = role("left2", "l2", "y_left", "w_left");
-export const RIGHT2 = role("right2", "r2", "y_right", "w_right");
 
 /** Two event times a subject, each in its own interval. */
 export interface TwoEvents {

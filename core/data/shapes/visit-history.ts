@@ -2,12 +2,10 @@
 import { plural } from "../../text.ts";
 import { isMissing, toFlag } from "../cells.ts";
 import type { Input } from "../input.ts";
-import { STATUS, TIME, role } from "../roles.ts";
+import { END, EVENT_FREE, STATUS, TIME, VISIT_WEIGHT } from "../roles.ts";
 import { type CovariateChoice, type Covariates, readCovariates } from "./covariates.ts";
-import { END, checkReversals, readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
+import { checkReversals, readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
-
-const [EVENT_FREE, VISIT_WEIGHT] = [role("eventFree"), role("visitWeight")];
 
 export interface Visit {
   time: number;

@@ -1,11 +1,8 @@
 import { rowsByLevel } from "../factor.ts";
 import { formatValue } from "../../text.ts";
 import type { Input, Source } from "../input.ts";
-import { ID, STATUS, TIME, role } from "../roles.ts";
+import { END, ID, STATUS, TIME } from "../roles.ts";
 import { type Ends, originOf, withOpenStart } from "./ends.ts";
-
-/** When a subject's follow-up closed. */
-export const END = role("end");
 
 /** The rows of each subject, in the order in which the subjects first appear. */
 export function rowsBySubject(input: Input): number[][] {

@@ -3,11 +3,11 @@ import { order } from "../../numeric/sort.ts";
 import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
 import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
 import type { Input } from "../input.ts";
-import { ID, STATUS, TIME } from "../roles.ts";
+import { END, ID, STATUS, TIME } from "../roles.ts";
 import { type Intervals, readIntervals } from "./intervals.ts";
 import { outcomeShape } from "./outcome.ts";
 import { readVisits, requireApart, visitRoles } from "./recorded-visits.ts";
-import { END, readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
+import { readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
 
 /** One subject's wait for one visit, over (start, stop]. */
 export interface Wait {

@@ -1,15 +1,8 @@
 // What cluster-permutation reads in each of its models, and the choices that each model cannot take.
 import { rowsByLevel } from "../../data/factor.ts";
 import type { Factor, Input } from "../../data/input.ts";
-import { GROUP, STRATUM } from "../../data/roles.ts";
-import {
-  ANGLE,
-  CONDITION,
-  type Clusters,
-  VALUE,
-  perCluster,
-  readClusters,
-} from "../../data/shapes/clustered.ts";
+import { ANGLE, CONDITION, GROUP, STRATUM, VALUE } from "../../data/roles.ts";
+import { type Clusters, perCluster, readClusters } from "../../data/shapes/clustered.ts";
 import { readCovariates } from "../../data/shapes/covariates.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
 import { dot, pick, sum } from "../../numeric/vectors.ts";

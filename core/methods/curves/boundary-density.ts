@@ -1,6 +1,6 @@
 // The density of uncensored values that cannot lie below an edge (Pantoja Galicia 2007, section 2.5.1).
 import * as z from "zod";
-import { X } from "../../data/shapes/plain-sample.ts";
+import { X } from "../../data/roles.ts";
 import { normalDensity } from "../../numeric/distributions.ts";
 import { LOCAL_FITS } from "../../numeric/edge.ts";
 import { pow, square } from "../../numeric/math.ts";

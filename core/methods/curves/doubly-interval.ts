@@ -2,7 +2,8 @@
 // family, and that the duration is independent of the first event's time and of the visits. Loh et al. (2017).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { LEFT1, RIGHT1, RIGHT2, readTwoEvents } from "../../data/shapes/two-events.ts";
+import { LEFT1, RIGHT1, RIGHT2 } from "../../data/roles.ts";
+import { readTwoEvents } from "../../data/shapes/two-events.ts";
 import { pick, sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatNumber, formatValue, plural } from "../../text.ts";

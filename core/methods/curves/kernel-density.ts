@@ -2,8 +2,8 @@
 // Assumes a smooth density, and censoring independent of the value. Duchesne and Stafford (2001).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
+import { Y } from "../../data/roles.ts";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
-import { Y } from "../../data/shapes/plain-sample.ts";
 import { InputError } from "../../errors.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import type { Figure, Layer } from "../../report/figure.ts";

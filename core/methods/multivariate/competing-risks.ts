@@ -1,7 +1,7 @@
 // The cumulative incidence of each of several causes, from current status or interval-censored data.
 // Assumes that visits are independent of time and cause. Koley and Dewanji (2016); Groeneboom and Jongbloed (2014).
 import type { Input } from "../../data/input.ts";
-import { CAUSE } from "../../data/roles.ts";
+import { CAUSE, MARK } from "../../data/roles.ts";
 import { readCauses } from "../../data/shapes/causes.ts";
 import { finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
@@ -24,7 +24,7 @@ import {
   waldLimits,
 } from "./incidence-limits.ts";
 import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
-import { MARK, type MarkedIntervals, readMarks } from "./marks.ts";
+import { type MarkedIntervals, readMarks } from "./marks.ts";
 import { causeName } from "./stacked.ts";
 
 type Sample = MarkedIntervals;

@@ -2,8 +2,8 @@
 // Assumes that visits are independent of both times. Wu and Gao (2011).
 import * as z from "zod";
 import type { Factor } from "../../data/input.ts";
-import { GROUP } from "../../data/roles.ts";
-import { LEFT1, LEFT2, type TwoEvents, readTwoEvents } from "../../data/shapes/two-events.ts";
+import { GROUP, LEFT1, LEFT2 } from "../../data/roles.ts";
+import { type TwoEvents, readTwoEvents } from "../../data/shapes/two-events.ts";
 import { InputError } from "../../errors.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp } from "../../numeric/math.ts";

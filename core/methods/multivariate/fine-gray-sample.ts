@@ -1,7 +1,7 @@
 // What the Fine-Gray fit reads: rows, the splines' window and knots, and the subjects to predict for.
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { TIME, role } from "../../data/roles.ts";
+import { LAST_VISIT, TIME } from "../../data/roles.ts";
 import { type CauseIntervals, readCauses } from "../../data/shapes/causes.ts";
 import { type Covariates, readCovariates } from "../../data/shapes/covariates.ts";
 import { columnOfEnd } from "../../data/shapes/outcome.ts";
@@ -15,7 +15,6 @@ import { covariates, profiles, reference, waldInterval } from "../regression/opt
 import { type Profile, readProfiles } from "../regression/profiles.ts";
 import { eventFree } from "./competing-risks-options.ts";
 
-const LAST_VISIT = role("lastVisit", "last_visit");
 const MOST_KNOTS = 50;
 const MOST_PARAMETERS = 1000;
 

@@ -1,14 +1,12 @@
 // A continuous mark that is seen with the event. Its plain maximum likelihood estimate is inconsistent, so the mark is cut
 // into classes, which compete (Groeneboom and Jongbloed 2014, section 5.3).
 import type { Input } from "../../data/input.ts";
-import { role } from "../../data/roles.ts";
+import { MARK } from "../../data/roles.ts";
 import type { CauseIntervals } from "../../data/shapes/causes.ts";
 import { readIntervals } from "../../data/shapes/intervals.ts";
 import { clamp, pow } from "../../numeric/math.ts";
 import { pick, sum } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
-
-export const MARK = role("mark");
 
 export interface MarkedIntervals extends CauseIntervals {
   /** The upper end of each class. */

@@ -1,9 +1,9 @@
 // What the methods for two events in a survey read, and their replicate weights (Pantoja Galicia 2007, section 1.4.5).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { CLUSTER, type Role, STRATUM, WEIGHT } from "../../data/roles.ts";
+import { CLUSTER, LEFT1, LEFT2, RIGHT1, RIGHT2, type Role, STRATUM, WEIGHT } from "../../data/roles.ts";
 import type { Ends } from "../../data/shapes/ends.ts";
-import { LEFT1, LEFT2, RIGHT1, RIGHT2, type TwoEvents } from "../../data/shapes/two-events.ts";
+import { type TwoEvents } from "../../data/shapes/two-events.ts";
 import type { IntervalEnds } from "../../numeric/innermost.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";

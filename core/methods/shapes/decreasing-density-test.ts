@@ -1,8 +1,9 @@
 // Do several groups share one decreasing density? Groeneboom and Jongbloed (2014), section 9.2.
 import * as z from "zod";
 import { rowsByLevel } from "../../data/factor.ts";
+import { X } from "../../data/roles.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
-import { type PlainSample, X, mergeTies, readPositiveRows } from "../../data/shapes/plain-sample.ts";
+import { type PlainSample, mergeTies, readPositiveRows } from "../../data/shapes/plain-sample.ts";
 import { Minorant, type StepFunction } from "../../numeric/minorant.ts";
 import type { Random } from "../../numeric/random.ts";
 import { rowsOfSubjects } from "../../numeric/resample.ts";

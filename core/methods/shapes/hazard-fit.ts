@@ -1,9 +1,8 @@
 // Estimates of an increasing hazard. Groeneboom and Jongbloed (2014), sections 2.6, 8.3 and 9.1.
 import type { Input } from "../../data/input.ts";
-import { CODE, EXACT, POSITIVE, STATUS, TIME } from "../../data/roles.ts";
+import { CODE, EXACT, POSITIVE, STATUS, TIME, X } from "../../data/roles.ts";
 import {
   type PlainSample,
-  X,
   mergeTies,
   readPositiveRows,
   requireSpread,

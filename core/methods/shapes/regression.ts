@@ -2,14 +2,8 @@
 // sections 2.1 and 4.2.
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import {
-  type PlainSample,
-  X,
-  Y,
-  mergeTies,
-  readPlainRows,
-  requireSpread,
-} from "../../data/shapes/plain-sample.ts";
+import { X, Y } from "../../data/roles.ts";
+import { type PlainSample, mergeTies, readPlainRows, requireSpread } from "../../data/shapes/plain-sample.ts";
 import { square } from "../../numeric/math.ts";
 import { interpolate } from "../../numeric/minorant.ts";
 import { Pava } from "../../numeric/pava.ts";

@@ -1,7 +1,8 @@
 // A distribution seen through its maximum with a uniform value: the slope of the convex minorant of an estimated
 // primitive. Groeneboom and Jongbloed (2014), section 4.5.
 import * as z from "zod";
-import { type PlainSample, X, mergeTies, readPositiveRows } from "../../data/shapes/plain-sample.ts";
+import { X } from "../../data/roles.ts";
+import { type PlainSample, mergeTies, readPositiveRows } from "../../data/shapes/plain-sample.ts";
 import { log } from "../../numeric/math.ts";
 import { Minorant } from "../../numeric/minorant.ts";
 import { defineMethod } from "../method.ts";
