@@ -42,7 +42,7 @@ function workload(
 
 export const workloads: Workload[] = [
   workload("doubly-censored", "with limits", "watched", {}, "1 s"),
-  workload("product-limit", "estimate", "watched", { model: 1, interval: "none" }, "1 s"),
+  workload("product-limit", "estimate", "watched", { model: "recall", interval: "none" }, "1 s"),
   workload("projection", "estimate", "visited", { interval: "none" }, "1 s"),
   workload("kernel-density", "fixed bandwidth", "visited", { bandwidth: 0.1 }, "1 s"),
   workload("kernel-density", "smoother", "visited", { bandwidth: 0.1, columns: { y: "response" } }, "1 s"),

@@ -2,5 +2,5 @@
 title: Age at first use of marijuana
 data: data/marijuana-first-use.csv
 methods:
-  - { method: product-limit, model: 1, curve: survival }
+  - { method: product-limit, model: recall, curve: survival }
   - { method: doubly-censored, curve: survival }

@@ -1,7 +1,7 @@
 # The time between two events that are both seen only at visits: do midpoints cost anything when visits are often missed?
 title: Midpoints against the likelihood for a doubly interval-censored time
 design: successive-events
-parameters: { n: 250, lambda: -6 }
+parameters: { n: 250, logOdds: -6 }
 vary: { missed: [0, 0.7] }
 replicates: 200
 methods:

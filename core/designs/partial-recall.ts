@@ -14,9 +14,9 @@ export const partialRecall = defineDesign({
   parameters: z.strictObject({
     n: sampleSize(200),
     model: z
-      .literal([1, 2])
-      .default(1)
-      .describe("1: past events may be recalled. 2: future events may be waited for."),
+      .enum(["recall", "follow-up"])
+      .default("recall")
+      .describe("`recall`: past events may be recalled. `follow-up`: future events may be waited for."),
     exactShare: z
       .number()
       .min(0)
@@ -30,7 +30,7 @@ export const partialRecall = defineDesign({
     for (let i = 0; i < n; i++) {
       const [event, examination] = [EVENT.quantile(random.uniform()), random.uniform(0, 3)];
       const past = event <= examination;
-      const timed = random.bernoulli(exactShare) && past === (model === 1);
+      const timed = random.bernoulli(exactShare) && past === (model === "recall");
       time[i] = timed ? event : examination;
       code[i] = timed ? EXACT : past ? LEFT_CENSORED : RIGHT_CENSORED;
     }

@@ -54,8 +54,8 @@ export const successiveEvents = defineDesign({
     if (term === "quantile") return exp((logistic.quantile(at!) - logOdds) / shape);
     if (term === "cdf" || term === "survival") return logistic[term](logOdds + shape * log(at!));
     const own: Record<string, number> = {
-      lambda: logOdds,
-      gamma: shape,
+      log_odds: logOdds,
+      log_odds_slope: shape,
       shape,
       scale: 1 / shape,
       intercept: -logOdds / shape,
@@ -67,11 +67,14 @@ export const successiveEvents = defineDesign({
 
   /** The percentage of subjects of each type, and how often the limits lie above the truth (`left_error`) or below it. */
   measures({ logOdds, shape }, estimates) {
-    const truths = { lambda: logOdds, gamma: shape };
+    const truths = { log_odds: logOdds, log_odds_slope: shape };
     const counts = estimates.filter(({ term }) => term === "subjects").map(({ estimate }) => estimate!);
-    const measures = counts.map((count, k) => [`percent_${PAIR_TYPES[k]}`, (100 * count) / sum(counts)]);
+    const measures = counts.map((count, k) => [
+      `percent_${PAIR_TYPES[k].replace("-", "_")}`,
+      (100 * count) / sum(counts),
+    ]);
     for (const { term, lower, upper } of estimates) {
-      if ((term !== "lambda" && term !== "gamma") || lower === null || upper === null) continue;
+      if ((term !== "log_odds" && term !== "log_odds_slope") || lower === null || upper === null) continue;
       measures.push(
         [`left_error_${term}`, Number(lower > truths[term])],
         [`right_error_${term}`, Number(upper < truths[term])],

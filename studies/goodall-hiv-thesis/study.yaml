@@ -22,8 +22,8 @@ jobs:
     methods:
       - { method: parametric, label: W, interval: none, at: 24, quantiles: [] }
       - { method: npmle, label: NPMLE, interval: none, at: 24, quantiles: [] }
-      - { method: smoothed-em, label: SNP, model: snp, interval: none, at: 24, quantiles: [] }
-      - { method: smoothed-em, label: SNP2, model: snp2, interval: none, at: 24, quantiles: [] }
+      - { method: smoothed-em, label: SNP, model: innermost, interval: none, at: 24, quantiles: [] }
+      - { method: smoothed-em, label: SNP2, model: all-intervals, interval: none, at: 24, quantiles: [] }
       - { method: smoothed-em, label: MKM, model: midpoint, interval: none, at: 24, quantiles: [] }
       - { method: smoothed-em, label: RKM, model: right-end, interval: none, at: 24, quantiles: [] }
   regression:

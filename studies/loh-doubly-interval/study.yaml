@@ -17,25 +17,31 @@ rules:
     measure:
       $quantity:
         {
-          pct_DIC: percent_DIC,
-          pct_DIC2: percent_DIC2,
-          pct_IC: percent_IC,
-          pct_RC: percent_RC,
-          pct_UC: percent_UC,
+          pct_DIC: percent_both_intervals,
+          pct_DIC2: percent_interval_open,
+          pct_IC: percent_one_exact,
+          pct_RC: percent_exact_open,
+          pct_UC: percent_both_exact,
         }
     inferred: true
     note: The paper does not say which sample size these shares come from; we use the smallest.
-  - { where: { quantity: [bias_lambda, se_lambda, rmse_lambda, total_error_lambda] }, term: lambda }
-  - { where: { quantity: [bias_gamma, se_gamma, rmse_gamma, total_error_gamma] }, term: gamma }
+  - { where: { quantity: [bias_lambda, se_lambda, rmse_lambda, total_error_lambda] }, term: log_odds }
+  - { where: { quantity: [bias_gamma, se_gamma, rmse_gamma, total_error_gamma] }, term: log_odds_slope }
   - where: { quantity: bias_* }
     measure: bias
     note: The bias comes from drawing again when both events fall between the same visits, not from the midpoints.
   - { where: { quantity: se_* }, measure: empirical_se }
   - { where: { quantity: rmse_* }, measure: mse, transform: root }
   - { where: { quantity: total_error_* }, measure: coverage, transform: complement }
-  - { where: { quantity: [left_error_*, right_error_*] }, measure: $quantity }
+  - where: { quantity: [left_error_*, right_error_*] }
+    measure:
+      $quantity:
+        left_error_lambda: left_error_log_odds
+        right_error_lambda: right_error_log_odds
+        left_error_gamma: left_error_log_odds_slope
+        right_error_gamma: right_error_log_odds_slope
   - where: { table: 3 }
-    over: { n: [50, 250, 450], parameter: [lambda, gamma], side: [left, right] }
+    over: { n: [50, 250, 450], parameter: [log_odds, log_odds_slope], side: [left, right] }
     measure: "${side}_error_${parameter}"
     combine:
       $quantity:

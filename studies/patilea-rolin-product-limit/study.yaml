@@ -4,12 +4,12 @@ jobs:
   first-use:
     data: marijuana-first-use.csv
     methods:
-      - { method: product-limit, label: model1, model: 1, curve: survival, interval: none }
+      - { method: product-limit, label: model1, model: recall, curve: survival, interval: none }
       - { method: doubly-censored, label: turnbull, curve: survival, interval: none }
       - {
           method: product-limit,
           label: kaplan-meier,
-          model: 1,
+          model: recall,
           estimator: kaplan-meier,
           curve: survival,
           interval: none,

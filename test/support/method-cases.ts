@@ -179,7 +179,7 @@ export const METHOD_CASES: MethodCase[] = [
   { method: "msle", variant: "intervals", ...intervals, quick: { replicates: 8 }, usual: 1000 },
   { method: "smoothed-em", ...intervals, quick: { replicates: 8 }, usual: 200 },
   { method: "doubly-censored", ...watched, usual: 1000 },
-  { method: "product-limit", ...watched, options: { model: 1 }, quick, usual: 1000 },
+  { method: "product-limit", ...watched, options: { model: "recall" }, quick, usual: 1000 },
   { method: "projection", ...twoVisits, quick, usual: 1000 },
   { method: "kernel-density", ...intervals, usual: 200 },
   { method: "doubly-interval", ...successiveEvents, options: adjusted, sign: -1, usual: 500 },

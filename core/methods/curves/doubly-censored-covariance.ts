@@ -1,5 +1,5 @@
 // The covariance of the survival estimates at the grid's ages (Turnbull 1974, section 6), and what follows from it.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { cholesky, invertSymmetric, solveCholesky } from "../../numeric/cholesky.ts";
 import { chiSquareUpperTail } from "../../numeric/distributions.ts";
 import { type Coverage, onSupport } from "../../numeric/innermost.ts";
@@ -7,9 +7,11 @@ import { laplacianMatrix } from "../../numeric/laplacian.ts";
 import { square } from "../../numeric/math.ts";
 import { dot, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
+import { normalP } from "../comparisons/p-values.ts";
+import { waldLimits } from "../limits.ts";
 import type { Periods } from "./doubly-censored-fit.ts";
 
-export type Covariance = (first: number, second: number) => number;
+type Covariance = (first: number, second: number) => number;
 
 const MOST_DENSE = 1000;
 /** Iteration only shrinks a mass whose limit is 0; one of less than this many subjects is taken to be there. */
@@ -62,26 +64,23 @@ function tridiagonalInverse(
 function denseInverse(coverage: Coverage, curvature: Float64Array): Covariance {
   const { cells } = coverage;
   const size = cells - 1;
-  const refuse = (cause: string): never => {
-    throw new InputError({ cause, remedy: "Use interval: bootstrap or none, or the method npmle." });
-  };
+  const remedy = "Use interval: bootstrap or none, or the method npmle.";
   if (size > MOST_DENSE)
-    refuse(`${cells} periods with overlapping intervals are too many to invert the information.`);
+    refuse(`${cells} periods with overlapping intervals are too many to invert the information.`, remedy);
   const information = laplacianMatrix(coverage, curvature);
-  const inverse = invertSymmetric(information, size) ?? refuse("The information matrix is singular.");
+  const inverse = invertSymmetric(information, size) ?? refuse("The information matrix is singular.", remedy);
   return (low, high) => inverse[(low - 1) * size + high - 1];
 }
 
 /** `covariance` is a square matrix, row by row. */
 export function waldTest(estimate: Float64Array, hypothesis: number[], covariance: Float64Array): Finding {
   const df = estimate.length;
-  const factor = cholesky(covariance, df, 1e-10);
-  if (!factor) {
-    throw new InputError({
-      cause: "The curve is 0, 1 or the same at two of the times tested, so its covariance is singular.",
-      remedy: "Leave those times out of `at` and `hypothesis`.",
-    });
-  }
+  const factor =
+    cholesky(covariance, df, 1e-10) ??
+    refuse(
+      "The curve is 0, 1 or the same at two of the times tested, so its covariance is singular.",
+      "Leave those times out of `at` and `hypothesis`.",
+    );
   const difference = estimate.map((value, i) => value - hypothesis[i]);
   const statistic = dot(difference, solveCholesky(factor, difference));
   return { term: "wald_test", statistic, df, p: chiSquareUpperTail(statistic, df) };
@@ -91,21 +90,13 @@ export function linearContrast(
   estimates: Float64Array,
   multiples: number[],
   covariance: Float64Array,
-  critical: number,
+  level: number,
 ): Finding {
   const size = multiples.length;
   const product = tabulate(size, (i) => dot(covariance.subarray(i * size, (i + 1) * size), multiples));
   const [estimate, se] = [dot(multiples, estimates), Math.sqrt(dot(multiples, product))];
-  if (!(se > 0)) return { term: "contrast", estimate };
+  const row = { term: "contrast", series: multiples.join(", "), estimate };
+  if (!(se > 0)) return row;
   const statistic = estimate / se;
-  const [lower, upper] = [estimate - critical * se, estimate + critical * se];
-  return {
-    term: "contrast",
-    estimate,
-    se,
-    lower,
-    upper,
-    statistic,
-    p: chiSquareUpperTail(square(statistic), 1),
-  };
+  return { ...row, se, ...waldLimits(estimate, se, level), statistic, p: normalP(statistic, "two-sided") };
 }

@@ -1,14 +1,11 @@
 // Standard errors and limits for the grouped estimator: from the information, or by resampling subjects.
-import { InputError } from "../../errors.ts";
-import { criticalValue } from "../../numeric/distributions.ts";
-import { clamp, exp, log, pow } from "../../numeric/math.ts";
-import { resampler } from "../../numeric/resample.ts";
-import { dot, pick, sum, tabulate } from "../../numeric/vectors.ts";
-import { collect } from "../../study/folds.ts";
+import type { Random } from "../../numeric/random.ts";
+import { pick, tabulate } from "../../numeric/vectors.ts";
 import { recordDraws } from "../../study/record.ts";
-import { type Rounds, replicates } from "../../study/rounds.ts";
-import { percentiles } from "../limits.ts";
-import { type Covariance, inverseInformation } from "./doubly-censored-covariance.ts";
+import type { Rounds } from "../../study/rounds.ts";
+import { type Bootstrap, bootstrap, covarianceOf, standardDeviation, weightResampler } from "../bootstrap.ts";
+import { type Bounds, SHARES, percentiles, waldLimits, waldLimitsOn } from "../limits.ts";
+import { inverseInformation } from "./doubly-censored-covariance.ts";
 import type { PeriodFit, Periods } from "./doubly-censored-fit.ts";
 
 export interface Request {
@@ -21,35 +18,27 @@ export interface Request {
 }
 
 export interface Uncertainty {
-  points: { se: number; lower?: number; upper?: number }[];
+  points: ({ se: number } & Partial<Bounds>)[];
   covariance?: Float64Array;
-  /** Resamples whose fit did not converge. */
-  failed: number;
 }
-
-const SCALES = {
-  wald: (survival: number, margin: number) => clamp(survival + margin, 0, 1),
-  "log-log": (survival: number, margin: number) => pow(survival, exp(margin / (survival * log(survival)))),
-};
-
-const matrixOf = (size: number, entry: Covariance): Float64Array =>
-  tabulate(size * size, (k) => entry(Math.floor(k / size), k % size));
 
 export function informationLimits(
   periods: Periods,
   survival: Float64Array,
-  scale: keyof typeof SCALES,
+  interval: "wald" | "log-log",
   { steps, level, joint }: Request,
 ): Uncertainty {
   const covariance = inverseInformation(periods, survival);
-  const critical = criticalValue(level);
   const points = steps.map((step) => {
     const se = Math.sqrt(covariance(step, step));
-    const limit = (sign: number): number => SCALES[scale](survival[step], sign * critical * se);
-    return se > 0 ? { se, lower: limit(-1), upper: limit(1) } : { se };
+    if (!(se > 0)) return { se };
+    return interval === "wald"
+      ? { se, ...waldLimits(survival[step], se, level, SHARES) }
+      : { se, ...waldLimitsOn(interval, survival[step], se, level) };
   });
-  const matrix = joint ? matrixOf(steps.length, (i, j) => covariance(steps[i], steps[j])) : undefined;
-  return { points, covariance: matrix, failed: 0 };
+  const size = steps.length;
+  const entry = (k: number): number => covariance(steps[Math.floor(k / size)], steps[k % size]);
+  return { points, covariance: joint ? tabulate(size * size, entry) : undefined };
 }
 
 export function percentileLimits(
@@ -57,38 +46,19 @@ export function percentileLimits(
   refit: (weight: Float64Array) => PeriodFit,
   count: number,
   { at, steps, level, joint }: Request,
-): Rounds<Uncertainty> {
-  const resample = resampler(periods.weight);
-  const weight = new Float64Array(periods.weight.length);
-
-  const summarise = (draws: Float64Array[]): Uncertainty => {
-    const kept = draws.filter((draw) => !Number.isNaN(draw[0]));
-    if (kept.length < 2) {
-      const cause = "Fewer than two resamples could be fitted.";
-      throw new InputError({ cause, remedy: "Raise `replicates` or `maxIterations`." });
-    }
-    const columns = steps.map((_, i) => tabulate(kept.length, (draw) => kept[draw][i]));
-    const centred = columns.map((column) => {
-      const mean = sum(column) / column.length;
-      return column.map((value) => value - mean);
-    });
-    const covariance: Covariance = (i, j) => dot(centred[i], centred[j]) / (kept.length - 1);
-    const points = columns.map((column, i) => {
-      const se = Math.sqrt(covariance(i, i));
+): Rounds<Bootstrap<Uncertainty>> {
+  const resample = weightResampler(periods.weight);
+  const draw = (random: Random): Float64Array | undefined => {
+    const { survival, converged } = refit(resample(random));
+    return converged ? pick(survival, steps) : undefined;
+  };
+  const summarise = (columns: Float64Array[]): Uncertainty => {
+    const covariance = joint ? covarianceOf(columns) : undefined;
+    const points = columns.map((column) => {
+      const se = standardDeviation(column);
       return se > 0 ? { se, ...percentiles(column, level) } : { se };
     });
-    const matrix = joint ? matrixOf(steps.length, covariance) : undefined;
-    return { points, covariance: matrix, failed: draws.length - kept.length };
+    return { points, covariance };
   };
-
-  return replicates(
-    count,
-    (random) => {
-      resample(random, weight);
-      const { survival, converged } = refit(weight);
-      return converged ? pick(survival, steps) : new Float64Array(steps.length).fill(NaN);
-    },
-    collect(summarise),
-    { record: recordDraws("survival", at) },
-  );
+  return bootstrap(count, draw, summarise, { record: recordDraws("survival", at) });
 }

@@ -1,5 +1,6 @@
 // Where the data contradict what the grouped estimator assumes: a fixed grid, with events seen in its periods.
 import { countAtMost } from "../../numeric/sort.ts";
+import { sum } from "../../numeric/vectors.ts";
 import { formatPercent, formatValue, listOf } from "../../text.ts";
 import type { Periods } from "./doubly-censored-fit.ts";
 
@@ -28,7 +29,7 @@ export function doubtfulTimes(periods: Periods, survival: Float64Array, at: numb
 
 export function sparsePeriods(periods: Periods, survival: Float64Array): string[] {
   const unseen = unseenMass(periods, survival).subarray(0, -1);
-  const share = unseen.reduce((total, mass) => total + mass, 0);
+  const share = sum(unseen);
   if (share < 0.1) return [];
   return [
     `${formatPercent(share, 0)} of the probability lies in periods where no event was seen. The limits assume a fixed, coarse grid and may be too narrow; for ungrouped intervals use npmle.`,

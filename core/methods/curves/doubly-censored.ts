@@ -3,18 +3,18 @@
 import * as z from "zod";
 import { findGroupedCounts, poolCounts } from "../../data/shapes/grouped-counts.ts";
 import { readIntervals } from "../../data/shapes/intervals.ts";
-import { InputError } from "../../errors.ts";
-import { criticalValue } from "../../numeric/distributions.ts";
+import { refuse } from "../../errors.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
 import { once } from "../../study/rounds.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
-import { defineMethod } from "../method.ts";
-import { at, curve, level, replicateCount } from "../options.ts";
+import type { Bootstrap } from "../bootstrap.ts";
 import { fewResamplesWarnings } from "../limits.ts";
-import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
+import { defineMethod } from "../method.ts";
+import { at, curve, level, refuseUnused, replicateCount } from "../options.ts";
+import { asCurve, presentCurve, thinned } from "../presenting.ts";
 import { linearContrast, waldTest } from "./doubly-censored-covariance.ts";
 import {
   LOSS_TIMINGS,
@@ -28,9 +28,8 @@ import {
   periodsOfIntervals,
   selfConsistent,
 } from "./doubly-censored-fit.ts";
-import { informationLimits, percentileLimits } from "./doubly-censored-limits.ts";
+import { type Uncertainty, informationLimits, percentileLimits } from "./doubly-censored-limits.ts";
 import { doubtfulTimes, sparsePeriods } from "./doubly-censored-warnings.ts";
-import { thinned } from "./reported-times.ts";
 
 const MOST_JOINT_TIMES = 200;
 const TRACED_ITERATIONS = 20;
@@ -58,10 +57,13 @@ const options = z.strictObject({
     .array(z.number().min(0).max(1))
     .optional()
     .describe("Values of the curve at the reported times, for a Wald test."),
-  contrast: z
-    .array(z.number())
+  contrasts: z
+    .array(z.array(z.number()))
+    .max(100)
     .optional()
-    .describe("Multiples of the curve at the reported times, whose sum is estimated."),
+    .describe(
+      "Lists of multiples of the curve at the reported times, whose sums are estimated, as in `[[1, -1]]`.",
+    ),
   start: choiceOf(STARTS)
     .optional()
     .describe(
@@ -97,7 +99,7 @@ needs events seen in most periods; no limits are given where the curve is 0 or 1
 On the design \`watch-windows\` (n = 240) 95% limits covered 95% to 96% of the time, and Wald limits 92% to 95%.
 
 Rows: the curve; \`adjusted_events\` along \`at\`, the events of each period with the censored ones shared out;
-\`covariance\` along \`at\` and \`at2\`; and on request \`wald_test\` and \`contrast\`.`,
+\`covariance\` along \`at\` and \`at2\`; and on request \`wald_test\` and \`contrast\`, with its multiples in \`series\`.`,
   data: "Grouped counts (time, exact, leftCensored, rightCensored); or time with a status of exact, left or right; or intervals; weights.",
   citation: "Turnbull (1974)",
   example: "{ method: doubly-censored, curve: survival, losses: half }",
@@ -119,47 +121,44 @@ Rows: the curve; \`adjusted_events\` along \`at\`, the events of each period wit
     const at = options.at ?? (interval === "bootstrap" ? thinned(ages) : ages);
     const steps = at.map((time) => countAtMost(ages, time));
     const showCovariance = options.covariance ?? (interval !== "none" && at.length <= 20);
-    const joint = showCovariance || options.hypothesis !== undefined || options.contrast !== undefined;
+    const joint = showCovariance || options.hypothesis !== undefined || options.contrasts !== undefined;
     checkRequest(options, interval, at.length, joint);
 
     const { survival, trace, warnings, ...diagnostics } = yield* once(() => fitPeriods(periods, options));
     const request = { at, steps, level: options.level, joint };
-    const uncertainty =
-      interval === "none"
-        ? undefined
-        : interval === "bootstrap"
-          ? yield* percentileLimits(periods, refitter(periods, options), options.replicates, request)
-          : informationLimits(periods, survival, interval, request);
+    const { summary: uncertainty, warnings: failures = [] }: Partial<Bootstrap<Uncertainty>> =
+      interval === "bootstrap"
+        ? yield* percentileLimits(periods, refitter(periods, options), options.replicates, request)
+        : {
+            summary:
+              interval === "none" ? undefined : informationLimits(periods, survival, interval, request),
+          };
 
-    const curveRows = at.map((time, i) => {
-      const { se, lower = NaN, upper = NaN } = uncertainty?.points[i] ?? {};
-      const row = { at: time, se, estimate: survival[steps[i]], lower, upper };
-      // Turning the curve over is its own inverse.
-      return { ...(options.curve === "cdf" ? asCurve("survival", row) : row), term: options.curve };
-    });
+    const curveRows = at.map((time, i) =>
+      asCurve(
+        options.curve,
+        { at: time, estimate: survival[steps[i]], ...uncertainty?.points[i] },
+        "survival",
+      ),
+    );
     const estimates: Finding[] = [...curveRows, ...eventRows(periods, adjustedEvents(periods, survival), at)];
     const covariance = uncertainty?.covariance;
     if (covariance) {
       const values = tabulate(at.length, (i) => curveRows[i].estimate!);
       if (options.hypothesis) estimates.push(waldTest(values, options.hypothesis, covariance));
-      if (options.contrast)
-        estimates.push(linearContrast(values, options.contrast, covariance, criticalValue(options.level)));
+      for (const multiples of options.contrasts ?? [])
+        estimates.push(linearContrast(values, multiples, covariance, options.level));
+      if (showCovariance) estimates.push(...covarianceRows(at, covariance));
     }
 
     return {
-      estimates: [
-        ...estimates,
-        ...(covariance && showCovariance ? covarianceRows(at, covariance) : []),
-        ...trace,
-      ],
+      estimates: [...estimates, ...trace],
       warnings: [
         ...warnings,
         ...doubtfulTimes(periods, survival, at),
         ...(uncertainty ? sparsePeriods(periods, survival) : []),
         ...(interval === "bootstrap" ? fewResamplesWarnings(options.replicates, options.level) : []),
-        ...(uncertainty?.failed
-          ? [`${plural(uncertainty.failed, "resample")} did not converge and were left out.`]
-          : []),
+        ...failures,
       ],
       n: sum(periods.weight),
       ...diagnostics,
@@ -169,29 +168,24 @@ Rows: the curve; \`adjusted_events\` along \`at\`, the events of each period wit
   present(fits, { curve, level, interval }) {
     const band = interval === "none" ? "" : `, with pointwise ${formatLevel(level)} intervals`;
     const caption = `The estimate at each age${band}. The data do not say when within a period its events came.`;
-    return {
-      headline: perGroup(fits, (fit) =>
-        curveSentence(
-          rowsOf(fit, curve).filter((row) => row.series === null),
-          level,
-        ),
-      ),
-      figures: [curveFigure(curve, curveLayers(fits, curve, true), caption)],
-    };
+    return presentCurve(fits, { curve, level }, caption, true);
   },
 });
 
-function checkRequest(
-  { losses, hypothesis, contrast }: Options,
-  interval: string,
-  times: number,
-  joint: boolean,
-): void {
-  const refuse = (cause: string, remedy: string): never => {
-    throw new InputError({ cause, remedy });
-  };
-  if (losses !== "start" && (interval === "wald" || interval === "log-log"))
-    refuse(`With losses: ${losses} there is no information matrix.`, "Use interval: bootstrap.");
+function checkRequest(chosen: Options, interval: string, times: number, joint: boolean): void {
+  const { losses, hypothesis, contrasts = [], start, trace } = chosen;
+  if (losses === "start" && !start && !trace)
+    refuseUnused(
+      options,
+      chosen,
+      ["tolerance", "maxIterations"],
+      "the direct fit; `start` asks for the iteration",
+    );
+  if (interval === "wald" || interval === "log-log") {
+    if (losses !== "start")
+      refuse(`With losses: ${losses} there is no information matrix.`, "Use interval: bootstrap.");
+    refuseUnused(options, chosen, ["replicates"], `interval: ${interval}`);
+  }
   if (joint && interval === "none")
     refuse("A covariance, test or contrast needs standard errors.", "Leave out interval: none.");
   if (joint && times > MOST_JOINT_TIMES)
@@ -199,10 +193,10 @@ function checkRequest(
       `${times} times are too many for a covariance matrix.`,
       `Choose at most ${MOST_JOINT_TIMES} with \`at\`.`,
     );
-  for (const [name, values] of Object.entries({ hypothesis, contrast })) {
+  for (const values of [hypothesis, ...contrasts]) {
     if (values && values.length !== times)
       refuse(
-        `\`${name}\` has ${plural(values.length, "value")} for ${plural(times, "time")}.`,
+        `${values === hypothesis ? "`hypothesis`" : "A list in `contrasts`"} has ${plural(values.length, "value")} for ${plural(times, "time")}.`,
         "Give one for each time of `at`.",
       );
   }
@@ -226,7 +220,7 @@ function fitPeriods(
   const record = (iteration: number, survival: Float64Array, events?: Float64Array): void => {
     if (!options.trace || iteration > TRACED_ITERATIONS) return;
     const rows = at.map((time) =>
-      asCurve(options.curve, { at: time, estimate: 1 - survival[countAtMost(periods.ages, time)] }),
+      asCurve(options.curve, { at: time, estimate: survival[countAtMost(periods.ages, time)] }, "survival"),
     );
     for (const row of [...rows, ...(events ? eventRows(periods, events, at) : [])])
       trace.push({ ...row, series: `iteration ${iteration}` });

@@ -56,12 +56,13 @@ export const doublyInterval = defineMethod({
 a first event that is uniform in its interval, so intervals may be wide or overlap. \`model: midpoint\` is the reduction of Loh et
 al.: where both events lie in intervals, the difference of the midpoints counts as exact, so standard errors ignore the widths.
 The duration must be independent of the first event's time and of the visits. Leaving out subjects with both events between the
-same two visits biases either fit: in the design \`successive-events\` at n = 450 with 30% of visits missed, 95% limits for lambda
+same two visits biases either fit: in the design \`successive-events\` at n = 450 with 30% of visits missed, 95% limits for \`log_odds\`
 covered 80% of the time with them left out, and 94% with them kept.
 
-Rows: those of \`parametric\`, with covariates multiplying the duration. For the log-logistic family also \`lambda\` and \`gamma\` of
-S(t) = 1 / (1 + exp(lambda) t^gamma), with symmetric limits. \`subjects\` counts each \`series\`: DIC (both events in intervals), DIC2
-(an interval, then right-censored), IC (one exact, one in an interval), RC (exact, then right-censored) and UC (both exact).`,
+Rows: those of \`parametric\`, with covariates multiplying the duration. For the log-logistic family also \`log_odds\` and \`log_odds_slope\`
+(the paper's lambda and gamma), with symmetric limits: the log odds of a duration below t are the first plus the second times log t.
+\`subjects\` counts each \`series\`: \`both-intervals\`, \`interval-open\` (an interval, then right-censored), \`one-exact\` (and one in an
+interval), \`exact-open\` and \`both-exact\`.`,
   data: "Two events: `left1, right1, left2, right2`; covariates; weights.",
   citation: "Loh, Arasan, Midi and Abu Bakar (2017); Reich et al. (2009)",
   example: "{ method: doubly-interval, family: weibull, quantiles: [0.5, 0.95] }",
@@ -189,14 +190,18 @@ function parametersOf(family: keyof typeof FAMILIES): Family["parameters"] {
     const usual = FAMILIES[family].parameters(baseline, logUnit);
     if (family !== "loglogistic") return usual;
     const { level, shape } = baseline;
-    return [...usual, { term: "lambda", jet: level.plus(shape, -logUnit) }, { term: "gamma", jet: shape }];
+    return [
+      ...usual,
+      { term: "log_odds", jet: level.plus(shape, -logUnit) },
+      { term: "log_odds_slope", jet: shape },
+    ];
   };
 }
 
 function widthWarning(pairs: EventPair[], weight: Float64Array): string[] {
   let [widths, durations] = [0, 0];
   pairs.forEach((pair, i) => {
-    if (typeOf(pair) !== "DIC") return;
+    if (typeOf(pair) !== "both-intervals") return;
     widths += (weight[i] * (pair.right1 - pair.left1 + pair.right2 - pair.left2)) / 2;
     durations += weight[i] * byMidpoints(pair)[0];
   });

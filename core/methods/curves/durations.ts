@@ -10,13 +10,19 @@ export interface EventPair {
   right2: number;
 }
 
-/** Both in intervals; an interval and a right-censored time; an interval and an exact time; exact and right-censored; both exact. */
-export const PAIR_TYPES = ["DIC", "DIC2", "IC", "RC", "UC"] as const;
+/** What is known of the two events; "open" is a right-censored second one. The paper's DIC, DIC2, IC, RC and UC. */
+export const PAIR_TYPES = [
+  "both-intervals",
+  "interval-open",
+  "one-exact",
+  "exact-open",
+  "both-exact",
+] as const;
 
 export function typeOf({ left1, right1, left2, right2 }: EventPair): (typeof PAIR_TYPES)[number] {
-  if (right2 === Infinity) return left1 === right1 ? "RC" : "DIC2";
-  if (left1 === right1) return left2 === right2 ? "UC" : "IC";
-  return left2 === right2 ? "IC" : "DIC";
+  if (right2 === Infinity) return left1 === right1 ? "exact-open" : "interval-open";
+  if (left1 === right1) return left2 === right2 ? "both-exact" : "one-exact";
+  return left2 === right2 ? "one-exact" : "both-intervals";
 }
 
 /** The interval in which the duration must lie. */
@@ -27,8 +33,8 @@ export function widest({ left1, right1, left2, right2 }: EventPair): [left: numb
 /** The paper's reduction: where the first event is in an interval and the second not exact, midpoints stand for both. */
 export function byMidpoints(pair: EventPair): [left: number, right: number] {
   const [type, start] = [typeOf(pair), (pair.left1 + pair.right1) / 2];
-  if (type === "DIC2") return [Math.max(pair.left2 - start, 0), Infinity];
-  if (type !== "DIC") return widest(pair);
+  if (type === "interval-open") return [Math.max(pair.left2 - start, 0), Infinity];
+  if (type !== "both-intervals") return widest(pair);
   const duration = (pair.left2 + pair.right2) / 2 - start;
   return [duration, duration];
 }

@@ -1,13 +1,14 @@
 // The cross-validated bandwidth (Duchesne and Stafford 2001, section 5).
 import type { Intervals } from "../../data/shapes/intervals.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { type GaussianMixture, logProbability } from "../../numeric/gaussian-mixture.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
-import { clamp, square } from "../../numeric/math.ts";
-import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { clamp } from "../../numeric/math.ts";
+import { weightedMoments } from "../../numeric/moments.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
-import { type PLACEMENTS, iterate, normalised, placedNpmle } from "./kernel-density-fit.ts";
+import { type PLACEMENTS, iterate, placedNpmle } from "./kernel-density-fit.ts";
 import { KernelGrid } from "./kernel-density-grid.ts";
 
 const CANDIDATES = 16;
@@ -21,16 +22,14 @@ export interface Search {
   iterations: number;
 }
 
-function refuse(cause: string): never {
-  throw new InputError({ cause, remedy: "Give `bandwidth` as a number." });
-}
+export const OWN_BANDWIDTH = "Give `bandwidth` as a number.";
 
 /** From 0.15 to 1 standard deviation of the bounded rows' midpoints; from less in samples of over 400. */
 export function defaultCandidates({ left, right, weight }: Intervals): number[] {
   const middle = left.map((start, row) => (start + right[row]) / 2);
   const finiteEnd = left.map((start, row) => (start > -Infinity ? start : right[row]));
   const spread = standardDeviation(middle, weight) || standardDeviation(finiteEnd, weight);
-  if (!(spread > 0)) refuse("The times do not vary, so they suggest no bandwidth.");
+  if (!(spread > 0)) refuse("The times do not vary, so they suggest no bandwidth.", OWN_BANDWIDTH);
   const least = clamp(3 / Math.sqrt(sum(weight)), 0.03, 0.15);
   return Array.from(
     { length: CANDIDATES },
@@ -41,15 +40,8 @@ export function defaultCandidates({ left, right, weight }: Intervals): number[] 
 function standardDeviation(all: Float64Array, weights: Float64Array): number {
   const [values, weight] = [all, weights].map((each) => each.filter((_, row) => Number.isFinite(all[row])));
   if (values.every((value) => value === values[0])) return 0;
-  const shares = normalised(weight);
-  const mean = dot(shares, values);
   const n = sum(weight);
-  return Math.sqrt(
-    dot(
-      shares,
-      values.map((value) => square(value - mean)),
-    ) * (n > 1 ? n / (n - 1) : 1),
-  );
+  return Math.sqrt(weightedMoments(values, weight).variance * (n > 1 ? n / (n - 1) : 1));
 }
 
 /**
@@ -66,7 +58,8 @@ export function crossValidation(
   const scored = Array.from(from.keys()).filter(
     (cell) => model === "iterated" || to[cell] - from[cell] < Infinity,
   );
-  if (cells.cells < 2 || scored.length === 0) refuse("The intervals overlap too much for cross-validation.");
+  if (cells.cells < 2 || scored.length === 0)
+    refuse("The intervals overlap too much for cross-validation.", OWN_BANDWIDTH);
 
   // Fold 0 leaves nothing out.
   const owned = new Set(first.filter((cell, row) => end[row] === cell + 1));

@@ -29,7 +29,7 @@ export interface Settings {
   model: "iterated" | keyof typeof PLACEMENTS;
   iterations?: Iterations;
   integration: "quadrature" | "sampling";
-  replicates: number;
+  draws: number;
   trace: boolean;
   smootherBandwidth?: number;
 }
@@ -65,7 +65,7 @@ export function fitDensity(
   }
   const grid = new KernelGrid(sample, bandwidth, RESOLUTION);
   const sampled = settings.integration === "sampling";
-  const share = sampled ? grid.sampling(random, settings.replicates) : grid.quadrature;
+  const share = sampled ? grid.sampling(random, settings.draws) : grid.quadrature;
   const last = iterate(grid, sample, { iterations: settings.iterations ?? PAPER_ITERATIONS, share });
   const { iterations, converged } = last;
   const unbinned =

@@ -4,7 +4,7 @@ import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import { Y } from "../../data/roles.ts";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import type { Figure, Layer } from "../../report/figure.ts";
 import { choiceOf } from "../../schema.ts";
@@ -12,12 +12,11 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatPercent, formatValue } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { at, replicateCount } from "../options.ts";
-import { curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
-import { crossValidation, defaultCandidates } from "./kernel-density-bandwidth.ts";
+import { at, refuseUnused, replicateCount } from "../options.ts";
+import { curveFigure, curveLayers, curveSentence, perGroup, rowsOf, spreadIndices } from "../presenting.ts";
+import { OWN_BANDWIDTH, crossValidation, defaultCandidates } from "./kernel-density-bandwidth.ts";
 import { PAPER_ITERATIONS, fitDensity, fitSmoother } from "./kernel-density-estimate.ts";
 import { CURVES } from "./kernel-density-fit.ts";
-import { thinned } from "./reported-times.ts";
 
 const NOTABLE_MASS = 0.05;
 
@@ -60,7 +59,7 @@ const options = z.strictObject({
     .describe(
       "How the density's kernels are averaged. `sampling` is the paper's importance sampling, and adds noise.",
     ),
-  replicates: replicateCount(100, "For `sampling`: draws for each row at each iteration."),
+  draws: replicateCount(100, "For `sampling`: how many for each row at each iteration."),
   smootherBandwidth: z
     .number()
     .positive()
@@ -163,7 +162,11 @@ with the iteration in \`at\`.`,
   },
 });
 
-function readSample(input: Input, { iterations, integration, smootherBandwidth }: Options): Sample {
+function readSample(input: Input, chosen: Options): Sample {
+  const { model, bandwidth, iterations, integration, smootherBandwidth } = chosen;
+  if (typeof bandwidth === "number") refuseUnused(options, chosen, ["search"], "a given `bandwidth`");
+  if (model !== "iterated") refuseUnused(options, chosen, ["integration", "trace"], `model: ${model}`);
+  if (integration !== "sampling") refuseUnused(options, chosen, ["draws"], `integration: ${integration}`);
   if (iterations === "converge" && integration === "sampling")
     input.fail("Sampling has no fixed point to converge to.", "Give `iterations` as a number.");
   const intervals = readIntervals(input, { keepZero: true });
@@ -172,6 +175,7 @@ function readSample(input: Input, { iterations, integration, smootherBandwidth }
   // Current status data have no left ends of their own; their time starts at the origin.
   const left = intervals.left.map((start) => Math.max(start, intervals.origin));
   const y = input.has(Y) || smootherBandwidth !== undefined ? input.numbers(Y) : undefined;
+  if (model !== "iterated" && !y) refuseUnused(options, chosen, ["iterations"], `model: ${model}`);
   return { ...intervals, left, y };
 }
 
@@ -189,10 +193,8 @@ function* chooseBandwidth(
     iterations: steps,
   });
   const highest = Math.max(...scores);
-  if (!Number.isFinite(highest)) {
-    const cause = "Cross-validation failed: some refit had no mass to smooth, or did not converge.";
-    throw new InputError({ cause, remedy: "Give `bandwidth` as a number." });
-  }
+  if (!Number.isFinite(highest))
+    refuse("Cross-validation failed: some refit had no mass to smooth, or did not converge.", OWN_BANDWIDTH);
   // Scores that differ by rounding alone are ties, or the unit of time would decide between them.
   const best = scores.findIndex((score) => score >= highest - 1e-10);
   const edge =
@@ -214,7 +216,7 @@ function* chooseBandwidth(
 
 function scatterOf({ left, right, y }: Sample, least: number, largest: number): Scatter {
   if (!y) return undefined;
-  const rows = thinned(Array.from(y.keys()), 300);
+  const rows = spreadIndices(y.length, 300);
   return {
     x: rows.map((row) => Math.max(left[row], least)),
     x2: rows.map((row) => Math.min(right[row], largest)),

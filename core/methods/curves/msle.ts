@@ -7,13 +7,13 @@ import { BandedMatrix, LANES } from "../../numeric/banded.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp } from "../../numeric/math.ts";
 import { Pava } from "../../numeric/pava.ts";
-import { resampler } from "../../numeric/resample.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import { once } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
+import { weightResampler } from "../bootstrap.ts";
+import { fewResamplesWarnings } from "../limits.ts";
 import { defineMethod } from "../method.ts";
 import { at, level, pointsIn, replicateCount, support, supportOf } from "../options.ts";
-import { fewResamplesWarnings } from "../limits.ts";
 import { CellGrid, GridIntervals, STATUS_RESOLUTION, clipTotal, smoothingBands } from "./msle-grid.ts";
 import { type CurveName, type Limits, bandwidthShare, isShare } from "./smle-curve.ts";
 import {
@@ -89,11 +89,9 @@ Rows: the curve; and \`bandwidth\`, if a rule chose it.`,
 
     let limits: Limits[] = [];
     if (options.interval !== "none" && converged) {
-      const [resample, counts] = [resampler(frequencies), new Float64Array(frequencies.length)];
-      const draw: DrawCurve = (random) => {
-        resample(random, counts);
-        return curveOf(options.curve, grid, requireConverged(fit(counts)).cdf, at);
-      };
+      const resample = weightResampler(frequencies);
+      const draw: DrawCurve = (random) =>
+        curveOf(options.curve, grid, requireConverged(fit(resample(random))).cdf, at);
       limits = yield* percentileLimits(draw, at, options);
     }
     const atRisk =

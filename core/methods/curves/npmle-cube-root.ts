@@ -10,11 +10,12 @@ import type { Random } from "../../numeric/random.ts";
 import { requireCounts } from "../../numeric/resample.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { type Numbers, pick, sum, tabulate } from "../../numeric/vectors.ts";
-import { type Fold, byElement } from "../../study/folds.ts";
+import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
-import { percentiles } from "../limits.ts";
-import type { Bounds, Npmle } from "./npmle-pointwise.ts";
+import { type Bootstrap, bootstrap } from "../bootstrap.ts";
+import { type Bounds, SHARES, basicLimits, within } from "../limits.ts";
+import type { Npmle } from "./npmle-pointwise.ts";
 import { StatusMle, redrawStatuses } from "./status-mle.ts";
 import { cdfAt, stepCdf } from "./step-cdf.ts";
 
@@ -47,11 +48,11 @@ export function chernoffLimits(npmle: Npmle, times: number[], support: Support, 
     const [density, xi] = [smooth(time, 1 / 7, curve.to, curve.mass), information(time, estimate)];
     const usable = estimate > 0 && estimate < 1 && density > 0 && xi > 0;
     const reach = usable ? critical * cbrt((4 * density) / xi) : NaN;
-    return { lower: clamp(estimate - reach, 0, 1), upper: clamp(estimate + reach, 0, 1) };
+    return within({ lower: estimate - reach, upper: estimate + reach }, SHARES);
   });
 }
 
-export interface Resampling {
+interface Resampling {
   replicates: number;
   level: number;
 }
@@ -75,7 +76,8 @@ export function senXuLimits(
   const estimates = heights(mle);
   const draw = (random: Random): Float64Array =>
     heights(refit(random)).map((height, i) => height - centres[i]);
-  return replicates(count, draw, basicLimits(estimates, level), { record: recordDraws("error", times) });
+  const limits = byElement((errors, i) => limitsFromErrors(estimates[i], errors, level));
+  return replicates(count, draw, limits, { record: recordDraws("error", times) });
 }
 
 /** Refits subsets of `size` subjects, and scales their errors down at the cube-root rate (Politis and Romano 1994). */
@@ -84,14 +86,14 @@ export function subsamplingLimits(
   times: number[],
   size: number,
   { replicates: count, level }: Resampling,
-): Rounds<Bounds[]> {
+): Rounds<Bootstrap<Bounds[]>> {
   requireCounts(sample.weight);
   let n = 0;
   const subjectsUpTo = sample.weight.map((weight) => (n += weight));
   const estimates = times.map((time) => cdfAt(curve, time));
   const [shrinkage, ones] = [cbrt(size / n), new Float64Array(size).fill(1)];
 
-  const draw = (random: Random): Float64Array => {
+  const draw = (random: Random): Float64Array | undefined => {
     const rows = subset(random, n, size).map((subject) => countAtMost(subjectsUpTo, subject));
     const cells = innermostIntervals({
       ...sample,
@@ -99,11 +101,13 @@ export function subsamplingLimits(
       right: pick(sample.right, rows),
     });
     const { mass, converged } = solveNpmle(cells, ones);
-    if (!converged) throw new Error("The fit to a subsample did not converge.");
+    if (!converged) return undefined;
     const refitted = stepCdf(cells, mass, sample);
     return tabulate(times.length, (i) => shrinkage * (cdfAt(refitted, times[i]) - estimates[i]));
   };
-  return replicates(count, draw, basicLimits(estimates, level), { record: recordDraws("error", times) });
+  const limits = (columns: Float64Array[]): Bounds[] =>
+    columns.map((errors, i) => limitsFromErrors(estimates[i], errors, level));
+  return bootstrap(count, draw, limits, { record: recordDraws("error", times) });
 }
 
 /** `size` of the numbers below `n`, without replacement (Floyd's algorithm). */
@@ -116,10 +120,6 @@ function subset(random: Random, n: number, size: number): number[] {
   return [...chosen];
 }
 
-/** The estimate less the quantiles of its resampled errors. */
-function basicLimits(estimates: Numbers, level: number): Fold<Float64Array, Bounds[], Float64Array[]> {
-  return byElement((errors, i) => {
-    const { lower, upper } = percentiles(errors, level);
-    return { lower: clamp(estimates[i] - upper, 0, 1), upper: clamp(estimates[i] - lower, 0, 1) };
-  });
+function limitsFromErrors(estimate: number, errors: Float64Array, level: number): Bounds {
+  return within(basicLimits(estimate, errors, level, 0), SHARES);
 }

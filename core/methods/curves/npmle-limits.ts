@@ -8,14 +8,14 @@ import { sum } from "../../numeric/vectors.ts";
 import { collect } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
+import { type Bounds, fewResamplesWarnings } from "../limits.ts";
 import { pointsIn, supportOf } from "../options.ts";
-import { fewResamplesWarnings } from "../limits.ts";
 import { chernoffLimits, senXuLimits, subsamplingLimits } from "./npmle-cube-root.ts";
-import { type Bounds, type Npmle, type Pointwise, breakpoints, quantileLimit } from "./npmle-pointwise.ts";
+import { type Npmle, type Pointwise, breakpoints, quantileLimit } from "./npmle-pointwise.ts";
 import { profileLimits, statusLimits } from "./npmle-ratio.ts";
-import { waldLimits } from "./npmle-wald.ts";
+import { informationLimits } from "./npmle-wald.ts";
 
-export interface LimitOptions {
+interface LimitOptions {
   at?: number[];
   quantiles: number[];
   level: number;
@@ -27,7 +27,7 @@ export interface LimitOptions {
 export interface Limits {
   /** For a caption. */
   name: string;
-  curve: Map<number, Bounds>;
+  curve: Map<number, Bounds & { se?: number }>;
   /** In the order of `quantiles`; empty if this kind gives none. */
   quantiles: Bounds[];
   warnings: string[];
@@ -74,13 +74,8 @@ const profile: Kind = function* (npmle, times, options) {
 
 const wald = (everyCell: boolean): Kind =>
   function* (npmle, times, options) {
-    const limits = yield* evaluate(
-      "Wald",
-      waldLimits(npmle, options.level, everyCell),
-      npmle,
-      times,
-      options,
-    );
+    const pointwise = informationLimits(npmle, options.level, everyCell);
+    const limits = yield* evaluate("Wald", pointwise, npmle, times, options);
     if (!everyCell && hasSpreadVisits(npmle))
       limits.warnings.push(
         "Visit times are spread out, so Wald limits tend to be too narrow. Prefer the default.",
@@ -164,8 +159,9 @@ export const INTERVALS = {
         remedy: "Set `resampleSize` well below the number of subjects, or use another `interval`.",
       });
     }
-    const bounds = yield* subsamplingLimits(npmle, times, size, options);
-    return atPoints("subsampling", times, bounds, [
+    const { summary, warnings } = yield* subsamplingLimits(npmle, times, size, options);
+    return atPoints("subsampling", summary ? times : [], summary ?? [], [
+      ...warnings,
       "Subsampling limits cover less often than stated unless the sample is very large, and assume that visit times are spread out.",
       ...fewResamplesWarnings(options.replicates, options.level),
     ]);
@@ -181,7 +177,7 @@ function* evaluate(
   { quantiles }: LimitOptions,
 ): Rounds<Limits> {
   let breaks: Float64Array | undefined;
-  const task = (_: unknown, index: number): Bounds => {
+  const task = (_: unknown, index: number): Bounds & { se?: number } => {
     if (index >= times.length) {
       breaks ??= breakpoints(sample);
       const probability = quantiles[index - times.length];

@@ -24,12 +24,6 @@ export interface Pointwise {
   se?(time: number): number;
 }
 
-export interface Bounds {
-  lower: number;
-  upper: number;
-  se?: number;
-}
-
 /** The sample as current status data, pooled by time; undefined if a row has two finite ends, or none has one. */
 export function asCurrentStatus({ left, right, weight, closed }: Intervals): CurrentStatus | undefined {
   if (closed || left.some((start, i) => start > -Infinity && right[i] < Infinity)) return undefined;

@@ -1,17 +1,17 @@
 // Limits from the observed information of the masses (Goodall 2007, section 2.2.2).
-import { criticalValue } from "../../numeric/distributions.ts";
 import { type Coverage, onSupport } from "../../numeric/innermost.ts";
 import { IntervalLikelihood } from "../../numeric/interval-likelihood.ts";
 import { denseLaplacian, preciseLaplacian } from "../../numeric/laplacian.ts";
-import { clamp, square } from "../../numeric/math.ts";
+import { square } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { pick, sum } from "../../numeric/vectors.ts";
+import { SHARES, waldLimits } from "../limits.ts";
 import { type Npmle, type Pointwise, cellsBefore } from "./npmle-pointwise.ts";
 
 const MOST_DENSE = 200;
 
 /** The parameters are the masses of the support intervals (Wald-2), or with `everyCell` of all innermost intervals (Wald-1). */
-export function waldLimits(
+export function informationLimits(
   { sample, rows, cells, mass }: Npmle,
   level: number,
   everyCell: boolean,
@@ -30,13 +30,12 @@ export function waldLimits(
     if (!known.has(boundary)) known.set(boundary, Math.sqrt(solve(boundary)));
     return known.get(boundary)!;
   };
-  const z = criticalValue(level);
   return {
     se: (time) => seAt(countAtMost(ends.to, time)),
     limit(time, side) {
       const boundary = cellsBefore(ends, time, side, sample.closed);
       const estimate = boundary === free.cells ? 1 : sum(masses.subarray(0, boundary));
-      return clamp(estimate + (side === "lower" ? -z : z) * seAt(boundary), 0, 1);
+      return waldLimits(estimate, seAt(boundary), level, SHARES)[side];
     },
   };
 }

@@ -10,11 +10,19 @@ import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
 import { formatLevel, formatNumber, formatValue, listOf } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { at, curve, level, quantiles, replicateCount, support } from "../options.ts";
+import { at, curve, level, quantiles, refuseUnused, replicateCount, support } from "../options.ts";
 import { asCurve, curveFigure, limitsText, perGroup, rowsOf } from "../presenting.ts";
 import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, innerTimes } from "./npmle-limits.ts";
 import { asCurrentStatus } from "./npmle-pointwise.ts";
-import { type StepCdf, cdfAt, isUndetermined, quantileRange, stepCdf, stepLayers } from "./step-cdf.ts";
+import {
+  type StepCdf,
+  cdfAt,
+  isUndetermined,
+  massRows,
+  quantileRange,
+  stepCdf,
+  stepLayers,
+} from "./step-cdf.ts";
 
 interface Detail {
   fitted: StepCdf;
@@ -25,6 +33,40 @@ interface Detail {
 
 /** From one subject, 95% limits for a share run from 32% where exact ones run from 2.5%. */
 const FEWEST_SUBJECTS = 5;
+
+const options = z.strictObject({
+  at: at.describe("Where the curve is reported; by default at the right end of each support interval."),
+  curve,
+  quantiles,
+  interval: choiceOf({ ...INTERVALS, none: undefined })
+    .default("auto")
+    .describe(
+      "`likelihood-ratio` is `banerjee-wellner` for current status data and `profile` (Goodall's) otherwise. `auto` is the same, but beyond some thousands of distinct rows it warns and gives fewer limits, or Wald limits if many times are exact. `wald` uses the information of the support intervals, `wald-all` of all innermost intervals. `chernoff`, `sen-xu` (current status only) and `subsampling` need visit times that are spread out.",
+    ),
+  level,
+  replicates: replicateCount(1000, "How many resamples, for `sen-xu` and `subsampling`."),
+  resampleSize: z
+    .int()
+    .min(1)
+    .max(1_000_000)
+    .optional()
+    .describe("Subjects in each subsample; by default n^(2/3)."),
+  support: support.describe(
+    "The range that `chernoff` and `sen-xu` smooth over; by default from 0 to the largest time.",
+  ),
+  algorithm: choiceOf(NPMLE_ALGORITHMS)
+    .default("hybrid")
+    .describe(
+      "`em` is Turnbull's self-consistency, `icm` the iterative convex minorant; `hybrid` follows a step of each with Newton's, and is by far the fastest.",
+    ),
+  maxIterations: z
+    .int()
+    .min(1)
+    .optional()
+    .describe(
+      "Give up, and say so, after this many iterations; by default 500, for `icm` 10,000 and for `em` 100,000.",
+    ),
+});
 
 export const npmle = defineMethod({
   name: "npmle",
@@ -48,42 +90,17 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
   citation:
     "Turnbull (1976); Huang and Wellner (1997); Banerjee and Wellner (2001); Goodall (2007); Groeneboom and Jongbloed (2014)",
   example: "{ method: npmle, at: [12, 24, 36] }",
-  options: z.strictObject({
-    at: at.describe("Where the curve is reported; by default at the right end of each support interval."),
-    curve,
-    quantiles,
-    interval: choiceOf({ ...INTERVALS, none: undefined })
-      .default("auto")
-      .describe(
-        "`likelihood-ratio` is `banerjee-wellner` for current status data and `profile` (Goodall's) otherwise. `auto` is the same, but beyond some thousands of distinct rows it warns and gives fewer limits, or Wald limits if many times are exact. `wald` uses the information of the support intervals, `wald-all` of all innermost intervals. `chernoff`, `sen-xu` (current status only) and `subsampling` need visit times that are spread out.",
-      ),
-    level,
-    replicates: replicateCount(1000, "How many resamples, for `sen-xu` and `subsampling`."),
-    resampleSize: z
-      .int()
-      .min(1)
-      .max(1_000_000)
-      .optional()
-      .describe("Subjects in each subsample; by default n^(2/3)."),
-    support: support.describe(
-      "The range that `chernoff` and `sen-xu` smooth over; by default from 0 to the largest time.",
-    ),
-    algorithm: choiceOf(NPMLE_ALGORITHMS)
-      .default("hybrid")
-      .describe(
-        "`em` is Turnbull's self-consistency, `icm` the iterative convex minorant; `hybrid` follows a step of each with Newton's, and is by far the fastest.",
-      ),
-    maxIterations: z
-      .int()
-      .min(1)
-      .optional()
-      .describe(
-        "Give up, and say so, after this many iterations; by default 500, for `icm` 10,000 and for `em` 100,000.",
-      ),
-  }),
+  options,
   extendable: true,
 
-  read: (input) => readIntervals(input),
+  read(input, chosen) {
+    const { interval } = chosen;
+    if (interval !== "subsampling" && interval !== "none") {
+      refuseUnused(options, chosen, ["resampleSize"], `interval: ${interval}`);
+      if (interval !== "sen-xu") refuseUnused(options, chosen, ["replicates"], `interval: ${interval}`);
+    }
+    return readIntervals(input);
+  },
 
   *analyse(sample, options) {
     const { algorithm, maxIterations, interval } = options;
@@ -104,12 +121,7 @@ Rows: \`mass\` on \`from, to\`; the curve; \`quantile\` with the probability in 
     }
 
     const estimates: Finding[] = [
-      ...fitted.mass.map((estimate, k) => ({
-        term: "mass",
-        from: fitted.from[k],
-        to: fitted.to[k],
-        estimate,
-      })),
+      ...massRows(fitted),
       ...times.map((time) =>
         asCurve(options.curve, { at: time, estimate: cdfAt(fitted, time), ...limits?.curve.get(time) }),
       ),

@@ -1,5 +1,5 @@
-// The product-limit estimator under partial recall (Patilea and Rolin 2006, section 2). It is written for Model 1;
-// Model 2 is the same with time reversed, where "survival" is the distribution function.
+// The product-limit estimator under partial recall (Patilea and Rolin 2006, section 2). It is written for recall (their
+// Model 1); follow-up is the same with time reversed, where "survival" is the distribution function.
 import { square } from "../../numeric/math.ts";
 import { sum } from "../../numeric/vectors.ts";
 

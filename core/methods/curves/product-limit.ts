@@ -11,23 +11,23 @@ import {
   subjectsIn,
 } from "../../data/shapes/grouped-counts.ts";
 import { readIntervals } from "../../data/shapes/intervals.ts";
-import { criticalValue } from "../../numeric/distributions.ts";
-import { clamp, square } from "../../numeric/math.ts";
+import { square } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum } from "../../numeric/vectors.ts";
+import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
 import type { Rounds } from "../../study/rounds.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
+import { SHARES, fewResamplesWarnings, waldLimits, within } from "../limits.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level, replicateCount } from "../options.ts";
-import { fewResamplesWarnings } from "../limits.ts";
-import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
+import { at, curve, level, refuseUnused, replicateCount } from "../options.ts";
+import { asCurve, presentCurve, thinned } from "../presenting.ts";
 import {
   type Request,
   type Resampled,
   type Series,
-  bandMargins,
-  pointwiseMargins,
+  bandLimits,
+  pointwiseLimits,
 } from "./product-limit-bootstrap.ts";
 import {
   type RecallCounts,
@@ -37,7 +37,6 @@ import {
   riskSets,
   standardErrors,
 } from "./product-limit-fit.ts";
-import { thinned } from "./reported-times.ts";
 
 const MOST_CAUSES = 50;
 /** Well above a normal quantile, as the misfit's variance leaves out that of the curve. */
@@ -46,9 +45,9 @@ const FEW_EVENTS = 10;
 /** Measured: with about 80 exact times the bootstrap falls short of its level, and with 400 it does not. */
 const FEW_EXACT = 200;
 
-/** Model 2 is Model 1 with time running backwards. */
+/** The paper's Models 1 and 2. The second is the first with time running backwards. */
 const MODELS = {
-  1: {
+  recall: {
     waiting: "rightCensored",
     untimed: "leftCensored",
     product: "survival",
@@ -57,7 +56,7 @@ const MODELS = {
     step: (times: Float64Array, time: number) => countAtMost(times, time),
     beyond: (time: number, edge: number) => time > edge,
   },
-  2: {
+  "follow-up": {
     waiting: "leftCensored",
     untimed: "rightCensored",
     product: "cdf",
@@ -71,10 +70,34 @@ const MODELS = {
 type Resampling = (counts: RecallCounts, series: Series[], request: Request) => Rounds<Resampled>;
 
 const RESAMPLING: Partial<Record<string, Resampling>> = {
-  bootstrap: pointwiseMargins,
-  band: (counts, series, request) => bandMargins(counts, series, request, "curve"),
-  "studentized-band": (counts, series, request) => bandMargins(counts, series, request, "se"),
+  bootstrap: pointwiseLimits,
+  band: (counts, series, request) => bandLimits(counts, series, request, "curve"),
+  "studentized-band": (counts, series, request) => bandLimits(counts, series, request, "se"),
 };
+
+const options = z.strictObject({
+  model: choiceOf(MODELS).describe(
+    "`recall` (the paper's Model 1): some past events are recalled. `follow-up` (Model 2): some future events are waited for.",
+  ),
+  at: at.describe(
+    "Where the curve is reported; by default at each time in the data (at most 500 of them with interval: bootstrap).",
+  ),
+  curve,
+  estimator: z
+    .enum(["product-limit", "kaplan-meier"])
+    .default("product-limit")
+    .describe(
+      "`kaplan-meier` leaves out the left-censored rows (`follow-up`: the right-censored). It is biased, and only for comparison.",
+    ),
+  interval: z
+    .enum(["bootstrap", "band", "studentized-band", "wald", "none"])
+    .default("bootstrap")
+    .describe(
+      "`bootstrap` (basic) and `wald` are pointwise. The bands hold at all times up to the last of `at` (`follow-up`: from the first); `band` is in proportion to the product, `studentized-band` to its standard error.",
+    ),
+  level,
+  replicates: replicateCount(2000),
+});
 
 interface Sample extends GroupedCounts {
   causes: { name: string; events: Float64Array }[];
@@ -83,42 +106,20 @@ interface Sample extends GroupedCounts {
 export const productLimit = defineMethod({
   name: "product-limit",
   summary: "A closed-form curve from current status data in which some event times are known.",
-  description: `Everyone is examined once. In \`model: 1\` some of those who have had the event can say when; in \`model: 2\` some of
+  description: `Everyone is examined once. In \`model: recall\` some of those who have had the event can say when; in \`model: follow-up\` some of
 those who have not are followed until they do. Both formulas run on any such file, and only the one that matches the sampling is
 right. Whether a time is known must depend neither on it nor on the examination: if old events are forgotten more, the curve is biased.
-With \`cause\` on the exact rows, each cause gets the curve of its latent time, the event being the first (Model 1) or the last
-(Model 2) of independent times; that is not a cumulative incidence. No limits are given where a curve is 0 or 1.
+With \`cause\` on the exact rows, each cause gets the curve of its latent time, the event being the first (\`recall\`) or the last
+(\`follow-up\`) of independent times; that is not a cumulative incidence. No limits are given where a curve is 0 or 1.
 On the design \`partial-recall\`, 95% bootstrap limits covered 91% to 94% of the time at n = 200 and 94% to 96% at n = 1000; up to time 2,
 at n = 200, \`band\` covered 87% and \`studentized-band\` 90%.
 
-Rows: the curve, with a series for each cause; \`cumulative_hazard\` (Model 2: \`cumulative_reverse_hazard\`); and \`exact_share\`,
+Rows: the curve, with a series for each cause; \`cumulative_hazard\` (\`follow-up\`: \`cumulative_reverse_hazard\`); and \`exact_share\`,
 the chance that a time that could be known is.`,
   data: "Grouped counts (time, exact, leftCensored, rightCensored); or time with a status of exact, left or right, or with a code (0 exact, 1 right-censored, 2 left-censored); or intervals of those kinds; cause; weights.",
   citation: "Patilea and Rolin (2006)",
-  example: "{ method: product-limit, model: 1, curve: survival }",
-  options: z.strictObject({
-    model: z
-      .literal([1, 2])
-      .describe("1: some past events are recalled. 2: some future events are waited for."),
-    at: at.describe(
-      "Where the curve is reported; by default at each time in the data (at most 500 of them with interval: bootstrap).",
-    ),
-    curve,
-    estimator: z
-      .enum(["product-limit", "kaplan-meier"])
-      .default("product-limit")
-      .describe(
-        "`kaplan-meier` leaves out the left-censored rows (Model 2: the right-censored). It is biased, and only for comparison.",
-      ),
-    interval: z
-      .enum(["bootstrap", "band", "studentized-band", "wald", "none"])
-      .default("bootstrap")
-      .describe(
-        "`bootstrap` (basic) and `wald` are pointwise. The bands hold at all times up to the last of `at` (Model 2: from the first); `band` is in proportion to the product, `studentized-band` to its standard error.",
-      ),
-    level,
-    replicates: replicateCount(2000),
-  }),
+  example: "{ method: product-limit, model: recall, curve: survival }",
+  options,
   extendable: true,
 
   read: readSample,
@@ -150,17 +151,19 @@ the chance that a time that could be known is.`,
     const steps = at.map((time) => model.step(sample.time, time));
     const resampling = RESAMPLING[options.interval];
     const resampled = resampling && (yield* resampling(counts, series, { ...options, steps }));
-    const critical = options.interval === "wald" ? criticalValue(options.level) : NaN;
 
     const curves = series.flatMap(({ name, curve, se }, own) =>
       steps.map((step, i): Finding => {
-        const margins = resampled?.margins[own][i] ?? [-critical * se[step], critical * se[step]];
-        const [lower, upper] = margins.map((margin) =>
-          se[step] > 0 ? clamp(curve[step] + margin, 0, 1) : NaN,
+        const limits =
+          options.interval === "wald"
+            ? waldLimits(curve[step], se[step], options.level)
+            : resampled?.summary?.[own][i];
+        const row = { series: name, at: at[i], estimate: curve[step], se: se[step] };
+        return asCurve(
+          options.curve,
+          limits && se[step] > 0 ? { ...row, ...within(limits, SHARES) } : row,
+          model.product,
         );
-        const row = { series: name, at: at[i], estimate: curve[step], se: se[step], lower, upper };
-        // Turning the curve over is its own inverse.
-        return { ...(options.curve === model.product ? row : asCurve("survival", row)), term: options.curve };
       }),
     );
     const hazards = series.flatMap(({ name, events }) => {
@@ -180,14 +183,14 @@ the chance that a time that could be known is.`,
       se: Math.sqrt((share * (1 - share)) / (timed + untimed)),
     };
 
-    const warnings = resampled ? fewResamplesWarnings(options.replicates, options.level) : [];
+    const warnings = resampled
+      ? [...resampled.warnings, ...fewResamplesWarnings(options.replicates, options.level)]
+      : [];
     if (resampled && timed < FEW_EXACT) {
       warnings.push(
         `With only ${plural(timed, "exact time")} the bootstrap covers less often than stated: in simulations with 80, 95% limits covered 91% to 94% of the time and bands 87% to 90%.`,
       );
     }
-    if (resampled?.failed)
-      warnings.push(`${plural(resampled.failed, "resample")} had no exact time and were left out.`);
     if (at.some(isUnknown)) {
       warnings.push(
         `Nobody is at risk at ${listOf(at.filter(isUnknown).map(formatValue))}, so the data do not determine the curve there; it is carried on from ${formatValue(lastAtRisk)}.`,
@@ -216,16 +219,8 @@ the chance that a time that could be known is.`,
       ? `a simultaneous ${formatLevel(level)} band`
       : `pointwise ${formatLevel(level)} intervals`;
     const name = estimator === "kaplan-meier" ? "Kaplan-Meier" : "product-limit";
-    const caption = `The ${name} estimate under Model ${model}${interval === "none" ? "" : `, with ${limits}`}.`;
-    return {
-      headline: perGroup(fits, (fit) =>
-        curveSentence(
-          rowsOf(fit, curve).filter((row) => row.series === null),
-          level,
-        ),
-      ),
-      figures: [curveFigure(curve, curveLayers(fits, curve, true), caption)],
-    };
+    const caption = `The ${name} estimate under the ${model} model${interval === "none" ? "" : `, with ${limits}`}.`;
+    return presentCurve(fits, { curve, level }, caption, true);
   },
 });
 
@@ -235,7 +230,8 @@ function isThin({ curve, se }: Series, step: number): boolean {
   return subjects * Math.min(curve[step], 1 - curve[step]) < FEW_EVENTS;
 }
 
-function readSample(input: Input): Sample {
+function readSample(input: Input, chosen: z.output<typeof options>): Sample {
+  if (chosen.interval === "wald") refuseUnused(options, chosen, ["replicates"], "interval: wald");
   const rows = findGroupedCounts(input) ?? countsOfIntervals(input, readIntervals(input));
   const exactRows = Array.from(rows.exact.keys()).filter((row) => rows.exact[row] > 0);
   if (exactRows.length === 0)

@@ -1,11 +1,11 @@
 // From a sample to the corrected curve, prepared once so that each resample only reweights.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { clamp, log } from "../../numeric/math.ts";
 import { finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { formatValue } from "../../text.ts";
 import { BASES, type Basis } from "./projection-bases.ts";
-import { LeastSquares, type Projection, expansion, leastPenalised } from "./projection-fit.ts";
+import { LeastSquares, type Projection, expansion, leastPenalized } from "./projection-fit.ts";
 import type { VisitSample } from "./projection-sample.ts";
 
 const GRID_POINTS = 100;
@@ -16,7 +16,7 @@ export const VISITS = { both: ["visit1", "visit2"], first: ["visit1"], second: [
 
 export interface Settings {
   basis: keyof typeof BASES;
-  visits: keyof typeof VISITS;
+  visitsUsed: keyof typeof VISITS;
   correction?: "monotone" | "origin" | "none";
   dimension?: number[];
   degree: number;
@@ -51,7 +51,9 @@ export class Projector {
   ) {
     const basis = (this.basis = BASES[settings.basis]);
     const correction = settings.correction ?? (settings.basis === "histogram" ? "none" : "monotone");
-    this.constrains = correction !== "none" && !basis.compact && settings.visits === "both";
+    this.constrains = correction !== "none" && !basis.compact && settings.visitsUsed === "both";
+    if (correction === "origin" && !this.constrains)
+      refuse("correction: origin is for the Laguerre basis with both visits.", "Use monotone or none.");
     this.rearranges = correction === "monotone";
     this.subjects = sum(sample.weight);
     [this.origin, this.scale] = axisOf(sample, settings);
@@ -59,7 +61,7 @@ export class Projector {
     const [times, eventFree]: number[][] = [[], []];
     const [start, end] = (basis.compact && settings.support) || [-Infinity, Infinity];
     let ignored = 0;
-    for (const visit of VISITS[settings.visits]) {
+    for (const visit of VISITS[settings.visitsUsed]) {
       sample[visit].forEach((time, subject) => {
         if (time < start || time > end) return void (ignored += sample.weight[subject]);
         times.push(time);
@@ -90,7 +92,7 @@ export class Projector {
   fit(counts: Float64Array): { fits: Projection[]; best?: Projection } {
     const weight = this.visitWeights(counts);
     const fits = this.solvers.flatMap(({ solver, dimensions }) => solver.fit(weight, dimensions));
-    return { fits, best: leastPenalised(fits, this.settings.penalty / this.subjects) };
+    return { fits, best: leastPenalized(fits, this.settings.penalty / this.subjects) };
   }
 
   constrained(fit: Projection): ReturnType<Projection["constrained"]> {
@@ -151,15 +153,11 @@ export class Projector {
   }
 }
 
-function refuse(cause: string, remedy: string): never {
-  throw new InputError({ cause, remedy });
-}
-
 function axisOf(
   sample: VisitSample,
-  { basis, visits, origin, scale, support }: Settings,
+  { basis, visitsUsed, origin, scale, support }: Settings,
 ): [origin: number, scale: number] {
-  const [least, largest] = finiteRange(...VISITS[visits].map((visit) => sample[visit]));
+  const [least, largest] = finiteRange(...VISITS[visitsUsed].map((visit) => sample[visit]));
   if (BASES[basis].compact) {
     if (scale !== undefined || origin !== 0)
       refuse("`scale` and `origin` are for the Laguerre basis.", "Use `support`.");
@@ -178,7 +176,7 @@ function axisOf(
 function rangeOf(
   { visit2, outcome }: VisitSample,
   times: number[],
-  { basis, visits, support }: Settings,
+  { basis, visitsUsed, support }: Settings,
 ): Support {
   const [least, largest] = finiteRange(times);
   if (!(least < largest))
@@ -190,10 +188,10 @@ function rangeOf(
       "Use `origin`, `scale` or `at`.",
     );
   const lastFree = finiteRange(visit2.filter((_, subject) => outcome[subject] === 2))[1];
-  return [least, visits === "both" && lastFree > least ? lastFree : largest];
+  return [least, visitsUsed === "both" && lastFree > least ? lastFree : largest];
 }
 
-function candidatesOf({ basis, visits, dimension, degree }: Settings): number[] {
+function candidatesOf({ basis, visitsUsed, dimension, degree }: Settings): number[] {
   const allowed = (size: number): boolean => (BASES[basis] as Basis).allows(size, degree);
   const odd = dimension?.find((size) => !allowed(size));
   if (odd !== undefined)
@@ -201,6 +199,6 @@ function candidatesOf({ basis, visits, dimension, degree }: Settings): number[] 
       `The ${basis} basis has no dimension ${odd}.`,
       "A trigonometric dimension is odd; a Legendre one is a multiple of degree + 1.",
     );
-  const usual = Array.from({ length: visits === "both" ? 10 : 4 }, (_, i) => i + 1).filter(allowed);
+  const usual = Array.from({ length: visitsUsed === "both" ? 10 : 4 }, (_, i) => i + 1).filter(allowed);
   return [...new Set(dimension ?? usual)].sort((a, b) => a - b);
 }

@@ -117,7 +117,7 @@ export class LeastSquares {
 }
 
 /** Equation 14. Ties, up to rounding, go to the smaller dimension. */
-export function leastPenalised(fits: Projection[], penalty: number): Projection | undefined {
+export function leastPenalized(fits: Projection[], penalty: number): Projection | undefined {
   const criterion = ({ contrast, dimension }: Projection): number => contrast + penalty * dimension;
   const least = Math.min(...fits.map(criterion));
   return fits.find((fit) => criterion(fit) <= least + 1e-12);

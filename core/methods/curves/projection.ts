@@ -3,7 +3,6 @@
 import * as z from "zod";
 import { InputError } from "../../errors.ts";
 import type { Random } from "../../numeric/random.ts";
-import { resampler } from "../../numeric/resample.ts";
 import { orderStatistic } from "../../numeric/sort.ts";
 import { tabulate } from "../../numeric/vectors.ts";
 import { choiceOf, oneOrMany } from "../../schema.ts";
@@ -12,9 +11,10 @@ import { recordDraws } from "../../study/record.ts";
 import type { Finding } from "../../study/results.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
+import { weightResampler } from "../bootstrap.ts";
+import { type Bounds, fewResamplesWarnings, percentiles } from "../limits.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level, replicateCount, support } from "../options.ts";
-import { fewResamplesWarnings } from "../limits.ts";
+import { at, curve, level, refuseUnused, replicateCount, support } from "../options.ts";
 import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
 import { BASES } from "./projection-bases.ts";
 import { LAGUERRE_REACH, Projector, VISITS } from "./projection-curve.ts";
@@ -38,7 +38,7 @@ const options = z.strictObject({
     .number()
     .min(0)
     .default(0.5)
-    .describe("The dimension m minimises the contrast plus this times m / n."),
+    .describe("The dimension m minimises the criterion plus this times m / n."),
   scale: z
     .number()
     .positive()
@@ -49,7 +49,7 @@ const options = z.strictObject({
   origin: z.number().default(0).describe("Laguerre: the time at which nobody has had the event."),
   support: support.describe("Other bases: the range that they cover; by default that of the visits."),
   degree: z.int().min(0).max(3).default(1).describe("Legendre: the degree on each bin."),
-  visits: choiceOf(VISITS).default("both").describe("Which of each subject's visits are used."),
+  visitsUsed: choiceOf(VISITS).default("both").describe("Which of each subject's visits are used."),
   correction: z
     .enum(["monotone", "origin", "none"])
     .optional()
@@ -82,15 +82,18 @@ bias the curve. The Laguerre fit depends on \`scale\` and on \`origin\`, so set 
 The bootstrap limits ignore the bias of a small basis: on the design \`recorded-visits\` (n = 300) 95% limits covered from 90% to 99%
 of the time. None are given where the resamples do not vary.
 
-Rows: the curve; \`dimension\`; \`scale\`; \`contrast\` with the dimension in \`at\`; \`coefficient\` with its index in \`at\`, in the series
-\`raw\` and \`constrained\`; and from the bootstrap \`bootstrap_median\` of the curve and \`dimension_share\`, how often each dimension won.`,
+Rows: the curve; \`dimension\`; \`scale\`; \`criterion\`, the least-squares contrast, with the dimension in \`at\`; \`coefficient\` with its index in \`at\`, in the series
+\`unconstrained\` and \`constrained\`; and from the bootstrap \`bootstrap_median\` of the curve and \`dimension_share\`, how often each dimension won.`,
   data: "visit1, visit2, and left, right or an outcome (-1 by the first visit, 0 between, 1 after the second); or current status; weights.",
   citation: "Bouaziz, Brunel and Comte (2019)",
   example: "{ method: projection, curve: survival, replicates: 5000 }",
   options,
   extendable: true,
 
-  read: readVisitSample,
+  read(input, chosen) {
+    if (chosen.basis !== "legendre") refuseUnused(options, chosen, ["degree"], `basis: ${chosen.basis}`);
+    return readVisitSample(input);
+  },
 
   *analyse(sample, options) {
     const projector = new Projector(sample, options);
@@ -106,31 +109,32 @@ Rows: the curve; \`dimension\`; \`scale\`; \`contrast\` with the dimension in \`
     const resampled =
       options.interval === "none" ? undefined : yield* bootstrap(projector, sample.weight, at, options);
 
-    const shown = (row: Omit<Finding, "term">): Omit<Finding, "term"> =>
-      // Turning the curve over is its own inverse.
-      options.curve === "cdf" ? asCurve("survival", row) : row;
     const estimates: Finding[] = [
       ...at.map((time, i) => {
-        const [lower, , upper] = Number.isNaN(survival[i]) ? [] : (resampled?.quantiles[i] ?? []);
-        const limits = upper - lower > 1e-12 ? { lower, upper } : {};
-        return { ...shown({ at: time, estimate: survival[i], ...limits }), term: options.curve };
+        const limits = Number.isNaN(survival[i]) ? undefined : resampled?.limits[i];
+        return asCurve(options.curve, { at: time, estimate: survival[i], ...limits }, "survival");
       }),
       { term: "dimension", estimate: best.dimension },
       { term: "scale", estimate: projector.scale },
-      ...fits.map(({ dimension, contrast }) => ({ term: "contrast", at: dimension, estimate: contrast })),
-      ...coefficientRows("raw", best.coefficients()),
+      ...fits.map(({ dimension, contrast }) => ({ term: "criterion", at: dimension, estimate: contrast })),
+      ...coefficientRows("unconstrained", best.coefficients()),
       ...(projector.constrains
         ? coefficientRows("constrained", projector.constrained(best).coefficients)
         : []),
     ];
     const warnings = fitWarnings(projector, best, at, survival, options);
     if (resampled) {
-      const { quantiles, shares, failed } = resampled;
-      at.forEach((time, i) =>
-        estimates.push({ ...shown({ at: time, estimate: quantiles[i][1] }), term: "bootstrap_median" }),
-      );
-      shares.forEach((share, i) =>
-        estimates.push({ term: "dimension_share", at: projector.dimensions[i], estimate: share }),
+      const { medians, shares, failed } = resampled;
+      estimates.push(
+        ...at.map((time, i) => ({
+          ...asCurve(options.curve, { at: time, estimate: medians[i] }, "survival"),
+          term: "bootstrap_median",
+        })),
+        ...shares.map((share, i) => ({
+          term: "dimension_share",
+          at: projector.dimensions[i],
+          estimate: share,
+        })),
       );
       warnings.push(
         "The limits ignore the bias of a small basis: in simulations 95% limits covered from 90% to 99% of the time.",
@@ -157,8 +161,9 @@ Rows: the curve; \`dimension\`; \`scale\`; \`contrast\` with the dimension in \`
 });
 
 interface Resampled {
-  /** For each time: the lower limit, the median and the upper limit. */
-  quantiles: number[][];
+  /** None where the resamples do not vary. */
+  limits: (Bounds | undefined)[];
+  medians: number[];
   shares: number[];
   failed: number;
 }
@@ -170,11 +175,9 @@ function bootstrap(
   at: number[],
   options: Options,
 ): Rounds<Resampled> {
-  const resample = resampler(weight);
-  const counts = new Float64Array(weight.length);
+  const resample = weightResampler(weight);
   const draw = (random: Random): Float64Array => {
-    resample(random, counts);
-    const { best } = projector.fit(counts);
+    const { best } = projector.fit(resample(random));
     const values = new Float64Array(at.length + 1).fill(NaN);
     if (best) values.set([...projector.survival(best, at), best.dimension]);
     return values;
@@ -184,11 +187,12 @@ function bootstrap(
       tabulate(draws.length, (i) => draws[i][element]).filter((value) => !Number.isNaN(value));
     const columns = at.map((_, i) => column(i));
     const winners = column(at.length);
-    const probabilities = [(1 - options.level) / 2, 0.5, (1 + options.level) / 2];
     return {
-      quantiles: columns.map((values) =>
-        probabilities.map((p) => (values.length > 0 ? orderStatistic(values, p) : NaN)),
-      ),
+      limits: columns.map((values) => {
+        const limits = values.length > 0 ? percentiles(values, options.level) : undefined;
+        return limits && limits.upper - limits.lower > 1e-12 ? limits : undefined;
+      }),
+      medians: columns.map((values) => (values.length > 0 ? orderStatistic(values, 0.5) : NaN)),
       shares: projector.dimensions.map(
         (size) => winners.filter((winner) => winner === size).length / winners.length,
       ),

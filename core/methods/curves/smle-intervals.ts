@@ -14,7 +14,7 @@ import {
   collapseWarnings,
   percentileLimits,
   requireConverged,
-  waldLimits,
+  boundedWaldLimits,
 } from "./smoothing-bootstrap.ts";
 
 /** A step function, the limits of its smoothed curve, and what to say of them. */
@@ -59,7 +59,7 @@ export function* fitIntervals(sample: Intervals, curve: SmoothCurve, options: Op
   const limits =
     options.interval === "bootstrap"
       ? yield* percentileLimits(draw, at, options)
-      : waldLimits(estimate, yield* bootstrapErrors(draw, at, estimate, options.replicates), options);
+      : boundedWaldLimits(estimate, yield* bootstrapErrors(draw, at, estimate, options.replicates), options);
   return {
     ...fit,
     limits,

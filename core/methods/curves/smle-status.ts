@@ -11,7 +11,7 @@ import { type Limits, type SmoothCurve, type Smoothing, bandwidthShare, isShare 
 import type { SmoothedFit } from "./smle-intervals.ts";
 import { type Options, ruleOf } from "./smle-options.ts";
 import { standardErrors } from "./smle-wald.ts";
-import { bootstrapErrors, waldLimits } from "./smoothing-bootstrap.ts";
+import { bootstrapErrors, boundedWaldLimits } from "./smoothing-bootstrap.ts";
 import { StatusMle } from "./status-mle.ts";
 
 interface Problem {
@@ -45,7 +45,8 @@ const INTERVALS: Record<Exclude<Options["interval"], "none">, (problem: Problem)
     const { variance = "residual", replicates } = options;
     const estimate = curve.evaluate(mle);
     const centre = estimate.map((value, point) => value - (bias?.[point] ?? 0));
-    if (variance !== "bootstrap") return waldLimits(centre, standardErrors(mle, curve, variance), options);
+    if (variance !== "bootstrap")
+      return boundedWaldLimits(centre, standardErrors(mle, curve, variance), options);
     const refit = resampleSubjects(mle.sample);
     const { at } = curve.smoothing;
     const errors = yield* bootstrapErrors(
@@ -54,7 +55,7 @@ const INTERVALS: Record<Exclude<Options["interval"], "none">, (problem: Problem)
       estimate,
       replicates,
     );
-    return waldLimits(centre, errors, options);
+    return boundedWaldLimits(centre, errors, options);
   },
 };
 

@@ -16,8 +16,8 @@ export interface CurveFit {
 }
 
 export const CURVE_MODELS = {
-  snp2: (sample, settings) => smoothedOn(fineCells(sample), sample, settings),
-  snp: (sample, settings) => smoothedOn(innermostIntervals(sample), sample, settings),
+  "all-intervals": (sample, settings) => smoothedOn(fineCells(sample), sample, settings),
+  innermost: (sample, settings) => smoothedOn(innermostIntervals(sample), sample, settings),
   midpoint: (sample) => ({ curve: kaplanMeier(impute(sample, "midpoint")), converged: true }),
   "right-end": (sample) => ({ curve: kaplanMeier(impute(sample, "right-end")), converged: true }),
 } satisfies Record<string, (sample: Intervals, settings: SmoothedSettings) => CurveFit>;

@@ -2,27 +2,25 @@
 // Assumes a smooth distribution, and visits independent of the event time. Goodall (2007), chapter 3.
 import * as z from "zod";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
-import { InputError } from "../../errors.ts";
 import type { Random } from "../../numeric/random.ts";
-import { resampler } from "../../numeric/resample.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
-import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import type { Finding } from "../../study/results.ts";
-import { type Rounds, once, replicates } from "../../study/rounds.ts";
+import { type Rounds, once } from "../../study/rounds.ts";
 import { formatLevel, formatValue, plural } from "../../text.ts";
+import { type Bootstrap, bootstrap, weightResampler } from "../bootstrap.ts";
+import { type Bounds, fewResamplesWarnings, percentiles } from "../limits.ts";
 import { defineMethod } from "../method.ts";
-import { at, curve, level, quantiles, replicateCount } from "../options.ts";
-import { fewResamplesWarnings, percentiles } from "../limits.ts";
-import { asCurve, curveFigure, curveLayers, curveSentence, perGroup, rowsOf } from "../presenting.ts";
+import { at, curve, level, quantiles, refuseUnused, replicateCount } from "../options.ts";
+import { asCurve, presentCurve } from "../presenting.ts";
 import { CURVE_MODELS, interpolatedCdf, interpolatedQuantile } from "./smoothed-em-fit.ts";
 import { collapseWarnings } from "./smoothing-bootstrap.ts";
-import type { StepCdf } from "./step-cdf.ts";
+import { type StepCdf, massRows } from "./step-cdf.ts";
 
 const NAMES = {
-  snp2: "smoothed estimate (SNP2)",
-  snp: "smoothed estimate (SNP)",
+  "all-intervals": "smoothed estimate",
+  innermost: "estimate smoothed over the innermost intervals",
   midpoint: "Kaplan-Meier estimate from midpoints",
   "right-end": "Kaplan-Meier estimate from right ends",
 };
@@ -36,9 +34,9 @@ const BIASES: Partial<Record<keyof typeof NAMES, string>> = {
 
 const options = z.strictObject({
   model: choiceOf(CURVE_MODELS)
-    .default("snp2")
+    .default("all-intervals")
     .describe(
-      "`snp2` smooths over all stretches between recorded times, `snp` over the innermost intervals only. `midpoint` and `right-end` are Kaplan-Meier with each event put there.",
+      "`all-intervals` (Goodall's SNP2) smooths over all stretches between recorded times, `innermost` (SNP) over the innermost intervals only. `midpoint` and `right-end` are Kaplan-Meier with each event put there.",
     ),
   at: at.describe("Where the curve is reported; by default at 100 points up to the last time."),
   curve,
@@ -59,7 +57,7 @@ export const smoothedEm = defineMethod({
   summary: "A smoothed distribution function from any intervals, with no bandwidth to choose.",
   description: `Follows each EM step with an average over neighbouring intervals, whatever their lengths, until nothing moves. The
 curve is linear inside each interval. It is usually nearer the truth than the NPMLE, above all in small samples. How much it
-smooths depends on how finely time is recorded: on unrounded times \`snp\` can do better than \`snp2\`. Visits must be independent
+smooths depends on how finely time is recorded: on unrounded times \`innermost\` can do better than \`all-intervals\`. Visits must be independent
 of the event time. The limits are pointwise, and do not allow for the bias of smoothing.
 
 Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probability in \`at\`.`,
@@ -69,7 +67,9 @@ Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probabilit
   options,
   extendable: true,
 
-  read(input, { model }) {
+  read(input, chosen) {
+    const { model } = chosen;
+    if (model in BIASES) refuseUnused(options, chosen, ["maxIterations"], `model: ${model}`);
     const sample = readIntervals(input);
     const { left, right, origin } = sample;
     if (finiteRange(left, right)[0] === Infinity)
@@ -91,16 +91,14 @@ Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probabilit
     const start = Math.min(least, 0);
     const times = options.at ?? (start < last ? grid(start, last, 100) : [last]);
     const values = summarise(fitted, times, options.quantiles);
-    const resampled = options.interval === "bootstrap" && diagnostics.converged;
-    const limits = resampled ? yield* percentileLimits(sample, times, options) : [];
+    const resampled =
+      options.interval === "bootstrap" && diagnostics.converged
+        ? yield* percentileLimits(sample, times, options)
+        : undefined;
+    const limits = resampled?.summary ?? [];
 
     const estimates: Finding[] = [
-      ...fitted.mass.map((estimate, k) => ({
-        term: "mass",
-        from: fitted.from[k],
-        to: fitted.to[k],
-        estimate,
-      })),
+      ...massRows(fitted),
       ...times.map((time, i) => asCurve(options.curve, { at: time, estimate: values[i], ...limits[i] })),
       ...options.quantiles.map((probability, k) => {
         const estimate = values[times.length + k];
@@ -112,7 +110,9 @@ Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probabilit
         };
       }),
     ];
-    const warnings = resampled ? fewResamplesWarnings(options.replicates, options.level) : [];
+    const warnings = resampled
+      ? [...resampled.warnings, ...fewResamplesWarnings(options.replicates, options.level)]
+      : [];
     // Iteration leaves dust where the limit is 0, so that limits differ there in ratio only.
     const rounded = limits.map(({ lower, upper }) => ({ lower, upper: upper < 1e-9 ? lower : upper }));
     warnings.push(...collapseWarnings(times, rounded, [start, last]));
@@ -133,10 +133,7 @@ Rows: \`mass\` on \`from, to\`; the curve; and \`quantile\`, with the probabilit
       interval === "none"
         ? ""
         : `, with pointwise ${formatLevel(level)} limits from ${plural(replicates, "resample")}`;
-    return {
-      headline: perGroup(fits, (fit) => curveSentence(rowsOf(fit, curve), level)),
-      figures: [curveFigure(curve, curveLayers(fits, curve, model in BIASES), `The ${NAMES[model]}${band}.`)],
-    };
+    return presentCurve(fits, { curve, level }, `The ${NAMES[model]}${band}.`, model in BIASES);
   },
 });
 
@@ -149,31 +146,19 @@ function summarise(fitted: StepCdf, times: number[], quantiles: number[]): Float
 }
 
 /** A resample has only the times of its own subjects, so its intervals are made afresh. */
-function percentileLimits(
-  sample: Intervals,
-  times: number[],
-  options: Options,
-): Rounds<{ lower: number; upper: number }[]> {
-  const resample = resampler(sample.weight);
-  const counts = new Float64Array(sample.weight.length);
-  const draw = (random: Random): Float64Array => {
-    resample(random, counts);
+function percentileLimits(sample: Intervals, times: number[], options: Options): Rounds<Bootstrap<Bounds[]>> {
+  const resample = weightResampler(sample.weight);
+  // Far below the Monte Carlo error of a percentile, and half the work.
+  const settings = { tolerance: 1e-9, maxIterations: options.maxIterations };
+  const draw = (random: Random): Float64Array | undefined => {
+    const counts = resample(random);
     const [left, right, weight] = [sample.left, sample.right, counts].map((values) =>
       values.filter((_, row) => counts[row] > 0),
     );
-    // Far below the Monte Carlo error of a percentile, and half the work.
-    const settings = { tolerance: 1e-9, maxIterations: options.maxIterations };
     const refit = CURVE_MODELS[options.model]({ ...sample, left, right, weight }, settings);
-    if (!refit.converged)
-      throw new InputError({
-        cause: "The fit to a resample did not converge.",
-        remedy: "Raise maxIterations.",
-      });
-    return summarise(refit.curve, times, options.quantiles);
+    return refit.converged ? summarise(refit.curve, times, options.quantiles) : undefined;
   };
-  const limits = byElement((draws) => percentiles(draws, options.level));
-  return replicates(options.replicates, draw, limits, {
-    blockSize: 25,
-    record: recordDraws("cdf", times),
-  });
+  const limits = (columns: Float64Array[]): Bounds[] =>
+    columns.map((draws) => percentiles(draws, options.level));
+  return bootstrap(options.replicates, draw, limits, { blockSize: 25, record: recordDraws("cdf", times) });
 }

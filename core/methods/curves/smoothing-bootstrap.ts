@@ -1,6 +1,5 @@
 // The bootstrap of a smooth curve that has no scale to studentize with.
 import { InputError } from "../../errors.ts";
-import { criticalValue } from "../../numeric/distributions.ts";
 import { square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
 import { sum } from "../../numeric/vectors.ts";
@@ -8,10 +7,10 @@ import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
-import { percentiles } from "../limits.ts";
+import { mapLimits, percentiles, waldLimits } from "../limits.ts";
 import { type CurveName, type Limits, boundedAs } from "./smle-curve.ts";
 
-export interface Resampling {
+interface Resampling {
   curve: CurveName;
   replicates: number;
   level: number;
@@ -27,9 +26,8 @@ export function percentileLimits(
 ): Rounds<Limits[]> {
   const limits = (draws: Float64Array): Limits => {
     const values = draws.map((value) => (Number.isNaN(value) ? Infinity : value));
-    const raw = percentiles(values, level);
-    const [lower, upper] = [boundedAs(curve, raw.lower), boundedAs(curve, raw.upper)];
-    return lower < Infinity ? { lower, upper } : { lower: NaN, upper: NaN };
+    const bounded = mapLimits(percentiles(values, level), (limit) => boundedAs(curve, limit));
+    return bounded.lower < Infinity ? bounded : { lower: NaN, upper: NaN };
   };
   return replicates(count, draw, byElement(limits), { record: recordDraws("draw", at) });
 }
@@ -46,16 +44,14 @@ export function bootstrapErrors(
   return replicates(count, draw, byElement(error), { record: recordDraws("draw", at) });
 }
 
-export function waldLimits(
+export function boundedWaldLimits(
   estimate: Float64Array,
   errors: ArrayLike<number>,
   { curve, level }: Omit<Resampling, "replicates">,
 ): Limits[] {
-  const critical = criticalValue(level);
   return Array.from(estimate, (value, i) => ({
     se: errors[i],
-    lower: boundedAs(curve, value - critical * errors[i]),
-    upper: boundedAs(curve, value + critical * errors[i]),
+    ...mapLimits(waldLimits(value, errors[i], level), (limit) => boundedAs(curve, limit)),
   }));
 }
 

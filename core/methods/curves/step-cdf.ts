@@ -2,6 +2,7 @@ import type { Intervals } from "../../data/shapes/intervals.ts";
 import type { InnermostIntervals } from "../../numeric/innermost.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import type { Layer } from "../../report/figure.ts";
+import type { Finding } from "../../study/results.ts";
 
 /** Masses on disjoint intervals, in order. Where a mass lies inside its interval is not determined. */
 export interface StepCdf {
@@ -33,6 +34,10 @@ export function stepCdf(
 /** The distribution function, with each mass at the right end of its interval. */
 export function cdfAt({ to, cdf }: StepCdf, time: number): number {
   return cdf[countAtMost(to, time) - 1] ?? 0;
+}
+
+export function massRows({ from, to, mass }: StepCdf): Finding[] {
+  return mass.map((estimate, k) => ({ term: "mass", from: from[k], to: to[k], estimate }));
 }
 
 export function isUndetermined({ from, to }: StepCdf, time: number): boolean {

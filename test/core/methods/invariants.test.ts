@@ -129,7 +129,7 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
     expectNone(differences(tests(estimates), tests(expected), ["p"]));
 
     // Whatever else there is has the dimension of a power of time.
-    const free = ["intercept", "lambda", "aic", "bic", "spline", "optimality_gap", "cross_validation"];
+    const free = ["intercept", "log_odds", "aic", "bic", "spline", "optimality_gap", "cross_validation"];
     const isPower = (found, was) => {
       const power = Math.log(found / was) / Math.log(factor);
       return (

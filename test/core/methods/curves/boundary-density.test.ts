@@ -15,6 +15,12 @@ test.each([
   expectClose(columnOf(result, "density"), [value], 1e-6);
 });
 
+test("moves with its origin", () => {
+  const options = { bandwidth: 1, origin: 10, at: 10 };
+  const result = fit("boundary-density", { x: [10.1, 10.3, 10.7, 11.2, 12.5] }, options);
+  expectClose(columnOf(result, "density"), [1.068549], 1e-6);
+});
+
 test.each([0.3, 2, 20])("recovers an exponential density with a bandwidth of %d", (bandwidth) => {
   const result = fit("boundary-density", { x: exponentialQuantiles(4000) }, { bandwidth, at: [0, 0.5, 3] });
   expectClose(columnOf(result, "density"), [1, Math.exp(-0.5), Math.exp(-3)], 1e-3);

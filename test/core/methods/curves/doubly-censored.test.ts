@@ -114,7 +114,12 @@ test("with overlapping intervals, the information's errors are the bootstrap's",
 });
 
 test("tests and contrasts follow the covariance", () => {
-  const result = run(table3, { at: [1, 2], hypothesis: [0.5, 0.4], contrast: [1, -1], interval: "log-log" });
+  const result = run(table3, {
+    at: [1, 2],
+    hypothesis: [0.5, 0.4],
+    contrasts: [[1, -1]],
+    interval: "log-log",
+  });
   const [a, b, , c] = columnOf(result, "covariance");
   const [first, second] = rowsOf(result, "survival");
   const [x, y] = [first.estimate - 0.5, second.estimate - 0.4];

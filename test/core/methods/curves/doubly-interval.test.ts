@@ -6,7 +6,7 @@ import { csv, describeShared, sharedData } from "../../../support/shared.ts";
 
 const loglik = (result) => result.diagnostics[0].loglik;
 const parameters = (result, column = "estimate") =>
-  ["lambda", "gamma"].map((term) => columnOf(result, term, column)[0]);
+  ["log_odds", "log_odds_slope"].map((term) => columnOf(result, term, column)[0]);
 const data = generated("successive-events", {
   n: 60,
   missed: 0.8,

@@ -19,7 +19,7 @@ test("gives a small example's iterates, smoother and score", () => {
   expectClose(density(tiny), [0.221964, 0.283267, 0.10665], 1e-4);
   expectClose(density(tiny, { iterations: "converge" }), [0.22204, 0.283764, 0.106464], 1e-4);
   expectClose(density(tiny, { model: "npmle-centre" }), [0.240791, 0.352065, 0.073523], 1e-6);
-  expectClose(density(tiny, { integration: "sampling", replicates: 5000 }), density(tiny), 0.005);
+  expectClose(density(tiny, { integration: "sampling", draws: 5000 }), density(tiny), 0.005);
   for (const smootherBandwidth of [undefined, 1.000001]) {
     const result = run({ ...tiny, y: [1, 2, 4] }, { smootherBandwidth });
     expectClose(columnOf(result, "regression"), [1.732906, 2.236126, 3.385087], 1e-3);

@@ -11,7 +11,7 @@ const firstUse = csv(
 );
 const tiny = [0, 2, 1, 0, 1, 0].map((a, i) => ({ y: i + 1, a }));
 const run = (rows, options) =>
-  fit("product-limit", rows, { model: 1, curve: "survival", interval: "wald", ...options });
+  fit("product-limit", rows, { model: "recall", curve: "survival", interval: "wald", ...options });
 
 test("gives Table 2 of the paper, and a separate program's errors and limits", () => {
   const result = run(firstUse, {
@@ -38,22 +38,22 @@ test("gives both models' values by hand, in any unit", () => {
     const rows = tiny.map(({ y, a }) => ({ y: y * unit, a }));
     expectClose(columnOf(run(rows), "survival"), [7 / 9, 7 / 9, 7 / 9, 49 / 99, 49 / 99, 0], 1e-15);
     expectClose(
-      columnOf(run(rows, { model: 2, curve: "cdf" }), "cdf"),
+      columnOf(run(rows, { model: "follow-up", curve: "cdf" }), "cdf"),
       [4 / 9, 4 / 9, 4 / 9, 13 / 18, 13 / 18, 1],
       1e-15,
     );
   }
 });
 
-test.each([1, 2])(
-  "model %i: causes multiply, and errors are those of the infinitesimal jackknife",
+test.each(["recall", "follow-up"])(
+  "model %s: causes multiply, and errors are those of the infinitesimal jackknife",
   (model) => {
     const rows = generated("partial-recall", { n: 30, model }).map((row, i) => ({
       ...row,
       cause: row.code === 0 ? "ab"[i % 2] : null,
       w: 1,
     }));
-    const curve = model === 1 ? "survival" : "cdf";
+    const curve = model === "recall" ? "survival" : "cdf";
     const options = { model, curve, at: [0.9], columns: { weight: "w" } };
     const found = rowsOf(run(rows, options), curve);
     expect(found.map((row) => row.series)).toEqual([null, "a", "b"]);
@@ -72,9 +72,9 @@ test.each([1, 2])(
 );
 
 test("warns of the wrong model, and not of the right one", () => {
-  for (const sampled of [1, 2]) {
+  for (const sampled of ["recall", "follow-up"]) {
     const rows = generated("partial-recall", { n: 1000, model: sampled });
-    for (const model of [1, 2])
+    for (const model of ["recall", "follow-up"])
       expect(/disagree/.test(run(rows, { model, at: [1] }).warnings.join())).toBe(model !== sampled);
   }
 });
@@ -83,13 +83,13 @@ test("refuses what it cannot estimate, and counts failed resamples", () => {
   expect(() => fit("product-limit", tiny)).toThrow(/"model" is missing/);
   expect(() => run(tiny.filter(({ a }) => a > 0))).toThrow(/npmle/);
   expect(() => run([{ left: 1, right: 2 }])).toThrow(/row 1.*exact, left-censored or right-censored/);
-  expect(run(tiny, { interval: "bootstrap" }).warnings.join()).toMatch(/had no exact time/);
+  expect(run(tiny, { interval: "bootstrap" }).warnings.join()).toMatch(/of 2000 resamples gave no estimate/);
   expect(run(tiny.slice(0, 5), { at: [9] }).warnings.join()).toMatch(/Nobody is at risk at 9/);
 });
 
 test("gives the same when sharded", () =>
   expectSameWhenSharded("product-limit", firstUse, {
-    model: 1,
+    model: "recall",
     interval: "studentized-band",
     replicates: 300,
   }));

@@ -17,7 +17,7 @@ const visits = sample.flatMap(({ visit1, visit2, latent }) =>
 // Expected values are from a separate program that solves the normal equations.
 test("gives a small example's contrasts, coefficients and curve", () => {
   const result = run(tiny, { scale: 1 });
-  expectClose(columnOf(result, "contrast").slice(0, 3), [-0.893101, -0.9375, -0.950275], 1e-6);
+  expectClose(columnOf(result, "criterion").slice(0, 3), [-0.893101, -0.9375, -0.950275], 1e-6);
   expectClose(columnOf(result, "coefficient"), [1.135205, 0.707107], 1e-6);
   const at = columnOf(result, "survival", "at");
   expectClose([at.length, at[0], at[99]], [100, 0.2, 1.6], 1e-12);
@@ -79,7 +79,7 @@ test("reweighting is refitting", () => {
     outcome: Float64Array.from(sample, (row) => (row.latent > row.visit1) + (row.latent > row.visit2)),
     weight: counts,
   });
-  const settings = { basis: "laguerre", visits: "both", degree: 1, penalty: 0.5, origin: 0, scale: 1 };
+  const settings = { basis: "laguerre", visitsUsed: "both", degree: 1, penalty: 0.5, origin: 0, scale: 1 };
   const counts = Float64Array.from(sample, (_, i) => i % 3);
   const [reweighted, refitted] = [counts.map(() => 1), counts].map((weight) => {
     const projector = new Projector(columns(weight), settings);
@@ -107,7 +107,7 @@ test("on current status data, one visit gives what both do", () => {
   const rows = generated("current-status", { n: 100 });
   const options = { censoring: "current-status", dimension: 3, correction: "none" };
   expectClose(
-    columnOf(run(rows, { ...options, visits: "first" }), "coefficient"),
+    columnOf(run(rows, { ...options, visitsUsed: "first" }), "coefficient"),
     columnOf(run(rows, options), "coefficient"),
     1e-9,
   );
@@ -122,7 +122,7 @@ test("warns or refuses where its assumptions fail", () => {
   expect(
     columnOf(
       run(generated("recorded-visits", { n: 4000 }), { densityBound: 1.34, scale: 1 }),
-      "contrast",
+      "criterion",
       "at",
     )[0],
   ).toBe(1);

@@ -9,7 +9,7 @@ import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const smoothed = (data, options = {}) => fit("smoothed-em", data, { interval: "none", ...options });
 const survivals = (data, at) =>
-  ["snp", "snp2", "midpoint", "right-end"].flatMap((model) =>
+  ["innermost", "all-intervals", "midpoint", "right-end"].flatMap((model) =>
     columnOf(smoothed(data, { model, at, curve: "survival" }), "survival"),
   );
 
