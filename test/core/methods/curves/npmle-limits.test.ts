@@ -8,6 +8,8 @@ import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated, intervalRows } from "../../../support/samples.ts";
 import { describeShared, sharedData } from "../../../support/shared.ts";
 
+const resamples = (interval, replicates) =>
+  ["sen-xu", "subsampling"].includes(interval) ? { replicates } : {};
 const CHI_SQUARE = 3.841458820694124;
 const STATUS = { censoring: "current-status" };
 const curveOf = (data, options) =>
@@ -116,7 +118,7 @@ test.each(["auto", "profile", "wald", "chernoff", "sen-xu", "subsampling"])(
     const inUnit = (unit) =>
       limitsOf(
         rows.map(({ time, status }) => ({ time: time * unit, status })),
-        { ...STATUS, interval, at: [0.7 * unit, unit], replicates: 100 },
+        { ...STATUS, interval, at: [0.7 * unit, unit], ...resamples(interval, 100) },
       );
     expectClose(inUnit(1e-12), inUnit(1e9), 1e-7);
   },
@@ -130,7 +132,7 @@ test("cube-root limits have about the length that the limit law gives", () => {
     ["sen-xu", 0.2],
     ["subsampling", 0.2],
   ]) {
-    const [lower, upper] = limitsOf(rows, { ...STATUS, interval, at: 1, replicates: 300 });
+    const [lower, upper] = limitsOf(rows, { ...STATUS, interval, at: 1, ...resamples(interval, 300) });
     expectClose((upper - lower) / length, 1, tolerance);
   }
 });
