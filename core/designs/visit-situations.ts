@@ -15,10 +15,7 @@ const ARMS = {
   e: { n: 50, nTreated: 5, unequalVisits: true, means: [3, 7] },
 } as const;
 
-const SITUATIONS = [
-  ...Object.keys(SCHEMES).flatMap((scheme) => Object.keys(ARMS).map((arms) => scheme + arms)),
-  "4",
-];
+const SITUATIONS = Object.keys(SCHEMES).flatMap((scheme) => Object.keys(ARMS).map((arms) => scheme + arms));
 
 const parameters = z
   .strictObject({
@@ -31,13 +28,13 @@ const parameters = z
     treatmentHelps: z.boolean().default(false).describe("Whether the treated have later events."),
   })
   .refine(
-    ({ situation, treatmentHelps }) => !treatmentHelps || String(situation) !== "4",
+    ({ situation, treatmentHelps }) => !treatmentHelps || situation !== 4,
     "Situation 4 has no effect to detect",
   );
 
 function twoArmsOf({ situation, treatmentHelps }: z.output<typeof parameters>): TwoArms {
-  const [scheme, arms] = String(situation);
-  if (scheme === "4") return { n: 500, mean: 5, hazardRatio: 1, schedule: "early", unequalVisits: true };
+  if (situation === 4) return { n: 500, mean: 5, hazardRatio: 1, schedule: "early", unequalVisits: true };
+  const [scheme, arms] = situation;
   const { means, ...sizes } = ARMS[arms as keyof typeof ARMS];
   const [control, treated] = treatmentHelps ? means : [5, 5];
   return {

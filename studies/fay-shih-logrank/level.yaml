@@ -1,7 +1,7 @@
 # The paper's Table 2, which has 10000 replicates.
 title: Level of seven logrank tests in sixteen situations
 design: visit-situations
-vary: { situation: [1a, 1b, 1c, 1d, 1e, 2a, 2b, 2c, 2d, 2e, 3a, 3b, 3c, 3d, 3e, "4"] }
+vary: { situation: [1a, 1b, 1c, 1d, 1e, 2a, 2b, 2c, 2d, 2e, 3a, 3b, 3c, 3d, 3e, 4] }
 replicates: 1000
 methods:
   - { method: logrank, label: REI, inference: right-end }

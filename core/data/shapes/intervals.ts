@@ -47,7 +47,8 @@ function weighted(read: Reader<Ends>): Reader<Intervals> {
   return (input, keepZero) => {
     const intervals = { closed: false, ...read(input, keepZero), weight: readWeights(input) };
     const unseen = countKinds(input, intervals, intervals.weight);
-    if (unseen > 0)
+    // In a design they are those who left before their first visit, and no slip.
+    if (unseen > 0 && !input.table.generated)
       input.warn(
         `Both ends are open for ${plural(unseen, "subject")}, which says nothing about the event time.`,
       );
