@@ -17,11 +17,12 @@ export function asCurve(
   row: Omit<Finding, "term">,
   given: "cdf" | "survival" = "cdf",
 ): Finding {
-  if (curve === given) return { ...row, term: curve };
+  // With the spread first, V8 would give every row a shape of its own, and read them all slowly.
+  if (curve === given) return { term: curve, ...row };
   const flip = (share?: number | null): number | null => (share == null ? null : 1 - share);
   return {
-    ...row,
     term: curve,
+    ...row,
     estimate: flip(row.estimate),
     lower: flip(row.upper),
     upper: flip(row.lower),

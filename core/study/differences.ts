@@ -1,5 +1,5 @@
 // Two methods on the same data set. The spread of a paired difference is far below that of either figure.
-import type { Scored } from "./tally.ts";
+import type { Scored } from "./scoring.ts";
 
 /** What is observed of a row, and the measure that its mean difference is. */
 const DIFFERENCES = Object.entries({
@@ -12,10 +12,6 @@ const DIFFERENCES = Object.entries({
 });
 
 export const DIFFERENCE_MEASURES = DIFFERENCES.map(([, measure]) => measure);
-
-function place({ quantity: { group, term, at, at2 } }: Scored): string {
-  return `${group}\0${term}\0${at}\0${at2}`;
-}
 
 /** The rows that are alone under their key. */
 function unique(rows: Scored[], keyOf: (row: Scored) => string | undefined): Map<string, Scored> {
@@ -32,9 +28,12 @@ function unique(rows: Scored[], keyOf: (row: Scored) => string | undefined): Map
 
 /** Rows pair if they are of the same quantity; or of variants of it; or if each is its method's only test. */
 const PAIRINGS: { keyOf(row: Scored): string | undefined; testsOnly?: boolean }[] = [
-  { keyOf: (row) => row.key },
-  { keyOf: (row) => `${place(row)}\0${row.truth}` },
-  { keyOf: (row) => ("rejection" in row.values ? String(row.quantity.group) : undefined), testsOnly: true },
+  { keyOf: ({ target }) => target.key },
+  { keyOf: ({ target }) => target.variantKey },
+  {
+    keyOf: ({ target, values }) => ("rejection" in values ? String(target.quantity.group) : undefined),
+    testsOnly: true,
+  },
 ];
 
 /** Each row of `own` that has a partner in `reference`, with the differences as its values. */
@@ -51,7 +50,7 @@ export function pairedDifferences(own: Scored[], reference: Scored[]): Scored[] 
         if (name in row.values && name in partner.values && (!testsOnly || name === "rejection"))
           values[measure] = row.values[name] - partner.values[name];
       }
-      paired.set(row, { ...row, values });
+      paired.set(row, { target: row.target, values });
     }
   }
   return [...paired.values()];

@@ -5,7 +5,7 @@ import type { ErrorRates } from "./grades.ts";
 import { ABOVE_TRUTH } from "./measures.ts";
 import type { Performance } from "./results.ts";
 import { type ScenarioRun, type Setting, levelOf } from "./scenario-run.ts";
-import { keyOf } from "./tally.ts";
+import { keyOf } from "./scoring.ts";
 import { entrantsOf } from "./trial.ts";
 
 export interface NominalCheck {

@@ -1,6 +1,5 @@
 // The rounds of one scenario: a fixed number of replicates, or as many as a precision needs.
-import { cached } from "../collections.ts";
-import type { Design, Quantity } from "../designs/design.ts";
+import type { Design } from "../designs/design.ts";
 import { criticalValue } from "../numeric/distributions.ts";
 import { clamp, square } from "../numeric/math.ts";
 import type { Fold } from "./folds.ts";
@@ -10,7 +9,8 @@ import { type Measure, RATES, measuresOf } from "./measures.ts";
 import { type ColumnTypes, ESTIMATE_COLUMNS } from "./results.ts";
 import { type Recorder, type Rounds, replicates } from "./rounds.ts";
 import type { Scenario } from "./scenarios.ts";
-import { type Judge, type Tally, keyOf, mergeTallies, tallyAttempts } from "./tally.ts";
+import { type Judge, targetFinder } from "./scoring.ts";
+import { type Tally, mergeTallies, tallyTrials } from "./tally.ts";
 import { type Attempt, entrantsOf, runTrial } from "./trial.ts";
 
 /** What all scenarios of a study share. */
@@ -44,14 +44,8 @@ export function referenceOf(job: SimulationJob): string {
 }
 
 function judgeOf({ job, design }: Setting, { parameters }: Scenario, step: Step): Judge {
-  // A truth may be an integral or a root, and every replicate asks for the same ones.
-  const truths = new Map<string, number | undefined>();
-  const truth = (quantity: Quantity): number | undefined => {
-    if (truths.size > 10_000) truths.clear();
-    return cached(truths, keyOf(quantity), () => design.truth(parameters, quantity, step));
-  };
   return {
-    truth,
+    targetOf: targetFinder((quantity) => design.truth(parameters, quantity, step)),
     measures: design.measures && ((estimates, data) => design.measures!(parameters, estimates, step, data)),
     critical: criticalValue(levelOf(step)),
     alpha: job.alpha,
@@ -66,12 +60,7 @@ function tallyFold(judges: Judge[], reference: number, earlier?: Tally[]): Fold<
   const resume = (total: Tally[]): Tally[] =>
     earlier && total[0].replicates <= BLOCK_SIZE ? merge(structuredClone(earlier), total) : total;
   return {
-    summarise(trials) {
-      const sides = judges.map((judge, m) => ({ judge, attempts: trials.map((attempts) => attempts[m]) }));
-      return sides.map(({ attempts, judge }, m) =>
-        tallyAttempts(attempts, judge, m === reference ? undefined : sides[reference]),
-      );
-    },
+    summarise: (trials) => tallyTrials(trials, judges, reference),
     merge: (total, next) => merge(resume(total), next),
     finish: resume,
   };

@@ -3,7 +3,8 @@ import { criticalValue } from "../../../core/numeric/distributions.ts";
 import { normalP } from "../../../core/methods/comparisons/p-values.ts";
 import { measuresOf } from "../../../core/study/measures.ts";
 import { toEstimate } from "../../../core/study/results.ts";
-import { mergeTallies, tallyAttempts } from "../../../core/study/tally.ts";
+import { targetFinder } from "../../../core/study/scoring.ts";
+import { mergeTallies, tallyTrials } from "../../../core/study/tally.ts";
 import { expectClose } from "../../support/results.ts";
 import { describeShared, peerFits, sharedData } from "../../support/shared.ts";
 
@@ -16,8 +17,16 @@ function measure(replicates, truth = () => 0.5) {
   const blocks = Array.from({ length: Math.ceil(attempts.length / 4) }, (_, i) =>
     attempts.slice(4 * i, 4 * i + 4),
   );
+  const judge = { targetOf: targetFinder(truth), critical: criticalValue(0.95), alpha: 0.05 };
   const { quantities } = blocks
-    .map((block) => tallyAttempts(block, { truth, critical: criticalValue(0.95), alpha: 0.05 }))
+    .map(
+      (block) =>
+        tallyTrials(
+          block.map((attempt) => [attempt]),
+          [judge],
+          0,
+        )[0],
+    )
     .reduce(mergeTallies);
   return Object.fromEntries(
     [...quantities.values()].flatMap(({ observed }) => measuresOf(observed)).map((row) => [row.measure, row]),
