@@ -14,7 +14,7 @@ function printList(kind: string, entries: { name: string; summary: string }[]): 
   printGrid({
     header: [kind, ""],
     numeric: [false, false],
-    cells: entries.map(({ name, summary }) => [name, summary]),
+    cells: entries.map(({ name, summary }) => [name, summary.split(" Columns:")[0]]),
   });
   console.log(`\nFor more, run: betwixt ${kind}s <name>`);
 }
