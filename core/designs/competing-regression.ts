@@ -42,7 +42,8 @@ export const competingRegression = defineDesign({
 
   truth(_, { term, series, at }) {
     const own = CAUSES.find((_, code) => series === String(code + 1));
-    if (own && term === "baseline" && at !== null) return -own.ceiling * expm1(-own.rate * at);
+    if (own && term === "baseline_cumulative_hazard" && at !== null)
+      return -own.ceiling * expm1(-own.rate * at);
     return own?.coefficients[COVARIATES.indexOf(term)];
   },
   options: () => ({ covariates: COVARIATES, support: [0.8, 5.2], at: VISITS }),

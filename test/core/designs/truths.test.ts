@@ -27,6 +27,44 @@ test.each([
   );
 });
 
+// A design knows a term by its name, and would say nothing if a method called it otherwise.
+test.each([
+  ["additive-visits", {}, { method: "additive-hazards", covariates: ["z"] }, ["z", "visit_effect"]],
+  ["bivariate-status", { n: 300 }, { method: "bivariate-npmle" }, ["cdf", "marginal_cdf"]],
+  ["clayton-pairs", {}, { method: "copula", interval: "none" }, ["association", "tau", "marginal_survival"]],
+  ["competing-regression", {}, { method: "fine-gray" }, ["z1", "z3", "baseline_cumulative_hazard"]],
+  ["fixed-marker", { n: 300 }, { method: "weighted-visits", covariates: ["a"] }, ["a", "baseline_survival"]],
+  [
+    "partial-recall",
+    {},
+    { method: "product-limit", model: "recall", interval: "none" },
+    ["cumulative_hazard", "exact_share"],
+  ],
+  ["recurrent-answers", {}, { method: "repeated-status", covariates: ["x1", "x2"] }, ["x1", "baseline_mean"]],
+  [
+    "successive-events",
+    { separated: false },
+    { method: "doubly-interval" },
+    ["log_odds", "log_odds_slope", "cdf"],
+  ],
+  [
+    "triggered-pairs",
+    {},
+    { method: "triggering", kappa: 0.5, interval: "none" },
+    ["hazard", "log_hazard_ratio"],
+  ],
+])("%s knows the truth of its method's rows", (design, parameters, method, terms) => {
+  const { performance } = simulate({
+    design,
+    parameters: { n: 1000, ...parameters },
+    replicates: 2,
+    methods: [method],
+  });
+  const biases = performance.filter(({ term, measure }) => terms.includes(term) && measure === "bias");
+  expect(new Set(biases.map(({ term }) => term))).toEqual(new Set(terms));
+  for (const { term, value } of biases) expect(Math.abs(value), term).toBeLessThan(0.2);
+});
+
 test("a curve for a typical subject has no truth, though the pooled curve has", () => {
   const design = findDesign("two-arm-visits");
   const parameters = design.parameters.parse({ hazardRatio: 2 });
