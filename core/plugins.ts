@@ -1,6 +1,5 @@
 // A user's own method or design: few fields are needed, and the rest are filled in here.
 import * as z from "zod";
-import { added } from "./added.ts";
 import type { Input } from "./data/input.ts";
 import { LEFT, RIGHT } from "./data/roles.ts";
 import { readIntervals } from "./data/shapes/intervals.ts";
@@ -12,6 +11,7 @@ import type { Fit, GroupFit, Method, Presentation } from "./methods/method.ts";
 import { limitsText, pText, perGroup } from "./methods/presenting.ts";
 import { allMethods } from "./methods/registry.ts";
 import type { Random } from "./numeric/random.ts";
+import { added } from "./registry.ts";
 import { collect } from "./study/folds.ts";
 import { stepKeys } from "./study/job.ts";
 import type { Finding } from "./study/results.ts";

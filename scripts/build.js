@@ -1,12 +1,12 @@
-// Builds dist/: the library, the command and the worker, around chunks that hold the core once.
-// `--lambda` adds the functions for AWS; `--no-types` leaves out the declarations.
+// Builds dist/: the library and the command. `--lambda` adds the functions for AWS; `--no-types` leaves out the declarations.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { lazyRegistries } from "./build/lazy-registries.js";
+import { compileWasm } from "./build/wasm.js";
 
-const ASSEMBLY = "core/numeric/assembly";
-const WASM = "core/numeric/wasm.generated.ts";
+const CLI = "dist/cli.cjs";
 
 const bundling = {
   bundle: true,
@@ -24,21 +24,11 @@ const bundling = {
   lineLimit: 200,
   legalComments: "external",
   logLevel: "warning",
+  plugins: [lazyRegistries],
 };
 
-async function compileWasm() {
-  const changed = Math.max(...readdirSync(ASSEMBLY).map((file) => statSync(`${ASSEMBLY}/${file}`).mtimeMs));
-  if (existsSync(WASM) && statSync(WASM).mtimeMs > changed) return;
-  const { default: asc } = await import("assemblyscript/asc");
-  // 32 MB from the start, which cost nothing until touched. Growing detaches a buffer, and from then on V8 checks
-  // every typed array for that, which slows all the core's loops by up to a fifth.
-  const flags =
-    "-O3 --enable simd --runtime stub --noAssert --initialMemory 512 --use abort= -o out.wasm".split(" ");
-  const writeFile = (_, bytes) =>
-    writeFileSync(WASM, `export const wasmBase64: string = "${btoa(String.fromCharCode(...bytes))}";\n`);
-  const { error, stderr } = await asc.main([`${ASSEMBLY}/index.ts`, ...flags], { writeFile });
-  if (error) throw new Error(stderr.toString());
-}
+const hashOf = (...contents) =>
+  contents.reduce((hash, each) => hash.update(each), createHash("sha256")).digest("hex");
 
 /** Run ids and stored blocks depend on this, so that changed code never reuses old work. */
 async function fingerprintCore() {
@@ -48,7 +38,39 @@ async function fingerprintCore() {
     outdir: "dist",
     write: false,
   });
-  return outputFiles.reduce((hash, file) => hash.update(file.contents), createHash("sha256")).digest("hex");
+  return hashOf(...outputFiles.map((file) => file.contents));
+}
+
+/** One script, in the form that infra/launch.ts runs: a function, in ASCII. CommonJS also starts sooner than modules do. */
+async function buildCommand(define) {
+  const commonJs = { ...bundling, format: "cjs", supported: { "dynamic-import": false } };
+  const { outputFiles } = await build({
+    ...commonJs,
+    entryPoints: ["infra/start.ts"],
+    outfile: "dist/program.js",
+    banner: { js: "(function (require, scriptUrl) {" },
+    footer: { js: "})" },
+    define: { ...define, "import.meta.url": "scriptUrl" },
+    write: false,
+  });
+  const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  for (const { path, text } of outputFiles)
+    writeFileSync(path, path.endsWith(".js") ? text.replace(/[\u0080-\uffff]/g, escaped) : text);
+  await build({
+    ...commonJs,
+    entryPoints: ["infra/launch.ts"],
+    outfile: CLI,
+    banner: { js: '"use strict"; const scriptUrl = require("node:url").pathToFileURL(__filename).href;' },
+    define: {
+      BETWIXT_PROGRAM: JSON.stringify(hashOf(readFileSync("dist/program.js")).slice(0, 16)),
+      "import.meta.url": "scriptUrl",
+    },
+  });
+  // The first run fills the cache of compiled code, and a fit is the run that gains most by it.
+  rmSync("dist/cache", { recursive: true, force: true });
+  execFileSync(process.execPath, [CLI, "fit", "npmle", "examples/data/hiv-haemophilia.csv"], {
+    stdio: "pipe",
+  });
 }
 
 /** The modules that BETWIXT_PLUGINS names, compiled as `--plugin` does. One that cannot load fails here, not in the cloud. */
@@ -56,7 +78,7 @@ async function bundledPlugins() {
   const files = process.env.BETWIXT_PLUGINS?.split(",").filter(Boolean) ?? [];
   if (files.length === 0) return "undefined";
   const flags = files.flatMap((file) => ["--plugin", file]);
-  execFileSync(process.execPath, ["dist/cli.js", "designs", ...flags], {
+  execFileSync(process.execPath, [CLI, "designs", ...flags], {
     stdio: ["ignore", "ignore", "inherit"],
   });
   const { tsImport } = await import("tsx/esm/api");
@@ -71,12 +93,14 @@ const define = { BETWIXT_BUILD: JSON.stringify({ version, fingerprint: await fin
 rmSync("dist/chunks", { recursive: true, force: true });
 await build({
   ...bundling,
-  entryPoints: { index: "infra/library.ts", cli: "infra/cli/main.ts", worker: "infra/local/worker.ts" },
+  entryPoints: { index: "infra/library.ts" },
   outdir: "dist",
   splitting: true,
   chunkNames: "chunks/[name]-[hash]",
   define,
 });
+await buildCommand(define);
+writeFileSync("dist/cli.js", 'import "./cli.cjs";\n');
 
 // The functions have the same `define`, and so the same run ids and blocks, as the command.
 if (process.argv.includes("--lambda")) {

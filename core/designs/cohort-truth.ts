@@ -1,9 +1,9 @@
 // What a method should find in a cohort: its curves, averaged over the covariates, and its coefficients.
-import { isAdded } from "../added.ts";
 import { normalDensity } from "../numeric/distributions.ts";
 import { exp, square } from "../numeric/math.ts";
 import { gaussLegendre } from "../numeric/quadrature.ts";
 import { grid } from "../numeric/vectors.ts";
+import { isAdded } from "../registry.ts";
 import { type Cohort, type Covariate, armsOf, effectOf } from "./cohort-parameters.ts";
 import type { Estimator, Quantity } from "./design.ts";
 import { type Model, comparesGroups, fittedModel, namesIn } from "./estimands.ts";

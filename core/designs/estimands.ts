@@ -1,5 +1,5 @@
 // What a method's rows estimate or test, where designs must agree on it.
-import { isAdded } from "../added.ts";
+import { isAdded } from "../registry.ts";
 import type { Estimator, Quantity } from "./design.ts";
 import { type Law, mixedLaw, truthOf } from "./laws.ts";
 

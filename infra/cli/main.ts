@@ -1,20 +1,22 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../../core/errors.ts";
 import { codeOf } from "../files.ts";
 import { createProgram } from "./program.ts";
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
+/** `script` is the command's own file, which worker threads run too. */
+export async function main(script: URL): Promise<void> {
+  // A reader such as `head` may close the pipe early.
+  process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
 
-try {
-  await createProgram(new URL("./worker.js", import.meta.url)).parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
-  } else {
-    console.error(`Error: ${messageOf(error)}`);
-    if (process.env.BETWIXT_DEBUG) console.error(error);
-    process.exitCode = error instanceof InputError ? 2 : 1;
+  try {
+    await createProgram(script).parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : 2;
+    } else {
+      console.error(`Error: ${messageOf(error)}`);
+      if (process.env.BETWIXT_DEBUG) console.error(error);
+      process.exitCode = error instanceof InputError ? 2 : 1;
+    }
   }
 }

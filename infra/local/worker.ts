@@ -6,13 +6,16 @@ import { openStore } from "../stores/open.ts";
 import { localContext } from "./engine.ts";
 import type { WorkerSettings } from "./pool.ts";
 
-const { bucket, plugins = [] } = workerData as WorkerSettings;
-await installPlugins(plugins);
-const context = localContext(await openStore(bucket), 1);
+/** Runs the shards that the pool posts, and answers each with its failure or with null. */
+export async function serveShards(): Promise<void> {
+  const { bucket, plugins = [] } = workerData as WorkerSettings;
+  await installPlugins(plugins);
+  const context = localContext(await openStore(bucket), 1);
 
-parentPort!.on("message", (message: unknown) => {
-  shard(message, context).then(
-    () => parentPort!.postMessage(null),
-    (error: unknown) => parentPort!.postMessage(toFailure(error)),
-  );
-});
+  parentPort!.on("message", (message: unknown) => {
+    shard(message, context).then(
+      () => parentPort!.postMessage(null),
+      (error: unknown) => parentPort!.postMessage(toFailure(error)),
+    );
+  });
+}

@@ -381,7 +381,7 @@ test("functions that are built with a plugin run its method and design, to the c
   expect(callsOf(status, "Shard")).not.toEqual([]);
 
   writeFileSync(join(project, "own.yaml"), job);
-  await node("dist/cli.js", "run", "own.yaml", "--plugin", "own.ts", "--workers", "1");
+  await node("dist/cli.cjs", "run", "own.yaml", "--plugin", "own.ts", "--workers", "1");
   expect(await results(status)).toEqual(await results(status, new FolderStore(join(project, "bucket"))));
 });
 

@@ -13,7 +13,7 @@ import { execute, localContext } from "../../infra/local/engine.ts";
 import { FolderStore } from "../../infra/stores/folder.ts";
 
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));
-export const CLI = join(ROOT, "dist/cli.js");
+export const CLI = join(ROOT, "dist/cli.cjs");
 
 /** A folder with these files, removed after the test. */
 export function scratch(files = {}) {

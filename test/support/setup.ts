@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { afterAll } from "vitest";
-import { added } from "../../core/added.ts";
+import { added } from "../../core/registry.ts";
 
 fc.configureGlobal({ seed: 1, numRuns: 100 });
 
