@@ -1,9 +1,11 @@
 // A visit log in full: every visit and what it found, what was known before it, and when follow-up ended.
+import { tabulate } from "../../numeric/vectors.ts";
 import { plural } from "../../text.ts";
 import { isMissing, toFlag } from "../cells.ts";
 import type { Input } from "../input.ts";
 import { END, EVENT_FREE, STATUS, TIME, VISIT_WEIGHT } from "../roles.ts";
 import { type CovariateChoice, type Covariates, readCovariates } from "./covariates.ts";
+import type { Intervals } from "./intervals.ts";
 import { checkReversals, readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
 import { readWeights } from "./weights.ts";
 
@@ -58,7 +60,7 @@ export function readVisitHistories(input: Input, choice: CovariateChoice): Visit
     visitCovariates.columns.some((column) => column[a] !== column[b]);
   if (subjects.some((rows) => time[rows[0]] > 0 && rows.some((row) => differ(row, rows[0]))))
     input.warn(
-      "Visit covariates change, but some subjects have no row at time 0. Their first recorded values are taken to hold from the start.",
+      "Covariates change, but some subjects have no row at time 0. Their first recorded values are taken to hold from the start.",
     );
 
   input.merge(subjects);
@@ -83,6 +85,19 @@ export function readVisitHistories(input: Input, choice: CovariateChoice): Visit
     hasEnd,
     hasGivenWeights: given !== undefined,
   };
+}
+
+/** From the last negative visit to the first positive one. */
+export function intervalsOf({ histories, weight }: Pick<VisitHistories, "histories" | "weight">): Intervals {
+  const left = tabulate(
+    weight.length,
+    (i) => histories[i].visits.findLast(({ eventFree }) => eventFree)?.time ?? -Infinity,
+  );
+  const right = tabulate(
+    weight.length,
+    (i) => histories[i].visits.find(({ eventFree }) => !eventFree)?.time ?? Infinity,
+  );
+  return { left, right, weight, origin: 0, closed: false };
 }
 
 /** Whether each row found its subject event-free; undefined where it records no examination. */

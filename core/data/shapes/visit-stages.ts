@@ -4,9 +4,11 @@ import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
 import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
 import type { Input } from "../input.ts";
 import { END, ID, STATUS, TIME } from "../roles.ts";
+import type { CovariateChoice, Covariates } from "./covariates.ts";
 import { type Intervals, readIntervals } from "./intervals.ts";
 import { outcomeShape } from "./outcome.ts";
 import { readVisits, requireApart, visitRoles } from "./recorded-visits.ts";
+import { type History, intervalsOf, readVisitHistories } from "./visit-history.ts";
 import { readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
 
 /** One subject's wait for one visit, over (start, stop]. */
@@ -23,6 +25,12 @@ export interface VisitStages extends Intervals {
   stages: Wait[][];
   /** The visits were made up from the ends of the intervals. */
   converted: boolean;
+}
+
+export interface StagedCovariates {
+  covariates: Covariates;
+  /** For each subject, the rows of the covariates and when each takes over. */
+  paths: History["changes"][];
 }
 
 interface Landmarks {
@@ -60,7 +68,10 @@ export function readVisitStages(input: Input, choice: ConversionChoice): VisitSt
   const intervals = readIntervals(input);
   const { left, right } = intervals;
   if (intervals.origin < 0) input.fail("Some times are negative.", "Count time from when the risk starts.");
-  if (log) return fromLog(input, loggedVisits(input, log, intervals), intervals);
+  if (log) {
+    const visits = input.cells(ID).map((id) => log.get(String(id))!);
+    return fromLog(input, visits, intervals);
+  }
   const recorded = readVisits(input, intervals, visitRoles(input));
   requireApart(input, recorded, 0);
   if (recorded.length > 0)
@@ -80,6 +91,26 @@ export function readVisitStages(input: Input, choice: ConversionChoice): VisitSt
     "Two visits were made up from the ends of each interval. They depend on the outcome, which the model forbids, so the result can be badly biased. Give the real visits as visit1 and visit2, or as a visit log.",
   );
   return convert(intervals, choice);
+}
+
+/** A visit log whose covariates may change at any row. Leaves the input with one row a subject. */
+export function readChangingStages(input: Input, choice: CovariateChoice): VisitStages & StagedCovariates {
+  if (!input.has(ID) || !input.has(TIME))
+    input.fail(
+      "Covariates that change with time need a visit log.",
+      "Give id, time and status, with a row at time 0, one for each visit, and one without a status for each change.",
+    );
+  const log = readVisitHistories(input, choice);
+  if (log.hasGivenWeights) input.fail("This method does not weight visits.", "Do not map `visitWeight`.");
+  const kept = [...log.weight.keys()].filter((i) => log.weight[i] > 0);
+  input.select(kept);
+  const histories = kept.map((i) => log.histories[i]);
+  const visits = histories.map((history) => history.visits.map(({ time }) => time));
+  return {
+    ...fromLog(input, visits, intervalsOf({ histories, weight: pick(log.weight, kept) })),
+    covariates: log.visitCovariates,
+    paths: histories.map(({ changes }) => changes),
+  };
 }
 
 function staged(intervals: Intervals, visits: number[][]): VisitStages {
@@ -112,17 +143,13 @@ function readLoggedTimes(input: Input): Map<string, number[]> {
   );
 }
 
-function loggedVisits(input: Input, log: Map<string, number[]>, { right }: Intervals): number[][] {
-  const visits = input.cells(ID).map((id) => log.get(String(id))!);
+/** The wait that the end of follow-up cuts short is at risk too; without it, those who come seldom seem to come often. */
+function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitStages {
+  const { right } = intervals;
   if (visits.some((times) => times.length > 1) && visits.every((times, i) => !(times.at(-1)! > right[i])))
     input.warn(
       "No visit follows a positive one. If visits stop at the event, the model does not hold and the result is biased; use cox or parametric.",
     );
-  return visits;
-}
-
-/** The wait that the end of follow-up cuts short is at risk too; without it, those who come seldom seem to come often. */
-function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitStages {
   const sample = staged(intervals, visits);
   if (!input.has(END)) {
     if (visits.some((times) => times.length !== visits[0].length))
@@ -137,11 +164,6 @@ function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitS
     if (stop > wait.start) sample.stages[visits[subject].length]?.push(wait);
   });
   return sample;
-}
-
-/** Whether any visit found that the event had happened. */
-export function hasEvents({ right }: VisitStages): boolean {
-  return right.some((time) => time < Infinity);
 }
 
 function convert(intervals: Intervals, { conversion, countMadeUp }: ConversionChoice): VisitStages {

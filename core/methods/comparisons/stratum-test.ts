@@ -3,8 +3,6 @@
 import * as z from "zod";
 import type { Factor, Input } from "../../data/input.ts";
 import { GROUP, STRATUM } from "../../data/roles.ts";
-import { readCovariates } from "../../data/shapes/covariates.ts";
-import { hasEvents, readVisitStages } from "../../data/shapes/visit-stages.ts";
 import { cholesky } from "../../numeric/cholesky.ts";
 import { submatrix } from "../../numeric/cross-products.ts";
 import { exp } from "../../numeric/math.ts";
@@ -19,23 +17,27 @@ import { at, level } from "../options.ts";
 import { pText, perGroup, rowsOf } from "../presenting.ts";
 import {
   type AdditiveFit,
-  type StageModel,
   correctedScores,
   fitAdditive,
-  stageModel,
+  intensityOf,
   subtractInfluence,
 } from "../regression/additive-fit.ts";
+import { type StageModel, stageModel } from "../regression/additive-model.ts";
 import {
   STAGED_DATA,
   type StagedSample,
   atRiskFrom,
   conversion,
   countMadeUp,
-  covarianceOf,
+  covarianceOfShares,
   effectRows,
   failureWarning,
+  pairRows,
+  readStagedSample,
+  timeVarying,
   visitEffects,
 } from "../regression/additive-shared.ts";
+import { sweep } from "../regression/additive-sweep.ts";
 import { chiSquareRow, limitedAs, waldStatistic } from "../regression/coefficients.ts";
 import { optionalCovariates, reference, waldInterval } from "../regression/options.ts";
 
@@ -46,6 +48,7 @@ const MOST_CURVES = 12;
 const options = z.strictObject({
   covariates: optionalCovariates,
   reference,
+  timeVarying,
   visitEffects,
   conversion: conversion.default("extremes"),
   countMadeUp: countMadeUp.default(true),
@@ -100,7 +103,7 @@ visits at mean covariates, pooled and by stratum, with the visit's number in \`a
 });
 
 function read(input: Input, options: Options): Sample {
-  const visits = readVisitStages(input, options);
+  const visits = readStagedSample(input, options);
   const byGroup = !input.isMapped(STRATUM) && (input.has(STRATUM) ? input.isMapped(GROUP) : input.has(GROUP));
   const source = byGroup ? GROUP : STRATUM;
   const strata = input.factor(source);
@@ -110,32 +113,26 @@ function read(input: Input, options: Options): Sample {
       `The test needs 2 to ${MOST_STRATA} strata, but the column "${input.columnOf(source)}" has ${levels.length}.`,
       "Map stratum to another column.",
     );
-  if (!hasEvents(visits))
-    input.fail("No visit found an event, so there is no hazard to compare.", "Check the outcome's coding.");
   const sizes = new Float64Array(levels.length);
   codes.forEach((code, i) => (sizes[code] += visits.weight[i]));
   if (sizes.some((size) => size < SMALL_STRATUM))
     input.warn(`A stratum has fewer than ${SMALL_STRATUM} subjects, so the p-value is rough.`);
 
-  const covariates = readCovariates(input, options, visits);
+  const { covariates, paths } = visits;
   covariates.columns.forEach((column, j) => {
-    const last = new Map(Array.from(codes, (code, i) => [code, column[i]]));
-    if (codes.every((code, i) => column[i] === last.get(code)))
+    const last = new Map(Array.from(codes, (code, i) => [code, column[paths[i][0].row]]));
+    if (codes.every((code, i) => paths[i].every(({ row }) => column[row] === last.get(code))))
       input.warn(
         `The covariate "${covariates.names[j]}" is constant within strata, so it absorbs much of the difference that is being tested.`,
       );
   });
-  return { ...visits, strata, covariates };
+  return { ...visits, strata };
 }
 
 function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
   const { covariates, strata } = sample;
   const n = sum(sample.weight);
-  const model = stageModel(sample, covariates.columns, {
-    separate: options.visitEffects === "separate",
-    closed: options.atRiskFrom === "visit",
-    strata,
-  });
+  const model = stageModel(sample, options, strata);
   const fit = yield* once(() => fitAdditive(model));
   if ("failed" in fit) {
     const warnings = [failureWarning(fit, covariates.names)];
@@ -154,7 +151,6 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
     );
 
   const { levels } = strata;
-  const covariance = (j: number, k: number): number => events.covariance[j * levels.length + k];
   const estimates: Finding[] = [
     test,
     guard,
@@ -162,15 +158,9 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
       term: "score",
       series,
       estimate: events.parameters[k],
-      se: Math.sqrt(covariance(k, k)),
+      se: Math.sqrt(events.covariance[k * levels.length + k]),
     })),
-    ...levels.flatMap((first, j) =>
-      levels.slice(0, j).map((second, k) => ({
-        term: "covariance",
-        series: `${second}, ${first}`,
-        estimate: covariance(j, k),
-      })),
-    ),
+    ...pairRows(levels, events.covariance),
     ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
     ...(options.at ? baselineRows(sample, model, fit, options.at) : []),
   ];
@@ -198,8 +188,9 @@ function scores(
   const beta = eventFree ? hazard.parameters : undefined;
   const { gradient, information, residuals } = correctedScores(model, visits, beta);
   if (eventFree) subtractInfluence(residuals, information, 0, hazard.influence);
-  const shares = residuals.map((row) => row.subarray(2 * model.size));
-  return { parameters: gradient.slice(2 * model.size), covariance: covarianceOf(shares, sample) };
+  const count = model.strata.length;
+  const shares = residuals.map((row) => row.subarray(-count));
+  return { parameters: gradient.slice(-count), covariance: covarianceOfShares(shares, sample) };
 }
 
 /** Keeping only the strata that add to the covariance's rank amounts to a generalised inverse. */
@@ -221,21 +212,24 @@ function baselineRows(
   at: number[],
 ): Finding[] {
   const names = [null, ...strata.levels];
-  const stages: { times: number[]; totals: Float64Array[] }[] = [];
-  correctedScores(model, fit.visits, fit.hazard.parameters, () => {
-    const [times, totals] = [[] as number[], [new Float64Array(names.length)]];
-    stages.push({ times, totals });
-    return (counted, logTotal, mean) => {
-      const next = totals.at(-1)!.slice();
-      for (const { subject } of counted) {
-        const [rise, code] = [weight[subject] * exp(-logTotal), strata.codes[subject]];
-        next[0] += rise;
-        next[1 + code] += rise / mean[2 * model.size + code];
-      }
-      times.push(counted[0].stop);
-      totals.push(next);
-    };
-  });
+  const stages = model.blocks.flatMap((block, b) =>
+    block.map((stage) => {
+      const [times, totals] = [[] as number[], [new Float64Array(names.length)]];
+      sweep(stage, intensityOf(model, model.strata, fit.visits[b].parameters, fit.hazard.parameters), {
+        observe(counted, logTotal, shares) {
+          const next = totals.at(-1)!.slice();
+          for (const { subject } of counted) {
+            const [rise, code] = [weight[subject] * exp(-logTotal), strata.codes[subject]];
+            next[0] += rise;
+            next[1 + code] += rise / shares[code];
+          }
+          times.push(counted[0].stop);
+          totals.push(next);
+        },
+      });
+      return { times, totals };
+    }),
+  );
   return stages.flatMap(({ times, totals }, stage) =>
     names.flatMap((series, k) =>
       at.map((time) => {

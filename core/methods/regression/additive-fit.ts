@@ -1,26 +1,11 @@
 // Two Cox-type fits in a row (Wang, Sun and Tong 2010, section 3). If visits have log intensity gamma'z, visits that
-// find the subject event-free have gamma'z - t beta'z, where beta holds the hazard differences.
-import type { Factor } from "../../data/input.ts";
-import type { VisitStages } from "../../data/shapes/visit-stages.ts";
-import { InputError } from "../../errors.ts";
+// find the subject event-free have gamma'z - beta'z*, where z* is the integral of z and beta holds the hazard differences.
 import { invertSymmetric } from "../../numeric/cholesky.ts";
 import { type Derivatives, maximise } from "../../numeric/newton.ts";
 import { addScaled, dot, sum, tabulate } from "../../numeric/vectors.ts";
-import { type Intensity, type Stage, type SweepOutputs, sweep } from "./additive-sweep.ts";
+import type { StageModel } from "./additive-model.ts";
+import { type Intensity, type Line, type Stage, type SweepOutputs, sweep } from "./additive-sweep.ts";
 import { negligibleGain } from "./finite-maximum.ts";
-import { type Patterns, distinctRows } from "./patterns.ts";
-
-export interface StageModel {
-  /** Sets of stages that share their visit coefficients. */
-  blocks: Stage[][];
-  /** The covariates, then the indicators of any strata. */
-  patterns: Patterns;
-  /** How many covariates there are. */
-  size: number;
-  weight: Float64Array;
-  /** The stages' times are in this unit. */
-  unit: number;
-}
 
 export interface Solution {
   parameters: Float64Array;
@@ -41,100 +26,44 @@ export interface NoSolution {
   unbounded: number[];
 }
 
-/** Every step weighs each row of covariates at each time; this many pairs take a few minutes. */
-const MOST_PAIRS = 1e9;
-
-export function stageModel(
-  { stages, weight }: VisitStages,
-  columns: Float64Array[],
-  { separate, closed, strata }: { separate: boolean; closed: boolean; strata?: Factor },
-): StageModel {
-  const indicators = strata?.levels.map((_, k) => strata.codes.map((code) => Number(code === k))) ?? [];
-  const patterns = distinctRows([...columns, ...indicators], weight.length);
-  const stops = stages.flat().map(({ stop }) => stop);
-  const times = new Set(stops).size;
-  if (times * patterns.rows.length > MOST_PAIRS) {
-    throw new InputError({
-      cause: `${times} distinct visit times with ${patterns.rows.length} distinct rows of covariates would take too long.`,
-      remedy: "Round the times or the continuous covariates, so that there are fewer of either.",
-    });
-  }
-  const unit = sum(stops) / stops.length;
-  const prepared = stages.map((waits): Stage => {
-    const scaled = waits.map((wait) => ({ ...wait, start: wait.start / unit, stop: wait.stop / unit }));
-    const byStart = [...scaled].sort((a, b) => a.start - b.start);
-    return {
-      byStart,
-      byStop: scaled.sort((a, b) => a.stop - b.stop),
-      pattern: patterns.codes,
-      weight,
-      closed,
-    };
-  });
-  const blocks = separate ? prepared.map((stage) => [stage]) : [prepared];
-  return { blocks, patterns, size: columns.length, weight, unit };
-}
-
 export function fitAdditive(model: StageModel): AdditiveFit | NoSolution {
-  const { blocks, size } = model;
-  const covariates = model.patterns.rows.map((row) => row.slice(0, size));
+  const { blocks, covariates, cumulated } = model;
   const visits: Solution[] = [];
   for (const block of blocks) {
-    const found = solve(model, (gamma) =>
-      sweepAll(block, { ...visitIntensity(model, gamma), regressors: covariates, timed: 0 }),
-    );
+    const found = solve(model, (gamma) => sweepAll(block, intensityOf(model, covariates, gamma)));
     if ("unbounded" in found) return { failed: "visited", ...found };
-    const residuals = zeros(model, size);
-    sweepAll(
-      block,
-      { ...visitIntensity(model, found.parameters), regressors: covariates, timed: 0 },
-      { residuals },
-    );
-    visits.push({
-      parameters: found.parameters,
-      influence: residuals.map((row) => times(found.inverse, row)),
-    });
+    const { parameters, inverse } = found;
+    const residuals = zeros(model, covariates.length);
+    sweepAll(block, intensityOf(model, covariates, parameters), { residuals });
+    visits.push({ parameters, influence: residuals.map((row) => times(inverse, row)) });
   }
   const found = solve(model, (beta) =>
     total(
-      blocks.map((block, b) =>
-        sweepAll(block, {
-          ...eventFreeIntensity(model, visits[b].parameters, beta),
-          regressors: covariates,
-          timed: size,
-        }),
-      ),
+      blocks.map((block, b) => sweepAll(block, intensityOf(model, cumulated, visits[b].parameters, beta))),
     ),
   );
   if ("unbounded" in found) return { failed: "eventFree", ...found };
-  const { residuals } = correctedScores(model, visits, found.parameters);
-  const influence = residuals.map((row) => times(found.inverse, row.subarray(0, size)));
-  return { visits, hazard: { parameters: found.parameters, influence }, iterations: found.iterations };
+  const { parameters, inverse, iterations } = found;
+  const { residuals } = correctedScores({ ...model, strata: [] }, visits, parameters);
+  const influence = residuals.map((row) => times(inverse, row.subarray(0, covariates.length)));
+  return { visits, hazard: { parameters, influence }, iterations };
 }
 
 /**
- * The scores of the regressors (-t z, z, strata), with each subject's share corrected for the fitted visit coefficients.
+ * The scores of the regressors (-z*, z, strata), with each subject's share corrected for the fitted visit coefficients.
  * They count event-free visits, or all visits if `beta` is left out.
  */
 export function correctedScores(
   model: StageModel,
   visits: Solution[],
   beta?: Float64Array,
-  observe?: (stage: Stage) => SweepOutputs["observe"],
 ): Derivatives & { residuals: Float64Array[] } {
-  const { blocks, patterns, size } = model;
-  const regressors = patterns.rows.map((row) => Float64Array.of(...row.subarray(0, size), ...row));
-  const width = regressors[0].length;
-  const residuals = zeros(model, width);
+  const { blocks, cumulated, covariates, strata } = model;
+  const regressors = [...cumulated, ...covariates, ...strata];
+  const residuals = zeros(model, regressors.length);
   const parts = blocks.map((block, b) => {
-    const { parameters: gamma, influence } = visits[b];
-    const intensity = beta ? eventFreeIntensity(model, gamma, beta) : visitIntensity(model, gamma);
-    const part = total(
-      block.map((stage) =>
-        sweep(stage, { ...intensity, regressors, timed: size }, { residuals, observe: observe?.(stage) }),
-      ),
-    );
-    subtractInfluence(residuals, part.information, size, influence);
+    const part = sweepAll(block, intensityOf(model, regressors, visits[b].parameters, beta), { residuals });
+    subtractInfluence(residuals, part.information, cumulated.length, visits[b].influence);
     return part;
   });
   return { ...total(parts), residuals };
@@ -152,21 +81,24 @@ export function subtractInfluence(
   residuals.forEach((row, i) => slopes.forEach((slope, j) => (row[j] -= dot(influence[i], slope))));
 }
 
-type Predictor = Pick<Intensity, "counted" | "level" | "trend">;
-
-function visitIntensity({ patterns: { rows } }: StageModel, gamma: Float64Array): Predictor {
-  const level = tabulate(rows.length, (g) => dot(gamma, rows[g]));
-  return { counted: "visited", level, trend: new Float64Array(rows.length) };
-}
-
-function eventFreeIntensity(model: StageModel, gamma: Float64Array, beta: Float64Array): Predictor {
-  const { rows } = model.patterns;
-  const trend = tabulate(rows.length, (g) => -dot(beta, rows[g]));
-  return { ...visitIntensity(model, gamma), counted: "eventFree", trend };
+/** Of all visits; with `beta`, of the event-free ones. */
+export function intensityOf(
+  { patterns, covariates, cumulated }: StageModel,
+  regressors: Line[],
+  gamma: Float64Array,
+  beta?: Float64Array,
+): Intensity {
+  const predictor = { level: new Float64Array(patterns), trend: new Float64Array(patterns) };
+  const lines = [...covariates, ...cumulated];
+  [...gamma, ...(beta ?? [])].forEach((coefficient, j) => {
+    addScaled(predictor.level, coefficient, lines[j].level);
+    addScaled(predictor.trend, coefficient, lines[j].trend);
+  });
+  return { counted: beta ? "eventFree" : "visited", predictor, regressors };
 }
 
 function solve(
-  { size, weight }: StageModel,
+  { covariates: { length: size }, weight }: StageModel,
   objective: (parameters: Float64Array) => Derivatives,
 ): { parameters: Float64Array; inverse: Float64Array; iterations: number } | { unbounded: number[] } {
   const settings = { tolerance: negligibleGain(weight), maxIterations: 60 };

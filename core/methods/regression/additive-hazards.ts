@@ -2,7 +2,6 @@
 // Assumes hazards that add, and a Cox model for the wait for each visit. Wang, Sun and Tong (2010).
 import * as z from "zod";
 import { linearPredictor } from "../../data/shapes/covariates.ts";
-import { hasEvents, readVisitStages } from "../../data/shapes/visit-stages.ts";
 import { exp } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { dot, sum } from "../../numeric/vectors.ts";
@@ -11,24 +10,30 @@ import { type Rounds, once } from "../../study/rounds.ts";
 import { type Fit, defineMethod } from "../method.ts";
 import { at, curve, level } from "../options.ts";
 import { type AdditivityCheck, additivityCheck, additivityFigures } from "./additive-check.ts";
-import { fitAdditive, stageModel } from "./additive-fit.ts";
+import { fitAdditive } from "./additive-fit.ts";
+import { stageModel } from "./additive-model.ts";
 import {
   STAGED_DATA,
   type StagedSample,
   atRiskFrom,
   conversion,
   countMadeUp,
+  covarianceRows,
   effectRows,
   failureWarning,
   fittedOf,
   rareLevelWarnings,
+  readStagedSample,
+  timeVarying,
   visitEffects,
 } from "./additive-shared.ts";
 import { limitedAs, waldStatistic } from "./coefficients.ts";
 import { jointRows } from "./joint-tests.ts";
+import { noFit } from "./no-fit.ts";
 import { covariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { effectsHeadline, forestFigure } from "./presenting.ts";
-import { type Predictors, readPredictors } from "./sample.ts";
+import { type Profile, readProfiles } from "./profiles.ts";
+import { readGroupings } from "./sample.ts";
 import {
   type VisitCurves,
   falling,
@@ -41,12 +46,14 @@ import {
 const options = z.strictObject({
   covariates,
   reference,
+  timeVarying,
   visitEffects,
   conversion: conversion.default("from-zero"),
   countMadeUp: countMadeUp.default(false),
   atRiskFrom,
   level,
   interval: waldInterval,
+  covariances: z.boolean().default(false).describe("Whether to report the coefficients' covariances."),
   profiles,
   at,
   curve,
@@ -54,36 +61,35 @@ const options = z.strictObject({
 });
 
 type Options = z.output<typeof options>;
-type Sample = StagedSample & Predictors;
+type Sample = StagedSample & { targets: Profile[] };
 
 interface Detail {
   names: string[];
   curves: Layer[];
-  check?: AdditivityCheck;
+  additivity?: AdditivityCheck;
 }
 
 export const additiveHazards = defineMethod({
   name: "additive-hazards",
   summary: "By how many events per unit of time covariates raise the hazard.",
   description: `Estimates hazard differences with no model for the baseline. The wait for each visit follows a Cox model in the same
-covariates, which are fixed in time. Every visit must be recorded, also those after the event. From intervals alone two visits
+covariates, which are fixed in time or, with \`timeVarying\`, change in steps. Every visit must be recorded, also those after the event. From intervals alone two visits
 are made up, which the theory does not cover: in the design \`additive-visits\` at n = 500 the estimate was then up to a
 fifth too small, and 95% limits covered about 90% of the time. Standard errors are
 robust, by subject or by \`cluster\`. Nothing keeps a fitted hazard above 0. With a continuous covariate the cost grows with the
 square of the number of subjects.
 
 Rows: each coefficient, per unit of time; \`visit_effect\`, the log ratio of visit rates for the covariate in \`series\`, with the
-visit's number in \`at\` if effects are separate; \`joint\` tests. With \`profiles\` or \`at\`, also each profile's curve and \`quantile\`,
-without limits. These are not in the paper: they rest on an isotonic regression of what the visits found, and need real visits.`,
+visit's number in \`at\` if effects are separate; \`joint\` tests; on request the \`covariance\` of each pair of coefficients, as in
+\`age, visit: age\`. With \`profiles\` or \`at\`, also each profile's curve and \`quantile\`,
+without limits. These are not in the paper: they rest on an isotonic regression of what the visits found, and need real visits and fixed covariates.`,
   data: `${STAGED_DATA}; covariates; weights; \`cluster\`.`,
   citation: "Wang, Sun and Tong (2010)",
   example: "{ method: additive-hazards, covariates: [arm, age] }",
   options,
 
   read(input, options): Sample {
-    const visits = readVisitStages(input, options);
-    if (!hasEvents(visits))
-      input.fail("No visit found an event, so there is no hazard to compare.", "Check the outcome's coding.");
+    const visits = readStagedSample(input, options);
     if (
       visits.stages.every((waits) =>
         waits.every(({ stop, eventFree }) => stop === waits[0].stop && eventFree === waits[0].eventFree),
@@ -93,12 +99,21 @@ without limits. These are not in the paper: they rest on an isotonic regression 
         "Every subject has the same visits and outcome, which says nothing of the covariates.",
         "Check the columns of the times.",
       );
-    if (visits.converted && (options.at || options.profiles))
+    const predicts = options.at !== undefined || options.profiles !== undefined;
+    if (options.timeVarying && predicts)
+      input.fail(
+        "Predicted curves need fixed covariates.",
+        "Leave out `at` and `profiles`, or `timeVarying`.",
+      );
+    if (visits.converted && predicts)
       input.fail(
         "Predicted curves need the real visits.",
         "Give visit1 and visit2, or leave out `at` and `profiles`.",
       );
-    return { ...visits, ...readPredictors(input, options, visits.weight, { clusters: true }) };
+    const { clusters } = readGroupings(input, options, { clusters: true });
+    const { covariates, weight } = visits;
+    const targets = options.timeVarying ? [] : readProfiles(input, covariates, options.profiles, weight);
+    return { ...visits, clusters, targets };
   },
 
   analyse,
@@ -110,7 +125,7 @@ without limits. These are not in the paper: they rest on an isotonic regression 
       figures: [
         forestFigure(fits, style),
         ...visitPredictionFigures(fits, curve),
-        ...fits.flatMap(({ group, detail }) => additivityFigures(detail.check, group ?? undefined)),
+        ...fits.flatMap(({ group, detail }) => additivityFigures(detail.additivity, group ?? undefined)),
       ],
     };
   },
@@ -119,38 +134,36 @@ without limits. These are not in the paper: they rest on an isotonic regression 
 function* analyse(sample: Sample, options: Options): Rounds<Fit<Detail>> {
   const { covariates, weight, targets } = sample;
   const { names } = covariates;
-  const model = stageModel(sample, covariates.columns, {
-    separate: options.visitEffects === "separate",
-    closed: options.atRiskFrom === "visit",
-  });
+  const n = sum(weight);
+  const model = stageModel(sample, options);
   const fit = yield* once(() => fitAdditive(model));
-  if ("failed" in fit) {
-    return {
-      n: sum(weight),
-      converged: false,
-      estimates: names.map((term) => ({ term })),
-      warnings: [failureWarning(fit, names)],
-      detail: () => ({ names, curves: [] }),
-    };
-  }
+  if ("failed" in fit) return noFit(names, n, failureWarning(fit, names));
   const fitted = fittedOf(fit.hazard, sample);
+  const estimates = [
+    ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
+    ...jointRows(covariates, (chosen) => waldStatistic(fitted, chosen)),
+    ...(options.covariances ? covarianceRows(sample, fit, model.unit) : []),
+  ];
+  const found = {
+    n,
+    iterations: fit.iterations,
+    converged: true,
+    estimates,
+    warnings: rareLevelWarnings(sample),
+  };
+  if (options.timeVarying) return { ...found, detail: () => ({ names, curves: [] }) };
+
   const differences = fit.hazard.parameters.map((value) => value / model.unit);
   const excess = linearPredictor(covariates, differences, new Float64Array(weight.length));
   const curves = survivalCurves(sample, differences, excess);
   return {
-    n: sum(weight),
-    iterations: fit.iterations,
-    converged: true,
-    estimates: [
-      ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
-      ...jointRows(covariates, (chosen) => waldStatistic(fitted, chosen)),
-      ...visitPredictionRows(curves, targets, options),
-    ],
-    warnings: [...rareLevelWarnings(covariates, weight), ...unvisitedWarnings(curves.times, options.at)],
+    ...found,
+    estimates: [...estimates, ...visitPredictionRows(curves, targets, options)],
+    warnings: [...found.warnings, ...unvisitedWarnings(curves.times, options.at)],
     detail: () => ({
       names,
       curves: sample.converted ? [] : visitPredictionLayers(curves, targets, options.curve),
-      check: additivityCheck(sample, excess),
+      additivity: additivityCheck(sample, excess),
     }),
   };
 }

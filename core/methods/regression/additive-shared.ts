@@ -1,8 +1,15 @@
-// The options and rows that `additive-hazards` and `stratum-test` share.
+// What `additive-hazards` and `stratum-test` share: options, reading and rows.
 import * as z from "zod";
-import type { Factor } from "../../data/input.ts";
-import type { Covariates } from "../../data/shapes/covariates.ts";
-import { CONVERSIONS, type VisitStages } from "../../data/shapes/visit-stages.ts";
+import type { Factor, Input } from "../../data/input.ts";
+import { type CovariateChoice, readCovariates } from "../../data/shapes/covariates.ts";
+import {
+  CONVERSIONS,
+  type ConversionChoice,
+  type StagedCovariates,
+  type VisitStages,
+  readChangingStages,
+  readVisitStages,
+} from "../../data/shapes/visit-stages.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../schema.ts";
 import type { Finding } from "../../study/results.ts";
@@ -11,7 +18,7 @@ import type { AdditiveFit, NoSolution, Solution } from "./additive-fit.ts";
 import { type Fitted, coefficientRows, unboundedWarning } from "./coefficients.ts";
 import { robustCovariance } from "./sample.ts";
 
-export type StagedSample = VisitStages & { covariates: Covariates; clusters?: Factor };
+export type StagedSample = VisitStages & StagedCovariates & { clusters?: Factor };
 
 export const STAGED_DATA =
   "Intervals with `visit1`, `visit2` and any further visits; or `u, v, d1, d2, d3`; or a visit log, with each subject's `end` of follow-up; or current status; or, with a warning, intervals alone";
@@ -32,15 +39,35 @@ export const atRiskFrom = z
   .default("after-visit")
   .describe("When the wait for the next visit starts. It matters only where times tie.");
 
+export const timeVarying = z
+  .boolean()
+  .default(false)
+  .describe(
+    "Whether covariates may change within a visit log. A value holds from just after its row's time until the next, and a row without a status records a change between visits. Every change from time 0 on must be known, and none may result from the event.",
+  );
+
+export function readStagedSample(
+  input: Input,
+  choice: CovariateChoice & ConversionChoice & { timeVarying: boolean },
+): StagedSample {
+  const changing = choice.timeVarying ? readChangingStages(input, choice) : undefined;
+  const visits = changing ?? readVisitStages(input, choice);
+  if (!visits.right.some((time) => time < Infinity))
+    input.fail("No visit found an event, so there is no hazard to compare.", "Check the outcome's coding.");
+  if (changing) return changing;
+  const paths = Array.from(visits.weight, (_, row) => [{ time: 0, row }]);
+  return { ...visits, paths, covariates: readCovariates(input, choice, { weight: visits.weight }) };
+}
+
 /** The sum of squares of the subjects' shares, or of the clusters'. */
-export function covarianceOf(shares: Float64Array[], sample: StagedSample): Float64Array {
+export function covarianceOfShares(shares: Float64Array[], sample: StagedSample): Float64Array {
   const size = shares[0].length;
   const identity = tabulate(size * size, (k) => Number(k % (size + 1) === 0));
   return robustCovariance(identity, shares, sample);
 }
 
 export function fittedOf({ parameters, influence }: Solution, sample: StagedSample): Fitted {
-  return { parameters, covariance: covarianceOf(influence, sample) };
+  return { parameters, covariance: covarianceOfShares(influence, sample) };
 }
 
 /** The hazard differences, then the visit coefficients. */
@@ -58,6 +85,36 @@ export function effectRows(sample: StagedSample, fit: AdditiveFit, unit: number,
   return [...coefficientRows(perTime, fittedOf(fit.hazard, sample), level), ...visits];
 }
 
+/** Between every two of the hazard differences and the visit coefficients, in the units of the data. */
+export function covarianceRows(
+  sample: StagedSample,
+  { hazard, visits }: AdditiveFit,
+  unit: number,
+): Finding[] {
+  const { names, scale } = sample.covariates;
+  const prefixes = [
+    "",
+    ...visits.map((_, stage) => (visits.length > 1 ? `visit ${stage + 1}: ` : "visit: ")),
+  ];
+  const labels = prefixes.flatMap((prefix) => names.map((name) => prefix + name));
+  const shares = hazard.influence.map((own, i) => {
+    const parts = [own.map((value) => value / unit), ...visits.map(({ influence }) => influence[i])];
+    return Float64Array.from(parts.flatMap((part) => Array.from(part, (value, j) => value / scale[j])));
+  });
+  return pairRows(labels, covarianceOfShares(shares, sample));
+}
+
+/** Rows `covariance` for the entries below the diagonal, with the pair in `series`. */
+export function pairRows(labels: string[], covariance: Float64Array): Finding[] {
+  return labels.flatMap((second, j) =>
+    labels.slice(0, j).map((first, k) => ({
+      term: "covariance",
+      series: `${first}, ${second}`,
+      estimate: covariance[j * labels.length + k],
+    })),
+  );
+}
+
 export function failureWarning({ failed, unbounded }: NoSolution, names: string[]): string {
   const chosen = unbounded.map((j) => names[j]);
   if (failed === "visited") return `In the model for visits: ${unboundedWarning(chosen)}`;
@@ -67,10 +124,11 @@ export function failureWarning({ failed, unbounded }: NoSolution, names: string[
 const FEWEST_IN_LEVEL = 5;
 
 /** A sandwich sees no variation within a level of one subject, and little within a small one. */
-export function rareLevelWarnings({ names, columns }: Covariates, weight: Float64Array): string[] {
+export function rareLevelWarnings({ covariates: { names, columns }, paths, weight }: StagedSample): string[] {
   const rare = names.filter((_, j) => {
     const values = [...new Set(columns[j])];
-    const subjectsWith = (value: number): number => sum(weight.filter((_, i) => columns[j][i] === value));
+    const subjectsWith = (value: number): number =>
+      sum(weight.filter((_, i) => paths[i].some(({ row }) => columns[j][row] === value)));
     return values.length === 2 && values.some((value) => subjectsWith(value) < FEWEST_IN_LEVEL);
   });
   return rare.map(

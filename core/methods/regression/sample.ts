@@ -46,12 +46,11 @@ export function readPositiveIntervals(input: Input): Intervals {
 }
 
 /** Read the outcome first. `uses` says which of the two groupings the method can take into account. */
-export function readPredictors(
+export function readGroupings(
   input: Input,
-  choice: Choice,
-  weight: Float64Array,
+  choice: CovariateChoice,
   uses: { strata?: boolean; clusters?: boolean },
-): Predictors {
+): Pick<Predictors, "strata" | "clusters"> {
   const grouping = (role: Role, used = false): Factor | undefined => {
     if (!used) {
       if (!input.isMapped(role) && plays(input, role, choice))
@@ -65,7 +64,16 @@ export function readPredictors(
     input.fail("There is only one cluster.", "Map cluster to another column.");
   if (clusters && clusters.levels.length < FEW_CLUSTERS)
     input.warn(`With only ${clusters.levels.length} clusters, standard errors tend to be too small.`);
+  return { strata, clusters };
+}
 
+export function readPredictors(
+  input: Input,
+  choice: Choice,
+  weight: Float64Array,
+  uses: { strata?: boolean; clusters?: boolean },
+): Predictors {
+  const { strata, clusters } = readGroupings(input, choice, uses);
   const covariates = readCovariates(input, choice, { weight, strata });
   const profiles = readProfiles(input, covariates, choice.profiles, weight);
   const places = strata?.levels.map((level) => `${input.columnOf(STRATUM)}=${level}`) ?? [null];

@@ -2,9 +2,9 @@
 import type { Input } from "../../data/input.ts";
 import { type Covariates, readCovariates } from "../../data/shapes/covariates.ts";
 import type { Intervals } from "../../data/shapes/intervals.ts";
-import { type VisitHistories, readVisitHistories } from "../../data/shapes/visit-history.ts";
+import { type VisitHistories, intervalsOf, readVisitHistories } from "../../data/shapes/visit-history.ts";
 import { pow } from "../../numeric/math.ts";
-import { finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, sum } from "../../numeric/vectors.ts";
 import { distinctRows } from "./patterns.ts";
 import { readProfiles } from "./profiles.ts";
 import { type TimeBasis, splineKnots, timeBasis } from "./weighted-basis.ts";
@@ -71,19 +71,6 @@ function checkFollowUp(input: Input, log: VisitHistories, { afterEvent }: Option
     input.warn(
       "There is no column `end`, so follow-up is taken to end at each subject's last row. That overstates the rate of those who come seldom.",
     );
-}
-
-/** From the last negative visit to the first positive one. */
-function intervalsOf({ histories, weight }: VisitHistories): Intervals {
-  const left = tabulate(
-    weight.length,
-    (i) => histories[i].visits.findLast(({ eventFree }) => eventFree)?.time ?? -Infinity,
-  );
-  const right = tabulate(
-    weight.length,
-    (i) => histories[i].visits.find(({ eventFree }) => !eventFree)?.time ?? Infinity,
-  );
-  return { left, right, weight, origin: 0, closed: false };
 }
 
 function fromLeast(covariates: Covariates): Covariates {

@@ -1,6 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { fit } from "../../../../core/library.ts";
 import { additivityCheck } from "../../../../core/methods/regression/additive-check.ts";
+import { Random } from "../../../../core/numeric/random.ts";
+import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -108,6 +110,116 @@ describe("additive-hazards", () => {
   });
 
   it("is the same when sharded", () => expectSameWhenSharded("additive-hazards", tiny, { covariates }));
+});
+
+describe("covariates that change in steps", () => {
+  // z starts at 0 or 1 and flips once. The hazard is 1 + z, and visits come at the rate 2 exp(0.7 z).
+  function subjects(n) {
+    const random = Random.fromSeed(7);
+    return Array.from({ length: n }, (_, id) => {
+      const [first, flip] = [Number(random.bernoulli(0.5)), Math.ceil(20 * random.uniform()) / 20];
+      const next = (from, rate) => {
+        const [wait, before] = [random.exponential(), Math.max(0, flip - from)];
+        const left = wait - before * rate(first);
+        return left < 0 ? from + wait / rate(first) : from + before + left / rate(1 - first);
+      };
+      const event = next(0, (z) => 1 + z);
+      const u = next(0, (z) => 2 * Math.exp(0.7 * z));
+      const z = (t) => (t > flip ? 1 - first : first);
+      const integral = (t) => first * Math.min(t, flip) + (1 - first) * Math.max(0, t - flip);
+      return { id, flip, event, visits: [u, next(u, (z) => 2 * Math.exp(0.7 * z))], z, integral };
+    });
+  }
+  const logOf = (all) =>
+    all.flatMap(({ id, flip, event, visits, z }) =>
+      [0, flip, ...visits].map((time, k) => {
+        const status = k < 2 ? null : Number(event <= time);
+        return { id, time, status, z: z(time + 1e-12), x: Math.sin(id), stratum: id % 2 };
+      }),
+    );
+  const few = subjects(30);
+  const options = { timeVarying: true, covariances: true };
+
+  it("solves the estimating equations, written out", () => {
+    const result = additive(logOf(few), options);
+    const [beta, , gamma] = both(result);
+    const score = (counted, regressor, risk) =>
+      sum(
+        [0, 1].flatMap((stage) =>
+          few.map((own) => {
+            const t = own.visits[stage];
+            const atRisk = few.filter(({ visits }) => (visits[stage - 1] ?? 0) < t && t <= visits[stage]);
+            const total = (f) => sum(atRisk.map((each) => f(each, t) * risk(each, t)));
+            return counted(own, t) ? regressor(own, t) - total(regressor) / total(() => 1) : 0;
+          }),
+        ),
+      );
+    const visiting = ({ z }, t) => Math.exp(gamma * z(t));
+    const eventFree = (own, t) => visiting(own, t) * Math.exp(-beta * own.integral(t));
+    const free = ({ event }, t) => event > t;
+    expectClose(
+      score(
+        () => true,
+        ({ z }, t) => z(t),
+        visiting,
+      ),
+      0,
+      1e-8,
+    );
+    expectClose(
+      score(free, ({ integral }, t) => integral(t), eventFree),
+      0,
+      1e-8,
+    );
+    const test = fit("stratum-test", logOf(few), { covariates, timeVarying: true });
+    expectClose(
+      columnOf(test, "score")[1],
+      score(free, ({ id }) => id % 2, eventFree),
+      1e-8,
+    );
+  });
+
+  it.each(["common", "separate"])("has the infinitesimal jackknife's covariances: %s", (visitEffects) => {
+    const settings = { ...options, visitEffects, covariates: ["z", "x"], columns: { weight: "w" } };
+    const refit = (moved) => {
+      const result = additive(
+        logOf(few).map((row) => ({ ...row, w: row.id === moved ? 1 + 1e-6 : 1 })),
+        settings,
+      );
+      return { result, rows: ["z", "x", "visit_effect"].flatMap((term) => rowsOf(result, term)) };
+    };
+    const { result, rows } = refit();
+    const slopes = few.map(({ id }) =>
+      refit(id).rows.map((row, j) => (row.estimate - rows[j].estimate) / 1e-6),
+    );
+    const covariance = (j, k) => sum(slopes.map((slope) => slope[j] * slope[k]));
+    expectClose(
+      rows.map(({ se }) => se * se),
+      rows.map((_, j) => covariance(j, j)),
+      1e-4,
+    );
+    const pairs = rows.flatMap((_, j) => rows.slice(0, j).map((_, k) => covariance(j, k)));
+    expectClose(columnOf(result, "covariance"), pairs, 1e-4);
+    expect(columnOf(result, "covariance", "series")[1]).toMatch(/^z, visit( 1)?: z$/);
+  });
+
+  it("finds the true effects", () => {
+    const [beta, betaSe, gamma, gammaSe] = both(additive(logOf(subjects(3000)), options));
+    expect(betaSe).toBeLessThan(0.15);
+    expectClose([(beta - 1) / betaSe, (gamma - 0.7) / gammaSe], [0, 0], 3);
+  });
+
+  it("is the usual fit where nothing changes, and needs a visit log", () => {
+    const log = logOf(few).map((row) => ({ ...row, z: row.x, end: 9, w: row.id % 3, cluster: row.id >> 1 }));
+    const settings = { columns: { weight: "w" } };
+    const visits = log.filter(({ status }) => status !== null);
+    expectClose(both(additive(log, { ...settings, ...options })), both(additive(visits, settings)), 1e-8);
+    expect(() => additive(tiny, options)).toThrow(/need a visit log/);
+    expect(() => additive(log, { ...options, at: 1 })).toThrow(/need fixed covariates/);
+  });
+
+  it("is the same when sharded", () =>
+    expectSameWhenSharded("additive-hazards", logOf(few), { covariates, ...options }));
 });
 
 describe("stratum-test", () => {
