@@ -52,8 +52,13 @@ export const fixedMarker = defineDesign({
     return columnsOf(rows);
   },
 
-  truth({ effect }, { term, series, at }, { method, model }) {
+  truth({ effect }, { term, series, at }, { method, model, covariates }) {
     if (method !== "weighted-visits" || model === "ph" || model === "po") return undefined;
+    // `effect` is averaged over v. With v in the model, a keeps its direct part only.
+    if (String(covariates) !== "a") {
+      const both = ["a,v", "v,a"].includes(String(covariates)) && series === null;
+      return both ? { a: effect - 0.2, v: 0.2 }[term] : undefined;
+    }
     if (term.endsWith("baseline_survival")) return exp(-baseHazard(effect) * at! + 0.02 * square(at!));
     return (term === "a" && series === null) || (term === "effect" && series === "a") ? effect : undefined;
   },

@@ -20,7 +20,8 @@ Covariates are counted from their least values, so their origin does not matter.
 hundredth of the bandwidth. In the design \`fixed-marker\` at n = 300, the coefficient's 95% limits covered 95% of the time, and 89%
 without weights; the raw baseline's standard error was about a tenth too small. The additive equations have poles where fitted survival
 reaches 1. With the marker as a covariate, whose low values bring the hazard to 0, about one fit in nine found no root at n = 100, and
-some standard errors were far too large.
+some standard errors were far too large. Where a pole moves the sandwich's standard errors by a factor of 2, the equations' observed slope
+replaces the expected one, with a warning.
 
 Rows: each coefficient, with its basis function in \`series\` and its course as \`effect\` if it changes with time; any ratio; \`joint\` tests;
 \`bandwidth\`, and the estimates at \`half_bandwidth\` and \`double_bandwidth\`; each \`visit_effect\` and \`visit_rate\`; \`baseline_survival\`, with

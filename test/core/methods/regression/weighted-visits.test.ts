@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { fixedMarker } from "../../../../core/designs/informative-visits.ts";
 import { fit } from "../../../../core/library.ts";
 import { timeBasis } from "../../../../core/methods/regression/weighted-basis.ts";
 import { integrate } from "../../../../core/numeric/quadrature.ts";
@@ -150,6 +151,16 @@ describe("weighted-visits", () => {
       expect(() => weighted(stopped, options)).toThrow(/No visit follows a positive one/);
       covers(rowsOf(weighted(stopped, { ...options, afterEvent: "simulated" }), "a"));
     });
+  });
+
+  it("is studied against the direct effect once the marker is a covariate", () => {
+    const truth = (covariates) =>
+      fixedMarker.truth(
+        { effect: 0.5 },
+        { term: "a", series: null },
+        { method: "weighted-visits", covariates },
+      );
+    expectClose([truth(["a"]), truth(["a", "v"])], [0.5, 0.3], 1e-12);
   });
 
   it("reports an arm without events, and refuses impossible logs", () => {
