@@ -54,7 +54,7 @@ function largeRun(kind: string): string {
     js: 'import { createRequire as make } from "node:module"; const require = make(import.meta.url);',
   };
   buildSync({
-    entryPoints: [path("large-run.ts")],
+    entryPoints: [path("../bench/large-run.ts")],
     outfile,
     bundle: true,
     platform: "node",

@@ -1,8 +1,8 @@
 import { weibullLaw } from "../core/designs/laws.ts";
 import { bracket } from "../core/designs/parts.ts";
 import { Random } from "../core/numeric/random.ts";
-import { fit } from "../dist/index.js";
 import type { Columns, Workload } from "./harness.ts";
+import { fitting } from "./inputs.ts";
 
 const ROWS = 10_000;
 const EVENT = weibullLaw(1.5, 1);
@@ -33,10 +33,7 @@ function workload(
   options: object,
   target?: string,
 ): Workload {
-  const prepare = (): (() => unknown) => {
-    const columns = subjects()[data];
-    return () => fit(method, columns, options);
-  };
+  const prepare = fitting(method, () => subjects()[data], options);
   return { name: `${method}, ${what}, n = ${ROWS}`, target, prepare };
 }
 

@@ -1,16 +1,25 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse/sync";
+import { formatNumber } from "../core/text.ts";
 
 const FOLDER = new URL("../../shared/bench/", import.meta.url);
 export const CLI = fileURLToPath(new URL("../dist/cli.cjs", import.meta.url));
 
+interface Peer {
+  name: string;
+  /** Its CPU time on the reference machine, and the log-likelihood that it reached. */
+  ms: number;
+  loglik?: number;
+  /** Its time on this machine, if it can be run here. */
+  timeHere?(): number | undefined;
+}
+
 /** One line of the benchmark's table. */
 export interface Workload {
   name: string;
-  /** The peer's CPU time on the reference machine, and the log-likelihood that it reached. */
-  peer?: { name: string; ms: number; loglik?: number };
+  peer?: Peer;
   target?: string;
   /** Prepares the input and returns the call to time. */
   prepare?(): () => unknown;
@@ -44,6 +53,37 @@ export function cpuTime(call: () => unknown): { ms: number; result: unknown } {
     spent += (user + system) / 1000;
   }
   return { ms, result };
+}
+
+/** The least CPU time of an R expression on the peers' file, which it knows as `d`; undefined if R cannot run it. */
+export function timeInR(file: string, setup: string, call: string): number | undefined {
+  const script = `d <- read.csv(commandArgs(TRUE)[1]); ${setup}
+    cat(1000 * min(replicate(30, sum(system.time(${call})[1:2]))))`;
+  const args = ["-e", script, fileURLToPath(new URL(file, FOLDER))];
+  const { status, stdout } = spawnSync("Rscript", args, { encoding: "utf8" });
+  return status === 0 ? Number(stdout) : undefined;
+}
+
+function timed({ prepare, peer }: Workload, scale: number): string {
+  const { ms, result } = cpuTime(prepare!());
+  if (!peer) return `${formatNumber(ms)} ms`;
+  const here = peer.timeHere?.();
+  const ratio = (theirs: number): string => `${formatNumber(theirs / ms, 3)} x`;
+  const parts = [
+    `${formatNumber(ms)} ms`,
+    `${ratio(peer.ms)} ${peer.name} as recorded`,
+    here ? `${ratio(here)} as run here (${here} ms)` : `${ratio(peer.ms * scale)} scaled`,
+  ];
+  const loglik = (result as { diagnostics: { loglik: number | null }[] }).diagnostics[0].loglik;
+  if (hasPeerInputs && peer.loglik && loglik)
+    parts.push(`log-likelihood ${(loglik - peer.loglik).toExponential(0)} from the peer's`);
+  return parts.join(", ");
+}
+
+/** Runs a workload, and gives its line of the table. `scale` carries the peers' times to this machine. */
+export async function report(workload: Workload, scale: number): Promise<string> {
+  const found = workload.measure ? await workload.measure() : timed(workload, scale);
+  return `${workload.name.padEnd(44)} ${found}${workload.target ? `; target ${workload.target}` : ""}`;
 }
 
 export function wallSeconds(action: () => unknown): number {

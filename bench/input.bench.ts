@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { type SpawnSyncReturns, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -12,24 +12,46 @@ import { twoVisits } from "./inputs.ts";
 const REPORT_MEMORY =
   "data:text/javascript,process.on('exit',()=>console.error(process.resourceUsage().maxRSS))";
 
-/** The whole process of `betwixt fit npmle`, at its quickest. */
-function fitProcess(content: Uint8Array | string, runs: number, ...flags: string[]): string {
-  const folder = mkdtempSync(join(tmpdir(), "betwixt-bench-"));
-  writeFileSync(join(folder, "data"), content);
-  let ending = "";
-  const seconds = Array.from({ length: runs }, () =>
-    wallSeconds(() => {
-      const args = ["--import", REPORT_MEMORY, CLI, "fit", "npmle", "data", "--json", ...flags];
-      const { status, stderr } = spawnSync(process.execPath, args, {
-        cwd: folder,
-        encoding: "utf8",
-        stdio: ["ignore", "ignore", "pipe"],
-      });
-      ending = `${Math.round(Number(stderr.trim().split("\n").at(-1)) / 1024)} MB, exit ${status}`;
-    }),
-  );
-  rmSync(folder, { recursive: true });
-  return `${Math.min(...seconds).toFixed(3)} s, ${ending}`;
+const FIT = [CLI, "fit", "npmle", "data", "--json"];
+
+/** Runs Node in a folder that holds the file `data`. Gives the least wall time, and how the last run ended. */
+function timeNode(
+  args: string[],
+  data: Uint8Array | string,
+  runs: number,
+): SpawnSyncReturns<string> & { seconds: number } {
+  const cwd = mkdtempSync(join(tmpdir(), "betwixt-bench-"));
+  writeFileSync(join(cwd, "data"), data);
+  let last: SpawnSyncReturns<string>;
+  const run = (): unknown =>
+    (last = spawnSync(process.execPath, args, {
+      cwd,
+      encoding: "utf8",
+      stdio: ["ignore", "ignore", "pipe"],
+    }));
+  const seconds = Math.min(...Array.from({ length: runs }, () => wallSeconds(run)));
+  rmSync(cwd, { recursive: true });
+  return { ...last!, seconds };
+}
+
+function fitProcess(data: Uint8Array | string, runs: number): string {
+  const { seconds, stderr, status } = timeNode(["--import", REPORT_MEMORY, ...FIT], data, runs);
+  const megabytes = Math.round(Number(stderr.trim().split("\n").at(-1)) / 1024);
+  return `${seconds.toFixed(3)} s, ${megabytes} MB, exit ${status}`;
+}
+
+function startUp(): string {
+  const [whole, withoutLimits, version, bare] = [
+    FIT,
+    [...FIT, "--set", "interval=none"],
+    [CLI, "--version"],
+    ["-e", "0"],
+  ].map((args) => {
+    const { seconds, status, stderr } = timeNode(args, toCsv(["left", "right"], rows(100)), 15);
+    if (status !== 0) throw new Error(stderr);
+    return `${Math.round(1000 * seconds)} ms`;
+  });
+  return `${whole}; without limits ${withoutLimits}, --version ${version}, Node alone ${bare}`;
 }
 
 function rows(n: number): Row[] {
@@ -44,7 +66,7 @@ export const workloads: Workload[] = [
   {
     name: "process: npmle, 100 rows",
     target: "200 ms",
-    measure: () => fitProcess(toCsv(["left", "right"], rows(100)), 10),
+    measure: startUp,
   },
   {
     name: "process: npmle, a million rows of Parquet",

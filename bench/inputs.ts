@@ -1,9 +1,23 @@
-// The designs of the files that the peers were timed on.
+// The data that workloads fit: the files that the peers were timed on, and draws from designs.
 import { weibullLaw } from "../core/designs/laws.ts";
 import { bracket } from "../core/designs/parts.ts";
+import { findDesign } from "../core/designs/registry.ts";
 import { Random } from "../core/numeric/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
-import { type Columns, input } from "./harness.ts";
+import { fit } from "../dist/index.js";
+import { type Columns, type Workload, input } from "./harness.ts";
+
+export function fitting(method: string, data: () => object, options: object = {}): Workload["prepare"] {
+  return () => {
+    const columns = data();
+    return () => fit(method, columns, options);
+  };
+}
+
+export function drawn(name: string, parameters: object): Columns {
+  const design = findDesign(name);
+  return design.generate(design.parameters.parse(parameters), Random.fromSeed(1)) as Columns;
+}
 
 export function currentStatus(n: number): Columns {
   return input(`current-status-${n}.csv`, () => {

@@ -1,36 +1,45 @@
-// `npm run bench [-- word]`: runs the workloads of every *.bench.ts whose name holds the word.
+// `npm run bench [-- word]`: runs the workloads of every *.bench.ts whose name holds the word. Each has a process of its
+// own, without a TypeScript loader, since V8 compiles a function more warily for all that it has seen before.
+import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
-import { formatNumber } from "../core/text.ts";
-import { type Workload, calibration, cpuTime, hasPeerInputs } from "./harness.ts";
+import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
+import { type Workload, calibration, hasPeerInputs } from "./harness.ts";
 
 const word = process.argv[2] ?? "";
+const folder = fileURLToPath(new URL(".", import.meta.url));
 const scale = calibration();
 console.log(
-  `${cpus()[0].model}, Node ${process.versions.node}. The peers' times are scaled by ${scale.toFixed(2)}.`,
+  `${cpus()[0].model}, Node ${process.versions.node}. A fixed loop takes ${scale.toFixed(2)} times as long as where the peers were timed.`,
 );
 if (!hasPeerInputs)
   console.log("The peers' input files are absent, so the data are generated from the same designs.");
 
-function timed({ prepare, peer }: Workload): string {
-  const { ms, result } = cpuTime(prepare!());
-  const loglik = (result as { diagnostics?: { loglik: number | null }[] })?.diagnostics?.[0]?.loglik;
-  const parts = [`${formatNumber(ms)} ms`];
-  if (peer)
-    parts.push(
-      `${formatNumber((peer.ms * scale) / ms)} x ${peer.name} (${formatNumber(peer.ms * scale)} ms)`,
-    );
-  if (hasPeerInputs && peer?.loglik && loglik)
-    parts.push(`log-likelihood ${(loglik - peer.loglik).toExponential(0)} from the peer's`);
-  return parts.join(", ");
+/** A script that runs one of the file's workloads. It lies as deep as bench/, so that relative paths hold. */
+function compile(file: string): string {
+  const outfile = fileURLToPath(new URL(`../.cache/${file}.mjs`, import.meta.url));
+  const contents = `import { report } from "./harness.ts";
+    import { workloads } from "./${file}";
+    console.log(await report(workloads[process.argv[2]], ${scale}));`;
+  buildSync({
+    stdin: { contents, resolveDir: folder },
+    outfile,
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    packages: "external",
+    external: ["../dist/index.js"],
+  });
+  return outfile;
 }
 
-for (const file of readdirSync(new URL(".", import.meta.url)).filter((name) => name.endsWith(".bench.ts"))) {
+for (const file of readdirSync(folder).filter((name) => name.endsWith(".bench.ts"))) {
   const { workloads } = (await import(`./${file}`)) as { workloads: Workload[] };
-  for (const workload of workloads.filter(({ name }) => name.includes(word) || file.includes(word))) {
-    const found = workload.measure ? await workload.measure() : timed(workload);
-    console.log(
-      `${workload.name.padEnd(44)} ${found}${workload.target ? `; target ${workload.target}` : ""}`,
-    );
+  const chosen = [...workloads.keys()].filter((i) => workloads[i].name.includes(word) || file.includes(word));
+  const script = chosen.length > 0 ? compile(file) : "";
+  for (const index of chosen) {
+    const { status } = spawnSync(process.execPath, [script, String(index)], { stdio: "inherit" });
+    if (status !== 0) process.exitCode = 1;
   }
 }

@@ -1,8 +1,7 @@
 import { Random } from "../core/numeric/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
-import { fit } from "../dist/index.js";
 import type { Columns, Workload } from "./harness.ts";
-import { caseTwo, currentStatus } from "./inputs.ts";
+import { caseTwo, currentStatus, fitting } from "./inputs.ts";
 
 /** Exponential times, of which a third are right-censored and the rest exact. */
 function exactTimes(n: number): Columns {
@@ -18,11 +17,7 @@ function workload(
   data: () => Columns,
   options = {},
 ): Workload {
-  const prepare = (): (() => unknown) => {
-    const columns = data();
-    return () => fit(method, columns, options);
-  };
-  return { name, target, prepare };
+  return { name, target, prepare: fitting(method, data, options) };
 }
 
 export const workloads: Workload[] = [

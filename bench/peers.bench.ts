@@ -1,14 +1,7 @@
-import { fit } from "../dist/index.js";
 import type { Workload } from "./harness.ts";
-import { caseTwo, currentStatus, twoGroups } from "./inputs.ts";
+import { caseTwo, currentStatus, fitting, twoGroups } from "./inputs.ts";
 
 const smoothing = { at: Array.from({ length: 100 }, (_, i) => (i + 1) / 50), support: [0, 2] };
-const timing =
-  (method: string, data: () => object, options: object = {}) =>
-  (): (() => unknown) => {
-    const columns = data();
-    return () => fit(method, columns, options);
-  };
 
 export const workloads: Workload[] = [
   ...[
@@ -18,13 +11,13 @@ export const workloads: Workload[] = [
     name: `smle bootstrap, n = ${n}`,
     peer: { name: "curstatCI", ms },
     target: "200 x",
-    prepare: timing("smle", () => currentStatus(n), { ...smoothing, bandwidth: 2 * n ** -0.2 }),
+    prepare: fitting("smle", () => currentStatus(n), { ...smoothing, bandwidth: 2 * n ** -0.2 }),
   })),
   {
     name: "smle local bandwidth, n = 1000",
     peer: { name: "curstatCI", ms: 3564 },
     target: "100 x",
-    prepare: timing("smle", () => currentStatus(1000), {
+    prepare: fitting("smle", () => currentStatus(1000), {
       ...smoothing,
       bandwidth: "local",
       interval: "none",
@@ -38,12 +31,12 @@ export const workloads: Workload[] = [
     name: `npmle, n = ${n}`,
     peer: { name: "icenReg", ms, loglik },
     target: n > 1000 ? "3 x" : undefined,
-    prepare: timing("npmle", () => caseTwo(n), { interval: "none" }),
+    prepare: fitting("npmle", () => caseTwo(n), { interval: "none" }),
   })),
   {
     name: "logrank, normal, n = 200",
     peer: { name: "interval", ms: 772, loglik: -137.9001441 },
     target: "100 x",
-    prepare: timing("logrank", twoGroups),
+    prepare: fitting("logrank", twoGroups),
   },
 ];

@@ -1,8 +1,7 @@
 import { Random } from "../core/numeric/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
-import { fit } from "../dist/index.js";
-import { type Columns, type Workload, input } from "./harness.ts";
-import { twoVisits } from "./inputs.ts";
+import { type Columns, type Workload, input, timeInR } from "./harness.ts";
+import { fitting, twoVisits } from "./inputs.ts";
 
 const N = 10_000;
 const covariates = ["x1", "x2", "x3", "x4", "x5"];
@@ -39,29 +38,31 @@ function exactTimes(): Columns {
   return { ...columns, left: time, right: time };
 }
 
-const timing = (method: string, data: () => Columns) => (): (() => unknown) => {
-  const columns = data();
-  return () => fit(method, columns, { covariates });
-};
+const survregTime = (): number | undefined =>
+  timeInR(
+    `regression-${N}.csv`,
+    "library(survival); d$left[d$left == 0] <- NA; d$right[d$right == Inf] <- NA",
+    `survreg(Surv(left, right, type = "interval2") ~ ${covariates.join(" + ")}, d)`,
+  );
 
 export const workloads: Workload[] = [
   {
     name: `cox, n = ${N}`,
     peer: { name: "icenReg", ms: 334, loglik: -7115.8531904 },
     target: "8 x",
-    prepare: timing("cox", atTwoVisits),
+    prepare: fitting("cox", atTwoVisits, { covariates }),
   },
   {
     name: `proportional-odds, n = ${N}`,
     peer: { name: "icenReg", ms: 422, loglik: -7200.2040353 },
     target: "8 x",
-    prepare: timing("proportional-odds", atTwoVisits),
+    prepare: fitting("proportional-odds", atTwoVisits, { covariates }),
   },
   {
     name: `Weibull regression, n = ${N}`,
-    peer: { name: "survreg", ms: 29, loglik: -7169.6079164 },
+    peer: { name: "survreg", ms: 29, loglik: -7169.6079164, timeHere: survregTime },
     target: "2 x",
-    prepare: timing("parametric", atTwoVisits),
+    prepare: fitting("parametric", atTwoVisits, { covariates }),
   },
-  { name: `cox, ${N} exact times`, target: "seconds", prepare: timing("cox", exactTimes) },
+  { name: `cox, ${N} exact times`, target: "seconds", prepare: fitting("cox", exactTimes, { covariates }) },
 ];

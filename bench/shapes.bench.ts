@@ -1,7 +1,7 @@
 import { Random } from "../core/numeric/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
-import { fit } from "../dist/index.js";
 import type { Workload } from "./harness.ts";
+import { fitting } from "./inputs.ts";
 
 const DATA = {
   responses(n: number, random: Random): object {
@@ -22,10 +22,7 @@ function timing(
   return {
     name: `shapes: ${method}${model ? `, ${model}` : ""}, n = ${n}`,
     target,
-    prepare() {
-      const columns = DATA[data](n, Random.fromSeed(1));
-      return () => fit(method, columns, model ? { model } : {});
-    },
+    prepare: fitting(method, () => DATA[data](n, Random.fromSeed(1)), model ? { model } : {}),
   };
 }
 

@@ -1,27 +1,13 @@
-import { findDesign } from "../core/designs/registry.ts";
-import { Random } from "../core/numeric/random.ts";
 import { fit } from "../dist/index.js";
 import { type Workload, cpuTime } from "./harness.ts";
-import { caseTwo, currentStatus } from "./inputs.ts";
-
-function drawn(name: string, parameters: object): object {
-  const design = findDesign(name);
-  return design.generate(design.parameters.parse(parameters), Random.fromSeed(1));
-}
-
-const timing =
-  (method: string, data: () => object, options: object): Workload["prepare"] =>
-  () => {
-    const columns = data();
-    return () => fit(method, columns, options);
-  };
+import { caseTwo, currentStatus, drawn, fitting } from "./inputs.ts";
 
 export const workloads: Workload[] = [
   ...["smle", "msle"].flatMap((method) =>
     Object.entries({ "current status": currentStatus, "two visits": caseTwo }).map(([shape, data]) => ({
       name: `${method} estimate, ${shape}, n = 10000`,
       target: "under 1 s",
-      prepare: timing(method, () => data(10_000), { interval: "none" }),
+      prepare: fitting(method, () => data(10_000), { interval: "none" }),
     })),
   ),
   ...[["msle"], ["npmle"], ["msle", "npmle"]].map((model) => ({
@@ -35,6 +21,6 @@ export const workloads: Workload[] = [
   })),
   {
     name: "linear with 1000 resamples, n = 1000",
-    prepare: timing("linear", () => drawn("linear-status", { n: 1000 }), { covariates: ["x"] }),
+    prepare: fitting("linear", () => drawn("linear-status", { n: 1000 }), { covariates: ["x"] }),
   },
 ];
