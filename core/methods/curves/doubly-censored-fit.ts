@@ -1,7 +1,7 @@
 // Survival on a grid of ages from grouped, doubly censored counts (Turnbull 1974).
 import type { GroupedCounts } from "../../data/shapes/grouped-counts.ts";
 import type { Intervals } from "../../data/shapes/intervals.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { type Coverage, innermostIntervals } from "../../numeric/innermost.ts";
 import { log, pow } from "../../numeric/math.ts";
 import { solveNpmle } from "../../numeric/npmle.ts";
@@ -107,10 +107,10 @@ export const STARTS = {
       )
     )
       return survival;
-    throw new InputError({
-      cause: "The product-limit start gives no probability to some censored subjects.",
-      remedy: "Use start: decreasing.",
-    });
+    return refuse(
+      "The product-limit start gives no probability to some censored subjects.",
+      "Use start: decreasing.",
+    );
   },
 };
 

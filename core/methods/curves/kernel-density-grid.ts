@@ -1,6 +1,6 @@
 // The iteration of Duchesne and Stafford (2001), equation 1, on an even grid. Integrands are taken as linear between
 // nodes, so a row costs the same however long its interval is, and the grid does not grow with the rows.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { normalDensity } from "../../numeric/distributions.ts";
 import { GAUSSIAN_REACH, type GaussianMixture } from "../../numeric/gaussian-mixture.ts";
 import type { IntervalEnds } from "../../numeric/innermost.ts";
@@ -37,12 +37,11 @@ export class KernelGrid {
     const [before, after] = [left.includes(-Infinity) ? MARGIN : 0, right.includes(Infinity) ? MARGIN : 0];
     const length = before + (largest - least) / bandwidth + after;
     const fineness = Math.min(resolution, Math.floor(MOST_NODES / length));
-    if (fineness < LEAST_RESOLUTION) {
-      throw new InputError({
-        cause: `A bandwidth of ${formatValue(bandwidth)} is too small for times from ${formatValue(least)} to ${formatValue(largest)}.`,
-        remedy: "Give a larger `bandwidth`, look for a stray time, or take logarithms of the times.",
-      });
-    }
+    if (fineness < LEAST_RESOLUTION)
+      refuse(
+        `A bandwidth of ${formatValue(bandwidth)} is too small for times from ${formatValue(least)} to ${formatValue(largest)}.`,
+        "Give a larger `bandwidth`, look for a stray time, or take logarithms of the times.",
+      );
     const place = (time: number): number => clamp(before + (time - least) / bandwidth, 0, length) * fineness;
     this.nodes = tabulate(
       Math.floor(length * fineness) + 2,

@@ -1,6 +1,6 @@
 // Maximum smoothed likelihood: smooth the data over a grid of cells, then maximise the likelihood of what results.
 // Groeneboom (2012), section 2; Groeneboom and Jongbloed (2014), sections 8.4 and 11.5.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import type { Band } from "../../numeric/banded.ts";
 import type { Coverage, IntervalEnds } from "../../numeric/innermost.ts";
 import { BoundaryKernel, type Support, reflectedDensity } from "../../numeric/kernel.ts";
@@ -33,10 +33,10 @@ export class CellGrid {
     this.cells = Math.max(least, Math.ceil((perBandwidth * length) / bandwidth - 1e-9));
     this.width = length / this.cells;
     if (this.cells <= most) return;
-    throw new InputError({
-      cause: `The bandwidth ${formatValue(bandwidth)} is too small for a support of length ${formatValue(length)}.`,
-      remedy: `Set one of at least ${formatValue((perBandwidth * length) / most)}.`,
-    });
+    refuse(
+      `The bandwidth ${formatValue(bandwidth)} is too small for a support of length ${formatValue(length)}.`,
+      `Set one of at least ${formatValue((perBandwidth * length) / most)}.`,
+    );
   }
 
   midpoint(cell: number): number {

@@ -1,5 +1,5 @@
 // The kinds of confidence limits of the NPMLE, and the choice among them.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { criticalValue } from "../../numeric/distributions.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { monotoneRatioCritical } from "../../numeric/limit-laws.ts";
@@ -129,12 +129,8 @@ export const INTERVALS = {
 
   *chernoff(npmle, times, options) {
     const { left, right } = npmle.sample;
-    if (left.some((time, row) => time === right[row])) {
-      throw new InputError({
-        cause: "Chernoff limits do not hold where some times are exact.",
-        remedy: "Leave `interval` at its default.",
-      });
-    }
+    if (left.some((time, row) => time === right[row]))
+      refuse("Chernoff limits do not hold where some times are exact.", "Leave `interval` at its default.");
     const bounds = chernoffLimits(npmle, times, supportFor(npmle, times, options), options.level);
     return atPoints("Chernoff", times, bounds, []);
   },
@@ -153,12 +149,11 @@ export const INTERVALS = {
   *subsampling(npmle, times, options) {
     const n = sum(npmle.sample.weight);
     const size = options.resampleSize ?? clamp(Math.round(square(cbrt(n))), 1, Math.min(n - 1, 1_000_000));
-    if (size >= n || size < 1) {
-      throw new InputError({
-        cause: `A subsample of ${formatValue(size)} cannot be drawn from ${plural(n, "subject")}.`,
-        remedy: "Set `resampleSize` well below the number of subjects, or use another `interval`.",
-      });
-    }
+    if (size >= n || size < 1)
+      refuse(
+        `A subsample of ${formatValue(size)} cannot be drawn from ${plural(n, "subject")}.`,
+        "Set `resampleSize` well below the number of subjects, or use another `interval`.",
+      );
     const { summary, warnings } = yield* subsamplingLimits(npmle, times, size, options);
     return atPoints("subsampling", summary ? times : [], summary ?? [], [
       ...warnings,
@@ -228,10 +223,10 @@ function hasSpreadVisits(npmle: Npmle): boolean {
 
 function requireStatus({ status }: Npmle, interval: string): NonNullable<Npmle["status"]> {
   if (status) return status;
-  throw new InputError({
-    cause: `interval: ${interval} needs current status data, in which each subject is seen once.`,
-    remedy: "Leave `interval` at its default.",
-  });
+  return refuse(
+    `interval: ${interval} needs current status data, in which each subject is seen once.`,
+    "Leave `interval` at its default.",
+  );
 }
 
 function supportFor({ sample }: Npmle, times: number[], options: LimitOptions): Support {

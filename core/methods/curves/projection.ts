@@ -1,7 +1,7 @@
 // A smooth survival curve from two visits each, by least squares on a basis whose size a penalty picks.
 // Assumes that both visits are recorded and independent of the event time. Bouaziz, Brunel and Comte (2019).
 import * as z from "zod";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import type { Random } from "../../numeric/random.ts";
 import { orderStatistic } from "../../numeric/sort.ts";
 import { tabulate } from "../../numeric/vectors.ts";
@@ -98,12 +98,11 @@ Rows: the curve; \`dimension\`; \`scale\`; \`criterion\`, the least-squares cont
   *analyse(sample, options) {
     const projector = new Projector(sample, options);
     const { fits, best } = projector.fit(sample.weight);
-    if (!best) {
-      throw new InputError({
-        cause: "No candidate dimension gives a stable fit at these visits.",
-        remedy: "Try a smaller `dimension`, or leave out `scale` and `densityBound`.",
-      });
-    }
+    if (!best)
+      refuse(
+        "No candidate dimension gives a stable fit at these visits.",
+        "Try a smaller `dimension`, or leave out `scale` and `densityBound`.",
+      );
     const at = options.at ?? projector.grid;
     const survival = projector.survival(best, at);
     const resampled =

@@ -1,5 +1,5 @@
 // The bootstrap of a smooth curve that has no scale to studentize with.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
 import { sum } from "../../numeric/vectors.ts";
@@ -58,10 +58,7 @@ export function boundedWaldLimits(
 /** Limits from resamples that were not fitted to the end would look like any others. */
 export function requireConverged<Fit extends { converged: boolean }>(fit: Fit): Fit {
   if (fit.converged) return fit;
-  throw new InputError({
-    cause: "The fit to a resample did not converge.",
-    remedy: "Try another seed, or leave the resampling out.",
-  });
+  return refuse("The fit to a resample did not converge.", "Try another seed, or leave the resampling out.");
 }
 
 /** Limits without width would pass for certainty. At `fixed` times the curve is known beforehand. */

@@ -5,7 +5,7 @@ import { type CurrentStatus, poolByTime, readCurrentStatus } from "../../data/sh
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
 import { clamp } from "../../numeric/math.ts";
-import { sum, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, sum } from "../../numeric/vectors.ts";
 import type { Layer } from "../../report/figure.ts";
 import type { Estimate, Finding } from "../../study/results.ts";
 import { formatLevel, formatNumber, formatValue, listOf, plural } from "../../text.ts";
@@ -19,6 +19,7 @@ import {
   perGroup,
   rowsOf,
 } from "../presenting.ts";
+import { asCurrentStatus } from "./npmle-pointwise.ts";
 import { type CurveName, type Limits, boundedAs, isShare } from "./smle-curve.ts";
 
 export const smoothCurve = z
@@ -38,17 +39,9 @@ export function readSmoothSample(input: Input): SmoothSample {
   if (shape === "positives" || (shape === "status" && input.reading.censoring !== "right"))
     return poolByTime(readCurrentStatus(input));
   const intervals = readIntervals(input);
-  const { left, right, weight } = intervals;
-  if (left.some((end, i) => end > -Infinity && right[i] < Infinity)) return intervals;
-  // A row that is open at both ends has no visit; the reader has warned of it.
-  const time = tabulate(left.length, (i) => (right[i] < Infinity ? right[i] : left[i]));
-  const total = weight.map((subjects, i) => (time[i] > -Infinity ? subjects : 0));
-  if (sum(total) === 0) input.fail("Every interval is open at both ends.", "Check the columns.");
-  return poolByTime({
-    time,
-    total,
-    positive: total.map((subjects, i) => (right[i] < Infinity ? subjects : 0)),
-  });
+  if (finiteRange(intervals.left, intervals.right)[0] === Infinity)
+    input.fail("Every interval is open at both ends.", "Check the columns.");
+  return asCurrentStatus({ ...intervals, closed: false }) ?? intervals;
 }
 
 export function subjectsIn(sample: SmoothSample): number {
