@@ -20,6 +20,7 @@ import { effectsHeadline, forestFigure } from "../regression/presenting.ts";
 import { type CauseFit, type SieveFit, fitSieve } from "./fine-gray-fit.ts";
 import { type Options, type Sample, options, readSample } from "./fine-gray-sample.ts";
 import { type Stack, causeName, stackedFigure } from "./stacked.ts";
+import { valuesAtZero } from "../regression/profiles.ts";
 
 /** With fewer subjects a parameter than this, the limits were measured to be too wide. */
 const FEWEST_PER_PARAMETER = 15;
@@ -163,7 +164,7 @@ function curveRows(
   stacks: Detail["stacks"],
   times: number[],
 ): Finding[] {
-  const zero = covariates.centre.map((centre, j) => -centre / covariates.scale[j]);
+  const zero = valuesAtZero(covariates);
   return causes.flatMap((cause, own) => [
     ...stacks.flatMap(({ label, causes: curves }) => {
       const series = label === null ? cause : `${cause}, ${label}`;

@@ -27,8 +27,7 @@ import {
   timeVarying,
   visitEffects,
 } from "./additive-shared.ts";
-import { limitedAs, waldStatistic } from "./coefficients.ts";
-import { jointRows } from "./joint-tests.ts";
+import { jointRows, limitedAs, waldStatistic } from "./coefficients.ts";
 import { noFit } from "./no-fit.ts";
 import { covariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { effectsHeadline, forestFigure } from "./presenting.ts";

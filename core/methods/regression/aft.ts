@@ -14,7 +14,7 @@ import { ResidualProfile, searchProfile } from "./aft-search.ts";
 import { coefficientRows, ratioRows, unboundedWarning } from "./coefficients.ts";
 import { noFit } from "./no-fit.ts";
 import { covariates, profiles, quantiles, reference } from "./options.ts";
-import { type CurveDetail, presentCurves } from "./presenting.ts";
+import { type CurveDetail, presentRegression } from "./presenting.ts";
 import { type Subjects, subjectResampler } from "./resampling.ts";
 import { readPositiveIntervals, readPredictors } from "./sample.ts";
 import {
@@ -113,7 +113,7 @@ Rows: each coefficient, and its \`time_ratio\`, named in \`series\`. ${PREDICTIO
   },
 
   present: (fits, options) =>
-    presentCurves(fits, options, {
+    presentRegression(fits, options, {
       ratio: "time_ratio",
       caption: STEP_CAPTION,
       assumption: "the accelerated failure time model",

@@ -66,6 +66,25 @@ export function chiSquareRow(term: string, statistic: number, df: number): Findi
   return { term, statistic: Math.max(statistic, 0), df, p: chiSquareUpperTail(statistic, df) };
 }
 
+/**
+ * Rows `joint`: the test that all coefficients are 0 (series `all`), and the like for each factor or interaction that
+ * has several. `statistic` gives the chi-square for a set of coefficients.
+ */
+export function jointRows(
+  { terms, variables }: Covariates,
+  statistic: (chosen: number[]) => number,
+): Finding[] {
+  const all = [...terms.keys()];
+  const owners = terms.map((term) => term.map(({ variable }) => variables[variable].name).join(":"));
+  const sets = [...new Set(owners)]
+    .map((series) => ({ series, chosen: all.filter((j) => owners[j] === series) }))
+    .filter(({ chosen }) => chosen.length > 1 && chosen.length < all.length);
+  return (all.length > 1 ? [{ series: "all", chosen: all }, ...sets] : []).map(({ series, chosen }) => ({
+    ...chiSquareRow("joint", statistic(chosen), chosen.length),
+    series,
+  }));
+}
+
 /** A coefficient's row with another test in place of Wald's: the chi-square becomes a signed normal deviate. */
 export function withTest(row: Finding, chiSquare: number): Finding {
   const { p } = chiSquareRow(row.term, chiSquare, 1);

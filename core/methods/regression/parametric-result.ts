@@ -9,9 +9,15 @@ import type { Finding } from "../../study/results.ts";
 import { formatNumber } from "../../text.ts";
 import type { Fit, GroupFit, Presentation } from "../method.ts";
 import { curveFigure, limitsText, perGroup, rowsOf } from "../presenting.ts";
-import { coefficientRows, ratioRows, unboundedWarning, waldStatistic, withTest } from "./coefficients.ts";
+import {
+  coefficientRows,
+  jointRows,
+  ratioRows,
+  unboundedWarning,
+  waldStatistic,
+  withTest,
+} from "./coefficients.ts";
 import { FAMILIES, type Family, MODELS } from "./families.ts";
-import { jointRows } from "./joint-tests.ts";
 import { checkFigures, checkLayers, npmleLayers } from "./model-check.ts";
 import { type ParametricFit, fittedLaw, ratioStatistic } from "./parametric-fit.ts";
 import { ParametricRows, fittedCoefficients } from "./parametric-rows.ts";

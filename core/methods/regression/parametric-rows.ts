@@ -10,6 +10,7 @@ import type { Fitted } from "./coefficients.ts";
 import type { Family, Parameter } from "./families.ts";
 import { type ParametricFit, fittedLaw } from "./parametric-fit.ts";
 import type { Predictors, Target } from "./sample.ts";
+import { valuesAtZero } from "./profiles.ts";
 
 type Limits = Pick<Finding, "estimate" | "se" | "lower" | "upper">;
 
@@ -46,7 +47,7 @@ export class ParametricRows {
 
   /** The family's parameters in each stratum, with every covariate at 0 if the family holds that subject's law. */
   baseline({ covariates, strata }: Predictors, parametersOf: Family["parameters"]): Finding[] {
-    const values = covariates.centre.map((centre, j) => -centre / covariates.scale[j]);
+    const values = valuesAtZero(covariates);
     return (strata?.levels ?? [null]).flatMap((label, stratum) => {
       const { baseline } = fittedLaw(this.fit, values, stratum);
       return parametersOf(baseline, this.fit.likelihood.times.logUnit).map(

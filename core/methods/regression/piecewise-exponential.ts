@@ -8,7 +8,7 @@ import { at, curve, level } from "../options.ts";
 import { optionalCovariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { TIES } from "./partial-likelihood.ts";
 import { PIECEWISE_MODELS } from "./piecewise-result.ts";
-import { presentCurves } from "./presenting.ts";
+import { presentRegression } from "./presenting.ts";
 import { readPositiveIntervals, readPredictors } from "./sample.ts";
 
 const MOST_PIECES = 100;
@@ -96,7 +96,7 @@ each piece \`from, to\`, with every covariate at 0. A rate of 0 or infinity is h
   },
 
   present: (fits, options) =>
-    presentCurves(fits, options, {
+    presentRegression(fits, options, {
       ratio: "hazard_ratio",
       caption: "The piecewise exponential fit, with pointwise limits.",
       assumption: "the piecewise exponential model",

@@ -32,7 +32,7 @@ export interface EffectStyle {
 }
 
 /** `caption` is that of the curves, and `assumption` what the check is of. */
-export function presentCurves(
+export function presentRegression(
   fits: GroupFit<CurveDetail>[],
   { level, curve }: { level: number; curve: "cdf" | "survival" },
   { ratio, caption, assumption }: { ratio: Ratio; caption: string; assumption: string },

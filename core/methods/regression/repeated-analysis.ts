@@ -13,14 +13,14 @@ import {
   type Fitted,
   type Ratio,
   coefficientRows,
+  jointRows,
   ratioRows,
   unboundedWarning,
   waldRow,
   waldStatistic,
 } from "./coefficients.ts";
-import { jointRows } from "./joint-tests.ts";
 import { noFit } from "./no-fit.ts";
-import type { Profile } from "./profiles.ts";
+import { type Profile, valuesAtZero } from "./profiles.ts";
 import {
   SIEVE_VARIANCES,
   type SieveFit,
@@ -81,7 +81,7 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
     );
 
   const curveOf = (values: Float64Array): RateCurve => rateCurve(basis, fit.parameters, values);
-  const atZero = covariates.centre.map((centre, j) => -centre / covariates.scale[j]);
+  const atZero = valuesAtZero(covariates);
   const shift = dot(atZero, fit.parameters);
   const predictions = (options.at || options.profiles ? targets : []).flatMap(({ label, values }) => [
     ...firstEventRows(curveOf(values), basis, options.quantiles, label),

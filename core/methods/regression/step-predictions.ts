@@ -40,7 +40,7 @@ function predicted(targets: Target[], { at, profiles }: PredictionOptions): Targ
   return at || profiles ? targets : [];
 }
 
-/** `limits` are those of `predictionLimits`. */
+/** `limits` are those of `predictionLimits`, which need `at`. */
 export function predictionRows(
   { targets, covariates, strata }: Predictors,
   curveOf: CurveOf,
@@ -67,7 +67,7 @@ export function predictionRows(
         series,
         at,
         estimate: cdfAt(curve, at),
-        ...(options.at && pending.next().value),
+        ...pending.next().value,
       }),
     );
     return [...quantiles, ...points];

@@ -8,6 +8,7 @@ import { type Bootstrap, bootstrap, covarianceOf } from "../bootstrap.ts";
 import type { StepCdf } from "../curves/step-cdf.ts";
 import { type Bounds, fewResamplesWarnings } from "../limits.ts";
 import type { Fit } from "../method.ts";
+import { thinned } from "../presenting.ts";
 import { type Ratio, chiSquareRow, ratioRows, unboundedWarning } from "./coefficients.ts";
 import { noFit } from "./no-fit.ts";
 import type { CurveDetail } from "./presenting.ts";
@@ -74,6 +75,11 @@ export function* analyse(model: Model, sample: Sample, options: Options): Rounds
     return { ...noFit(names, n, ...warnings), loglik, iterations };
   }
 
+  const curveOf = fittedCurves(likelihood, fit, sample.origin);
+  if (variance === "bootstrap" && options.profiles && !options.at) {
+    const steps = new Set(sample.targets.flatMap((target) => curveOf(target).to.filter(Number.isFinite)));
+    options = { ...options, at: thinned([...steps].sort((a, b) => a - b)) };
+  }
   const { summary: spread, warnings }: Bootstrap<Spread> =
     variance === "bootstrap"
       ? yield* resampledSpread(model.link, sample, options)
@@ -98,7 +104,6 @@ export function* analyse(model: Model, sample: Sample, options: Options): Rounds
       );
   }
 
-  const curveOf = fittedCurves(likelihood, fit, sample.origin);
   const estimates = [
     ...coefficients,
     ...ratioRows(coefficients, model.ratio),

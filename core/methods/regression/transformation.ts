@@ -12,7 +12,7 @@ import { choiceOf } from "../../schema.ts";
 import { type Method, defineMethod } from "../method.ts";
 import { curve, level, replicateCount } from "../options.ts";
 import { covariates, profiles, quantiles, reference } from "./options.ts";
-import { type CurveDetail, presentCurves } from "./presenting.ts";
+import { type CurveDetail, presentRegression } from "./presenting.ts";
 import { readPredictors } from "./sample.ts";
 import { PREDICTION_ROWS, STEP_CAPTION, predictionTimes } from "./step-predictions.ts";
 import { CONTRADICTED, type Model, analyse } from "./transformation-analysis.ts";
@@ -67,7 +67,7 @@ several coefficients; each \`contrast\`; and, unless subjects are clustered, \`p
 drift in time. That test is a rough guide: at the 5% level it rejected a true model 6% to 10% of the time at n = 200, and up to 16%
 at n = 50. The result warns if its p is below ${CONTRADICTED}. ${PREDICTION_ROWS}
 
-With \`variance: bootstrap\` the quantiles, and the curves at \`at\`, get percentile limits from the same resamples, which hold
+With \`variance: bootstrap\` the quantiles and the curves (by default at up to 500 of their steps) get percentile limits from the same resamples, which hold
 wherever in a support interval its mass lies. Where they would have no width there are none. They are rough, as theory does not back
 this bootstrap where visit times vary: at n = 200 (100 to 200 data sets of 120 resamples), 95% limits covered 87% to 97% of the time, and as little as
 82% near the last visits.`,
@@ -78,7 +78,7 @@ this bootstrap where visit times vary: at n = 200 (100 to 200 data sets of 120 r
     extendable: true,
     read,
     analyse: (sample, options) => analyse(model, sample, options),
-    present: (fits, options) => presentCurves(fits, options, { ...model, caption: STEP_CAPTION }),
+    present: (fits, options) => presentRegression(fits, options, { ...model, caption: STEP_CAPTION }),
   });
 }
 

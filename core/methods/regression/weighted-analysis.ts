@@ -9,13 +9,13 @@ import { impute } from "../curves/imputed.ts";
 import type { Fit } from "../method.ts";
 import {
   coefficientRows,
+  jointRows,
   limitedAs,
   ratioRows,
   ratioSeries,
   unboundedWarning,
   waldStatistic,
 } from "./coefficients.ts";
-import { jointRows } from "./joint-tests.ts";
 import { linYing } from "./lin-ying.ts";
 import { noFit } from "./no-fit.ts";
 import type { CurveDetail } from "./presenting.ts";

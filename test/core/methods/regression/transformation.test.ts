@@ -116,6 +116,13 @@ describe.each(METHODS)("%s", (method) => {
       { lower: 0, upper: 1 },
     ]);
     expect(result.warnings.join()).toMatch(/limits of curves and quantiles are rough/);
+    const atSteps = fit(method, table, {
+      ...options,
+      replicates: 400,
+      at: undefined,
+      profiles: [{ arm: "a" }],
+    });
+    expect(rowsOf(atSteps, "survival")).toEqual([rows[1]]);
   });
 
   it("leaves a curve open if resamples miss its stratum", () => {
