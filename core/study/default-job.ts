@@ -1,5 +1,4 @@
 // The analysis of a data file that comes with no job: where a statistician would start with those columns.
-import { isMissing, toLabel } from "../data/cells.ts";
 import { Input } from "../data/input.ts";
 import { readTable } from "../data/read-table.ts";
 import {
@@ -62,25 +61,16 @@ const STARTS: Start[] = [
 ];
 
 function otherColumnsAsCovariates(input: Input): Record<string, unknown> {
-  return {
-    covariates: input.columnNames.filter(
-      (name) => !isRoleName(name) || input.candidates(GROUP).includes(name),
-    ),
-  };
+  // Here group, x and y play no role.
+  const spare = [GROUP, VALUE].flatMap((role) => input.candidates(role));
+  return { covariates: input.columnNames.filter((name) => !isRoleName(name) || spare.includes(name)) };
 }
 
 function directionOfTrend(input: Input): Record<string, unknown> {
   const [x, y] = [input.numbers(X), input.numbers(Y)];
   const mean = sum(x) / x.length;
-  return {
-    direction:
-      dot(
-        x.map((value) => value - mean),
-        y,
-      ) < 0
-        ? "decreasing"
-        : "increasing",
-  };
+  const centred = x.map((value) => value - mean);
+  return { direction: dot(centred, y) < 0 ? "decreasing" : "increasing" };
 }
 
 /** More curves than this cannot be told apart, and the column is more likely an id. */
@@ -91,15 +81,8 @@ export async function defaultJob({ name, bytes }: DataFile): Promise<AnalysisJob
   // Whatever else the columns are, npmle reads them or says what is missing.
   const { method, test, options } =
     STARTS.find(({ roles }) => roles.every((role) => input.has(role))) ?? INTERVALS;
-  const groups =
-    test !== undefined && input.has(GROUP)
-      ? new Set(
-          input
-            .cells(GROUP)
-            .filter((cell) => !isMissing(cell))
-            .map(toLabel),
-        ).size
-      : 0;
+  const labels = test !== undefined && input.has(GROUP) ? input.labels(GROUP) : [];
+  const groups = new Set(labels.filter((label) => label !== null)).size;
   const pooled = { method, ...options?.(input) };
   if (groups < 2 || groups > MOST_GROUPS) return checkJob({ methods: [pooled] });
   const apart = { ...pooled, label: `${method} by group`, by: input.columnOf(GROUP) };

@@ -25,6 +25,11 @@ test.each([
   expect([...new Set(estimates.map(({ method }) => method))]).toEqual(labels);
 });
 
+test("repeated answers are regressed on every spare column, whatever it is called", async () => {
+  const bytes = Buffer.from("id,start,stop,event,x,value,age,count\n1,0,1,1,2,3,4,5\n");
+  expect((await defaultJob({ name: "file", bytes })).methods[0].covariates).toEqual(["x", "value", "age"]);
+});
+
 test("a falling trend is fitted as falling", async () => {
   expect(
     (await defaultJob({ name: "file", bytes: Buffer.from("x,y\n1,5\n2,3\n3,4\n") })).methods[0].direction,
