@@ -359,7 +359,7 @@ describe("the command", () => {
 test("functions that are built with a plugin run its method and design, to the command's bytes", async () => {
   // The build writes to dist/, so it gets a project of its own.
   const project = scratch({ "own.ts": readFileSync(join(ROOT, "examples/plugin.ts")) });
-  for (const name of ["core", "events", "functions", "infra", "node_modules", "package.json"])
+  for (const name of ["core", "events", "examples", "functions", "infra", "node_modules", "package.json"])
     symlinkSync(join(ROOT, name), join(project, name), "junction");
   const node = (...args) =>
     promisify(execFile)(process.execPath, args, {
