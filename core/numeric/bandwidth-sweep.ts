@@ -1,13 +1,7 @@
 import type { Support } from "./kernel.ts";
+import type { Steps } from "./steps.ts";
 import { tabulate } from "./vectors.ts";
 import { borrowScratch, wasm } from "./wasm.ts";
-
-/** The jumps of a distribution function. */
-interface Jumps {
-  levels: number;
-  jump(level: number): number;
-  jumpTime(level: number): number;
-}
 
 /** Squared errors of smoothed step functions, reflected as in `reflectedCdf`, for the bandwidths step, 2 step, … at once. */
 export class BandwidthSweep {
@@ -20,7 +14,7 @@ export class BandwidthSweep {
   ) {}
 
   /** Summed over the fits, a point's bandwidths side by side. No fit has more than `mostLevels` jumps. */
-  squaredErrors(count: number, fit: (index: number) => Jumps, mostLevels: number): Float64Array {
+  squaredErrors(count: number, fit: (index: number) => Steps, mostLevels: number): Float64Array {
     const { at, targets, support, step, bandwidths } = this;
     const pairs = Math.ceil(at.length / 2);
     const changesAt = 4 * pairs;

@@ -10,12 +10,12 @@ jobs:
         label: SMLE n^-1/5
         at: [0.5, 1, 1.5]
         bandwidth: local-mse
-        search: { subsample: 50, pilot: 1, largest: 2 }
+        search: { resampleSize: 50, pilot: 1, largest: 2 }
       - method: smle
         label: SMLE n^-1/4
         at: [0.5, 1, 1.5]
         bandwidth: local
-        search: { subsample: 50, pilot: 1, largest: 2 }
+        search: { resampleSize: 50, pilot: 1, largest: 2 }
       - {
           method: npmle,
           label: Banerjee-Wellner,

@@ -15,7 +15,7 @@ export interface BandwidthSearch {
   replicates: number;
   /** `smooth` keeps the visits and draws each status from the pilot (Groeneboom and Jongbloed 2014, section 8.1). */
   resampling: "subsample" | "smooth";
-  subsample?: number;
+  resampleSize?: number;
   pilot: number;
   largest: number;
 }
@@ -38,7 +38,7 @@ export function searchDraws(
   const bandwidth = search.pilot * length * pow(n, -1 / 5);
   const pilot = (time: number): number => mle.smoothed(time, bandwidth, support);
   if (search.resampling === "smooth") return { size: n, refit: redrawStatuses(sample, pilot), pilot };
-  const size = search.subsample ?? defaultSubsample(n);
+  const size = search.resampleSize ?? defaultSubsample(n);
   return { size, refit: resampleSubjects(sample, size), pilot };
 }
 

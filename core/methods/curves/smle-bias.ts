@@ -4,11 +4,12 @@ import { type Support, kernelMoments, kernelRange, triweight } from "../../numer
 import { pow, square } from "../../numeric/math.ts";
 import { integrate } from "../../numeric/quadrature.ts";
 import type { Random } from "../../numeric/random.ts";
+import type { Steps } from "../../numeric/steps.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
 import { type Rounds, batches, replicates } from "../../study/rounds.ts";
 import { type BandwidthSearch, CANDIDATES, firstMinimisers, searchDraws } from "./smle-bandwidth.ts";
-import { SmoothCurve, type Smoothing, type Steps } from "./smle-curve.ts";
+import { SmoothCurve, type Smoothing } from "./smle-curve.ts";
 import { StatusMle } from "./status-mle.ts";
 
 /** From the slope of the density: h^2 f'(t) / 18, less what reflection takes away (Groeneboom and Jongbloed 2014, 11.39). */

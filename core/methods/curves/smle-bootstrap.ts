@@ -4,20 +4,13 @@ import { LANES } from "../../numeric/banded.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
+import { type Steps, stepsOf } from "../../numeric/steps.ts";
 import { tabulate } from "../../numeric/vectors.ts";
 import { byElement } from "../../study/folds.ts";
 import { recordDraws } from "../../study/record.ts";
 import { type Rounds, batches } from "../../study/rounds.ts";
 import { ResampledMle } from "./resampled-mle.ts";
-import {
-  type Limits,
-  SmoothCurve,
-  type Smoothing,
-  type Steps,
-  pivotOf,
-  scalesOf,
-  stepsOf,
-} from "./smle-curve.ts";
+import { type Limits, SmoothCurve, type Smoothing, pivotOf, scalesOf } from "./smle-curve.ts";
 import { type StatusFit, StatusMle, type StatusRefit, redrawStatuses } from "./status-mle.ts";
 
 export interface BootstrapSettings {

@@ -3,8 +3,10 @@
 import { BandedMatrix, type Band, LANES } from "../../numeric/banded.ts";
 import { BoundaryKernel, type Support, reflectedCdf, reflectedInfluence } from "../../numeric/kernel.ts";
 import { clamp, pow, square } from "../../numeric/math.ts";
-import { countAtMost, orderStatistic } from "../../numeric/sort.ts";
+import { countAtMost } from "../../numeric/sort.ts";
+import type { Steps } from "../../numeric/steps.ts";
 import { type Numbers, addScaled, tabulate } from "../../numeric/vectors.ts";
+import { type Bounds, mapLimits, percentiles } from "../limits.ts";
 
 export type CurveName = "cdf" | "survival" | "density" | "hazard";
 
@@ -20,30 +22,10 @@ export interface Smoothing {
   cdfBandwidth?: number;
 }
 
-/** The jumps of a distribution function, which may end below 1. */
-export interface Steps {
-  levels: number;
-  jump(level: number): number;
-  jumpTime(level: number): number;
-}
-
-export interface Limits {
-  lower: number;
-  upper: number;
+export interface Limits extends Bounds {
   /** False where the residuals give no scale, and the plain bootstrap stood in. */
   studentized?: boolean;
   se?: number;
-}
-
-/** Masses at times. Those of 0, and those at infinity, are left out. */
-export function stepsOf(times: Numbers, masses: Numbers): Steps {
-  const kept: number[] = [];
-  for (let i = 0; i < times.length; i++) if (masses[i] > 0 && times[i] < Infinity) kept.push(i);
-  return {
-    levels: kept.length,
-    jump: (level) => masses[kept[level]],
-    jumpTime: (level) => times[kept[level]],
-  };
 }
 
 export function isShare(curve: CurveName = "cdf"): curve is "cdf" | "survival" {
@@ -145,11 +127,9 @@ export class SmoothCurve {
 
   /** Limits around `estimate` from the pivots of the refits at one point, which it reorders. */
   limits(pivots: Float64Array, estimate: number, scale: number, level: number, atRisk = 1): Limits {
-    const tail = (1 - level) / 2;
-    const limit = (probability: number): number =>
-      this.bounded(estimate - (orderStatistic(pivots, probability) * (scale || 1)) / atRisk);
     if (Number.isNaN(estimate + pivots[0])) return { lower: NaN, upper: NaN };
-    return { lower: limit(1 - tail), upper: limit(tail), studentized: scale > 0 };
+    const limit = (pivot: number): number => this.bounded(estimate - (pivot * (scale || 1)) / atRisk);
+    return { ...mapLimits(percentiles(pivots, level), limit), studentized: scale > 0 };
   }
 
   /** Adds the smoothed steps, or their density, to `curve`. */

@@ -3,10 +3,11 @@ import type { Intervals } from "../../data/shapes/intervals.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../numeric/npmle.ts";
 import { resampler } from "../../numeric/resample.ts";
+import { type Steps, stepsOf } from "../../numeric/steps.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatPercent } from "../../text.ts";
-import { type Limits, type SmoothCurve, type Steps, stepsOf } from "./smle-curve.ts";
+import type { Limits, SmoothCurve } from "./smle-curve.ts";
 import type { Options } from "./smle-options.ts";
 import {
   type DrawCurve,

@@ -49,13 +49,13 @@ export const options = z.strictObject({
     .strictObject({
       replicates: replicateCount(1000),
       resampling: z.enum(["subsample", "smooth"]).default("subsample"),
-      subsample: z.int().min(1).max(1_000_000).optional(),
+      resampleSize: z.int().min(1).max(1_000_000).optional(),
       pilot: z.number().positive().default(2),
       largest: z.number().positive().default(2.5),
     })
     .prefault({})
     .describe(
-      "For the local rules and the estimates of bias: how many draws; whether they are subsamples, and of what size, or `smooth` redraws of each status from the pilot; the pilot's constant and the largest candidate for c, both in units of W.",
+      "For the local rules and the estimates of bias: how many draws (`replicates`); whether their `resampling` is a `subsample` of `resampleSize` subjects or a `smooth` redraw of each status from the pilot; the constant of the `pilot` and the `largest` candidate for c, both in units of W.",
     ),
   interval: z
     .enum(["bootstrap", "smooth-bootstrap", "wald", "none"])

@@ -4,7 +4,7 @@ import { clamp, log } from "../../numeric/math.ts";
 import { Pava } from "../../numeric/pava.ts";
 import type { Random } from "../../numeric/random.ts";
 import { requireCounts } from "../../numeric/resample.ts";
-import type { Steps } from "./smle-curve.ts";
+import type { Steps } from "../../numeric/steps.ts";
 
 /** A step function fitted to current status data. */
 export interface StatusFit extends Steps {

@@ -1,7 +1,7 @@
 // The plug-in estimate for bivariate current status data (Groeneboom and Jongbloed 2014, equation 12.13).
 import type { Input } from "../../data/input.ts";
 import { RIGHT1, RIGHT2 } from "../../data/roles.ts";
-import { type TwoEvents } from "../../data/shapes/two-events.ts";
+import type { TwoEvents } from "../../data/shapes/two-events.ts";
 import type { JointCurve } from "./joint-curve.ts";
 
 export function requireCurrentStatus(input: Input, { first, second }: TwoEvents): void {

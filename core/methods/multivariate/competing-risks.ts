@@ -3,11 +3,12 @@
 import type { Input } from "../../data/input.ts";
 import { CAUSE, MARK } from "../../data/roles.ts";
 import { readCauses } from "../../data/shapes/causes.ts";
+import { stepsOf } from "../../numeric/steps.ts";
 import { finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatValue, listOf } from "../../text.ts";
-import { SmoothCurve, bandwidthShare, stepsOf } from "../curves/smle-curve.ts";
+import { SmoothCurve, bandwidthShare } from "../curves/smle-curve.ts";
 import { type StepCdf, cdfAt, isUndetermined } from "../curves/step-cdf.ts";
 import { defineMethod } from "../method.ts";
 import { pointsIn, supportOf } from "../options.ts";

@@ -3,7 +3,7 @@ import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import { CLUSTER, LEFT1, LEFT2, RIGHT1, RIGHT2, type Role, STRATUM, WEIGHT } from "../../data/roles.ts";
 import type { Ends } from "../../data/shapes/ends.ts";
-import { type TwoEvents } from "../../data/shapes/two-events.ts";
+import type { TwoEvents } from "../../data/shapes/two-events.ts";
 import type { IntervalEnds } from "../../numeric/innermost.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";

@@ -1,6 +1,6 @@
 import { Pava } from "../../numeric/pava.ts";
 import { order } from "../../numeric/sort.ts";
-import type { Steps } from "../curves/smle-curve.ts";
+import type { Steps } from "../../numeric/steps.ts";
 
 /** Beyond this many moves a row, sorting afresh beats mending the last order. */
 const MOST_MOVES = 12;

@@ -2,8 +2,8 @@
 import { linearPredictor } from "../../data/shapes/covariates.ts";
 import { triweight } from "../../numeric/kernel.ts";
 import { pow, square } from "../../numeric/math.ts";
+import type { Steps } from "../../numeric/steps.ts";
 import { addScaled, sum } from "../../numeric/vectors.ts";
-import type { Steps } from "../curves/smle-curve.ts";
 import { ResidualMle } from "./linear-residuals.ts";
 import { type LinearData, type Start, centred, residualsOf } from "./linear-start.ts";
 

@@ -1,7 +1,7 @@
 // From a parametric fit to a method's result and its report.
 import { linearPredictor } from "../../data/shapes/covariates.ts";
 import type { Intervals } from "../../data/shapes/intervals.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { log } from "../../numeric/math.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import type { Figure, Layer } from "../../report/figure.ts";
@@ -63,10 +63,11 @@ export function parametricResult(
   const rows = new ParametricRows(fit, options.level);
   const baseline = rows.baseline(sample, parametersOf);
   const clash = baseline.find(({ term }) => names.includes(term));
-  if (clash) {
-    const cause = `The covariate "${clash.term}" has the name of one of the family's parameters.`;
-    throw new InputError({ cause, remedy: "Rename the column." });
-  }
+  if (clash)
+    refuse(
+      `The covariate "${clash.term}" has the name of one of the family's parameters.`,
+      "Rename the column.",
+    );
   if (!converged) {
     const estimates = [
       ...names.map((term) => ({ term })),

@@ -1,18 +1,16 @@
 // What a parametric fit reports. Each quantity is a jet, so its standard error follows by the delta method.
 import { bilinear } from "../../numeric/cross-products.ts";
-import { criticalValue } from "../../numeric/distributions.ts";
 import { Jet } from "../../numeric/jet.ts";
 import { LogTerm } from "../../numeric/links.ts";
 import { exp, log } from "../../numeric/math.ts";
 import { tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
+import { fromLogarithm, mapLimits, waldLimits } from "../limits.ts";
 import type { Fitted } from "./coefficients.ts";
 import type { Family, Parameter } from "./families.ts";
 import { type ParametricFit, fittedLaw } from "./parametric-fit.ts";
 import type { Predictors, Target } from "./sample.ts";
 import { valuesAtZero } from "./profiles.ts";
-
-type Limits = Pick<Finding, "estimate" | "se" | "lower" | "upper">;
 
 /** The coefficients as the model measures them, still on the scaled columns. */
 export function fittedCoefficients({ likelihood, parameters, covariance }: ParametricFit): Fitted {
@@ -36,14 +34,10 @@ export function fittedCoefficients({ likelihood, parameters, covariance }: Param
 }
 
 export class ParametricRows {
-  private readonly critical: number;
-
   constructor(
     private readonly fit: ParametricFit,
-    level: number,
-  ) {
-    this.critical = criticalValue(level);
-  }
+    private readonly level: number,
+  ) {}
 
   /** The family's parameters in each stratum, with every covariate at 0 if the family holds that subject's law. */
   baseline({ covariates, strata }: Predictors, parametersOf: Family["parameters"]): Finding[] {
@@ -56,7 +50,9 @@ export class ParametricRows {
           return {
             term,
             series: label,
-            ...(positive ? this.raised(jet.value, se) : this.plain(jet.value, se)),
+            ...(positive
+              ? fromLogarithm(jet.value, se, this.level)
+              : { estimate: jet.value, se, ...waldLimits(jet.value, se, this.level) }),
           };
         },
       );
@@ -66,7 +62,6 @@ export class ParametricRows {
   /** Limits are made for the index, which keeps them between 0 and 1. */
   curve(target: Target, term: "cdf" | "survival", times: number[]): Finding[] {
     const law = fittedLaw(this.fit, target.values, target.stratum);
-    const outward = term === "cdf" ? this.critical : -this.critical;
     return times.map((at) => {
       const row = { term, series: target.label, at };
       const index = at > 0 ? law.index(log(at) - this.fit.likelihood.times.logUnit) : new Jet(-Infinity);
@@ -75,8 +70,7 @@ export class ParametricRows {
         ...row,
         estimate: law.link[term](z),
         se: se * (at > 0 ? exp(law.link.density(z, new LogTerm()).value) : 0),
-        lower: law.link[term](z - outward * se),
-        upper: law.link[term](z + outward * se),
+        ...mapLimits(waldLimits(z, se, this.level), law.link[term]),
       };
     });
   }
@@ -93,7 +87,7 @@ export class ParametricRows {
         term: "quantile",
         series: target.label,
         at,
-        ...this.raised(y + this.fit.likelihood.times.logUnit, se),
+        ...fromLogarithm(y + this.fit.likelihood.times.logUnit, se, this.level),
       };
     });
   }
@@ -103,14 +97,5 @@ export class ParametricRows {
     if (!covariance) return NaN;
     const gradient = likelihood.gradientOf(jet, stratum, values);
     return Math.sqrt(bilinear(gradient, covariance, gradient));
-  }
-
-  private plain(estimate: number, se: number): Limits {
-    return { estimate, se, lower: estimate - this.critical * se, upper: estimate + this.critical * se };
-  }
-
-  private raised(logarithm: number, se: number): Limits {
-    const [estimate, margin] = [exp(logarithm), this.critical * se];
-    return { estimate, se: estimate * se, lower: exp(logarithm - margin), upper: exp(logarithm + margin) };
   }
 }

@@ -89,6 +89,31 @@ test("banded products are right when two matrices take turns", () => {
     expect([...each.multiply(write)]).toEqual(expected(entry));
 });
 
+test("a banded product is the dense one, for rows in any order and of any length", () => {
+  const band = fc.tuple(fc.nat(12), fc.nat(12)).map((ends) => ends.sort((a, b) => a - b));
+  const [entry, element] = [(row, column) => row + 2 * column + 1, (column, lane) => column * lane - 7];
+  fc.assert(
+    fc.property(fc.array(band), (ends) => {
+      const bands = ends.map(([first, end], row) => ({
+        first,
+        end,
+        fill: (entries) => entries.forEach((_, k) => (entries[k] = entry(row, first + k))),
+      }));
+      const product = new BandedMatrix(bands, 12).multiply((vectors) =>
+        vectors.forEach((_, k) => (vectors[k] = element(Math.floor(k / LANES), k % LANES))),
+      );
+      const dense = ends.flatMap(([first, end], row) =>
+        Array.from({ length: LANES }, (_, lane) =>
+          sum(
+            Array.from({ length: end - first }, (_, k) => entry(row, first + k) * element(first + k, lane)),
+          ),
+        ),
+      );
+      expectClose(product, dense, 0);
+    }),
+  );
+});
+
 test("findRoot copes with flat, stepped and infinite functions", () => {
   expectClose(
     findRoot((x) => x ** 9 - 1e-9, 0, 5),

@@ -60,7 +60,7 @@ test("a known slope takes off all the bias of a quadratic curve", () => {
 
 test.each(["subsampling", "direct"])("the %s estimate of bias is near the true one", (bias) => {
   const data = noiseless((t) => t * 0.75 - (t * t) / 8, 100);
-  const search = { replicates: 100, subsample: 1_000_000, pilot: 1 };
+  const search = { replicates: 100, resampleSize: 1_000_000, pilot: 1 };
   const result = fit("smle", data, {
     at: [1],
     support: [0, 2],

@@ -1,7 +1,9 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
 import { BandwidthSweep } from "../../../../core/numeric/bandwidth-sweep.ts";
 import { studentizedLimits } from "../../../../core/methods/curves/smle-bootstrap.ts";
+import { ResampledMle } from "../../../../core/methods/curves/resampled-mle.ts";
 import { StatusMle } from "../../../../core/methods/curves/status-mle.ts";
 import { Random } from "../../../../core/numeric/random.ts";
 import { resampler } from "../../../../core/numeric/resample.ts";
@@ -87,6 +89,31 @@ test("the tuned bootstrap gives the limits of the textbook one on the same resam
     const limit = (rank) => Math.min(1, Math.max(0, smle - pivots[rank - 1] * scale));
     expectClose([fast[i].lower, fast[i].upper], [limit(192), limit(10)], 1e-11);
   });
+});
+
+test("a resample's fit by runs is the plain fit to the subjects drawn", () => {
+  const row = fc.tuple(fc.nat(3), fc.nat(3)).filter(([yes, no]) => yes + no > 0);
+  const jumps = (mle) =>
+    Array.from({ length: mle.levels }, (_, level) => [mle.jumpTime(level), mle.jump(level)]).flat();
+  const squares = (mle) => {
+    const residuals = new Float64Array(mle.time.length);
+    mle.squaredResiduals(residuals);
+    return residuals.reduce((total, residual, i) => total + mle.time[i] * residual, 0);
+  };
+  fc.assert(
+    fc.property(fc.array(row, { minLength: 1, maxLength: 30, size: "max" }), fc.nat(), (rows, seed) => {
+      const sample = {
+        time: Float64Array.from(rows, (_, i) => i + 1),
+        positive: Float64Array.from(rows, ([yes]) => yes),
+        total: Float64Array.from(rows, ([yes, no]) => yes + no),
+      };
+      const plain = new StatusMle(sample);
+      resampler(plain.counts.slice())(Random.fromSeed(seed), plain.counts);
+      const byRuns = new ResampledMle(sample).redraw(Random.fromSeed(seed));
+      expectClose(jumps(byRuns), jumps(plain.fit()), 1e-14);
+      expectClose(squares(byRuns), squares(plain), 1e-10);
+    }),
+  );
 });
 
 test("the sweep over bandwidths equals smoothing with each", () => {
