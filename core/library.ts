@@ -29,8 +29,7 @@ type StepKeys = { label?: string; by?: string | string[]; columns?: Record<strin
 type JobKeys = StepKeys & z.input<typeof readingSchema> & { seed?: number };
 
 /** A method's own options, beside the keys of a job that say how the data are read. */
-export type FitOptions<Name extends MethodName> = WithData<OwnOptions<Name>> &
-  Omit<JobKeys, keyof OwnOptions<Name>>;
+export type FitOptions<Name extends MethodName> = WithData<OwnOptions<Name>> & JobKeys;
 
 /** Where a job names a file, the library takes the data themselves. */
 type WithData<Options> = {

@@ -130,11 +130,8 @@ export function readingOf(job: Job, step?: Step): Reading {
 
 /** A job for one method, from one flat set of keys: the method's options, the reading keys, `by` and `seed`. */
 export function jobOfMethod(method: string, keys: Record<string, unknown>): AnalysisJob {
-  // A text `origin` says how dates are read; a number is the option of that name, where the method has one.
-  const isOption = (key: string, value: unknown): boolean =>
-    typeof value === "number" && key in findMethod(method).options.shape;
-  const ofJob = ([key, value]: [string, unknown]): boolean =>
-    (key in readingSchema.shape && !isOption(key, value)) || key === "by" || key === "seed";
+  const ofJob = ([key]: [string, unknown]): boolean =>
+    key in readingSchema.shape || key === "by" || key === "seed";
   const entries = Object.entries(keys);
   return checkJob({
     ...Object.fromEntries(entries.filter(ofJob)),

@@ -1,4 +1,4 @@
-// The density of uncensored values that cannot lie below a known origin (Pantoja Galicia 2007, section 2.5.1).
+// The density of uncensored values that cannot lie below a known lower bound (Pantoja Galicia 2007, section 2.5.1).
 import * as z from "zod";
 import { X } from "../../data/roles.ts";
 import { normalDensity } from "../../numeric/distributions.ts";
@@ -23,7 +23,7 @@ const REACH = 8;
 
 type Model = keyof typeof MODELS;
 
-/** `values` are sorted distances from the origin. The one at index `omitted` is left out. */
+/** `values` are sorted distances from the lower bound. The one at index `omitted` is left out. */
 function densityAt(
   values: Float64Array,
   model: Model,
@@ -71,7 +71,7 @@ function silverman(values: Float64Array): number {
 export const boundaryDensity = defineMethod({
   name: "boundary-density",
   summary: "The density of uncensored values, without the kernel estimate's bias at their lower bound.",
-  description: `Fits a log-linear or constant density near each point, with a Gaussian kernel and only on the data's side of the origin. The log-linear fit is unbiased for an exponential density at any bandwidth. The values must be independent, and none may lie on the origin itself. There are no limits.
+  description: `Fits a log-linear or constant density near each point, with a Gaussian kernel and only on the data's side of the lower bound. The log-linear fit is unbiased for an exponential density at any bandwidth. The values must be independent, and none may lie on the lower bound itself. There are no limits.
 
 Rows: \`density\` along \`at\`; \`bandwidth\`.`,
   data: "A plain sample, `x`.",
@@ -79,7 +79,7 @@ Rows: \`density\` along \`at\`; \`bandwidth\`.`,
   example: "{ method: boundary-density, columns: { x: wait } }",
   options: z.strictObject({
     at,
-    origin: z.number().default(0).describe("The lower bound of the values."),
+    lowerBound: z.number().default(0).describe("The lower bound of the values."),
     model: choiceOf(MODELS).default("local-linear").describe("`uncorrected` is the plain kernel estimate."),
     bandwidth: z
       .union([z.number().positive(), z.enum(["cross-validation", "silverman"])])
@@ -89,13 +89,13 @@ Rows: \`density\` along \`at\`; \`bandwidth\`.`,
       ),
   }),
 
-  read(input, { origin, bandwidth, at: given }) {
+  read(input, { lowerBound, bandwidth, at: given }) {
     const raw = input.numbers(X);
     input.require(
       X,
-      (i) => raw[i] > origin,
-      (cell) => `${cell} is not above the origin, ${formatValue(origin)}.`,
-      "Correct the cell, or lower `origin`.",
+      (i) => raw[i] > lowerBound,
+      (cell) => `${cell} is not above the lower bound, ${formatValue(lowerBound)}.`,
+      "Correct the cell, or lower `lowerBound`.",
     );
     raw.sort();
     if (raw[0] === raw.at(-1)) input.fail("All the values are the same.", "A density needs some spread.");
@@ -106,11 +106,13 @@ Rows: \`density\` along \`at\`; \`bandwidth\`.`,
       );
     if (bandwidth === "cross-validation" && new Set(raw).size < 0.9 * raw.length)
       input.warn("Many values are tied, which leads cross-validation to too small a bandwidth.");
-    const points = given ? pointsIn(given, [origin, Infinity]) : [origin, ...grid(origin, raw.at(-1)!, 100)];
-    return { values: raw.map((value) => value - origin), points };
+    const points = given
+      ? pointsIn(given, [lowerBound, Infinity])
+      : [lowerBound, ...grid(lowerBound, raw.at(-1)!, 100)];
+    return { values: raw.map((value) => value - lowerBound), points };
   },
 
-  *analyse({ values, points }, { origin, model, bandwidth: rule }) {
+  *analyse({ values, points }, { lowerBound, model, bandwidth: rule }) {
     const reference = silverman(values);
     const candidate = (k: number): number => (reference / 4) * pow(2, k / 2);
     let bandwidth = typeof rule === "number" ? rule : reference;
@@ -125,7 +127,7 @@ Rows: \`density\` along \`at\`; \`bandwidth\`.`,
       );
     }
     const curve = yield* once(() =>
-      points.map((point) => densityAt(values, model, bandwidth, point - origin)),
+      points.map((point) => densityAt(values, model, bandwidth, point - lowerBound)),
     );
     return {
       estimates: [

@@ -17,11 +17,11 @@ export const VISITS = { both: ["visit1", "visit2"], first: ["visit1"], second: [
 export interface Settings {
   basis: keyof typeof BASES;
   visitsUsed: keyof typeof VISITS;
-  correction?: "monotone" | "origin" | "none";
+  correction?: "monotone" | "anchored" | "none";
   dimension?: number[];
   degree: number;
   penalty: number;
-  origin: number;
+  lowerBound: number;
   scale?: number;
   support?: Support;
   densityBound?: number;
@@ -29,8 +29,8 @@ export interface Settings {
 
 export class Projector {
   readonly subjects: number;
-  /** The basis is a function of (time - origin) / scale. */
-  readonly origin: number;
+  /** The basis is a function of (time - lowerBound) / scale. */
+  readonly lowerBound: number;
   readonly scale: number;
   /** The curve is not extrapolated beyond it. */
   readonly range: Support;
@@ -52,11 +52,11 @@ export class Projector {
     const basis = (this.basis = BASES[settings.basis]);
     const correction = settings.correction ?? (settings.basis === "histogram" ? "none" : "monotone");
     this.constrains = correction !== "none" && !basis.compact && settings.visitsUsed === "both";
-    if (correction === "origin" && !this.constrains)
-      refuse("correction: origin is for the Laguerre basis with both visits.", "Use monotone or none.");
+    if (correction === "anchored" && !this.constrains)
+      refuse("correction: anchored is for the Laguerre basis with both visits.", "Use monotone or none.");
     this.rearranges = correction === "monotone";
     this.subjects = sum(sample.weight);
-    [this.origin, this.scale] = axisOf(sample, settings);
+    [this.lowerBound, this.scale] = axisOf(sample, settings);
 
     const [times, eventFree]: number[][] = [[], []];
     const [start, end] = (basis.compact && settings.support) || [-Infinity, Infinity];
@@ -96,7 +96,7 @@ export class Projector {
   }
 
   constrained(fit: Projection): ReturnType<Projection["constrained"]> {
-    return fit.constrained(this.valuesAt(this.origin, fit.dimension));
+    return fit.constrained(this.valuesAt(this.lowerBound, fit.dimension));
   }
 
   /** The corrected survival curve (remark 3); NaN outside the range and on empty bins. */
@@ -134,7 +134,7 @@ export class Projector {
   }
 
   private valuesAt(time: number, dimension: number): Float64Array {
-    return this.basis.values((time - this.origin) / this.scale, dimension, this.settings.degree);
+    return this.basis.values((time - this.lowerBound) / this.scale, dimension, this.settings.degree);
   }
 
   private visitWeights(counts: Float64Array): Float64Array {
@@ -155,21 +155,21 @@ export class Projector {
 
 function axisOf(
   sample: VisitSample,
-  { basis, visitsUsed, origin, scale, support }: Settings,
-): [origin: number, scale: number] {
+  { basis, visitsUsed, lowerBound, scale, support }: Settings,
+): [lowerBound: number, scale: number] {
   const [least, largest] = finiteRange(...VISITS[visitsUsed].map((visit) => sample[visit]));
   if (BASES[basis].compact) {
-    if (scale !== undefined || origin !== 0)
-      refuse("`scale` and `origin` are for the Laguerre basis.", "Use `support`.");
+    if (scale !== undefined || lowerBound !== 0)
+      refuse("`scale` and `lowerBound` are for the Laguerre basis.", "Use `support`.");
     const [start, end] = support ?? [least, largest];
     return [start, end - start];
   }
-  if (least < origin)
+  if (least < lowerBound)
     refuse(
-      `A visit at ${formatValue(least)} precedes the origin, ${origin}.`,
-      "Set `origin` to a time at which nobody has had the event.",
+      `A visit at ${formatValue(least)} precedes the lower bound, ${lowerBound}.`,
+      "Set `lowerBound` to a time at which nobody has had the event.",
     );
-  return [origin, scale ?? (finiteRange(sample.visit2)[1] - origin) / LAGUERRE_REACH];
+  return [lowerBound, scale ?? (finiteRange(sample.visit2)[1] - lowerBound) / LAGUERRE_REACH];
 }
 
 /** For Laguerre, the paper's: from the first visit to the last at which someone was event-free. */
@@ -185,7 +185,7 @@ function rangeOf(
   if (support)
     refuse(
       "`support` is for the other bases; Laguerre's covers the half-line.",
-      "Use `origin`, `scale` or `at`.",
+      "Use `lowerBound`, `scale` or `at`.",
     );
   const lastFree = finiteRange(visit2.filter((_, subject) => outcome[subject] === 2))[1];
   return [least, visitsUsed === "both" && lastFree > least ? lastFree : largest];

@@ -46,15 +46,15 @@ const options = z.strictObject({
     .describe(
       "Laguerre: the unit of time; by default a quarter of the time to the last visit. 1 gives the paper's fit.",
     ),
-  origin: z.number().default(0).describe("Laguerre: the time at which nobody has had the event."),
+  lowerBound: z.number().default(0).describe("Laguerre: the time at which nobody has had the event."),
   support: support.describe("Other bases: the range that they cover; by default that of the visits."),
   degree: z.int().min(0).max(3).default(1).describe("Legendre: the degree on each bin."),
   visitsUsed: choiceOf(VISITS).default("both").describe("Which of each subject's visits are used."),
   correction: z
-    .enum(["monotone", "origin", "none"])
+    .enum(["monotone", "anchored", "none"])
     .optional()
     .describe(
-      "`origin` forces a Laguerre fit to both visits to survival 1 at the origin; `monotone` then sorts the values and clips them to [0, 1]. By default `monotone`; `none` for the histogram.",
+      "`anchored` forces a Laguerre fit to both visits to survival 1 at the lower bound; `monotone` then sorts the values and clips them to [0, 1]. By default `monotone`; `none` for the histogram.",
     ),
   densityBound: z
     .number()
@@ -78,7 +78,7 @@ export const projection = defineMethod({
   summary: "A smooth curve from two visits each, with no parametric family and no bandwidth.",
   description: `Regresses "still event-free" on the time of the visit, in a basis whose dimension a penalty chooses. It needs both visits of
 every subject, whatever the outcome, and they must be independent of the event time: the two that bracket an event among many are not, and
-bias the curve. The Laguerre fit depends on \`scale\` and on \`origin\`, so set the origin near the first events if those come late.
+bias the curve. The Laguerre fit depends on \`scale\` and on \`lowerBound\`, so set the lower bound near the first events if those come late.
 The bootstrap limits ignore the bias of a small basis: on the design \`recorded-visits\` (n = 300) 95% limits covered from 90% to 99%
 of the time. None are given where the resamples do not vary.
 
@@ -217,7 +217,7 @@ function fitWarnings(
   survival: Float64Array,
   options: Options,
 ): string[] {
-  const { range, origin, scale, dimensions, ignored } = projector;
+  const { range, lowerBound, scale, dimensions, ignored } = projector;
   const warnings: string[] = [];
   const missing = at.filter((_, i) => Number.isNaN(survival[i])).map(formatValue);
   if (missing.length > 0) {
@@ -226,21 +226,21 @@ function fitWarnings(
     );
   }
   if (ignored > 0) warnings.push(`The fit leaves out ${plural(ignored, "visit")} outside the support.`);
-  if (options.scale !== undefined && (range[1] - origin) / scale > 10) {
+  if (options.scale !== undefined && (range[1] - lowerBound) / scale > 10) {
     warnings.push(
-      `The Laguerre functions have died out long before the last visit, so the curve falls too soon. Leave out \`scale\`, or set it near ${formatValue((range[1] - origin) / LAGUERRE_REACH)}.`,
+      `The Laguerre functions have died out long before the last visit, so the curve falls too soon. Leave out \`scale\`, or set it near ${formatValue((range[1] - lowerBound) / LAGUERRE_REACH)}.`,
     );
   }
   if (dimensions.length > 1 && best.dimension === dimensions.at(-1))
     warnings.push(`The largest candidate, ${best.dimension}, was chosen. Try larger ones in \`dimension\`.`);
   if (projector.constrains && best.dimension === 1) {
     warnings.push(
-      `With one function and survival 1 at the origin, the curve is the exponential with mean ${formatValue(scale)} whatever the data say. Raise \`dimension\`, or use npmle.`,
+      `With one function and survival 1 at the lower bound, the curve is the exponential with mean ${formatValue(scale)} whatever the data say. Raise \`dimension\`, or use npmle.`,
     );
   }
   if (projector.constrains && projector.constrained(best).cost * projector.subjects > SUSPECT_COST) {
     warnings.push(
-      `Forcing survival 1 at time ${origin} pulls the curve away from the data. Check \`origin\`, raise \`dimension\`, or compare with correction: none.`,
+      `Forcing survival 1 at time ${lowerBound} pulls the curve away from the data. Check \`lowerBound\`, raise \`dimension\`, or compare with correction: none.`,
     );
   }
   return warnings;

@@ -15,8 +15,8 @@ test.each([
   expectClose(columnOf(result, "density"), [value], 1e-6);
 });
 
-test("moves with its origin", () => {
-  const options = { bandwidth: 1, origin: 10, at: 10 };
+test("moves with its lower bound", () => {
+  const options = { bandwidth: 1, lowerBound: 10, at: 10 };
   const result = fit("boundary-density", { x: [10.1, 10.3, 10.7, 11.2, 12.5] }, options);
   expectClose(columnOf(result, "density"), [1.068549], 1e-6);
 });

@@ -79,7 +79,14 @@ test("reweighting is refitting", () => {
     outcome: Float64Array.from(sample, (row) => (row.latent > row.visit1) + (row.latent > row.visit2)),
     weight: counts,
   });
-  const settings = { basis: "laguerre", visitsUsed: "both", degree: 1, penalty: 0.5, origin: 0, scale: 1 };
+  const settings = {
+    basis: "laguerre",
+    visitsUsed: "both",
+    degree: 1,
+    penalty: 0.5,
+    lowerBound: 0,
+    scale: 1,
+  };
   const counts = Float64Array.from(sample, (_, i) => i % 3);
   const [reweighted, refitted] = [counts.map(() => 1), counts].map((weight) => {
     const projector = new Projector(columns(weight), settings);
