@@ -20,8 +20,8 @@ import { type Comparison, compareStatuses } from "./two-sample-status.ts";
 import { compareVisits } from "./two-sample-visits.ts";
 
 const TERM = "two_sample_lr";
-/** The unsmoothed ratio is discrete, and its ties differ by rounding. */
-const TIE = 1e-10;
+/** Log-likelihood ratios that differ by less than this for each subject are tied but for rounding. */
+const TIE = 1e-13;
 /** Twice the integral of the squared convolution of the triweight kernel with itself. */
 const LIMITING_VARIANCE = 1.175803;
 
@@ -67,7 +67,7 @@ group in \`series\`, and the pooled one with none.`,
     if (tests.length > 0 && options.inference === "normal")
       estimates.push(normalRow(sample, comparison.observed[0], options.bias));
     else if (tests.length > 0)
-      estimates.push(...(yield* bootstrapRows(comparison, tests, options.replicates)));
+      estimates.push(...(yield* bootstrapRows(comparison, tests, options.replicates, sample.n)));
     for (const series of options.model) {
       if (isRatioTest(series)) continue;
       const window = series === "andersen-ronn" || options.window ? settings.window : settings.support;
@@ -89,11 +89,17 @@ group in \`series\`, and the pooled one with none.`,
   }),
 });
 
-function* bootstrapRows(comparison: Comparison, tests: RatioTest[], count: number): Rounds<Finding[]> {
+function* bootstrapRows(
+  comparison: Comparison,
+  tests: RatioTest[],
+  count: number,
+  n: number,
+): Rounds<Finding[]> {
   const { observed } = comparison;
   const rowsOfTest = (draws: Float64Array, test: number): Finding[] => {
-    const atLeast = draws.filter((draw) => draw >= observed[test] - TIE).length;
     const series = tests[test];
+    const tie = TIE * (series === "npmle" ? n : 2);
+    const atLeast = draws.filter((draw) => draw >= observed[test] - tie).length;
     return [
       { term: TERM, series, statistic: observed[test], ...monteCarloP(0, atLeast, count, "greater") },
       { term: "critical_value", series, estimate: orderStatistic(draws, 0.95) },

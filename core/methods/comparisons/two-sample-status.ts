@@ -57,25 +57,26 @@ export function compareStatuses(
 ): Comparison {
   const { time, positive, total } = stack(groups);
   const smoothed = new SmoothedRatio(groups, settings.bandwidth, settings);
-  const raw = tests.includes("npmle") ? rawRatio(groups, settings.window) : undefined;
-  const [smoothedAt, rawAt] = [tests.indexOf("msle"), tests.indexOf("npmle")];
+  const plain = tests.includes("npmle") ? plainRatio(groups, settings.window) : undefined;
+  const [smoothedAt, plainAt] = [tests.indexOf("msle"), tests.indexOf("npmle")];
   const smoothedValue = smoothed.statistic(smoothed.smooth(positive), 0);
   const curves = smoothed.curves();
 
+  const mle = (): StatusMle => new StatusMle(poolByTime({ time, positive, total }));
   const sources = {
-    msle: () => {
+    msle() {
       if (settings.pilotBandwidth === settings.bandwidth) return curves.at(-1)!;
       const pilot = new SmoothedRatio(groups, settings.pilotBandwidth, settings);
       pilot.statistic(pilot.smooth(positive), 0);
       return pilot.curves().at(-1)!;
     },
-    smle: () => {
-      const mle = new StatusMle(poolByTime({ time, positive, total }));
-      return (visit: number) => mle.smoothed(visit, settings.pilotBandwidth, settings.support);
+    smle() {
+      const fit = mle();
+      return (visit: number) => fit.smoothed(visit, settings.pilotBandwidth, settings.support);
     },
-    npmle: () => {
-      const mle = new StatusMle(poolByTime({ time, positive, total }));
-      return (visit: number) => mle.cdf(visit);
+    npmle() {
+      const fit = mle();
+      return (visit: number) => fit.cdf(visit);
     },
   };
 
@@ -83,21 +84,17 @@ export function compareStatuses(
     requireCounts(total);
     const source = sources[resampleFrom]();
     const chance = time.map((visit) => clamp(source(visit), 0, 1));
-    const drawn = new Float64Array(time.length);
+    const lanes = Array.from({ length: LANES }, () => new Float64Array(time.length));
     const drawLanes = (streams: Random[]): Float64Array[] => {
-      const statistics = streams.map(() => new Float64Array(tests.length));
-      const draw = (vectors?: Float64Array): void =>
-        streams.forEach((random, lane) => {
-          for (let row = 0; row < drawn.length; row++)
-            drawn[row] = drawPositives(random, total[row], chance[row]);
-          if (raw) statistics[lane][rawAt] = raw(drawn);
-          if (vectors) for (let row = 0; row < drawn.length; row++) vectors[row * LANES + lane] = drawn[row];
-        });
-      if (smoothedAt < 0) draw();
-      else {
-        const product = smoothed.smoother.multiply(draw);
-        statistics.forEach((own, lane) => (own[smoothedAt] = smoothed.statistic(product, lane)));
-      }
+      const statistics = streams.map((random, lane) => {
+        const own = new Float64Array(tests.length);
+        drawRows(random, total, chance, lanes[lane]);
+        if (plain) own[plainAt] = plain(lanes[lane]);
+        return own;
+      });
+      if (smoothedAt < 0) return statistics;
+      const product = smoothed.smooth(...lanes);
+      statistics.forEach((own, lane) => (own[smoothedAt] = smoothed.statistic(product, lane)));
       return statistics;
     };
     return (streams) =>
@@ -108,8 +105,13 @@ export function compareStatuses(
   return {
     curves,
     drawer,
-    observed: Float64Array.from(tests, (test) => (test === "npmle" ? raw!(positive) : smoothedValue)),
+    observed: Float64Array.from(tests, (test) => (test === "npmle" ? plain!(positive) : smoothedValue)),
   };
+}
+
+function drawRows(random: Random, total: Float64Array, chance: Float64Array, positives: Float64Array): void {
+  for (let row = 0; row < total.length; row++)
+    positives[row] = drawPositives(random, total[row], chance[row]);
 }
 
 /** The maximum smoothed likelihood estimate of one group, or of all, cell by cell. */
@@ -121,7 +123,7 @@ interface CellFit {
 
 /** Equation 2.1. The visits stay as they are, so only the positives are smoothed anew. */
 class SmoothedRatio {
-  readonly smoother: BandedMatrix;
+  private readonly smoother: BandedMatrix;
   private readonly grid: CellGrid;
   private readonly groups: CellFit[];
   private readonly pooled: CellFit;
@@ -158,14 +160,16 @@ class SmoothedRatio {
     this.pava = new Pava(cells);
   }
 
-  /** Smooths one count a row, in lane 0. */
-  smooth(counts: Float64Array): Float64Array {
+  /** Smooths a count for each row, in as many lanes as are given. */
+  smooth(...lanes: Float64Array[]): Float64Array {
     return this.smoother.multiply((vectors) =>
-      counts.forEach((count, row) => (vectors[row * LANES] = count)),
+      lanes.forEach((counts, lane) => {
+        for (let row = 0; row < counts.length; row++) vectors[row * LANES + lane] = counts[row];
+      }),
     );
   }
 
-  /** Fits the smoothed positives in one lane of a product of `smoother`. */
+  /** Fits the smoothed positives in one lane of what `smooth` gave. */
   statistic(product: Float64Array, lane: number): number {
     const { groups, pooled, inWindow, pava } = this;
     const { cells } = this.grid;
@@ -187,9 +191,9 @@ class SmoothedRatio {
         if (inWindow[cell] === 0) continue;
         const negatives = totals[cell] - positives[cell];
         if (positives[cell] > rounding)
-          ratio += inWindow[cell] * positives[cell] * log(cdf[cell] / common[cell]);
+          ratio += inWindow[cell] * positives[cell] * logRatio(cdf[cell], common[cell]);
         if (negatives > rounding)
-          ratio += inWindow[cell] * negatives * log((1 - cdf[cell]) / (1 - common[cell]));
+          ratio += inWindow[cell] * negatives * logRatio(1 - cdf[cell], 1 - common[cell]);
       }
     }
     return (2 * ratio) / this.subjects;
@@ -204,26 +208,93 @@ class SmoothedRatio {
   }
 }
 
+/** ln(a / b). Under the null hypothesis the two are close, and the series of 2 artanh x is exact to rounding, and quicker. */
+function logRatio(a: number, b: number): number {
+  const x = (a - b) / (a + b);
+  const y = x * x;
+  if (!(y < 0.015)) return log(a / b);
+  const tail = 2 / 9 + y * (2 / 11 + y * (2 / 13 + y * (2 / 15 + y * (2 / 17))));
+  return x * (2 + y * (2 / 3 + y * (2 / 5 + y * (2 / 7 + y * tail))));
+}
+
 /** Equation 1.5, fitted to all rows and summed over those in the window, as a function of the stacked positives. */
-function rawRatio(groups: CurrentStatus[], window: Support): (positives: Float64Array) => number {
+function plainRatio(groups: CurrentStatus[], window: Support): (positives: Float64Array) => number {
   const stacked = stack(groups);
-  const pooled = new StatusMle(poolByTime(stacked));
-  const pooledRow = Int32Array.from(stacked.time, (time) => countAtMost(pooled.sample.time, time) - 1);
-  const fits = groups.map((group) => ({ mle: new StatusMle(group), rows: rowsWithin(group.time, window) }));
-  const pooledRows = rowsWithin(pooled.sample.time, window);
-  const { total } = stacked;
+  const pooled = poolByTime(stacked);
+  const pooledRow = Int32Array.from(stacked.time, (time) => countAtMost(pooled.time, time) - 1);
+  const pooledPositives = new Float64Array(pooled.time.length);
+  const [common, ...apart] = [pooled, ...groups].map((sample) => new WindowedLikelihood(sample, window));
 
   return (positives) => {
-    const common = pooled.counts.fill(0);
-    let [ratio, row] = [0, 0];
-    for (const { mle, rows } of fits) {
-      const { counts } = mle;
-      for (let own = 0; own < counts.length; own += 2, row++) {
-        common[2 * pooledRow[row]] += counts[own] = positives[row];
-        common[2 * pooledRow[row] + 1] += counts[own + 1] = total[row] - positives[row];
-      }
-      ratio += mle.fit().loglik(rows[0], rows[1]);
-    }
-    return ratio - pooled.fit().loglik(pooledRows[0], pooledRows[1]);
+    pooledPositives.fill(0);
+    for (let row = 0; row < positives.length; row++) pooledPositives[pooledRow[row]] += positives[row];
+    let ratio = -common.maximum(pooledPositives, 0);
+    for (let group = 0, offset = 0; group < groups.length; offset += groups[group++].time.length)
+      ratio += apart[group].maximum(positives, offset);
+    return ratio;
   };
+}
+
+/** The log-likelihood of the rows in a window, at the maximum for all rows, for any positives at the same visits. */
+class WindowedLikelihood {
+  private readonly total: Float64Array;
+  private readonly window: [first: number, end: number];
+  private readonly totalBefore: Float64Array;
+  private readonly positiveBefore: Float64Array;
+  private readonly runStart: Int32Array;
+  private readonly runPositive: Float64Array;
+  private readonly runTotal: Float64Array;
+  private readonly pava: Pava;
+
+  constructor({ time, total }: CurrentStatus, window: Support) {
+    const rows = time.length;
+    this.total = total;
+    this.window = rowsWithin(time, window);
+    this.totalBefore = new Float64Array(rows + 1);
+    for (let row = 0; row < rows; row++) this.totalBefore[row + 1] = this.totalBefore[row] + total[row];
+    this.positiveBefore = new Float64Array(rows + 1);
+    this.runStart = new Int32Array(rows + 1);
+    this.runPositive = new Float64Array(rows);
+    this.runTotal = new Float64Array(rows);
+    this.pava = new Pava(rows);
+  }
+
+  /** This sample's positives start at `offset`. */
+  maximum(positives: Float64Array, offset: number): number {
+    const { totalBefore, positiveBefore, runStart, window } = this;
+    const pava = this.pava.fit(this.runPositive, this.runTotal, this.poolRuns(positives, offset));
+    let loglik = 0;
+    for (let block = 0; block < pava.blocks; block++) {
+      const cdf = pava.level(block);
+      const first = Math.max(window[0], runStart[pava.start[block]]);
+      const end = Math.min(window[1], runStart[pava.start[block + 1]]);
+      if (first >= end || cdf === 0 || cdf === 1) continue;
+      const positive = positiveBefore[end] - positiveBefore[first];
+      loglik += positive * log(cdf) + (totalBefore[end] - totalBefore[first] - positive) * log(1 - cdf);
+    }
+    return loglik;
+  }
+
+  /**
+   * The estimate can rise only where a positive follows a negative. Pooling the runs between such places, without a branch
+   * to mispredict, leaves the isotonic fit a fifth of its work. Returns their number.
+   */
+  private poolRuns(positives: Float64Array, offset: number): number {
+    const { total, totalBefore, positiveBefore, runStart, runPositive, runTotal } = this;
+    let runs = 1;
+    for (let row = 0, passed = 0, mayRise = 0; row < total.length; row++) {
+      const positive = positives[offset + row];
+      const hasPositive = Number(positive > 0);
+      runStart[runs] = row;
+      runs += mayRise & hasPositive;
+      mayRise = Number(positive < total[row]) | (1 - hasPositive);
+      positiveBefore[row + 1] = passed += positive;
+    }
+    runStart[runs] = total.length;
+    for (let run = 0; run < runs; run++) {
+      runPositive[run] = positiveBefore[runStart[run + 1]] - positiveBefore[runStart[run]];
+      runTotal[run] = totalBefore[runStart[run + 1]] - totalBefore[runStart[run]];
+    }
+    return runs;
+  }
 }

@@ -75,3 +75,18 @@ test.each([1, 1000])("resampled counts are multinomial, with %i subjects a unit"
   );
   expect([counts[1], sum(counts)]).toEqual([0, 4 * unit]);
 });
+
+test.each([200, 70_000])(
+  "sampleSum among %i values is a partial shuffle by the high word of a product",
+  (size) => {
+    const [fast, slow] = [0, 1].map(() => Float64Array.from({ length: size }, (_, i) => i));
+    const total = Random.fromSeed(3).sampleSum(fast, 0, 150);
+    const random = Random.fromSeed(3);
+    for (let i = 0; i < 150; i++) {
+      const j = i + Math.floor((random.integer(2 ** 32) * (size - i)) / 2 ** 32);
+      [slow[i], slow[j]] = [slow[j], slow[i]];
+    }
+    expect(fast.slice(0, 150)).toEqual(slow.slice(0, 150));
+    expect(total).toBe(slow.slice(0, 150).reduce((all, value) => all + value));
+  },
+);

@@ -2,7 +2,9 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
 import { compareStatuses } from "../../../../core/methods/comparisons/two-sample-status.ts";
+import { triweight } from "../../../../core/numeric/kernel.ts";
 import { Random } from "../../../../core/numeric/random.ts";
+import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -61,6 +63,65 @@ test("a block of resamples gives the statistics of each drawn data set alone", (
       1e-12,
     );
   });
+});
+
+test("both ratios are their formulas, on tied and weighted rows inside a window", () => {
+  const rows = generated("two-group-status", { n: 150, hazardRatio: 1.3 }).map((row, i) => ({
+    ...row,
+    time: Math.ceil(20 * row.time) / 20,
+    w: 1 + (i % 3),
+  }));
+  const reading = { censoring: "current-status", columns: { weight: "w" } };
+  const inside = (time) => time >= 0.3 && time <= 1.7;
+  const loglik = (own) => {
+    const at = [...new Set(own.map(({ time }) => time))];
+    const cdf = rowsOf(fit("npmle", own, { ...reading, interval: "none", at }), "cdf");
+    const share = (time) => cdf.find((row) => row.at === time).estimate;
+    return sum(
+      own
+        .filter(({ time }) => inside(time))
+        .map(({ time, status, w }) => w * Math.log(status ? share(time) : 1 - share(time))),
+    );
+  };
+  const groups = ["first", "second"].map((name) => rows.filter((row) => row.group === name));
+
+  // The smoothed ratio, at the midpoints of its 100 cells. At this bandwidth the window is clear of the boundary kernel.
+  const at = Array.from({ length: 100 }, (_, cell) => (cell + 0.5) / 50).filter(inside);
+  const options = {
+    ...reading,
+    support: [0, 2],
+    window: [0.3, 1.7],
+    bandwidth: 0.3,
+    at,
+    model: ["msle", "npmle"],
+    replicates: 1,
+  };
+  const result = fit(METHOD, rows, options);
+  const curve = (group, cell) => columnOf(result, "cdf")[group * at.length + cell];
+  let smoothed = 0;
+  groups.forEach((own, group) =>
+    at.forEach((point, cell) => {
+      const [mine, pooled] = [curve(group, cell), curve(2, cell)];
+      for (const { time, status, w } of own) {
+        const share = (w * triweight((point - time) / 0.3)) / (0.3 * 50);
+        if (share > 0) smoothed += share * Math.log(status ? mine / pooled : (1 - mine) / (1 - pooled));
+      }
+    }),
+  );
+  expectClose(
+    columnOf(result, TERM, "statistic"),
+    [(2 * smoothed) / sum(rows.map(({ w }) => w)), sum(groups.map(loglik)) - loglik(rows)],
+    1e-11,
+  );
+});
+
+test("a clear difference is found among very many subjects, where the smoothed ratio is tiny", () => {
+  const table = ["a", "b"].flatMap((group, shift) =>
+    [1, 2, 3, 4, 5].map((time) => ({ group, time, total: 1e11, positive: 1e10 * time + 5e5 * shift })),
+  );
+  const [row] = rowsOf(fit(METHOD, table, { bandwidth: 1, replicates: 99 }), TERM);
+  expect(row.statistic).toBeLessThan(1e-10);
+  expect(row.p).toBe(0.01);
 });
 
 test("identical groups give 0, and swapping groups turns the signs of the older tests", () => {
