@@ -5,6 +5,9 @@ import { log } from "./math.ts";
 import { type Combination, reduceSupport } from "./support-reduction.ts";
 import { sum, tabulate } from "./vectors.ts";
 
+/** Where atoms outnumber what the rows can tell apart, rounding would else make their products' matrix indefinite. */
+const RIDGE = 1e-12;
+
 /** The rows to which a candidate gives a positive likelihood, and that likelihood: 1 if `values` is left out. */
 export interface Component {
   rows: Int32Array;
@@ -143,7 +146,9 @@ function newtonStep(
         scratch.fill(0);
         for (let i = 0; i < rows.length; i++)
           scratch[rows[i]] = curvature[rows[i]] * (values ? values[i] : 1);
-        return others.map((other) => project(atoms[other].component, scratch));
+        return others.map(
+          (other) => project(atoms[other].component, scratch) * (other === k ? 1 + RIDGE : 1),
+        );
       },
       derivatives(combination) {
         const moved = rowChange(changeTo(combination));

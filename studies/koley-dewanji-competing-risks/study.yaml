@@ -24,10 +24,10 @@ rules:
     series: null
     at: null
     inferred: true
-    note: From the observed information, as the paper's section 5 has it. It does not say what it does where a hazard is 0; its equation 11 then omits a term, which we keep.
+    note: From the observed information, as the paper's section 5 has it. It does not say what it does where a hazard is 0; its equation 11 then omits a term, which we keep. Without that term some variances are negative, and the published means look as if those counted as 0.
   - where: { quantity: coverage }
     measure: coverage
-    note: The printed coverage is at odds with the paper's own columns, where a standard error above the spread goes with coverage below 95%.
+    note: The printed coverage is at odds with the paper's own columns, where a standard error above the spread goes with coverage below 95%. It looks as if data sets with a negative variance counted as misses.
   - where: { table: [2, 3] }
     inferred: true
     note: The paper's rates do not give its table. The scale is chosen so that the times run from the 5% to the 95% quantile, as in Table 1. Several printed cells repeat their neighbours.

@@ -118,3 +118,9 @@ export function poolByTime({ time, positive, total }: CurrentStatus): CurrentSta
     total: totals.subarray(0, size),
   };
 }
+
+/** Each row's only visit; undefined unless just one end of every interval is open. */
+export function singleVisits({ left, right }: Pick<Ends, "left" | "right">): Float64Array | undefined {
+  if (left.some((start, i) => Number.isFinite(start) === Number.isFinite(right[i]))) return undefined;
+  return tabulate(left.length, (i) => (right[i] < Infinity ? right[i] : left[i]));
+}

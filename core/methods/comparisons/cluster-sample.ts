@@ -9,7 +9,7 @@ import { dot, pick, sum } from "../../numeric/vectors.ts";
 import { listOf, plural } from "../../text.ts";
 import type { ClusterOptions } from "./cluster-permutation.ts";
 import { residuals } from "./cluster-scores.ts";
-import { readDoses } from "./reading-groups.ts";
+import { MOST_STRATIFIED_GROUPS, mixedStrata, readDoses } from "./reading-groups.ts";
 
 export interface ClusterSample {
   model: "groups" | "paired" | "angles";
@@ -24,8 +24,6 @@ export interface ClusterSample {
   strata: number[][];
   covariates: Float64Array[];
 }
-
-const MOST_STRATIFIED_GROUPS = 1000;
 
 /** Whether the choices leave one score a cluster, which needs no resampling. */
 export function hasClosedForm(
@@ -84,11 +82,7 @@ function checkChoices(
     input.fail("This statistic has no twoSided: absolute.", plain);
   if (!doses && strata.length > 1 && groups.levels.length > MOST_STRATIFIED_GROUPS)
     input.fail(`With strata the test compares up to ${MOST_STRATIFIED_GROUPS} groups.`, "Merge groups.");
-  if (strata.every((own) => own.every((cluster) => groups.codes[cluster] === groups.codes[own[0]])))
-    input.fail(
-      "No stratum has more than one group, so there is nothing to compare.",
-      "Use wider strata, or none.",
-    );
+  mixedStrata(input, strata, groups);
   const simple = groups.levels.length === 2 && strata.length === 1 && covariates.length === 0;
   if (scores === "median" && !simple)
     input.fail("Medians compare two groups, without covariates.", "Use scores: mean or t.");
@@ -127,7 +121,11 @@ function checkCovariates(input: Input, { scores, clusters, groups, doses, covari
 
 /** Flipping the sign of a cluster's difference is permuting its two conditions, so each cluster becomes a stratum. */
 function readPaired(input: Input, options: ClusterOptions): ClusterSample {
-  refuseOptions(input, options, "paired", ["covariates", "average", "resampling"]);
+  refuseOptions(input, options, "paired", {
+    inference: options.inference === "datta-satten",
+    average: options.average !== "statistics",
+    resampling: (options.resampling ?? "exhaustive") !== "exhaustive",
+  });
   const source = input.has(CONDITION) ? CONDITION : GROUP;
   const conditions = input.factor(source);
   if (conditions.levels.length !== 2)
@@ -162,7 +160,10 @@ function readPaired(input: Input, options: ClusterOptions): ClusterSample {
 }
 
 function readAngles(input: Input, options: ClusterOptions): ClusterSample {
-  refuseOptions(input, options, "angles", ["covariates", "alternative", "inference"]);
+  refuseOptions(input, options, "angles", {
+    inference: (options.inference ?? "permutation") !== "permutation",
+    alternative: options.alternative === "less",
+  });
   const source = input.has(ANGLE) ? ANGLE : VALUE;
   const values = input.numbers(source);
   input.require(
@@ -176,22 +177,23 @@ function readAngles(input: Input, options: ClusterOptions): ClusterSample {
   return { model: "angles", scores: "mean", values, clusters, groups, strata: [], covariates: [] };
 }
 
-function refuseOptions(input: Input, options: ClusterOptions, model: string, names: string[]): void {
-  const isSet: Record<string, boolean> = {
+/** `unusual` says which options have a value that the model cannot take, besides those that only `groups` can. */
+function refuseOptions(
+  input: Input,
+  options: ClusterOptions,
+  model: string,
+  unusual: Record<string, boolean>,
+): void {
+  const refused = Object.entries({
     scores: (options.scores ?? "mean") !== "mean",
     covariates: options.covariates.length > 0,
-    average: options.average !== "statistics",
-    resampling: (options.resampling ?? "exhaustive") !== "exhaustive",
-    alternative: options.alternative === "less",
-    inference:
-      options.inference === "datta-satten" ||
-      (names.includes("inference") && (options.inference ?? "permutation") !== "permutation"),
-  };
-  const refused = ["scores", "inference", ...names].find((name) => isSet[name]);
-  if (refused) input.fail(`The model "${model}" cannot take that value of \`${refused}\`.`, "Leave it out.");
+    ...unusual,
+  }).find(([, isRefused]) => isRefused);
+  if (refused)
+    input.fail(`The model "${model}" cannot take that value of \`${refused[0]}\`.`, "Leave it out.");
 }
 
-export const MODELS = { groups: readBetweenClusters, paired: readPaired, angles: readAngles };
+const MODELS = { groups: readBetweenClusters, paired: readPaired, angles: readAngles };
 
 export function readClusterSample(input: Input, options: ClusterOptions): ClusterSample {
   const usual = input.has(ANGLE) ? "angles" : input.has(CONDITION) ? "paired" : "groups";

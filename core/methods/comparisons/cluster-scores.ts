@@ -5,13 +5,17 @@ import { square } from "../../numeric/math.ts";
 import { order } from "../../numeric/sort.ts";
 import { addScaled, dot, pick, sum, tabulate } from "../../numeric/vectors.ts";
 
-/** For each value, the weight of the smaller ones and half that of the equal ones. */
-export function weightBelow(values: Float64Array, weight: (row: number) => number = () => 1): Float64Array {
+/** For each value, the weight of the smaller ones and half that of the equal ones: those within `tie` of their neighbour. */
+export function weightBelow(
+  values: Float64Array,
+  tie = 0,
+  weight: (row: number) => number = () => 1,
+): Float64Array {
   const sorted = order(values);
   const below = new Float64Array(values.length);
   for (let start = 0, end = 0, passed = 0; start < sorted.length; start = end) {
-    let tied = 0;
-    for (; end < sorted.length && values[sorted[end]] === values[sorted[start]]; end++)
+    let tied = weight(sorted[end++]);
+    for (; end < sorted.length && values[sorted[end]] - values[sorted[end - 1]] <= tie; end++)
       tied += weight(sorted[end]);
     for (let k = start; k < end; k++) below[sorted[k]] = passed + tied / 2;
     passed += tied;
@@ -25,7 +29,7 @@ export function clusterMeans(values: Float64Array, { rows }: Pick<Clusters, "row
 
 /** Each cluster's mean mid-rank. Its own rows always add a half to it, and a rank counts 1 for itself. */
 export function expectedRanks(values: Float64Array, clusters: Clusters): Float64Array {
-  const below = weightBelow(values, (row) => 1 / clusters.rows[clusters.codes[row]].length);
+  const below = weightBelow(values, 0, (row) => 1 / clusters.rows[clusters.codes[row]].length);
   return clusterMeans(below, clusters).map((rank) => rank + 0.5);
 }
 

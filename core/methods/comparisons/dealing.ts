@@ -70,8 +70,8 @@ function dealByCounts({ labels, scores, counts }: Deck, largest: number): Dealer
   return (random, sums) => {
     const pool = counts.slice();
     for (let group = 0; group < sizes.length; group++) {
-      const hand = group === largest ? undefined : drawWithoutReplacement(random, pool, sizes[group]);
-      if (!hand) continue;
+      if (group === largest) continue;
+      const hand = drawWithoutReplacement(random, pool, sizes[group]);
       sums[axis[group]] += value[group] * dot(hand, scores);
       addScaled(pool, -1, hand);
     }

@@ -1,4 +1,5 @@
 // The ways from the distance between the NPMLE and a law to a verdict.
+import { singleVisits } from "../../data/shapes/current-status.ts";
 import type { Intervals } from "../../data/shapes/intervals.ts";
 import { cramerVonMisesCritical, cramerVonMisesUpperTail } from "../../numeric/cramer-von-mises.ts";
 import { logChoose } from "../../numeric/distributions.ts";
@@ -128,7 +129,7 @@ export function* bootstrapTest(
 ): Rounds<Verdict> {
   requireCounts(sample.weight);
   const count = options.replicates ?? 999;
-  const visits = sample.left.map((left, i) => (sample.right[i] < Infinity ? sample.right[i] : left));
+  const visits = singleVisits(sample)!;
   const shares = visits.map(cdf);
   const observed = misfit.distance;
   const draw = (random: Random): Float64Array => {

@@ -2,6 +2,7 @@
 // NPMLE has no usable null law, so it is judged by the leveraged bootstrap. Ren (2003).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
+import { singleVisits } from "../../data/shapes/current-status.ts";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
 import { InputError } from "../../errors.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
@@ -185,10 +186,7 @@ function checkTimes(input: Input, { left, right }: Intervals, { family: name, in
       `Some events came by time 0, which the ${name} law does not allow.`,
       "Use family: normal, or measure time from an earlier start.",
     );
-  if (
-    inference === "bootstrap" &&
-    left.some((start, i) => Number.isFinite(start) === Number.isFinite(right[i]))
-  )
+  if (inference === "bootstrap" && !singleVisits({ left, right }))
     input.fail(
       "The parametric bootstrap needs every subject's visits, so it takes only current status data: one finite end in each row.",
       "Leave out `inference`.",

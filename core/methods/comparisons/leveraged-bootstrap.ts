@@ -69,12 +69,8 @@ export class Misfit {
   get spread(): number {
     const { influence, mass } = this;
     const mean = dot(influence, mass);
-    return Math.sqrt(
-      dot(
-        influence.map((value) => square(value - mean)),
-        mass,
-      ),
-    );
+    const squares = influence.map((value) => square(value - mean));
+    return Math.sqrt(dot(squares, mass));
   }
 
   /** The same as the paper estimates it, from 30 samples. */

@@ -20,10 +20,9 @@ import { fitStratum, intervalsOf } from "./logrank-strata.ts";
 import { holm } from "./p-values.ts";
 import { PermutationTest } from "./permutation.ts";
 import { SCORE_FAMILIES } from "./rank-scores.ts";
-import { readDoses, trend, twoSided } from "./reading-groups.ts";
+import { MOST_STRATIFIED_GROUPS, mixedStrata, readDoses, trend, twoSided } from "./reading-groups.ts";
 
 const MOST_PAIRED_GROUPS = 50;
-const MOST_STRATIFIED_GROUPS = 1000;
 const SMALL_GROUP = 10;
 
 const options = z.strictObject({
@@ -134,13 +133,7 @@ statistic is positive if b has earlier events.`,
     ];
     return {
       estimates,
-      warnings: warningsOf(
-        estimates,
-        test,
-        doses && sizes.length > 2 && !options.pairwise ? undefined : sizes,
-        sample,
-        options,
-      ),
+      warnings: warningsOf(estimates, test, sizes, sample, options),
       detail: () => detailOf(sample),
       n: sum(weight),
       loglik: sum(strata.map(({ fit }) => fit.loglik)),
@@ -153,16 +146,7 @@ statistic is positive if b has earlier events.`,
 });
 
 function checkStrata(input: Input, { strata, groups, weight }: LogrankSample): void {
-  const mixed = strata.filter((rows) => rows.some((row) => groups.codes[row] !== groups.codes[rows[0]]));
-  if (mixed.length === 0)
-    input.fail(
-      "No stratum has more than one group, so there is nothing to compare.",
-      "Use wider strata, or none.",
-    );
-  if (mixed.length < strata.length)
-    input.warn(
-      `${strata.length - mixed.length} of the ${strata.length} strata have one group only, and add nothing to the test.`,
-    );
+  const mixed = mixedStrata(input, strata, groups);
   if (mixed.some((rows) => sum(rows.map((row) => weight[row])) < 2 - 1e-9))
     input.fail(
       `The weights${strata.length > 1 ? " of a stratum" : ""} add up to fewer than two subjects.`,
@@ -239,16 +223,16 @@ function* comparePairs(
   };
 }
 
-/** `sizes` are left out where the groups are only the values of a dose. */
 function warningsOf(
   estimates: Finding[],
   test: PermutationTest,
-  sizes: Float64Array | undefined,
-  { weight }: LogrankSample,
-  { inference }: LogrankOptions,
+  sizes: Float64Array,
+  { doses }: LogrankSample,
+  { inference, pairwise }: LogrankOptions,
 ): string[] {
   const route: Route = ROUTES[inference];
-  const small = sizes ? sizes.some((size) => size < SMALL_GROUP) : sum(weight) < 2 * SMALL_GROUP;
+  const onlyDoses = doses && sizes.length > 2 && !pairwise;
+  const small = onlyDoses ? sum(sizes) < 2 * SMALL_GROUP : sizes.some((size) => size < SMALL_GROUP);
   return [
     !test.informative && "Every subject has the same score, so the data cannot tell the groups apart.",
     route.invalid &&

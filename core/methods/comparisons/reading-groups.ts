@@ -3,6 +3,9 @@ import * as z from "zod";
 import type { Factor, Input } from "../../data/input.ts";
 import type { Alternative } from "../options.ts";
 
+/** In a test of any difference within strata, whose variance is a matrix. */
+export const MOST_STRATIFIED_GROUPS = 1000;
+
 export const trend = z
   .boolean()
   .optional()
@@ -35,4 +38,19 @@ export function readDoses(
   if (!doses && options.alternative !== "two-sided")
     input.fail("A test of several groups has no direction.", "Leave out `alternative`, or test for trend.");
   return doses;
+}
+
+/** The strata that hold more than one group. There must be some. */
+export function mixedStrata(input: Input, strata: number[][], { codes }: Factor): number[][] {
+  const mixed = strata.filter((own) => own.some((member) => codes[member] !== codes[own[0]]));
+  if (mixed.length === 0)
+    input.fail(
+      "No stratum has more than one group, so there is nothing to compare.",
+      "Use wider strata, or none.",
+    );
+  if (mixed.length < strata.length)
+    input.warn(
+      `${strata.length - mixed.length} of the ${strata.length} strata have one group only, and add nothing to the test.`,
+    );
+  return mixed;
 }

@@ -83,11 +83,8 @@ export function addEfficientInformation(
   const [cross, pulls] = [vectors(), vectors()];
 
   scores.forEach((score, i) => {
-    const [axis, code, weight] = [
-      labels.axis[labels.group[i]],
-      labels.value[labels.group[i]],
-      labels.weight[i],
-    ];
+    const group = labels.group[i];
+    const [axis, code, weight] = [labels.axis[group], labels.value[group], labels.weight[i]];
     const probability = survival[first[i]] - survival[end[i]];
     const bend = (curvature.second[first[i]] - curvature.second[end[i]]) / probability;
     variance[axis * axes + axis] += weight * square(code) * (square(score) - bend);

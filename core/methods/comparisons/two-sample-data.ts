@@ -1,7 +1,12 @@
 // What two-sample-lr reads: its groups, and the ranges and bandwidths that follow from their visits.
 import { rowsByLevel } from "../../data/factor.ts";
 import type { Input } from "../../data/input.ts";
-import { type CurrentStatus, poolByTime, readCurrentStatus } from "../../data/shapes/current-status.ts";
+import {
+  type CurrentStatus,
+  poolByTime,
+  readCurrentStatus,
+  singleVisits,
+} from "../../data/shapes/current-status.ts";
 import { readGroups } from "../../data/shapes/groups.ts";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
@@ -14,7 +19,7 @@ import {
 import type { Support } from "../../numeric/kernel.ts";
 import { pow } from "../../numeric/math.ts";
 import { mergeMoments, noMoments } from "../../numeric/moments.ts";
-import { finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, pick, sum } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
 import { supportOf } from "../options.ts";
 import { type Options, isRatioTest } from "./two-sample-options.ts";
@@ -22,14 +27,13 @@ import type { Settings } from "./two-sample-status.ts";
 import type { VisitGroup } from "./two-sample-visits.ts";
 
 const MOST_GROUPS = 50;
+const SMALL_GROUP = 10;
 
 type Groups = { levels: string[] } & (
   { statuses: CurrentStatus[]; visits?: undefined } | { visits: VisitGroup[]; statuses?: undefined }
 );
 
 export type Sample = Groups & { n: number; settings: Settings };
-
-const SMALL_GROUP = 10;
 
 export function readSample(input: Input, options: Options): Sample {
   const groups = readGroupsOfRows(input);
@@ -57,7 +61,8 @@ export function readSample(input: Input, options: Options): Sample {
 
   const n = sum(sizes);
   const spread = options.support ? length : Math.min(length, uniformLength(groups, length));
-  const { bandwidth = spread * pow(n, -1 / 5), pilotBandwidth = spread * pow(n, -1 / 5) } = options;
+  const usual = spread * pow(n, -1 / 5);
+  const { bandwidth = usual, pilotBandwidth = usual } = options;
   return { ...groups, n, settings: { support, window, bandwidth, pilotBandwidth } };
 }
 
@@ -84,7 +89,7 @@ function readGroupsOfRows(input: Input): Groups {
   const shape = outcomeShape(input);
   if (shape === "positives" || shape === "status") return splitStatuses(input, readCurrentStatus(input));
   const intervals = readIntervals(input);
-  const { left, right, weight } = intervals;
+  const { right, weight } = intervals;
   const recorded = findTwoVisits(input, intervals);
   if (recorded) {
     requireOnlyVisits(input, intervals, recorded);
@@ -98,14 +103,15 @@ function readGroupsOfRows(input: Input): Groups {
     }));
     return { levels, visits };
   }
-  if (left.some((end, i) => Number.isFinite(end) === Number.isFinite(right[i]))) {
+  const time = singleVisits(intervals);
+  if (!time) {
     input.fail(
       "The intervals are not current status data, in which just one end of each is open. This test then needs both visits of every subject.",
       "Give the columns visit1 and visit2, or use logrank.",
     );
   }
   return splitStatuses(input, {
-    time: tabulate(left.length, (i) => (right[i] < Infinity ? right[i] : left[i])),
+    time,
     positive: weight.map((subjects, i) => (right[i] < Infinity ? subjects : 0)),
     total: weight,
   });

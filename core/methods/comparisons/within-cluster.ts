@@ -3,11 +3,11 @@
 import { normalCdf } from "../../numeric/distributions.ts";
 import { noMoments, observe, standardErrorOfMean } from "../../numeric/moments.ts";
 import type { Random } from "../../numeric/random.ts";
-import { order } from "../../numeric/sort.ts";
 import { addScaled, tabulate } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import type { Alternative } from "../options.ts";
+import { weightBelow } from "./cluster-scores.ts";
 import type { Arrangement, ClusterStatistic } from "./cluster-statistics.ts";
 import { type PValue, monteCarloP } from "./p-values.ts";
 
@@ -32,18 +32,7 @@ function numberedResample(clusters: number[][], index: number, rows: Int32Array)
   return rows;
 }
 
-/** Mid-ranks, with values within `tie` of their neighbour taken as equal. */
-function midRanks(values: Float64Array, tie: number): Float64Array {
-  const sorted = order(values);
-  const ranks = new Float64Array(values.length);
-  for (let start = 0, end = 1; start < sorted.length; start = end++) {
-    while (end < sorted.length && values[sorted[end]] - values[sorted[end - 1]] <= tie) end++;
-    for (let k = start; k < end; k++) ranks[sorted[k]] = (start + end + 1) / 2;
-  }
-  return ranks;
-}
-
-export interface Averaged {
+interface Averaged {
   /** The mean statistic, or the mean rank, of the observed arrangement. */
   observed: number;
   /** How many of the others have a mean at most, and at least, that. */
@@ -69,7 +58,7 @@ export function averageOverResamples(
         resamples ? randomResample(clusters, random, rows) : numberedResample(clusters, index, rows),
       );
       const values = tabulate(arrangements.length, (k) => of(arrangements[k]));
-      addScaled(totals, 1, ranks ? midRanks(values, statistic.tie) : values);
+      addScaled(totals, 1, ranks ? weightBelow(values, statistic.tie) : values);
     }
     return totals;
   };
@@ -77,7 +66,8 @@ export function averageOverResamples(
     const tie = ranks ? 0 : count * statistic.tie + 1e-13 * Math.abs(totals[0]);
     const rest = totals.subarray(1);
     return {
-      observed: totals[0] / count,
+      // A mid-rank is a half more than the count below.
+      observed: totals[0] / count + (ranks ? 0.5 : 0),
       atMost: rest.filter((total) => total <= totals[0] + tie).length,
       atLeast: rest.filter((total) => total >= totals[0] - tie).length,
     };
@@ -103,7 +93,7 @@ export function singleResample(
 }
 
 /** The mean excess of a statistic over the observed one in so many new resamples, and its standard error. */
-export type Stage = (resamples: number) => { mean: number; se: number };
+type Stage = (resamples: number) => { mean: number; se: number };
 
 /**
  * The 6-tens rule: ten times as many resamples until the mean excess is 6 standard errors from 0. Returns that ratio;
@@ -117,7 +107,7 @@ export function sixTens(stage: Stage, least: number, most: number): number {
   }
 }
 
-export interface Sequential extends PValue {
+interface Sequential extends PValue {
   /** The share of arrangements that stayed within 6 standard errors of the observed one. */
   unresolved: number;
   /** The part of the Monte Carlo error of one tail that comes from resampling (equation 10). */

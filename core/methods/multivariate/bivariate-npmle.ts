@@ -11,13 +11,13 @@ import type { Finding } from "../../study/results.ts";
 import { once } from "../../study/rounds.ts";
 import { formatNumber, formatPercent, formatValue, plural } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { support, supportOf } from "../options.ts";
+import { support } from "../options.ts";
 import { perGroup } from "../presenting.ts";
 import { CANDIDATES, type JointFit, type Patch, jointMle, requireFewExact } from "./bivariate-mle.ts";
 import { plugIn, requireCurrentStatus } from "./bivariate-plug-in.ts";
 import { type JointCurve, JOINT_LABELS, type JointPicture, jointPicture, jointRows } from "./joint-curve.ts";
 import { heatMapFigure } from "./surface.ts";
-import { rangeOf, surfaceAxes, surfacePoints } from "./two-event-options.ts";
+import { EVENTS, supportsOf, surfaceAxes, surfacePoints } from "./two-event-options.ts";
 
 const bandwidth = z.number().positive();
 
@@ -90,7 +90,7 @@ Rows: for each rectangle \`mass\`, with its lower left corner in \`at, at2\` and
     const n = sum(sample.weight);
     const { supports, bandwidths } = smoothingOf(sample, options);
     const axes = surfaceAxes(options, supports, model !== "npmle");
-    const bandwidthRows = (model === "npmle" ? [] : ["first", "second"]).map((series, axis): Finding => ({
+    const bandwidthRows = (model === "npmle" ? [] : EVENTS).map((series, axis): Finding => ({
       term: "bandwidth",
       series,
       estimate: bandwidths[axis],
@@ -123,11 +123,8 @@ Rows: for each rectangle \`mass\`, with its lower left corner in \`at, at2\` and
 });
 
 function smoothingOf(sample: TwoEvents, options: Options): { supports: Support[]; bandwidths: number[] } {
-  const { support, support2 = support, bandwidth } = options;
-  const supports = [sample.first, sample.second].map((ends, axis) => {
-    const given = [support, support2][axis];
-    return given ? supportOf(given, ends.left, ends.right) : rangeOf(ends);
-  });
+  const { bandwidth } = options;
+  const supports = supportsOf(sample, options);
   const share = Math.min(1, pow(sum(sample.weight), -1 / 6));
   const bandwidths = supports.map(
     ([start, end], axis) => (Array.isArray(bandwidth) ? bandwidth[axis] : bandwidth) ?? (end - start) * share,

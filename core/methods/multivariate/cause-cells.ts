@@ -20,11 +20,14 @@ export class CauseCells implements Mixture {
   /** The rows without an event. */
   readonly censored: Int32Array;
   readonly hasEvent: Uint8Array;
+  private readonly right: Float64Array;
 
   constructor({ left, right, closed, cause, causes }: CauseIntervals) {
+    this.right = right;
+    const everyRow = cause.map((_, row) => row);
     const rowsWhere = (wanted: (code: number) => boolean): Int32Array =>
-      Int32Array.from(cause.keys()).filter((row) => wanted(cause[row]));
-    this.hasEvent = Uint8Array.from(cause, (code) => Number(code >= 0));
+      everyRow.filter((row) => wanted(cause[row]));
+    this.hasEvent = new Uint8Array(cause.map((code) => Number(code >= 0)));
     this.censored = rowsWhere((code) => code < 0);
     let offset = 0;
     this.blocks = causes.map((_, own) => {
@@ -62,6 +65,25 @@ export class CauseCells implements Mixture {
     }
     for (const row of this.censored) gradient[this.beyond] += pull[row];
     return gradient;
+  }
+
+  /**
+   * Where no row with weight ends in a cell, as in a resample, the next cell is as good. Moves such mass on, and returns the
+   * cells' right ends among the rows with weight: so the fit is that of those rows alone, whichever solver made it.
+   */
+  moveRight(mass: Float64Array, weight: Float64Array): Float64Array[] {
+    return this.blocks.map(({ offset, cells, rows, end }) => {
+      const to = new Float64Array(cells).fill(Infinity);
+      for (let i = 0; i < rows.length; i++)
+        if (this.hasEvent[rows[i]] && weight[rows[i]] > 0)
+          to[end[i] - 1] = Math.min(to[end[i] - 1], this.right[rows[i]]);
+      for (let cell = 0; cell < cells; cell++) {
+        if (to[cell] < Infinity) continue;
+        mass[cell + 1 < cells ? offset + cell + 1 : this.beyond] += mass[offset + cell];
+        mass[offset + cell] = 0;
+      }
+      return to;
+    });
   }
 
   /** The sum of `mass` over each row's cells. The running sums are compensated, so that a tiny one keeps its digits. */

@@ -36,6 +36,17 @@ export const bySelfConsistency: CauseSolver = (cells, weight, settings) =>
 export const byConvexMinorant: CauseSolver = (cells, weight, settings) =>
   iterate(cells, weight, settings, (state) => convexMinorantStep(emStep(state)));
 
+/** The convex minorant's steps are linear in the rows, and mostly few. Where they are many, support reduction takes over. */
+export const byMinorantFirst: CauseSolver = (cells, weight, { maxIterations = 1000, start }) => {
+  const first = byConvexMinorant(cells, weight, { maxIterations: Math.min(maxIterations, 500), start });
+  if (first.converged || first.iterations === maxIterations) return first;
+  const rest = bySupportReduction(cells, weight, {
+    maxIterations: maxIterations - first.iterations,
+    start: first.mass,
+  });
+  return { ...rest, iterations: first.iterations + rest.iterations };
+};
+
 /** Masses with what follows from them. */
 interface State {
   cells: CauseCells;
@@ -43,6 +54,7 @@ interface State {
   mass: Float64Array;
   probability: Float64Array;
   gradient: Float64Array;
+  gap: number;
 }
 
 function stateOf({ cells, share }: Pick<State, "cells" | "share">, unscaled: Float64Array): State {
@@ -50,7 +62,10 @@ function stateOf({ cells, share }: Pick<State, "cells" | "share">, unscaled: Flo
   const mass = tabulate(unscaled.length, (cell) => unscaled[cell] / total);
   const probability = cells.overRows(mass);
   const pull = tabulate(share.length, (row) => share[row] && share[row] / probability[row]);
-  return { cells, share, mass, probability, gradient: cells.gradient(pull) };
+  const gradient = cells.gradient(pull);
+  let gap = 0;
+  for (let cell = 0; cell < gradient.length; cell++) gap = Math.max(gap, gradient[cell] - 1);
+  return { cells, share, mass, probability, gradient, gap };
 }
 
 function iterate(
@@ -61,16 +76,16 @@ function iterate(
 ): NpmleFit {
   const total = sum(weight);
   let state = stateOf({ cells, share: weight.map((each) => each / total) }, start);
-  for (let iterations = 0; ; iterations++) {
-    const { mass, gradient, probability } = state;
-    let gap = 0;
-    for (let cell = 0; cell < gradient.length; cell++) gap = Math.max(gap, gradient[cell] - 1);
-    if (!(gap > TOLERANCE) || iterations === maxIterations) {
-      const loglik = weight.reduce((all, each, row) => all + (each && each * log(probability[row])), 0);
-      return { mass, loglik, gap, converged: gap <= TOLERANCE, iterations };
-    }
-    state = step(state);
-  }
+  let iterations = 0;
+  for (; state.gap > TOLERANCE && iterations < maxIterations; iterations++) state = step(state);
+  // A mass can tend to 0 without reaching it. Such masses go, unless the certificate needs them.
+  const tidy = stateOf(
+    state,
+    state.mass.map((each) => (each < 1e-12 ? 0 : each)),
+  );
+  const { mass, probability, gap } = tidy.gap <= TOLERANCE ? tidy : state;
+  const loglik = weight.reduce((all, each, row) => all + (each && each * log(probability[row])), 0);
+  return { mass, loglik, gap, converged: gap <= TOLERANCE, iterations };
 }
 
 function emStep(state: State): State {

@@ -1,5 +1,6 @@
 // Competing risks seen once, at a few common times: the hazard EM and standard errors of Koley and Dewanji (2016).
 import type { CauseIntervals } from "../../data/shapes/causes.ts";
+import { singleVisits } from "../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../numeric/cholesky.ts";
 import { square } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
@@ -16,10 +17,9 @@ export interface CauseTable {
 
 /** Undefined unless just one end of every interval is open. The result counts the rows for any weights. */
 export function tabulator(sample: CauseIntervals): ((weight: Float64Array) => CauseTable) | undefined {
-  const { left, right, cause, causes, closed } = sample;
-  if (closed || left.some((end, row) => Number.isFinite(end) === Number.isFinite(right[row])))
-    return undefined;
-  const seen = tabulate(left.length, (row) => (cause[row] < 0 ? left[row] : right[row]));
+  const { cause, causes, closed } = sample;
+  const seen = singleVisits(sample);
+  if (closed || !seen) return undefined;
   const time = Float64Array.from(new Set(seen)).sort();
   const slot = Int32Array.from(seen, (visit) => countAtMost(time, visit) - 1);
   return (weight) => {

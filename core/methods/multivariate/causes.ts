@@ -1,4 +1,11 @@
+// What the methods for competing causes take and show alike.
+import * as z from "zod";
 import type { Figure, Layer } from "../../report/figure.ts";
+
+export const eventFree = z
+  .union([z.string(), z.number(), z.boolean()])
+  .optional()
+  .describe("The `cause` of rows without an event; by default 0, `none`, `censored` and the like.");
 
 export interface Stack {
   title?: string;

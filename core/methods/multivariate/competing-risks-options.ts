@@ -2,12 +2,8 @@ import * as z from "zod";
 import { choiceOf, oneOrMany } from "../../schema.ts";
 import { at, level, replicateCount, support } from "../options.ts";
 import { VARIANCES } from "./cause-table.ts";
+import { eventFree } from "./causes.ts";
 import { ALGORITHMS } from "./incidences.ts";
-
-export const eventFree = z
-  .union([z.string(), z.number(), z.boolean()])
-  .optional()
-  .describe("The `cause` of rows without an event; by default 0, `none`, `censored` and the like.");
 
 export const options = z.strictObject({
   model: z
@@ -56,14 +52,14 @@ export const options = z.strictObject({
   algorithm: choiceOf(ALGORITHMS)
     .default("auto")
     .describe(
-      "All reach the same maximum. `auto` takes support reduction, or the iterative convex minorant where many times are exact. Both kinds of EM are slow.",
+      "All reach the same maximum. `auto` takes support reduction, or the iterative convex minorant for over 1000 rows or 100 exact times. Both kinds of EM are slow.",
     ),
   maxIterations: z
     .int()
     .min(1)
     .optional()
     .describe(
-      "Give up, and say so, after this many iterations; by default 500 of support reduction or 100,000 of the others.",
+      "Give up, and say so, after this many iterations; by default 500 of support reduction or 100,000 of the others. For many rows `auto` takes up to 500 of each.",
     ),
 });
 

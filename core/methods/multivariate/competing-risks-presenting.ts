@@ -3,7 +3,7 @@ import { formatLevel, formatNumber, formatPercent, formatValue, listOf } from ".
 import type { GroupFit } from "../method.ts";
 import { curveFigure, curveLayers, limitsText, rowsOf } from "../presenting.ts";
 import type { Options } from "./competing-risks-options.ts";
-import { type Stack, causeName, stackedFigure } from "./stacked.ts";
+import { type Stack, causeName, stackedFigure } from "./causes.ts";
 
 export type Detail = Pick<Stack, "at" | "causes">;
 

@@ -14,6 +14,7 @@ import { defineMethod } from "../method.ts";
 import { pointsIn, supportOf } from "../options.ts";
 import { perGroup } from "../presenting.ts";
 import { tabulator } from "./cause-table.ts";
+import { causeName } from "./causes.ts";
 import { type Options, options } from "./competing-risks-options.ts";
 import { type Detail, figuresOf, sentenceOf } from "./competing-risks-presenting.ts";
 import {
@@ -22,13 +23,10 @@ import {
   type Resampling,
   percentileLimits,
   studentizedLimits,
-  waldLimits,
+  tableLimits,
 } from "./incidence-limits.ts";
 import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
 import { type MarkedIntervals, readMarks } from "./marks.ts";
-import { causeName } from "./stacked.ts";
-
-type Sample = MarkedIntervals;
 
 /** The times that a model reports, and how it reads a fitted step function there. */
 interface View {
@@ -60,7 +58,7 @@ bounds the distance to the maximum log-likelihood.`,
   options,
   extendable: true,
 
-  read(input, options): Sample {
+  read(input, options): MarkedIntervals {
     const marked = !options.counts && (input.isMapped(MARK) || (input.has(MARK) && !input.has(CAUSE)));
     const sample = marked ? readMarks(input, options.pieces) : readCauses(input, options);
     refuseConflicts(input, sample, options);
@@ -107,7 +105,7 @@ bounds the distance to the maximum log-likelihood.`,
   }),
 });
 
-function refuseConflicts(input: Input, sample: Sample, options: Options): void {
+function refuseConflicts(input: Input, sample: MarkedIntervals, options: Options): void {
   const { model, curve, bandwidth, support, interval, pieces } = options;
   if (model !== "smle" && (curve !== "cdf" || bandwidth !== undefined || support !== undefined))
     input.fail(
@@ -127,7 +125,7 @@ function refuseConflicts(input: Input, sample: Sample, options: Options): void {
 }
 
 /** The visits, if the data are current status and many subjects share each. */
-function commonVisits(sample: Sample): Float64Array | undefined {
+function commonVisits(sample: MarkedIntervals): Float64Array | undefined {
   const time = tabulator(sample)?.(sample.weight).time;
   return time && sum(sample.weight) >= FEWEST_AT_A_TIME * time.length ? time : undefined;
 }
@@ -136,12 +134,12 @@ function stepTimes({ curves }: Incidences): number[] {
   return [...new Set(curves.flatMap(({ to }) => to))].sort((a, b) => a - b);
 }
 
-function stepView(sample: Sample, fit: Incidences, options: Options): View {
+function stepView(sample: MarkedIntervals, fit: Incidences, options: Options): View {
   const at = options.at ?? Array.from(commonVisits(sample) ?? stepTimes(fit));
   return { at, evaluate: (curve) => tabulate(at.length, (i) => cdfAt(curve, at[i])) };
 }
 
-function smoothView({ left, right, weight }: Sample, options: Options): View {
+function smoothView({ left, right, weight }: MarkedIntervals, options: Options): View {
   const { curve, bandwidth } = options;
   const support = supportOf(options.support, left, right);
   const at = pointsIn(options.at, support);
@@ -161,7 +159,7 @@ function smoothView({ left, right, weight }: Sample, options: Options): View {
 }
 
 function* limitsOf(
-  sample: Sample,
+  sample: MarkedIntervals,
   resampling: Resampling,
   { at, evaluate, smooth }: View,
   options: Options,
@@ -170,7 +168,7 @@ function* limitsOf(
   const interval = options.interval === "auto" ? suited : options.interval;
   const tableOf = tabulator(sample);
   if (interval === "none" || !resampling.fit.converged) return { limits: [], warnings: [] };
-  if (interval === "wald") return waldLimits(tableOf!(sample.weight), resampling.fit.curves, at, options);
+  if (interval === "wald") return tableLimits(tableOf!(sample.weight), resampling.fit.curves, at, options);
 
   const { limits, warnings } = yield* smooth && tableOf
     ? studentizedLimits(resampling, smooth, tableOf)
@@ -190,7 +188,7 @@ function* limitsOf(
 
 /** Sums over the causes. */
 function totalRows(
-  { cuts = [] }: Sample,
+  { cuts = [] }: MarkedIntervals,
   times: number[],
   values: Float64Array[],
   { curve, model }: Options,
@@ -206,7 +204,7 @@ function totalRows(
   ];
 }
 
-function fitRows({ causes }: Sample, { curves, gap }: Incidences, { smooth }: View): Finding[] {
+function fitRows({ causes }: MarkedIntervals, { curves, gap }: Incidences, { smooth }: View): Finding[] {
   const masses = curves.flatMap(({ mass, from, to }, cause) =>
     mass.map((estimate, k) => ({ term: "mass", series: causes[cause], from: from[k], to: to[k], estimate })),
   );
@@ -217,7 +215,7 @@ function fitRows({ causes }: Sample, { curves, gap }: Incidences, { smooth }: Vi
 }
 
 function fitWarnings(
-  { left, right }: Sample,
+  { left, right }: MarkedIntervals,
   { curves, converged, gap }: Incidences,
   { at, smooth }: View,
 ): string[] {
@@ -240,7 +238,7 @@ function fitWarnings(
 }
 
 /** The whole range, whichever points and curve were asked for. */
-function stackOf(sample: Sample, fit: Incidences, options: Options): Detail {
+function stackOf(sample: MarkedIntervals, fit: Incidences, options: Options): Detail {
   const [start, end] = finiteRange(sample.left, sample.right, [0]);
   const view =
     options.model === "smle"

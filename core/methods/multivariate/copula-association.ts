@@ -1,12 +1,11 @@
 // The second stage of the copula fit, and its bootstrap (Wu and Gao 2011, sections 2.3 and 4.1).
 import { exp, log } from "../../numeric/math.ts";
 import { minimiseBetween } from "../../numeric/minimise.ts";
-import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
-import { resampler } from "../../numeric/resample.ts";
-import { orderStatistic } from "../../numeric/sort.ts";
+import type { Random } from "../../numeric/random.ts";
 import { sum } from "../../numeric/vectors.ts";
-import { collect } from "../../study/folds.ts";
-import { type Rounds, replicates } from "../../study/rounds.ts";
+import type { Rounds } from "../../study/rounds.ts";
+import { type Bootstrap, bootstrap, standardDeviation, weightResampler } from "../bootstrap.ts";
+import { type Bounds, percentiles } from "../limits.ts";
 import { logRectangle } from "./clayton.ts";
 import type { MarginFit } from "./copula-margins.ts";
 
@@ -45,9 +44,7 @@ export interface Spread {
   se: number;
   /** The interquartile range over 1.349, which a few wild resamples do not move. */
   robustSe: number;
-  percentiles: [lower: number, upper: number];
-  /** Resamples that gave no estimate. */
-  failed: number;
+  percentiles: Bounds;
 }
 
 /** Resamples subjects and repeats both stages, knots included. */
@@ -56,30 +53,20 @@ export function bootstrapAlpha(
   weight: Float64Array,
   count: number,
   level: number,
-): Rounds<Spread> {
-  const resample = resampler(weight);
-  const counts = new Float64Array(weight.length);
-  const summarise = (draws: number[]): Spread => {
-    const alphas = Float64Array.from(draws.filter(Number.isFinite));
-    const moments = noMoments();
-    for (const alpha of alphas) observe(moments, alpha);
-    const quantile = (probability: number): number =>
-      alphas.length > 1 ? orderStatistic(alphas, probability) : NaN;
+): Rounds<Bootstrap<Spread>> {
+  const resample = weightResampler(weight);
+  const refit = (random: Random): number[] | undefined => {
+    const { alpha, margins } = model(resample(random));
+    return Number.isFinite(alpha) && margins.every((margin) => margin.converged) ? [alpha] : undefined;
+  };
+  const summarise = ([alphas]: Float64Array[]): Spread => {
+    const se = standardDeviation(alphas);
+    const quartiles = percentiles(alphas, 0.5);
     return {
-      se: Math.sqrt(sampleVariance(moments)),
-      robustSe: (quantile(0.75) - quantile(0.25)) / 1.349,
-      percentiles: [quantile((1 - level) / 2), quantile((1 + level) / 2)],
-      failed: draws.length - alphas.length,
+      se,
+      robustSe: (quartiles.upper - quartiles.lower) / 1.349,
+      percentiles: percentiles(alphas, level),
     };
   };
-  return replicates(
-    count,
-    (random) => {
-      resample(random, counts);
-      const { alpha, margins } = model(counts);
-      return margins.every((margin) => margin.converged) ? alpha : NaN;
-    },
-    collect(summarise),
-    { blockSize: 10 },
-  );
+  return bootstrap(count, refit, summarise, { blockSize: 10 });
 }

@@ -1,12 +1,11 @@
 // The association's limits and tests, from its bootstrap (Wu and Gao 2011, sections 4.1 and 4.3).
-import { criticalValue } from "../../numeric/distributions.ts";
 import { square } from "../../numeric/math.ts";
 import { dot, sum } from "../../numeric/vectors.ts";
 import type { Finding } from "../../study/results.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
 import type { Alternative } from "../options.ts";
-import { tooFewForTails } from "../limits.ts";
+import { POSITIVE, type Range, SHARES, mapLimits, tooFewForTails, waldLimits } from "../limits.ts";
 import { chiSquareRow } from "../regression/coefficients.ts";
 import { kendallTau } from "./clayton.ts";
 import { ALPHA_RANGE, type Spread } from "./copula-association.ts";
@@ -17,6 +16,8 @@ export interface Association {
   alpha: number;
   converged: boolean;
   spread?: Spread;
+  /** Of the bootstrap. */
+  warnings: string[];
 }
 
 interface Settings {
@@ -26,25 +27,24 @@ interface Settings {
   alternative: Alternative;
 }
 
-/** Resamples that all end on one edge of the range measure nothing. */
-function standardError({ spread }: Association): number {
-  return spread && spread.se > 0 ? spread.se : NaN;
+/** Resamples that all end on one edge of the range measure nothing, though rounding gives them a spread. */
+function standardError({ alpha, spread }: Association): number {
+  return spread && spread.se > 1e-9 * alpha ? spread.se : NaN;
 }
 
 export function associationRows(association: Association, { interval, level }: Settings): Finding[] {
   const { series, alpha, spread } = association;
   const se = standardError(association);
-  const row = (term: string, of: (alpha: number) => number, slope: number, largest: number): Finding => {
-    const [estimate, margin] = [of(alpha), criticalValue(level) * se * slope];
-    const [lower, upper] =
+  const row = (term: string, of: (alpha: number) => number, slope: number, range: Range): Finding => {
+    const limits =
       interval === "bootstrap" && se > 0
-        ? spread!.percentiles.map(of)
-        : [Math.max(0, estimate - margin), Math.min(largest, estimate + margin)];
-    return { term, series, estimate, se: se * slope, lower, upper };
+        ? mapLimits(spread!.percentiles, of)
+        : waldLimits(of(alpha), se * slope, level, range);
+    return { term, series, estimate: of(alpha), se: se * slope, ...limits };
   };
   const rows = [
-    row("association", (same) => same, 1, Infinity),
-    row("tau", kendallTau, 2 / square(alpha + 2), 1),
+    row("association", (same) => same, 1, POSITIVE),
+    row("tau", kendallTau, 2 / square(alpha + 2), SHARES),
   ];
   if (!spread) return rows;
   const statistic = alpha === ALPHA_RANGE[0] ? 0 : alpha / se;
@@ -62,9 +62,15 @@ export function equalityRow(groups: Association[], { level, alternative }: Setti
   const variances = groups.map((group) => square(standardError(group)));
   if (groups.length === 2) {
     const [estimate, se] = [alphas[1] - alphas[0], Math.sqrt(sum(variances))];
-    const [statistic, margin] = [estimate / se, criticalValue(level) * se];
-    const p = normalP(statistic, alternative);
-    return { term, estimate, se, lower: estimate - margin, upper: estimate + margin, statistic, p };
+    const statistic = estimate / se;
+    return {
+      term,
+      estimate,
+      se,
+      ...waldLimits(estimate, se, level),
+      statistic,
+      p: normalP(statistic, alternative),
+    };
   }
   const precisions = variances.map((variance) => 1 / variance);
   const mean = dot(alphas, precisions) / sum(precisions);
@@ -93,8 +99,7 @@ export function associationWarnings(
       `The likelihood still does not fall at an association of ${alpha}: the data allow the association to be perfect.`,
     );
   }
-  if (spread && spread.failed > 0)
-    warnings.push(`${spread.failed} of ${plural(replicates, "resample")} gave no estimate and are left out.`);
+  warnings.push(...association.warnings);
   if (spread && spread.robustSe > 0 && spread.se > 1.5 * spread.robustSe) {
     warnings.push(
       `A few wild resamples dominate the standard error of the association (${formatNumber(spread.se)}, against ${formatNumber(spread.robustSe)} from the quartiles), so Wald limits are too wide and the tests weak. Percentile limits resist them.`,

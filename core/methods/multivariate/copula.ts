@@ -13,7 +13,7 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, all } from "../../study/rounds.ts";
 import { formatNumber } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { alternative, level, replicateCount, support, supportOf } from "../options.ts";
+import { alternative, level, replicateCount, support } from "../options.ts";
 import { limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
 import { claytonSurvival } from "./clayton.ts";
 import {
@@ -27,7 +27,7 @@ import { MARGINS } from "./copula-margins.ts";
 import { type Association, associationRows, associationWarnings, equalityRow } from "./copula-rows.ts";
 import { JOINT_LABELS, type JointCurve, jointPicture, jointRows } from "./joint-curve.ts";
 import { heatMapFigure } from "./surface.ts";
-import { rangeOf, surfaceAxes, surfacePoints } from "./two-event-options.ts";
+import { EVENTS, supportsOf, surfaceAxes, surfacePoints } from "./two-event-options.ts";
 
 const FEW_SUBJECTS = 300;
 const FEW_SUBJECTS_WARNING = `With under ${FEW_SUBJECTS} subjects the bootstrap standard errors run large, by a fifth in one study, so the limits cover more often than stated.`;
@@ -108,7 +108,7 @@ resamples' quartiles; the test \`independence\`; the surface along \`at, at2\`; 
 
   *analyse(sample, options) {
     const { weight, groups } = sample;
-    const supports = supportsOf(sample, options);
+    const supports = supportsOf(sample, options, 1 / 20);
     const axes = surfaceAxes(options, supports, true);
     const fitters = [sample.first, sample.second].map((ends, axis) =>
       MARGINS[options.model](ends, { support: supports[axis], closed: sample.closed, knots: options.knots }),
@@ -167,15 +167,6 @@ resamples' quartiles; the test \`independence\`; the surface along \`at, at2\`; 
   }),
 });
 
-function supportsOf({ first, second }: TwoEvents, { support, support2 = support }: Options): Support[] {
-  return [first, second].map((ends, axis) => {
-    const given = [support, support2][axis];
-    if (given) return supportOf(given, ends.left, ends.right);
-    const [start, end] = rangeOf(ends);
-    return [start, end + (end - start) / 20];
-  });
-}
-
 function* associationOf(
   series: string | null,
   { alpha, margins }: CopulaFit,
@@ -184,8 +175,9 @@ function* associationOf(
   { interval, replicates, level }: Options,
 ): Rounds<Association> {
   const resampled = interval !== "none" && !Number.isNaN(alpha);
-  const spread = resampled ? yield* bootstrapAlpha(model, weight, replicates, level) : undefined;
-  return { series, alpha, converged: margins.every((margin) => margin.converged), ...(spread && { spread }) };
+  const found = resampled ? yield* bootstrapAlpha(model, weight, replicates, level) : undefined;
+  const converged = margins.every((margin) => margin.converged);
+  return { series, alpha, converged, spread: found?.summary, warnings: found?.warnings ?? [] };
 }
 
 function jointOf({ alpha, margins }: CopulaFit, curve: Options["curve"]): JointCurve {
@@ -202,12 +194,11 @@ function jointOf({ alpha, margins }: CopulaFit, curve: Options["curve"]): JointC
 }
 
 function marginRows({ margins }: CopulaFit, supports: Support[]): Finding[] {
-  const series = ["first", "second"];
   return [
-    ...supports.map(([from, to], axis) => ({ term: "support", series: series[axis], from, to })),
+    ...supports.map(([from, to], axis) => ({ term: "support", series: EVENTS[axis], from, to })),
     ...margins.flatMap(({ knots, loglik }, axis) => [
-      ...knots.map((estimate, k) => ({ term: "knot", series: series[axis], at: k + 1, estimate })),
-      { term: "marginal_loglik", series: series[axis], estimate: loglik },
+      ...knots.map((estimate, k) => ({ term: "knot", series: EVENTS[axis], at: k + 1, estimate })),
+      { term: "marginal_loglik", series: EVENTS[axis], estimate: loglik },
     ]),
   ];
 }

@@ -21,12 +21,8 @@ export function normalReference(events: IntervalEnds[], weight: Float64Array): n
   const variances = events.map(({ left, right }) => {
     const middle = left.map((start, i) => (start + right[i]) / 2);
     const mean = dot(middle, weight) / sum(weight);
-    return (
-      dot(
-        middle.map((time) => square(time - mean)),
-        weight,
-      ) / sum(weight)
-    );
+    const squares = middle.map((time) => square(time - mean));
+    return dot(squares, weight) / sum(weight);
   });
   return 0.96 * pow(weight.length, -1 / 6) * Math.sqrt(sum(variances) / 2);
 }

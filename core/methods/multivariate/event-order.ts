@@ -2,7 +2,6 @@
 // Pantoja Galicia (2007), for survey data in which both times are known only to intervals.
 import * as z from "zod";
 import { readTwoEvents } from "../../data/shapes/two-events.ts";
-import { criticalValue } from "../../numeric/distributions.ts";
 import { LOCAL_FITS } from "../../numeric/edge.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp, square } from "../../numeric/math.ts";
@@ -15,6 +14,7 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
 import { formatNumber, formatValue } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
+import { waldLimits } from "../limits.ts";
 import { type Fit, type GroupFit, defineMethod } from "../method.ts";
 import { alternative, level, replicateCount, support } from "../options.ts";
 import { curveLayers, limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
@@ -35,10 +35,10 @@ import {
   type Windowed,
   cutToWindow,
   readSurvey,
-  replicateSpread,
+  replicateErrors,
   replicateWeights,
 } from "./survey.ts";
-import { surfaceAxes, surfacePoints } from "./two-event-options.ts";
+import { EVENTS, surfaceAxes, surfacePoints } from "./two-event-options.ts";
 
 const positive = z.number().positive();
 
@@ -98,20 +98,72 @@ const options = z
 type Options = z.output<typeof options>;
 type Sample = Windowed & { survey: Survey; axes: number[][] };
 
-function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Rounds<Fit<Surface>> {
-  const { cells: size, bandwidth: rule, kappa: kappas = [(window[1] - window[0]) / 10] } = chosen;
+const LIBERAL =
+  "Q is biased upwards and its test is liberal: under independence, a 5% test rejected 12% of 300 simulated samples of 60 respondents, and 6% of samples of 200.";
+
+export const eventOrder = defineMethod({
+  name: "event-order",
+  summary:
+    "Does the second event tend to follow the first closely? A joint density and a test for survey data.",
+  description: `Smooths the joint density of two event times by an iterated Gaussian kernel estimate. Q is how much likelier the second event is within \`kappa\` of a time if the first happened just then, averaged over the first's times. It is 0 under independence, and above 0 if the first is a close precursor. Both events must lie in the support, and the visits must not depend on them. Q measures association, not cause.
+
+Weights are survey weights, not frequencies. Standard errors come from \`replicateWeights\`, or else from the Rao-Wu bootstrap of \`cluster\` within \`stratum\`. ${LIBERAL} The density is not rescaled: mass leaks over the support's edges unless \`boundary: support\`.
+
+Rows: \`precursor\` (Q, with kappa in \`at\`); \`bandwidth\` for each event; \`density\` along \`at\` and \`at2\`.`,
+  data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
+  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapters 1, 2 and 4",
+  example: "{ method: event-order, kappa: 0.5, support: [0, 6], replicateWeights: bw }",
+  options,
+  extendable: true,
+
+  read(input, options): Sample {
+    const events = readTwoEvents(input);
+    const remedy = "Keep those who had both events, or use `triggering` with `selection: none`.";
+    const windowed = cutToWindow(input, events, options.support, remedy);
+    const { window } = windowed;
+    if (options.window && (options.window[0] < window[0] || options.window[1] > window[1]))
+      input.fail("`window` reaches beyond the support.", "Narrow it, or widen `support`.");
+    if (options.kappa?.some((kappa) => kappa >= window[1] - window[0]))
+      input.fail(
+        "`kappa` is as long as the support, which makes Q 0 whatever the data.",
+        "Give it in the unit of the times.",
+      );
+    const survey = readSurvey(input, events.weight, options.replicateWeights);
+    return { ...windowed, survey, axes: surfaceAxes(options, [window, window], true) };
+  },
+  analyse,
+
+  present(fits, options) {
+    const trace: Figure = {
+      caption: "Q against the length of the effect, with pointwise limits.",
+      x: { label: "Kappa" },
+      y: { label: "Q", include: [0] },
+      layers: [...curveLayers(fits, "precursor"), { mark: "rule", y: 0 }],
+    };
+    return {
+      headline: perGroup(fits, (fit) => {
+        const [row] = rowsOf(fit, "precursor");
+        return `For the second event within ${formatValue(row.at)} of the first, Q = ${formatNumber(row.estimate)}${limitsText(row, options.level)}; ${pText(row)}. A Q above 0 means that it follows sooner than under independence.`;
+      }),
+      figures: [...fits.slice(0, 4).map(densityFigure), ...((options.kappa?.length ?? 1) > 1 ? [trace] : [])],
+    };
+  },
+});
+
+function* analyse({ window, events, survey, axes }: Sample, options: Options): Rounds<Fit<Surface>> {
+  const { cells: size, bandwidth: rule, kappa: kappas = [(window[1] - window[0]) / 10] } = options;
   const width = (window[1] - window[0]) / size;
   // Rounding keeps a time that is on a cell's edge there in any unit.
   const inCells = (time: number): number =>
     clamp(Math.round(((time - window[0]) / width) * 1e9) / 1e9, 0, size);
   const scaled = events.map(({ left, right }) => ({ left: left.map(inCells), right: right.map(inCells) }));
   const seed = yield* once((random) => random.integer(0x7fffffff));
-  const spread = lazily(() => SPREADERS[chosen.integration](scaled, size, Random.fromSeed(seed)));
+  const spread = lazily(() => SPREADERS[options.integration](scaled, size, Random.fromSeed(seed)));
 
   const warnings: string[] = [];
   let common = typeof rule === "number" ? rule / width : Math.max(1, normalReference(scaled, survey.weight));
   if (rule === "bootstrap") {
-    const found = yield* penalizedBootstrap({ ...chosen, spread, survey, size, width }, common);
+    const found = yield* penalizedBootstrap({ ...options, spread, survey, size, width }, common);
     common = found.bandwidth;
     if (found.atEnd)
       warnings.push(
@@ -120,39 +172,35 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
   }
   const bandwidths = Array.isArray(rule) ? rule.map((each) => each / width) : [common, common];
   const kernels = kernelsOf(size, bandwidths);
-  const range = chosen.window?.map(inCells) as Support | undefined;
+  const range = options.window?.map(inCells) as Support | undefined;
   const statistics = (density: Float64Array): number[] =>
     kappas.map((kappa) =>
       precursorStatistic(
         density,
         size,
-        (time) => Math.max(0, kappa / width + chosen.kappaSlope * time),
+        (time) => Math.max(0, kappa / width + options.kappaSlope * time),
         range,
       ),
     );
 
   const { fit, density } = yield* once(() => {
     const own = fixedPoint(spread(), survey.weight, kernels);
-    return { fit: own, density: finalDensity(own, kernels, chosen) };
+    return { fit: own, density: finalDensity(own, kernels, options) };
   });
   let errors: number[] = [];
-  if (chosen.interval === "wald" && fit.converged) {
-    const found = yield* replicateSpread(
-      survey,
-      { count: chosen.replicates, size: kappas.length },
-      (weight) => {
-        const refit = fixedPoint(spread(), weight, kernels, { start: fit.density, tolerance: 1e-5 });
-        return refit.converged ? statistics(finalDensity(refit, kernels, chosen)) : null;
-      },
-    );
-    errors = found.se;
+  if (options.interval === "wald" && fit.converged) {
+    const found = yield* replicateErrors(survey, options.replicates, (weight) => {
+      const refit = fixedPoint(spread(), weight, kernels, { start: fit.density, tolerance: 1e-5 });
+      return refit.converged ? statistics(finalDensity(refit, kernels, options)) : undefined;
+    });
+    errors = found.summary ?? [];
     warnings.push(...found.warnings, LIBERAL);
   }
   if (Math.min(...bandwidths) < 1)
     warnings.push(
       "The bandwidth is below the width of a cell, so the density is too rough for the mesh. Raise it, or `cells`.",
     );
-  if (Math.min(...kappas) < (Math.max(...bandwidths) * width) / 2 && chosen.boundary !== "diagonal")
+  if (Math.min(...kappas) < (Math.max(...bandwidths) * width) / 2 && options.boundary !== "diagonal")
     warnings.push("Kappa is under half the bandwidth, and smoothing blurs so short an effect.");
 
   const centres = Array.from({ length: size }, (_, cell) => window[0] + (cell + 0.5) * width);
@@ -161,8 +209,8 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
     interpolate(values, size, inCells(first), inCells(second));
   return {
     estimates: [
-      ...statistics(density).map((estimate, k) => testRow(kappas[k], estimate, errors[k], chosen)),
-      ...["first", "second"].map((series, axis) => ({
+      ...statistics(density).map((estimate, k) => testRow(kappas[k], estimate, errors[k], options)),
+      ...EVENTS.map((series, axis) => ({
         term: "bandwidth",
         series,
         estimate: bandwidths[axis] * width,
@@ -177,21 +225,17 @@ function* analyse({ window, events, survey, axes }: Sample, chosen: Options): Ro
   };
 }
 
-const LIBERAL =
-  "Q is biased upwards and its test is liberal: under independence, a 5% test rejected 12% of 300 simulated samples of 60 respondents, and 6% of samples of 200.";
-
-function testRow(kappa: number, estimate: number, se: number | undefined, chosen: Options): Finding {
+function testRow(kappa: number, estimate: number, se: number | undefined, options: Options): Finding {
   const row = { term: "precursor", at: kappa, estimate };
   // Replicates that differ by rounding alone support no test.
   if (se === undefined || !(se > 1e-9)) return row;
-  const [statistic, margin] = [estimate / se, criticalValue(chosen.level) * se];
+  const statistic = estimate / se;
   return {
     ...row,
     se,
-    lower: estimate - margin,
-    upper: estimate + margin,
+    ...waldLimits(estimate, se, options.level),
     statistic,
-    p: normalP(statistic, chosen.alternative),
+    p: normalP(statistic, options.alternative),
   };
 }
 
@@ -220,52 +264,3 @@ function densityFigure({ group, detail: surface }: GroupFit<Surface>): Figure {
     layers: [{ mark: "line", x: ends, y: ends }],
   });
 }
-
-export const eventOrder = defineMethod({
-  name: "event-order",
-  summary:
-    "Does the second event tend to follow the first closely? A joint density and a test for survey data.",
-  description: `Smooths the joint density of two event times by an iterated Gaussian kernel estimate. Q is how much likelier the second event is within \`kappa\` of a time if the first happened just then, averaged over the first's times. It is 0 under independence, and above 0 if the first is a close precursor. Both events must lie in the support, and the visits must not depend on them. Q measures association, not cause.
-
-Weights are survey weights, not frequencies. Standard errors come from \`replicateWeights\`, or else from the Rao-Wu bootstrap of \`cluster\` within \`stratum\`. ${LIBERAL} The density is not rescaled: mass leaks over the support's edges unless \`boundary: support\`.
-
-Rows: \`precursor\` (Q, with kappa in \`at\`); \`bandwidth\` for each event; \`density\` along \`at\` and \`at2\`.`,
-  data: "Two events, and perhaps `weight` with `stratum` and `cluster`, or with replicate weights.",
-  citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapters 1, 2 and 4",
-  example: "{ method: event-order, kappa: 0.5, support: [0, 6], replicateWeights: bw }",
-  options,
-  extendable: true,
-
-  read(input, chosen): Sample {
-    const events = readTwoEvents(input);
-    const remedy = "Keep those who had both events, or use `triggering` with `selection: none`.";
-    const windowed = cutToWindow(input, events, chosen.support, remedy);
-    const { window } = windowed;
-    if (chosen.window && (chosen.window[0] < window[0] || chosen.window[1] > window[1]))
-      input.fail("`window` reaches beyond the support.", "Narrow it, or widen `support`.");
-    if (chosen.kappa?.some((kappa) => kappa >= window[1] - window[0]))
-      input.fail(
-        "`kappa` is as long as the support, which makes Q 0 whatever the data.",
-        "Give it in the unit of the times.",
-      );
-    const survey = readSurvey(input, events.weight, chosen.replicateWeights);
-    return { ...windowed, survey, axes: surfaceAxes(chosen, [window, window], true) };
-  },
-  analyse,
-
-  present(fits, chosen) {
-    const trace: Figure = {
-      caption: "Q against the length of the effect, with pointwise limits.",
-      x: { label: "Kappa" },
-      y: { label: "Q", include: [0] },
-      layers: [...curveLayers(fits, "precursor"), { mark: "rule", y: 0 }],
-    };
-    return {
-      headline: perGroup(fits, (fit) => {
-        const [row] = rowsOf(fit, "precursor");
-        return `For the second event within ${formatValue(row.at)} of the first, Q = ${formatNumber(row.estimate)}${limitsText(row, chosen.level)}; ${pText(row)}. A Q above 0 means that it follows sooner than under independence.`;
-      }),
-      figures: [...fits.slice(0, 4).map(densityFigure), ...((chosen.kappa?.length ?? 1) > 1 ? [trace] : [])],
-    };
-  },
-});

@@ -1,15 +1,21 @@
 // The sieve maximum likelihood fit of the Fine-Gray model, and its variance (Li 2016, sections 3 and 5).
 import type { BSplineBasis } from "../../numeric/bspline.ts";
 import { invertSymmetric } from "../../numeric/cholesky.ts";
+import { submatrix } from "../../numeric/cross-products.ts";
 import { log, log1p } from "../../numeric/math.ts";
 import { type Maximum, maximise } from "../../numeric/newton.ts";
-import { sum, tabulate } from "../../numeric/vectors.ts";
+import { orderStatistic } from "../../numeric/sort.ts";
+import { pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { FineGrayLikelihood, type SieveDerivatives, type SieveRows } from "./fine-gray-likelihood.ts";
+
+/** A variance on the scaled columns that no data set with any information gives. */
+const FLAT = 1e8;
 
 export interface CauseFit {
   /** On the scaled columns, like `covariance` and `step`. */
   parameters: Float64Array;
   covariance?: Float64Array;
+  /** Newton's next step; infinite where the likelihood is flat, as when every subject has had an event by the first visit. */
   step: Float64Array;
   /** The B-spline coefficients of the log cumulative hazard, at the covariates' means. */
   spline: Float64Array;
@@ -31,24 +37,27 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
     // Starting near each cause's share of the subjects takes half the steps of the paper's fixed start.
     const events = rows.weight.reduce((total, each, row) => total + (rows.cause[row] === own ? each : 0), 0);
     const [low, high] = [0.3, 0.95].map((part) => log(-log1p((-part * events) / sum(rows.weight))));
-    start.fill((high - low) / (basis.size - 1), splineStart[own], splineStart[own + 1])[splineStart[own]] =
-      low;
+    start[splineStart[own]] = low;
+    start.fill((high - low) / (basis.size - 1), splineStart[own] + 1, splineStart[own + 1]);
     lower.fill(0, splineStart[own] + 1, splineStart[own + 1]);
   });
-  const maximum = climb(likelihood, rows, start, { lower, maxIterations });
+  // Log-likelihoods and variances are judged in units of a typical row's weight, so that their scale does not matter.
+  const typical = orderStatistic(rows.weight.slice(), 0.5);
+  const maximum = climb(likelihood, rows, start, { lower, maxIterations, typical });
   const { outer } = likelihood.evaluate(maximum.parameters);
 
   const [count, effects] = [rows.columns.length, splineStart[0]];
   const covariance = invertSymmetric(residualProducts(outer, size, effects), effects);
   const coefficients = likelihood.coefficients(maximum.parameters);
+  const step = tabulate(effects, (j) =>
+    covariance && covariance[j * effects + j] * typical > FLAT ? Infinity : maximum.step[j],
+  );
   const causes = bases.map((_, own): CauseFit => {
-    const first = own * count;
-    const entry = (k: number): number =>
-      covariance![(first + Math.floor(k / count)) * effects + first + (k % count)];
+    const effectsOfCause = Array.from({ length: count }, (_, j) => own * count + j);
     return {
-      parameters: coefficients.slice(first, first + count),
-      ...(covariance && { covariance: tabulate(count * count, entry) }),
-      step: maximum.step.slice(first, first + count),
+      parameters: pick(coefficients, effectsOfCause),
+      covariance: covariance && submatrix(covariance, effects, effectsOfCause),
+      step: pick(step, effectsOfCause),
       spline: coefficients.slice(splineStart[own], splineStart[own + 1]),
     };
   });
@@ -63,11 +72,15 @@ function climb(
   likelihood: FineGrayLikelihood,
   { weight, cause }: SieveRows,
   start: Float64Array,
-  { lower, maxIterations }: { lower: Float64Array; maxIterations: number },
+  { lower, maxIterations, typical }: { lower: Float64Array; maxIterations: number; typical: number },
 ): Maximum {
   let iterations = 0;
-  const run = (from: Float64Array, weights: Float64Array, most: number): Maximum => {
-    const settings = { lower, maxIterations: Math.min(most, maxIterations - iterations) };
+  const run = (from: Float64Array, weights: Float64Array, most: number, gain = 1e-11): Maximum => {
+    const settings = {
+      lower,
+      maxIterations: Math.min(most, maxIterations - iterations),
+      tolerance: gain * typical,
+    };
     const found = maximise((parameters) => likelihood.evaluate(parameters, weights), from, settings);
     return { ...found, iterations: (iterations += found.iterations) };
   };
@@ -78,7 +91,9 @@ function climb(
     const raised = weight.map((each, row) => (cause[row] < 0 ? Math.max(each, floor) : each));
     from = run(from, raised, 15).parameters;
   }
-  return run(from, weight, maxIterations);
+  const close = run(from, weight, 60);
+  // With more knots than the rows can hold, an end of a spline creeps to infinity long after the coefficients have settled.
+  return close.converged ? close : run(close.parameters, weight, maxIterations, 1e-10 * weight.length);
 }
 
 /**

@@ -13,7 +13,7 @@ import { formatValue, listOf, plural } from "../../text.ts";
 import { at, level, support, supportOf } from "../options.ts";
 import { covariates, profiles, reference, waldInterval } from "../regression/options.ts";
 import { type Profile, readProfiles } from "../regression/profiles.ts";
-import { eventFree } from "./competing-risks-options.ts";
+import { eventFree } from "./causes.ts";
 
 const MOST_KNOTS = 50;
 const MOST_PARAMETERS = 1000;

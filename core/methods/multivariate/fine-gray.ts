@@ -17,15 +17,13 @@ import {
   unboundedWarning,
 } from "../regression/coefficients.ts";
 import { effectsHeadline, forestFigure } from "../regression/presenting.ts";
+import { valuesAtZero } from "../regression/profiles.ts";
+import { type Stack, causeName, stackedFigure } from "./causes.ts";
 import { type CauseFit, type SieveFit, fitSieve } from "./fine-gray-fit.ts";
 import { type Options, type Sample, options, readSample } from "./fine-gray-sample.ts";
-import { type Stack, causeName, stackedFigure } from "./stacked.ts";
-import { valuesAtZero } from "../regression/profiles.ts";
 
 /** With fewer subjects a parameter than this, the limits were measured to be too wide. */
 const FEWEST_PER_PARAMETER = 15;
-/** A variance on the scaled columns that no data set with any information gives. */
-const FLAT = 1e8;
 
 interface Detail {
   names: string[];
@@ -54,7 +52,7 @@ incidence, whose \`series\` is the cause and the profile; \`baseline_cumulative_
   example: "{ method: fine-gray, covariates: [arm, age] }",
   options,
 
-  read: (input, options) => readSample(input, options),
+  read: readSample,
 
   *analyse(sample, options) {
     const { covariates, causes, breaks, seen } = sample;
@@ -70,7 +68,7 @@ incidence, whose \`series\` is the cause and the profile; \`baseline_cumulative_
         : exp(dot(values, fitted[cause].parameters) + dot(bases[cause].at(time), fitted[cause].spline));
 
     const unbounded = fitted.flatMap((fit, own) =>
-      unboundedTerms(covariates.names, looseness(fit)).map((term) =>
+      unboundedTerms(covariates.names, fit.step).map((term) =>
         ratioSeries({ term, series: causeName(causes[own]) }),
       ),
     );
@@ -196,11 +194,9 @@ function warningsOf(sample: Sample, fitted: CauseFit[], stacks: Detail["stacks"]
     at.some((_, i) => sum(stack.causes.map((own) => own.incidence[i])) > 1 + 1e-6),
   );
   if (exceeding.length > 0) {
+    const labels = exceeding.map(({ label }) => `"${label ?? "the sample"}"`);
     warnings.push(
-      `The predicted incidences add up to more than 1 for ${listOf(
-        exceeding.map(({ label }) => `"${label ?? "the sample"}"`),
-        3,
-      )}: the model cannot hold there for every cause.`,
+      `The predicted incidences add up to more than 1 for ${listOf(labels, 3)}: the model cannot hold there for every cause.`,
     );
   }
   const runaway = causes.filter((_, own) => fitted[own].spline.some((value) => value < -15 || value > 3));
@@ -231,9 +227,4 @@ function stackFigures({ group, detail, diagnostics }: GroupFit<Detail>): Figure[
         "Each cause's predicted incidence, stacked. Covariates that are not named are at their mean or reference level.",
     }),
   );
-}
-
-/** The next step; infinite where the likelihood is flat, as when every subject has had an event by the first visit. */
-function looseness({ step, covariance }: CauseFit): Float64Array {
-  return step.map((value, j) => (covariance && covariance[j * step.length + j] > FLAT ? Infinity : value));
 }

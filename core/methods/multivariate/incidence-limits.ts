@@ -1,16 +1,15 @@
 // Cumulative incidences at the reported times, with their limits: Wald, percentile, or smoothed and studentized.
-import { criticalValue } from "../../numeric/distributions.ts";
 import { clamp, square } from "../../numeric/math.ts";
-import { resampler } from "../../numeric/resample.ts";
+import type { Random } from "../../numeric/random.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { stepsOf } from "../../numeric/steps.ts";
 import { tabulate } from "../../numeric/vectors.ts";
-import { collect } from "../../study/folds.ts";
-import { type Rounds, replicates } from "../../study/rounds.ts";
-import { formatValue, listOf, plural } from "../../text.ts";
+import type { Rounds } from "../../study/rounds.ts";
+import { formatValue, listOf } from "../../text.ts";
+import { bootstrap, weightResampler } from "../bootstrap.ts";
 import { type Limits, type SmoothCurve, pivotOf, scalesOf } from "../curves/smle-curve.ts";
 import { type StepCdf, cdfAt } from "../curves/step-cdf.ts";
-import { fewResamplesWarnings, percentiles } from "../limits.ts";
+import { SHARES, fewResamplesWarnings, percentiles, waldLimits } from "../limits.ts";
 import { type CauseTable, VARIANCES } from "./cause-table.ts";
 import type { IncidenceFitter, Incidences } from "./incidences.ts";
 
@@ -24,7 +23,8 @@ export interface CauseLimits {
   warnings: string[];
 }
 
-export function waldLimits(
+/** Wald limits at the times of a table of current status data. */
+export function tableLimits(
   table: CauseTable,
   curves: StepCdf[],
   at: number[],
@@ -46,17 +46,10 @@ export function waldLimits(
   const slots = at
     .map((point) => countAtMost(time, point) - 1)
     .map((slot, i) => (time[slot] === at[i] ? slot : -1));
-  const critical = criticalValue(level);
-  const limits = incidence.map((cdf, cause) =>
-    slots.map((slot): Limits | undefined => {
-      if (slot < 0) return undefined;
-      const se = errors[cause][slot];
-      return {
-        se,
-        lower: Math.max(0, cdf[slot] - critical * se),
-        upper: Math.min(1, cdf[slot] + critical * se),
-      };
-    }),
+  const limits = errors.map((se, cause) =>
+    slots.map((slot) =>
+      slot < 0 ? undefined : { se: se[slot], ...waldLimits(incidence[cause][slot], se[slot], level, SHARES) },
+    ),
   );
 
   const warnings: string[] = [];
@@ -98,47 +91,32 @@ export interface Resampling {
 }
 
 /** Refits resamples of the subjects. `draw` gives a vector for each cause, and `limits` gets one element's draws. */
-function* bootstrap(
-  { fitter, fit, weight, replicates: count, level }: Resampling,
+function* resampledLimits(
+  { fitter, fit, weight, replicates, level }: Resampling,
   draw: (curve: StepCdf, cause: number, counts: Float64Array) => Float64Array,
   limits: (draws: Float64Array, cause: number, point: number) => Limits,
 ): Rounds<CauseLimits> {
-  const resample = resampler(weight);
-  const summarise = (draws: Float64Array[][]): CauseLimits => {
-    const kept = draws.filter((each) => each.length > 0);
-    const warnings: string[] = [];
-    if (kept.length < draws.length)
-      warnings.push(
-        `${draws.length - kept.length} of ${plural(draws.length, "resample")} did not converge and are left out.`,
-      );
-    warnings.push(...fewResamplesWarnings(kept.length, level));
-    const of = (cause: number, point: number): Float64Array =>
-      tabulate(kept.length, (i) => kept[i][cause][point]);
-    return {
-      limits: (kept[0] ?? []).map((values, cause) =>
-        Array.from(values, (_, point) => limits(of(cause, point), cause, point)),
-      ),
-      warnings,
-    };
+  const resample = weightResampler(weight);
+  const refit = (random: Random): number[] | undefined => {
+    const counts = resample(random);
+    const { curves, converged } = fitter(counts, fit.mass);
+    return converged ? curves.flatMap((curve, cause) => [...draw(curve, cause, counts)]) : undefined;
   };
-  return yield* replicates(
-    count,
-    (random) => {
-      const counts = new Float64Array(weight.length);
-      resample(random, counts);
-      const { curves, converged } = fitter(counts, fit.mass);
-      return converged ? curves.map((curve, cause) => draw(curve, cause, counts)) : [];
-    },
-    collect(summarise),
-    { blockSize: 20 },
-  );
+  const summarise = (columns: Float64Array[]): Limits[][] => {
+    const points = columns.length / fit.curves.length;
+    return fit.curves.map((_, cause) =>
+      columns.slice(cause * points, (cause + 1) * points).map((draws, point) => limits(draws, cause, point)),
+    );
+  };
+  const { summary = [], warnings } = yield* bootstrap(replicates, refit, summarise, { blockSize: 20 });
+  return { limits: summary, warnings: [...warnings, ...fewResamplesWarnings(replicates, level)] };
 }
 
 export function percentileLimits(
   resampling: Resampling,
   evaluate: (curve: StepCdf) => Float64Array,
 ): Rounds<CauseLimits> {
-  return bootstrap(resampling, evaluate, (draws) =>
+  return resampledLimits(resampling, evaluate, (draws) =>
     draws.some(Number.isNaN) ? { lower: NaN, upper: NaN } : percentiles(draws, resampling.level),
   );
 }
@@ -177,7 +155,7 @@ export function studentizedLimits(
     );
     return deviation.map((each, point) => pivotOf(each, refitScale[point], scale[point]));
   };
-  return bootstrap(resampling, pivots, (draws, cause, point) => {
+  return resampledLimits(resampling, pivots, (draws, cause, point) => {
     const { estimate, scale, atRisk } = own[cause];
     return smooth.limits(draws, estimate[point], scale[point], level, atRisk?.[point]);
   });

@@ -1,16 +1,17 @@
 // Each cause's cumulative incidence as a step function, for any weights on the rows.
 import type { CauseIntervals } from "../../data/shapes/causes.ts";
+import { singleVisits } from "../../data/shapes/current-status.ts";
 import { InputError } from "../../errors.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../numeric/npmle.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { tabulate } from "../../numeric/vectors.ts";
 import type { StepCdf } from "../curves/step-cdf.ts";
 import { CauseCells } from "./cause-cells.ts";
 import {
   type CauseSolver,
   TOLERANCE,
   byConvexMinorant,
+  byMinorantFirst,
   bySelfConsistency,
   bySupportReduction,
 } from "./cause-solvers.ts";
@@ -18,6 +19,8 @@ import { hazardEm, tabulator } from "./cause-table.ts";
 
 /** Every exact time is in the support, and support reduction takes the cube of the support's size. */
 const MOST_EXACT = 100;
+/** Support reduction also takes the rows times the square of the support, which grows with them. */
+const MOST_ROWS = 1000;
 
 export interface Incidences extends Partial<NpmleFit> {
   /** One for each cause. */
@@ -31,7 +34,8 @@ export type IncidenceFitter = (weight: Float64Array, start?: Float64Array) => In
 export const ALGORITHMS = {
   auto({ left, right }) {
     const exact = new Set(left.filter((time, row) => time === right[row]));
-    return exact.size > MOST_EXACT ? byConvexMinorant : bySupportReduction;
+    if (exact.size > MOST_EXACT) return byConvexMinorant;
+    return left.length > MOST_ROWS ? byMinorantFirst : bySupportReduction;
   },
   "support-reduction": () => bySupportReduction,
   icm: () => byConvexMinorant,
@@ -53,8 +57,9 @@ export function jointFitter(
     const fit = closedForm
       ? byConvexMinorant(cells, weight, { maxIterations, start: closedForm(weight) })
       : solve(cells, weight, { maxIterations, start });
-    const curves = cells.blocks.map((block) =>
-      curveOf(block, fit.mass.subarray(block.offset), sample.origin),
+    const ends = cells.moveRight(fit.mass, weight);
+    const curves = cells.blocks.map(({ from, offset }, own) =>
+      curveOf({ from, to: ends[own] }, fit.mass.subarray(offset), sample.origin),
     );
     return { ...fit, curves };
   };
@@ -62,12 +67,12 @@ export function jointFitter(
 
 /** Each cause alone, for current status data, where another cause's event says that this one's had not happened. */
 export function naiveFitter(sample: CauseIntervals): IncidenceFitter {
-  const { left, right, cause, causes, origin } = sample;
-  const seen = (row: number): number => (cause[row] < 0 ? left[row] : right[row]);
+  const { cause, causes, origin } = sample;
+  const seen = singleVisits(sample)!;
   const coverages = causes.map((_, own) =>
     innermostIntervals({
-      left: tabulate(left.length, (row) => (cause[row] === own ? -Infinity : seen(row))),
-      right: tabulate(left.length, (row) => (cause[row] === own ? right[row] : Infinity)),
+      left: seen.map((time, row) => (cause[row] === own ? -Infinity : time)),
+      right: seen.map((time, row) => (cause[row] === own ? time : Infinity)),
     }),
   );
   return (weight) => {

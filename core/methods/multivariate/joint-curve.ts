@@ -4,6 +4,7 @@ import { grid } from "../../numeric/vectors.ts";
 import type { Margin } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
 import { type HeatMap, surfaceRows } from "./surface.ts";
+import { EVENTS } from "./two-event-options.ts";
 
 export const JOINT_LABELS = {
   cdf: "Share with both events",
@@ -21,7 +22,7 @@ export interface JointCurve {
 export type JointPicture = Pick<HeatMap, "surface" | "margins">;
 
 export function jointRows(term: string, curve: JointCurve, [at, at2]: number[][]): Finding[] {
-  const margins = ["first", "second"].flatMap((series, axis) =>
+  const margins = EVENTS.flatMap((series, axis) =>
     [at, at2][axis].map((time) => ({
       term: `marginal_${term}`,
       series,

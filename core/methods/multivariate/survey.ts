@@ -6,13 +6,13 @@ import type { Ends } from "../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
 import type { IntervalEnds } from "../../numeric/innermost.ts";
 import type { Support } from "../../numeric/kernel.ts";
-import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
 import type { Random } from "../../numeric/random.ts";
-import { finiteRange, sum } from "../../numeric/vectors.ts";
-import { collect } from "../../study/folds.ts";
-import { type Rounds, replicates } from "../../study/rounds.ts";
+import { type Numbers, finiteRange, sum } from "../../numeric/vectors.ts";
+import type { Rounds } from "../../study/rounds.ts";
 import { formatValue } from "../../text.ts";
+import { type Bootstrap, bootstrap, standardDeviation } from "../bootstrap.ts";
 
+const FEW_RESPONDENTS = 20;
 const FEW_CLUSTERS = 30;
 
 export const replicateWeights = z
@@ -31,12 +31,10 @@ export interface Survey {
   strata: number[][][];
 }
 
-const withMeanOne = (weight: Float64Array): Float64Array => {
+function withMeanOne(weight: Float64Array): Float64Array {
   const mean = sum(weight) / weight.length;
   return weight.map((each) => each / mean);
-};
-
-const FEW_RESPONDENTS = 20;
+}
 
 /** Read the events first. */
 export function readSurvey(input: Input, weight: Float64Array, named?: string | string[]): Survey {
@@ -106,36 +104,16 @@ export function raoWuWeights({ weight, strata }: Survey, random: Random): Float6
   return withMeanOne(drawn);
 }
 
-export interface Spread {
-  se: number[];
-  /** Says how many replicates failed, if any did. */
-  warnings: string[];
-}
-
-/** The standard deviations of `size` estimates over the given replicate weights, or else over `count` drawn ones. */
-export function replicateSpread(
+/** The standard deviations of some estimates over the given replicate weights, or else over `count` drawn ones. */
+export function replicateErrors(
   survey: Survey,
-  { count, size }: { count: number; size: number },
-  refit: (weight: Float64Array) => number[] | null,
-): Rounds<Spread> {
-  const finish = (draws: (number[] | null)[]): Spread => {
-    const moments = Array.from({ length: size }, noMoments);
-    for (const draw of draws) draw?.forEach((value, k) => observe(moments[k], value));
-    const failed = draws.length - moments[0].count;
-    return {
-      se: moments.map((each) => Math.sqrt(sampleVariance(each))),
-      warnings:
-        failed > 0
-          ? [
-              `${failed} of ${draws.length} refits did not converge and are left out, so standard errors may be too small.`,
-            ]
-          : [],
-    };
-  };
-  return replicates(
+  count: number,
+  refit: (weight: Float64Array) => Numbers | undefined,
+): Rounds<Bootstrap<number[]>> {
+  return bootstrap(
     survey.replicateWeights?.length ?? count,
     (random, replicate) => refit(survey.replicateWeights?.[replicate] ?? raoWuWeights(survey, random)),
-    collect(finish),
+    (columns) => columns.map(standardDeviation),
     { blockSize: 25 },
   );
 }
@@ -159,13 +137,13 @@ export function cutToWindow(
     input.require(
       rightRole,
       (i) => right[i] < Infinity,
-      () => "The event was not seen, but both must lie in the window.",
+      () => "The event was not seen, but both must lie in the support.",
       remedy,
     );
     input.require(
       leftRole,
       (i) => (left[i] === right[i] ? start <= left[i] && left[i] <= end : left[i] < end && right[i] > start),
-      () => `The event lies outside the window [${formatValue(start)}, ${formatValue(end)}].`,
+      () => `The event lies outside the support [${formatValue(start)}, ${formatValue(end)}].`,
       "Widen `support`, or remove the row.",
     );
     return {

@@ -1,52 +1,12 @@
-// The options of triggering, its weighted likelihood and the sandwich.
-import * as z from "zod";
+// The weighted fit of the triggering model, and its sandwich.
 import { invertSymmetric } from "../../numeric/cholesky.ts";
 import { Jet } from "../../numeric/jet.ts";
 import { log } from "../../numeric/math.ts";
 import { type Maximum, maximise } from "../../numeric/newton.ts";
 import { sandwich } from "../../numeric/sandwich.ts";
 import { addScaled, sum, tabulate } from "../../numeric/vectors.ts";
-import { level, replicateCount, support } from "../options.ts";
-import { waldInterval } from "../regression/options.ts";
-import { type Spread, type Survey, replicateWeights } from "./survey.ts";
+import type { Survey } from "./survey.ts";
 import { type Interval, rectangleChance } from "./triggering-likelihood.ts";
-
-export const options = z
-  .strictObject({
-    kappa: z
-      .number()
-      .positive()
-      .optional()
-      .describe("How long the first event's effect lasts; by default for ever."),
-    selection: z
-      .enum(["window", "none", "interval"])
-      .default("window")
-      .describe(
-        "`window`: only those with both events in `support` were sampled. `none`: the sample is unselected, and events may be unseen. `interval`: the likelihood as the thesis prints it, which also conditions on the second event's interval.",
-      ),
-    support: support.describe(
-      "The window [0, a] in which both events had to lie; by default to the largest time.",
-    ),
-    interval: waldInterval,
-    variance: z
-      .enum(["robust", "bootstrap"])
-      .optional()
-      .describe("By default `bootstrap` if there are `replicateWeights`, else `robust`, the sandwich."),
-    replicateWeights,
-    replicates: replicateCount(500, "Rao-Wu resamples, for `bootstrap` without `replicateWeights`."),
-    level,
-  })
-  .refine((given) => !given.support || given.support[0] === 0, "The window of `support` starts at 0")
-  .refine(
-    (given) => !given.support || given.selection !== "none",
-    "`selection: none` has no window, so leave `support` out",
-  )
-  .refine(
-    (given) => !given.replicateWeights || given.variance !== "robust",
-    "`variance: robust` does not use `replicateWeights`",
-  );
-
-export type Options = z.output<typeof options>;
 
 export interface Sample {
   /** Each respondent's two intervals, in multiples of `unit`. */
@@ -56,12 +16,19 @@ export interface Sample {
   survey: Survey;
 }
 
+interface Model {
+  kappa?: number;
+  selection: "window" | "none" | "interval";
+}
+
 const WINDOW: Interval = [0, 1];
+/** Of a matrix of the three parameters. */
+const DIAGONAL = [0, 4, 8];
 
 /** Each respondent's log-likelihood, given the way in which respondents were selected. */
 function contributions(
   { rectangles, unit }: Sample,
-  { kappa = Infinity, selection }: Options,
+  { kappa = Infinity, selection }: Model,
   parameters: Float64Array,
 ): (row: number) => Jet {
   const chance = rectangleChance(parameters, kappa / unit);
@@ -79,13 +46,13 @@ function contributions(
 
 export function fitWith(
   sample: Sample,
-  chosen: Options,
+  model: Model,
   weight: Float64Array,
   start: ArrayLike<number>,
 ): Maximum {
   const fit = maximise(
     (parameters) => {
-      const [own, total] = [contributions(sample, chosen, parameters), new Jet()];
+      const [own, total] = [contributions(sample, model, parameters), new Jet()];
       for (let row = 0; row < weight.length; row++) if (weight[row] > 0) total.add(own(row), weight[row]);
       const { value, a, b, c, aa, ab, ac, bb, bc, cc } = total;
       return {
@@ -99,7 +66,7 @@ export function fitWith(
   );
   // A step that stays long while its gain vanishes is heading for infinity; a flat direction has no estimate at all.
   const inverse = invertSymmetric(fit.information, 3);
-  const determined = inverse !== undefined && [0, 4, 8].every((k) => inverse[k] < 1e6);
+  const determined = inverse !== undefined && DIAGONAL.every((k) => inverse[k] < 1e6);
   return {
     ...fit,
     converged: fit.converged && determined && fit.step.every((each) => Math.abs(each) < 0.01),
@@ -119,12 +86,8 @@ export function crudeStart({ rectangles, survey: { weight } }: Sample): number[]
 }
 
 /** The linearisation variance: clusters' weighted scores vary about their stratum's mean. */
-export function sandwichErrors(
-  sample: Sample,
-  chosen: Options,
-  { parameters, information }: Maximum,
-): Spread {
-  const own = contributions(sample, chosen, parameters);
+export function sandwichErrors(sample: Sample, model: Model, { parameters, information }: Maximum): number[] {
+  const own = contributions(sample, model, parameters);
   const scores = sample.survey.strata.flatMap((clusters) => {
     const mean = new Float64Array(3);
     const totals = clusters.map((rows) => {
@@ -140,5 +103,5 @@ export function sandwichErrors(
     );
   });
   const variance = sandwich(invertSymmetric(information, 3)!, scores, 3);
-  return { se: [0, 4, 8].map((k) => Math.sqrt(variance[k])), warnings: [] };
+  return DIAGONAL.map((k) => Math.sqrt(variance[k]));
 }

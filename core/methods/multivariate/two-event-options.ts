@@ -1,11 +1,15 @@
 // Options of the methods for two events: each axis has its own points and its own support.
 import type { Ends } from "../../data/shapes/ends.ts";
+import type { TwoEvents } from "../../data/shapes/two-events.ts";
 import { InputError } from "../../errors.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { finiteRange, grid } from "../../numeric/vectors.ts";
-import { at, pointsIn } from "../options.ts";
+import { at, pointsIn, supportOf } from "../options.ts";
 
 const MOST_CELLS = 250_000;
+
+/** The `series` of a row that is about one event. */
+export const EVENTS = ["first", "second"];
 
 export const surfacePoints = {
   at: at.describe(
@@ -31,8 +35,22 @@ export function surfaceAxes(
   });
 }
 
+/** Each event's given support; else its range, with the share `overhang` of that added at the end. */
+export function supportsOf(
+  { first, second }: TwoEvents,
+  { support, support2 = support }: { support?: Support; support2?: Support },
+  overhang = 0,
+): Support[] {
+  return [first, second].map((ends, axis) => {
+    const given = [support, support2][axis];
+    if (given) return supportOf(given, ends.left, ends.right);
+    const [start, end] = rangeOf(ends);
+    return [start, end + (end - start) * overhang];
+  });
+}
+
 /** From 0, or the least time if negative, to the largest; one unit long if the times span nothing. */
-export function rangeOf({ left, right }: Ends): Support {
+function rangeOf({ left, right }: Ends): Support {
   const [start, end] = finiteRange(left, right, [0]);
   const largest = finiteRange(left, right)[1];
   return [start, largest > start ? largest : end > start ? end : start + 1];

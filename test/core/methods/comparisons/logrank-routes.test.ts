@@ -143,13 +143,16 @@ function slowSunScoreTest(rows, h) {
   const start = [...logits, ...levels.slice(1).map(() => 0)];
   const passed = (time) => cells.filter(({ to }) => to <= time).length;
   const spans = rows.map((row) => [levels.indexOf(row.group), passed(row.left), passed(row.right)]);
-  const loglik = (at) => {
+  const chances = (at) => {
     const curves = [0, ...at.slice(logits.length)].map((effect) => {
       let share = 1;
       return [1, ...logits.map((_, k) => (share /= 1 + Math.exp(at[k] + effect))), 0];
     });
-    return spans.reduce((total, [g, from, to]) => total + Math.log(curves[g][from] - curves[g][to]), 0);
+    return spans.map(([g, from, to]) => curves[g][from] - curves[g][to]);
   };
+  // Measured from the start, so that the differences do not drown in the rounding of a large sum.
+  const before = chances(start);
+  const loglik = (at) => chances(at).reduce((total, chance, i) => total + Math.log(chance / before[i]), 0);
   const moved = (i, a, j, b) => loglik(start.map((value, k) => value + h * (a * (k === i) + b * (k === j))));
   const score = start.map((_, i) => (moved(i, 1, i, 0) - moved(i, -1, i, 0)) / (2 * h));
   const information = start.map((_, i) =>

@@ -1,7 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
+import { cdfAt } from "../../../../core/methods/curves/step-cdf.ts";
 import { hazardEm } from "../../../../core/methods/multivariate/cause-table.ts";
+import { jointFitter } from "../../../../core/methods/multivariate/incidences.ts";
+import { Random } from "../../../../core/numeric/random.ts";
 import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -42,6 +45,16 @@ test("rising shares are the estimate, and then observed and expected information
   expectClose(columnOf(observed, "cdf", "se"), columnOf(expected, "cdf", "se"), 1e-8);
 });
 
+// From differences of the log-likelihood in the hazards, in a separate implementation.
+test("where a hazard is 0, the observed information is still minus the Hessian", () => {
+  const result = fit(METHOD, TINY, { counts, variance: "observed" });
+  expectClose(
+    columnOf(result, "cdf", "se"),
+    [0.10236, 0.168243, 0.158029, 0.108763, 0.140309, 0.15268],
+    1e-6,
+  );
+});
+
 test("the solvers agree with the bivariate estimate of time and cause, on any mix of rows", () => {
   fc.assert(
     fc.property(intervalRows, fc.constantFrom("right", "both"), (intervals, closed) => {
@@ -65,6 +78,38 @@ test("the solvers agree with the bivariate estimate of time and cause, on any mi
     }),
     { numRuns: 40, seed: 1 },
   );
+});
+
+test.each(["support-reduction", "icm"])("a resample's fit by %s is that of its own rows", (algorithm) => {
+  const rows = generated("competing-status", { n: 60 });
+  const sampleOf = (own) => ({
+    left: Float64Array.from(own, ({ time, cause }) => (cause ? -Infinity : time)),
+    right: Float64Array.from(own, ({ time, cause }) => (cause ? time : Infinity)),
+    cause: Int32Array.from(own, ({ cause }) => cause - 1),
+    causes: ["1", "2"],
+    origin: 0,
+  });
+  const fitter = jointFitter(sampleOf(rows), algorithm);
+  const { mass } = fitter(new Float64Array(60).fill(1));
+  const random = Random.fromSeed(1);
+  for (let trial = 0; trial < 20; trial++) {
+    const counts = Float64Array.from(rows, () => random.poisson(1));
+    const alone = jointFitter(
+      sampleOf(rows.filter((_, i) => counts[i] > 0)),
+      "support-reduction",
+    )(counts.filter((count) => count > 0));
+    const heights = ({ curves }) => curves.flatMap((curve) => rows.map(({ time }) => cdfAt(curve, time)));
+    expectClose(heights(fitter(counts, mass)), heights(alone), 1e-7);
+  }
+});
+
+test("with many rows the default finds support reduction's masses, and no crumbs besides", () => {
+  const rows = generated("competing-status", { n: 1200 });
+  const [usual, reduced] = ["auto", "support-reduction"].map((algorithm) =>
+    fit(METHOD, rows, { ...STATUS, algorithm }),
+  );
+  expect(columnOf(usual, "mass", "to")).toEqual(columnOf(reduced, "mass", "to"));
+  expectClose(columnOf(usual, "mass"), columnOf(reduced, "mass"), 1e-7);
 });
 
 test("right-censored times give the Aalen-Johansen estimate", () => {

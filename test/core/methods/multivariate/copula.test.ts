@@ -75,6 +75,22 @@ test("the edges of the range are flagged", () => {
   expect(() => fit(METHOD, [...rows, { ...rows[0], left2: 1, right2: 1 }])).toThrow(/row 151.*exact/);
 });
 
+test("with weights so large that the knots outnumber the rows, the splines converge", () => {
+  for (const seed of [1, 2, 3, 4, 5, 6]) {
+    const heavy = generated("clayton-pairs", { n: 24 }, seed).map((row) => ({ ...row, w: 1e9 }));
+    const [plain, spline, free] = [{ knots: 0 }, {}, { model: "npmle" }].map((options) =>
+      fit(METHOD, heavy, { ...NONE, ...options, columns: { weight: "w" } }),
+    );
+    expect(spline.warnings.join()).not.toMatch(/margin's fit/);
+    // A spline fits no better than Turnbull's estimate, and with so many knots better than with none.
+    const [least, found, most] = [plain, spline, free].map((result) =>
+      sum(columnOf(result, "marginal_loglik")),
+    );
+    expect(found).toBeGreaterThan(least);
+    expect(found).toBeLessThanOrEqual(most * (1 - 1e-9));
+  }
+});
+
 test("the order of the events, the unit of time and weights for copies change nothing", () => {
   const swapped = rows.map((row) => ({
     left1: row.left2 * 1e9,

@@ -50,6 +50,32 @@ test.each([
   expectClose(result.diagnostics[0].loglik, loglik, 1e-5);
 });
 
+test("the scale of the weights changes only the standard errors, and the default knots", () => {
+  const scaled = (w, knots) =>
+    fit(
+      METHOD,
+      rows.map((row) => ({ ...row, w })),
+      { covariates, knots, columns: { weight: "w" } },
+    );
+  const plain = scaled(1, 3);
+  for (const w of [1e-9, 1e9]) {
+    const result = scaled(w, 3);
+    expect(result.diagnostics[0]).toMatchObject({
+      converged: true,
+      iterations: plain.diagnostics[0].iterations,
+    });
+    expectClose(effects(result), effects(plain), 1e-9);
+    expectClose(
+      effects(result, "se").map((se) => se * Math.sqrt(w)),
+      effects(plain, "se"),
+      1e-8,
+    );
+  }
+  const crowded = scaled(1e9);
+  expect(columnOf(crowded, "knot_count")).toEqual([50, 50]);
+  expect(crowded.diagnostics[0].converged).toBe(true);
+});
+
 test("the derivatives match finite differences", () => {
   const likelihood = likelihoodOf(rows, covariates, [
     new BSplineBasis([0.8, 2, 3, 4, 5.2]),
