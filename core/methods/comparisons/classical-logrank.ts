@@ -1,5 +1,5 @@
 // The ordinary logrank statistic, for event times that are known or have been imputed.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import type { Intervals } from "../../data/shapes/intervals.ts";
 import { order } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
@@ -20,10 +20,7 @@ export const IMPUTED_TIMES = {
   midpoint({ left, right, origin }: Intervals): EventTimes {
     const middle = (i: number): number => (Math.max(left[i], origin) + right[i]) / 2;
     if (right.some((_, i) => middle(i) === -Infinity))
-      throw new InputError({
-        cause: "Times can be negative here, so a left-censored row has no midpoint.",
-        remedy: "Use inference: normal.",
-      });
+      refuse("Times can be negative here, so a left-censored row has no midpoint.", "Use inference: normal.");
     // Rounding keeps the midpoints of (0.1, 0.5] and (0.2, 0.4] tied.
     const time = tabulate(left.length, (i) =>
       Number((right[i] < Infinity ? middle(i) : left[i]).toPrecision(14)),

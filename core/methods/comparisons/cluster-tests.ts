@@ -1,5 +1,5 @@
 // From a sample of clusters to a p-value: by a closed form where there is one, else by resampling.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { cos, exp, sin, square } from "../../numeric/math.ts";
 import { dot, pick, sum } from "../../numeric/vectors.ts";
 import { recordDraws } from "../../study/record.ts";
@@ -60,10 +60,6 @@ function firstRows(sample: ClusterSample): ClusterSample {
   };
 }
 
-function tooMany(what: string, remedy: string): InputError {
-  return new InputError({ cause: `There are too many ${what}.`, remedy });
-}
-
 function* testScores(sample: ClusterSample, options: ClusterOptions): Rounds<ClusterResult> {
   const { values, clusters, groups, doses, covariates } = sample;
   const n = clusters.rows.length;
@@ -101,7 +97,7 @@ function* testScores(sample: ClusterSample, options: ClusterOptions): Rounds<Clu
     const p = yield* once(() => test.exact(options) ?? null);
     if (p) return { test: { ...observed, ...p }, route: "all permutations", least: 1 / count };
     if (options.inference === "exact")
-      throw tooMany("permutations for an exact p-value", "Use inference: permutation.");
+      refuse("There are too many permutations for an exact p-value.", "Use inference: permutation.");
   }
   const p = yield* test.monteCarlo(options.replicates, options, recordDraws("statistic"));
   return { test: { ...observed, ...p }, route: `${options.replicates} permutations`, least: 1 / count };
@@ -148,11 +144,10 @@ function* testByResampling(
     options.resampling ?? (affordable(arrangements, WORK.usual) && storable ? "exhaustive" : otherwise);
 
   if (resampling === "six-tens" && (ranks || inference === "exact"))
-    throw new InputError({
-      cause:
-        "The 6-tens rule takes random permutations one at a time, so it cannot rank them or use them all.",
-      remedy: "Leave out `resampling`.",
-    });
+    refuse(
+      "The 6-tens rule takes random permutations one at a time, so it cannot rank them or use them all.",
+      "Leave out `resampling`.",
+    );
   if (resampling === "six-tens" || (resampling === "fixed" && !ranks && inference !== "exact")) {
     const settings = { count: replicates, resamples, fixed: resampling === "fixed", tail: alternative };
     const { unresolved, resamplingError, ...p } = yield* sequentialResampling(statistic, rows, settings);
@@ -169,9 +164,12 @@ function* testByResampling(
   }
 
   if (!storable)
-    throw tooMany("permutations to hold at once", "Use inference: permutation with fewer `replicates`.");
+    refuse(
+      "There are too many permutations to hold at once.",
+      "Use inference: permutation with fewer `replicates`.",
+    );
   if (resampling !== "fixed" && !affordable(arrangements, WORK.most))
-    throw tooMany("resamples to use them all", "Leave out `resampling`.");
+    refuse("There are too many resamples to use them all.", "Leave out `resampling`.");
   const others = exact
     ? otherArrangements(statistic.observed)
     : yield* once((random) => Array.from({ length: replicates }, () => statistic.draw(random)));

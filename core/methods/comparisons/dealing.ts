@@ -1,5 +1,5 @@
 // Dealing a stratum's scores out to its groups at random.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import type { Random } from "../../numeric/random.ts";
 import { drawWithoutReplacement, requireCounts, rowsOfSubjects } from "../../numeric/resample.ts";
 import { order } from "../../numeric/sort.ts";
@@ -46,11 +46,7 @@ export function dealerOf(deck: Deck): Dealer {
 
 function dealBySubjects({ labels, scores, counts }: Deck, largest: number): Dealer {
   const { sizes, axis, value } = labels;
-  if (sum(sizes) > MOST_SUBJECTS)
-    throw new InputError({
-      cause: "There are too many subjects to permute.",
-      remedy: "Use inference: normal.",
-    });
+  if (sum(sizes) > MOST_SUBJECTS) refuse("There are too many subjects to permute.", "Use inference: normal.");
   const subjects = pick(scores, rowsOfSubjects(counts));
   return (random, sums) => {
     let rest = 0;

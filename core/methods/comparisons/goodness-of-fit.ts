@@ -4,14 +4,14 @@ import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import { singleVisits } from "../../data/shapes/current-status.ts";
 import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import type { Layer } from "../../report/figure.ts";
 import { choiceOf } from "../../schema.ts";
 import { formatLevel, formatNumber, formatPercent, listOf } from "../../text.ts";
 import { stepLayers } from "../curves/step-cdf.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { MOST_REPLICATES } from "../options.ts";
+import { MOST_REPLICATES, refuseUnused } from "../options.ts";
 import { curveFigure, pText, perGroup, rowsOf } from "../presenting.ts";
 import { bootstrapTest, leveragedTest } from "./fit-tests.ts";
 import { type Atoms, Misfit, atomsOf } from "./leveraged-bootstrap.ts";
@@ -80,10 +80,13 @@ decision has the one sample's \`statistic\` and its \`p\`, which is as random as
   example: "{ method: goodness-of-fit, family: weibull }",
   options,
 
-  read(input, options) {
+  read(input, chosen) {
+    if (chosen.parameters) refuseUnused(options, chosen, ["estimator"], "given `parameters`");
+    if (chosen.inference === "bootstrap")
+      refuseUnused(options, chosen, ["resampleSize", "sizeRule"], "inference: bootstrap");
     const sample = readIntervals(input);
-    checkLaw(input, options);
-    checkTimes(input, sample, options);
+    checkLaw(input, chosen);
+    checkTimes(input, sample, chosen);
     return sample;
   },
 
@@ -93,10 +96,10 @@ decision has the one sample's \`statistic\` and its \`p\`, which is as random as
     const parameters = parametersOf(sample, atoms, options);
     const cdf = parameters && family.cdf(parameters);
     if (!cdf)
-      throw new InputError({
-        cause: `The data do not determine the parameters of the ${options.family} law.`,
-        remedy: "Give `parameters`, or try another `family`.",
-      });
+      refuse(
+        `The data do not determine the parameters of the ${options.family} law.`,
+        "Give `parameters`, or try another `family`.",
+      );
     const distanceIn = (other: Intervals): number | undefined => {
       const own = atomsOf(other);
       const refitted = parametersOf(other, own, options);

@@ -1,5 +1,5 @@
 // The ways from the subjects' scores to a p-value (Fay and Shih 2012, section 5.1).
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { type Recorder, type Rounds, once } from "../../study/rounds.ts";
 import { IMPUTED_TIMES, addLogrank } from "./classical-logrank.ts";
 import {
@@ -103,10 +103,10 @@ export const ROUTES = {
     *run({ test }, sides) {
       const p = yield* once(() => test.exact(sides) ?? null);
       if (p) return { ...test.observed, ...p };
-      throw new InputError({
-        cause: "There are too many permutations for an exact p-value.",
-        remedy: "Use inference: permutation; more `replicates` bring it as near as you like.",
-      });
+      return refuse(
+        "There are too many permutations for an exact p-value.",
+        "Use inference: permutation; more `replicates` bring it as near as you like.",
+      );
     },
   },
   permutation: {

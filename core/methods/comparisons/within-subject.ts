@@ -1,6 +1,6 @@
 // Within-subject resampling (Fay and Shih 2012, section 4.2): each subject's event is drawn from the pooled NPMLE
 // inside its interval, again and again. The estimate is never refitted.
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { square } from "../../numeric/math.ts";
 import { noMoments, observe, standardErrorOfMean } from "../../numeric/moments.ts";
 import type { Random } from "../../numeric/random.ts";
@@ -32,10 +32,10 @@ export type Imputer = (random: Random) => ImputedStratum[];
 
 export function imputer(strata: FittedStratum[], family: ScoreFamily): Imputer {
   if (sum(strata.map(({ labels }) => sum(labels.sizes))) > MOST_SUBJECTS)
-    throw new InputError({
-      cause: "There are too many subjects to impute an event time for each.",
-      remedy: "Use inference: wsr-normal without `replicates`, or inference: normal.",
-    });
+    refuse(
+      "There are too many subjects to impute an event time for each.",
+      "Use inference: wsr-normal without `replicates`, or inference: normal.",
+    );
   const imputers = strata.map(({ labels: rowLabels, coverage: { first, end }, mass }) => {
     requireCounts(rowLabels.weight);
     const rows = rowsOfSubjects(rowLabels.weight);

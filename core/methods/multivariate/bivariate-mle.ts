@@ -2,7 +2,7 @@
 import type { Input } from "../../data/input.ts";
 import type { Ends } from "../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { type Coverage, innermostIntervals } from "../../numeric/innermost.ts";
 import { type MixtureFit, solveMixture } from "../../numeric/mixture.ts";
 import type { Random } from "../../numeric/random.ts";
@@ -87,10 +87,10 @@ function intersections({ first, second, closed }: TwoEvents): Candidates {
   };
   const points = maximalIntersections(rectangles, MOST_INTERSECTIONS);
   if (!points) {
-    throw new InputError({
-      cause: `The rows have more than ${MOST_INTERSECTIONS} maximal intersections.`,
-      remedy: "Set massAt: sieve, or round the times outwards.",
-    });
+    refuse(
+      `The rows have more than ${MOST_INTERSECTIONS} maximal intersections.`,
+      "Set massAt: sieve, or round the times outwards.",
+    );
   }
   const sides = (point: number): [Side, Side] => {
     const rows = rowsHolding(rectangles, points.x[point], points.y[point]);
@@ -134,10 +134,10 @@ function sieveAxis(
 function lattice({ first, second, closed }: TwoEvents): Candidates {
   const [x, y] = [latticeAxis(first, closed), latticeAxis(second, closed)];
   if (x.cells * y.cells > MOST_INTERSECTIONS) {
-    throw new InputError({
-      cause: `So many intervals fall between the grid's points that it would need over ${MOST_INTERSECTIONS}.`,
-      remedy: "Set massAt: sieve, or round the times outwards.",
-    });
+    refuse(
+      `So many intervals fall between the grid's points that it would need over ${MOST_INTERSECTIONS}.`,
+      "Set massAt: sieve, or round the times outwards.",
+    );
   }
   const along = (cellOf: (point: number) => number): Int32Array =>
     Int32Array.from({ length: x.cells * y.cells }, (_, point) => cellOf(point));

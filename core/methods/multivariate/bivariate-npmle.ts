@@ -11,7 +11,7 @@ import type { Finding } from "../../study/results.ts";
 import { once } from "../../study/rounds.ts";
 import { formatNumber, formatPercent, formatValue, plural } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { support } from "../options.ts";
+import { refuseUnused, support } from "../options.ts";
 import { perGroup } from "../presenting.ts";
 import { CANDIDATES, type JointFit, type Patch, jointMle, requireFewExact } from "./bivariate-mle.ts";
 import { plugIn, requireCurrentStatus } from "./bivariate-plug-in.ts";
@@ -71,14 +71,12 @@ Rows: for each rectangle \`mass\`, with its lower left corner in \`at, at2\` and
   example: "{ method: bivariate-npmle, model: smle }",
   options,
 
-  read(input, { model, curve, bandwidth }) {
+  read(input, chosen) {
+    const { model, curve } = chosen;
     if (curve === "density" && model !== "smle")
       input.fail("Only the smoothed estimate has a density.", "Set model: smle.");
-    if (bandwidth !== undefined && model === "npmle")
-      input.fail(
-        "`bandwidth` has no effect on the unsmoothed estimate.",
-        "Set model: smle, or leave it out.",
-      );
+    if (model === "npmle") refuseUnused(options, chosen, ["bandwidth"], "model: npmle");
+    if (model === "plug-in") refuseUnused(options, chosen, ["massAt", "maxIterations"], "model: plug-in");
     const sample = readTwoEvents(input);
     if (model === "plug-in") requireCurrentStatus(input, sample);
     requireFewExact(input, sample);

@@ -17,7 +17,7 @@ export const options = z.strictObject({
     .default("cdf")
     .describe("The cumulative incidence; or, smoothed, its density or its subdistribution hazard."),
   at: at.describe(
-    "Where the curves are reported; by default at the visits of grouped current status data, at 100 points if smoothed, and else where any curve steps.",
+    "Where the curves are reported; by default at the visits of grouped current status data, at 100 points if smoothed, and else where any curve steps (at most 500 of those with a bootstrap).",
   ),
   support: support.describe(
     "The range [a, b] that a smoothed curve covers; by default from 0 to the largest time.",

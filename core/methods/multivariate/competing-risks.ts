@@ -11,8 +11,8 @@ import { formatNumber, formatValue, listOf } from "../../text.ts";
 import { SmoothCurve, bandwidthShare } from "../curves/smle-curve.ts";
 import { type StepCdf, cdfAt, isUndetermined } from "../curves/step-cdf.ts";
 import { defineMethod } from "../method.ts";
-import { pointsIn, supportOf } from "../options.ts";
-import { perGroup } from "../presenting.ts";
+import { pointsIn, refuseUnused, supportOf } from "../options.ts";
+import { perGroup, thinned } from "../presenting.ts";
 import { tabulator } from "./cause-table.ts";
 import { causeName } from "./causes.ts";
 import { type Options, options } from "./competing-risks-options.ts";
@@ -105,8 +105,9 @@ bounds the distance to the maximum log-likelihood.`,
   }),
 });
 
-function refuseConflicts(input: Input, sample: MarkedIntervals, options: Options): void {
-  const { model, curve, bandwidth, support, interval, pieces } = options;
+function refuseConflicts(input: Input, sample: MarkedIntervals, chosen: Options): void {
+  const { model, curve, bandwidth, support, interval, pieces } = chosen;
+  if (model === "naive") refuseUnused(options, chosen, ["algorithm", "maxIterations"], "model: naive");
   if (model !== "smle" && (curve !== "cdf" || bandwidth !== undefined || support !== undefined))
     input.fail(
       "A density, a hazard, `bandwidth` and `support` belong to the smoothed estimate.",
@@ -135,7 +136,8 @@ function stepTimes({ curves }: Incidences): number[] {
 }
 
 function stepView(sample: MarkedIntervals, fit: Incidences, options: Options): View {
-  const at = options.at ?? Array.from(commonVisits(sample) ?? stepTimes(fit));
+  const usual = Array.from(commonVisits(sample) ?? stepTimes(fit));
+  const at = options.at ?? (options.interval === "bootstrap" ? thinned(usual) : usual);
   return { at, evaluate: (curve) => tabulate(at.length, (i) => cdfAt(curve, at[i])) };
 }
 

@@ -4,7 +4,7 @@ import * as z from "zod";
 import type { Factor } from "../../data/input.ts";
 import { GROUP, LEFT1, LEFT2 } from "../../data/roles.ts";
 import { type TwoEvents, readTwoEvents } from "../../data/shapes/two-events.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp } from "../../numeric/math.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
@@ -13,7 +13,7 @@ import type { Finding } from "../../study/results.ts";
 import { type Rounds, all } from "../../study/rounds.ts";
 import { formatNumber } from "../../text.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { alternative, level, replicateCount, support } from "../options.ts";
+import { alternative, level, refuseUnused, replicateCount, support } from "../options.ts";
 import { limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
 import { claytonSurvival } from "./clayton.ts";
 import {
@@ -87,7 +87,8 @@ resamples' quartiles; the test \`independence\`; the surface along \`at, at2\`; 
   options,
   extendable: true,
 
-  read(input, { alternative }): Sample {
+  read(input, chosen): Sample {
+    if (chosen.model === "npmle") refuseUnused(options, chosen, ["knots"], "model: npmle");
     const sample = readTwoEvents(input);
     for (const [role, { left, right }] of [
       [LEFT1, sample.first],
@@ -101,7 +102,7 @@ resamples' quartiles; the test \`independence\`; the surface along \`at, at2\`; 
       );
     }
     const groups = input.has(GROUP) ? input.factor(GROUP) : undefined;
-    if (alternative !== "two-sided" && groups?.levels.length !== 2)
+    if (chosen.alternative !== "two-sided" && groups?.levels.length !== 2)
       input.fail("A one-sided `alternative` needs exactly two groups.", "Leave it out, or map `group`.");
     return groups && groups.levels.length > 1 ? { ...sample, groups } : sample;
   },
@@ -120,11 +121,10 @@ resamples' quartiles; the test \`independence\`; the surface along \`at, at2\`; 
       );
     const pooled = model(weight);
     if (Number.isNaN(pooled.alpha)) {
-      throw new InputError({
-        cause:
-          "The data say nothing of the association: for one event, every subject could have had the same time.",
-        remedy: "Check the columns of the times, or describe each event alone with npmle.",
-      });
+      refuse(
+        "The data say nothing of the association: for one event, every subject could have had the same time.",
+        "Check the columns of the times, or describe each event alone with npmle.",
+      );
     }
 
     const parts = (groups?.levels ?? []).map((series, code) => {

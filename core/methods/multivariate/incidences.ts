@@ -1,7 +1,7 @@
 // Each cause's cumulative incidence as a step function, for any weights on the rows.
 import type { CauseIntervals } from "../../data/shapes/causes.ts";
 import { singleVisits } from "../../data/shapes/current-status.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../numeric/npmle.ts";
 import { countAtMost } from "../../numeric/sort.ts";
@@ -126,10 +126,7 @@ function aalenJohansen(
 function byHazardEm(sample: CauseIntervals): CauseSolver {
   const tableOf = tabulator(sample);
   if (!tableOf) {
-    throw new InputError({
-      cause: "The hazard EM needs current status data.",
-      remedy: "Leave `algorithm` out.",
-    });
+    refuse("The hazard EM needs current status data.", "Leave `algorithm` out.");
   }
   return (cells, weight, { maxIterations = 100_000 }) => {
     const table = tableOf(weight);

@@ -1,7 +1,7 @@
 // Options of the methods for two events: each axis has its own points and its own support.
 import type { Ends } from "../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { finiteRange, grid } from "../../numeric/vectors.ts";
 import { at, pointsIn, supportOf } from "../options.ts";
@@ -29,10 +29,10 @@ export function surfaceAxes(
     return bounded ? pointsIn(given, supports[axis]) : given;
   });
   if (axes[0].length * axes[1].length <= MOST_CELLS) return axes;
-  throw new InputError({
-    cause: `\`at\` and \`at2\` ask for ${axes[0].length * axes[1].length} points; the most is ${MOST_CELLS}.`,
-    remedy: "Give fewer.",
-  });
+  return refuse(
+    `\`at\` and \`at2\` ask for ${axes[0].length * axes[1].length} points; the most is ${MOST_CELLS}.`,
+    "Give fewer.",
+  );
 }
 
 /** Each event's given support; else its range, with the share `overhang` of that added at the end. */

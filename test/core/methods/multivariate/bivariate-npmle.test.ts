@@ -105,6 +105,7 @@ test("refuses what it cannot do, and owns up to stopping short", () => {
   const rows = generated("clayton-pairs");
   expect(() => fit(METHOD, rows, { model: "plug-in" })).toThrow(/row \d+.*current status/);
   expect(() => fit(METHOD, rows, { curve: "density" })).toThrow(/model: smle/);
+  expect(() => fit(METHOD, rows, { model: "plug-in", massAt: "grid" })).toThrow(/`massAt` has no effect/);
   expect(fit(METHOD, rows, { maxIterations: 1 }).diagnostics[0].converged).toBe(false);
 });
 

@@ -71,6 +71,7 @@ test("the edges of the range are flagged", () => {
   expect(negative.warnings.join()).toMatch(/lower bound/);
   expectClose(negative.diagnostics[0].loglik, sum(columnOf(negative, "marginal_loglik")), 1e-3);
   expect(fit(METHOD, table([3, 0, 0, 3]), options).diagnostics[0].converged).toBe(false);
+  expect(() => fit(METHOD, rows, { model: "npmle", knots: 3 })).toThrow(/`knots` has no effect/);
   expect(() => fit(METHOD, table([0, 0, 3, 3]), options)).toThrow(/nothing of the association/);
   expect(() => fit(METHOD, [...rows, { ...rows[0], left2: 1, right2: 1 }])).toThrow(/row 151.*exact/);
 });
