@@ -47,7 +47,7 @@ subjects have had a cause. On the design \`grouped-causes\` (500 data sets) 95% 
 time, but 84% where 2 events were expected, and 37% where half of one was.
 
 The smoothed limits ignore bias. On the design \`competing-status\` (n = 300, 150 data sets, 200
-resamples) 95% limits covered 93% to 97% of the time, but only 81% and 89% at times 0.25 and 0.75 for the steeper cause.
+resamples) 95% limits covered 93% to 97% of the time, but only 83% to 91% at times 0.25 to 0.75 for the steeper cause.
 
 Rows: the curve, with the cause in \`series\`; \`survival\`, the share without any event; \`mass\` on \`from, to\`; \`bandwidth\`;
 \`joint_cdf\`, the share with an event by \`at\` and a mark of at most \`at2\`; and \`optimality_gap\`, whose \`statistic\` times n

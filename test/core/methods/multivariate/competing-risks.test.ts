@@ -103,14 +103,23 @@ test.each(["support-reduction", "icm"])("a resample's fit by %s is that of its o
   }
 });
 
-test("with many rows the default finds support reduction's masses, and no crumbs besides", () => {
-  const rows = generated("competing-status", { n: 1200 });
-  const [usual, reduced] = ["auto", "support-reduction"].map((algorithm) =>
-    fit(METHOD, rows, { ...STATUS, algorithm }),
-  );
-  expect(columnOf(usual, "mass", "to")).toEqual(columnOf(reduced, "mass", "to"));
-  expectClose(columnOf(usual, "mass"), columnOf(reduced, "mass"), 1e-7);
-});
+// Beside such heavy events the convex minorant crawls, and support reduction has to finish.
+test.each([1, 1e9])(
+  "with many rows, and events of weight %d, the default finds support reduction's masses",
+  (heavy) => {
+    const rows = generated("competing-status", { n: 1100 }).map((row) => ({
+      ...row,
+      w: row.cause ? heavy : 1,
+    }));
+    const [usual, reduced] = ["auto", "support-reduction"].map((algorithm) =>
+      fit(METHOD, rows, { ...STATUS, algorithm, interval: "none", columns: { weight: "w" } }),
+    );
+    expect(usual.diagnostics[0].converged).toBe(true);
+    expect(usual.diagnostics[0].iterations > 500).toBe(heavy > 1);
+    expect(columnOf(usual, "mass", "to")).toEqual(columnOf(reduced, "mass", "to"));
+    expectClose(columnOf(usual, "mass"), columnOf(reduced, "mass"), 1e-7);
+  },
+);
 
 test("right-censored times give the Aalen-Johansen estimate", () => {
   const rows = { time: [1, 2, 2, 3, 4, 5], cause: ["relapse", "none", "death", "relapse", "none", "death"] };
