@@ -44,11 +44,14 @@ export const alternative = z
 
 export type Alternative = z.output<typeof alternative>;
 
+/** For a method whose default count depends on its other options. */
+export const optionalReplicates = z.int().min(1).max(MOST_REPLICATES).optional();
+
 export function replicateCount(
   fallback: number,
   description = "How many resamples.",
 ): z.ZodDefault<z.ZodInt> {
-  return z.int().min(1).max(MOST_REPLICATES).default(fallback).describe(description);
+  return optionalReplicates.unwrap().default(fallback).describe(description);
 }
 
 /** Refuses any of `keys` that differs from its default, since `variant` would ignore it. */

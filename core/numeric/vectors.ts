@@ -19,6 +19,20 @@ export function sum(values: Numbers): number {
   return total;
 }
 
+/** Element i is the sum of the values up to and including i. */
+export function runningSums(values: Float64Array): Float64Array {
+  const sums = new Float64Array(values.length);
+  for (let i = 0, total = 0; i < values.length; i++) sums[i] = total += values[i];
+  return sums;
+}
+
+/** Element i is the sum of the values from i on; one more element, 0, follows. */
+export function tailSums(values: Float64Array): Float64Array {
+  const sums = new Float64Array(values.length + 1);
+  for (let i = values.length - 1; i >= 0; i--) sums[i] = sums[i + 1] + values[i];
+  return sums;
+}
+
 export function dot(a: Numbers, b: Numbers): number {
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];

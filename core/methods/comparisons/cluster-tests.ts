@@ -17,14 +17,13 @@ import {
   roundingOf,
 } from "./cluster-statistics.ts";
 import { type TestResult, codingOf, groupSizes, labelsOf } from "./linear-statistic.ts";
-import { monteCarloP, normalP } from "./p-values.ts";
+import { type Tails, monteCarloP, monteCarloTest, normalP } from "./p-values.ts";
 import { PermutationTest } from "./permutation.ts";
 import {
   averageOverResamples,
   countResamples,
   meanStatistic,
   sequentialResampling,
-  singleResample,
 } from "./within-cluster.ts";
 
 /** Up to so many permutations, the default is to use them all. A signed sum meets in the middle, so it can take more. */
@@ -113,13 +112,12 @@ function* testAngles(sample: ClusterSample, options: ClusterOptions): Rounds<Clu
       alternative: "greater",
       inference: "permutation",
     });
-  const statistic = rayleigh(clusterMeans(x, clusters), clusterMeans(y, clusters), n);
-  const rows = Int32Array.from(clusters.rows.keys());
-  const p = yield* singleResample(statistic, rows, options.replicates, "greater");
-  return {
-    test: { statistic: statistic.on(rows)(statistic.observed), ...p },
-    route: `${options.replicates} rotations`,
-  };
+  const { observed, draw, on, tie } = rayleigh(clusterMeans(x, clusters), clusterMeans(y, clusters), n);
+  const of = on(Int32Array.from(clusters.rows.keys()));
+  const statistic = of(observed);
+  const tails: Tails = (drawn) => [0, Number(drawn >= statistic - tie)];
+  const p = yield* monteCarloTest(options.replicates, () => (random) => of(draw(random)), tails, "greater");
+  return { test: { statistic, ...p }, route: `${options.replicates} rotations` };
 }
 
 function* testByResampling(

@@ -11,7 +11,7 @@ import { choiceOf } from "../../schema.ts";
 import { formatLevel, formatNumber, formatPercent, listOf } from "../../text.ts";
 import { stepLayers } from "../curves/step-cdf.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
-import { MOST_REPLICATES, refuseUnused } from "../options.ts";
+import { optionalReplicates, refuseUnused } from "../options.ts";
 import { curveFigure, pText, perGroup, rowsOf } from "../presenting.ts";
 import { bootstrapTest, leveragedTest } from "./fit-tests.ts";
 import { type Atoms, Misfit, atomsOf } from "./leveraged-bootstrap.ts";
@@ -45,14 +45,9 @@ const options = z.strictObject({
     .enum(["exact", "sampled"])
     .default("exact")
     .describe("The variance in that rule: computed, or from 30 samples as in the paper."),
-  replicates: z
-    .int()
-    .min(1)
-    .max(MOST_REPLICATES)
-    .optional()
-    .describe(
-      "Samples for a rejection chance that is too costly to compute exactly (10000), or bootstrap resamples (999).",
-    ),
+  replicates: optionalReplicates.describe(
+    "Samples for a rejection chance that is too costly to compute exactly (10000), or bootstrap resamples (999).",
+  ),
 });
 
 export type FitOptions = z.output<typeof options>;

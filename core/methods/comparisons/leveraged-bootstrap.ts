@@ -9,7 +9,7 @@ import { noMoments, observe, sampleVariance } from "../../numeric/moments.ts";
 import { type NpmleFit, solveNpmle } from "../../numeric/npmle.ts";
 import type { Random } from "../../numeric/random.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { dot, finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
+import { dot, finiteRange, pick, runningSums, sum, tabulate } from "../../numeric/vectors.ts";
 import { type StepCdf, stepCdf } from "../curves/step-cdf.ts";
 
 /** The paper's epsilon and eta: the level may be this much too high, with this chance. */
@@ -44,8 +44,7 @@ export class Misfit {
     private readonly place: Float64Array,
     private readonly mass: Float64Array,
   ) {
-    let total = 0;
-    this.cumulative = mass.map((share) => (total += share));
+    this.cumulative = runningSums(mass);
   }
 
   /** The integral of the squared difference between the two distribution functions. */

@@ -12,7 +12,7 @@ import { recordDraws } from "../../study/record.ts";
 import type { Finding } from "../../study/results.ts";
 import { type Rounds, all } from "../../study/rounds.ts";
 import { defineMethod } from "../method.ts";
-import { MOST_REPLICATES, alternative } from "../options.ts";
+import { alternative, optionalReplicates } from "../options.ts";
 import { codingOf, groupSizes } from "./linear-statistic.ts";
 import { type Detail, detailOf, presentLogrank } from "./logrank-report.ts";
 import { type Comparison, IMPUTATIONS, PERMUTATIONS, ROUTES, type Route } from "./logrank-routes.ts";
@@ -38,14 +38,9 @@ const options = z.strictObject({
   twoSided,
   trend,
   pairwise: z.boolean().default(false).describe("Also compare every two groups, with Holm's adjustment."),
-  replicates: z
-    .int()
-    .min(1)
-    .max(MOST_REPLICATES)
-    .optional()
-    .describe(
-      `How many permutations (${PERMUTATIONS}), or imputations in the \`wsr\` routes (${IMPUTATIONS}).`,
-    ),
+  replicates: optionalReplicates.describe(
+    `How many permutations (${PERMUTATIONS}), or imputations in the \`wsr\` routes (${IMPUTATIONS}).`,
+  ),
   innerReplicates: z
     .int()
     .min(1)

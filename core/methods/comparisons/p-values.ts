@@ -1,4 +1,7 @@
 import { normalCdf } from "../../numeric/distributions.ts";
+import type { Random } from "../../numeric/random.ts";
+import { sums } from "../../study/folds.ts";
+import { type Recorder, type Rounds, batches } from "../../study/rounds.ts";
 import type { Alternative } from "../options.ts";
 
 export interface PValue {
@@ -27,6 +30,23 @@ export function monteCarloP(
   const tail = (1 + extreme) / (1 + draws);
   const sides = alternative === "two-sided" ? 2 : 1;
   return { p: Math.min(1, sides * tail), mcse: sides * Math.sqrt((tail * (1 - tail)) / draws) };
+}
+
+/** 1 or 0 for whether a random statistic is at most the observed one, and at least. A tie is both. */
+export type Tails = (statistic: number) => [atMost: number, atLeast: number];
+
+/** A round that draws a statistic under the null hypothesis. `sampler` is called anew for each block, so it may keep state. */
+export function monteCarloTest(
+  count: number,
+  sampler: () => (random: Random) => number,
+  tails: Tails,
+  alternative: Alternative,
+  record?: Recorder<Float64Array>,
+): Rounds<PValue> {
+  const drawBlock = (streams: Random[]): Float64Array[] =>
+    streams.map(sampler()).map((statistic) => Float64Array.of(statistic, ...tails(statistic)));
+  const fold = sums(([, atMost, atLeast]) => monteCarloP(atMost, atLeast, count, alternative));
+  return batches(count, drawBlock, fold, { blockSize: 250, record });
 }
 
 /** Holm's (1979) adjustment. A missing p-value stays missing, and still counts as a comparison. */

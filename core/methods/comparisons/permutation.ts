@@ -3,8 +3,7 @@ import { chiSquareUpperTail } from "../../numeric/distributions.ts";
 import { square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/random.ts";
 import { dot, sum } from "../../numeric/vectors.ts";
-import { sums } from "../../study/folds.ts";
-import { type Recorder, type Rounds, batches } from "../../study/rounds.ts";
+import type { Recorder, Rounds } from "../../study/rounds.ts";
 import type { Alternative } from "../options.ts";
 import { type Deck, dealerOf, deckOf } from "./dealing.ts";
 import { exactChance, exactTails } from "./exact-permutation.ts";
@@ -17,7 +16,7 @@ import {
   diagonalOf,
   quadraticForm,
 } from "./linear-statistic.ts";
-import { type PValue, monteCarloP, normalP } from "./p-values.ts";
+import { type PValue, type Tails, monteCarloTest, normalP } from "./p-values.ts";
 
 export interface ScoredStratum {
   labels: Labels;
@@ -125,30 +124,25 @@ export class PermutationTest {
 
   *monteCarlo(count: number, sides: Sides, record?: Recorder<Float64Array>): Rounds<PValue> {
     if (!this.informative) return { p: 1 };
-    const [decks, [low, high]] = [this.decks(), this.bounds(sides)];
-    const absolute = this.isAbsolute(sides);
-    const permute = (streams: Random[]): Float64Array[] => {
-      const draw = this.sampler(decks);
-      return streams.map((random) => {
-        const statistic = draw(random);
-        const atLeast = statistic >= high || (absolute && statistic <= low);
-        return Float64Array.of(statistic, Number(statistic <= low), Number(atLeast));
-      });
-    };
-    const fold = sums(([, atMost, atLeast]) => monteCarloP(atMost, atLeast, count, this.tail(sides)));
-    return yield* batches(count, permute, fold, { blockSize: 250, record });
+    const decks = this.decks();
+    return yield* monteCarloTest(
+      count,
+      () => this.sampler(decks),
+      this.tails(sides),
+      this.tail(sides),
+      record,
+    );
   }
 
   /** How many of `count` permutations from one stream fall in each tail: for a test inside another round. */
   countTails(count: number, sides: Sides, random: Random): [atMost: number, atLeast: number] {
     if (!this.informative) return [count, count];
-    const [draw, [low, high]] = [this.sampler(this.decks()), this.bounds(sides)];
-    const absolute = this.isAbsolute(sides);
+    const [draw, tails] = [this.sampler(this.decks()), this.tails(sides)];
     let [atMost, atLeast] = [0, 0];
     for (let i = 0; i < count; i++) {
-      const statistic = draw(random);
-      if (statistic <= low) atMost++;
-      if (statistic >= high || (absolute && statistic <= low)) atLeast++;
+      const found = tails(draw(random));
+      atMost += found[0];
+      atLeast += found[1];
     }
     return [atMost, atLeast];
   }
@@ -167,6 +161,14 @@ export class PermutationTest {
     const { statistic, tie } = this;
     const size = Math.abs(statistic);
     return this.isAbsolute(sides) ? [tie - size, size - tie] : [statistic + tie, statistic - tie];
+  }
+
+  private tails(sides: Sides): Tails {
+    const [[low, high], absolute] = [this.bounds(sides), this.isAbsolute(sides)];
+    return (statistic) => [
+      Number(statistic <= low),
+      Number(statistic >= high || (absolute && statistic <= low)),
+    ];
   }
 
   private decks(): Deck[] {

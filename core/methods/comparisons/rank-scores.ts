@@ -2,7 +2,7 @@
 import { normalDensity, normalQuantile } from "../../numeric/distributions.ts";
 import type { Coverage } from "../../numeric/innermost.ts";
 import { log } from "../../numeric/math.ts";
-import { tabulate } from "../../numeric/vectors.ts";
+import { tabulate, tailSums } from "../../numeric/vectors.ts";
 
 /** For each family, the derivative of the survival function in the group effect, after each cell. */
 export const SCORE_FAMILIES = {
@@ -23,10 +23,7 @@ export type ScoreFamily = keyof typeof SCORE_FAMILIES;
 
 /** Summed from the right, so that it never goes below 0. */
 export function survivalOf(mass: Float64Array): Float64Array {
-  const survival = new Float64Array(mass.length + 1);
-  for (let j = mass.length - 1; j > 0; j--) survival[j] = survival[j + 1] + mass[j];
-  survival[0] = 1;
-  return survival;
+  return tailSums(mass).fill(1, 0, 1);
 }
 
 /** One score a row, positive for an early event. Every cell must have mass. */

@@ -38,11 +38,10 @@ export type Sample = Groups & { n: number; settings: Settings };
 export function readSample(input: Input, options: Options): Sample {
   const groups = readGroupsOfRows(input);
   checkOptions(input, groups, options);
-  const sizes =
-    groups.statuses?.map(({ total }) => sum(total)) ?? groups.visits!.map(({ weight }) => sum(weight));
-  const times =
-    groups.statuses?.map(({ time }) => [time]) ??
-    groups.visits!.map(({ visit1, visit2 }) => [visit1, visit2]);
+  const seen =
+    groups.statuses?.map(({ time, total }) => ({ times: [time], subjects: total })) ??
+    groups.visits!.map(({ visit1, visit2, weight }) => ({ times: [visit1, visit2], subjects: weight }));
+  const [sizes, times] = [seen.map(({ subjects }) => sum(subjects)), seen.map((group) => group.times)];
   if (sizes.includes(0))
     input.fail(`The group "${groups.levels[sizes.indexOf(0)]}" has no subjects.`, "Remove its rows.");
   if (sizes.some((size) => size < SMALL_GROUP))
@@ -60,7 +59,7 @@ export function readSample(input: Input, options: Options): Sample {
     checkWindow(input, groups.levels, times, window);
 
   const n = sum(sizes);
-  const spread = options.support ? length : Math.min(length, uniformLength(groups, length));
+  const spread = options.support ? length : Math.min(length, uniformLength(seen, length));
   const usual = spread * pow(n, -1 / 5);
   const { bandwidth = usual, pilotBandwidth = usual } = options;
   return { ...groups, n, settings: { support, window, bandwidth, pilotBandwidth } };
@@ -70,18 +69,13 @@ export function readSample(input: Input, options: Options): Sample {
  * The length of a uniform distribution with the visits' variance. A few stray visits stretch their range, and with a
  * bandwidth in proportion to that, groups seen at different times are biased differently and the test rejects too often.
  */
-function uniformLength({ statuses, visits }: Groups, unit: number): number {
-  const parts =
-    statuses?.map(({ time, total }) => [time, total]) ??
-    visits!.flatMap(({ visit1, visit2, weight }) => [
-      [visit1, weight],
-      [visit2, weight],
-    ]);
+function uniformLength(seen: { times: Float64Array[]; subjects: Float64Array }[], unit: number): number {
   const moments = noMoments();
-  for (const [times, subjects] of parts)
-    times.forEach((time, row) =>
-      mergeMoments(moments, { count: subjects[row], mean: time / unit, squares: 0 }),
-    );
+  for (const { times, subjects } of seen)
+    for (const visits of times)
+      visits.forEach((time, row) =>
+        mergeMoments(moments, { count: subjects[row], mean: time / unit, squares: 0 }),
+      );
   return unit * Math.sqrt((12 * moments.squares) / moments.count);
 }
 

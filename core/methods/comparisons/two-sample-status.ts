@@ -31,15 +31,8 @@ export interface Comparison {
 
 /** The groups' rows laid end to end. */
 export function stack(groups: CurrentStatus[]): CurrentStatus {
-  const column = (key: keyof CurrentStatus): Float64Array => {
-    const values = new Float64Array(sum(groups.map((group) => group.time.length)));
-    let offset = 0;
-    for (const group of groups) {
-      values.set(group[key], offset);
-      offset += group.time.length;
-    }
-    return values;
-  };
+  const column = (key: keyof CurrentStatus): Float64Array =>
+    new Float64Array(groups.flatMap((group) => Array.from(group[key])));
   return { time: column("time"), positive: column("positive"), total: column("total") };
 }
 

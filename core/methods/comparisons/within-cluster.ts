@@ -75,23 +75,6 @@ export function averageOverResamples(
   return replicates(pieces, draw, sums(finish), { blockSize: 4 });
 }
 
-/** Each arrangement against the observed one, on a single set of rows. */
-export function singleResample(
-  statistic: ClusterStatistic,
-  rows: Int32Array,
-  count: number,
-  tail: Alternative,
-): Rounds<PValue> {
-  const of = statistic.on(rows);
-  const observed = of(statistic.observed);
-  const draw = (random: Random): Float64Array => {
-    const excess = of(statistic.draw(random)) - observed;
-    return Float64Array.of(Number(excess <= statistic.tie), Number(excess >= -statistic.tie));
-  };
-  const fold = sums(([atMost, atLeast]) => monteCarloP(atMost, atLeast, count, tail));
-  return replicates(count, draw, fold, { blockSize: 250 });
-}
-
 /** The mean excess of a statistic over the observed one in so many new resamples, and its standard error. */
 type Stage = (resamples: number) => { mean: number; se: number };
 

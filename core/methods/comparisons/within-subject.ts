@@ -6,7 +6,7 @@ import { noMoments, observe, standardErrorOfMean } from "../../numeric/moments.t
 import type { Random } from "../../numeric/random.ts";
 import { requireCounts, rowsOfSubjects } from "../../numeric/resample.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { addScaled, dot, pick, sum, tabulate } from "../../numeric/vectors.ts";
+import { addScaled, dot, pick, sum, tabulate, tailSums } from "../../numeric/vectors.ts";
 import { collect } from "../../study/folds.ts";
 import { type Rounds, replicates } from "../../study/rounds.ts";
 import { addLogrank } from "./classical-logrank.ts";
@@ -109,9 +109,7 @@ export function limitingVariance(strata: FittedStratum[], coding: Coding, family
   for (const { labels, coverage, mass, scores } of strata) {
     if (labels.sizes.length < 2) continue;
     const survival = survivalOf(mass);
-    const squares = new Float64Array(mass.length + 1);
-    const ofCell = cellScores(mass, family);
-    for (let j = mass.length - 1; j >= 0; j--) squares[j] = squares[j + 1] + mass[j] * square(ofCell[j]);
+    const squares = tailSums(cellScores(mass, family).map((score, cell) => mass[cell] * square(score)));
     const within = new Float64Array(labels.sizes.length);
     scores.forEach((score, i) => {
       const [from, to] = [coverage.first[i], coverage.end[i]];

@@ -4,7 +4,7 @@ import { singleVisits } from "../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../numeric/cholesky.ts";
 import { square } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { addScaled, dot, tabulate } from "../../numeric/vectors.ts";
+import { addScaled, dot, runningSums, sum, tabulate, tailSums } from "../../numeric/vectors.ts";
 
 /** Current status data by distinct time. */
 export interface CauseTable {
@@ -32,15 +32,6 @@ export function tabulator(sample: CauseIntervals): ((weight: Float64Array) => Ca
   };
 }
 
-function runningSums(values: Float64Array): Float64Array {
-  let total = 0;
-  return values.map((value) => (total += value));
-}
-
-function tailSums(values: Float64Array): Float64Array {
-  return runningSums(values.slice().reverse()).reverse();
-}
-
 function added(vectors: Float64Array[]): Float64Array {
   const total = new Float64Array(vectors[0].length);
   for (const vector of vectors) addScaled(total, 1, vector);
@@ -49,7 +40,7 @@ function added(vectors: Float64Array[]): Float64Array {
 
 /** The sum, over each time and those after it, of a count over its probability. */
 function tailRatios(counts: Float64Array, probability: Float64Array): Float64Array {
-  return tailSums(counts.map((count, i) => count && count / probability[i]));
+  return tailSums(counts.map((count, i) => count && count / probability[i])).subarray(0, -1);
 }
 
 /**
@@ -61,13 +52,13 @@ export function hazardEm(
   tolerance: number,
   maxIterations: number,
 ): { masses: Float64Array[]; beyond: number; iterations: number } {
-  const n = tailSums(total)[0];
+  const n = sum(total);
   let beyond = 1 / (events.length * time.length + 1);
   let masses = events.map(() => time.map(() => beyond));
   for (let iterations = 0; ; iterations++) {
     const pulls = events.map((counts, cause) => tailRatios(counts, runningSums(masses[cause])));
     const later = tailSums(added(masses));
-    const held = runningSums(free.map((count, i) => count && count / (beyond + (later[i + 1] ?? 0))));
+    const held = runningSums(free.map((count, i) => count && count / (beyond + later[i + 1])));
     let largest = held.at(-1)!;
     for (const pull of pulls)
       pull.forEach((own, i) => (largest = Math.max(largest, own + (held[i - 1] ?? 0))));
@@ -119,7 +110,7 @@ const observed: StandardErrors = (table, incidence) => {
     const [row, column] = [Math.floor(entry / size), entry % size];
     const [i, earlier] = [Math.floor(row / causes), Math.floor(column / causes)];
     if (earlier >= i) return earlier === i ? over(over(freeLater[i], i), i) : 0;
-    return over(pulls[row % causes][i] * before(i) - over(failingLater[i + 1] ?? 0, i), earlier);
+    return over(pulls[row % causes][i] * before(i) - over(failingLater[i + 1], i), earlier);
   });
   table.events.forEach((counts, cause) =>
     counts.forEach((count, i) => {

@@ -7,7 +7,7 @@ import { cbrt, clamp, log, log1p } from "../../numeric/math.ts";
 import { solveMixture, storedMixture } from "../../numeric/mixture.ts";
 import { solveNpmle } from "../../numeric/npmle.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { dot, sum, tabulate, tailSums } from "../../numeric/vectors.ts";
 import { weightedQuantiles } from "../../numeric/weighted-quantiles.ts";
 import type { HazardSpans } from "./clayton.ts";
 
@@ -99,8 +99,7 @@ const npmle: MarginModel = (ends, { closed }) => {
   const cells = innermostIntervals({ ...ends, closed });
   return (weight) => {
     const { mass, loglik, converged } = solveNpmle(cells, weight);
-    const tail = new Float64Array(cells.cells + 1);
-    for (let cell = cells.cells - 1; cell >= 0; cell--) tail[cell] = tail[cell + 1] + mass[cell];
+    const tail = tailSums(mass);
     const before = tabulate(weight.length, (row) => tail[cells.first[row]]);
     const probability = tabulate(weight.length, (row) => before[row] - tail[cells.end[row]]);
     const survival = (time: number): number => Math.min(1, tail[countAtMost(cells.to, time)]);

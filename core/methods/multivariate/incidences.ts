@@ -5,6 +5,7 @@ import { refuse } from "../../errors.ts";
 import { innermostIntervals } from "../../numeric/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../numeric/npmle.ts";
 import { countAtMost } from "../../numeric/sort.ts";
+import { pick, tailSums } from "../../numeric/vectors.ts";
 import type { StepCdf } from "../curves/step-cdf.ts";
 import { CauseCells } from "./cause-cells.ts";
 import {
@@ -110,8 +111,7 @@ function aalenJohansen(
     cells.blocks[cause[row]].offset + countAtMost(cells.blocks[cause[row]].to, left[row]) - 1;
   return (weight) => {
     const mass = new Float64Array(cells.beyond + 1);
-    const later = new Float64Array(rows.length + 1);
-    for (let i = rows.length - 1; i >= 0; i--) later[i] = later[i + 1] + weight[rows[i]];
+    const later = tailSums(pick(weight, rows));
     // Each censored subject hands its mass on to those still at risk.
     let each = 1;
     rows.forEach((row, i) => {
