@@ -80,8 +80,5 @@ rules:
     }
   - { where: { method: IIV Cox }, job: weighted }
   - { where: { method: semiparametric MLE }, job: unweighted }
-  - where: { table: 3, n: 500, method: IIV Cox, quantity: [mean_bootstrap_se, coverage] }
-    scale: 0.002
-    note: Each replicate refits a visit model to 250,000 rows 100 times, so this needs a larger scale than the default.
   - { where: { quantity: bias_upper_bound }, skip: Printed only as a bound. }
   - { where: { table: text-4 }, skip: The psoriatic arthritis cohort is not public. }

@@ -30,14 +30,13 @@ import {
 import { jointRows, limitedAs, waldStatistic } from "./coefficients.ts";
 import { noFit } from "./no-fit.ts";
 import { covariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
-import { effectsHeadline, forestFigure } from "./presenting.ts";
+import { effectsHeadline, forestFigure, predictionFigures } from "./presenting.ts";
 import { type Profile, readProfiles } from "./profiles.ts";
 import { readGroupings } from "./sample.ts";
 import {
   type VisitCurves,
   falling,
   unvisitedWarnings,
-  visitPredictionFigures,
   visitPredictionLayers,
   visitPredictionRows,
 } from "./visit-curves.ts";
@@ -123,7 +122,7 @@ without limits. These are not in the paper: they rest on an isotonic regression 
       headline: effectsHeadline(fits, style),
       figures: [
         forestFigure(fits, style),
-        ...visitPredictionFigures(fits, curve),
+        ...predictionFigures(fits, curve),
         ...fits.flatMap(({ group, detail }) => additivityFigures(detail.additivity, group ?? undefined)),
       ],
     };

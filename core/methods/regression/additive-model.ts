@@ -2,7 +2,7 @@
 // linear in time, so a pattern is a value of z with the offset of that line. Fixed covariates have no offset.
 import type { Factor } from "../../data/input.ts";
 import type { StagedCovariates, VisitStages, Wait } from "../../data/shapes/visit-stages.ts";
-import { InputError } from "../../errors.ts";
+import { refuse } from "../../errors.ts";
 import { pick, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Line, Stage, Stretch } from "./additive-sweep.ts";
 import { distinctRows } from "./patterns.ts";
@@ -53,12 +53,11 @@ export function stageModel(
   );
   const { rows: distinct, codes } = distinctRows([...values, ...offsets, ...indicators], steps.length);
   const [times, atOnce] = [new Set(stops).size, Math.min(distinct.length, weight.length)];
-  if (times * atOnce > MOST_PAIRS) {
-    throw new InputError({
-      cause: `${times} distinct visit times with ${atOnce} distinct rows of covariates would take too long.`,
-      remedy: "Round the times or the continuous covariates, so that there are fewer of either.",
-    });
-  }
+  if (times * atOnce > MOST_PAIRS)
+    refuse(
+      `${times} distinct visit times with ${atOnce} distinct rows of covariates would take too long.`,
+      "Round the times or the continuous covariates, so that there are fewer of either.",
+    );
 
   const firstStep = [0];
   paths.forEach((path, subject) => firstStep.push(firstStep[subject] + path.length));

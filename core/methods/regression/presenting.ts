@@ -31,18 +31,26 @@ export interface EffectStyle {
   noun?: string;
 }
 
+export function predictionFigures(
+  fits: GroupFit<Pick<CurveDetail, "curves">>[],
+  curve: string,
+  caption = "Predicted curves; other covariates are at their means or reference levels.",
+): Figure[] {
+  return fits
+    .filter(({ detail }) => detail.curves.length > 0)
+    .map(({ group, detail }) => ({
+      ...curveFigure(curve, detail.curves, caption),
+      title: group ?? undefined,
+    }));
+}
+
 /** `caption` is that of the curves, and `assumption` what the check is of. */
 export function presentRegression(
   fits: GroupFit<CurveDetail>[],
   { level, curve }: { level: number; curve: "cdf" | "survival" },
   { ratio, caption, assumption }: { ratio: Ratio; caption: string; assumption: string },
 ): Presentation {
-  const curves = fits
-    .filter(({ detail }) => detail.curves.length > 0)
-    .map(({ group, detail }) => ({
-      ...curveFigure(curve, detail.curves, caption),
-      title: group ?? undefined,
-    }));
+  const curves = predictionFigures(fits, curve, caption);
   if (fits[0].detail.names.length === 0) {
     const sentence = (fit: GroupFit): string =>
       fit.diagnostics.converged ? curveSentence(rowsOf(fit, curve), level) : NO_MAXIMUM;

@@ -20,6 +20,7 @@ import {
   waldStatistic,
 } from "./coefficients.ts";
 import { noFit } from "./no-fit.ts";
+import { type CurveDetail, MOST_CURVES } from "./presenting.ts";
 import { type Profile, valuesAtZero } from "./profiles.ts";
 import {
   SIEVE_VARIANCES,
@@ -41,7 +42,6 @@ import {
   rateCurve,
 } from "./repeated-result.ts";
 import type { Options } from "./repeated-status.ts";
-import type { CurveDetail } from "./presenting.ts";
 
 const BIC_KNOTS = [2, 3, 4, 5, 6, 7, 8, 9];
 
@@ -108,7 +108,7 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
   ];
   const detail = (): CurveDetail => {
     const x = [support[0], ...grid(...support, 100)];
-    const curves = targets.slice(0, 8).map(({ label, values }): Layer => ({
+    const curves = targets.slice(0, MOST_CURVES).map(({ label, values }): Layer => ({
       mark: "line",
       series: label ?? undefined,
       x,
@@ -128,12 +128,12 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
 }
 
 export function* analyseGee(sample: Sample, { model, level }: Options): Rounds<Fit<CurveDetail>> {
-  const { names, centre, scale } = sample.covariates;
+  const { names } = sample.covariates;
   const fit = yield* once(() => fitGee(sample, model === "gee"));
   if (!fit.converged) return failed(sample, fit);
   const estimates = effectRows(sample, fit, "odds_ratio", level);
   if (model === "gee") {
-    const atZero = [...centre.map((value, j) => -value / scale[j]), 1];
+    const atZero = [...valuesAtZero(sample.covariates), 1];
     const se = fit.covariance && Math.sqrt(bilinear(atZero, fit.covariance, atZero));
     estimates.unshift(waldRow("intercept", dot(atZero, fit.parameters), se, level));
   }

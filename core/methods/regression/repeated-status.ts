@@ -6,7 +6,7 @@ import { readRepeatedStatus } from "../../data/shapes/repeated-status.ts";
 import { finiteRange } from "../../numeric/vectors.ts";
 import { choiceOf, oneOrMany } from "../../schema.ts";
 import { defineMethod } from "../method.ts";
-import { at, level, pointsIn, support, supportOf } from "../options.ts";
+import { at, level, pointsIn, refuseUnused, support, supportOf } from "../options.ts";
 import { limitedAs } from "./coefficients.ts";
 import { covariates, profiles, quantiles, reference, waldInterval } from "./options.ts";
 import { type EffectStyle, effectsHeadline, forestFigure } from "./presenting.ts";
@@ -17,7 +17,7 @@ import { repeatedFigures } from "./repeated-result.ts";
 
 const MODELS = { spline: analyseSieve, gee: analyseGee, "gee-no-intercept": analyseGee };
 
-const options = z.strictObject({
+const schema = z.strictObject({
   covariates,
   reference,
   model: choiceOf(MODELS)
@@ -53,7 +53,7 @@ const options = z.strictObject({
   quantiles: quantiles.describe("Which quantiles of the time to the first event to predict."),
 });
 
-export type Options = z.output<typeof options>;
+export type Options = z.output<typeof schema>;
 
 export const repeatedStatus = defineMethod({
   name: "repeated-status",
@@ -69,13 +69,15 @@ profile's \`rate\`, \`mean\` and \`quantile\`. Curves have no limits. The GEE mo
   data: "`id, start, stop, event`; covariates; weights.",
   citation: "Liang, Tong, Zeng and Wang (2017)",
   example: "{ method: repeated-status, covariates: [arm, age], knots: bic }",
-  options,
+  options: schema,
 
   read(input, options): Sample {
     const answers = readRepeatedStatus(input);
     const { start, stop, weight } = answers;
-    if (options.model !== "spline" && options.profiles)
-      input.fail("The GEE models predict no curves.", "Leave out `profiles` or `model`.");
+    if (options.model !== "spline")
+      refuseUnused(schema, options, ["knots", "degree", "variance", "profiles"], `model: ${options.model}`);
+    if (options.variance !== "profile")
+      refuseUnused(schema, options, ["step"], `variance: ${options.variance}`);
     const covariates = readCovariates(input, options, {
       weight,
       centred: options.model !== "gee-no-intercept",

@@ -3,15 +3,13 @@ import { clamp } from "../../numeric/math.ts";
 import { Pava } from "../../numeric/pava.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { grid } from "../../numeric/vectors.ts";
-import type { Figure, Layer } from "../../report/figure.ts";
+import type { Layer } from "../../report/figure.ts";
 import type { Finding } from "../../study/results.ts";
 import { formatValue } from "../../text.ts";
-import type { GroupFit } from "../method.ts";
-import { asCurve, curveFigure } from "../presenting.ts";
+import { asCurve } from "../presenting.ts";
+import { MOST_CURVES } from "./presenting.ts";
 import type { Profile } from "./profiles.ts";
 import type { PredictionOptions } from "./step-predictions.ts";
-
-const MOST_CURVES = 8;
 
 export interface VisitCurves {
   /** Increasing. */
@@ -63,7 +61,7 @@ export function visitPredictionRows(
       return { term: "quantile", series, at, estimate: times[reached] ?? null };
     });
     const points = (options.at ?? grid(0, times.at(-1)!, 100)).map((at) =>
-      asCurve(options.curve, { series, at, estimate: 1 - valueAt(times, curve, at) }),
+      asCurve(options.curve, { series, at, estimate: valueAt(times, curve, at) }, "survival"),
     );
     return [...quantiles, ...points];
   });
@@ -79,14 +77,4 @@ export function visitPredictionLayers(
     const curve = asSurvival(survival(values)).map((share) => (term === "cdf" ? 1 - share : share));
     return { mark: "line", series: label ?? undefined, x, y: x.map((at) => valueAt(times, curve, at)) };
   });
-}
-
-export function visitPredictionFigures(fits: GroupFit<{ curves: Layer[] }>[], term: string): Figure[] {
-  const caption = "Predicted curves; other covariates are at their means or reference levels.";
-  return fits
-    .filter(({ detail }) => detail.curves.length > 0)
-    .map(({ group, detail }) => ({
-      ...curveFigure(term, detail.curves, caption),
-      title: group ?? undefined,
-    }));
 }

@@ -5,12 +5,13 @@ import type { Intervals } from "../../data/shapes/intervals.ts";
 import { type VisitHistories, intervalsOf, readVisitHistories } from "../../data/shapes/visit-history.ts";
 import { pow } from "../../numeric/math.ts";
 import { finiteRange, sum } from "../../numeric/vectors.ts";
+import { refuseUnused } from "../options.ts";
 import { distinctRows } from "./patterns.ts";
 import { readProfiles } from "./profiles.ts";
 import { type TimeBasis, splineKnots, timeBasis } from "./weighted-basis.ts";
 import type { WeightedSample } from "./weighted-fit.ts";
 import { untilEvent, visitModel } from "./weighted-intensity.ts";
-import { type Options, modelOf } from "./weighted-options.ts";
+import { type Options, modelOf, options as schema } from "./weighted-options.ts";
 import { OddsRate } from "./weighted-transformation.ts";
 
 export function read(input: Input, options: Options): WeightedSample {
@@ -20,11 +21,8 @@ export function read(input: Input, options: Options): WeightedSample {
     input.fail("`oddsRate` belongs to model: po.", "Leave it out, or set the model.");
   if (options.variance === "robust" && oddsRate !== undefined)
     input.fail("A transformation model has no sandwich variance.", "Leave out `variance`.");
-  if (model === "midpoint" && (options.variance === "bootstrap" || options.profiles))
-    input.fail(
-      "The midpoint fit has no bootstrap and predicts no curves.",
-      "Leave out `variance` and `profiles`.",
-    );
+  if (model === "midpoint")
+    refuseUnused(schema, options, ["weighting", "bandwidth", "variance", "profiles"], "model: midpoint");
   const visitCovariates = model === "midpoint" ? [] : (options.visitCovariates ?? options.covariates);
   const log = readVisitHistories(input, { covariates: visitCovariates, reference: options.reference });
   const { histories, weight } = log;

@@ -9,6 +9,7 @@ import type { Finding } from "../../study/results.ts";
 import { formatNumber, formatPercent } from "../../text.ts";
 import { type Fitted, coefficientRows, waldRow } from "./coefficients.ts";
 import { groupsOf } from "./model-check.ts";
+import { valuesAtZero } from "./profiles.ts";
 import { type VisitCurves, asSurvival, valueAt } from "./visit-curves.ts";
 import { cumulated } from "./weighted-additive.ts";
 import type { WeightedSample } from "./weighted-fit.ts";
@@ -55,8 +56,7 @@ export function visitRows(
   level: number,
 ): Finding[] {
   if (!rates || !visitModel) return [];
-  const { centre, scale } = visitCovariates;
-  const atZero = exp(-sum(rates.parameters.map((value, j) => (value * centre[j]) / scale[j])));
+  const atZero = exp(dot(valuesAtZero(visitCovariates), rates.parameters));
   const { cuts } = visitModel;
   return [
     ...coefficientRows(visitCovariates, rates, level).map((row) => ({

@@ -5,8 +5,7 @@ import type { Figure } from "../../report/figure.ts";
 import { type GroupFit, defineMethod } from "../method.ts";
 import { curveLayers } from "../presenting.ts";
 import { checkFigures } from "./model-check.ts";
-import { effectsHeadline, forestFigure } from "./presenting.ts";
-import { visitPredictionFigures } from "./visit-curves.ts";
+import { effectsHeadline, forestFigure, predictionFigures } from "./presenting.ts";
 import { analyseMidpoint, analyseWeighted } from "./weighted-analysis.ts";
 import { modelOf, options } from "./weighted-options.ts";
 import { read } from "./weighted-read.ts";
@@ -48,7 +47,7 @@ curve and \`quantile\`, without limits.`,
       headline: effectsHeadline(fits, style),
       figures: [
         options.timeEffect === "constant" ? forestFigure(fits, style) : effectFigure(fits),
-        ...visitPredictionFigures(fits, options.curve),
+        ...predictionFigures(fits, options.curve),
         ...checkFigures(fits, assumption),
       ],
     };

@@ -121,5 +121,10 @@ describe("repeated-status", () => {
     expect(() => repeated(tiny.map((row) => ({ ...row, event: 1 })))).toThrow(/Every interval/);
   });
 
+  it("refuses options that the model would ignore", () => {
+    expect(() => repeated(tiny, { model: "gee", knots: 5 })).toThrow(/`knots` has no effect with model: gee/);
+    expect(() => repeated(tiny, { step: 2 })).toThrow(/`step` has no effect/);
+  });
+
   it("is the same when sharded", () => expectSameWhenSharded("repeated-status", data, { covariates }));
 });
