@@ -51,7 +51,7 @@ const options = z.strictObject({
   atRiskFrom,
   level,
   interval: waldInterval,
-  covariances: z.boolean().default(false).describe("Whether to report the coefficients' covariances."),
+  covariance: z.boolean().default(false).describe("Whether to report the coefficients' covariances."),
   profiles,
   at,
   curve,
@@ -140,7 +140,7 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Detail>> {
   const estimates = [
     ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
     ...jointRows(covariates, (chosen) => waldStatistic(fitted, chosen)),
-    ...(options.covariances ? covarianceRows(sample, fit, model.unit) : []),
+    ...(options.covariance ? covarianceRows(sample, fit, model.unit) : []),
   ];
   const found = {
     n,

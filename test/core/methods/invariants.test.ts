@@ -4,6 +4,7 @@ import { parse } from "yaml";
 import { fit } from "../../../core/library.ts";
 import { allMethods, findMethod } from "../../../core/methods/registry.ts";
 import { checkJob } from "../../../core/study/job.ts";
+import TERMS from "../../fixtures/result-terms.json" with { type: "json" };
 import { METHOD_CASES, cohort, nameOf } from "../../support/method-cases.ts";
 
 const SHARES = ["cdf", "survival", "marginal_cdf", "marginal_survival", "baseline_cdf"];
@@ -38,7 +39,7 @@ test("every method has a case", () => {
   expect(names.filter((name) => !METHOD_CASES.some(({ method }) => method === name))).toEqual([]);
 });
 
-describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, example) => {
+describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, example) => {
   const method = findMethod(example.method);
   const options = { ...example.options, ...example.timed, ...example.quick };
   const rows = example.rows(cohort(80));
@@ -84,6 +85,11 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (_, exampl
     expectNone(wrong);
     const keys = estimates.map((row) => [row.term, row.series, ...PLACE.map((name) => row[name])].join());
     expectNone(keys.filter((key, i) => keys.indexOf(key) < i));
+  });
+
+  // Programs pick rows by their term, so the fixture is a promise like the public names: add to it, never take away.
+  test("its terms are the promised ones", () => {
+    expect([...new Set(plain().estimates.map(({ term }) => term))].sort()).toEqual(TERMS[name]);
   });
 
   test.runIf(example.sign)("signs follow the convention", () => {

@@ -138,7 +138,7 @@ describe("covariates that change in steps", () => {
       }),
     );
   const few = subjects(30);
-  const options = { timeVarying: true, covariances: true };
+  const options = { timeVarying: true, covariance: true };
 
   it("solves the estimating equations, written out", () => {
     const result = additive(logOf(few), options);
@@ -179,7 +179,7 @@ describe("covariates that change in steps", () => {
     );
   });
 
-  it.each(["common", "separate"])("has the infinitesimal jackknife's covariances: %s", (visitEffects) => {
+  it.each(["common", "separate"])("has the infinitesimal jackknife's covariance: %s", (visitEffects) => {
     const settings = { ...options, visitEffects, covariates: ["z", "x"], columns: { weight: "w" } };
     const refit = (moved) => {
       const result = additive(
