@@ -36,7 +36,6 @@ const SCALES = {
   log: (value: number, step: number) => value * exp(step / value),
   /** log(-log S), for a survival probability. */
   "log-log": (share: number, step: number) => pow(share, exp(step / (share * log(share)))),
-  logit: (share: number, step: number) => share / (share + (1 - share) * exp(-step / (share * (1 - share)))),
 };
 
 /** Wald limits made on another scale. `estimate` and `se` are on the quantity's own. */

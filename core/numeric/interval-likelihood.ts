@@ -1,5 +1,6 @@
 import type { Coverage } from "./innermost.ts";
 import { log, log1p } from "./math.ts";
+import { RunningSums } from "./running-sums.ts";
 import { sum } from "./vectors.ts";
 
 /** The mean log-likelihood of masses on cells, with its derivatives, as the NPMLE's steps need it. */
@@ -17,8 +18,7 @@ export class IntervalLikelihood {
 
   private readonly rowChange: Float64Array;
   private readonly change: Float64Array;
-  private readonly high: Float64Array;
-  private readonly low: Float64Array;
+  private readonly sums: RunningSums;
 
   constructor(
     readonly coverage: Coverage,
@@ -33,8 +33,7 @@ export class IntervalLikelihood {
     this.rowChange = new Float64Array(weight.length);
     this.change = new Float64Array(mass.length);
     this.gradient = new Float64Array(coverage.cells + 1);
-    this.high = new Float64Array(coverage.cells + 1);
-    this.low = new Float64Array(coverage.cells + 1);
+    this.sums = new RunningSums(coverage.cells);
     this.update();
   }
 
@@ -87,19 +86,10 @@ export class IntervalLikelihood {
     }
   }
 
-  /** Compensated running sums, so that a row with a tiny probability keeps its digits. */
   private sumOverRows(values: Float64Array, out: Float64Array): void {
-    const { high, low } = this;
-    const { cells, first, end } = this.coverage;
-    for (let cell = 0; cell < cells; cell++) {
-      const total = high[cell] + values[cell];
-      const added = total - high[cell];
-      low[cell + 1] = low[cell] + (high[cell] - (total - added) + (values[cell] - added));
-      high[cell + 1] = total;
-    }
-    for (let row = 0; row < out.length; row++) {
-      out[row] = high[end[row]] - high[first[row]] + (low[end[row]] - low[first[row]]);
-    }
+    const { first, end } = this.coverage;
+    const sums = this.sums.of(values);
+    for (let row = 0; row < out.length; row++) out[row] = sums.between(first[row], end[row]);
   }
 }
 

@@ -2,6 +2,7 @@
 import type { CauseIntervals } from "../../data/shapes/causes.ts";
 import { type Coverage, innermostIntervals } from "../../numeric/innermost.ts";
 import type { Component, Mixture } from "../../numeric/mixture.ts";
+import { RunningSums } from "../../numeric/running-sums.ts";
 import { pick } from "../../numeric/vectors.ts";
 
 /** One cause's cells, and the run of them that each row of that cause, or of none, covers. */
@@ -86,19 +87,13 @@ export class CauseCells implements Mixture {
     });
   }
 
-  /** The sum of `mass` over each row's cells. The running sums are compensated, so that a tiny one keeps its digits. */
+  /** The sum of `mass` over each row's cells. */
   overRows(mass: Float64Array): Float64Array {
     const totals = new Float64Array(this.hasEvent.length);
     for (const row of this.censored) totals[row] = mass[this.beyond];
     for (const { offset, cells, rows, first, end } of this.blocks) {
-      const [high, low] = [new Float64Array(cells + 1), new Float64Array(cells + 1)];
-      for (let cell = 0; cell < cells; cell++) {
-        high[cell + 1] = high[cell] + mass[offset + cell];
-        const added = high[cell + 1] - high[cell];
-        low[cell + 1] = low[cell] + (high[cell] - (high[cell + 1] - added) + (mass[offset + cell] - added));
-      }
-      for (let i = 0; i < rows.length; i++)
-        totals[rows[i]] += high[end[i]] - high[first[i]] + (low[end[i]] - low[first[i]]);
+      const sums = new RunningSums(cells).of(mass.subarray(offset, offset + cells));
+      for (let i = 0; i < rows.length; i++) totals[rows[i]] += sums.between(first[i], end[i]);
     }
     return totals;
   }

@@ -1,9 +1,12 @@
 // Bandwidths for the joint density (Pantoja Galicia 2007, section 4.10), in cells of the mesh.
+import { refuse } from "../../errors.ts";
 import type { IntervalEnds } from "../../numeric/innermost.ts";
 import { pow, square } from "../../numeric/math.ts";
-import { dot, sum, tabulate } from "../../numeric/vectors.ts";
+import { weightedMoments } from "../../numeric/moments.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 import { sums } from "../../study/folds.ts";
 import { type Rounds, once, replicates } from "../../study/rounds.ts";
+import { plural } from "../../text.ts";
 import {
   type DensityChoice,
   type Spreader,
@@ -20,9 +23,7 @@ const SEARCH_REPLICATES = 50;
 export function normalReference(events: IntervalEnds[], weight: Float64Array): number {
   const variances = events.map(({ left, right }) => {
     const middle = left.map((start, i) => (start + right[i]) / 2);
-    const mean = dot(middle, weight) / sum(weight);
-    const squares = middle.map((time) => square(time - mean));
-    return dot(squares, weight) / sum(weight);
+    return weightedMoments(middle, weight).variance;
   });
   return 0.96 * pow(weight.length, -1 / 6) * Math.sqrt(sum(variances) / 2);
 }
@@ -39,14 +40,14 @@ interface Search extends DensityChoice {
 export function* penalizedBootstrap(
   search: Search,
   reference: number,
-): Rounds<{ bandwidth: number; atEnd: boolean }> {
+): Rounds<{ bandwidth: number; warnings: string[] }> {
   const { spread, survey, size, width } = search;
   const candidates = [...new Set(MULTIPLES.map((multiple) => Math.max(1, multiple * reference)))];
   const kernels = candidates.map((bandwidth) => kernelsOf(size, [bandwidth, bandwidth]));
   const full = yield* once(() =>
     kernels.map((own) => {
       const fit = fixedPoint(spread(), survey.weight, own, { tolerance: 1e-6 });
-      return { start: fit.density, density: finalDensity(fit, own, search) };
+      return { converged: fit.converged, start: fit.density, density: finalDensity(fit, own, search) };
     }),
   );
   const count = Math.min(SEARCH_REPLICATES, survey.replicateWeights?.length ?? Infinity);
@@ -56,6 +57,7 @@ export function* penalizedBootstrap(
       const weight = survey.replicateWeights?.[replicate] ?? raoWuWeights(survey, random);
       return tabulate(candidates.length, (c) => {
         const fit = fixedPoint(spread(), weight, kernels[c], { start: full[c].start, tolerance: 1e-4 });
+        if (!fit.converged || !full[c].converged) return Infinity;
         return sum(
           finalDensity(fit, kernels[c], search).map((value, cell) => square(value - full[c].density[cell])),
         );
@@ -65,5 +67,17 @@ export function* penalizedBootstrap(
     { blockSize: 5 },
   );
   const best = risks.reduce((least, risk, c) => (risk < risks[least] ? c : least), 0);
-  return { bandwidth: candidates[best], atEnd: best === 0 || best === candidates.length - 1 };
+  const unsettled = risks.filter((risk) => risk === Infinity).length;
+  if (unsettled === candidates.length)
+    refuse("The fits of the bandwidth search do not converge.", "Give `bandwidth` as a number.");
+  const warnings: string[] = [];
+  if (unsettled > 0)
+    warnings.push(
+      `The search passed over ${plural(unsettled, "bandwidth")} at which a fit did not converge.`,
+    );
+  if (best === 0 || best === candidates.length - 1)
+    warnings.push(
+      "The bootstrap chose a bandwidth at the end of its search. Its penalty suits times in years.",
+    );
+  return { bandwidth: candidates[best], warnings };
 }

@@ -1,14 +1,11 @@
 // Does one event tend to be followed closely by another? The smoothed joint density and the close-precursor test of
 // Pantoja Galicia (2007), for survey data in which both times are known only to intervals.
-import * as z from "zod";
 import { readTwoEvents } from "../../data/shapes/two-events.ts";
-import { LOCAL_FITS } from "../../numeric/edge.ts";
 import type { Support } from "../../numeric/kernel.ts";
 import { clamp, square } from "../../numeric/math.ts";
 import { Random } from "../../numeric/random.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import type { Figure } from "../../report/figure.ts";
-import { choiceOf, oneOrMany } from "../../schema.ts";
 import { lazily } from "../../study/lazily.ts";
 import type { Finding } from "../../study/results.ts";
 import { type Rounds, once } from "../../study/rounds.ts";
@@ -16,86 +13,15 @@ import { formatNumber, formatValue } from "../../text.ts";
 import { normalP } from "../comparisons/p-values.ts";
 import { waldLimits } from "../limits.ts";
 import { type Fit, type GroupFit, defineMethod } from "../method.ts";
-import { alternative, level, replicateCount, support } from "../options.ts";
 import { curveLayers, limitsText, pText, perGroup, rowsOf } from "../presenting.ts";
-import { waldInterval } from "../regression/options.ts";
 import { normalReference, penalizedBootstrap } from "./event-order-bandwidth.ts";
-import {
-  BOUNDARIES,
-  SPREADERS,
-  finalDensity,
-  fixedPoint,
-  kernelsOf,
-  neighbours,
-} from "./event-order-density.ts";
+import { SPREADERS, finalDensity, fixedPoint, kernelsOf, neighbours } from "./event-order-density.ts";
+import { type Options, options } from "./event-order-options.ts";
 import { precursorStatistic } from "./event-order-precursor.ts";
 import { type Surface, heatMapFigure, surfaceOf, surfaceRows } from "./surface.ts";
-import {
-  type Survey,
-  type Windowed,
-  cutToWindow,
-  readSurvey,
-  replicateErrors,
-  replicateWeights,
-} from "./survey.ts";
-import { EVENTS, surfaceAxes, surfacePoints } from "./two-event-options.ts";
+import { type Survey, type Windowed, cutToWindow, readSurvey, replicateErrors } from "./survey.ts";
+import { EVENTS, surfaceAxes } from "./two-event-options.ts";
 
-const positive = z.number().positive();
-
-const options = z
-  .strictObject({
-    kappa: oneOrMany(positive)
-      .refine((values) => values.length > 0 && new Set(values).size === values.length, "Give each value once")
-      .optional()
-      .describe(
-        "How long the first event's effect lasts; several values trace Q against it. By default a tenth of the support.",
-      ),
-    kappaSlope: z
-      .number()
-      .default(0)
-      .describe(
-        "Kappa grows by this much for each unit of time from the support's start to the first event.",
-      ),
-    support: support.describe(
-      "The range [a, b] that holds both events; by default from 0 to the largest time.",
-    ),
-    window: support.describe("Q sums over first events in this part of the support; by default all of it."),
-    ...surfacePoints,
-    model: choiceOf(LOCAL_FITS)
-      .default("local-linear")
-      .describe("The local likelihood estimate of the density."),
-    boundary: choiceOf(BOUNDARIES)
-      .default("none")
-      .describe(
-        "Correct the density at the edges of the `support`, or let it jump along the `diagonal`, where the two times are equal.",
-      ),
-    bandwidth: z
-      .union([positive, z.tuple([positive, positive]), z.enum(["normal-reference", "bootstrap"])])
-      .default("normal-reference")
-      .describe(
-        "The kernel's standard deviation, one for each event, or a rule. The penalty of `bootstrap` is meant for times in years.",
-      ),
-    integration: choiceOf(SPREADERS)
-      .default("mesh")
-      .describe("Integrate over a rectangle by its cells, or by 49 stratified random points."),
-    cells: z.int().min(2).max(300).default(60).describe("Cells of the mesh along each axis."),
-    interval: waldInterval.describe(
-      "`wald` rests on the bootstrap standard error; `none` skips it, and the test.",
-    ),
-    replicateWeights,
-    replicates: replicateCount(500, "Rao-Wu resamples, if there are no `replicateWeights`."),
-    alternative: alternative.describe(
-      "`greater`: the second event follows the first sooner than under independence.",
-    ),
-    level,
-  })
-  .refine(
-    ({ boundary, bandwidth }) =>
-      boundary !== "diagonal" || !Array.isArray(bandwidth) || bandwidth[0] === bandwidth[1],
-    "`boundary: diagonal` needs one bandwidth for both events",
-  );
-
-type Options = z.output<typeof options>;
 type Sample = Windowed & { survey: Survey; axes: number[][] };
 
 const LIBERAL =
@@ -165,10 +91,7 @@ function* analyse({ window, events, survey, axes }: Sample, options: Options): R
   if (rule === "bootstrap") {
     const found = yield* penalizedBootstrap({ ...options, spread, survey, size, width }, common);
     common = found.bandwidth;
-    if (found.atEnd)
-      warnings.push(
-        "The bootstrap chose a bandwidth at the end of its search. Its penalty suits times in years.",
-      );
+    warnings.push(...found.warnings);
   }
   const bandwidths = Array.isArray(rule) ? rule.map((each) => each / width) : [common, common];
   const kernels = kernelsOf(size, bandwidths);

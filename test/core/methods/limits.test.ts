@@ -25,7 +25,6 @@ describe("Wald limits", () => {
   const [share, se] = [0.8, 0.15];
   test.each([
     ["log", Math.log(share), 1 / share, Math.exp],
-    ["logit", Math.log(4), 1 / (0.8 * 0.2), (x: number) => 1 / (1 + Math.exp(-x))],
     [
       "log-log",
       Math.log(-Math.log(share)),
