@@ -32,7 +32,8 @@ const cachedData = ifPossible(() => readFileSync(cache));
 const source = readFileSync(new URL("program.js", import.meta.url), "latin1");
 const script = new Script(source, { filename: "betwixt/dist/program.js", cachedData });
 // At the end, so that it holds the functions that were compiled on the way.
-if (isMainThread && (!cachedData || script.cachedDataRejected)) process.once("exit", () => ifPossible(writeCache));
+if (isMainThread && (!cachedData || script.cachedDataRejected))
+  process.once("exit", () => ifPossible(writeCache));
 
 const run = script.runInThisContext() as (require: NodeJS.Require, url: string) => void;
 run(createRequire(import.meta.url), import.meta.url);
