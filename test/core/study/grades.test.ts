@@ -48,7 +48,7 @@ test("a study's error rates are those that the design counts itself", () => {
   const methods = [{ method: "doubly-interval", model: "midpoint", level: 0.5 }];
   const job = checkJob({ design: "successive-events", parameters: { n: 50 }, replicates: 30, methods });
   const { checks, result } = drive(simulation(job)(), Random.fromSeed(1));
-  const { errors } = checks.find(({ row }) => row.term === "gamma");
+  const { errors } = checks.find(({ row }) => row.term === "log_odds_slope");
   const counted = (side) => result.performance.find(({ measure }) => measure === `${side}_error_gamma`).value;
   expectClose([errors.left, errors.right, errors.alpha], [counted("left"), counted("right"), 0.5], 1e-12);
 });
