@@ -49,6 +49,7 @@ test("a study's error rates are those that the design counts itself", () => {
   const job = checkJob({ design: "successive-events", parameters: { n: 50 }, replicates: 30, methods });
   const { checks, result } = drive(simulation(job)(), Random.fromSeed(1));
   const { errors } = checks.find(({ row }) => row.term === "log_odds_slope");
-  const counted = (side) => result.performance.find(({ measure }) => measure === `${side}_error_gamma`).value;
+  const counted = (side) =>
+    result.performance.find(({ measure }) => measure === `${side}_error_log_odds_slope`).value;
   expectClose([errors.left, errors.right, errors.alpha], [counted("left"), counted("right"), 0.5], 1e-12);
 });
