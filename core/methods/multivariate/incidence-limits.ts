@@ -62,6 +62,12 @@ export function tableLimits(
     (times) => `Nobody was seen at ${times}, so there are no limits there.`,
   );
   warn(
+    (slot) =>
+      variance === "observed" && slot >= 0 && incidence.some((cdf) => cdf[slot] === (cdf[slot - 1] ?? 0)),
+    (times) =>
+      `At ${times} a hazard is estimated as 0. The observed information then gives errors that can be several times too large, at other times too. Prefer variance: expected.`,
+  );
+  warn(
     (slot) => total[slot] < FEWEST_AT_A_TIME,
     (times) =>
       `Fewer than ${FEWEST_AT_A_TIME} subjects were seen at ${times}: the Wald limits there mean little. model: smle has limits for such data.`,

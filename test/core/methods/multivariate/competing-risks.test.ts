@@ -53,6 +53,7 @@ test("where a hazard is 0, the observed information is still minus the Hessian",
     [0.10236, 0.168243, 0.158029, 0.108763, 0.140309, 0.15268],
     1e-6,
   );
+  expect(result.warnings.join()).toContain("At 2 and 3 a hazard is estimated as 0");
 });
 
 test("the solvers agree with the bivariate estimate of time and cause, on any mix of rows", () => {
