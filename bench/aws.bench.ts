@@ -51,10 +51,10 @@ function largeRun(kind: string): string {
   const folder = mkdtempSync(join(tmpdir(), "betwixt-bench-"));
   const outfile = join(folder, "large-run.mjs");
   const banner = {
-    js: 'import { createRequire as make } from "node:module"; const require = make(import.meta.url);',
+    js: 'import { createRequire as make } from "node:module"; const require = make(process.argv[1]);',
   };
   buildSync({
-    entryPoints: [path("../bench/large-run.ts")],
+    entryPoints: [path("large-run.ts")],
     outfile,
     bundle: true,
     platform: "node",

@@ -1,10 +1,10 @@
 // `npm run bench [-- word]`: runs the workloads of every *.bench.ts whose name holds the word. Each has a process of its
 // own, without a TypeScript loader, since V8 compiles a function more warily for all that it has seen before.
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { readFileSync, readdirSync } from "node:fs";
 import { cpus } from "node:os";
-import { fileURLToPath } from "node:url";
-import { buildSync } from "esbuild";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { type Plugin, build } from "esbuild";
 import { type Workload, calibration, hasPeerInputs } from "./harness.ts";
 
 const word = process.argv[2] ?? "";
@@ -16,18 +16,32 @@ console.log(
 if (!hasPeerInputs)
   console.log("The peers' input files are absent, so the data are generated from the same designs.");
 
-/** A script that runs one of the file's workloads. It lies as deep as bench/, so that relative paths hold. */
-function compile(file: string): string {
+/** Bundled files still find their neighbours. */
+const ownUrls: Plugin = {
+  name: "own-urls",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replaceAll(
+        /import\.meta\.url/g,
+        JSON.stringify(pathToFileURL(path)),
+      ),
+      loader: "ts",
+    })),
+};
+
+/** A script that runs one of the file's workloads. It lies as deep as bench/, to import the same dist/. */
+async function compile(file: string): Promise<string> {
   const outfile = fileURLToPath(new URL(`../.cache/${file}.mjs`, import.meta.url));
   const contents = `import { report } from "./harness.ts";
     import { workloads } from "./${file}";
     console.log(await report(workloads[process.argv[2]], ${scale}));`;
-  buildSync({
+  await build({
     stdin: { contents, resolveDir: folder },
     outfile,
     bundle: true,
     platform: "node",
     format: "esm",
+    plugins: [ownUrls],
     packages: "external",
     external: ["../dist/index.js"],
   });
@@ -37,7 +51,7 @@ function compile(file: string): string {
 for (const file of readdirSync(folder).filter((name) => name.endsWith(".bench.ts"))) {
   const { workloads } = (await import(`./${file}`)) as { workloads: Workload[] };
   const chosen = [...workloads.keys()].filter((i) => workloads[i].name.includes(word) || file.includes(word));
-  const script = chosen.length > 0 ? compile(file) : "";
+  const script = chosen.length > 0 ? await compile(file) : "";
   for (const index of chosen) {
     const { status } = spawnSync(process.execPath, [script, String(index)], { stdio: "inherit" });
     if (status !== 0) process.exitCode = 1;
