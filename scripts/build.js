@@ -1,34 +1,10 @@
 // Builds dist/: the library and the command. `--lambda` adds the functions for AWS; `--no-types` leaves out the declarations.
 import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { build } from "esbuild";
-import { lazyRegistries } from "./build/lazy-registries.js";
+import { bundling, hashOf } from "./build/bundling.js";
+import { CLI, buildCommand } from "./build/command.js";
 import { compileWasm } from "./build/wasm.js";
-
-const CLI = "dist/cli.cjs";
-
-const bundling = {
-  bundle: true,
-  format: "esm",
-  platform: "node",
-  target: "node20.19",
-  // Bundled CommonJS packages call require().
-  banner: {
-    js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
-  },
-  // Arrow tables cross the library's edge, so users and we must share one copy of Arrow.
-  external: ["apache-arrow", "@aws-sdk/*"],
-  // Parsing is a third of the start-up. Names stay, for stack traces.
-  minifyWhitespace: true,
-  lineLimit: 200,
-  legalComments: "external",
-  logLevel: "warning",
-  plugins: [lazyRegistries],
-};
-
-const hashOf = (...contents) =>
-  contents.reduce((hash, each) => hash.update(each), createHash("sha256")).digest("hex");
 
 /** Run ids and stored blocks depend on this, so that changed code never reuses old work. */
 async function fingerprintCore() {
@@ -39,38 +15,6 @@ async function fingerprintCore() {
     write: false,
   });
   return hashOf(...outputFiles.map((file) => file.contents));
-}
-
-/** One script, in the form that infra/launch.ts runs: a function, in ASCII. CommonJS also starts sooner than modules do. */
-async function buildCommand(define) {
-  const commonJs = { ...bundling, format: "cjs", supported: { "dynamic-import": false } };
-  const { outputFiles } = await build({
-    ...commonJs,
-    entryPoints: ["infra/start.ts"],
-    outfile: "dist/program.js",
-    banner: { js: "(function (require, scriptUrl) {" },
-    footer: { js: "})" },
-    define: { ...define, "import.meta.url": "scriptUrl" },
-    write: false,
-  });
-  const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  for (const { path, text } of outputFiles)
-    writeFileSync(path, path.endsWith(".js") ? text.replace(/[\u0080-\uffff]/g, escaped) : text);
-  await build({
-    ...commonJs,
-    entryPoints: ["infra/launch.ts"],
-    outfile: CLI,
-    banner: { js: '"use strict"; const scriptUrl = require("node:url").pathToFileURL(__filename).href;' },
-    define: {
-      BETWIXT_PROGRAM: JSON.stringify(hashOf(readFileSync("dist/program.js")).slice(0, 16)),
-      "import.meta.url": "scriptUrl",
-    },
-  });
-  // The first run fills the cache of compiled code, and a fit is the run that gains most by it.
-  rmSync("dist/cache", { recursive: true, force: true });
-  execFileSync(process.execPath, [CLI, "fit", "npmle", "examples/data/hiv-haemophilia.csv"], {
-    stdio: "pipe",
-  });
 }
 
 /** The modules that BETWIXT_PLUGINS names, compiled as `--plugin` does. One that cannot load fails here, not in the cloud. */
@@ -100,7 +44,6 @@ await build({
   define,
 });
 await buildCommand(define);
-writeFileSync("dist/cli.js", 'import "./cli.cjs";\n');
 
 // The functions have the same `define`, and so the same run ids and blocks, as the command.
 if (process.argv.includes("--lambda")) {
