@@ -43,8 +43,8 @@ export function input(file: string, generate: () => Columns): Columns {
 }
 
 /** The least CPU time of repeated calls, in milliseconds. */
-export function cpuTime(call: () => unknown): { ms: number; result: unknown } {
-  let [ms, result] = [Infinity, undefined as unknown];
+export function cpuTime<Result>(call: () => Result): { ms: number; result: Result } {
+  let [ms, result] = [Infinity, undefined as Result];
   for (let run = 0, spent = 0; run < 200 && (run < 3 || spent < 1500) && spent < 20_000; run++) {
     const before = process.cpuUsage();
     result = call();
