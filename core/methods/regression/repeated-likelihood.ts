@@ -51,7 +51,9 @@ export class RepeatedLikelihood {
     for (let row = 0; row < pieces.length; row++) {
       // `slope` becomes the derivative of the log of the expected count.
       slope.fill(0);
-      let [predictor, integral, node] = [0, 0, 0];
+      let predictor = 0;
+      let integral = 0;
+      let node = 0;
       for (let j = 0; j < offset; j++) predictor += parameters[j] * (slope[j] = covariates.columns[j][row]);
       for (const { first, width, values } of pieces[row]) {
         for (let k = 0; k < NODES; k++) {
@@ -77,18 +79,23 @@ export class RepeatedLikelihood {
 
       for (let j = 0; j < size; j++) {
         if (slope[j] === 0) continue;
+        const scaled = weight[row] * slope[j];
         for (let k = 0; k <= j; k++)
-          information[j * size + k] -= weight[row] * (k < offset ? bend : bend - rise) * slope[j] * slope[k];
+          information[j * size + k] -= scaled * (k < offset ? bend : bend - rise) * slope[k];
       }
+      const factor = (weight[row] * rise) / integral;
       node = 0;
       for (const { first, values } of pieces[row]) {
         const corner = (offset + first) * (size + 1);
-        for (let k = 0; k < NODES; k++) {
-          const factor = (weight[row] * rise * masses[node++]) / integral;
-          for (let a = 0; a < order; a++)
-            for (let b = 0; b <= a; b++)
-              information[corner + a * size + b] -= factor * values[k * order + a] * values[k * order + b];
+        for (let a = 0; a < order; a++) {
+          for (let b = 0; b <= a; b++) {
+            let product = 0;
+            for (let k = 0; k < NODES; k++)
+              product += masses[node + k] * values[k * order + a] * values[k * order + b];
+            information[corner + a * size + b] -= factor * product;
+          }
         }
+        node += NODES;
       }
     }
     for (let j = 0; j < size; j++)

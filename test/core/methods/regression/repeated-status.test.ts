@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { fit } from "../../../../core/library.ts";
+import { RepeatedLikelihood } from "../../../../core/methods/regression/repeated-likelihood.ts";
+import { BSplineBasis } from "../../../../core/numeric/bspline.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -59,6 +61,38 @@ describe("repeated-status", () => {
       [-0.405465, 0.166667, 0.965081, 0.207567],
       1e-5,
     );
+  });
+
+  it("has the likelihood of equation 2.3, written out, and its derivatives", () => {
+    const column = (name) => Float64Array.from(tiny, (row) => row[name]);
+    const [start, stop, event, x] = ["start", "stop", "event", "x1"].map(column);
+    const weight = start.map((_, row) => 1 + (row % 3));
+    const basis = new BSplineBasis([0, 1.2, 2.7, 4]);
+    const likelihood = new RepeatedLikelihood(
+      { start, stop, event, weight, covariates: { columns: [x] } },
+      basis,
+    );
+    const parameters = Float64Array.of(0.6, -1, 0.3, -0.8, 0.1, -0.4, 0.5);
+    const rate = (time) => Math.exp(basis.at(time).reduce((total, b, k) => total + b * parameters[1 + k], 0));
+    const terms = start.map((from, row) => {
+      const width = (stop[row] - from) / 2000;
+      let mean = 0;
+      for (let k = 0.5; k < 2000; k++)
+        mean += width * rate(from + k * width) * Math.exp(parameters[0] * x[row]);
+      return weight[row] * (event[row] ? Math.log(1 - Math.exp(-mean)) : -mean);
+    });
+    const here = likelihood.at(parameters);
+    expectClose(
+      here.value,
+      terms.reduce((a, b) => a + b),
+      1e-5,
+    );
+    parameters.forEach((_, j) => {
+      const [up, down] = [1e-5, -1e-5].map((step) => likelihood.at(parameters.with(j, parameters[j] + step)));
+      expectClose(here.gradient[j], (up.value - down.value) / 2e-5, 1e-7);
+      const bends = down.gradient.map((slope, k) => (slope - up.gradient[k]) / 2e-5);
+      expectClose(here.information.subarray(7 * j, 7 * j + 7), bends, 1e-7);
+    });
   });
 
   it("does not depend on units, and counts weights as copies", () => {
