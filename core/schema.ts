@@ -23,11 +23,15 @@ export function check<Schema extends z.ZodType>(
   if (issue.code === "unrecognized_keys") {
     return fail(
       `Unknown key "${key ? `${key}.` : ""}${issue.keys[0]}"${within}.`,
-      suggest(issue.keys[0], keysAt(schema, issue.path)),
+      suggest(issue.keys[0], Object.keys(shapeAt(schema, issue.path))),
     );
   }
-  if (key && issue.input === undefined && issue.code !== "custom")
-    return fail(`The key "${key}" is missing${within}.`);
+  if (key && issue.input === undefined && issue.code !== "custom") {
+    const meaning = (
+      shapeAt(schema, issue.path.slice(0, -1))[String(issue.path.at(-1))] as z.ZodType | undefined
+    )?.description;
+    return fail(`The key "${key}" is missing${within}.`, meaning ? `Add it. ${meaning}` : "Add it.");
+  }
   const subject = key ? `"${key}"${within}` : (context.within ?? "the file");
   const given =
     typeof issue.input === "number"
@@ -48,14 +52,13 @@ function wordsOf(issue: z.core.$ZodIssue): string[] {
   return issue.code === "invalid_union" ? issue.errors.flat().flatMap(wordsOf) : [];
 }
 
-function keysAt(schema: z.core.$ZodType | undefined, path: PropertyKey[]): string[] {
+/** The keys of the map at a path, with their schemas. */
+function shapeAt(schema: z.core.$ZodType | undefined, path: PropertyKey[]): z.ZodRawShape {
   if (schema instanceof z.ZodObject)
-    return path.length === 0
-      ? Object.keys(schema.shape)
-      : keysAt(schema.shape[String(path[0])], path.slice(1));
-  if (schema instanceof z.ZodArray) return keysAt(schema.element, path.slice(1));
+    return path.length === 0 ? schema.shape : shapeAt(schema.shape[String(path[0])], path.slice(1));
+  if (schema instanceof z.ZodArray) return shapeAt(schema.element, path.slice(1));
   const inner = schema?._zod.def;
-  return inner && "innerType" in inner ? keysAt(inner.innerType as z.ZodType, path) : [];
+  return inner && "innerType" in inner ? shapeAt(inner.innerType as z.ZodType, path) : {};
 }
 
 /** One item or a list of them, read as a list. */

@@ -135,7 +135,7 @@ test.each([
   [{ ...power, methods: ["npmel"] }, /Did you mean "npmle"/],
   [{ ...power, vary: { n: [0] } }, /0 is not valid for "n"/],
   [{ ...power, data: "x.csv" }, /not both/],
-  [{ data: "x.csv" }, /"methods" is missing/],
+  [{ data: "x.csv" }, /"methods" is missing. Add it. What to run./],
 ])("a bad job is explained: %#", (job, message) => {
   expect(() => checkJob(job, "job.yaml")).toThrow(message);
 });
