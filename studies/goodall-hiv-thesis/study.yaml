@@ -81,7 +81,7 @@ rules:
   - { where: { table: 4.1, quantity: [bias, mse] }, measure: $quantity }
   - {
       where: { quantity: mse },
-      note: "On few replicates a mean square is skewed, so about 1 cell in 15 differs by chance.",
+      note: "On few replicates a mean square is skewed, so a few cells in a hundred differ by chance.",
     }
 
   - { where: { table: [4.2, 4.3] }, skip: The Delta and CHIPS data are not public. }
