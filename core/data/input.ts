@@ -130,6 +130,18 @@ export class Input {
     return numbers;
   }
 
+  /** Finite numbers of 0 or more. `noun` names one of them in the error. */
+  nonNegative(source: Source, noun: string, remedy: string): Float64Array {
+    const numbers = this.numbers(source);
+    this.require(
+      source,
+      (i) => numbers[i] >= 0,
+      (cell) => `The ${noun} ${cell} is negative.`,
+      remedy,
+    );
+    return numbers;
+  }
+
   /** What holds of the whole column, whichever rows are selected. */
   parsed(source: Source): Readonly<Parsed> {
     return this.columns.parsed(this.columnOf(source));

@@ -66,16 +66,9 @@ export function poolCounts(rows: GroupedCounts): { pooled: GroupedCounts; slot: 
 }
 
 function readCounts(input: Input): Counts {
-  const [exact, leftCensored, rightCensored] = [EXACT, LEFT_CENSORED, RIGHT_CENSORED].map((source) => {
-    const counts = input.numbers(source);
-    input.require(
-      source,
-      (i) => counts[i] >= 0,
-      (cell) => `The count ${cell} is negative.`,
-      "Give numbers of subjects.",
-    );
-    return counts;
-  });
+  const [exact, leftCensored, rightCensored] = [EXACT, LEFT_CENSORED, RIGHT_CENSORED].map((source) =>
+    input.nonNegative(source, "count", "Give numbers of subjects."),
+  );
   const mayBeEnds = input.has(LEFT) && input.has(RIGHT);
   if (mayBeEnds && exact.every((count, i) => count <= 1 && leftCensored[i] <= rightCensored[i]))
     input.warn(

@@ -10,6 +10,7 @@ import { outcomeShape } from "./outcome.ts";
 import { readVisits, requireApart, visitRoles } from "./recorded-visits.ts";
 import { type History, intervalsOf, readVisitHistories } from "./visit-history.ts";
 import { readEndOfFollowUp, rowsBySubject } from "./visit-log.ts";
+import { selectWeighted } from "./weights.ts";
 
 /** One subject's wait for one visit, over (start, stop]. */
 export interface Wait {
@@ -102,8 +103,7 @@ export function readChangingStages(input: Input, choice: CovariateChoice): Visit
     );
   const log = readVisitHistories(input, choice);
   if (log.hasGivenWeights) input.fail("This method does not weight visits.", "Do not map `visitWeight`.");
-  const kept = [...log.weight.keys()].filter((i) => log.weight[i] > 0);
-  input.select(kept);
+  const kept = selectWeighted(input, log.weight);
   const histories = kept.map((i) => log.histories[i]);
   const visits = histories.map((history) => history.visits.map(({ time }) => time));
   return {

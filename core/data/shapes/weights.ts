@@ -11,13 +11,7 @@ export function readWeights(input: Input): Float64Array {
     }
     return new Float64Array(input.length).fill(1);
   }
-  const weight = input.numbers(WEIGHT);
-  input.require(
-    WEIGHT,
-    (i) => weight[i] >= 0,
-    (cell) => `The weight ${cell} is negative.`,
-    "Weights count subjects, so are 0 or more.",
-  );
+  const weight = input.nonNegative(WEIGHT, "weight", "Weights count subjects, so are 0 or more.");
   if (!weight.some((value) => value > 0)) input.fail("Every weight is 0.");
   return weight;
 }

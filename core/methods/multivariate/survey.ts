@@ -54,13 +54,7 @@ export function readSurvey(input: Input, weight: Float64Array, named?: string | 
       "There are replicate weights but no full-sample weights. If the file has them, set columns: { weight: … }.",
     );
   const given = columns.map((name) => {
-    const values = input.numbers(name);
-    input.require(
-      name,
-      (i) => values[i] >= 0,
-      (cell) => `The weight ${cell} is negative.`,
-      "Correct the cell.",
-    );
+    const values = input.nonNegative(name, "weight", "Correct the cell.");
     if (!values.some((value) => value > 0))
       input.fail(`Every weight in "${name}" is 0.`, "Leave the column out.");
     return withMeanOne(values);

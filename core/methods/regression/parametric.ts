@@ -94,11 +94,9 @@ rough guide: at the 5% level it rejected a true family 4% to 7% of the time at n
 
 /** Entry times, and left ends that are no earlier. */
 function readEntry(input: Input, { left, right }: Intervals): { entry?: Float64Array; left: Float64Array } {
-  const entry = input.numbers(ENTRY);
-  input.require(
+  const entry = input.nonNegative(
     ENTRY,
-    (i) => entry[i] >= 0,
-    (cell) => `The entry time ${cell} is negative.`,
+    "entry time",
     "Write 0 for a subject who was followed from the start.",
   );
   input.require(
