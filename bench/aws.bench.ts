@@ -36,7 +36,9 @@ function coldStart(): string {
   };
   const node = node24();
   const runs = Array.from({ length: 7 }, (): number[] =>
-    JSON.parse(execFileSync(node, ["--input-type=module", "-e", script, bundle], { env, encoding: "utf8" })),
+    JSON.parse(
+      execFileSync(node, ["--input-type=module", "-e", script, bundle], { env, encoding: "utf8" }),
+    ),
   );
   const [wall, cpu] = [0, 1].map((kind) => Math.min(...runs.map((run) => run[kind])).toFixed(0));
   const code = loadedCode(bundle);
@@ -62,7 +64,9 @@ function largeRun(kind: string): string {
     banner,
   });
   try {
-    return execFileSync(node24(), ["--max-old-space-size=900", outfile, kind], { encoding: "utf8" }).trim();
+    return execFileSync(node24(), ["--max-old-space-size=900", outfile, kind], {
+      encoding: "utf8",
+    }).trim();
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -1,6 +1,6 @@
-import { weibullLaw } from "../core/designs/laws.ts";
 import { bracket } from "../core/designs/parts.ts";
-import { Random } from "../core/numeric/random.ts";
+import { weibullLaw } from "../core/laws/distributions.ts";
+import { Random } from "../core/numeric/probability/random.ts";
 import type { Columns, Workload } from "./harness.ts";
 import { fitting } from "./inputs.ts";
 
@@ -42,6 +42,12 @@ export const workloads: Workload[] = [
   workload("product-limit", "estimate", "watched", { model: "recall", interval: "none" }, "1 s"),
   workload("projection", "estimate", "visited", { interval: "none" }, "1 s"),
   workload("kernel-density", "fixed bandwidth", "visited", { bandwidth: 0.1 }, "1 s"),
-  workload("kernel-density", "smoother", "visited", { bandwidth: 0.1, columns: { y: "response" } }, "1 s"),
+  workload(
+    "kernel-density",
+    "smoother",
+    "visited",
+    { bandwidth: 0.1, columns: { y: "response" } },
+    "1 s",
+  ),
   workload("kernel-density", "cross-validation", "visited", {}),
 ];

@@ -98,7 +98,9 @@ export function calibration(): number {
     "let s=0;const t=process.cpuUsage();for(let i=1;i<=3e8;i++)s+=1/i;console.log(process.cpuUsage(t).user/1e3,s)";
   return (
     Math.min(
-      ...[1, 2].map(() => parseFloat(execFileSync(process.execPath, ["-e", loop], { encoding: "utf8" }))),
+      ...[1, 2].map(() =>
+        parseFloat(execFileSync(process.execPath, ["-e", loop], { encoding: "utf8" })),
+      ),
     ) / 1600
   );
 }

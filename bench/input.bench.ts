@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { Random } from "../core/numeric/random.ts";
+import { Random } from "../core/numeric/probability/random.ts";
 import { toCsv, toParquet } from "../core/report/summary.ts";
-import type { Row } from "../core/study/results.ts";
+import type { Row } from "../core/results/rows.ts";
 import { CLI, type Workload, wallSeconds } from "./harness.ts";
 import { twoVisits } from "./inputs.ts";
 
@@ -71,7 +71,8 @@ export const workloads: Workload[] = [
   {
     name: "process: npmle, a million rows of Parquet",
     target: "5 s, 600 MB",
-    measure: async () => fitProcess(await toParquet({ left: "number", right: "number" }, rows(1e6)), 2),
+    measure: async () =>
+      fitProcess(await toParquet({ left: "number", right: "number" }, rows(1e6)), 2),
   },
   {
     name: "process: npmle, a million rows of CSV",

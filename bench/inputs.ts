@@ -1,13 +1,17 @@
 // The data that workloads fit: the files that the peers were timed on, and draws from designs.
-import { weibullLaw } from "../core/designs/laws.ts";
 import { bracket } from "../core/designs/parts.ts";
 import { findDesign } from "../core/designs/registry.ts";
-import { Random } from "../core/numeric/random.ts";
+import { weibullLaw } from "../core/laws/distributions.ts";
+import { Random } from "../core/numeric/probability/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
 import { fit } from "../dist/index.js";
 import { type Columns, type Workload, input } from "./harness.ts";
 
-export function fitting(method: string, data: () => object, options: object = {}): Workload["prepare"] {
+export function fitting(
+  method: string,
+  data: () => object,
+  options: object = {},
+): Workload["prepare"] {
   return () => {
     const columns = data();
     return () => fit(method, columns, options);

@@ -1,7 +1,7 @@
 // Plan and reduce for ten million replicates in 10,000 shards, on a store in memory.
 // The shards would take hours, so one is run, and its files stand in for those of the others.
-import { replay } from "../core/study/replay.ts";
-import { checkJob } from "../core/study/job.ts";
+import { checkJob } from "../core/jobs/check-job.ts";
+import { replay } from "../core/rounds/replay.ts";
 import { keys } from "../events/keys.ts";
 import type { ShardMessage } from "../events/messages.ts";
 import { plan } from "../functions/plan.ts";
@@ -67,7 +67,8 @@ class MemoryStore implements Store {
   }
 }
 
-const hazardRatio = process.argv[2] === "wide" ? Array.from({ length: 100 }, (_, i) => 1 + i / 100) : [1];
+const hazardRatio =
+  process.argv[2] === "wide" ? Array.from({ length: 100 }, (_, i) => 1 + i / 100) : [1];
 const job = checkJob({
   design: "two-arm-visits",
   vary: { hazardRatio, n: hazardRatio.map((_, i) => 20 + i) },
@@ -75,7 +76,9 @@ const job = checkJob({
   methods: ["logrank"],
 });
 const store = new MemoryStore();
-const message = await admit(store, "large", new Date().toISOString(), () => Promise.resolve({ job }));
+const message = await admit(store, "large", new Date().toISOString(), () =>
+  Promise.resolve({ job }),
+);
 const context = { store, concurrency: 1000, shardSeconds: { least: 10, most: 60 }, shards: 10_000 };
 const found: string[] = [];
 let largest = 0;
@@ -109,7 +112,8 @@ const progress = replay(program, memo);
 const roundKeys = new Map(progress.done ? [] : progress.pending.map(({ id, key }) => [id, key]));
 const [model, ...others] = shards.flatMap(({ tasks }) => tasks);
 for (const task of others) {
-  if (task.end - task.first !== model.end - model.first) throw new Error("The shards differ in length.");
+  if (task.end - task.first !== model.end - model.first)
+    throw new Error("The shards differ in length.");
   for (const kind of ["bin", "parquet"] as const)
     await store.copy(
       keys.span(roundKeys.get(model.round)!, model, kind),

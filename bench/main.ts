@@ -14,7 +14,9 @@ console.log(
   `${cpus()[0].model}, Node ${process.versions.node}. A fixed loop takes ${scale.toFixed(2)} times as long as where the peers were timed.`,
 );
 if (!hasPeerInputs)
-  console.log("The peers' input files are absent, so the data are generated from the same designs.");
+  console.log(
+    "The peers' input files are absent, so the data are generated from the same designs.",
+  );
 
 /** Bundled files still find their neighbours. */
 const ownUrls: Plugin = {
@@ -50,7 +52,9 @@ async function compile(file: string): Promise<string> {
 
 for (const file of readdirSync(folder).filter((name) => name.endsWith(".bench.ts"))) {
   const { workloads } = (await import(`./${file}`)) as { workloads: Workload[] };
-  const chosen = [...workloads.keys()].filter((i) => workloads[i].name.includes(word) || file.includes(word));
+  const chosen = [...workloads.keys()].filter(
+    (i) => workloads[i].name.includes(word) || file.includes(word),
+  );
   const script = chosen.length > 0 ? await compile(file) : "";
   for (const index of chosen) {
     const { status } = spawnSync(process.execPath, [script, String(index)], { stdio: "inherit" });

@@ -33,7 +33,11 @@ export const workloads: Workload[] = [
         design: "competing-regression",
         vary: { n: [150, 450, 900] },
         replicates: 1000,
-        methods: ["joint", "separate"].map((model) => ({ method: "fine-gray", label: model, model })),
+        methods: ["joint", "separate"].map((model) => ({
+          method: "fine-gray",
+          label: model,
+          model,
+        })),
       });
       const { user, system } = process.cpuUsage(before);
       return `${((user + system) / 1e6).toFixed(1)} CPU s`;

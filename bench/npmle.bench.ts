@@ -1,4 +1,4 @@
-import { Random } from "../core/numeric/random.ts";
+import { Random } from "../core/numeric/probability/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
 import type { Columns, Workload } from "./harness.ts";
 import { caseTwo, currentStatus, fitting } from "./inputs.ts";
@@ -22,11 +22,23 @@ function workload(
 
 export const workloads: Workload[] = [
   workload("npmle with limits, two visits, n = 1000", "under 2 s", "npmle", () => caseTwo(1000)),
-  workload("npmle with limits, exact times, n = 1000", "under 2 s", "npmle", () => exactTimes(1000)),
-  workload("npmle with limits, current status, n = 1000", "under 2 s", "npmle", () => currentStatus(1000), {
-    censoring: "current-status",
-  }),
+  workload("npmle with limits, exact times, n = 1000", "under 2 s", "npmle", () =>
+    exactTimes(1000),
+  ),
+  workload(
+    "npmle with limits, current status, n = 1000",
+    "under 2 s",
+    "npmle",
+    () => currentStatus(1000),
+    {
+      censoring: "current-status",
+    },
+  ),
   workload("npmle with limits, two visits, n = 100000", undefined, "npmle", () => caseTwo(100_000)),
-  workload("smoothed-em, n = 10000", "under 1 s", "smoothed-em", () => caseTwo(10_000), { interval: "none" }),
-  workload("piecewise-exponential, n = 10000", "under 1 s", "piecewise-exponential", () => caseTwo(10_000)),
+  workload("smoothed-em, n = 10000", "under 1 s", "smoothed-em", () => caseTwo(10_000), {
+    interval: "none",
+  }),
+  workload("piecewise-exponential, n = 10000", "under 1 s", "piecewise-exponential", () =>
+    caseTwo(10_000),
+  ),
 ];

@@ -32,7 +32,12 @@ function runStudy(job: object, workers: number, ...nodeFlags: string[]): Study {
   const args = [...nodeFlags, CLI, "run", "job.json", "--workers", String(workers), "--json"];
   let output = "";
   const seconds = wallSeconds(
-    () => (output = execFileSync(process.execPath, args, { cwd: folder, encoding: "utf8", stdio: "pipe" })),
+    () =>
+      (output = execFileSync(process.execPath, args, {
+        cwd: folder,
+        encoding: "utf8",
+        stdio: "pipe",
+      })),
   );
   const profiles = readdirSync(folder)
     .filter((file) => file.endsWith(".cpuprofile"))
@@ -70,9 +75,9 @@ export const workloads: Workload[] = [
       const at = (measure: string): string =>
         [0.5, 1, 1.5]
           .map((time) =>
-            Number(two.performance.find((row) => row.measure === measure && row.at === time)!.value).toFixed(
-              4,
-            ),
+            Number(
+              two.performance.find((row) => row.measure === measure && row.at === time)!.value,
+            ).toFixed(4),
           )
           .join(" ");
       const speed = `${two.seconds.toFixed(1)} s on two workers, ${(one.seconds / two.seconds).toFixed(2)} x one`;

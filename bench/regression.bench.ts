@@ -1,4 +1,4 @@
-import { Random } from "../core/numeric/random.ts";
+import { Random } from "../core/numeric/probability/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
 import { type Columns, type Workload, input, timeInR } from "./harness.ts";
 import { fitting, twoVisits } from "./inputs.ts";
@@ -18,7 +18,9 @@ function design(random: Random): { columns: Columns; effect: Float64Array } {
   const columns = draws.map((draw) => tabulate(N, draw));
   return {
     columns: Object.fromEntries(covariates.map((name, j) => [name, columns[j]])),
-    effect: tabulate(N, (i) => SLOPES.reduce((total, slope, j) => total + slope * columns[j][i], 0)),
+    effect: tabulate(N, (i) =>
+      SLOPES.reduce((total, slope, j) => total + slope * columns[j][i], 0),
+    ),
   };
 }
 
@@ -64,5 +66,9 @@ export const workloads: Workload[] = [
     target: "2 x",
     prepare: fitting("parametric", atTwoVisits, { covariates }),
   },
-  { name: `cox, ${N} exact times`, target: "seconds", prepare: fitting("cox", exactTimes, { covariates }) },
+  {
+    name: `cox, ${N} exact times`,
+    target: "seconds",
+    prepare: fitting("cox", exactTimes, { covariates }),
+  },
 ];

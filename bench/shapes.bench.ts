@@ -1,4 +1,4 @@
-import { Random } from "../core/numeric/random.ts";
+import { Random } from "../core/numeric/probability/random.ts";
 import { tabulate } from "../core/numeric/vectors.ts";
 import type { Workload } from "./harness.ts";
 import { fitting } from "./inputs.ts";
@@ -8,7 +8,9 @@ const DATA = {
     const x = tabulate(n, () => random.uniform());
     return { x, y: x.map((value) => random.normal(value * value, 0.1)) };
   },
-  exponential: (n: number, random: Random): object => ({ x: tabulate(n, () => random.exponential()) }),
+  exponential: (n: number, random: Random): object => ({
+    x: tabulate(n, () => random.exponential()),
+  }),
   normal: (n: number, random: Random): object => ({ x: tabulate(n, () => random.normal()) }),
 };
 

@@ -4,11 +4,13 @@ import { caseTwo, currentStatus, drawn, fitting } from "./inputs.ts";
 
 export const workloads: Workload[] = [
   ...["smle", "msle"].flatMap((method) =>
-    Object.entries({ "current status": currentStatus, "two visits": caseTwo }).map(([shape, data]) => ({
-      name: `${method} estimate, ${shape}, n = 10000`,
-      target: "under 1 s",
-      prepare: fitting(method, () => data(10_000), { interval: "none" }),
-    })),
+    Object.entries({ "current status": currentStatus, "two visits": caseTwo }).map(
+      ([shape, data]) => ({
+        name: `${method} estimate, ${shape}, n = 10000`,
+        target: "under 1 s",
+        prepare: fitting(method, () => data(10_000), { interval: "none" }),
+      }),
+    ),
   ),
   ...[["msle"], ["npmle"], ["msle", "npmle"]].map((model) => ({
     name: `two-sample-lr, ${model.join(" and ")}, 250 a group`,

@@ -5,7 +5,10 @@ export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () =>
 }
 
 /** Splits items by a key, keeping the order in which the keys first appear. */
-export function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): [Key, Item[]][] {
+export function groupBy<Item, Key>(
+  items: readonly Item[],
+  keyOf: (item: Item) => Key,
+): [Key, Item[]][] {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {
     const key = keyOf(item);

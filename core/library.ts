@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import { isArrowTable, tableOfArrow } from "./data/from-arrow.ts";
+import { isArrowTable, tableOfArrow } from "./data/formats/from-arrow.ts";
 import type { readingSchema } from "./data/reading.ts";
 import {
   type ArrowTable,
@@ -10,21 +10,24 @@ import {
   tableOfRows,
 } from "./data/table.ts";
 import type { Design } from "./designs/design.ts";
-import { InputError } from "./errors.ts";
+import { analyse } from "./jobs/analysis.ts";
+import { checkJob, jobOfMethod } from "./jobs/check-job.ts";
+import type { SimulationJob, simulationJobSchema } from "./jobs/job.ts";
+import { FILE_OPTIONS } from "./jobs/other-files.ts";
 import type { Method } from "./methods/method.ts";
 import type { BuiltInMethod } from "./methods/registry.ts";
-import { Random } from "./numeric/random.ts";
+import { Random } from "./numeric/probability/random.ts";
 import { withDefinitions } from "./plugins.ts";
-import { analyse } from "./study/analysis.ts";
-import { drive } from "./study/drive.ts";
-import { type SimulationJob, checkJob, jobOfMethod, type simulationJobSchema } from "./study/job.ts";
-import { FILE_OPTIONS } from "./study/other-files.ts";
-import type { AnalysisResult, SimulationResult } from "./study/results.ts";
-import { simulation } from "./study/simulation.ts";
+import { InputError } from "./results/errors.ts";
+import type { AnalysisResult, SimulationResult } from "./results/rows.ts";
+import { drive } from "./rounds/drive.ts";
+import { simulation } from "./simulation/simulation.ts";
 
 export type MethodName = BuiltInMethod["name"];
 
-type OwnOptions<Name extends MethodName> = z.input<Extract<BuiltInMethod, { name: Name }>["options"]>;
+type OwnOptions<Name extends MethodName> = z.input<
+  Extract<BuiltInMethod, { name: Name }>["options"]
+>;
 type StepKeys = { label?: string; by?: string | string[]; columns?: Record<string, string> };
 type JobKeys = StepKeys & z.input<typeof readingSchema> & { seed?: number };
 
@@ -36,7 +39,9 @@ type WithData<Options> = {
   [Key in keyof Options]: Key extends (typeof FILE_OPTIONS)[number] ? Data : Options[Key];
 };
 
-type BuiltInEntry = { [Name in MethodName]: { method: Name } & StepKeys & OwnOptions<Name> }[MethodName];
+type BuiltInEntry = {
+  [Name in MethodName]: { method: Name } & StepKeys & OwnOptions<Name>;
+}[MethodName];
 type DefinedEntry = { method: Method } & StepKeys & Record<string, unknown>;
 
 /** A simulation job, as a job file has it. Methods and designs of your own stand where their names would. */
@@ -74,7 +79,11 @@ export function fit<Schema extends z.ZodObject>(
   data: Data,
   options?: z.input<Schema> & JobKeys,
 ): AnalysisResult;
-export function fit(method: string | Method, data: Data, options?: Record<string, unknown>): AnalysisResult {
+export function fit(
+  method: string | Method,
+  data: Data,
+  options?: Record<string, unknown>,
+): AnalysisResult {
   return withDefinitions((nameOf) => {
     const given = FILE_OPTIONS.filter((key) => options?.[key] !== undefined);
     const others = new Map(given.map((key) => [key, toTable(options![key] as Data)]));

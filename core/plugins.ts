@@ -5,17 +5,17 @@ import { LEFT, RIGHT } from "./data/roles.ts";
 import { readIntervals } from "./data/shapes/intervals.ts";
 import type { Design } from "./designs/design.ts";
 import { sampleSize } from "./designs/parts.ts";
-import { allDesigns } from "./designs/registry.ts";
-import { InputError } from "./errors.ts";
-import type { Fit, GroupFit, Method, Presentation } from "./methods/method.ts";
-import { limitsText, pText, perGroup } from "./methods/presenting.ts";
-import { allMethods } from "./methods/registry.ts";
-import type { Random } from "./numeric/random.ts";
-import { added } from "./registry.ts";
-import { collect } from "./study/folds.ts";
-import { stepKeys } from "./study/job.ts";
-import type { Finding } from "./study/results.ts";
-import { type Rounds, once, replicates } from "./study/rounds.ts";
+import { addedDesigns, allDesigns } from "./designs/registry.ts";
+import { stepKeys } from "./jobs/job.ts";
+import type { Method } from "./methods/method.ts";
+import { addedMethods, allMethods } from "./methods/registry.ts";
+import type { Random } from "./numeric/probability/random.ts";
+import { InputError } from "./results/errors.ts";
+import type { Fit, GroupFit, Presentation } from "./results/fit.ts";
+import { limitsText, pText, perGroup } from "./results/presenting.ts";
+import type { Finding } from "./results/rows.ts";
+import { collect } from "./rounds/folds.ts";
+import { type Rounds, once, replicates } from "./rounds/rounds.ts";
 import { formatNumber } from "./text.ts";
 
 /** Options or parameters: a zod object, or just their defaults. */
@@ -54,14 +54,21 @@ export type MethodDefinition<Given extends Keys, Sample> = Partial<
   present?(fits: GroupFit[], options: ValuesOf<Given>): Presentation;
 };
 
-export type DesignDefinition<Given extends Keys> = Pick<Design<SchemaOf<Given>>, "name" | "generate"> &
+export type DesignDefinition<Given extends Keys> = Pick<
+  Design<SchemaOf<Given>>,
+  "name" | "generate"
+> &
   Partial<Omit<Design<SchemaOf<Given>>, "parameters">> & { parameters?: Given };
 
 function schemaOf(keys: Keys = {}): z.ZodObject {
   if (keys instanceof z.ZodObject) return keys.strict();
   const like = (value: unknown): z.ZodType => {
     if (Array.isArray(value)) return z.array(value.length > 0 ? like(value[0]) : z.unknown());
-    return typeof value === "number" ? z.number() : typeof value === "boolean" ? z.boolean() : z.string();
+    return typeof value === "number"
+      ? z.number()
+      : typeof value === "boolean"
+        ? z.boolean()
+        : z.string();
   };
   const entries = Object.entries(keys).map(([key, value]) => [
     key,
@@ -79,14 +86,19 @@ function requireFields(definition: object, kind: string, action: string): void {
 function readDataset(input: Input): Dataset {
   const none = new Float64Array(0);
   const hasEnds = input.has(LEFT) && input.has(RIGHT);
-  const { left, right, weight } = hasEnds ? readIntervals(input) : { left: none, right: none, weight: none };
+  const { left, right, weight } = hasEnds
+    ? readIntervals(input)
+    : { left: none, right: none, weight: none };
   if (weight.some((each) => each !== 1))
     input.fail(
       "This method takes no weights.",
       "Give each subject a row, or give the method its own `read`.",
     );
   const mapped = new Map(
-    Object.keys(input.reading.columns ?? {}).map((name) => [name, input.columnOf({ name, aliases: [] })]),
+    Object.keys(input.reading.columns ?? {}).map((name) => [
+      name,
+      input.columnOf({ name, aliases: [] }),
+    ]),
   );
   return {
     left,
@@ -102,7 +114,8 @@ function readDataset(input: Input): Dataset {
 function presentFirstRow(fits: GroupFit[], { level = 0.95 }: { level?: unknown }): Presentation {
   const headline = perGroup(fits, ({ estimates: [row] }) => {
     if (!row) return "No estimates.";
-    const estimate = row.estimate !== null && formatNumber(row.estimate) + limitsText(row, Number(level));
+    const estimate =
+      row.estimate !== null && formatNumber(row.estimate) + limitsText(row, Number(level));
     return `${row.term}: ${[estimate, row.p !== null && pText(row)].filter(Boolean).join(", ")}.`;
   });
   return { headline };
@@ -129,12 +142,15 @@ export function defineMethod<Given extends Keys = Record<never, never>, Sample =
   const { name, summary = "A method of your own." } = definition;
   const options = schemaOf(definition.options);
   const taken = Object.keys(options.shape).find((key) => key in stepKeys);
-  if (taken) throw new InputError({ cause: `${name} cannot have an option "${taken}": jobs use that key.` });
+  if (taken)
+    throw new InputError({ cause: `${name} cannot have an option "${taken}": jobs use that key.` });
 
   type Tools = Parameters<typeof definition.analyse>[2];
-  const hasRounds = Object.prototype.toString.call(definition.analyse) === "[object GeneratorFunction]";
+  const hasRounds =
+    Object.prototype.toString.call(definition.analyse) === "[object GeneratorFunction]";
   function* analyse(sample: Sample, given: ValuesOf<Given>): Rounds<Fit> {
-    const run = (tools: Partial<Tools>): unknown => definition.analyse(sample, given, tools as Tools);
+    const run = (tools: Partial<Tools>): unknown =>
+      definition.analyse(sample, given, tools as Tools);
     if (hasRounds) return asFit(yield* run({ resample }) as Rounds<Findings>);
     return yield* once((random) => asFit(run({ random }) as Findings));
   }
@@ -145,7 +161,14 @@ export function defineMethod<Given extends Keys = Record<never, never>, Sample =
     citation: "A plugin",
     example: `{ method: ${name} }`,
   };
-  return { ...help, read: readDataset, present: presentFirstRow, ...definition, options, analyse } as never;
+  return {
+    ...help,
+    read: readDataset,
+    present: presentFirstRow,
+    ...definition,
+    options,
+    analyse,
+  } as never;
 }
 
 export function defineDesign<Given extends Keys = Record<never, never>>(
@@ -176,8 +199,9 @@ export function register(definition: Method | Design): () => void {
       cause: `There is already a ${kind} "${definition.name}".`,
       remedy: "Give yours another name.",
     });
-  (added[kind] as Map<string, Method | Design>).set(definition.name, definition);
-  return () => void added[kind].delete(definition.name);
+  const added: Map<string, Method | Design> = kind === "method" ? addedMethods : addedDesigns;
+  added.set(definition.name, definition);
+  return () => void added.delete(definition.name);
 }
 
 /** Runs `compute` with a function that turns definitions into names, which last only that long. */

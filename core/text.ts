@@ -31,7 +31,8 @@ export function plural(count: number, noun: string, nouns = `${noun}s`): string 
 
 /** "a, b and c", cut short after `most`. */
 export function listOf(items: readonly string[], most = 6): string {
-  const shown = items.length > most ? [...items.slice(0, most), `${items.length - most} more`] : items;
+  const shown =
+    items.length > most ? [...items.slice(0, most), `${items.length - most} more`] : items;
   return shown.length < 2 ? shown.join("") : `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
 }
 

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from "../core/errors.ts";
+import { InputError, messageOf } from "../core/results/errors.ts";
 import type { Failure } from "./messages.ts";
 
 /** The attempt was cancelled, has failed, or was replaced by a later one. */

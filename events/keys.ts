@@ -1,5 +1,5 @@
 // The bucket's layout.
-import type { Span } from "../core/study/spans.ts";
+import type { Span } from "../core/rounds/spans.ts";
 import type { RunMessage, RunRef } from "./messages.ts";
 
 export const INBOX = "inbox/";
@@ -30,7 +30,8 @@ export const keys = {
   memo: ({ run }: RunRef): string => `work/runs/${run}/memo.bin`,
   shardList: ({ run }: RunRef, hash: string): string => `work/runs/${run}/shards-${hash}.json`,
   /** Notes about one attempt. */
-  note: ({ run, attempt }: RunMessage, file: string): string => `work/runs/${run}/attempt-${attempt}/${file}`,
+  note: ({ run, attempt }: RunMessage, file: string): string =>
+    `work/runs/${run}/attempt-${attempt}/${file}`,
   /** What an attempt has spent: in all, or on one step of the message's round. */
   ledger: (message: RunMessage, step?: string): string =>
     keys.note(message, step === undefined ? "spent/" : `spent/${step}-${message.round ?? 0}/`),

@@ -1,6 +1,6 @@
 // The JSON files that a run leaves in `results/`. Users keep these, so every later version must read them.
 import * as z from "zod";
-import type { Job } from "../core/study/job.ts";
+import type { Job } from "../core/jobs/job.ts";
 import { failure, runMessage } from "./messages.ts";
 
 export const FORMAT = 1;
@@ -28,7 +28,12 @@ export const statusRecord = runMessage.extend({
   error: failure.optional(),
 });
 
-export const latestRecord = statusRecord.pick({ format: true, run: true, requestedAt: true, readAt: true });
+export const latestRecord = statusRecord.pick({
+  format: true,
+  run: true,
+  requestedAt: true,
+  readAt: true,
+});
 
 /** The last look at a scheduled job: hashes of its file and of its inputs, and the run that they led to. */
 export const scheduleRecord = z.object({

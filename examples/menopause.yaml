@@ -3,4 +3,10 @@ title: Operative and natural menopause by age
 data: data/menopause-by-age.csv
 methods:
   - { method: competing-risks, counts: [operative, natural] }
-  - { method: competing-risks, label: smoothed, counts: [operative, natural], model: smle, bandwidth: 5 }
+  - {
+      method: competing-risks,
+      label: smoothed,
+      counts: [operative, natural],
+      model: smle,
+      bandwidth: 5,
+    }

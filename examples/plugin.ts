@@ -19,7 +19,10 @@ export const regularVisits = defineDesign({
   summary: "Exponential event times, and a visit every `gap` until the event is seen.",
   parameters: { n: 200, mean: 10, gap: 5 },
   generate({ n, mean, gap }, random) {
-    const left = Array.from({ length: n }, () => gap * Math.floor(random.exponential(1 / mean) / gap));
+    const left = Array.from(
+      { length: n },
+      () => gap * Math.floor(random.exponential(1 / mean) / gap),
+    );
     return { left, right: left.map((start) => start + gap) };
   },
   truth: ({ mean }, { term }) => (term === "mean" ? mean : undefined),

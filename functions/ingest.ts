@@ -1,4 +1,4 @@
-import { InputError } from "../core/errors.ts";
+import { InputError } from "../core/results/errors.ts";
 import { INBOX, isClutter, isJobFile } from "../events/keys.ts";
 import { arrival } from "../events/messages.ts";
 import type { Status } from "../events/records.ts";
@@ -15,11 +15,17 @@ export async function ingest(event: unknown, { store }: Context): Promise<Status
   const stored = await store
     .get(key)
     .catch((error: Error) => (error instanceof InputError ? error : Promise.reject(error)));
-  if (stored instanceof InputError) return [await admit(store, name, time, () => Promise.reject(stored))];
+  if (stored instanceof InputError)
+    return [await admit(store, name, time, () => Promise.reject(stored))];
   if (!stored || isFolderJob(name, stored.bytes)) return [];
 
   const jobs = isJobFile(name) ? [{ name, bytes: stored.bytes }] : await jobsNaming(store, name);
-  if (jobs.length === 0) return [await admit(store, name, time, () => gatherData(store, name, stored.bytes))];
+  if (jobs.length === 0)
+    return [await admit(store, name, time, () => gatherData(store, name, stored.bytes))];
   const own = jobs.filter((job) => !isFolderJob(job.name, job.bytes));
-  return mapAll(own, (job) => admit(store, job.name, time, () => gatherJob(store, job.name, job.bytes)), 1);
+  return mapAll(
+    own,
+    (job) => admit(store, job.name, time, () => gatherJob(store, job.name, job.bytes)),
+    1,
+  );
 }

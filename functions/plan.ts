@@ -1,6 +1,6 @@
-import { digest } from "../core/study/hash.ts";
-import { replay } from "../core/study/replay.ts";
-import { dealShards, secondsOf, shardCount } from "../core/study/sharding.ts";
+import { digest } from "../core/rounds/hash.ts";
+import { replay } from "../core/rounds/replay.ts";
+import { dealShards, secondsOf, shardCount } from "../core/rounds/sharding.ts";
 import { keys } from "../events/keys.ts";
 import { type PlannedMessage, type ShardMessage, runMessage } from "../events/messages.ts";
 import type { Context } from "./shared/context.ts";
@@ -22,10 +22,12 @@ export async function plan(event: unknown, context: Context): Promise<PlannedMes
   const tasks = await measureRounds(progress.done ? [] : progress.pending, context);
   const seconds = secondsOf(tasks);
   const dealt = dealShards(tasks, context.shards ?? shardCount(seconds, context));
-  const shards = (await withinBudget(dealt, message, manifest, context)).map((shard): ShardMessage => ({
-    ...message,
-    ...shard,
-  }));
+  const shards = (await withinBudget(dealt, message, manifest, context)).map(
+    (shard): ShardMessage => ({
+      ...message,
+      ...shard,
+    }),
+  );
 
   const shardList = keys.shardList(message, digest(shards));
   await store.put(shardList, JSON.stringify(shards));

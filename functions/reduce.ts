@@ -1,4 +1,4 @@
-import { type PendingRound, remember, replay } from "../core/study/replay.ts";
+import { type PendingRound, remember, replay } from "../core/rounds/replay.ts";
 import { keys } from "../events/keys.ts";
 import { type ReducedMessage, runMessage } from "../events/messages.ts";
 import { findBlocks, foldBlocks } from "./shared/blocks.ts";
@@ -12,7 +12,10 @@ const RESERVE_SECONDS = 300;
 const ROUNDS_AT_ONCE = 4;
 
 /** Folds every round whose blocks are all there, then publishes the result or asks for another round. */
-export async function reduce(event: unknown, { store, secondsLeft }: Context): Promise<ReducedMessage> {
+export async function reduce(
+  event: unknown,
+  { store, secondsLeft }: Context,
+): Promise<ReducedMessage> {
   const message = runMessage.parse(event);
   const { manifest, program, memo } = await openRun(store, message);
   const before = replay(program, memo);

@@ -1,4 +1,4 @@
-import { sha256 } from "../core/study/hash.ts";
+import { sha256 } from "../core/rounds/hash.ts";
 import { SCHEDULED, keys } from "../events/keys.ts";
 import { tick } from "../events/messages.ts";
 import { FORMAT, type Status, scheduleRecord } from "../events/records.ts";
@@ -11,7 +11,11 @@ import { type Store, getJson, mapAll, putJson } from "./shared/store.ts";
 /** The timer has fired: looks at each job under `scheduled/` that is due. The engine starts the runs that are `running`. */
 export async function schedule(event: unknown, { store }: Context): Promise<Status[]> {
   const { time } = tick.parse(event);
-  const statuses = await mapAll(await listJobs(store, SCHEDULED), (name) => visit(store, name, time), 1);
+  const statuses = await mapAll(
+    await listJobs(store, SCHEDULED),
+    (name) => visit(store, name, time),
+    1,
+  );
   return statuses.filter((status) => status !== undefined);
 }
 
@@ -27,7 +31,12 @@ async function visit(store: Store, name: string, time: string): Promise<Status |
   const known = last?.job === job ? last : undefined;
   if (known && status && status.state !== "waiting" && isLater(known.dueAt, time)) return undefined;
 
-  const found = await reanalyse(store, { name, bytes }, time, status && { status, inputs: last.inputs });
+  const found = await reanalyse(
+    store,
+    { name, bytes },
+    time,
+    status && { status, inputs: last.inputs },
+  );
   const dueAt = nextDue(bytes, status?.state === "waiting" ? undefined : known?.dueAt, time);
   await putJson(store, keys.schedule(name), {
     format: FORMAT,

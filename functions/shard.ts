@@ -1,4 +1,4 @@
-import { replay } from "../core/study/replay.ts";
+import { replay } from "../core/rounds/replay.ts";
 import { shardMessage } from "../events/messages.ts";
 import { computeBlocks } from "./shared/blocks.ts";
 import type { Context } from "./shared/context.ts";
@@ -22,7 +22,9 @@ export async function shard(event: unknown, { store, secondsLeft }: Context): Pr
 
   for (const task of tasks) {
     // A shard that is delivered late may find its round already folded.
-    const pending = progress.done ? undefined : progress.pending.find(({ id }) => id === task.round);
+    const pending = progress.done
+      ? undefined
+      : progress.pending.find(({ id }) => id === task.round);
     if (!pending) continue;
     const { secondsPerBlock } = await computeBlocks(store, pending, task, outOfTime);
     if (outOfTime(secondsPerBlock)) return;

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { basename, dirname, resolve } from "node:path";
 import type * as Esbuild from "esbuild";
-import { InputError } from "../core/errors.ts";
+import { InputError } from "../core/results/errors.ts";
 import { readUserFile } from "./files.ts";
 import type { Plugin } from "./plugins.ts";
 

@@ -1,10 +1,10 @@
 import { readFile, stat } from "node:fs/promises";
 import { isAbsolute, join } from "node:path";
+import type { DataFile } from "../core/data/data-file.ts";
 import { requireWithin } from "../core/data/limits.ts";
-import { InputError } from "../core/errors.ts";
-import type { Job } from "../core/study/job.ts";
-import { otherFiles } from "../core/study/other-files.ts";
-import type { DataFile } from "../core/study/program.ts";
+import type { Job } from "../core/jobs/job.ts";
+import { otherFiles } from "../core/jobs/other-files.ts";
+import { InputError } from "../core/results/errors.ts";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "There is no such file.",

@@ -10,7 +10,10 @@ import { isMainThread } from "node:worker_threads";
 declare const BETWIXT_PROGRAM: string;
 
 const folder = new URL("cache/", import.meta.url);
-const cache = new URL([BETWIXT_PROGRAM, process.version, process.platform, process.arch].join("-"), folder);
+const cache = new URL(
+  [BETWIXT_PROGRAM, process.version, process.platform, process.arch].join("-"),
+  folder,
+);
 
 /** Without the cache, or the right to write it, the command only starts more slowly. */
 function ifPossible<Value>(action: () => Value): Value | undefined {

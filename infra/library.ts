@@ -1,12 +1,12 @@
 // What `import … from "betwixt"` gives. Every name here is a promise to keep.
 import type { Table as ArrowTable } from "apache-arrow";
-import { readTable as readBytes } from "../core/data/read-table.ts";
+import { readTable as readBytes } from "../core/data/formats/read-table.ts";
 import { type Reading, readingSchema } from "../core/data/reading.ts";
 import { sourceTables } from "../core/library.ts";
-import { check } from "../core/schema.ts";
+import { check } from "../core/options/schema.ts";
 import { readUserFile } from "./files.ts";
 
-export { InputError } from "../core/errors.ts";
+export { InputError } from "../core/results/errors.ts";
 export { type FitOptions, type MethodName, type Study, fit, simulate } from "../core/library.ts";
 export { defineDesign, defineMethod } from "../core/plugins.ts";
 export type {
@@ -15,7 +15,7 @@ export type {
   Estimate,
   Performance,
   SimulationResult,
-} from "../core/study/results.ts";
+} from "../core/results/rows.ts";
 
 /** Reads a data file, given by its path or its bytes. The format is told by the content. */
 export async function readTable(
@@ -26,7 +26,7 @@ export async function readTable(
   const table = await (typeof source === "string"
     ? readBytes(await readUserFile(source), source, reading)
     : readBytes(source, "data", reading));
-  const arrow = (await import("../core/data/to-arrow.ts")).toArrow(table, reading);
+  const arrow = (await import("../core/data/formats/to-arrow.ts")).toArrow(table, reading);
   sourceTables.set(arrow, table);
   return arrow;
 }

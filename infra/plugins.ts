@@ -2,8 +2,8 @@
 // worker thread, or into the deployed bundle. Nothing here reads from a bucket.
 import { createRequire } from "node:module";
 import { compileFunction } from "node:vm";
-import { InputError, messageOf } from "../core/errors.ts";
-import { digest } from "../core/study/hash.ts";
+import { InputError, messageOf } from "../core/results/errors.ts";
+import { digest } from "../core/rounds/hash.ts";
 import { build } from "../core/version.ts";
 
 export interface Plugin {
@@ -31,10 +31,15 @@ export async function installPlugins(plugins: Plugin[]): Promise<void> {
       );
       const definitions = Object.values<unknown>(module.exports).flat().filter(isDefinition);
       if (definitions.length === 0)
-        throw new Error("It exports no method or design. Export what defineMethod or defineDesign returns.");
+        throw new Error(
+          "It exports no method or design. Export what defineMethod or defineDesign returns.",
+        );
       for (const definition of definitions) register(definition);
     } catch (error) {
-      throw new InputError({ file: plugin.file, cause: `The plugin cannot be loaded. ${messageOf(error)}` });
+      throw new InputError({
+        file: plugin.file,
+        cause: `The plugin cannot be loaded. ${messageOf(error)}`,
+      });
     }
     build.fingerprint = digest(build.fingerprint, plugin.code);
     installedPlugins.push(plugin);

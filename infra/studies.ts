@@ -4,11 +4,11 @@ import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { tableOfRows } from "../core/data/table.ts";
-import { InputError, messageOf } from "../core/errors.ts";
+import { parseYaml } from "../core/jobs/job-file.ts";
 import { type PlannedCell, type Selection, planStudy } from "../core/reproduction/plan.ts";
 import { readPublished } from "../core/reproduction/published.ts";
 import { type StudyFile, checkStudy } from "../core/reproduction/rules.ts";
-import { parseYaml } from "../core/study/job-file.ts";
+import { InputError, messageOf } from "../core/results/errors.ts";
 import { readUserFile } from "./files.ts";
 
 export function isStudy(folder: string): boolean {
@@ -24,7 +24,10 @@ export async function loadStudy(
   selection?: Selection,
 ): Promise<{ study: StudyFile; cells: PlannedCell[] }> {
   const [file, figures] = [join(folder, "study.yaml"), join(folder, "published.csv")];
-  const study = checkStudy(parseYaml(new TextDecoder().decode(await readUserFile(file)), file), file);
+  const study = checkStudy(
+    parseYaml(new TextDecoder().decode(await readUserFile(file)), file),
+    file,
+  );
   const published = readPublished({ ...tableOfRows(await readAsPrinted(figures)), file: figures });
   return { study, cells: planStudy(study, published, file, selection) };
 }

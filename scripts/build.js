@@ -1,6 +1,7 @@
 // Builds dist/: the library and the command. `--lambda` adds the functions for AWS; `--no-types` leaves out the declarations.
 import { execFileSync } from "node:child_process";
-import { readFileSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, readdirSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { build } from "esbuild";
 import { bundling, hashOf } from "./build/bundling.js";
 import { CLI, buildCommand } from "./build/command.js";
@@ -10,7 +11,7 @@ import { compileWasm } from "./build/wasm.js";
 async function fingerprintCore() {
   const { outputFiles } = await build({
     ...bundling,
-    entryPoints: ["core/study/program.ts", "core/report/report.ts"],
+    entryPoints: ["core/program.ts", "core/report/report.ts"],
     outdir: "dist",
     write: false,
   });
@@ -44,6 +45,10 @@ await build({
   define,
 });
 await buildCommand(define);
+
+for (const file of readdirSync("core/methods", { recursive: true }))
+  if (basename(file) === "help.md")
+    cpSync(join("core/methods", file), `dist/help/${basename(dirname(file))}.md`);
 
 // The functions have the same `define`, and so the same run ids and blocks, as the command.
 if (process.argv.includes("--lambda")) {

@@ -2,7 +2,9 @@
 import { execFileSync } from "node:child_process";
 
 const betwixt = (stdout, ...args) =>
-  execFileSync(process.execPath, ["dist/cli.cjs", ...args], { stdio: ["ignore", stdout, "inherit"] });
+  execFileSync(process.execPath, ["dist/cli.cjs", ...args], {
+    stdio: ["ignore", stdout, "inherit"],
+  });
 
 betwixt("ignore", "init");
 for (const job of ["hepatitis.yaml", "coverage.yaml", "power.yaml"]) {

@@ -12,8 +12,11 @@ const locked = json("package-lock.json").packages;
 const installed = Object.keys({ ...dependencies, ...devDependencies }).every((name) => {
   const folder = `node_modules/${name}`;
   return (
-    existsSync(`${folder}/package.json`) && json(`${folder}/package.json`).version === locked[folder]?.version
+    existsSync(`${folder}/package.json`) &&
+    json(`${folder}/package.json`).version === locked[folder]?.version
   );
 });
 if (!installed)
-  execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: ["ignore", 2, 2] });
+  execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", {
+    stdio: ["ignore", 2, 2],
+  });

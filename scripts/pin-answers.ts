@@ -9,7 +9,11 @@ const [checkout, file, ...names] = process.argv.slice(2);
 const { fit } = await import(pathToFileURL(resolve(checkout, "dist/index.js")).href);
 const answers = existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : {};
 for (const { name, method, rows, options } of RELEASED_CASES)
-  if (names.length === 0 || names.includes(name)) answers[name] = answerOf(fit(method, rows(), options));
+  if (names.length === 0 || names.includes(name))
+    answers[name] = answerOf(fit(method, rows(), options));
 
 // A row a line, so that a correction reads well in a diff.
-writeFileSync(file, `${JSON.stringify(answers).replace(/(\[|\},|\],)(?=\{|"[^"]*":\[)/g, "$1\n")}\n`);
+writeFileSync(
+  file,
+  `${JSON.stringify(answers).replace(/(\[|\},|\],)(?=\{|"[^"]*":\[)/g, "$1\n")}\n`,
+);

@@ -1,12 +1,12 @@
 // `npm run docs`: writes the reference pages and the editors' JSON Schema from the schemas that check jobs.
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import * as z from "zod";
 import { readingSchema } from "../core/data/reading.ts";
 import { allDesigns } from "../core/designs/registry.ts";
+import { analysisJobSchema, simulationJobSchema, stepKeys } from "../core/jobs/job.ts";
 import { allMethods } from "../core/methods/registry.ts";
-import { describeKeys } from "../core/schema.ts";
-import { analysisJobSchema, simulationJobSchema, stepKeys } from "../core/study/job.ts";
+import { describeKeys } from "../core/options/schema.ts";
 import { compareText } from "../core/text.ts";
 
 const GENERATED = "<!-- Written by `npm run docs` from the schemas in core/. -->";
@@ -15,6 +15,9 @@ const byName = <Entry extends { name: string }>(entries: Entry[]): Entry[] =>
   entries.toSorted((a, b) => compareText(a.name, b.name));
 const page = (...paragraphs: (string | undefined)[]): string =>
   `${[GENERATED, ...paragraphs].filter(Boolean).join("\n\n")}\n`;
+
+export const helpOf = (method: string): string =>
+  readFileSync(new URL(`../dist/help/${method}.md`, import.meta.url), "utf8").trim();
 
 function table(header: string[], rows: string[][]): string {
   const line = (cells: string[]): string =>
@@ -43,9 +46,9 @@ function methodsPage(): string {
       ["Method", "Answers"],
       methods.map(({ name, summary }) => [`[${name}](#${name})`, summary]),
     ),
-    ...methods.flatMap(({ name, description, data, citation, example, options }) => [
+    ...methods.flatMap(({ name, data, citation, example, options }) => [
       `## ${name}`,
-      description,
+      helpOf(name),
       `**Data:** ${data} **Source:** ${citation}.`,
       `\`\`\`yaml\n- ${example}\n\`\`\``,
       keyTable("Option", options),
@@ -128,7 +131,10 @@ function jobSchema(): string {
     title: "A betwixt job",
     type: "object",
     if: { required: ["design"] },
-    then: { ...withMethods(simulationJobSchema, { design: nameOf(allDesigns()) }), allOf: parameters },
+    then: {
+      ...withMethods(simulationJobSchema, { design: nameOf(allDesigns()) }),
+      allOf: parameters,
+    },
     else: withMethods(analysisJobSchema),
     definitions: { method: nameOf(allMethods()), step },
   };

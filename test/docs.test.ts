@@ -1,11 +1,18 @@
 // The manual's files, jobs and commands are run or checked as they stand.
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  readdirSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { checkJob } from "../core/jobs/check-job.ts";
 import { allMethods } from "../core/methods/registry.ts";
-import { checkJob } from "../core/study/job.ts";
 import { createProgram } from "../infra/cli/program.ts";
 import { REFERENCE } from "../scripts/reference.ts";
 import { fitFile } from "./support/files.ts";
@@ -58,11 +65,14 @@ test("jobs and entries of `methods` are valid", () => {
     .filter(own)
     .map(({ text }) => parse(text))
     .filter((job) => job?.methods);
-  const entries = [...read("docs/choosing.md").matchAll(/`(\{ method: .*?\})`/g)].map(([, entry]) => ({
-    methods: [parse(entry)],
-  }));
+  const entries = [...read("docs/choosing.md").matchAll(/`(\{ method: .*?\})`/g)].map(
+    ([, entry]) => ({
+      methods: [parse(entry)],
+    }),
+  );
   expect(Math.min(jobs.length, entries.length)).toBeGreaterThan(1);
-  for (const job of [...jobs, ...entries]) expect(() => checkJob(job), JSON.stringify(job)).not.toThrow();
+  for (const job of [...jobs, ...entries])
+    expect(() => checkJob(job), JSON.stringify(job)).not.toThrow();
 });
 
 test("the guide to choosing names every method", () => {
@@ -82,7 +92,9 @@ test("commands and programs marked to run do run", () => {
   }
   for (const { text } of blocks("js").filter(({ words }) => words.includes("run"))) {
     writeFileSync(join(folder, "main.mjs"), text);
-    expect(spawnSync(process.execPath, ["main.mjs"], { cwd: folder, encoding: "utf8" })).toMatchObject({
+    expect(
+      spawnSync(process.execPath, ["main.mjs"], { cwd: folder, encoding: "utf8" }),
+    ).toMatchObject({
       status: 0,
       stderr: "",
     });
@@ -98,7 +110,8 @@ test("every other command and flag exists", () => {
     // A sentence may start with the product's name too.
     if (!command && !rest.includes("--")) continue;
     const flags = [...command.options, ...program.options].map(({ long }) => long);
-    for (const flag of rest.match(/--[a-z-]+/g) ?? []) expect([...flags, "--help"], line).toContain(flag);
+    for (const flag of rest.match(/--[a-z-]+/g) ?? [])
+      expect([...flags, "--help"], line).toContain(flag);
   }
 });
 

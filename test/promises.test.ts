@@ -3,14 +3,16 @@
 import { cpSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readTable } from "../core/data/read-table.ts";
-import { checkJob } from "../core/study/job.ts";
+import { readTable } from "../core/data/formats/read-table.ts";
+import { checkJob } from "../core/jobs/check-job.ts";
 import { ROOT, betwixt, scratch } from "./support/pipeline.ts";
-import { expectClose } from "./support/results.ts";
 import { publicNames } from "./support/public-names.ts";
+import { expectClose } from "./support/results.ts";
 
 test("every public name is still there, and every new one is pinned", () => {
-  const pinned = readFileSync(join(ROOT, "test/fixtures/public-names.txt"), "utf8").trim().split("\n");
+  const pinned = readFileSync(join(ROOT, "test/fixtures/public-names.txt"), "utf8")
+    .trim()
+    .split("\n");
   const present = publicNames();
   expect(
     pinned.filter((name) => !present.includes(name)),
@@ -43,7 +45,9 @@ test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsW
         });
       }
 
-      const again = rowsOf(JSON.parse(betwixt(folder, "run", `bucket/inbox/${name}`, "--json").stdout));
+      const again = rowsOf(
+        JSON.parse(betwixt(folder, "run", `bucket/inbox/${name}`, "--json").stdout),
+      );
       for (const row of before) {
         const twin = again.find((each) =>
           ["n", "method", "group", "series", "term", "at", "from", "measure"].every(

@@ -28,11 +28,13 @@ export function toFlag(cell: Cell): number | undefined {
   const value =
     typeof cell === "number"
       ? cell
-      : (FLAGS.get(String(cell).trim().toLowerCase()) ?? toNumber(String(cell).replace(/,0{1,2}$/, "")));
+      : (FLAGS.get(String(cell).trim().toLowerCase()) ??
+        toNumber(String(cell).replace(/,0{1,2}$/, "")));
   return value === 0 || value === 1 ? value : undefined;
 }
 
 export function toLabel(cell: Cell): string {
-  if (cell instanceof Date) return isMissing(cell) ? "" : cell.toISOString().replace("T00:00:00.000Z", "");
+  if (cell instanceof Date)
+    return isMissing(cell) ? "" : cell.toISOString().replace("T00:00:00.000Z", "");
   return String(cell).replaceAll("\u00a0", " ").trim().normalize();
 }

@@ -1,7 +1,7 @@
 // A table's columns as cells and as numbers, under a job's reading keys. Every group of a job shares them.
 import { cached } from "../collections.ts";
-import { InputError, suggest } from "../errors.ts";
 import { finiteRange } from "../numeric/vectors.ts";
+import { InputError, suggest } from "../results/errors.ts";
 import { listOf } from "../text.ts";
 import { toLabel, toNumber } from "./cells.ts";
 import { UNIT_MS, holdsDates, parseDates, parseIsoDate } from "./dates.ts";
@@ -33,10 +33,15 @@ export class ColumnReader {
   find(name: string): string {
     const { names, file } = this.table;
     const exact = names.filter((each) => each === name);
-    const found = exact.length > 0 ? exact : names.filter((each) => nameKey(each) === nameKey(name));
+    const found =
+      exact.length > 0 ? exact : names.filter((each) => nameKey(each) === nameKey(name));
     if (found.length === 1) return found[0];
     if (found.length === 0)
-      throw new InputError({ file, cause: `There is no column "${name}".`, remedy: suggest(name, names) });
+      throw new InputError({
+        file,
+        cause: `There is no column "${name}".`,
+        remedy: suggest(name, names),
+      });
     throw new InputError({
       file,
       cause: `The columns ${listOf(found.map((each) => `"${each}"`))} could each be "${name}".`,
@@ -50,7 +55,9 @@ export class ColumnReader {
       const { missingCodes = [] } = this.reading;
       const codes = Array.isArray(missingCodes)
         ? missingCodes
-        : Object.entries(missingCodes).flatMap(([column, own]) => (this.find(column) === name ? own : []));
+        : Object.entries(missingCodes).flatMap(([column, own]) =>
+            this.find(column) === name ? own : [],
+          );
       const cells = this.table.column(name);
       if (codes.length === 0) return cells;
       const meaning = (cell: Cell): string | number =>
@@ -89,7 +96,9 @@ export class ColumnReader {
   /** The column that `origin` names, unless it is a date. */
   get originColumn(): string | undefined {
     const { origin } = this.reading;
-    return origin === undefined || parseIsoDate(origin) !== undefined ? undefined : this.find(origin);
+    return origin === undefined || parseIsoDate(origin) !== undefined
+      ? undefined
+      : this.find(origin);
   }
 
   private timesSinceOrigin(name: string): NumberColumn & Pick<Parsed, "adrift"> {
@@ -97,7 +106,12 @@ export class ColumnReader {
     if (reading.origin === undefined) {
       const remedy =
         "Say where time starts with `origin` (a column, or a date such as 2020-01-31), and give a `unit`: days, weeks, months or years.";
-      throw new InputError({ file: table.file, column: name, cause: "The column holds dates.", remedy });
+      throw new InputError({
+        file: table.file,
+        column: name,
+        cause: "The column holds dates.",
+        remedy,
+      });
     }
     const column = parseDates(table, name, this.cells(name), reading);
     const origins =

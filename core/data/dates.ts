@@ -9,9 +9,10 @@ type Order = NonNullable<Reading["dateOrder"]>;
 const DAY = 86_400_000;
 export const UNIT_MS = { days: DAY, weeks: 7 * DAY, months: 30.4375 * DAY, years: 365.25 * DAY };
 
-const MONTHS = "january february march april may june july august september october november december".split(
-  " ",
-);
+const MONTHS =
+  "january february march april may june july august september october november december".split(
+    " ",
+  );
 const CLOCK =
   /[T :,]{1,2}(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d{1,9})?))? ?([ap]m)? ?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;
 const DIGITS = /^(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})$/;
@@ -35,14 +36,21 @@ function splitDate(cell: Cell): Written | undefined {
   if (digits) {
     // No custom puts the month first between dots.
     const order =
-      digits[1].length === 4 ? "ymd" : digits[2] === "." && digits[4].length === 4 ? "dmy" : undefined;
+      digits[1].length === 4
+        ? "ymd"
+        : digits[2] === "." && digits[4].length === 4
+          ? "dmy"
+          : undefined;
     return { numbers: [digits[1], digits[3], digits[4]].map(Number), order, clockMs };
   }
   const [dayFirst, monthFirst] = [DAY_FIRST.exec(date), MONTH_FIRST.exec(date)];
   const [day, name, year] =
     dayFirst?.slice(1) ?? (monthFirst ? [monthFirst[2], monthFirst[1], monthFirst[3]] : []);
-  const month = name === undefined ? 0 : 1 + MONTHS.findIndex((each) => each.startsWith(name.toLowerCase()));
-  return month > 0 ? { numbers: [Number(day), month, Number(year)], order: "dmy", clockMs } : undefined;
+  const month =
+    name === undefined ? 0 : 1 + MONTHS.findIndex((each) => each.startsWith(name.toLowerCase()));
+  return month > 0
+    ? { numbers: [Number(day), month, Number(year)], order: "dmy", clockMs }
+    : undefined;
 }
 
 function readClock([
@@ -66,7 +74,9 @@ function toInstant({ numbers, clockMs }: Written, order: Order, firstYear = 0): 
   const [year, month, day] = [..."ymd"].map((part) => numbers[order.indexOf(part)]);
   const fullYear = year < 100 ? firstYear + ((year + 100 - (firstYear % 100)) % 100) : year;
   const date = new Date(Date.UTC(fullYear, month - 1, day));
-  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() + clockMs : NaN;
+  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day
+    ? date.getTime() + clockMs
+    : NaN;
 }
 
 /** An ISO date, as milliseconds. */

@@ -19,8 +19,9 @@ export function toFactor(
   const distinct = [...new Set(cells)];
   const labels = distinct.map(toLabel);
   const numberOf = (label: string): number =>
-    toNumber(decimalComma ? label.replace(/^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$/, "$1$3.$2$4") : label) ??
-    NaN;
+    toNumber(
+      decimalComma ? label.replace(/^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$/, "$1$3.$2$4") : label,
+    ) ?? NaN;
   const numeric = labels.every((label) => Number.isFinite(numberOf(label)));
   // 1.0 is the level 1, as it would be in a typed file; but 01 and 1.10 may be codes, which must stay apart.
   const names =
@@ -41,7 +42,9 @@ export function toFactor(
     toLabel,
   );
   if (padded)
-    warnings.push(`In the column "${column}", ${padded} differ only in padding, and count as one label.`);
+    warnings.push(
+      `In the column "${column}", ${padded} differ only in padding, and count as one label.`,
+    );
   const cased = alike(levels, (level) =>
     numeric ? numberOf(level) : level.toLowerCase().replace(/\s+/g, " "),
   );

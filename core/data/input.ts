@@ -1,12 +1,12 @@
-import { InputError, unlessRefused } from "../errors.ts";
 import { pick } from "../numeric/vectors.ts";
+import { InputError, unlessRefused } from "../results/errors.ts";
 import { listOf } from "../text.ts";
 import { isMissing, toFlag, toLabel, toNumber } from "./cells.ts";
 import { type ColumnReader, type Parsed, columnReader } from "./columns.ts";
 import { type Factor, toFactor } from "./factor.ts";
+import { Selection } from "./prepare/selection.ts";
 import type { Reading } from "./reading.ts";
 import { type Role, headerKey, nameKey } from "./roles.ts";
-import { Selection } from "./selection.ts";
 import type { Cell, Table } from "./table.ts";
 
 export type { Factor };
@@ -41,7 +41,8 @@ export class Input {
   ) {
     this.columns = columnReader(table, reading);
     this.selection = new Selection(table, rows);
-    if (this.length === 0) this.fail("The data have no rows.", "Check that the export is complete.");
+    if (this.length === 0)
+      this.fail("The data have no rows.", "Check that the export is complete.");
   }
 
   get length(): number {
@@ -225,7 +226,9 @@ export class Input {
     const tableRows = bad.map((i) => rows?.[i] ?? i);
     const cell = this.columns.cells(this.columnOf(source))[tableRows[0]];
     const shown =
-      typeof cell === "string" && toNumber(cell) === undefined ? `"${cell.slice(0, 40)}"` : toLabel(cell);
+      typeof cell === "string" && toNumber(cell) === undefined
+        ? `"${cell.slice(0, 40)}"`
+        : toLabel(cell);
     throw new InputError(
       this.selection.problem(this.columnOf(source), tableRows, cause(shown, bad[0]), remedy),
     );
@@ -259,7 +262,8 @@ export class Input {
     const found = this.candidates(role);
     if (found.length === 1) return found[0];
     const remedy = `Name it with columns: { ${role.name}: … } in the job, or --column ${role.name}=….`;
-    if (found.length > 1) this.fail(`The columns ${listOf(found)} could each be "${role.name}".`, remedy);
+    if (found.length > 1)
+      this.fail(`The columns ${listOf(found)} could each be "${role.name}".`, remedy);
     return this.fail(
       `No column plays the role "${role.name}"; the columns are ${listOf(this.table.names, 20)}.`,
       remedy,

@@ -1,4 +1,4 @@
-import { InputError } from "../errors.ts";
+import { InputError } from "../results/errors.ts";
 
 /** Far above real use. Past them a file is refused before it can exhaust memory. */
 export const LIMITS = {
@@ -24,5 +24,9 @@ export function requireWithin(
   remedy = "Export only the rows and columns that the analysis needs, as Parquet.",
 ): void {
   if (!(count <= LIMITS[what]))
-    throw new InputError({ file, cause: `The file passes the limit of ${LIMITS[what]} ${what}.`, remedy });
+    throw new InputError({
+      file,
+      cause: `The file passes the limit of ${LIMITS[what]} ${what}.`,
+      remedy,
+    });
 }

@@ -47,7 +47,8 @@ function evidentMark(cells: ArrayLike<Cell>, rows: number): Mark | undefined {
   for (let row = 0; row < Math.min(rows, cells.length) && votes < 200; row++) {
     const cell = cells[row];
     if (typeof cell !== "string" || !/[.,]/.test(cell)) continue;
-    const vote = Number(readWith(".", cell) !== undefined) - Number(readWith(",", cell) !== undefined);
+    const vote =
+      Number(readWith(".", cell) !== undefined) - Number(readWith(",", cell) !== undefined);
     balance += vote;
     votes += Math.abs(vote);
   }
@@ -66,7 +67,9 @@ function chooseMark(table: Table, name: string, cells: ArrayLike<Cell>, warnings
   const others = new Set(
     delimiter === undefined
       ? []
-      : table.names.slice(0, 200).flatMap((other) => evidentMark(table.column(other), SAMPLED_ROWS) ?? []),
+      : table.names
+          .slice(0, 200)
+          .flatMap((other) => evidentMark(table.column(other), SAMPLED_ROWS) ?? []),
   );
   const point = !texts.some((text) => EITHER.test(text) && text.includes(","));
   // Beside 381, a cell such as 1.008 may well be a thousand and eight.
@@ -89,7 +92,12 @@ function chooseMark(table: Table, name: string, cells: ArrayLike<Cell>, warnings
   );
 }
 
-export function parseNumbers(table: Table, name: string, cells: ArrayLike<Cell>, given?: Mark): NumberColumn {
+export function parseNumbers(
+  table: Table,
+  name: string,
+  cells: ArrayLike<Cell>,
+  given?: Mark,
+): NumberColumn {
   // Nothing writes to the values, so a column that is numbers already needs no copy.
   if (cells instanceof Float64Array) return { values: cells, unreadable: new Set(), warnings: [] };
   const column: NumberColumn = {
@@ -123,8 +131,15 @@ export function likelySentinel(values: Float64Array): number | undefined {
     if (value > largest) [largest, secondLargest] = [value, largest];
     else if (value < largest && value > secondLargest) secondLargest = value;
   }
-  if (largest > 0 && SENTINELS.includes(largest) && secondLargest > 0 && largest > 1.5 * secondLargest)
+  if (
+    largest > 0 &&
+    SENTINELS.includes(largest) &&
+    secondLargest > 0 &&
+    largest > 1.5 * secondLargest
+  )
     return largest;
   // -1 and 1 are also a way to code two groups.
-  return least < 0 && SENTINELS.includes(least) && secondLeast >= 0 && largest > 1 ? least : undefined;
+  return least < 0 && SENTINELS.includes(least) && secondLeast >= 0 && largest > 1
+    ? least
+    : undefined;
 }

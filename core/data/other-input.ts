@@ -1,8 +1,8 @@
-import { InputError } from "../errors.ts";
+import { InputError } from "../results/errors.ts";
 import { Input } from "./input.ts";
+import { MissingValues } from "./prepare/selection.ts";
 import type { Reading } from "./reading.ts";
 import { nameKey } from "./roles.ts";
-import { MissingValues } from "./selection.ts";
 import type { Table } from "./table.ts";
 
 /** Reads another file of the job, with the same conventions. None of its rows is ever dropped. */
@@ -18,7 +18,8 @@ export function readOther<Value>(input: Input, name: string, read: (other: Input
     return read(other);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const remedy = error instanceof MissingValues ? "Fill it in, or remove the row." : error.problem.remedy;
+    const remedy =
+      error instanceof MissingValues ? "Fill it in, or remove the row." : error.problem.remedy;
     throw new InputError({ ...error.problem, file: table.file ?? name, remedy });
   } finally {
     for (const warning of other.record.warnings) input.warn(`${name}: ${warning}`);

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { oneOrMany } from "../schema.ts";
-import { isEncoding } from "./decode.ts";
+import { oneOrMany } from "../options/schema.ts";
+import { isEncoding } from "./formats/decode.ts";
 
 const codes = oneOrMany(z.union([z.number(), z.string()]));
 
@@ -10,7 +10,10 @@ export const readingSchema = z.strictObject({
     .record(z.string(), z.string())
     .optional()
     .describe("Which column plays which role, as in `{ time: age }`."),
-  censoring: z.enum(["current-status", "right"]).optional().describe("What the columns `time, status` mean."),
+  censoring: z
+    .enum(["current-status", "right"])
+    .optional()
+    .describe("What the columns `time, status` mean."),
   closed: z
     .enum(["right", "both"])
     .optional()
@@ -22,11 +25,15 @@ export const readingSchema = z.strictObject({
   missingCodes: z
     .union([codes, z.record(z.string(), codes)])
     .optional()
-    .describe("Values that stand for a missing value or an open end: a list, or a list for each column."),
+    .describe(
+      "Values that stand for a missing value or an open end: a list, or a list for each column.",
+    ),
   reversals: z
     .enum(["error", "first-positive"])
     .optional()
-    .describe("`first-positive` ignores what a visit log says after a subject's first positive visit."),
+    .describe(
+      "`first-positive` ignores what a visit log says after a subject's first positive visit.",
+    ),
   origin: z
     .string()
     .optional()
@@ -45,7 +52,10 @@ export const readingSchema = z.strictObject({
     .max(9000)
     .optional()
     .describe("Two-digit years fall in the hundred years that start with this one."),
-  decimal: z.enum([".", ","]).optional().describe("The decimal mark, where the file cannot settle it."),
+  decimal: z
+    .enum([".", ","])
+    .optional()
+    .describe("The decimal mark, where the file cannot settle it."),
   delimiter: z
     .string()
     .length(1)

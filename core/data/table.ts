@@ -1,5 +1,5 @@
 import { cached } from "../collections.ts";
-import { InputError } from "../errors.ts";
+import { InputError } from "../results/errors.ts";
 
 /** In a column of numbers NaN is a missing value, like null. */
 export type Cell = number | string | boolean | Date | null;
@@ -59,9 +59,14 @@ export function lazyTable(table: Table): Table {
 export function tableOfColumns(columns: Columns): Table {
   const names = Object.keys(columns);
   const rowCount = columns[names[0]]?.length ?? 0;
-  const odd = names.find((name) => typeof columns[name] !== "object" || columns[name]?.length !== rowCount);
+  const odd = names.find(
+    (name) => typeof columns[name] !== "object" || columns[name]?.length !== rowCount,
+  );
   if (odd !== undefined)
-    throw new InputError({ column: odd, cause: "Every column must be an array of the same length." });
+    throw new InputError({
+      column: odd,
+      cause: "Every column must be an array of the same length.",
+    });
   return lazyTable({
     names,
     rowCount,
@@ -92,5 +97,12 @@ export function cellError(
   cause: string,
   remedy: string,
 ): InputError {
-  return new InputError({ file: table.file, row: row + 1, line: table.line?.(row), column, cause, remedy });
+  return new InputError({
+    file: table.file,
+    row: row + 1,
+    line: table.line?.(row),
+    column,
+    cause,
+    remedy,
+  });
 }

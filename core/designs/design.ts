@@ -2,8 +2,8 @@ import type * as z from "zod";
 import type { Input } from "../data/input.ts";
 import type { Reading } from "../data/reading.ts";
 import type { Columns, Table } from "../data/table.ts";
-import type { Random } from "../numeric/random.ts";
-import type { Estimate } from "../study/results.ts";
+import type { Random } from "../numeric/probability/random.ts";
+import type { Estimate } from "../results/rows.ts";
 
 export type Parameters = Record<string, unknown>;
 
@@ -38,7 +38,11 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
     data: Table,
   ): Record<string, number>;
   /** Whether a test's null hypothesis holds, so that its rejection rate is its level. By default, where the truth is 0. */
-  isNull?(parameters: z.output<Schema>, quantity: Quantity, estimator: Estimator): boolean | undefined;
+  isNull?(
+    parameters: z.output<Schema>,
+    quantity: Quantity,
+    estimator: Estimator,
+  ): boolean | undefined;
   /** Parameters that make the design resemble a user's data. */
   fromPilot?(input: Input): Parameters;
 }

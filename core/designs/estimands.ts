@@ -1,7 +1,8 @@
 // What a method's rows estimate or test, where designs must agree on it.
-import { isAdded } from "../registry.ts";
+import { type Law, mixedLaw } from "../laws/distributions.ts";
+// eslint-disable-next-line betwixt/layers
+import { addedMethods } from "../methods/registry.ts";
 import type { Estimator, Quantity } from "./design.ts";
-import { type Law, mixedLaw, truthOf } from "./laws.ts";
 
 export type Model = "ph" | "po" | "aft";
 
@@ -27,7 +28,8 @@ export function comparesGroups({ term }: Quantity, { method, columns }: Estimato
   if (term.startsWith("group=")) return true;
   const ownGroups = (columns as Record<string, string> | undefined)?.group ?? "group";
   return (
-    ownGroups === "group" && (["logrank", "two-sample-lr"].includes(method) || isAdded("method", method))
+    ownGroups === "group" &&
+    (["logrank", "two-sample-lr"].includes(method) || addedMethods.has(method))
   );
 }
 
@@ -52,9 +54,28 @@ export function truthInGroups(
   column = "group",
 ): number | undefined {
   const { group, series } = quantity;
-  const own = groups.find(({ name }) => name === (group ?? series) || series === `${column}=${name}`);
+  const own = groups.find(
+    ({ name }) => name === (group ?? series) || series === `${column}=${name}`,
+  );
   if (own) return truthOf(own.law, quantity);
   // The curve is of some other part of the data, or of a regression's typical subject.
   if (group !== null || namesIn(covariates).length > 0) return undefined;
   return truthOf(pooledLaw(groups), quantity);
+}
+
+/** The true value of a curve or a quantile under a law. */
+export function truthOf(law: Law, { term, at }: Quantity): number | undefined {
+  if (at === null) return undefined;
+  switch (term) {
+    case "cdf":
+    case "density":
+    case "quantile":
+      return law[term](at);
+    case "survival":
+      return 1 - law.cdf(at);
+    case "hazard":
+      return law.density(at) / (1 - law.cdf(at));
+    default:
+      return undefined;
+  }
 }

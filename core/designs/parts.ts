@@ -1,8 +1,8 @@
 // What most designs are made of.
 import * as z from "zod";
 import type { Columns } from "../data/table.ts";
+import type { Law } from "../laws/distributions.ts";
 import type { Group } from "./estimands.ts";
-import type { Law } from "./laws.ts";
 
 export const MOST_SUBJECTS = 10_000_000;
 
@@ -16,7 +16,11 @@ export function* blankColumns(rows: number): Generator<Float64Array, never> {
 }
 
 /** The last visit before an event (else `origin`) and the first at or after it (else Infinity), from visits in any order. */
-export function bracket(event: number, visits: Iterable<number>, origin = 0): [left: number, right: number] {
+export function bracket(
+  event: number,
+  visits: Iterable<number>,
+  origin = 0,
+): [left: number, right: number] {
   let [left, right] = [origin, Infinity];
   for (const visit of visits) {
     if (visit < event) left = Math.max(left, visit);

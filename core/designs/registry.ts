@@ -1,4 +1,9 @@
-import { registryOf } from "../registry.ts";
+import { registryOf } from "../options/registry.ts";
+import type { Design } from "./design.ts";
 import * as builtIn from "./index.ts";
 
-export const { all: allDesigns, find: findDesign } = registryOf("design", builtIn);
+export const {
+  added: addedDesigns,
+  all: allDesigns,
+  find: findDesign,
+} = registryOf<Design>("design", builtIn);

@@ -1,35 +1,7 @@
 import type * as z from "zod";
 import type { Input } from "../data/input.ts";
-import type { Figure } from "../report/figure.ts";
-import type { Diagnostics, Estimate, Finding } from "../study/results.ts";
-import type { Rounds } from "../study/rounds.ts";
-
-/** What a method finds in one sample. */
-export interface Fit<Detail = unknown> {
-  estimates: Finding[];
-  /** Subjects, or the total weight. */
-  n?: number;
-  loglik?: number;
-  iterations?: number;
-  /** If false, an analysis warns, and a study counts the replicate as failed. */
-  converged?: boolean;
-  warnings?: string[];
-  /** Plain data that `present` needs beyond the estimates. A study never asks for it. */
-  detail?: () => Detail;
-}
-
-export interface GroupFit<Detail = unknown> {
-  group: string | null;
-  estimates: Estimate[];
-  diagnostics: Diagnostics;
-  detail: Detail;
-}
-
-export interface Presentation {
-  /** The answer, in a sentence or two. */
-  headline: string;
-  figures?: Figure[];
-}
+import type { Fit, GroupFit, Presentation } from "../results/fit.ts";
+import type { Rounds } from "../rounds/rounds.ts";
 
 export interface Method<
   Schema extends z.ZodObject = z.ZodObject,
@@ -40,8 +12,8 @@ export interface Method<
   name: Name;
   /** One line: the question that it answers. */
   summary: string;
-  /** For help and the reference: what it estimates and assumes, its rows, and measured limits. */
-  description: string;
+  /** A plugin's help. A built-in method has it in `help.md`, beside its definition. */
+  description?: string;
   /** The columns that it needs. */
   data: string;
   citation: string;
@@ -58,8 +30,11 @@ export interface Method<
   present(fits: GroupFit<Detail>[], options: z.output<Schema>): Presentation;
 }
 
-export function defineMethod<Name extends string, Schema extends z.ZodObject, Sample, Detail = undefined>(
-  method: Method<Schema, Sample, Detail, Name>,
-): Method<Schema, Sample, Detail, Name> {
+export function defineMethod<
+  Name extends string,
+  Schema extends z.ZodObject,
+  Sample,
+  Detail = undefined,
+>(method: Method<Schema, Sample, Detail, Name>): Method<Schema, Sample, Detail, Name> {
   return method;
 }

@@ -34,7 +34,10 @@ export class Jet {
   }
 
   times(other: Jet): Jet {
-    const product = new Jet().add(this, other.value).add(other, this.value).addProduct(this, other, 1);
+    const product = new Jet()
+      .add(this, other.value)
+      .add(other, this.value)
+      .addProduct(this, other, 1);
     product.value = this.value * other.value;
     return product;
   }
@@ -58,7 +61,9 @@ export class Jet {
 
   over(other: Jet): Jet {
     const value = 1 / other.value;
-    return this.times(other.through({ value, slope: -value * value, bend: 2 * value * value * value }));
+    return this.times(
+      other.through({ value, slope: -value * value, bend: 2 * value * value * value }),
+    );
   }
 
   /** Makes this a constant, in place. */

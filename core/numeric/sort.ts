@@ -78,10 +78,16 @@ export function countAtMost(sorted: Numbers, value: number): number {
 }
 
 /** The value that would stand at index `rank` after sorting (Floyd and Rivest 1975). Reorders `values`. */
-export function select(values: Float64Array, rank: number, low = 0, high = values.length - 1): number {
+export function select(
+  values: Float64Array,
+  rank: number,
+  low = 0,
+  high = values.length - 1,
+): number {
   while (low < high) {
     // The same quantile of an eighth of the values is a pivot close to the answer.
-    if (high - low > 200) select(values, rank, rank - ((rank - low) >> 3), rank + ((high - rank) >> 3));
+    if (high - low > 200)
+      select(values, rank, rank - ((rank - low) >> 3), rank + ((high - rank) >> 3));
     const pivot = values[rank];
     let [i, j] = [low, high];
     while (i <= j) {

@@ -18,15 +18,22 @@ type Unary =
 interface Exports extends Record<Unary, (x: number) => number> {
   pow: (base: number, exponent: number) => number;
   atan2: (y: number, x: number) => number;
-  twoRowsTimesEight: (rows: number, length: number, vectors: number, upper: number, lower: number) => void;
+  twoRowsTimesEight: (
+    rows: number,
+    length: number,
+    vectors: number,
+    upper: number,
+    lower: number,
+  ) => void;
   sweepSquaredErrors: (...addressesAndCounts: number[]) => void;
   heapBase: () => number;
   memory: WebAssembly.Memory;
 }
 
 /** The functions of `assembly/`. */
-export const wasm = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(wasmBase64, "base64")))
-  .exports as unknown as Exports;
+export const wasm = new WebAssembly.Instance(
+  new WebAssembly.Module(Buffer.from(wasmBase64, "base64")),
+).exports as unknown as Exports;
 
 const PAGE = 65536;
 const base = Math.ceil(wasm.heapBase() / 64) * 64;
@@ -36,7 +43,10 @@ let holder: object | undefined;
  * Lends the one scratch area of the WebAssembly memory. The view lasts until the next call;
  * `kept` says that it still holds what this owner left there.
  */
-export function borrowScratch(owner: object, length: number): { scratch: Float64Array; kept: boolean } {
+export function borrowScratch(
+  owner: object,
+  length: number,
+): { scratch: Float64Array; kept: boolean } {
   const missing = base + 8 * length - wasm.memory.buffer.byteLength;
   if (missing > 0) wasm.memory.grow(Math.ceil(missing / PAGE));
   const kept = holder === owner;

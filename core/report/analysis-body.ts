@@ -1,7 +1,7 @@
 import { groupBy } from "../collections.ts";
+import type { AnalysisOutcome, Section } from "../jobs/analysis.ts";
 import { findMethod } from "../methods/registry.ts";
-import type { AnalysisOutcome, Section } from "../study/analysis.ts";
-import type { Estimate } from "../study/results.ts";
+import type { Estimate } from "../results/rows.ts";
 import { formatValue, listOf, plural } from "../text.ts";
 import { tablesOf } from "./grid.ts";
 import { type Html, markup } from "./html.ts";

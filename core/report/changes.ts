@@ -1,8 +1,8 @@
 // How a repeated analysis differs from its last run.
-import type { AnalysisOutcome, Section } from "../study/analysis.ts";
-import type { Estimate, Row } from "../study/results.ts";
+import type { AnalysisOutcome, Section } from "../jobs/analysis.ts";
+import type { Figure } from "../results/figure.ts";
+import type { Estimate, Row } from "../results/rows.ts";
 import { formatNumber, formatValue, plural } from "../text.ts";
-import type { Figure } from "./figure.ts";
 import { type Html, markup } from "./html.ts";
 import { drawFigure } from "./plot.ts";
 import { drawTable } from "./tables.ts";
@@ -45,19 +45,21 @@ function sideBySide(before: Estimate[], now: Estimate[]): Row[] {
   const keyOf = ({ group, series, term, at, at2, from, to }: Estimate): string =>
     [group, series, term, at, at2, from, to].join("\0");
   const [old, current] = [before, now].map((rows) => new Map(rows.map((row) => [keyOf(row), row])));
-  return [...new Map([...current, ...old])].flatMap(([key, { group, series, term, at, at2, from, to }]) => {
-    const [was, is] = [old.get(key), current.get(key)];
-    if (!(was && is) && (at !== null || from !== null)) return [];
-    const change = (is?.estimate ?? NaN) - (was?.estimate ?? NaN);
-    return {
-      ...{ group, series, term, at, at2, from, to },
-      before: withLimits(was),
-      now: withLimits(is),
-      change: Number.isFinite(change) ? Number(change.toPrecision(3)) : null,
-      "p before": was?.p == null ? null : formatNumber(was.p),
-      "p now": is?.p == null ? null : formatNumber(is.p),
-    };
-  });
+  return [...new Map([...current, ...old])].flatMap(
+    ([key, { group, series, term, at, at2, from, to }]) => {
+      const [was, is] = [old.get(key), current.get(key)];
+      if (!(was && is) && (at !== null || from !== null)) return [];
+      const change = (is?.estimate ?? NaN) - (was?.estimate ?? NaN);
+      return {
+        ...{ group, series, term, at, at2, from, to },
+        before: withLimits(was),
+        now: withLimits(is),
+        change: Number.isFinite(change) ? Number(change.toPrecision(3)) : null,
+        "p before": was?.p == null ? null : formatNumber(was.p),
+        "p now": is?.p == null ? null : formatNumber(is.p),
+      };
+    },
+  );
 }
 
 function withLimits(row?: Estimate): string | null {
@@ -70,7 +72,8 @@ function withLimits(row?: Estimate): string | null {
 
 /** Nothing, unless the earlier figure is the same kind of plot and has curves. */
 function withEarlierCurves(figure: Figure, before?: Figure): Figure[] {
-  const frame = ({ title, x, y }: Figure): string => JSON.stringify([title, x.label, y.label, y.categories]);
+  const frame = ({ title, x, y }: Figure): string =>
+    JSON.stringify([title, x.label, y.label, y.categories]);
   if (!before || frame(before) !== frame(figure)) return [];
   const curves = before.layers
     .filter(({ mark }) => mark === "line")

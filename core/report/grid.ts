@@ -1,6 +1,6 @@
 // Result rows as text, for the terminal and the report alike.
 import { groupBy } from "../collections.ts";
-import type { Estimate, Row } from "../study/results.ts";
+import type { Estimate, Row } from "../results/rows.ts";
 import { formatNumber, formatValue } from "../text.ts";
 
 export interface Grid {
@@ -28,7 +28,9 @@ export function gridOf(rows: readonly Row[], omit: readonly string[] = []): Grid
     (name) => !omit.includes(name) && rows.some((row) => row[name] !== null),
   );
   const text = (name: string, cell: Row[string]): string =>
-    typeof cell === "number" && name in ESTIMATED ? formatNumber(cell, ESTIMATED[name]) : formatValue(cell);
+    typeof cell === "number" && name in ESTIMATED
+      ? formatNumber(cell, ESTIMATED[name])
+      : formatValue(cell);
   return {
     header,
     numeric: header.map((name) => rows.some((row) => typeof row[name] === "number")),
@@ -37,6 +39,8 @@ export function gridOf(rows: readonly Row[], omit: readonly string[] = []): Grid
 }
 
 /** Curves and supports get a table for each term; single figures share one, which has no term. */
-export function tablesOf(estimates: readonly Estimate[]): [term: string | undefined, rows: Estimate[]][] {
+export function tablesOf(
+  estimates: readonly Estimate[],
+): [term: string | undefined, rows: Estimate[]][] {
   return groupBy(estimates, (row) => (row.at === null && row.from === null ? undefined : row.term));
 }

@@ -1,12 +1,12 @@
 import { groupBy } from "../collections.ts";
-import type { NominalCheck } from "../study/flags.ts";
-import { type Job, type SimulationJob, isSimulation } from "../study/job.ts";
-import type { Outcome } from "../study/program.ts";
-import type { Performance } from "../study/results.ts";
-import { levelOf } from "../study/scenario-run.ts";
-import type { SimulationOutcome } from "../study/simulation.ts";
-import { targetOf } from "../study/solve.ts";
-import type { Solve } from "../study/study-keys.ts";
+import { type Job, type SimulationJob, isSimulation } from "../jobs/job.ts";
+import type { Solve } from "../jobs/study-keys.ts";
+import type { Outcome } from "../program.ts";
+import type { Performance } from "../results/rows.ts";
+import type { NominalCheck } from "../simulation/flags.ts";
+import { levelOf } from "../simulation/scenario-run.ts";
+import type { SimulationOutcome } from "../simulation/simulation.ts";
+import { targetOf } from "../simulation/solve.ts";
 import { formatLevel, formatNumber, formatPercent, formatValue, plural } from "../text.ts";
 import { scenarioName } from "./study-figures.ts";
 
@@ -24,7 +24,9 @@ export function headlines(job: Job, outcome: Outcome): Headline[] {
   if (!isSimulation(job)) return [];
   const { solve } = job;
   if (solve)
-    return outcome.solutions.slice(0, MOST_SOLUTIONS).map((each) => solutionHeadline(solve, outcome, each));
+    return outcome.solutions
+      .slice(0, MOST_SOLUTIONS)
+      .map((each) => solutionHeadline(solve, outcome, each));
   return groupBy(outcome.result.performance, (row) => row.method).map(([label, rows]) => ({
     label,
     text: studySentence(job, outcome, rows) + missSentence(outcome, label),
@@ -50,7 +52,8 @@ function solutionHeadline(
       text: `No ${solve.for} from ${solve.between.join(" to ")} was found that just gives ${goal}.`,
     };
   const { value, lower, upper } = answer;
-  const failed = figure.failed > 0 ? `; ${figure.failed} more gave no figure and are not counted` : "";
+  const failed =
+    figure.failed > 0 ? `; ${figure.failed} more gave no figure and are not counted` : "";
   return {
     label,
     text: `${solve.for} = ${value} gives ${goal} (95% Monte Carlo interval ${lower} to ${upper}). On ${plural(figure.replicates, "fresh replicate")} it gave ${format(figure.value)} (Monte Carlo error ${format(figure.mcse)})${failed}.`,
@@ -82,10 +85,20 @@ function missSentence({ checks, varied }: SimulationOutcome, label: string): str
     .join("");
 }
 
-function studySentence(job: SimulationJob, { varied }: SimulationOutcome, rows: Performance[]): string {
+function studySentence(
+  job: SimulationJob,
+  { varied }: SimulationOutcome,
+  rows: Performance[],
+): string {
   const of = (measure: string): Performance[] =>
-    rows.filter((row) => row.measure === measure && row.value !== null).sort((a, b) => a.value! - b.value!);
-  const figure = (row: Performance, own: Performance[], format: (value: number | null) => string): string => {
+    rows
+      .filter((row) => row.measure === measure && row.value !== null)
+      .sort((a, b) => a.value! - b.value!);
+  const figure = (
+    row: Performance,
+    own: Performance[],
+    format: (value: number | null) => string,
+  ): string => {
     const place = placeOf(row, varied, own.some(({ term }) => term !== row.term) ? row.term : null);
     return `${format(row.value)} (${place ? `${place}; ` : ""}Monte Carlo error ${format(row.mcse)})`;
   };

@@ -1,8 +1,8 @@
 // The marginal curves of a surface, drawn in strips above and to the right of its heat map.
 import type * as Plot from "@observablehq/plot";
 import { finiteRange } from "../numeric/vectors.ts";
+import type { Margin, Margins } from "../results/figure.ts";
 import { formatNumber } from "../text.ts";
-import type { Margin, Margins } from "./figure.ts";
 
 /** The depth of a strip and its distance from the map, in pixels. */
 const DEPTH = 44;
@@ -32,8 +32,12 @@ export function marginsMark(margins: Margins, colour: string): Plot.RenderFuncti
         ...shown.map((i) => place(at[i], (DEPTH * value[i]) / (most || 1))),
         place(at[shown.at(-1)!], 0),
       ];
-      const points = outline.map((point) => point.map((pixel) => pixel.toFixed(1)).join(",")).join(" ");
-      group.append(element("polygon", { points, fill: colour, "fill-opacity": 0.25, stroke: colour }));
+      const points = outline
+        .map((point) => point.map((pixel) => pixel.toFixed(1)).join(","))
+        .join(" ");
+      group.append(
+        element("polygon", { points, fill: colour, "fill-opacity": 0.25, stroke: colour }),
+      );
     };
     const label = (most: number, x: number, y: number, anchor: string): void => {
       const text = element("text", { x, y, "font-size": 11, "text-anchor": anchor });

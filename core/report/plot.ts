@@ -2,13 +2,22 @@ import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { clamp } from "../numeric/math.ts";
 import { finiteRange } from "../numeric/vectors.ts";
+import type { Axis, Figure, Layer, Panels } from "../results/figure.ts";
 import { formatNumber, formatValue } from "../text.ts";
-import type { Axis, Figure, Layer, Panels } from "./figure.ts";
 import { Html, markup } from "./html.ts";
 import { MARGIN_ROOM, marginsMark } from "./margins.ts";
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes do so in black and white.
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8c6d31"];
+const COLOURS = [
+  "#0072b2",
+  "#d55e00",
+  "#009e73",
+  "#cc79a7",
+  "#e69f00",
+  "#56b4e9",
+  "#222222",
+  "#8c6d31",
+];
 const DASHES = ["", "7 4", "2 3", "9 3 2 3", "12 4", "4 4", "1 4"];
 const EARLIER = "#aab2bb";
 const HEAT = ["#f7fbff", "#08306b"];
@@ -66,10 +75,13 @@ export function drawPanels({ title, caption, panels }: Panels): Html {
   const columns = shown.length === 2 || shown.length === 4 ? 2 : 3;
   const drawn = shown.map((panel) => {
     const figure = { ...panel, caption: [title, panel.title].join(" ") };
-    const plot = small ? drawing(figure, penOf, columns === 2 ? 370 : 250) : fullWidth(figure, penOf);
+    const plot = small
+      ? drawing(figure, penOf, columns === 2 ? 370 : 250)
+      : fullWidth(figure, penOf);
     return markup`<div>${panel.title && markup`<h4>${panel.title}</h4>`}${plot}</div>`;
   });
-  const cut = panels.length > shown.length && ` The first ${shown.length} of ${panels.length} panels.`;
+  const cut =
+    panels.length > shown.length && ` The first ${shown.length} of ${panels.length} panels.`;
   return markup`<figure>${title && markup`<h3>${title}</h3>`}${legend}
 ${small ? markup`<div class="panels of-${columns}">${drawn}</div>` : drawn}
 <figcaption>${caption}${cut}</figcaption></figure>`;
@@ -153,7 +165,11 @@ function ticks(
 ): Plot.AxisOptions & { label: string } {
   const labelled = { label, labelArrow: "none" as const };
   if (categories)
-    return { ...labelled, ticks: [...categories.keys()], tickFormat: (index: number) => categories[index] };
+    return {
+      ...labelled,
+      ticks: [...categories.keys()],
+      tickFormat: (index: number) => categories[index],
+    };
   if (log) return { ...labelled, ticks: count, tickFormat: "~g" };
   const format = (value: number): string =>
     Math.abs(value) >= 1e6 ? value.toExponential().replace("+", "") : formatValue(value);
@@ -172,7 +188,8 @@ function markOf(layer: Layer, { colour, dash }: Pen): Plot.Markish {
   // A page cannot show more points than this, and would only grow.
   const stride = layer.mark === "heat" ? 1 : Math.ceil(layer.x.length / MOST_POINTS);
   const shown = [...layer.x.keys()].filter((i) => i % stride === 0 || i === layer.x.length - 1);
-  const of = (values: number[]): number[] => shown.map((i) => (Number.isFinite(values[i]) ? values[i] : NaN));
+  const of = (values: number[]): number[] =>
+    shown.map((i) => (Number.isFinite(values[i]) ? values[i] : NaN));
   const curve = "step" in layer && layer.step ? "step-after" : "linear";
   if (layer.mark === "band") {
     return Plot.areaY(shown, {
@@ -200,7 +217,8 @@ function markOf(layer: Layer, { colour, dash }: Pen): Plot.Markish {
       ...(layer.size ? { r: of(layer.size), fillOpacity: 0.35 } : { r: 3.5 }),
     });
   const spans = { x1: points.x, y1: points.y, x2: of(layer.x2), y2: of(layer.y2) };
-  if (layer.mark === "segments") return Plot.link(shown, { ...spans, stroke: colour, strokeWidth: 1.5 });
+  if (layer.mark === "segments")
+    return Plot.link(shown, { ...spans, stroke: colour, strokeWidth: 1.5 });
   if (layer.mark === "heat")
     return Plot.rect(shown, { ...spans, fill: of(layer.value), shapeRendering: "crispEdges" });
   return Plot.rect(shown, { ...spans, fill: colour, fillOpacity: layer.solid ? 0.7 : 0.2 });

@@ -1,7 +1,7 @@
 import { Document, isScalar, visit } from "yaml";
-import type { Alternative } from "../study/alternatives.ts";
-import { type Job, type SimulationJob, isSimulation } from "../study/job.ts";
-import type { Outcome } from "../study/program.ts";
+import type { Alternative } from "../jobs/alternatives.ts";
+import { type Job, type SimulationJob, isSimulation } from "../jobs/job.ts";
+import type { Outcome } from "../program.ts";
 import { analysisBody } from "./analysis-body.ts";
 import { type EarlierRun, changesSection } from "./changes.ts";
 import { headlines } from "./headlines.ts";
@@ -18,12 +18,18 @@ export interface Provenance {
   core: { version: string };
 }
 
-export function renderReport(provenance: Provenance, outcome: Outcome, earlier?: EarlierRun): string {
+export function renderReport(
+  provenance: Provenance,
+  outcome: Outcome,
+  earlier?: EarlierRun,
+): string {
   const { name, job } = provenance;
   const { warnings } = outcome.result;
   return renderPage(job.title ?? name, [
     markup`<p class="quiet">${isSimulation(job) ? "Simulation study" : `Analysis of ${job.data}`}, seed ${job.seed}</p>`,
-    earlier && outcome.kind === "analysis" && changesSection(earlier, provenance.inputs[0].name, outcome),
+    earlier &&
+      outcome.kind === "analysis" &&
+      changesSection(earlier, provenance.inputs[0].name, outcome),
     markup`<section class="answer">${headlines(job, outcome).map(({ label, text }) => markup`<p><strong>${label}.</strong> ${text}</p>`)}</section>`,
     warnings.length > 0 &&
       markup`<section class="warnings"><h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul></section>`,

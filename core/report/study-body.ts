@@ -1,14 +1,14 @@
 import { stringify } from "yaml";
 import { groupBy } from "../collections.ts";
 import { findDesign } from "../designs/registry.ts";
+import type { SimulationJob } from "../jobs/job.ts";
 import { finiteRange } from "../numeric/vectors.ts";
-import { gradesOf } from "../study/grades.ts";
-import type { SimulationJob } from "../study/job.ts";
-import type { Performance } from "../study/results.ts";
-import { referenceOf } from "../study/scenario-run.ts";
-import type { SimulationOutcome } from "../study/simulation.ts";
+import type { Panels } from "../results/figure.ts";
+import type { Performance } from "../results/rows.ts";
+import { gradesOf } from "../simulation/grades.ts";
+import { referenceOf } from "../simulation/scenario-run.ts";
+import type { SimulationOutcome } from "../simulation/simulation.ts";
 import { plural } from "../text.ts";
-import type { Panels } from "./figure.ts";
 import { missesOf } from "./headlines.ts";
 import { type Content, type Html, markup } from "./html.ts";
 import { drawPanels } from "./plot.ts";
@@ -54,13 +54,20 @@ function figures(all: Panels[]): Content {
 }
 
 function tables(rows: Performance[]): Html[] {
-  return groupBy(rows, (row) => row.measure).map(([measure, own]) => drawTable(measure, own, ["measure"]));
+  return groupBy(rows, (row) => row.measure).map(([measure, own]) =>
+    drawTable(measure, own, ["measure"]),
+  );
 }
 
 function gradesTable({ checks }: SimulationOutcome): Content {
   const rows = checks.flatMap(({ row, errors }) =>
     errors
-      ? { ...row, left_error: errors.left, right_error: errors.right, grade: gradesOf(errors).join(", ") }
+      ? {
+          ...row,
+          left_error: errors.left,
+          right_error: errors.right,
+          grade: gradesOf(errors).join(", "),
+        }
       : [],
   );
   return (

@@ -1,15 +1,15 @@
 // A study's measures as panels: along a varied parameter or along time, one panel for each other setting.
 import { groupBy } from "../collections.ts";
+import type { SimulationJob } from "../jobs/job.ts";
 import { clamp } from "../numeric/math.ts";
 import { finiteRange } from "../numeric/vectors.ts";
-import type { SimulationJob } from "../study/job.ts";
-import { RATES } from "../study/measures.ts";
-import { describeScenario } from "../study/performance.ts";
-import type { Performance, Row } from "../study/results.ts";
-import { levelOf } from "../study/scenario-run.ts";
-import type { SimulationOutcome } from "../study/simulation.ts";
+import type { Axis, Figure, Layer, Panels } from "../results/figure.ts";
+import type { Performance, Row } from "../results/rows.ts";
+import { RATES } from "../simulation/measures.ts";
+import { describeScenario } from "../simulation/performance.ts";
+import { levelOf } from "../simulation/scenario-run.ts";
+import type { SimulationOutcome } from "../simulation/simulation.ts";
 import { formatValue } from "../text.ts";
-import type { Axis, Figure, Layer, Panels } from "./figure.ts";
 
 export const PLOTTED = {
   rejection: "Rejection rate",
@@ -37,7 +37,9 @@ export function scenarioName(row: Row, names: string[]): string {
 }
 
 function seriesName({ method, group, series }: Performance): string {
-  return [method, group, series === method ? null : series].filter((part) => part !== null).join(", ");
+  return [method, group, series === method ? null : series]
+    .filter((part) => part !== null)
+    .join(", ");
 }
 
 function limits({ measure, value, mcse }: Performance): number[] {
@@ -61,7 +63,9 @@ function mainAxis(
   const scenarios = groupBy(rows, (row) => scenarioName(row, names)).length;
   const fitting = names.filter(
     (name) =>
-      varied[name] === "number" && rows.every((row) => row[name] !== null) && 1.5 * panels(name) <= scenarios,
+      varied[name] === "number" &&
+      rows.every((row) => row[name] !== null) &&
+      1.5 * panels(name) <= scenarios,
   );
   return job.solve?.for ?? fitting.sort((a, b) => distinct(rows, a) - distinct(rows, b)).at(-1);
 }
@@ -105,17 +109,20 @@ function dotPanels(rows: Performance[], names: string[], axis: Axis, rules: numb
 }
 
 function averagedOverTime(rows: Performance[], names: string[]): Performance[] {
-  return groupBy(rows, (row) => `${scenarioName(row, names)}\0${seriesName(row)}`).map(([, own]) => {
-    const value = own.reduce((total, row) => total + (row.value ?? NaN), 0) / own.length;
-    return Object.assign({}, own[0], { at: null, value, mcse: null });
-  });
+  return groupBy(rows, (row) => `${scenarioName(row, names)}\0${seriesName(row)}`).map(
+    ([, own]) => {
+      const value = own.reduce((total, row) => total + (row.value ?? NaN), 0) / own.length;
+      return Object.assign({}, own[0], { at: null, value, mcse: null });
+    },
+  );
 }
 
 /** The values that a measure should have, and what to call them. */
 function nominal(job: SimulationJob, measure: string): { rules: number[]; name?: string } {
   const target = measure === "rejection" || measure === "width" ? job.solve?.[measure] : undefined;
   if (target !== undefined) return { rules: [target], name: "the target and the answer" };
-  if (measure === "rejection") return { rules: [job.alpha], name: `the level, ${formatValue(job.alpha)}` };
+  if (measure === "rejection")
+    return { rules: [job.alpha], name: `the level, ${formatValue(job.alpha)}` };
   if (measure === "coverage")
     return { rules: [...new Set(job.methods.map(levelOf))], name: "the stated level" };
   return { rules: measure === "bias" || measure.endsWith("_difference") ? [0] : [] };
@@ -131,10 +138,15 @@ function panelsOf(
   const names = Object.keys(outcome.varied);
   const { measure } = given[0];
   const isCurve = distinct(given, "at") > 1;
-  const averaged = isCurve && (job.solve !== undefined || outcome.replicates.length > MOST_CURVE_PANELS);
+  const averaged =
+    isCurve && (job.solve !== undefined || outcome.replicates.length > MOST_CURVE_PANELS);
   const rows = averaged ? averagedOverTime(given, names) : given;
   const { rules, name } = nominal(job, measure);
-  const include = [...finiteRange(rows.flatMap(limits)), ...rules, ...(measure === "coverage" ? [1] : [0])];
+  const include = [
+    ...finiteRange(rows.flatMap(limits)),
+    ...rules,
+    ...(measure === "coverage" ? [1] : [0]),
+  ];
   const axis = { label, percent: RATES.some((rate) => measure.startsWith(rate)), include };
   const caption = [
     averaged ? "Averaged over time; the tables have each time." : "With 95% Monte Carlo intervals.",
@@ -182,8 +194,11 @@ export function measureFigures(
         (measure !== "width" || covered.has(row.term) || job.solve?.width !== undefined),
     );
     // Methods with one test each share a figure, whatever they call the test.
-    const single = groupBy(own, (row) => row.method).every(([, tests]) => distinct(tests, "term") === 1);
-    const together = measure.startsWith("rejection") && single && own.every((row) => row.at === null);
+    const single = groupBy(own, (row) => row.method).every(
+      ([, tests]) => distinct(tests, "term") === 1,
+    );
+    const together =
+      measure.startsWith("rejection") && single && own.every((row) => row.at === null);
     return groupBy(own, (row) => (together ? null : row.term)).map(([term, some]) =>
       panelsOf(job, outcome, some, term === null ? label : `${label}: ${term}`, label),
     );

@@ -1,6 +1,11 @@
 // The result tables as files.
-import type { Outcome } from "../study/program.ts";
-import { type ColumnTypes, ESTIMATE_COLUMNS, PERFORMANCE_COLUMNS, type Row } from "../study/results.ts";
+import type { Outcome } from "../program.ts";
+import {
+  type ColumnTypes,
+  ESTIMATE_COLUMNS,
+  PERFORMANCE_COLUMNS,
+  type Row,
+} from "../results/rows.ts";
 
 export function summaryTable(outcome: Outcome): { columns: ColumnTypes; rows: Row[] } {
   return outcome.kind === "analysis"

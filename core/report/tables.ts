@@ -1,4 +1,4 @@
-import type { Row } from "../study/results.ts";
+import type { Row } from "../results/rows.ts";
 import { plural } from "../text.ts";
 import { gridOf } from "./grid.ts";
 import { type Html, markup } from "./html.ts";

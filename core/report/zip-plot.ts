@@ -1,8 +1,8 @@
 // The zip plot of Morris, White and Crowther (2019): why intervals miss, and on which side.
-import { describeScenario } from "../study/performance.ts";
-import type { SimulationOutcome } from "../study/simulation.ts";
+import type { Layer, Panels } from "../results/figure.ts";
+import { describeScenario } from "../simulation/performance.ts";
+import type { SimulationOutcome } from "../simulation/simulation.ts";
 import { formatValue } from "../text.ts";
-import type { Layer, Panels } from "./figure.ts";
 
 const MOST_PANELS = 6;
 
@@ -16,13 +16,24 @@ function misses([lower, , upper]: Interval, truth: number): boolean {
 /** The distance from the truth, as a share of the interval's reach on that side. */
 function strain([lower, estimate, upper]: Interval, truth: number): number {
   return (
-    Math.abs(estimate - truth) / Math.max(0, estimate > truth ? estimate - lower : upper - estimate) || 0
+    Math.abs(estimate - truth) /
+      Math.max(0, estimate > truth ? estimate - lower : upper - estimate) || 0
   );
 }
 
-function panelOf({ method, scenario, quantity, truth, intervals }: Sample): Panels["panels"][number] {
+function panelOf({
+  method,
+  scenario,
+  quantity,
+  truth,
+  intervals,
+}: Sample): Panels["panels"][number] {
   const ranked = intervals
-    .map((interval) => ({ interval, missed: misses(interval, truth), strain: strain(interval, truth) }))
+    .map((interval) => ({
+      interval,
+      missed: misses(interval, truth),
+      strain: strain(interval, truth),
+    }))
     .sort((a, b) => Number(a.missed) - Number(b.missed) || a.strain - b.strain || 0)
     .map((entry, rank) => ({ ...entry, height: (rank + 1) / intervals.length }));
   const segments = (series: string, missed: boolean): Layer => {
@@ -47,7 +58,9 @@ export function zipPlots({ samples }: SimulationOutcome): Panels[] {
   if (all.length === 0) return [];
   const worst = new Set(all.toSorted((a, b) => missed(b) - missed(a)).slice(0, MOST_PANELS));
   const which =
-    all.length > worst.size ? ` These are the ${worst.size} of ${all.length} that missed most often.` : "";
+    all.length > worst.size
+      ? ` These are the ${worst.size} of ${all.length} that missed most often.`
+      : "";
   return [
     {
       title: "The intervals themselves",

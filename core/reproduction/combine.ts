@@ -1,8 +1,8 @@
 // Published figures that sum up several of ours: a mean over scenarios, or a count of the intervals that earn a grade.
-import { normalCdf } from "../numeric/distributions.ts";
 import { square } from "../numeric/math.ts";
+import { normalCdf } from "../numeric/probability/distributions.ts";
 import { sum } from "../numeric/vectors.ts";
-import { type Grade, judgeGrade } from "../study/grades.ts";
+import { type Grade, judgeGrade } from "../simulation/grades.ts";
 
 interface Part {
   value: number;

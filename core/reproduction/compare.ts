@@ -1,8 +1,8 @@
 // Sets our figure beside the published one, and judges the gap.
+import type { Job } from "../jobs/job.ts";
 import { square } from "../numeric/math.ts";
-import type { Job } from "../study/job.ts";
-import type { AnalysisResult, Row, SimulationResult } from "../study/results.ts";
-import { levelOf } from "../study/scenario-run.ts";
+import type { AnalysisResult, Row, SimulationResult } from "../results/rows.ts";
+import { levelOf } from "../simulation/scenario-run.ts";
 import { formatValue, listOf } from "../text.ts";
 import { COMBINATIONS } from "./combine.ts";
 import type { PlannedCell } from "./plan.ts";
@@ -51,14 +51,22 @@ export function compareCell(
 ): ComparedCell {
   const { published, instruction } = cell;
   const { table, scenario, n, method, quantity } = published;
-  const found = instruction.skip ?? (cell.parts ? combineParts(cell, resultOf) : findOurs(cell, resultOf));
+  const found =
+    instruction.skip ?? (cell.parts ? combineParts(cell, resultOf) : findOurs(cell, resultOf));
   const { notes, rough, ...judged } =
     typeof found === "string"
       ? { ours: null, z: null, verdict: "not run" as const, rough: false, notes: [found.trim()] }
       : judge(published, instruction, found);
   const note = [...notes, ...cell.notes].join(" ") || null;
   const where = { study, table, scenario, n, method, quantity };
-  return { ...where, published: published.value, ...judged, note, inferred: instruction.inferred, rough };
+  return {
+    ...where,
+    published: published.value,
+    ...judged,
+    note,
+    inferred: instruction.inferred,
+    rough,
+  };
 }
 
 function isSame(cell: unknown, wanted: unknown): boolean {
@@ -81,16 +89,24 @@ function combineParts(
   return { ...weakest, ...COMBINATIONS[instruction.combine](figures, 1 - level), combined: true };
 }
 
-function findOurs({ instruction, source }: PlannedCell, resultOf: (job: Job) => JobResult): Ours | string {
+function findOurs(
+  { instruction, source }: PlannedCell,
+  resultOf: (job: Job) => JobResult,
+): Ours | string {
   const { job, label, varied } = source!;
   const result = resultOf(job);
   if ("missing" in result) return result.missing;
   const measure = instruction.measure!;
   const simulated = "performance" in result;
   const isDiagnostic = ["n", "loglik", "iterations"].includes(measure);
-  const rows: Row[] = simulated ? result.performance : isDiagnostic ? result.diagnostics : result.estimates;
+  const rows: Row[] = simulated
+    ? result.performance
+    : isDiagnostic
+      ? result.diagnostics
+      : result.estimates;
   const own = rows.filter(
-    (row) => row.method === label && Object.entries(varied).every(([name, value]) => row[name] === value),
+    (row) =>
+      row.method === label && Object.entries(varied).every(([name, value]) => row[name] === value),
   );
   const selectors = SELECTORS.filter((key) => instruction[key] !== undefined);
   const column = simulated ? "value" : measure;
@@ -100,7 +116,10 @@ function findOurs({ instruction, source }: PlannedCell, resultOf: (job: Job) => 
       selectors.every((key) => isSame(row[key], instruction[key])),
   );
   if (fitting.length !== 1) {
-    const asked = [measure, ...selectors.map((key) => `${key} ${formatValue(instruction[key])}`)].join(", ");
+    const asked = [
+      measure,
+      ...selectors.map((key) => `${key} ${formatValue(instruction[key])}`),
+    ].join(", ");
     const terms = [...new Set(own.map((row) => [row.term, row.measure].filter(Boolean).join(" ")))];
     return `${label} gave ${fitting.length} rows for ${asked}; it gave ${listOf(terms, 8) || "nothing"}.`;
   }
@@ -111,7 +130,11 @@ function findOurs({ instruction, source }: PlannedCell, resultOf: (job: Job) => 
     const { mcse, replicates, failed } = row as Row & Omit<Ours, "value">;
     return { value, mcse, replicates, failed };
   }
-  if (result.diagnostics.some((fit) => fit.method === label && fit.group === row.group && !fit.converged))
+  if (
+    result.diagnostics.some(
+      (fit) => fit.method === label && fit.group === row.group && !fit.converged,
+    )
+  )
     return `${label} did not converge.`;
   const mcse = measure === "p" ? (row.mcse as number | null) : null;
   const { replicates } = job.methods.find((step) => step.label === label)!;
@@ -135,7 +158,8 @@ function jointError(published: Published, instruction: Instruction, ours: Ours):
     !ours.combined &&
     (PROPORTIONS.includes(measure!) || (isConstant && canBeShare)) &&
     ["none", "complement"].includes(transform);
-  if (!isShare) return Math.abs(times * slope(ours.value)) * ours.mcse! * Math.sqrt(1 + mine / theirs);
+  if (!isShare)
+    return Math.abs(times * slope(ours.value)) * ours.mcse! * Math.sqrt(1 + mine / theirs);
 
   // Pooled, since a short run may see no miss at all and so claim no error.
   const weight = mine / (mine + theirs);
@@ -151,7 +175,8 @@ function judge(published: Published, instruction: Instruction, found: Ours): Jud
   const gap = ours - published.value;
   const digit = lastDigit(published.decimals);
   const { replicates, failed } = found;
-  const notes = failed > 0 ? [`${failed} of ${failed + replicates!} replicates gave no figure.`] : [];
+  const notes =
+    failed > 0 ? [`${failed} of ${failed + replicates!} replicates gave no figure.`] : [];
   if (replicates !== null && replicates < FEWEST_REPLICATES) {
     notes.unshift(`${replicates} replicates are too few to judge by.`);
     return { ours, z: null, verdict: "not run", rough: false, notes };
@@ -160,12 +185,15 @@ function judge(published: Published, instruction: Instruction, found: Ours): Jud
   const error = replicates === null ? 0 : jointError(published, instruction, found);
   // Rounding adds a uniform error of one last digit's width.
   // Where no replicate differed from another there is no error to measure the gap by.
-  const z = replicates === null || error === 0 ? null : gap / Math.sqrt(square(error) + square(digit) / 12);
+  const z =
+    replicates === null || error === 0 ? null : gap / Math.sqrt(square(error) + square(digit) / 12);
   if (replicates !== null && z === null) notes.push("Every replicate gave the same figure.");
   let agrees = z === null ? Math.abs(gap) <= 0.500001 * digit : Math.abs(z) <= MOST_ERRORS;
   if (tolerance !== undefined && (z === null || published.replicates === null)) {
     const allowed =
-      typeof tolerance === "number" ? tolerance : (parseFloat(tolerance) / 100) * Math.abs(published.value);
+      typeof tolerance === "number"
+        ? tolerance
+        : (parseFloat(tolerance) / 100) * Math.abs(published.value);
     agrees ||= Math.abs(gap) <= allowed * (1 + 1e-9) + MOST_ERRORS * error;
     notes.push(`Tolerance ${tolerance}.`);
   }

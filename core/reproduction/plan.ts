@@ -2,11 +2,12 @@
 import { cached, groupBy } from "../collections.ts";
 import type { Parameters } from "../designs/design.ts";
 import { findDesign } from "../designs/registry.ts";
-import { InputError, suggest } from "../errors.ts";
-import { canonical } from "../study/hash.ts";
-import { type Job, type SimulationJob, checkJob, isSimulation } from "../study/job.ts";
-import type { Row } from "../study/results.ts";
-import { scenarioOf, scenariosOf } from "../study/scenarios.ts";
+import { checkJob } from "../jobs/check-job.ts";
+import { type Job, type SimulationJob, isSimulation } from "../jobs/job.ts";
+import { InputError, suggest } from "../results/errors.ts";
+import type { Row } from "../results/rows.ts";
+import { canonical } from "../rounds/hash.ts";
+import { scenarioOf, scenariosOf } from "../simulation/scenarios.ts";
 import type { Published } from "./published.ts";
 import { type Instruction, type StudyFile, applyRules, fill, partsOf } from "./rules.ts";
 
@@ -47,7 +48,9 @@ export function planStudy(
     const planned = { published: { ...cell, replicates, decimals }, instruction, notes };
     if (instruction.skip != null) return planned;
     if (name === undefined || instruction.measure === undefined)
-      throw new InputError({ cause: "No rule gives it a `job` and a `measure`, or a reason to `skip` it." });
+      throw new InputError({
+        cause: "No rule gives it a `job` and a `measure`, or a reason to `skip` it.",
+      });
     if (!(name in study.jobs))
       throw new InputError({
         cause: `There is no job "${name}".`,
@@ -57,7 +60,10 @@ export function planStudy(
     const given = fill(study.jobs[name], fields) as Record<string, unknown>;
     if ("design" in given) {
       const full = Number(given.replicates ?? replicates ?? 1000);
-      given.replicates = Math.max(2, Math.round(full * (scale ?? instruction.scale ?? study.scale)));
+      given.replicates = Math.max(
+        2,
+        Math.round(full * (scale ?? instruction.scale ?? study.scale)),
+      );
     }
     const job = cached(checked, canonical(given), () => checkSingle(given));
     return { ...planned, source: { job, label: labelOf(job, instruction, cell), varied: {} } };
@@ -103,7 +109,10 @@ function labelOf({ methods }: Job, instruction: Instruction, cell: Published): s
   const labels = methods.map(({ label }) => label);
   const label = instruction.label ?? (labels.length === 1 ? labels[0] : cell.method);
   if (labels.includes(label)) return label;
-  throw new InputError({ cause: `Its job has no label "${label}".`, remedy: suggest(label, labels) });
+  throw new InputError({
+    cause: `Its job has no label "${label}".`,
+    remedy: suggest(label, labels),
+  });
 }
 
 type Source = NonNullable<PlannedCell["source"]>;
@@ -115,7 +124,9 @@ function shareJobs(sources: Source[]): void {
     const trimmed = { ...job, methods };
     for (const source of own) source.job = trimmed;
   }
-  for (const [, own] of groupBy(sources, ({ job }) => canonical({ ...job, parameters: undefined }))) {
+  for (const [, own] of groupBy(sources, ({ job }) =>
+    canonical({ ...job, parameters: undefined }),
+  )) {
     const { job } = own[0];
     if (isSimulation(job)) joinScenarios(job, own);
     else for (const source of own) source.job = job;

@@ -1,8 +1,8 @@
 // The figures that a paper printed, one a row.
 import { groupBy } from "../collections.ts";
 import type { Table } from "../data/table.ts";
-import { InputError } from "../errors.ts";
 import { pow } from "../numeric/math.ts";
+import { InputError } from "../results/errors.ts";
 
 export type Fields = Record<string, unknown>;
 
@@ -34,7 +34,10 @@ export function scenarioFields(scenario: string): Fields {
   const parts = scenario.split(scenario.includes(";") ? ";" : " ").map((part) => part.trim());
   const name = parts.filter((part) => !part.includes("=")).join(" ");
   const pairs = parts.filter((part) => part.includes("=")).map((part) => part.split(/=(.*)/));
-  return { ...(name && { name }), ...Object.fromEntries(pairs.map(([key, text]) => [key, typed(text)])) };
+  return {
+    ...(name && { name }),
+    ...Object.fromEntries(pairs.map(([key, text]) => [key, typed(text)])),
+  };
 }
 
 function decimalsOf(text: string): number {
@@ -73,7 +76,9 @@ export function readPublished(source: Table): Published[] {
   const rows = Array.from(
     { length: source.rowCount },
     (_, row) =>
-      Object.fromEntries(COLUMNS.map((name) => [name, String(source.column(name)[row] ?? "")])) as Printed,
+      Object.fromEntries(
+        COLUMNS.map((name) => [name, String(source.column(name)[row] ?? "")]),
+      ) as Printed,
   );
   const decimals = printedDecimals(rows);
   return rows.map((printed, row) => {

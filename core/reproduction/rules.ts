@@ -1,8 +1,8 @@
 // The file study.yaml: a paper's jobs, and rules that say which of our results stands beside each published figure.
 import * as z from "zod";
-import { InputError, suggest } from "../errors.ts";
 import { square } from "../numeric/math.ts";
-import { check, choiceOf } from "../schema.ts";
+import { check, choiceOf } from "../options/schema.ts";
+import { InputError, suggest } from "../results/errors.ts";
 import { COMBINATIONS } from "./combine.ts";
 import { type Fields, typed } from "./published.ts";
 
@@ -55,7 +55,9 @@ const studySchema = z.strictObject({
       let: map.default({}),
       over: z.record(z.string(), z.array(z.unknown()).min(1)).optional(),
       note: z.string().optional(),
-      ...Object.fromEntries(Object.keys(instructionSchema.shape).map((key) => [key, z.unknown().optional()])),
+      ...Object.fromEntries(
+        Object.keys(instructionSchema.shape).map((key) => [key, z.unknown().optional()]),
+      ),
     }),
   ),
 });
@@ -86,7 +88,8 @@ export function partsOf({ rules }: StudyFile, fields: Fields): Fields[] | undefi
   return Object.entries(over)
     .filter(([key]) => fields[key] == null)
     .reduce(
-      (parts, [key, values]) => parts.flatMap((part) => values.map((value) => ({ ...part, [key]: value }))),
+      (parts, [key, values]) =>
+        parts.flatMap((part) => values.map((value) => ({ ...part, [key]: value }))),
       [fields],
     );
 }
@@ -113,7 +116,8 @@ export function fill(template: unknown, fields: Fields): unknown {
   const [[key, choices]] = entries;
   const value = field(key.slice(1));
   const chosen = Object.entries(choices ?? {}).find(([choice]) => matches(value, choice));
-  if (!chosen) throw new InputError({ cause: `The look-up by ${key} has no entry for "${String(value)}".` });
+  if (!chosen)
+    throw new InputError({ cause: `The look-up by ${key} has no entry for "${String(value)}".` });
   return fill(chosen[1], fields);
 }
 

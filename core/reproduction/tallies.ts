@@ -1,5 +1,5 @@
 import { groupBy } from "../collections.ts";
-import type { Row } from "../study/results.ts";
+import type { Row } from "../results/rows.ts";
 import type { ComparedCell, Verdict } from "./compare.ts";
 
 /** One row a study. Cells of an inferred design are counted apart, and so is agreement on few replicates. */

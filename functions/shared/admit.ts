@@ -1,8 +1,8 @@
 // Turns a job and its data into a run.
-import { InputError } from "../../core/errors.ts";
-import { digest, sha256 } from "../../core/study/hash.ts";
-import type { Job } from "../../core/study/job.ts";
-import { type DataFile, filesOf } from "../../core/study/program.ts";
+import { type DataFile, filesOf } from "../../core/data/data-file.ts";
+import type { Job } from "../../core/jobs/job.ts";
+import { InputError } from "../../core/results/errors.ts";
+import { digest, sha256 } from "../../core/rounds/hash.ts";
 import { build } from "../../core/version.ts";
 import { toFailure } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
@@ -44,7 +44,10 @@ export async function admit(
   try {
     submission = await gather();
     if (submission.waitingFor !== undefined) {
-      const status = await record(waiting.run, { state: "waiting", waitingFor: submission.waitingFor });
+      const status = await record(waiting.run, {
+        state: "waiting",
+        waitingFor: submission.waitingFor,
+      });
       // The data may have landed meanwhile, and its own event have found no waiting status to remove.
       submission = await gather();
       if (submission.waitingFor !== undefined) return status;
@@ -98,7 +101,8 @@ function open(
   };
   return updateJson(store, keys.status(request), statusRecord, (status): Status => {
     if (!status || status.state === "waiting") return fresh;
-    if (!isLater(request.requestedAt, status.requestedAt)) return { ...status, readAt: fresh.readAt };
+    if (!isLater(request.requestedAt, status.requestedAt))
+      return { ...status, readAt: fresh.readAt };
     return status.error
       ? { ...fresh, attempt: status.attempt + 1 }
       : { ...status, requestedAt: request.requestedAt, readAt: fresh.readAt };

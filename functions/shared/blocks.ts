@@ -1,10 +1,10 @@
 // Computing, storing and finding the blocks of a round.
 import { deserialize } from "node:v8";
 import { toParquet } from "../../core/report/summary.ts";
-import { drawBlock } from "../../core/study/drive.ts";
-import type { Memo, PendingRound } from "../../core/study/replay.ts";
-import type { Row } from "../../core/study/results.ts";
-import { type Span, tile } from "../../core/study/spans.ts";
+import type { Row } from "../../core/results/rows.ts";
+import { drawBlock } from "../../core/rounds/drive.ts";
+import type { Memo, PendingRound } from "../../core/rounds/replay.ts";
+import { type Span, tile } from "../../core/rounds/spans.ts";
 import { keys, parseSpan } from "../../events/keys.ts";
 import { type Store, mapAhead, putValue } from "./store.ts";
 
@@ -61,7 +61,8 @@ export async function computeBlocks(
     stopped = reached === span.end || stop(seconds);
     // A short last block is stored apart: a longer run can use the whole blocks but not that one.
     const shortNext = span.end - reached < round.blockSize;
-    if (stopped || shortNext || rows.length >= MOST_ROWS || parts.length >= MOST_BLOCKS) await flush();
+    if (stopped || shortNext || rows.length >= MOST_ROWS || parts.length >= MOST_BLOCKS)
+      await flush();
   }
   return { reached, secondsPerBlock };
 }

@@ -1,4 +1,4 @@
-import type { Sizing } from "../../core/study/sharding.ts";
+import type { Sizing } from "../../core/rounds/sharding.ts";
 import type { Store } from "./store.ts";
 
 /** What an engine gives the handlers. */

@@ -25,7 +25,10 @@ export function shardsCost(
   shards: readonly { seconds: number; tasks: unknown[] }[],
   memoryMb: number,
 ): number {
-  return shards.reduce((total, { seconds, tasks }) => total + callCost(seconds, tasks.length, memoryMb), 0);
+  return shards.reduce(
+    (total, { seconds, tasks }) => total + callCost(seconds, tasks.length, memoryMb),
+    0,
+  );
 }
 
 export function formatDollars(dollars: number): string {

@@ -1,11 +1,11 @@
 // Which job goes with which data file.
 import { posix } from "node:path";
-import { InputError } from "../../core/errors.ts";
-import { defaultJob } from "../../core/study/default-job.ts";
-import { namedData, namedOthers, readJob } from "../../core/study/job-file.ts";
-import { type Job, isSimulation } from "../../core/study/job.ts";
-import { otherFiles } from "../../core/study/other-files.ts";
-import type { DataFile } from "../../core/study/program.ts";
+import type { DataFile } from "../../core/data/data-file.ts";
+import { defaultJob } from "../../core/jobs/default-job.ts";
+import { type Job, isSimulation } from "../../core/jobs/job.ts";
+import { namedData, namedOthers, readJob } from "../../core/jobs/job-file.ts";
+import { otherFiles } from "../../core/jobs/other-files.ts";
+import { InputError } from "../../core/results/errors.ts";
 import { INBOX, isClutter, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "./admit.ts";
 import { type Store, mapAll } from "./store.ts";
@@ -35,11 +35,16 @@ export function dataOf(job: Job, file: string): string | undefined {
   throw new InputError({
     file,
     cause: "The job names no data.",
-    remedy: "Add `data`; or put it in the inbox as job.yaml, to serve every data file of its folder.",
+    remedy:
+      "Add `data`; or put it in the inbox as job.yaml, to serve every data file of its folder.",
   });
 }
 
-export async function gatherJob(store: Store, name: string, bytes: Uint8Array): Promise<Submission> {
+export async function gatherJob(
+  store: Store,
+  name: string,
+  bytes: Uint8Array,
+): Promise<Submission> {
   const job = readJob(bytes, name);
   const data = dataOf(job, name);
   if (data === undefined) return { job };
@@ -54,7 +59,8 @@ export async function gatherJob(store: Store, name: string, bytes: Uint8Array): 
 
 function nameInInbox(jobName: string, file: string): string {
   const name = resolveData(jobName, file);
-  if (!/^([/\\]|[a-z]+:)/i.test(file) && !/^\.\.?(\/|$)/.test(name) && !isClutter(name)) return name;
+  if (!/^([/\\]|[a-z]+:)/i.test(file) && !/^\.\.?(\/|$)/.test(name) && !isClutter(name))
+    return name;
   throw new InputError({
     file: jobName,
     cause: `"${file}" is not a data file in the inbox.`,
@@ -101,7 +107,11 @@ export async function jobsNaming(
 }
 
 /** A data file that no job names goes to the nearest folder job, else to the default analysis. */
-export async function gatherData(store: Store, name: string, bytes: Uint8Array): Promise<Submission> {
+export async function gatherData(
+  store: Store,
+  name: string,
+  bytes: Uint8Array,
+): Promise<Submission> {
   const { job, jobName } = (await nearestFolderJob(store, name)) ?? {
     job: await defaultJob({ name, bytes }),
     jobName: name,

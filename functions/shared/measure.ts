@@ -1,5 +1,5 @@
-import type { PendingRound } from "../../core/study/replay.ts";
-import { type CostedTask, type Sizing, secondsOf } from "../../core/study/sharding.ts";
+import type { PendingRound } from "../../core/rounds/replay.ts";
+import { type CostedTask, type Sizing, secondsOf } from "../../core/rounds/sharding.ts";
 import { computeBlocks, findBlocks } from "./blocks.ts";
 import type { Context } from "./context.ts";
 import { mapAll } from "./store.ts";
@@ -21,7 +21,10 @@ function spread<Item>(items: Item[]): Item[] {
  * What is left of these rounds, with its cost. Cost is measured by computing first blocks, which are kept;
  * and work that is too little to gain from fanning out is finished on the spot.
  */
-export async function measureRounds(pending: PendingRound[], context: Context): Promise<CostedTask[]> {
+export async function measureRounds(
+  pending: PendingRound[],
+  context: Context,
+): Promise<CostedTask[]> {
   const { store, shardSeconds, shards } = context;
   const found = await mapAll(pending, async (each) => ({
     each,

@@ -1,10 +1,10 @@
+import type { Outcome } from "../../core/program.ts";
 import type { EarlierRun } from "../../core/report/changes.ts";
 import { headlines } from "../../core/report/headlines.ts";
 import { summaryTable, toCsv, toJson, toParquet } from "../../core/report/summary.ts";
-import type { Outcome } from "../../core/study/program.ts";
-import type { PendingRound } from "../../core/study/replay.ts";
-import { ESTIMATE_COLUMNS } from "../../core/study/results.ts";
-import type { Span } from "../../core/study/spans.ts";
+import { ESTIMATE_COLUMNS } from "../../core/results/rows.ts";
+import type { PendingRound } from "../../core/rounds/replay.ts";
+import type { Span } from "../../core/rounds/spans.ts";
 import { keys, spanName } from "../../events/keys.ts";
 import type { RunRef } from "../../events/messages.ts";
 import type { Manifest } from "../../events/records.ts";
@@ -23,7 +23,10 @@ export async function publishReplicates(
   if (!round.record) return;
   const prefix = keys.result(ref, `replicates/${key.slice(0, 12)}-`);
   const target = (span: Span): string => `${prefix}${spanName(span)}.parquet`;
-  const [wanted, stale] = [new Set(tiles.map(target)), present.filter((each) => each.startsWith(prefix))];
+  const [wanted, stale] = [
+    new Set(tiles.map(target)),
+    present.filter((each) => each.startsWith(prefix)),
+  ];
   const inRound = (each: string): boolean => {
     const first = parseInt(each.slice(prefix.length), 10);
     return first >= round.first && first < round.first + round.count;
@@ -38,7 +41,10 @@ export async function publishReplicates(
 /** What a scheduled run leaves for the next one's report. */
 const BASELINE = "baseline.json";
 
-async function earlierRun(store: Store, { name, previous }: Manifest): Promise<EarlierRun | undefined> {
+async function earlierRun(
+  store: Store,
+  { name, previous }: Manifest,
+): Promise<EarlierRun | undefined> {
   const stored = previous && (await store.get(keys.result({ name, run: previous }, BASELINE)));
   if (!stored) return undefined;
   const revive = (key: string, value: unknown): unknown =>
@@ -65,7 +71,9 @@ export async function publish(store: Store, manifest: Manifest, outcome: Outcome
       [BASELINE]: toJson({ run: manifest.run, data: manifest.inputs[0].name, outcome }),
     }),
   };
-  await mapAll(Object.entries(files), ([file, body]) => store.put(keys.result(manifest, file), body));
+  await mapAll(Object.entries(files), ([file, body]) =>
+    store.put(keys.result(manifest, file), body),
+  );
   const status = await changeStatus(store, manifest, () => ({
     state: "done",
     error: undefined,

@@ -1,5 +1,6 @@
-import { type DataFile, type Outcome, programOf } from "../../core/study/program.ts";
-import type { Memo, Program } from "../../core/study/replay.ts";
+import type { DataFile } from "../../core/data/data-file.ts";
+import { type Outcome, programOf } from "../../core/program.ts";
+import type { Memo, Program } from "../../core/rounds/replay.ts";
 import { build } from "../../core/version.ts";
 import { Stopped } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
@@ -24,14 +25,16 @@ let recent: Loaded | undefined;
 
 export async function openRun(store: Store, ref: RunMessage): Promise<Loaded & { memo: Memo }> {
   const status = await getStatus(store, ref);
-  if (status && (status.error || status.attempt !== ref.attempt)) throw new Stopped("The run was stopped.");
+  if (status && (status.error || status.attempt !== ref.attempt))
+    throw new Stopped("The run was stopped.");
   const loaded = recent?.manifest.run === ref.run ? recent : (recent = await load(store, ref));
   return { ...loaded, memo: (await getValue<Memo>(store, keys.memo(ref))) ?? new Map() };
 }
 
 async function load(store: Store, ref: RunRef): Promise<Loaded> {
   const snapshot = await getValue<Snapshot>(store, keys.snapshot(ref));
-  if (!snapshot) throw new Error("The run's copy of its input is gone from work/. Drop the file again.");
+  if (!snapshot)
+    throw new Error("The run's copy of its input is gone from work/. Drop the file again.");
   const { manifest, data } = snapshot;
   if (manifest.core.fingerprint !== build.fingerprint)
     throw new Error("betwixt was updated during the run. Drop the file again.");

@@ -1,11 +1,11 @@
 // Jobs under `scheduled/`: when they are due, which extract they take, and whether it is new.
 import { posix } from "node:path";
-import { InputError } from "../../core/errors.ts";
-import { digest } from "../../core/study/hash.ts";
-import { readJob } from "../../core/study/job-file.ts";
-import { isSimulation } from "../../core/study/job.ts";
-import { periodSeconds } from "../../core/study/period.ts";
-import { hashOf } from "../../core/study/program.ts";
+import { isSimulation } from "../../core/jobs/job.ts";
+import { readJob } from "../../core/jobs/job-file.ts";
+import { periodSeconds } from "../../core/jobs/period.ts";
+import { hashOf } from "../../core/program.ts";
+import { InputError } from "../../core/results/errors.ts";
+import { digest } from "../../core/rounds/hash.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile, keys } from "../../events/keys.ts";
 import { type Status, latestRecord } from "../../events/records.ts";
 import { type Submission, admit } from "./admit.ts";
@@ -25,13 +25,19 @@ interface Look {
 }
 
 /** Opens a run, unless job and data are as they were at the last look: then that look is returned. */
-export async function reanalyse(store: Store, file: JobFile, time: string, last?: Look): Promise<Look> {
+export async function reanalyse(
+  store: Store,
+  file: JobFile,
+  time: string,
+  last?: Look,
+): Promise<Look> {
   if (last?.status.state === "done") await promote(store, last.status);
   const gathering = gatherScheduled(store, file);
   const inputs = await gathering.then(
     // An extract with another name and the same bytes is no news.
     ({ job, data, waitingFor }) => digest({ ...job, data: waitingFor }, data && hashOf(data)),
-    (error: unknown) => (error instanceof InputError ? digest(error.message) : Promise.reject(error)),
+    (error: unknown) =>
+      error instanceof InputError ? digest(error.message) : Promise.reject(error),
   );
   const crashed = last?.status.state === "failed" && last.status.error?.kind === "internal";
   if (last?.inputs === inputs && !crashed) return last;
@@ -48,7 +54,9 @@ export function nextDue(jobFile: Uint8Array, due: string | undefined, now: strin
     // The job's status says what is wrong, and an edit makes it due at once.
   }
   const start = Date.parse(due ?? now);
-  return new Date(start + period * (Math.floor((Date.parse(now) - start) / period) + 1)).toISOString();
+  return new Date(
+    start + period * (Math.floor((Date.parse(now) - start) / period) + 1),
+  ).toISOString();
 }
 
 async function gatherScheduled(store: Store, { name, bytes }: JobFile): Promise<Submission> {
@@ -77,7 +85,8 @@ async function gatherScheduled(store: Store, { name, bytes }: JobFile): Promise<
 
 function keyOf(jobName: string, file: string): string {
   const key = resolveData(jobName, file);
-  if ([SCHEDULED, INBOX].some((area) => key.startsWith(area)) && !/^([/\\]|[a-z]+:)/i.test(file)) return key;
+  if ([SCHEDULED, INBOX].some((area) => key.startsWith(area)) && !/^([/\\]|[a-z]+:)/i.test(file))
+    return key;
   throw new InputError({
     file: jobName,
     cause: `"${file}" is not under ${SCHEDULED} or ${INBOX}.`,
@@ -85,15 +94,29 @@ function keyOf(jobName: string, file: string): string {
   });
 }
 
-const WILDCARDS: Record<string, string> = { "**/": "(.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]" };
+const WILDCARDS: Record<string, string> = {
+  "**/": "(.*/)?",
+  "**": ".*",
+  "*": "[^/]*",
+  "?": "[^/]",
+};
 
 /** The file written last. Of those written in the same second, the last by name. */
-async function newestMatch(store: Store, pattern: string, except: string[]): Promise<string | undefined> {
-  const source = pattern.replace(/\*\*\/?|[*?.+^${}()|[\]\\]/g, (sign) => WILDCARDS[sign] ?? `\\${sign}`);
+async function newestMatch(
+  store: Store,
+  pattern: string,
+  except: string[],
+): Promise<string | undefined> {
+  const source = pattern.replace(
+    /\*\*\/?|[*?.+^${}()|[\]\\]/g,
+    (sign) => WILDCARDS[sign] ?? `\\${sign}`,
+  );
   const matcher = new RegExp(`^${source}$`, "u");
   const second = (time: Date): number => Math.floor(time.getTime() / 1000);
   return (await store.list(/^[^*?]*\//.exec(pattern)![0]))
-    .filter(({ key }) => matcher.test(key) && !isClutter(key) && !isJobFile(key) && !except.includes(key))
+    .filter(
+      ({ key }) => matcher.test(key) && !isClutter(key) && !isJobFile(key) && !except.includes(key),
+    )
     .sort((a, b) => second(a.modified) - second(b.modified))
     .at(-1)?.key;
 }

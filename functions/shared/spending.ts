@@ -1,7 +1,7 @@
 // The spending guard. Each function call leaves its cost in the name of an empty file, so one listing sums a run.
 import { randomUUID } from "node:crypto";
-import { InputError } from "../../core/errors.ts";
-import type { Shard } from "../../core/study/sharding.ts";
+import { InputError } from "../../core/results/errors.ts";
+import type { Shard } from "../../core/rounds/sharding.ts";
 import { keys } from "../../events/keys.ts";
 import type { RunMessage } from "../../events/messages.ts";
 import type { Manifest } from "../../events/records.ts";
@@ -43,5 +43,8 @@ export async function withinBudget(
       remedy: `Ask for fewer replicates, or raise maxCost in the ${limit < budget.maxCost ? "job" : "stack"}. Finished blocks are kept.`,
     });
   }
-  return shards.map((shard) => ({ ...shard, allowance: (shard.seconds * (limit - spent)) / estimate }));
+  return shards.map((shard) => ({
+    ...shard,
+    allowance: (shard.seconds * (limit - spent)) / estimate,
+  }));
 }

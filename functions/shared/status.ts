@@ -37,7 +37,9 @@ export function changeStatus(
 ): Promise<Status | undefined> {
   return updateJson(store, keys.status(ref), statusRecord, (status) => {
     const fields = status && change(status);
-    return status && fields ? { ...status, ...fields, updatedAt: new Date().toISOString() } : status;
+    return status && fields
+      ? { ...status, ...fields, updatedAt: new Date().toISOString() }
+      : status;
   });
 }
 
@@ -56,6 +58,8 @@ export function changeRunning(
 export async function promote(store: Store, status: Status): Promise<void> {
   const { name, run, requestedAt, readAt } = status;
   await updateJson(store, keys.latest(name), latestRecord, (latest) =>
-    latest && compareRequests(latest, status) > 0 ? latest : { format: FORMAT, run, requestedAt, readAt },
+    latest && compareRequests(latest, status) > 0
+      ? latest
+      : { format: FORMAT, run, requestedAt, readAt },
   );
 }

@@ -48,7 +48,10 @@ export async function getJson<Schema extends z.ZodType>(
 }
 
 /** Changes a record, starting again if another writer got there first. To leave it alone, return it as it is. */
-export async function updateJson<Schema extends z.ZodType, Next extends z.output<Schema> | undefined>(
+export async function updateJson<
+  Schema extends z.ZodType,
+  Next extends z.output<Schema> | undefined,
+>(
   store: Store,
   key: string,
   schema: Schema,
@@ -58,7 +61,8 @@ export async function updateJson<Schema extends z.ZodType, Next extends z.output
     const stored = await store.get(key);
     const present = stored && parseJson(schema, stored.bytes);
     const next = change(present);
-    if (next === present || (await store.put(key, toJson(next, 2), stored?.version ?? null))) return next;
+    if (next === present || (await store.put(key, toJson(next, 2), stored?.version ?? null)))
+      return next;
   }
 }
 
@@ -69,7 +73,9 @@ export async function* mapAhead<Item, Result>(
   atOnce = 16,
 ): AsyncGenerator<Result> {
   for (let first = 0; first < items.length; first += atOnce)
-    yield* await Promise.all(items.slice(first, first + atOnce).map((item, i) => call(item, first + i)));
+    yield* await Promise.all(
+      items.slice(first, first + atOnce).map((item, i) => call(item, first + i)),
+    );
 }
 
 export async function mapAll<Item, Result>(

@@ -20,7 +20,9 @@ export async function startExecution(stateMachineArn: string, status: Status): P
   const name = `run-${run}-${attempt}-${Date.parse(startedAt).toString(36)}`;
   const input = JSON.stringify({ name: status.name, run, attempt } satisfies RunMessage);
   try {
-    await clientFor(stateMachineArn).send(new StartExecutionCommand({ stateMachineArn, name, input }));
+    await clientFor(stateMachineArn).send(
+      new StartExecutionCommand({ stateMachineArn, name, input }),
+    );
   } catch (error) {
     if ((error as Error).name !== "ExecutionAlreadyExists") throw error;
   }
@@ -28,5 +30,7 @@ export async function startExecution(stateMachineArn: string, status: Status): P
 }
 
 export async function stopExecution(executionArn: string): Promise<void> {
-  await clientFor(executionArn).send(new StopExecutionCommand({ executionArn, cause: "betwixt cancel" }));
+  await clientFor(executionArn).send(
+    new StopExecutionCommand({ executionArn, cause: "betwixt cancel" }),
+  );
 }

@@ -3,7 +3,7 @@ import type { Context as Invocation } from "aws-lambda";
 import type { RunMessage } from "../../events/messages.ts";
 import type { Context } from "../../functions/shared/context.ts";
 import type { Plugin } from "../plugins.ts";
-import { S3Store, type S3Settings } from "../stores/s3.ts";
+import { type S3Settings, S3Store } from "../stores/s3.ts";
 import { cloudShardSeconds } from "./shard-seconds.ts";
 
 export type LambdaContext = Context & Required<Pick<Context, "budget">>;
@@ -53,7 +53,10 @@ async function installBundledPlugins(): Promise<void> {
 
 let pluginsReady: Promise<void> | undefined;
 
-export function lambda<Result>(handler: Handler<Result>, storeSettings?: S3Settings): Lambda<Result> {
+export function lambda<Result>(
+  handler: Handler<Result>,
+  storeSettings?: S3Settings,
+): Lambda<Result> {
   const shared = {
     store: new S3Store(setting("BETWIXT_BUCKET"), storeSettings),
     concurrency: Number(setting("BETWIXT_CONCURRENCY")),
@@ -64,7 +67,12 @@ export function lambda<Result>(handler: Handler<Result>, storeSettings?: S3Setti
     requestId = invocation.awsRequestId;
     const { run, attempt, round } = Object(event) as Partial<RunMessage>;
     const started = performance.now();
-    const fields = (): object => ({ run, attempt, round, ms: Math.round(performance.now() - started) });
+    const fields = (): object => ({
+      run,
+      attempt,
+      round,
+      ms: Math.round(performance.now() - started),
+    });
     try {
       await (pluginsReady ??= installBundledPlugins());
       const result = await handler(event, {

@@ -22,7 +22,9 @@ const schema = z.strictObject({
 });
 
 export function settings({ options }) {
-  const given = Object.fromEntries([options.param ?? []].flat().map((pair) => pair.split(/=(.*)/, 2)));
+  const given = Object.fromEntries(
+    [options.param ?? []].flat().map((pair) => pair.split(/=(.*)/, 2)),
+  );
   const { data, error } = schema.safeParse({ ...defaults, ...given });
   if (error) throw new Error(`Bad --param:\n${z.prettifyError(error)}`);
   const { topic, email, ...numbers } = data;

@@ -16,7 +16,12 @@ States:
         MaxAttempts: 100
         JitterStrategy: FULL
       # Each of these costs 15 minutes.
-      - { ErrorEquals: [Sandbox.Timedout], IntervalSeconds: 2, MaxAttempts: 1, JitterStrategy: FULL }
+      - {
+          ErrorEquals: [Sandbox.Timedout],
+          IntervalSeconds: 2,
+          MaxAttempts: 1,
+          JitterStrategy: FULL,
+        }
       - ErrorEquals: [States.ALL]
         IntervalSeconds: 2
         BackoffRate: 2
@@ -65,7 +70,12 @@ States:
     ResultSelector: { finished: true }
     ResultPath: $.fanOut
     Retry:
-      - { ErrorEquals: [States.ItemReaderFailed], IntervalSeconds: 2, MaxAttempts: 4, JitterStrategy: FULL }
+      - {
+          ErrorEquals: [States.ItemReaderFailed],
+          IntervalSeconds: 2,
+          MaxAttempts: 4,
+          JitterStrategy: FULL,
+        }
     Catch: *catch
     Next: Reduce
 

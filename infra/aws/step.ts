@@ -36,7 +36,10 @@ export function step<Result>(name: string, handler: Handler<Result>): Lambda<Res
       return result;
     } catch (error) {
       const file = `error-${randomUUID()}.json`;
-      await Promise.all([putJson(store, keys.note(message, file), toFailure(error)), record("failed")]);
+      await Promise.all([
+        putJson(store, keys.note(message, file), toFailure(error)),
+        record("failed"),
+      ]);
       throw new StoredError(keys.note(message, file), error);
     }
   });
@@ -50,6 +53,7 @@ export async function failureOf(
   cause?: string | null,
 ): Promise<Failure> {
   const file = cause?.match(/error-[\da-f-]{36}\.json/)?.[0];
-  const stored = file === undefined ? undefined : await getJson(store, keys.note(message, file), failure);
+  const stored =
+    file === undefined ? undefined : await getJson(store, keys.note(message, file), failure);
   return stored ?? explain(name, cause);
 }

@@ -1,4 +1,4 @@
-import { InputError } from "../../core/errors.ts";
+import { InputError } from "../../core/results/errors.ts";
 import { listInIndex } from "../../functions/shared/run-index.ts";
 import { changeStatus, listStatuses } from "../../functions/shared/status.ts";
 import { openStore } from "../stores/open.ts";

@@ -1,7 +1,8 @@
+import { readFileSync } from "node:fs";
 import type * as z from "zod";
 import { allDesigns, findDesign } from "../../core/designs/registry.ts";
 import { allMethods, findMethod } from "../../core/methods/registry.ts";
-import { describeKeys } from "../../core/schema.ts";
+import { describeKeys } from "../../core/options/schema.ts";
 import { printGrid } from "./print.ts";
 
 function wrap(text: string, indent = ""): string {
@@ -29,7 +30,10 @@ function printKeys(heading: string, schema: z.ZodObject): void {
 
 export function methods(name?: string): void {
   if (name === undefined) return printList("method", allMethods());
-  const { summary, description, data, citation, example, options } = findMethod(name);
+  const { summary, data, citation, example, options, ...method } = findMethod(name);
+  // The build puts each method's help.md there.
+  const description =
+    method.description ?? readFileSync(new URL(`help/${name}.md`, import.meta.url), "utf8").trim();
   console.log(
     wrap(
       [

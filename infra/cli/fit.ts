@@ -1,10 +1,10 @@
-import { Random } from "../../core/numeric/random.ts";
+import { analysis } from "../../core/jobs/analysis.ts";
+import { jobOfMethod } from "../../core/jobs/check-job.ts";
+import { Random } from "../../core/numeric/probability/random.ts";
+import { tableOf } from "../../core/program.ts";
 import { gridOf, tablesOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
-import { analysis } from "../../core/study/analysis.ts";
-import { drive } from "../../core/study/drive.ts";
-import { jobOfMethod } from "../../core/study/job.ts";
-import { tableOf } from "../../core/study/program.ts";
+import { drive } from "../../core/rounds/drive.ts";
 import { readFiles } from "../files.ts";
 import { parsePairs, parseSettings } from "./pairs.ts";
 import { printGrid, printHeadlines, printWarnings } from "./print.ts";
@@ -20,13 +20,17 @@ export interface FitFlags {
 
 export async function fit(method: string, file: string, flags: FitFlags): Promise<void> {
   const keys = await parseSettings(flags.set);
-  if (flags.column) keys.columns = { ...(keys.columns as object), ...parsePairs("--column", flags.column) };
+  if (flags.column)
+    keys.columns = { ...(keys.columns as object), ...parsePairs("--column", flags.column) };
   for (const key of ["covariates", "by"] as const)
     if (flags[key]) keys[key] = flags[key].split(",").map((name) => name.trim());
   if (flags.seed !== undefined) keys.seed = flags.seed;
   const job = jobOfMethod(method, keys);
   const table = await tableOf(job, await readFiles(job, file, "."));
-  const { result, sections } = drive(analysis(job, table, "", !flags.json)(), Random.fromSeed(job.seed));
+  const { result, sections } = drive(
+    analysis(job, table, "", !flags.json)(),
+    Random.fromSeed(job.seed),
+  );
 
   if (flags.json) {
     process.stdout.write(toJson(result));

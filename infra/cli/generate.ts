@@ -1,8 +1,8 @@
 import { writeFile } from "node:fs/promises";
-import { InputError } from "../../core/errors.ts";
 import { toCsv, toParquet } from "../../core/report/summary.ts";
-import type { ColumnTypes, Row } from "../../core/study/results.ts";
-import { generateTable } from "../../core/study/trial.ts";
+import { InputError } from "../../core/results/errors.ts";
+import type { ColumnTypes, Row } from "../../core/results/rows.ts";
+import { generateTable } from "../../core/simulation/trial.ts";
 import { parseSettings } from "./pairs.ts";
 import { findSource } from "./replicate-source.ts";
 
@@ -24,7 +24,8 @@ export async function generate(
   const table = generateTable(found.design, found.scenario, seed ?? found.seed, replicate);
   const rows = Array.from(
     { length: table.rowCount },
-    (_, row) => Object.fromEntries(table.names.map((column) => [column, table.column(column)[row]])) as Row,
+    (_, row) =>
+      Object.fromEntries(table.names.map((column) => [column, table.column(column)[row]])) as Row,
   );
   const types: ColumnTypes = Object.fromEntries(
     table.names.map((column) => [
@@ -33,5 +34,9 @@ export async function generate(
     ]),
   );
   if (out === undefined) process.stdout.write(toCsv(table.names, rows));
-  else await writeFile(out, /\.csv$/i.test(out) ? toCsv(table.names, rows) : await toParquet(types, rows));
+  else
+    await writeFile(
+      out,
+      /\.csv$/i.test(out) ? toCsv(table.names, rows) : await toParquet(types, rows),
+    );
 }

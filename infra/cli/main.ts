@@ -1,5 +1,5 @@
 import { CommanderError } from "commander";
-import { InputError, messageOf } from "../../core/errors.ts";
+import { InputError, messageOf } from "../../core/results/errors.ts";
 import { codeOf } from "../files.ts";
 import { createProgram } from "./program.ts";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../../core/errors.ts";
+import { InputError } from "../../core/results/errors.ts";
 
 /** Flags of the form `key=value`. */
 export function parsePairs(flag: string, pairs: string[] = []): Record<string, string> {
@@ -18,8 +18,11 @@ export function parsePairs(flag: string, pairs: string[] = []): Record<string, s
 /** The values of `--set`, read as YAML. */
 export async function parseSettings(pairs: string[] = []): Promise<Record<string, unknown>> {
   if (pairs.length === 0) return {};
-  const { parseYaml } = await import("../../core/study/job-file.ts");
+  const { parseYaml } = await import("../../core/jobs/job-file.ts");
   return Object.fromEntries(
-    Object.entries(parsePairs("--set", pairs)).map(([key, text]) => [key, parseYaml(text, `--set ${key}`)]),
+    Object.entries(parsePairs("--set", pairs)).map(([key, text]) => [
+      key,
+      parseYaml(text, `--set ${key}`),
+    ]),
   );
 }

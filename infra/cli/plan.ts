@@ -1,6 +1,6 @@
+import { programOf } from "../../core/program.ts";
 import { toJson } from "../../core/report/summary.ts";
-import { programOf } from "../../core/study/program.ts";
-import { type CostedTask, dealShards, secondsOf, shardCount } from "../../core/study/sharding.ts";
+import { type CostedTask, dealShards, secondsOf, shardCount } from "../../core/rounds/sharding.ts";
 import { formatValue } from "../../core/text.ts";
 import { PRICES, callCost, formatDollars, shardsCost } from "../../functions/shared/cost.ts";
 import { isWorthFanningOut } from "../../functions/shared/measure.ts";
@@ -38,7 +38,8 @@ export async function plan(
   const total = sumOf(estimates.length > 0 ? estimates : [estimateRound([], concurrency)]);
   const maxCost = job.maxCost ?? defaults.maxCost;
   const warnings = [
-    !complete && "Further rounds may follow that could not be foreseen, so the run may take more than this.",
+    !complete &&
+      "Further rounds may follow that could not be foreseen, so the run may take more than this.",
     total.dollars > maxCost &&
       `The cost passes ${job.maxCost === undefined ? "a stack's default" : "the job's"} maxCost of ${formatDollars(maxCost)}, so the run would be refused.`,
   ].filter((warning) => warning !== false);
@@ -49,9 +50,18 @@ export async function plan(
     );
   } else {
     const rows =
-      estimates.length > 1 ? estimates.map((each, index) => cellsOf(`round ${index + 1}`, each)) : [];
+      estimates.length > 1
+        ? estimates.map((each, index) => cellsOf(`round ${index + 1}`, each))
+        : [];
     printGrid({
-      header: ["", "replicates", "shards", "CPU time", `wall time, ${concurrency} at once`, "cost on AWS"],
+      header: [
+        "",
+        "replicates",
+        "shards",
+        "CPU time",
+        `wall time, ${concurrency} at once`,
+        "cost on AWS",
+      ],
       numeric: [false, true, true, true, true, true],
       cells: [...rows, cellsOf("total", total)],
     });
@@ -91,7 +101,10 @@ function sumOf(estimates: Estimate[]): Estimate {
   return total;
 }
 
-function cellsOf(name: string, { replicates, shards, cpuSeconds, wallSeconds, dollars }: Estimate): string[] {
+function cellsOf(
+  name: string,
+  { replicates, shards, cpuSeconds, wallSeconds, dollars }: Estimate,
+): string[] {
   return [
     name,
     ...[replicates, shards].map(formatValue),

@@ -86,7 +86,10 @@ export function createProgram(worker: URL): Command {
     .argument("<method>", "see `betwixt methods`")
     .argument("<data>", "a data file")
     .addOption(
-      repeatable("--set <key=value>", "an option of the method, or a reading key; the value is YAML"),
+      repeatable(
+        "--set <key=value>",
+        "an option of the method, or a reading key; the value is YAML",
+      ),
     )
     .addOption(repeatable("--column <role=name>", "which column plays a role"))
     .option("--covariates <a,b>", "a regression's covariates")
@@ -110,7 +113,11 @@ export function createProgram(worker: URL): Command {
     .command("plan")
     .description("check a job, and estimate its time and its cost on AWS without running it")
     .argument("<job>", "a job file or a data file")
-    .option("--concurrency <n>", "shards at once (default: a stack's default)", wholeNumber(1, 10_000))
+    .option(
+      "--concurrency <n>",
+      "shards at once (default: a stack's default)",
+      wholeNumber(1, 10_000),
+    )
     .addOption(json())
     .action(async (job: string, flags: PlanFlags) => (await import("./plan.ts")).plan(job, flags));
 
@@ -118,7 +125,10 @@ export function createProgram(worker: URL): Command {
     .command("submit")
     .description("upload jobs with their data to a deployed stack, and follow the runs")
     .argument("<files...>", "job files and data files")
-    .requiredOption("--bucket <bucket>", "the stack's bucket, s3://name; or a folder that `watch` serves")
+    .requiredOption(
+      "--bucket <bucket>",
+      "the stack's bucket, s3://name; or a folder that `watch` serves",
+    )
     .option("--no-follow", "only upload")
     .addOption(json())
     .action(async (files: string[], flags: SubmitFlags) =>

@@ -22,7 +22,9 @@ export class ProgressBar {
     if (round !== this.round) [this.round, this.started] = [round, { at: now, share }];
     const gained = share - this.started.share;
     const left =
-      gained > 0 ? `, ${formatDuration((((now - this.started.at) / 1000) * (1 - share)) / gained)} left` : "";
+      gained > 0
+        ? `, ${formatDuration((((now - this.started.at) / 1000) * (1 - share)) / gained)} left`
+        : "";
     const bar = "#".repeat(Math.round(WIDTH * share)).padEnd(WIDTH, "-");
     const line = `[${bar}] ${Math.floor(100 * share + 1e-6)}%${left}${round > 1 ? `, round ${round}` : ""}  ${printable(this.name)}`;
     if (process.stderr.isTTY) {

@@ -1,14 +1,15 @@
 // Finds the scenario whose data set `generate` is to rebuild.
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { readTable } from "../../core/data/read-table.ts";
+import { readTable } from "../../core/data/formats/read-table.ts";
 import type { Design, Parameters } from "../../core/designs/design.ts";
 import { findDesign } from "../../core/designs/registry.ts";
-import { InputError } from "../../core/errors.ts";
-import { parseYaml } from "../../core/study/job-file.ts";
-import { type SimulationJob, checkJob, isSimulation } from "../../core/study/job.ts";
-import { describeScenario } from "../../core/study/performance.ts";
-import { applyPilot } from "../../core/study/pilot.ts";
+import { checkJob } from "../../core/jobs/check-job.ts";
+import { type SimulationJob, isSimulation } from "../../core/jobs/job.ts";
+import { parseYaml } from "../../core/jobs/job-file.ts";
+import { InputError } from "../../core/results/errors.ts";
+import { describeScenario } from "../../core/simulation/performance.ts";
+import { applyPilot } from "../../core/simulation/pilot.ts";
 import {
   type Scenario,
   asCell,
@@ -16,7 +17,7 @@ import {
   scenariosOf,
   variedNames,
   withChanges,
-} from "../../core/study/scenarios.ts";
+} from "../../core/simulation/scenarios.ts";
 import { listOf } from "../../core/text.ts";
 import { build } from "../../core/version.ts";
 import { isJobFile, keys } from "../../events/keys.ts";
@@ -86,7 +87,8 @@ function pickScenario(design: Design, job: SimulationJob, settings: Parameters):
       cause: `The study searches over ${solved}.`,
       remedy: `Say where with --set ${solved}=….`,
     });
-  const layout = solved === undefined ? job : { ...job, vary: { ...job.vary, [solved]: [settings[solved]] } };
+  const layout =
+    solved === undefined ? job : { ...job, vary: { ...job.vary, [solved]: [settings[solved]] } };
   const fixed = Object.keys(settings).find((name) => !variedNames(layout).includes(name));
   if (fixed)
     throw new InputError({

@@ -4,13 +4,13 @@ import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { groupBy } from "../../core/collections.ts";
-import { InputError, suggest } from "../../core/errors.ts";
+import type { Job } from "../../core/jobs/job.ts";
 import { gridOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { type ComparedCell, type JobResult, compareCell } from "../../core/reproduction/compare.ts";
 import { sourcesOf } from "../../core/reproduction/plan.ts";
 import { talliesOf } from "../../core/reproduction/tallies.ts";
-import type { Job } from "../../core/study/job.ts";
+import { InputError, suggest } from "../../core/results/errors.ts";
 import { formatNumber } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
@@ -32,7 +32,11 @@ export interface ReproduceFlags extends Omit<EngineFlags, "bucket"> {
 export async function reproduce(wanted: string | undefined, flags: ReproduceFlags): Promise<void> {
   const root = fileURLToPath(new URL("..", flags.worker));
   if (flags.data !== undefined && !existsSync(flags.data))
-    throw new InputError({ file: flags.data, cause: "There is no such folder.", remedy: "Check `--data`." });
+    throw new InputError({
+      file: flags.data,
+      cause: "There is no such folder.",
+      remedy: "Check `--data`.",
+    });
   const studies = await Promise.all(
     (await foldersOf(wanted, join(root, "studies"))).map(async (folder) => ({
       name: basename(folder),
@@ -41,7 +45,9 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
     })),
   );
   const planned = studies.flatMap(({ cells }) => cells);
-  const absent = flags.table?.find((table) => !planned.some(({ published }) => published.table === table));
+  const absent = flags.table?.find(
+    (table) => !planned.some(({ published }) => published.table === table),
+  );
   if (absent !== undefined)
     throw new InputError({ cause: `There is no table "${absent}".`, remedy: "See published.csv." });
 
@@ -53,7 +59,9 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
         const submission = await gather(job, dataFolders);
         if ("missing" in submission) return submission;
         const now = new Date().toISOString();
-        const status = await finish(await admit(store, name, now, () => Promise.resolve(submission)));
+        const status = await finish(
+          await admit(store, name, now, () => Promise.resolve(submission)),
+        );
         const summary = await store.get(keys.result(status, "summary.json"));
         if (summary) return JSON.parse(new TextDecoder().decode(summary.bytes)) as JobResult;
         printWarnings([`${name} failed: ${status.error?.message}`]);
@@ -63,7 +71,8 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
         const results = new Map<Job, JobResult>();
         for (const job of new Set(cells.flatMap(sourcesOf).map((source) => source.job)))
           results.set(job, await run(`${name}/${results.size + 1}`, job, dataFolders));
-        for (const cell of cells) compared.push(compareCell(name, cell, (job) => results.get(job)!));
+        for (const cell of cells)
+          compared.push(compareCell(name, cell, (job) => results.get(job)!));
       }
     });
   } finally {

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { InputError } from "../../core/errors.ts";
+import { InputError } from "../../core/results/errors.ts";
 import { fromFailure } from "../../events/failures.ts";
 import { isJobFile, keys } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
@@ -25,7 +25,9 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
       name === undefined
         ? gatherFile(file, bytes)
         : (isJobFile(name) ? gatherJob : gatherData)(store, name, bytes);
-    const status = await finish(await admit(store, name ?? basename(file), new Date().toISOString(), gather));
+    const status = await finish(
+      await admit(store, name ?? basename(file), new Date().toISOString(), gather),
+    );
     if (status.error) throw fromFailure(status.error);
     if (status.state === "waiting")
       throw new InputError({

@@ -1,5 +1,5 @@
-import { InputError } from "../../core/errors.ts";
 import { toJson } from "../../core/report/summary.ts";
+import { InputError } from "../../core/results/errors.ts";
 import { plural } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
@@ -22,12 +22,17 @@ export function printStatus(bucket: string, status: Status): void {
     state === "done"
       ? reportPath(bucket, status)
       : (error?.message ??
-        (waitingFor ? `needs ${waitingFor}` : round && `round ${round}, ${plural(shards ?? 0, "shard")}`));
+        (waitingFor
+          ? `needs ${waitingFor}`
+          : round && `round ${round}, ${plural(shards ?? 0, "shard")}`));
   console.log(printable(`${state.padEnd(9)} ${name}  ${run}  ${updatedAt.slice(0, 19)}Z`));
   if (detail) console.log(printable(`${"".padEnd(9)} ${detail}`));
 }
 
-export async function status(name: string | undefined, { bucket, json }: StatusFlags): Promise<void> {
+export async function status(
+  name: string | undefined,
+  { bucket, json }: StatusFlags,
+): Promise<void> {
   const statuses = await listStatuses(await openStore(bucket), name);
   if (name !== undefined && statuses.length === 0)
     throw new InputError({

@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { defaultJob } from "../../core/study/default-job.ts";
-import { readJob } from "../../core/study/job-file.ts";
+import { defaultJob } from "../../core/jobs/default-job.ts";
+import { readJob } from "../../core/jobs/job-file.ts";
 import { INBOX, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "../../functions/shared/admit.ts";
 import { dataOf } from "../../functions/shared/inbox.ts";

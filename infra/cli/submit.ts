@@ -31,7 +31,11 @@ export async function submit(files: string[], flags: SubmitFlags): Promise<void>
     // A new version of a data file starts the jobs in the bucket that name it.
     const names = (await jobsNaming(store, own)).map(({ name }) => name);
     for (const name of names.length > 0 ? names : [own])
-      expected.push({ name, runsOn, seen: (await listStatuses(store, name)).map(({ readAt }) => readAt) });
+      expected.push({
+        name,
+        runsOn,
+        seen: (await listStatuses(store, name)).map(({ readAt }) => readAt),
+      });
   }
   for (const { key, bytes } of uploads) {
     await store.put(key, bytes);
@@ -56,7 +60,11 @@ interface Expected {
 }
 
 async function awaitRun(store: Store, { name, runsOn, seen }: Expected): Promise<Status> {
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await setTimeout(POLL_MS)) {
+  for (
+    const deadline = Date.now() + PATIENCE_MS;
+    Date.now() < deadline;
+    await setTimeout(POLL_MS)
+  ) {
     const ours = (await listStatuses(store, name)).findLast(
       (status) =>
         status.name === name &&

@@ -1,10 +1,10 @@
 // Which files `submit` uploads, and under which names.
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { InputError } from "../../core/errors.ts";
-import { sha256 } from "../../core/study/hash.ts";
-import { readJob } from "../../core/study/job-file.ts";
-import { isSimulation } from "../../core/study/job.ts";
-import { otherFiles } from "../../core/study/other-files.ts";
+import { isSimulation } from "../../core/jobs/job.ts";
+import { readJob } from "../../core/jobs/job-file.ts";
+import { otherFiles } from "../../core/jobs/other-files.ts";
+import { InputError } from "../../core/results/errors.ts";
+import { sha256 } from "../../core/rounds/hash.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile } from "../../events/keys.ts";
 import { dataOf, isFolderJob } from "../../functions/shared/inbox.ts";
 import { readUserFile } from "../files.ts";
@@ -67,6 +67,7 @@ function pathFrom(file: string, name: string): string {
 
 function commonFolder(paths: string[]): string {
   let folder = dirname(paths[0]);
-  while (paths.some((path) => relative(folder, path).split(sep)[0] === "..")) folder = dirname(folder);
+  while (paths.some((path) => relative(folder, path).split(sep)[0] === ".."))
+    folder = dirname(folder);
   return folder;
 }

@@ -1,5 +1,5 @@
 import { mkdir } from "node:fs/promises";
-import { messageOf } from "../../core/errors.ts";
+import { messageOf } from "../../core/results/errors.ts";
 import { INBOX, SCHEDULED } from "../../events/keys.ts";
 import { ingest } from "../../functions/ingest.ts";
 import { schedule } from "../../functions/schedule.ts";
@@ -17,7 +17,8 @@ export async function watch(flags: EngineFlags): Promise<void> {
     for await (const event of arrivals(context.store)) {
       try {
         const handler = "key" in event ? ingest : schedule;
-        for (const status of await handler(event, context)) printStatus(flags.bucket, await finish(status));
+        for (const status of await handler(event, context))
+          printStatus(flags.bucket, await finish(status));
       } catch (error) {
         // One unreadable file must not end the service.
         const text = `Error: ${"key" in event ? event.key : SCHEDULED}: ${messageOf(error)}`;

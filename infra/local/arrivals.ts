@@ -10,20 +10,29 @@ const POLL_MS = 400;
  * the timer's ticks. A file counts once it has looked the same twice, so one that is still being copied is left alone.
  * Polling also works on network drives, where change notifications do not.
  */
-export async function* arrivals(store: Store, signal?: AbortSignal): AsyncGenerator<Arrival | Tick> {
+export async function* arrivals(
+  store: Store,
+  signal?: AbortSignal,
+): AsyncGenerator<Arrival | Tick> {
   let previous = new Map<string, string>();
   const announced = new Map<string, string>();
   while (!signal?.aborted) {
     const listed = [...(await store.list(INBOX)), ...(await store.list(SCHEDULED))];
-    const present = new Map(listed.map(({ key, size, modified }) => [key, `${size} ${modified.getTime()}`]));
+    const present = new Map(
+      listed.map(({ key, size, modified }) => [key, `${size} ${modified.getTime()}`]),
+    );
     for (const key of announced.keys()) if (!present.has(key)) announced.delete(key);
     const settled = [...present].filter(([key, look]) => previous.get(key) === look);
     previous = present;
     // A scheduled job may take any file, so it waits until none is changing.
     if (settled.length === present.size) yield { time: new Date().toISOString() };
 
-    const fresh = settled.filter(([key, look]) => key.startsWith(INBOX) && announced.get(key) !== look);
-    for (const [key, look] of fresh.sort(([a], [b]) => Number(isJobFile(b)) - Number(isJobFile(a)))) {
+    const fresh = settled.filter(
+      ([key, look]) => key.startsWith(INBOX) && announced.get(key) !== look,
+    );
+    for (const [key, look] of fresh.sort(
+      ([a], [b]) => Number(isJobFile(b)) - Number(isJobFile(a)),
+    )) {
       announced.set(key, look);
       yield { key, time: new Date().toISOString() };
     }

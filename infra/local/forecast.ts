@@ -1,9 +1,15 @@
 // The cost of a job's rounds, from a few timed replicates of each.
-import { InputError } from "../../core/errors.ts";
 import { clamp } from "../../core/numeric/math.ts";
-import { drawBlock } from "../../core/study/drive.ts";
-import { type Memo, type PendingRound, type Program, remember, replay } from "../../core/study/replay.ts";
-import type { CostedTask } from "../../core/study/sharding.ts";
+import { InputError } from "../../core/results/errors.ts";
+import { drawBlock } from "../../core/rounds/drive.ts";
+import {
+  type Memo,
+  type PendingRound,
+  type Program,
+  remember,
+  replay,
+} from "../../core/rounds/replay.ts";
+import type { CostedTask } from "../../core/rounds/sharding.ts";
 
 export interface Forecast {
   rounds: CostedTask[][];
@@ -40,7 +46,8 @@ export function forecast(program: Program<unknown>): Forecast {
           exact &&= probed.drawn === count;
           remember(memo, pending, probed.value);
         }
-        const secondsEach = probed?.secondsEach ?? timed.reduce((a, b) => a + b, 0) / (timed.length || 1);
+        const secondsEach =
+          probed?.secondsEach ?? timed.reduce((a, b) => a + b, 0) / (timed.length || 1);
         const secondsPerBlock = Math.max(1e-6, secondsEach * Math.min(count, blockSize));
         const [start, end] = [Math.max(first, reached.get(pending.key) ?? 0), first + count];
         reached.set(pending.key, end);
@@ -74,5 +81,9 @@ function probe(
   // On a busy machine the clock runs ahead of the CPU time, which is itself too coarse for a short probe.
   const cpuSeconds = process.cpuUsage(before).user / 1e6;
   if (cpuSeconds > 0.02) secondsEach = Math.min(secondsEach, cpuSeconds / draws.length);
-  return { secondsEach, drawn: draws.length, value: round.fold.finish(round.fold.summarise(draws)) };
+  return {
+    secondsEach,
+    drawn: draws.length,
+    value: round.fold.finish(round.fold.summarise(draws)),
+  };
 }

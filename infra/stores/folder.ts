@@ -1,9 +1,19 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { copyFile, mkdir, readFile, readdir, rename, rm, rmdir, stat, writeFile } from "node:fs/promises";
+import {
+  copyFile,
+  mkdir,
+  readFile,
+  readdir,
+  rename,
+  rm,
+  rmdir,
+  stat,
+  writeFile,
+} from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { setTimeout } from "node:timers/promises";
-import { sha256 } from "../../core/study/hash.ts";
+import { sha256 } from "../../core/rounds/hash.ts";
 import { compareText } from "../../core/text.ts";
 import type { Listed, Store } from "../../functions/shared/store.ts";
 import { codeOf } from "../files.ts";
@@ -54,7 +64,8 @@ export class FolderStore implements Store {
   }
 
   async list(folder: string): Promise<Listed[]> {
-    const entries = (await unlessMissing(readdir(this.path(folder), { withFileTypes: true }))) ?? [];
+    const entries =
+      (await unlessMissing(readdir(this.path(folder), { withFileTypes: true }))) ?? [];
     const listed = await Promise.all(
       entries.map(async (entry): Promise<Listed[]> => {
         const key = folder + entry.name;
@@ -79,7 +90,8 @@ export class FolderStore implements Store {
   }
 
   private path(key: string): string {
-    if (key.split(/[/\\]/).includes("..")) throw new Error(`The key "${key}" leads out of the bucket.`);
+    if (key.split(/[/\\]/).includes(".."))
+      throw new Error(`The key "${key}" leads out of the bucket.`);
     return join(this.root, key);
   }
 

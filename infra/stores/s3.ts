@@ -6,7 +6,7 @@ import {
   S3Client,
   paginateListObjectsV2,
 } from "@aws-sdk/client-s3";
-import { InputError } from "../../core/errors.ts";
+import { InputError } from "../../core/results/errors.ts";
 import { compareText } from "../../core/text.ts";
 import type { Listed, Store } from "../../functions/shared/store.ts";
 import { clientSettings } from "../aws/clients.ts";
@@ -54,7 +54,11 @@ export class S3Store implements Store {
 
   async get(key: string): ReturnType<Store["get"]> {
     try {
-      const { Body, ETag, ContentLength = 0 } = await this.client.send(new GetObjectCommand(this.at(key)));
+      const {
+        Body,
+        ETag,
+        ContentLength = 0,
+      } = await this.client.send(new GetObjectCommand(this.at(key)));
       if (ContentLength <= this.mostBytes)
         return { bytes: await Body!.transformToByteArray(), version: ETag! };
       await Body!.transformToWebStream().cancel();
@@ -99,7 +103,10 @@ export class S3Store implements Store {
   }
 
   async copy(from: string, to: string): Promise<void> {
-    const CopySource = `${this.bucket}/${this.prefix}${from}`.split("/").map(encodeURIComponent).join("/");
+    const CopySource = `${this.bucket}/${this.prefix}${from}`
+      .split("/")
+      .map(encodeURIComponent)
+      .join("/");
     await this.client.send(new CopyObjectCommand({ ...this.at(to), CopySource }));
   }
 

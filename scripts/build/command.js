@@ -58,7 +58,9 @@ export async function buildCommand(define) {
     ...commonJs,
     entryPoints: ["infra/launch.ts"],
     outfile: CLI,
-    banner: { js: '"use strict"; const scriptUrl = require("node:url").pathToFileURL(__filename).href;' },
+    banner: {
+      js: '"use strict"; const scriptUrl = require("node:url").pathToFileURL(__filename).href;',
+    },
     define: { BETWIXT_PROGRAM: JSON.stringify(hash.slice(0, 16)), "import.meta.url": "scriptUrl" },
   });
   // The first run fills the cache of compiled code, and a fit is the run that gains most by it.

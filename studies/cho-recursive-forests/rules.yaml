@@ -4,8 +4,20 @@ vary:
   setting: [linear, nonlinear, non-proportional, dependent-visits, informative-visits, non-smooth]
 replicates: 10
 methods:
-  - { method: forest, label: wilcoxon quasi-honest, split: wilcoxon, leaves: quasi-honest, replicates: 0 }
-  - { method: forest, label: logrank quasi-honest, split: logrank, leaves: quasi-honest, replicates: 0 }
+  - {
+      method: forest,
+      label: wilcoxon quasi-honest,
+      split: wilcoxon,
+      leaves: quasi-honest,
+      replicates: 0,
+    }
+  - {
+      method: forest,
+      label: logrank quasi-honest,
+      split: logrank,
+      leaves: quasi-honest,
+      replicates: 0,
+    }
   - {
       method: forest,
       label: wilcoxon-scores quasi-honest,
@@ -20,8 +32,20 @@ methods:
       leaves: quasi-honest,
       replicates: 0,
     }
-  - { method: forest, label: wilcoxon exploitative, split: wilcoxon, leaves: exploitative, replicates: 0 }
-  - { method: forest, label: logrank exploitative, split: logrank, leaves: exploitative, replicates: 0 }
+  - {
+      method: forest,
+      label: wilcoxon exploitative,
+      split: wilcoxon,
+      leaves: exploitative,
+      replicates: 0,
+    }
+  - {
+      method: forest,
+      label: logrank exploitative,
+      split: logrank,
+      leaves: exploitative,
+      replicates: 0,
+    }
   - {
       method: forest,
       label: wilcoxon-scores exploitative,

@@ -96,7 +96,10 @@ rules:
             "*": $h,
           }
     job: bandwidths
-  - { where: { table: 2 }, job: { $method: { iterated-kernel: iterates, smoothed-turnbull: smoothed } } }
+  - {
+      where: { table: 2 },
+      job: { $method: { iterated-kernel: iterates, smoothed-turnbull: smoothed } },
+    }
   - {
       where: { quantity: [kl, mse1, mse2] },
       measure: { $quantity: { kl: kl, mse1: squared_error, mse2: oracle_distance } },

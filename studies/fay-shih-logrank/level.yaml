@@ -8,6 +8,12 @@ methods:
   - { method: logrank, label: pMC, inference: permutation, replicates: 299 }
   - { method: logrank, label: PCLT }
   - { method: logrank, label: Score, inference: score }
-  - { method: logrank, label: wsrMC, inference: wsr-permutation, replicates: 299, innerReplicates: 299 }
+  - {
+      method: logrank,
+      label: wsrMC,
+      inference: wsr-permutation,
+      replicates: 299,
+      innerReplicates: 299,
+    }
   - { method: logrank, label: wsrHLY, inference: wsr-hly, replicates: 299 }
   - { method: logrank, label: wsrPCLT, inference: wsr-normal, replicates: 299 }

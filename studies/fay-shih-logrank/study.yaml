@@ -9,7 +9,13 @@ jobs:
       - { method: logrank, label: PCLT, scores: $scores }
       - { method: logrank, label: pMC, scores: $scores, inference: permutation, replicates: 999 }
       - { method: logrank, label: Score, scores: $scores, inference: score }
-      - { method: logrank, label: wsrMC, scores: $scores, inference: wsr-permutation, replicates: 999 }
+      - {
+          method: logrank,
+          label: wsrMC,
+          scores: $scores,
+          inference: wsr-permutation,
+          replicates: 999,
+        }
       - { method: logrank, label: wsrHLY, scores: $scores, inference: wsr-hly, replicates: 999 }
       - { method: logrank, label: wsrPCLT, scores: $scores, inference: wsr-normal, replicates: 999 }
       - {
@@ -32,7 +38,8 @@ jobs:
       - { method: logrank, label: PCLT }
   example3:
     design: two-arm-visits
-    parameters: { n: 500, mean: { $q2: { 0.001: 5, 0.01: 0.5 } }, schedule: early, unequalVisits: true }
+    parameters:
+      { n: 500, mean: { $q2: { 0.001: 5, 0.01: 0.5 } }, schedule: early, unequalVisits: true }
     methods:
       - { method: logrank, inference: permutation, replicates: 99 }
 

@@ -45,7 +45,13 @@ jobs:
 rules:
   - where: { table: 3 }
     skip: An experiment on the 6-tens rule alone, with no data, on 1000 support points that are not printed. The rule's unit test repeats it.
-  - { where: { table: 4 }, job: tests, term: cluster_permutation, measure: rejection, replicates: 100000 }
+  - {
+      where: { table: 4 },
+      job: tests,
+      term: cluster_permutation,
+      measure: rejection,
+      replicates: 100000,
+    }
   - where: { mu: a }
     inferred: true
     note: The shift is not printed. It was solved from the SWCRP column by the noncentral t, so only the other two columns are checks.
@@ -53,6 +59,9 @@ rules:
       where: { flag: rho_label_corrected },
       note: "The paper interchanges the rows of rho = 0.5 and 1; at 1, SWCRP must equal EWCRP.",
     }
-  - { where: { flag: mu_label_corrected }, note: The paper interchanges the rows of level and power. }
+  - {
+      where: { flag: mu_label_corrected },
+      note: The paper interchanges the rows of level and power.,
+    }
   - where: { method: DS, sizes: rectangular, rho: 1, clusters_per_group: 5 }
     note: A rank sum of 35 gives Z = 1.651, just over the cut. The published figure fits a variance that leaves it out.

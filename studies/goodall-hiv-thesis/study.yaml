@@ -23,7 +23,14 @@ jobs:
       - { method: parametric, label: W, interval: none, at: 24, quantiles: [] }
       - { method: npmle, label: NPMLE, interval: none, at: 24, quantiles: [] }
       - { method: smoothed-em, label: SNP, model: innermost, interval: none, at: 24, quantiles: [] }
-      - { method: smoothed-em, label: SNP2, model: all-intervals, interval: none, at: 24, quantiles: [] }
+      - {
+          method: smoothed-em,
+          label: SNP2,
+          model: all-intervals,
+          interval: none,
+          at: 24,
+          quantiles: [],
+        }
       - { method: smoothed-em, label: MKM, model: midpoint, interval: none, at: 24, quantiles: [] }
       - { method: smoothed-em, label: RKM, model: right-end, interval: none, at: 24, quantiles: [] }
   regression:
@@ -50,7 +57,10 @@ rules:
   - { where: { quantity: coverage_pct }, measure: coverage, times: 100 }
 
   - { where: { table: [2.2a, 2.2b] }, job: limits, term: survival }
-  - { where: { table: 2.2b }, note: Loss to follow-up is taken to be equally likely before each visit. }
+  - {
+      where: { table: 2.2b },
+      note: Loss to follow-up is taken to be equally likely before each visit.,
+    }
   - { where: { table: [2.2a, 2.2b], method: NPMLE }, label: Wald-2 }
   - { where: { quantity: bias_x1000 }, measure: bias, times: 1000 }
   - { where: { quantity: empirical_se }, measure: empirical_se }
@@ -58,7 +68,14 @@ rules:
   - where: { quantity: mean_se }
     note: Our Wald-1 errors run about 20% below the thesis's and our Wald-2 errors about 4%, most at p = 0.4. There our estimates also vary up to a tenth less than its own, so its data seem to hold less information than its design gives. With 60% of visits missed, one such scenario came within 7% on all three errors.
   - where: { table: 2.3 }
-    over: { n: [100, 200, 400, 800], t: [12, 24, 48], shape: [0.6, 1, 1.5], p: [0.2, 0.4], loss: [0, 0.1] }
+    over:
+      {
+        n: [100, 200, 400, 800],
+        t: [12, 24, 48],
+        shape: [0.6, 1, 1.5],
+        p: [0.2, 0.4],
+        loss: [0, 0.1],
+      }
     job: limits
     term: survival
     measure: coverage

@@ -29,7 +29,13 @@ jobs:
     parameters: { n: $n, errors: $errors }
     methods:
       - { method: linear, label: SSE, covariates: [x], interval: $interval }
-      - { method: linear, label: MRCE, covariates: [x], interval: $interval, model: rank-correlation }
+      - {
+          method: linear,
+          label: MRCE,
+          covariates: [x],
+          interval: $interval,
+          model: rank-correlation,
+        }
       - method: linear
         label: ESE
         covariates: [x]

@@ -10,7 +10,13 @@ jobs:
       schedule: { $simulation: { 1: regular, 2: irregular } }
       effects: [$beta1, $beta2]
     methods:
-      - { method: repeated-status, label: short, covariates: [x1, x2], variance: profile, step: 0.5 }
+      - {
+          method: repeated-status,
+          label: short,
+          covariates: [x1, x2],
+          variance: profile,
+          step: 0.5,
+        }
       - { method: repeated-status, label: sieve, covariates: [x1, x2], variance: profile, step: 1 }
       - { method: repeated-status, label: long, covariates: [x1, x2], variance: profile, step: 3 }
       - { method: repeated-status, label: gee, covariates: [x1, x2], model: gee }
@@ -18,7 +24,8 @@ jobs:
 rules:
   - job: answers
     term: $covariate
-    measure: { $quantity: { bias: bias, sd: empirical_se, mean_se*: model_se, coverage*: coverage } }
+    measure:
+      { $quantity: { bias: bias, sd: empirical_se, mean_se*: model_se, coverage*: coverage } }
   - where: { simulation: 1 }
     let: { rate: { $case: { I: constant, II: rising } } }
     replicates: 500

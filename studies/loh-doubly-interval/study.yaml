@@ -25,8 +25,14 @@ rules:
         }
     inferred: true
     note: The paper does not say which sample size these shares come from; we use the smallest.
-  - { where: { quantity: [bias_lambda, se_lambda, rmse_lambda, total_error_lambda] }, term: log_odds }
-  - { where: { quantity: [bias_gamma, se_gamma, rmse_gamma, total_error_gamma] }, term: log_odds_slope }
+  - {
+      where: { quantity: [bias_lambda, se_lambda, rmse_lambda, total_error_lambda] },
+      term: log_odds,
+    }
+  - {
+      where: { quantity: [bias_gamma, se_gamma, rmse_gamma, total_error_gamma] },
+      term: log_odds_slope,
+    }
   - where: { quantity: bias_* }
     measure: bias
     note: The bias comes from drawing again when both events fall between the same visits, not from the midpoints.

@@ -8,7 +8,13 @@ jobs:
     parameters: { n: $n, hazards: [1, 1], window: 1000, steps: [0, 0] }
     columns: { x: left1 }
     methods:
-      - { method: boundary-density, label: Silverman rule, model: uncorrected, bandwidth: silverman, at: 0 }
+      - {
+          method: boundary-density,
+          label: Silverman rule,
+          model: uncorrected,
+          bandwidth: silverman,
+          at: 0,
+        }
       - { method: boundary-density, label: boundary local linear with LSCV, at: 0 }
 
 rules:

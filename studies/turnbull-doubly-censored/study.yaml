@@ -4,7 +4,13 @@ jobs:
   iterates:
     data: turnbull-table3.csv
     methods:
-      - { method: doubly-censored, curve: survival, start: product-limit, tolerance: 0.001, trace: true }
+      - {
+          method: doubly-censored,
+          curve: survival,
+          start: product-limit,
+          tolerance: 0.001,
+          trace: true,
+        }
   maximum:
     data: turnbull-table3.csv
     methods: [doubly-censored]

@@ -25,9 +25,11 @@ rules:
     job: visits
     term: { $parameter: { beta: z, gamma: visit_effect } }
     measure: { $quantity: { bias: bias, sd: empirical_se, mean_se: model_se, coverage: coverage } }
-  - where: { censoring: informative, parameter: beta, gamma: 0.5, beta: -0.5, quantity: [sd, mean_se] }
+  - where:
+      { censoring: informative, parameter: beta, gamma: 0.5, beta: -0.5, quantity: [sd, mean_se] }
     note: Probably a misprint. It breaks the pattern of the non-informative columns.
-  - where: { censoring: informative, parameter: beta, gamma: -0.5, beta: 0.5, quantity: [sd, mean_se] }
+  - where:
+      { censoring: informative, parameter: beta, gamma: -0.5, beta: 0.5, quantity: [sd, mean_se] }
     note: Probably a misprint. It breaks the pattern of the non-informative columns.
   - where: { censoring: noninformative, parameter: beta, gamma: -0.5, beta: -0.5, quantity: bias }
     note: The sign may be a misprint.

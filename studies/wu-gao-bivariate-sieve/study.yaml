@@ -71,7 +71,8 @@ jobs:
           ]
   cmv:
     data: wu-gao-cmv-blood-urine.csv
-    columns: { left1: blood_left, right1: blood_right, left2: urine_left, right2: urine_right, group: cd4 }
+    columns:
+      { left1: blood_left, right1: blood_right, left2: urine_left, right2: urine_right, group: cd4 }
     methods: [{ method: copula, support: [0, 21], at: [3, 6, 9, 12, 15, 18] }]
 
 rules:
@@ -101,7 +102,20 @@ rules:
     job: cmv
     inferred: true
     note: The paper does not say where its splines end, and the estimates move with that.
-  - { where: { table: 3 }, term: survival, at: $blood, at2: $urine, measure: estimate, tolerance: 2% }
-  - { where: { quantity: alpha }, term: association, series: $cd4, measure: estimate, tolerance: 2% }
+  - {
+      where: { table: 3 },
+      term: survival,
+      at: $blood,
+      at2: $urine,
+      measure: estimate,
+      tolerance: 2%,
+    }
+  - {
+      where: { quantity: alpha },
+      term: association,
+      series: $cd4,
+      measure: estimate,
+      tolerance: 2%,
+    }
   - where: { quantity: [se, p_value, p_equal] }
     skip: It rests on one run of 200 resamples. A few wild ones decide the standard error, which varies up to threefold between runs.

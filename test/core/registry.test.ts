@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { readingSchema } from "../../core/data/reading.ts";
 import { allDesigns, findDesign } from "../../core/designs/registry.ts";
+import { stepKeys } from "../../core/jobs/job.ts";
 import { allMethods, findMethod } from "../../core/methods/registry.ts";
-import { stepKeys } from "../../core/study/job.ts";
 
 test("every method and design is found by its name, and by no other spelling", () => {
   for (const method of allMethods()) expect(findMethod(method.name)).toBe(method);

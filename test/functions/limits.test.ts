@@ -34,12 +34,18 @@ test("the running total is checked every round, against the lower of the two lim
   await plan(status, context);
   await recordSpending(store, status, "reduce", 0.02);
   await expect(plan(status, context)).rejects.toThrow("($1.00 so far), and maxCost is $1.00");
-  await expect(plan(status, { ...context, budget: { ...budget, maxCost: 0.5 } })).rejects.toThrow("is $0.50");
+  await expect(plan(status, { ...context, budget: { ...budget, maxCost: 0.5 } })).rejects.toThrow(
+    "is $0.50",
+  );
 });
 
 test("the shards' allowances fit the budget, and a shard that has used its own stops", async () => {
-  const { store, context, messages } = await planned(study, 2, { budget: { maxCost: 1, memoryMb: 1769 } });
-  expect(messages.reduce((total, { allowance }) => total + callCost(allowance, 1, 1769), 0)).toBeLessThan(1);
+  const { store, context, messages } = await planned(study, 2, {
+    budget: { maxCost: 1, memoryMb: 1769 },
+  });
+  expect(
+    messages.reduce((total, { allowance }) => total + callCost(allowance, 1, 1769), 0),
+  ).toBeLessThan(1);
   await shard({ ...messages[0], allowance: 0 }, context);
   const stored = (await store.list("work/blocks/")).filter(({ key }) => key.endsWith(".bin"));
   expect(stored).toMatchObject([{ key: expect.stringContaining("000000000-000000010") }]);
@@ -69,7 +75,9 @@ test("so does one whose round is added to an earlier round", async () => {
 test("blocks whose rows have expired are computed again", async () => {
   const { store, context, status, messages, finish } = await planned(study, 2);
   for (const message of messages) await shard(message, context);
-  await store.delete((await store.list("work/blocks/")).find(({ key }) => key.endsWith(".parquet")).key);
+  await store.delete(
+    (await store.list("work/blocks/")).find(({ key }) => key.endsWith(".parquet")).key,
+  );
   expect(await finish(status)).toMatchObject({ state: "done" });
   const parts = await store.list(keys.result(status, "replicates/"));
   const lengths = parts

@@ -27,7 +27,9 @@ async function replicateRows(bucket, status) {
     ),
   );
   return tables
-    .flatMap((table) => table.toArray().map((row) => `${row.hazardRatio} ${row.replicate} ${row.p}`))
+    .flatMap((table) =>
+      table.toArray().map((row) => `${row.hazardRatio} ${row.replicate} ${row.p}`),
+    )
     .sort();
 }
 
@@ -44,7 +46,13 @@ test("shards that come out of order, twice, short of time or not at all change n
   expect((await reduce(status, broken.context)).done).toBe(false);
   await broken.finish(status);
 
-  for (const file of ["summary.json", "summary.csv", "summary.parquet", "report.html", "manifest.json"]) {
+  for (const file of [
+    "summary.json",
+    "summary.csv",
+    "summary.parquet",
+    "report.html",
+    "manifest.json",
+  ]) {
     expect(await broken.result(status, file)).toBe(await whole.result(reference, file));
   }
   expect(await replicateRows(whole, reference)).toHaveLength(90);
@@ -56,10 +64,15 @@ test("a longer study reuses the whole blocks of a shorter one", async () => {
   await bucket.drop("study.json", study);
   const [status] = await bucket.land("study.json", { ...study, replicates: 70 });
   const tasks = [];
-  await bucket.finish(status, (message) => (tasks.push(...message.tasks), shard(message, bucket.context)));
+  await bucket.finish(
+    status,
+    (message) => (tasks.push(...message.tasks), shard(message, bucket.context)),
+  );
   // The first block is tried alone, in case every replicate fails.
   expect(tasks.map(({ first, end }) => `${first}-${end}`)).toEqual(["0-10", "40-70", "40-70"]);
-  expect(await bucket.result(status, "summary.json")).toBe(toJson(simulate({ ...study, replicates: 70 })));
+  expect(await bucket.result(status, "summary.json")).toBe(
+    toJson(simulate({ ...study, replicates: 70 })),
+  );
   expect(await replicateRows(bucket, status)).toHaveLength(140);
 });
 
@@ -70,7 +83,9 @@ test("a shard that never finishes fails the run, which a later drop tries again"
     state: "failed",
     error: { kind: "internal", message: "Lost." },
   });
-  expect(await bucket.drop("study.json", study, 5)).toMatchObject([{ state: "failed", attempt: 1 }]);
+  expect(await bucket.drop("study.json", study, 5)).toMatchObject([
+    { state: "failed", attempt: 1 },
+  ]);
   expect(await bucket.drop("study.json", study, 6)).toMatchObject([
     { state: "done", attempt: 2, run: status.run },
   ]);
@@ -119,7 +134,11 @@ test("a file with groups gets pooled curves, curves by group and a test, and its
     "x.csv",
     `left,right,group,age\n0,2,a,50\n1,4,b,41\n3,,b,63\n2,5,a,58\n`,
   );
-  expect(status.headlines.map(({ label }) => label)).toEqual(["npmle", "npmle by group", "logrank"]);
+  expect(status.headlines.map(({ label }) => label)).toEqual([
+    "npmle",
+    "npmle by group",
+    "logrank",
+  ]);
   const report = await bucket.result(status, "report.html");
   expect(report).toMatch(/method: logrank.*Other methods.*<code>cox<\/code> \(with covariates\)/s);
   expect(report).not.toContain("<code>copula</code>");
@@ -135,7 +154,9 @@ test("the index lists every run once, newest first, as it stands", async () => {
   ]);
   const entries = (await bucket.text(keys.index)).match(/<li .*/g);
   expect(entries).toEqual([
-    expect.stringMatching(/%3Cb%3E%20%231.csv\/\w+\/status.json">&#60;b&#62; #1.csv.*failed.*not a number/),
+    expect.stringMatching(
+      /%3Cb%3E%20%231.csv\/\w+\/status.json">&#60;b&#62; #1.csv.*failed.*not a number/,
+    ),
     expect.stringContaining(`href="./job.yaml/${done.run}/report.html"`),
   ]);
 });

@@ -1,7 +1,7 @@
 import { utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { periodSeconds } from "../../core/study/period.ts";
+import { periodSeconds } from "../../core/jobs/period.ts";
 import { keys } from "../../events/keys.ts";
 import { schedule } from "../../functions/schedule.ts";
 import { listStatuses } from "../../functions/shared/status.ts";
@@ -15,7 +15,8 @@ async function scheduled(job = JOB) {
   const bucket = testBucket();
   await bucket.store.put("scheduled/job.yaml", job);
   let written = 0;
-  const open = (hours) => schedule({ time: new Date(3_600_000 * hours).toISOString() }, bucket.context);
+  const open = (hours) =>
+    schedule({ time: new Date(3_600_000 * hours).toISOString() }, bucket.context);
   return {
     ...bucket,
     open,
@@ -29,7 +30,9 @@ async function scheduled(job = JOB) {
 
 test("a job takes the newest extract when it is due, and its report opens with what changed", async () => {
   const { tick, extract, result, text, store } = await scheduled();
-  expect(await tick(0)).toMatchObject([{ state: "waiting", waitingFor: "scheduled/extracts/*.csv" }]);
+  expect(await tick(0)).toMatchObject([
+    { state: "waiting", waitingFor: "scheduled/extracts/*.csv" },
+  ]);
   await extract("z.csv", FIRST);
   const [first] = await tick(1);
   expect(await result(first, "report.html")).not.toContain("What changed");
@@ -47,7 +50,9 @@ test("a job takes the newest extract when it is due, and its report opens with w
   expect(changes).toContain("has 6 rows: 2 more than the 4 of scheduled/extracts/z.csv");
   expect(changes).toContain('stroke="#aab2bb"');
   for (const status of [first, second]) {
-    const { p } = JSON.parse(await result(status, "summary.json")).estimates.find((row) => row.p !== null);
+    const { p } = JSON.parse(await result(status, "summary.json")).estimates.find(
+      (row) => row.p !== null,
+    );
     expect(changes).toContain(`<td>${p.toPrecision(3)}</td>`);
   }
   expect(report).not.toMatch(/NaN|undefined/);
@@ -77,7 +82,9 @@ test("a run in progress is offered again, and a crashed one is retried when next
   const [status] = await open(0);
   expect(await open(0.1)).toMatchObject([{ run: status.run, state: "running" }]);
   context.shards = 2;
-  expect(await finish(status, () => Promise.reject(new Error("Lost.")))).toMatchObject({ state: "failed" });
+  expect(await finish(status, () => Promise.reject(new Error("Lost.")))).toMatchObject({
+    state: "failed",
+  });
   expect(await tick(1)).toEqual([]);
   expect(await tick(24)).toMatchObject([{ run: status.run, state: "done", attempt: 2 }]);
 });

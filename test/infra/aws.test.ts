@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { Random } from "../../core/numeric/random.ts";
+import { Random } from "../../core/numeric/probability/random.ts";
 import { keys } from "../../events/keys.ts";
 import { listStatuses } from "../../functions/shared/status.ts";
 import { mapAll } from "../../functions/shared/store.ts";
@@ -53,10 +53,12 @@ const betwixt = (cwd, ...args) =>
       resolve({ status: error?.code ?? 0, stdout, stderr }),
     ),
   );
-const text = async (key, store = cloud.store) => Buffer.from((await store.get(key)).bytes).toString("latin1");
+const text = async (key, store = cloud.store) =>
+  Buffer.from((await store.get(key)).bytes).toString("latin1");
 const results = (status, store) => mapAll(FILES, (file) => text(keys.result(status, file), store));
 const latest = async (name) => JSON.parse(await text(keys.latest(name))).run;
-const callsOf = ({ run }, state) => cloud.calls.filter((call) => call.run === run && call.state === state);
+const callsOf = ({ run }, state) =>
+  cloud.calls.filter((call) => call.run === run && call.state === state);
 
 /** Drops files into the inbox one by one, and returns the newest status of the first. */
 async function drop(files) {
@@ -72,10 +74,14 @@ async function expectSameAsLocal(status, files) {
     Object.fromEntries(Object.entries(files).map(([name, body]) => [`bucket/inbox/${name}`, body])),
   );
   expect(status.error ?? status.state).toBe("done");
-  expect(await betwixt(folder, "run", `bucket/inbox/${status.name}`, "--workers", "1")).toMatchObject({
+  expect(
+    await betwixt(folder, "run", `bucket/inbox/${status.name}`, "--workers", "1"),
+  ).toMatchObject({
     status: 0,
   });
-  expect(await results(status)).toEqual(await results(status, new FolderStore(join(folder, "bucket"))));
+  expect(await results(status)).toEqual(
+    await results(status, new FolderStore(join(folder, "bucket"))),
+  );
 }
 
 function disturb(faults) {
@@ -152,7 +158,8 @@ describe("the packaged functions", () => {
         calls.set(name, count);
         // A killed function dies at its first, third or fifth request, which is still carried out.
         if (count % 10 === 3) doomed.set(`${name}Role`, 1 + 2 * (doomed.size % 3));
-        if (count % 10 === 8) throw (seen.add("throttle"), lambdaError("Lambda.TooManyRequestsException"));
+        if (count % 10 === 8)
+          throw (seen.add("throttle"), lambdaError("Lambda.TooManyRequestsException"));
       },
       request(caller) {
         const left = doomed.get(caller) - 1;
@@ -168,8 +175,13 @@ describe("the packaged functions", () => {
     await expectSameAsLocal(await drop(files), files);
     const simulation = { "rough/study.yaml": study(1) };
     await expectSameAsLocal(await drop(simulation), simulation);
-    expect([...seen]).toEqual(expect.arrayContaining(["kill", "throttle", "slow down", "lose answer"]));
-    expect(await listStatuses(cloud.store, "rough")).toMatchObject([{ attempt: 1 }, { attempt: 1 }]);
+    expect([...seen]).toEqual(
+      expect.arrayContaining(["kill", "throttle", "slow down", "lose answer"]),
+    );
+    expect(await listStatuses(cloud.store, "rough")).toMatchObject([
+      { attempt: 1 },
+      { attempt: 1 },
+    ]);
   });
 
   test("go on where a call ran out of time", async () => {
@@ -208,10 +220,15 @@ describe("the packaged functions", () => {
 
   test("do not retry bad input, and keep its cells out of logs, messages and notices", async () => {
     const status = await drop({ "bad.csv": cohort("Patient-Secret") });
-    expect(status).toMatchObject({ state: "failed", error: { kind: "input", row: 2, column: "right" } });
+    expect(status).toMatchObject({
+      state: "failed",
+      error: { kind: "input", row: 2, column: "right" },
+    });
     expect(status.error.cause).toContain("Patient-Secret");
     expect(callsOf(status, "Plan").length).toBeLessThanOrEqual(1);
-    expect(await drop({ "bad.yaml": "methods: [Patient-Secret]" })).toMatchObject({ state: "failed" });
+    expect(await drop({ "bad.yaml": "methods: [Patient-Secret]" })).toMatchObject({
+      state: "failed",
+    });
     expect(cloud.notices.slice(-2)).toMatchObject([
       { name: "bad.csv", state: "failed" },
       { name: "bad.yaml", state: "failed" },
@@ -234,9 +251,14 @@ describe("the packaged functions", () => {
   });
 
   test("say why a shard kept dying, and finish when the file is dropped again", async () => {
-    disturb({ invocation: (name) => name === "Shard" && Promise.reject(lambdaError("Runtime.OutOfMemory")) });
+    disturb({
+      invocation: (name) => name === "Shard" && Promise.reject(lambdaError("Runtime.OutOfMemory")),
+    });
     const failed = await drop({ "again.yaml": study(4) });
-    expect(failed).toMatchObject({ state: "failed", error: { cause: expect.stringContaining("memory") } });
+    expect(failed).toMatchObject({
+      state: "failed",
+      error: { cause: expect.stringContaining("memory") },
+    });
     cloud.faults = {};
     expect(await drop({ "again.yaml": study(4) })).toMatchObject({
       state: "done",
@@ -254,7 +276,11 @@ describe("the packaged functions", () => {
       () => [...cloud.executions.values()].at(-1).abort(),
       { state: "failed", error: { cause: "The execution was stopped." } },
     ],
-    ["cancelled", () => betwixt(".", "cancel", "cancelled.yaml", ...REMOTE), { state: "cancelled" }],
+    [
+      "cancelled",
+      () => betwixt(".", "cancel", "cancelled.yaml", ...REMOTE),
+      { state: "cancelled" },
+    ],
   ])("record that a run was %s", async (how, stop, expected) => {
     let stopping;
     disturb({
@@ -302,11 +328,20 @@ describe("the command", () => {
     for (const end of [4, 5]) {
       const folder = scratch({ "jobs/j.yaml": job, "data/x.csv": cohort(end) });
       const submitted = await betwixt(folder, "submit", "jobs/j.yaml", ...REMOTE, "--json");
-      const own = await betwixt(folder, "run", "jobs/j.yaml", "--bucket", `s3://${BUCKET}/own`, "--json");
+      const own = await betwixt(
+        folder,
+        "run",
+        "jobs/j.yaml",
+        "--bucket",
+        `s3://${BUCKET}/own`,
+        "--json",
+      );
       expect(submitted).toMatchObject({ status: 0, stdout: own.stdout });
       expect(JSON.parse(own.stdout).estimates).not.toEqual([]);
     }
-    const { runs } = JSON.parse((await betwixt(".", "status", "jobs/j.yaml", ...REMOTE, "--json")).stdout);
+    const { runs } = JSON.parse(
+      (await betwixt(".", "status", "jobs/j.yaml", ...REMOTE, "--json")).stdout,
+    );
     expect(runs).toMatchObject([{ state: "done" }, { state: "done" }]);
     expect(await listStatuses(cloud.store, "data/x.csv")).toEqual([]);
   });
@@ -318,7 +353,9 @@ describe("the command", () => {
       "earlier/pilot.csv": VISITS,
     });
     const own = await betwixt(folder, "run", "piloted.yaml", "--json");
-    expect(JSON.parse(own.stdout).performance).toMatchObject([{ measure: "rejection", replicates: 10 }]);
+    expect(JSON.parse(own.stdout).performance).toMatchObject([
+      { measure: "rejection", replicates: 10 },
+    ]);
     expect(await betwixt(folder, "submit", "piloted.yaml", ...REMOTE, "--json")).toMatchObject({
       status: 0,
       stdout: own.stdout,
@@ -327,7 +364,8 @@ describe("the command", () => {
   });
 
   test("follows the run that has the `newData` which was submitted, with its job or alone", async () => {
-    const forest = "{ method: forest, covariates: [x], trees: 2, recursions: 1, at: 1, newData: new.csv }";
+    const forest =
+      "{ method: forest, covariates: [x], trees: 2, recursions: 1, at: 1, newData: new.csv }";
     const rows = Array.from({ length: 30 }, (_, i) => `${i % 3},${(i % 3) + 1},${i}\n`);
     const files = {
       "grow.yaml": `data: old.csv\nmethods: [${forest}]`,
@@ -359,7 +397,15 @@ describe("the command", () => {
 test("functions that are built with a plugin run its method and design, to the command's bytes", async () => {
   // The build writes to dist/, so it gets a project of its own.
   const project = scratch({ "own.ts": readFileSync(join(ROOT, "examples/plugin.ts")) });
-  for (const name of ["core", "events", "examples", "functions", "infra", "node_modules", "package.json"])
+  for (const name of [
+    "core",
+    "events",
+    "examples",
+    "functions",
+    "infra",
+    "node_modules",
+    "package.json",
+  ])
     symlinkSync(join(ROOT, name), join(project, name), "junction");
   const node = (...args) =>
     promisify(execFile)(process.execPath, args, {
@@ -368,7 +414,8 @@ test("functions that are built with a plugin run its method and design, to the c
     });
   await node(join(ROOT, "scripts/build.js"), "--lambda", "--no-types");
 
-  const job = "design: regular-visits\nparameters: { n: 5000 }\nreplicates: 60\nmethods: [midpoint-mean]";
+  const job =
+    "design: regular-visits\nparameters: { n: 5000 }\nreplicates: 60\nmethods: [midpoint-mean]";
   expect((await drop({ "own.yaml": job })).error.cause).toContain("There is no");
   const usual = cloud.functions;
   cloud.functions = new Functions(cloud.resources, project, cloud.gateway.url);
@@ -382,7 +429,9 @@ test("functions that are built with a plugin run its method and design, to the c
 
   writeFileSync(join(project, "own.yaml"), job);
   await node("dist/cli.cjs", "run", "own.yaml", "--plugin", "own.ts", "--workers", "1");
-  expect(await results(status)).toEqual(await results(status, new FolderStore(join(project, "bucket"))));
+  expect(await results(status)).toEqual(
+    await results(status, new FolderStore(join(project, "bucket"))),
+  );
 });
 
 test("in all of that, no event was lost, no message was large, and each function kept to its role", async () => {
@@ -399,7 +448,9 @@ test("in all of that, no event was lost, no message was large, and each function
     for (const action of ["s3:PutObject", "s3:DeleteObject"])
       for (const key of ["inbox/x/status.json", "scheduled/x.yaml"])
         expect(
-          grants.filter((grant) => covers(grant, { action, resource: `arn:aws:s3:::${BUCKET}/${key}` })),
+          grants.filter((grant) =>
+            covers(grant, { action, resource: `arn:aws:s3:::${BUCKET}/${key}` }),
+          ),
         ).toEqual([]);
   }
 });

@@ -30,7 +30,17 @@ test("summaries are the same bytes for any workers and shards, and after a kill"
   const reference = summaries("one", "--workers", "1", "--shards", "1");
   expect(summaries("two", "--workers", "2", "--shards", "7")).toEqual(reference);
 
-  const child = start(folder, "run", "study.yaml", "--bucket", "killed", "--workers", "1", "--shards", "20");
+  const child = start(
+    folder,
+    "run",
+    "study.yaml",
+    "--bucket",
+    "killed",
+    "--workers",
+    "1",
+    "--shards",
+    "20",
+  );
   const [block] = await until(
     () =>
       filesIn(join(folder, "killed/work/blocks"), ".bin").length > 0 &&
@@ -46,7 +56,8 @@ test("summaries are the same bytes for any workers and shards, and after a kill"
 
 test("generate, fit and run agree", () => {
   const folder = scratch({
-    "job.yaml": "data: trial.parquet\nseed: 3\nmethods: [{ method: logrank, inference: permutation }]",
+    "job.yaml":
+      "data: trial.parquet\nseed: 3\nmethods: [{ method: logrank, inference: permutation }]",
   });
   expect(
     betwixt(folder, "generate", "two-arm-visits", "--set", "n=20", "--out", "trial.parquet").status,

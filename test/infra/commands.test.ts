@@ -2,8 +2,8 @@ import { spawn } from "node:child_process";
 import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Random } from "../../core/numeric/random.ts";
-import { replicates } from "../../core/study/rounds.ts";
+import { Random } from "../../core/numeric/probability/random.ts";
+import { replicates } from "../../core/rounds/rounds.ts";
 import { uploadsOf } from "../../infra/cli/uploads.ts";
 import { forecast } from "../../infra/local/forecast.ts";
 import { CLI, betwixt, scratch } from "../support/pipeline.ts";
@@ -13,7 +13,9 @@ test("plan prices a job without running it, and says when it would be refused", 
     "study.yaml":
       "design: two-arm-visits\nvary: { n: [50, 99] }\nreplicates: 5000000\nmaxCost: 0.01\nmethods: [logrank]",
   });
-  const planned = JSON.parse(betwixt(folder, "plan", "study.yaml", "--concurrency", "100", "--json").stdout);
+  const planned = JSON.parse(
+    betwixt(folder, "plan", "study.yaml", "--concurrency", "100", "--json").stdout,
+  );
   expect(planned).toMatchObject({
     replicates: 1e7,
     warnings: expect.arrayContaining([expect.stringContaining("refused")]),
@@ -25,7 +27,11 @@ test("plan prices a job without running it, and says when it would be refused", 
 });
 
 test("a forecast sees past the first round, and says when it cannot", () => {
-  const count = { summarise: (draws) => draws.length, merge: (a, b) => a + b, finish: (total) => total };
+  const count = {
+    summarise: (draws) => draws.length,
+    merge: (a, b) => a + b,
+    finish: (total) => total,
+  };
   const program = (exacting) => ({
     random: Random.fromSeed(1),
     code: "",
@@ -67,6 +73,8 @@ test("watch re-analyses a scheduled job when its data changes", async () => {
   const first = await vi.waitUntil(latest, 60_000);
   writeFileSync(join(folder, "scheduled/x-2.csv"), "left,right\n1,2\n2,\n0,3\n");
   await vi.waitUntil(() => latest() !== first, 60_000);
-  expect(readFileSync(join(results, latest(), "report.html"), "utf8")).toContain("1 more than the 2");
+  expect(readFileSync(join(results, latest(), "report.html"), "utf8")).toContain(
+    "1 more than the 2",
+  );
   expect(betwixt(folder, "cancel", "scheduled/job.yaml", "--bucket", folder).status).toBe(2);
 });

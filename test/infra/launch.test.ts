@@ -1,5 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readFileSync, readdirSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  readFileSync,
+  readdirSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { allDesigns } from "../../core/designs/registry.ts";
@@ -7,7 +14,10 @@ import { allMethods } from "../../core/methods/registry.ts";
 import { ROOT, betwixt, scratch } from "../support/pipeline.ts";
 
 test("the built command has every method and design of the source", () => {
-  for (const [command, entries] of Object.entries({ methods: allMethods(), designs: allDesigns() })) {
+  for (const [command, entries] of Object.entries({
+    methods: allMethods(),
+    designs: allDesigns(),
+  })) {
     const listed = betwixt(ROOT, command).stdout.match(/^\S+/gm);
     expect(listed).toEqual(expect.arrayContaining(entries.map(({ name }) => name)));
   }
@@ -15,7 +25,8 @@ test("the built command has every method and design of the source", () => {
 
 test("the answer is the same with a cache of compiled code, with a cut one, and where none can be kept", () => {
   const folder = scratch({ "data.csv": "left,right\n0,2\n1,3\n2,∞\n1,2\n" });
-  for (const file of ["cli.cjs", "program.js"]) copyFileSync(join(ROOT, "dist", file), join(folder, file));
+  for (const file of ["cli.cjs", "program.js"])
+    copyFileSync(join(ROOT, "dist", file), join(folder, file));
   const answer = () => {
     const args = ["cli.cjs", "fit", "npmle", "data.csv", "--json"];
     const { status, stdout } = spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8" });

@@ -1,6 +1,6 @@
-import { CreateBucketCommand, S3Client } from "@aws-sdk/client-s3";
 import { symlinkSync, utimesSync } from "node:fs";
 import { join } from "node:path";
+import { CreateBucketCommand, S3Client } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import * as z from "zod";
 import { getValue, mapAll, putValue, updateJson } from "../../functions/shared/store.ts";
@@ -16,7 +16,9 @@ let count = 0;
 beforeAll(async () => {
   server = await startS3();
   vi.stubEnv("AWS_ENDPOINT_URL", server.url);
-  await new S3Client({ forcePathStyle: true }).send(new CreateBucketCommand({ Bucket: "contract" }));
+  await new S3Client({ forcePathStyle: true }).send(
+    new CreateBucketCommand({ Bucket: "contract" }),
+  );
 });
 afterAll(() => {
   server?.stop();
@@ -32,7 +34,10 @@ describe.each([
 ])("%s", (_, open) => {
   test("gives back what was put, and nothing for what was not", async () => {
     const store = await open();
-    const value = { numbers: new Float64Array([NaN, -Infinity, -0, 1 / 3]), map: new Map([["é", 1]]) };
+    const value = {
+      numbers: new Float64Array([NaN, -Infinity, -0, 1 / 3]),
+      map: new Map([["é", 1]]),
+    };
     await putValue(store, "a/b.bin", value);
     await store.put("a/empty", "");
     expect(await getValue(store, "a/b.bin")).toEqual(value);
@@ -40,19 +45,23 @@ describe.each([
     for (const key of ["a", "a/c", "a/b.bin/c"]) expect(await store.get(key)).toBeUndefined();
   });
 
-  test.each(["a b.csv", "a+b.csv", "100%.csv", "a%20b.csv", "Zürich 東京 🙂.csv", "a&b=<c>#1?.csv"])(
-    "keeps the name %s",
-    async (name) => {
-      const store = await open();
-      await store.put(`in/${name}/${name}`, name);
-      await store.copy(`in/${name}/${name}`, `out/${name}`);
-      expect(await keysIn(store, `in/${name}/`)).toEqual([`in/${name}/${name}`]);
-      expect(await text(store, `out/${name}`)).toBe(name);
-      await store.delete(`out/${name}`);
-      await store.delete(`out/${name}`);
-      expect(await keysIn(store, "out/")).toEqual([]);
-    },
-  );
+  test.each([
+    "a b.csv",
+    "a+b.csv",
+    "100%.csv",
+    "a%20b.csv",
+    "Zürich 東京 🙂.csv",
+    "a&b=<c>#1?.csv",
+  ])("keeps the name %s", async (name) => {
+    const store = await open();
+    await store.put(`in/${name}/${name}`, name);
+    await store.copy(`in/${name}/${name}`, `out/${name}`);
+    expect(await keysIn(store, `in/${name}/`)).toEqual([`in/${name}/${name}`]);
+    expect(await text(store, `out/${name}`)).toBe(name);
+    await store.delete(`out/${name}`);
+    await store.delete(`out/${name}`);
+    expect(await keysIn(store, "out/")).toEqual([]);
+  });
 
   test("lists one folder, in order, past the end of a page", async () => {
     const store = await open();
@@ -78,7 +87,9 @@ describe.each([
 
   test("of writers that race, none is lost", async () => {
     const store = await open();
-    await Promise.all(Array.from({ length: 10 }, () => updateJson(store, "n", z.int(), (n = 0) => n + 1)));
+    await Promise.all(
+      Array.from({ length: 10 }, () => updateJson(store, "n", z.int(), (n = 0) => n + 1)),
+    );
     expect(await text(store, "n")).toBe("10\n");
   });
 

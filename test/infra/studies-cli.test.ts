@@ -1,9 +1,9 @@
 import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { readParquet } from "parquet-wasm";
 import { tableFromIPC } from "apache-arrow";
+import { readParquet } from "parquet-wasm";
 import { expect, test } from "vitest";
-import { readJob } from "../../core/study/job-file.ts";
+import { readJob } from "../../core/jobs/job-file.ts";
 import { ROOT, betwixt, scratch } from "../support/pipeline.ts";
 
 const example = (name) => readFileSync(join(ROOT, "examples", name), "utf8");
@@ -14,7 +14,8 @@ test("a plugin runs on worker threads, any replicate can be rebuilt, and other c
     "job.yaml": `${example("plugin.yaml")}replicates: 30\nseed: 4`,
   });
   const withPlugin = (...args) => betwixt(folder, ...args, "--plugin", "own.ts");
-  const run = () => dirname(/Report: (.*)/.exec(withPlugin("run", "job.yaml", "--shards", "1").stdout)[1]);
+  const run = () =>
+    dirname(/Report: (.*)/.exec(withPlugin("run", "job.yaml", "--shards", "1").stdout)[1]);
   const first = run();
 
   const parts = join(folder, first, "replicates");
@@ -56,6 +57,9 @@ rules: [{ job: main, measure: n }]`,
   expect(cells[2].note).toMatch(/absent.csv.*--data/);
 });
 
-test.each(["sample-size", "precision", "pilot", "power"])("the example %s is a valid job", (name) => {
-  expect(readJob(Buffer.from(example(`${name}.yaml`)), name)).toHaveProperty("design");
-});
+test.each(["sample-size", "precision", "pilot", "power"])(
+  "the example %s is a valid job",
+  (name) => {
+    expect(readJob(Buffer.from(example(`${name}.yaml`)), name)).toHaveProperty("design");
+  },
+);

@@ -40,7 +40,10 @@ async function expectSound(file) {
   const faults = [];
   page.on("console", (message) => faults.push(message.text()));
   page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url() !== url && faults.push(`request for ${request.url()}`));
+  page.on(
+    "request",
+    (request) => request.url() !== url && faults.push(`request for ${request.url()}`),
+  );
   await page.goto(url);
   for (const width of [375, 1200]) {
     await page.setViewportSize({ width, height: 800 });
@@ -57,7 +60,9 @@ async function expectSound(file) {
 
 function clippedLabels() {
   const outside = (text) => {
-    const [own, plot] = [text, text.closest("svg")].map((element) => element.getBoundingClientRect());
+    const [own, plot] = [text, text.closest("svg")].map((element) =>
+      element.getBoundingClientRect(),
+    );
     return own.width > 0 && (own.left < plot.left - 2 || own.right > plot.right + 2);
   };
   return [...globalThis.document.querySelectorAll("svg text")]
@@ -74,18 +79,23 @@ async function expectReport(folder, job) {
 
 const examples = readdirSync(join(ROOT, "examples")).filter(
   (file) =>
-    file.endsWith(".yaml") && !readFileSync(join(ROOT, "examples", file), "utf8").includes("--plugin"),
+    file.endsWith(".yaml") &&
+    !readFileSync(join(ROOT, "examples", file), "utf8").includes("--plugin"),
 );
 
-test.each(examples)("the example %s runs, and its report is sound", { timeout: 600_000 }, async (file) => {
-  const path = join(ROOT, "examples", file);
-  const folder = scratch();
-  const job = parse(readFileSync(path, "utf8"));
-  if (!job.design || job.solve || job.precision || job.pilot) return expectReport(folder, path);
-  // How a report looks does not depend on the number of replicates.
-  writeFileSync(join(folder, "job.json"), JSON.stringify({ ...job, replicates: 20 }));
-  await expectReport(folder, "job.json");
-});
+test.each(examples)(
+  "the example %s runs, and its report is sound",
+  { timeout: 600_000 },
+  async (file) => {
+    const path = join(ROOT, "examples", file);
+    const folder = scratch();
+    const job = parse(readFileSync(path, "utf8"));
+    if (!job.design || job.solve || job.precision || job.pilot) return expectReport(folder, path);
+    // How a report looks does not depend on the number of replicates.
+    writeFileSync(join(folder, "job.json"), JSON.stringify({ ...job, replicates: 20 }));
+    await expectReport(folder, "job.json");
+  },
+);
 
 test("a study of 100 scenarios", () =>
   expectReport(scratch({ "job.json": JSON.stringify(HUNDRED_SCENARIOS) }), "job.json"));

@@ -24,7 +24,9 @@ console.log(JSON.stringify([table.numRows, result.estimates[0].estimate?.toFixed
 
 // npm passes its settings to scripts, and they would point the new install back at this checkout.
 const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name)),
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name),
+  ),
 );
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
@@ -59,7 +61,13 @@ test.each(Object.keys(SOURCES))(
       ).performance.filter(({ measure }) => measure === "rejection"),
     ).toHaveLength(12);
 
-    const types = ["--typeRoots", join(ROOT, "node_modules/@types"), "--types", "node", "--skipLibCheck"];
+    const types = [
+      "--typeRoots",
+      join(ROOT, "node_modules/@types"),
+      "--types",
+      "node",
+      "--skipLibCheck",
+    ];
     run(
       folder,
       process.execPath,
@@ -72,6 +80,11 @@ test.each(Object.keys(SOURCES))(
       ...types,
       "main.ts",
     );
-    expect(JSON.parse(run(folder, process.execPath, "main.js"))).toEqual([83, "0.552406", 20, true]);
+    expect(JSON.parse(run(folder, process.execPath, "main.js"))).toEqual([
+      83,
+      "0.552406",
+      20,
+      true,
+    ]);
   },
 );

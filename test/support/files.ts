@@ -1,7 +1,8 @@
 import { strToU8, zipSync } from "fflate";
-import { readTable } from "../../core/data/read-table.ts";
-import { analyse } from "../../core/study/analysis.ts";
-import { jobOfMethod, readingOf } from "../../core/study/job.ts";
+import { readTable } from "../../core/data/formats/read-table.ts";
+import { analyse } from "../../core/jobs/analysis.ts";
+import { jobOfMethod } from "../../core/jobs/check-job.ts";
+import { readingOf } from "../../core/jobs/job.ts";
 
 /** What `betwixt fit` makes of a file with this content. */
 export async function fitFile(content, keys = {}, method = "npmle") {
@@ -27,7 +28,8 @@ export function workbook(sheets) {
   const names = Object.keys(sheets);
   const type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
   const links = names.map(
-    (_, i) => `<Relationship Id="s${i}" Type="${type}/worksheet" Target="worksheets/sheet${i}.xml"/>`,
+    (_, i) =>
+      `<Relationship Id="s${i}" Type="${type}/worksheet" Target="worksheets/sheet${i}.xml"/>`,
   );
   const parts = {
     "xl/workbook.xml": `<workbook xmlns:r="${type}"><sheets>${names.map((name, i) => `<sheet name="${name}" sheetId="${i + 1}" r:id="s${i}"/>`).join("")}</sheets></workbook>`,
@@ -40,7 +42,10 @@ export function workbook(sheets) {
       ]),
     ),
   };
-  return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])), {
-    mtime: "2020-06-01",
-  });
+  return zipSync(
+    Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])),
+    {
+      mtime: "2020-06-01",
+    },
+  );
 }

@@ -1,5 +1,5 @@
 // A data set of any size and the least options for every method, for checks that must hold of them all.
-import { Random } from "../../core/numeric/random.ts";
+import { Random } from "../../core/numeric/probability/random.ts";
 
 export type Row = Record<string, number | string | null>;
 
@@ -77,7 +77,11 @@ const currentStatus = {
 };
 
 const twoVisits = {
-  rows: each((subject) => ({ ...intervalOf(subject), visit1: subject.visit1, visit2: subject.visit2 })),
+  rows: each((subject) => ({
+    ...intervalOf(subject),
+    visit1: subject.visit1,
+    visit2: subject.visit2,
+  })),
   times: ["left", "right", "visit1", "visit2"],
 };
 
@@ -103,7 +107,8 @@ const pairedEvents = {
 const successiveEvents = {
   rows: each(({ event, visit1, luck, chance, arm, age }) => {
     const second = visit1 + event;
-    const [left2, right2] = event > 25 ? [visit1 + 25, Infinity] : [Math.floor(second), Math.ceil(second)];
+    const [left2, right2] =
+      event > 25 ? [visit1 + 25, Infinity] : [Math.floor(second), Math.ceil(second)];
     return { left1: visit1 - luck / 2, right1: visit1 + chance, left2, right2, arm, age };
   }),
   times: TWO_EVENTS,
@@ -135,14 +140,23 @@ const repeatedAnswers = {
 
 const clustered = {
   rows: each(({ id, arm, luck, chance, age }) =>
-    [luck, chance, age].slice(id % 3).map((noise) => ({ cluster: id, arm, value: (id % 2) + 2 * noise })),
+    [luck, chance, age]
+      .slice(id % 3)
+      .map((noise) => ({ cluster: id, arm, value: (id % 2) + 2 * noise })),
   ),
   times: ["value"],
 };
 
 const visitLog = {
   rows: each(({ id, event, visit1, visit2, arm, age }) =>
-    [visit1, visit2].map((time) => ({ id, time, status: Number(event <= time), end: visit2 + 1, arm, age })),
+    [visit1, visit2].map((time) => ({
+      id,
+      time,
+      status: Number(event <= time),
+      end: visit2 + 1,
+      arm,
+      age,
+    })),
   ),
   times: ["time", "end"],
 };
@@ -150,7 +164,12 @@ const visitLog = {
 const closedPairs = {
   rows: each(({ event, visit1, visit2, luck, chance }) => {
     const [first, second] = [Math.min(event, visit2), Math.min(event, visit1) + 8 * luck];
-    return { left1: first * chance, right1: first + luck, left2: second * luck, right2: second + chance };
+    return {
+      left1: first * chance,
+      right1: first + luck,
+      left2: second * luck,
+      right2: second + chance,
+    };
   }),
   times: TWO_EVENTS,
 };
@@ -255,7 +274,13 @@ export const METHOD_CASES: MethodCase[] = [
     surveyed: true,
     usual: 200,
   },
-  { method: "triggering", ...closedPairs, timed: { kappa: 1, support: [0, 21] }, surveyed: true, usual: 200 },
+  {
+    method: "triggering",
+    ...closedPairs,
+    timed: { kappa: 1, support: [0, 21] },
+    surveyed: true,
+    usual: 200,
+  },
 
   { method: "isotonic", ...scatter, usual: 1000 },
   { method: "convex-regression", ...scatter, usual: 1000 },

@@ -49,7 +49,8 @@ export function testBucket(shards = undefined) {
     finish: (status, runShard = (message) => shard(message, context)) =>
       status.state === "running" ? execute(status, { context, runShard }) : status,
     /** Lands a file and runs what it asks for; returns the final statuses. */
-    drop: async (...args) => Promise.all((await bucket.land(...args)).map((status) => bucket.finish(status))),
+    drop: async (...args) =>
+      Promise.all((await bucket.land(...args)).map((status) => bucket.finish(status))),
   };
   return bucket;
 }

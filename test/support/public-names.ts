@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import * as z from "zod";
 import { allDesigns } from "../../core/designs/registry.ts";
+import { analysisJobSchema, simulationJobSchema, stepKeys } from "../../core/jobs/job.ts";
 import { allMethods } from "../../core/methods/registry.ts";
-import { analysisJobSchema, simulationJobSchema, stepKeys } from "../../core/study/job.ts";
-import { ESTIMATE_COLUMNS, PERFORMANCE_COLUMNS } from "../../core/study/results.ts";
+import { ESTIMATE_COLUMNS, PERFORMANCE_COLUMNS } from "../../core/results/rows.ts";
 import { latestRecord, statusRecord } from "../../events/records.ts";
 import { createProgram } from "../../infra/cli/program.ts";
 
@@ -13,10 +13,14 @@ function namesIn(schema, path) {
   return [
     path,
     ...words.map((word) => `${path}=${word}`),
-    ...Object.entries(schema.properties ?? {}).flatMap(([key, part]) => namesIn(part, `${path} ${key}`)),
-    ...[...(schema.anyOf ?? []), ...(schema.oneOf ?? []), ...(schema.items ? [schema.items] : [])].flatMap(
-      (part) => namesIn(part, path),
+    ...Object.entries(schema.properties ?? {}).flatMap(([key, part]) =>
+      namesIn(part, `${path} ${key}`),
     ),
+    ...[
+      ...(schema.anyOf ?? []),
+      ...(schema.oneOf ?? []),
+      ...(schema.items ? [schema.items] : []),
+    ].flatMap((part) => namesIn(part, path)),
   ];
 }
 

@@ -21,8 +21,9 @@ const semiparametric = {
   product: { covariates: ["arm", "age", "arm:age"] },
 };
 
-const lawsAndLinks = ["exponential", "weibull", "lognormal", "loglogistic", "gompertz"].flatMap((family) =>
-  ["aft", "ph", "po"].map((model) => [`${family} ${model}`, { family, model, ...predicted }]),
+const lawsAndLinks = ["exponential", "weibull", "lognormal", "loglogistic", "gompertz"].flatMap(
+  (family) =>
+    ["aft", "ph", "po"].map((model) => [`${family} ${model}`, { family, model, ...predicted }]),
 );
 
 const VARIANTS = {
@@ -56,7 +57,12 @@ const VARIANTS = {
   "fine-gray": { predicted },
 };
 
-const grouped = (row, i) => ({ ...row, site: "xy"[(i >> 1) % 2], family: i >> 2, joined: (i % 3) / 8 });
+const grouped = (row, i) => ({
+  ...row,
+  site: "xy"[(i >> 1) % 2],
+  family: i >> 2,
+  joined: (i % 3) / 8,
+});
 
 export const RELEASED_CASES = METHOD_CASES.flatMap((each) => {
   const rows = () => each.rows(cohort(Math.min(each.usual, 200)));
@@ -75,7 +81,11 @@ export const RELEASED_CASES = METHOD_CASES.flatMap((each) => {
 /** The rows of a result without their empty cells, and with numbers as JSON can hold them. */
 export function answerOf({ estimates, diagnostics }) {
   const stored = (value) =>
-    typeof value !== "number" ? value : Number.isFinite(value) ? Number(value.toPrecision(9)) : String(value);
+    typeof value !== "number"
+      ? value
+      : Number.isFinite(value)
+        ? Number(value.toPrecision(9))
+        : String(value);
   const trimmed = (row) =>
     Object.fromEntries(
       Object.entries(row)

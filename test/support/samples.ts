@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { findDesign } from "../../core/designs/registry.ts";
-import { scenarioOf } from "../../core/study/scenarios.ts";
-import { generateTable } from "../../core/study/trial.ts";
+import { scenarioOf } from "../../core/simulation/scenarios.ts";
+import { generateTable } from "../../core/simulation/trial.ts";
 
 /** One data set of a design, as rows. */
 export function generated(name, parameters = {}, seed = 1) {

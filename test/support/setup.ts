@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { afterAll } from "vitest";
-import { added } from "../../core/registry.ts";
+import { addedDesigns } from "../../core/designs/registry.ts";
+import { addedMethods } from "../../core/methods/registry.ts";
 
 fc.configureGlobal({ seed: 1, numRuns: 100 });
 
 // Test files share their modules, so one file's plugins must not reach the next.
-afterAll(() => Object.values(added).forEach((definitions) => definitions.clear()));
+afterAll(() => [addedMethods, addedDesigns].forEach((definitions) => definitions.clear()));
 
 // No test may look for real AWS credentials or phone home.
 Object.assign(process.env, {

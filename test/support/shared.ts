@@ -4,7 +4,8 @@ import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse/sync";
 import { describe } from "vitest";
 
-export const sharedPath = (path) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
+export const sharedPath = (path) =>
+  fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
 export const describeShared = describe.skipIf(!existsSync(sharedPath("reference")));
 
 /** Rows of a CSV text, as strings. */

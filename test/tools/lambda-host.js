@@ -7,7 +7,10 @@ const { handler } = await import(pathToFileURL(process.argv[2]).href);
 
 process.on("message", async ({ event, seconds }) => {
   const deadline = Date.now() + 1000 * seconds;
-  const context = { awsRequestId: randomUUID(), getRemainingTimeInMillis: () => deadline - Date.now() };
+  const context = {
+    awsRequestId: randomUUID(),
+    getRemainingTimeInMillis: () => deadline - Date.now(),
+  };
   try {
     process.send({ result: (await handler(event, context)) ?? null });
   } catch (error) {

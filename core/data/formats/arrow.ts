@@ -1,9 +1,14 @@
-import { CompressionType, RecordBatchReader, Table as ArrowTable, compressionRegistry } from "apache-arrow";
+import {
+  CompressionType,
+  RecordBatchReader,
+  Table as ArrowTable,
+  compressionRegistry,
+} from "apache-arrow";
 import { decompressZstd } from "hyparquet-compressors";
-import { startsWith } from "../decode.ts";
-import { tableOfArrow } from "../from-arrow.ts";
 import { requireWithin } from "../limits.ts";
 import { type Table, lazyTable } from "../table.ts";
+import { startsWith } from "./decode.ts";
+import { tableOfArrow } from "./from-arrow.ts";
 import { asDamaged, bounded } from "./guard.ts";
 import { decompressLz4Frame } from "./lz4.ts";
 

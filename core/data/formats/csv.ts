@@ -1,8 +1,8 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { InputError } from "../../errors.ts";
-import { decodeText } from "../decode.ts";
+import { InputError } from "../../results/errors.ts";
 import type { Reading } from "../reading.ts";
 import type { Table } from "../table.ts";
+import { decodeText } from "./decode.ts";
 import { filledWidth, isBlankRow, isHeaderLike, tableOfSheet } from "./sheet.ts";
 import { textMeter } from "./text-size.ts";
 
@@ -16,7 +16,8 @@ export function readCsv(bytes: Uint8Array, file: string, reading: Reading): Tabl
   if (text.includes("\0")) {
     throw new InputError({
       file,
-      cause: "The file holds NUL characters, so it is neither text nor any other format that betwixt reads.",
+      cause:
+        "The file holds NUL characters, so it is neither text nor any other format that betwixt reads.",
       remedy: "Export it as CSV, Parquet, Arrow or xlsx.",
     });
   }
@@ -71,7 +72,8 @@ function rejoinIntervals(row: string[], delimiter: string): string[] {
   const joined: string[] = [];
   for (const cell of row) {
     const open =
-      /^\s*[([]\s*([-+]?[\d.]*|-inf|-∞),?\s*$/i.test(joined.at(-1) ?? "") && /^[^([]*[\])]\s*$/.test(cell);
+      /^\s*[([]\s*([-+]?[\d.]*|-inf|-∞),?\s*$/i.test(joined.at(-1) ?? "") &&
+      /^[^([]*[\])]\s*$/.test(cell);
     joined.push(open ? joined.pop()! + delimiter + cell : cell);
   }
   return joined;
@@ -86,7 +88,9 @@ function findDelimiter(sample: string): string {
       if (header.length < 2 || width < 2 || !isHeaderLike(header)) return 0;
       const fits = (row: string[]): boolean => row.length >= width && filledWidth(row) <= width + 1;
       // A header alone still counts, so that ragged rows are reported as such.
-      return rows.slice(index + 1).filter(fits).length + (index === 0 && delimiter !== " " ? 0.5 : 0);
+      return (
+        rows.slice(index + 1).filter(fits).length + (index === 0 && delimiter !== " " ? 0.5 : 0)
+      );
     });
     return Math.max(0, ...agreeing);
   };

@@ -1,6 +1,6 @@
 import { createGunzip, gunzipSync } from "node:zlib";
-import { startsWith } from "../decode.ts";
 import { requireWithin } from "../limits.ts";
+import { startsWith } from "./decode.ts";
 import { asDamaged } from "./guard.ts";
 import { textMeter } from "./text-size.ts";
 
@@ -8,8 +8,13 @@ import { textMeter } from "./text-size.ts";
 export async function gunzip(bytes: Uint8Array, file: string): Promise<Uint8Array> {
   try {
     let [size, meter] = [0, textMeter(file)];
-    for await (const chunk of createGunzip({ chunkSize: 1 << 18 }).end(bytes) as AsyncIterable<Uint8Array>) {
-      if (size === 0 && ["PAR1", "ARROW1", "\xff\xff\xff\xff"].some((magic) => startsWith(chunk, magic)))
+    for await (const chunk of createGunzip({ chunkSize: 1 << 18 }).end(
+      bytes,
+    ) as AsyncIterable<Uint8Array>) {
+      if (
+        size === 0 &&
+        ["PAR1", "ARROW1", "\xff\xff\xff\xff"].some((magic) => startsWith(chunk, magic))
+      )
         meter = () => requireWithin("bytes", size, file);
       // R's own files are gzipped; their first bytes are enough to refuse them by.
       if (size === 0 && ["X\n\0", "RDX"].some((magic) => startsWith(chunk, magic))) return chunk;

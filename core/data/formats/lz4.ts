@@ -26,7 +26,9 @@ export function decompressLz4Frame(frame: Uint8Array): Uint8Array {
   let written = 0;
   for (const { bytes, stored } of blocks) {
     if (stored) output.set(bytes, written);
-    written = stored ? written + bytes.length : decompressBlock(bytes, output, 0, bytes.length, written);
+    written = stored
+      ? written + bytes.length
+      : decompressBlock(bytes, output, 0, bytes.length, written);
   }
   if (written > output.length) throw new Error("an LZ4 frame is damaged");
   return output.slice(0, written);

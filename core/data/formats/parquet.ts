@@ -2,7 +2,7 @@ import { type ColumnMetaData, type SchemaTree, parquetMetadata, parquetSchema } 
 import { compressors, decompressZstd } from "hyparquet-compressors";
 import { parquetHeader, readColumn } from "hyparquet/src/column.js";
 import { DEFAULT_PARSERS } from "hyparquet/src/convert.js";
-import { InputError } from "../../errors.ts";
+import { InputError } from "../../results/errors.ts";
 import { requireWithin } from "../limits.ts";
 import { type Cell, type Table, lazyTable, shortestFloat, toCell } from "../table.ts";
 import { asDamaged, bounded } from "./guard.ts";
@@ -21,7 +21,8 @@ export function readParquet(bytes: Uint8Array, file: string): Table {
   const rowCount = metadata.row_groups.reduce((total, group) => total + Number(group.num_rows), 0);
   requireWithin("rows", rowCount, file);
   requireWithin("columns", schema.children.length, file);
-  if (rowCount !== Number(metadata.num_rows) || rowCount < 0) throw new Error("its counts of rows disagree");
+  if (rowCount !== Number(metadata.num_rows) || rowCount < 0)
+    throw new Error("its counts of rows disagree");
   let decoded = 0;
 
   const decode = (field: SchemaTree): Cell[] => {
@@ -42,8 +43,10 @@ export function readParquet(bytes: Uint8Array, file: string): Table {
     requireWithin("bytes", (decoded += size), file);
     return bounded(size + 8 * rowCount, () => {
       const cells: Cell[] = [];
-      for (const { chunk, view, rows } of chunks) readChunk(view, rows, chunk, [schema, field], cells);
-      if (cells.length !== rowCount) throw new Error("a column is shorter or longer than the table");
+      for (const { chunk, view, rows } of chunks)
+        readChunk(view, rows, chunk, [schema, field], cells);
+      if (cells.length !== rowCount)
+        throw new Error("a column is shorter or longer than the table");
       return cells;
     });
   };
@@ -123,7 +126,9 @@ function readChunk(
   ).data) {
     for (const value of page as unknown[]) {
       if (value === undefined) throw new Error("a value is lost");
-      cells.push(element.type === "FLOAT" && value !== null ? shortestFloat(value as number) : toCell(value));
+      cells.push(
+        element.type === "FLOAT" && value !== null ? shortestFloat(value as number) : toCell(value),
+      );
     }
   }
 }

@@ -1,5 +1,5 @@
 // Finds the table in the rows of a text file or a worksheet.
-import { InputError } from "../../errors.ts";
+import { InputError } from "../../results/errors.ts";
 import { plural } from "../../text.ts";
 import { toLabel } from "../cells.ts";
 import { requireWithin } from "../limits.ts";
@@ -11,9 +11,12 @@ import { type Cell, type Table, lazyTable } from "../table.ts";
 const MOST_TITLE_ROWS = 40;
 const SUMMARY = /^\s*((grand )?totals?|sum|mean|average):?\s*$/i;
 
-const isBlank = (cell: Cell): boolean => cell === null || (typeof cell === "string" && cell.trim() === "");
+const isBlank = (cell: Cell): boolean =>
+  cell === null || (typeof cell === "string" && cell.trim() === "");
 const isDatum = (cell: Cell): boolean =>
-  typeof cell === "string" ? /^\s*([-+]?[.,]?\d[-\d.,/: ]*|[([][-\d\s].*)$/.test(cell) : cell !== null;
+  typeof cell === "string"
+    ? /^\s*([-+]?[.,]?\d[-\d.,/: ]*|[([][-\d\s].*)$/.test(cell)
+    : cell !== null;
 
 export const isBlankRow = (row: Cell[]): boolean => row.every(isBlank);
 export const filledWidth = (row: Cell[]): number => row.findLastIndex((cell) => !isBlank(cell)) + 1;
@@ -36,7 +39,8 @@ export function knownNames(row: Cell[], reading: Reading): number {
 function findHeader(rows: Cell[][], reading: Reading): number {
   const head = rows.slice(0, MOST_TITLE_ROWS);
   const widest = Math.max(...head.map(filledCount));
-  const wide = (row: Cell[]): boolean => filledCount(row) >= Math.max(Math.min(2, widest), widest - 1);
+  const wide = (row: Cell[]): boolean =>
+    filledCount(row) >= Math.max(Math.min(2, widest), widest - 1);
   // Only what stands above the data can be the header: labels such as "left" and "positive" occur in data too.
   const isData = (row?: Cell[]): boolean => row !== undefined && wide(row) && row.some(isDatum);
   const dataStart = head.findIndex(
@@ -71,7 +75,11 @@ export function tableOfSheet(
   const filled: number[] = [];
   sheet.forEach((row, index) => isBlankRow(row) || filled.push(index));
   if (filled.length === 0)
-    throw new InputError({ file, cause: "The file is empty.", remedy: "Check that the export is complete." });
+    throw new InputError({
+      file,
+      cause: "The file is empty.",
+      remedy: "Check that the export is complete.",
+    });
   const top = filled.slice(0, MOST_TITLE_ROWS).map((index) => sheet[index]);
   for (const row of top) requireWithin("columns", filledWidth(row), file);
 
@@ -123,7 +131,9 @@ export function tableOfSheet(
     });
   }
 
-  const named = header.flatMap((cell, index) => (isBlank(cell) ? [] : [{ name: toLabel(cell), index }]));
+  const named = header.flatMap((cell, index) =>
+    isBlank(cell) ? [] : [{ name: toLabel(cell), index }],
+  );
   const column = (name: string): Cell[] => {
     const { index } = named.find((each) => each.name === name)!;
     return rows.map((row) => row[index]);

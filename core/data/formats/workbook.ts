@@ -1,6 +1,6 @@
 import { type Unzipped, strFromU8, strToU8, unzipSync, zipSync } from "fflate";
 import readSheets from "read-excel-file/universal";
-import { InputError, suggest } from "../../errors.ts";
+import { InputError, suggest } from "../../results/errors.ts";
 import { listOf } from "../../text.ts";
 import { requireWithin } from "../limits.ts";
 import type { Reading } from "../reading.ts";
@@ -13,7 +13,11 @@ interface Sheet {
   data: Cell[][];
 }
 
-export async function readWorkbook(bytes: Uint8Array, file: string, reading: Reading): Promise<Table> {
+export async function readWorkbook(
+  bytes: Uint8Array,
+  file: string,
+  reading: Reading,
+): Promise<Table> {
   const parts = unzip(bytes, file);
   if (!("xl/workbook.xml" in parts))
     throw new InputError({
@@ -22,7 +26,8 @@ export async function readWorkbook(bytes: Uint8Array, file: string, reading: Rea
       remedy: "Unpack it, or save the data as xlsx or CSV.",
     });
   for (const name of Object.keys(parts))
-    if (name.startsWith("xl/worksheets/")) parts[name] = strToU8(checkSheet(strFromU8(parts[name]), file));
+    if (name.startsWith("xl/worksheets/"))
+      parts[name] = strToU8(checkSheet(strFromU8(parts[name]), file));
   const sheets = (await readSheets(zipSync(parts, { level: 0 }).buffer as ArrayBuffer, {
     trim: false,
   })) as Sheet[];
@@ -84,7 +89,9 @@ function chooseSheet(sheets: Sheet[], file: string, reading: Reading): Sheet {
     });
   }
   const filled = sheets.filter(({ data }) => !data.every(isBlankRow));
-  const likely = filled.filter(({ data }) => data.slice(0, 40).some((row) => knownNames(row, reading) > 1));
+  const likely = filled.filter(({ data }) =>
+    data.slice(0, 40).some((row) => knownNames(row, reading) > 1),
+  );
   const candidates = likely.length > 0 ? likely : filled;
   if (candidates.length < 2) return candidates[0] ?? sheets[0];
   const cause = `The sheets ${listOf(candidates.map((each) => `"${each.sheet}"`))} could each hold the data.`;

@@ -65,8 +65,11 @@ export function readBrackets(input: Input, keepZero = false): Ends & { closed: b
   );
 
   const origin =
-    keepZero || rows.some(({ left, right }) => right < 0 || (left < 0 && left > -Infinity)) ? -Infinity : 0;
-  const telling = ({ left, right }: (typeof rows)[number]): boolean => left > origin && left < right;
+    keepZero || rows.some(({ left, right }) => right < 0 || (left < 0 && left > -Infinity))
+      ? -Infinity
+      : 0;
+  const telling = ({ left, right }: (typeof rows)[number]): boolean =>
+    left > origin && left < right;
   const closed =
     input.reading.closed === undefined
       ? (rows.find(telling)?.holdsLeft ?? false)

@@ -4,8 +4,8 @@ import { compareText, listOf } from "../../text.ts";
 import { toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
 import { CAUSE, LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
-import { originOf } from "./ends.ts";
-import { type Intervals, readIntervals, refuseToGuessCensoring } from "./intervals.ts";
+import { type Intervals, originOf } from "./ends.ts";
+import { readIntervals, refuseToGuessCensoring } from "./intervals.ts";
 import { readSubjectCounts, readWeights, selectWeighted } from "./weights.ts";
 
 const MOST_CAUSES = 50;
@@ -28,10 +28,14 @@ export interface CauseReading {
 /** Rows may split or go, so call this first: columns read afterwards line up with its result. */
 export function readCauses(input: Input, { eventFree, counts }: CauseReading = {}): CauseIntervals {
   const isFree = (label: string | null): boolean =>
-    label === null || (eventFree === undefined ? NO_EVENT.test(label) : label === String(eventFree));
+    label === null ||
+    (eventFree === undefined ? NO_EVENT.test(label) : label === String(eventFree));
   const sample = counts ? readCounts(input, counts) : withCauses(input, isFree);
   if (sample.causes.length === 0)
-    input.fail("No row has an event, so there is no cause to estimate.", "Check the outcome's coding.");
+    input.fail(
+      "No row has an event, so there is no cause to estimate.",
+      "Check the outcome's coding.",
+    );
   if (sample.causes.length > MOST_CAUSES) {
     input.fail(
       `There are ${sample.causes.length} causes; the most is ${MOST_CAUSES}.`,
@@ -45,8 +49,10 @@ export function readCauses(input: Input, { eventFree, counts }: CauseReading = {
 }
 
 function withCauses(input: Input, isFree: (label: string | null) => boolean): CauseIntervals {
-  const hasOutcome = (input.has(LEFT) && input.has(RIGHT)) || input.has(STATUS) || input.has(POSITIVE);
-  const intervals = hasOutcome || !input.has(TIME) ? readIntervals(input) : readTimes(input, isFree);
+  const hasOutcome =
+    (input.has(LEFT) && input.has(RIGHT)) || input.has(STATUS) || input.has(POSITIVE);
+  const intervals =
+    hasOutcome || !input.has(TIME) ? readIntervals(input) : readTimes(input, isFree);
   const labels = input.labels(CAUSE);
   const hasEvent = (row: number): boolean => intervals.right[row] < Infinity;
   input.require(

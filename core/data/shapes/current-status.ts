@@ -84,7 +84,11 @@ function fromGroupedCounts(
     () => "This method needs current status data, but this row has exact times.",
     "Use npmle or doubly-censored.",
   );
-  return { time, positive: leftCensored, total: leftCensored.map((count, i) => count + rightCensored[i]) };
+  return {
+    time,
+    positive: leftCensored,
+    total: leftCensored.map((count, i) => count + rightCensored[i]),
+  };
 }
 
 function fromEnds(input: Input, { left, right }: Ends): CurrentStatus {
@@ -120,7 +124,11 @@ export function poolByTime({ time, positive, total }: CurrentStatus): CurrentSta
 }
 
 /** Each row's only visit; undefined unless just one end of every interval is open. */
-export function singleVisits({ left, right }: Pick<Ends, "left" | "right">): Float64Array | undefined {
-  if (left.some((start, i) => Number.isFinite(start) === Number.isFinite(right[i]))) return undefined;
+export function singleVisits({
+  left,
+  right,
+}: Pick<Ends, "left" | "right">): Float64Array | undefined {
+  if (left.some((start, i) => Number.isFinite(start) === Number.isFinite(right[i])))
+    return undefined;
   return tabulate(left.length, (i) => (right[i] < Infinity ? right[i] : left[i]));
 }

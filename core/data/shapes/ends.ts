@@ -39,12 +39,18 @@ export function originOf(input: Input, ...times: Source[]): number {
 /** An interval that starts where time does is left-censored. */
 export function withOpenStart(ends: Ends): Ends {
   const { left, right, origin } = ends;
-  for (let i = 0; i < left.length; i++) if (left[i] === origin && right[i] > origin) left[i] = -Infinity;
+  for (let i = 0; i < left.length; i++)
+    if (left[i] === origin && right[i] > origin) left[i] = -Infinity;
   return ends;
 }
 
 /** Adds each kind of censoring to the account of what was read. Gives the weight of rows that are open at both ends. */
-export function countKinds(input: Input, { left, right }: Ends, weight: Float64Array, prefix = ""): number {
+export function countKinds(
+  input: Input,
+  { left, right }: Ends,
+  weight: Float64Array,
+  prefix = "",
+): number {
   let [exact, between, before, after, unseen] = [0, 0, 0, 0, 0];
   for (let i = 0; i < left.length; i++) {
     if (left[i] === right[i]) exact += weight[i];
@@ -59,4 +65,12 @@ export function countKinds(input: Input, { left, right }: Ends, weight: Float64A
   input.count(`${prefix}right-censored`, after);
   input.count(`${prefix}open at both ends`, unseen);
   return unseen;
+}
+
+/** Each event lies in (left, right], or is at `left` if the two are equal. */
+export interface Intervals extends Ends {
+  /** Above 0. */
+  weight: Float64Array;
+  /** The intervals are [left, right]. */
+  closed: boolean;
 }

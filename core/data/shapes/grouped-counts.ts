@@ -2,7 +2,7 @@ import { order } from "../../numeric/sort.ts";
 import { sum } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
 import { EXACT, LEFT, LEFT_CENSORED, RIGHT, RIGHT_CENSORED, type Role, STATUS } from "../roles.ts";
-import type { Intervals } from "./intervals.ts";
+import type { Intervals } from "./ends.ts";
 import { type OutcomeShape, STATUS_WORDS, columnOfEnd, outcomeLayout } from "./outcome.ts";
 import { readWeights } from "./weights.ts";
 
@@ -32,7 +32,8 @@ export function findGroupedCounts(input: Input): GroupedCounts | undefined {
   const weight = readWeights(input);
   for (const column of [exact, leftCensored, rightCensored])
     for (let i = 0; i < weight.length; i++) column[i] *= weight[i];
-  if (subjectsIn(counts) === 0) input.fail("The counts come to no subjects.", "Check the count columns.");
+  if (subjectsIn(counts) === 0)
+    input.fail("The counts come to no subjects.", "Check the count columns.");
   input.count("exact", sum(exact));
   input.count("left-censored", sum(leftCensored));
   input.count("right-censored", sum(rightCensored));
@@ -66,8 +67,8 @@ export function poolCounts(rows: GroupedCounts): { pooled: GroupedCounts; slot: 
 }
 
 function readCounts(input: Input): Counts {
-  const [exact, leftCensored, rightCensored] = [EXACT, LEFT_CENSORED, RIGHT_CENSORED].map((source) =>
-    input.nonNegative(source, "count", "Give numbers of subjects."),
+  const [exact, leftCensored, rightCensored] = [EXACT, LEFT_CENSORED, RIGHT_CENSORED].map(
+    (source) => input.nonNegative(source, "count", "Give numbers of subjects."),
   );
   const mayBeEnds = input.has(LEFT) && input.has(RIGHT);
   if (mayBeEnds && exact.every((count, i) => count <= 1 && leftCensored[i] <= rightCensored[i]))

@@ -5,20 +5,12 @@ import type { Input } from "../input.ts";
 import { EVENT, LEFT, RIGHT, STATUS, TIME } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
-import { type Ends, countKinds, originOf, readEnds } from "./ends.ts";
+import { type Ends, type Intervals, countKinds, originOf, readEnds } from "./ends.ts";
 import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
 import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
 import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
 import { readVisitLog } from "./visit-log.ts";
 import { readWeights, selectWeighted } from "./weights.ts";
-
-/** Each event lies in (left, right], or is at `left` if the two are equal. */
-export interface Intervals extends Ends {
-  /** Above 0. */
-  weight: Float64Array;
-  /** The intervals are [left, right]. */
-  closed: boolean;
-}
 
 /**
  * Reads intervals from any shape of outcome. Grouped rows split in two and rows of weight 0 go,
@@ -84,7 +76,9 @@ function readTwoEnds(input: Input, keepZero: boolean): Ends & { closed: boolean 
   for (const column of [EVENT, STATUS].flatMap((role) => input.candidates(role))) {
     const censored = input
       .cells(column)
-      .filter((cell, i) => toFlag(cell) === 0 && ends.right[i] < Infinity && ends.left[i] > -Infinity);
+      .filter(
+        (cell, i) => toFlag(cell) === 0 && ends.right[i] < Infinity && ends.left[i] > -Infinity,
+      );
     if (censored.length === 0) continue;
     input.warn(
       `The column "${column}" is not read. It is 0 in rows whose right end is filled in, and those count as events; if they are censored, empty their right end.`,
@@ -105,7 +99,10 @@ function readRightCensored(input: Input): Ends {
 function fromCurrentStatus(input: Input): Intervals {
   const { time, positive, total } = readCurrentStatus(input);
   const rightCensored = total.map((subjects, row) => subjects - positive[row]);
-  return splitRows(input, { time, leftCensored: positive, rightCensored }, ["leftCensored", "rightCensored"]);
+  return splitRows(input, { time, leftCensored: positive, rightCensored }, [
+    "leftCensored",
+    "rightCensored",
+  ]);
 }
 
 function fromGroupedCounts(input: Input): Intervals {
@@ -120,7 +117,9 @@ function splitRows<Kind extends Exclude<keyof GroupedCounts, "time">>(
 ): Intervals {
   const { time } = counts;
   const split = (value: (row: number, kind: Kind) => number): Float64Array =>
-    tabulate(kinds.length * time.length, (i) => value(Math.floor(i / kinds.length), kinds[i % kinds.length]));
+    tabulate(kinds.length * time.length, (i) =>
+      value(Math.floor(i / kinds.length), kinds[i % kinds.length]),
+    );
   input.select(split((row) => row));
   return {
     left: split((row, kind) => (kind === "leftCensored" ? -Infinity : time[row])),
@@ -135,5 +134,10 @@ function withoutWeightless(input: Input, intervals: Intervals): Intervals {
   const { left, right, weight } = intervals;
   if (!weight.includes(0)) return intervals;
   const kept = selectWeighted(input, weight);
-  return { ...intervals, left: pick(left, kept), right: pick(right, kept), weight: pick(weight, kept) };
+  return {
+    ...intervals,
+    left: pick(left, kept),
+    right: pick(right, kept),
+    weight: pick(weight, kept),
+  };
 }

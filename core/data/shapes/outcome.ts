@@ -1,5 +1,5 @@
 // Which columns record the event time.
-import { unlessRefused } from "../../errors.ts";
+import { unlessRefused } from "../../results/errors.ts";
 import { listOf } from "../../text.ts";
 import { toLabel } from "../cells.ts";
 import type { Input, Source } from "../input.ts";
@@ -54,7 +54,10 @@ const TIME_OR_Y = alsoCalled(TIME, "y");
 
 /** The most specific comes first. */
 const LAYOUTS: Candidate[] = [
-  { shape: "flagged-visits", roles: [alsoCalled(VISIT1, "u"), alsoCalled(VISIT2, "v"), ...OUTCOME_FLAGS] },
+  {
+    shape: "flagged-visits",
+    roles: [alsoCalled(VISIT1, "u"), alsoCalled(VISIT2, "v"), ...OUTCOME_FLAGS],
+  },
   { shape: "grouped-counts", roles: [TIME_OR_Y, EXACT, LEFT_CENSORED, RIGHT_CENSORED] },
   {
     shape: "coded-visits",
@@ -97,12 +100,16 @@ export function outcomeLayout(input: Input): Layout {
       columns(other).some((column) => !columns(best).includes(column)),
   );
   if (rival) {
-    const [used, passed] = [best, rival].map(({ roles }) => roles.map(({ name }) => name).join(", "));
+    const [used, passed] = [best, rival].map(({ roles }) =>
+      roles.map(({ name }) => name).join(", "),
+    );
     input.warn(
       `The event times are read from ${used}, not from ${passed}. Map the roles with \`columns\` to choose.`,
     );
   }
-  return best.shape === "status" && isVisitLog(input) ? { shape: "visit-log", roles: [TIME, STATUS] } : best;
+  return best.shape === "status" && isVisitLog(input)
+    ? { shape: "visit-log", roles: [TIME, STATUS] }
+    : best;
 }
 
 export function outcomeShape(input: Input): OutcomeShape {
@@ -120,7 +127,9 @@ export function columnOfEnd(input: Input, end: "left" | "right"): Source {
 /** `L, U, delta` may also be the ends of an interval and a flag; only an outcome of -1 shows them to be visits. */
 function codesVisits(input: Input): boolean {
   if (input.isMapped(OUTCOME) || !input.has(LEFT) || !input.has(RIGHT)) return true;
-  return input.columnsFor(OUTCOME).some((column) => unlessRefused(() => input.least(column)) === -1);
+  return input
+    .columnsFor(OUTCOME)
+    .some((column) => unlessRefused(() => input.least(column)) === -1);
 }
 
 function hasStatusWords(input: Input): boolean {
@@ -132,5 +141,8 @@ function hasStatusWords(input: Input): boolean {
 /** With one row a subject, an id says nothing of what `time, status` mean. */
 function isVisitLog(input: Input): boolean {
   if (input.isMapped(ID)) return true;
-  return input.reading.censoring !== "right" && input.candidates(ID).some((column) => input.repeats(column));
+  return (
+    input.reading.censoring !== "right" &&
+    input.candidates(ID).some((column) => input.repeats(column))
+  );
 }

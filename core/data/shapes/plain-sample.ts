@@ -55,7 +55,13 @@ export function mergeTies(
     if (values) totals[last] = totals[i] + (tied ? totals[last] : 0);
   }
   const distinct = (column: Float64Array): Float64Array => column.subarray(0, last + 1);
-  return { x: distinct(x), weight: distinct(weight), totals: distinct(totals), n: sum(rows.weight), label };
+  return {
+    x: distinct(x),
+    weight: distinct(weight),
+    totals: distinct(totals),
+    n: sum(rows.weight),
+    label,
+  };
 }
 
 export function readPlainSample(input: Input, readRows = readPlainRows): PlainSample {

@@ -29,7 +29,11 @@ export function visitRoles(input: Input): Role[] {
 }
 
 /** One column a visit. Read the intervals first: they must tell what each visit found. */
-export function readVisits(input: Input, { left, right, origin }: Ends, roles: Role[]): Float64Array[] {
+export function readVisits(
+  input: Input,
+  { left, right, origin }: Ends,
+  roles: Role[],
+): Float64Array[] {
   const visits = readInOrder(input, roles);
   const start = (i: number): number => Math.max(left[i], origin);
   visits.forEach((times, k) =>
@@ -116,7 +120,10 @@ function endsOf(input: Input, outcome: Float64Array, blamed: Role): Ends {
     "Correct the row.",
   );
   const [left, right] = [0, 1].map((shift) =>
-    tabulate(outcome.length, (i) => [-Infinity, visit1[i], visit2[i], Infinity][outcome[i] + shift]),
+    tabulate(
+      outcome.length,
+      (i) => [-Infinity, visit1[i], visit2[i], Infinity][outcome[i] + shift],
+    ),
   );
   return withOpenStart({ left, right, origin: originOf(input, roles[0]) });
 }
@@ -127,7 +134,8 @@ function readInOrder(input: Input, roles: Role[]): Float64Array[] {
     input.require(
       roles[k],
       (i) => visits[k][i] >= visits[k - 1][i],
-      (cell, i) => `The visit at ${cell} comes before the previous one, at ${formatValue(visits[k - 1][i])}.`,
+      (cell, i) =>
+        `The visit at ${cell} comes before the previous one, at ${formatValue(visits[k - 1][i])}.`,
       "Put each subject's visits in order.",
     );
   return visits;

@@ -20,7 +20,9 @@ export interface RepeatedStatus {
 export function readRepeatedStatus(input: Input): RepeatedStatus {
   const given = readWeights(input);
   if (input.isMapped(WEIGHT)) {
-    const first = new Map(rowsBySubject(input).flatMap((own) => own.map((row) => [row, given[own[0]]])));
+    const first = new Map(
+      rowsBySubject(input).flatMap((own) => own.map((row) => [row, given[own[0]]])),
+    );
     input.require(
       WEIGHT,
       (i) => given[i] === first.get(i),

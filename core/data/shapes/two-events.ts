@@ -16,7 +16,10 @@ export interface TwoEvents {
 
 /** Rows of weight 0 go, so call this first: columns read afterwards line up with its result. */
 export function readTwoEvents(input: Input, { keepZero = false } = {}): TwoEvents {
-  const events = [readEnds(input, LEFT1, RIGHT1, keepZero), readEnds(input, LEFT2, RIGHT2, keepZero)];
+  const events = [
+    readEnds(input, LEFT1, RIGHT1, keepZero),
+    readEnds(input, LEFT2, RIGHT2, keepZero),
+  ];
   const weight = readWeights(input);
   countKinds(input, events[0], weight, "first events ");
   countKinds(input, events[1], weight, "second events ");

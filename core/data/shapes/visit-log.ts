@@ -1,5 +1,5 @@
-import { rowsByLevel } from "../factor.ts";
 import { formatValue } from "../../text.ts";
+import { rowsByLevel } from "../factor.ts";
 import type { Input, Source } from "../input.ts";
 import { END, ID, STATUS, TIME } from "../roles.ts";
 import { type Ends, originOf, withOpenStart } from "./ends.ts";
@@ -12,9 +12,14 @@ export function rowsBySubject(input: Input): number[][] {
 /** One row a visit becomes one interval a subject: from the last negative visit to the first positive one. */
 export function readVisitLog(input: Input): Ends {
   if (input.reading.censoring === "right")
-    input.fail("A visit log is not right-censored data.", "Remove `censoring`, or do not map `id`.");
+    input.fail(
+      "A visit log is not right-censored data.",
+      "Remove `censoring`, or do not map `id`.",
+    );
   const [subjects, time, status] = [rowsBySubject(input), input.numbers(TIME), input.flags(STATUS)];
-  const [left, right] = [-Infinity, Infinity].map((open) => new Float64Array(subjects.length).fill(open));
+  const [left, right] = [-Infinity, Infinity].map((open) =>
+    new Float64Array(subjects.length).fill(open),
+  );
   const reversed = new Uint8Array(time.length);
   let reversing = 0;
   subjects.forEach((rows, subject) => {
@@ -38,7 +43,11 @@ export function readVisitLog(input: Input): Ends {
 }
 
 /** Negative visits after a positive one are an error, unless the job says what to make of them. */
-export function checkReversals(input: Input, status: Source, isReversed: (row: number) => boolean): void {
+export function checkReversals(
+  input: Input,
+  status: Source,
+  isReversed: (row: number) => boolean,
+): void {
   if (input.reading.reversals === "first-positive") return;
   input.require(
     status,

@@ -1,7 +1,7 @@
 // What the tests of groups read and take alike.
 import * as z from "zod";
 import type { Factor, Input } from "../../data/input.ts";
-import type { Alternative } from "../options.ts";
+import type { Alternative } from "../../options/common.ts";
 
 /** In a test of any difference within strata, whose variance is a matrix. */
 export const MOST_STRATIFIED_GROUPS = 1000;
@@ -34,9 +34,13 @@ export function readDoses(
     input.warn(
       "The groups are numbers, so the test is for a trend in them. If they are only labels, set trend: false.",
     );
-  const doses = ((options.trend ?? several) ? groups.values : undefined) ?? (several ? undefined : [0, 1]);
+  const doses =
+    ((options.trend ?? several) ? groups.values : undefined) ?? (several ? undefined : [0, 1]);
   if (!doses && options.alternative !== "two-sided")
-    input.fail("A test of several groups has no direction.", "Leave out `alternative`, or test for trend.");
+    input.fail(
+      "A test of several groups has no direction.",
+      "Leave out `alternative`, or test for trend.",
+    );
   return doses;
 }
 

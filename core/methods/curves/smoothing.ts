@@ -1,15 +1,20 @@
 // What smle and msle share: their data, their rows and their plot.
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { type CurrentStatus, poolByTime, readCurrentStatus } from "../../data/shapes/current-status.ts";
-import { type Intervals, readIntervals } from "../../data/shapes/intervals.ts";
+import {
+  type CurrentStatus,
+  poolByTime,
+  readCurrentStatus,
+} from "../../data/shapes/current-status.ts";
+import type { Intervals } from "../../data/shapes/ends.ts";
+import { readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
+import { asCurrentStatus } from "../../npmle/pointwise.ts";
+import { type CurveName, type Limits, boundedAs, isShare } from "../../npmle/smooth/smle-curve.ts";
 import { clamp } from "../../numeric/math.ts";
 import { finiteRange, sum } from "../../numeric/vectors.ts";
-import type { Layer } from "../../report/figure.ts";
-import type { Estimate, Finding } from "../../study/results.ts";
-import { formatLevel, formatNumber, formatValue, listOf, plural } from "../../text.ts";
-import type { GroupFit, Presentation } from "../method.ts";
+import type { Layer } from "../../results/figure.ts";
+import type { GroupFit, Presentation } from "../../results/fit.ts";
 import {
   asCurve,
   curveFigure,
@@ -18,14 +23,16 @@ import {
   limitsText,
   perGroup,
   rowsOf,
-} from "../presenting.ts";
-import { asCurrentStatus } from "./npmle-pointwise.ts";
-import { type CurveName, type Limits, boundedAs, isShare } from "./smle-curve.ts";
+} from "../../results/presenting.ts";
+import type { Estimate, Finding } from "../../results/rows.ts";
+import { formatLevel, formatNumber, formatValue, listOf, plural } from "../../text.ts";
 
 export const smoothCurve = z
   .enum(["cdf", "survival", "density", "hazard"])
   .default("cdf")
-  .describe("The share that has had the event, the share that has not, the density, or the hazard.");
+  .describe(
+    "The share that has had the event, the share that has not, the density, or the hazard.",
+  );
 
 /** Current status data pooled by time, however the file wrote them; or else intervals. */
 export type SmoothSample = CurrentStatus | Intervals;
@@ -75,11 +82,15 @@ export function curveRows(
   return options.at
     ? {
         rows,
-        warnings: [`At ${listOf([...late].map(formatValue), 3)} ${few}: the hazard there is unreliable.`],
+        warnings: [
+          `At ${listOf([...late].map(formatValue), 3)} ${few}: the hazard there is unreliable.`,
+        ],
       }
     : {
         rows: rows.filter((row) => !late.has(row.at!)),
-        warnings: [`The hazard is not reported from ${formatValue([...late][0])} on, where ${few}.`],
+        warnings: [
+          `The hazard is not reported from ${formatValue([...late][0])} on, where ${few}.`,
+        ],
       };
 }
 
@@ -124,7 +135,8 @@ export function presentSmoothCurve(
     const y = detail.share.map((value) => (curve === "cdf" ? value : 1 - value));
     return [{ mark: "dots", series: group ?? undefined, x: detail.time, y, size: detail.subjects }];
   });
-  const kind = interval === "wald" ? "Wald intervals" : `intervals from ${plural(replicates, "resample")}`;
+  const kind =
+    interval === "wald" ? "Wald intervals" : `intervals from ${plural(replicates, "resample")}`;
   const band = interval === "none" ? "" : `, with pointwise ${formatLevel(level)} ${kind}`;
   const legend =
     dots.length > 0
@@ -134,7 +146,11 @@ export function presentSmoothCurve(
   return {
     headline: perGroup(fits, (fit) => sentence(rowsOf(fit, curve), level)),
     figures: [
-      curveFigure(curve, [...dots, ...curveLayers(fits, curve)], `The smoothed estimate${band}.${legend}`),
+      curveFigure(
+        curve,
+        [...dots, ...curveLayers(fits, curve)],
+        `The smoothed estimate${band}.${legend}`,
+      ),
     ],
   };
 }

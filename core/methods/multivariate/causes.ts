@@ -1,6 +1,6 @@
 // What the methods for competing causes take and show alike.
 import * as z from "zod";
-import type { Figure, Layer } from "../../report/figure.ts";
+import type { Figure, Layer } from "../../results/figure.ts";
 
 export const eventFree = z
   .union([z.string(), z.number(), z.boolean()])

@@ -1,8 +1,8 @@
 // What the methods for two events report of a joint distribution: its surface and its two margins.
-import type { Support } from "../../numeric/kernel.ts";
+import type { Support } from "../../numeric/smoothing/kernel.ts";
 import { grid } from "../../numeric/vectors.ts";
-import type { Margin } from "../../report/figure.ts";
-import type { Finding } from "../../study/results.ts";
+import type { Margin } from "../../results/figure.ts";
+import type { Finding } from "../../results/rows.ts";
 import { type HeatMap, surfaceRows } from "./surface.ts";
 import { EVENTS } from "./two-event-options.ts";
 

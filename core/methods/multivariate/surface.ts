@@ -1,6 +1,6 @@
 // A function of two event times, as result rows and as a heat map with its margins.
-import type { Figure, Layer, Margins } from "../../report/figure.ts";
-import type { Finding } from "../../study/results.ts";
+import type { Figure, Layer, Margins } from "../../results/figure.ts";
+import type { Finding } from "../../results/rows.ts";
 
 /** Values on a grid: `value[i * at2.length + j]` belongs to `at[i]` and `at2[j]`. */
 export interface Surface {
@@ -9,7 +9,11 @@ export interface Surface {
   value: number[];
 }
 
-export function surfaceOf(at: number[], at2: number[], value: (at: number, at2: number) => number): Surface {
+export function surfaceOf(
+  at: number[],
+  at2: number[],
+  value: (at: number, at2: number) => number,
+): Surface {
   return { at, at2, value: at.flatMap((first) => at2.map((second) => value(first, second))) };
 }
 
@@ -58,5 +62,9 @@ export function heatMapFigure({ surface, label, layers = [], ...rest }: HeatMap)
 function cellEdges(points: number[]): number[] {
   const [first, last] = [points[0], points.at(-1)!];
   const overhang = (last - first || Math.abs(first) || 1) / (2 * Math.max(1, points.length - 1));
-  return [first - overhang, ...points.slice(1).map((point, i) => (points[i] + point) / 2), last + overhang];
+  return [
+    first - overhang,
+    ...points.slice(1).map((point, i) => (points[i] + point) / 2),
+    last + overhang,
+  ];
 }

@@ -1,16 +1,25 @@
 // What the methods for two events in a survey read, and their replicate weights (Pantoja Galicia 2007, section 1.4.5).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import { CLUSTER, LEFT1, LEFT2, RIGHT1, RIGHT2, type Role, STRATUM, WEIGHT } from "../../data/roles.ts";
+import {
+  CLUSTER,
+  LEFT1,
+  LEFT2,
+  RIGHT1,
+  RIGHT2,
+  type Role,
+  STRATUM,
+  WEIGHT,
+} from "../../data/roles.ts";
 import type { Ends } from "../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
-import type { IntervalEnds } from "../../numeric/innermost.ts";
-import type { Support } from "../../numeric/kernel.ts";
-import type { Random } from "../../numeric/random.ts";
+import { type Bootstrap, bootstrap, standardDeviation } from "../../inference/bootstrap.ts";
+import type { IntervalEnds } from "../../npmle/innermost.ts";
+import type { Random } from "../../numeric/probability/random.ts";
+import type { Support } from "../../numeric/smoothing/kernel.ts";
 import { type Numbers, finiteRange, sum } from "../../numeric/vectors.ts";
-import type { Rounds } from "../../study/rounds.ts";
+import type { Rounds } from "../../rounds/rounds.ts";
 import { formatValue } from "../../text.ts";
-import { type Bootstrap, bootstrap, standardDeviation } from "../bootstrap.ts";
 
 const FEW_RESPONDENTS = 20;
 const FEW_CLUSTERS = 30;
@@ -39,16 +48,26 @@ function withMeanOne(weight: Float64Array): Float64Array {
 /** Read the events first. */
 export function readSurvey(input: Input, weight: Float64Array, named?: string | string[]): Survey {
   if (weight.length < 2)
-    input.fail("There is only one respondent.", "Weights are survey weights here, so give each a row.");
+    input.fail(
+      "There is only one respondent.",
+      "Weights are survey weights here, so give each a row.",
+    );
   if (weight.length < FEW_RESPONDENTS)
-    input.warn(`With under ${FEW_RESPONDENTS} respondents, standard errors and tests are not to be trusted.`);
+    input.warn(
+      `With under ${FEW_RESPONDENTS} respondents, standard errors and tests are not to be trusted.`,
+    );
   if (named === undefined) return { weight: withMeanOne(weight), strata: readStrata(input) };
   const columns =
     typeof named === "string"
-      ? input.columnNames.filter((name) => name.startsWith(named) && /^\d+$/.test(name.slice(named.length)))
+      ? input.columnNames.filter(
+          (name) => name.startsWith(named) && /^\d+$/.test(name.slice(named.length)),
+        )
       : named;
   if (columns.length < 2)
-    input.fail(`There are no columns ${String(named)}1, ${String(named)}2, ….`, "Check `replicateWeights`.");
+    input.fail(
+      `There are no columns ${String(named)}1, ${String(named)}2, ….`,
+      "Check `replicateWeights`.",
+    );
   if (!input.isMapped(WEIGHT))
     input.warn(
       "There are replicate weights but no full-sample weights. If the file has them, set columns: { weight: … }.",
@@ -76,7 +95,8 @@ function readStrata(input: Input): number[][][] {
     input.require(
       stratum ? STRATUM : CLUSTER,
       (row) => strata.get(stratum?.[row] ?? 0)!.size > 1,
-      (cell) => (stratum ? `The stratum ${cell} has only one cluster.` : "There is only one cluster."),
+      (cell) =>
+        stratum ? `The stratum ${cell} has only one cluster.` : "There is only one cluster.",
       "A variance needs two clusters in each stratum: merge strata, or give `replicateWeights`.",
     );
   }
@@ -93,7 +113,8 @@ export function raoWuWeights({ weight, strata }: Survey, random: Random): Float6
   for (const clusters of strata) {
     const factor = clusters.length / (clusters.length - 1);
     for (let draw = 1; draw < clusters.length; draw++)
-      for (const row of clusters[random.integer(clusters.length)]) drawn[row] += factor * weight[row];
+      for (const row of clusters[random.integer(clusters.length)])
+        drawn[row] += factor * weight[row];
   }
   return withMeanOne(drawn);
 }
@@ -106,7 +127,8 @@ export function replicateErrors(
 ): Rounds<Bootstrap<number[]>> {
   return bootstrap(
     survey.replicateWeights?.length ?? count,
-    (random, replicate) => refit(survey.replicateWeights?.[replicate] ?? raoWuWeights(survey, random)),
+    (random, replicate) =>
+      refit(survey.replicateWeights?.[replicate] ?? raoWuWeights(survey, random)),
     (columns) => columns.map(standardDeviation),
     { blockSize: 25 },
   );
@@ -136,7 +158,10 @@ export function cutToWindow(
     );
     input.require(
       leftRole,
-      (i) => (left[i] === right[i] ? start <= left[i] && left[i] <= end : left[i] < end && right[i] > start),
+      (i) =>
+        left[i] === right[i]
+          ? start <= left[i] && left[i] <= end
+          : left[i] < end && right[i] > start,
       () => `The event lies outside the support [${formatValue(start)}, ${formatValue(end)}].`,
       "Widen `support`, or remove the row.",
     );

@@ -1,10 +1,10 @@
 // Options of the methods for two events: each axis has its own points and its own support.
 import type { Ends } from "../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
-import { refuse } from "../../errors.ts";
-import type { Support } from "../../numeric/kernel.ts";
+import type { Support } from "../../numeric/smoothing/kernel.ts";
 import { finiteRange, grid } from "../../numeric/vectors.ts";
-import { at, pointsIn, supportOf } from "../options.ts";
+import { at, pointsIn, supportOf } from "../../options/common.ts";
+import { refuse } from "../../results/errors.ts";
 
 const MOST_CELLS = 250_000;
 
@@ -15,7 +15,9 @@ export const surfacePoints = {
   at: at.describe(
     "Times of the first event at which the surface is reported; by default 20 across its range.",
   ),
-  at2: at.describe("Times of the second event; by default those of `at` if that is given, else likewise 20."),
+  at2: at.describe(
+    "Times of the second event; by default those of `at` if that is given, else likewise 20.",
+  ),
 };
 
 /** The axes of the reported surface. With `bounded`, given points must lie in the supports. */

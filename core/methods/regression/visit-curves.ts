@@ -1,15 +1,15 @@
 // Predictions of models that estimate survival at the visit times only.
+import { MOST_CURVES } from "../../model/reporting/presenting.ts";
+import type { PredictionOptions } from "../../model/reporting/step-predictions.ts";
+import type { Profile } from "../../model/terms/profiles.ts";
+import { Pava } from "../../numeric/isotonic/pava.ts";
 import { clamp } from "../../numeric/math.ts";
-import { Pava } from "../../numeric/pava.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { grid } from "../../numeric/vectors.ts";
-import type { Layer } from "../../report/figure.ts";
-import type { Finding } from "../../study/results.ts";
+import type { Layer } from "../../results/figure.ts";
+import { asCurve } from "../../results/presenting.ts";
+import type { Finding } from "../../results/rows.ts";
 import { formatValue } from "../../text.ts";
-import { asCurve } from "../presenting.ts";
-import { MOST_CURVES } from "./presenting.ts";
-import type { Profile } from "./profiles.ts";
-import type { PredictionOptions } from "./step-predictions.ts";
 
 export interface VisitCurves {
   /** Increasing. */
@@ -75,6 +75,11 @@ export function visitPredictionLayers(
   const x = grid(0, times.at(-1)!, 200);
   return profiles.slice(0, MOST_CURVES).map(({ label, values }) => {
     const curve = asSurvival(survival(values)).map((share) => (term === "cdf" ? 1 - share : share));
-    return { mark: "line", series: label ?? undefined, x, y: x.map((at) => valueAt(times, curve, at)) };
+    return {
+      mark: "line",
+      series: label ?? undefined,
+      x,
+      y: x.map((at) => valueAt(times, curve, at)),
+    };
   });
 }

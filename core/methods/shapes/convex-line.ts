@@ -1,6 +1,6 @@
 // Convex least squares: a straight line plus hinges (knot - x)+ with coefficients of 0 or more.
-import { weightedMoments } from "../../numeric/moments.ts";
-import { type Combination, reduceSupport } from "../../numeric/support-reduction.ts";
+import { type Combination, reduceSupport } from "../../numeric/optimise/support-reduction.ts";
+import { weightedMoments } from "../../numeric/probability/moments.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 
 export interface BrokenLine {

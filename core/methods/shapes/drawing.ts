@@ -1,12 +1,12 @@
 // Bootstrap samples from a fitted step density or hazard. They are drawn in order, so no refit has to sort.
 import type { Input } from "../../data/input.ts";
-import { type StepFunction, integralsAtEdges } from "../../numeric/minorant.ts";
-import type { Random } from "../../numeric/random.ts";
-import { requireCounts } from "../../numeric/resample.ts";
+import { type PValue, monteCarloP } from "../../inference/p-values.ts";
+import { requireCounts } from "../../inference/resample.ts";
+import { type StepFunction, integralsAtEdges } from "../../numeric/isotonic/minorant.ts";
+import type { Random } from "../../numeric/probability/random.ts";
 import { sum } from "../../numeric/vectors.ts";
-import { sums } from "../../study/folds.ts";
-import { type Rounds, replicates } from "../../study/rounds.ts";
-import { type PValue, monteCarloP } from "../comparisons/p-values.ts";
+import { sums } from "../../rounds/folds.ts";
+import { type Rounds, replicates } from "../../rounds/rounds.ts";
 
 const MOST_DRAWN = 10_000_000;
 
@@ -14,7 +14,10 @@ const MOST_DRAWN = 10_000_000;
 export function requireDrawable(input: Input, weight: Float64Array): void {
   requireCounts(weight);
   if (sum(weight) > MOST_DRAWN)
-    input.fail(`This test takes up to ${MOST_DRAWN} subjects.`, "Check that the weights are frequencies.");
+    input.fail(
+      `This test takes up to ${MOST_DRAWN} subjects.`,
+      "Check that the weights are frequencies.",
+    );
 }
 
 /** The inverse of the integral of a step function. */
@@ -46,6 +49,8 @@ export function upperTails(
   // The allowance lets a draw that equals the statistic count, whatever the rounding.
   const exceeds = (random: Random): Float64Array =>
     new Float64Array(draw(random).map((value, i) => Number(value >= observed[i] - 1e-12)));
-  const fold = sums((totals) => Array.from(totals, (total) => monteCarloP(0, total, count, "greater")));
+  const fold = sums((totals) =>
+    Array.from(totals, (total) => monteCarloP(0, total, count, "greater")),
+  );
   return replicates(count, exceeds, fold);
 }

@@ -1,19 +1,19 @@
 // The Grenander estimate and its pointwise limits. Groeneboom and Jongbloed (2014), sections 2.2, 3.6 and 9.5.
 import type { PlainRows } from "../../data/shapes/plain-sample.ts";
-import { reflectedDensity } from "../../numeric/kernel.ts";
-import { chernoffCritical, monotoneRatioCritical } from "../../numeric/limit-laws.ts";
-import { cbrt, log } from "../../numeric/math.ts";
+import type { Bounds } from "../../inference/limits.ts";
 import {
   Minorant,
   type StepFunction,
   integralsAtEdges,
   interpolate,
   levelUpTo,
-} from "../../numeric/minorant.ts";
-import { findRoot } from "../../numeric/roots.ts";
+} from "../../numeric/isotonic/minorant.ts";
+import { cbrt, log } from "../../numeric/math.ts";
+import { findRoot } from "../../numeric/optimise/roots.ts";
+import { chernoffCritical, monotoneRatioCritical } from "../../numeric/probability/limit-laws.ts";
+import { reflectedDensity } from "../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum } from "../../numeric/vectors.ts";
-import type { Bounds } from "../limits.ts";
 
 /** The empirical distribution function, from (0, 0), and the slope of its least concave majorant. */
 export interface Grenander extends StepFunction {
@@ -43,7 +43,10 @@ export function fittedCdf(steps: StepFunction): (x: number) => number {
 
 /** The log-likelihood per subject of the sample that the steps were fitted to. */
 export function meanLoglik({ edges, levels }: StepFunction): number {
-  return levels.reduce((total, level, k) => total + level * (edges[k + 1] - edges[k]) * log(level), 0);
+  return levels.reduce(
+    (total, level, k) => total + level * (edges[k + 1] - edges[k]) * log(level),
+    0,
+  );
 }
 
 const NO_LIMITS: Bounds = { lower: NaN, upper: NaN };
@@ -91,7 +94,9 @@ function splitAt(fit: Grenander, t: number): StepFunction {
   const block = countAtMost(edges, t) - 1;
   if (edges[block] === t) return fit;
   if (block === levels.length) return { edges: [...edges, t], levels: [...levels, 0] };
-  const [first, cut, end] = [edges[block], t, edges[block + 1]].map((point) => countAtMost(x, point));
+  const [first, cut, end] = [edges[block], t, edges[block + 1]].map((point) =>
+    countAtMost(x, point),
+  );
   const minorant = new Minorant(end - first + 2);
   const [leftX, rightX] = [x.slice(first - 1, cut + Number(x[cut - 1] < t)), x.slice(cut - 1, end)];
   const leftCdf = cdf.slice(first - 1, cut + 1);
@@ -102,8 +107,18 @@ function splitAt(fit: Grenander, t: number): StepFunction {
     minorant.concave(rightX, cdf.subarray(cut - 1, end)),
   ];
   return {
-    edges: [...edges.slice(0, block), ...left.edges, ...right.edges.slice(1), ...edges.slice(block + 2)],
-    levels: [...levels.slice(0, block), ...left.levels, ...right.levels, ...levels.slice(block + 1)],
+    edges: [
+      ...edges.slice(0, block),
+      ...left.edges,
+      ...right.edges.slice(1),
+      ...edges.slice(block + 2),
+    ],
+    levels: [
+      ...levels.slice(0, block),
+      ...left.levels,
+      ...right.levels,
+      ...levels.slice(block + 1),
+    ],
   };
 }
 

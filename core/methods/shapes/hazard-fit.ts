@@ -7,10 +7,10 @@ import {
   readPositiveRows,
   requireSpread,
 } from "../../data/shapes/plain-sample.ts";
-import { type Support, WHOLE_LINE } from "../../numeric/kernel.ts";
+import { Minorant, type StepFunction } from "../../numeric/isotonic/minorant.ts";
+import { Pava } from "../../numeric/isotonic/pava.ts";
 import { exp, log1p, pow } from "../../numeric/math.ts";
-import { Minorant, type StepFunction } from "../../numeric/minorant.ts";
-import { Pava } from "../../numeric/pava.ts";
+import { type Support, WHOLE_LINE } from "../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
 import { requireStartAtZero } from "./sample.ts";
@@ -46,7 +46,8 @@ export function readLifetimes(input: Input, support?: Support): Lifetimes {
   const status = input.has(STATUS) || censoring ? input.flags(STATUS) : rows.x.map(() => 1);
   const { totals: events, ...sample } = mergeTies(rows, input.columnOf(source), status);
   requireSpread(input, sample);
-  if (sum(events) === 0) input.fail("Every time is censored.", "Check that status is 1 for an event.");
+  if (sum(events) === 0)
+    input.fail("Every time is censored.", "Check that status is 1 for an event.");
   const atRisk = sample.weight.slice();
   for (let i = atRisk.length - 2; i >= 0; i--) atRisk[i] += atRisk[i + 1];
   const lastCommon = atRisk.findLastIndex((count) => count > 0.05 * sample.n);
@@ -82,8 +83,12 @@ export interface Diagram {
 export function hazardDiagram({ x, events, atRisk, end }: Lifetimes): Diagram {
   const inside = countAtMost(x, end) - Number(x.includes(end));
   const cumulative = new Float64Array(inside + 2);
-  for (let i = 0; i < inside; i++) cumulative[i + 2] = cumulative[i + 1] - log1p(-events[i] / atRisk[i]);
-  return { x: tabulate(inside + 2, (i) => (i === 0 ? 0 : i > inside ? end : x[i - 1])), cumulative };
+  for (let i = 0; i < inside; i++)
+    cumulative[i + 2] = cumulative[i + 1] - log1p(-events[i] / atRisk[i]);
+  return {
+    x: tabulate(inside + 2, (i) => (i === 0 ? 0 : i > inside ? end : x[i - 1])),
+    cumulative,
+  };
 }
 
 export function leastSquaresHazard(sample: Lifetimes, penalty = 0): StepFunction {
@@ -104,15 +109,24 @@ export function smoothHazard(
   bandwidth: number,
   before: number,
 ): number[] {
-  const extended = { edges: [-Infinity, ...edges.slice(0, -1), Infinity], levels: [before, ...levels] };
+  const extended = {
+    edges: [-Infinity, ...edges.slice(0, -1), Infinity],
+    levels: [before, ...levels],
+  };
   return stepSmoother(at, bandwidth, WHOLE_LINE)(extended);
 }
 
 /** Minimises the squared distance from the steps plus scale^2 times the squared slope, keeping both end values (lemma 8.4). */
-export function roughnessPenalized({ edges, levels }: StepFunction, at: number[], scale: number): number[] {
+export function roughnessPenalized(
+  { edges, levels }: StepFunction,
+  at: number[],
+  scale: number,
+): number[] {
   const laplaceCdf = (u: number): number => (u < 0 ? exp(u / scale) / 2 : 1 - exp(-u / scale) / 2);
   const convolved = (t: number): number =>
-    sum(levels.map((level, k) => level * (laplaceCdf(t - edges[k]) - laplaceCdf(t - edges[k + 1]))));
+    sum(
+      levels.map((level, k) => level * (laplaceCdf(t - edges[k]) - laplaceCdf(t - edges[k + 1]))),
+    );
   const end = edges.at(-1)!;
   const [first, last, across] = [
     levels[0] - convolved(0),

@@ -1,9 +1,9 @@
 // The rows and plot of a stepped distribution function of what is seen only indirectly.
 import type { PlainSample } from "../../data/shapes/plain-sample.ts";
-import { type StepFunction, levelFrom } from "../../numeric/minorant.ts";
+import { type StepFunction, levelFrom } from "../../numeric/isotonic/minorant.ts";
 import { grid } from "../../numeric/vectors.ts";
+import type { Fit } from "../../results/fit.ts";
 import { formatNumber } from "../../text.ts";
-import type { Fit } from "../method.ts";
 import { type Picture, blockRows, curveRows, dataDots, stepLine } from "./presenting.ts";
 import { empiricalCdf } from "./sample.ts";
 
@@ -26,7 +26,9 @@ export function cappedAtOne({ edges, levels }: StepFunction): StepFunction {
 export function describeCdf(sample: PlainSample, steps: StepFunction, at?: number[]): Fit<Picture> {
   const { edges, levels } = steps;
   const end = Math.max(edges.at(-1)!, sample.x.at(-1)!);
-  const rows = curveRows("cdf", at ?? [...new Set(grid(edges[0], end, 100))], (x) => cdfAt(steps, x));
+  const rows = curveRows("cdf", at ?? [...new Set(grid(edges[0], end, 100))], (x) =>
+    cdfAt(steps, x),
+  );
   return {
     estimates: at ? rows : [...rows, ...blockRows(steps)],
     n: sample.n,

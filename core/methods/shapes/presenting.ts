@@ -1,13 +1,13 @@
 // What the shape-constrained fits share in their rows, warnings and plots.
 import type { PlainSample } from "../../data/shapes/plain-sample.ts";
+import type { StepFunction } from "../../numeric/isotonic/minorant.ts";
 import { clamp } from "../../numeric/math.ts";
-import type { StepFunction } from "../../numeric/minorant.ts";
 import type { Numbers } from "../../numeric/vectors.ts";
-import type { Layer } from "../../report/figure.ts";
-import type { Finding } from "../../study/results.ts";
+import type { Layer } from "../../results/figure.ts";
+import type { GroupFit, Presentation } from "../../results/fit.ts";
+import { curveLayers, perGroup, spreadIndices } from "../../results/presenting.ts";
+import type { Finding } from "../../results/rows.ts";
 import { formatPercent } from "../../text.ts";
-import type { GroupFit, Presentation } from "../method.ts";
-import { curveLayers, perGroup, spreadIndices } from "../presenting.ts";
 import { empiricalCdf, histogram } from "./sample.ts";
 
 export interface Picture {
@@ -24,7 +24,9 @@ export function presentPictures(fits: GroupFit<Picture>[], caption: string): Pre
     const bands = curveLayers([fit], fit.estimates[0].term).filter(({ mark }) => mark === "band");
     // Bars would be taken for the band, so beside one only their tops are drawn.
     const own = fit.detail.layers.map((layer): Layer =>
-      layer.mark === "boxes" && bands.length > 0 ? { ...layer, mark: "segments", y: layer.y2 } : layer,
+      layer.mark === "boxes" && bands.length > 0
+        ? { ...layer, mark: "segments", y: layer.y2 }
+        : layer,
     );
     return [...bands, ...own].map((layer) => ({ ...layer, series: fit.group ?? undefined }));
   });
@@ -40,7 +42,12 @@ export function curveRows(term: string, at: number[], curve: (x: number) => numb
 }
 
 export function blockRows({ edges, levels }: StepFunction): Finding[] {
-  return levels.map((estimate, k) => ({ term: "block", from: edges[k], to: edges[k + 1], estimate }));
+  return levels.map((estimate, k) => ({
+    term: "block",
+    from: edges[k],
+    to: edges[k + 1],
+    estimate,
+  }));
 }
 
 export function stepLine({ edges, levels }: StepFunction): Layer {
@@ -68,14 +75,24 @@ export function dataDots(x: Numbers, y: Numbers, size?: Numbers): Layer {
 export function histogramBoxes(sample: PlainSample, start: number): Layer {
   const bins = clamp(Math.round(Math.sqrt(sample.x.length)), 5, 50);
   const { edges, levels } = histogram(sample, start, sample.x.at(-1)!, bins);
-  return { mark: "boxes", x: edges.slice(0, -1), x2: edges.slice(1), y: levels.map(() => 0), y2: levels };
+  return {
+    mark: "boxes",
+    x: edges.slice(0, -1),
+    x2: edges.slice(1),
+    y: levels.map(() => 0),
+    y2: levels,
+  };
 }
 
 /** Over the root of n, beyond the 99% point of Kolmogorov's distance; a fitted curve lies nearer than the true one. */
 export const IMPLAUSIBLE_DISTANCE = 1.7;
 
 /** Warns if a fitted distribution function lies too far from the data's for chance. */
-export function misfitWarnings(sample: PlainSample, cdf: (x: number) => number, shape: string): string[] {
+export function misfitWarnings(
+  sample: PlainSample,
+  cdf: (x: number) => number,
+  shape: string,
+): string[] {
   const shares = empiricalCdf(sample);
   let distance = 0;
   for (const i of spreadIndices(shares.length, 2000)) {
@@ -91,5 +108,7 @@ export function misfitWarnings(sample: PlainSample, cdf: (x: number) => number, 
 /** For limits and tests whose theory is for continuous data. */
 export function tieWarnings({ x, n }: PlainSample): string[] {
   if (x.length >= 0.8 * n) return [];
-  return ["Many values are tied. Limits and p-values here assume continuous data, and may miss their level."];
+  return [
+    "Many values are tied. Limits and p-values here assume continuous data, and may miss their level.",
+  ];
 }

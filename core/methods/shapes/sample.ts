@@ -1,13 +1,16 @@
 // Checks and summaries of an exactly observed sample.
 import type { Input } from "../../data/input.ts";
 import type { PlainSample } from "../../data/shapes/plain-sample.ts";
-import type { Support } from "../../numeric/kernel.ts";
+import type { StepFunction } from "../../numeric/isotonic/minorant.ts";
 import { clamp } from "../../numeric/math.ts";
-import type { StepFunction } from "../../numeric/minorant.ts";
+import type { Support } from "../../numeric/smoothing/kernel.ts";
 
 export function requireStartAtZero(input: Input, support?: Support): void {
   if (support && support[0] !== 0)
-    input.fail(`The support must start at 0, not at ${support[0]}.`, "Subtract the start from the values.");
+    input.fail(
+      `The support must start at 0, not at ${support[0]}.`,
+      "Subtract the start from the values.",
+    );
 }
 
 /** The empirical distribution function at each distinct value. */
@@ -18,7 +21,12 @@ export function empiricalCdf({ weight, n }: PlainSample): Float64Array {
 }
 
 /** The density of the sample in equal bins. */
-export function histogram(sample: PlainSample, start: number, end: number, bins: number): StepFunction {
+export function histogram(
+  sample: PlainSample,
+  start: number,
+  end: number,
+  bins: number,
+): StepFunction {
   const width = (end - start) / bins;
   const levels = new Array<number>(bins).fill(0);
   for (let i = 0; i < sample.x.length; i++) {

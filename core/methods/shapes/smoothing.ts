@@ -1,8 +1,8 @@
 // Kernel smoothing of a step density or hazard. Groeneboom and Jongbloed (2014), section 9.2.
 import type { PlainSample } from "../../data/shapes/plain-sample.ts";
-import { BoundaryKernel, type Support, triweight } from "../../numeric/kernel.ts";
+import type { StepFunction } from "../../numeric/isotonic/minorant.ts";
 import { pow } from "../../numeric/math.ts";
-import type { StepFunction } from "../../numeric/minorant.ts";
+import { BoundaryKernel, type Support, triweight } from "../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { dot } from "../../numeric/vectors.ts";
 import { histogram } from "./sample.ts";
@@ -41,7 +41,11 @@ export function cellsOf(end: number, count: number): { edges: number[]; middles:
 const [CELLS, CANDIDATES, NARROWEST] = [256, 21, 1 / 64];
 
 /** Least-squares cross-validation of the smoothed Grenander estimate (equation 9.40), from end / 64 to end / 2. */
-export function crossValidatedBandwidth(sample: PlainSample, steps: StepFunction, end: number): number {
+export function crossValidatedBandwidth(
+  sample: PlainSample,
+  steps: StepFunction,
+  end: number,
+): number {
   const { middles } = cellsOf(end, CELLS);
   const observed = histogram(sample, 0, end, CELLS).levels;
   const n = Math.max(2, sample.n);

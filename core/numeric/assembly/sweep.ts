@@ -16,7 +16,13 @@ function takeChange(total: v128, at: usize): v128 {
 }
 
 /** Notes where each mass comes into the window, and returns what they add up to while all are outside. */
-function enterMasses(times: v128, masses: usize, count: usize, bandwidths: i32, changes: usize): v128 {
+function enterMasses(
+  times: v128,
+  masses: usize,
+  count: usize,
+  bandwidths: i32,
+  changes: usize,
+): v128 {
   let constant = f64x2.splat(0);
   for (const end = masses + 16 * count; masses < end; masses += 16) {
     const distance = f64x2.sub(times, v128.load64_splat(masses));

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { fit } from "../../../core/library.ts";
 import { fitFile, workbook } from "../../support/files.ts";
 import { describeShared, sharedData } from "../../support/shared.ts";
-import { fit } from "../../../core/library.ts";
 
 const DAYS = "left,right\n14,42\n0,7\n28,\n";
 const DATES = [
@@ -20,7 +20,9 @@ test.each(
     "month first": dated((y, m, d) => `${+m}/${+d}/${y} 12:00 AM`),
     dotted: dated((y, m, d) => `${d}.${m}.${y}`),
     "as SAS writes them": dated((y, m, d) => `${d}${MONTHS[+m].toUpperCase()}${y}`),
-    "timestamps in several zones": dated((y, m, d) => `${y}-${m}-${d}T0${+m % 5}:30:00+0${+m % 5}:30`),
+    "timestamps in several zones": dated(
+      (y, m, d) => `${y}-${m}-${d}T0${+m % 5}:30:00+0${+m % 5}:30`,
+    ),
     "in a workbook": workbook({
       A: [
         ["start", "left", "right"],
@@ -60,7 +62,8 @@ test("the keys settle an ambiguous date", async () => {
   ).toEqual(await fitFile("left,right\n31,60\n"));
 });
 
-const LOG = "id,time,status,group\n1,6,positive,\n1,2,negative,a\n1,9,yes,\n2,3,TRUE,b\n3,1,0,b\n3,4,no,b\n";
+const LOG =
+  "id,time,status,group\n1,6,positive,\n1,2,negative,a\n1,9,yes,\n2,3,TRUE,b\n3,1,0,b\n3,4,no,b\n";
 
 test("a visit log becomes one interval a subject", async () => {
   expect(await fitFile(LOG, {}, "logrank")).toEqual(
@@ -69,10 +72,17 @@ test("a visit log becomes one interval a subject", async () => {
 });
 
 test("a visit log's faults are reported", async () => {
-  await expect(fitFile(`${LOG}2,5,0,b\n`)).rejects.toThrow(/row 7.*negative after a positive.*reversals/);
+  await expect(fitFile(`${LOG}2,5,0,b\n`)).rejects.toThrow(
+    /row 7.*negative after a positive.*reversals/,
+  );
   const kept = await fitFile(`${LOG}2,5,0,b\n`, { reversals: "first-positive" });
-  expect(kept).toEqual({ ...(await fitFile(LOG)), warnings: [expect.stringContaining("1 of 3 subjects")] });
-  await expect(fitFile(`${LOG}2,5,1,a\n`, {}, "logrank")).rejects.toThrow(/row 7.*of the same subject/);
+  expect(kept).toEqual({
+    ...(await fitFile(LOG)),
+    warnings: [expect.stringContaining("1 of 3 subjects")],
+  });
+  await expect(fitFile(`${LOG}2,5,1,a\n`, {}, "logrank")).rejects.toThrow(
+    /row 7.*of the same subject/,
+  );
   await expect(fitFile(LOG, { by: "group", missing: "drop" })).rejects.toThrow(
     /differs from that at the subject's last visit/,
   );

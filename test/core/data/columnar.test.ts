@@ -5,11 +5,11 @@ import fc from "fast-check";
 import { parquetReadObjects } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { expect, test } from "vitest";
-import { readTable } from "../../../core/data/read-table.ts";
+import { readTable } from "../../../core/data/formats/read-table.ts";
 import { toCell } from "../../../core/data/table.ts";
-import { InputError } from "../../../core/errors.ts";
+import { readJob } from "../../../core/jobs/job-file.ts";
 import { toParquet } from "../../../core/report/summary.ts";
-import { readJob } from "../../../core/study/job-file.ts";
+import { InputError } from "../../../core/results/errors.ts";
 import * as library from "../../../infra/library.ts";
 import { fitFile, workbook } from "../../support/files.ts";
 import { describeShared, sharedPath } from "../../support/shared.ts";
@@ -34,7 +34,9 @@ const FILES = {
 
 /** Changes a few bytes, and perhaps cuts the end off. Any outcome but an InputError or a result is a crash. */
 function survivesDamage(bytes, read = (damaged) => fitFile(damaged, { by: "arm" })) {
-  const changes = fc.array(fc.tuple(fc.noBias(fc.nat(bytes.length - 1)), fc.nat(255)), { maxLength: 3 });
+  const changes = fc.array(fc.tuple(fc.noBias(fc.nat(bytes.length - 1)), fc.nat(255)), {
+    maxLength: 3,
+  });
   const property = fc.asyncProperty(
     changes,
     fc.option(fc.nat(bytes.length), { freq: 2 }),
@@ -47,13 +49,19 @@ function survivesDamage(bytes, read = (damaged) => fitFile(damaged, { by: "arm" 
       if (outcome instanceof Error) expect(outcome).toBeInstanceOf(InputError);
     },
   );
-  return fc.assert(property, { numRuns: Number(process.env.DAMAGE_RUNS ?? 60), endOnFailure: true });
+  return fc.assert(property, {
+    numRuns: Number(process.env.DAMAGE_RUNS ?? 60),
+    endOnFailure: true,
+  });
 }
 
-test.each(Object.keys(FILES))("%s reads as the text does, and damage to it is no crash", async (format) => {
-  expect(await fitFile(FILES[format], { by: "arm" })).toEqual(await fitFile(text, { by: "arm" }));
-  await survivesDamage(FILES[format]);
-});
+test.each(Object.keys(FILES))(
+  "%s reads as the text does, and damage to it is no crash",
+  async (format) => {
+    expect(await fitFile(FILES[format], { by: "arm" })).toEqual(await fitFile(text, { by: "arm" }));
+    await survivesDamage(FILES[format]);
+  },
+);
 
 test("damage to a job file is no crash", async () => {
   const job = Buffer.from(
@@ -72,7 +80,11 @@ test.each(["gzip", "xlsx", "parquet", "Arrow file", "Arrow stream"])(
 );
 
 test("32-bit floats tie with doubles, dates are dates, and a nested column is no obstacle", async () => {
-  const floats = tableFromArrays({ left: Float32Array.of(0, 0.7), right: [0.7, 1], nested: [[1], [2]] });
+  const floats = tableFromArrays({
+    left: Float32Array.of(0, 0.7),
+    right: [0.7, 1],
+    nested: [[1], [2]],
+  });
   expect(await fitFile(tableToIPC(floats))).toEqual(await fitFile("left,right\n0,0.7\n0.7,1"));
   const day = (date) => vectorFromArray([new Date(date)], new DateDay());
   expect(

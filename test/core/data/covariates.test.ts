@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { Input } from "../../../core/data/input.ts";
-import { type Covariates, readCovariates } from "../../../core/data/shapes/covariates.ts";
 import { tableOfColumns } from "../../../core/data/table.ts";
-import { coefficientRows, ratioRows } from "../../../core/methods/regression/coefficients.ts";
-import { readProfiles } from "../../../core/methods/regression/profiles.ts";
+import { coefficientRows, ratioRows } from "../../../core/model/inference/coefficients.ts";
+import { type Covariates, readCovariates } from "../../../core/model/terms/covariates.ts";
+import { readProfiles } from "../../../core/model/terms/profiles.ts";
 
 const data = {
   age: [30, 41, 52, 38, 67, 45, 59, 33],
@@ -20,17 +20,19 @@ const original = ({ columns, centre, scale }: Covariates, j: number): number[] =
 
 describe("covariates", () => {
   it("names indicators and products, and keeps their values", () => {
-    const read = readCovariates(input(), { covariates: ["age", "arm", "age:arm"], reference: { arm: "b" } });
+    const read = readCovariates(input(), {
+      covariates: ["age", "arm", "age:arm"],
+      reference: { arm: "b" },
+    });
     expect(read.names).toEqual(["age", "arm=a", "arm=c", "age:arm=a", "age:arm=c"]);
     expect(original(read, 1)).toEqual([0, 1, 0, 1, 0, 0, 1, 0]);
     expect(original(read, 4)).toEqual([0, 0, 52, 0, 0, 45, 0, 0]);
   });
 
   it("makes a factor of numbers that have a reference", () => {
-    expect(readCovariates(input(), { covariates: ["dose"], reference: { dose: 2 } }).names).toEqual([
-      "dose=1",
-      "dose=10",
-    ]);
+    expect(readCovariates(input(), { covariates: ["dose"], reference: { dose: 2 } }).names).toEqual(
+      ["dose=1", "dose=10"],
+    );
   });
 
   it("scales any size to unit variance", () => {

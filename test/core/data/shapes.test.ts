@@ -17,11 +17,15 @@ test("every spelling of an open end, and every kind of container, gives the same
 });
 
 test("0 is an ordinary end where times are negative", () => {
-  expect(rowsOf(npmle({ left: [-3, 0], right: [-1, 2] }), "mass").map(({ from }) => from)).toEqual([-3, 0]);
+  expect(rowsOf(npmle({ left: [-3, 0], right: [-1, 2] }), "mass").map(({ from }) => from)).toEqual([
+    -3, 0,
+  ]);
 });
 
 test("`time, status` and weights are never guessed", () => {
-  expect(() => npmle({ time: [1], status: [1] })).toThrow(/censoring: current-status or censoring: right/);
+  expect(() => npmle({ time: [1], status: [1] })).toThrow(
+    /censoring: current-status or censoring: right/,
+  );
   const result = npmle({ ...ends, weight: [70, 80, 60, 90] });
   expect(result.diagnostics[0].n).toBe(4);
   expect(result.warnings).toEqual([expect.stringContaining("not used as weights")]);
@@ -36,9 +40,9 @@ test("a mapped role that would be ignored is an error", () => {
 });
 
 test("errors name the row of the whole table, also within a group", () => {
-  expect(() => npmle({ left: [1, 2, 9], right: [2, 3, 4], arm: [..."abb"] }, { by: "arm" })).toThrow(
-    /row 3, column "left": The left end 9 is above/,
-  );
+  expect(() =>
+    npmle({ left: [1, 2, 9], right: [2, 3, 4], arm: [..."abb"] }, { by: "arm" }),
+  ).toThrow(/row 3, column "left": The left end 9 is above/);
 });
 
 const doubly = { left: [1, 1, null, 3, 3], right: [1, 1, 2, 3, null] };
@@ -60,7 +64,9 @@ test.each([
   [{ u: visit1, v: visit2, d1: [1, 0, 0, 0], d2: [0, 1, 0, 1], d3: [0, 0, 1, 0] }, visited],
 ])("every interval method reads %j as the intervals that it stands for", (data, intervals) => {
   expect(npmle(data)).toEqual(npmle(intervals));
-  const [own, expected] = [data, intervals].map((each) => fit("parametric", each).diagnostics[0].loglik);
+  const [own, expected] = [data, intervals].map(
+    (each) => fit("parametric", each).diagnostics[0].loglik,
+  );
   expect(own).toBeCloseTo(expected, 8);
 });
 
@@ -70,7 +76,9 @@ test("columns that only resemble a more specific shape are not read as it", () =
   expect(flagged.warnings.join()).toMatch(/"delta" is not read/);
   expect(npmle({ ...ends, y: [1, 2, 3, 4], a: [0, 1, 2, 0] })).toEqual(npmle(ends));
   expect(() => npmle({ time, a: [0, 0, 2, 0, 1] })).toThrow(/need the columns/);
-  expect(() => npmle({ L: [0, 1], U: [2, 3], delta: [-1, 0] })).toThrow(/row 1.*map them to left and right/);
+  expect(() => npmle({ L: [0, 1], U: [2, 3], delta: [-1, 0] })).toThrow(
+    /row 1.*map them to left and right/,
+  );
 
   const marked = { time: [3, 4], exact: [0, 1], left: [1, 4], right: [3, 4] };
   expect(npmle(marked).warnings.join()).toMatch(/read as counts/);
@@ -83,15 +91,22 @@ test("an error about an end names a column that the file has", () => {
   expect(() => fit("parametric", { seen: ["(1, 2]", "(-1, 3]"] })).toThrow(
     /row 2, column "seen": The time -1/,
   );
-  expect(() => fit("linear", { time, code: [2, 1, 0, 1, 2], x: time }, { covariates: ["x"] })).toThrow(
-    /row 3, column "time".*exact times/,
-  );
+  expect(() =>
+    fit("linear", { time, code: [2, 1, 0, 1, 2], x: time }, { covariates: ["x"] }),
+  ).toThrow(/row 3, column "time".*exact times/);
 });
 
 test("causes stay with their rows when rows are split into groups", () => {
-  const rows = [1, 2, 2, 1, 1, 2, 1, 1].map((cause, i) => ({ left: i, right: i + 2, cause, arm: i % 2 }));
+  const rows = [1, 2, 2, 1, 1, 2, 1, 1].map((cause, i) => ({
+    left: i,
+    right: i + 2,
+    cause,
+    arm: i % 2,
+  }));
   const estimates = (data, by) =>
-    fit("competing-risks", data, { interval: "none", by }).estimates.filter(({ group }) => group === "1");
+    fit("competing-risks", data, { interval: "none", by }).estimates.filter(
+      ({ group }) => group === "1",
+    );
   expect(estimates(rows, "arm")).toEqual(
     estimates(
       rows.filter(({ arm }) => arm === 1),

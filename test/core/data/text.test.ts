@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { readJob } from "../../../core/study/job-file.ts";
+import { readJob } from "../../../core/jobs/job-file.ts";
 import { fitFile, workbook } from "../../support/files.ts";
 
 const CLEAN = "left,right,arm\n0,1.5,Zürich\n1,1200,Zürich\n2.25,Inf,€\n2,3,€\n";
@@ -35,11 +35,20 @@ test.each(
     "Excel's separator line": `sep=;\r\n${european}`,
     "empty rows and columns": `,,,,\n${lines((line) => `,${line},\n,,,,`)}`,
     "row names from write.csv": lines((line, i) => `"${i || ""}",${line}`),
-    "row names from write.table": lines((line, i) => (i ? `"${i}" ` : "") + line.replaceAll(",", " ")),
-    "headers with case, units and accents": CLEAN.replace("left,right,arm", " LEFT (months),Right ,Ärm"),
+    "row names from write.table": lines(
+      (line, i) => (i ? `"${i}" ` : "") + line.replaceAll(",", " "),
+    ),
+    "headers with case, units and accents": CLEAN.replace(
+      "left,right,arm",
+      " LEFT (months),Right ,Ärm",
+    ),
     "other names for the ends": CLEAN.replace("left,right", "Time 1,time_2"),
-    "one column of intervals": 'when,arm\n"(0, 1.5]",Zürich\n(1,1200],Zürich\n(2.25, ∞),€\n(2; 3],€\n',
-    "a workbook with a page of notes": workbook({ Notes: [["Read me"]], Data: [["A title"], [], ...ROWS] }),
+    "one column of intervals":
+      'when,arm\n"(0, 1.5]",Zürich\n(1,1200],Zürich\n(2.25, ∞),€\n(2; 3],€\n',
+    "a workbook with a page of notes": workbook({
+      Notes: [["Read me"]],
+      Data: [["A title"], [], ...ROWS],
+    }),
     ...Object.fromEntries(
       ["inf", "Infinity", "∞", "NA", ".", "NULL", ""].map((open) => [
         `"${open}" as an open end`,
@@ -101,7 +110,10 @@ test.each([
   ['left,right,note\n1,2,"two\nlines"\n5,4,\n', /row 2 \(line 4\)/],
   ['left,right\n1,"2\n3,4\n', /never closed/],
   ["left;right\n1;2,5\n1;3,5\n2;4.5\n", /row 3.*4.5 is not a number/],
-  [`left,right\n${"2,1\n".repeat(9)}`, /row 1 .*row 2 .*row 5 \(line 6\) and others: 9 rows in all/],
+  [
+    `left,right\n${"2,1\n".repeat(9)}`,
+    /row 1 .*row 2 .*row 5 \(line 6\) and others: 9 rows in all/,
+  ],
   ["interval\n(1, 2]\n[2, 3)\n", /brackets/],
   ["$FL2@(#) IBM SPSS", /SPSS.*Export/],
   ["<stata_dta><header>", /Stata.*export delimited/],
@@ -161,6 +173,11 @@ test("job files may be in any encoding, and are limited in size, nesting and ali
   const laughs = [..."bcdefgh"]
     .map((name, i) => `${name}: &${name} [${Array(9).fill(`*${"abcdefg"[i]}`)}]`)
     .join("\n");
-  for (const content of ["#".repeat(300_000), "[".repeat(100_000), "a: &a [*a]", `a: &a [1]\n${laughs}`])
+  for (const content of [
+    "#".repeat(300_000),
+    "[".repeat(100_000),
+    "a: &a [*a]",
+    `a: &a [1]\n${laughs}`,
+  ])
     expect(() => job(content)).toThrow(/limit|alias/);
 });

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { tableOfRows } from "../../../core/data/table.ts";
-import { cohort } from "../../../core/designs/cohort.ts";
+import { cohort } from "../../../core/designs/cohort/index.ts";
+import { checkJob } from "../../../core/jobs/check-job.ts";
 import { fit } from "../../../core/library.ts";
-import { checkJob } from "../../../core/study/job.ts";
-import { applyPilot } from "../../../core/study/pilot.ts";
+import { applyPilot } from "../../../core/simulation/pilot.ts";
 import { expectClose } from "../../support/results.ts";
 import { generated } from "../../support/samples.ts";
 
@@ -30,7 +30,9 @@ test.each([
   const parameters = { n: 8000, event, model, ratio: 2, visits: { times: [6] } };
   const quantity = { group: "treated", term: "cdf", at: 6 };
   expectClose(truth(parameters, quantity), byHand, 1e-12);
-  const treated = generated("cohort", { ...parameters, covariates }).filter((row) => row.group === "treated");
+  const treated = generated("cohort", { ...parameters, covariates }).filter(
+    (row) => row.group === "treated",
+  );
   expectClose(
     share(treated, (row) => row.right === 6),
     truth({ ...parameters, covariates }, quantity),
@@ -50,7 +52,11 @@ test.each(["ph", "aft"])("a %s regression recovers the true coefficients", (mode
   const rows = fit("parametric", generated("cohort", parameters), options).estimates;
   for (const term of ["group=treated", "age", "dose", "male"]) {
     const { estimate, se } = rows.find((row) => row.term === term);
-    expectClose(estimate, truth(parameters, { term }, { method: "parametric", ...options }), 3 * se);
+    expectClose(
+      estimate,
+      truth(parameters, { term }, { method: "parametric", ...options }),
+      3 * se,
+    );
   }
 });
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { scheduledVisits } from "../../../core/designs/papers/curves/scheduled-visits.ts";
 import { fit } from "../../../core/library.ts";
-import { scheduledVisits } from "../../../core/designs/scheduled-visits.ts";
 import { columnOf, expectClose } from "../../support/results.ts";
 import { generated } from "../../support/samples.ts";
 
@@ -13,7 +13,13 @@ test("scheduled visits: a large sample gives back the law and the hazard ratio",
     anchor: 24,
     dropout: 0.1,
   });
-  const options = { model: "ph", covariates: ["x"], profiles: [{ x: 1 }], at: 24, curve: "survival" };
+  const options = {
+    model: "ph",
+    covariates: ["x"],
+    profiles: [{ x: 1 }],
+    at: 24,
+    curve: "survival",
+  };
   const result = fit("parametric", rows, options);
   expectClose(
     ["x", "shape"].flatMap((term) => columnOf(result, term)),
@@ -26,14 +32,22 @@ test("scheduled visits: a large sample gives back the law and the hazard ratio",
 
 test("scheduled visits: a curve that never rises is off by the mean cumulative hazard", () => {
   const never = [{ term: "mass", group: null, from: 48, to: Infinity, estimate: 1 }];
-  const measures = scheduledVisits.measures(scheduledVisits.parameters.parse({}), never, { method: "npmle" });
+  const measures = scheduledVisits.measures(scheduledVisits.parameters.parse({}), never, {
+    method: "npmle",
+  });
   expectClose(measures.trimmed_hazard_error, -Math.log(0.05) / 2, 1e-9);
 });
 
 test.each([
   [1, 1, 1 - Math.exp(-1)],
   [2, 5, 0.5],
-])("uniform visits, %s a subject: the NPMLE of a large sample is near the truth", (visits, at, truth) => {
-  const result = fit("npmle", generated("uniform-visits", { n: 8000, visits }), { at, interval: "none" });
-  expectClose(columnOf(result, "cdf"), [truth], 0.06);
-});
+])(
+  "uniform visits, %s a subject: the NPMLE of a large sample is near the truth",
+  (visits, at, truth) => {
+    const result = fit("npmle", generated("uniform-visits", { n: 8000, visits }), {
+      at,
+      interval: "none",
+    });
+    expectClose(columnOf(result, "cdf"), [truth], 0.06);
+  },
+);

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { findDesign } from "../../../core/designs/registry.ts";
+import { checkJob } from "../../../core/jobs/check-job.ts";
 import { simulate } from "../../../core/library.ts";
-import { Random } from "../../../core/numeric/random.ts";
-import { drive } from "../../../core/study/drive.ts";
-import { checkJob } from "../../../core/study/job.ts";
-import { simulation } from "../../../core/study/simulation.ts";
+import { Random } from "../../../core/numeric/probability/random.ts";
+import { drive } from "../../../core/rounds/drive.ts";
+import { simulation } from "../../../core/simulation/simulation.ts";
 import { expectClose } from "../../support/results.ts";
 
 /** The rejection rates that a study holds against its level. */
@@ -16,31 +16,49 @@ const levelChecks = (job) =>
 test.each([
   ["two-arm-visits", { n: 1500, hazardRatio: 3 }],
   ["two-group-status", { n: 1500, hazardRatio: 3 }],
-])("%s: a regression's curve for one group is held against that group's law", (design, parameters) => {
-  const methods = [{ method: "parametric", covariates: ["group"], at: 1, quantiles: [] }];
-  const { performance } = simulate({ design, parameters, replicates: 3, methods });
-  const biases = performance.filter(({ term, measure }) => term === "cdf" && measure === "bias");
-  expectClose(
-    biases.map(({ value }) => value),
-    [0, 0],
-    0.03,
-  );
-});
+])(
+  "%s: a regression's curve for one group is held against that group's law",
+  (design, parameters) => {
+    const methods = [{ method: "parametric", covariates: ["group"], at: 1, quantiles: [] }];
+    const { performance } = simulate({ design, parameters, replicates: 3, methods });
+    const biases = performance.filter(({ term, measure }) => term === "cdf" && measure === "bias");
+    expectClose(
+      biases.map(({ value }) => value),
+      [0, 0],
+      0.03,
+    );
+  },
+);
 
 // A design knows a term by its name, and would say nothing if a method called it otherwise.
 test.each([
   ["additive-visits", {}, { method: "additive-hazards", covariates: ["z"] }, ["z", "visit_effect"]],
   ["bivariate-status", { n: 300 }, { method: "bivariate-npmle" }, ["cdf", "marginal_cdf"]],
-  ["clayton-pairs", {}, { method: "copula", interval: "none" }, ["association", "tau", "marginal_survival"]],
+  [
+    "clayton-pairs",
+    {},
+    { method: "copula", interval: "none" },
+    ["association", "tau", "marginal_survival"],
+  ],
   ["competing-regression", {}, { method: "fine-gray" }, ["z1", "z3", "baseline_cumulative_hazard"]],
-  ["fixed-marker", { n: 300 }, { method: "weighted-visits", covariates: ["a"] }, ["a", "baseline_survival"]],
+  [
+    "fixed-marker",
+    { n: 300 },
+    { method: "weighted-visits", covariates: ["a"] },
+    ["a", "baseline_survival"],
+  ],
   [
     "partial-recall",
     {},
     { method: "product-limit", model: "recall", interval: "none" },
     ["cumulative_hazard", "exact_share"],
   ],
-  ["recurrent-answers", {}, { method: "repeated-status", covariates: ["x1", "x2"] }, ["x1", "baseline_mean"]],
+  [
+    "recurrent-answers",
+    {},
+    { method: "repeated-status", covariates: ["x1", "x2"] },
+    ["x1", "baseline_mean"],
+  ],
   [
     "successive-events",
     { separated: false },
@@ -60,7 +78,9 @@ test.each([
     replicates: 2,
     methods: [method],
   });
-  const biases = performance.filter(({ term, measure }) => terms.includes(term) && measure === "bias");
+  const biases = performance.filter(
+    ({ term, measure }) => terms.includes(term) && measure === "bias",
+  );
   expect(new Set(biases.map(({ term }) => term))).toEqual(new Set(terms));
   for (const { term, value } of biases) expect(Math.abs(value), term).toBeLessThan(0.2);
 });
@@ -70,7 +90,11 @@ test("a curve for a typical subject has no truth, though the pooled curve has", 
   const parameters = design.parameters.parse({ hazardRatio: 2 });
   const row = { group: null, series: "typical", term: "survival", at: 5, at2: null };
   expect(design.truth(parameters, row, { method: "cox", covariates: ["group"] })).toBeUndefined();
-  expectClose(design.truth(parameters, row, { method: "npmle" }), (Math.exp(-1) + Math.exp(-2)) / 2, 1e-12);
+  expectClose(
+    design.truth(parameters, row, { method: "npmle" }),
+    (Math.exp(-1) + Math.exp(-2)) / 2,
+    1e-12,
+  );
 });
 
 test("equal arms are the null hypothesis of comparisons only", () => {
@@ -80,7 +104,12 @@ test("equal arms are the null hypothesis of comparisons only", () => {
 });
 
 test("linked visits: a test of fit is held to its level where the law that it tests is true", () => {
-  const entry = (label, options) => ({ method: "goodness-of-fit", label, replicates: 20, ...options });
+  const entry = (label, options) => ({
+    method: "goodness-of-fit",
+    label,
+    replicates: 20,
+    ...options,
+  });
   const checks = levelChecks({
     design: "linked-visits",
     parameters: { n: 60, mean: 2 },

@@ -1,9 +1,10 @@
 // What must hold of every method, whatever it estimates.
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
+import { checkJob } from "../../../core/jobs/check-job.ts";
 import { fit } from "../../../core/library.ts";
 import { allMethods, findMethod } from "../../../core/methods/registry.ts";
-import { checkJob } from "../../../core/study/job.ts";
+import { helpOf } from "../../../scripts/reference.ts";
 import TERMS from "../../fixtures/result-terms.json" with { type: "json" };
 import { METHOD_CASES, cohort, nameOf } from "../../support/method-cases.ts";
 
@@ -19,12 +20,17 @@ function differences(found, expected, columns, tolerance = 1e-5) {
   if (ours.length !== theirs.length) return [`${ours.length} rows, not ${theirs.length}`];
   const agree = (a, b) =>
     a === b ||
-    (typeof a === "number" && typeof b === "number" && Math.abs(a - b) <= tolerance * (0.1 + Math.abs(b)));
+    (typeof a === "number" &&
+      typeof b === "number" &&
+      Math.abs(a - b) <= tolerance * (0.1 + Math.abs(b)));
   return ours
     .flatMap((row, i) =>
       ["term", "series", ...columns]
         .filter((column) => !agree(row[column], theirs[i][column]))
-        .map((column) => `${row.term} at ${row.at}: ${column} is ${row[column]}, not ${theirs[i][column]}`),
+        .map(
+          (column) =>
+            `${row.term} at ${row.at}: ${column} is ${row[column]}, not ${theirs[i][column]}`,
+        ),
     )
     .slice(0, 4);
 }
@@ -32,7 +38,10 @@ function differences(found, expected, columns, tolerance = 1e-5) {
 const expectNone = (faults) => expect(faults.length, JSON.stringify(faults.slice(0, 3))).toBe(0);
 
 const scaled = (rows, columns, factor) =>
-  rows.map((row) => ({ ...row, ...Object.fromEntries(columns.map((name) => [name, row[name] * factor])) }));
+  rows.map((row) => ({
+    ...row,
+    ...Object.fromEntries(columns.map((name) => [name, row[name] * factor])),
+  }));
 
 test("every method has a case", () => {
   const names = allMethods().map(({ name }) => name);
@@ -44,7 +53,11 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
   const options = { ...example.options, ...example.timed, ...example.quick };
   const rows = example.rows(cohort(80));
   const run = (data, more = {}) =>
-    fit(method.name, data, { ...options, ...more, columns: { ...options.columns, ...more.columns } });
+    fit(method.name, data, {
+      ...options,
+      ...more,
+      columns: { ...options.columns, ...more.columns },
+    });
   let kept;
   const plain = () => (kept ??= run(rows));
 
@@ -57,7 +70,11 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
   );
   /** Resamples follow the rows, so only what needs none can be compared across layouts of the data. */
   const resamples = example.quick !== undefined;
-  const fixed = [...PLACE, "estimate", ...(resamples ? [] : ["se", "lower", "upper", "statistic", "p"])];
+  const fixed = [
+    ...PLACE,
+    "estimate",
+    ...(resamples ? [] : ["se", "lower", "upper", "statistic", "p"]),
+  ];
   const points = (data, more) =>
     run(data, { ...(resamples && unlimited), ...more }).estimates.filter(
       (row) => !example.random?.includes(row.term),
@@ -79,11 +96,14 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
         !within(row.se, 0, Infinity) ||
         !within(row.lower, -Infinity, row.upper ?? Infinity) ||
         !within(row.from, -Infinity, row.to ?? Infinity) ||
-        (SHARES.includes(row.term) && ![row.estimate, row.lower, row.upper].every((x) => within(x, 0, 1))) ||
+        (SHARES.includes(row.term) &&
+          ![row.estimate, row.lower, row.upper].every((x) => within(x, 0, 1))) ||
         [row.estimate, row.statistic, row.from, row.lower].every((value) => value === null),
     );
     expectNone(wrong);
-    const keys = estimates.map((row) => [row.term, row.series, ...PLACE.map((name) => row[name])].join());
+    const keys = estimates.map((row) =>
+      [row.term, row.series, ...PLACE.map((name) => row[name])].join(),
+    );
     expectNone(keys.filter((key, i) => keys.indexOf(key) < i));
   });
 
@@ -114,10 +134,12 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
   test.skipIf(example.surveyed)("a whole-number weight stands for repeated rows", () => {
     const weighted = rows.map((row, i) => ({ ...row, w: [1, 3, 0, 2, 1][(row.id ?? i) % 5] }));
     const repeated = weighted.flatMap(({ w, ...row }) =>
-      Array.from({ length: w }, (_, copy) => ("id" in row ? { ...row, id: row.id + 1000 * copy } : row)),
+      Array.from({ length: w }, (_, copy) =>
+        "id" in row ? { ...row, id: row.id + 1000 * copy } : row,
+      ),
     );
     const byWeight = () => points(weighted, { columns: { weight: "w" } });
-    if (!/weights/i.test(method.data + method.description)) expect(byWeight).toThrow(/weight/);
+    if (!/weights/i.test(method.data + helpOf(method.name))) expect(byWeight).toThrow(/weight/);
     else expectNone(differences(byWeight(), points(repeated), fixed));
   });
 
@@ -126,16 +148,29 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
       name,
       value.map?.((each) => each * factor) ?? value * factor,
     ]);
-    const { estimates, diagnostics } = run(scaled(rows, example.times, factor), Object.fromEntries(timed));
+    const { estimates, diagnostics } = run(
+      scaled(rows, example.times, factor),
+      Object.fromEntries(timed),
+    );
     expect(diagnostics[0].converged).toBe(true);
     const shares = (all) => all.filter((row) => SHARES.includes(row.term));
     const tests = (all) => all.filter((row) => row.p !== null && row.term !== "intercept");
     const expected = plain().estimates;
-    expectNone(differences(shares(estimates), shares(expected), ["estimate", "se", "lower", "upper"]));
+    expectNone(
+      differences(shares(estimates), shares(expected), ["estimate", "se", "lower", "upper"]),
+    );
     expectNone(differences(tests(estimates), tests(expected), ["p"]));
 
     // Whatever else there is has the dimension of a power of time.
-    const free = ["intercept", "log_odds", "aic", "bic", "spline", "optimality_gap", "cross_validation"];
+    const free = [
+      "intercept",
+      "log_odds",
+      "aic",
+      "bic",
+      "spline",
+      "optimality_gap",
+      "cross_validation",
+    ];
     const isPower = (found, was) => {
       const power = Math.log(found / was) / Math.log(factor);
       return (
@@ -148,7 +183,9 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
     const odd = estimates.filter(
       (row, i) => !free.includes(row.term) && !isPower(row.estimate, expected[i].estimate),
     );
-    expectNone(odd.map((row) => `${row.term} ${row.estimate} ${expected[estimates.indexOf(row)].estimate}`));
+    expectNone(
+      odd.map((row) => `${row.term} ${row.estimate} ${expected[estimates.indexOf(row)].estimate}`),
+    );
   });
 
   test.runIf(options.covariates && example.sign)(
@@ -157,7 +194,9 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
       const coefficient = ({ estimates }) => estimates.filter((row) => row.term === "age");
       const found = coefficient(run(scaled(rows, ["age"], 1e6)));
       const expected = coefficient(plain());
-      const columns = ["estimate", "se", "lower", "upper"].filter((name) => expected[0][name] !== null);
+      const columns = ["estimate", "se", "lower", "upper"].filter(
+        (name) => expected[0][name] !== null,
+      );
       expectNone(differences(scaled(found, columns, 1e6), expected, [...columns, "p"]));
     },
   );
@@ -170,7 +209,9 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
     const wider = pairs.filter(([a, b]) => b.lower < a.lower - 1e-9 || b.upper > a.upper + 1e-9);
     expectNone(wider);
     for (const term of new Set(pairs.map(([row]) => row.term))) {
-      const shrunk = pairs.some(([a, b]) => a.term === term && b.upper - b.lower < a.upper - a.lower);
+      const shrunk = pairs.some(
+        ([a, b]) => a.term === term && b.upper - b.lower < a.upper - a.lower,
+      );
       expect(shrunk, term).toBe(true);
     }
   });
@@ -189,9 +230,13 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
     "rows dropped for a missing value leave no trace",
     () => {
       const column = options.covariates?.[0] ?? options.columns.group;
-      const incomplete = example.rows(cohort(84).slice(80)).map((row) => ({ ...row, [column]: null }));
+      const incomplete = example
+        .rows(cohort(84).slice(80))
+        .map((row) => ({ ...row, [column]: null }));
       const { estimates, warnings } = run([...incomplete, ...rows], { missing: "drop" });
-      expectNone(differences(estimates, plain().estimates, ["estimate", "se", "lower", "upper", "p"]));
+      expectNone(
+        differences(estimates, plain().estimates, ["estimate", "se", "lower", "upper", "p"]),
+      );
       expect(warnings.join()).toMatch(/dropped/);
     },
   );
@@ -208,7 +253,10 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
   test.each(["entry", "cluster", "stratum", "cause"])("the role %s is used or refused", (role) => {
     if (role in rows[0] || options.columns?.[role]) return;
     const value = { entry: (row) => (row.left ?? 0) / 2, cluster: (row, i) => i >> 2 }[role];
-    const data = rows.map((row, i) => ({ ...row, extra: value?.(row, i) ?? 1 + ((row.id ?? i) % 3 > 0) }));
+    const data = rows.map((row, i) => ({
+      ...row,
+      extra: value?.(row, i) ?? 1 + ((row.id ?? i) % 3 > 0),
+    }));
     let found;
     try {
       found = run(data, { columns: { [role]: "extra" } });

@@ -9,20 +9,28 @@ import { csv } from "../../support/shared.ts";
 function run(name, change = () => ({}), options = {}, n = 40) {
   const example = METHOD_CASES.find((each) => nameOf(each) === name);
   const rows = example.rows(cohort(n).map((subject) => ({ ...subject, ...change(subject) })));
-  return fit(example.method, rows, { ...example.options, ...example.timed, ...example.quick, ...options });
+  return fit(example.method, rows, {
+    ...example.options,
+    ...example.timed,
+    ...example.quick,
+    ...options,
+  });
 }
 
 const warningsOf = (...args) => run(...args).warnings.join(" ");
 const alike = () => ({ event: 5, visit1: 3, visit2: 8 });
 
-test.each(METHOD_CASES.map(nameOf))("%s gives a result or a remedy when nobody has the event", (name) => {
-  try {
-    expect(run(name, () => ({ event: 1000 }), {}, 12).diagnostics).toHaveLength(1);
-  } catch (error) {
-    expect(error.name, error.stack).toBe("InputError");
-    expect(error.problem.remedy, error.message).toBeTruthy();
-  }
-});
+test.each(METHOD_CASES.map(nameOf))(
+  "%s gives a result or a remedy when nobody has the event",
+  (name) => {
+    try {
+      expect(run(name, () => ({ event: 1000 }), {}, 12).diagnostics).toHaveLength(1);
+    } catch (error) {
+      expect(error.name, error.stack).toBe("InputError");
+      expect(error.problem.remedy, error.message).toBeTruthy();
+    }
+  },
+);
 
 test("the standard errors of doubly-censored do not depend on how its maximum was reached", () => {
   const [direct, iterated] = [{}, { start: "decreasing" }].map((options) =>
@@ -57,9 +65,13 @@ test("identical subjects give no p-value made of rounding error", () => {
 });
 
 test("a missing value is explained", () => {
-  expect(warningsOf("additive-hazards", undefined, { at: [1000] })).toMatch(/no curve is predicted/);
+  expect(warningsOf("additive-hazards", undefined, { at: [1000] })).toMatch(
+    /no curve is predicted/,
+  );
   expect(warningsOf("weighted-visits", undefined, { at: [1000] })).toMatch(/no curve is predicted/);
-  expect(warningsOf("weighted-visits", undefined, { weighting: "stabilized" }, 70)).toMatch(/fragile/);
+  expect(warningsOf("weighted-visits", undefined, { weighting: "stabilized" }, 70)).toMatch(
+    /fragile/,
+  );
   expect(warningsOf("forest", alike)).toMatch(/no importance/);
   expect(warningsOf("stratum-test", () => ({ visit1: 3, visit2: 8 }))).toMatch(/nothing to test/);
 });

@@ -1,10 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { BandedMatrix, LANES } from "../../../core/numeric/banded.ts";
-import { chiSquareUpperTail, criticalValue, normalCdf } from "../../../core/numeric/distributions.ts";
+import { Pava } from "../../../core/numeric/isotonic/pava.ts";
+import { BandedMatrix, LANES } from "../../../core/numeric/linear/banded.ts";
 import * as math from "../../../core/numeric/math.ts";
-import { Pava } from "../../../core/numeric/pava.ts";
-import { findRoot } from "../../../core/numeric/roots.ts";
+import { findRoot } from "../../../core/numeric/optimise/roots.ts";
+import {
+  chiSquareUpperTail,
+  criticalValue,
+  normalCdf,
+} from "../../../core/numeric/probability/distributions.ts";
 import { order, select } from "../../../core/numeric/sort.ts";
 import { sum } from "../../../core/numeric/vectors.ts";
 import { expectClose } from "../../support/results.ts";
@@ -39,17 +43,21 @@ test("tails keep their digits (R: pnorm, pchisq, qnorm)", () => {
 test("order is a stable sort, and select finds any rank", () => {
   const value = fc.oneof(fc.double({ noNaN: true }), fc.constantFrom(0, -0, 1, -1));
   fc.assert(
-    fc.property(fc.array(value, { minLength: 1, maxLength: 2500, size: "max" }), fc.nat(), (values, rank) => {
-      const slow = [...values.keys()].sort((a, b) =>
-        values[a] < values[b] ? -1 : values[a] > values[b] ? 1 : 0,
-      );
-      expect([...order(values)]).toEqual(slow);
-      expectClose(
-        select(Float64Array.from(values), rank % values.length),
-        values[slow[rank % values.length]],
-        0,
-      );
-    }),
+    fc.property(
+      fc.array(value, { minLength: 1, maxLength: 2500, size: "max" }),
+      fc.nat(),
+      (values, rank) => {
+        const slow = [...values.keys()].sort((a, b) =>
+          values[a] < values[b] ? -1 : values[a] > values[b] ? 1 : 0,
+        );
+        expect([...order(values)]).toEqual(slow);
+        expectClose(
+          select(Float64Array.from(values), rank % values.length),
+          values[slow[rank % values.length]],
+          0,
+        );
+      },
+    ),
     { numRuns: 30 },
   );
 });
@@ -57,14 +65,18 @@ test("order is a stable sort, and select finds any rank", () => {
 test("PAVA equals the max-min formula", () => {
   fc.assert(
     fc.property(
-      fc.array(fc.tuple(fc.integer({ min: -9, max: 9 }), fc.integer({ min: 1, max: 4 })), { minLength: 1 }),
+      fc.array(fc.tuple(fc.integer({ min: -9, max: 9 }), fc.integer({ min: 1, max: 4 })), {
+        minLength: 1,
+      }),
       (points) => {
         const [sums, weights] = [0, 1].map((k) => Float64Array.from(points, (point) => point[k]));
         const mean = (j, k) => sum(sums.slice(j, k + 1)) / sum(weights.slice(j, k + 1));
         const indices = [...points.keys()];
         const slow = indices.map((i) =>
           Math.max(
-            ...indices.slice(0, i + 1).map((j) => Math.min(...indices.slice(i).map((k) => mean(j, k)))),
+            ...indices
+              .slice(0, i + 1)
+              .map((j) => Math.min(...indices.slice(i).map((k) => mean(j, k)))),
           ),
         );
         expectClose(new Pava(points.length).fit(sums, weights).fitted(), slow, 1e-12);
@@ -91,7 +103,10 @@ test("banded products are right when two matrices take turns", () => {
 
 test("a banded product is the dense one, for rows in any order and of any length", () => {
   const band = fc.tuple(fc.nat(12), fc.nat(12)).map((ends) => ends.sort((a, b) => a - b));
-  const [entry, element] = [(row, column) => row + 2 * column + 1, (column, lane) => column * lane - 7];
+  const [entry, element] = [
+    (row, column) => row + 2 * column + 1,
+    (column, lane) => column * lane - 7,
+  ];
   fc.assert(
     fc.property(fc.array(band), (ends) => {
       const bands = ends.map(([first, end], row) => ({
@@ -105,7 +120,10 @@ test("a banded product is the dense one, for rows in any order and of any length
       const dense = ends.flatMap(([first, end], row) =>
         Array.from({ length: LANES }, (_, lane) =>
           sum(
-            Array.from({ length: end - first }, (_, k) => entry(row, first + k) * element(first + k, lane)),
+            Array.from(
+              { length: end - first },
+              (_, k) => entry(row, first + k) * element(first + k, lane),
+            ),
           ),
         ),
       );

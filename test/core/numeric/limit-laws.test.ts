@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
-import { chernoffCritical, monotoneRatioCritical } from "../../../core/numeric/limit-laws.ts";
-import { Pava } from "../../../core/numeric/pava.ts";
-import { Random } from "../../../core/numeric/random.ts";
+import { Pava } from "../../../core/numeric/isotonic/pava.ts";
+import {
+  chernoffCritical,
+  monotoneRatioCritical,
+} from "../../../core/numeric/probability/limit-laws.ts";
+import { Random } from "../../../core/numeric/probability/random.ts";
 import { expectClose } from "../../support/results.ts";
 
 test("Chernoff's quantiles are those of Groeneboom and Jongbloed (2014), Table 3.1", () => {
@@ -28,11 +31,13 @@ test("the likelihood ratio's cut-offs rise with the level, and hold their share 
   const draws = Array.from({ length: 3000 }, () => {
     const y = ones.map((_, i) => random.normal(2 * step * (i - half + 0.5), step ** -0.5));
     const held =
-      squares(y.subarray(0, half), (x) => Math.min(x, 0)) + squares(y.subarray(half), (x) => Math.max(x, 0));
+      squares(y.subarray(0, half), (x) => Math.min(x, 0)) +
+      squares(y.subarray(half), (x) => Math.max(x, 0));
     return step * (squares(y, (x) => x) - held);
   });
   for (const level of [0.6, 0.8, 0.9, 0.99]) {
-    const share = draws.filter((draw) => draw <= monotoneRatioCritical(level)).length / draws.length;
+    const share =
+      draws.filter((draw) => draw <= monotoneRatioCritical(level)).length / draws.length;
     expectClose(share, level, 3 * Math.sqrt((level * (1 - level)) / draws.length));
   }
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { Random } from "../../../core/numeric/random.ts";
-import { resampler } from "../../../core/numeric/resample.ts";
+import { resampler } from "../../../core/inference/resample.ts";
+import { Random } from "../../../core/numeric/probability/random.ts";
 import { sum, tabulate } from "../../../core/numeric/vectors.ts";
 import { expectClose } from "../../support/results.ts";
 
@@ -22,19 +22,22 @@ test.each([
   ["binomial", [1e6, 0.3], 3e5, 2.1e5],
   ["poisson", [2.5], 2.5, 2.5],
   ["poisson", [400], 400, 400],
-])("%s%j has its mean and variance, also across sibling streams", (law, parameters, mean, variance) => {
-  const random = Random.fromSeed(1);
-  expectMoments(
-    tabulate(N, () => random[law](...parameters)),
-    mean,
-    variance,
-  );
-  expectMoments(
-    tabulate(N, (i) => random.split(i)[law](...parameters)),
-    mean,
-    variance,
-  );
-});
+])(
+  "%s%j has its mean and variance, also across sibling streams",
+  (law, parameters, mean, variance) => {
+    const random = Random.fromSeed(1);
+    expectMoments(
+      tabulate(N, () => random[law](...parameters)),
+      mean,
+      variance,
+    );
+    expectMoments(
+      tabulate(N, (i) => random.split(i)[law](...parameters)),
+      mean,
+      variance,
+    );
+  },
+);
 
 test("a stream depends on its path alone", () => {
   const [used, fresh] = [Random.fromSeed(1), Random.fromSeed(1)];
@@ -42,7 +45,9 @@ test("a stream depends on its path alone", () => {
   expect(used.split("a").uniform()).toBe(fresh.split("a").uniform());
   const paths = [[1, 2], [2, 1], ["1", 2], ["ab"], ["a", "b"], [0], [0, 0], [""]];
   expect(
-    new Set(paths.map((path) => path.reduce((random, label) => random.split(label), fresh).uniform())).size,
+    new Set(
+      paths.map((path) => path.reduce((random, label) => random.split(label), fresh).uniform()),
+    ).size,
   ).toBe(paths.length);
 });
 

@@ -1,11 +1,11 @@
 import { Matrix, inverse } from "ml-matrix";
 import { expect, test } from "vitest";
-import { BSplineBasis } from "../../../core/numeric/bspline.ts";
-import { invertSymmetric } from "../../../core/numeric/cholesky.ts";
-import { invert, solveEquations } from "../../../core/numeric/equations.ts";
-import { maximise } from "../../../core/numeric/newton.ts";
+import { sandwich } from "../../../core/inference/sandwich.ts";
+import { invertSymmetric } from "../../../core/numeric/linear/cholesky.ts";
+import { invert, solveEquations } from "../../../core/numeric/optimise/equations.ts";
+import { maximise } from "../../../core/numeric/optimise/newton.ts";
 import { integrate } from "../../../core/numeric/quadrature.ts";
-import { sandwich } from "../../../core/numeric/sandwich.ts";
+import { BSplineBasis } from "../../../core/numeric/smoothing/bspline.ts";
 import { sum } from "../../../core/numeric/vectors.ts";
 import { expectClose } from "../../support/results.ts";
 
@@ -17,7 +17,11 @@ test("the symmetric inverse agrees with ml-matrix, and refuses a singular matrix
     [1, 3, 0],
     [2, 0, 5],
   ];
-  expectClose(invertSymmetric(vector(...rows.flat()), 3), inverse(new Matrix(rows)).to1DArray(), 1e-14);
+  expectClose(
+    invertSymmetric(vector(...rows.flat()), 3),
+    inverse(new Matrix(rows)).to1DArray(),
+    1e-14,
+  );
   expect(invertSymmetric(vector(1, 2, 2, 4), 2)).toBeUndefined();
 });
 
@@ -32,7 +36,10 @@ test("so does the general inverse, where it must exchange rows", () => {
 });
 
 test("equations are solved, unless they only vanish towards infinity", () => {
-  const root = solveEquations(([x, y]) => vector(x * y - 2, Math.log(y) - x + 1 - Math.LN2), vector(3, 3));
+  const root = solveEquations(
+    ([x, y]) => vector(x * y - 2, Math.log(y) - x + 1 - Math.LN2),
+    vector(3, 3),
+  );
   expect(root.converged).toBe(true);
   expectClose(root.parameters, [1, 2], 1e-10);
   expect(solveEquations(([x]) => vector(Math.exp(-x)), vector(0)).converged).toBe(false);

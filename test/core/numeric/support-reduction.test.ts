@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { solveMixture, storedMixture } from "../../../core/numeric/mixture.ts";
-import { Pava } from "../../../core/numeric/pava.ts";
-import { Random } from "../../../core/numeric/random.ts";
-import { reduceSupport } from "../../../core/numeric/support-reduction.ts";
+import { solveMixture, storedMixture } from "../../../core/npmle/mixture.ts";
+import { Pava } from "../../../core/numeric/isotonic/pava.ts";
+import { reduceSupport } from "../../../core/numeric/optimise/support-reduction.ts";
+import { Random } from "../../../core/numeric/probability/random.ts";
 import { dot, sum, tabulate } from "../../../core/numeric/vectors.ts";
 import { expectClose } from "../../support/results.ts";
 
@@ -25,13 +25,22 @@ test("a free constant and rising steps give the isotonic regression", () => {
   const fit = reduceSupport(leastSquares(steps, y, 1));
   expect(fit.converged).toBe(true);
   expect(fit.coefficients[0]).toBeLessThan(0);
-  expectClose(combined(steps, fit), new Pava(60).fit(y, new Float64Array(60).fill(1)).fitted(), 1e-10);
+  expectClose(
+    combined(steps, fit),
+    new Pava(60).fit(y, new Float64Array(60).fill(1)).fitted(),
+    1e-10,
+  );
 });
 
 test("hinges recover a convex curve exactly, from any start", () => {
   const x = tabulate(200, (i) => i / 200);
-  const columns = [x.map(() => 1), ...Array.from(x, (knot) => x.map((value) => Math.max(0, value - knot)))];
-  const y = x.map((value) => 1 - 2 * value + 3 * Math.max(0, value - 0.3) + Math.max(0, value - 0.305));
+  const columns = [
+    x.map(() => 1),
+    ...Array.from(x, (knot) => x.map((value) => Math.max(0, value - knot))),
+  ];
+  const y = x.map(
+    (value) => 1 - 2 * value + 3 * Math.max(0, value - 0.3) + Math.max(0, value - 0.305),
+  );
   for (const start of [undefined, { support: [150, 1, 20], coefficients: [4, -1, 2] }])
     expectClose(combined(columns, reduceSupport(leastSquares(columns, y, 2), { start })), y, 1e-7);
 });
@@ -41,11 +50,16 @@ test("mixtures with more candidates than rows reach at least EM's likelihood, wi
   for (let trial = 0; trial < 200; trial++) {
     const n = 1 + random.integer(12);
     const value = () => (random.bernoulli(0.4) ? (trial % 2 ? 1 : random.uniform()) : 0);
-    const columns = [tabulate(n, () => 0.01), ...Array.from({ length: 25 }, () => tabulate(n, value))];
+    const columns = [
+      tabulate(n, () => 0.01),
+      ...Array.from({ length: 25 }, () => tabulate(n, value)),
+    ];
     const weight = tabulate(n, (i) => (i === 0 ? 1 : random.integer(4)));
     const fit = solveMixture(storedMixture(columns), weight);
     const gradient = (combination) => {
-      const pull = combined(columns, combination).map((p, i) => weight[i] && weight[i] / p / sum(weight));
+      const pull = combined(columns, combination).map(
+        (p, i) => weight[i] && weight[i] / p / sum(weight),
+      );
       return columns.map((column) => dot(column, pull));
     };
     expect(fit.converged).toBe(true);
@@ -61,5 +75,7 @@ test("mixtures with more candidates than rows reach at least EM's likelihood, wi
 });
 
 test("a row that no candidate explains is not passed off as a fit", () => {
-  expect(solveMixture(storedMixture([Float64Array.of(1, 0)]), Float64Array.of(1, 1)).converged).toBe(false);
+  expect(
+    solveMixture(storedMixture([Float64Array.of(1, 0)]), Float64Array.of(1, 1)).converged,
+  ).toBe(false);
 });

@@ -4,7 +4,10 @@ import { expectSameWhenSharded } from "../../support/pipeline.ts";
 import { generated } from "../../support/samples.ts";
 
 test("users' labels stay text in the page and in its plots", async () => {
-  const rows = generated("two-arm-visits").map((row) => ({ ...row, group: `<script>${row.group}</script>` }));
+  const rows = generated("two-arm-visits").map((row) => ({
+    ...row,
+    group: `<script>${row.group}</script>`,
+  }));
   const report = await expectSameWhenSharded("logrank", rows);
   expect(report).toContain("&#60;script&#62;treated");
   expect(report).not.toMatch(/<script|https?:/);

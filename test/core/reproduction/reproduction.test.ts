@@ -19,7 +19,9 @@ const jobs = {
 };
 
 function plan(cells, rules, selection = undefined) {
-  const published = readPublished(tableOfRows(cells.map((cell) => ({ ...CELL, value: "0.5", ...cell }))));
+  const published = readPublished(
+    tableOfRows(cells.map((cell) => ({ ...CELL, value: "0.5", ...cell }))),
+  );
   return planStudy(
     checkStudy({ paper: "", scale: 0.5, jobs, rules }, "study.yaml"),
     published,
@@ -54,12 +56,17 @@ test("cells share one job whose scenarios are theirs, and --scale replaces the s
   ];
   const planned = plan(cells, rules);
   expect(new Set(planned.map(({ source }) => source.job)).size).toBe(1);
-  expect(planned[0].source.job).toMatchObject({ replicates: 500, scenarios: [{ n: 100 }, { n: 200 }] });
+  expect(planned[0].source.job).toMatchObject({
+    replicates: 500,
+    scenarios: [{ n: 100 }, { n: 200 }],
+  });
   expect(plan(cells, rules, { scale: 0.1 })[0].source.job.replicates).toBe(100);
 });
 
 test("no cell and no rule goes unused", () => {
-  expect(() => plan([{}, { table: "2" }], [{ where: { table: 1 }, skip: "x" }])).toThrow(/row 2.*No rule/);
+  expect(() => plan([{}, { table: "2" }], [{ where: { table: 1 }, skip: "x" }])).toThrow(
+    /row 2.*No rule/,
+  );
   expect(() => plan([{}], [{ skip: "x" }, { where: { table: 3 }, note: "y" }])).toThrow(
     /Rule 2.*matches no cell/,
   );
@@ -79,7 +86,8 @@ test("the gap is in joint errors, carried through a transform and a factor", () 
 });
 
 test("a short run does not pass for agreement unnoticed, nor does a missing row", () => {
-  const short = (replicates) => compare("0.95", { measure: "coverage" }, { value: 1, mcse: 0, replicates });
+  const short = (replicates) =>
+    compare("0.95", { measure: "coverage" }, { value: 1, mcse: 0, replicates });
   expect(short(10)).toMatchObject({ verdict: "not run", note: expect.stringMatching(/too few/) });
   expect(short(30)).toMatchObject({ verdict: "agrees", rough: true });
   expect(compare("0.95", { measure: "bias" }, { value: 1, at: 2 }).verdict).toBe("not run");
@@ -104,8 +112,18 @@ test("a design's own measure that never varied gets no z out of rounding alone",
 
 test("a cell can be a mean over the fields that it leaves open", () => {
   const over = { n: [50, 100, 200], t: [1, 2] };
-  const [cell] = plan([{ n: "", value: "0.930000" }], [{ job: "main", measure: "coverage", at: "$t", over }]);
-  const row = { method: "npmle", measure: "coverage", at: 1, mcse: 0.01, replicates: 1000, failed: 0 };
+  const [cell] = plan(
+    [{ n: "", value: "0.930000" }],
+    [{ job: "main", measure: "coverage", at: "$t", over }],
+  );
+  const row = {
+    method: "npmle",
+    measure: "coverage",
+    at: 1,
+    mcse: 0.01,
+    replicates: 1000,
+    failed: 0,
+  };
   const performance = [0.9, 0.95, 0.97].map((value, k) => ({ ...row, n: over.n[k], value }));
   const { ours, z } = compareCell("s", cell, () => ({ performance, warnings: [] }));
   expectClose([ours, z], [0.94, 0.01 / (0.01 * Math.sqrt(2 / 3))], 1e-6);

@@ -11,7 +11,9 @@ import { covers, grantsOf, matches, nameIn, resolveTemplate } from "./template.t
 
 export const BUCKET = "betwixt-bucket";
 export const sample = (name) =>
-  JSON.parse(readFileSync(new URL(`../../../events/samples/aws/${name}.json`, import.meta.url), "utf8"));
+  JSON.parse(
+    readFileSync(new URL(`../../../events/samples/aws/${name}.json`, import.meta.url), "utf8"),
+  );
 
 export class Cloud {
   /** Every permission that a function has used, and each that it lacked. */
@@ -29,7 +31,11 @@ export class Cloud {
   #clock = Date.parse("2026-01-05T09:30:00Z");
 
   static async start({ template, code }, s3) {
-    const cloud = Object.assign(new Cloud(), resolveTemplate(template, BUCKET), await interpreter());
+    const cloud = Object.assign(
+      new Cloud(),
+      resolveTemplate(template, BUCKET),
+      await interpreter(),
+    );
     cloud.gateway = await startGateway(s3.url, cloud);
     cloud.functions = new Functions(cloud.resources, code, cloud.gateway.url);
     process.env.AWS_ENDPOINT_URL = cloud.gateway.url;
@@ -58,11 +64,13 @@ export class Cloud {
 
   /** Sends an event to the targets of the rules that match it. */
   emit(event) {
-    for (const { EventPattern, ScheduleExpression, Targets } of Object.values(this.resources).filter(
-      (each) => each?.Targets,
-    )) {
-      if (ScheduleExpression ? event.source !== "aws.events" : !matches(EventPattern, event)) continue;
-      for (let copy = 0; copy < (this.faults.copies ?? 1); copy++) this.deliver(Targets[0].Arn, event);
+    for (const { EventPattern, ScheduleExpression, Targets } of Object.values(
+      this.resources,
+    ).filter((each) => each?.Targets)) {
+      if (ScheduleExpression ? event.source !== "aws.events" : !matches(EventPattern, event))
+        continue;
+      for (let copy = 0; copy < (this.faults.copies ?? 1); copy++)
+        this.deliver(Targets[0].Arn, event);
     }
   }
 
@@ -115,7 +123,9 @@ export class Cloud {
       execution.result.then(
         () => end("SUCCEEDED"),
         (error) =>
-          error.name === "ExecutionAbortedError" ? end("ABORTED") : end("FAILED", error.cause?.name),
+          error.name === "ExecutionAbortedError"
+            ? end("ABORTED")
+            : end("FAILED", error.cause?.name),
       ),
     );
   }
@@ -138,11 +148,16 @@ export class Cloud {
       if (!this.allows("StateMachineRole", { action: "lambda:InvokeFunction", resource: arn }))
         throw lambdaError("Lambda.AWSLambdaException");
       const output = await this.#invoke(arn, event);
-      return state === "Plan" ? { ...output, items: await this.#readItems(ItemReader, output) } : output;
+      return state === "Plan"
+        ? { ...output, items: await this.#readItems(ItemReader, output) }
+        : output;
     };
     const overrides = {
       taskResourceLocalHandlers: Object.fromEntries(
-        tasks.map(([state, { Resource }]) => [state, (event) => this.#track(call(state, Resource, event))]),
+        tasks.map(([state, { Resource }]) => [
+          state,
+          (event) => this.#track(call(state, Resource, event)),
+        ]),
       ),
       retryIntervalOverrides: Object.fromEntries(tasks.map(([state]) => [state, 1])),
     };

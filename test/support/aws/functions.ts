@@ -25,7 +25,9 @@ export class Functions {
   /** Calls of one function take turns, which keeps the number of processes small. */
   invoke(arn, event, seconds = undefined) {
     const name = nameIn(arn);
-    const result = (this.#queues.get(name) ?? Promise.resolve()).then(() => this.#call(name, event, seconds));
+    const result = (this.#queues.get(name) ?? Promise.resolve()).then(() =>
+      this.#call(name, event, seconds),
+    );
     this.#queues.set(name, result.catch(String));
     return result;
   }
@@ -63,7 +65,8 @@ export class Functions {
       env,
       silent: true,
     });
-    for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (this.logs += text));
+    for (const stream of [child.stdout, child.stderr])
+      stream.on("data", (text) => (this.logs += text));
     return Object.assign(child, { exited: once(child, "exit") });
   }
 

@@ -31,7 +31,8 @@ export async function startGateway(upstream, cloud) {
     const caller = /Credential=(\w+)/.exec(incoming.headers.authorization)[1];
     const needs = needsOf(incoming, body);
     const [{ action, resource }] = needs;
-    const refuse = (status, code) => outgoing.writeHead(status).end(`<Error><Code>${code}</Code></Error>`);
+    const refuse = (status, code) =>
+      outgoing.writeHead(status).end(`<Error><Code>${code}</Code></Error>`);
     if (!needs.every((need) => cloud.allows(caller, need))) return refuse(403, "AccessDenied");
     const fault = cloud.faultFor(caller, action);
     if (fault === "slow down") return refuse(503, "SlowDown");
@@ -43,7 +44,10 @@ export async function startGateway(upstream, cloud) {
       return outgoing.end(JSON.stringify(error ? { __type: error } : {}));
     }
     const { method, url, headers } = incoming;
-    const [answer] = await once(request(upstream + url, { method, headers, agent }).end(body), "response");
+    const [answer] = await once(
+      request(upstream + url, { method, headers, agent }).end(body),
+      "response",
+    );
     const bytes = await buffer(answer);
     if (answer.statusCode === 200) cloud.onSuccess(action, resource, body);
     // The write has happened, but the caller never hears so.

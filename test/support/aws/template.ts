@@ -52,7 +52,9 @@ export const nameIn = (arn) => arn.split(":").at(-1);
 export function grantsOf(role) {
   return role.Policies.flatMap(({ PolicyDocument }) => PolicyDocument.Statement).flatMap(
     ({ Action, Resource }) =>
-      [Action].flat().flatMap((action) => [Resource].flat().map((resource) => ({ action, resource }))),
+      [Action]
+        .flat()
+        .flatMap((action) => [Resource].flat().map((resource) => ({ action, resource }))),
   );
 }
 

@@ -20,7 +20,10 @@ export function node24() {
 }
 
 export async function startS3() {
-  const child = fork(join(TOOLS, "s3-server.js"), { execPath: node24(), execArgv: ["--no-warnings"] });
+  const child = fork(join(TOOLS, "s3-server.js"), {
+    execPath: node24(),
+    execArgv: ["--no-warnings"],
+  });
   const [url] = await once(child, "message");
   return { url, stop: () => void child.kill() };
 }
@@ -29,9 +32,13 @@ export async function startS3() {
 export async function packageStack(...params) {
   const folder = mkdtempSync(join(tmpdir(), "betwixt-stack-"));
   const command = ["node_modules/serverless/bin/serverless.js", "package", "--package", folder];
-  await promisify(execFile)(process.execPath, [...command, ...params.map((each) => `--param=${each}`)], {
-    cwd: ROOT,
-  });
+  await promisify(execFile)(
+    process.execPath,
+    [...command, ...params.map((each) => `--param=${each}`)],
+    {
+      cwd: ROOT,
+    },
+  );
   const { unzipSync } = await import("fflate");
   const files = unzipSync(readFileSync(join(folder, "betwixt.zip")));
   for (const [name, bytes] of Object.entries(files)) {

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { fit, simulate } from "../../../../core/library.ts";
-import { sixTens } from "../../../../core/methods/comparisons/within-cluster.ts";
-import { normalCdf, normalQuantile } from "../../../../core/numeric/distributions.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { sixTens } from "../../../../core/methods/comparisons/cluster-permutation/within-cluster.ts";
+import { normalCdf, normalQuantile } from "../../../../core/numeric/probability/distributions.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { expectClose } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -19,7 +19,11 @@ const less = { alternative: "less" };
 const study = generated("clustered-measurements", { n: 4, sizes: "triangular", effect: 0.8 });
 
 test("the paper's toy data", () => {
-  expectClose([first(toy, less).p, first(toy, less).estimate], [2 / 20, -(0.766667 + 1.4) / 2], 1e-6);
+  expectClose(
+    [first(toy, less).p, first(toy, less).estimate],
+    [2 / 20, -(0.766667 + 1.4) / 2],
+    1e-6,
+  );
   expectClose(first(toy, { ...less, resampling: "first" }).p, 4 / 20, 1e-12);
   const ranked = first(toy, { ...less, average: "ranks" });
   expectClose([ranked.statistic, ranked.p], [2.5, 2 / 20], 1e-12);
@@ -35,14 +39,23 @@ test.each([
   [1, 5 / 40],
   [2, 9 / 80],
 ])("%i fixed resamples have the paper's bias", (innerReplicates, expected) => {
-  const { p, mcse } = first(toy, { ...less, resampling: "fixed", innerReplicates, replicates: 40_000 });
+  const { p, mcse } = first(toy, {
+    ...less,
+    resampling: "fixed",
+    innerReplicates,
+    replicates: 40_000,
+  });
   expectClose(p, expected, 3 * mcse);
 });
 
 test.each([{ scores: "mean" }, { scores: "wilcoxon" }, { scores: "mean", covariates: ["w"] }])(
   "the closed form is the average over resamples: %o",
   (options) => {
-    const rows = study.map((row) => ({ ...row, value: Math.round(2 * row.value), w: row.cluster % 3 }));
+    const rows = study.map((row) => ({
+      ...row,
+      value: Math.round(2 * row.value),
+      w: row.cluster % 3,
+    }));
     const closed = first(rows, options);
     const sampled = first(rows, {
       ...options,
@@ -71,29 +84,32 @@ test.each(["mean", "t"])("the 6-tens rule lands on the exhaustive p-value of %s"
 test.each([
   [100, 0.415, 1.9e-5],
   [10_000, 0.04, 1.7e-6],
-])("the 6-tens rule up to %i resamples leaves the paper's share unresolved", (most, unresolved, variance) => {
-  const random = Random.fromSeed(1);
-  const ratios = Array.from({ length: 20_000 }, (_, k) => {
-    const excess = normalQuantile((k + 0.5) / 20_000) - 1;
-    return sixTens(
-      (size) => ({ mean: random.normal(excess, Math.sqrt(2 / size)), se: Math.sqrt(2 / size) }),
-      10,
-      most,
+])(
+  "the 6-tens rule up to %i resamples leaves the paper's share unresolved",
+  (most, unresolved, variance) => {
+    const random = Random.fromSeed(1);
+    const ratios = Array.from({ length: 20_000 }, (_, k) => {
+      const excess = normalQuantile((k + 0.5) / 20_000) - 1;
+      return sixTens(
+        (size) => ({ mean: random.normal(excess, Math.sqrt(2 / size)), se: Math.sqrt(2 / size) }),
+        10,
+        most,
+      );
+    });
+    const mean = (value) => ratios.reduce((total, z) => total + value(z), 0) / ratios.length;
+    expectClose(
+      mean((z) => Math.abs(z) < 6),
+      unresolved,
+      3 * Math.sqrt((unresolved * (1 - unresolved)) / 1000),
     );
-  });
-  const mean = (value) => ratios.reduce((total, z) => total + value(z), 0) / ratios.length;
-  expectClose(
-    mean((z) => Math.abs(z) < 6),
-    unresolved,
-    3 * Math.sqrt((unresolved * (1 - unresolved)) / 1000),
-  );
-  expectClose(mean((z) => normalCdf(z) * normalCdf(-z)) / 1000 / variance, 1, 0.2);
-  expectClose(
-    mean((z) => z >= 0),
-    normalCdf(-1),
-    0.006,
-  );
-});
+    expectClose(mean((z) => normalCdf(z) * normalCdf(-z)) / 1000 / variance, 1, 0.2);
+    expectClose(
+      mean((z) => z >= 0),
+      normalCdf(-1),
+      0.006,
+    );
+  },
+);
 
 const pairs = (differences) =>
   differences.flatMap((difference, cluster) => [
@@ -104,7 +120,10 @@ const pairs = (differences) =>
 
 test("pairs: the p-value is that of all sign flips, and a tiny one keeps its digits", () => {
   const differences = [0.3, -0.1, 0.2, 0.7, -0.4, 0.1, 0.5, 0, 0.6];
-  const totals = differences.reduce((all, d) => all.flatMap((total) => [total + d, total - d]), [0]);
+  const totals = differences.reduce(
+    (all, d) => all.flatMap((total) => [total + d, total - d]),
+    [0],
+  );
   const row = first(pairs(differences), { alternative: "greater" });
   expectClose(
     [row.estimate, row.p],
@@ -119,7 +138,10 @@ test("pairs: the p-value is that of all sign flips, and a tiny one keeps its dig
 
 test("angles: the closed form is the average of Rayleigh's statistic", () => {
   const clusters = [[0.1, 2], [0.5], [1, -1, 0.2], [6]];
-  const resamples = clusters.reduce((all, own) => all.flatMap((some) => own.map((a) => [...some, a])), [[]]);
+  const resamples = clusters.reduce(
+    (all, own) => all.flatMap((some) => own.map((a) => [...some, a])),
+    [[]],
+  );
   const mean = (values) => values.reduce((a, b) => a + b) / values.length;
   const rows = clusters.flatMap((own, cluster) => own.map((angle) => ({ cluster, angle })));
   const closed = first(rows);
@@ -128,7 +150,11 @@ test("angles: the closed form is the average of Rayleigh's statistic", () => {
     mean(resamples.map((a) => mean(a.map(Math.cos)) ** 2 + mean(a.map(Math.sin)) ** 2)),
     1e-12,
   );
-  const { p, mcse } = first(rows, { resampling: "six-tens", replicates: 499, innerReplicates: 100 });
+  const { p, mcse } = first(rows, {
+    resampling: "six-tens",
+    replicates: 499,
+    innerReplicates: 100,
+  });
   expectClose(p, closed.p, 4 * Math.hypot(mcse, closed.mcse));
   expect(() => first(rows.map((row) => ({ ...row, angle: 90 })))).toThrow("radians");
 });
@@ -138,16 +164,20 @@ test.each(["mean", "wilcoxon", "median", "t"])(
   (scores) => {
     const changed = (change) => first({ ...toy, value: toy.value.map(change) }, { scores }).p;
     const p = changed((value) => value);
-    expectClose([changed((value) => 1e-12 * value), changed((value) => 1e7 + value)], [p, p], 1e-12);
+    expectClose(
+      [changed((value) => 1e-12 * value), changed((value) => 1e7 + value)],
+      [p, p],
+      1e-12,
+    );
     expect([changed(() => 0.1), changed(() => 0)]).toEqual([1, 1]);
   },
 );
 
 test("says what is wrong", () => {
   expect(() => first({ ...toy, group: [0, 0, 0, 1, 1, 1, 1] })).toThrow(/row 4.*same cluster/);
-  expect(() => first({ ...toy, w: [1, 2, 3, 4, 5, 6, 8] }, { scores: "mean", covariates: "w" })).toThrow(
-    "varies",
-  );
+  expect(() =>
+    first({ ...toy, w: [1, 2, 3, 4, 5, 6, 8] }, { scores: "mean", covariates: "w" }),
+  ).toThrow("varies");
   expect(() => first({ ...toy, w: toy.group }, { covariates: "w" })).toThrow("determine the group");
 });
 
@@ -183,6 +213,8 @@ test.each([
     replicates: 400,
     methods,
   });
-  const rates = performance.filter(({ measure }) => measure === "rejection").map(({ value }) => value);
+  const rates = performance
+    .filter(({ measure }) => measure === "rejection")
+    .map(({ value }) => value);
   expectClose(rates, published, 3 * Math.sqrt(0.25 / 400));
 });

@@ -1,13 +1,17 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fit, simulate } from "../../../../core/library.ts";
-import { Misfit, repeatedTest, safeSize } from "../../../../core/methods/comparisons/leveraged-bootstrap.ts";
-import { NULL_FAMILIES } from "../../../../core/methods/comparisons/null-laws.ts";
+import {
+  Misfit,
+  repeatedTest,
+  safeSize,
+} from "../../../../core/methods/comparisons/goodness-of-fit/leveraged-bootstrap.ts";
+import { NULL_FAMILIES } from "../../../../core/methods/comparisons/goodness-of-fit/null-laws.ts";
 import {
   cramerVonMisesCritical,
   cramerVonMisesUpperTail,
-} from "../../../../core/numeric/cramer-von-mises.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+} from "../../../../core/numeric/probability/cramer-von-mises.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { ROOT, expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { expectClose } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -15,7 +19,9 @@ import { csv } from "../../../support/shared.ts";
 
 const hiv = csv(readFileSync(`${ROOT}examples/data/hiv-haemophilia.csv`, "utf8"));
 const valuesOf = (rows, options) =>
-  Object.fromEntries(fit("goodness-of-fit", rows, options).estimates.map((row) => [row.term, row.estimate]));
+  Object.fromEntries(
+    fit("goodness-of-fit", rows, options).estimates.map((row) => [row.term, row.estimate]),
+  );
 
 test("the limit law has Ren's percentiles, and its far tail", () => {
   expectClose(
@@ -29,14 +35,23 @@ test("the limit law has Ren's percentiles, and its far tail", () => {
 
 test("two atoms, worked by hand", () => {
   const misfit = new Misfit(Float64Array.of(0.25, 0.75), Float64Array.of(0.5, 0.5));
-  expectClose([misfit.distance, ...misfit.influence, misfit.spread], [1 / 48, 1 / 32, 1 / 32, 0], 1e-15);
+  expectClose(
+    [misfit.distance, ...misfit.influence, misfit.spread],
+    [1 / 48, 1 / 32, 1 / 32, 0],
+    1e-15,
+  );
   expectClose(safeSize(1 / 48, 0, 0.05), 2.69568, 1e-3);
 });
 
 test("drawn samples agree with the exact rejection chance", () => {
-  const misfit = new Misfit(Float64Array.of(0.1, 0.3, 0.35, 0.8), Float64Array.of(0.3, 0.2, 0.4, 0.1));
+  const misfit = new Misfit(
+    Float64Array.of(0.1, 0.3, 0.35, 0.8),
+    Float64Array.of(0.3, 0.2, 0.4, 0.1),
+  );
   const random = Random.fromSeed(1);
-  const drawn = Array.from({ length: 20_000 }, () => misfit.statistic(6, random)).filter((t) => t >= 0.46);
+  const drawn = Array.from({ length: 20_000 }, () => misfit.statistic(6, random)).filter(
+    (t) => t >= 0.46,
+  );
   expectClose(drawn.length / 20_000, misfit.exactChance(6, 0.46), 0.012);
 });
 
@@ -87,7 +102,8 @@ test.each(["exponential", "normal", "weibull", "lognormal", "loglogistic", "gomp
     const best = NULL_FAMILIES[family].parameters.map((name) => found[name]);
     const loglik = (parameters) => {
       const cdf = NULL_FAMILIES[family].cdf(parameters);
-      const chance = ({ left, right }) => (right < Infinity ? cdf(right) : 1) - (left > 0 ? cdf(left) : 0);
+      const chance = ({ left, right }) =>
+        (right < Infinity ? cdf(right) : 1) - (left > 0 ? cdf(left) : 0);
       return rows.reduce((total, row) => total + Math.log(chance(row)), 0);
     };
     best.forEach((value, i) => {
@@ -126,7 +142,9 @@ test("says what is wrong", () => {
   expect(fit("goodness-of-fit", stopped, { censoring: "right" }).warnings.join()).toMatch(
     /random.*end too early/,
   );
-  expect(() => valuesOf({ left: [1, 1], right: [2, 2] }, { family: "normal" })).toThrow("do not determine");
+  expect(() => valuesOf({ left: [1, 1], right: [2, 2] }, { family: "normal" })).toThrow(
+    "do not determine",
+  );
   expect(() => valuesOf(hiv, { parameters: { mean: 2 } })).toThrow("takes `rate`");
   expect(() => valuesOf(hiv, { inference: "bootstrap" })).toThrow("current status");
 });

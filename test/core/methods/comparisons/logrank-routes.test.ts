@@ -1,16 +1,25 @@
 import { Matrix, solve } from "ml-matrix";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { ROUTES } from "../../../../core/methods/comparisons/logrank-routes.ts";
-import { normalCdf, normalQuantile } from "../../../../core/numeric/distributions.ts";
+import { ROUTES } from "../../../../core/methods/comparisons/logrank/routes.ts";
+import { normalCdf, normalQuantile } from "../../../../core/numeric/probability/distributions.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
 import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const logrank = (rows, options = {}) => rowsOf(fit("logrank", rows, options), "logrank")[0];
-const tiny = { left: [2, 5, 1, 1, 9, 8, 10], right: [3, 6, 7, 7, 12, 10, 13], group: [0, 0, 1, 1, 0, 1, 0] };
-const trial = generated("two-arm-visits", { n: 30, nTreated: 12, unequalVisits: true, hazardRatio: 1.5 });
+const tiny = {
+  left: [2, 5, 1, 1, 9, 8, 10],
+  right: [3, 6, 7, 7, 12, 10, 13],
+  group: [0, 0, 1, 1, 0, 1, 0],
+};
+const trial = generated("two-arm-visits", {
+  n: 30,
+  nTreated: 12,
+  unequalVisits: true,
+  hazardRatio: 1.5,
+});
 const threeArms = trial.map((row, i) => ({ ...row, group: "abc"[i % 3], stratum: i % 2 }));
 const quick = { replicates: 99, innerReplicates: 49 };
 
@@ -67,9 +76,10 @@ test.each(["normal", "score", "wsr-normal", "right-end"])(
   "%s: strata add their sums and variances",
   (inference) => {
     const rows = trial.map((row, i) => ({ ...row, stratum: i % 2 }));
-    const [whole, first, second] = [rows, ...[0, 1].map((s) => trial.filter((_, i) => i % 2 === s))].map(
-      (each) => logrank(each, { inference }),
-    );
+    const [whole, first, second] = [
+      rows,
+      ...[0, 1].map((s) => trial.filter((_, i) => i % 2 === s)),
+    ].map((each) => logrank(each, { inference }));
     expectClose(
       [whole.estimate, whole.se ** 2],
       [first.estimate + second.estimate, first.se ** 2 + second.se ** 2],
@@ -78,37 +88,51 @@ test.each(["normal", "score", "wsr-normal", "right-end"])(
   },
 );
 
-test.each([[trial], [threeArms]])("many imputations approach the closed form of wsr-normal", (rows) => {
-  const { p, mcse } = logrank(rows, { inference: "wsr-normal", replicates: 4000 });
-  expect(mcse).toBeLessThan(0.02);
-  expectClose(p, logrank(rows, { inference: "wsr-normal" }).p, 4 * mcse);
-});
+test.each([[trial], [threeArms]])(
+  "many imputations approach the closed form of wsr-normal",
+  (rows) => {
+    const { p, mcse } = logrank(rows, { inference: "wsr-normal", replicates: 4000 });
+    expect(mcse).toBeLessThan(0.02);
+    expectClose(p, logrank(rows, { inference: "wsr-normal" }).p, 4 * mcse);
+  },
+);
 
 test.each(["wsr-hly", "wsr-permutation"])(
   "%s: the Monte Carlo error is the spread over seeds",
   (inference) => {
-    const rows = Array.from({ length: 40 }, (_, seed) => logrank(trial, { inference, ...quick, seed }));
+    const rows = Array.from({ length: 40 }, (_, seed) =>
+      logrank(trial, { inference, ...quick, seed }),
+    );
     const mean = (value) => rows.reduce((total, row) => total + value(row), 0) / rows.length;
     const centre = mean(({ p }) => p);
     expectClose(Math.sqrt(mean(({ p }) => (p - centre) ** 2)) / mean(({ mcse }) => mcse), 1, 0.35);
   },
 );
 
-test.each(Object.keys(ROUTES))("%s: any unit of time, labels swapped, no information", (inference) => {
-  const options = { inference, ...quick };
-  const row = logrank(trial, options);
-  const scaled = trial.map(({ left, right, group }) => ({ left: left * 1e-12, right: right * 1e-12, group }));
-  expectClose(logrank(scaled, options).p, row.p, 1e-9);
-  const swapped = trial.map((each) => ({ ...each, group: each.group === "control" ? "z" : "a" }));
-  expectClose(logrank(swapped, options).statistic, -row.statistic, 1e-9);
-  expect(logrank({ left: [1, 1, 1], right: [2, 2, 2], group: [..."abb"] }, options).p).toBe(1);
-  expect(logrank({ left: [1, 1, 1], right: [2, 2, 2], group: [..."abc"] }, options).p).toBe(1);
-});
+test.each(Object.keys(ROUTES))(
+  "%s: any unit of time, labels swapped, no information",
+  (inference) => {
+    const options = { inference, ...quick };
+    const row = logrank(trial, options);
+    const scaled = trial.map(({ left, right, group }) => ({
+      left: left * 1e-12,
+      right: right * 1e-12,
+      group,
+    }));
+    expectClose(logrank(scaled, options).p, row.p, 1e-9);
+    const swapped = trial.map((each) => ({ ...each, group: each.group === "control" ? "z" : "a" }));
+    expectClose(logrank(swapped, options).statistic, -row.statistic, 1e-9);
+    expect(logrank({ left: [1, 1, 1], right: [2, 2, 2], group: [..."abb"] }, options).p).toBe(1);
+    expect(logrank({ left: [1, 1, 1], right: [2, 2, 2], group: [..."abc"] }, options).p).toBe(1);
+  },
+);
 
 test("pairs are tested by themselves, and adjusted", () => {
   const result = fit("logrank", threeArms, { pairwise: true });
   expect(columnOf(result, "pairwise", "series")).toEqual(["b vs a", "c vs a", "c vs b"]);
-  const alone = [..."cba"].map((without) => logrank(threeArms.filter(({ group }) => group !== without)));
+  const alone = [..."cba"].map((without) =>
+    logrank(threeArms.filter(({ group }) => group !== without)),
+  );
   expectClose(
     columnOf(result, "unadjusted", "statistic"),
     alone.map((row) => row.statistic),
@@ -119,20 +143,31 @@ test("pairs are tested by themselves, and adjusted", () => {
 });
 
 test("says what is wrong", () => {
-  expect(fit("logrank", trial, { inference: "midpoint" }).warnings.join()).toContain("not a valid test");
-  expect(() => logrank(trial.map((row) => ({ ...row, stratum: row.group })))).toThrow("nothing to compare");
-  const many = Array.from({ length: 900 }, (_, i) => ({ left: i + 1, right: i + 1, group: "abc"[i % 3] }));
+  expect(fit("logrank", trial, { inference: "midpoint" }).warnings.join()).toContain(
+    "not a valid test",
+  );
+  expect(() => logrank(trial.map((row) => ({ ...row, stratum: row.group })))).toThrow(
+    "nothing to compare",
+  );
+  const many = Array.from({ length: 900 }, (_, i) => ({
+    left: i + 1,
+    right: i + 1,
+    group: "abc"[i % 3],
+  }));
   expect(() => logrank(many, { inference: "exact" })).toThrow("too many permutations");
 });
 
-test.each(["exact", "wsr-hly", "wsr-permutation"])("%s runs sharded, with pairs", async (inference) => {
-  const report = await expectSameWhenSharded("logrank", threeArms.slice(0, 15), {
-    inference,
-    pairwise: true,
-    ...quick,
-  });
-  expect(report).toContain("Holm");
-});
+test.each(["exact", "wsr-hly", "wsr-permutation"])(
+  "%s runs sharded, with pairs",
+  async (inference) => {
+    const report = await expectSameWhenSharded("logrank", threeArms.slice(0, 15), {
+      inference,
+      pairwise: true,
+      ...quick,
+    });
+    expect(report).toContain("Holm");
+  },
+);
 
 /** The score test of proportional odds of the discrete hazards, from differences of the log-likelihood. */
 function slowSunScoreTest(rows, h) {
@@ -152,13 +187,16 @@ function slowSunScoreTest(rows, h) {
   };
   // Measured from the start, so that the differences do not drown in the rounding of a large sum.
   const before = chances(start);
-  const loglik = (at) => chances(at).reduce((total, chance, i) => total + Math.log(chance / before[i]), 0);
-  const moved = (i, a, j, b) => loglik(start.map((value, k) => value + h * (a * (k === i) + b * (k === j))));
+  const loglik = (at) =>
+    chances(at).reduce((total, chance, i) => total + Math.log(chance / before[i]), 0);
+  const moved = (i, a, j, b) =>
+    loglik(start.map((value, k) => value + h * (a * (k === i) + b * (k === j))));
   const score = start.map((_, i) => (moved(i, 1, i, 0) - moved(i, -1, i, 0)) / (2 * h));
   const information = start.map((_, i) =>
     start.map(
       (_, j) =>
-        (moved(i, 1, j, -1) + moved(i, -1, j, 1) - moved(i, 1, j, 1) - moved(i, -1, j, -1)) / (4 * h * h),
+        (moved(i, 1, j, -1) + moved(i, -1, j, 1) - moved(i, 1, j, 1) - moved(i, -1, j, -1)) /
+        (4 * h * h),
     ),
   );
   return solve(new Matrix(information), Matrix.columnVector(score)).dot(Matrix.columnVector(score));

@@ -25,7 +25,9 @@ test.each([
 
 test("`greater` means earlier events in the second group", () => {
   expectClose(logrank(unevenVisits, { alternative: "less" }).p, 0.10686 / 2, 1e-6);
-  expect(logrank(unevenVisits, { alternative: "greater", inference: "permutation" }).p).toBeGreaterThan(0.9);
+  expect(
+    logrank(unevenVisits, { alternative: "greater", inference: "permutation" }).p,
+  ).toBeGreaterThan(0.9);
 });
 
 test("with right-censored data Sun's statistic is observed minus expected", () => {
@@ -57,14 +59,20 @@ test("weights are repeated rows, and grouped rows keep their groups", () => {
 });
 
 test("permuting three groups agrees with the chi-square in a large sample", () => {
-  const rows = generated("two-arm-visits", { n: 150 }).map((row, i) => ({ ...row, group: "abbc"[i % 4] }));
+  const rows = generated("two-arm-visits", { n: 150 }).map((row, i) => ({
+    ...row,
+    group: "abbc"[i % 4],
+  }));
   expectClose(logrank(rows, { inference: "permutation" }).p, logrank(rows).p, 0.025);
 });
 
 test("equal scores give p = 1, and a drawn p-value is never 0", () => {
   expect(logrank({ left: [1, 1], right: [2, 2], group: ["a", "b"] }).p).toBe(1);
   expect(
-    logrank(generated("two-arm-visits", { hazardRatio: 20 }), { inference: "permutation", replicates: 99 }).p,
+    logrank(generated("two-arm-visits", { hazardRatio: 20 }), {
+      inference: "permutation",
+      replicates: 99,
+    }).p,
   ).toBe(0.02);
 });
 
@@ -80,44 +88,57 @@ test("runs sharded", async () => {
 describeShared("against R's interval", () => {
   const SCORES = { logrank1: "sun", logrank2: "finkelstein", wmw: "wilcoxon" };
 
-  test.each(["bcos", "hemophilia_hiv", "ir_diabetes", "mastitis", "mice", "rat_tumor"])("%s", (name) => {
-    for (const { test: route, scores, group, subset, results } of peerFits(`${name}.logrank`)) {
-      const rows = sharedData(name).filter((_, i) => subset === "all" || i < 8 || (i >= 46 && i < 54));
-      const options = { scores: SCORES[scores], columns: { group } };
-      if (route === "exact.mc") {
-        const { p, mcse } = logrank(rows, { ...options, inference: "permutation", replicates: 99_999 });
-        expectClose(p, results.p, 4 * Math.SQRT2 * mcse);
-      }
-      if (route === "exact.ce")
-        expectClose(logrank(rows, { ...options, inference: "exact" }).p, results.p, 1e-9);
-      // On the mice the package's information matrix is singular. Its fit to the mastitis data stopped short, which
-      // moves Sun's test in the fourth digit: logrank-routes.test.ts checks that one against the likelihood.
-      if (route === "scoretest" && name !== "mice" && (results.pooledConverged || scores !== "logrank1")) {
-        const { statistic, df } = logrank(rows, { ...options, inference: "score" });
-        expectClose((df ? statistic : statistic ** 2) / results.statistic["Chi Square"], 1, 2e-5);
-      }
-      if (route !== "pclt") continue;
-      const result = fit("logrank", rows, options);
-      const [row] = rowsOf(result, "logrank");
-      expectClose(row.p, results.p, results.pooledConverged ? 1e-6 : 1e-5);
-      if (row.df) {
-        expectClose(row.statistic / results.statistic["Chi Square"], 1, 1e-5);
-        expectClose(
-          columnOf(result, "score"),
-          columnOf(result, "score", "series").map((level) => results.U[level]),
-          2e-4,
+  test.each(["bcos", "hemophilia_hiv", "ir_diabetes", "mastitis", "mice", "rat_tumor"])(
+    "%s",
+    (name) => {
+      for (const { test: route, scores, group, subset, results } of peerFits(`${name}.logrank`)) {
+        const rows = sharedData(name).filter(
+          (_, i) => subset === "all" || i < 8 || (i >= 46 && i < 54),
         );
-        continue;
+        const options = { scores: SCORES[scores], columns: { group } };
+        if (route === "exact.mc") {
+          const { p, mcse } = logrank(rows, {
+            ...options,
+            inference: "permutation",
+            replicates: 99_999,
+          });
+          expectClose(p, results.p, 4 * Math.SQRT2 * mcse);
+        }
+        if (route === "exact.ce")
+          expectClose(logrank(rows, { ...options, inference: "exact" }).p, results.p, 1e-9);
+        // On the mice the package's information matrix is singular. Its fit to the mastitis data stopped short, which
+        // moves Sun's test in the fourth digit: logrank-routes.test.ts checks that one against the likelihood.
+        if (
+          route === "scoretest" &&
+          name !== "mice" &&
+          (results.pooledConverged || scores !== "logrank1")
+        ) {
+          const { statistic, df } = logrank(rows, { ...options, inference: "score" });
+          expectClose((df ? statistic : statistic ** 2) / results.statistic["Chi Square"], 1, 2e-5);
+        }
+        if (route !== "pclt") continue;
+        const result = fit("logrank", rows, options);
+        const [row] = rowsOf(result, "logrank");
+        expectClose(row.p, results.p, results.pooledConverged ? 1e-6 : 1e-5);
+        if (row.df) {
+          expectClose(row.statistic / results.statistic["Chi Square"], 1, 1e-5);
+          expectClose(
+            columnOf(result, "score"),
+            columnOf(result, "score", "series").map((level) => results.U[level]),
+            2e-4,
+          );
+          continue;
+        }
+        // The package signs two groups by the one that it lists first, and a trend as we do.
+        const levels = Object.keys(results.U);
+        expectClose(
+          row.statistic,
+          (levels.length === 2 && levels[0] < levels[1] ? -1 : 1) * results.statistic.Z,
+          1e-6,
+        );
       }
-      // The package signs two groups by the one that it lists first, and a trend as we do.
-      const levels = Object.keys(results.U);
-      expectClose(
-        row.statistic,
-        (levels.length === 2 && levels[0] < levels[1] ? -1 : 1) * results.statistic.Z,
-        1e-6,
-      );
-    }
-  });
+    },
+  );
 
   test("Fay and Shih's bladder tumours", () => {
     const [sun, wilcoxon] = ["sun", "wilcoxon"].map((scores) =>
@@ -137,7 +158,9 @@ describeShared("against R's interval", () => {
     ["wsr-permutation", { innerReplicates: 99 }, [0.224, 0.263], 0.025],
   ])("the bladder tumours by %s", (inference, options, published, tolerance) => {
     const rows = sharedData("fay-shih-bladder");
-    const found = ["sun", "wilcoxon"].map((scores) => logrank(rows, { scores, inference, ...options }).p);
+    const found = ["sun", "wilcoxon"].map(
+      (scores) => logrank(rows, { scores, inference, ...options }).p,
+    );
     expectClose(found, published, tolerance);
   });
 });

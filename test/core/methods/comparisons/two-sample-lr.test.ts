@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { compareStatuses } from "../../../../core/methods/comparisons/two-sample-status.ts";
-import { triweight } from "../../../../core/numeric/kernel.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { compareStatuses } from "../../../../core/methods/comparisons/two-sample-lr/status.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
+import { triweight } from "../../../../core/numeric/smoothing/kernel.ts";
 import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -21,7 +21,11 @@ const statistics = (data, options) =>
   columnOf(fit(METHOD, data, { model: ALL, replicates: 1, ...options }), TERM, "statistic");
 
 test("a small example worked from the paper's formulas", () => {
-  expectClose(statistics(tiny, { support: [0, 2] }), [0.093248, 1.046496, -0.632456, -1.232376], 1e-6);
+  expectClose(
+    statistics(tiny, { support: [0, 2] }),
+    [0.093248, 1.046496, -0.632456, -1.232376],
+    1e-6,
+  );
   expectClose(
     columnOf(fit(METHOD, tiny, { support: [0, 2], at: [0.5, 1, 1.5], replicates: 1 }), "cdf"),
     [0.4297, 0.6247, 0.8714, 0.1188, 0.3704, 0.6074, 0.2924, 0.4967, 0.7229],
@@ -48,7 +52,11 @@ test("a block of resamples gives the statistics of each drawn data set alone", (
   const groups = ["first", "second"].map((name) => {
     const own = rows.filter((row) => row.group === name).sort((a, b) => a.time - b.time);
     const column = (value) => Float64Array.from(own, value);
-    return { time: column((row) => row.time), positive: column((row) => row.status), total: column(() => 1) };
+    return {
+      time: column((row) => row.time),
+      positive: column((row) => row.status),
+      total: column(() => 1),
+    };
   });
   const settings = { support: [0, 2], window: [0.1, 1.9], bandwidth: 0.6, pilotBandwidth: 0.6 };
   const compare = (data) => compareStatuses(data, ["npmle", "msle"], settings, "msle");
@@ -104,7 +112,8 @@ test("both ratios are their formulas, on tied and weighted rows inside a window"
       const [mine, pooled] = [curve(group, cell), curve(2, cell)];
       for (const { time, status, w } of own) {
         const share = (w * triweight((point - time) / 0.3)) / (0.3 * 50);
-        if (share > 0) smoothed += share * Math.log(status ? mine / pooled : (1 - mine) / (1 - pooled));
+        if (share > 0)
+          smoothed += share * Math.log(status ? mine / pooled : (1 - mine) / (1 - pooled));
       }
     }),
   );
@@ -117,7 +126,12 @@ test("both ratios are their formulas, on tied and weighted rows inside a window"
 
 test("a clear difference is found among very many subjects, where the smoothed ratio is tiny", () => {
   const table = ["a", "b"].flatMap((group, shift) =>
-    [1, 2, 3, 4, 5].map((time) => ({ group, time, total: 1e11, positive: 1e10 * time + 5e5 * shift })),
+    [1, 2, 3, 4, 5].map((time) => ({
+      group,
+      time,
+      total: 1e11,
+      positive: 1e10 * time + 5e5 * shift,
+    })),
   );
   const [row] = rowsOf(fit(METHOD, table, { bandwidth: 1, replicates: 99 }), TERM);
   expect(row.statistic).toBeLessThan(1e-10);
@@ -144,7 +158,11 @@ test("the unit of time, weights and the shape of the data change nothing", () =>
       row.p,
     ]);
   for (const unit of [1e-12, 1e9])
-    expectClose(results(rows.map((row) => ({ ...row, time: row.time * unit }))), results(rows), 1e-9);
+    expectClose(
+      results(rows.map((row) => ({ ...row, time: row.time * unit }))),
+      results(rows),
+      1e-9,
+    );
   const intervals = rows.map(({ time, status, group }) =>
     status ? { left: 0, right: time, group, w: 2 } : { left: time, right: Infinity, group, w: 2 },
   );
@@ -152,8 +170,17 @@ test("the unit of time, weights and the shape of the data change nothing", () =>
 });
 
 test("crossing curves are found, also among three groups, where Sun's test is blind", () => {
-  const rows = generated("two-group-status", { n: 400, rate: 0.7, shape: 0.5, secondShape: 1.8153 });
-  const [smoothed, raw, sun] = columnOf(fit(METHOD, rows, { model: ALL, replicates: 199 }), TERM, "p");
+  const rows = generated("two-group-status", {
+    n: 400,
+    rate: 0.7,
+    shape: 0.5,
+    secondShape: 1.8153,
+  });
+  const [smoothed, raw, sun] = columnOf(
+    fit(METHOD, rows, { model: ALL, replicates: 199 }),
+    TERM,
+    "p",
+  );
   expect([smoothed, raw]).toEqual([1 / 200, 1 / 200]);
   expect(sun).toBeGreaterThan(0.05);
   const three = rows.map((row, i) => (i < 200 ? { ...row, group: "third" } : row));
@@ -162,7 +189,10 @@ test("crossing curves are found, also among three groups, where Sun's test is bl
 });
 
 test("a stray visit does not stretch the default bandwidth as it does the range", () => {
-  const rows = [...generated("two-group-status", { n: 200 }), { time: 6, status: 1, group: "first" }];
+  const rows = [
+    ...generated("two-group-status", { n: 200 }),
+    { time: 6, status: 1, group: "first" },
+  ];
   const mean = (value) => rows.reduce((total, { time }) => total + value(time), 0) / rows.length;
   const variance = mean((time) => time ** 2) - mean((time) => time) ** 2;
   const result = fit(METHOD, rows, { replicates: 1 });
@@ -173,15 +203,26 @@ test("the normal limit standardizes as in Theorem 2.1", () => {
   const [row] = rowsOf(fit(METHOD, tiny, { support: [0, 2], inference: "normal" }), TERM);
   const bandwidth = 2 * 10 ** -0.2;
   const centred = 0.093248 - (1.8 * (350 / 429)) / (10 * bandwidth);
-  expectClose(row.statistic, (10 * Math.sqrt(bandwidth / 1.8) * centred) / Math.sqrt(1.175803), 1e-5);
-  const [shifted] = rowsOf(fit(METHOD, tiny, { support: [0, 2], inference: "normal", bias: 0.02 }), TERM);
+  expectClose(
+    row.statistic,
+    (10 * Math.sqrt(bandwidth / 1.8) * centred) / Math.sqrt(1.175803),
+    1e-5,
+  );
+  const [shifted] = rowsOf(
+    fit(METHOD, tiny, { support: [0, 2], inference: "normal", bias: 0.02 }),
+    TERM,
+  );
   expectClose(shifted.statistic / row.statistic, (centred - 0.02) / centred, 1e-4);
   expect(() => fit(METHOD, tiny, { bias: 0.02 })).toThrow(/normal limit/);
 });
 
 test("says so when the data cannot tell, or break an assumption", () => {
   for (const status of [0, 1]) {
-    const result = fit(METHOD, { ...tiny, status: Array(10).fill(status) }, { model: ALL, replicates: 50 });
+    const result = fit(
+      METHOD,
+      { ...tiny, status: Array(10).fill(status) },
+      { model: ALL, replicates: 50 },
+    );
     expect(columnOf(result, TERM, "p")).toEqual([1, 1, 1, 1]);
     expect(result.warnings.join()).toMatch(/same status/);
   }
@@ -211,7 +252,10 @@ test("two visits: finds a difference, gives 0 for none, and needs visits that ma
   expect(() =>
     fit(
       METHOD,
-      rows.map((row) => ({ ...row, visit2: row.right === row.visit2 ? 2 * row.visit2 : row.visit2 })),
+      rows.map((row) => ({
+        ...row,
+        visit2: row.right === row.visit2 ? 2 * row.visit2 : row.visit2,
+      })),
     ),
   ).toThrow(/cannot give the interval/);
 });

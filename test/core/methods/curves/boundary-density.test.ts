@@ -11,7 +11,11 @@ test.each([
   ["local-constant", 0.520923],
   ["local-linear", 1.068549],
 ])("%s matches a hand-worked value at the edge", (model, value) => {
-  const result = fit("boundary-density", { x: [0.1, 0.3, 0.7, 1.2, 2.5] }, { model, bandwidth: 1, at: 0 });
+  const result = fit(
+    "boundary-density",
+    { x: [0.1, 0.3, 0.7, 1.2, 2.5] },
+    { model, bandwidth: 1, at: 0 },
+  );
   expectClose(columnOf(result, "density"), [value], 1e-6);
 });
 
@@ -22,7 +26,11 @@ test("moves with its lower bound", () => {
 });
 
 test.each([0.3, 2, 20])("recovers an exponential density with a bandwidth of %d", (bandwidth) => {
-  const result = fit("boundary-density", { x: exponentialQuantiles(4000) }, { bandwidth, at: [0, 0.5, 3] });
+  const result = fit(
+    "boundary-density",
+    { x: exponentialQuantiles(4000) },
+    { bandwidth, at: [0, 0.5, 3] },
+  );
   expectClose(columnOf(result, "density"), [1, Math.exp(-0.5), Math.exp(-3)], 1e-3);
 });
 

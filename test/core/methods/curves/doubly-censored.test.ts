@@ -50,11 +50,19 @@ test.each([
 
 test("meets the closed forms of section 3, and Greenwood's formula", () => {
   expectClose(survival(counts([2, 3, 1], [0, 0, 4], [1, 2, 3])), [2 / 3, 1 / 3, 1 / 4], 1e-9);
-  expectClose(survival(counts([2, 3, 4, 1], [0, 0, 2, 3], [1, 2, 0, 0])), [7 / 9, 5 / 9, 1 / 3, 1 / 4], 1e-9);
+  expectClose(
+    survival(counts([2, 3, 4, 1], [0, 0, 2, 3], [1, 2, 0, 0])),
+    [7 / 9, 5 / 9, 1 / 3, 1 / 4],
+    1e-9,
+  );
   const result = run(counts([2, 0, 3, 1], [1, 3, 0, 0], [0, 0, 0, 0]));
   expectClose(columnOf(result, "survival"), [0.8, 0.8, 0.2, 0], 1e-9);
   const first = 0.8 * Math.sqrt(2 / 80);
-  expectClose(columnOf(result, "survival", "se"), [first, first, 0.2 * Math.sqrt(2 / 80 + 3 / 4), 0], 1e-8);
+  expectClose(
+    columnOf(result, "survival", "se"),
+    [first, first, 0.2 * Math.sqrt(2 / 80 + 3 / 4), 0],
+    1e-8,
+  );
   expect(columnOf(result, "survival", "lower")[3]).toBeNull();
 });
 
@@ -75,7 +83,9 @@ test("says so when the paper's start misses the maximum", () => {
 test("reads subjects and intervals alike, in any unit", () => {
   const kinds = { exact: "exact", left: "leftCensored", right: "rightCensored" };
   const subjects = table3.flatMap((row) =>
-    Object.entries(kinds).flatMap(([status, key]) => Array(row[key]).fill({ time: row.time, status })),
+    Object.entries(kinds).flatMap(([status, key]) =>
+      Array(row[key]).fill({ time: row.time, status }),
+    ),
   );
   for (const unit of [1e-12, 1e9]) {
     const intervals = subjects.map(({ time, status }) => ({
@@ -84,7 +94,11 @@ test("reads subjects and intervals alike, in any unit", () => {
     }));
     for (const rows of [intervals, subjects.map((row) => ({ ...row, time: row.time * unit }))])
       for (const column of ["estimate", "se"])
-        expectClose(columnOf(run(rows), "survival", column), columnOf(run(table3), "survival", column), 1e-9);
+        expectClose(
+          columnOf(run(rows), "survival", column),
+          columnOf(run(table3), "survival", column),
+          1e-9,
+        );
   }
   expect(() => run([0, 1, 2].map((status) => ({ time: 1, status })))).toThrow(/role `code`/);
   expect(() => run(counts([1], [-1], [0]))).toThrow(/row 1.*negative/);
@@ -102,7 +116,8 @@ test("with overlapping intervals, the information's errors are the bootstrap's",
     [2, Infinity],
     [4, Infinity],
   ].map(([left, right], i) => ({ left, right, w: 300 + 40 * i }));
-  const errors = (options) => columnOf(run(rows, { columns: { weight: "w" }, ...options }), "survival", "se");
+  const errors = (options) =>
+    columnOf(run(rows, { columns: { weight: "w" }, ...options }), "survival", "se");
   const resampled = errors({ interval: "bootstrap", replicates: 800 });
   expectClose(
     errors().map((se, i) => se / resampled[i]),
@@ -133,4 +148,7 @@ test("tests and contrasts follow the covariance", () => {
 });
 
 test("gives the same when sharded", () =>
-  expectSameWhenSharded("doubly-censored", generated("watch-windows"), { losses: "half", replicates: 120 }));
+  expectSameWhenSharded("doubly-censored", generated("watch-windows"), {
+    losses: "half",
+    replicates: 120,
+  }));

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
+import { normalCdf, normalDensity } from "../../../../core/numeric/probability/distributions.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
-import { normalCdf, normalDensity } from "../../../../core/numeric/distributions.ts";
-import { Random } from "../../../../core/numeric/random.ts";
 import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const tiny = { left: [0, 1, 2], right: [2, 3, 5] };
@@ -94,7 +94,8 @@ test("keeps the mass of rows far out in the tail", () => {
 
 test("chooses the same bandwidth in any unit, and weights are repeats", () => {
   const rows = generated("bracketing-visits");
-  const cdf = (data, options) => columnOf(fit("kernel-density", data, { curve: "cdf", ...options }), "cdf");
+  const cdf = (data, options) =>
+    columnOf(fit("kernel-density", data, { curve: "cdf", ...options }), "cdf");
   for (const unit of [1e-12, 1e9])
     expectClose(
       cdf(rows.map(({ left, right }) => ({ left: left * unit, right: right * unit }))),
@@ -102,14 +103,18 @@ test("chooses the same bandwidth in any unit, and weights are repeats", () => {
       1e-9,
     );
   const weighted = rows.map((row, i) => ({ ...row, w: i < 5 ? 2 : 1 }));
-  expectClose(cdf(weighted, { columns: { weight: "w" } }), cdf([...rows, ...rows.slice(0, 5)]), 1e-9);
+  expectClose(
+    cdf(weighted, { columns: { weight: "w" } }),
+    cdf([...rows, ...rows.slice(0, 5)]),
+    1e-9,
+  );
 });
 
 test("warns when four iterations are too few, and refuses what has no answer", () => {
   const rows = generated("current-status", { n: 200, event: "exponential" });
-  expect(run(rows, { censoring: "current-status", bandwidth: 0.1, iterations: 1 }).warnings.join()).toMatch(
-    /depends on its start/,
-  );
+  expect(
+    run(rows, { censoring: "current-status", bandwidth: 0.1, iterations: 1 }).warnings.join(),
+  ).toMatch(/depends on its start/);
   expect(() => fit("kernel-density", { left: [0, 1], right: [2, 4] })).toThrow(/overlap too much/);
   expect(() => run(tiny, { bandwidth: 1e-6 })).toThrow(/too small/);
 });
@@ -117,7 +122,11 @@ test("warns when four iterations are too few, and refuses what has no answer", (
 describeShared("the haemophiliacs", () => {
   test("give a separate program's values", () => {
     const rows = sharedData("ren-hiv-haemophilia");
-    const options = { at: [6, 10, 12, 14, 16], bandwidth: "cross-validation", search: { candidates: [1] } };
+    const options = {
+      at: [6, 10, 12, 14, 16],
+      bandwidth: "cross-validation",
+      search: { candidates: [1] },
+    };
     expectClose(density(rows, options), [0.0305, 0.109, 0.123, 0.1061, 0.0532], 1e-3);
     expectClose(columnOf(run(rows, options), "cross_validation"), [-2.956], 1e-3);
     expectClose(

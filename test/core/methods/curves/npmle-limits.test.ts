@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { TINY, denmark } from "../../../support/hiv.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -14,11 +14,16 @@ const CHI_SQUARE = 3.841458820694124;
 const STATUS = { censoring: "current-status" };
 const curveOf = (data, options) =>
   rowsOf(fit("npmle", data, { quantiles: [], ...options }), options.curve ?? "cdf");
-const limitsOf = (data, options) => curveOf(data, options).flatMap(({ lower, upper }) => [lower, upper]);
+const limitsOf = (data, options) =>
+  curveOf(data, options).flatMap(({ lower, upper }) => [lower, upper]);
 
 function expectGoodall(data, time, [estimate, seAll, se, lower, upper]) {
   const row = (interval) => curveOf(data, { at: time, curve: "survival", interval })[0];
-  expectClose([row("none").estimate, row("wald-all").se, row("wald").se], [estimate, seAll, se], 1e-6);
+  expectClose(
+    [row("none").estimate, row("wald-all").se, row("wald").se],
+    [estimate, seAll, se],
+    1e-6,
+  );
   expectClose([row("auto").lower, row("auto").upper], [lower, upper], 1e-6);
   expectClose(row("wald").upper, estimate + 1.959964 * se, 1e-5);
 }
@@ -28,8 +33,16 @@ test("Goodall's limits on a small example, computed separately", () => {
 });
 
 test("Banerjee and Wellner's limits on a small example, computed separately", () => {
-  const data = { time: [1, 2, 3, 4, 5, 6], positive: [0, 1, 0, 2, 1, 2], total: [1, 2, 1, 3, 2, 2] };
-  expectClose(limitsOf(data, { at: [1, 3, 5.5] }), [0, 0.720378, 0.053135, 0.870118, 0.279622, 1], 1e-6);
+  const data = {
+    time: [1, 2, 3, 4, 5, 6],
+    positive: [0, 1, 0, 2, 1, 2],
+    total: [1, 2, 1, 3, 2, 2],
+  };
+  expectClose(
+    limitsOf(data, { at: [1, 3, 5.5] }),
+    [0, 0.720378, 0.053135, 0.870118, 0.279622, 1],
+    1e-6,
+  );
 });
 
 test("with no censoring the limits are the binomial's, also before the first event and after the last", () => {
@@ -93,19 +106,26 @@ test("limits hold the estimate, rise with time, and give the quantiles' limits b
   fc.assert(
     fc.property(intervalRows, fc.boolean(), (rows, status) => {
       const data = status
-        ? rows.map(({ left, right, w }) => (w % 2 ? { left, right: Infinity, w } : { left: 0, right, w }))
+        ? rows.map(({ left, right, w }) =>
+            w % 2 ? { left, right: Infinity, w } : { left: 0, right, w },
+          )
         : rows;
       const result = fit("npmle", data, { at, quantiles: [0.37], columns: { weight: "w" } });
       const curve = rowsOf(result, "cdf");
       curve.forEach(({ lower, estimate, upper }, i) => {
-        expect(lower !== null && lower <= estimate + 1e-9 && estimate <= upper + 1e-9 && lower < upper).toBe(
-          true,
-        );
+        expect(
+          lower !== null && lower <= estimate + 1e-9 && estimate <= upper + 1e-9 && lower < upper,
+        ).toBe(true);
         if (i > 0)
-          expect(Math.min(lower - curve[i - 1].lower, upper - curve[i - 1].upper)).toBeGreaterThan(-1e-6);
+          expect(Math.min(lower - curve[i - 1].lower, upper - curve[i - 1].upper)).toBeGreaterThan(
+            -1e-6,
+          );
       });
       const first = (key) => (curve.find((row) => row[key] > 0.37)?.at ?? Infinity) - 0.5;
-      expect(rowsOf(result, "quantile")[0]).toMatchObject({ lower: first("upper"), upper: first("lower") });
+      expect(rowsOf(result, "quantile")[0]).toMatchObject({
+        lower: first("upper"),
+        upper: first("lower"),
+      });
     }),
     { numRuns: 80 },
   );
@@ -132,7 +152,12 @@ test("cube-root limits have about the length that the limit law gives", () => {
     ["sen-xu", 0.2],
     ["subsampling", 0.2],
   ]) {
-    const [lower, upper] = limitsOf(rows, { ...STATUS, interval, at: 1, ...resamples(interval, 300) });
+    const [lower, upper] = limitsOf(rows, {
+      ...STATUS,
+      interval,
+      at: 1,
+      ...resamples(interval, 300),
+    });
     expectClose((upper - lower) / length, 1, tolerance);
   }
 });
@@ -155,8 +180,12 @@ test("Chernoff limits from two visits have the length of Huang and Wellner's the
 
 test("limits that do not suit the data are refused", () => {
   expect(() => fit("npmle", TINY, { interval: "sen-xu" })).toThrow(/needs current status/);
-  expect(() => fit("npmle", { left: [1, 2], right: [1, 3] }, { interval: "chernoff" })).toThrow(/exact/);
-  expect(() => fit("npmle", TINY, { interval: "subsampling", resampleSize: 8 })).toThrow(/cannot be drawn/);
+  expect(() => fit("npmle", { left: [1, 2], right: [1, 3] }, { interval: "chernoff" })).toThrow(
+    /exact/,
+  );
+  expect(() => fit("npmle", TINY, { interval: "subsampling", resampleSize: 8 })).toThrow(
+    /cannot be drawn/,
+  );
 });
 
 test("on many exact times the default falls back to Wald limits, which agree, and says so", () => {
@@ -178,7 +207,10 @@ test("EM and ICM reach the same maximum", () => {
 });
 
 test.each(["sen-xu", "subsampling"])("%s runs sharded", async (interval) => {
-  const rows = generated("current-status", { n: 60 }).map(({ time, status }) => ({ time, positive: status }));
+  const rows = generated("current-status", { n: 60 }).map(({ time, status }) => ({
+    time,
+    positive: status,
+  }));
   await expectSameWhenSharded("npmle", rows, { interval, replicates: 200 });
 });
 

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { innermostIntervals } from "../../../../core/numeric/innermost.ts";
-import { solveNpmle } from "../../../../core/numeric/npmle.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { innermostIntervals } from "../../../../core/npmle/innermost.ts";
+import { solveNpmle } from "../../../../core/npmle/solver.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated, intervalRows } from "../../../support/samples.ts";
@@ -28,7 +28,9 @@ test("an interval's end that ties with an exact time", () => {
 });
 
 test("intervals that all overlap leave the median undetermined", () => {
-  const result = npmle(intervals([2, 20], [5, 14], [3, Infinity], [6, Infinity]), { at: [6, 10, 14] });
+  const result = npmle(intervals([2, 20], [5, 14], [3, Infinity], [6, Infinity]), {
+    at: [6, 10, 14],
+  });
   expect(support(result)).toEqual([[6, 14]]);
   expect(loglik(result)).toBe(0);
   expect(columnOf(result, "cdf")).toEqual([0, 0, 1]);
@@ -46,7 +48,10 @@ test("small steps are not mistaken for convergence", () => {
 });
 
 test("a self-consistent start that is not the maximum is left (Huang and Wellner's condition)", () => {
-  const cells = innermostIntervals({ left: Float64Array.of(0, 0, 1, 2), right: Float64Array.of(1, 2, 3, 3) });
+  const cells = innermostIntervals({
+    left: Float64Array.of(0, 0, 1, 2),
+    right: Float64Array.of(1, 2, 3, 3),
+  });
   expectClose(
     solveNpmle(cells, Float64Array.of(1, 2, 2, 1), { start: Float64Array.of(0.5, 0, 0.5) }).mass,
     [1 / 3, 1 / 3, 1 / 3],
@@ -55,7 +60,9 @@ test("a self-consistent start that is not the maximum is left (Huang and Wellner
 });
 
 test("the iteration limit is reported", () => {
-  const result = npmle(generated("two-arm-visits", { schedule: "continuous" }), { maxIterations: 1 });
+  const result = npmle(generated("two-arm-visits", { schedule: "continuous" }), {
+    maxIterations: 1,
+  });
   expect(result.diagnostics[0].converged).toBe(false);
   expect(result.warnings.join()).toMatch(/did not converge.*optimality gap/);
 });
@@ -90,7 +97,11 @@ test("the optimality conditions hold at every time, and weights are repeated row
         rows.reduce((total, row) => total + row.w * Math.log(chance(row)), 0),
         1e-9,
       );
-      expectClose(loglik(npmle(rows.flatMap((row) => Array(row.w).fill(row)))), loglik(result), 1e-8);
+      expectClose(
+        loglik(npmle(rows.flatMap((row) => Array(row.w).fill(row)))),
+        loglik(result),
+        1e-8,
+      );
     }),
     { numRuns: 300 },
   );
@@ -104,7 +115,11 @@ test.each([0, 0.05, 0.5, 0.95])(
       for (const spread of [0, 3]) {
         const left = Float64Array.from({ length: n }, () => random.exponential());
         const right = left.map((time) =>
-          random.bernoulli(exact) ? time : random.bernoulli(0.2) ? Infinity : time + random.exponential(3),
+          random.bernoulli(exact)
+            ? time
+            : random.bernoulli(0.2)
+              ? Infinity
+              : time + random.exponential(3),
         );
         const weight = left.map(() => random.poisson(1) * Math.exp(spread * random.normal()));
         expect(
@@ -117,9 +132,9 @@ test.each([0, 0.05, 0.5, 0.95])(
 );
 
 test("runs sharded, by group", async () => {
-  expect(await expectSameWhenSharded("npmle", generated("two-arm-visits"), { by: ["group"] })).toContain(
-    "treated",
-  );
+  expect(
+    await expectSameWhenSharded("npmle", generated("two-arm-visits"), { by: ["group"] }),
+  ).toContain("treated");
 });
 
 describeShared("against MLEcens, icenReg, interval and curstatCI", () => {
@@ -133,7 +148,9 @@ describeShared("against MLEcens, icenReg, interval and curstatCI", () => {
     "rat_tumor",
     "rubella",
   ])("%s", (name) => {
-    for (const { subset, results } of peerFits(`${name}.npmle`).filter(({ results }) => !results.error)) {
+    for (const { subset, results } of peerFits(`${name}.npmle`).filter(
+      ({ results }) => !results.error,
+    )) {
       let total = 0;
       const cdf = results.cdf ?? results.mass.map((mass) => (total += mass));
       const at = (results.time ?? results.right).filter(Number.isFinite);

@@ -7,7 +7,10 @@ import { generated } from "../../../support/samples.ts";
 import { csv } from "../../../support/shared.ts";
 
 const firstUse = csv(
-  readFileSync(new URL("../../../../examples/data/marijuana-first-use.csv", import.meta.url), "utf8"),
+  readFileSync(
+    new URL("../../../../examples/data/marijuana-first-use.csv", import.meta.url),
+    "utf8",
+  ),
 );
 const tiny = [0, 2, 1, 0, 1, 0].map((a, i) => ({ y: i + 1, a }));
 const run = (rows, options) =>
@@ -75,15 +78,21 @@ test("warns of the wrong model, and not of the right one", () => {
   for (const sampled of ["recall", "follow-up"]) {
     const rows = generated("partial-recall", { n: 1000, model: sampled });
     for (const model of ["recall", "follow-up"])
-      expect(/disagree/.test(run(rows, { model, at: [1] }).warnings.join())).toBe(model !== sampled);
+      expect(/disagree/.test(run(rows, { model, at: [1] }).warnings.join())).toBe(
+        model !== sampled,
+      );
   }
 });
 
 test("refuses what it cannot estimate, and counts failed resamples", () => {
   expect(() => fit("product-limit", tiny)).toThrow(/"model" is missing/);
   expect(() => run(tiny.filter(({ a }) => a > 0))).toThrow(/npmle/);
-  expect(() => run([{ left: 1, right: 2 }])).toThrow(/row 1.*exact, left-censored or right-censored/);
-  expect(run(tiny, { interval: "bootstrap" }).warnings.join()).toMatch(/of 2000 resamples gave no estimate/);
+  expect(() => run([{ left: 1, right: 2 }])).toThrow(
+    /row 1.*exact, left-censored or right-censored/,
+  );
+  expect(run(tiny, { interval: "bootstrap" }).warnings.join()).toMatch(
+    /of 2000 resamples gave no estimate/,
+  );
   expect(run(tiny.slice(0, 5), { at: [9] }).warnings.join()).toMatch(/Nobody is at risk at 9/);
 });
 

@@ -1,14 +1,19 @@
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
+import { BASES } from "../../../../core/methods/curves/projection/bases.ts";
+import { Projector } from "../../../../core/methods/curves/projection/curve.ts";
+import { integrate } from "../../../../core/numeric/quadrature.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
-import { BASES } from "../../../../core/methods/curves/projection-bases.ts";
-import { Projector } from "../../../../core/methods/curves/projection-curve.ts";
-import { integrate } from "../../../../core/numeric/quadrature.ts";
 
-const tiny = { L: [0.2, 0.5, 0.8, 1, 0.4, 1.5], U: [1, 2, 1.6, 3, 2.5, 3.5], delta: [1, 0, 1, -1, 0, 0] };
-const run = (rows, options) => fit("projection", rows, { curve: "survival", interval: "none", ...options });
+const tiny = {
+  L: [0.2, 0.5, 0.8, 1, 0.4, 1.5],
+  U: [1, 2, 1.6, 3, 2.5, 3.5],
+  delta: [1, 0, 1, -1, 0, 0],
+};
+const run = (rows, options) =>
+  fit("projection", rows, { curve: "survival", interval: "none", ...options });
 const sample = generated("recorded-visits", { n: 300 });
 const visits = sample.flatMap(({ visit1, visit2, latent }) =>
   [visit1, visit2].map((time) => ({ time, free: Number(latent > time) })),
@@ -76,7 +81,10 @@ test("reweighting is refitting", () => {
   const columns = (counts) => ({
     visit1: Float64Array.from(sample, (row) => row.visit1),
     visit2: Float64Array.from(sample, (row) => row.visit2),
-    outcome: Float64Array.from(sample, (row) => (row.latent > row.visit1) + (row.latent > row.visit2)),
+    outcome: Float64Array.from(
+      sample,
+      (row) => (row.latent > row.visit1) + (row.latent > row.visit2),
+    ),
     weight: counts,
   });
   const settings = {
@@ -100,14 +108,20 @@ test("the curve and its limits fall, and lie near the truth", () => {
   for (const column of ["estimate", "lower", "upper"]) {
     const values = columnOf(result, "survival", column).filter((value) => value !== null);
     expect(values.length).toBeGreaterThan(90);
-    expect(values.every((value, i) => value >= 0 && value <= (values[i - 1] ?? 1) + 1e-12)).toBe(true);
+    expect(values.every((value, i) => value >= 0 && value <= (values[i - 1] ?? 1) + 1e-12)).toBe(
+      true,
+    );
   }
   expectClose(
     columnOf(result, "dimension_share").reduce((a, b) => a + b),
     1,
     1e-12,
   );
-  expectClose(columnOf(run(generated("recorded-visits", { n: 4000 }), { at: [1] }), "survival"), [0.5], 0.03);
+  expectClose(
+    columnOf(run(generated("recorded-visits", { n: 4000 }), { at: [1] }), "survival"),
+    [0.5],
+    0.03,
+  );
 });
 
 test("on current status data, one visit gives what both do", () => {
@@ -133,7 +147,9 @@ test("warns or refuses where its assumptions fail", () => {
       "at",
     )[0],
   ).toBe(1);
-  expect(() => run({ ...tiny, U: tiny.L.map((time) => time / 2) })).toThrow(/row 1.*before the previous one/);
+  expect(() => run({ ...tiny, U: tiny.L.map((time) => time / 2) })).toThrow(
+    /row 1.*before the previous one/,
+  );
   expect(() => run({ left: [1, 2], right: [1, 3] })).toThrow(/row 1.*exact/);
 });
 

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { densitySlope, limitingBias } from "../../../../core/methods/curves/smle-bias.ts";
-import { smoothedMasses } from "../../../../core/methods/curves/smle-bootstrap.ts";
-import { SmoothCurve } from "../../../../core/methods/curves/smle-curve.ts";
-import { StatusMle } from "../../../../core/methods/curves/status-mle.ts";
-import { BoundaryKernel } from "../../../../core/numeric/kernel.ts";
+import { densitySlope, limitingBias } from "../../../../core/methods/curves/smle/bias.ts";
+import { smoothedMasses } from "../../../../core/methods/curves/smle/bootstrap.ts";
+import { SmoothCurve } from "../../../../core/npmle/smooth/smle-curve.ts";
+import { StatusMle } from "../../../../core/npmle/status-mle.ts";
+import { BoundaryKernel } from "../../../../core/numeric/smoothing/kernel.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -33,7 +33,11 @@ test("standard errors, the smooth bootstrap's centre and the density's slope, wo
 
   const mle = new StatusMle(tiny);
   const curve = new SmoothCurve({ at, bandwidths: [2.5, 2.5, 2.5], support: [0, 6] });
-  expectClose(curve.evaluate(smoothedMasses(mle, 2.5, [0, 6])), [0.06804, 0.322496, 0.848456], 1e-6);
+  expectClose(
+    curve.evaluate(smoothedMasses(mle, 2.5, [0, 6])),
+    [0.06804, 0.322496, 0.848456],
+    1e-6,
+  );
   expectClose(
     at.map((t) => densitySlope(t, 2.5, [0, 6])(mle)),
     [0.131615, -0.019757, 0.343713],
@@ -92,13 +96,16 @@ test.each(["cdf", "density", "hazard"])(
   },
 );
 
-test.each(["smle", "msle"])("%s recovers the density and hazard of an exponential law", (method) => {
-  const data = noiseless((t) => 1 - Math.exp(-t));
-  const settings = { at: [0.05, 1, 1.9], support: [0, 2], bandwidth: 0.1, interval: "none" };
-  const curveOf = (curve) => columnOf(fit(method, data, { ...settings, curve }), curve);
-  expectClose(curveOf("density"), [Math.exp(-0.05), Math.exp(-1), Math.exp(-1.9)], 0.03);
-  expectClose(curveOf("hazard").slice(1), [1, 1], 0.002);
-});
+test.each(["smle", "msle"])(
+  "%s recovers the density and hazard of an exponential law",
+  (method) => {
+    const data = noiseless((t) => 1 - Math.exp(-t));
+    const settings = { at: [0.05, 1, 1.9], support: [0, 2], bandwidth: 0.1, interval: "none" };
+    const curveOf = (curve) => columnOf(fit(method, data, { ...settings, curve }), curve);
+    expectClose(curveOf("density"), [Math.exp(-0.05), Math.exp(-1), Math.exp(-1.9)], 0.03);
+    expectClose(curveOf("hazard").slice(1), [1, 1], 0.002);
+  },
+);
 
 test("a hazard stops where few are at risk, unless its points were asked for", () => {
   const data = noiseless((t) => Math.min(1, t), 200);
@@ -111,12 +118,18 @@ test("a hazard stops where few are at risk, unless its points were asked for", (
 
 test("intervals with two ends: the masses of the NPMLE, smoothed at their right ends", () => {
   const data = generated("two-uniform-visits", { n: 150 });
-  const IK = (u) => (u < -1 ? 0 : u > 1 ? 1 : (16 + 35 * u - 35 * u ** 3 + 21 * u ** 5 - 5 * u ** 7) / 32);
+  const IK = (u) =>
+    u < -1 ? 0 : u > 1 ? 1 : (16 + 35 * u - 35 * u ** 3 + 21 * u ** 5 - 5 * u ** 7) / 32;
   const masses = rowsOf(fit("npmle", data, { interval: "none" }), "mass");
   const points = [0.1, 0.5, 0.9];
   expectClose(
-    columnOf(fit("smle", data, { at: points, bandwidth: 0.3, boundary: "none", interval: "none" }), "cdf"),
-    points.map((t) => masses.reduce((total, row) => total + row.estimate * IK((t - row.to) / 0.3), 0)),
+    columnOf(
+      fit("smle", data, { at: points, bandwidth: 0.3, boundary: "none", interval: "none" }),
+      "cdf",
+    ),
+    points.map((t) =>
+      masses.reduce((total, row) => total + row.estimate * IK((t - row.to) / 0.3), 0),
+    ),
     1e-9,
   );
 });
@@ -124,21 +137,34 @@ test("intervals with two ends: the masses of the NPMLE, smoothed at their right 
 test("visits on a coarse schedule get a warning, since the mass then comes late", () => {
   const data = generated("two-arm-visits", { n: 200 });
   expect(fit("smle", data, { interval: "none" }).warnings.join()).toMatch(/rises too late/);
-  const yearly = { time: [1, 2, 3, 4, 5], positive: [100, 200, 300, 400, 500], total: Array(5).fill(1000) };
+  const yearly = {
+    time: [1, 2, 3, 4, 5],
+    positive: [100, 200, 300, 400, 500],
+    total: Array(5).fill(1000),
+  };
   expect(fit("smle", yearly, { interval: "wald" }).warnings.join()).toMatch(/lags by half/);
-  expect(fit("smle", generated("current-status"), { interval: "wald" }).warnings.join()).not.toMatch(/lags/);
+  expect(
+    fit("smle", generated("current-status"), { interval: "wald" }).warnings.join(),
+  ).not.toMatch(/lags/);
 });
 
 test("msle gives the curves of a small example worked from Groeneboom (2012), equations 2.2 to 2.6", () => {
   const data = { time: [0.2, 0.5, 0.9, 1.2, 1.6], status: [0, 1, 0, 1, 1] };
-  const settings = { support: [0, 2], at: [0.5, 1, 1.5], bandwidth: 2 * 10 ** -0.2, interval: "none" };
+  const settings = {
+    support: [0, 2],
+    at: [0.5, 1, 1.5],
+    bandwidth: 2 * 10 ** -0.2,
+    interval: "none",
+  };
   expectClose(columnOf(fit("msle", data, settings), "cdf"), [0.4297, 0.6247, 0.8714], 1e-4);
 });
 
 test("msle is near the truth from two visits, and from exact times among censored ones", () => {
   const settings = { support: [0, 1], at: [0.25, 0.5, 0.75], interval: "none" };
   const times = Array.from({ length: 50 }, (_, i) => (i + 0.5) / 50);
-  const pairs = times.flatMap((first) => times.filter((t) => t > first).map((second) => [first, second]));
+  const pairs = times.flatMap((first) =>
+    times.filter((t) => t > first).map((second) => [first, second]),
+  );
   const visits = pairs.flatMap(([first, second]) => [
     { left: 0, right: first, w: first },
     { left: first, right: second, w: second - first },
@@ -156,7 +182,11 @@ test("msle is near the truth from two visits, and from exact times among censore
 
 test.each([
   ["smle", "current-status", { curve: "hazard" }],
-  ["smle", "current-status", { interval: "smooth-bootstrap", bias: "direct", search: { replicates: 50 } }],
+  [
+    "smle",
+    "current-status",
+    { interval: "smooth-bootstrap", bias: "direct", search: { replicates: 50 } },
+  ],
   ["smle", "current-status", { interval: "wald", curve: "density" }],
   ["smle", "two-uniform-visits", {}],
   ["msle", "current-status", { curve: "density" }],
@@ -166,7 +196,9 @@ test.each([
   const term = options.curve ?? "cdf";
   const [plain, ...scaled] = [1, 1e-12, 1e9].map((unit) => {
     const data = rows.map(({ time, status, left, right }) =>
-      time === undefined ? { left: left * unit, right: right * unit } : { time: time * unit, status },
+      time === undefined
+        ? { left: left * unit, right: right * unit }
+        : { time: time * unit, status },
     );
     const result = fit(method, data, { replicates: 40, at: [0.2 * unit, 0.7 * unit], ...options });
     return rowsOf(result, term)
@@ -202,7 +234,9 @@ test("refuses options that do not apply", () => {
 });
 
 test("resampling runs sharded", async () => {
-  await expectSameWhenSharded("smle", generated("two-uniform-visits", { n: 60 }), { replicates: 120 });
+  await expectSameWhenSharded("smle", generated("two-uniform-visits", { n: 60 }), {
+    replicates: 120,
+  });
   await expectSameWhenSharded("msle", generated("current-status", { n: 60 }), {
     replicates: 120,
     curve: "hazard",
@@ -211,7 +245,12 @@ test("resampling runs sharded", async () => {
 
 describeShared("hepatitis A", () => {
   test("the density, worked from the formula", () => {
-    const settings = { support: [0, 87], at: [10, 20, 40], bandwidth: "rule-of-thumb", interval: "none" };
+    const settings = {
+      support: [0, 87],
+      at: [10, 20, 40],
+      bandwidth: "rule-of-thumb",
+      interval: "none",
+    };
     const result = fit("smle", sharedData("hepatitis_a"), { ...settings, curve: "density" });
     expectClose(columnOf(result, "bandwidth"), [33.1918], 1e-4);
     expectClose(columnOf(result, "density"), [0.028238, 0.020521, 0.010161], 1e-6);

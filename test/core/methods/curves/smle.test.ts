@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { resampler } from "../../../../core/inference/resample.ts";
 import { fit } from "../../../../core/library.ts";
-import { BandwidthSweep } from "../../../../core/numeric/bandwidth-sweep.ts";
-import { studentizedLimits } from "../../../../core/methods/curves/smle-bootstrap.ts";
-import { ResampledMle } from "../../../../core/methods/curves/resampled-mle.ts";
-import { StatusMle } from "../../../../core/methods/curves/status-mle.ts";
-import { Random } from "../../../../core/numeric/random.ts";
-import { resampler } from "../../../../core/numeric/resample.ts";
-import { drive } from "../../../../core/study/drive.ts";
+import { studentizedLimits } from "../../../../core/methods/curves/smle/bootstrap.ts";
+import { ResampledMle } from "../../../../core/methods/curves/smle/resampled-mle.ts";
+import { StatusMle } from "../../../../core/npmle/status-mle.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
+import { BandwidthSweep } from "../../../../core/numeric/smoothing/bandwidth-sweep.ts";
+import { drive } from "../../../../core/rounds/drive.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -28,13 +28,17 @@ function textbook(all, t, h, b) {
   };
   const indices = [...rows.keys()];
   const F = indices.map((i) =>
-    Math.max(...indices.slice(0, i + 1).map((j) => Math.min(...indices.slice(i).map((k) => share(j, k))))),
+    Math.max(
+      ...indices.slice(0, i + 1).map((j) => Math.min(...indices.slice(i).map((k) => share(j, k)))),
+    ),
   );
   const K = (u) => (Math.abs(u) < 1 ? (35 / 32) * (1 - u * u) ** 3 : 0);
-  const IK = (u) => (u < -1 ? 0 : u > 1 ? 1 : (16 + 35 * u - 35 * u ** 3 + 21 * u ** 5 - 5 * u ** 7) / 32);
+  const IK = (u) =>
+    u < -1 ? 0 : u > 1 ? 1 : (16 + 35 * u - 35 * u ** 3 + 21 * u ** 5 - 5 * u ** 7) / 32;
   let [smle, S] = [0, 0];
   rows.forEach(([x, yes, no], i) => {
-    smle += (F[i] - (F[i - 1] ?? 0)) * (IK((t - x) / h) + IK((t + x) / h) - IK((2 * b - t - x) / h));
+    smle +=
+      (F[i] - (F[i - 1] ?? 0)) * (IK((t - x) / h) + IK((t + x) / h) - IK((2 * b - t - x) / h));
     S +=
       ((K((t - x) / h) - K((t + x) / h) - K((2 * b - t - x) / h)) / h) ** 2 *
       (yes * (1 - F[i]) ** 2 + no * F[i] ** 2);
@@ -101,18 +105,22 @@ test("a resample's fit by runs is the plain fit to the subjects drawn", () => {
     return residuals.reduce((total, residual, i) => total + mle.time[i] * residual, 0);
   };
   fc.assert(
-    fc.property(fc.array(row, { minLength: 1, maxLength: 30, size: "max" }), fc.nat(), (rows, seed) => {
-      const sample = {
-        time: Float64Array.from(rows, (_, i) => i + 1),
-        positive: Float64Array.from(rows, ([yes]) => yes),
-        total: Float64Array.from(rows, ([yes, no]) => yes + no),
-      };
-      const plain = new StatusMle(sample);
-      resampler(plain.counts.slice())(Random.fromSeed(seed), plain.counts);
-      const byRuns = new ResampledMle(sample).redraw(Random.fromSeed(seed));
-      expectClose(jumps(byRuns), jumps(plain.fit()), 1e-14);
-      expectClose(squares(byRuns), squares(plain), 1e-10);
-    }),
+    fc.property(
+      fc.array(row, { minLength: 1, maxLength: 30, size: "max" }),
+      fc.nat(),
+      (rows, seed) => {
+        const sample = {
+          time: Float64Array.from(rows, (_, i) => i + 1),
+          positive: Float64Array.from(rows, ([yes]) => yes),
+          total: Float64Array.from(rows, ([yes, no]) => yes + no),
+        };
+        const plain = new StatusMle(sample);
+        resampler(plain.counts.slice())(Random.fromSeed(seed), plain.counts);
+        const byRuns = new ResampledMle(sample).redraw(Random.fromSeed(seed));
+        expectClose(jumps(byRuns), jumps(plain.fit()), 1e-14);
+        expectClose(squares(byRuns), squares(plain), 1e-10);
+      },
+    ),
   );
 });
 
@@ -132,19 +140,22 @@ test("the sweep over bandwidths equals smoothing with each", () => {
   );
 });
 
-test.each(["undersmoothed", "local"])("the unit of time changes nothing with the rule %s", (bandwidth) => {
-  const rows = generated("current-status", { n: 200 });
-  const [plain, ...scaled] = [1, 1e-12, 1e9].map((unit) =>
-    fit(
-      "smle",
-      rows.map((row) => ({ ...row, time: row.time * unit })),
-      { bandwidth, replicates: 200 },
-    ),
-  );
-  for (const result of scaled)
-    for (const column of ["estimate", "lower"])
-      expectClose(columnOf(result, "cdf", column), columnOf(plain, "cdf", column), 1e-8);
-});
+test.each(["undersmoothed", "local"])(
+  "the unit of time changes nothing with the rule %s",
+  (bandwidth) => {
+    const rows = generated("current-status", { n: 200 });
+    const [plain, ...scaled] = [1, 1e-12, 1e9].map((unit) =>
+      fit(
+        "smle",
+        rows.map((row) => ({ ...row, time: row.time * unit })),
+        { bandwidth, replicates: 200 },
+      ),
+    );
+    for (const result of scaled)
+      for (const column of ["estimate", "lower"])
+        expectClose(columnOf(result, "cdf", column), columnOf(plain, "cdf", column), 1e-8);
+  },
+);
 
 test("grouped rows, single subjects and intervals agree", () => {
   const subjects = [...tiny.time].flatMap((time, i) =>
@@ -162,9 +173,9 @@ test("refuses what it cannot do", () => {
   expect(() => fit("smle", [{ left: 1, right: 2 }], { interval: "smooth-bootstrap" })).toThrow(
     /current status/,
   );
-  expect(() => fit("smle", { ...tiny, w: Array(6).fill(0.3) }, { columns: { weight: "w" } })).toThrow(
-    /whole subjects/,
-  );
+  expect(() =>
+    fit("smle", { ...tiny, w: Array(6).fill(0.3) }, { columns: { weight: "w" } }),
+  ).toThrow(/whole subjects/);
 });
 
 test("two rounds run sharded, and the paper's rule warns of its coverage", async () => {
@@ -188,8 +199,13 @@ describeShared("against curstatCI", () => {
 
     // Nearer the left end the package reflects its variance about another point than its estimate.
     const [{ bandwidth, results }] = peerFits(`${name}.smle-ci`);
-    const curve = rowsOf(fit("smle", rows, { bandwidth, at: results.x, replicates: 20_000 }), "cdf");
-    const compared = [...curve.keys()].filter((i) => curve[i].at >= bandwidth + Number(rows[0].time));
+    const curve = rowsOf(
+      fit("smle", rows, { bandwidth, at: results.x, replicates: 20_000 }),
+      "cdf",
+    );
+    const compared = [...curve.keys()].filter(
+      (i) => curve[i].at >= bandwidth + Number(rows[0].time),
+    );
     expect(compared.length).toBeGreaterThan(20);
     for (const i of compared)
       for (const end of ["lower", "upper"])

@@ -15,7 +15,10 @@ const survivals = (data, at) =>
 
 test("the four curves on a small example, computed separately, in any unit of time", () => {
   for (const unit of [1, 1e-12, 1e9]) {
-    const data = { left: TINY.left.map((time) => time * unit), right: TINY.right.map((time) => time * unit) };
+    const data = {
+      left: TINY.left.map((time) => time * unit),
+      right: TINY.right.map((time) => time * unit),
+    };
     expectClose(survivals(data, 4.000000001 * unit), [0.510127, 0.511237, 0.46875, 0.6], 1e-6);
   }
 });
@@ -36,7 +39,8 @@ test("the masses are a fixed point of the two steps, written out", () => {
         const expected = cells.map((cell) =>
           rows.reduce(
             (total, row, i) =>
-              total + (row.w * holds(row, cell) * cell.estimate) / chances[i] / result.diagnostics[0].n,
+              total +
+              (row.w * holds(row, cell) * cell.estimate) / chances[i] / result.diagnostics[0].n,
             0,
           ),
         );
@@ -66,7 +70,11 @@ test("a quantile is where the curve reaches its probability, and is empty if it 
 
 test("without censoring, the bootstrap limits of Kaplan-Meier are binomial percentiles", () => {
   const times = Array.from({ length: 100 }, (_, i) => i + 1);
-  const result = fit("smoothed-em", { left: times, right: times }, { model: "midpoint", at: 50, level: 0.9 });
+  const result = fit(
+    "smoothed-em",
+    { left: times, right: times },
+    { model: "midpoint", at: 50, level: 0.9 },
+  );
   const [{ lower, upper }] = rowsOf(result, "cdf");
   expectClose([lower, upper], [0.42, 0.58], 0.0101);
   expect(result.warnings).toEqual([]);
@@ -78,7 +86,9 @@ test("negative times, closed intervals and an event at time 0", () => {
   expect(() => smoothed(negative, { model: "midpoint" })).toThrow(/no midpoint/);
   const closed = smoothed({ left: [1, 2], right: [2, 3] }, { closed: "both" });
   expect(rowsOf(closed, "mass").map(({ from }) => from)).toEqual([0, 1, 1, 2, 2]);
-  expect(columnOf(smoothed({ left: [0, 1], right: [0, 2] }, { at: 0 }), "cdf")[0]).toBeGreaterThan(0.3);
+  expect(columnOf(smoothed({ left: [0, 1], right: [0, 2] }, { at: 0 }), "cdf")[0]).toBeGreaterThan(
+    0.3,
+  );
 });
 
 test("the iteration limit is reported", () => {
@@ -88,7 +98,10 @@ test("the iteration limit is reported", () => {
 });
 
 test("runs sharded, by group", async () => {
-  await expectSameWhenSharded("smoothed-em", generated("two-arm-visits"), { by: ["group"], replicates: 200 });
+  await expectSameWhenSharded("smoothed-em", generated("two-arm-visits"), {
+    by: ["group"],
+    replicates: 200,
+  });
 });
 
 describeShared("on published data, against separate computations", () => {

@@ -28,10 +28,15 @@ test("the candidates, the likelihood and the certificate agree with a search of 
     fc.property(rectangles, fc.constantFrom("right", "both"), (rows, closed) => {
       const within = (t, left, right) =>
         t <= right && (t > left || (t === left && (closed === "both" || left === right)));
-      const holds = (row, [x, y]) => within(x, row.left1, row.right1) && within(y, row.left2, row.right2);
+      const holds = (row, [x, y]) =>
+        within(x, row.left1, row.right1) && within(y, row.left2, row.right2);
       const plane = axis.flatMap((x) => axis.map((y) => [x, y]));
-      const sets = [...new Set(plane.map((point) => sum(rows.map((row, i) => holds(row, point) * 2 ** i))))];
-      const maximal = sets.filter((set) => !sets.some((other) => other !== set && (other & set) === set));
+      const sets = [
+        ...new Set(plane.map((point) => sum(rows.map((row, i) => holds(row, point) * 2 ** i)))),
+      ];
+      const maximal = sets.filter(
+        (set) => !sets.some((other) => other !== set && (other & set) === set),
+      );
 
       const result = fit(METHOD, rows, { closed, columns: { weight: "w" }, at: 1 });
       expect(columnOf(result, "candidates")).toEqual([maximal.length]);
@@ -39,7 +44,9 @@ test("the candidates, the likelihood and the certificate agree with a search of 
         [to, rowsOf(result, "second_interval")[k].to].map((t) => Math.min(t, 12)),
       );
       const masses = columnOf(result, "mass");
-      const probability = rows.map((row) => sum(points.map((point, k) => masses[k] * holds(row, point))));
+      const probability = rows.map((row) =>
+        sum(points.map((point, k) => masses[k] * holds(row, point))),
+      );
       expectClose(
         result.diagnostics[0].loglik,
         sum(rows.map(({ w }, i) => w * Math.log(probability[i]))),
@@ -98,14 +105,19 @@ test("smoothed and plug-in estimates are near the truth, in any unit, and the de
   const tiny = few.map((row) =>
     Object.fromEntries(Object.entries(row).map(([key, time]) => [key, time * 1e-12])),
   );
-  expectClose(...[few, tiny].map((data) => columnOf(fit(METHOD, data, { model: "smle" }), "cdf")), 1e-9);
+  expectClose(
+    ...[few, tiny].map((data) => columnOf(fit(METHOD, data, { model: "smle" }), "cdf")),
+    1e-9,
+  );
 });
 
 test("refuses what it cannot do, and owns up to stopping short", () => {
   const rows = generated("clayton-pairs");
   expect(() => fit(METHOD, rows, { model: "plug-in" })).toThrow(/row \d+.*current status/);
   expect(() => fit(METHOD, rows, { curve: "density" })).toThrow(/model: smle/);
-  expect(() => fit(METHOD, rows, { model: "plug-in", massAt: "grid" })).toThrow(/`massAt` has no effect/);
+  expect(() => fit(METHOD, rows, { model: "plug-in", massAt: "grid" })).toThrow(
+    /`massAt` has no effect/,
+  );
   expect(fit(METHOD, rows, { maxIterations: 1 }).diagnostics[0].converged).toBe(false);
 });
 
@@ -119,7 +131,12 @@ test("is the same when sharded, and draws its margins", async () => {
 describeShared("MLEcens", () => {
   test("ACTG 181", () => {
     const [{ results }] = peerFits("actg181.bivariate");
-    const columns = { left1: "cmv_left", right1: "cmv_right", left2: "mac_left", right2: "mac_right" };
+    const columns = {
+      left1: "cmv_left",
+      right1: "cmv_right",
+      left2: "mac_left",
+      right2: "mac_right",
+    };
     const result = fit(METHOD, sharedData("actg181"), { columns, closed: "both" });
     expectClose(result.diagnostics[0].loglik, results.logLik, 1e-8);
     expect(columnOf(result, "candidates")).toEqual([results.maximalIntersections]);
@@ -142,7 +159,9 @@ test("a grid that is finer than the data reaches the maximum", () => {
 
 test("a grid that is coarser gives every row mass, and comes close", () => {
   const rows = generated("bivariate-status", { n: 300 });
-  const [coarse, full] = ["grid", "intersections"].map((massAt) => fit(METHOD, rows, { massAt, at: 0.5 }));
+  const [coarse, full] = ["grid", "intersections"].map((massAt) =>
+    fit(METHOD, rows, { massAt, at: 0.5 }),
+  );
   const shortfall = full.diagnostics[0].loglik - coarse.diagnostics[0].loglik;
   expect(coarse.diagnostics[0].converged).toBe(true);
   expect(shortfall).toBeGreaterThan(0);

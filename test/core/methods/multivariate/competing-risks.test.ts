@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { cdfAt } from "../../../../core/methods/curves/step-cdf.ts";
-import { hazardEm } from "../../../../core/methods/multivariate/cause-table.ts";
-import { jointFitter } from "../../../../core/methods/multivariate/incidences.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { hazardEm } from "../../../../core/methods/multivariate/competing-risks/cause-table.ts";
+import { jointFitter } from "../../../../core/methods/multivariate/competing-risks/incidences.ts";
+import { cdfAt } from "../../../../core/npmle/step-cdf.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -20,7 +20,11 @@ const loglikOf = (result) => result.diagnostics[0].loglik;
 // From a separate implementation of the paper's EM.
 test.each(["auto", "icm", "em", "hazard-em"])("a small table, by %s", (algorithm) => {
   const result = fit(METHOD, TINY, { counts, algorithm });
-  expectClose(columnOf(result, "cdf"), [0.204613, 0.204613, 0.478428, 0.113627, 0.3302, 0.3302], 1e-6);
+  expectClose(
+    columnOf(result, "cdf"),
+    [0.204613, 0.204613, 0.478428, 0.113627, 0.3302, 0.3302],
+    1e-6,
+  );
   expectClose(columnOf(result, "cdf", "se").slice(0, 3), [0.127572, 0.127572, 0.157967], 1e-6);
   expectClose(loglikOf(result), -29.396135, 1e-6);
   expect(result.diagnostics[0].converged).toBe(true);
@@ -36,7 +40,12 @@ test("one step of the hazard EM", () => {
 });
 
 test("rising shares are the estimate, and then observed and expected information agree", () => {
-  const table = { time: [1, 2, 3, 4], a: [10, 25, 30, 45], b: [5, 10, 28, 35], total: [100, 90, 100, 110] };
+  const table = {
+    time: [1, 2, 3, 4],
+    a: [10, 25, 30, 45],
+    b: [5, 10, 28, 35],
+    total: [100, 90, 100, 110],
+  };
   const [expected, observed] = ["expected", "observed"].map((variance) =>
     fit(METHOD, table, { counts, variance }),
   );
@@ -59,7 +68,10 @@ test("where a hazard is 0, the observed information is still minus the Hessian",
 test("the solvers agree with the bivariate estimate of time and cause, on any mix of rows", () => {
   fc.assert(
     fc.property(intervalRows, fc.constantFrom("right", "both"), (intervals, closed) => {
-      const rows = intervals.map((row, i) => ({ ...row, cause: row.right < Infinity ? 1 + (i % 3) : 0 }));
+      const rows = intervals.map((row, i) => ({
+        ...row,
+        cause: row.right < Infinity ? 1 + (i % 3) : 0,
+      }));
       fc.pre(rows.some(({ cause }) => cause > 0));
       const reading = { closed, columns: { weight: "w" } };
       const pairs = rows.map(({ left, right, cause, w }) => ({
@@ -81,28 +93,32 @@ test("the solvers agree with the bivariate estimate of time and cause, on any mi
   );
 });
 
-test.each(["support-reduction", "icm"])("a resample's fit by %s is that of its own rows", (algorithm) => {
-  const rows = generated("competing-status", { n: 60 });
-  const sampleOf = (own) => ({
-    left: Float64Array.from(own, ({ time, cause }) => (cause ? -Infinity : time)),
-    right: Float64Array.from(own, ({ time, cause }) => (cause ? time : Infinity)),
-    cause: Int32Array.from(own, ({ cause }) => cause - 1),
-    causes: ["1", "2"],
-    origin: 0,
-  });
-  const fitter = jointFitter(sampleOf(rows), algorithm);
-  const { mass } = fitter(new Float64Array(60).fill(1));
-  const random = Random.fromSeed(1);
-  for (let trial = 0; trial < 20; trial++) {
-    const counts = Float64Array.from(rows, () => random.poisson(1));
-    const alone = jointFitter(
-      sampleOf(rows.filter((_, i) => counts[i] > 0)),
-      "support-reduction",
-    )(counts.filter((count) => count > 0));
-    const heights = ({ curves }) => curves.flatMap((curve) => rows.map(({ time }) => cdfAt(curve, time)));
-    expectClose(heights(fitter(counts, mass)), heights(alone), 1e-7);
-  }
-});
+test.each(["support-reduction", "icm"])(
+  "a resample's fit by %s is that of its own rows",
+  (algorithm) => {
+    const rows = generated("competing-status", { n: 60 });
+    const sampleOf = (own) => ({
+      left: Float64Array.from(own, ({ time, cause }) => (cause ? -Infinity : time)),
+      right: Float64Array.from(own, ({ time, cause }) => (cause ? time : Infinity)),
+      cause: Int32Array.from(own, ({ cause }) => cause - 1),
+      causes: ["1", "2"],
+      origin: 0,
+    });
+    const fitter = jointFitter(sampleOf(rows), algorithm);
+    const { mass } = fitter(new Float64Array(60).fill(1));
+    const random = Random.fromSeed(1);
+    for (let trial = 0; trial < 20; trial++) {
+      const counts = Float64Array.from(rows, () => random.poisson(1));
+      const alone = jointFitter(
+        sampleOf(rows.filter((_, i) => counts[i] > 0)),
+        "support-reduction",
+      )(counts.filter((count) => count > 0));
+      const heights = ({ curves }) =>
+        curves.flatMap((curve) => rows.map(({ time }) => cdfAt(curve, time)));
+      expectClose(heights(fitter(counts, mass)), heights(alone), 1e-7);
+    }
+  },
+);
 
 // Beside such heavy events the convex minorant crawls, and support reduction has to finish.
 test.each([1, 1e9])(
@@ -123,7 +139,10 @@ test.each([1, 1e9])(
 );
 
 test("right-censored times give the Aalen-Johansen estimate", () => {
-  const rows = { time: [1, 2, 2, 3, 4, 5], cause: ["relapse", "none", "death", "relapse", "none", "death"] };
+  const rows = {
+    time: [1, 2, 2, 3, 4, 5],
+    cause: ["relapse", "none", "death", "relapse", "none", "death"],
+  };
   const result = fit(METHOD, rows, { censoring: "right", at: [2, 3, 5] });
   // After time 2, four sixths are left, shared by three subjects; the last of them takes two shares.
   expectClose(
@@ -137,9 +156,13 @@ test("right-censored times give the Aalen-Johansen estimate", () => {
 test.each(["cdf", "density", "hazard"])(
   "with one cause the smoothed %s is a direct sum over npmle's masses",
   (curve) => {
-    const rows = generated("current-status", { n: 200 }).map(({ time, status }) => ({ time, cause: status }));
+    const rows = generated("current-status", { n: 200 }).map(({ time, status }) => ({
+      time,
+      cause: status,
+    }));
     const masses = rowsOf(fit(METHOD, rows, STATUS), "mass");
-    const smoothed = (kernel) => sum(masses.map(({ to, estimate }) => estimate * kernel((1 - to) / 0.5)));
+    const smoothed = (kernel) =>
+      sum(masses.map(({ to, estimate }) => estimate * kernel((1 - to) / 0.5)));
     const density = smoothed((u) => (Math.abs(u) < 1 ? (35 / 16) * (1 - u * u) ** 3 : 0));
     const cdf = smoothed((u) =>
       Math.abs(u) < 1 ? 0.5 + (35 / 32) * (u - u ** 3 + 0.6 * u ** 5 - u ** 7 / 7) : Number(u > 0),
@@ -190,24 +213,31 @@ test("classes of a mark compete", () => {
 test("reads labels, and never guesses", () => {
   const rows = { left: [0, 1, 2], right: [2, 3, Infinity] };
   for (const none of ["alive", "", 0])
-    expect(columnOf(fit(METHOD, { ...rows, cause: ["b", "a", none] }, { at: 3 }), "cdf", "series")).toEqual([
-      "a",
-      "b",
-    ]);
+    expect(
+      columnOf(fit(METHOD, { ...rows, cause: ["b", "a", none] }, { at: 3 }), "cdf", "series"),
+    ).toEqual(["a", "b"]);
   expect(() => fit(METHOD, { ...rows, cause: [1, 0, 0] })).toThrow(/row 2.*no cause/);
   expect(() => fit(METHOD, { ...rows, cause: [1, 2, 2] })).toThrow(/row 3.*no event/);
-  expect(() => fit(METHOD, { ...rows, cause: [1, 2, 0] }, { interval: "wald" })).toThrow(/current status/);
+  expect(() => fit(METHOD, { ...rows, cause: [1, 2, 0] }, { interval: "wald" })).toThrow(
+    /current status/,
+  );
   const seen = { time: [1, 2], cause: ["alive", "dead"] };
   expect(() => fit(METHOD, seen)).toThrow(/two things/);
   expect(fit(METHOD, seen, STATUS).warnings.join()).toMatch(/eventFree/);
-  expect(columnOf(fit(METHOD, seen, { ...STATUS, eventFree: "alive" }), "cdf", "series")).toEqual(["dead"]);
+  expect(columnOf(fit(METHOD, seen, { ...STATUS, eventFree: "alive" }), "cdf", "series")).toEqual([
+    "dead",
+  ]);
   expect(() => fit(METHOD, { ...TINY, total: [3, 10, 10] }, { counts })).toThrow(
     /row 1.*more than the total/,
   );
 });
 
 test("causes stay with their rows under `by` and weights of 0", () => {
-  const rows = generated("competing-status", { n: 90 }).map((row, i) => ({ ...row, half: i % 2, w: i % 3 }));
+  const rows = generated("competing-status", { n: 90 }).map((row, i) => ({
+    ...row,
+    half: i % 2,
+    w: i % 3,
+  }));
   const options = { ...STATUS, at: [0.5, 2], columns: { weight: "w" } };
   const alone = [0, 1].map((half) => rows.filter((row) => row.half === half && row.w > 0));
   expect(columnOf(fit(METHOD, rows, { ...options, by: ["half"] }), "cdf")).toEqual(
@@ -233,7 +263,9 @@ describeShared("published and peers' answers", () => {
 
   test.each(["auto", "hazard-em"])("Koley and Dewanji's Table 6, by %s", (algorithm) => {
     const [rows, causes] = [sharedData("koley-dewanji-menopause"), ["operative", "natural"]];
-    const published = causes.flatMap((cause) => rows.map((row) => Number(row[`published_F_${cause}`])));
+    const published = causes.flatMap((cause) =>
+      rows.map((row) => Number(row[`published_F_${cause}`])),
+    );
     const result = fit(METHOD, rows, { counts: causes, algorithm });
     expectClose(columnOf(result, "cdf"), published, 2e-5);
     expect(result.diagnostics[0].converged).toBe(true);

@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { claytonSurvival, logRectangle } from "../../../../core/methods/multivariate/clayton.ts";
-import { minimiseBetween } from "../../../../core/numeric/minimise.ts";
+import {
+  claytonSurvival,
+  logRectangle,
+} from "../../../../core/methods/multivariate/copula/clayton.ts";
+import { minimiseBetween } from "../../../../core/numeric/optimise/minimise.ts";
 import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -59,7 +62,12 @@ test("a rectangle's probability is the sum over its corners, and survives where 
 });
 
 test.each(["spline", "npmle"])("a two-by-two table solves C(1/2, 1/2) = 3/8: %s", (model) => {
-  const result = fit(METHOD, table([3, 1, 1, 3]), { ...NONE, model, at: 1, columns: { weight: "w" } });
+  const result = fit(METHOD, table([3, 1, 1, 3]), {
+    ...NONE,
+    model,
+    at: 1,
+    columns: { weight: "w" },
+  });
   expectClose(columnOf(result, "association"), 1.914984, 2e-6);
   expectClose(columnOf(result, "survival"), 3 / 8, 1e-7);
   expectClose(result.diagnostics[0].loglik, 6 * Math.log(3 / 8) + 2 * Math.log(1 / 8), 1e-8);
@@ -73,7 +81,9 @@ test("the edges of the range are flagged", () => {
   expect(fit(METHOD, table([3, 0, 0, 3]), options).diagnostics[0].converged).toBe(false);
   expect(() => fit(METHOD, rows, { model: "npmle", knots: 3 })).toThrow(/`knots` has no effect/);
   expect(() => fit(METHOD, table([0, 0, 3, 3]), options)).toThrow(/nothing of the association/);
-  expect(() => fit(METHOD, [...rows, { ...rows[0], left2: 1, right2: 1 }])).toThrow(/row 151.*exact/);
+  expect(() => fit(METHOD, [...rows, { ...rows[0], left2: 1, right2: 1 }])).toThrow(
+    /row 151.*exact/,
+  );
 });
 
 test("with weights so large that the knots outnumber the rows, the splines converge", () => {
@@ -119,7 +129,11 @@ test("groups are fitted alone and compared, the second less the first", () => {
   ];
   const result = fit(METHOD, both, { replicates: 30, support: [0, 5] });
   const [, a, b] = rowsOf(result, "association");
-  expectClose(b.estimate, columnOf(fit(METHOD, rows, { ...NONE, support: [0, 5] }), "association"), 1e-6);
+  expectClose(
+    b.estimate,
+    columnOf(fit(METHOD, rows, { ...NONE, support: [0, 5] }), "association"),
+    1e-6,
+  );
   const [equality] = rowsOf(result, "equal_association");
   expectClose(equality.statistic, (b.estimate - a.estimate) / Math.hypot(a.se, b.se), 1e-12);
   expect(equality.p).toBeLessThan(0.05);
@@ -149,6 +163,10 @@ describeShared("CMV shedding, against a separate implementation", () => {
   });
 
   test("Turnbull's margins", () => {
-    expectClose(columnOf(analyse({ model: "npmle" }), "association"), [1.803999, 1.445829, 1.674217], 1e-5);
+    expectClose(
+      columnOf(analyse({ model: "npmle" }), "association"),
+      [1.803999, 1.445829, 1.674217],
+      1e-5,
+    );
   });
 });

@@ -1,16 +1,19 @@
 import { expect, test } from "vitest";
-import { triggeredPairs } from "../../../../core/designs/triggered-pairs.ts";
+import { triggeredPairs } from "../../../../core/designs/papers/multivariate/triggered-pairs.ts";
 import { fit, simulate } from "../../../../core/library.ts";
-import { precursorStatistic } from "../../../../core/methods/multivariate/event-order-precursor.ts";
+import { precursorStatistic } from "../../../../core/methods/multivariate/event-order/precursor.ts";
 import { raoWuWeights } from "../../../../core/methods/multivariate/survey.ts";
-import { rectangleChance } from "../../../../core/methods/multivariate/triggering-likelihood.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { rectangleChance } from "../../../../core/methods/multivariate/triggering/likelihood.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { sum, tabulate } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 
 function pairs(parameters, unit = 1) {
-  const columns = triggeredPairs.generate(triggeredPairs.parameters.parse(parameters), Random.fromSeed(4));
+  const columns = triggeredPairs.generate(
+    triggeredPairs.parameters.parse(parameters),
+    Random.fromSeed(4),
+  );
   return Array.from(columns.left1, (_, i) =>
     Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, unit * values[i]])),
   );
@@ -74,7 +77,8 @@ test("edge corrections recover a density at the window's edge and on each side o
     return { l1: j / 30, r1: (j + 1) / 30, l2: k / 30, r2: (k + 1) / 30, w: 2 + Math.sign(k - j) };
   });
   const settings = { kappa: 0.1, cells: 30, bandwidth: 0.1, interval: "none" };
-  const density = (options) => columnOf(fit("event-order", rows, { ...settings, ...options }), "density");
+  const density = (options) =>
+    columnOf(fit("event-order", rows, { ...settings, ...options }), "density");
   for (const model of ["local-linear", "local-constant"]) {
     expectClose(density({ model, boundary: "support", at: [0, 1] }), [1, 1, 1, 1], 0.03);
     expectClose(
@@ -118,7 +122,11 @@ test("Rao-Wu weights keep clusters together and strata's totals", () => {
     },
     Random.fromSeed(1),
   );
-  expectClose([drawn[0] - drawn[1], Math.abs(drawn[0] - drawn[2]), sum(drawn.subarray(4))], [0, 2, 3], 1e-12);
+  expectClose(
+    [drawn[0] - drawn[1], Math.abs(drawn[0] - drawn[2]), sum(drawn.subarray(4))],
+    [0, 2, 3],
+    1e-12,
+  );
 });
 
 const truth = [Math.log(0.7), Math.log(0.3), 1.5];
@@ -136,13 +144,18 @@ test("the triggering model's chances match worked values, add up, and have densi
   const near = (time) => [time, time + 1e-6];
   expectClose(
     [chance([1, 1], [1.2, 3]), chance([0, 2], [1.2, 1.2]), chance([1, 1], [1.2, 1.2])],
-    [chance(near(1), [1.2, 3]) * 1e6, chance([0, 2], near(1.2)) * 1e6, chance(near(1), near(1.2)) * 1e12],
+    [
+      chance(near(1), [1.2, 3]) * 1e6,
+      chance([0, 2], near(1.2)) * 1e6,
+      chance(near(1), near(1.2)) * 1e12,
+    ],
     1e-3,
   );
 });
 
 test("its derivatives match differences", () => {
-  const at = (shift) => rectangleChance([truth[0], truth[1], truth[2] + shift], 2)([0.2, 3], [1.5, 2.5]);
+  const at = (shift) =>
+    rectangleChance([truth[0], truth[1], truth[2] + shift], 2)([0.2, 3], [1.5, 2.5]);
   expectClose(
     [at(0).c, at(0).cc, at(0).ac],
     ["value", "c", "a"].map((key) => (at(1e-5)[key] - at(-1e-5)[key]) / 2e-5),
@@ -196,5 +209,9 @@ test("both are the same when sharded", async () => {
     replicates: 60,
   };
   await expectSameWhenSharded("event-order", rows, options);
-  await expectSameWhenSharded("triggering", rows, { kappa: 0.5, variance: "bootstrap", replicates: 60 });
+  await expectSameWhenSharded("triggering", rows, {
+    kappa: 0.5,
+    variance: "bootstrap",
+    replicates: 60,
+  });
 });

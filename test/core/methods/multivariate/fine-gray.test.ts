@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { FineGrayLikelihood } from "../../../../core/methods/multivariate/fine-gray-likelihood.ts";
-import { BSplineBasis } from "../../../../core/numeric/bspline.ts";
+import { FineGrayLikelihood } from "../../../../core/methods/multivariate/fine-gray/likelihood.ts";
+import { BSplineBasis } from "../../../../core/numeric/smoothing/bspline.ts";
 import { tabulate } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -11,7 +11,8 @@ import { describeShared, peerFits, sharedData } from "../../../support/shared.ts
 const METHOD = "fine-gray";
 const covariates = ["z1", "z2", "z3"];
 const rows = generated("competing-regression", { n: 200 });
-const effects = (result, column = "estimate") => covariates.flatMap((name) => columnOf(result, name, column));
+const effects = (result, column = "estimate") =>
+  covariates.flatMap((name) => columnOf(result, name, column));
 
 function likelihoodOf(data, names, bases) {
   const column = (name) =>
@@ -34,7 +35,13 @@ test.each([
     [2, 3, 5],
     [4, 2, 4],
   ].flatMap((counts, z) =>
-    counts.map((w, k) => ({ left: k < 2 ? 0 : 1, right: k < 2 ? 1 : Infinity, cause: (k + 1) % 3, z, w })),
+    counts.map((w, k) => ({
+      left: k < 2 ? 0 : 1,
+      right: k < 2 ? 1 : Infinity,
+      cause: (k + 1) % 3,
+      z,
+      w,
+    })),
   );
   const result = fit(METHOD, cells, {
     covariates: ["z"],
@@ -129,7 +136,9 @@ test("a separate fit keeps other causes free of its own until the last visit", (
     1e-8,
   );
   const bare = rows.map(({ left, right, cause, z1 }) => ({ left, right, cause, z1 }));
-  expect(fit(METHOD, bare, { covariates: ["z1"], model: "separate" }).warnings.join()).toMatch(/dropped out/);
+  expect(fit(METHOD, bare, { covariates: ["z1"], model: "separate" }).warnings.join()).toMatch(
+    /dropped out/,
+  );
 });
 
 test("an infinite coefficient is not passed off as a fit, and bad rows are named", () => {
@@ -154,7 +163,12 @@ test("is the same when sharded", async () => {
 describeShared("intccr's data", () => {
   test("the likelihood at intccr's parameters is intccr's, and ours is higher on its knots", () => {
     const [{ results }] = peerFits("intccr_sim.competing-regression");
-    const { boundaryKnots: support, interiorKnots: pieces, splineCoefficients, coefficients } = results;
+    const {
+      boundaryKnots: support,
+      interiorKnots: pieces,
+      splineCoefficients,
+      coefficients,
+    } = results;
     const basis = new BSplineBasis([support[0], ...pieces, support[1]]);
     const rises = splineCoefficients.map(
       (value, j) => value - (j % basis.size ? splineCoefficients[j - 1] : 0),

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { additivityCheck } from "../../../../core/methods/regression/additive-check.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { additivityCheck } from "../../../../core/methods/regression/additive-hazards/check.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -9,7 +9,8 @@ import { generated } from "../../../support/samples.ts";
 import { describeShared, sharedData } from "../../../support/shared.ts";
 
 const covariates = ["z"];
-const effect = (result, term = "z") => rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
+const effect = (result, term = "z") =>
+  rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
 const both = (result) => [...effect(result), ...effect(result, "visit_effect")];
 const additive = (rows, options = {}) => fit("additive-hazards", rows, { covariates, ...options });
 
@@ -39,7 +40,8 @@ describe("additive-hazards", () => {
         const atRisk = data.filter(
           (each) => (visitsOf(each)[stage - 1] ?? 0) < t && t <= visitsOf(each)[stage],
         );
-        const total = (f) => atRisk.reduce((sum, { z }) => sum + f(z) * Math.exp((gamma - beta * t) * z), 0);
+        const total = (f) =>
+          atRisk.reduce((sum, { z }) => sum + f(z) * Math.exp((gamma - beta * t) * z), 0);
         score += t * (row.z - total((z) => z) / total(() => 1));
       }
     }
@@ -57,10 +59,11 @@ describe("additive-hazards", () => {
 
   it("needs the end of follow-up where that cuts waits short", () => {
     const visitRates = Array(12).fill(2);
-    const log = generated("additive-visits", { n: 1500, visitEffect: 1, visitRates }).flatMap((row, id) =>
-      [0, ...visitRates.map((_, k) => row[`visit${k + 1}`])]
-        .filter((time) => time < 0.5)
-        .map((time) => ({ id, time, status: Number(time >= row.right), z: row.z })),
+    const log = generated("additive-visits", { n: 1500, visitEffect: 1, visitRates }).flatMap(
+      (row, id) =>
+        [0, ...visitRates.map((_, k) => row[`visit${k + 1}`])]
+          .filter((time) => time < 0.5)
+          .map((time) => ({ id, time, status: Number(time >= row.right), z: row.z })),
     );
     const [beta, betaSe, gamma, gammaSe] = both(additive(log.map((row) => ({ ...row, end: 0.5 }))));
     expectClose([(beta - 0.5) / betaSe, (gamma - 1) / gammaSe], [0, 0], 3);
@@ -70,7 +73,12 @@ describe("additive-hazards", () => {
   });
 
   it("follows the units of time and covariates, and counts weights as copies", () => {
-    const moved = tiny.map((row) => ({ ...row, u: row.u * 1e9, v: row.v * 1e9, z: 2000 + row.z / 1000 }));
+    const moved = tiny.map((row) => ({
+      ...row,
+      u: row.u * 1e9,
+      v: row.v * 1e9,
+      z: 2000 + row.z / 1000,
+    }));
     expectClose(
       effect(additive(moved)).map((value) => value * 1e6),
       effect(additive(tiny)),
@@ -78,7 +86,11 @@ describe("additive-hazards", () => {
     );
     const weighted = data.map((row, i) => ({ ...row, w: i % 3 }));
     const copies = weighted.flatMap((row) => Array(row.w).fill(row));
-    expectClose(both(additive(weighted, { columns: { weight: "w" } })), both(additive(copies)), 1e-8);
+    expectClose(
+      both(additive(weighted, { columns: { weight: "w" } })),
+      both(additive(copies)),
+      1e-8,
+    );
   });
 
   it("says when there is no finite solution, and refuses impossible rows", () => {
@@ -86,7 +98,9 @@ describe("additive-hazards", () => {
     expect(failed.diagnostics[0].converged).toBe(false);
     expect(failed.warnings.join()).toMatch(/no finite hazard difference for "z"/);
     expect(() => additive([...tiny, { ...tiny[0], d1: 1 }])).toThrow(/row 9.*Exactly one/);
-    expect(() => additive([...tiny, { ...tiny[0], v: 0.5 }])).toThrow(/before the previous one, at 1/);
+    expect(() => additive([...tiny, { ...tiny[0], v: 0.5 }])).toThrow(
+      /before the previous one, at 1/,
+    );
   });
 
   it("predicts the true curves, and its check shows the true slope", () => {
@@ -106,10 +120,15 @@ describe("additive-hazards", () => {
     );
     const k = check.times.findIndex((time) => time > 0.4);
     expectClose(check.fitted[k], -check.times[k], 1e-12);
-    expectClose([check.logRatio[k], check.logHazardRatio[k]], [-check.times[k], Math.log(1.5)], 0.15);
+    expectClose(
+      [check.logRatio[k], check.logHazardRatio[k]],
+      [-check.times[k], Math.log(1.5)],
+      0.15,
+    );
   });
 
-  it("is the same when sharded", () => expectSameWhenSharded("additive-hazards", tiny, { covariates }));
+  it("is the same when sharded", () =>
+    expectSameWhenSharded("additive-hazards", tiny, { covariates }));
 });
 
 describe("covariates that change in steps", () => {
@@ -148,7 +167,9 @@ describe("covariates that change in steps", () => {
         [0, 1].flatMap((stage) =>
           few.map((own) => {
             const t = own.visits[stage];
-            const atRisk = few.filter(({ visits }) => (visits[stage - 1] ?? 0) < t && t <= visits[stage]);
+            const atRisk = few.filter(
+              ({ visits }) => (visits[stage - 1] ?? 0) < t && t <= visits[stage],
+            );
             const total = (f) => sum(atRisk.map((each) => f(each, t) * risk(each, t)));
             return counted(own, t) ? regressor(own, t) - total(regressor) / total(() => 1) : 0;
           }),
@@ -179,29 +200,37 @@ describe("covariates that change in steps", () => {
     );
   });
 
-  it.each(["common", "separate"])("has the infinitesimal jackknife's covariance: %s", (visitEffects) => {
-    const settings = { ...options, visitEffects, covariates: ["z", "x"], columns: { weight: "w" } };
-    const refit = (moved) => {
-      const result = additive(
-        logOf(few).map((row) => ({ ...row, w: row.id === moved ? 1 + 1e-6 : 1 })),
-        settings,
+  it.each(["common", "separate"])(
+    "has the infinitesimal jackknife's covariance: %s",
+    (visitEffects) => {
+      const settings = {
+        ...options,
+        visitEffects,
+        covariates: ["z", "x"],
+        columns: { weight: "w" },
+      };
+      const refit = (moved) => {
+        const result = additive(
+          logOf(few).map((row) => ({ ...row, w: row.id === moved ? 1 + 1e-6 : 1 })),
+          settings,
+        );
+        return { result, rows: ["z", "x", "visit_effect"].flatMap((term) => rowsOf(result, term)) };
+      };
+      const { result, rows } = refit();
+      const slopes = few.map(({ id }) =>
+        refit(id).rows.map((row, j) => (row.estimate - rows[j].estimate) / 1e-6),
       );
-      return { result, rows: ["z", "x", "visit_effect"].flatMap((term) => rowsOf(result, term)) };
-    };
-    const { result, rows } = refit();
-    const slopes = few.map(({ id }) =>
-      refit(id).rows.map((row, j) => (row.estimate - rows[j].estimate) / 1e-6),
-    );
-    const covariance = (j, k) => sum(slopes.map((slope) => slope[j] * slope[k]));
-    expectClose(
-      rows.map(({ se }) => se * se),
-      rows.map((_, j) => covariance(j, j)),
-      1e-4,
-    );
-    const pairs = rows.flatMap((_, j) => rows.slice(0, j).map((_, k) => covariance(j, k)));
-    expectClose(columnOf(result, "covariance"), pairs, 1e-4);
-    expect(columnOf(result, "covariance", "series")[1]).toMatch(/^z, visit( 1)?: z$/);
-  });
+      const covariance = (j, k) => sum(slopes.map((slope) => slope[j] * slope[k]));
+      expectClose(
+        rows.map(({ se }) => se * se),
+        rows.map((_, j) => covariance(j, j)),
+        1e-4,
+      );
+      const pairs = rows.flatMap((_, j) => rows.slice(0, j).map((_, k) => covariance(j, k)));
+      expectClose(columnOf(result, "covariance"), pairs, 1e-4);
+      expect(columnOf(result, "covariance", "series")[1]).toMatch(/^z, visit( 1)?: z$/);
+    },
+  );
 
   it("finds the true effects", () => {
     const [beta, betaSe, gamma, gammaSe] = both(additive(logOf(subjects(3000)), options));
@@ -210,10 +239,20 @@ describe("covariates that change in steps", () => {
   });
 
   it("is the usual fit where nothing changes, and needs a visit log", () => {
-    const log = logOf(few).map((row) => ({ ...row, z: row.x, end: 9, w: row.id % 3, cluster: row.id >> 1 }));
+    const log = logOf(few).map((row) => ({
+      ...row,
+      z: row.x,
+      end: 9,
+      w: row.id % 3,
+      cluster: row.id >> 1,
+    }));
     const settings = { columns: { weight: "w" } };
     const visits = log.filter(({ status }) => status !== null);
-    expectClose(both(additive(log, { ...settings, ...options })), both(additive(visits, settings)), 1e-8);
+    expectClose(
+      both(additive(log, { ...settings, ...options })),
+      both(additive(visits, settings)),
+      1e-8,
+    );
     expect(() => additive(tiny, options)).toThrow(/need a visit log/);
     expect(() => additive(log, { ...options, at: 1 })).toThrow(/need fixed covariates/);
   });
@@ -247,7 +286,8 @@ describe("stratum-test", () => {
   });
 
   it("warns of unequal visit rates only where they are", () => {
-    const warnings = (visitRatio) => test(generated("additive-strata", { visitRatio })).warnings.join();
+    const warnings = (visitRatio) =>
+      test(generated("additive-strata", { visitRatio })).warnings.join();
     expect(warnings(2)).toMatch(/visited at different rates/);
     expect(warnings(1)).toBe("");
   });
@@ -265,7 +305,11 @@ describeShared("visits made up from intervals, against a separate implementation
       1e-6,
     );
     const separate = additive(rows, { visitEffects: "separate" });
-    expectClose(both(separate), [-0.015505, 0.00607, -0.042194, 0.289114, -0.665931, 0.233762], 1e-6);
+    expectClose(
+      both(separate),
+      [-0.015505, 0.00607, -0.042194, 0.289114, -0.665931, 0.233762],
+      1e-6,
+    );
     expect(separate.warnings.join()).toMatch(/made up/);
   });
 

@@ -28,7 +28,8 @@ describe("aft", () => {
   it("reports the NPMLE's likelihood of its residuals, which no point of a grid beats", () => {
     expectClose(loglik(result), profile(b1, b2), 1e-8);
     for (let c1 = -2; c1 <= 0; c1 += 0.2)
-      for (let c2 = 0; c2 <= 2; c2 += 0.2) expect(profile(c1, c2)).toBeLessThan(loglik(result) + 1e-8);
+      for (let c2 = 0; c2 <= 2; c2 += 0.2)
+        expect(profile(c1, c2)).toBeLessThan(loglik(result) + 1e-8);
   });
 
   it("stretches the median by the time ratio", () => {
@@ -37,8 +38,14 @@ describe("aft", () => {
   });
 
   it("does not depend on the unit of time", () => {
-    const scaled = data.map((row) => ({ ...row, left: row.left * 1e-12, right: row.right * 1e-12 }));
-    const [a, b] = [data, scaled].map((rows) => columnOf(fit("aft", rows, { covariates: ["x2"] }), "x2"));
+    const scaled = data.map((row) => ({
+      ...row,
+      left: row.left * 1e-12,
+      right: row.right * 1e-12,
+    }));
+    const [a, b] = [data, scaled].map((rows) =>
+      columnOf(fit("aft", rows, { covariates: ["x2"] }), "x2"),
+    );
     expectClose(a, b, 1e-6);
   });
 
@@ -60,9 +67,9 @@ describe("aft", () => {
     );
     expect(none.diagnostics[0].converged).toBe(false);
     expect(none.warnings.join()).toMatch(/coefficient of "x1" moves/);
-    expect(() => fit("aft", { left: [1, 2], right: [3, 2], x: [0, 1] }, { covariates: ["x"] })).toThrow(
-      /row 2.*exact/,
-    );
+    expect(() =>
+      fit("aft", { left: [1, 2], right: [3, 2], x: [0, 1] }, { covariates: ["x"] }),
+    ).toThrow(/row 2.*exact/);
   });
 });
 

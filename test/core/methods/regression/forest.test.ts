@@ -1,18 +1,18 @@
 import { expect, test } from "vitest";
-import { manyCovariates } from "../../../../core/designs/many-covariates.ts";
+import { manyCovariates } from "../../../../core/designs/papers/regression/many-covariates.ts";
 import { fit, simulate } from "../../../../core/library.ts";
-import { ERRORS, npmleCurve, smoother } from "../../../../core/methods/regression/forest-curves.ts";
-import { growForest, predict } from "../../../../core/methods/regression/forest-fit.ts";
-import { importance } from "../../../../core/methods/regression/forest-importance.ts";
-import { forestOptions } from "../../../../core/methods/regression/forest-options.ts";
-import { SPLIT_RULES } from "../../../../core/methods/regression/forest-splits.ts";
-import { growTree, randomCut } from "../../../../core/methods/regression/forest-tree.ts";
-import { innermostIntervals } from "../../../../core/numeric/innermost.ts";
-import { solveNpmle } from "../../../../core/numeric/npmle.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { ERRORS, npmleCurve, smoother } from "../../../../core/methods/regression/forest/curves.ts";
+import { growForest, predict } from "../../../../core/methods/regression/forest/fit.ts";
+import { importance } from "../../../../core/methods/regression/forest/importance.ts";
+import { forestOptions } from "../../../../core/methods/regression/forest/options.ts";
+import { SPLIT_RULES } from "../../../../core/methods/regression/forest/splits.ts";
+import { growTree, randomCut } from "../../../../core/methods/regression/forest/tree.ts";
+import { innermostIntervals } from "../../../../core/npmle/innermost.ts";
+import { solveNpmle } from "../../../../core/npmle/solver.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { pick, sum, tabulate } from "../../../../core/numeric/vectors.ts";
 import { toCsv, toJson } from "../../../../core/report/summary.ts";
-import { drive } from "../../../../core/study/drive.ts";
+import { drive } from "../../../../core/rounds/drive.ts";
 import { expectSameWhenSharded, testBucket } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 
@@ -34,7 +34,13 @@ function cohort(n, unit = 1) {
     };
   });
 }
-const small = { covariates: ["noise", "arm"], trees: 30, recursions: 2, replicates: 2, at: [0.5, 1] };
+const small = {
+  covariates: ["noise", "arm"],
+  trees: 30,
+  recursions: 2,
+  replicates: 2,
+  at: [0.5, 1],
+};
 const patients = [
   { id: "p1", arm: "c", noise: 0 },
   { id: "p2", arm: "a", noise: 0 },
@@ -46,19 +52,33 @@ test.each([
   ["logrank", 1.850088],
   ["wilcoxon-scores", 11 / 12],
   ["logrank-scores", 1.347786],
-])("the %s rule gives the hand-worked value, and its negative for the other group", (rule, value) => {
-  const [splitter, rows] = [SPLIT_RULES[rule](tiny, Array(5).fill(halving)), Int32Array.of(0, 1, 2, 3, 4)];
-  splitter.plant?.(rows, 1);
-  splitter.open(rows, 0, 5);
-  expectClose([splitter.compare(rows, 0, 2), splitter.compare(rows.slice(2), 0, 3)], [value, -value], 2e-4);
-});
+])(
+  "the %s rule gives the hand-worked value, and its negative for the other group",
+  (rule, value) => {
+    const [splitter, rows] = [
+      SPLIT_RULES[rule](tiny, Array(5).fill(halving)),
+      Int32Array.of(0, 1, 2, 3, 4),
+    ];
+    splitter.plant?.(rows, 1);
+    splitter.open(rows, 0, 5);
+    expectClose(
+      [splitter.compare(rows, 0, 2), splitter.compare(rows.slice(2), 0, 3)],
+      [value, -value],
+      2e-4,
+    );
+  },
+);
 
 test("prediction errors, smoothing and the tail match hand-worked values", () => {
   const mean = (error) => sum(tiny.left.map((left, i) => error(halving, left, tiny.right[i]))) / 5;
   expectClose([mean(ERRORS.known), mean(ERRORS.conditional)], [0.114218, 0.108738], 1e-4);
   // A step is 1/3, so the masses at 0.5 and 1.5 are in the middle of theirs.
   const smooth = smoother(1.5)(tabulate(101, (step) => (step < 2 ? 1 : step < 5 ? 0.5 : 0)));
-  expectClose(smooth[3], 1 - (0.8413447 + 0.9986501 - 1) / 2 - (0.1586553 + 0.9999997 - 1) / 2, 1e-6);
+  expectClose(
+    smooth[3],
+    1 - (0.8413447 + 0.9986501 - 1) / 2 - (0.1586553 + 0.9999997 - 1) / 2,
+    1e-6,
+  );
   const curve = new Float64Array(101);
   npmleCurve({ left: Float64Array.of(0, 20), right: Float64Array.of(10, Infinity) }, false, curve);
   expectClose(
@@ -85,7 +105,9 @@ test.each([false, true])(
       ),
     );
     expect(fast).toEqual(slow);
-    expect(Math.min(...fast.bounds.slice(1).map((end, k) => end - fast.bounds[k]))).toBeGreaterThanOrEqual(6);
+    expect(
+      Math.min(...fast.bounds.slice(1).map((end, k) => end - fast.bounds[k])),
+    ).toBeGreaterThanOrEqual(6);
   },
 );
 
@@ -127,8 +149,11 @@ test("importance is the rise in the error of predictions from permuted columns",
   const ground = { subjects, planting: options, marginal: halving, smooth: smoother(4), working };
   const forest = drive(growForest(ground), random);
   const error = (given) =>
-    sum(predict(ground, forest.trees, given).map((curve, i) => ERRORS.known(curve, left[i], left[i] + 30))) /
-    50;
+    sum(
+      predict(ground, forest.trees, given).map((curve, i) =>
+        ERRORS.known(curve, left[i], left[i] + 30),
+      ),
+    ) / 50;
   const groups = [[0], [1, 2]];
   const rises = groups.map((group, covariate) => {
     const [stream, rows] = [random.split(0).split(covariate), [...left.keys()]];
@@ -143,7 +168,9 @@ test("importance is the rise in the error of predictions from permuted columns",
 
 test("a random cut is uniform over those that leave enough on each side", () => {
   const random = Random.fromSeed(1);
-  const cuts = tabulate(2000, () => randomCut(Float64Array.of(50, 1, -9, 1.1, 3, 1.2), 2, random)).sort();
+  const cuts = tabulate(2000, () =>
+    randomCut(Float64Array.of(50, 1, -9, 1.1, 3, 1.2), 2, random),
+  ).sort();
   expectClose(
     [0, 500, 1000, 1999].map((rank) => cuts[rank]),
     [1, 1.5, 2, 3],
@@ -153,7 +180,9 @@ test("a random cut is uniform over those that leave enough on each side", () => 
 });
 
 test("does not depend on the unit of time", () => {
-  const [plain, scaled] = [1, 1e-12].map((unit) => fit("forest", cohort(60, unit), { ...small, at: [unit] }));
+  const [plain, scaled] = [1, 1e-12].map((unit) =>
+    fit("forest", cohort(60, unit), { ...small, at: [unit] }),
+  );
   expectClose(columnOf(scaled, "survival"), columnOf(plain, "survival"), 1e-6);
 });
 
@@ -168,14 +197,17 @@ test("warns when no tree can be split, and refuses new rows that it cannot place
 });
 
 test("is the same when sharded", async () => {
-  expect(await expectSameWhenSharded("forest", cohort(60), { ...small, trees: 60, keep: "all" })).toContain(
-    "Importance",
-  );
+  expect(
+    await expectSameWhenSharded("forest", cohort(60), { ...small, trees: 60, keep: "all" }),
+  ).toContain("Importance");
 });
 
 test("a job waits for its second file, which counts as an input and gets no analysis of its own", async () => {
   const bucket = testBucket();
-  const job = (newData) => ({ data: "data.csv", methods: [{ method: "forest", ...small, newData }] });
+  const job = (newData) => ({
+    data: "data.csv",
+    methods: [{ method: "forest", ...small, newData }],
+  });
   await bucket.land("a/job1.json", job("../new.csv"));
   expect(await bucket.land("a/data.csv", csv(cohort(60)))).toMatchObject([
     { state: "waiting", waitingFor: "new.csv" },

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { zeroCrossing } from "../../../../core/methods/regression/linear-score.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { zeroCrossing } from "../../../../core/methods/regression/linear/score.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
@@ -12,14 +12,20 @@ const slopeOf = (rows, options) =>
 
 /** Equation 4.16, with the isotonic fit from its max-min formula; `bandwidth` gives the efficient score. */
 function textbookScore(rows, slope, bandwidth) {
-  const sorted = rows.map((row) => ({ ...row, u: row.time - slope * row.x })).sort((a, b) => a.u - b.u);
+  const sorted = rows
+    .map((row) => ({ ...row, u: row.time - slope * row.x }))
+    .sort((a, b) => a.u - b.u);
   const before = sorted.reduce((sums, row) => [...sums, sums.at(-1) + row.status], [0]);
   const indices = [...sorted.keys()];
-  const least = (i, j) => Math.min(...indices.slice(i).map((k) => (before[k + 1] - before[j]) / (k + 1 - j)));
+  const least = (i, j) =>
+    Math.min(...indices.slice(i).map((k) => (before[k + 1] - before[j]) / (k + 1 - j)));
   const F = indices.map((i) => Math.max(...indices.slice(0, i + 1).map((j) => least(i, j))));
   const K = (u) => Math.max(0, 1 - u * u) ** 3;
   const f = (u) =>
-    sorted.reduce((total, row, i) => total + (F[i] - (F[i - 1] ?? 0)) * K((u - row.u) / bandwidth), 0);
+    sorted.reduce(
+      (total, row, i) => total + (F[i] - (F[i - 1] ?? 0)) * K((u - row.u) / bandwidth),
+      0,
+    );
   const mean = rows.reduce((total, row) => total + row.x, 0) / rows.length;
   return sorted.reduce((total, { x, status, u }, i) => {
     if (F[i] === 0 || F[i] === 1) return total;
@@ -30,7 +36,10 @@ function textbookScore(rows, slope, bandwidth) {
 test.each([1, 2, 3, 4])("each score crosses zero at its estimate (seed %i)", (seed) => {
   const rows = generated("linear-status", { n: 60 }, seed);
   for (const bandwidth of [undefined, 4]) {
-    const { estimate } = slopeOf(rows, { model: bandwidth ? "efficient-score" : "simple-score", bandwidth });
+    const { estimate } = slopeOf(rows, {
+      model: bandwidth ? "efficient-score" : "simple-score",
+      bandwidth,
+    });
     expect(textbookScore(rows, estimate - 1e-6, bandwidth)).toBeLessThan(0);
     expect(textbookScore(rows, estimate + 1e-6, bandwidth)).toBeGreaterThan(0);
   }
@@ -70,40 +79,43 @@ test("a stretch of zeros gives its middle, and an endless one no answer", () => 
   expect(zeroCrossing((x) => (x < 5 ? -1 : 0), 1, 1e-9)).toBe(Infinity);
 });
 
-test.each(MODELS)("%s follows the units, a shift of x, a tilt of the times and weights", (model) => {
-  const rows = generated("linear-status", { n: 120 });
-  const summary = (change, options = {}) => {
-    const { estimate, lower, upper } = slopeOf(
-      rows.map((row) => ({ ...row, ...change(row) })),
-      {
-        model,
-        interval: "bootstrap",
-        replicates: 40,
-        ...options,
-      },
-    );
-    return [estimate, lower, upper];
-  };
-  const plain = summary(() => ({}));
-  for (const unit of [1e-12, 1e9]) {
-    const scaled = summary(({ time, x }) => ({ time: time * unit, x: 1000 * x + 5 }));
+test.each(MODELS)(
+  "%s follows the units, a shift of x, a tilt of the times and weights",
+  (model) => {
+    const rows = generated("linear-status", { n: 120 });
+    const summary = (change, options = {}) => {
+      const { estimate, lower, upper } = slopeOf(
+        rows.map((row) => ({ ...row, ...change(row) })),
+        {
+          model,
+          interval: "bootstrap",
+          replicates: 40,
+          ...options,
+        },
+      );
+      return [estimate, lower, upper];
+    };
+    const plain = summary(() => ({}));
+    for (const unit of [1e-12, 1e9]) {
+      const scaled = summary(({ time, x }) => ({ time: time * unit, x: 1000 * x + 5 }));
+      expectClose(
+        scaled.map((value) => (1000 * value) / unit),
+        plain,
+        1e-6,
+      );
+    }
     expectClose(
-      scaled.map((value) => (1000 * value) / unit),
-      plain,
+      summary(({ time, x }) => ({ time: time + 2 * x })),
+      plain.map((value) => value + 2),
       1e-6,
     );
-  }
-  expectClose(
-    summary(({ time, x }) => ({ time: time + 2 * x })),
-    plain.map((value) => value + 2),
-    1e-6,
-  );
-  const weighted = slopeOf(
-    rows.map((row) => ({ ...row, w: 2 })),
-    { model, columns: { weight: "w" } },
-  );
-  expectClose(weighted.estimate, slopeOf([...rows, ...rows], { model }).estimate, 1e-6);
-});
+    const weighted = slopeOf(
+      rows.map((row) => ({ ...row, w: 2 })),
+      { model, columns: { weight: "w" } },
+    );
+    expectClose(weighted.estimate, slopeOf([...rows, ...rows], { model }).estimate, 1e-6);
+  },
+);
 
 test("the plug-in variances approach the limits of Groeneboom and Hendrickx (2017), section 4.2", () => {
   const n = 6000;
@@ -145,7 +157,9 @@ test("the basic interval mirrors the percentile one", () => {
   const [percentile, basic] = ["bootstrap", "basic-bootstrap"].map((interval) =>
     slopeOf(rows, { interval, replicates: 400 }),
   );
-  const mirrored = [percentile.upper, percentile.lower].map((limit) => 2 * percentile.estimate - limit);
+  const mirrored = [percentile.upper, percentile.lower].map(
+    (limit) => 2 * percentile.estimate - limit,
+  );
   expectClose([basic.lower, basic.upper], mirrored, 0.25 * percentile.se);
 });
 

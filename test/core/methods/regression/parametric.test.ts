@@ -1,9 +1,9 @@
 import { Matrix, inverse } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { normalCdf } from "../../../../core/numeric/distributions.ts";
-import { Random } from "../../../../core/numeric/random.ts";
-import { findRoot } from "../../../../core/numeric/roots.ts";
+import { findRoot } from "../../../../core/numeric/optimise/roots.ts";
+import { normalCdf } from "../../../../core/numeric/probability/distributions.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { csv, describeShared, peerFits, sharedData } from "../../../support/shared.ts";
 
@@ -44,7 +44,9 @@ describe("parametric, where other software has gone wrong", () => {
     ["weibull", 1.938678, 0.649119, -9.995213],
     ["lognormal", 1.653648, 0.70816, -9.775792],
   ])("reads every spelling of an open end (%s, as survreg)", (family, ...expected) => {
-    const result = fit("parametric", csv("left,right\n0,3\n,5\n2,6\n4,4\n3,8\n6,11\n7,Inf\n10,"), { family });
+    const result = fit("parametric", csv("left,right\n0,3\n,5\n2,6\n4,4\n3,8\n6,11\n7,Inf\n10,"), {
+      family,
+    });
     expectClose(
       [one(result, "intercept").estimate, one(result, "scale").estimate, loglik(result)],
       expected,
@@ -91,7 +93,9 @@ describe("parametric, where other software has gone wrong", () => {
   });
 
   it("points at times that a model of log time cannot have", () => {
-    expect(() => fit("parametric", { left: [1, 0], right: [2, 0] })).toThrow(/row 2.*no event by time 0/);
+    expect(() => fit("parametric", { left: [1, 0], right: [2, 0] })).toThrow(
+      /row 2.*no event by time 0/,
+    );
     expect(() => fit("parametric", { left: [1, 1], right: [2, 3], entry: [0, 3] })).toThrow(
       /row 2.*enters at 3/,
     );
@@ -119,7 +123,14 @@ describe("parametric, against the likelihood written out", () => {
   );
 
   it.each(cases)("%s, %s, with entry, strata and clusters", (family, model) => {
-    const options = { family, model, covariates: ["x"], profiles: [{ x: 0.5 }], at: [1.5], quantiles: [0.3] };
+    const options = {
+      family,
+      model,
+      covariates: ["x"],
+      profiles: [{ x: 0.5 }],
+      at: [1.5],
+      quantiles: [0.3],
+    };
     const columns = { entry: "start", stratum: "site" };
     const result = fit("parametric", data, { ...options, columns });
     const terms = TERMS[family] ?? ["intercept", "scale"];
@@ -140,12 +151,15 @@ describe("parametric, against the likelihood written out", () => {
       subjects.reduce((sum, row) => {
         const [S, { left, right, start }] = [survivalOf(parameters, row), row];
         const chance =
-          left === right ? (S(left - 1e-4) - S(left + 1e-4)) / 2e-4 : S(Math.max(left, start)) - S(right);
+          left === right
+            ? (S(left - 1e-4) - S(left + 1e-4)) / 2e-4
+            : S(Math.max(left, start)) - S(right);
         return sum + Math.log(chance / S(start));
       }, 0);
     const gradient = (f, at) =>
       at.map((_, j) => {
-        const moved = (sign) => f(at.map((value, k) => value + (k === j ? sign * 1e-3 * rows[j].se : 0)));
+        const moved = (sign) =>
+          f(at.map((value, k) => value + (k === j ? sign * 1e-3 * rows[j].se : 0)));
         return (moved(1) - moved(-1)) / (2e-3 * rows[j].se);
       });
     expectClose(loglik(result), total(found), 1e-5);
@@ -158,7 +172,9 @@ describe("parametric, against the likelihood written out", () => {
     const hessian = found.map((_, j) => gradient((at) => -gradient(total, at)[j], found));
     const covariance = inverse(new Matrix(hessian));
     const seOf = (slopes) =>
-      Math.sqrt(Matrix.rowVector(slopes).mmul(covariance).mmul(Matrix.columnVector(slopes)).get(0, 0));
+      Math.sqrt(
+        Matrix.rowVector(slopes).mmul(covariance).mmul(Matrix.columnVector(slopes)).get(0, 0),
+      );
     expectClose(
       covariance.diag().map((variance, j) => Math.sqrt(variance) / rows[j].se),
       found.map(() => 1),
@@ -187,22 +203,32 @@ describe("parametric, against the likelihood written out", () => {
       );
       return covariance.mmul(Matrix.columnVector(score)).get(0, 0);
     });
-    const robust = fit("parametric", data, { ...options, columns: { ...columns, cluster: "pair" } });
+    const robust = fit("parametric", data, {
+      ...options,
+      columns: { ...columns, cluster: "pair" },
+    });
     expectClose(one(robust, "x").se / Math.hypot(...influences), 1, 1e-3);
   });
 
-  it.each(Object.keys(SURVIVAL))("%s does not depend on the units of time or covariates", (family) => {
-    const run = (unit) =>
-      fit(
-        "parametric",
-        mixed.map(({ left, right, x }) => ({ left: left * unit, right: right * unit, x: (x + 1000) / unit })),
-        { family, covariates: ["x"], at: [unit] },
-      );
-    for (const unit of [1e-12, 1e9]) {
-      expectClose(columnOf(run(unit), "cdf", "upper"), columnOf(run(1), "cdf", "upper"), 1e-8);
-      expectClose(one(run(unit), "x").estimate / unit, one(run(1), "x").estimate, 1e-8);
-    }
-  });
+  it.each(Object.keys(SURVIVAL))(
+    "%s does not depend on the units of time or covariates",
+    (family) => {
+      const run = (unit) =>
+        fit(
+          "parametric",
+          mixed.map(({ left, right, x }) => ({
+            left: left * unit,
+            right: right * unit,
+            x: (x + 1000) / unit,
+          })),
+          { family, covariates: ["x"], at: [unit] },
+        );
+      for (const unit of [1e-12, 1e9]) {
+        expectClose(columnOf(run(unit), "cdf", "upper"), columnOf(run(1), "cdf", "upper"), 1e-8);
+        expectClose(one(run(unit), "x").estimate / unit, one(run(1), "x").estimate, 1e-8);
+      }
+    },
+  );
 
   it("treats a very narrow interval as an exact time", () => {
     const narrow = mixed.map((row) => ({ ...row, right: row.right * (1 + 1e-12) }));
@@ -215,18 +241,25 @@ describe("parametric, against the likelihood written out", () => {
   it.each([
     ["weibull", "aft"],
     ["lognormal", "po"],
-  ])("gives likelihood ratio tests that are the differences of nested fits (%s, %s)", (family, model) => {
-    const run = (covariates) =>
-      fit("parametric", mixed, { family, model, covariates, inference: "likelihood-ratio" });
-    const full = run(["x", "arm"]);
-    const twice = (covariates) => 2 * (loglik(full) - loglik(run(covariates)));
-    const { statistic, estimate, p } = one(full, "x");
-    expectClose(statistic, Math.sign(estimate) * Math.sqrt(twice(["arm"])), 1e-6);
-    expectClose(p, 2 * normalCdf(-Math.abs(statistic)), 1e-9);
-    expectClose(one(full, "joint").statistic, twice([]), 1e-6);
-    const clustered = { covariates: ["x"], inference: "likelihood-ratio", columns: { cluster: "pair" } };
-    expect(() => fit("parametric", mixed, clustered)).toThrow(/clustered/);
-  });
+  ])(
+    "gives likelihood ratio tests that are the differences of nested fits (%s, %s)",
+    (family, model) => {
+      const run = (covariates) =>
+        fit("parametric", mixed, { family, model, covariates, inference: "likelihood-ratio" });
+      const full = run(["x", "arm"]);
+      const twice = (covariates) => 2 * (loglik(full) - loglik(run(covariates)));
+      const { statistic, estimate, p } = one(full, "x");
+      expectClose(statistic, Math.sign(estimate) * Math.sqrt(twice(["arm"])), 1e-6);
+      expectClose(p, 2 * normalCdf(-Math.abs(statistic)), 1e-9);
+      expectClose(one(full, "joint").statistic, twice([]), 1e-6);
+      const clustered = {
+        covariates: ["x"],
+        inference: "likelihood-ratio",
+        columns: { cluster: "pair" },
+      };
+      expect(() => fit("parametric", mixed, clustered)).toThrow(/clustered/);
+    },
+  );
 
   it("checks the family as numerical scores do, with a covariate and delayed entry", () => {
     const result = fit("parametric", mixed, { covariates: ["x"], columns: { entry: "start" } });
@@ -285,7 +318,11 @@ describeShared("parametric, against survreg and icenReg", () => {
       expect(shared.length).toBeGreaterThanOrEqual(covariates.length + Number(peer === "survival"));
       for (const row of shared) {
         // icenReg models the odds of survival.
-        expectClose(model === "po" ? -row.estimate : row.estimate, results.coefficients[key(row)], 1e-5);
+        expectClose(
+          model === "po" ? -row.estimate : row.estimate,
+          results.coefficients[key(row)],
+          1e-5,
+        );
         expectClose(row.se / results.se[key(row)], 1, peer === "survival" ? 1e-5 : 2e-3);
       }
     }

@@ -71,34 +71,49 @@ test("exact ties are the sum over every order of the tied events", () => {
   expectClose([(above - below) / 2e-3, 1e-3 / Math.sqrt(2 * here - above - below)], [0, se], 1e-5);
 });
 
-test.each(MODELS)("%s: weights are repeated rows, and the unit of time does not matter", (model) => {
-  const options = { covariates: ["arm", "age"], model };
-  const weighted = trial.map((row, i) => ({ ...row, w: 1 + (i % 3) }));
-  const repeated = effect(
-    piecewise(
-      weighted.flatMap((row) => Array(row.w).fill(row)),
-      options,
-    ),
-  );
-  for (const unit of [1e-12, 1e9]) {
-    const scaled = weighted.map((row) => ({ ...row, left: row.left * unit, right: row.right * unit }));
-    expectClose(effect(piecewise(scaled, { ...options, columns: { weight: "w" } })), repeated, 1e-6);
-  }
-});
+test.each(MODELS)(
+  "%s: weights are repeated rows, and the unit of time does not matter",
+  (model) => {
+    const options = { covariates: ["arm", "age"], model };
+    const weighted = trial.map((row, i) => ({ ...row, w: 1 + (i % 3) }));
+    const repeated = effect(
+      piecewise(
+        weighted.flatMap((row) => Array(row.w).fill(row)),
+        options,
+      ),
+    );
+    for (const unit of [1e-12, 1e9]) {
+      const scaled = weighted.map((row) => ({
+        ...row,
+        left: row.left * unit,
+        right: row.right * unit,
+      }));
+      expectClose(
+        effect(piecewise(scaled, { ...options, columns: { weight: "w" } })),
+        repeated,
+        1e-6,
+      );
+    }
+  },
+);
 
 test.each(MODELS)("%s: an arm without events has no finite maximum", (model) => {
-  const data = trial.map((row) => (row.arm === "control" ? { ...row, left: 5, right: Infinity } : row));
+  const data = trial.map((row) =>
+    row.arm === "control" ? { ...row, left: 5, right: Infinity } : row,
+  );
   const result = piecewise(data, { covariates: ["arm", "age"], model });
   expect(result.diagnostics[0].converged).toBe(false);
   expect(result.warnings.join()).toMatch(/no finite maximum.*"arm=treated" moves/);
 });
 
 test("more pieces than visits leave the coefficient as it is, and say so", () => {
-  const data = generated("two-arm-visits", { n: 100, hazardRatio: 2 }).map(({ left, right, group }) => ({
-    left: left >= 10 ? 10 : left >= 3 ? 3 : 0,
-    right: right <= 3 ? 3 : right <= 10 ? 10 : Infinity,
-    arm: group,
-  }));
+  const data = generated("two-arm-visits", { n: 100, hazardRatio: 2 }).map(
+    ({ left, right, group }) => ({
+      left: left >= 10 ? 10 : left >= 3 ? 3 : 0,
+      right: right <= 3 ? 3 : right <= 10 ? 10 : Infinity,
+      arm: group,
+    }),
+  );
   const [many, few] = [5, [3]].map((pieces) => piecewise(data, { covariates: ["arm"], pieces }));
   expectClose(effect(many), effect(few), 1e-6);
   expect(many.warnings.join()).toMatch(/cannot tell all the pieces apart/);
@@ -106,30 +121,33 @@ test("more pieces than visits leave the coefficient as it is, and say so", () =>
 });
 
 test("merging stops at the first cut that matters", () => {
-  const time = Array.from({ length: 200 }, (_, i) => -Math.log(1 - (i + 0.5) / 200)).map((hazard) =>
-    hazard < 1 ? hazard : 1 + 5 * (hazard - 1),
+  const time = Array.from({ length: 200 }, (_, i) => -Math.log(1 - (i + 0.5) / 200)).map(
+    (hazard) => (hazard < 1 ? hazard : 1 + 5 * (hazard - 1)),
   );
   const result = piecewise({ left: time, right: time }, { pieces: [0.5, 1, 3, 6], merge: true });
   expect(columnOf(result, "rate", "from")).toEqual([0, 0.5, 1]);
 });
 
 test("runs sharded, with and without covariates", async () => {
-  expect(await expectSameWhenSharded("piecewise-exponential", trial, { covariates: ["arm"] })).toContain(
-    "hazard ratio",
-  );
+  expect(
+    await expectSameWhenSharded("piecewise-exponential", trial, { covariates: ["arm"] }),
+  ).toContain("hazard ratio");
   await expectSameWhenSharded("piecewise-exponential", trial);
 });
 
 describeShared("on published data, against separate computations", () => {
   const effects = (data, options) =>
-    [...MODELS.map((model) => ({ model })), { model: "right-end", ties: "breslow" }].flatMap((variant) =>
-      effect(piecewise(data, { ...options, ...variant })),
+    [...MODELS.map((model) => ({ model })), { model: "right-end", ties: "breslow" }].flatMap(
+      (variant) => effect(piecewise(data, { ...options, ...variant })),
     );
 
   test("HIV in Denmark", () => {
     expectClose(
       effects(denmark(), { covariates: ["us"], pieces: [319, 1323] }),
-      [0.67371, 0.248355, 0.672928, 0.248125, 0.665289, 0.248182, 0.670153, 0.248226, 0.646908, 0.248207],
+      [
+        0.67371, 0.248355, 0.672928, 0.248125, 0.665289, 0.248182, 0.670153, 0.248226, 0.646908,
+        0.248207,
+      ],
       1e-6,
     );
   });

@@ -1,13 +1,15 @@
 import { describe, expect, it } from "vitest";
 import { fit } from "../../../../core/library.ts";
-import { RepeatedLikelihood } from "../../../../core/methods/regression/repeated-likelihood.ts";
-import { BSplineBasis } from "../../../../core/numeric/bspline.ts";
+import { RepeatedLikelihood } from "../../../../core/methods/regression/repeated-status/likelihood.ts";
+import { BSplineBasis } from "../../../../core/numeric/smoothing/bspline.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
 
-const repeated = (rows, options = {}) => fit("repeated-status", rows, { covariates: ["x1"], ...options });
-const effect = (result, term = "x1") => rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
+const repeated = (rows, options = {}) =>
+  fit("repeated-status", rows, { covariates: ["x1"], ...options });
+const effect = (result, term = "x1") =>
+  rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
 const loglik = (result) => result.diagnostics[0].loglik;
 
 // Each subject as visit:event. The expected values come from a separate implementation; the constant rate's also from R's glm.
@@ -73,7 +75,8 @@ describe("repeated-status", () => {
       basis,
     );
     const parameters = Float64Array.of(0.6, -1, 0.3, -0.8, 0.1, -0.4, 0.5);
-    const rate = (time) => Math.exp(basis.at(time).reduce((total, b, k) => total + b * parameters[1 + k], 0));
+    const rate = (time) =>
+      Math.exp(basis.at(time).reduce((total, b, k) => total + b * parameters[1 + k], 0));
     const terms = start.map((from, row) => {
       const width = (stop[row] - from) / 2000;
       let mean = 0;
@@ -88,7 +91,9 @@ describe("repeated-status", () => {
       1e-5,
     );
     parameters.forEach((_, j) => {
-      const [up, down] = [1e-5, -1e-5].map((step) => likelihood.at(parameters.with(j, parameters[j] + step)));
+      const [up, down] = [1e-5, -1e-5].map((step) =>
+        likelihood.at(parameters.with(j, parameters[j] + step)),
+      );
       expectClose(here.gradient[j], (up.value - down.value) / 2e-5, 1e-7);
       const bends = down.gradient.map((slope, k) => (slope - up.gradient[k]) / 2e-5);
       expectClose(here.information.subarray(7 * j, 7 * j + 7), bends, 1e-7);
@@ -124,7 +129,8 @@ describe("repeated-status", () => {
   });
 
   it("chooses the sieve of least BIC", () => {
-    const bic = (knots, degree) => columnOf(repeated(data, { covariates, knots, degree }), "bic")[0];
+    const bic = (knots, degree) =>
+      columnOf(repeated(data, { covariates, knots, degree }), "bic")[0];
     expect(bic("bic", 1)).toBe(Math.min(...[2, 3, 4, 5, 6, 7, 8, 9].map((knots) => bic(knots, 1))));
   });
 
@@ -136,7 +142,10 @@ describe("repeated-status", () => {
       data.map((row) => ({ ...row, event: row.stop > 3 ? 1 : row.event })),
       { covariates },
     );
-    expect([late.diagnostics[0].converged, /at its bound/.test(late.warnings.join())]).toEqual([true, true]);
+    expect([late.diagnostics[0].converged, /at its bound/.test(late.warnings.join())]).toEqual([
+      true,
+      true,
+    ]);
     for (const model of ["spline", "gee"]) {
       const separated = repeated(
         data.map((row) => ({ ...row, event: row.event * row.x1 })),
@@ -151,14 +160,19 @@ describe("repeated-status", () => {
     expect(() => repeated([...tiny, { ...tiny[0], start: 2.5, stop: 5 }])).toThrow(
       /row 22.*another interval/,
     );
-    expect(() => repeated([...tiny, { ...tiny[0], start: 5, stop: 5 }])).toThrow(/not after the start/);
+    expect(() => repeated([...tiny, { ...tiny[0], start: 5, stop: 5 }])).toThrow(
+      /not after the start/,
+    );
     expect(() => repeated(tiny.map((row) => ({ ...row, event: 1 })))).toThrow(/Every interval/);
   });
 
   it("refuses options that the model would ignore", () => {
-    expect(() => repeated(tiny, { model: "gee", knots: 5 })).toThrow(/`knots` has no effect with model: gee/);
+    expect(() => repeated(tiny, { model: "gee", knots: 5 })).toThrow(
+      /`knots` has no effect with model: gee/,
+    );
     expect(() => repeated(tiny, { step: 2 })).toThrow(/`step` has no effect/);
   });
 
-  it("is the same when sharded", () => expectSameWhenSharded("repeated-status", data, { covariates }));
+  it("is the same when sharded", () =>
+    expectSameWhenSharded("repeated-status", data, { covariates }));
 });

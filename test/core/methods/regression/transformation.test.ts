@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { findDesign } from "../../../../core/designs/registry.ts";
 import { fit } from "../../../../core/library.ts";
-import { Random } from "../../../../core/numeric/random.ts";
-import { solveSprings } from "../../../../core/numeric/springs.ts";
-import { scenarioOf } from "../../../../core/study/scenarios.ts";
-import { generateTable } from "../../../../core/study/trial.ts";
+import { solveSprings } from "../../../../core/numeric/linear/graph-laplacian.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
+import { scenarioOf } from "../../../../core/simulation/scenarios.ts";
+import { generateTable } from "../../../../core/simulation/trial.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { generated } from "../../../support/samples.ts";
 import { describeShared, peerFits, sharedData } from "../../../support/shared.ts";
@@ -14,7 +14,8 @@ const loglik = (result) => result.diagnostics[0].loglik;
 const METHODS = ["cox", "proportional-odds"];
 const covariates = ["x1", "x2"];
 const data = generated("transformation-model", { n: 150 });
-const summary = (result) => covariates.flatMap((term) => [one(result, term).estimate, one(result, term).se]);
+const summary = (result) =>
+  covariates.flatMap((term) => [one(result, term).estimate, one(result, term).se]);
 
 describe.each(METHODS)("%s", (method) => {
   const link = method === "cox" ? (p) => Math.log(-Math.log(1 - p)) : (p) => Math.log(p / (1 - p));
@@ -27,7 +28,11 @@ describe.each(METHODS)("%s", (method) => {
     for (const kind of ["information", "robust", "plug-in", "plug-in-independent"]) {
       const result = fit(method, table, { covariates: ["arm"], variance: kind, at: [1] });
       expectClose([one(result, "arm=b").estimate, one(result, "arm=b").se], expected, 1e-6);
-      expectClose([...columnOf(result, "cdf"), one(result, "baseline_cdf").estimate], [0.3, 0.66, 0.3], 1e-6);
+      expectClose(
+        [...columnOf(result, "cdf"), one(result, "baseline_cdf").estimate],
+        [0.3, 0.66, 0.3],
+        1e-6,
+      );
     }
   });
 
@@ -64,9 +69,20 @@ describe.each(METHODS)("%s", (method) => {
       halved,
       1e-6,
     );
-    expectClose(summary(fit(method, copies, { covariates, columns: { stratum: "copy" } })), halved, 1e-6);
-    const clustered = fit(method, copies, { covariates, columns: { stratum: "copy", cluster: "id" } });
-    expectClose(summary(clustered), summary(fit(method, data, { covariates, variance: "robust" })), 1e-6);
+    expectClose(
+      summary(fit(method, copies, { covariates, columns: { stratum: "copy" } })),
+      halved,
+      1e-6,
+    );
+    const clustered = fit(method, copies, {
+      covariates,
+      columns: { stratum: "copy", cluster: "id" },
+    });
+    expectClose(
+      summary(clustered),
+      summary(fit(method, data, { covariates, variance: "robust" })),
+      1e-6,
+    );
   });
 
   it("has a robust variance that is the sum of squared influences", () => {
@@ -82,7 +98,8 @@ describe.each(METHODS)("%s", (method) => {
       ).estimate;
     const influences = few.map((_, i) => (estimateWith(i, 1.002) - estimateWith(i, 0.998)) / 0.004);
     expectClose(
-      one(fit(method, few, { covariates, variance: "robust" }), "x2").se / Math.hypot(...influences),
+      one(fit(method, few, { covariates, variance: "robust" }), "x2").se /
+        Math.hypot(...influences),
       1,
       5e-3,
     );
@@ -90,14 +107,20 @@ describe.each(METHODS)("%s", (method) => {
 
   it("gives like errors by the profile and the bootstrap", () => {
     const ratio = (variance) =>
-      one(fit(method, data, { covariates, variance, replicates: 100 }), "x1").se / one(plain, "x1").se;
+      one(fit(method, data, { covariates, variance, replicates: 100 }), "x1").se /
+      one(plain, "x1").se;
     expectClose(ratio("profile"), 1, 0.02);
     expectClose(ratio("bootstrap"), 1.1, 0.25);
   });
 
   it("has bootstrap limits for a curve that are binomial where all are seen at one time", () => {
     const table = { time: [1, 1], positive: [120, 330], total: [400, 500], arm: ["a", "b"] };
-    const options = { covariates: ["arm"], variance: "bootstrap", at: [0, 1, 2], curve: "survival" };
+    const options = {
+      covariates: ["arm"],
+      variance: "bootstrap",
+      at: [0, 1, 2],
+      curve: "survival",
+    };
     const result = fit(method, table, { ...options, replicates: 400 });
     const rows = rowsOf(result, "survival");
     [
@@ -139,7 +162,10 @@ describe.each(METHODS)("%s", (method) => {
       fit(method, arms, { covariates: ["arm"], contrasts: [{ "arm=c": 1, "arm=b": -1 }] }),
       "contrast",
     );
-    const direct = one(fit(method, arms, { covariates: ["arm"], reference: { arm: "b" } }), "arm=c");
+    const direct = one(
+      fit(method, arms, { covariates: ["arm"], reference: { arm: "b" } }),
+      "arm=c",
+    );
     expect(contrast.series).toBe("arm=c - arm=b");
     expectClose([contrast.estimate, contrast.se], [direct.estimate, direct.se], 1e-6);
   });
@@ -172,7 +198,8 @@ describe.each(METHODS)("%s", (method) => {
     const rows = Array.from({ length: 3000 }, (_, i) => {
       const x = random.uniform(-1, 1);
       const time = Math.exp(link(random.uniform()) - x);
-      const [left, right] = i % 2 ? [time, time] : [Math.floor(time * 20) / 20, Math.ceil(time * 20) / 20];
+      const [left, right] =
+        i % 2 ? [time, time] : [Math.floor(time * 20) / 20, Math.ceil(time * 20) / 20];
       return { left, right, x };
     });
     const [row, profiled] = ["information", "profile"].map((variance) =>
@@ -186,7 +213,9 @@ describe.each(METHODS)("%s", (method) => {
     const crossing = generated("transformation-model", { n: 400, effects: [0, 0] }).map((row) =>
       row.x1 ? { ...row, left: row.left ** 0.3, right: row.right ** 0.3 } : row,
     );
-    expect(fit(method, crossing, { covariates }).warnings.join()).toMatch(/contradict proportional/);
+    expect(fit(method, crossing, { covariates }).warnings.join()).toMatch(
+      /contradict proportional/,
+    );
     expect(plain.warnings.join()).not.toMatch(/contradict/);
   });
 });
@@ -231,7 +260,9 @@ describeShared("cox and proportional-odds on real data", () => {
   ])("agree with icenReg on %s", (name, covariates) => {
     for (const { model, results } of peerFits(`${name}.semiparametric`)) {
       const result = fit(METHODS[Number(model === "po")], sharedData(name), { covariates });
-      const expected = Object.values(results.coefficients).map((value) => (model === "po" ? -value : value));
+      const expected = Object.values(results.coefficients).map((value) =>
+        model === "po" ? -value : value,
+      );
       expect(loglik(result)).toBeGreaterThan(results.logLik - 1e-8);
       expectClose(loglik(result), results.logLik, 1e-6);
       expectClose(
@@ -252,15 +283,30 @@ describeShared("cox and proportional-odds on real data", () => {
   ])("make inference on %s by %s with %s", (name, covariate, method, expected) => {
     const run = (options) =>
       fit(method, sharedData(name), { covariates: [covariate], ...options }).estimates[0];
-    const { se, lower, upper, statistic } = run({ interval: "likelihood-ratio", inference: "score" });
-    expectClose([se, run({ variance: "profile" }).se, lower, upper, statistic ** 2], expected, 6e-4);
+    const { se, lower, upper, statistic } = run({
+      interval: "likelihood-ratio",
+      inference: "score",
+    });
+    expectClose(
+      [se, run({ variance: "profile" }).se, lower, upper, statistic ** 2],
+      expected,
+      6e-4,
+    );
   });
 
   it("give icenReg's likelihood ratio and baseline", () => {
     const [{ results }] = peerFits("bcos.semiparametric");
-    const rows = sharedData("bcos").map((row) => ({ ...row, x: Number(row.treatment === "RadChem") }));
+    const rows = sharedData("bcos").map((row) => ({
+      ...row,
+      x: Number(row.treatment === "RadChem"),
+    }));
     const at = results.baseline.right.slice(0, -1);
-    const result = fit("cox", rows, { covariates: ["x"], inference: "likelihood-ratio", profiles: [{}], at });
+    const result = fit("cox", rows, {
+      covariates: ["x"],
+      inference: "likelihood-ratio",
+      profiles: [{}],
+      at,
+    });
     expectClose(one(result, "x").statistic ** 2, 2 * (results.logLik - results.nullLogLik), 1e-6);
     const cdf = at.map((_, k) => results.baseline.mass.slice(0, k + 1).reduce((a, b) => a + b));
     expectClose(columnOf(result, "cdf"), cdf, 1e-4);

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { fixedMarker } from "../../../../core/designs/informative-visits.ts";
+import { fixedMarker } from "../../../../core/designs/papers/regression/informative-visits.ts";
 import { fit } from "../../../../core/library.ts";
-import { timeBasis } from "../../../../core/methods/regression/weighted-basis.ts";
+import { timeBasis } from "../../../../core/methods/regression/weighted-visits/basis.ts";
+import { findRoot } from "../../../../core/numeric/optimise/roots.ts";
 import { integrate } from "../../../../core/numeric/quadrature.ts";
-import { findRoot } from "../../../../core/numeric/roots.ts";
 import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -11,7 +11,8 @@ import { generated } from "../../../support/samples.ts";
 
 const weighted = (rows, options = {}) =>
   fit("weighted-visits", rows, { covariates: ["a"], sensitivity: false, ...options });
-const effect = (result, term = "a") => rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
+const effect = (result, term = "a") =>
+  rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
 
 // The expected values of these six subjects come from a separate implementation.
 const tiny = ["111", "110", "100", "110", "100", "000"].flatMap((findings, id) =>
@@ -34,7 +35,9 @@ describe("weighted-visits", () => {
     const additive = weighted(tiny, given);
     expectClose(effect(additive), [0.6645, 0.426149], 1e-6);
     expectClose(columnOf(additive, "raw_baseline_survival"), [0.92711, 0.720478, 0.438075], 1e-6);
-    const [ph, po] = ["ph", "po"].map((model) => weighted(tiny, { ...given, model, interval: "none" }));
+    const [ph, po] = ["ph", "po"].map((model) =>
+      weighted(tiny, { ...given, model, interval: "none" }),
+    );
     expectClose([...columnOf(ph, "a"), ...columnOf(po, "a")], [1.552624, 2.16167], 1e-6);
     const indices = columnOf(ph, "baseline_survival").map((share) => Math.log(-Math.log(share)));
     expectClose(indices, [-1.831885, -1.117354, -0.323694], 1e-6);
@@ -60,11 +63,20 @@ describe("weighted-visits", () => {
     const rates = columnOf(weighted(data, { visitCovariates: [], pieces: [0.4] }), "visit_rate");
     const gaps = data.map((row, k) => Math.round(100 * ((data[k + 1]?.time || 5) - row.time)));
     const early = gaps.filter((gap, k) => data[k + 1]?.time && gap <= 40).length;
-    expectClose(rates[0], early / gaps.reduce((total, gap) => total + Math.min(gap, 40) / 100, 0), 1e-9);
+    expectClose(
+      rates[0],
+      early / gaps.reduce((total, gap) => total + Math.min(gap, 40) / 100, 0),
+      1e-9,
+    );
   });
 
   it("follows the units of time and covariates, and counts weights as copies", () => {
-    const moved = data.map((row) => ({ ...row, time: row.time * 1e9, end: 5e9, a: 2000 + row.a / 1000 }));
+    const moved = data.map((row) => ({
+      ...row,
+      time: row.time * 1e9,
+      end: 5e9,
+      a: 2000 + row.a / 1000,
+    }));
     expectClose(
       effect(weighted(moved, options)).map((value) => value * 1e6),
       effect(result),
@@ -89,7 +101,9 @@ describe("weighted-visits", () => {
     });
     const [, se] = effect(weighted(scheduled, { weighting: "none" }));
     for (const time of [2, 3, 4, 5, 6]) {
-      const lone = weighted([...scheduled, { id: 1, time, status: 0, a: 1 }], { weighting: "none" });
+      const lone = weighted([...scheduled, { id: 1, time, status: 0, a: 1 }], {
+        weighting: "none",
+      });
       expectClose(effect(lone)[1] / se, 1, 0.05);
       expect(lone.warnings.join()).toMatch(/observed slope/);
     }
@@ -99,7 +113,13 @@ describe("weighted-visits", () => {
     const rows = data.filter(({ time }) => time > 0);
     const times = [...new Set(rows.map(({ time }) => time))];
     const model = r === 0 ? { model: "ph" } : { model: "po", oddsRate: r };
-    const settings = { covariates: ["v"], weighting: "none", bandwidth: 1, interval: "none", at: times };
+    const settings = {
+      covariates: ["v"],
+      weighting: "none",
+      bandwidth: 1,
+      interval: "none",
+      at: times,
+    };
     const fitted = weighted(data, { ...settings, ...model });
     const [[beta], least] = [columnOf(fitted, "v"), Math.min(...data.map(({ v }) => v))];
     const g = (y) => (r === 0 ? Math.exp(-Math.exp(y)) : (1 + r * Math.exp(y)) ** (-1 / r));
@@ -120,7 +140,11 @@ describe("weighted-visits", () => {
 
   it("has bases whose integrals are those of their values", () => {
     for (const kind of ["step", "exponential", "spline"]) {
-      const { labels, values, integrals } = timeBasis(kind, { knots: [1, 2, 3, 4], growth: 0.3 }, 6);
+      const { labels, values, integrals } = timeBasis(
+        kind,
+        { knots: [1, 2, 3, 4], growth: 0.3 },
+        6,
+      );
       expectClose(
         integrals(5),
         labels.map((_, d) => integrate((t) => values(t)[d], 0, 5, 5)),
@@ -144,7 +168,12 @@ describe("weighted-visits", () => {
     });
 
     it("finds the effect in each period, and from visits that stop at the event", () => {
-      const steps = weighted(large, { ...options, timeEffect: "step", effectPieces: [1], at: [0.5, 2] });
+      const steps = weighted(large, {
+        ...options,
+        timeEffect: "step",
+        effectPieces: [1],
+        at: [0.5, 2],
+      });
       covers(rowsOf(steps, "a"));
       expectClose(columnOf(steps, "effect"), columnOf(steps, "a"), 1e-12);
       const stopped = large.filter((row, k) => !(row.status && large[k - 1].status));

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { fit, simulate } from "../../../../core/library.ts";
-import { Random } from "../../../../core/numeric/random.ts";
+import { Random } from "../../../../core/numeric/probability/random.ts";
 import { ROOT, expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 import { csv } from "../../../support/shared.ts";
@@ -41,30 +41,38 @@ describe("regression", () => {
     expect(result.warnings).toEqual([]);
   });
 
-  it.each(SAMPLES.map((x, seed) => [seed, x]))("meets the optimality conditions, sample %i", (seed, x) => {
-    const random = Random.fromSeed(seed);
-    const y = x.map((value) => Math.log(value) ** 2 + random.normal());
-    const w = x.map(() => random.uniform(0.1, 3));
-    const points = [...new Set(x)].sort((a, b) => a - b);
-    const generators = {
-      isotonic: (knot, value) => Number(value >= knot),
-      "convex-regression": (knot, value) => Math.max(0, 1 - value / knot),
-    };
-    for (const [method, generator] of Object.entries(generators)) {
-      const result = fit(method, { x, y, w }, { at: points, columns: { weight: "w" } });
-      const values = columnOf(result, "mean");
-      const fitted = x.map((value) => values[points.indexOf(value)]);
-      const against = (f) => total(x.map((value, i) => w[i] * (y[i] - fitted[i]) * f(value, i)));
-      expect(result.diagnostics[0].converged).toBe(true);
-      expectClose([against(() => 1), against((_, i) => fitted[i])], [0, 0], 1e-6);
-      expectClose(columnOf(result, "rss"), [against((_, i) => y[i] - fitted[i])], 1e-6);
-      for (const knot of points) expect(against((value) => generator(knot, value))).toBeLessThan(1e-6);
-      const slopes = values.slice(1).map((value, i) => (value - values[i]) / (points[i + 1] - points[i]));
-      slopes.forEach((slope, i) =>
-        expect(slope).toBeGreaterThan((method === "isotonic" ? 0 : (slopes[i - 1] ?? -Infinity)) - 1e-6),
-      );
-    }
-  });
+  it.each(SAMPLES.map((x, seed) => [seed, x]))(
+    "meets the optimality conditions, sample %i",
+    (seed, x) => {
+      const random = Random.fromSeed(seed);
+      const y = x.map((value) => Math.log(value) ** 2 + random.normal());
+      const w = x.map(() => random.uniform(0.1, 3));
+      const points = [...new Set(x)].sort((a, b) => a - b);
+      const generators = {
+        isotonic: (knot, value) => Number(value >= knot),
+        "convex-regression": (knot, value) => Math.max(0, 1 - value / knot),
+      };
+      for (const [method, generator] of Object.entries(generators)) {
+        const result = fit(method, { x, y, w }, { at: points, columns: { weight: "w" } });
+        const values = columnOf(result, "mean");
+        const fitted = x.map((value) => values[points.indexOf(value)]);
+        const against = (f) => total(x.map((value, i) => w[i] * (y[i] - fitted[i]) * f(value, i)));
+        expect(result.diagnostics[0].converged).toBe(true);
+        expectClose([against(() => 1), against((_, i) => fitted[i])], [0, 0], 1e-6);
+        expectClose(columnOf(result, "rss"), [against((_, i) => y[i] - fitted[i])], 1e-6);
+        for (const knot of points)
+          expect(against((value) => generator(knot, value))).toBeLessThan(1e-6);
+        const slopes = values
+          .slice(1)
+          .map((value, i) => (value - values[i]) / (points[i + 1] - points[i]));
+        slopes.forEach((slope, i) =>
+          expect(slope).toBeGreaterThan(
+            (method === "isotonic" ? 0 : (slopes[i - 1] ?? -Infinity)) - 1e-6,
+          ),
+        );
+      }
+    },
+  );
 
   it("returns concave data as they are, and runs straight on beyond them", () => {
     const data = { x: [0, 1, 2, 3], y: [0, 3, 4, 3] };
@@ -90,8 +98,13 @@ describe("grenander", () => {
   it("has limits around the estimate before, at and after the data", () => {
     for (const x of [[2], ...SAMPLES]) {
       const points = [Math.min(...x) / 2, ...new Set(x.slice(0, 5)), 2 * Math.max(...x)];
-      for (const { at, lower, estimate, upper } of rowsOf(fit("grenander", { x }, { at: points }), "density"))
-        expect(lower >= 0 && lower <= estimate && estimate <= upper && upper <= 1 / at + 1e-9).toBe(true);
+      for (const { at, lower, estimate, upper } of rowsOf(
+        fit("grenander", { x }, { at: points }),
+        "density",
+      ))
+        expect(lower >= 0 && lower <= estimate && estimate <= upper && upper <= 1 / at + 1e-9).toBe(
+          true,
+        );
     }
   });
 
@@ -126,7 +139,9 @@ describe("convex-density", () => {
         k + 1 < knots.length ? (values[k + 1] - values[k]) / (knots[k + 1] - knots[k]) : 0;
       const hinges = knots.slice(1).map((knot, k) => [knot, slope(k + 1) - slope(k)]);
       expectClose(total(hinges.map(([knot, bend]) => (bend * knot ** 2) / 2)), 1, 1e-6);
-      const density = x.map((value) => total(hinges.map(([knot, bend]) => bend * Math.max(0, knot - value))));
+      const density = x.map((value) =>
+        total(hinges.map(([knot, bend]) => bend * Math.max(0, knot - value))),
+      );
       const inner = (a, b) => (Math.min(a, b) ** 2 * Math.max(a, b)) / 2 - Math.min(a, b) ** 3 / 6;
       const gain = (end) =>
         model === "npmle"
@@ -150,16 +165,23 @@ describe("log-concave", () => {
     const result = fit("log-concave", { x });
     expect(result.diagnostics[0].converged).toBe(true);
     const [knots, density] = [columnOf(result, "knot", "at"), columnOf(result, "knot")];
-    const slopes = knots.slice(1).map((knot, k) => Math.log(density[k + 1] / density[k]) / (knot - knots[k]));
+    const slopes = knots
+      .slice(1)
+      .map((knot, k) => Math.log(density[k + 1] / density[k]) / (knot - knots[k]));
     slopes.slice(1).forEach((slope, k) => expect(slope).toBeLessThan(slopes[k] + 1e-9));
     // The mean of (end - x)+ under the fit, by Simpson's rule, is at most the sample's, and equal to it at the knots.
     const piece = (k, end) => {
       const step = Math.max(0, Math.min(end, knots[k + 1]) - knots[k]) / 2000;
-      const value = (i) => (end - knots[k] - i * step) * density[k] * Math.exp(slopes[k] * i * step);
-      return (step / 3) * total(range(1000, (i) => value(2 * i) + 4 * value(2 * i + 1) + value(2 * i + 2)));
+      const value = (i) =>
+        (end - knots[k] - i * step) * density[k] * Math.exp(slopes[k] * i * step);
+      return (
+        (step / 3) *
+        total(range(1000, (i) => value(2 * i) + 4 * value(2 * i + 1) + value(2 * i + 2)))
+      );
     };
     const excess = (end) =>
-      (total(slopes.map((_, k) => piece(k, end))) - mean(x.map((value) => Math.max(0, end - value)))) /
+      (total(slopes.map((_, k) => piece(k, end))) -
+        mean(x.map((value) => Math.max(0, end - value)))) /
       (knots.at(-1) - knots[0]);
     expect(Math.max(...x.slice(0, 60).map(excess))).toBeLessThan(1e-6);
     expectClose([...knots, 2 * knots.at(-1)].map(excess), [0, ...knots.map(() => 0)], 1e-6);
@@ -173,35 +195,53 @@ describe("hazards", () => {
     const options = { at: [0.5, 1, 3, 4, 5, 6], censoring: "right" };
     expect(curve("monotone-hazard", data, options)).toEqual([0, 0.1, 0.1, 0.5, 1, null]);
     expect(() => fit("monotone-hazard", data)).toThrow(/censoring: right/);
-    expect(() => fit("monotone-hazard", { time: data.time, positive: data.status })).toThrow(/"positive"/);
+    expect(() => fit("monotone-hazard", { time: data.time, positive: data.status })).toThrow(
+      /"positive"/,
+    );
     expect(() => fit("monotone-hazard-test", data, { censoring: "right" })).toThrow(/censored/);
   });
 
-  it.each(["npmle", "smle", "least-squares", "penalized", "smoothed-penalized", "roughness-penalty"])(
-    "recovers the hazard 1 + x from censored times: %s",
-    (model) => {
-      const pairs = draw(20_000, 1, (random) => [
-        Math.sqrt(1 + 2 * random.exponential()) - 1,
-        random.uniform(0, 3),
-      ]);
-      const data = {
-        x: pairs.map((pair) => Math.min(...pair)),
-        status: pairs.map(([event, loss]) => event < loss),
-      };
-      expectClose(curve("monotone-hazard", data, { model, at: [0.3, 0.6, 0.9] }), [1.3, 1.6, 1.9], 0.12);
-    },
-  );
+  it.each([
+    "npmle",
+    "smle",
+    "least-squares",
+    "penalized",
+    "smoothed-penalized",
+    "roughness-penalty",
+  ])("recovers the hazard 1 + x from censored times: %s", (model) => {
+    const pairs = draw(20_000, 1, (random) => [
+      Math.sqrt(1 + 2 * random.exponential()) - 1,
+      random.uniform(0, 3),
+    ]);
+    const data = {
+      x: pairs.map((pair) => Math.min(...pair)),
+      status: pairs.map(([event, loss]) => event < loss),
+    };
+    expectClose(
+      curve("monotone-hazard", data, { model, at: [0.3, 0.6, 0.9] }),
+      [1.3, 1.6, 1.9],
+      0.12,
+    );
+  });
 
   it("keeps the penalized end values under the roughness penalty", () => {
     const options = { support: [0, 1.5], at: [0, 1.5] };
     const ends = curve("monotone-hazard", TEN, { ...options, model: "penalized" });
-    expectClose(curve("monotone-hazard", TEN, { ...options, model: "roughness-penalty" }), ends, 1e-12);
+    expectClose(
+      curve("monotone-hazard", TEN, { ...options, model: "roughness-penalty" }),
+      ends,
+      1e-12,
+    );
   });
 
   it("refuses options that the model would ignore", () => {
-    expect(() => fit("monotone-hazard", TEN, { bandwidth: 1 })).toThrow(/`bandwidth` has no effect/);
+    expect(() => fit("monotone-hazard", TEN, { bandwidth: 1 })).toThrow(
+      /`bandwidth` has no effect/,
+    );
     expect(() => fit("monotone-hazard", TEN, { interval: "wald" })).toThrow(/has no limits/);
-    expect(() => fit("monotone-hazard-test", TEN, { bandwidth: 1 })).toThrow(/`bandwidth` has no effect/);
+    expect(() => fit("monotone-hazard-test", TEN, { bandwidth: 1 })).toThrow(
+      /`bandwidth` has no effect/,
+    );
     const spacings = fit("monotone-hazard-test", TEN, { model: "proschan-pyke", support: [0, 1] });
     expect(spacings.warnings.join()).toMatch(/all the times/);
   });
@@ -225,8 +265,8 @@ describe("hazards", () => {
 
   it("gives the worked test statistic, and counts Proschan and Pyke's pairs", () => {
     expectClose(
-      fit("monotone-hazard-test", TEN, { model: "constant", support: [0, 1.5], replicates: 9 }).estimates[0]
-        .statistic,
+      fit("monotone-hazard-test", TEN, { model: "constant", support: [0, 1.5], replicates: 9 })
+        .estimates[0].statistic,
       0.107103,
       1e-6,
     );
@@ -236,9 +276,9 @@ describe("hazards", () => {
       const pairs = spacings.flatMap((first, i) =>
         spacings.slice(i + 1).map((second) => (Math.sign(first - second) + 1) / 2),
       );
-      expect(fit("monotone-hazard-test", { x }, { model: "proschan-pyke" }).estimates[0].estimate).toBe(
-        total(pairs),
-      );
+      expect(
+        fit("monotone-hazard-test", { x }, { model: "proschan-pyke" }).estimates[0].estimate,
+      ).toBe(total(pairs));
     }
   });
 });
@@ -247,7 +287,11 @@ describe("decreasing-density-test", () => {
   it("has the statistics of a case worked by hand", () => {
     // The groups are uniform on (0, 1] and (0, 4]; pooled, the density is 1/2 and then 1/6.
     const model = ["pairwise", "pooled", "likelihood-ratio"];
-    const result = fit("decreasing-density-test", { x: [1, 4], group: ["a", "b"] }, { model, replicates: 9 });
+    const result = fit(
+      "decreasing-density-test",
+      { x: [1, 4], group: ["a", "b"] },
+      { model, replicates: 9 },
+    );
     expectClose(
       result.estimates.map((row) => row.statistic),
       [1.5, 1.5, Math.log(3)],
@@ -263,7 +307,9 @@ describe("decreasing-density-test", () => {
       replicates: 60,
       methods,
     });
-    const [level, power] = performance.filter((row) => row.measure === "rejection").map((row) => row.value);
+    const [level, power] = performance
+      .filter((row) => row.measure === "rejection")
+      .map((row) => row.value);
     expect(level).toBeLessThan(0.14);
     expect(power).toBeGreaterThan(0.8);
   });
@@ -282,7 +328,9 @@ describe("inverse problems", () => {
       return x;
     });
   const halfNormalCdf = (z) =>
-    z > 0 ? Math.sqrt(2 / Math.PI) * z * mean(range(20, (i) => Math.exp(-((z * (i + 0.5)) ** 2) / 800))) : 0;
+    z > 0
+      ? Math.sqrt(2 / Math.PI) * z * mean(range(20, (i) => Math.exp(-((z * (i + 0.5)) ** 2) / 800)))
+      : 0;
   const exponential = (z) => (z < 1 ? z - 1 + Math.exp(-z) : 1 - (Math.E - 1) * Math.exp(-z));
   const section = (z) => 1 - Math.max(0, 1 - z) ** 1.5;
   it.each([
@@ -317,15 +365,17 @@ describe("inverse problems", () => {
       const density = x.map((value) =>
         total(
           steps.map(
-            ({ from, estimate }, k) => (estimate - (steps[k - 1]?.estimate ?? 0)) * kernel(value - from),
+            ({ from, estimate }, k) =>
+              (estimate - (steps[k - 1]?.estimate ?? 0)) * kernel(value - from),
           ),
         ),
       );
       expectClose(result.diagnostics[0].loglik, total(density.map(Math.log)), 1e-6);
-      const gradient = (location) => mean(x.map((value, i) => kernel(value - location) / density[i]));
-      expect(Math.max(...x.flatMap((value) => [gradient(value), gradient(value - 0.07)]))).toBeLessThan(
-        1 + tolerance,
-      );
+      const gradient = (location) =>
+        mean(x.map((value, i) => kernel(value - location) / density[i]));
+      expect(
+        Math.max(...x.flatMap((value) => [gradient(value), gradient(value - 0.07)])),
+      ).toBeLessThan(1 + tolerance);
     }
   });
 });
@@ -352,27 +402,30 @@ describe("every method", () => {
     ["wicksell", {}, 0],
   ];
 
-  it.each(CASES)("%s %j follows the unit, and takes weights as repeats", (method, options, power) => {
-    const points = [0.1, 0.3];
-    const expected = curve(
-      method,
-      rows.flatMap((row) => range(row.w, () => row)),
-      { ...options, at: points },
-    );
-    for (const unit of [1e-12, 1e9]) {
-      const scaled = rows.map((row) => ({ ...row, x: row.x * unit }));
-      const found = curve(method, scaled, {
-        ...options,
-        at: points.map((t) => t * unit),
-        columns: { weight: "w" },
-      });
-      expectClose(
-        found.map((value) => value / unit ** power),
-        expected,
-        1e-4,
+  it.each(CASES)(
+    "%s %j follows the unit, and takes weights as repeats",
+    (method, options, power) => {
+      const points = [0.1, 0.3];
+      const expected = curve(
+        method,
+        rows.flatMap((row) => range(row.w, () => row)),
+        { ...options, at: points },
       );
-    }
-  });
+      for (const unit of [1e-12, 1e9]) {
+        const scaled = rows.map((row) => ({ ...row, x: row.x * unit }));
+        const found = curve(method, scaled, {
+          ...options,
+          at: points.map((t) => t * unit),
+          columns: { weight: "w" },
+        });
+        expectClose(
+          found.map((value) => value / unit ** power),
+          expected,
+          1e-4,
+        );
+      }
+    },
+  );
 
   it.each([
     ["isotonic", { by: ["group"] }],
@@ -398,15 +451,17 @@ describe("every method", () => {
       expect(fit(method, { x: decay }).warnings).toEqual([]);
     }
     for (const method of ["isotonic", "convex-regression"])
-      expect(fit(method, { x: decay, y: decay.map((value) => Math.sin(3 * value)) }).warnings.join()).toMatch(
-        /may not be/,
-      );
+      expect(
+        fit(method, { x: decay, y: decay.map((value) => Math.sin(3 * value)) }).warnings.join(),
+      ).toMatch(/may not be/);
   });
 
   it("refuses values that the model cannot have", () => {
     expect(() => fit("grenander", { x: [1, 0] })).toThrow(/row 2.*not above 0/is);
     expect(() => fit("star-shaped", { x: [0.5, 2] })).toThrow(/above 1/);
     expect(() => fit("log-concave", { x: [2, 2] })).toThrow(/one value only/);
-    expect(() => fit("grenander", TEN, { model: "smle", interval: "chernoff" })).toThrow(/has no interval/);
+    expect(() => fit("grenander", TEN, { model: "smle", interval: "chernoff" })).toThrow(
+      /has no interval/,
+    );
   });
 });

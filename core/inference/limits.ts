@@ -1,0 +1,87 @@
+// Two-sided confidence limits, from a standard error or from resamples. NaN in gives NaN out.
+import { clamp, exp, log, pow } from "../numeric/math.ts";
+import { criticalValue } from "../numeric/probability/distributions.ts";
+import { orderStatistic } from "../numeric/sort.ts";
+import { formatLevel, plural } from "../text.ts";
+
+export interface Bounds {
+  lower: number;
+  upper: number;
+}
+
+/** The values that a quantity can take. */
+export type Range = readonly [least: number, largest: number];
+
+export const SHARES: Range = [0, 1];
+export const POSITIVE: Range = [0, Infinity];
+const ANY: Range = [-Infinity, Infinity];
+
+export function within({ lower, upper }: Bounds, [least, largest]: Range): Bounds {
+  return { lower: clamp(lower, least, largest), upper: clamp(upper, least, largest) };
+}
+
+/** The limits of a monotone function of the quantity, rising or falling. */
+export function mapLimits({ lower, upper }: Bounds, transform: (value: number) => number): Bounds {
+  const [first, second] = [transform(lower), transform(upper)];
+  return first > second ? { lower: second, upper: first } : { lower: first, upper: second };
+}
+
+export function waldLimits(estimate: number, se: number, level: number, range = ANY): Bounds {
+  const margin = criticalValue(level) * se;
+  return within({ lower: estimate - margin, upper: estimate + margin }, range);
+}
+
+/** Each moves a value by `step` times the slope of the transform (the delta method), and transforms back. */
+const SCALES = {
+  log: (value: number, step: number) => value * exp(step / value),
+  /** log(-log S), for a survival probability. */
+  "log-log": (share: number, step: number) => pow(share, exp(step / (share * log(share)))),
+};
+
+/** Wald limits made on another scale. `estimate` and `se` are on the quantity's own. */
+export function waldLimitsOn(
+  scale: keyof typeof SCALES,
+  estimate: number,
+  se: number,
+  level: number,
+): Bounds {
+  const margin = criticalValue(level) * se;
+  return { lower: SCALES[scale](estimate, -margin), upper: SCALES[scale](estimate, margin) };
+}
+
+/** A positive quantity, from its logarithm and the standard error of that. */
+export function fromLogarithm(
+  logarithm: number,
+  se: number,
+  level: number,
+): Bounds & { estimate: number; se: number } {
+  const estimate = exp(logarithm);
+  return { estimate, se: estimate * se, ...mapLimits(waldLimits(logarithm, se, level), exp) };
+}
+
+/** The central `level` of the draws. Reorders them. */
+export function percentiles(draws: Float64Array, level: number): Bounds {
+  const tail = (1 - level) / 2;
+  return { lower: orderStatistic(draws, tail), upper: orderStatistic(draws, 1 - tail) };
+}
+
+/** The estimate less the percentiles of its errors: the draws less `centre`, the truth that they aim at. Reorders them. */
+export function basicLimits(
+  estimate: number,
+  draws: Float64Array,
+  level: number,
+  centre = estimate,
+): Bounds {
+  return mapLimits(percentiles(draws, level), (draw) => estimate + centre - draw);
+}
+
+/** A limit should have five draws beyond it; the allowance is for rounding. */
+export function tooFewForTails(count: number, level: number): boolean {
+  return (count * (1 - level)) / 2 < 4.999;
+}
+
+export function fewResamplesWarnings(count: number, level: number): string[] {
+  return tooFewForTails(count, level)
+    ? [`${plural(count, "resample")} are too few for ${formatLevel(level)} limits.`]
+    : [];
+}

@@ -1,0 +1,86 @@
+import * as z from "zod";
+import { type Reading, readingSchema } from "../data/reading.ts";
+import { oneOrMany } from "../options/schema.ts";
+import { periodSeconds } from "./period.ts";
+import { studyKeys } from "./study-keys.ts";
+
+const by = oneOrMany(z.string())
+  .optional()
+  .describe("Repeat the analysis within the groups of these columns.");
+
+/** The keys that every entry of `methods` may have beside the method's own options. */
+export const stepKeys = {
+  method: z.string().describe("The method's name."),
+  label: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("Its name in the results; needed to use a method twice."),
+  by,
+  columns: readingSchema.shape.columns,
+};
+
+const common = {
+  title: z.string().optional().describe("The report's heading."),
+  ...readingSchema.shape,
+  by,
+  seed: z.int().default(1).describe("The same seed gives the same numbers on any machine."),
+  maxCost: z
+    .number()
+    .min(0)
+    .optional()
+    .describe(
+      "The most that a run on AWS may cost, in dollars; it can only lower the stack's limit.",
+    ),
+  methods: z
+    .array(
+      z.union(
+        [z.string().transform((method) => ({ method })), z.looseObject(stepKeys)],
+        "Each entry needs a `method`",
+      ),
+    )
+    .min(1)
+    .describe("What to run."),
+};
+
+export const analysisJobSchema = z.strictObject({
+  data: z.string().min(1).optional().describe("The data file, relative to the job file."),
+  every: z
+    .string()
+    .refine(
+      (text) => periodSeconds(text) > 0,
+      "Give a period such as `15 minutes`, `6 hours`, `1 day` or `2 weeks`",
+    )
+    .optional()
+    .describe(
+      "How often a job under scheduled/ looks for new data. Its `data` may then be a pattern.",
+    ),
+  ...common,
+});
+
+export const simulationJobSchema = z.strictObject({ ...studyKeys, ...common });
+
+/** An entry of `methods`: the method's options, with defaults filled in, beside the keys of `stepKeys`. */
+export interface Step {
+  method: string;
+  label: string;
+  by?: string[];
+  columns?: Record<string, string>;
+  [option: string]: unknown;
+}
+
+type Checked<Schema extends z.ZodType> = Omit<z.output<Schema>, "methods"> & { methods: Step[] };
+export type AnalysisJob = Checked<typeof analysisJobSchema>;
+export type SimulationJob = Checked<typeof simulationJobSchema> & { replicates: number };
+export type Job = AnalysisJob | SimulationJob;
+
+export function isSimulation(job: Job): job is SimulationJob {
+  return "design" in job;
+}
+
+export function readingOf(job: Job, step?: Step): Reading {
+  const keys = Object.entries(job).filter(
+    ([key, value]) => key in readingSchema.shape && value !== undefined,
+  );
+  return { ...Object.fromEntries(keys), columns: { ...job.columns, ...step?.columns } };
+}

@@ -1,0 +1,51 @@
+// Scores for weighted logrank tests from the pooled NPMLE (Fay and Shih 2012, equations 3 to 5).
+import type { Coverage } from "../../../npmle/innermost.ts";
+import { log } from "../../../numeric/math.ts";
+import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";
+import { tabulate, tailSums } from "../../../numeric/vectors.ts";
+
+/** For each family, the derivative of the survival function in the group effect, after each cell. */
+export const SCORE_FAMILIES = {
+  sun(survival: Float64Array, mass: Float64Array): Float64Array {
+    let hazard = 0;
+    return tabulate(survival.length, (j) =>
+      j === 0 ? 0 : -survival[j] * (hazard += mass[j - 1] / survival[j - 1]),
+    );
+  },
+  finkelstein: (survival: Float64Array): Float64Array =>
+    survival.map((share) => (share > 0 ? share * log(share) : 0)),
+  wilcoxon: (survival: Float64Array): Float64Array => survival.map((share) => -share * (1 - share)),
+  normal: (survival: Float64Array): Float64Array =>
+    survival.map((share) => (share > 0 && share < 1 ? -normalDensity(normalQuantile(share)) : 0)),
+};
+
+export type ScoreFamily = keyof typeof SCORE_FAMILIES;
+
+/** Summed from the right, so that it never goes below 0. */
+export function survivalOf(mass: Float64Array): Float64Array {
+  return tailSums(mass).fill(1, 0, 1);
+}
+
+/** One score a row, positive for an early event. Every cell must have mass. */
+export function rankScores(
+  { first, end }: Coverage,
+  mass: Float64Array,
+  family: ScoreFamily,
+): Float64Array {
+  const survival = survivalOf(mass);
+  const derivative = SCORE_FAMILIES[family](survival, mass);
+  return tabulate(
+    first.length,
+    (i) => (derivative[first[i]] - derivative[end[i]]) / (survival[first[i]] - survival[end[i]]),
+  );
+}
+
+/** The score of an event that is known to lie in each cell. */
+export function cellScores(mass: Float64Array, family: ScoreFamily): Float64Array {
+  const first = Int32Array.from(mass.keys());
+  return rankScores(
+    { cells: mass.length, first, end: first.map((cell) => cell + 1) },
+    mass,
+    family,
+  );
+}

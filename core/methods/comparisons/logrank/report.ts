@@ -1,0 +1,74 @@
+import { rowsByLevel } from "../../../data/factor.ts";
+import { innermostIntervals } from "../../../npmle/innermost.ts";
+import { solveNpmle } from "../../../npmle/solver.ts";
+import { stepCdf, stepLayers } from "../../../npmle/step-cdf.ts";
+import { finiteRange } from "../../../numeric/vectors.ts";
+import type { Layer } from "../../../results/figure.ts";
+import type { GroupFit, Presentation } from "../../../results/fit.ts";
+import { curveFigure, pText, perGroup, rowsOf } from "../../../results/presenting.ts";
+import { formatNumber, listOf } from "../../../text.ts";
+import type { LogrankOptions } from "./options.ts";
+import { ROUTES } from "./routes.ts";
+import { type LogrankSample, intervalsOf } from "./strata.ts";
+
+const MOST_CURVES = 8;
+
+export interface Detail {
+  levels: string[];
+  strata: number;
+  curves: Layer[];
+}
+
+export function detailOf(sample: LogrankSample): Detail {
+  const { levels } = sample.groups;
+  const last = finiteRange(sample.left, sample.right, [0])[1];
+  const curves = rowsByLevel(sample.groups)
+    .slice(0, MOST_CURVES)
+    .flatMap((rows, group) => {
+      const intervals = intervalsOf(sample, rows);
+      const cells = innermostIntervals(intervals);
+      return stepLayers(
+        stepCdf(cells, solveNpmle(cells, intervals.weight).mass, sample),
+        last,
+        levels[group],
+      );
+    });
+  return { levels, strata: sample.strata.length, curves };
+}
+
+export function presentLogrank(fits: GroupFit<Detail>[], options: LogrankOptions): Presentation {
+  return {
+    headline: perGroup(fits, (fit) => verdict(fit, options) + pairsSentence(fit)),
+    figures: fits.map(({ group, detail: { curves, levels, strata } }) => {
+      const which =
+        levels.length > MOST_CURVES ? `each of the first ${MOST_CURVES} groups` : "each group";
+      const caption = `The nonparametric estimate in ${which}${strata > 1 ? ", strata pooled" : ""}. Inside a shaded box the data do not say where the curve runs.`;
+      return { ...curveFigure("cdf", curves, caption), title: group ?? undefined };
+    }),
+  };
+}
+
+function verdict(
+  { estimates: [row], detail: { levels, strata } }: GroupFit<Detail>,
+  { scores, inference, alternative }: LogrankOptions,
+): string {
+  const within = strata > 1 ? ` within ${strata} strata` : "";
+  const how = `${scores[0].toUpperCase()}${scores.slice(1)} scores${within}, ${ROUTES[inference].name}`;
+  if (row.statistic === null)
+    return `The test has no p-value, as its variance is not positive (${how}).`;
+  if (row.estimate === null)
+    return `Test of any difference between ${levels.length} groups: ${pText(row)} (chi-square ${formatNumber(row.statistic)} on ${row.df ?? 0} df; ${how}).`;
+  const timing = row.statistic === 0 ? "no earlier" : row.statistic > 0 ? "earlier" : "later";
+  const where =
+    levels.length === 2
+      ? `in "${levels[1]}" than in "${levels[0]}"`
+      : "in groups with higher values";
+  const sides = alternative === "two-sided" ? alternative : `one-sided, ${alternative}`;
+  return `In this sample events came ${timing} ${where}: ${pText(row)} (${sides}; Z = ${formatNumber(row.statistic)}; ${how}).`;
+}
+
+function pairsSentence(fit: GroupFit): string {
+  const pairs = rowsOf(fit, "pairwise").sort((a, b) => (a.p ?? 2) - (b.p ?? 2));
+  const texts = pairs.map((row) => `${row.series} (${pText({ p: row.p, mcse: null })})`);
+  return pairs.length === 0 ? "" : ` Pairs, with Holm's adjustment: ${listOf(texts, 3)}.`;
+}

@@ -1,0 +1,111 @@
+// The variance of the logrank statistic from the observed information (Finkelstein 1986). Cells without mass are
+// left out, which keeps the estimate off the boundary (Fay 1996).
+import { preciseLaplacian } from "../../../npmle/information.ts";
+import { log, square } from "../../../numeric/math.ts";
+import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";
+import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
+import { type ScoreFamily, survivalOf } from "./rank-scores.ts";
+import type { FittedStratum } from "./strata.ts";
+
+/** Second derivatives of the survival function S after each cell. */
+interface Curvature {
+  /** Twice in the group effect. */
+  second: Float64Array;
+  /** Given a_j, the sum over j of a_j times the derivative in the group effect and in S_k, for each k. */
+  mixed(amounts: Float64Array): Float64Array;
+}
+
+/** S is fixed at 1 before the first cell and at 0 after the last. */
+function inner(survival: Float64Array, value: (j: number) => number): Float64Array {
+  return tabulate(survival.length, (j) => (j > 0 && j < survival.length - 1 ? value(j) : 0));
+}
+
+/** For a family in which the group shifts a transform of each S_j by itself. */
+function shiftFamily(second: (share: number) => number, mixed: (share: number) => number) {
+  return (survival: Float64Array): Curvature => ({
+    second: inner(survival, (j) => second(survival[j])),
+    mixed: (amounts) => inner(survival, (j) => amounts[j] * mixed(survival[j])),
+  });
+}
+
+/** Sun's scores come from proportional odds of the discrete hazards, so S_j depends on every earlier cell. */
+function sunCurvature(survival: Float64Array, mass: Float64Array): Curvature {
+  const [cumulative, spread] = [
+    new Float64Array(survival.length),
+    new Float64Array(survival.length),
+  ];
+  for (let j = 1; j < survival.length; j++) {
+    const hazard = mass[j - 1] / survival[j - 1];
+    cumulative[j] = cumulative[j - 1] + hazard;
+    spread[j] = spread[j - 1] + hazard * (1 - hazard);
+  }
+  return {
+    second: inner(survival, (j) => survival[j] * (square(cumulative[j]) - spread[j])),
+    mixed(amounts) {
+      const result = new Float64Array(survival.length);
+      for (let k = survival.length - 2, later = 0; k > 0; k--) {
+        const own = survival[k] / survival[k - 1] - cumulative[k];
+        result[k] =
+          amounts[k] * own + later * (1 / survival[k - 1] - survival[k + 1] / square(survival[k]));
+        later += amounts[k] * survival[k];
+      }
+      return result;
+    },
+  };
+}
+
+const CURVATURES: Record<ScoreFamily, (survival: Float64Array, mass: Float64Array) => Curvature> = {
+  sun: sunCurvature,
+  finkelstein: shiftFamily(
+    (share) => share * log(share) * (1 + log(share)),
+    (share) => 1 + log(share),
+  ),
+  wilcoxon: shiftFamily(
+    (share) => share * (1 - share) * (1 - 2 * share),
+    (share) => 2 * share - 1,
+  ),
+  normal: shiftFamily(
+    (share) => -normalQuantile(share) * normalDensity(normalQuantile(share)),
+    normalQuantile,
+  ),
+};
+
+/** Adds a stratum's information on the group effects, less what is spent on estimating its curve. */
+export function addEfficientInformation(
+  variance: Float64Array,
+  axes: number,
+  { labels, coverage, mass, scores }: FittedStratum,
+  family: ScoreFamily,
+): void {
+  const { first, end, cells } = coverage;
+  const survival = survivalOf(mass);
+  const curvature = CURVATURES[family](survival, mass);
+  const stiffness = new Float64Array(scores.length);
+  const used = [...new Set(labels.axis)];
+  const vectors = (): Map<number, Float64Array> =>
+    new Map(used.map((axis) => [axis, new Float64Array(cells + 1)]));
+  const [cross, pulls] = [vectors(), vectors()];
+
+  scores.forEach((score, i) => {
+    const group = labels.group[i];
+    const [axis, code, weight] = [labels.axis[group], labels.value[group], labels.weight[i]];
+    const probability = survival[first[i]] - survival[end[i]];
+    const bend = (curvature.second[first[i]] - curvature.second[end[i]]) / probability;
+    variance[axis * axes + axis] += weight * square(code) * (square(score) - bend);
+    stiffness[i] = weight / square(probability);
+    const pull = (weight * code) / probability;
+    pulls.get(axis)![first[i]] += pull;
+    pulls.get(axis)![end[i]] -= pull;
+    cross.get(axis)![first[i]] += pull * score;
+    cross.get(axis)![end[i]] -= pull * score;
+  });
+  for (const [axis, row] of cross) {
+    addScaled(row, -1, curvature.mixed(pulls.get(axis)!));
+    row[0] = row[cells] = 0;
+  }
+  const solve = preciseLaplacian(coverage, stiffness);
+  for (const [axis, row] of cross) {
+    const solution = solve(row);
+    for (const [other, column] of cross) variance[axis * axes + other] -= dot(solution, column);
+  }
+}

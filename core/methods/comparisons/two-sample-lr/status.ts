@@ -1,0 +1,316 @@
+// Likelihood ratios between groups of current status data, and their Bernoulli bootstrap. Groeneboom (2012).
+import { type CurrentStatus, poolByTime } from "../../../data/shapes/current-status.ts";
+import { requireCounts } from "../../../inference/resample.ts";
+import {
+  CellGrid,
+  STATUS_RESOLUTION,
+  clipTotal,
+  smoothingBands,
+} from "../../../npmle/smooth/msle-grid.ts";
+import { StatusMle, drawPositives } from "../../../npmle/status-mle.ts";
+import { Pava } from "../../../numeric/isotonic/pava.ts";
+import { type Band, BandedMatrix, LANES } from "../../../numeric/linear/banded.ts";
+import { clamp, log } from "../../../numeric/math.ts";
+import type { Random } from "../../../numeric/probability/random.ts";
+import type { Support } from "../../../numeric/smoothing/kernel.ts";
+import { countAtMost } from "../../../numeric/sort.ts";
+import { addScaled, sum, tabulate } from "../../../numeric/vectors.ts";
+import type { Options, RatioTest } from "./options.ts";
+
+export interface Settings {
+  support: Support;
+  window: Support;
+  bandwidth: number;
+  pilotBandwidth: number;
+}
+
+/** What the test needs of either kind of data. */
+export interface Comparison {
+  /** Each group's smoothed distribution function, then the pooled one. */
+  curves: ((time: number) => number)[];
+  /** One statistic for each test. */
+  observed: Float64Array;
+  /** Prepares to draw the same statistics under the null hypothesis, a block at a time. */
+  drawer(): (streams: Random[]) => Float64Array[];
+}
+
+/** The groups' rows laid end to end. */
+export function stack(groups: CurrentStatus[]): CurrentStatus {
+  const column = (key: keyof CurrentStatus): Float64Array =>
+    new Float64Array(groups.flatMap((group) => Array.from(group[key])));
+  return { time: column("time"), positive: column("positive"), total: column("total") };
+}
+
+/** The rows of sorted times that lie in a window, its ends included. */
+export function rowsWithin(time: Float64Array, window: Support): [first: number, end: number] {
+  const atMost = countAtMost(time, window[0]);
+  return [time[atMost - 1] === window[0] ? atMost - 1 : atMost, countAtMost(time, window[1])];
+}
+
+export function compareStatuses(
+  groups: CurrentStatus[],
+  tests: RatioTest[],
+  settings: Settings,
+  resampleFrom: Options["resampleFrom"],
+): Comparison {
+  const { time, positive, total } = stack(groups);
+  const smoothed = new SmoothedRatio(groups, settings.bandwidth, settings);
+  const plain = tests.includes("npmle") ? plainRatio(groups, settings.window) : undefined;
+  const [smoothedAt, plainAt] = [tests.indexOf("msle"), tests.indexOf("npmle")];
+  const smoothedValue = smoothed.statistic(smoothed.smooth(positive), 0);
+  const curves = smoothed.curves();
+
+  const mle = (): StatusMle => new StatusMle(poolByTime({ time, positive, total }));
+  const sources = {
+    msle() {
+      if (settings.pilotBandwidth === settings.bandwidth) return curves.at(-1)!;
+      const pilot = new SmoothedRatio(groups, settings.pilotBandwidth, settings);
+      pilot.statistic(pilot.smooth(positive), 0);
+      return pilot.curves().at(-1)!;
+    },
+    smle() {
+      const fit = mle();
+      return (visit: number) => fit.smoothed(visit, settings.pilotBandwidth, settings.support);
+    },
+    npmle() {
+      const fit = mle();
+      return (visit: number) => fit.cdf(visit);
+    },
+  };
+
+  const drawer: Comparison["drawer"] = () => {
+    requireCounts(total);
+    const source = sources[resampleFrom]();
+    const chance = time.map((visit) => clamp(source(visit), 0, 1));
+    const lanes = Array.from({ length: LANES }, () => new Float64Array(time.length));
+    const drawLanes = (streams: Random[]): Float64Array[] => {
+      const statistics = streams.map((random, lane) => {
+        const own = new Float64Array(tests.length);
+        drawRows(random, total, chance, lanes[lane]);
+        if (plain) own[plainAt] = plain(lanes[lane]);
+        return own;
+      });
+      if (smoothedAt < 0) return statistics;
+      const product = smoothed.smooth(...lanes);
+      statistics.forEach((own, lane) => (own[smoothedAt] = smoothed.statistic(product, lane)));
+      return statistics;
+    };
+    return (streams) =>
+      Array.from({ length: Math.ceil(streams.length / LANES) }, (_, pass) =>
+        drawLanes(streams.slice(pass * LANES, (pass + 1) * LANES)),
+      ).flat();
+  };
+  return {
+    curves,
+    drawer,
+    observed: Float64Array.from(tests, (test) =>
+      test === "npmle" ? plain!(positive) : smoothedValue,
+    ),
+  };
+}
+
+function drawRows(
+  random: Random,
+  total: Float64Array,
+  chance: Float64Array,
+  positives: Float64Array,
+): void {
+  for (let row = 0; row < total.length; row++)
+    positives[row] = drawPositives(random, total[row], chance[row]);
+}
+
+/** The maximum smoothed likelihood estimate of one group, or of all, cell by cell. */
+interface CellFit {
+  positives: Float64Array;
+  totals: Float64Array;
+  cdf: Float64Array;
+}
+
+/** Equation 2.1. The visits stay as they are, so only the positives are smoothed anew. */
+class SmoothedRatio {
+  private readonly smoother: BandedMatrix;
+  private readonly grid: CellGrid;
+  private readonly groups: CellFit[];
+  private readonly pooled: CellFit;
+  /** How much of each cell lies in the window. */
+  private readonly inWindow: Float64Array;
+  private readonly pava: Pava;
+  private readonly subjects: number;
+
+  constructor(groups: CurrentStatus[], bandwidth: number, { support, window }: Settings) {
+    const grid = (this.grid = new CellGrid(support, bandwidth, STATUS_RESOLUTION));
+    const { cells, width } = grid;
+    let rows = 0;
+    const bands: Band[] = [];
+    for (const { time } of groups) {
+      bands.push(...smoothingBands(grid, time, bandwidth, rows));
+      rows += time.length;
+    }
+    this.smoother = new BandedMatrix(bands, rows);
+    const { total } = stack(groups);
+    this.subjects = sum(total);
+    const smoothed = this.smooth(total);
+    const cellFit = (totals: Float64Array): CellFit => ({
+      totals,
+      positives: new Float64Array(cells),
+      cdf: new Float64Array(cells),
+    });
+    this.groups = groups.map((_, group) =>
+      cellFit(
+        tabulate(cells, (cell) =>
+          clipTotal(smoothed[(group * cells + cell) * LANES], this.subjects),
+        ),
+      ),
+    );
+    this.pooled = cellFit(new Float64Array(cells));
+    for (const { totals } of this.groups) addScaled(this.pooled.totals, 1, totals);
+    const [start, end] = window.map((edge) => (edge - support[0]) / width);
+    this.inWindow = tabulate(cells, (cell) =>
+      Math.max(0, Math.min(end, cell + 1) - Math.max(start, cell)),
+    );
+    this.pava = new Pava(cells);
+  }
+
+  /** Smooths a count for each row, in as many lanes as are given. */
+  smooth(...lanes: Float64Array[]): Float64Array {
+    return this.smoother.multiply((vectors) =>
+      lanes.forEach((counts, lane) => {
+        for (let row = 0; row < counts.length; row++) vectors[row * LANES + lane] = counts[row];
+      }),
+    );
+  }
+
+  /** Fits the smoothed positives in one lane of what `smooth` gave. */
+  statistic(product: Float64Array, lane: number): number {
+    const { groups, pooled, inWindow, pava } = this;
+    const { cells } = this.grid;
+    pooled.positives.fill(0);
+    for (let group = 0; group < groups.length; group++) {
+      const { positives, totals, cdf } = groups[group];
+      for (let cell = 0; cell < cells; cell++) {
+        positives[cell] = clamp(product[(group * cells + cell) * LANES + lane], 0, totals[cell]);
+        pooled.positives[cell] += positives[cell];
+      }
+      pava.fit(positives, totals).fitted(cdf);
+    }
+    const common = pava.fit(pooled.positives, pooled.totals).fitted(pooled.cdf);
+
+    const rounding = 1e-14 * this.subjects;
+    let ratio = 0;
+    for (const { positives, totals, cdf } of groups) {
+      for (let cell = 0; cell < cells; cell++) {
+        if (inWindow[cell] === 0) continue;
+        const negatives = totals[cell] - positives[cell];
+        if (positives[cell] > rounding)
+          ratio += inWindow[cell] * positives[cell] * logRatio(cdf[cell], common[cell]);
+        if (negatives > rounding)
+          ratio += inWindow[cell] * negatives * logRatio(1 - cdf[cell], 1 - common[cell]);
+      }
+    }
+    return (2 * ratio) / this.subjects;
+  }
+
+  /** Of the last fit. */
+  curves(): Comparison["curves"] {
+    return [...this.groups, this.pooled].map((fit) => {
+      const cdf = fit.cdf.slice();
+      return (time) => this.grid.interpolate(cdf, time);
+    });
+  }
+}
+
+/** ln(a / b). Under the null hypothesis the two are close, and the series of 2 artanh x is exact to rounding, and quicker. */
+function logRatio(a: number, b: number): number {
+  const x = (a - b) / (a + b);
+  const y = x * x;
+  if (!(y < 0.015)) return log(a / b);
+  const tail = 2 / 9 + y * (2 / 11 + y * (2 / 13 + y * (2 / 15 + y * (2 / 17))));
+  return x * (2 + y * (2 / 3 + y * (2 / 5 + y * (2 / 7 + y * tail))));
+}
+
+/** Equation 1.5, fitted to all rows and summed over those in the window, as a function of the stacked positives. */
+function plainRatio(groups: CurrentStatus[], window: Support): (positives: Float64Array) => number {
+  const stacked = stack(groups);
+  const pooled = poolByTime(stacked);
+  const pooledRow = Int32Array.from(stacked.time, (time) => countAtMost(pooled.time, time) - 1);
+  const pooledPositives = new Float64Array(pooled.time.length);
+  const [common, ...apart] = [pooled, ...groups].map(
+    (sample) => new WindowedLikelihood(sample, window),
+  );
+
+  return (positives) => {
+    pooledPositives.fill(0);
+    for (let row = 0; row < positives.length; row++)
+      pooledPositives[pooledRow[row]] += positives[row];
+    let ratio = -common.maximum(pooledPositives, 0);
+    for (let group = 0, offset = 0; group < groups.length; offset += groups[group++].time.length)
+      ratio += apart[group].maximum(positives, offset);
+    return ratio;
+  };
+}
+
+/** The log-likelihood of the rows in a window, at the maximum for all rows, for any positives at the same visits. */
+class WindowedLikelihood {
+  private readonly total: Float64Array;
+  private readonly window: [first: number, end: number];
+  private readonly totalBefore: Float64Array;
+  private readonly positiveBefore: Float64Array;
+  private readonly runStart: Int32Array;
+  private readonly runPositive: Float64Array;
+  private readonly runTotal: Float64Array;
+  private readonly pava: Pava;
+
+  constructor({ time, total }: CurrentStatus, window: Support) {
+    const rows = time.length;
+    this.total = total;
+    this.window = rowsWithin(time, window);
+    this.totalBefore = new Float64Array(rows + 1);
+    for (let row = 0; row < rows; row++)
+      this.totalBefore[row + 1] = this.totalBefore[row] + total[row];
+    this.positiveBefore = new Float64Array(rows + 1);
+    this.runStart = new Int32Array(rows + 1);
+    this.runPositive = new Float64Array(rows);
+    this.runTotal = new Float64Array(rows);
+    this.pava = new Pava(rows);
+  }
+
+  /** This sample's positives start at `offset`. */
+  maximum(positives: Float64Array, offset: number): number {
+    const { totalBefore, positiveBefore, runStart, window } = this;
+    const pava = this.pava.fit(this.runPositive, this.runTotal, this.poolRuns(positives, offset));
+    let loglik = 0;
+    for (let block = 0; block < pava.blocks; block++) {
+      const cdf = pava.level(block);
+      const first = Math.max(window[0], runStart[pava.start[block]]);
+      const end = Math.min(window[1], runStart[pava.start[block + 1]]);
+      if (first >= end || cdf === 0 || cdf === 1) continue;
+      const positive = positiveBefore[end] - positiveBefore[first];
+      loglik +=
+        positive * log(cdf) + (totalBefore[end] - totalBefore[first] - positive) * log(1 - cdf);
+    }
+    return loglik;
+  }
+
+  /**
+   * The estimate can rise only where a positive follows a negative. Pooling the runs between such places, without a branch
+   * to mispredict, leaves the isotonic fit a fifth of its work. Returns their number.
+   */
+  private poolRuns(positives: Float64Array, offset: number): number {
+    const { total, totalBefore, positiveBefore, runStart, runPositive, runTotal } = this;
+    let runs = 1;
+    for (let row = 0, passed = 0, mayRise = 0; row < total.length; row++) {
+      const positive = positives[offset + row];
+      const hasPositive = Number(positive > 0);
+      runStart[runs] = row;
+      runs += mayRise & hasPositive;
+      mayRise = Number(positive < total[row]) | (1 - hasPositive);
+      positiveBefore[row + 1] = passed += positive;
+    }
+    runStart[runs] = total.length;
+    for (let run = 0; run < runs; run++) {
+      runPositive[run] = positiveBefore[runStart[run + 1]] - positiveBefore[runStart[run]];
+      runTotal[run] = totalBefore[runStart[run + 1]] - totalBefore[runStart[run]];
+    }
+    return runs;
+  }
+}

@@ -1,0 +1,196 @@
+// A smooth distribution function, density or hazard: the data are smoothed, and their likelihood is then maximised.
+// Assumes a smooth distribution, and visits independent of the event time. Groeneboom and Jongbloed (2014).
+import * as z from "zod";
+import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
+import type { Intervals } from "../../../data/shapes/ends.ts";
+import { weightResampler } from "../../../inference/bootstrap.ts";
+import { fewResamplesWarnings } from "../../../inference/limits.ts";
+import {
+  type DrawCurve,
+  collapseWarnings,
+  percentileLimits,
+  requireConverged,
+} from "../../../npmle/smooth/bootstrap.ts";
+import {
+  CellGrid,
+  GridIntervals,
+  STATUS_RESOLUTION,
+  clipTotal,
+  smoothingBands,
+} from "../../../npmle/smooth/msle-grid.ts";
+import {
+  type CurveName,
+  type Limits,
+  bandwidthShare,
+  isShare,
+} from "../../../npmle/smooth/smle-curve.ts";
+import { Pava } from "../../../numeric/isotonic/pava.ts";
+import { BandedMatrix, LANES } from "../../../numeric/linear/banded.ts";
+import { clamp } from "../../../numeric/math.ts";
+import type { Support } from "../../../numeric/smoothing/kernel.ts";
+import { sum, tabulate } from "../../../numeric/vectors.ts";
+import {
+  at,
+  level,
+  pointsIn,
+  replicateCount,
+  support,
+  supportOf,
+} from "../../../options/common.ts";
+import { once } from "../../../rounds/rounds.ts";
+import { formatValue, listOf } from "../../../text.ts";
+import { defineMethod } from "../../method.ts";
+import {
+  type SmoothSample,
+  curveRows,
+  isCurrentStatus,
+  observedShares,
+  presentSmoothCurve,
+  readSmoothSample,
+  smoothCurve,
+  subjectsIn,
+  timesIn,
+} from "../smoothing.ts";
+
+const options = z.strictObject({
+  at: at.describe("Where the curve is reported; by default at 100 points across the support."),
+  support,
+  curve: smoothCurve,
+  bandwidth: z
+    .union(
+      [z.number().positive(), z.enum(["undersmoothed", "rule-of-thumb"])],
+      "Give a positive number or the name of a rule",
+    )
+    .default("rule-of-thumb")
+    .describe(
+      "A number, or a rule. With W the support's length: `rule-of-thumb` W n^(-1/5), `undersmoothed` W n^(-1/4); for a density or hazard W n^(-1/7) and W n^(-1/6).",
+    ),
+  interval: z
+    .enum(["bootstrap", "none"])
+    .default("bootstrap")
+    .describe("`bootstrap` gives the percentiles over resamples of subjects."),
+  level,
+  replicates: replicateCount(1000),
+});
+
+export const msle = defineMethod({
+  name: "msle",
+  summary: "A smooth distribution function, density or hazard, by maximum smoothed likelihood.",
+  data: "Current status or intervals; weights.",
+  citation: "Groeneboom and Jongbloed (2014); Groeneboom (2012)",
+  example: "{ method: msle, curve: survival }",
+  options,
+  extendable: true,
+
+  read: readSmoothSample,
+
+  *analyse(sample, options) {
+    const n = subjectsIn(sample);
+    const support = supportOf(options.support, ...timesIn(sample));
+    const at = pointsIn(options.at, support);
+    const bandwidth =
+      typeof options.bandwidth === "number"
+        ? options.bandwidth
+        : (support[1] - support[0]) *
+          bandwidthShare(options.curve, n, options.bandwidth === "undersmoothed");
+    const { grid, frequencies, fit } = isCurrentStatus(sample)
+      ? statusFitter(sample, support, bandwidth)
+      : intervalFitter(sample, support, bandwidth);
+    const { cdf, converged } = yield* once(() => fit(frequencies));
+
+    let limits: Limits[] = [];
+    if (options.interval !== "none" && converged) {
+      const resample = weightResampler(frequencies);
+      const draw: DrawCurve = (random) =>
+        curveOf(options.curve, grid, requireConverged(fit(resample(random))).cdf, at);
+      limits = yield* percentileLimits(draw, at, options);
+    }
+    const atRisk =
+      options.curve === "hazard"
+        ? curveOf("cdf", grid, cdf, at).map((share) => 1 - share)
+        : undefined;
+    const { rows, warnings } = curveRows(
+      options,
+      at,
+      curveOf(options.curve, grid, cdf, at),
+      limits,
+      atRisk,
+    );
+    if (typeof options.bandwidth !== "number")
+      rows.push({ term: "bandwidth", estimate: bandwidth });
+    warnings.push(...dataWarnings(sample, at, bandwidth, limits));
+    if (limits.length > 0) {
+      warnings.push(
+        `The intervals do not allow for the bias of smoothing: in simulations, 95% intervals fell to ${isShare(options.curve) ? "91%" : "86% for a density"} where the curve is steep.`,
+        ...fewResamplesWarnings(options.replicates, options.level),
+      );
+    }
+    return { estimates: rows, warnings, n, converged, detail: () => observedShares(sample) };
+  },
+
+  present: presentSmoothCurve,
+});
+
+/** Fits the sample, given its `frequencies`, or a resample, given others. */
+interface Fitter {
+  grid: CellGrid;
+  frequencies: Float64Array;
+  fit: (frequencies: Float64Array) => { cdf: Float64Array; converged: boolean };
+}
+
+function statusFitter(
+  { time, positive, total }: CurrentStatus,
+  support: Support,
+  bandwidth: number,
+): Fitter {
+  const grid = new CellGrid(support, bandwidth, STATUS_RESOLUTION);
+  const smoother = new BandedMatrix(smoothingBands(grid, time, bandwidth), time.length);
+  const [pava, n] = [new Pava(grid.cells), sum(total)];
+  const fit: Fitter["fit"] = (counts) => {
+    const smoothed = smoother.multiply((vectors) => {
+      for (let row = 0; row < time.length; row++) {
+        vectors[row * LANES] = counts[2 * row];
+        vectors[row * LANES + 1] = counts[2 * row] + counts[2 * row + 1];
+      }
+    });
+    const totals = tabulate(grid.cells, (cell) => clipTotal(smoothed[cell * LANES + 1], n));
+    const positives = totals.map((subjects, cell) => clamp(smoothed[cell * LANES], 0, subjects));
+    return { cdf: pava.fit(positives, totals).fitted(), converged: true };
+  };
+  const frequencies = tabulate(2 * time.length, (i) =>
+    i % 2 === 0 ? positive[i >> 1] : total[i >> 1] - positive[i >> 1],
+  );
+  return { grid, frequencies, fit };
+}
+
+function intervalFitter(sample: Intervals, support: Support, bandwidth: number): Fitter {
+  const grid = new CellGrid(support, bandwidth, { least: 100, most: 400, perBandwidth: 3 });
+  const intervals = new GridIntervals(grid, bandwidth);
+  return {
+    grid,
+    frequencies: sample.weight,
+    fit: (weight) => intervals.fit(intervals.smooth(sample, weight)),
+  };
+}
+
+function curveOf(curve: CurveName, grid: CellGrid, cdf: Float64Array, at: number[]): Float64Array {
+  return tabulate(at.length, (point) => {
+    const share = grid.interpolate(cdf, at[point]);
+    if (isShare(curve)) return share;
+    const density = grid.slope(cdf, at[point]);
+    return curve === "density" ? density : share < 1 - 1e-9 ? density / (1 - share) : NaN;
+  });
+}
+
+function dataWarnings(
+  sample: SmoothSample,
+  at: number[],
+  bandwidth: number,
+  limits: Limits[],
+): string[] {
+  const isSeen = (point: number): boolean =>
+    timesIn(sample).some((times) => times.some((time) => Math.abs(time - point) < bandwidth));
+  const unseen = at.filter((point) => !isSeen(point)).map(formatValue);
+  const warning = `Near ${listOf(unseen, 3)} nobody was seen, so the data do not determine the curve there.`;
+  return [...(unseen.length > 0 ? [warning] : []), ...collapseWarnings(at, limits)];
+}

@@ -1,0 +1,229 @@
+// The distribution of an event time, from any mix of exact and censored rows, with no model for its shape.
+// Assumes that visits are independent of the event time. Turnbull (1976); Huang and Wellner (1997).
+import * as z from "zod";
+import { readIntervals } from "../../../data/shapes/intervals.ts";
+import { innermostIntervals } from "../../../npmle/innermost.ts";
+import { asCurrentStatus } from "../../../npmle/pointwise.ts";
+import { NPMLE_ALGORITHMS, mergeRows, solveNpmle } from "../../../npmle/solver.ts";
+import {
+  type StepCdf,
+  cdfAt,
+  isUndetermined,
+  massRows,
+  quantileRange,
+  stepCdf,
+  stepLayers,
+} from "../../../npmle/step-cdf.ts";
+import { finiteRange, sum } from "../../../numeric/vectors.ts";
+import {
+  at,
+  curve,
+  level,
+  quantiles,
+  refuseUnused,
+  replicateCount,
+  support,
+} from "../../../options/common.ts";
+import { choiceOf } from "../../../options/schema.ts";
+import type { Layer } from "../../../results/figure.ts";
+import type { GroupFit } from "../../../results/fit.ts";
+import { asCurve, curveFigure, limitsText, perGroup, rowsOf } from "../../../results/presenting.ts";
+import type { Finding } from "../../../results/rows.ts";
+import { formatLevel, formatNumber, formatValue, listOf } from "../../../text.ts";
+import { defineMethod } from "../../method.ts";
+import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, innerTimes } from "./limits.ts";
+
+interface Detail {
+  fitted: StepCdf;
+  last: number;
+  /** The kind of limits. */
+  limits?: string;
+}
+
+/** From one subject, 95% limits for a share run from 32% where exact ones run from 2.5%. */
+const FEWEST_SUBJECTS = 5;
+
+const options = z.strictObject({
+  at: at.describe(
+    "Where the curve is reported; by default at the right end of each support interval.",
+  ),
+  curve,
+  quantiles,
+  interval: choiceOf({ ...INTERVALS, none: undefined })
+    .default("auto")
+    .describe(
+      "`likelihood-ratio` is `banerjee-wellner` for current status data and `profile` (Goodall's) otherwise. `auto` is the same, but beyond some thousands of distinct rows it warns and gives fewer limits, or Wald limits if many times are exact. `wald` uses the information of the support intervals, `wald-all` of all innermost intervals. `chernoff`, `sen-xu` (current status only) and `subsampling` need visit times that are spread out.",
+    ),
+  level,
+  replicates: replicateCount(1000, "How many resamples, for `sen-xu` and `subsampling`."),
+  resampleSize: z
+    .int()
+    .min(1)
+    .max(1_000_000)
+    .optional()
+    .describe("Subjects in each subsample; by default n^(2/3)."),
+  support: support.describe(
+    "The range that `chernoff` and `sen-xu` smooth over; by default from 0 to the largest time.",
+  ),
+  algorithm: choiceOf(NPMLE_ALGORITHMS)
+    .default("hybrid")
+    .describe(
+      "`em` is Turnbull's self-consistency, `icm` the iterative convex minorant; `hybrid` follows a step of each with Newton's, and is by far the fastest.",
+    ),
+  maxIterations: z
+    .int()
+    .min(1)
+    .optional()
+    .describe(
+      "Give up, and say so, after this many iterations; by default 500, for `icm` 10,000 and for `em` 100,000.",
+    ),
+});
+
+export const npmle = defineMethod({
+  name: "npmle",
+  summary: "The distribution of the event time, with no model for its shape.",
+  data: "Intervals, current status or right-censored times; weights.",
+  citation:
+    "Turnbull (1976); Huang and Wellner (1997); Banerjee and Wellner (2001); Goodall (2007); Groeneboom and Jongbloed (2014)",
+  example: "{ method: npmle, at: [12, 24, 36] }",
+  options,
+  extendable: true,
+
+  read(input, chosen) {
+    const { interval } = chosen;
+    if (interval !== "subsampling" && interval !== "none") {
+      refuseUnused(options, chosen, ["resampleSize"], `interval: ${interval}`);
+      if (interval !== "sen-xu")
+        refuseUnused(options, chosen, ["replicates"], `interval: ${interval}`);
+    }
+    return readIntervals(input);
+  },
+
+  *analyse(sample, options) {
+    const { algorithm, maxIterations, interval } = options;
+    const cells = innermostIntervals(sample);
+    const { mass, gap, ...diagnostics } = solveNpmle(cells, sample.weight, {
+      algorithm,
+      maxIterations,
+    });
+    const fitted = stepCdf(cells, mass, sample);
+    const times = options.at ?? fitted.to.filter(Number.isFinite);
+
+    let limits: Limits | undefined;
+    if (interval !== "none" && diagnostics.converged) {
+      const [rows, status] = [mergeRows(cells, sample.weight), asCurrentStatus(sample)];
+      const estimate = {
+        sample,
+        cells,
+        rows,
+        mass,
+        status,
+        curve: fitted,
+        loglik: diagnostics.loglik,
+      };
+      limits = yield* INTERVALS[interval](
+        estimate,
+        options.at ?? innerTimes(times, MOST_DEFAULT_POINTS),
+        options,
+      );
+    }
+
+    const estimates: Finding[] = [
+      ...massRows(fitted),
+      ...times.map((time) =>
+        asCurve(options.curve, {
+          at: time,
+          estimate: cdfAt(fitted, time),
+          ...limits?.curve.get(time),
+        }),
+      ),
+      ...options.quantiles.map((probability, i) => {
+        const [from, to] = quantileRange(fitted, probability);
+        return {
+          term: "quantile",
+          at: probability,
+          from,
+          to,
+          estimate: from === to ? to : null,
+          ...limits?.quantiles[i],
+        };
+      }),
+      { term: "optimality_gap", statistic: gap },
+    ];
+
+    const warnings = limits?.warnings ?? [];
+    if (limits && !sample.weight.every(Number.isInteger))
+      warnings.push(
+        "The limits take weights to count subjects. They do not hold for sampling weights.",
+      );
+    if (limits && sum(sample.weight) < FEWEST_SUBJECTS)
+      warnings.push(
+        `The limits rest on large samples, and can be far too narrow with under ${FEWEST_SUBJECTS} subjects.`,
+      );
+    const undetermined = times.filter((time) => isUndetermined(fitted, time)).map(formatValue);
+    if (undetermined.length > 0) {
+      warnings.push(
+        `The data do not determine the curve inside a support interval; at ${listOf(undetermined)} it is given as at the interval's start.`,
+      );
+    }
+    if (!diagnostics.converged) {
+      warnings.push(
+        `The optimality gap is still ${formatNumber(gap)} at the iteration limit. Raise maxIterations${algorithm === "hybrid" ? "" : ", or use algorithm: hybrid"}.`,
+      );
+    }
+    const detail = (): Detail => ({
+      limits: limits?.name,
+      fitted,
+      last: finiteRange(sample.left, sample.right, [0])[1],
+    });
+    return { estimates, warnings, detail, n: sum(sample.weight), ...diagnostics };
+  },
+
+  present(fits, options) {
+    const layers = fits.flatMap((fit) => [
+      ...limitLayers(fit, options.curve, options.at !== undefined),
+      ...stepLayers(fit.detail.fitted, fit.detail.last, fit.group ?? undefined, options.curve),
+    ]);
+    const kinds = [...new Set(fits.flatMap(({ detail }) => detail.limits ?? []))];
+    const limits = layers.some(({ mark }) => mark === "band" || mark === "segments")
+      ? `, with pointwise ${formatLevel(options.level)} ${listOf(kinds)} limits`
+      : "";
+    const caption = `The nonparametric estimate${limits}. Inside a shaded box the data do not say where the curve runs.`;
+    return {
+      headline: perGroup(fits, (fit) => quantileSentence(fit, options.level)),
+      figures: [curveFigure(options.curve, layers, caption)],
+    };
+  },
+});
+
+/** A band through the points that have limits, or a bar at each if they are too few to stand for the whole curve. */
+function limitLayers(fit: GroupFit<Detail>, term: string, chosen: boolean): Layer[] {
+  const points = rowsOf(fit, term);
+  const rows = points
+    .filter((row) => row.lower !== null && row.upper !== null)
+    .sort((a, b) => a.at! - b.at!);
+  if (rows.length === 0) return [];
+  const series = fit.group ?? undefined;
+  const [x, low, high] = (["at", "lower", "upper"] as const).map((key) =>
+    rows.map((row) => row[key]!),
+  );
+  const everyStep = !chosen && rows.length === points.length;
+  if (rows.length < (everyStep ? 3 : 10))
+    return [{ mark: "segments", series, x, x2: x, y: low, y2: high }];
+  const { from, to } = fit.detail.fitted;
+  const step = everyStep && to.every((time, k) => time === from[k] || time === Infinity);
+  return [{ mark: "band", series, step, x, low, high }];
+}
+
+function quantileSentence(fit: GroupFit, level: number): string {
+  const rows = rowsOf(fit, "quantile");
+  const row = rows.find(({ at }) => at === 0.5) ?? rows.at(0);
+  if (!row) return `The estimate has ${rowsOf(fit, "mass").length} support intervals.`;
+  const subject = `The estimated ${row.at === 0.5 ? "median" : `${row.at} quantile of the`} event time`;
+  const limits = limitsText(row, level, formatValue);
+  if (row.to === Infinity)
+    return `${subject} is not reached: it lies beyond ${formatValue(row.from)}${limits}.`;
+  return row.from === row.to
+    ? `${subject} is ${formatValue(row.to)}${limits}.`
+    : `${subject} lies between ${formatValue(row.from)} and ${formatValue(row.to)}${limits}.`;
+}

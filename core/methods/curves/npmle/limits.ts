@@ -1,0 +1,264 @@
+// The kinds of confidence limits of the NPMLE, and the choice among them.
+import { type Bounds, fewResamplesWarnings } from "../../../inference/limits.ts";
+import {
+  type Npmle,
+  type Pointwise,
+  breakpoints,
+  quantileLimit,
+} from "../../../npmle/pointwise.ts";
+import { cbrt, clamp, square } from "../../../numeric/math.ts";
+import { criticalValue } from "../../../numeric/probability/distributions.ts";
+import { monotoneRatioCritical } from "../../../numeric/probability/limit-laws.ts";
+import type { Support } from "../../../numeric/smoothing/kernel.ts";
+import { sum } from "../../../numeric/vectors.ts";
+import { pointsIn, supportOf } from "../../../options/common.ts";
+import { refuse } from "../../../results/errors.ts";
+import { collect } from "../../../rounds/folds.ts";
+import { type Rounds, replicates } from "../../../rounds/rounds.ts";
+import { formatValue, listOf, plural } from "../../../text.ts";
+import { chernoffLimits, senXuLimits, subsamplingLimits } from "./cube-root.ts";
+import { profileLimits, statusLimits } from "./ratio.ts";
+import { informationLimits } from "./wald.ts";
+
+interface LimitOptions {
+  at?: number[];
+  quantiles: number[];
+  level: number;
+  replicates: number;
+  resampleSize?: number;
+  support?: Support;
+}
+
+export interface Limits {
+  /** For a caption. */
+  name: string;
+  curve: Map<number, Bounds & { se?: number }>;
+  /** In the order of `quantiles`; empty if this kind gives none. */
+  quantiles: Bounds[];
+  warnings: string[];
+}
+
+type Kind = (npmle: Npmle, times: number[], options: LimitOptions) => Rounds<Limits>;
+
+/** Without `at`, limits are given at no more points than this. */
+export const MOST_DEFAULT_POINTS = 100;
+/** Rows times points that `auto` spends on profile likelihoods: a few seconds. */
+const BUDGET = 600_000;
+/** The limits of a quantile cost about as much as those of this many points. */
+const POINTS_PER_QUANTILE = 5;
+/** Fewer than this make a poor band. */
+const FEWEST_POINTS = 10;
+
+/** At most `count` of the times, evenly spaced in rank. */
+export function innerTimes(times: number[], count: number): number[] {
+  if (times.length <= count) return times;
+  return Array.from(
+    { length: count },
+    (_, i) => times[Math.floor(((i + 0.5) * times.length) / count)],
+  );
+}
+
+const banerjeeWellner: Kind = function* (npmle, times, options) {
+  const status = requireStatus(npmle, "banerjee-wellner");
+  const pointwise = statusLimits(status, monotoneRatioCritical(options.level));
+  const limits = yield* evaluate(
+    "likelihood ratio (Banerjee-Wellner)",
+    pointwise,
+    npmle,
+    times,
+    options,
+  );
+  if (status.time.length < cbrt(sum(status.total))) {
+    limits.warnings.push(
+      `The limits assume that visit times are spread out, but there are only ${plural(status.time.length, "distinct time")}. At those times they can be a little short on one side; interval: profile suits fixed visits.`,
+    );
+  }
+  return limits;
+};
+
+const profile: Kind = function* (npmle, times, options) {
+  const pointwise = profileLimits(npmle, square(criticalValue(options.level)));
+  const limits = yield* evaluate("likelihood ratio", pointwise, npmle, times, options);
+  if (times.length > 0 && hasSpreadVisits(npmle))
+    limits.warnings.push(
+      "Visit times are spread out, so these limits tend to be wider than their level needs.",
+    );
+  return limits;
+};
+
+const wald = (everyCell: boolean): Kind =>
+  function* (npmle, times, options) {
+    const pointwise = informationLimits(npmle, options.level, everyCell);
+    const limits = yield* evaluate("Wald", pointwise, npmle, times, options);
+    if (!everyCell && hasSpreadVisits(npmle))
+      limits.warnings.push(
+        "Visit times are spread out, so Wald limits tend to be too narrow. Prefer the default.",
+      );
+    return limits;
+  };
+
+/** Likelihood ratio limits, as far as they are affordable. */
+const automatic: Kind = function* (npmle, times, options) {
+  if (npmle.status) return yield* banerjeeWellner(npmle, times, options);
+  const affordable = Math.floor(BUDGET / (npmle.rows.weight.length + npmle.rows.cells));
+  const forQuantiles = POINTS_PER_QUANTILE * options.quantiles.length;
+  if (times.length + forQuantiles <= Math.max(affordable, 1))
+    return yield* profile(npmle, times, options);
+
+  const remedy = "Set interval: likelihood-ratio to have them all, at the points in `at`.";
+  const roomy = affordable >= 2 * forQuantiles + FEWEST_POINTS;
+  if (!roomy && hasManyExactTimes(npmle)) {
+    const points = options.at ?? innerTimes(times, Math.max(20 * affordable, FEWEST_POINTS));
+    const quantiles = affordable > 1 ? options.quantiles : [];
+    const limits = yield* wald(false)(npmle, points, { ...options, quantiles });
+    const lacking = quantiles.length < options.quantiles.length ? " Quantiles have none." : "";
+    limits.warnings.push(
+      `Likelihood ratio limits are slow on so many rows, so these are Wald limits, which agree with them when many times are exact, except in the far tails.${lacking} ${remedy}`,
+    );
+    return limits;
+  }
+  const quantiles = roomy ? options.quantiles : [];
+  const points =
+    options.at ?? innerTimes(times, affordable - POINTS_PER_QUANTILE * quantiles.length);
+  const limits = yield* profile(npmle, points, { ...options, quantiles });
+  const lacking = quantiles.length < options.quantiles.length;
+  if (lacking || points.length < times.length) {
+    const given =
+      points.length > 0
+        ? `given at ${plural(points.length, "point")} of the curve`
+        : "not given for the curve";
+    limits.warnings.push(
+      `Likelihood ratio limits are slow on so many rows, so they are ${given}${lacking ? ", and left out for quantiles" : ""}. ${remedy}`,
+    );
+  }
+  return limits;
+};
+
+export const INTERVALS = {
+  auto: automatic,
+  "likelihood-ratio": (npmle, times, options) =>
+    (npmle.status ? banerjeeWellner : profile)(npmle, times, options),
+  "banerjee-wellner": banerjeeWellner,
+  profile,
+  wald: wald(false),
+  "wald-all": wald(true),
+
+  *chernoff(npmle, times, options) {
+    const { left, right } = npmle.sample;
+    if (left.some((time, row) => time === right[row]))
+      refuse(
+        "Chernoff limits do not hold where some times are exact.",
+        "Leave `interval` at its default.",
+      );
+    const bounds = chernoffLimits(npmle, times, supportFor(npmle, times, options), options.level);
+    return atPoints("Chernoff", times, bounds, []);
+  },
+
+  *"sen-xu"(npmle, times, options) {
+    const status = requireStatus(npmle, "sen-xu");
+    const bounds = yield* senXuLimits(status, times, supportFor(npmle, times, options), options);
+    return atPoints(
+      "smooth bootstrap (Sen-Xu)",
+      times,
+      bounds,
+      fewResamplesWarnings(options.replicates, options.level),
+    );
+  },
+
+  *subsampling(npmle, times, options) {
+    const n = sum(npmle.sample.weight);
+    const size =
+      options.resampleSize ?? clamp(Math.round(square(cbrt(n))), 1, Math.min(n - 1, 1_000_000));
+    if (size >= n || size < 1)
+      refuse(
+        `A subsample of ${formatValue(size)} cannot be drawn from ${plural(n, "subject")}.`,
+        "Set `resampleSize` well below the number of subjects, or use another `interval`.",
+      );
+    const { summary, warnings } = yield* subsamplingLimits(npmle, times, size, options);
+    return atPoints("subsampling", summary ? times : [], summary ?? [], [
+      ...warnings,
+      "Subsampling limits cover less often than stated unless the sample is very large, and assume that visit times are spread out.",
+      ...fewResamplesWarnings(options.replicates, options.level),
+    ]);
+  },
+} satisfies Record<string, Kind>;
+
+/** Each point and each quantile is a replicate of one round, so that many of them fan out. */
+function* evaluate(
+  name: string,
+  pointwise: Pointwise,
+  { sample, cells }: Npmle,
+  times: number[],
+  { quantiles }: LimitOptions,
+): Rounds<Limits> {
+  let breaks: Float64Array | undefined;
+  const task = (_: unknown, index: number): Bounds & { se?: number } => {
+    if (index >= times.length) {
+      breaks ??= breakpoints(sample);
+      const probability = quantiles[index - times.length];
+      return {
+        lower: quantileLimit(pointwise, breaks, probability, "lower"),
+        upper: quantileLimit(pointwise, breaks, probability, "upper"),
+      };
+    }
+    const time = times[index];
+    if (time <= sample.origin && time < cells.to[0]) return { lower: 0, upper: 0 };
+    return {
+      lower: pointwise.limit(time, "lower"),
+      upper: pointwise.limit(time, "upper"),
+      se: pointwise.se?.(time),
+    };
+  };
+  const count = times.length + quantiles.length;
+  const keep = collect((bounds: Bounds[]) => bounds);
+  const found = count === 0 ? [] : yield* replicates(count, task, keep, { blockSize: 4 });
+  const limits = { ...atPoints(name, times, found, []), quantiles: found.slice(times.length) };
+  if (limits.quantiles.some(isMissing))
+    limits.warnings.push("Limits could not be computed for a quantile.");
+  return limits;
+}
+
+function isMissing({ lower, upper }: Bounds): boolean {
+  return Number.isNaN(lower) || Number.isNaN(upper);
+}
+
+function atPoints(name: string, times: number[], bounds: Bounds[], warnings: string[]): Limits {
+  const where = (test: (bounds: Bounds) => boolean): string =>
+    listOf(times.filter((time, i) => time !== 0 && test(bounds[i])).map(formatValue), 3);
+  const [missing, collapsed] = [where(isMissing), where(({ lower, upper }) => lower === upper)];
+  if (missing) warnings.push(`At ${missing} the ${name} limits could not be computed.`);
+  if (collapsed)
+    warnings.push(
+      `At ${collapsed} the ${name} limits have no width, which overstates what is known.`,
+    );
+  return {
+    name,
+    curve: new Map(times.map((time, i) => [time, bounds[i]])),
+    quantiles: [],
+    warnings,
+  };
+}
+
+/** With a fifth of the times exact, the estimate converges at the usual rate and is nearly normal. */
+function hasManyExactTimes({ sample: { left, right, weight } }: Npmle): boolean {
+  return sum(weight.filter((_, row) => left[row] === right[row])) >= 0.2 * sum(weight);
+}
+
+/** Then few innermost intervals get mass, and the estimate converges at the cube-root rate. */
+function hasSpreadVisits(npmle: Npmle): boolean {
+  return npmle.cells.cells > 4 * npmle.curve.mass.length && !hasManyExactTimes(npmle);
+}
+
+function requireStatus({ status }: Npmle, interval: string): NonNullable<Npmle["status"]> {
+  if (status) return status;
+  return refuse(
+    `interval: ${interval} needs current status data, in which each subject is seen once.`,
+    "Leave `interval` at its default.",
+  );
+}
+
+function supportFor({ sample }: Npmle, times: number[], options: LimitOptions): Support {
+  const support = supportOf(options.support, sample.left, sample.right);
+  pointsIn(times, support);
+  return support;
+}

@@ -1,0 +1,55 @@
+// Limits from the observed information of the masses (Goodall 2007, section 2.2.2).
+import { SHARES, waldLimits } from "../../../inference/limits.ts";
+import { denseLaplacian, preciseLaplacian } from "../../../npmle/information.ts";
+import { type Coverage, onSupport } from "../../../npmle/innermost.ts";
+import { IntervalLikelihood } from "../../../npmle/interval-likelihood.ts";
+import { type Npmle, type Pointwise, cellsBefore } from "../../../npmle/pointwise.ts";
+import { square } from "../../../numeric/math.ts";
+import { countAtMost } from "../../../numeric/sort.ts";
+import { pick, sum } from "../../../numeric/vectors.ts";
+
+const MOST_DENSE = 200;
+
+/** The parameters are the masses of the support intervals (Wald-2), or with `everyCell` of all innermost intervals (Wald-1). */
+export function informationLimits(
+  { sample, rows, cells, mass }: Npmle,
+  level: number,
+  everyCell: boolean,
+): Pointwise {
+  const free = onSupport(rows, everyCell ? mass.map(() => 1) : mass);
+  const ends = { from: pick(cells.from, free.support), to: pick(cells.to, free.support) };
+  const masses = pick(mass, free.support);
+  const { probability } = new IntervalLikelihood(rows, rows.weight, mass.slice());
+  const solve = informationSolver(
+    free,
+    rows.weight.map((weight, row) => weight / square(probability[row])),
+  );
+
+  const known = new Map([0, free.cells].map((boundary) => [boundary, 0]));
+  const seAt = (boundary: number): number => {
+    if (!known.has(boundary)) known.set(boundary, Math.sqrt(solve(boundary)));
+    return known.get(boundary)!;
+  };
+  return {
+    se: (time) => seAt(countAtMost(ends.to, time)),
+    limit(time, side) {
+      const boundary = cellsBefore(ends, time, side, sample.closed);
+      const estimate = boundary === free.cells ? 1 : sum(masses.subarray(0, boundary));
+      return waldLimits(estimate, seAt(boundary), level, SHARES)[side];
+    },
+  };
+}
+
+/** Gives the variance of the distribution function at an inner boundary; NaN if the information is singular. */
+function informationSolver(
+  coverage: Coverage,
+  stiffness: Float64Array,
+): (boundary: number) => number {
+  const { cells } = coverage;
+  const solve =
+    cells <= MOST_DENSE
+      ? denseLaplacian(coverage, stiffness)
+      : preciseLaplacian(coverage, stiffness);
+  return (boundary) =>
+    solve?.(new Float64Array(cells + 1).fill(1, boundary, boundary + 1))[boundary] ?? NaN;
+}

@@ -1,0 +1,269 @@
+// The cumulative incidence of each of several causes, from current status or interval-censored data.
+// Assumes that visits are independent of time and cause. Koley and Dewanji (2016); Groeneboom and Jongbloed (2014).
+import type { Input } from "../../../data/input.ts";
+import { CAUSE, MARK } from "../../../data/roles.ts";
+import { readCauses } from "../../../data/shapes/causes.ts";
+import { SmoothCurve, bandwidthShare } from "../../../npmle/smooth/smle-curve.ts";
+import { type StepCdf, cdfAt, isUndetermined } from "../../../npmle/step-cdf.ts";
+import { stepsOf } from "../../../numeric/smoothing/steps.ts";
+import { finiteRange, sum, tabulate } from "../../../numeric/vectors.ts";
+import { pointsIn, refuseUnused, supportOf } from "../../../options/common.ts";
+import { perGroup, thinned } from "../../../results/presenting.ts";
+import type { Finding } from "../../../results/rows.ts";
+import { type Rounds, once } from "../../../rounds/rounds.ts";
+import { formatNumber, formatValue, listOf } from "../../../text.ts";
+import { defineMethod } from "../../method.ts";
+import { causeName } from "../causes.ts";
+import { tabulator } from "./cause-table.ts";
+import {
+  type CauseLimits,
+  FEWEST_AT_A_TIME,
+  type Resampling,
+  percentileLimits,
+  studentizedLimits,
+  tableLimits,
+} from "./incidence-limits.ts";
+import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
+import { type MarkedIntervals, readMarks } from "./marks.ts";
+import { type Options, options } from "./options.ts";
+import { type Detail, figuresOf, sentenceOf } from "./presenting.ts";
+
+/** The times that a model reports, and how it reads a fitted step function there. */
+interface View {
+  at: number[];
+  evaluate(curve: StepCdf): Float64Array;
+  smooth?: SmoothCurve;
+}
+
+export const competingRisks = defineMethod({
+  name: "competing-risks",
+  summary: "The share that has had each of several competing events, by time.",
+  data: "Intervals, current status or right-censored times, with cause or mark; or time, total and `counts`; weights.",
+  citation: "Koley and Dewanji (2016); Groeneboom and Jongbloed (2014)",
+  example: "{ method: competing-risks, model: smle }",
+  options,
+  extendable: true,
+
+  read(input, options): MarkedIntervals {
+    const marked =
+      !options.counts && (input.isMapped(MARK) || (input.has(MARK) && !input.has(CAUSE)));
+    const sample = marked ? readMarks(input, options.pieces) : readCauses(input, options);
+    refuseConflicts(input, sample, options);
+    return sample;
+  },
+
+  *analyse(sample, options) {
+    const { weight, causes } = sample;
+    const fitter =
+      options.model === "naive"
+        ? naiveFitter(sample)
+        : jointFitter(sample, options.algorithm, options.maxIterations);
+    const fit = yield* once(() => fitter(weight));
+    const view =
+      options.model === "smle" ? smoothView(sample, options) : stepView(sample, fit, options);
+    const values = fit.curves.map(view.evaluate);
+    const resampling = {
+      fitter,
+      fit,
+      weight,
+      replicates: options.replicates,
+      level: options.level,
+    };
+    const { limits, warnings } = yield* limitsOf(sample, resampling, view, options);
+
+    const curveRows = causes.flatMap((series, cause) =>
+      view.at.map((at, i): Finding => {
+        const { se, lower, upper } = limits[cause]?.[i] ?? {};
+        return { term: options.curve, series, at, estimate: values[cause][i], se, lower, upper };
+      }),
+    );
+    const { loglik, converged, iterations } = fit;
+    return {
+      estimates: [
+        ...curveRows,
+        ...totalRows(sample, view.at, values, options),
+        ...fitRows(sample, fit, view),
+      ],
+      warnings: [...warnings, ...fitWarnings(sample, fit, view)],
+      n: sum(weight),
+      loglik,
+      converged,
+      iterations,
+      detail: () => stackOf(sample, fit, options),
+    };
+  },
+
+  present: (fits, options) => ({
+    headline: perGroup(fits, (fit) => sentenceOf(fit, options)),
+    figures: fits.flatMap((fit) => figuresOf(fit, options)),
+  }),
+});
+
+function refuseConflicts(input: Input, sample: MarkedIntervals, chosen: Options): void {
+  const { model, curve, bandwidth, support, interval, pieces } = chosen;
+  if (model === "naive")
+    refuseUnused(options, chosen, ["algorithm", "maxIterations"], "model: naive");
+  if (model !== "smle" && (curve !== "cdf" || bandwidth !== undefined || support !== undefined))
+    input.fail(
+      "A density, a hazard, `bandwidth` and `support` belong to the smoothed estimate.",
+      "Set model: smle.",
+    );
+  if (pieces && !sample.cuts)
+    input.fail("`pieces` cuts a mark, and no column plays that role.", "Map `mark`.");
+  if (interval === "wald" && model === "smle")
+    input.fail("The smoothed estimate has no Wald limits.", "Set interval: bootstrap.");
+  if ((interval === "wald" || model === "naive") && !tabulator(sample)) {
+    input.fail(
+      "Wald limits and the naive estimate need current status data, in which just one end of each interval is open.",
+      "Use model: smle for limits from general intervals.",
+    );
+  }
+}
+
+/** The visits, if the data are current status and many subjects share each. */
+function commonVisits(sample: MarkedIntervals): Float64Array | undefined {
+  const time = tabulator(sample)?.(sample.weight).time;
+  return time && sum(sample.weight) >= FEWEST_AT_A_TIME * time.length ? time : undefined;
+}
+
+function stepTimes({ curves }: Incidences): number[] {
+  return [...new Set(curves.flatMap(({ to }) => to))].sort((a, b) => a - b);
+}
+
+function stepView(sample: MarkedIntervals, fit: Incidences, options: Options): View {
+  const usual = Array.from(commonVisits(sample) ?? stepTimes(fit));
+  const at = options.at ?? (options.interval === "bootstrap" ? thinned(usual) : usual);
+  return { at, evaluate: (curve) => tabulate(at.length, (i) => cdfAt(curve, at[i])) };
+}
+
+function smoothView({ left, right, weight }: MarkedIntervals, options: Options): View {
+  const { curve, bandwidth } = options;
+  const support = supportOf(options.support, left, right);
+  const at = pointsIn(options.at, support);
+  const [length, n] = [support[1] - support[0], sum(weight)];
+  const smooth = new SmoothCurve({
+    at,
+    support,
+    curve,
+    bandwidths: at.map(() => bandwidth ?? length * bandwidthShare(curve, n, true)),
+    cdfBandwidth: bandwidth ?? length * bandwidthShare("cdf", n, false),
+  });
+  return {
+    at,
+    smooth,
+    evaluate: ({ to, mass }) =>
+      smooth.evaluate(stepsOf(to, mass)).map((value) => smooth.bounded(value)),
+  };
+}
+
+function* limitsOf(
+  sample: MarkedIntervals,
+  resampling: Resampling,
+  { at, evaluate, smooth }: View,
+  options: Options,
+): Rounds<CauseLimits> {
+  const suited = smooth ? "bootstrap" : commonVisits(sample) ? "wald" : "none";
+  const interval = options.interval === "auto" ? suited : options.interval;
+  const tableOf = tabulator(sample);
+  if (interval === "none" || !resampling.fit.converged) return { limits: [], warnings: [] };
+  if (interval === "wald")
+    return tableLimits(tableOf!(sample.weight), resampling.fit.curves, at, options);
+
+  const { limits, warnings } = yield* smooth && tableOf
+    ? studentizedLimits(resampling, smooth, tableOf)
+    : percentileLimits(resampling, evaluate);
+  const caveats: string[] = [];
+  if (smooth) {
+    caveats.push(
+      "The limits ignore the bias of smoothing, so they cover less often than stated where a curve bends sharply and within a bandwidth of an end of the support.",
+    );
+  } else if (sample.left.some((time, row) => sample.cause[row] >= 0 && time < sample.right[row])) {
+    caveats.push(
+      "Resampling the unsmoothed estimate is valid only where many subjects share each visit. Otherwise use model: smle.",
+    );
+  }
+  return { limits, warnings: [...warnings, ...caveats] };
+}
+
+/** Sums over the causes. */
+function totalRows(
+  { cuts = [] }: MarkedIntervals,
+  times: number[],
+  values: Float64Array[],
+  { curve, model }: Options,
+): Finding[] {
+  if (curve !== "cdf") return [];
+  const upTo = (count: number, i: number): number =>
+    sum(values.slice(0, count).map((own) => own[i]));
+  const survival = (i: number): number => Math.max(0, 1 - upTo(values.length, i));
+  return [
+    ...(model === "naive"
+      ? []
+      : times.map((at, i) => ({ term: "survival", at, estimate: survival(i) }))),
+    ...cuts.flatMap((at2, k) =>
+      times.map((at, i) => ({ term: "joint_cdf", at, at2, estimate: upTo(k + 1, i) })),
+    ),
+  ];
+}
+
+function fitRows(
+  { causes }: MarkedIntervals,
+  { curves, gap }: Incidences,
+  { smooth }: View,
+): Finding[] {
+  const masses = curves.flatMap(({ mass, from, to }, cause) =>
+    mass.map((estimate, k) => ({
+      term: "mass",
+      series: causes[cause],
+      from: from[k],
+      to: to[k],
+      estimate,
+    })),
+  );
+  return [
+    ...(smooth ? [{ term: "bandwidth", estimate: smooth.smoothing.bandwidths[0] }] : masses),
+    ...(gap === undefined ? [] : [{ term: "optimality_gap", statistic: gap }]),
+  ];
+}
+
+function fitWarnings(
+  { left, right }: MarkedIntervals,
+  { curves, converged, gap }: Incidences,
+  { at, smooth }: View,
+): string[] {
+  const warnings: string[] = [];
+  if (!converged)
+    warnings.push(`The optimality gap is still ${formatNumber(gap)}. Raise maxIterations.`);
+  if (smooth) {
+    const { bandwidths, support } = smooth.smoothing;
+    if (bandwidths[0] > support[1] - support[0])
+      warnings.push(
+        "The bandwidth is longer than the support, so the curves are biased throughout.",
+      );
+    return warnings;
+  }
+  const last = finiteRange(left, right)[1];
+  const open = at.filter(
+    (time) => time > last || curves.some((curve) => isUndetermined(curve, time)),
+  );
+  if (open.length > 0) {
+    warnings.push(
+      `The data do not determine a curve inside a support interval or after the last visit; at ${listOf(open.map(formatValue), 4)} it is given as just before.`,
+    );
+  }
+  return warnings;
+}
+
+/** The whole range, whichever points and curve were asked for. */
+function stackOf(sample: MarkedIntervals, fit: Incidences, options: Options): Detail {
+  const [start, end] = finiteRange(sample.left, sample.right, [0]);
+  const view =
+    options.model === "smle"
+      ? smoothView(sample, { ...options, at: undefined, curve: "cdf" })
+      : stepView(sample, fit, { ...options, at: [start, ...stepTimes(fit), end] });
+  const causes = fit.curves.map((curve, cause) => ({
+    name: causeName(sample.causes[cause]),
+    incidence: Array.from(view.evaluate(curve)),
+  }));
+  return { at: view.at, causes };
+}

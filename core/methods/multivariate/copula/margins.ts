@@ -1,0 +1,122 @@
+// The first stage of the copula fit: each event's own distribution (Wu and Gao 2011, section 2.2).
+import type { Ends } from "../../../data/shapes/ends.ts";
+import { innermostIntervals } from "../../../npmle/innermost.ts";
+import { solveMixture, storedMixture } from "../../../npmle/mixture.ts";
+import { solveNpmle } from "../../../npmle/solver.ts";
+import { cbrt, clamp, log, log1p } from "../../../numeric/math.ts";
+import { weightedQuantiles } from "../../../numeric/probability/weighted-quantiles.ts";
+import { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
+import type { Support } from "../../../numeric/smoothing/kernel.ts";
+import { countAtMost } from "../../../numeric/sort.ts";
+import { dot, sum, tabulate, tailSums } from "../../../numeric/vectors.ts";
+import type { HazardSpans } from "./clayton.ts";
+
+export interface MarginFit extends HazardSpans {
+  loglik: number;
+  converged: boolean;
+  /** Interior knots. */
+  knots: number[];
+  survival(time: number): number;
+}
+
+export interface MarginSettings {
+  support: Support;
+  closed: boolean;
+  /** How many interior knots; by default round(n^(1/3)) - 1. */
+  knots?: number;
+}
+
+/** Prepares a margin once, to be fitted for any weights. Rows of weight 0 get no meaningful span. */
+export type MarginModel = (
+  ends: Ends,
+  settings: MarginSettings,
+) => (weight: Float64Array) => MarginFit;
+
+/** From each row's survival at its left end, and its probability. */
+function spansOf(
+  right: Float64Array,
+  before: Float64Array,
+  probability: Float64Array,
+): HazardSpans {
+  const survival = tabulate(right.length, (row) =>
+    clamp(before[row], Math.min(probability[row], 1), 1),
+  );
+  return {
+    start: tabulate(right.length, (row) => -log(survival[row])),
+    rise: tabulate(right.length, (row) =>
+      right[row] === Infinity ? Infinity : -log1p(-Math.min(1, probability[row] / survival[row])),
+    ),
+  };
+}
+
+/** A rising cubic spline is a mixture of I-splines, of a step at the origin, and of mass beyond the support. */
+const spline: MarginModel = ({ left, right }, { support, knots: count }) => {
+  const times = Float64Array.from(new Set([...left, ...right, -Infinity, Infinity])).sort();
+  const [from, to] = [left, right].map((ends) =>
+    Int32Array.from(ends, (time) => countAtMost(times, time) - 1),
+  );
+  const last = times.length - 1;
+
+  return (weight) => {
+    const seen = new Float64Array(times.length);
+    for (let row = 0; row < weight.length; row++) {
+      seen[from[row]] += weight[row];
+      seen[to[row]] += weight[row];
+    }
+    const wanted = count ?? clamp(Math.round(cbrt(sum(weight))) - 1, 0, 100);
+    const knots = quantileKnots(times.subarray(1, last), seen.subarray(1, last), wanted, support);
+    const basis = new BSplineBasis([support[0], ...knots, support[1]]);
+    const rising = Array.from({ length: basis.size + 1 }, () =>
+      new Float64Array(times.length).fill(1, last),
+    );
+    for (let i = 1; i < last; i++) {
+      if (seen[i] === 0) continue;
+      const values = basis.rising(times[i]);
+      // Dividing by the first, which should be 1, makes the finished ones exactly 1.
+      for (let k = 0; k < basis.size; k++) rising[k][i] = values[k] / values[0];
+    }
+
+    const columns = rising.map((values) =>
+      tabulate(weight.length, (row) => values[to[row]] - values[from[row]]),
+    );
+    const start = { support: [...columns.keys()], coefficients: columns.map(() => 1) };
+    const fit = solveMixture(storedMixture(columns), weight, { start });
+    const mass = new Float64Array(columns.length);
+    fit.support.forEach((k, i) => (mass[k] = fit.coefficients[i]));
+    const before = new Float64Array(weight.length);
+    for (const k of fit.support)
+      for (let row = 0; row < before.length; row++)
+        before[row] += mass[k] * (1 - rising[k][from[row]]);
+
+    const survival = (time: number): number =>
+      time === 0 && support[0] === 0 ? 1 : clamp(1 - dot(basis.rising(time), mass), 0, 1);
+    const { loglik, converged } = fit;
+    return { ...spansOf(right, before, fit.probability), loglik, converged, knots, survival };
+  };
+};
+
+/** Equally spaced quantiles (type 7) of sorted times with frequencies; equal ones merge. */
+function quantileKnots(
+  times: Float64Array,
+  frequency: Float64Array,
+  count: number,
+  support: Support,
+): number[] {
+  const shares = Array.from({ length: count }, (_, k) => (k + 1) / (count + 1));
+  const knots = weightedQuantiles(times, frequency, shares);
+  return [...new Set(knots)].filter((knot) => knot > support[0] && knot < support[1]);
+}
+
+const npmle: MarginModel = (ends, { closed }) => {
+  const cells = innermostIntervals({ ...ends, closed });
+  return (weight) => {
+    const { mass, loglik, converged } = solveNpmle(cells, weight);
+    const tail = tailSums(mass);
+    const before = tabulate(weight.length, (row) => tail[cells.first[row]]);
+    const probability = tabulate(weight.length, (row) => before[row] - tail[cells.end[row]]);
+    const survival = (time: number): number => Math.min(1, tail[countAtMost(cells.to, time)]);
+    return { ...spansOf(ends.right, before, probability), loglik, converged, knots: [], survival };
+  };
+};
+
+export const MARGINS = { spline, npmle };

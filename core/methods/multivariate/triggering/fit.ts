@@ -1,0 +1,115 @@
+// The weighted fit of the triggering model, and its sandwich.
+import { sandwich } from "../../../inference/sandwich.ts";
+import { Jet } from "../../../numeric/jet.ts";
+import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
+import { log } from "../../../numeric/math.ts";
+import { type Maximum, maximise } from "../../../numeric/optimise/newton.ts";
+import { addScaled, sum, tabulate } from "../../../numeric/vectors.ts";
+import type { Survey } from "../survey.ts";
+import { type Interval, rectangleChance } from "./likelihood.ts";
+
+export interface Sample {
+  /** Each respondent's two intervals, in multiples of `unit`. */
+  rectangles: Interval[][];
+  /** The end of the window, or else the largest time. */
+  unit: number;
+  survey: Survey;
+}
+
+interface Model {
+  kappa?: number;
+  selection: "window" | "none" | "interval";
+}
+
+const WINDOW: Interval = [0, 1];
+/** Of a matrix of the three parameters. */
+const DIAGONAL = [0, 4, 8];
+
+/** Each respondent's log-likelihood, given the way in which respondents were selected. */
+function contributions(
+  { rectangles, unit }: Sample,
+  { kappa = Infinity, selection }: Model,
+  parameters: Float64Array,
+): (row: number) => Jet {
+  const chance = rectangleChance(parameters, kappa / unit);
+  const inWindow = chance(WINDOW, WINDOW).log();
+  const divisors = {
+    window: () => inWindow,
+    none: () => new Jet(),
+    interval: (second: Interval) => chance(WINDOW, second).log(),
+  };
+  return (row) => {
+    const [first, second] = rectangles[row];
+    return chance(first, second).log().add(divisors[selection](second), -1);
+  };
+}
+
+export function fitWith(
+  sample: Sample,
+  model: Model,
+  weight: Float64Array,
+  start: ArrayLike<number>,
+): Maximum {
+  const fit = maximise(
+    (parameters) => {
+      const [own, total] = [contributions(sample, model, parameters), new Jet()];
+      for (let row = 0; row < weight.length; row++)
+        if (weight[row] > 0) total.add(own(row), weight[row]);
+      const { value, a, b, c, aa, ab, ac, bb, bc, cc } = total;
+      return {
+        value,
+        gradient: Float64Array.of(a, b, c),
+        information: Float64Array.of(aa, ab, ac, ab, bb, bc, ac, bc, cc).map((each) => -each),
+      };
+    },
+    start,
+    { tolerance: 1e-12 * weight.length },
+  );
+  // A step that stays long while its gain vanishes is heading for infinity; a flat direction has no estimate at all.
+  const inverse = invertSymmetric(fit.information, 3);
+  const determined = inverse !== undefined && DIAGONAL.every((k) => inverse[k] < 1e6);
+  return {
+    ...fit,
+    converged: fit.converged && determined && fit.step.every((each) => Math.abs(each) < 0.01),
+  };
+}
+
+/** Events over time at risk, with each event at its interval's middle. */
+export function crudeStart({ rectangles, survey: { weight } }: Sample): number[] {
+  const logRate = (axis: number): number => {
+    const own = rectangles.map((rectangle) => rectangle[axis]);
+    const events = sum(own.map(([, right], i) => (right < Infinity ? weight[i] : 0)));
+    return log(
+      events /
+        sum(
+          own.map(([left, right], i) => weight[i] * (right < Infinity ? (left + right) / 2 : left)),
+        ),
+    );
+  };
+  return [logRate(0), logRate(1), 0];
+}
+
+/** The linearisation variance: clusters' weighted scores vary about their stratum's mean. */
+export function sandwichErrors(
+  sample: Sample,
+  model: Model,
+  { parameters, information }: Maximum,
+): number[] {
+  const own = contributions(sample, model, parameters);
+  const scores = sample.survey.strata.flatMap((clusters) => {
+    const mean = new Float64Array(3);
+    const totals = clusters.map((rows) => {
+      const { a, b, c } = rows.reduce(
+        (total, row) => total.add(own(row), sample.survey.weight[row]),
+        new Jet(),
+      );
+      return Float64Array.of(a, b, c);
+    });
+    for (const total of totals) addScaled(mean, 1 / totals.length, total);
+    return totals.map((total) =>
+      tabulate(3, (k) => (total[k] - mean[k]) * Math.sqrt(totals.length / (totals.length - 1))),
+    );
+  });
+  const variance = sandwich(invertSymmetric(information, 3)!, scores, 3);
+  return DIAGONAL.map((k) => Math.sqrt(variance[k]));
+}

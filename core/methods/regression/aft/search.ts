@@ -1,0 +1,176 @@
+// The profile likelihood of log T = coefficients'x + error is the NPMLE's log-likelihood for the residual intervals.
+// It is a step function with many local maxima, so it is searched without derivatives.
+import { reachOf } from "../../../model/finite-maximum.ts";
+import type { Subjects } from "../../../model/inference/resampling.ts";
+import { fitParametric } from "../../../model/parametric/fit.ts";
+import { fittedCoefficients } from "../../../model/parametric/rows.ts";
+import { linearPredictor } from "../../../model/terms/covariates.ts";
+import { type InnermostIntervals, innermostIntervals } from "../../../npmle/innermost.ts";
+import { type NpmleFit, solveNpmle } from "../../../npmle/solver.ts";
+import { cholesky } from "../../../numeric/linear/cholesky.ts";
+import { log } from "../../../numeric/math.ts";
+import type { Random } from "../../../numeric/probability/random.ts";
+import { dot, finiteRange, grid, sum, tabulate } from "../../../numeric/vectors.ts";
+
+/** From this many rows on the profile is smoother and dearer, and the search is less dense. */
+const MANY_ROWS = 2000;
+
+export class ResidualProfile {
+  evaluations = 0;
+  /** Log-likelihoods closer than this are equal. */
+  readonly tolerance: number;
+  private readonly logLeft: Float64Array;
+  private readonly logRight: Float64Array;
+
+  constructor(readonly data: Subjects) {
+    this.logLeft = data.left.map((time) => (time > 0 ? log(time) : -Infinity));
+    this.logRight = data.right.map((time) => log(time));
+    this.tolerance = 1e-9 * sum(data.weight);
+  }
+
+  /** The law of the error. */
+  fit(coefficients: ArrayLike<number>): NpmleFit & { cells: InnermostIntervals } {
+    const { covariates, weight, closed } = this.data;
+    const effect = linearPredictor(covariates, coefficients, new Float64Array(weight.length));
+    const [left, right] = [this.logLeft.slice(), this.logRight.slice()];
+    for (let i = 0; i < effect.length; i++) {
+      left[i] -= effect[i];
+      right[i] -= effect[i];
+    }
+    this.evaluations++;
+    const cells = innermostIntervals({ left, right, closed });
+    return { cells, ...solveNpmle(cells, weight) };
+  }
+
+  value(coefficients: ArrayLike<number>): number {
+    return this.fit(coefficients).loglik;
+  }
+
+  /** How far the log times range. */
+  span(): number {
+    const [low, high] = finiteRange(this.logLeft, this.logRight);
+    return high > low ? high - low : 1;
+  }
+}
+
+export interface Peak {
+  coefficients: Float64Array;
+  value: number;
+}
+
+/** The best point found, and the coefficients that could be moved without bound at no loss. */
+export function searchProfile(
+  profile: ResidualProfile,
+  random: Random,
+): Peak & { unbounded: number[] } {
+  const { centre, axes } = pilot(profile);
+  const dense = profile.data.weight.length < MANY_ROWS;
+  const peak =
+    centre.length === 1
+      ? scan(profile, centre[0], axes[0], dense ? 400 : 100)
+      : patternSearch(profile, centre, axes, dense ? 10 : 3, random);
+  const reach = reachOf(profile.data.covariates.columns);
+  const unbounded = [...centre.keys()].filter((j) =>
+    [-1e3, 1e3].some((far) => {
+      const moved = peak.coefficients.map((value, k) =>
+        k === j ? value + far * profile.span() * reach[j] : value,
+      );
+      return profile.value(moved) >= peak.value - profile.tolerance;
+    }),
+  );
+  return { ...peak, unbounded };
+}
+
+/** Where to look: a parametric estimate, and a root of its covariance. */
+function pilot(profile: ResidualProfile): { centre: Float64Array; axes: Float64Array } {
+  const { left, right, weight, covariates } = profile.data;
+  const size = covariates.columns.length;
+  for (const family of ["loglogistic", "exponential"] as const) {
+    const { parameters, covariance } = fittedCoefficients(
+      fitParametric({ left, right, weight, covariates }, family),
+    );
+    const axes = covariance && cholesky(covariance, size);
+    if (axes) return { centre: Float64Array.from(parameters), axes };
+  }
+  return {
+    centre: new Float64Array(size),
+    axes: tabulate(size * size, (k) => (k % (size + 1) === 0 ? profile.span() / 10 : 0)),
+  };
+}
+
+/** One coefficient: a grid, finer grids round its best points, and then the middle of the highest plateau. */
+function scan(profile: ResidualProfile, centre: number, se: number, points: number): Peak {
+  const best = (around: number[], radius: number, count: number): { at: number; value: number }[] =>
+    around
+      .flatMap((middle) => [middle - radius, ...grid(middle - radius, middle + radius, count)])
+      .map((at) => ({ at, value: profile.value([at]) }))
+      .sort((a, b) => b.value - a.value || Math.abs(a.at - centre) - Math.abs(b.at - centre))
+      .slice(0, 5);
+  let radius = 6 * se;
+  let leaders = best([centre], radius, points);
+  for (let widened = 0; widened < 3 && Math.abs(leaders[0].at - centre) > 0.8 * radius; widened++) {
+    radius *= 3;
+    leaders = best([centre, ...leaders.slice(0, 1).map(({ at }) => at)], radius, points);
+  }
+  for (const spacing of [(2 * radius) / points, radius / (5 * points)])
+    leaders = best(
+      leaders.map(({ at }) => at),
+      spacing,
+      20,
+    );
+
+  const [{ at, value }] = leaders;
+  const onPlateau = (point: number): boolean =>
+    Math.abs(profile.value([point]) - value) <= profile.tolerance;
+  const edge = (direction: number): number => {
+    let [inside, step] = [at, (direction * radius) / (50 * points)];
+    for (; Math.abs(step) < radius && onPlateau(inside + step); step *= 2) inside += step;
+    for (let halvings = 0; halvings < 20; halvings++)
+      if (onPlateau(inside + (step /= 2))) inside += step;
+    return inside;
+  };
+  const middle = (edge(-1) + edge(1)) / 2;
+  return { coefficients: Float64Array.of(onPlateau(middle) ? middle : at), value };
+}
+
+/** Several coefficients: from each start, steps in random directions, which shrink when none gains. */
+function patternSearch(
+  profile: ResidualProfile,
+  centre: Float64Array,
+  axes: Float64Array,
+  starts: number,
+  random: Random,
+): Peak {
+  const size = centre.length;
+  const direction = (): Float64Array => {
+    const normals = tabulate(size, () => random.normal());
+    const length = Math.sqrt(dot(normals, normals));
+    return tabulate(size, (j) => dot(axes.subarray(j * size, (j + 1) * size), normals) / length);
+  };
+  const moved = (from: Float64Array, along: Float64Array, length: number): Peak => {
+    const coefficients = from.map((value, j) => value + length * along[j]);
+    return { coefficients, value: profile.value(coefficients) };
+  };
+  const climb = (start: Peak, patience: number): Peak => {
+    let here = start;
+    for (let length = 2; length > 0.02; length /= 2) {
+      for (let misses = 0; misses < patience; misses++) {
+        const along = direction();
+        for (const sign of [1, -1]) {
+          const there = moved(here.coefficients, along, sign * length);
+          if (!(there.value > here.value + profile.tolerance)) continue;
+          [here, misses] = [there, -1];
+          break;
+        }
+      }
+    }
+    return here;
+  };
+  const peaks = Array.from({ length: starts }, (_, k) =>
+    climb(moved(centre, direction(), k === 0 ? 0 : 2), size),
+  );
+  return climb(
+    peaks.reduce((a, b) => (b.value > a.value ? b : a)),
+    size * starts,
+  );
+}

@@ -1,0 +1,218 @@
+// The time from a first event to a second, when both are known only to lie between visits. Assumes a parametric
+// family, and that the duration is independent of the first event's time and of the visits. Loh et al. (2017).
+import * as z from "zod";
+import type { Input } from "../../../data/input.ts";
+import { LEFT1, RIGHT1, RIGHT2 } from "../../../data/roles.ts";
+import { readTwoEvents } from "../../../data/shapes/two-events.ts";
+import { FAMILIES, type Family } from "../../../laws/families.ts";
+import {
+  type EventPair,
+  PAIR_TYPES,
+  averagedOverStart,
+  byMidpoints,
+  durationsOf,
+  typeOf,
+  widest,
+} from "../../../model/observations/two-windows.ts";
+import { optionalCovariates, profiles, reference, waldInterval } from "../../../model/options.ts";
+import { type ParametricFit, fitParametric } from "../../../model/parametric/fit.ts";
+import { type ParametricData, ParametricLikelihood } from "../../../model/parametric/likelihood.ts";
+import { parametricResult, presentParametric } from "../../../model/parametric/result.ts";
+import { readPredictors } from "../../../model/sample.ts";
+import { pick, sum } from "../../../numeric/vectors.ts";
+import { at, curve, level, quantiles } from "../../../options/common.ts";
+import { choiceOf } from "../../../options/schema.ts";
+import { formatNumber, formatValue, plural } from "../../../text.ts";
+import { defineMethod } from "../../method.ts";
+
+const MOST_NODES = 256;
+
+const options = z.strictObject({
+  model: z
+    .enum(["likelihood", "midpoint"])
+    .default("likelihood")
+    .describe(
+      "`likelihood` averages over the first event's interval; `midpoint` imputes where both events are in intervals.",
+    ),
+  family: choiceOf(FAMILIES).default("loglogistic").describe("The law of the duration."),
+  unusable: z
+    .enum(["error", "drop"])
+    .default("error")
+    .describe("What to do with a row that has no first event, or no duration above 0."),
+  covariates: optionalCovariates,
+  reference,
+  profiles,
+  at: at.describe(
+    "Where the curve is reported; by default at 20 points up to the longest duration.",
+  ),
+  curve,
+  quantiles,
+  level,
+  interval: waldInterval,
+});
+
+export const doublyInterval = defineMethod({
+  name: "doubly-interval",
+  summary: "The time between two events that are both interval-censored.",
+  data: "Two events: `left1, right1, left2, right2`; covariates; weights.",
+  citation: "Loh, Arasan, Midi and Abu Bakar (2017); Reich et al. (2009)",
+  example: "{ method: doubly-interval, family: weibull, quantiles: [0.5, 0.95] }",
+  options,
+
+  read(input, options) {
+    const { pairs, weight } = readPairs(input, options);
+    const bounds = durationsOf(pairs.map(widest));
+    const left = bounds.left.map((time) => time || -Infinity);
+    const intervals = { left, right: bounds.right, weight, origin: 0, closed: false };
+    return { ...intervals, ...readPredictors(input, options, weight, {}), pairs };
+  },
+
+  *analyse(sample, options) {
+    const { pairs, weight, covariates } = sample;
+    const { family } = options;
+    const fit =
+      options.model === "midpoint"
+        ? fitParametric({ ...durationsOf(pairs.map(byMidpoints)), weight, covariates }, family)
+        : fitAveraged(pairs, { weight, covariates }, family);
+    const result = parametricResult(
+      sample,
+      fit,
+      { ...options, model: "aft" },
+      parametersOf(family),
+    );
+    const types = pairs.map(typeOf);
+    for (const series of PAIR_TYPES)
+      result.estimates.push({
+        term: "subjects",
+        series,
+        estimate: sum(weight.filter((_, i) => types[i] === series)),
+      });
+    if (options.model === "midpoint") result.warnings.push(...widthWarning(pairs, weight));
+    return result;
+  },
+
+  present: (fits, options) =>
+    presentParametric(fits, { ...options, model: "aft" }, "time between the events"),
+});
+
+function readPairs(
+  input: Input,
+  { model, unusable }: z.output<typeof options>,
+): { pairs: EventPair[]; weight: Float64Array } {
+  const { first, second, weight } = readTwoEvents(input);
+  const origin = Math.min(first.origin, second.origin);
+  const pairs = Array.from(weight, (_, i) => {
+    const left1 = Math.max(first.left[i], first.origin);
+    const left2 = Math.max(second.left[i], second.origin);
+    return {
+      left1,
+      right1: first.right[i],
+      left2: left2 > -Infinity ? left2 : Math.max(left1, origin),
+      right2: second.right[i],
+    };
+  });
+  input.require(
+    LEFT1,
+    (i) => pairs[i].left1 > -Infinity,
+    () => "The first event needs an earliest time.",
+    "Fill it in.",
+  );
+  input.require(
+    RIGHT2,
+    (i) => pairs[i].right2 >= pairs[i].left1 || pairs[i].right1 === Infinity,
+    (cell, i) =>
+      `The second event came by ${cell}, but the first not before ${formatValue(pairs[i].left1)}.`,
+    "Correct the row.",
+  );
+
+  const started = (i: number): boolean => pairs[i].right1 < Infinity;
+  const lasts = (i: number): boolean =>
+    (model === "midpoint" ? byMidpoints : widest)(pairs[i])[1] > 0;
+  const drop = "set unusable: drop";
+  if (unusable === "error") {
+    input.require(
+      RIGHT1,
+      started,
+      () => "The first event was never seen, so the row says nothing of the duration.",
+      `Remove such rows, or ${drop}.`,
+    );
+    const remedy =
+      model === "midpoint"
+        ? "Use model: likelihood, which allows both events in one interval"
+        : "Correct the row";
+    input.require(
+      RIGHT2,
+      lasts,
+      () => "The duration comes to 0 or less.",
+      `${remedy}, or ${drop}.`,
+    );
+  }
+  const begun = [...pairs.keys()].filter(started);
+  const kept = begun.filter(lasts);
+  if (kept.length === 0)
+    input.fail(
+      "No row has a first event and a duration above 0.",
+      "Check that the two events' columns are not swapped.",
+    );
+  if (begun.length < pairs.length)
+    input.warn(
+      `doubly-interval leaves out ${plural(pairs.length - begun.length, "row")} without a first event.`,
+    );
+  if (kept.length < begun.length)
+    input.warn(
+      `doubly-interval leaves out ${plural(begun.length - kept.length, "row")} with no duration above 0, which makes durations look longer.`,
+    );
+  input.select(kept);
+  return { pairs: kept.map((i) => pairs[i]), weight: pick(weight, kept) };
+}
+
+/** Doubles the quadrature's nodes until that no longer changes the log-likelihood. */
+function fitAveraged(
+  pairs: EventPair[],
+  subjects: Pick<ParametricData, "weight" | "covariates">,
+  family: keyof typeof FAMILIES,
+): ParametricFit {
+  const dataWith = (nodes: number): ParametricData => ({
+    ...averagedOverStart(pairs, nodes),
+    ...subjects,
+  });
+  for (let nodes = 8; ; nodes *= 2) {
+    const fit = fitParametric(dataWith(nodes), family);
+    if (!fit.converged && nodes >= 32) return fit;
+    const { action, times } = fit.likelihood;
+    const finer = new ParametricLikelihood(
+      { ...dataWith(2 * nodes), logUnit: times.logUnit },
+      FAMILIES[family],
+      action,
+    );
+    const change = Math.abs(finer.derivatives(fit.parameters).value - fit.loglik);
+    if (fit.converged && change < 1e-8 * sum(subjects.weight)) return fit;
+    if (nodes >= MOST_NODES) return { ...fit, converged: false };
+  }
+}
+
+function parametersOf(family: keyof typeof FAMILIES): Family["parameters"] {
+  return (baseline, logUnit) => {
+    const usual = FAMILIES[family].parameters(baseline, logUnit);
+    if (family !== "loglogistic") return usual;
+    const { level, shape } = baseline;
+    return [
+      ...usual,
+      { term: "log_odds", jet: level.plus(shape, -logUnit) },
+      { term: "log_odds_slope", jet: shape },
+    ];
+  };
+}
+
+function widthWarning(pairs: EventPair[], weight: Float64Array): string[] {
+  let [widths, durations] = [0, 0];
+  pairs.forEach((pair, i) => {
+    if (typeOf(pair) !== "both-intervals") return;
+    widths += (weight[i] * (pair.right1 - pair.left1 + pair.right2 - pair.left2)) / 2;
+    durations += weight[i] * byMidpoints(pair)[0];
+  });
+  if (!(widths > 0.25 * durations)) return [];
+  return [
+    `The imputed intervals are on average ${formatNumber(widths / durations, 2)} times as long as the durations, and the standard errors ignore that. Prefer model: likelihood.`,
+  ];
+}

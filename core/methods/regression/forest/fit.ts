@@ -1,0 +1,174 @@
+// The recursion: each forest is grown on the last one's guesses of where in their intervals the events lie.
+import type { IntervalEnds } from "../../../npmle/innermost.ts";
+import { addScaled, tabulate } from "../../../numeric/vectors.ts";
+import type { Fold } from "../../../rounds/folds.ts";
+import { lazily } from "../../../rounds/lazily.ts";
+import { type Rounds, replicates } from "../../../rounds/rounds.ts";
+import {
+  type Curve,
+  ERRORS,
+  POINTS,
+  type Smoother,
+  conditional,
+  curvesIn,
+  npmleCurve,
+} from "./curves.ts";
+import { SPLIT_RULES } from "./splits.ts";
+import { type Growth, type Tree, growTree, leafOf } from "./tree.ts";
+
+/** One row a subject, on the time scale of the curves. */
+export interface Subjects extends IntervalEnds {
+  columns: Float64Array[];
+}
+
+export interface Planting extends Growth {
+  trees: number;
+  split: keyof typeof SPLIT_RULES;
+  leaves: keyof typeof LEAVES;
+  tailCorrection: boolean;
+}
+
+/** What the trees of one recursion share. */
+export interface Ground {
+  subjects: Subjects;
+  planting: Planting;
+  marginal: Curve;
+  smooth: Smoother;
+  /** Each subject's curve from the recursion before. */
+  working: Curve[];
+}
+
+/** Writes the curve of the leaf that holds `rows` from `start` to `end`. False if it did not converge. */
+type LeafRule = (rows: Int32Array, start: number, end: number, curve: Curve) => boolean;
+
+export const LEAVES = {
+  "quasi-honest"({ subjects, planting, marginal }: Ground): LeafRule {
+    const bySize: IntervalEnds[] = [];
+    return (rows, start, end, curve) => {
+      const size = end - start;
+      const ends = (bySize[size] ??= {
+        left: new Float64Array(size),
+        right: new Float64Array(size),
+        closed: subjects.closed,
+      });
+      let informative = false;
+      for (let k = 0; k < size; k++) {
+        ends.left[k] = subjects.left[rows[start + k]];
+        ends.right[k] = subjects.right[rows[start + k]];
+        informative ||= ends.left[k] > 0 || ends.right[k] < Infinity;
+      }
+      if (!informative) curve.set(marginal);
+      return !informative || npmleCurve(ends, planting.tailCorrection, curve);
+    };
+  },
+  exploitative({ subjects: { left, right }, working }: Ground): LeafRule {
+    const given = working.map((curve, i) =>
+      tabulate(POINTS, conditional(curve, left[i], right[i])),
+    );
+    return (rows, start, end, curve) => {
+      curve.fill(0);
+      for (let k = start; k < end; k++) addScaled(curve, 1 / (end - start), given[rows[k]]);
+      return true;
+    };
+  },
+};
+
+/** The curves of a tree's leaves, which the next call overwrites. Trees are stored without them, being far smaller so. */
+export function leafCurves(
+  ground: Ground,
+): (tree: Tree) => { curves: Curve[]; unconverged: number } {
+  const write = LEAVES[ground.planting.leaves](ground);
+  const curves: Curve[] = [];
+  return ({ rows, bounds }) => {
+    let unconverged = 0;
+    for (let leaf = 0; leaf + 1 < bounds.length; leaf++) {
+      curves[leaf] ??= new Float64Array(POINTS);
+      if (!write(rows, bounds[leaf], bounds[leaf + 1], curves[leaf])) unconverged++;
+    }
+    return { curves, unconverged };
+  };
+}
+
+export interface Forest {
+  trees: Tree[];
+  /** The subjects' unsmoothed curves, one after another. */
+  fitted: Float64Array;
+  /** Of each tree that has one, on its out-of-bag rows. */
+  errors: number[];
+  unconverged: number;
+}
+
+/** One round: a replicate is a tree. */
+export function growForest(ground: Ground): Rounds<Forest> {
+  const { subjects, planting, working } = ground;
+  const splitter = lazily(() => SPLIT_RULES[planting.split](subjects, working));
+  const leaves = lazily(() => leafCurves(ground));
+  const fold: Fold<Tree, Forest, Forest> = {
+    summarise(trees) {
+      const part: Forest = {
+        trees,
+        fitted: new Float64Array(working.length * POINTS),
+        errors: [],
+        unconverged: 0,
+      };
+      const totals = curvesIn(part.fitted);
+      for (const tree of trees) {
+        const { curves, unconverged } = leaves()(tree);
+        totals.forEach((total, row) =>
+          addScaled(total, 1, curves[leafOf(tree, subjects.columns, row)]),
+        );
+        const error = outOfBagError(ground, tree, curves);
+        if (!Number.isNaN(error)) part.errors.push(error);
+        part.unconverged += unconverged;
+      }
+      return part;
+    },
+    merge(total, next) {
+      addScaled(total.fitted, 1, next.fitted);
+      total.trees.push(...next.trees);
+      total.errors.push(...next.errors);
+      total.unconverged += next.unconverged;
+      return total;
+    },
+    finish: (total) => ({ ...total, fitted: total.fitted.map((value) => value / planting.trees) }),
+  };
+  return replicates(
+    planting.trees,
+    (random) => growTree(subjects.columns, splitter(), planting, random),
+    fold,
+    { blockSize: 25 },
+  );
+}
+
+function outOfBagError({ subjects, smooth }: Ground, tree: Tree, curves: Curve[]): number {
+  const { left, right, columns } = subjects;
+  const inBag = new Uint8Array(left.length);
+  for (const row of tree.rows) inBag[row] = 1;
+  const smoothed = new Float64Array(POINTS);
+  let [total, count] = [0, 0];
+  for (let row = 0; row < left.length; row++) {
+    if (inBag[row]) continue;
+    const error = ERRORS.known(
+      smooth(curves[leafOf(tree, columns, row)], smoothed),
+      left[row],
+      right[row],
+    );
+    if (Number.isNaN(error)) continue;
+    total += error;
+    count++;
+  }
+  return total / count;
+}
+
+/** The smoothed curves of new rows. */
+export function predict(ground: Ground, trees: Tree[], columns: Float64Array[]): Curve[] {
+  const leaves = leafCurves(ground);
+  const totals = curvesIn(new Float64Array(columns[0].length * POINTS));
+  for (const tree of trees) {
+    const { curves } = leaves(tree);
+    totals.forEach((total, row) =>
+      addScaled(total, 1 / trees.length, curves[leafOf(tree, columns, row)]),
+    );
+  }
+  return totals.map((total) => ground.smooth(total));
+}

@@ -1,0 +1,81 @@
+// The three estimators of a current status regression, and their bootstrap.
+import { resampler } from "../../../inference/resample.ts";
+import type { Random } from "../../../numeric/probability/random.ts";
+import { addScaled, sum } from "../../../numeric/vectors.ts";
+import { maximiseRankCorrelation } from "./rank.ts";
+import { ResidualMle } from "./residuals.ts";
+import { type Solution, densityBandwidth, solveScore } from "./score.ts";
+import { type LinearData, type Start, residualsOf, startOf, withSubjects } from "./start.ts";
+import type { Weighting } from "./wald.ts";
+
+export interface Precision {
+  /** How closely a crossing is located, as a share of about a standard error. */
+  tolerance: number;
+  /** Of the efficient score; by default from the data. */
+  bandwidth?: number;
+}
+
+export interface Estimator {
+  solve(data: LinearData, start: Start, precision: Precision): Solution;
+  weighting: Weighting;
+}
+
+/** In about standard errors. */
+const FIRST_STEP = 2;
+
+const simpleScore: Estimator["solve"] = (data, start, { tolerance }) =>
+  solveScore(data, start, { step: FIRST_STEP, tolerance });
+
+/** The crossing next to that of the simple score: far from it the efficient score has others. */
+const efficientScore: Estimator["solve"] = (data, start, precision) => {
+  const { tolerance } = precision;
+  const mle = new ResidualMle(data.positive, data.total);
+  const simple = solveScore(
+    data,
+    start,
+    { step: FIRST_STEP, tolerance: Math.max(tolerance, 0.01) },
+    mle,
+  );
+  if (simple.failure) return simple;
+  const { coefficients } = simple;
+  const bandwidth =
+    precision.bandwidth ??
+    2 * densityBandwidth(mle.fit(residualsOf(data, coefficients)), sum(data.total));
+  return bandwidth > 0
+    ? solveScore(data, { ...start, coefficients }, { step: 1 / 16, tolerance, bandwidth }, mle)
+    : simple;
+};
+
+export const ESTIMATORS = {
+  "simple-score": { solve: simpleScore, weighting: () => 1 },
+  "efficient-score": {
+    solve: efficientScore,
+    weighting: (density, cdf) => density / (cdf * (1 - cdf)),
+  },
+  "rank-correlation": { solve: maximiseRankCorrelation, weighting: (_, __, visits) => visits },
+} satisfies Record<string, Estimator>;
+
+/** Draws subjects with replacement and estimates anew, from the resample's own start. It may have no estimate. */
+export function resampleCoefficients(
+  data: LinearData,
+  estimator: Estimator,
+  bandwidth?: number,
+): (random: Random) => Float64Array | undefined {
+  const rows = data.total.length;
+  const counts = Float64Array.from([
+    ...data.positive,
+    ...data.total.map((total, row) => total - data.positive[row]),
+  ]);
+  const resample = resampler(counts.slice());
+  const [positive, negative] = [counts.subarray(0, rows), counts.subarray(rows)];
+  const total = new Float64Array(rows);
+  return (random) => {
+    resample(random, counts);
+    total.set(positive);
+    addScaled(total, 1, negative);
+    const drawn = withSubjects({ ...data, positive, total });
+    const start = startOf(drawn);
+    const solution = start && estimator.solve(drawn, start, { tolerance: 1 / 256, bandwidth });
+    return solution && !solution.failure ? solution.coefficients : undefined;
+  };
+}

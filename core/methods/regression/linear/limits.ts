@@ -1,0 +1,95 @@
+// Limits for the coefficients of a current status regression (Groeneboom and Hendrickx 2017, equation 4.17).
+import { bootstrap, standardDeviation } from "../../../inference/bootstrap.ts";
+import { fewResamplesWarnings, percentiles } from "../../../inference/limits.ts";
+import { monteCarloP } from "../../../inference/p-values.ts";
+import { coefficientRows, waldRow } from "../../../model/inference/coefficients.ts";
+import type { Random } from "../../../numeric/probability/random.ts";
+import { sum } from "../../../numeric/vectors.ts";
+import type { Finding } from "../../../results/rows.ts";
+import { recordDraws } from "../../../rounds/record.ts";
+import type { Rounds } from "../../../rounds/rounds.ts";
+import { ESTIMATORS, resampleCoefficients } from "./fit.ts";
+import type { LinearData } from "./start.ts";
+import { plugInCovariance } from "./wald.ts";
+
+/** From this many on, the paper found the bootstrap at its level. */
+const ENOUGH_SUBJECTS = 5000;
+/** How often each kind of 95% interval from resamples covered, at worst. */
+const COVERAGE = {
+  bootstrap: "87% at 100 subjects and 90% at 500",
+  "basic-bootstrap": "79% at 100 subjects and 89% at 500",
+  wald: "88% at 100 subjects and 91% at 500",
+};
+
+interface Inference {
+  model: keyof typeof ESTIMATORS;
+  interval: "bootstrap" | "basic-bootstrap" | "wald" | "none";
+  variance?: "plug-in" | "bootstrap";
+  level: number;
+  replicates: number;
+}
+
+export function* coefficientLimits(
+  sample: { data: LinearData; names: string[]; scale: Float64Array },
+  coefficients: Float64Array,
+  bandwidth: number | undefined,
+  options: Inference,
+): Rounds<{ rows: Finding[]; warnings: string[] }> {
+  const { data, names, scale } = sample;
+  const { interval, variance, level, replicates: count } = options;
+  const estimator = ESTIMATORS[options.model];
+  const bare = coefficientRows(sample, { parameters: coefficients }, level);
+  if (interval === "none") return { rows: bare, warnings: [] };
+  if (interval === "wald" && variance !== "bootstrap") {
+    const covariance = plugInCovariance(data, coefficients, estimator.weighting);
+    return {
+      rows: coefficientRows(sample, { parameters: coefficients, covariance }, level),
+      warnings: covariance
+        ? []
+        : [
+            "The fit separates positives from negatives all but perfectly, so there are no standard errors.",
+          ],
+    };
+  }
+
+  const resample = resampleCoefficients(data, estimator, bandwidth);
+  const refit = (random: Random): Float64Array | undefined =>
+    resample(random)?.map((value, j) => value / scale[j]);
+  const summarise = (columns: Float64Array[]): Finding[] =>
+    names.map((term, j) => bootstrapRow(term, bare[j].estimate!, columns[j], options));
+  const positions = names.map((_, j) => j + 1);
+  const { summary, warnings } = yield* bootstrap(count, refit, summarise, {
+    blockSize: 20,
+    record: recordDraws("coefficient", positions),
+  });
+  if (!summary) return { rows: bare, warnings };
+  const cautions = interval === "wald" ? [] : fewResamplesWarnings(count, level);
+  if (sum(data.total) < ENOUGH_SUBJECTS)
+    cautions.push(
+      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${COVERAGE[interval]}, where interval: wald with its default variance covered 95%.`,
+    );
+  return { rows: summary, warnings: [...warnings, ...cautions] };
+}
+
+function bootstrapRow(
+  term: string,
+  estimate: number,
+  draws: Float64Array,
+  { interval, level }: Inference,
+): Finding {
+  const se = standardDeviation(draws);
+  if (interval === "wald") return waldRow(term, estimate, se, level);
+  const values = interval === "basic-bootstrap" ? draws.map((draw) => 2 * estimate - draw) : draws;
+  const { lower, upper } = percentiles(values, level);
+  const [atMost, atLeast] = [-1, 1].map(
+    (side) => values.filter((value) => side * value >= 0).length,
+  );
+  return {
+    term,
+    estimate,
+    se,
+    lower,
+    upper,
+    ...monteCarloP(atMost, atLeast, values.length, "two-sided"),
+  };
+}

@@ -1,0 +1,40 @@
+// Additive hazards for right-censored times, in closed form (Lin and Ying 1994).
+import { sandwich } from "../../../inference/sandwich.ts";
+import type { Fitted } from "../../../model/inference/coefficients.ts";
+import type { Imputed } from "../../../npmle/imputed.ts";
+import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
+import { order } from "../../../numeric/sort.ts";
+import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
+
+/** Undefined if the covariates do not vary among those at risk. */
+export function linYing(
+  { time, event, weight }: Imputed,
+  columns: Float64Array[],
+): Fitted | undefined {
+  const size = columns.length;
+  const rows = [...order(time)].filter((i) => weight[i] > 0).reverse();
+  const [mean, score] = [new Float64Array(size), new Float64Array(size)];
+  const [scatter, integral] = [new Float64Array(size * size), new Float64Array(size * size)];
+  const deviation = (i: number): Float64Array => tabulate(size, (j) => columns[j][i] - mean[j]);
+  const scores: Float64Array[] = [];
+  for (let first = 0, end = 0, atRisk = 0; first < rows.length; first = end) {
+    for (; end < rows.length && time[rows[end]] === time[rows[first]]; end++) {
+      const [before, count] = [deviation(rows[end]), weight[rows[end]]];
+      addScaled(mean, count / (atRisk += count), before);
+      const after = deviation(rows[end]);
+      for (let k = 0; k < scatter.length; k++)
+        scatter[k] += count * before[Math.floor(k / size)] * after[k % size];
+    }
+    addScaled(integral, time[rows[first]] - (time[rows[end]] ?? 0), scatter);
+    for (const i of rows.slice(first, end).filter((row) => event[row])) {
+      addScaled(score, weight[i], deviation(i));
+      scores.push(deviation(i).map((value) => value * Math.sqrt(weight[i])));
+    }
+  }
+  const inverse = invertSymmetric(integral, size);
+  if (!inverse) return undefined;
+  return {
+    parameters: tabulate(size, (j) => dot(score, inverse.subarray(j * size))),
+    covariance: sandwich(inverse, scores, size),
+  };
+}

@@ -1,0 +1,251 @@
+// What is the density, if it is known only to decrease? Groeneboom and Jongbloed (2014), sections 2.2, 8.2 and 9.2.
+import * as z from "zod";
+import {
+  type PlainSample,
+  readPlainSample,
+  readPositiveRows,
+} from "../../../data/shapes/plain-sample.ts";
+import { weightResampler } from "../../../inference/bootstrap.ts";
+import {
+  type Bounds,
+  SHARES,
+  basicLimits,
+  fewResamplesWarnings,
+  within,
+} from "../../../inference/limits.ts";
+import {
+  type StepFunction,
+  integralsAtEdges,
+  interpolate,
+} from "../../../numeric/isotonic/minorant.ts";
+import { Pava } from "../../../numeric/isotonic/pava.ts";
+import { clamp, pow } from "../../../numeric/math.ts";
+import type { Random } from "../../../numeric/probability/random.ts";
+import { grid, sum } from "../../../numeric/vectors.ts";
+import {
+  at,
+  level,
+  pointsIn,
+  refuseUnused,
+  replicateCount,
+  support,
+  supportOf,
+} from "../../../options/common.ts";
+import { CURVE_LABELS } from "../../../results/presenting.ts";
+import { byElement } from "../../../rounds/folds.ts";
+import { recordDraws } from "../../../rounds/record.ts";
+import { type Rounds, replicates } from "../../../rounds/rounds.ts";
+import { formatNumber, formatValue } from "../../../text.ts";
+import { defineMethod } from "../../method.ts";
+import {
+  type Grenander,
+  chernoffLimits,
+  densityAt,
+  fitGrenander,
+  fittedCdf,
+  meanLoglik,
+  ratioLimits,
+} from "../grenander-fit.ts";
+import {
+  type Picture,
+  blockRows,
+  histogramBoxes,
+  misfitWarnings,
+  presentPictures,
+  stepLine,
+  tieWarnings,
+} from "../presenting.ts";
+import { histogram, requireStartAtZero } from "../sample.ts";
+import { cellsOf, crossValidatedBandwidth, stepSmoother } from "../smoothing.ts";
+
+const options = z.strictObject({
+  model: z
+    .enum(["npmle", "smle", "msle", "current-durations"])
+    .default("npmle")
+    .describe("The estimate; the description lists them."),
+  interval: z
+    .enum(["likelihood-ratio", "chernoff", "bootstrap", "none"])
+    .optional()
+    .describe(
+      "`likelihood-ratio` (the default) or `chernoff` for `npmle`; `bootstrap` for `current-durations`.",
+    ),
+  bandwidth: z
+    .union([z.number().positive(), z.literal("cross-validation")])
+    .optional()
+    .describe(
+      "By default the length of the support times n^(-1/5), or n^(-1/4) for `current-durations`.",
+    ),
+  at,
+  support,
+  level,
+  replicates: replicateCount(1000, "How many resamples, for `current-durations`."),
+});
+
+type Options = z.output<typeof options>;
+
+interface Setting {
+  sample: PlainSample;
+  fit: Grenander;
+  bandwidth: number;
+  end: number;
+}
+
+interface Model {
+  term: string;
+  /** The first is the default. */
+  intervals: NonNullable<Options["interval"]>[];
+  /** The default bandwidth shrinks as n to minus this. */
+  rate: number;
+  curve(setting: Setting, at: number[]): number[];
+}
+
+const MODELS: Record<Options["model"], Model> = {
+  npmle: {
+    term: "density",
+    intervals: ["likelihood-ratio", "chernoff", "none"],
+    rate: 1 / 5,
+    curve: ({ fit }, at) => at.map((t) => densityAt(fit, t)),
+  },
+  smle: {
+    term: "density",
+    intervals: ["none"],
+    rate: 1 / 5,
+    curve: ({ fit, bandwidth, end }, at) =>
+      stepSmoother(at, bandwidth, [0, end])(fit).map((value) => Math.max(0, value)),
+  },
+  msle: { term: "density", intervals: ["none"], rate: 1 / 5, curve: smoothedLikelihood },
+  "current-durations": {
+    term: "survival",
+    intervals: ["bootstrap", "none"],
+    rate: 1 / 4,
+    curve: (setting, at) => Array.from(survivalCurve(setting, at)(setting.fit)),
+  },
+};
+
+const INTERVALS = {
+  *"likelihood-ratio"({ fit }: Setting, at: number[], { level }: Options): Rounds<Bounds[]> {
+    return ratioLimits(fit, at, level);
+  },
+  *chernoff({ fit, bandwidth, end }: Setting, at: number[], { level }: Options): Rounds<Bounds[]> {
+    return chernoffLimits(fit, at, level, bandwidth, end);
+  },
+  bootstrap: basicBootstrap,
+  *none(): Rounds<Bounds[]> {
+    return [];
+  },
+};
+
+const BIAS_WARNING =
+  "The limits ignore the bias of smoothing, and cover less often than stated where the density bends within a bandwidth of 0. Try a smaller `bandwidth` too.";
+
+export const grenander = defineMethod<"grenander", typeof options, PlainSample, Picture>({
+  name: "grenander",
+  summary: "What is the density of positive values, if it is known to decrease?",
+  data: "`x`, above 0; optionally weights.",
+  citation: "Groeneboom and Jongbloed (2014)",
+  example: "{ method: grenander, columns: { x: months }, model: current-durations }",
+  options,
+  extendable: true,
+
+  read(input, chosen) {
+    const { model, interval, support } = chosen;
+    const { intervals } = MODELS[model];
+    if (interval && !intervals.includes(interval))
+      input.fail(`model: ${model} has no interval: ${interval}.`, `Use ${intervals.join(" or ")}.`);
+    if (model === "npmle" && interval !== "chernoff")
+      refuseUnused(options, chosen, ["bandwidth"], "the unsmoothed estimate");
+    if (model !== "current-durations")
+      refuseUnused(options, chosen, ["replicates"], `model: ${model}`);
+    requireStartAtZero(input, support);
+    return readPlainSample(input, readPositiveRows);
+  },
+
+  *analyse(sample, options) {
+    const { term, intervals, rate, curve } = MODELS[options.model];
+    const [stepped, interval] = [options.model === "npmle", options.interval ?? intervals[0]];
+    const [, end] = supportOf(options.support, sample.x);
+    const points = pointsIn(options.at, [0, stepped && options.at ? Infinity : end]);
+    const fit = fitGrenander(sample);
+    const bandwidth =
+      options.bandwidth === "cross-validation"
+        ? crossValidatedBandwidth(sample, fit, end)
+        : (options.bandwidth ?? end * pow(sample.n, -rate));
+    const setting = { sample, fit, bandwidth, end };
+    const values = curve(setting, points);
+    const limits = yield* INTERVALS[interval](setting, points, options);
+    return {
+      estimates: [
+        ...points.map((t, i) => ({ term, at: t, estimate: values[i], ...limits[i] })),
+        ...(stepped && !options.at ? blockRows(fit) : []),
+        ...(stepped && interval !== "chernoff" ? [] : [{ term: "bandwidth", estimate: bandwidth }]),
+      ],
+      n: sample.n,
+      loglik: stepped ? sample.n * meanLoglik(fit) : undefined,
+      warnings: [
+        ...misfitWarnings(sample, fittedCdf(fit), "as if their density decreases"),
+        ...(interval === "none" ? [] : tieWarnings(sample)),
+        ...(interval === "bootstrap"
+          ? [BIAS_WARNING, ...fewResamplesWarnings(options.replicates, options.level)]
+          : []),
+      ],
+      detail() {
+        const drawn = [0, ...grid(0, end, 200)];
+        const median = interpolate(integralsAtEdges(fit), fit.edges, 0.5);
+        return {
+          sentence: `At ${formatValue(Number(median.toPrecision(3)))}, the middle of the data, the estimated ${term} is ${formatNumber(curve(setting, [median])[0])}.`,
+          xLabel: sample.label,
+          yLabel: CURVE_LABELS[term],
+          layers: [
+            ...(term === "density" ? [histogramBoxes(sample, 0)] : []),
+            stepped ? stepLine(fit) : { mark: "line", x: drawn, y: curve(setting, drawn) },
+          ],
+        };
+      },
+    };
+  },
+
+  present: (fits, { model }) =>
+    presentPictures(
+      fits,
+      MODELS[model].term === "density"
+        ? "The decreasing density, with any pointwise limits, over a histogram of the data."
+        : "The share of whole durations that last longer, with any pointwise limits.",
+    ),
+});
+
+/** The maximum smoothed likelihood estimate (lemma 8.1). */
+function smoothedLikelihood({ sample, bandwidth, end }: Setting, at: number[]): number[] {
+  const { edges, middles } = cellsOf(end, 1000);
+  const density = stepSmoother(middles, bandwidth, [0, end])(histogram(sample, 0, end, 4000));
+  const negated = Float64Array.from(density, (value) => -value);
+  const pooled = new Pava(density.length)
+    .fit(negated, new Float64Array(density.length).fill(1))
+    .fitted();
+  const levels = Array.from(pooled, (value) => Math.max(0, -value));
+  const mass = (sum(levels) * end) / levels.length;
+  return at.map((t) => densityAt({ edges, levels }, t) / mass);
+}
+
+function survivalCurve(
+  { bandwidth, end }: Setting,
+  at: number[],
+): (steps: StepFunction) => Float64Array {
+  const smooth = stepSmoother([0, ...at], bandwidth, [0, end]);
+  return (steps) => {
+    const [atZero, ...density] = smooth(steps);
+    return Float64Array.from(density, (value) => clamp(value / atZero, 0, 1));
+  };
+}
+
+function basicBootstrap(setting: Setting, at: number[], options: Options): Rounds<Bounds[]> {
+  const { x, weight } = setting.sample;
+  const [survival, resample] = [survivalCurve(setting, at), weightResampler(weight)];
+  const estimate = survival(setting.fit);
+  const draw = (random: Random): Float64Array =>
+    survival(fitGrenander({ x, weight: resample(random) }));
+  const limits = (draws: Float64Array, i: number): Bounds =>
+    within(basicLimits(estimate[i], draws, options.level), SHARES);
+  return replicates(options.replicates, draw, byElement(limits), {
+    record: recordDraws("draw", at),
+  });
+}

@@ -1,0 +1,122 @@
+// The rows that every regression reports. A coefficient's `term` is its covariate's name. Its ratio has a row of its
+// own, whose `term` is the kind of ratio and whose `series` is that name, so that no study takes one for the other.
+import { waldLimits } from "../../inference/limits.ts";
+import { cholesky, solveCholesky } from "../../numeric/linear/cholesky.ts";
+import { submatrix } from "../../numeric/linear/cross-products.ts";
+import { exp } from "../../numeric/math.ts";
+import { chiSquareUpperTail, normalCdf } from "../../numeric/probability/distributions.ts";
+import { dot } from "../../numeric/vectors.ts";
+import type { Finding } from "../../results/rows.ts";
+import { listOf } from "../../text.ts";
+import type { Covariates } from "../terms/covariates.ts";
+
+export type Ratio = "hazard_ratio" | "odds_ratio" | "time_ratio" | "rate_ratio";
+
+/** Parameters as they were fitted, on the scaled columns. The coefficients come first; any others may follow. */
+export interface Fitted {
+  parameters: ArrayLike<number>;
+  /** Of all the parameters, row by row; none if there are no standard errors. */
+  covariance?: Float64Array;
+}
+
+/** An estimate with normal limits and the two-sided test that it is 0. Without a usable `se`, the estimate alone. */
+export function waldRow(
+  term: string,
+  estimate: number,
+  se: number | undefined,
+  level: number,
+): Finding {
+  if (se === undefined || !(se > 0 && se < Infinity)) return { term, estimate };
+  const statistic = estimate / se;
+  const p = 2 * normalCdf(-Math.abs(statistic));
+  return { term, estimate, se, ...waldLimits(estimate, se, level), statistic, p };
+}
+
+/** One row a coefficient, in the units of the data. */
+export function coefficientRows(
+  { names, scale }: Pick<Covariates, "names" | "scale">,
+  { parameters, covariance }: Fitted,
+  level: number,
+): Finding[] {
+  return names.map((name, j) => {
+    const se = covariance && Math.sqrt(covariance[j * parameters.length + j]) / scale[j];
+    return waldRow(name, parameters[j] / scale[j], se, level);
+  });
+}
+
+/** The exponentials of coefficient rows, whichever way their limits were made. */
+export function ratioRows(coefficients: Finding[], ratio: Ratio): Finding[] {
+  const raised = (value?: number | null): number | null => (value == null ? null : exp(value));
+  return coefficients.map(({ term, series, at, estimate, lower, upper }) => ({
+    term: ratio,
+    series: ratioSeries({ term, series }),
+    at,
+    estimate: raised(estimate),
+    lower: raised(lower),
+    upper: raised(upper),
+  }));
+}
+
+/** The `series` of a coefficient's ratio: its term, after its own series if it has one. */
+export function ratioSeries({ term, series }: Pick<Finding, "term" | "series">): string {
+  return series == null ? term : `${series}, ${term}`;
+}
+
+/** The rows, with their limits only if `interval` asks for any. */
+export function limitedAs(interval: string, rows: Finding[]): Finding[] {
+  return interval === "none" ? rows.map((row) => ({ ...row, lower: null, upper: null })) : rows;
+}
+
+export function chiSquareRow(term: string, statistic: number, df: number): Finding {
+  return { term, statistic: Math.max(statistic, 0), df, p: chiSquareUpperTail(statistic, df) };
+}
+
+/**
+ * Rows `joint`: the test that all coefficients are 0 (series `all`), and the like for each factor or interaction that
+ * has several. `statistic` gives the chi-square for a set of coefficients.
+ */
+export function jointRows(
+  { terms, variables }: Covariates,
+  statistic: (chosen: number[]) => number,
+): Finding[] {
+  const all = [...terms.keys()];
+  const owners = terms.map((term) =>
+    term.map(({ variable }) => variables[variable].name).join(":"),
+  );
+  const sets = [...new Set(owners)]
+    .map((series) => ({ series, chosen: all.filter((j) => owners[j] === series) }))
+    .filter(({ chosen }) => chosen.length > 1 && chosen.length < all.length);
+  return (all.length > 1 ? [{ series: "all", chosen: all }, ...sets] : []).map(
+    ({ series, chosen }) => ({
+      ...chiSquareRow("joint", statistic(chosen), chosen.length),
+      series,
+    }),
+  );
+}
+
+/** A coefficient's row with another test in place of Wald's: the chi-square becomes a signed normal deviate. */
+export function withTest(row: Finding, chiSquare: number): Finding {
+  const { p } = chiSquareRow(row.term, chiSquare, 1);
+  return { ...row, statistic: Math.sign(row.estimate!) * Math.sqrt(chiSquare), p };
+}
+
+/** The Wald statistic for the hypothesis that the chosen parameters are all 0; NaN if their covariance is singular. */
+export function waldStatistic({ parameters, covariance }: Fitted, chosen: number[]): number {
+  if (!covariance) return NaN;
+  const factor = cholesky(submatrix(covariance, parameters.length, chosen), chosen.length);
+  const estimates = chosen.map((j) => parameters[j]);
+  return factor ? dot(estimates, solveCholesky(factor, estimates)) : NaN;
+}
+
+/**
+ * The coefficients that are on their way to infinity when Newton's method stops: the likelihood has all but ceased
+ * to rise, yet `step`, the next step on the scaled columns, is not small.
+ */
+export function unboundedTerms(names: string[], step: ArrayLike<number>): string[] {
+  return names.filter((_, j) => !(Math.abs(step[j]) < 1e-3));
+}
+
+export function unboundedWarning(names: string[]): string {
+  const quoted = listOf(names.map((name) => `"${name}"`));
+  return `The likelihood has no finite maximum, or no single one: it does not fall as the coefficient of ${quoted} moves towards infinity, as when a group has no events. Merge levels or leave the covariate out.`;
+}

@@ -1,0 +1,155 @@
+// Each round has two steps. The iterative convex minorant step finds where the baseline rises; Newton's step moves
+// the coefficients and the baseline's distinct values together. The likelihood is concave, so the maximum is global.
+import { Pava } from "../../numeric/isotonic/pava.ts";
+import { addScaled, dot } from "../../numeric/vectors.ts";
+import { LAST_STEPS, isSettled, negligibleGain, reachOf, stillMoving } from "../finite-maximum.ts";
+import { Information } from "./information.ts";
+import type { Point, TransformationLikelihood } from "./likelihood.ts";
+
+const MOST_ROUNDS = 300;
+
+export interface TransformationFit extends Point {
+  loglik: number;
+  iterations: number;
+  converged: boolean;
+  /** The coefficients that have no finite maximum, or that the data do not determine. */
+  unbounded: number[];
+}
+
+/** The coefficients in `fixed` keep their starting values. The likelihood is left evaluated at the result. */
+export function fitTransformation(
+  likelihood: TransformationLikelihood,
+  start: Point = likelihood.start(),
+  fixed: number[] = [],
+): TransformationFit & { information: Information } {
+  const free = [...start.coefficients.keys()].filter((j) => !fixed.includes(j));
+  const [tolerance, reach] = [negligibleGain(likelihood.data.weight), reachOf(likelihood.columns)];
+  const climb = new Climb(likelihood, start);
+  for (let iterations = 0, level = 0; ; iterations++) {
+    // The start is best where there are no effects, so it is Newton's turn first.
+    const minorantGain = iterations === 0 ? Infinity : climb.minorantStep(tolerance);
+    const information = new Information(likelihood, climb.point);
+    const { step, singular } = information.step(free);
+    const gain = information.blockGain + dot(step, information.score) / 2;
+
+    const levelled = Math.max(gain, minorantGain) <= tolerance;
+    const converged = levelled && !singular && isSettled(step, reach);
+    if (levelled) level++;
+    if (converged || level > LAST_STEPS || iterations === MOST_ROUNDS || !Number.isFinite(gain)) {
+      const unbounded = converged || (level === 0 && !singular) ? [] : stillMoving(step, reach);
+      return { ...climb.point, loglik: climb.value, iterations, converged, unbounded, information };
+    }
+    climb.newtonStep(information, step, gain);
+  }
+}
+
+class Climb {
+  value: number;
+  private readonly pava: Pava;
+  private readonly gradient: Float64Array;
+  private readonly curvature: Float64Array;
+
+  constructor(
+    private readonly likelihood: TransformationLikelihood,
+    public point: Point,
+  ) {
+    this.value = likelihood.evaluate(point);
+    this.pava = new Pava(likelihood.nodes);
+    this.gradient = new Float64Array(likelihood.nodes + 1);
+    this.curvature = new Float64Array(likelihood.nodes + 1);
+  }
+
+  /** Returns what the step promises to gain, and takes it unless it is negligible. */
+  minorantStep(tolerance: number): number {
+    const { gradient, curvature } = this;
+    const { coefficients, baseline } = this.point;
+    this.differentiate();
+    const target = new Float64Array(baseline.length);
+    for (let k = 0; k < target.length; k++) target[k] = baseline[k] + gradient[k] / curvature[k];
+    this.putInOrder(target);
+    let gain = 0;
+    for (let k = 0; k < target.length; k++)
+      gain += 0.5 * curvature[k] * (target[k] - baseline[k]) * (target[k] - baseline[k]);
+    // Nodes that differ by a hair must be joined however little that gains, or Newton's step would cross them.
+    const joins = (value: number, k: number): boolean =>
+      value === target[k - 1] && baseline[k] !== baseline[k - 1];
+    if (gain <= tolerance && !target.some(joins)) return gain;
+    this.search(gain, (length) => {
+      if (length === 1) return { coefficients, baseline: target };
+      return {
+        coefficients,
+        baseline: baseline.map((value, k) => (1 - length) * value + length * target[k]),
+      };
+    });
+    return gain;
+  }
+
+  newtonStep(
+    { blockStep, blockOf, response }: Information,
+    step: Float64Array,
+    gain: number,
+  ): void {
+    const { coefficients, baseline } = this.point;
+    const shift = blockStep.slice();
+    response.forEach((fall, j) => addScaled(shift, -step[j], fall));
+    this.differentiate();
+    this.search(gain, (length) => {
+      const moved = new Float64Array(baseline.length);
+      for (let k = 0; k < moved.length; k++) moved[k] = baseline[k] + length * shift[blockOf[k]];
+      this.putInOrder(moved);
+      return {
+        coefficients: coefficients.map((value, j) => value + length * step[j]),
+        baseline: moved,
+      };
+    });
+  }
+
+  /** The first and second derivative in each node. */
+  private differentiate(): void {
+    const { gradient, curvature } = this;
+    const { low, high, pullLow, pullHigh, groundLow, groundHigh, stiffness } = this.likelihood;
+    gradient.fill(0);
+    curvature.fill(0);
+    for (let i = 0; i < low.length; i++) {
+      gradient[low[i]] += pullLow[i];
+      gradient[high[i]] += pullHigh[i];
+      curvature[low[i]] += groundLow[i] + stiffness[i];
+      curvature[high[i]] += groundHigh[i] + stiffness[i];
+    }
+    // Far in a tail the likelihood is all but linear, and its curvature no guide to the length of a step.
+    for (let k = 0; k < curvature.length; k++)
+      curvature[k] = Math.max(curvature[k], 0.1 * Math.abs(gradient[k]), 1e-100);
+  }
+
+  /** Replaces values by the nearest non-decreasing ones in each stratum. */
+  private putInOrder(values: Float64Array): void {
+    const { likelihood, pava } = this;
+    for (const stratum of likelihood.strata) {
+      const [own, weights] = [
+        likelihood.within(values, stratum),
+        likelihood.within(this.curvature, stratum),
+      ];
+      if (isSorted(own)) continue;
+      for (let k = 0; k < own.length; k++) own[k] *= weights[k];
+      pava.fit(own, weights).fitted(own);
+    }
+  }
+
+  /** Moves to the first of the step, its half, its quarter … that gains a little of what it promises. */
+  private search(gain: number, trial: (length: number) => Point): void {
+    const rounding = 1e-13 * Math.abs(this.value);
+    for (let length = 1; length > 1e-9; length /= 2) {
+      const point = trial(length);
+      const value = this.likelihood.evaluate(point);
+      if (!(value >= this.value + 0.01 * length * gain - rounding)) continue;
+      [this.point, this.value] = [point, value];
+      return;
+    }
+    this.likelihood.evaluate(this.point);
+  }
+}
+
+function isSorted(values: Float64Array): boolean {
+  for (let k = 1; k < values.length; k++) if (values[k] < values[k - 1]) return false;
+  return true;
+}

@@ -1,0 +1,124 @@
+// The subjects that a regression predicts for.
+import { toNumber } from "../../data/cells.ts";
+import type { Input } from "../../data/input.ts";
+import { square } from "../../numeric/math.ts";
+import { dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import { suggest } from "../../results/errors.ts";
+import { formatValue } from "../../text.ts";
+import { type Covariates, type Variable, termColumn } from "./covariates.ts";
+
+const MOST_LEVELS = 6;
+
+export interface Profile {
+  /** The `series` of its rows, like `arm=B, age=60`; null in a model without covariates. */
+  label: string | null;
+  /** Its row of the design matrix, centred and scaled like the others. */
+  values: Float64Array;
+}
+
+type Given = Record<string, string | number | boolean>;
+
+/**
+ * The profiles that the option gives, or else a few that differ in the first covariate. Whatever a profile leaves
+ * open is at its mean or its reference level.
+ */
+export function readProfiles(
+  input: Input,
+  covariates: Covariates,
+  given: Given[] | undefined,
+  weight: Float64Array = new Float64Array(input.length).fill(1),
+): Profile[] {
+  const { variables, terms, centre, scale } = covariates;
+  const typical = variables.map(({ levels, values }) =>
+    levels ? 0 : dot(values, weight) / sum(weight),
+  );
+  const profile = (label: string | null, settings: Map<number, number>): Profile => {
+    const subject = typical.map((value, k) => ({
+      values: Float64Array.of(settings.get(k) ?? value),
+    }));
+    const values = tabulate(
+      terms.length,
+      (j) => (termColumn(terms[j], subject)[0] - centre[j]) / scale[j],
+    );
+    return { label, values };
+  };
+
+  if (!given) {
+    if (variables.length === 0) return [profile(null, new Map())];
+    return contrasting(variables[0], typical[0], weight).map(([label, value]) =>
+      profile(label, new Map([[0, value]])),
+    );
+  }
+  const profiles = given.map((entry) => {
+    const pairs = Object.entries(entry);
+    const label =
+      pairs.map(([name, value]) => `${name}=${formatValue(value)}`).join(", ") || "typical";
+    return profile(
+      label,
+      new Map(pairs.map(([name, value]) => setting(input, variables, name, value))),
+    );
+  });
+  if (new Set(profiles.map(({ label }) => label)).size < profiles.length)
+    input.fail("Two of the `profiles` are the same.", "Give each once.");
+  return profiles;
+}
+
+/** The subject with every covariate at 0 or its reference level. */
+export function valuesAtZero({
+  centre,
+  scale,
+}: Pick<Covariates, "centre" | "scale">): Float64Array {
+  return centre.map((value, j) => -value / scale[j]);
+}
+
+export function valuesOfRow({ columns }: Pick<Covariates, "columns">, row: number): Float64Array {
+  return tabulate(columns.length, (j) => columns[j][row]);
+}
+
+/** The labels hold no estimate, so that they are the same in every replicate of a study. */
+function contrasting(
+  { name, levels, values }: Variable,
+  mean: number,
+  weight: Float64Array,
+): [string, number][] {
+  if (levels) return levels.slice(0, MOST_LEVELS).map((level, code) => [`${name}=${level}`, code]);
+  const [low, high] = finiteRange(values);
+  if (values.every((value) => value === low || value === high))
+    return [low, high].map((value) => [`${name}=${formatValue(value)}`, value]);
+  let squares = 0;
+  for (let i = 0; i < values.length; i++)
+    squares += weight[i] * square((values[i] - mean) / (high - low));
+  const spread = (high - low) * Math.sqrt(squares / sum(weight));
+  return [
+    [`${name}=mean-sd`, mean - spread],
+    [`${name}=mean+sd`, mean + spread],
+  ];
+}
+
+function setting(
+  input: Input,
+  variables: Variable[],
+  name: string,
+  given: Given[string],
+): [number, number] {
+  const names = variables.map((variable) => variable.name);
+  const index = names.indexOf(name);
+  if (index < 0)
+    input.fail(`A profile sets "${name}", which is not a covariate.`, suggest(name, names));
+  const { levels, values } = variables[index];
+  if (levels) {
+    const code = levels.indexOf(String(given));
+    if (code < 0) input.fail(`"${name}" has no level "${given}".`, suggest(String(given), levels));
+    return [index, code];
+  }
+  const value = toNumber(given) ?? NaN;
+  if (!Number.isFinite(value))
+    input.fail(`A profile sets "${name}" to "${given}".`, "Give a number.");
+  const [low, high] = finiteRange(values);
+  if (value < low || value > high) {
+    input.warn(
+      `A profile sets "${name}" to ${formatValue(value)}, beyond the data's ${formatValue(low)} to ${formatValue(high)}.`,
+    );
+  }
+  return [index, value];
+}

@@ -1,0 +1,174 @@
+// Maximum smoothed likelihood: smooth the data over a grid of cells, then maximise the likelihood of what results.
+// Groeneboom (2012), section 2; Groeneboom and Jongbloed (2014), sections 8.4 and 11.5.
+import type { Band } from "../../numeric/linear/banded.ts";
+import { clamp } from "../../numeric/math.ts";
+import { BoundaryKernel, type Support, reflectedDensity } from "../../numeric/smoothing/kernel.ts";
+import { countAtMost } from "../../numeric/sort.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
+import { refuse } from "../../results/errors.ts";
+import { formatValue } from "../../text.ts";
+import type { Coverage, IntervalEnds } from "../innermost.ts";
+import { type NpmleFit, solveNpmle } from "../solver.ts";
+
+/** How fine a grid is: its least and most cells, and how many a bandwidth must span. */
+export interface Resolution {
+  least: number;
+  most: number;
+  perBandwidth: number;
+}
+
+export const STATUS_RESOLUTION: Resolution = { least: 100, most: 5000, perBandwidth: 8 };
+
+/** Equal cells across the support. A curve is known at their midpoints. */
+export class CellGrid {
+  readonly cells: number;
+  readonly width: number;
+
+  constructor(
+    readonly support: Support,
+    bandwidth: number,
+    { least, most, perBandwidth }: Resolution,
+  ) {
+    const length = support[1] - support[0];
+    this.cells = Math.max(least, Math.ceil((perBandwidth * length) / bandwidth - 1e-9));
+    this.width = length / this.cells;
+    if (this.cells <= most) return;
+    refuse(
+      `The bandwidth ${formatValue(bandwidth)} is too small for a support of length ${formatValue(length)}.`,
+      `Set one of at least ${formatValue((perBandwidth * length) / most)}.`,
+    );
+  }
+
+  midpoint(cell: number): number {
+    return this.support[0] + (cell + 0.5) * this.width;
+  }
+
+  /** Linear between midpoints, and flat beyond the first and the last. */
+  interpolate(values: Float64Array, time: number): number {
+    const position = clamp((time - this.support[0]) / this.width - 0.5, 0, values.length - 1);
+    const cell = Math.min(Math.floor(position), values.length - 2);
+    return values[cell] + (position - cell) * (values[cell + 1] - values[cell]);
+  }
+
+  /** The slopes between midpoints, interpolated likewise. */
+  slope(values: Float64Array, time: number): number {
+    const [half, last] = [this.width / 2, this.midpoint(this.cells - 1)];
+    const centre = clamp(time, this.midpoint(0) + half, last - half);
+    return (
+      (this.interpolate(values, centre + half) - this.interpolate(values, centre - half)) /
+      this.width
+    );
+  }
+}
+
+/** One band a cell, which turns counts at these sorted times into subjects in that cell. They start at column `offset`. */
+export function smoothingBands(
+  grid: CellGrid,
+  time: Float64Array,
+  bandwidth: number,
+  offset = 0,
+): Band[] {
+  return Array.from({ length: grid.cells }, (_, cell) => {
+    const t = grid.midpoint(cell);
+    const first = countAtMost(time, t - bandwidth);
+    const fill = (entries: Float64Array): void => {
+      const kernel = new BoundaryKernel(t, bandwidth, grid.support);
+      for (let k = 0; k < entries.length; k++)
+        entries[k] = (kernel.value((t - time[first + k]) / bandwidth) * grid.width) / bandwidth;
+    };
+    return { first: offset + first, end: offset + countAtMost(time, t + bandwidth), fill };
+  });
+}
+
+/** The boundary kernel can make a smoothed count negative, and the kernel's far tail can leave mere rounding. */
+export function clipTotal(subjects: number, n: number): number {
+  return subjects > 1e-14 * n ? subjects : 0;
+}
+
+/**
+ * Intervals whose ends are midpoints of a grid, or open: one for each pair of "knots", where knot 0 is the open left end,
+ * knot k + 1 the midpoint of cell k, and the last knot the open right end.
+ */
+export class GridIntervals {
+  readonly coverage: Coverage;
+  private readonly knots: number;
+
+  constructor(
+    private readonly grid: CellGrid,
+    private readonly bandwidth: number,
+  ) {
+    this.knots = grid.cells + 2;
+    const pairs = (this.knots * (this.knots - 1)) / 2;
+    this.coverage = {
+      cells: this.knots - 1,
+      first: new Int32Array(pairs),
+      end: new Int32Array(pairs),
+    };
+    for (let end = 1, pair = 0; end < this.knots; end++) {
+      for (let first = 0; first < end; first++, pair++) {
+        this.coverage.first[pair] = first;
+        this.coverage.end[pair] = end;
+      }
+    }
+  }
+
+  /**
+   * The weight of each interval, when both ends of every row are smoothed. Ends that pass each other change places, where
+   * the book drops them: that would cost short intervals up to half their weight, and censored rows none.
+   */
+  smooth({ left, right }: IntervalEnds, weight: Float64Array): Float64Array {
+    const smoothed = new Float64Array(this.coverage.first.length);
+    const [lefts, rights] = [new Float64Array(this.knots), new Float64Array(this.knots)];
+    for (let row = 0; row < weight.length; row++) {
+      if (weight[row] === 0) continue;
+      const [firstLeft, lastLeft] = this.spread(left[row], lefts);
+      const [firstRight, lastRight] = this.spread(right[row], rights);
+      for (let k = firstRight; k <= lastRight; k++) {
+        const share = weight[row] * rights[k];
+        for (let j = firstLeft; j <= lastLeft; j++)
+          smoothed[j < k ? pairOf(j, k) : j > k ? pairOf(k, j) : pairOf(k - 1, k + 1)] +=
+            share * lefts[j];
+      }
+    }
+    // Weights from the kernel's far tail change nothing, but would slow the fit.
+    const negligible = 1e-9 * sum(weight);
+    return smoothed.map((subjects) => (subjects > negligible ? subjects : 0));
+  }
+
+  /** The distribution function at the midpoints. */
+  fit(smoothed: Float64Array): NpmleFit & { cdf: Float64Array } {
+    const fit = solveNpmle(this.coverage, smoothed, { tolerance: 1e-8 });
+    let total = 0;
+    return {
+      ...fit,
+      cdf: tabulate(this.grid.cells, (cell) => Math.min(1, (total += fit.mass[cell]))),
+    };
+  }
+
+  /** Writes the shares of an end that go to each knot, and returns the first and last of those knots. */
+  private spread(end: number, shares: Float64Array): [first: number, last: number] {
+    const { grid, bandwidth } = this;
+    if (!Number.isFinite(end)) {
+      const knot = end < 0 ? 0 : this.knots - 1;
+      shares[knot] = 1;
+      return [knot, knot];
+    }
+    const knotOf = (time: number): number =>
+      clamp(Math.ceil((time - grid.support[0]) / grid.width), 1, grid.cells);
+    const [first, last] = [knotOf(end - bandwidth), knotOf(end + bandwidth)];
+    let total = 0;
+    for (let knot = first; knot <= last; knot++)
+      total += shares[knot] = reflectedDensity(
+        grid.midpoint(knot - 1),
+        end,
+        bandwidth,
+        grid.support,
+      );
+    for (let knot = first; knot <= last; knot++) shares[knot] /= total;
+    return [first, last];
+  }
+}
+
+function pairOf(first: number, end: number): number {
+  return (end * (end - 1)) / 2 + first;
+}

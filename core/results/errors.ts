@@ -1,0 +1,64 @@
+import { closest, distance } from "fastest-levenshtein";
+
+/** What went wrong, where, and what to do about it. */
+export interface Problem {
+  cause: string;
+  remedy?: string;
+  file?: string;
+  /** Counted from 1 at the first row under the header. */
+  row?: number;
+  /** The line of a text file, or the row number that a spreadsheet shows. */
+  line?: number;
+  column?: string;
+}
+
+/** A fault in the user's data, job or arguments. Trying again cannot help. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+  readonly problem: Problem;
+
+  constructor(problem: Problem) {
+    const place = describePlace(problem);
+    super(
+      `${place ? `${place}: ` : ""}${problem.cause}${problem.remedy ? ` ${problem.remedy}` : ""}`,
+    );
+    this.problem = problem;
+  }
+}
+
+export function refuse(cause: string, remedy: string): never {
+  throw new InputError({ cause, remedy });
+}
+
+export function describePlace({ file, row, line, column }: Omit<Problem, "cause">): string {
+  const lineText = line === undefined ? undefined : `line ${line}`;
+  const rowText = row === undefined ? lineText : `row ${row}${lineText ? ` (${lineText})` : ""}`;
+  return [file, rowText, column === undefined ? undefined : `column "${column}"`]
+    .filter(Boolean)
+    .join(", ");
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** A remedy for an unknown name: the near one if there is one, else the choices. */
+export function suggest(name: string, choices: readonly string[]): string {
+  if (choices.length === 0) return "There is nothing to choose from.";
+  const typed = name.slice(0, 100).toLowerCase();
+  const lowered = choices.map((choice) => choice.toLowerCase());
+  const near = closest(typed, lowered);
+  if (distance(typed, near) <= Math.max(1, Math.ceil(near.length / 3)))
+    return `Did you mean "${choices[lowered.indexOf(near)]}"?`;
+  return `The choices are ${choices.slice(0, 60).join(", ")}${choices.length > 60 ? ", …" : "."}`;
+}
+
+/** For a look at something that may be of no concern: undefined if it is bad input. */
+export function unlessRefused<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

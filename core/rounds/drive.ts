@@ -1,0 +1,33 @@
+import type { Random } from "../numeric/probability/random.ts";
+import type { Round, Rounds } from "./rounds.ts";
+
+/** The draws of the block that starts at replicate `first`. `random` is the round's stream. */
+export function drawBlock(round: Round, random: Random, first: number): unknown[] {
+  const end = Math.min(first + round.blockSize, round.first + round.count);
+  const streams: Random[] = [];
+  for (let replicate = first; replicate < end; replicate++) streams.push(random.split(replicate));
+  return round.draw(streams, first);
+}
+
+/** Runs a computation to its end in this thread. `replay` gives the same bits. */
+export function drive<Value>(rounds: Rounds<Value>, random: Random): Value {
+  for (let state = rounds.next(), ordinal = 0; ; ordinal++) {
+    if (state.done) return state.value;
+    const step = state.value;
+    const stream = random.split(ordinal);
+    state = rounds.next(
+      step.kind === "fork"
+        ? step.branches.map((branch) => drive(branch.run(), stream.split(branch.key)))
+        : runRound(step, stream),
+    );
+  }
+}
+
+function runRound(round: Round, random: Random): unknown {
+  const { fold, first, count, blockSize } = round;
+  let total = fold.summarise(drawBlock(round, random, first));
+  for (let next = first + blockSize; next < first + count; next += blockSize) {
+    total = fold.merge(total, fold.summarise(drawBlock(round, random, next)));
+  }
+  return fold.finish(total);
+}

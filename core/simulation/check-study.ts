@@ -1,0 +1,67 @@
+// What a simulation job's keys must satisfy together.
+import { findDesign } from "../designs/registry.ts";
+import type { SimulationJob } from "../jobs/job.ts";
+import { otherFiles } from "../jobs/other-files.ts";
+import { InputError, suggest } from "../results/errors.ts";
+import { DIFFERENCE_MEASURES } from "./differences.ts";
+import { MEASURE_NAMES } from "./measures.ts";
+import { scenariosOf, variedNames } from "./scenarios.ts";
+
+const MOST_REPLICATES = 100_000;
+
+/** Fills in the defaults that depend on other keys. */
+export function checkStudyKeys(
+  given: Omit<SimulationJob, "replicates"> & { replicates?: number },
+): SimulationJob {
+  const { precision, solve, reference, pilot, maxReplicates } = given;
+  const {
+    replicates = solve ? 2000 : Math.min(precision ? 200 : 1000, maxReplicates ?? Infinity),
+  } = given;
+  const design = findDesign(given.design);
+  const fail = (cause: string, remedy: string): never => {
+    throw new InputError({ cause, remedy });
+  };
+
+  const labels = given.methods.map(({ label }) => label);
+  for (const label of [reference, solve?.method])
+    if (label !== undefined && !labels.includes(label))
+      fail(`No method has the label "${label}".`, suggest(label, labels));
+  for (const { label, alpha = given.alpha } of given.methods)
+    if (alpha !== given.alpha)
+      fail(
+        `${label} tests with alpha ${String(alpha)}, but the study with ${given.alpha}.`,
+        "Give both the same `alpha`.",
+      );
+  const measures = [...MEASURE_NAMES, ...DIFFERENCE_MEASURES];
+  for (const measure of design.measures ? [] : Object.keys(precision ?? {}))
+    if (!measures.includes(measure))
+      fail(`\`precision\` names no measure "${measure}".`, suggest(measure, measures));
+  if (maxReplicates !== undefined && !precision)
+    fail(
+      "`maxReplicates` is the cap of `precision`, which is not set.",
+      "Use `replicates` for a fixed number.",
+    );
+  if (replicates > (maxReplicates ?? Infinity))
+    fail("`replicates` is above `maxReplicates`.", "Lower it.");
+  for (const file of otherFiles(given.methods))
+    fail(`A study's methods cannot read the file "${file}".`, "Give its rows in `profiles`.");
+  if (pilot && !design.fromPilot)
+    fail(`The design ${design.name} takes no pilot data.`, "Use design: cohort.");
+  if (solve && reference !== undefined)
+    fail("`solve` runs each method alone, so it has no paired differences.", "Remove `reference`.");
+  if (solve && (solve.for in given.parameters || variedNames(given).includes(solve.for)))
+    fail(`"${solve.for}" is both given and solved for.`, "Keep it in `solve` only.");
+
+  const job = { ...given, replicates };
+  if (precision) job.maxReplicates ??= Math.max(MOST_REPLICATES, replicates);
+  // With pilot data the parameters are whole only once the file is read.
+  if (!pilot) scenariosOf(design, withSolvedEnds(job));
+  return job;
+}
+
+/** The job with the parameter that it solves for varied over the ends of its range, the upper first. */
+export function withSolvedEnds(job: SimulationJob): SimulationJob {
+  return job.solve
+    ? { ...job, vary: { ...job.vary, [job.solve.for]: job.solve.between.toReversed() } }
+    : job;
+}

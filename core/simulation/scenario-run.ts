@@ -1,0 +1,160 @@
+// The rounds of one scenario: a fixed number of replicates, or as many as a precision needs.
+import type { Design } from "../designs/design.ts";
+import type { SimulationJob, Step } from "../jobs/job.ts";
+import { clamp, square } from "../numeric/math.ts";
+import { criticalValue } from "../numeric/probability/distributions.ts";
+import { type ColumnTypes, ESTIMATE_COLUMNS } from "../results/rows.ts";
+import type { Fold } from "../rounds/folds.ts";
+import { canonical } from "../rounds/hash.ts";
+import { type Recorder, type Rounds, replicates } from "../rounds/rounds.ts";
+import { type Measure, RATES, measuresOf } from "./measures.ts";
+import type { Scenario } from "./scenarios.ts";
+import { type Judge, targetFinder } from "./scoring.ts";
+import { type Tally, mergeTallies, tallyTrials } from "./tally.ts";
+import { type Attempt, entrantsOf, runTrial } from "./trial.ts";
+
+/** What all scenarios of a study share. */
+export interface Setting {
+  job: SimulationJob;
+  design: Design;
+  varied: ColumnTypes;
+}
+
+export interface ScenarioRun {
+  scenario: Scenario;
+  labels: string[];
+  /** One for each label. */
+  tallies: Tally[];
+  replicates: number;
+}
+
+export const BLOCK_SIZE = 10;
+const FEWEST_ADDED = 50;
+
+export function wholeBlocks(count: number): number {
+  return BLOCK_SIZE * Math.ceil(count / BLOCK_SIZE);
+}
+
+export function levelOf(step: Step): number {
+  return typeof step.level === "number" ? step.level : 0.95;
+}
+
+export function referenceOf(job: SimulationJob): string {
+  return job.reference ?? job.methods[0].label;
+}
+
+function judgeOf({ job, design }: Setting, { parameters }: Scenario, step: Step): Judge {
+  return {
+    targetOf: targetFinder((quantity) => design.truth(parameters, quantity, step)),
+    measures:
+      design.measures && ((estimates, data) => design.measures!(parameters, estimates, step, data)),
+    critical: criticalValue(levelOf(step)),
+    alpha: job.alpha,
+  };
+}
+
+/** Blocks are merged onto `earlier` one by one, so that the bits do not depend on where the rounds were cut. */
+function tallyFold(
+  judges: Judge[],
+  reference: number,
+  earlier?: Tally[],
+): Fold<Attempt[], Tally[], Tally[]> {
+  const merge = (total: Tally[], next: Tally[]): Tally[] =>
+    total.map((tally, m) => mergeTallies(tally, next[m]));
+  // A total may be stored and taken up by another process, so its own size has to say whether it holds `earlier` yet.
+  const resume = (total: Tally[]): Tally[] =>
+    earlier && total[0].replicates <= BLOCK_SIZE ? merge(structuredClone(earlier), total) : total;
+  return {
+    summarise: (trials) => tallyTrials(trials, judges, reference),
+    merge: (total, next) => merge(resume(total), next),
+    finish: resume,
+  };
+}
+
+/** One round: the replicates from `first` on, added to `earlier`. Rounds of any extent share their stored blocks. */
+export function runReplicates(
+  setting: Setting,
+  scenario: Scenario,
+  { first = 0, count, earlier }: { first?: number; count: number; earlier?: Tally[] },
+): Rounds<Tally[]> {
+  const { job, design, varied } = setting;
+  const entrants = entrantsOf(job, design, scenario);
+  const judges = entrants.map(({ step }) => judgeOf(setting, scenario, step));
+  const reference = job.methods.findIndex(({ label }) => label === referenceOf(job));
+  const record: Recorder<Attempt[]> = {
+    columns: { ...varied, replicate: "number", ...ESTIMATE_COLUMNS, failure: "text" },
+    rows: (attempts, replicate) =>
+      attempts.flatMap(({ estimates, failure, warnings }, m) => {
+        const method = entrants[m].step.label;
+        const rows =
+          failure === undefined
+            ? estimates
+            : [{ method, failure: [failure, ...warnings].join(" ") }];
+        return rows.map((row) => ({ replicate, ...row, ...scenario.varied }));
+      }),
+  };
+  const steps = entrants.map(({ step, reading }) => [step, reading]);
+  const identity = canonical([
+    job.seed,
+    job.alpha,
+    scenario.key,
+    scenario.varied,
+    varied,
+    steps,
+    reference,
+  ]);
+  return replicates(
+    count,
+    (_, replicate) => runTrial(design, scenario, entrants, job.seed, replicate),
+    tallyFold(judges, reference, earlier),
+    { first, blockSize: BLOCK_SIZE, identity, record },
+  );
+}
+
+/** `replicates` data sets, and then more until `precision` is met. */
+export function* runScenario(setting: Setting, scenario: Scenario, first = 0): Rounds<ScenarioRun> {
+  const { precision, maxReplicates = Infinity, replicates: least, methods } = setting.job;
+  let [done, goal] = [0, precision ? Math.min(wholeBlocks(least), maxReplicates) : least];
+  let tallies: Tally[] | undefined;
+  while (done < goal) {
+    const extent = { first: first + done, count: goal - done, earlier: tallies };
+    tallies = yield* runReplicates(setting, scenario, extent);
+    done = goal;
+    const excess = precision ? Math.max(0, ...errorRatios(tallies, precision).values()) : 0;
+    const needed = square(excess) * tallies[0].replicates;
+    // A first guess from few replicates may be far too high.
+    const next = clamp(1.05 * needed, done + FEWEST_ADDED, 25 * done);
+    if (needed > done) goal = Math.min(wholeBlocks(next), maxReplicates);
+  }
+  return {
+    scenario,
+    labels: methods.map(({ label }) => label),
+    tallies: tallies!,
+    replicates: done,
+  };
+}
+
+/** For each measure that has a goal, its largest Monte Carlo error as a multiple of the goal. */
+export function errorRatios(
+  tallies: Tally[],
+  precision: Record<string, number>,
+): Map<string, number> {
+  const ratios = new Map<string, number>();
+  for (const { quantities, differences } of tallies) {
+    for (const { observed } of [...quantities.values(), ...differences.values()]) {
+      for (const figure of measuresOf(observed).filter(({ measure }) => measure in precision)) {
+        const ratio = cautiousError(figure) / precision[figure.measure];
+        if (!Number.isNaN(ratio))
+          ratios.set(figure.measure, Math.max(ratios.get(figure.measure) ?? 0, ratio));
+      }
+    }
+  }
+  return ratios;
+}
+
+/** A rate of 0 or 1 in a short run claims no error at all, so two of each outcome are added (Agresti and Coull 1998). */
+function cautiousError({ measure, value, mcse, replicates: count }: Measure): number {
+  if (!RATES.includes(measure)) return mcse;
+  const share = (value * count + 2) / (count + 4);
+  return Math.sqrt((share * (1 - share)) / count);
+}
