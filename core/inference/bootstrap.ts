@@ -17,8 +17,9 @@ export interface Bootstrap<Summary> {
 }
 
 /**
- * `refit` draws a resample and gives its estimates, or nothing if it has none: no maximum, or no convergence.
- * `summarise` gets a column for each estimate, with a value from every resample that has them.
+ * `refit` draws a resample and gives its estimates, or nothing if it has none: no maximum, or no
+ * convergence. `summarise` gets a column for each estimate, with a value from every resample that
+ * has them.
  */
 export function bootstrap<Summary>(
   count: number,
@@ -54,7 +55,10 @@ export function bootstrap<Summary>(
   );
 }
 
-/** Draws subjects with replacement, or whole clusters if there are any, and gives the rows' new weights. */
+/**
+ * Draws subjects with replacement, or whole clusters if there are any, and gives the rows' new
+ * weights.
+ */
 export function weightResampler(
   weight: Float64Array,
   clusters?: Factor,
@@ -78,7 +82,9 @@ export function standardDeviation(column: Float64Array): number {
   return Math.sqrt(dot(deviations, deviations) / (column.length - 1));
 }
 
-/** The sample covariance matrix, row by row. Take it before any percentiles, which reorder a column. */
+/**
+ * The sample covariance matrix, row by row. Take it before any percentiles, which reorder a column.
+ */
 export function covarianceOf(columns: Float64Array[]): Float64Array {
   const deviations = columns.map(centred);
   return Float64Array.from(

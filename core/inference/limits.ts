@@ -31,7 +31,10 @@ export function waldLimits(estimate: number, se: number, level: number, range = 
   return within({ lower: estimate - margin, upper: estimate + margin }, range);
 }
 
-/** Each moves a value by `step` times the slope of the transform (the delta method), and transforms back. */
+/**
+ * Each moves a value by `step` times the slope of the transform (the delta method), and transforms
+ * back.
+ */
 const SCALES = {
   log: (value: number, step: number) => value * exp(step / value),
   /** log(-log S), for a survival probability. */
@@ -65,7 +68,10 @@ export function percentiles(draws: Float64Array, level: number): Bounds {
   return { lower: orderStatistic(draws, tail), upper: orderStatistic(draws, 1 - tail) };
 }
 
-/** The estimate less the percentiles of its errors: the draws less `centre`, the truth that they aim at. Reorders them. */
+/**
+ * The estimate less the percentiles of its errors: the draws less `centre`, the truth that they aim
+ * at. Reorders them.
+ */
 export function basicLimits(
   estimate: number,
   draws: Float64Array,

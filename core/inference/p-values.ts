@@ -17,8 +17,8 @@ export function normalP(z: number, alternative: Alternative): number {
 }
 
 /**
- * From how many of `draws` random statistics were at most, and at least, the observed one. The observed one counts
- * as a draw, so the p-value is never 0. Two-sided is twice the smaller tail.
+ * From how many of `draws` random statistics were at most, and at least, the observed one. The
+ * observed one counts as a draw, so the p-value is never 0. Two-sided is twice the smaller tail.
  */
 export function monteCarloP(
   atMost: number,
@@ -34,10 +34,15 @@ export function monteCarloP(
   return { p: Math.min(1, sides * tail), mcse: sides * Math.sqrt((tail * (1 - tail)) / draws) };
 }
 
-/** 1 or 0 for whether a random statistic is at most the observed one, and at least. A tie is both. */
+/**
+ * 1 or 0 for whether a random statistic is at most the observed one, and at least. A tie is both.
+ */
 export type Tails = (statistic: number) => [atMost: number, atLeast: number];
 
-/** A round that draws a statistic under the null hypothesis. `sampler` is called anew for each block, so it may keep state. */
+/**
+ * A round that draws a statistic under the null hypothesis. `sampler` is called anew for each
+ * block, so it may keep state.
+ */
 export function monteCarloTest(
   count: number,
   sampler: () => (random: Random) => number,

@@ -18,7 +18,10 @@ export function requireCounts(frequencies: Float64Array): void {
 /** Writes how often each row was drawn. By default as many subjects are drawn as there are. */
 export type Resampler = (random: Random, counts: Float64Array, size?: number) => void;
 
-/** The bootstrap: draws subjects with replacement from rows that stand for `frequencies` subjects each. */
+/**
+ * The bootstrap: draws subjects with replacement from rows that stand for `frequencies` subjects
+ * each.
+ */
 export function resampler(frequencies: Float64Array): Resampler {
   requireCounts(frequencies);
   const subjects = sum(frequencies);
@@ -50,8 +53,9 @@ export function rowsOfSubjects(frequencies: Float64Array): Int32Array {
 }
 
 /**
- * How many of each row's subjects are among `size` drawn without replacement. Every candidate is marked with the same
- * chance; too many marks become the candidates, too few are kept. The cost does not grow with the frequencies.
+ * How many of each row's subjects are among `size` drawn without replacement. Every candidate is
+ * marked with the same chance; too many marks become the candidates, too few are kept. The cost
+ * does not grow with the frequencies.
  */
 export function drawWithoutReplacement(
   random: Random,

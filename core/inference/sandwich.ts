@@ -1,8 +1,9 @@
 import { addScaled, dot, tabulate } from "../numeric/vectors.ts";
 
 /**
- * The robust variance B (sum of s s') B', where B is `bread`, the inverse of the estimating equations' derivative,
- * and each s is the score of one independent unit. Matrices are stored row by row.
+ * The robust variance B (sum of s s') B', where B is `bread`, the inverse of the estimating
+ * equations' derivative, and each s is the score of one independent unit. Matrices are stored row
+ * by row.
  */
 export function sandwich(
   bread: Float64Array,

@@ -1,5 +1,6 @@
-// Parametric laws of an event time, and the ways in which covariates act on them. Each is written as
-// F(t | x) = G(index), where G is a link and the index depends on y, the log of time in some unit.
+// Parametric laws of an event time, and the ways in which covariates act on them. Each is written
+// as F(t | x) = G(index), where G is a link and the index depends on y, the log of time in some
+// unit.
 import type { Jet } from "../numeric/jet.ts";
 import { exp, expm1, log, log1p } from "../numeric/math.ts";
 import { type Link, LogTerm, extremeValue, logistic, normal } from "./links.ts";
@@ -84,14 +85,14 @@ function logMeanGrowth(growth: Jet): Jet {
     return growth.through({
       value: s / 2 + q * (1 / 24 - q * (1 / 2880 - q / 181440)),
       slope: 1 / 2 + s * (1 / 12 - q * (1 / 720 - q / 30240)),
-      bend: 1 / 12 - q * (1 / 240 - q / 6048),
+      curvature: 1 / 12 - q * (1 / 240 - q / 6048),
     });
   }
   const rise = -expm1(-Math.abs(s));
   return growth.through({
     value: Math.max(s, 0) + log(rise / Math.abs(s)),
     slope: -1 / expm1(-s) - 1 / s,
-    bend: 1 / (s * s) - (1 - rise) / (rise * rise),
+    curvature: 1 / (s * s) - (1 - rise) / (rise * rise),
   });
 }
 
@@ -103,7 +104,10 @@ export const FAMILIES = {
   gompertz,
 } satisfies Record<string, Family>;
 
-/** One subject's law: the family's at `baseline`, with `outerEffect` added on the scale of `link` if that is another. */
+/**
+ * One subject's law: the family's at `baseline`, with `outerEffect` added on the scale of `link` if
+ * that is another.
+ */
 export class SubjectLaw {
   private readonly term = new LogTerm();
 
@@ -139,7 +143,10 @@ export class SubjectLaw {
     return family.invert(baseline.level.value, baseline.shape.value, family.link.quantile(share));
   }
 
-  /** The index that gives the same probability under `link`: the log odds, or the log cumulative hazard. */
+  /**
+   * The index that gives the same probability under `link`: the log odds, or the log cumulative
+   * hazard.
+   */
   private relinked(own: Jet): Jet {
     const logSurvival = own.through(this.family.link.above(own.value, this.term));
     if (this.link === extremeValue && logSurvival.value < -1e-17)
@@ -170,7 +177,8 @@ function proportional(family: Family, link: Link): Action {
 }
 
 function accelerated(family: Family, strata: number): Action {
-  // With one shape this is a shift of the index by -shape * coefficient, in which the likelihood is concave.
+  // With one shape this is a shift of the index by -shape * coefficient, in which the likelihood is
+  // concave.
   if (family.linear && (strata === 1 || family.rigid))
     return {
       ...proportional(family, family.link),

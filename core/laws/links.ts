@@ -1,25 +1,38 @@
-// The standard laws behind survival models: F(t | x) = G(z), where the index z rises with time. Log-probabilities
-// keep their digits in both tails and in narrow intervals, and come with exact derivatives.
+// The standard laws behind survival models: F(t | x) = G(z), where the index z = h(t) + theta'x
+// rises with time (Huang and Wellner 1997, equation 3.1). The extreme-value law gives proportional
+// hazards (3.2), the logistic proportional odds (3.3). The forms of the log-probabilities are our
+// own: they keep their digits in both tails and in narrow intervals, and come with exact
+// derivatives.
 import { exp, expm1, log, log1p } from "../numeric/math.ts";
 import { normalCdf, normalQuantile } from "../numeric/probability/distributions.ts";
 
-/** A log-probability with its derivatives in the index and, for an interval, in its width. Loops reuse one. */
+/**
+ * A log-probability with its derivatives in the index and, for an interval, in its width. Loops
+ * reuse one.
+ */
 export class LogTerm {
   value = NaN;
   slope = NaN;
   /** The second derivative. */
-  bend = NaN;
+  curvature = NaN;
   widthSlope = NaN;
-  widthBend = NaN;
+  widthCurvature = NaN;
   /** The mixed second derivative. */
   cross = NaN;
 
-  set(value: number, slope: number, bend: number, widthSlope = 0, widthBend = 0, cross = 0): this {
+  set(
+    value: number,
+    slope: number,
+    curvature: number,
+    widthSlope = 0,
+    widthCurvature = 0,
+    cross = 0,
+  ): this {
     this.value = value;
     this.slope = slope;
-    this.bend = bend;
+    this.curvature = curvature;
     this.widthSlope = widthSlope;
-    this.widthBend = widthBend;
+    this.widthCurvature = widthCurvature;
     this.cross = cross;
     return this;
   }
@@ -67,20 +80,20 @@ export const extremeValue: Link = {
     const growth = expm1(width);
     const inside = width < 40 ? before * growth : exp(z + width);
     if (inside > CERTAIN) return out.set(-before, -before, -before);
-    const lever = 1 + 1 / growth;
+    const logGrowthSlope = 1 + 1 / growth;
     const odds = expm1(inside);
     const rare = inside < 1e-15;
     const slope = rare ? 1 : inside / odds;
-    const bend = slope * (1 - inside - slope);
-    const value = rare ? z + width - log(lever) : log(odds / (1 + odds));
-    const pull = slope * lever;
+    const curvature = slope * (1 - inside - slope);
+    const value = rare ? z + width - log(logGrowthSlope) : log(odds / (1 + odds));
+    const widthSlope = slope * logGrowthSlope;
     return out.set(
       value - before,
       slope - before,
-      bend - before,
-      pull,
-      pull * (1 - lever * (inside + slope)),
-      lever * bend,
+      curvature - before,
+      widthSlope,
+      widthSlope * (1 - logGrowthSlope * (inside + slope)),
+      logGrowthSlope * curvature,
     );
   },
 
@@ -119,20 +132,20 @@ export const logistic: Link = {
     const before = z > 0 ? largerAtStart : oddsAtStart * largerAtStart;
     const after = end > 0 ? oddsAtEnd * largerAtEnd : largerAtEnd;
     const densityAtEnd = oddsAtEnd * largerAtEnd * largerAtEnd;
-    const pull = (1 - gap) / gap;
+    const gapSlope = (1 - gap) / gap;
     return out.set(
       Math.min(end, 0) - Math.max(z, 0) + log(gap * largerAtStart * largerAtEnd),
       after - before,
       -oddsAtStart * largerAtStart * largerAtStart - densityAtEnd,
-      after + pull,
-      -densityAtEnd - pull / gap,
+      after + gapSlope,
+      -densityAtEnd - gapSlope / gap,
       -densityAtEnd,
     );
   },
 
   density(z, out) {
-    const { value, slope, bend } = logistic.below(z, out);
-    return out.set(2 * value - z, 2 * slope - 1, 2 * bend);
+    const { value, slope, curvature } = logistic.below(z, out);
+    return out.set(2 * value - z, 2 * slope - 1, 2 * curvature);
   },
 };
 
@@ -157,8 +170,8 @@ export const normal: Link = {
     const atStart = exp(logNormalDensity(z) - value);
     const atEnd = exp(logNormalDensity(end) - value);
     const slope = atEnd - atStart;
-    const bend = z * atStart - end * atEnd - slope * slope;
-    return out.set(value, slope, bend, atEnd, -atEnd * (end + atEnd), -atEnd * (end + slope));
+    const curvature = z * atStart - end * atEnd - slope * slope;
+    return out.set(value, slope, curvature, atEnd, -atEnd * (end + atEnd), -atEnd * (end + slope));
   },
 
   density: (z, out) => out.set(logNormalDensity(z), -z, -1),

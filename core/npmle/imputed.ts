@@ -1,4 +1,5 @@
-// Treating an interval as a known time, as the comparators in Goodall (2007, sections 3.2.2 and 4.2.3) do.
+// Treating an interval as a known time, as the comparators in Goodall (2007, sections 3.2.2 and
+// 4.2.3) do.
 import type { Intervals } from "../data/shapes/ends.ts";
 import { order } from "../numeric/sort.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
@@ -28,7 +29,10 @@ export function impute({ left, right, weight, origin }: Intervals, rule: Imputat
   return { time, event, weight };
 }
 
-/** The rows in order of time, in runs of one time. Midpoints that differ only by rounding are one time. */
+/**
+ * The rows in order of time, in runs of one time. Midpoints that differ only by rounding are one
+ * time.
+ */
 export function tiedRuns(time: Float64Array): Uint32Array[] {
   const sorted = order(time);
   const runs: Uint32Array[] = [];
@@ -41,7 +45,9 @@ export function tiedRuns(time: Float64Array): Uint32Array[] {
   return runs;
 }
 
-/** At a tied time, events come before censorings. Whatever mass is left lies beyond the last time. */
+/**
+ * At a tied time, events come before censorings. Whatever mass is left lies beyond the last time.
+ */
 export function kaplanMeier({ time, event, weight }: Imputed): StepCdf {
   const curve: StepCdf = { from: [], to: [], mass: [], cdf: [] };
   const add = (from: number, to: number, mass: number, cdf: number): void => {

@@ -1,5 +1,5 @@
-// The information matrix H of a distribution function at the cells' boundaries: x'Hx is the sum over rows of
-// `stiffness * (x[end] - x[first])^2`, and x is held at 0 at both ends.
+// The information matrix H of a distribution function at the cells' boundaries: x'Hx is the sum
+// over rows of `stiffness * (x[end] - x[first])^2`, and x is held at 0 at both ends.
 import { cholesky, solveCholesky } from "../numeric/linear/cholesky.ts";
 import {
   type Operator,
@@ -8,7 +8,10 @@ import {
 } from "../numeric/linear/conjugate-gradients.ts";
 import type { Coverage } from "./innermost.ts";
 
-/** Solves H x = b until the residual has fallen by the factor `tolerance`, or for 200 steps: enough for a Newton step. */
+/**
+ * Solves H x = b until the residual has fallen by the factor `tolerance`, or for 200 steps: enough
+ * for a Newton step.
+ */
 export function solveLaplacian(
   coverage: Coverage,
   stiffness: Float64Array,
@@ -32,13 +35,17 @@ export function preciseLaplacian(
   };
 }
 
-/** Exact times make H as large as the data but only tridiagonal, so its tridiagonal part is the preconditioner. */
+/**
+ * Exact times make H as large as the data but only tridiagonal, so its tridiagonal part is the
+ * preconditioner.
+ */
 function operatorsOf(
   { cells, first, end }: Coverage,
   stiffness: Float64Array,
 ): [multiply: Operator, precondition: Operator] {
   const size = cells + 1;
-  // `link[k]` ties k to k + 1; `own[k]` is the rest of the diagonal; `far` lists the rows off the three diagonals.
+  // `link[k]` ties k to k + 1; `own[k]` is the rest of the diagonal; `far` lists the rows off the
+  // three diagonals.
   const [own, link] = [new Float64Array(size), new Float64Array(size)];
   const far: number[] = [];
   for (let row = 0; row < first.length; row++) {
@@ -64,7 +71,10 @@ function operatorsOf(
   return [multiply, chainSolver(own, link, 1, cells)];
 }
 
-/** Solves H x = b by Cholesky's method, which is the quicker on few cells; undefined if it is singular. */
+/**
+ * Solves H x = b by Cholesky's method, which is the quicker on few cells; undefined if it is
+ * singular.
+ */
 export function denseLaplacian(
   coverage: Coverage,
   stiffness: Float64Array,

@@ -1,6 +1,8 @@
 import { order } from "../numeric/sort.ts";
 
-/** Each event lies in (left, right], or is at `left` if the two are equal. Open ends are infinite. */
+/**
+ * Each event lies in (left, right], or is at `left` if the two are equal. Open ends are infinite.
+ */
 export interface IntervalEnds {
   left: Float64Array;
   right: Float64Array;
@@ -23,7 +25,8 @@ export interface InnermostIntervals extends Coverage {
 
 export function innermostIntervals({ left, right, closed }: IntervalEnds): InnermostIntervals {
   const n = left.length;
-  // The sort is stable, so this layout settles ties: closed left ends, then right ends, then open left ends.
+  // The sort is stable, so this layout settles ties: closed left ends, then right ends, then open
+  // left ends.
   const values = new Float64Array(2 * n);
   const owners = new Int32Array(2 * n);
   let size = 0;
@@ -64,7 +67,10 @@ export function innermostIntervals({ left, right, closed }: IntervalEnds): Inner
   return { cells, first, end, from: from.slice(0, cells), to: to.slice(0, cells) };
 }
 
-/** The same rows over the cells that have mass, and those cells' former indices. The rows may be written to given arrays. */
+/**
+ * The same rows over the cells that have mass, and those cells' former indices. The rows may be
+ * written to given arrays.
+ */
 export function onSupport(
   { cells, first, end }: Coverage,
   mass: Float64Array,

@@ -3,7 +3,9 @@ import { RunningSums } from "../numeric/running-sums.ts";
 import { sum } from "../numeric/vectors.ts";
 import type { Coverage } from "./innermost.ts";
 
-/** The mean log-likelihood of masses on cells, with its derivatives, as the NPMLE's steps need it. */
+/**
+ * The mean log-likelihood of masses on cells, with its derivatives, as the NPMLE's steps need it.
+ */
 export class IntervalLikelihood {
   /** Each row's share of the total weight. */
   readonly share: Float64Array;
@@ -11,7 +13,9 @@ export class IntervalLikelihood {
   readonly probability: Float64Array;
   /** Minus the second derivative in each row's probability. */
   readonly stiffness: Float64Array;
-  /** The derivative in each cell's mass. At the maximum it is at most 1, and 1 where there is mass. */
+  /**
+   * The derivative in each cell's mass. At the maximum it is at most 1, and 1 where there is mass.
+   */
   readonly gradient: Float64Array;
   /** The largest gradient less 1, which bounds the distance to the maximum. */
   gap = Infinity;
@@ -67,8 +71,8 @@ export class IntervalLikelihood {
   }
 
   /**
-   * Moves the masses by the first of `direction`, its half, its quarter … that gains a tenth of what its slope
-   * promises (Jongbloed 1998), with masses cut at 0.
+   * Moves the masses by the first of `direction`, its half, its quarter … that gains a tenth of
+   * what its slope promises (Jongbloed 1998), with masses cut at 0.
    */
   advance(direction: Float64Array): void {
     const { mass, gradient, change, share, probability, rowChange } = this;
@@ -95,8 +99,8 @@ export class IntervalLikelihood {
 }
 
 /**
- * How far the gain from moving the rows' probabilities by `length * change` falls short of its linear part. Unlike a difference
- * of log-likelihoods, it keeps its digits.
+ * How far the gain from moving the rows' probabilities by `length * change` falls short of its
+ * linear part. Unlike a difference of log-likelihoods, it keeps its digits.
  */
 export function shortfall(
   share: Float64Array,

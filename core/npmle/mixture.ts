@@ -1,20 +1,29 @@
-// The maximum likelihood weights of a mixture: Newton's method, each step a least-squares problem solved by support
-// reduction (Groeneboom and Jongbloed 2014, section 7.4).
+// The maximum likelihood weights of a mixture: Newton's method, each step a least-squares problem
+// solved by support reduction (Groeneboom and Jongbloed 2014, section 7.4).
 import { log } from "../numeric/math.ts";
 import { type Combination, reduceSupport } from "../numeric/optimise/support-reduction.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
 import { shortfall } from "./interval-likelihood.ts";
 
-/** Where atoms outnumber what the rows can tell apart, rounding would else make their products' matrix indefinite. */
+/**
+ * Where atoms outnumber what the rows can tell apart, rounding would else make their products'
+ * matrix indefinite.
+ */
 const RIDGE = 1e-12;
 
-/** The rows to which a candidate gives a positive likelihood, and that likelihood: 1 if `values` is left out. */
+/**
+ * The rows to which a candidate gives a positive likelihood, and that likelihood: 1 if `values` is
+ * left out.
+ */
 export interface Component {
   rows: Int32Array;
   values?: Float64Array;
 }
 
-/** Row i has the likelihood sum_j A_ij p_j, for masses p on the simplex. A is never stored. Number like candidates alike. */
+/**
+ * Row i has the likelihood sum_j A_ij p_j, for masses p on the simplex. A is never stored. Number
+ * like candidates alike.
+ */
 export interface Mixture {
   /** A column of A. */
   component(candidate: number): Component;
@@ -119,7 +128,10 @@ function atomOf(mixture: Mixture, candidate: number, mass: number): Atom {
   return { candidate, component: mixture.component(candidate), mass };
 }
 
-/** Maximises the quadratic approximation of loglik - sum(mass), and moves towards the answer. False if that gains nothing. */
+/**
+ * Maximises the quadratic approximation of loglik - sum(mass), and moves towards the answer. False
+ * if that gains nothing.
+ */
 function newtonStep(
   atoms: Atom[],
   share: Float64Array,
@@ -171,7 +183,10 @@ function newtonStep(
   return length > 0;
 }
 
-/** The first of 1, 1/2, 1/4 … at which a change in the rows' likelihoods gains a tenth of what its slope promises; else 0. */
+/**
+ * The first of 1, 1/2, 1/4 … at which a change in the rows' likelihoods gains a tenth of what its
+ * slope promises; else 0.
+ */
 export function stepLength(
   share: Float64Array,
   probability: Float64Array,
@@ -183,7 +198,10 @@ export function stepLength(
   return 0;
 }
 
-/** The best candidate above `floor` in each of `count` runs of candidates. The best of all would be near copies of each other. */
+/**
+ * The best candidate above `floor` in each of `count` runs of candidates. The best of all would be
+ * near copies of each other.
+ */
 function peaks(gradient: Float64Array, floor: number, count: number): number[] {
   const found: number[] = [];
   const length = Math.ceil(gradient.length / count);

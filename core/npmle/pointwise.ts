@@ -24,7 +24,10 @@ export interface Pointwise {
   se?(time: number): number;
 }
 
-/** The sample as current status data, pooled by time; undefined if a row has two finite ends, or none has one. */
+/**
+ * The sample as current status data, pooled by time; undefined if a row has two finite ends, or
+ * none has one.
+ */
 export function asCurrentStatus({
   left,
   right,
@@ -43,8 +46,8 @@ export function asCurrentStatus({
 }
 
 /**
- * How many cells count as before a time. A cell that holds the time inside it counts for the upper limit only, so the
- * limits hold wherever in the cell its mass lies (Goodall 2007, section 2.4.1).
+ * How many cells count as before a time. A cell that holds the time inside it counts for the upper
+ * limit only, so the limits hold wherever in the cell its mass lies (Goodall 2007, section 2.4.1).
  */
 export function cellsBefore(
   { from, to }: { from: ArrayLike<number>; to: ArrayLike<number> },
@@ -57,7 +60,10 @@ export function cellsBefore(
   return side === "upper" && inside ? ended + 1 : ended;
 }
 
-/** Limits change only at the rows' ends. These are the distinct ones, after the origin of time and before Infinity. */
+/**
+ * Limits change only at the rows' ends. These are the distinct ones, after the origin of time and
+ * before Infinity.
+ */
 export function breakpoints({ left, right, origin }: Intervals): Float64Array {
   const ends = new Float64Array(2 * left.length + 2).fill(Infinity);
   ends.set(left);
@@ -67,8 +73,9 @@ export function breakpoints({ left, right, origin }: Intervals): Float64Array {
 }
 
 /**
- * The first and last times at which `probability` lies within the limits of the distribution function (Brookmeyer and
- * Crowley 1982). Limits rise with time, so each is found by bisection over the stretches between `breaks`.
+ * The first and last times at which `probability` lies within the limits of the distribution
+ * function (Brookmeyer and Crowley 1982). Limits rise with time, so each is found by bisection over
+ * the stretches between `breaks`.
  */
 export function quantileLimit(
   pointwise: Pointwise,

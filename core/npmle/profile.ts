@@ -1,7 +1,9 @@
-// The profile likelihood of the distribution function at one boundary between cells (Goodall 2007, section 2.2.2).
+// The profile likelihood of the distribution function at one boundary between cells (Goodall 2007,
+// section 2.2.2).
 //
-// The best fit with F(t) held at a higher value is the plain NPMLE after adding one row, (-Inf, t], whose weight is the
-// constraint's Lagrange multiplier; for a lower value the row is (t, Inf). So the search is over that weight.
+// The best fit with F(t) held at a higher value is the plain NPMLE after adding one row, (-Inf, t],
+// whose weight is the constraint's Lagrange multiplier; for a lower value the row is (t, Inf). So
+// the search is over that weight.
 import { clamp, log, pow } from "../numeric/math.ts";
 import { sum } from "../numeric/vectors.ts";
 import { type WeightedRows, solveNpmle } from "./solver.ts";
@@ -14,8 +16,9 @@ export interface FittedRows {
 }
 
 /**
- * The largest total that the cells `first` to `end - 1` can have while twice the fall in log-likelihood is at most
- * `cutoff`; NaN if a fit fails. Given a `threshold`, it stops as soon as it knows on which side of that the answer lies.
+ * The largest total that the cells `first` to `end - 1` can have while twice the fall in
+ * log-likelihood is at most `cutoff`; NaN if a fit fails. Given a `threshold`, it stops as soon as
+ * it knows on which side of that the answer lies.
  */
 export function largestMass(
   fitted: FittedRows,
@@ -28,7 +31,8 @@ export function largestMass(
   if (threshold !== undefined && estimate > threshold) return estimate;
 
   const tilted = tilting(fitted, first, end);
-  // A binomial share would need about half this weight; censoring only lowers the need, and long steps cost no more.
+  // A binomial share would need about half this weight; censoring only lowers the need, and long
+  // steps cost no more.
   let weight =
     cutoff / 2 + Math.sqrt((cutoff * sum(fitted.rows.weight) * estimate) / (1.01 - estimate)) / 2;
   let [tooLight, tooHeavy] = [0, Infinity];
@@ -37,7 +41,8 @@ export function largestMass(
     const { total, deviance } = tilted(weight);
     if (Number.isNaN(deviance)) break;
     if (deviance < cutoff && total > 1 - 1e-6) return 1;
-    // The deviance is convex in the total, with this slope: its tangent and its chord enclose the answer.
+    // The deviance is convex in the total, with this slope: its tangent and its chord enclose the
+    // answer.
     const slope = (2 * weight) / total;
     const outer = total + (cutoff - deviance) / slope;
     const inner = deviance <= cutoff ? total : estimate + ((total - estimate) * cutoff) / deviance;
@@ -56,7 +61,9 @@ export function largestMass(
   return NaN;
 }
 
-/** Refits with one more row, on the cells `first` to `end - 1`. Each fit starts from the one before. */
+/**
+ * Refits with one more row, on the cells `first` to `end - 1`. Each fit starts from the one before.
+ */
 function tilting(
   { rows, mass, loglik }: FittedRows,
   first: number,

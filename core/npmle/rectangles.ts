@@ -35,7 +35,10 @@ export function mergeRectangles(
   return [{ x: kept(x), y: kept(y) }, Float64Array.from(weights)];
 }
 
-/** What a sweep from left to right meets at each column: `~row` where a row has just ended, then `row` where one begins. */
+/**
+ * What a sweep from left to right meets at each column: `~row` where a row has just ended, then
+ * `row` where one begins.
+ */
 function sweepEvents({ cells, first, end }: Coverage): number[][] {
   const events = Array.from({ length: cells + 1 }, (): number[] => []);
   end.forEach((column, row) => events[column].push(~row));
@@ -44,13 +47,14 @@ function sweepEvents({ cells, first, end }: Coverage): number[][] {
 }
 
 /**
- * One cell of each maximal intersection of the rectangles, by a sweep in O(n^2) time (Maathuis 2005). Undefined if there
- * are more than `most`.
+ * One cell of each maximal intersection of the rectangles, by a sweep in O(n^2) time (Maathuis
+ * 2005). Undefined if there are more than `most`.
  */
 export function maximalIntersections({ x, y }: Rectangles, most = Infinity): Points | undefined {
   // How many rectangles under the sweep line begin and end at each height.
   const [begun, ended] = [new Int32Array(y.cells + 1), new Int32Array(y.cells + 1)];
-  // Whether the last rectangle to cross a cell was entering. If it was leaving, the cell's intersection was larger before.
+  // Whether the last rectangle to cross a cell was entering. If it was leaving, the cell's
+  // intersection was larger before.
   const growing = new Uint8Array(y.cells);
   const [across, up]: number[][] = [[], []];
   for (const [column, events] of sweepEvents(x).entries()) {
@@ -84,7 +88,10 @@ export function rowsHolding({ x, y }: Rectangles, across: number, up: number): I
   return new Int32Array(rows);
 }
 
-/** The points as a mixture's candidates. A gradient is one sweep with a Fenwick tree: O((rows + points) log rows). */
+/**
+ * The points as a mixture's candidates. A gradient is one sweep with a Fenwick tree: O((rows +
+ * points) log rows).
+ */
 export function rectangleMixture(rectangles: Rectangles, points: Points): Mixture {
   const { cells, first, end } = rectangles.y;
   const events = sweepEvents(rectangles.x);

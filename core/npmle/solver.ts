@@ -1,4 +1,5 @@
-// The nonparametric maximum likelihood estimate from interval-censored data (Huang and Wellner 1997, section 2).
+// The nonparametric maximum likelihood estimate from interval-censored data (Huang and Wellner
+// 1997, section 2).
 import { Pava } from "../numeric/isotonic/pava.ts";
 import { clamp } from "../numeric/math.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
@@ -142,7 +143,10 @@ function selfConsistencyStep(likelihood: IntervalLikelihood): void {
   likelihood.update();
 }
 
-/** The iterative convex minorant step. It finds the support: it can empty a cell, and fill an empty one. */
+/**
+ * The iterative convex minorant step. It finds the support: it can empty a cell, and fill an empty
+ * one.
+ */
 function convexMinorantStep(
   likelihood: IntervalLikelihood,
   { pava, curvature, target, direction }: Workspace,

@@ -15,14 +15,17 @@ export interface StatusFit extends Steps {
 }
 
 /**
- * The maximum likelihood estimate from current status data, refitted for any new counts on the same sorted times.
- * It jumps at visit times, and is not rescaled if it ends below 1.
+ * The maximum likelihood estimate from current status data, refitted for any new counts on the same
+ * sorted times. It jumps at visit times, and is not rescaled if it ends below 1.
  */
 export class StatusMle implements StatusFit {
   readonly time: Float64Array;
   /** Row i's positives at 2i and its negatives at 2i + 1. Change them, then call `fit`. */
   readonly counts: Float64Array;
-  /** How many levels the fit has. Level k starts at row `start[k]`; `start[levels]` is the number of rows. */
+  /**
+   * How many levels the fit has. Level k starts at row `start[k]`; `start[levels]` is the number of
+   * rows.
+   */
   levels = 0;
   readonly start: Int32Array;
   readonly height: Float64Array;
@@ -81,7 +84,10 @@ export class StatusMle implements StatusFit {
     return level < 0 ? 0 : this.height[level];
   }
 
-  /** The smoothed MLE (Groeneboom and Hendrickx 2017, equation 4.1), reflected at the ends of the support. */
+  /**
+   * The smoothed MLE (Groeneboom and Hendrickx 2017, equation 4.1), reflected at the ends of the
+   * support.
+   */
   smoothed(time: number, bandwidth: number, support: Support): number {
     let cdf = 0;
     for (let level = 0; level < this.levels; level++)

@@ -4,7 +4,9 @@ import type { Layer } from "../results/figure.ts";
 import type { Finding } from "../results/rows.ts";
 import type { InnermostIntervals } from "./innermost.ts";
 
-/** Masses on disjoint intervals, in order. Where a mass lies inside its interval is not determined. */
+/**
+ * Masses on disjoint intervals, in order. Where a mass lies inside its interval is not determined.
+ */
 export interface StepCdf {
   from: number[];
   to: number[];
@@ -44,7 +46,10 @@ export function isUndetermined({ from, to }: StepCdf, time: number): boolean {
   return time > from[countAtMost(to, time)];
 }
 
-/** The range in which a quantile lies. Where the curve is flat at just that height, it runs to the end of the next rise. */
+/**
+ * The range in which a quantile lies. Where the curve is flat at just that height, it runs to the
+ * end of the next rise.
+ */
 export function quantileRange(
   { from, to, cdf }: StepCdf,
   probability: number,
@@ -55,7 +60,10 @@ export function quantileRange(
   return [from[reached], to.at(passed)!];
 }
 
-/** The curve where it is determined, and a box over each interval where it is not. `last` is where the plot ends. */
+/**
+ * The curve where it is determined, and a box over each interval where it is not. `last` is where
+ * the plot ends.
+ */
 export function stepLayers(
   curve: StepCdf,
   last: number,

@@ -1,6 +1,9 @@
 import { exp, log } from "./math.ts";
 
-/** A function of three variables a, b and c at one point, with its exact first and second derivatives. */
+/**
+ * A function of three variables a, b and c at one point, with its exact first and second
+ * derivatives.
+ */
 export class Jet {
   // Starting at NaN makes the engine store these as doubles from the first.
   value = NaN;
@@ -43,26 +46,26 @@ export class Jet {
   }
 
   /** The chain rule: a function of this, given its value and two derivatives here. */
-  through({ value, slope, bend }: { value: number; slope: number; bend: number }): Jet {
-    const result = new Jet().add(this, slope).addProduct(this, this, bend / 2);
+  through({ value, slope, curvature }: { value: number; slope: number; curvature: number }): Jet {
+    const result = new Jet().add(this, slope).addProduct(this, this, curvature / 2);
     result.value = value;
     return result;
   }
 
   exp(): Jet {
     const value = exp(this.value);
-    return this.through({ value, slope: value, bend: value });
+    return this.through({ value, slope: value, curvature: value });
   }
 
   log(): Jet {
     const relative = this.scaled(1 / this.value);
-    return relative.through({ value: log(this.value), slope: 1, bend: -1 });
+    return relative.through({ value: log(this.value), slope: 1, curvature: -1 });
   }
 
   over(other: Jet): Jet {
     const value = 1 / other.value;
     return this.times(
-      other.through({ value, slope: -value * value, bend: 2 * value * value * value }),
+      other.through({ value, slope: -value * value, curvature: 2 * value * value * value }),
     );
   }
 

@@ -1,4 +1,5 @@
-// Math.exp and its kin differ in their last bits between processors and Node versions. These do not.
+// Math.exp and its kin differ in their last bits between processors and Node versions. These do
+// not.
 import { wasm } from "./wasm.ts";
 
 export const {

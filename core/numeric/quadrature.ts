@@ -30,7 +30,10 @@ export function gaussLegendre(count: number): Rule {
   return rule;
 }
 
-/** The integral of a smooth function over a finite range, by the Gauss-Legendre rule on equal panels. */
+/**
+ * The integral of a smooth function over a finite range, by the Gauss-Legendre rule on equal
+ * panels.
+ */
 export function integrate(
   f: (x: number) => number,
   start: number,

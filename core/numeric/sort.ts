@@ -22,8 +22,8 @@ function insertionSort(values: Numbers, indices: Uint32Array, first: number, end
 }
 
 /**
- * Radix sort on the bits of the doubles, flipped so that they sort as unsigned words. The high words settle nearly
- * everything, so the low words are looked at only where those tie.
+ * Radix sort on the bits of the doubles, flipped so that they sort as unsigned words. The high
+ * words settle nearly everything, so the low words are looked at only where those tie.
  */
 function radixOrder(values: Numbers, unsorted: Uint32Array): Uint32Array {
   const n = values.length;
@@ -77,7 +77,10 @@ export function countAtMost(sorted: Numbers, value: number): number {
   return low;
 }
 
-/** The value that would stand at index `rank` after sorting (Floyd and Rivest 1975). Reorders `values`. */
+/**
+ * The value that would stand at index `rank` after sorting (Floyd and Rivest 1975). Reorders
+ * `values`.
+ */
 export function select(
   values: Float64Array,
   rank: number,

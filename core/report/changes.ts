@@ -40,7 +40,10 @@ function methodChanges(section: Section, earlier: AnalysisOutcome, outcome: Anal
 ${figures.slice(0, MOST_FIGURES).map(drawFigure)}${rows.length > 0 && drawTable(`${label}, before and now`, rows)}`;
 }
 
-/** A curve's points are compared where both runs report them; any other figure is listed even if one run lacks it. */
+/**
+ * A curve's points are compared where both runs report them; any other figure is listed even if one
+ * run lacks it.
+ */
 function sideBySide(before: Estimate[], now: Estimate[]): Row[] {
   const keyOf = ({ group, series, term, at, at2, from, to }: Estimate): string =>
     [group, series, term, at, at2, from, to].join("\0");

@@ -7,7 +7,8 @@ import { formatNumber, formatValue } from "../text.ts";
 import { Html, markup } from "./html.ts";
 import { MARGIN_ROOM, marginsMark } from "./margins.ts";
 
-// Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes do so in black and white.
+// Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes do so in black and
+// white.
 const COLOURS = [
   "#0072b2",
   "#d55e00",

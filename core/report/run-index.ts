@@ -1,4 +1,5 @@
-// `results/index.html`. The page is its own record, a line a run, so that one conditional write keeps it whole.
+// `results/index.html`. The page is its own record, a line a run, so that one conditional write
+// keeps it whole.
 import { Html, markup } from "./html.ts";
 import { renderPage } from "./page.ts";
 

@@ -1,4 +1,5 @@
-// A study's measures as panels: along a varied parameter or along time, one panel for each other setting.
+// A study's measures as panels: along a varied parameter or along time, one panel for each other
+// setting.
 import { groupBy } from "../collections.ts";
 import type { SimulationJob } from "../jobs/job.ts";
 import { clamp } from "../numeric/math.ts";
@@ -51,7 +52,10 @@ function distinct(rows: Performance[], column: string): number {
   return new Set(rows.map((row) => row[column])).size;
 }
 
-/** The numeric parameter that curves run along: the one solved for, else the one with the most values. */
+/**
+ * The numeric parameter that curves run along: the one solved for, else the one with the most
+ * values.
+ */
 function mainAxis(
   job: SimulationJob,
   { varied }: SimulationOutcome,

@@ -1,4 +1,5 @@
-// Published figures that sum up several of ours: a mean over scenarios, or a count of the intervals that earn a grade.
+// Published figures that sum up several of ours: a mean over scenarios, or a count of the intervals
+// that earn a grade.
 import { square } from "../numeric/math.ts";
 import { normalCdf } from "../numeric/probability/distributions.ts";
 import { sum } from "../numeric/vectors.ts";
@@ -18,7 +19,10 @@ const mean: Combination = (parts) => ({
   mcse: Math.sqrt(sum(parts.map(({ mcse }) => square(mcse ?? 0)))) / parts.length,
 });
 
-/** The parts come in pairs, a left and a right error rate. The count's error is from grades that another run would reverse. */
+/**
+ * The parts come in pairs, a left and a right error rate. The count's error is from grades that
+ * another run would reverse.
+ */
 function countOf(grade: Grade): Combination {
   return (parts, alpha) => {
     let [count, variance] = [0, 0];

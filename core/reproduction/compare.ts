@@ -146,12 +146,16 @@ function findOurs(
   };
 }
 
-/** The paper's error is not printed, so it is taken to be what ours would be with as many replicates. */
+/**
+ * The paper's error is not printed, so it is taken to be what ours would be with as many
+ * replicates.
+ */
 function jointError(published: Published, instruction: Instruction, ours: Ours): number {
   const { measure, transform, times } = instruction;
   const { of, slope } = TRANSFORMS[transform];
   const [mine, theirs] = [ours.replicates!, published.replicates ?? Infinity];
-  // A design's own measure that was 0 in every replicate, or 1, is a share if the published figure can be one.
+  // A design's own measure that was 0 in every replicate, or 1, is a share if the published figure
+  // can be one.
   const isConstant = ours.mcse === 0 && [0, 1].includes(ours.value);
   const canBeShare = published.value / times >= 0 && published.value / times <= 1;
   const isShare =

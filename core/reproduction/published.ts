@@ -45,7 +45,10 @@ function decimalsOf(text: string): number {
   return (digits.split(".")[1]?.length ?? 0) - Number(exponent);
 }
 
-/** Where trailing zeros were lost, 0 beside 0.036 stands for 0.000 and must not pass for anything below a half. */
+/**
+ * Where trailing zeros were lost, 0 beside 0.036 stands for 0.000 and must not pass for anything
+ * below a half.
+ */
 function printedDecimals(rows: Printed[]): Map<Printed, number> {
   const decimals = new Map<Printed, number>();
   for (const [, column] of groupBy(rows, ({ table, quantity }) => `${table}\0${quantity}`)) {

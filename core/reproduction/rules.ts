@@ -1,4 +1,5 @@
-// The file study.yaml: a paper's jobs, and rules that say which of our results stands beside each published figure.
+// The file study.yaml: a paper's jobs, and rules that say which of our results stands beside each
+// published figure.
 import * as z from "zod";
 import { square } from "../numeric/math.ts";
 import { check, choiceOf } from "../options/schema.ts";
@@ -81,7 +82,10 @@ function satisfies(fields: Fields, where: Fields): boolean {
   return Object.entries(where).every(([key, wanted]) => matches(fields[key], wanted));
 }
 
-/** For a cell that sums up several figures, the fields of each, the last of `over` varying fastest. Its own fields hold. */
+/**
+ * For a cell that sums up several figures, the fields of each, the last of `over` varying fastest.
+ * Its own fields hold.
+ */
 export function partsOf({ rules }: StudyFile, fields: Fields): Fields[] | undefined {
   const over = rules.findLast((rule) => rule.over && satisfies(fields, rule.where))?.over;
   if (!over) return undefined;
@@ -129,7 +133,9 @@ export interface Ruling {
   matched: number[];
 }
 
-/** Every rule that matches applies, in order: a later key replaces an earlier one, and notes add up. */
+/**
+ * Every rule that matches applies, in order: a later key replaces an earlier one, and notes add up.
+ */
 export function applyRules({ rules }: StudyFile, given: Fields): Ruling {
   const [fields, keys]: Fields[] = [{ ...given }, {}];
   const [notes, matched]: [string[], number[]] = [[], []];

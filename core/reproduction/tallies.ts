@@ -2,7 +2,10 @@ import { groupBy } from "../collections.ts";
 import type { Row } from "../results/rows.ts";
 import type { ComparedCell, Verdict } from "./compare.ts";
 
-/** One row a study. Cells of an inferred design are counted apart, and so is agreement on few replicates. */
+/**
+ * One row a study. Cells of an inferred design are counted apart, and so is agreement on few
+ * replicates.
+ */
 export function talliesOf(cells: ComparedCell[], scales: Record<string, number>): Row[] {
   return groupBy(cells, (cell) => cell.study).map(([study, own]) => {
     const count = (verdict: Verdict, inferred: boolean): number =>

@@ -14,7 +14,10 @@ export interface Axis {
 type Points = { x: number[]; y: number[] };
 type Spans = Points & { x2: number[]; y2: number[] };
 
-/** Layers of one `series` share a colour, a dash and a legend entry. A value that is not finite leaves a gap. */
+/**
+ * Layers of one `series` share a colour, a dash and a legend entry. A value that is not finite
+ * leaves a gap.
+ */
 export type Layer = {
   series?: string;
   /** From an earlier run: drawn in grey, and left out of the legend. */

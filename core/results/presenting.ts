@@ -37,7 +37,9 @@ export function spreadIndices(length: number, most: number): number[] {
   );
 }
 
-/** A bootstrap keeps every resample's value at every reported time, so it reports no more than 500. */
+/**
+ * A bootstrap keeps every resample's value at every reported time, so it reports no more than 500.
+ */
 export function thinned(times: number[]): number[] {
   return spreadIndices(times.length, 500).map((i) => times[i]);
 }
@@ -106,7 +108,10 @@ export function curveLayers(fits: GroupFit[], term: string, step = false): Layer
   });
 }
 
-/** The sentence and the plot of a `cdf` or `survival` curve. Rows with a series are drawn, but not described. */
+/**
+ * The sentence and the plot of a `cdf` or `survival` curve. Rows with a series are drawn, but not
+ * described.
+ */
 export function presentCurve(
   fits: GroupFit[],
   { curve, level }: { curve: string; level: number },

@@ -1,9 +1,15 @@
 import { addScaled } from "../numeric/vectors.ts";
 
-/** How a round's draws become its value: each block is summarised alone, and the parts are merged in index order. */
+/**
+ * How a round's draws become its value: each block is summarised alone, and the parts are merged in
+ * index order.
+ */
 export interface Fold<Draw, Value, Part> {
   summarise(draws: Draw[]): Part;
-  /** May change and return `total`, which is plain data: it may have been stored since the last merge. */
+  /**
+   * May change and return `total`, which is plain data: it may have been stored since the last
+   * merge.
+   */
   merge(total: Part, next: Part): Part;
   finish(total: Part): Value;
 }
@@ -17,7 +23,9 @@ export function collect<Draw, Value>(finish: (draws: Draw[]) => Value): Fold<Dra
   return { summarise: (draws) => draws, merge, finish };
 }
 
-/** For vector draws: hands `summary` all the draws of one element at a time, which it may reorder. */
+/**
+ * For vector draws: hands `summary` all the draws of one element at a time, which it may reorder.
+ */
 export function byElement<Value>(
   summary: (draws: Float64Array, element: number) => Value,
 ): Fold<Float64Array, Value[], Float64Array[]> {

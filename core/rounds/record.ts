@@ -6,7 +6,10 @@ const COLUMNS = {
   ...columnTypes("", "replicate value"),
 };
 
-/** Writes an analysis's vector draws to `replicates/`: element i is `term` at `at[i]`, and further elements are left out. */
+/**
+ * Writes an analysis's vector draws to `replicates/`: element i is `term` at `at[i]`, and further
+ * elements are left out.
+ */
 export function recordDraws(
   term: string,
   at: readonly (number | null)[] = [null],

@@ -10,14 +10,21 @@ export interface Program<Value> {
   code: string;
 }
 
-/** The values of the finished steps of one run, by step id. A finished branch replaces its steps. */
+/**
+ * The values of the finished steps of one run, by step id. A finished branch replaces its steps.
+ */
 export type Memo = Map<string, { value: unknown; lineage: string }>;
 
 /** A round that the computation is waiting for. */
 export interface PendingRound {
-  /** Its place in the run: "2" is the third step, "2.5/0" the first step of that step's sixth branch. */
+  /**
+   * Its place in the run: "2" is the third step, "2.5/0" the first step of that step's sixth
+   * branch.
+   */
   id: string;
-  /** Names its stored blocks. It leaves out the round's own count, so that a longer run reuses them. */
+  /**
+   * Names its stored blocks. It leaves out the round's own count, so that a longer run reuses them.
+   */
   key: string;
   path: string[];
   round: Round;
@@ -33,8 +40,9 @@ export function remember(memo: Memo, { id, key, round }: PendingRound, value: un
 }
 
 /**
- * Feeds a computation the values in `memo` until it ends or needs rounds that have none yet; branches that end
- * are added to `memo`. With `wanted`, only the branches that lead to those rounds are entered.
+ * Feeds a computation the values in `memo` until it ends or needs rounds that have none yet;
+ * branches that end are added to `memo`. With `wanted`, only the branches that lead to those rounds
+ * are entered.
  */
 export function replay<Value>(
   program: Program<Value>,
@@ -43,7 +51,8 @@ export function replay<Value>(
 ): Progress<Value> {
   const pending: PendingRound[] = [];
 
-  // `lineage` hashes all that went before, so that blocks are shared only where their inputs are the same.
+  // `lineage` hashes all that went before, so that blocks are shared only where their inputs are
+  // the same.
   function advance(
     prefix: string,
     run: () => Rounds<unknown>,

@@ -1,13 +1,15 @@
-// A method is a generator that yields rounds of independent replicates. It is written once, and a driver decides
-// whether the rounds run here (`drive.ts`) or are spread over many machines (`replay.ts`).
+// A method is a generator that yields rounds of independent replicates. It is written once, and a
+// driver decides whether the rounds run here (`drive.ts`) or are spread over many machines
+// (`replay.ts`).
 import type { Random } from "../numeric/probability/random.ts";
 import type { ColumnTypes, Row } from "../results/rows.ts";
 import type { Fold } from "./folds.ts";
 
 /**
- * A computation in rounds. It is replayed from the top on every machine, so it must be deterministic, and what is
- * costly belongs in a round or in `once`. What a round or a branch gives back is stored, so it must be plain data:
- * numbers, strings, arrays, typed arrays, maps and plain objects.
+ * A computation in rounds. It is replayed from the top on every machine, so it must be
+ * deterministic, and what is costly belongs in a round or in `once`. What a round or a branch gives
+ * back is stored, so it must be plain data: numbers, strings, arrays, typed arrays, maps and plain
+ * objects.
  */
 export type Rounds<Value> = Generator<Round | Fork, Value, unknown>;
 
@@ -18,12 +20,18 @@ export interface Recorder<Draw> {
 }
 
 export interface RoundSettings<Draw> {
-  /** Replicates per block, the unit of arithmetic and of reuse. A block should take well under a minute. */
+  /**
+   * Replicates per block, the unit of arithmetic and of reuse. A block should take well under a
+   * minute.
+   */
   blockSize?: number;
   record?: Recorder<Draw>;
   /** The index of the first replicate; a multiple of the block size. */
   first?: number;
-  /** Everything that the draws depend on, for a round that makes its own streams. Stored blocks are shared by it. */
+  /**
+   * Everything that the draws depend on, for a round that makes its own streams. Stored blocks are
+   * shared by it.
+   */
   identity?: string;
 }
 
@@ -40,7 +48,10 @@ export interface Branch<Value> {
   /** Names the branch's random streams; unique among its siblings. */
   key: string;
   run(): Rounds<Value>;
-  /** What the branch's draws depend on beyond its parent's; it keeps their stored blocks apart from others'. */
+  /**
+   * What the branch's draws depend on beyond its parent's; it keeps their stored blocks apart from
+   * others'.
+   */
   scope?: string;
 }
 

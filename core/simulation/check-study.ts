@@ -59,7 +59,9 @@ export function checkStudyKeys(
   return job;
 }
 
-/** The job with the parameter that it solves for varied over the ends of its range, the upper first. */
+/**
+ * The job with the parameter that it solves for varied over the ends of its range, the upper first.
+ */
 export function withSolvedEnds(job: SimulationJob): SimulationJob {
   return job.solve
     ? { ...job, vary: { ...job.vary, [job.solve.for]: job.solve.between.toReversed() } }

@@ -1,4 +1,5 @@
-// Two methods on the same data set. The spread of a paired difference is far below that of either figure.
+// Two methods on the same data set. The spread of a paired difference is far below that of either
+// figure.
 import type { Scored } from "./scoring.ts";
 
 /** What is observed of a row, and the measure that its mean difference is. */
@@ -26,7 +27,10 @@ function unique(rows: Scored[], keyOf: (row: Scored) => string | undefined): Map
   return found;
 }
 
-/** Rows pair if they are of the same quantity; or of variants of it; or if each is its method's only test. */
+/**
+ * Rows pair if they are of the same quantity; or of variants of it; or if each is its method's only
+ * test.
+ */
 const PAIRINGS: { keyOf(row: Scored): string | undefined; testsOnly?: boolean }[] = [
   { keyOf: ({ target }) => target.key },
   { keyOf: ({ target }) => target.variantKey },

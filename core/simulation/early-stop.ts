@@ -24,7 +24,10 @@ function giveUp(opening: string, runs: ScenarioRun[]): never {
   });
 }
 
-/** Tries one block, and if that fails the first few of every scenario. The study goes on to reuse these blocks. */
+/**
+ * Tries one block, and if that fails the first few of every scenario. The study goes on to reuse
+ * these blocks.
+ */
 export function* stopIfFailing(setting: Setting, scenarios: Scenario[]): Rounds<void> {
   const { replicates, methods, precision } = setting.job;
   if (replicates <= TRIAL_REPLICATES && !precision) return;

@@ -19,7 +19,10 @@ export interface NominalCheck {
 /** The chance that a method which is exactly right gets any flag in a study. */
 const FALSE_ALARM = 0.01;
 
-/** Every coverage, and every rejection rate under a true null, by exact binomial tests with Bonferroni's correction. */
+/**
+ * Every coverage, and every rejection rate under a true null, by exact binomial tests with
+ * Bonferroni's correction.
+ */
 export function checkNominal(
   { job, design }: Setting,
   runs: ScenarioRun[],

@@ -1,4 +1,5 @@
-// Grades of an interval method from how often it misses on each side: Doganaksoy and Schmee (1993), as in Loh et al. (2017).
+// Grades of an interval method from how often it misses on each side: Doganaksoy and Schmee (1993),
+// as in Loh et al. (2017).
 
 export interface ErrorRates {
   /** The share of intervals that lie above the truth. */

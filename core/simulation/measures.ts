@@ -23,7 +23,10 @@ export interface Measure {
 /** What one replicate shows of one quantity. */
 export type Values = Record<string, number>;
 
-/** Whether an interval lies above the truth. It is observed for the grades, and is no measure of its own. */
+/**
+ * Whether an interval lies above the truth. It is observed for the grades, and is no measure of its
+ * own.
+ */
 export const ABOVE_TRUTH = "above truth";
 
 export function note(observed: Observed, name: string, value: number | boolean): void {

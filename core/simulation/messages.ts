@@ -9,7 +9,10 @@ export interface Message {
   context?: string[];
 }
 
-/** Messages that differ only in their numbers, or in the rows that they list, count as one; the first stands for them. */
+/**
+ * Messages that differ only in their numbers, or in the rows that they list, count as one; the
+ * first stands for them.
+ */
 export type Messages = Map<string, Message>;
 
 const MOST_MESSAGES = 20;

@@ -53,7 +53,10 @@ function judgeOf({ job, design }: Setting, { parameters }: Scenario, step: Step)
   };
 }
 
-/** Blocks are merged onto `earlier` one by one, so that the bits do not depend on where the rounds were cut. */
+/**
+ * Blocks are merged onto `earlier` one by one, so that the bits do not depend on where the rounds
+ * were cut.
+ */
 function tallyFold(
   judges: Judge[],
   reference: number,
@@ -61,7 +64,8 @@ function tallyFold(
 ): Fold<Attempt[], Tally[], Tally[]> {
   const merge = (total: Tally[], next: Tally[]): Tally[] =>
     total.map((tally, m) => mergeTallies(tally, next[m]));
-  // A total may be stored and taken up by another process, so its own size has to say whether it holds `earlier` yet.
+  // A total may be stored and taken up by another process, so its own size has to say whether it
+  // holds `earlier` yet.
   const resume = (total: Tally[]): Tally[] =>
     earlier && total[0].replicates <= BLOCK_SIZE ? merge(structuredClone(earlier), total) : total;
   return {
@@ -71,7 +75,10 @@ function tallyFold(
   };
 }
 
-/** One round: the replicates from `first` on, added to `earlier`. Rounds of any extent share their stored blocks. */
+/**
+ * One round: the replicates from `first` on, added to `earlier`. Rounds of any extent share their
+ * stored blocks.
+ */
 export function runReplicates(
   setting: Setting,
   scenario: Scenario,
@@ -152,7 +159,10 @@ export function errorRatios(
   return ratios;
 }
 
-/** A rate of 0 or 1 in a short run claims no error at all, so two of each outcome are added (Agresti and Coull 1998). */
+/**
+ * A rate of 0 or 1 in a short run claims no error at all, so two of each outcome are added (Agresti
+ * and Coull 1998).
+ */
 function cautiousError({ measure, value, mcse, replicates: count }: Measure): number {
   if (!RATES.includes(measure)) return mcse;
   const share = (value * count + 2) / (count + 4);

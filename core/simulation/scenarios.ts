@@ -15,7 +15,10 @@ export interface Scenario {
   parameters: Parameters;
   /** The varied parameters, as result columns. */
   varied: Row;
-  /** Names the scenario's random streams. Defaults are left out, so a parameter added to a design changes no numbers. */
+  /**
+   * Names the scenario's random streams. Defaults are left out, so a parameter added to a design
+   * changes no numbers.
+   */
   key: string;
 }
 
@@ -74,7 +77,10 @@ export function variedNames({ vary, scenarios = [] }: Layout): string[] {
   return [...new Set([...scenarios.flatMap(Object.keys), ...Object.keys(vary)])];
 }
 
-/** What each scenario changes: the listed ones crossed with the varied parameters, of which the last varies fastest. */
+/**
+ * What each scenario changes: the listed ones crossed with the varied parameters, of which the last
+ * varies fastest.
+ */
 export function changesOf({ parameters, vary, scenarios = [{}] }: Layout): Parameters[] {
   const axes = Object.entries(vary);
   const count = axes.reduce((product, [, values]) => product * values.length, scenarios.length);
@@ -130,7 +136,10 @@ export function variedColumns(scenarios: Scenario[]): ColumnTypes {
   );
 }
 
-/** The root of one replicate's streams. Its data come from the branch "data", whatever the methods are. */
+/**
+ * The root of one replicate's streams. Its data come from the branch "data", whatever the methods
+ * are.
+ */
 export function replicateStream(seed: number, scenario: Scenario, replicate: number): Random {
   return Random.fromSeed(seed).split(scenario.key).split(replicate);
 }

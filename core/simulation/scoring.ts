@@ -48,7 +48,10 @@ function makeTarget(quantity: Measured, truth?: number, curve?: Target): Target 
 
 const WHOLE = makeTarget({ group: null, series: null, term: null, at: null, at2: null });
 
-/** Finds each target once: a truth may be an integral or a root, and spelling a key costs more than a small fit's row. */
+/**
+ * Finds each target once: a truth may be an integral or a root, and spelling a key costs more than
+ * a small fit's row.
+ */
 export function targetFinder(
   truthOf: (quantity: Quantity) => number | undefined,
 ): Judge["targetOf"] {

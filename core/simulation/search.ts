@@ -1,4 +1,5 @@
-// Where a noisy, monotone response crosses zero: a coarse grid, finer grids round the crossing, then a local line.
+// Where a noisy, monotone response crosses zero: a coarse grid, finer grids round the crossing,
+// then a local line.
 import { clamp, exp, log, log10, square } from "../numeric/math.ts";
 import { chiSquareUpperTail } from "../numeric/probability/distributions.ts";
 import { grid } from "../numeric/vectors.ts";
@@ -29,7 +30,10 @@ export interface Search {
   axis: Axis;
   /** How far the response may move from its target and stay straight. */
   reach: number;
-  /** Brings each point up to this share of the full replicates; gives the readings of every point so far, in order of x. */
+  /**
+   * Brings each point up to this share of the full replicates; gives the readings of every point so
+   * far, in order of x.
+   */
   read(points: number[], effort: number): Rounds<Point[]>;
 }
 
@@ -44,7 +48,10 @@ export interface Crossing {
 const CLEAR = 3;
 const LOCAL_FITS = 5;
 
-/** The crossing, or undefined if there is none in the range. `several`: the response clearly crosses more than once. */
+/**
+ * The crossing, or undefined if there is none in the range. `several`: the response clearly crosses
+ * more than once.
+ */
 export function* findCrossing(search: Search): Rounds<{ crossing?: Crossing; several: boolean }> {
   const { between, axis, reach, read } = search;
   const spread = ([low, high]: number[], steps: number, scale = axis): number[] => {
@@ -115,7 +122,10 @@ export function tidy(
   return clamp(whole ? round(inside) : Number(inside.toPrecision(digits)), low, high);
 }
 
-/** The neighbours that best part the readings below the target from those above; else the pair at the nearer end. */
+/**
+ * The neighbours that best part the readings below the target from those above; else the pair at
+ * the nearer end.
+ */
 function bracketOf(readings: Point[]): Point[] {
   const evidence = readings.map(({ gap, error }) => clamp(gap / error, -CLEAR, CLEAR));
   const total = evidence.reduce((a, b) => a + b);
@@ -141,7 +151,10 @@ interface Line {
   slopeError: number;
 }
 
-/** Weighted least squares, with errors by the delta method, widened where the line fits worse than chance allows. */
+/**
+ * Weighted least squares, with errors by the delta method, widened where the line fits worse than
+ * chance allows.
+ */
 function fitLine(readings: Point[], axis: Axis): Line {
   const total = (value: (position: number, gap: number) => number): number =>
     readings.reduce((sum, { x, gap, error }) => sum + value(axis.of(x), gap) / square(error), 0);

@@ -1,4 +1,5 @@
-// The sample size, or other parameter, at which a method reaches a given power or width of interval.
+// The sample size, or other parameter, at which a method reaches a given power or width of
+// interval.
 import type { Parameters } from "../designs/design.ts";
 import type { Solve } from "../jobs/study-keys.ts";
 import { clamp, log, square } from "../numeric/math.ts";
@@ -26,7 +27,10 @@ export interface Solution {
   /** Every point that was tried; the confirming run stands for its point. */
   runs: ScenarioRun[];
   confirmation?: ScenarioRun;
-  /** The target's measure at the answer, on fresh replicates; without an answer, where it came nearest. */
+  /**
+   * The target's measure at the answer, on fresh replicates; without an answer, where it came
+   * nearest.
+   */
   figure: Performance;
   answer?: { value: number; mcse: number; lower: number; upper: number };
   warnings: string[];
@@ -34,7 +38,10 @@ export interface Solution {
 
 type Figure = { value: number; mcse: number; replicates: number };
 
-/** Power is nearly straight as a probit in the root of n; width as a logarithm in the logarithm of n. */
+/**
+ * Power is nearly straight as a probit in the root of n; width as a logarithm in the logarithm of
+ * n.
+ */
 const TARGETS = {
   rejection: {
     axis: AXES.root,

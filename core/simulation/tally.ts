@@ -1,4 +1,5 @@
-// The running account of one method in one scenario. Its size does not grow with the number of replicates.
+// The running account of one method in one scenario. Its size does not grow with the number of
+// replicates.
 import { cached } from "../collections.ts";
 import { mergeMoments, noMoments } from "../numeric/probability/moments.ts";
 import { InputError } from "../results/errors.ts";
@@ -64,7 +65,10 @@ function sampleIntervals({ samples }: Tally, rows: Scored[], { critical }: Judge
   }
 }
 
-/** A tally for each method. A trial has an attempt of each; `reference` is the index of the one that the others are compared with. */
+/**
+ * A tally for each method. A trial has an attempt of each; `reference` is the index of the one that
+ * the others are compared with.
+ */
 export function tallyTrials(trials: Attempt[][], judges: Judge[], reference: number): Tally[] {
   const tallies = judges.map((): Tally => ({
     replicates: trials.length,

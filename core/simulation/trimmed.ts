@@ -1,4 +1,5 @@
-// Trimmed means of a stream of positive numbers. The values are kept as the moments of narrow bins, which merge like any others.
+// Trimmed means of a stream of positive numbers. The values are kept as the moments of narrow bins,
+// which merge like any others.
 import { log, square } from "../numeric/math.ts";
 import type { Moments } from "../numeric/probability/moments.ts";
 
@@ -16,7 +17,10 @@ export function binOf(measure: string, value: number): string {
   return `${measure}#${Math.round(BINS_PER_LOG_UNIT * log(value))}`;
 }
 
-/** Its Monte Carlo error is from the winsorized variance. A bin that a cut passes through counts at its mean, which is within 1%. */
+/**
+ * Its Monte Carlo error is from the winsorized variance. A bin that a cut passes through counts at
+ * its mean, which is within 1%.
+ */
 export function trimmedMean(bins: Moments[]): { value: number; mcse: number; replicates: number } {
   const replicates = bins.reduce((total, { count }) => total + count, 0);
   const cut = Math.floor(TRIM * replicates);

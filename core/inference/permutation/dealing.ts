@@ -10,7 +10,10 @@ const MOST_SUBJECTS = 20_000_000;
 /** Drawing how many of one score a group gets costs about as much as drawing this many subjects. */
 const CROWDED = 2000;
 
-/** A stratum as permutations see it: its distinct centred scores in order, and how many subjects have each. */
+/**
+ * A stratum as permutations see it: its distinct centred scores in order, and how many subjects
+ * have each.
+ */
 export interface Deck {
   labels: Labels;
   scores: Float64Array;
@@ -34,7 +37,10 @@ export function deckOf(labels: Labels, centred: Float64Array): Deck {
 /** Adds the statistic of one random permutation to `sums`. */
 export type Dealer = (random: Random, sums: Float64Array) => void;
 
-/** The scores sum to 0, so the largest group needs no draws. A dealer keeps its deck's order between deals. */
+/**
+ * The scores sum to 0, so the largest group needs no draws. A dealer keeps its deck's order between
+ * deals.
+ */
 export function dealerOf(deck: Deck): Dealer {
   const { sizes } = deck.labels;
   const largest = indexOfLargest(sizes);

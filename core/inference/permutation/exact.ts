@@ -1,4 +1,5 @@
-// The exact permutation law. Subjects with the same score are dealt together, so ties and weights make it cheaper.
+// The exact permutation law. Subjects with the same score are dealt together, so ties and weights
+// make it cheaper.
 import { exp } from "../../numeric/math.ts";
 import { logChoose } from "../../numeric/probability/distributions.ts";
 import { sum } from "../../numeric/vectors.ts";
@@ -24,7 +25,10 @@ interface Atoms {
   chances: Float64Array;
 }
 
-/** The law of the sum so far, for each way that the groups of the present stratum can have room left. */
+/**
+ * The law of the sum so far, for each way that the groups of the present stratum can have room
+ * left.
+ */
 type Front = Map<string, { room: number[]; atoms: Atoms }>;
 
 const NONE: Atoms = { values: new Float64Array(0), chances: new Float64Array(0) };
@@ -35,7 +39,10 @@ function runsOf(decks: Deck[]): Run[] {
   );
 }
 
-/** Visits each way to deal `count` subjects into the groups' room, with its chance, for as long as `visit` says so. */
+/**
+ * Visits each way to deal `count` subjects into the groups' room, with its chance, for as long as
+ * `visit` says so.
+ */
 function eachDeal(
   count: number,
   room: number[],
@@ -56,7 +63,9 @@ function eachDeal(
   return deal(0, count, sum(room), -logChoose(sum(room), count));
 }
 
-/** An empty list stands for a stratum that is finished, so the next one starts with all its room. */
+/**
+ * An empty list stands for a stratum that is finished, so the next one starts with all its room.
+ */
 function roomAfter(room: number[], hand: number[]): number[] {
   const left = room.map((space, group) => space - hand[group]);
   return left.some((space) => space > 0) ? left : [];
@@ -66,7 +75,10 @@ function roomFor({ deck }: Run, room: number[]): number[] {
   return room.length > 0 ? room : Array.from(deck.labels.sizes);
 }
 
-/** Roughly how many values a front would hold after a run. A run that fills its stratum can be dealt in one way only. */
+/**
+ * Roughly how many values a front would hold after a run. A run that fills its stratum can be dealt
+ * in one way only.
+ */
 function grownSize(front: Front, run: Run): number {
   const sizes = Array.from(front.values(), ({ room, atoms }) => {
     const others = sum(roomFor(run, room)) - run.count;
@@ -75,7 +87,10 @@ function grownSize(front: Front, run: Run): number {
   return sum(sizes);
 }
 
-/** `into`, with `atoms` moved by `shift` and scaled by `chance`. Values within `rounding` become one. */
+/**
+ * `into`, with `atoms` moved by `shift` and scaled by `chance`. Values within `rounding` become
+ * one.
+ */
 function merged(into: Atoms, atoms: Atoms, shift: number, chance: number, rounding: number): Atoms {
   const [old, added] = [into.values.length, atoms.values.length];
   const [values, chances] = [new Float64Array(old + added), new Float64Array(old + added)];
@@ -89,7 +104,10 @@ function merged(into: Atoms, atoms: Atoms, shift: number, chance: number, roundi
   return { values: values.subarray(0, size), chances: chances.subarray(0, size) };
 }
 
-/** The chance that `sign` times (a + b) is at most `bound`, with b conditional on its own total chance. */
+/**
+ * The chance that `sign` times (a + b) is at most `bound`, with b conditional on its own total
+ * chance.
+ */
 function tailOfSum(a: Atoms, b: Atoms, bound: number, sign: 1 | -1): number {
   const total = sum(b.chances);
   if (total === 0) return 0;
@@ -106,9 +124,10 @@ function tailOfSum(a: Atoms, b: Atoms, bound: number, sign: 1 | -1): number {
 }
 
 /**
- * The chances that a signed sum is at most `low` and at least `high`; undefined if that is too much work. The runs are
- * dealt from both ends and the two laws meet in the middle, which takes the root of the work of listing permutations.
- * Each tail is a sum of positive terms, so a tiny one keeps its digits.
+ * The chances that a signed sum is at most `low` and at least `high`; undefined if that is too much
+ * work. The runs are dealt from both ends and the two laws meet in the middle, which takes the root
+ * of the work of listing permutations. Each tail is a sum of positive terms, so a tiny one keeps
+ * its digits.
  */
 export function exactTails(
   decks: Deck[],
@@ -163,7 +182,10 @@ export function exactTails(
   return tails;
 }
 
-/** The chance that the groups' sums are `extreme`, by listing every table of scores against groups; undefined if too many. */
+/**
+ * The chance that the groups' sums are `extreme`, by listing every table of scores against groups;
+ * undefined if too many.
+ */
 export function exactChance(
   decks: Deck[],
   axes: number,

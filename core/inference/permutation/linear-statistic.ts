@@ -7,7 +7,10 @@ import { normalP } from "../p-values.ts";
 /** A variance below this share of the one it is compared with is rounding. */
 const NEGLIGIBLE = 1e-8;
 
-/** With `doses` the statistic is one signed sum. Without, it has an axis for each group but the reference. */
+/**
+ * With `doses` the statistic is one signed sum. Without, it has an axis for each group but the
+ * reference.
+ */
 export interface Coding {
   doses?: readonly number[];
   axes: number;
@@ -78,7 +81,9 @@ export function emptyStatistic({ axes }: Coding): LinearStatistic {
   return { sums: new Float64Array(axes), variance: new Float64Array(axes * axes) };
 }
 
-/** Adds the sum over groups of `amount[g]` (z - mean z)(z - mean z)', where z is the group's code. */
+/**
+ * Adds the sum over groups of `amount[g]` (z - mean z)(z - mean z)', where z is the group's code.
+ */
 export function addScatter(
   variance: Float64Array,
   axes: number,
@@ -110,8 +115,9 @@ export interface QuadraticForm {
 }
 
 /**
- * u' V⁻ u, by a Cholesky factor that passes over the axes with nothing left to say, as when strata share no groups.
- * `scale` is what each axis's variance is negligible against. Undefined if V has a negative direction.
+ * u' V⁻ u, by a Cholesky factor that passes over the axes with nothing left to say, as when strata
+ * share no groups. `scale` is what each axis's variance is negligible against. Undefined if V has a
+ * negative direction.
  */
 export function quadraticForm(
   variance: Float64Array,
@@ -144,7 +150,10 @@ export function quadraticForm(
   return { rank: kept.length, of: (sums) => solve((axis) => sums[axis], scratch) };
 }
 
-/** Refers a statistic to the normal or the chi-square law. It has no p-value if its variance is not positive. */
+/**
+ * Refers a statistic to the normal or the chi-square law. It has no p-value if its variance is not
+ * positive.
+ */
 export function asymptoticTest(
   { sums, variance }: LinearStatistic,
   { doses, axes }: Coding,

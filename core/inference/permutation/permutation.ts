@@ -32,7 +32,10 @@ export interface Sides {
 /** With centred scores, and their variance. */
 type CentredStratum = ScoredStratum & { spread: number };
 
-/** A signed Z where the coding has doses, else a chi-square, standardized by the variance over all permutations. */
+/**
+ * A signed Z where the coding has doses, else a chi-square, standardized by the variance over all
+ * permutations.
+ */
 export class PermutationTest {
   readonly sums: Float64Array;
   readonly df?: number;
@@ -78,7 +81,10 @@ export class PermutationTest {
       ((10 * rounding) / Math.sqrt(spread) + 1e-12) * Math.max(1, Math.abs(this.statistic));
   }
 
-  /** Whether scores and groups both differ in some stratum. If not, the statistic is 0 and every p-value 1. */
+  /**
+   * Whether scores and groups both differ in some stratum. If not, the statistic is 0 and every
+   * p-value 1.
+   */
   get informative(): boolean {
     return this.strata.length > 0;
   }
@@ -147,7 +153,10 @@ export class PermutationTest {
     );
   }
 
-  /** How many of `count` permutations from one stream fall in each tail: for a test inside another round. */
+  /**
+   * How many of `count` permutations from one stream fall in each tail: for a test inside another
+   * round.
+   */
   countTails(count: number, sides: Sides, random: Random): [atMost: number, atLeast: number] {
     if (!this.informative) return [count, count];
     const [draw, tails] = [this.sampler(this.decks()), this.tails(sides)];
@@ -160,7 +169,10 @@ export class PermutationTest {
     return [atMost, atLeast];
   }
 
-  /** Which of the counted tails make the p-value. A chi-square and an absolute value have only the upper one. */
+  /**
+   * Which of the counted tails make the p-value. A chi-square and an absolute value have only the
+   * upper one.
+   */
   tail(sides: Sides): Alternative {
     return !this.coding.doses || this.isAbsolute(sides) ? "greater" : sides.alternative;
   }
@@ -171,7 +183,10 @@ export class PermutationTest {
     );
   }
 
-  /** A permutation is in the lower tail up to the first bound, and in the upper one from the second. Ties are in both. */
+  /**
+   * A permutation is in the lower tail up to the first bound, and in the upper one from the second.
+   * Ties are in both.
+   */
   private bounds(sides: Sides): [number, number] {
     const { statistic, tie } = this;
     const size = Math.abs(statistic);

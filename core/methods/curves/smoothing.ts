@@ -62,7 +62,9 @@ export function timesIn(sample: SmoothSample): Float64Array[] {
 /** Below this share at risk a hazard is mostly noise. */
 const FEW_AT_RISK = 0.05;
 
-/** The rows of a curve. Unless the points were asked for, a hazard stops where few are left at risk. */
+/**
+ * The rows of a curve. Unless the points were asked for, a hazard stops where few are left at risk.
+ */
 export function curveRows(
   options: { curve: CurveName; at?: number[] },
   at: number[],

@@ -16,7 +16,9 @@ export interface Stack {
   step?: boolean;
 }
 
-/** Cumulative incidences, each on top of the one before; what is left above them has had no event. */
+/**
+ * Cumulative incidences, each on top of the one before; what is left above them has had no event.
+ */
 export function stackedFigure({ at, causes, step, ...texts }: Stack): Figure {
   let high = at.map(() => 0);
   const layers = causes.map(({ name, incidence }): Layer => {

@@ -1,4 +1,5 @@
-// What the methods for two events in a survey read, and their replicate weights (Pantoja Galicia 2007, section 1.4.5).
+// What the methods for two events in a survey read, and their replicate weights (Pantoja Galicia
+// 2007, section 1.4.5).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import {
@@ -107,7 +108,9 @@ function readStrata(input: Input): number[][][] {
   return nested;
 }
 
-/** Rao and Wu's bootstrap: in each stratum, one cluster fewer than it has is drawn with replacement. */
+/**
+ * Rao and Wu's bootstrap: in each stratum, one cluster fewer than it has is drawn with replacement.
+ */
 export function raoWuWeights({ weight, strata }: Survey, random: Random): Float64Array {
   const drawn = new Float64Array(weight.length);
   for (const clusters of strata) {
@@ -119,7 +122,10 @@ export function raoWuWeights({ weight, strata }: Survey, random: Random): Float6
   return withMeanOne(drawn);
 }
 
-/** The standard deviations of some estimates over the given replicate weights, or else over `count` drawn ones. */
+/**
+ * The standard deviations of some estimates over the given replicate weights, or else over `count`
+ * drawn ones.
+ */
 export function replicateErrors(
   survey: Survey,
   count: number,
@@ -140,7 +146,10 @@ export interface Windowed {
   events: IntervalEnds[];
 }
 
-/** Both events must have been seen, and within the window. `remedy` is for a row in which one was not seen. */
+/**
+ * Both events must have been seen, and within the window. `remedy` is for a row in which one was
+ * not seen.
+ */
 export function cutToWindow(
   input: Input,
   { first, second }: TwoEvents,

@@ -37,7 +37,9 @@ export function surfaceAxes(
   );
 }
 
-/** Each event's given support; else its range, with the share `overhang` of that added at the end. */
+/**
+ * Each event's given support; else its range, with the share `overhang` of that added at the end.
+ */
 export function supportsOf(
   { first, second }: TwoEvents,
   { support, support2 = support }: { support?: Support; support2?: Support },
@@ -51,7 +53,9 @@ export function supportsOf(
   });
 }
 
-/** From 0, or the least time if negative, to the largest; one unit long if the times span nothing. */
+/**
+ * From 0, or the least time if negative, to the largest; one unit long if the times span nothing.
+ */
 function rangeOf({ left, right }: Ends): Support {
   const [start, end] = finiteRange(left, right, [0]);
   const largest = finiteRange(left, right)[1];

@@ -13,7 +13,9 @@ export interface LineFit extends BrokenLine {
   iterations: number;
 }
 
-/** On the correlation of the residuals with any hinge: what is sought, and what rounding may leave. */
+/**
+ * On the correlation of the residuals with any hinge: what is sought, and what rounding may leave.
+ */
 const [TOLERANCE, ROUNDING] = [1e-13, 1e-9];
 
 /** At increasing points between the first knot and the last. */
@@ -43,7 +45,8 @@ export function fitConvexLine(x: Float64Array, y: Float64Array, weight: Float64A
   }
   const norms = squares.map(Math.sqrt);
 
-  // Candidate 0 is the constant. Candidate c is the hinge at point size - c, scaled to norm 1, so candidate 1 is a line.
+  // Candidate 0 is the constant. Candidate c is the hinge at point size - c, scaled to norm 1, so
+  // candidate 1 is a line.
   const product = (a: number, b: number): number => {
     const [low, high] = [size - Math.max(a, b), size - Math.min(a, b)];
     if (high === size) return low === size ? 1 : means[low] / norms[low];

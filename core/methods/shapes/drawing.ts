@@ -1,4 +1,5 @@
-// Bootstrap samples from a fitted step density or hazard. They are drawn in order, so no refit has to sort.
+// Bootstrap samples from a fitted step density or hazard. They are drawn in order, so no refit has
+// to sort.
 import type { Input } from "../../data/input.ts";
 import { type PValue, monteCarloP } from "../../inference/p-values.ts";
 import { requireCounts } from "../../inference/resample.ts";
@@ -30,7 +31,9 @@ export class InverseIntegral {
     this.total = this.integrals.at(-1)!;
   }
 
-  /** Replaces `values[1]` to `values[count]`, which increase. Beyond `total` the last level goes on. */
+  /**
+   * Replaces `values[1]` to `values[count]`, which increase. Beyond `total` the last level goes on.
+   */
   apply(values: Float64Array, count: number): void {
     const { edges, levels } = this.steps;
     for (let i = 1, k = 0; i <= count; i++) {

@@ -1,4 +1,5 @@
-// The Grenander estimate and its pointwise limits. Groeneboom and Jongbloed (2014), sections 2.2, 3.6 and 9.5.
+// The Grenander estimate and its pointwise limits. Groeneboom and Jongbloed (2014), sections 2.2,
+// 3.6 and 9.5.
 import type { PlainRows } from "../../data/shapes/plain-sample.ts";
 import type { Bounds } from "../../inference/limits.ts";
 import {
@@ -15,7 +16,9 @@ import { reflectedDensity } from "../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum } from "../../numeric/vectors.ts";
 
-/** The empirical distribution function, from (0, 0), and the slope of its least concave majorant. */
+/**
+ * The empirical distribution function, from (0, 0), and the slope of its least concave majorant.
+ */
 export interface Grenander extends StepFunction {
   x: Float64Array;
   cdf: Float64Array;
@@ -51,7 +54,10 @@ export function meanLoglik({ edges, levels }: StepFunction): number {
 
 const NO_LIMITS: Bounds = { lower: NaN, upper: NaN };
 
-/** The slope of the density is that of the smoothed estimate. Where it or the estimate is 0 there are no limits. */
+/**
+ * The slope of the density is that of the smoothed estimate. Where it or the estimate is 0 there
+ * are no limits.
+ */
 export function chernoffLimits(
   fit: Grenander,
   at: number[],
@@ -122,7 +128,10 @@ function splitAt(fit: Grenander, t: number): StepFunction {
   };
 }
 
-/** The best density through `value` at `t` is a multiple of the separate fits, cut off at `value`, with mass 1. */
+/**
+ * The best density through `value` at `t` is a multiple of the separate fits, cut off at `value`,
+ * with mass 1.
+ */
 function restrictedLoglik({ edges, levels }: StepFunction, t: number, value: number): number {
   const height = (k: number, factor: number): number =>
     edges[k] < t ? Math.max(value, factor * levels[k]) : Math.min(value, factor * levels[k]);

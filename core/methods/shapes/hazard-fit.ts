@@ -60,7 +60,10 @@ export function defaultBandwidth({ end, n }: Lifetimes): number {
   return (end / 1.5) * pow(n, -1 / 5);
 }
 
-/** Events over time at risk, made to increase. It is 0 before the first time and undefined from the last. */
+/**
+ * Events over time at risk, made to increase. It is 0 before the first time and undefined from the
+ * last.
+ */
 export function hazardMle({ x, events, atRisk }: Lifetimes): StepFunction {
   const exposure = tabulate(x.length - 1, (i) => atRisk[i + 1] * (x[i + 1] - x[i]));
   const pava = new Pava(exposure.length).fit(events, exposure, exposure.length);
@@ -116,7 +119,10 @@ export function smoothHazard(
   return stepSmoother(at, bandwidth, WHOLE_LINE)(extended);
 }
 
-/** Minimises the squared distance from the steps plus scale^2 times the squared slope, keeping both end values (lemma 8.4). */
+/**
+ * Minimises the squared distance from the steps plus scale^2 times the squared slope, keeping both
+ * end values (lemma 8.4).
+ */
 export function roughnessPenalized(
   { edges, levels }: StepFunction,
   at: number[],

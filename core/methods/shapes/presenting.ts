@@ -84,7 +84,10 @@ export function histogramBoxes(sample: PlainSample, start: number): Layer {
   };
 }
 
-/** Over the root of n, beyond the 99% point of Kolmogorov's distance; a fitted curve lies nearer than the true one. */
+/**
+ * Over the root of n, beyond the 99% point of Kolmogorov's distance; a fitted curve lies nearer
+ * than the true one.
+ */
 export const IMPLAUSIBLE_DISTANCE = 1.7;
 
 /** Warns if a fitted distribution function lies too far from the data's for chance. */

@@ -7,7 +7,10 @@ import { countAtMost } from "../../numeric/sort.ts";
 import { dot } from "../../numeric/vectors.ts";
 import { histogram } from "./sample.ts";
 
-/** Smooths any step function that is 0 outside the support, at fixed points. Near an end the result can be negative. */
+/**
+ * Smooths any step function that is 0 outside the support, at fixed points. Near an end the result
+ * can be negative.
+ */
 export function stepSmoother(
   at: number[],
   bandwidth: number,
@@ -40,7 +43,10 @@ export function cellsOf(end: number, count: number): { edges: number[]; middles:
 
 const [CELLS, CANDIDATES, NARROWEST] = [256, 21, 1 / 64];
 
-/** Least-squares cross-validation of the smoothed Grenander estimate (equation 9.40), from end / 64 to end / 2. */
+/**
+ * Least-squares cross-validation of the smoothed Grenander estimate (equation 9.40), from end / 64
+ * to end / 2.
+ */
 export function crossValidatedBandwidth(
   sample: PlainSample,
   steps: StepFunction,

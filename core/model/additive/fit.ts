@@ -1,5 +1,6 @@
-// Two Cox-type fits in a row (Wang, Sun and Tong 2010, section 3). If visits have log intensity gamma'z, visits that
-// find the subject event-free have gamma'z - beta'z*, where z* is the integral of z and beta holds the hazard differences.
+// Two Cox-type fits in a row (Wang, Sun and Tong 2010, section 3). If visits have log intensity
+// gamma'z, visits that find the subject event-free have gamma'z - beta'z*, where z* is the integral
+// of z and beta holds the hazard differences.
 import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
 import { type Derivatives, maximise } from "../../numeric/optimise/newton.ts";
 import { addScaled, dot, sum, tabulate } from "../../numeric/vectors.ts";
@@ -52,8 +53,8 @@ export function fitAdditive(model: StageModel): AdditiveFit | NoSolution {
 }
 
 /**
- * The scores of the regressors (-z*, z, strata), with each subject's share corrected for the fitted visit coefficients.
- * They count event-free visits, or all visits if `beta` is left out.
+ * The scores of the regressors (-z*, z, strata), with each subject's share corrected for the fitted
+ * visit coefficients. They count event-free visits, or all visits if `beta` is left out.
  */
 export function correctedScores(
   model: StageModel,
@@ -73,7 +74,10 @@ export function correctedScores(
   return { ...total(parts), residuals };
 }
 
-/** Corrects residuals for fitted coefficients, whose regressors start at column `first` of `information`. */
+/**
+ * Corrects residuals for fitted coefficients, whose regressors start at column `first` of
+ * `information`.
+ */
 export function subtractInfluence(
   residuals: Float64Array[],
   information: Float64Array,

@@ -1,5 +1,6 @@
-// Waits and covariates as the sweep takes them. While a subject's covariates z stay the same, their integral from 0 is
-// linear in time, so a pattern is a value of z with the offset of that line. Fixed covariates have no offset.
+// Waits and covariates as the sweep takes them. While a subject's covariates z stay the same, their
+// integral from 0 is linear in time, so a pattern is a value of z with the offset of that line.
+// Fixed covariates have no offset.
 import type { Factor } from "../../data/input.ts";
 import { pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { refuse } from "../../results/errors.ts";

@@ -95,7 +95,9 @@ export function effectRows(
   return [...coefficientRows(perTime, fittedOf(fit.hazard, sample), level), ...visits];
 }
 
-/** Between every two of the hazard differences and the visit coefficients, in the units of the data. */
+/**
+ * Between every two of the hazard differences and the visit coefficients, in the units of the data.
+ */
 export function covarianceRows(
   sample: StagedSample,
   { hazard, visits }: AdditiveFit,

@@ -1,4 +1,5 @@
-// Subjects who were examined several times, with every visit recorded whatever it found. Stage l is the wait for visit l.
+// Subjects who were examined several times, with every visit recorded whatever it found. Stage l is
+// the wait for visit l.
 import type { Input } from "../../data/input.ts";
 import { END, ID, STATUS, TIME } from "../../data/roles.ts";
 import type { Intervals } from "../../data/shapes/ends.ts";
@@ -18,7 +19,10 @@ export interface Wait {
   subject: number;
   start: number;
   stop: number;
-  /** False where follow-up ended first, or the visit is made up and is not to count in the model for visits. */
+  /**
+   * False where follow-up ended first, or the visit is made up and is not to count in the model for
+   * visits.
+   */
   visited: boolean;
   eventFree: boolean;
 }
@@ -156,7 +160,10 @@ function readLoggedTimes(input: Input): Map<string, number[]> {
   );
 }
 
-/** The wait that the end of follow-up cuts short is at risk too; without it, those who come seldom seem to come often. */
+/**
+ * The wait that the end of follow-up cuts short is at risk too; without it, those who come seldom
+ * seem to come often.
+ */
 function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitStages {
   const { right } = intervals;
   if (

@@ -1,4 +1,5 @@
-// One pass over a stage's risk sets, for a Cox-type model whose log intensity is linear in time. Ties as in Breslow.
+// One pass over a stage's risk sets, for a Cox-type model whose log intensity is linear in time.
+// Ties as in Breslow.
 import { weightedDot } from "../../numeric/linear/cross-products.ts";
 import { exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/optimise/newton.ts";
@@ -35,7 +36,10 @@ export interface Intensity {
 export interface SweepOutputs {
   /** Gets each subject's score residual added. */
   residuals?: Float64Array[];
-  /** Sees each time's counted waits, the log of the total intensity at risk, and the regressors' mean. */
+  /**
+   * Sees each time's counted waits, the log of the total intensity at risk, and the regressors'
+   * mean.
+   */
   observe?(counted: Wait[], logTotal: number, mean: Float64Array): void;
 }
 
@@ -68,7 +72,10 @@ class RiskSet {
   }
 }
 
-/** Writes each present pattern's intensity over the largest to `ratio`, and totals them by frequency. */
+/**
+ * Writes each present pattern's intensity over the largest to `ratio`, and totals them by
+ * frequency.
+ */
 function weighRiskSet(
   { present, frequency }: RiskSet,
   { level, trend }: Line,
@@ -119,7 +126,10 @@ function addExpected(
   }
 }
 
-/** Adds what one subject of each pattern at risk is expected to score, where the baseline rises by `rise`. */
+/**
+ * Adds what one subject of each pattern at risk is expected to score, where the baseline rises by
+ * `rise`.
+ */
 function compensateAtRisk(
   { present }: RiskSet,
   ratio: Float64Array,
@@ -139,14 +149,20 @@ function valueOf({ level, trend }: Line, pattern: number, time: number): number 
   return level[pattern] + time * trend[pattern];
 }
 
-/** The parts of a line that are not 0, with their powers of t. With fixed covariates every regressor has just one. */
+/**
+ * The parts of a line that are not 0, with their powers of t. With fixed covariates every regressor
+ * has just one.
+ */
 function partsOf({ level, trend }: Line): { values: Float64Array; power: number }[] {
   return [level, trend]
     .map((values, power) => ({ values, power }))
     .filter(({ values }) => values.some((value) => value !== 0));
 }
 
-/** The log partial likelihood, the score of every regressor, and the sum of their covariances over the risk sets. */
+/**
+ * The log partial likelihood, the score of every regressor, and the sum of their covariances over
+ * the risk sets.
+ */
 export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs = {}): Derivatives {
   const { byStart, byStop, weight } = stage;
   const { predictor, regressors } = intensity;

@@ -1,5 +1,6 @@
-// The likelihood of a parametric model. The parameters are the coefficients, then each stratum's level and shape.
-// A subject depends on them through three numbers, the variables of its jet: level (a), shape (b) and effect (c).
+// The likelihood of a parametric model. The parameters are the coefficients, then each stratum's
+// level and shape. A subject depends on them through three numbers, the variables of its jet: level
+// (a), shape (b) and effect (c).
 import type { Factor } from "../../data/input.ts";
 import type { Action, Baseline, Family, SubjectLaw } from "../../laws/families.ts";
 import { type Link, LogTerm } from "../../laws/links.ts";
@@ -22,7 +23,9 @@ import {
 
 export interface ParametricData extends Durations {
   weight: Float64Array;
-  /** Each subject is known to be free of the event at this time, and would else not be in the data. */
+  /**
+   * Each subject is known to be free of the event at this time, and would else not be in the data.
+   */
   entry?: Float64Array;
   covariates?: Pick<Covariates, "columns">;
   strata?: Factor;
@@ -42,7 +45,10 @@ export class ParametricLikelihood {
   /** Each subject's linear predictor, at the parameters last asked about. */
   readonly effect: Float64Array;
 
-  /** Each subject's weighted derivatives in the effect: first, and mixed with level, shape and itself. */
+  /**
+   * Each subject's weighted derivatives in the effect: first, and mixed with level, shape and
+   * itself.
+   */
   private readonly byEffect: Float64Array[];
   private readonly term = new LogTerm();
   private readonly piece = new Jet();
@@ -76,7 +82,10 @@ export class ParametricLikelihood {
     return { level: Jet.variable("a", parameters[at]), shape };
   }
 
-  /** The derivatives in all parameters of a jet that belongs to this stratum and row of the design matrix. */
+  /**
+   * The derivatives in all parameters of a jet that belongs to this stratum and row of the design
+   * matrix.
+   */
   gradientOf(jet: Jet, stratum: number, row: ArrayLike<number>): Float64Array {
     const gradient = new Float64Array(this.size);
     for (let j = 0; j < row.length; j++) gradient[j] = jet.c * row[j];
@@ -188,7 +197,7 @@ export class ParametricLikelihood {
     // The index is level + shape * y + effect, so the chain rule is short enough to write out.
     const level = this.levelOf(this.codes[i]);
     const shape = family.rigid ? 1 : parameters[level + 1];
-    const { value, slope, bend, widthSlope, widthBend, cross } = logTerm(
+    const { value, slope, curvature, widthSlope, widthCurvature, cross } = logTerm(
       family.link,
       kind,
       parameters[level] + shape * y + this.effect[i],
@@ -198,9 +207,9 @@ export class ParametricLikelihood {
     piece.value = value + constant;
     piece.a = piece.c = slope;
     piece.b = slope * y + widthSlope * width;
-    piece.aa = piece.ac = piece.cc = bend;
-    piece.ab = piece.bc = bend * y + cross * width;
-    piece.bb = piece.ab * y + (cross * y + widthBend * width) * width;
+    piece.aa = piece.ac = piece.cc = curvature;
+    piece.ab = piece.bc = curvature * y + cross * width;
+    piece.bb = piece.ab * y + (cross * y + widthCurvature * width) * width;
     if (kind === EXACT) {
       piece.value += log(shape);
       piece.b += 1 / shape;
@@ -230,7 +239,7 @@ function logProbability(
     return kind === EXACT ? result.plus(law.logSlope(y)) : result;
   }
   const span = law.index(y + width).plus(start, -1);
-  const { value, widthSlope, widthBend, cross } = logTerm(
+  const { value, widthSlope, widthCurvature, cross } = logTerm(
     law.link,
     kind,
     start.value,
@@ -240,7 +249,7 @@ function logProbability(
   const result = start
     .through(term)
     .add(span, widthSlope)
-    .addProduct(span, span, widthBend / 2)
+    .addProduct(span, span, widthCurvature / 2)
     .addProduct(start, span, cross);
   result.value = value;
   return result;

@@ -1,5 +1,11 @@
-// Each round has two steps. The iterative convex minorant step finds where the baseline rises; Newton's step moves
-// the coefficients and the baseline's distinct values together. The likelihood is concave, so the maximum is global.
+// Maximises the log-likelihood l of likelihood.ts over the coefficients and a non-decreasing
+// baseline h. Each round has two steps. The iterative convex minorant step (Groeneboom and
+// Jongbloed 2014, section 7.3) finds where the baseline rises:
+//
+//   h <- the isotonic regression of h + l'(h) / d, with weights d = -diagonal of l''(h).
+//
+// Newton's step moves the coefficients and the baseline's distinct values together; this pairing is
+// our own. The likelihood is concave, so the maximum is global.
 import { Pava } from "../../numeric/isotonic/pava.ts";
 import { addScaled, dot } from "../../numeric/vectors.ts";
 import { LAST_STEPS, isSettled, negligibleGain, reachOf, stillMoving } from "../finite-maximum.ts";
@@ -16,7 +22,10 @@ export interface TransformationFit extends Point {
   unbounded: number[];
 }
 
-/** The coefficients in `fixed` keep their starting values. The likelihood is left evaluated at the result. */
+/**
+ * The coefficients in `fixed` keep their starting values. The likelihood is left evaluated at the
+ * result.
+ */
 export function fitTransformation(
   likelihood: TransformationLikelihood,
   start: Point = likelihood.start(),
@@ -24,11 +33,11 @@ export function fitTransformation(
 ): TransformationFit & { information: Information } {
   const free = [...start.coefficients.keys()].filter((j) => !fixed.includes(j));
   const [tolerance, reach] = [negligibleGain(likelihood.data.weight), reachOf(likelihood.columns)];
-  const climb = new Climb(likelihood, start);
+  const ascent = new Ascent(likelihood, start);
   for (let iterations = 0, level = 0; ; iterations++) {
     // The start is best where there are no effects, so it is Newton's turn first.
-    const minorantGain = iterations === 0 ? Infinity : climb.minorantStep(tolerance);
-    const information = new Information(likelihood, climb.point);
+    const minorantGain = iterations === 0 ? Infinity : ascent.minorantStep(tolerance);
+    const information = new Information(likelihood, ascent.point);
     const { step, singular } = information.step(free);
     const gain = information.blockGain + dot(step, information.score) / 2;
 
@@ -37,13 +46,20 @@ export function fitTransformation(
     if (levelled) level++;
     if (converged || level > LAST_STEPS || iterations === MOST_ROUNDS || !Number.isFinite(gain)) {
       const unbounded = converged || (level === 0 && !singular) ? [] : stillMoving(step, reach);
-      return { ...climb.point, loglik: climb.value, iterations, converged, unbounded, information };
+      return {
+        ...ascent.point,
+        loglik: ascent.value,
+        iterations,
+        converged,
+        unbounded,
+        information,
+      };
     }
-    climb.newtonStep(information, step, gain);
+    ascent.newtonStep(information, step, gain);
   }
 }
 
-class Climb {
+class Ascent {
   value: number;
   private readonly pava: Pava;
   private readonly gradient: Float64Array;
@@ -70,7 +86,8 @@ class Climb {
     let gain = 0;
     for (let k = 0; k < target.length; k++)
       gain += 0.5 * curvature[k] * (target[k] - baseline[k]) * (target[k] - baseline[k]);
-    // Nodes that differ by a hair must be joined however little that gains, or Newton's step would cross them.
+    // Nodes that differ by a hair must be joined however little that gains, or Newton's step would
+    // cross them.
     const joins = (value: number, k: number): boolean =>
       value === target[k - 1] && baseline[k] !== baseline[k - 1];
     if (gain <= tolerance && !target.some(joins)) return gain;
@@ -107,16 +124,18 @@ class Climb {
   /** The first and second derivative in each node. */
   private differentiate(): void {
     const { gradient, curvature } = this;
-    const { low, high, pullLow, pullHigh, groundLow, groundHigh, stiffness } = this.likelihood;
+    const { low, high, scoreLow, scoreHigh, informationLow, informationHigh, informationWidth } =
+      this.likelihood;
     gradient.fill(0);
     curvature.fill(0);
     for (let i = 0; i < low.length; i++) {
-      gradient[low[i]] += pullLow[i];
-      gradient[high[i]] += pullHigh[i];
-      curvature[low[i]] += groundLow[i] + stiffness[i];
-      curvature[high[i]] += groundHigh[i] + stiffness[i];
+      gradient[low[i]] += scoreLow[i];
+      gradient[high[i]] += scoreHigh[i];
+      curvature[low[i]] += informationLow[i] + informationWidth[i];
+      curvature[high[i]] += informationHigh[i] + informationWidth[i];
     }
-    // Far in a tail the likelihood is all but linear, and its curvature no guide to the length of a step.
+    // Far in a tail the likelihood is all but linear, and its curvature no guide to the length of a
+    // step.
     for (let k = 0; k < curvature.length; k++)
       curvature[k] = Math.max(curvature[k], 0.1 * Math.abs(gradient[k]), 1e-100);
   }
@@ -135,7 +154,10 @@ class Climb {
     }
   }
 
-  /** Moves to the first of the step, its half, its quarter … that gains a little of what it promises. */
+  /**
+   * Moves to the first of the step, its half, its quarter … that gains a little of what it
+   * promises.
+   */
   private search(gain: number, trial: (length: number) => Point): void {
     const rounding = 1e-13 * Math.abs(this.value);
     for (let length = 1; length > 1e-9; length /= 2) {

@@ -1,12 +1,19 @@
-// Score and observed information with the baseline profiled out (Huang and Wellner 1997, section 4.1.3). The
-// baseline's parameters are its distinct values: the blocks of equal nodes.
+// Score U and observed information I of the coefficients theta, with the baseline h profiled out:
+//
+//   U(theta) - I(theta, h) I(h, h)^-1 U(h)   and   I(theta, theta) - I(theta, h) I(h, h)^-1 I(h, theta)
+//
+// (Huang and Wellner 1997, section 4.1.3). The baseline's parameters are its distinct values: the
+// blocks of equal nodes.
 import { cholesky, invertSymmetric, solveCholesky } from "../../numeric/linear/cholesky.ts";
 import { crossProducts, submatrix } from "../../numeric/linear/cross-products.ts";
-import { type Springs, solveSprings } from "../../numeric/linear/graph-laplacian.ts";
+import { type GraphLaplacian, solveLaplacian } from "../../numeric/linear/graph-laplacian.ts";
 import { dot, pick, tabulate } from "../../numeric/vectors.ts";
 import type { Point, TransformationLikelihood } from "./likelihood.ts";
 
-/** The derivatives in some coefficients: first, second, and mixed with each block. Second ones have their sign changed. */
+/**
+ * The derivatives in some coefficients: first, second, and mixed with each block. Second ones have
+ * their sign changed.
+ */
 interface Derivatives {
   score: Float64Array;
   information: Float64Array;
@@ -27,19 +34,22 @@ export class Information {
   /** For each coefficient, how far the best baseline falls as it rises by 1. */
   readonly response: Float64Array[];
   /** The information of the blocks. */
-  readonly springs: Springs;
+  readonly blockInformation: GraphLaplacian;
 
   private readonly own: Derivatives;
   private readonly low: Int32Array;
   private readonly high: Int32Array;
 
-  /** With `drift`, a value for each node, every covariate has a second coefficient: that of its product with the drift. */
+  /**
+   * With `drift`, a value for each node, every covariate has a second coefficient: that of its
+   * product with the drift.
+   */
   constructor(
     private readonly likelihood: TransformationLikelihood,
     { baseline }: Point,
     drift?: Float64Array,
   ) {
-    const { nodes, pullLow, pullHigh } = likelihood;
+    const { nodes, scoreLow, scoreHigh } = likelihood;
     const blockOf = new Int32Array(nodes + 1);
     let blocks = 0;
     for (const { start, cells } of likelihood.strata) {
@@ -54,11 +64,11 @@ export class Information {
     this.low = lookUp(blockOf, likelihood.low);
     this.high = lookUp(blockOf, likelihood.high);
 
-    this.springs = this.blockInformation();
+    this.blockInformation = this.ofBlocks();
     this.own = drift ? this.withDrift(drift) : this.ofCoefficients();
     const { score, information, mixed } = this.own;
-    const blockScore = this.gather(pullLow, pullHigh);
-    const [blockStep, ...response] = solveSprings(this.springs, [blockScore, ...mixed]);
+    const blockScore = this.gather(scoreLow, scoreHigh);
+    const [blockStep, ...response] = solveLaplacian(this.blockInformation, [blockScore, ...mixed]);
     const size = score.length;
     this.blockStep = blockStep;
     this.blockGain = dot(blockScore, blockStep) / 2;
@@ -69,7 +79,10 @@ export class Information {
     );
   }
 
-  /** The Newton step of the `free` coefficients. It is `singular` if the baseline can stand in for some of them. */
+  /**
+   * The Newton step of the `free` coefficients. It is `singular` if the baseline can stand in for
+   * some of them.
+   */
   step(free: number[]): { step: Float64Array; singular: boolean } {
     const [size, count] = [this.score.length, free.length];
     const step = new Float64Array(size);
@@ -100,20 +113,22 @@ export class Information {
 
   /** The efficient score of one subject of each row. */
   scores(): Float64Array[] {
-    const { columns, pullLow, pullHigh, data } = this.likelihood;
-    const part = (i: number, j: number, pull: number, block: number): number =>
-      block < this.blocks ? (pull * (columns[j][i] - this.response[j][block])) / data.weight[i] : 0;
+    const { columns, scoreLow, scoreHigh, data } = this.likelihood;
+    const part = (i: number, j: number, score: number, block: number): number =>
+      block < this.blocks
+        ? (score * (columns[j][i] - this.response[j][block])) / data.weight[i]
+        : 0;
     return Array.from(data.weight, (_, i) =>
       tabulate(
         columns.length,
-        (j) => part(i, j, pullLow[i], this.low[i]) + part(i, j, pullHigh[i], this.high[i]),
+        (j) => part(i, j, scoreLow[i], this.low[i]) + part(i, j, scoreHigh[i], this.high[i]),
       ),
     );
   }
 
-  private blockInformation(): Springs {
+  private ofBlocks(): GraphLaplacian {
     const { low, high, blocks } = this;
-    const { groundLow, groundHigh, stiffness } = this.likelihood;
+    const { informationLow, informationHigh, informationWidth } = this.likelihood;
     const [from, to, kept] = [
       new Int32Array(low.length),
       new Int32Array(low.length),
@@ -124,38 +139,47 @@ export class Information {
       if (low[i] === blocks || high[i] === blocks) continue;
       from[count] = low[i];
       to[count] = high[i];
-      kept[count++] = stiffness[i];
+      kept[count++] = informationWidth[i];
     }
-    const ground = this.gather(groundLow, groundHigh);
+    const diagonal = this.gather(informationLow, informationHigh);
     return {
-      ground,
+      diagonal,
       from: from.subarray(0, count),
       to: to.subarray(0, count),
-      stiffness: kept.subarray(0, count),
+      weight: kept.subarray(0, count),
     };
   }
 
   private ofCoefficients(): Derivatives {
-    const { columns, pullLow, pullHigh, groundLow, groundHigh } = this.likelihood;
-    const pull = added(pullLow, pullHigh);
+    const { columns, scoreLow, scoreHigh, informationLow, informationHigh } = this.likelihood;
+    const rowScore = added(scoreLow, scoreHigh);
     return {
-      score: tabulate(columns.length, (j) => dot(columns[j], pull)),
-      information: crossProducts(columns, added(groundLow, groundHigh)),
-      mixed: columns.map((column) => this.gather(groundLow, groundHigh, column)),
+      score: tabulate(columns.length, (j) => dot(columns[j], rowScore)),
+      information: crossProducts(columns, added(informationLow, informationHigh)),
+      mixed: columns.map((column) => this.gather(informationLow, informationHigh, column)),
     };
   }
 
   private withDrift(drift: Float64Array): Derivatives {
-    const { columns, nodes, low, high, pullLow, pullHigh, groundLow, groundHigh, stiffness } =
-      this.likelihood;
-    const [pull, onLow, onHigh, squares] = [0, 1, 2, 3].map(() => new Float64Array(low.length));
+    const {
+      columns,
+      nodes,
+      low,
+      high,
+      scoreLow,
+      scoreHigh,
+      informationLow,
+      informationHigh,
+      informationWidth,
+    } = this.likelihood;
+    const [rowScore, onLow, onHigh, squares] = [0, 1, 2, 3].map(() => new Float64Array(low.length));
     for (let i = 0; i < low.length; i++) {
       const atLow = low[i] < nodes ? drift[low[i]] : 0;
       const atHigh = high[i] < nodes ? drift[high[i]] : 0;
-      const tension = stiffness[i] * (atHigh - atLow);
-      pull[i] = pullLow[i] * atLow + pullHigh[i] * atHigh;
-      onLow[i] = groundLow[i] * atLow - tension;
-      onHigh[i] = groundHigh[i] * atHigh + tension;
+      const onWidth = informationWidth[i] * (atHigh - atLow);
+      rowScore[i] = scoreLow[i] * atLow + scoreHigh[i] * atHigh;
+      onLow[i] = informationLow[i] * atLow - onWidth;
+      onHigh[i] = informationHigh[i] * atHigh + onWidth;
       squares[i] = onLow[i] * atLow + onHigh[i] * atHigh;
     }
     const steady = this.ofCoefficients();
@@ -170,7 +194,7 @@ export class Information {
       return parts[Number(j >= p) + Number(k >= p)][(j % p) * p + (k % p)];
     });
     return {
-      score: Float64Array.of(...steady.score, ...columns.map((column) => dot(column, pull))),
+      score: Float64Array.of(...steady.score, ...columns.map((column) => dot(column, rowScore))),
       information,
       mixed: [...steady.mixed, ...columns.map((column) => this.gather(onLow, onHigh, column))],
     };

@@ -1,5 +1,10 @@
-// The likelihood of F(t | x) = G(baseline(t) + coefficients'x), where G is a link and the baseline any non-decreasing
-// function (Huang and Wellner 1997, sections 3 and 4). Only its values between innermost intervals matter: the nodes.
+// The log-likelihood of F(t | x) = G(h(t) + theta'x), where G is a link and the baseline h any
+// non-decreasing function (Huang and Wellner 1997, equations 3.1 and 4.1; 4.2 for proportional
+// hazards):
+//
+//   sum of w log{G(h(right) + theta'x) - G(h(left) + theta'x)}.
+//
+// Only the values of h between innermost intervals matter: the nodes.
 import type { Factor } from "../../data/input.ts";
 import { type Link, LogTerm } from "../../laws/links.ts";
 import { type InnermostIntervals, innermostIntervals } from "../../npmle/innermost.ts";
@@ -29,13 +34,14 @@ export class TransformationLikelihood {
   readonly low: Int32Array;
   readonly high: Int32Array;
 
-  // What `evaluate` leaves of each row, times its weight. The pulls are the derivatives in the index at either end,
-  // and the information of the two is groundLow u^2 + groundHigh v^2 + stiffness (v - u)^2.
-  readonly pullLow: Float64Array;
-  readonly pullHigh: Float64Array;
-  readonly groundLow: Float64Array;
-  readonly groundHigh: Float64Array;
-  readonly stiffness: Float64Array;
+  // What `evaluate` leaves of each row, times its weight. The scores are the derivatives in the
+  // index at either end. The information about changes u and v of the two is the quadratic form
+  //   informationLow u^2 + informationHigh v^2 + informationWidth (v - u)^2.
+  readonly scoreLow: Float64Array;
+  readonly scoreHigh: Float64Array;
+  readonly informationLow: Float64Array;
+  readonly informationHigh: Float64Array;
+  readonly informationWidth: Float64Array;
   /** The linear predictor. */
   readonly effect: Float64Array;
 
@@ -67,11 +73,11 @@ export class TransformationLikelihood {
         if (cells.end[k] < cells.cells) this.high[rows[k]] = start + cells.end[k] - 1;
       }
     }
-    this.pullLow = new Float64Array(n);
-    this.pullHigh = new Float64Array(n);
-    this.groundLow = new Float64Array(n);
-    this.groundHigh = new Float64Array(n);
-    this.stiffness = new Float64Array(n);
+    this.scoreLow = new Float64Array(n);
+    this.scoreHigh = new Float64Array(n);
+    this.informationLow = new Float64Array(n);
+    this.informationHigh = new Float64Array(n);
+    this.informationWidth = new Float64Array(n);
     this.effect = new Float64Array(n);
   }
 
@@ -101,11 +107,11 @@ export class TransformationLikelihood {
       high,
       effect,
       term,
-      pullLow,
-      pullHigh,
-      groundLow,
-      groundHigh,
-      stiffness,
+      scoreLow,
+      scoreHigh,
+      informationLow,
+      informationHigh,
+      informationWidth,
     } = this;
     const { weight } = this.data;
     linearPredictor(this, coefficients, effect);
@@ -116,19 +122,19 @@ export class TransformationLikelihood {
         const width = baseline[high[i]] - baseline[low[i]];
         if (!(width > 0)) return -Infinity;
         link.between(baseline[low[i]] + effect[i], width, term);
-        pullLow[i] = w * (term.slope - term.widthSlope);
-        pullHigh[i] = w * term.widthSlope;
-        groundLow[i] = w * (term.cross - term.bend);
-        groundHigh[i] = -w * term.cross;
-        stiffness[i] = w * (term.cross - term.widthBend);
+        scoreLow[i] = w * (term.slope - term.widthSlope);
+        scoreHigh[i] = w * term.widthSlope;
+        informationLow[i] = w * (term.cross - term.curvature);
+        informationHigh[i] = -w * term.cross;
+        informationWidth[i] = w * (term.cross - term.widthCurvature);
       } else if (low[i] < nodes) {
         link.above(baseline[low[i]] + effect[i], term);
-        pullLow[i] = w * term.slope;
-        groundLow[i] = -w * term.bend;
+        scoreLow[i] = w * term.slope;
+        informationLow[i] = -w * term.curvature;
       } else if (high[i] < nodes) {
         link.below(baseline[high[i]] + effect[i], term);
-        pullHigh[i] = w * term.slope;
-        groundHigh[i] = -w * term.bend;
+        scoreHigh[i] = w * term.slope;
+        informationHigh[i] = -w * term.curvature;
       } else {
         continue;
       }

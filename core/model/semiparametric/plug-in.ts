@@ -1,6 +1,6 @@
-// The efficient information of current status data, with estimates plugged in (Huang and Wellner 1997, equations 3.7
-// to 3.13): the sum of R (x - m(u)) (x - m(u))', where R = G'^2 / (G (1 - G)) at the visit u, and m(u) is the mean of
-// x among subjects seen about then, weighted by their R.
+// The efficient information of current status data, with estimates plugged in (Huang and Wellner
+// 1997, equations 3.7 to 3.13): the sum of R (x - m(u)) (x - m(u))', where R = G'^2 / (G (1 - G))
+// at the visit u, and m(u) is the mean of x among subjects seen about then, weighted by their R.
 import { LogTerm } from "../../laws/links.ts";
 import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
 import { crossProducts } from "../../numeric/linear/cross-products.ts";
@@ -11,7 +11,10 @@ import type { Point, TransformationLikelihood } from "./likelihood.ts";
 /** Visits within this share of a bandwidth share their m(u), so that the cost is not quadratic. */
 const RESOLUTION = 0.02;
 
-/** `independent` says that visits do not depend on the covariates, so that m(u) may use every subject alike. */
+/**
+ * `independent` says that visits do not depend on the covariates, so that m(u) may use every
+ * subject alike.
+ */
 export function plugInCovariance(
   likelihood: TransformationLikelihood,
   { baseline }: Point,
@@ -67,7 +70,10 @@ export function plugInCovariance(
   return invertSymmetric(crossProducts(deviations, own), columns.length);
 }
 
-/** The normal reference rule, for each subject: within its group if there is just one covariate, with two values. */
+/**
+ * The normal reference rule, for each subject: within its group if there is just one covariate,
+ * with two values.
+ */
 function bandwidths(
   visit: Float64Array,
   weight: Float64Array,

@@ -64,7 +64,9 @@ export function requireConverged<Fit extends { converged: boolean }>(fit: Fit): 
   );
 }
 
-/** Limits without width would pass for certainty. At `fixed` times the curve is known beforehand. */
+/**
+ * Limits without width would pass for certainty. At `fixed` times the curve is known beforehand.
+ */
 export function collapseWarnings(
   at: number[],
   limits: Limits[],

@@ -1,5 +1,6 @@
-// Maximum smoothed likelihood: smooth the data over a grid of cells, then maximise the likelihood of what results.
-// Groeneboom (2012), section 2; Groeneboom and Jongbloed (2014), sections 8.4 and 11.5.
+// Maximum smoothed likelihood: smooth the data over a grid of cells, then maximise the likelihood
+// of what results. Groeneboom (2012), section 2; Groeneboom and Jongbloed (2014), sections 8.4 and
+// 11.5.
 import type { Band } from "../../numeric/linear/banded.ts";
 import { clamp } from "../../numeric/math.ts";
 import { BoundaryKernel, type Support, reflectedDensity } from "../../numeric/smoothing/kernel.ts";
@@ -61,7 +62,10 @@ export class CellGrid {
   }
 }
 
-/** One band a cell, which turns counts at these sorted times into subjects in that cell. They start at column `offset`. */
+/**
+ * One band a cell, which turns counts at these sorted times into subjects in that cell. They start
+ * at column `offset`.
+ */
 export function smoothingBands(
   grid: CellGrid,
   time: Float64Array,
@@ -80,14 +84,17 @@ export function smoothingBands(
   });
 }
 
-/** The boundary kernel can make a smoothed count negative, and the kernel's far tail can leave mere rounding. */
+/**
+ * The boundary kernel can make a smoothed count negative, and the kernel's far tail can leave mere
+ * rounding.
+ */
 export function clipTotal(subjects: number, n: number): number {
   return subjects > 1e-14 * n ? subjects : 0;
 }
 
 /**
- * Intervals whose ends are midpoints of a grid, or open: one for each pair of "knots", where knot 0 is the open left end,
- * knot k + 1 the midpoint of cell k, and the last knot the open right end.
+ * Intervals whose ends are midpoints of a grid, or open: one for each pair of "knots", where knot 0
+ * is the open left end, knot k + 1 the midpoint of cell k, and the last knot the open right end.
  */
 export class GridIntervals {
   readonly coverage: Coverage;
@@ -113,8 +120,9 @@ export class GridIntervals {
   }
 
   /**
-   * The weight of each interval, when both ends of every row are smoothed. Ends that pass each other change places, where
-   * the book drops them: that would cost short intervals up to half their weight, and censored rows none.
+   * The weight of each interval, when both ends of every row are smoothed. Ends that pass each
+   * other change places, where the book drops them: that would cost short intervals up to half
+   * their weight, and censored rows none.
    */
   smooth({ left, right }: IntervalEnds, weight: Float64Array): Float64Array {
     const smoothed = new Float64Array(this.coverage.first.length);
@@ -145,7 +153,10 @@ export class GridIntervals {
     };
   }
 
-  /** Writes the shares of an end that go to each knot, and returns the first and last of those knots. */
+  /**
+   * Writes the shares of an end that go to each knot, and returns the first and last of those
+   * knots.
+   */
   private spread(end: number, shares: Float64Array): [first: number, last: number] {
     const { grid, bandwidth } = this;
     if (!Number.isFinite(end)) {

@@ -1,5 +1,5 @@
-// A distribution function, density or hazard from the jumps of any step function, by kernel smoothing.
-// Groeneboom and Jongbloed (2014), sections 9.5 and 11.3.
+// A distribution function, density or hazard from the jumps of any step function, by kernel
+// smoothing. Groeneboom and Jongbloed (2014), sections 9.5 and 11.3.
 import { type Bounds, mapLimits, percentiles } from "../../inference/limits.ts";
 import { type Band, BandedMatrix, LANES } from "../../numeric/linear/banded.ts";
 import { clamp, pow, square } from "../../numeric/math.ts";
@@ -41,7 +41,10 @@ export function boundedAs(curve: CurveName | undefined, value: number): number {
   return clamp(value, 0, isShare(curve) ? 1 : Infinity);
 }
 
-/** The bandwidth for `n` subjects as a share of the support: at the best rate for the curve, or smaller for intervals. */
+/**
+ * The bandwidth for `n` subjects as a share of the support: at the best rate for the curve, or
+ * smaller for intervals.
+ */
 export function bandwidthShare(curve: CurveName, n: number, undersmoothed: boolean): number {
   return pow(n, -1 / ((isShare(curve) ? 5 : 7) - Number(undersmoothed)));
 }
@@ -49,7 +52,9 @@ export function bandwidthShare(curve: CurveName, n: number, undersmoothed: boole
 export interface PointKernel {
   /** What a unit mass at `x` adds to the curve. */
   weight(x: number): number;
-  /** In proportion to minus the derivative of `weight`: how much a visit at `x` bears on the curve. */
+  /**
+   * In proportion to minus the derivative of `weight`: how much a visit at `x` bears on the curve.
+   */
   influence(x: number): number;
 }
 
@@ -92,7 +97,10 @@ export class SmoothCurve {
       });
   }
 
-  /** The curve, not yet cut to its range: a density can be negative near an end. NaN where nobody is at risk. */
+  /**
+   * The curve, not yet cut to its range: a density can be negative near an end. NaN where nobody is
+   * at risk.
+   */
   evaluate(steps: Steps): Float64Array {
     const [values, atRisk] = [this.smooth(steps), this.atRisk(steps)];
     return atRisk
@@ -111,8 +119,8 @@ export class SmoothCurve {
   }
 
   /**
-   * Writes how far a refit's curve lies from `centre`: the numerator of its pivot. For a hazard this is times the refit's
-   * share at risk, which keeps it finite.
+   * Writes how far a refit's curve lies from `centre`: the numerator of its pivot. For a hazard
+   * this is times the refit's share at risk, which keeps it finite.
    */
   deviation(steps: Steps, centre: Float64Array, out: Float64Array): Float64Array {
     this.smooth(steps, out.fill(0));
@@ -122,10 +130,14 @@ export class SmoothCurve {
     return out;
   }
 
-  /** For current status data at these sorted times: times the rows' squared residuals, it gives the squared scales. */
+  /**
+   * For current status data at these sorted times: times the rows' squared residuals, it gives the
+   * squared scales.
+   */
   squaredInfluence(time: Float64Array): BandedMatrix {
     const { at, bandwidths } = this.smoothing;
-    // The mirror images of a visit are farther from a point than the visit itself, so one bandwidth bounds the band.
+    // The mirror images of a visit are farther from a point than the visit itself, so one bandwidth
+    // bounds the band.
     const bands = this.kernels.map((kernel, i): Band => {
       const first = countAtMost(time, at[i] - bandwidths[i]);
       const fill = (entries: Float64Array): void => {
@@ -180,8 +192,9 @@ export class SmoothCurve {
 }
 
 /**
- * The scale of the curve at each point, from `squaredInfluence` and each row's sum of squared residuals about the step
- * function. It is in proportion to the standard error, but not equal to it: it lacks the density of the visits.
+ * The scale of the curve at each point, from `squaredInfluence` and each row's sum of squared
+ * residuals about the step function. It is in proportion to the standard error, but not equal to
+ * it: it lacks the density of the visits.
  */
 export function scalesOf(influence: BandedMatrix, squaredResiduals: Numbers): Float64Array {
   const product = influence.multiply((vectors) => {
@@ -191,7 +204,10 @@ export function scalesOf(influence: BandedMatrix, squaredResiduals: Numbers): Fl
   return tabulate(product.length / LANES, (point) => Math.sqrt(product[point * LANES]));
 }
 
-/** A refit without residuals borrows the sample's scale; where the sample has none, nothing is scaled. */
+/**
+ * A refit without residuals borrows the sample's scale; where the sample has none, nothing is
+ * scaled.
+ */
 export function pivotOf(deviation: number, refitScale: number, scale: number): number {
   return scale === 0 ? deviation : deviation / (refitScale || scale);
 }

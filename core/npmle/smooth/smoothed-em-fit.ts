@@ -38,7 +38,10 @@ function smoothedOn(
   return { curve: stepCdf(cells, mass, sample), ...diagnostics };
 }
 
-/** The time axis cut at every end of every row. A time that some row holds as its left end is a cell of its own. */
+/**
+ * The time axis cut at every end of every row. A time that some row holds as its left end is a cell
+ * of its own.
+ */
 function fineCells(sample: Intervals): InnermostIntervals {
   const { left, right, closed, origin } = sample;
   const breaks = breakpoints(sample);
@@ -65,14 +68,19 @@ function fineCells(sample: Intervals): InnermostIntervals {
   return { cells: to.length, first, end, from: Float64Array.from(from), to: Float64Array.from(to) };
 }
 
-/** The distribution function, linear inside a finite interval, and flat inside one without an end. */
+/**
+ * The distribution function, linear inside a finite interval, and flat inside one without an end.
+ */
 export function interpolatedCdf(curve: StepCdf, time: number): number {
   const cell = countAtMost(curve.to, time);
   const along = (time - curve.from[cell]) / (curve.to[cell] - curve.from[cell]);
   return Math.min(1, cdfAt(curve, time) + (along > 0 && along < 1 ? along * curve.mass[cell] : 0));
 }
 
-/** The first time at which that function reaches the probability; infinite if it lies in an interval without an end. */
+/**
+ * The first time at which that function reaches the probability; infinite if it lies in an interval
+ * without an end.
+ */
 export function interpolatedQuantile(
   { from, to, mass, cdf }: StepCdf,
   probability: number,

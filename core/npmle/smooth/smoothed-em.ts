@@ -1,4 +1,5 @@
-// The EM algorithm for masses on ordered cells, with a smoothing step after each EM step (Pan and Chappell 1998).
+// The EM algorithm for masses on ordered cells, with a smoothing step after each EM step (Pan and
+// Chappell 1998).
 import { sum } from "../../numeric/vectors.ts";
 import { IntervalLikelihood } from "../interval-likelihood.ts";
 import type { WeightedRows } from "../solver.ts";
@@ -20,8 +21,9 @@ export interface SmoothedSettings {
 const LEAST_MASS = 1e-100;
 
 /**
- * The fixed point of the two steps, from equal masses. Only the cells `first` to `end - 1` are smoothed. The plain
- * iteration needs steps in proportion to the cells; momentum, dropped whenever it opposes the step, needs about the root of that.
+ * The fixed point of the two steps, from equal masses. Only the cells `first` to `end - 1` are
+ * smoothed. The plain iteration needs steps in proportion to the cells; momentum, dropped whenever
+ * it opposes the step, needs about the root of that.
  */
 export function solveSmoothedEm(
   rows: WeightedRows,

@@ -1,4 +1,5 @@
-// AssemblyScript, compiled to WebAssembly by the build. WebAssembly arithmetic is the same on every machine.
+// AssemblyScript, compiled to WebAssembly by the build. WebAssembly arithmetic is the same on every
+// machine.
 export * from "./elementary";
 export * from "./banded";
 export * from "./sweep";

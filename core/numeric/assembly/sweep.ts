@@ -1,5 +1,6 @@
-// A step function smoothed with the triweight kernel, for the bandwidths 1, 2, … at once and two points at a time.
-// It is a polynomial in 1 / bandwidth whose coefficients change only where the widening window takes in another mass.
+// A step function smoothed with the triweight kernel, for the bandwidths 1, 2, … at once and two
+// points at a time. It is a polynomial in 1 / bandwidth whose coefficients change only where the
+// widening window takes in another mass.
 
 /** Bytes for one bandwidth's changes: five coefficients of two points. */
 const SLOT: usize = 80;
@@ -15,7 +16,10 @@ function takeChange(total: v128, at: usize): v128 {
   return f64x2.add(total, change);
 }
 
-/** Notes where each mass comes into the window, and returns what they add up to while all are outside. */
+/**
+ * Notes where each mass comes into the window, and returns what they add up to while all are
+ * outside.
+ */
 function enterMasses(
   times: v128,
   masses: usize,
@@ -48,8 +52,9 @@ function enterMasses(
 }
 
 /**
- * Adds (smoothed value - shift - target)^2 to errors[pair][bandwidth][lane]. `points` has each pair's two times and two
- * targets, `masses` has (position, mass) pairs, `inverses` has 1 / bandwidth, and `changes` is zero before and after.
+ * Adds (smoothed value - shift - target)^2 to errors[pair][bandwidth][lane]. `points` has each
+ * pair's two times and two targets, `masses` has (position, mass) pairs, `inverses` has 1 /
+ * bandwidth, and `changes` is zero before and after.
  */
 export function sweepSquaredErrors(
   points: usize,

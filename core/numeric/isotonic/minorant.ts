@@ -8,7 +8,9 @@ export interface StepFunction {
   levels: number[];
 }
 
-/** Slopes of greatest convex minorants and least concave majorants. One instance serves many fits. */
+/**
+ * Slopes of greatest convex minorants and least concave majorants. One instance serves many fits.
+ */
 export class Minorant {
   private readonly pava: Pava;
   private readonly rise: Float64Array;

@@ -1,6 +1,7 @@
 /**
- * Pool adjacent violators: the non-decreasing least-squares fit to `sums[i] / weights[i]`, which is the slope of the
- * greatest convex minorant of the cumulative sums. One instance serves many fits without allocating.
+ * Pool adjacent violators: the non-decreasing least-squares fit to `sums[i] / weights[i]`, which is
+ * the slope of the greatest convex minorant of the cumulative sums. One instance serves many fits
+ * without allocating.
  */
 export class Pava {
   /** How many blocks the last fit has. */

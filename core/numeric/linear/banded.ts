@@ -3,7 +3,10 @@ import { borrowScratch, wasm } from "../wasm.ts";
 /** How many vectors one pass multiplies. */
 export const LANES = 8;
 
-/** Beyond this many entries (256 MB) a matrix is not kept: each row is computed again when it is needed. */
+/**
+ * Beyond this many entries (256 MB) a matrix is not kept: each row is computed again when it is
+ * needed.
+ */
 const MOST_KEPT = 32_000_000;
 
 /** One row of a banded matrix: zero outside the columns `first` to `end - 1`. */
@@ -14,7 +17,10 @@ export interface Band {
   fill(entries: Float64Array): void;
 }
 
-/** Two rows that are multiplied together, both padded with zeros to the columns `first` to `end - 1`. */
+/**
+ * Two rows that are multiplied together, both padded with zeros to the columns `first` to `end -
+ * 1`.
+ */
 interface Pair {
   rows: number[];
   first: number;
@@ -41,8 +47,9 @@ export class BandedMatrix {
   }
 
   /**
-   * `write` puts element i of each vector at `i * LANES + lane`, and the product is laid out likewise.
-   * Lanes do not affect each other. The product lasts until the next multiplication by any matrix.
+   * `write` puts element i of each vector at `i * LANES + lane`, and the product is laid out
+   * likewise. Lanes do not affect each other. The product lasts until the next multiplication by
+   * any matrix.
    */
   multiply(write: (vectors: Float64Array) => void): Float64Array {
     const keep = this.entries <= MOST_KEPT;

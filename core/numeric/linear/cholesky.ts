@@ -1,6 +1,9 @@
 // Symmetric positive definite systems, on square matrices stored row by row in one typed array.
 
-/** The lower factor; undefined if a pivot falls to `tolerance` times its diagonal entry. Reads the lower triangle only. */
+/**
+ * The lower factor; undefined if a pivot falls to `tolerance` times its diagonal entry. Reads the
+ * lower triangle only.
+ */
 export function cholesky(
   matrix: Float64Array,
   size: number,

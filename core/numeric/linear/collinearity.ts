@@ -6,8 +6,8 @@ import { weightedDot } from "./cross-products.ts";
 const TOLERANCE = 1e-11;
 
 /**
- * The first column that is a combination of earlier ones, and those that it needs: none if it is all but 0.
- * The columns must be of about unit size.
+ * The first column that is a combination of earlier ones, and those that it needs: none if it is
+ * all but 0. The columns must be of about unit size.
  */
 export function firstDependent(
   columns: Float64Array[],

@@ -1,72 +1,81 @@
+// Solves H x = b, where H is a diagonal matrix plus the Laplacian of a weighted graph:
+//
+//   x'Hx = sum over nodes of diagonal[k] x[k]^2 + sum over edges of weight (x[to] - x[from])^2.
+//
+// The information of a baseline has this form, with an edge for each interval. The method is our
+// own; a dense library routine would take time cubic in the nodes, at every Newton step.
 import { cholesky, solveCholesky } from "./cholesky.ts";
 import { type Operator, chainSolver, conjugateGradients } from "./conjugate-gradients.ts";
 
 /**
- * The matrix H for which x'Hx is the sum of `ground[k] * x[k]^2` over nodes and of `stiffness * (x[to] - x[from])^2`
- * over springs, with `from` below `to`. The information of a baseline on the scale of its link has this form.
+ * The matrix H, by its nodes and edges. Each edge has `from` below `to`.
  */
-export interface Springs {
-  ground: Float64Array;
+export interface GraphLaplacian {
+  diagonal: Float64Array;
   from: Int32Array;
   to: Int32Array;
-  stiffness: Float64Array;
+  weight: Float64Array;
 }
 
-/** Solves H x = load for each load: directly if the nodes are few, else in time and memory linear in their number. NaN on failure. */
-export function solveSprings(springs: Springs, loads: Float64Array[]): Float64Array[] {
-  const size = springs.ground.length;
+/**
+ * Solves H x = b for each b in `sides`: directly if the nodes are few, else in time and memory
+ * linear in their number. NaN on failure.
+ */
+export function solveLaplacian(laplacian: GraphLaplacian, sides: Float64Array[]): Float64Array[] {
+  const size = laplacian.diagonal.length;
   const factor =
-    size * size * size <= 600 * springs.from.length
-      ? cholesky(denseMatrix(springs), size)
+    size * size * size <= 600 * laplacian.from.length
+      ? cholesky(denseMatrix(laplacian), size)
       : undefined;
-  if (factor) return loads.map((load) => solveCholesky(factor, load));
-  const [multiply, precondition] = [multiplier(springs), preconditioner(springs)];
+  if (factor) return sides.map((b) => solveCholesky(factor, b));
+  const [multiply, precondition] = [multiplier(laplacian), preconditioner(laplacian)];
   const limits = { reduction: 1e-18, maxIterations: 100 + 5 * size };
-  return loads.map((load) => {
-    const { x, exhausted } = conjugateGradients(multiply, precondition, load, limits);
+  return sides.map((b) => {
+    const { x, exhausted } = conjugateGradients(multiply, precondition, b, limits);
     return exhausted ? x.fill(NaN) : x;
   });
 }
 
-function denseMatrix({ ground, from, to, stiffness }: Springs): Float64Array {
-  const size = ground.length;
+function denseMatrix({ diagonal, from, to, weight }: GraphLaplacian): Float64Array {
+  const size = diagonal.length;
   const matrix = new Float64Array(size * size);
-  for (let k = 0; k < size; k++) matrix[k * size + k] = ground[k];
+  for (let k = 0; k < size; k++) matrix[k * size + k] = diagonal[k];
   for (let s = 0; s < from.length; s++) {
-    matrix[from[s] * size + from[s]] += stiffness[s];
-    matrix[to[s] * size + to[s]] += stiffness[s];
-    matrix[to[s] * size + from[s]] -= stiffness[s];
+    matrix[from[s] * size + from[s]] += weight[s];
+    matrix[to[s] * size + to[s]] += weight[s];
+    matrix[to[s] * size + from[s]] -= weight[s];
   }
   return matrix;
 }
 
-function multiplier({ ground, from, to, stiffness }: Springs): Operator {
+function multiplier({ diagonal, from, to, weight }: GraphLaplacian): Operator {
   return (x, out) => {
-    for (let k = 0; k < ground.length; k++) out[k] = ground[k] * x[k];
+    for (let k = 0; k < diagonal.length; k++) out[k] = diagonal[k] * x[k];
     for (let s = 0; s < from.length; s++) {
-      const tension = stiffness[s] * (x[to[s]] - x[from[s]]);
-      out[to[s]] += tension;
-      out[from[s]] -= tension;
+      const term = weight[s] * (x[to[s]] - x[from[s]]);
+      out[to[s]] += term;
+      out[from[s]] -= term;
     }
   };
 }
 
 /**
- * Solves a tridiagonal system that is like H: a spring across m gaps becomes m springs in series, each m times as
- * stiff. That is exact for smooth displacements, which are the ones that slow conjugate gradients down.
+ * Solves a tridiagonal system that is like H: an edge across m gaps becomes m edges between
+ * neighbours, each of m times its weight. That is exact where x is linear along the edge, and
+ * smooth vectors are the ones that slow conjugate gradients down.
  */
-function preconditioner({ ground, from, to, stiffness }: Springs): Operator {
-  const size = ground.length;
-  const [link, spread] = [new Float64Array(size), new Float64Array(size)];
+function preconditioner({ diagonal, from, to, weight }: GraphLaplacian): Operator {
+  const size = diagonal.length;
+  const [adjacent, spread] = [new Float64Array(size), new Float64Array(size)];
   for (let s = 0; s < from.length; s++) {
     const gaps = to[s] - from[s];
     if (gaps === 1) {
-      link[from[s]] += stiffness[s];
+      adjacent[from[s]] += weight[s];
     } else {
-      spread[from[s]] += gaps * stiffness[s];
-      spread[to[s]] -= gaps * stiffness[s];
+      spread[from[s]] += gaps * weight[s];
+      spread[to[s]] -= gaps * weight[s];
     }
   }
-  for (let k = 0, across = 0; k < size - 1; k++) link[k] += Math.max((across += spread[k]), 0);
-  return chainSolver(ground, link);
+  for (let k = 0, across = 0; k < size - 1; k++) adjacent[k] += Math.max((across += spread[k]), 0);
+  return chainSolver(diagonal, adjacent);
 }

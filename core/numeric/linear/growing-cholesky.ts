@@ -1,11 +1,15 @@
-/** The Cholesky factor of a matrix that gains and loses one row and column at a time, each change costing O(size^2). */
+/**
+ * The Cholesky factor of a matrix that gains and loses one row and column at a time, each change
+ * costing O(size^2).
+ */
 export class GrowingCholesky {
   // Plain arrays: small typed ones cost more to allocate than to use.
   private readonly rows: number[][] = [];
 
   /**
-   * `entries` is the new last row of the matrix, ending on the diagonal. A row that depends on the others gets a tiny
-   * ridge, so a solve runs far along the direction in which the matrix is singular.
+   * `entries` is the new last row of the matrix, ending on the diagonal. A row that depends on the
+   * others gets a tiny ridge, so a solve runs far along the direction in which the matrix is
+   * singular.
    */
   append(entries: ArrayLike<number>): void {
     const last = this.rows.length;

@@ -1,8 +1,8 @@
 import { addScaled, dot, tabulate } from "../vectors.ts";
 
 /**
- * The inverse of a square matrix that need not be symmetric, row by row; undefined if it is singular.
- * Gauss-Jordan elimination with partial pivoting.
+ * The inverse of a square matrix that need not be symmetric, row by row; undefined if it is
+ * singular. Gauss-Jordan elimination with partial pivoting.
  */
 export function invert(matrix: Float64Array, size: number): Float64Array | undefined {
   const rows = Array.from({ length: size }, (_, i) =>
@@ -47,8 +47,9 @@ export function jacobian(
 }
 
 /**
- * Newton's method for as many equations as parameters, with a numerical Jacobian and steps halved until the equations
- * shrink. Parameters must be of about unit size. Equations that only vanish towards infinity do not converge.
+ * Newton's method for as many equations as parameters, with a numerical Jacobian and steps halved
+ * until the equations shrink. Parameters must be of about unit size. Equations that only vanish
+ * towards infinity do not converge.
  */
 export function solveEquations(
   equations: (parameters: Float64Array) => Float64Array,

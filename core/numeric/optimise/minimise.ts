@@ -1,8 +1,9 @@
 const GOLDEN = (3 - Math.sqrt(5)) / 2;
 
 /**
- * A local minimum of `f` strictly between two points, to about `tolerance`, by Brent's method: parabolas through the three
- * best points, and golden sections where those fail. Rounding limits any such search to about 1e-8 of the scale of `f`'s dip.
+ * A local minimum of `f` strictly between two points, to about `tolerance`, by Brent's method:
+ * parabolas through the three best points, and golden sections where those fail. Rounding limits
+ * any such search to about 1e-8 of the scale of `f`'s dip.
  */
 export function minimiseBetween(
   f: (x: number) => number,

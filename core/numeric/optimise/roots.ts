@@ -1,7 +1,7 @@
 /**
- * Where `f` crosses 0 between two points; undefined if it has the same sign at both. Regula falsi (the Illinois
- * variant), bisecting whenever that is slow, so steps and infinite values do no harm. `tolerance` is relative to the
- * first bracket.
+ * Where `f` crosses 0 between two points; undefined if it has the same sign at both. Regula falsi
+ * (the Illinois variant), bisecting whenever that is slow, so steps and infinite values do no harm.
+ * `tolerance` is relative to the first bracket.
  */
 export function findRoot(
   f: (x: number) => number,

@@ -1,5 +1,5 @@
-// Support reduction (Groeneboom and Jongbloed 2014, section 7.4): least squares over a cone with many generators, of which
-// the answer uses few. `mixture.ts` has the likelihood loop around it.
+// Support reduction (Groeneboom and Jongbloed 2014, section 7.4): least squares over a cone with
+// many generators, of which the answer uses few. `mixture.ts` has the likelihood loop around it.
 import { GrowingCholesky } from "../linear/growing-cholesky.ts";
 
 /** Coefficients of the candidates in `support`; all others are 0. */
@@ -14,7 +14,10 @@ export interface Quadratic {
   free?: number;
   /** The entries of M in the row of `candidate` and the columns `others`. */
   entries(candidate: number, others: readonly number[]): ArrayLike<number>;
-  /** Mc - Y, for every candidate. Computed from residuals, it also corrects the rounding of earlier solves. */
+  /**
+   * Mc - Y, for every candidate. Computed from residuals, it also corrects the rounding of earlier
+   * solves.
+   */
   derivatives(combination: Combination): ArrayLike<number>;
 }
 
@@ -58,7 +61,8 @@ export function reduceSupport(problem: Quadratic, settings: ReductionSettings = 
   for (let iterations = 0, newest = -1, refusals = 0; ; iterations++) {
     descend(fit, factor, derivatives, free);
     derivatives = problem.derivatives(fit);
-    // In exact arithmetic a candidate with a negative derivative stays. If it keeps leaving, only rounding is left.
+    // In exact arithmetic a candidate with a negative derivative stays. If it keeps leaving, only
+    // rounding is left.
     refusals = newest < 0 || fit.support.includes(newest) ? 0 : refusals + 1;
     newest = steepest(derivatives, fit.support);
     const gap = fit.coefficients.every(Number.isFinite)
@@ -83,7 +87,10 @@ function steepest(derivatives: ArrayLike<number>, support: number[]): number {
   return best;
 }
 
-/** Moves towards the unconstrained minimum on the support, dropping each point whose coefficient reaches 0 on the way. */
+/**
+ * Moves towards the unconstrained minimum on the support, dropping each point whose coefficient
+ * reaches 0 on the way.
+ */
 function descend(
   { support, coefficients }: Combination,
   factor: GrowingCholesky,

@@ -27,7 +27,10 @@ export function mixtureCdf({ centres, masses, bandwidth }: GaussianMixture, x: n
   return total;
 }
 
-/** The logarithm of the probability of an interval, or of the density at a point. It stays finite in the far tails. */
+/**
+ * The logarithm of the probability of an interval, or of the density at a point. It stays finite in
+ * the far tails.
+ */
 export function logProbability(
   { centres, masses, bandwidth }: GaussianMixture,
   from: number,
@@ -44,7 +47,8 @@ export function logProbability(
 
   const gap = distance(nearest);
   const width = (to - from) / bandwidth;
-  // The factor that turns a standard normal density into the answer, where the interval is as good as a point.
+  // The factor that turns a standard normal density into the answer, where the interval is as good
+  // as a point.
   const thin = from === to ? 1 / bandwidth : width < 1e-6 ? width : undefined;
   // Here the kernel underflows, and the nearest mass is all that counts.
   if (gap > 30)

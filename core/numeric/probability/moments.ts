@@ -1,6 +1,9 @@
 import { type Numbers, dot, sum } from "../vectors.ts";
 
-/** The count, mean and spread of a stream of numbers, in a form that can be stored and merged (Chan et al. 1979). */
+/**
+ * The count, mean and spread of a stream of numbers, in a form that can be stored and merged (Chan
+ * et al. 1979).
+ */
 export interface Moments {
   count: number;
   mean: number;

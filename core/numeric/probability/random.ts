@@ -76,7 +76,10 @@ export class Random {
     }
   }
 
-  /** Does `counts[slots[this.integer(slots.length)]]++` so many times, with the state held in registers. */
+  /**
+   * Does `counts[slots[this.integer(slots.length)]]++` so many times, with the state held in
+   * registers.
+   */
   tally(slots: Int32Array, draws: number, counts: Int32Array | Float64Array): void {
     const { words } = this;
     const bound = slots.length;
@@ -108,7 +111,10 @@ export class Random {
     words[7] = d;
   }
 
-  /** Moves a random `count` of the values from `start` on to that place, and returns their sum. State in registers, as in `tally`. */
+  /**
+   * Moves a random `count` of the values from `start` on to that place, and returns their sum.
+   * State in registers, as in `tally`.
+   */
   sampleSum(values: Float64Array, start: number, count: number): number {
     const { words } = this;
     let a = words[4];
@@ -218,7 +224,9 @@ export class Random {
     return events;
   }
 
-  /** Shuffles in place; with `count`, only so far that the first `count` items are a random sample. */
+  /**
+   * Shuffles in place; with `count`, only so far that the first `count` items are a random sample.
+   */
   shuffle<Item>(items: { length: number; [index: number]: Item }, count = items.length): void {
     for (let i = 0; i < count && i < items.length - 1; i++) {
       const j = i + this.integer(items.length - i);

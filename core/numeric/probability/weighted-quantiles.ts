@@ -1,6 +1,9 @@
 import { countAtMost } from "../sort.ts";
 
-/** Quantiles by linear interpolation (Hyndman and Fan's type 7) of sorted values that stand for `frequency` each. */
+/**
+ * Quantiles by linear interpolation (Hyndman and Fan's type 7) of sorted values that stand for
+ * `frequency` each.
+ */
 export function weightedQuantiles(
   sorted: Float64Array,
   frequency: Float64Array,

@@ -3,7 +3,10 @@ import { borrowScratch, wasm } from "../wasm.ts";
 import type { Support } from "./kernel.ts";
 import type { Steps } from "./steps.ts";
 
-/** Squared errors of smoothed step functions, reflected as in `reflectedCdf`, for the bandwidths step, 2 step, … at once. */
+/**
+ * Squared errors of smoothed step functions, reflected as in `reflectedCdf`, for the bandwidths
+ * step, 2 step, … at once.
+ */
 export class BandwidthSweep {
   constructor(
     private readonly at: readonly number[],
@@ -13,7 +16,10 @@ export class BandwidthSweep {
     private readonly bandwidths: number,
   ) {}
 
-  /** Summed over the fits, a point's bandwidths side by side. No fit has more than `mostLevels` jumps. */
+  /**
+   * Summed over the fits, a point's bandwidths side by side. No fit has more than `mostLevels`
+   * jumps.
+   */
   squaredErrors(count: number, fit: (index: number) => Steps, mostLevels: number): Float64Array {
     const { at, targets, support, step, bandwidths } = this;
     const pairs = Math.ceil(at.length / 2);

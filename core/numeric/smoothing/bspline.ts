@@ -1,7 +1,10 @@
 import { clamp } from "../math.ts";
 import { countAtMost } from "../sort.ts";
 
-/** B-splines on `breaks`: both ends of the range and the interior knots between them, strictly increasing. */
+/**
+ * B-splines on `breaks`: both ends of the range and the interior knots between them, strictly
+ * increasing.
+ */
 export class BSplineBasis {
   readonly size: number;
   private readonly knots: number[];
@@ -20,12 +23,17 @@ export class BSplineBasis {
     this.scratch = new Float64Array(this.size + 1);
   }
 
-  /** Every basis function at `x`, or a derivative of each. Outside the range, `x` is moved to the nearer end. */
+  /**
+   * Every basis function at `x`, or a derivative of each. Outside the range, `x` is moved to the
+   * nearer end.
+   */
   at(x: number, derivative = 0): Float64Array {
     return this.evaluate(x, derivative).slice(0, this.size);
   }
 
-  /** As `at`, for hot loops: the values last until the next call, and one more element follows them. */
+  /**
+   * As `at`, for hot loops: the values last until the next call, and one more element follows them.
+   */
   evaluate(x: number, derivative = 0): Float64Array {
     const { knots, degree, size } = this;
     const point = clamp(x, knots[0], knots.at(-1)!);
@@ -46,7 +54,10 @@ export class BSplineBasis {
     return values;
   }
 
-  /** Tail sums of the basis (I-splines). The first is 1 and the others rise from 0 to 1, so coefficients of 0 or more give a rising curve. */
+  /**
+   * Tail sums of the basis (I-splines). The first is 1 and the others rise from 0 to 1, so
+   * coefficients of 0 or more give a rising curve.
+   */
   rising(x: number, derivative = 0): Float64Array {
     const values = this.at(x, derivative);
     for (let i = this.size - 2; i >= 0; i--) values[i] += values[i + 1];

@@ -1,4 +1,5 @@
-// Local likelihood corrections of a Gaussian kernel estimate beside an edge (Pantoja Galicia 2007, section 2.5).
+// Local likelihood corrections of a Gaussian kernel estimate beside an edge (Pantoja Galicia 2007,
+// section 2.5).
 import { exp } from "../math.ts";
 import { findRoot } from "../optimise/roots.ts";
 import { normalCdf, normalDensity } from "../probability/distributions.ts";
@@ -6,7 +7,10 @@ import { normalCdf, normalDensity } from "../probability/distributions.ts";
 /** Beyond this many bandwidths an edge changes nothing in double precision. */
 const FAR = 9;
 
-/** z + phi(z) / Phi(z). Far to the left the sum cancels, and Laplace's continued fraction takes over. */
+/**
+ * z + phi(z) / Phi(z). Far to the left the sum cancels, and Laplace's continued fraction takes
+ * over.
+ */
 function truncatedMean(z: number): number {
   if (z > -5) return z + normalDensity(z) / normalCdf(z);
   let fraction = 0;
@@ -15,8 +19,9 @@ function truncatedMean(z: number): number {
 }
 
 /**
- * What the kernel estimate is multiplied by. `distance` is from the edge (Infinity if there is none), and `pull` is the
- * kernel-weighted mean of the data's offsets from the point, away from the edge; both are in bandwidths.
+ * What the kernel estimate is multiplied by. `distance` is from the edge (Infinity if there is
+ * none), and `pull` is the kernel-weighted mean of the data's offsets from the point, away from the
+ * edge; both are in bandwidths.
  */
 export const LOCAL_FITS = {
   "local-linear"(distance: number, pull: number): number {

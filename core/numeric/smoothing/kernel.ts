@@ -18,7 +18,10 @@ function integratedTriweight(u: number): number {
   return 0.5 + u * (FIRST + squared * (THIRD + squared * (FIFTH + squared * SEVENTH)));
 }
 
-/** The share of a unit mass at `x` that lies at or below `t` after smoothing, reflected at both ends of the support. */
+/**
+ * The share of a unit mass at `x` that lies at or below `t` after smoothing, reflected at both ends
+ * of the support.
+ */
 export function reflectedCdf(t: number, x: number, bandwidth: number, support: Support): number {
   return (
     integratedTriweight((t - x) / bandwidth) +
@@ -27,7 +30,10 @@ export function reflectedCdf(t: number, x: number, bandwidth: number, support: S
   );
 }
 
-/** Minus the derivative of `reflectedCdf` in `x`, times the bandwidth: how much a visit at `x` bears on the curve at `t`. */
+/**
+ * Minus the derivative of `reflectedCdf` in `x`, times the bandwidth: how much a visit at `x` bears
+ * on the curve at `t`.
+ */
 export function reflectedInfluence(
   t: number,
   x: number,
@@ -53,7 +59,10 @@ function triweightSlope(u: number): number {
   return inside > 0 ? (-105 / 16) * u * inside * inside : 0;
 }
 
-/** The derivative of `reflectedCdf` in `t`, times the bandwidth. It keeps all the mass inside the support. */
+/**
+ * The derivative of `reflectedCdf` in `t`, times the bandwidth. It keeps all the mass inside the
+ * support.
+ */
 export function reflectedDensity(
   t: number,
   x: number,
@@ -67,7 +76,10 @@ export function reflectedDensity(
   );
 }
 
-/** The values of u = (t - x) / bandwidth for which x is in the support and within a bandwidth of `t`. */
+/**
+ * The values of u = (t - x) / bandwidth for which x is in the support and within a bandwidth of
+ * `t`.
+ */
 export function kernelRange(
   t: number,
   bandwidth: number,
@@ -84,8 +96,9 @@ export function kernelMoments(kernel: (u: number) => number, low: number, high: 
 }
 
 /**
- * The mix of K(u) and u K(u) that has mass 1 and mean 0 inside the support, so that a density keeps its order of bias at
- * the ends (Groeneboom and Jongbloed 2014, equation 9.37). Away from them it is the triweight. It can be negative.
+ * The mix of K(u) and u K(u) that has mass 1 and mean 0 inside the support, so that a density keeps
+ * its order of bias at the ends (Groeneboom and Jongbloed 2014, equation 9.37). Away from them it
+ * is the triweight. It can be negative.
  */
 export class BoundaryKernel {
   private readonly constant: number;

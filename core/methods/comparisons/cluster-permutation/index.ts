@@ -1,6 +1,6 @@
-// Does a cluster's group bear on its measurements, whatever their number and correlation? One row is taken from each
-// cluster, the statistic is averaged over all such resamples, and the clusters' labels are permuted.
-// Follmann and Fay (2010).
+// Does a cluster's group bear on its measurements, whatever their number and correlation? One row
+// is taken from each cluster, the statistic is averaged over all such resamples, and the clusters'
+// labels are permuted. Follmann and Fay (2010).
 import { cos, sin } from "../../../numeric/math.ts";
 
 import type { Figure } from "../../../results/figure.ts";

@@ -1,4 +1,5 @@
-// What cluster-permutation reads in each of its models, and the choices that each model cannot take.
+// What cluster-permutation reads in each of its models, and the choices that each model cannot
+// take.
 import { rowsByLevel } from "../../../data/factor.ts";
 import type { Factor, Input } from "../../../data/input.ts";
 import { ANGLE, CONDITION, GROUP, STRATUM, VALUE } from "../../../data/roles.ts";
@@ -133,7 +134,10 @@ function checkCovariates(
     );
 }
 
-/** Flipping the sign of a cluster's difference is permuting its two conditions, so each cluster becomes a stratum. */
+/**
+ * Flipping the sign of a cluster's difference is permuting its two conditions, so each cluster
+ * becomes a stratum.
+ */
 function readPaired(input: Input, options: ClusterOptions): ClusterSample {
   refuseOptions(input, options, "paired", {
     inference: options.inference === "datta-satten",
@@ -197,7 +201,10 @@ function readAngles(input: Input, options: ClusterOptions): ClusterSample {
   return { model: "angles", scores: "mean", values, clusters, groups, strata: [], covariates: [] };
 }
 
-/** `unusual` says which options have a value that the model cannot take, besides those that only `groups` can. */
+/**
+ * `unusual` says which options have a value that the model cannot take, besides those that only
+ * `groups` can.
+ */
 function refuseOptions(
   input: Input,
   options: ClusterOptions,

@@ -1,11 +1,14 @@
-// A linear statistic averaged over all resamples is that statistic on one score a cluster, so it needs no resampling
-// (Follmann and Fay 2010, sections 3.2 and 3.3).
+// A linear statistic averaged over all resamples is that statistic on one score a cluster, so it
+// needs no resampling (Follmann and Fay 2010, sections 3.2 and 3.3).
 import type { Clusters } from "../../../data/shapes/clustered.ts";
 import { square } from "../../../numeric/math.ts";
 import { order } from "../../../numeric/sort.ts";
 import { addScaled, dot, pick, sum, tabulate } from "../../../numeric/vectors.ts";
 
-/** For each value, the weight of the smaller ones and half that of the equal ones: those within `tie` of their neighbour. */
+/**
+ * For each value, the weight of the smaller ones and half that of the equal ones: those within
+ * `tie` of their neighbour.
+ */
 export function weightBelow(
   values: Float64Array,
   tie = 0,
@@ -30,13 +33,19 @@ export function clusterMeans(values: Float64Array, { rows }: Pick<Clusters, "row
   );
 }
 
-/** Each cluster's mean mid-rank. Its own rows always add a half to it, and a rank counts 1 for itself. */
+/**
+ * Each cluster's mean mid-rank. Its own rows always add a half to it, and a rank counts 1 for
+ * itself.
+ */
 export function expectedRanks(values: Float64Array, clusters: Clusters): Float64Array {
   const below = weightBelow(values, 0, (row) => 1 / clusters.rows[clusters.codes[row]].length);
   return clusterMeans(below, clusters).map((rank) => rank + 0.5);
 }
 
-/** Least squares on a constant and some columns, for one set of n rows after another, without allocating. */
+/**
+ * Least squares on a constant and some columns, for one set of n rows after another, without
+ * allocating.
+ */
 export class Adjustment {
   /** Orthonormal; the first `rank` are in use, and the first of all is the constant. */
   readonly basis: Float64Array[];
@@ -84,7 +93,10 @@ export function residuals(values: Float64Array, columns: Float64Array[] = []): F
     .removeFrom(values.slice());
 }
 
-/** The rank-sum statistic of Datta and Satten (2005) less its mean, and its variance. `second` marks the second group. */
+/**
+ * The rank-sum statistic of Datta and Satten (2005) less its mean, and its variance. `second` marks
+ * the second group.
+ */
 export function dattaSatten(
   values: Float64Array,
   clusters: Clusters,

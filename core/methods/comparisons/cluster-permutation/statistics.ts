@@ -6,7 +6,10 @@ import { order } from "../../../numeric/sort.ts";
 import { dot, finiteRange, pick, sum, tabulate } from "../../../numeric/vectors.ts";
 import { Adjustment, gather, residuals, weightBelow } from "./scores.ts";
 
-/** What the null hypothesis leaves to chance, one number a cluster: its label, its place, or its rotation. */
+/**
+ * What the null hypothesis leaves to chance, one number a cluster: its label, its place, or its
+ * rotation.
+ */
 export type Arrangement = Float64Array;
 
 export interface ClusterStatistic {
@@ -48,7 +51,9 @@ function tieOf(values: Float64Array): number {
   return 1e-11 * (largest - least) + 10 * roundingOf(values);
 }
 
-/** The least-squares slope of scores on doses: for two groups, the difference of their mean scores. */
+/**
+ * The least-squares slope of scores on doses: for two groups, the difference of their mean scores.
+ */
 function slope(
   { doses, covariates }: ClusterData,
   scoresOf: (rows: Int32Array) => Float64Array,
@@ -90,7 +95,10 @@ export const CLUSTER_STATISTICS = {
     };
   },
 
-  /** Freedman and Lane (1983): the residuals on the covariates change places, and the dose's t statistic is refitted. */
+  /**
+   * Freedman and Lane (1983): the residuals on the covariates change places, and the dose's t
+   * statistic is refitted.
+   */
   t({ values, doses, covariates }: ClusterData): ClusterStatistic {
     const n = doses.length;
     const shifted = values.map((value) => value - values[0]);
@@ -124,8 +132,9 @@ export const CLUSTER_STATISTICS = {
 };
 
 /**
- * Rayleigh's statistic, the squared length of the mean of unit vectors, with each cluster turned as a whole. The rows
- * may be clusters' mean vectors: the shortfall of their lengths then makes it the average over all resamples.
+ * Rayleigh's statistic, the squared length of the mean of unit vectors, with each cluster turned as
+ * a whole. The rows may be clusters' mean vectors: the shortfall of their lengths then makes it the
+ * average over all resamples.
  */
 export function rayleigh(x: Float64Array, y: Float64Array, clusters: number): ClusterStatistic {
   return {

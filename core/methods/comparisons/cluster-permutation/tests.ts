@@ -31,7 +31,10 @@ import {
   sequentialResampling,
 } from "./within-cluster.ts";
 
-/** Up to so many permutations, the default is to use them all. A signed sum meets in the middle, so it can take more. */
+/**
+ * Up to so many permutations, the default is to use them all. A signed sum meets in the middle, so
+ * it can take more.
+ */
 const USUALLY_EXACT = { signed: 7e10, unsigned: 1e5, resampled: 5e4 };
 /** In values read: what the default does exhaustively, and what may be asked for. */
 const WORK = { usual: 2e8, most: 2e10 };

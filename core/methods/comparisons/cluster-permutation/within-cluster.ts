@@ -1,5 +1,6 @@
-// Within-cluster resampling for any statistic (Follmann and Fay 2010, sections 3.1 and 4). A resample takes one row
-// from each cluster. The statistics are averaged over resamples, not their p-values.
+// Within-cluster resampling for any statistic (Follmann and Fay 2010, sections 3.1 and 4). A
+// resample takes one row from each cluster. The statistics are averaged over resamples, not their
+// p-values.
 import { type PValue, monteCarloP } from "../../../inference/p-values.ts";
 import { normalCdf } from "../../../numeric/probability/distributions.ts";
 import { noMoments, observe, standardErrorOfMean } from "../../../numeric/probability/moments.ts";
@@ -40,7 +41,10 @@ interface Averaged {
   atLeast: number;
 }
 
-/** Averages the observed and the other arrangements over the same resamples: all of them, or so many at random. */
+/**
+ * Averages the observed and the other arrangements over the same resamples: all of them, or so many
+ * at random.
+ */
 export function averageOverResamples(
   statistic: ClusterStatistic,
   clusters: number[][],
@@ -77,12 +81,16 @@ export function averageOverResamples(
   return replicates(pieces, draw, sums(finish), { blockSize: 4 });
 }
 
-/** The mean excess of a statistic over the observed one in so many new resamples, and its standard error. */
+/**
+ * The mean excess of a statistic over the observed one in so many new resamples, and its standard
+ * error.
+ */
 type Stage = (resamples: number) => { mean: number; se: number };
 
 /**
- * The 6-tens rule: ten times as many resamples until the mean excess is 6 standard errors from 0. Returns that ratio;
- * 0 is a tie. No spread settles nothing before the last stage, as a discrete statistic can repeat itself by chance.
+ * The 6-tens rule: ten times as many resamples until the mean excess is 6 standard errors from 0.
+ * Returns that ratio; 0 is a tie. No spread settles nothing before the last stage, as a discrete
+ * statistic can repeat itself by chance.
  */
 export function sixTens(stage: Stage, least: number, most: number): number {
   for (let resamples = Math.min(least, most); ; resamples = Math.min(10 * resamples, most)) {
@@ -99,7 +107,10 @@ interface Sequential extends PValue {
   resamplingError: number;
 }
 
-/** Each random arrangement gets its own resamples, so that the verdicts are independent. With `fixed`, in one stage. */
+/**
+ * Each random arrangement gets its own resamples, so that the verdicts are independent. With
+ * `fixed`, in one stage.
+ */
 export function sequentialResampling(
   statistic: ClusterStatistic,
   clusters: number[][],

@@ -22,7 +22,9 @@ import type { FitOptions } from "./options.ts";
 const MOST_MULTISETS = 1e5;
 const MOST_SAFE_SIZE = 5000;
 const LARGE_TAIL = 0.15;
-/** A root mean square distance between two distribution functions that anyone would see in a plot. */
+/**
+ * A root mean square distance between two distribution functions that anyone would see in a plot.
+ */
 const PLAIN_GAP = 0.15;
 
 export interface Hypothesis {
@@ -32,7 +34,10 @@ export interface Hypothesis {
   misfit: Misfit;
   /** The mass that lies beyond every visit. */
   tail: number;
-  /** The distance in another sample, with the parameters estimated as they were here; undefined if they cannot be. */
+  /**
+   * The distance in another sample, with the parameters estimated as they were here; undefined if
+   * they cannot be.
+   */
   distanceIn(sample: Intervals): number | undefined;
 }
 
@@ -41,7 +46,10 @@ export interface Verdict {
   warnings: string[];
 }
 
-/** The NPMLE's rate is the root of n where the data are exact times and one-sided censoring, else the cube root. */
+/**
+ * The NPMLE's rate is the root of n where the data are exact times and one-sided censoring, else
+ * the cube root.
+ */
 function leastSize({ left, right, weight }: Intervals): number {
   const exact = left.some((start, i) => start === right[i]);
   const bracketed = left.some((start, i) => start < right[i] && Number.isFinite(right[i] - start));
@@ -127,7 +135,10 @@ export function* leveragedTest(hypothesis: Hypothesis, options: FitOptions): Rou
   return { rows, warnings };
 }
 
-/** Not Ren's: with one visit each, new data can be drawn from the law at the same visits, which gives a true p-value. */
+/**
+ * Not Ren's: with one visit each, new data can be drawn from the law at the same visits, which
+ * gives a true p-value.
+ */
 export function* bootstrapTest(
   { sample, cdf, misfit, distanceIn }: Hypothesis,
   options: FitOptions,

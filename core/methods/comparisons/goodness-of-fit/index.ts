@@ -1,5 +1,6 @@
-// Are the event times compatible with a given law, or with a family of laws? The Cramér-von Mises distance from the
-// NPMLE has no usable null law, so it is judged by the leveraged bootstrap. Ren (2003).
+// Are the event times compatible with a given law, or with a family of laws? The Cramér-von Mises
+// distance from the NPMLE has no usable null law, so it is judged by the leveraged bootstrap. Ren
+// (2003).
 import type { Input } from "../../../data/input.ts";
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";

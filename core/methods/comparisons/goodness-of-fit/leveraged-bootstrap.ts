@@ -1,5 +1,6 @@
-// The leveraged bootstrap (Ren 2003): a small complete sample is drawn from the NPMLE, and gets the ordinary
-// Cramér-von Mises test. It must be so small that the NPMLE's own error does not show in it.
+// The leveraged bootstrap (Ren 2003): a small complete sample is drawn from the NPMLE, and gets the
+// ordinary Cramér-von Mises test. It must be so small that the NPMLE's own error does not show in
+// it.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../../npmle/solver.ts";
@@ -22,7 +23,10 @@ export interface Atoms {
   mass: Float64Array;
 }
 
-/** The NPMLE with each mass at the right end of its interval; an unbounded one's goes to the last time in the data. */
+/**
+ * The NPMLE with each mass at the right end of its interval; an unbounded one's goes to the last
+ * time in the data.
+ */
 export function atomsOf(sample: Intervals): Atoms & { curve: StepCdf; fit: NpmleFit } {
   const cells = innermostIntervals(sample);
   const fit = solveNpmle(cells, sample.weight);
@@ -134,7 +138,10 @@ export function allowance(alpha: number): number {
   return cramerVonMisesCritical(alpha) - cramerVonMisesCritical(alpha + EXCESS_LEVEL);
 }
 
-/** The largest sample in which the misfit stays within the allowance (equations 16 and 17), not yet rounded. */
+/**
+ * The largest sample in which the misfit stays within the allowance (equations 16 and 17), not yet
+ * rounded.
+ */
 export function safeSize(distance: number, spread: number, alpha: number): number {
   const room = allowance(alpha);
   const noise = -spread * normalQuantile(EXCESS_CHANCE / 2);

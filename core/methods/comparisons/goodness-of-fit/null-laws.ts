@@ -27,7 +27,9 @@ export interface NullFamily {
   likelihood?(sample: Intervals): number[] | undefined;
 }
 
-/** Fits one of the families of `parametric`, whose index is level + shape * (log time - logUnit). */
+/**
+ * Fits one of the families of `parametric`, whose index is level + shape * (log time - logUnit).
+ */
 function maximumLikelihood(
   family: keyof typeof FAMILIES,
   parameters: (logMiddle: number, shape: number, level: number, logUnit: number) => number[],

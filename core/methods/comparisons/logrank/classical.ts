@@ -11,7 +11,10 @@ export interface EventTimes {
   event: Float64Array;
 }
 
-/** Each finite interval's event is put at a fixed place in it. Right-censored rows stay censored at their left end. */
+/**
+ * Each finite interval's event is put at a fixed place in it. Right-censored rows stay censored at
+ * their left end.
+ */
 export const IMPUTED_TIMES = {
   "right-end": ({ left, right }: Intervals): EventTimes => ({
     time: tabulate(left.length, (i) => (right[i] < Infinity ? right[i] : left[i])),
@@ -33,8 +36,9 @@ export const IMPUTED_TIMES = {
 };
 
 /**
- * Adds a stratum's observed less expected events, and their hypergeometric variance. With `earlyWeights` each time
- * counts by the pooled Kaplan-Meier estimate just before it (Peto and Peto 1972).
+ * Adds a stratum's observed less expected events, and their hypergeometric variance. With
+ * `earlyWeights` each time counts by the pooled Kaplan-Meier estimate just before it (Peto and Peto
+ * 1972).
  */
 export function addLogrank(
   { sums, variance }: LinearStatistic,

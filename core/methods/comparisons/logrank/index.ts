@@ -1,5 +1,6 @@
-// Do the groups differ in their event times? Weighted logrank tests on scores from the pooled NPMLE.
-// Visits may depend on the group, but not on the event time given the group. Fay and Shih (2012).
+// Do the groups differ in their event times? Weighted logrank tests on scores from the pooled
+// NPMLE. Visits may depend on the group, but not on the event time given the group. Fay and Shih
+// (2012).
 import { rowsByLevel } from "../../../data/factor.ts";
 import type { Input } from "../../../data/input.ts";
 import { CLUSTER, STRATUM } from "../../../data/roles.ts";

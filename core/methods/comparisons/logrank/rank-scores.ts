@@ -4,7 +4,9 @@ import { log } from "../../../numeric/math.ts";
 import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";
 import { tabulate, tailSums } from "../../../numeric/vectors.ts";
 
-/** For each family, the derivative of the survival function in the group effect, after each cell. */
+/**
+ * For each family, the derivative of the survival function in the group effect, after each cell.
+ */
 export const SCORE_FAMILIES = {
   sun(survival: Float64Array, mass: Float64Array): Float64Array {
     let hazard = 0;

@@ -1,5 +1,5 @@
-// The variance of the logrank statistic from the observed information (Finkelstein 1986). Cells without mass are
-// left out, which keeps the estimate off the boundary (Fay 1996).
+// The variance of the logrank statistic from the observed information (Finkelstein 1986). Cells
+// without mass are left out, which keeps the estimate off the boundary (Fay 1996).
 import { preciseLaplacian } from "../../../npmle/information.ts";
 import { log, square } from "../../../numeric/math.ts";
 import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";
@@ -11,7 +11,10 @@ import type { FittedStratum } from "./strata.ts";
 interface Curvature {
   /** Twice in the group effect. */
   second: Float64Array;
-  /** Given a_j, the sum over j of a_j times the derivative in the group effect and in S_k, for each k. */
+  /**
+   * Given a_j, the sum over j of a_j times the derivative in the group effect and in S_k, for each
+   * k.
+   */
   mixed(amounts: Float64Array): Float64Array;
 }
 
@@ -28,7 +31,10 @@ function shiftFamily(second: (share: number) => number, mixed: (share: number) =
   });
 }
 
-/** Sun's scores come from proportional odds of the discrete hazards, so S_j depends on every earlier cell. */
+/**
+ * Sun's scores come from proportional odds of the discrete hazards, so S_j depends on every earlier
+ * cell.
+ */
 function sunCurvature(survival: Float64Array, mass: Float64Array): Curvature {
   const [cumulative, spread] = [
     new Float64Array(survival.length),
@@ -70,7 +76,9 @@ const CURVATURES: Record<ScoreFamily, (survival: Float64Array, mass: Float64Arra
   ),
 };
 
-/** Adds a stratum's information on the group effects, less what is spent on estimating its curve. */
+/**
+ * Adds a stratum's information on the group effects, less what is spent on estimating its curve.
+ */
 export function addEfficientInformation(
   variance: Float64Array,
   axes: number,

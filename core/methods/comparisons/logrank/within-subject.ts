@@ -1,5 +1,5 @@
-// Within-subject resampling (Fay and Shih 2012, section 4.2): each subject's event is drawn from the pooled NPMLE
-// inside its interval, again and again. The estimate is never refitted.
+// Within-subject resampling (Fay and Shih 2012, section 4.2): each subject's event is drawn from
+// the pooled NPMLE inside its interval, again and again. The estimate is never refitted.
 import { type PValue, monteCarloP } from "../../../inference/p-values.ts";
 import {
   type Coding,
@@ -71,7 +71,10 @@ export function logrankOfCells(
   return statistic;
 }
 
-/** The mean variance LESS the variance between imputations: each imputation has more noise than the data. */
+/**
+ * The mean variance LESS the variance between imputations: each imputation has more noise than the
+ * data.
+ */
 function combine(draws: LinearStatistic[], coding: Coding): LinearStatistic {
   const { sums, variance } = emptyStatistic(coding);
   for (const draw of draws) addScaled(sums, 1 / draws.length, draw.sums);
@@ -86,7 +89,9 @@ function combine(draws: LinearStatistic[], coding: Coding): LinearStatistic {
   return { sums, variance };
 }
 
-/** Combines a statistic over imputations. The Monte Carlo error is a jackknife over groups of them. */
+/**
+ * Combines a statistic over imputations. The Monte Carlo error is a jackknife over groups of them.
+ */
 export function combinedTest(
   count: number,
   draw: (random: Random) => LinearStatistic,
@@ -134,7 +139,10 @@ export function limitingVariance(
   return variance;
 }
 
-/** Fresh permutations for each imputation, all counted together. `tail` is that of the test on the subjects' scores. */
+/**
+ * Fresh permutations for each imputation, all counted together. `tail` is that of the test on the
+ * subjects' scores.
+ */
 export function permutedImputations(
   [imputations, permutations]: [number, number],
   impute: Imputer,
@@ -147,7 +155,8 @@ export function permutedImputations(
   const finish = (draws: number[][]): PValue => {
     const [atMost, atLeast] = [0, 1].map((side) => sum(draws.map((counts) => counts[side])));
     const { p, mcse } = monteCarloP(atMost, atLeast, imputations * permutations, tail);
-    // Permutations of one imputation are not independent draws, so the error comes from the spread between imputations.
+    // Permutations of one imputation are not independent draws, so the error comes from the spread
+    // between imputations.
     const side = tail === "less" || (tail === "two-sided" && atMost < atLeast) ? 0 : 1;
     const shares = noMoments();
     for (const counts of draws) observe(shares, counts[side] / permutations);

@@ -1,4 +1,5 @@
-// What two-sample-lr reads: its groups, and the ranges and bandwidths that follow from their visits.
+// What two-sample-lr reads: its groups, and the ranges and bandwidths that follow from their
+// visits.
 import { rowsByLevel } from "../../../data/factor.ts";
 import type { Input } from "../../../data/input.ts";
 import {
@@ -78,8 +79,9 @@ export function readSample(input: Input, options: Options): Sample {
 }
 
 /**
- * The length of a uniform distribution with the visits' variance. A few stray visits stretch their range, and with a
- * bandwidth in proportion to that, groups seen at different times are biased differently and the test rejects too often.
+ * The length of a uniform distribution with the visits' variance. A few stray visits stretch their
+ * range, and with a bandwidth in proportion to that, groups seen at different times are biased
+ * differently and the test rejects too often.
  */
 function uniformLength(
   seen: { times: Float64Array[]; subjects: Float64Array }[],

@@ -1,5 +1,6 @@
-// Do the groups have one distribution of event times? The curves may cross, and the groups may be seen at different times.
-// Assumes visits independent of the event time within each group. Groeneboom (2012).
+// Do the groups have one distribution of event times? The curves may cross, and the groups may be
+// seen at different times. Assumes visits independent of the event time within each group.
+// Groeneboom (2012).
 import { monteCarloP, normalP } from "../../../inference/p-values.ts";
 import { TRIWEIGHT_ROUGHNESS } from "../../../numeric/smoothing/kernel.ts";
 import { orderStatistic } from "../../../numeric/sort.ts";
@@ -21,7 +22,9 @@ import { type Comparison, compareStatuses } from "./status.ts";
 import { compareVisits } from "./visits.ts";
 
 const TERM = "two_sample_lr";
-/** Log-likelihood ratios that differ by less than this for each subject are tied but for rounding. */
+/**
+ * Log-likelihood ratios that differ by less than this for each subject are tied but for rounding.
+ */
 const TIE = 1e-13;
 /** Twice the integral of the squared convolution of the triweight kernel with itself. */
 const LIMITING_VARIANCE = 1.175803;

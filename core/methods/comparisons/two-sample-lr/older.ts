@@ -1,5 +1,6 @@
-// Two tests for current status data that need equal distributions of visits, as Groeneboom (2012) gives them in
-// section 5. Each is a Z that is positive where the second group has earlier events; NaN if all statuses are equal.
+// Two tests for current status data that need equal distributions of visits, as Groeneboom (2012)
+// gives them in section 5. Each is a Z that is positive where the second group has earlier events;
+// NaN if all statuses are equal.
 import { type CurrentStatus, poolByTime } from "../../../data/shapes/current-status.ts";
 import { StatusMle } from "../../../npmle/status-mle.ts";
 import { square } from "../../../numeric/math.ts";
@@ -50,7 +51,10 @@ export const OLDER_TESTS = {
   },
 } satisfies Record<string, OlderTest>;
 
-/** Whether the Kolmogorov-Smirnov test finds, at the 1% level, that two groups were seen at different times. */
+/**
+ * Whether the Kolmogorov-Smirnov test finds, at the 1% level, that two groups were seen at
+ * different times.
+ */
 export function visitsDiffer(groups: CurrentStatus[]): boolean {
   const [m, n] = groups.map(({ total }) => sum(total));
   const signed = groups.map(({ time, total }, group) => ({

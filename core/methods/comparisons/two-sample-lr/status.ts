@@ -1,4 +1,5 @@
-// Likelihood ratios between groups of current status data, and their Bernoulli bootstrap. Groeneboom (2012).
+// Likelihood ratios between groups of current status data, and their Bernoulli bootstrap.
+// Groeneboom (2012).
 import { type CurrentStatus, poolByTime } from "../../../data/shapes/current-status.ts";
 import { requireCounts } from "../../../inference/resample.ts";
 import {
@@ -219,7 +220,10 @@ class SmoothedRatio {
   }
 }
 
-/** ln(a / b). Under the null hypothesis the two are close, and the series of 2 artanh x is exact to rounding, and quicker. */
+/**
+ * ln(a / b). Under the null hypothesis the two are close, and the series of 2 artanh x is exact to
+ * rounding, and quicker.
+ */
 function logRatio(a: number, b: number): number {
   const x = (a - b) / (a + b);
   const y = x * x;
@@ -228,7 +232,10 @@ function logRatio(a: number, b: number): number {
   return x * (2 + y * (2 / 3 + y * (2 / 5 + y * (2 / 7 + y * tail))));
 }
 
-/** Equation 1.5, fitted to all rows and summed over those in the window, as a function of the stacked positives. */
+/**
+ * Equation 1.5, fitted to all rows and summed over those in the window, as a function of the
+ * stacked positives.
+ */
 function plainRatio(groups: CurrentStatus[], window: Support): (positives: Float64Array) => number {
   const stacked = stack(groups);
   const pooled = poolByTime(stacked);
@@ -249,7 +256,10 @@ function plainRatio(groups: CurrentStatus[], window: Support): (positives: Float
   };
 }
 
-/** The log-likelihood of the rows in a window, at the maximum for all rows, for any positives at the same visits. */
+/**
+ * The log-likelihood of the rows in a window, at the maximum for all rows, for any positives at the
+ * same visits.
+ */
 class WindowedLikelihood {
   private readonly total: Float64Array;
   private readonly window: [first: number, end: number];
@@ -292,8 +302,9 @@ class WindowedLikelihood {
   }
 
   /**
-   * The estimate can rise only where a positive follows a negative. Pooling the runs between such places, without a branch
-   * to mispredict, leaves the isotonic fit a fifth of its work. Returns their number.
+   * The estimate can rise only where a positive follows a negative. Pooling the runs between such
+   * places, without a branch to mispredict, leaves the isotonic fit a fifth of its work. Returns
+   * their number.
    */
   private poolRuns(positives: Float64Array, offset: number): number {
     const { total, totalBefore, positiveBefore, runStart, runPositive, runTotal } = this;

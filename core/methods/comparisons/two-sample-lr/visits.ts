@@ -1,4 +1,5 @@
-// The smoothed likelihood ratio between groups seen at two visits (Groeneboom and Jongbloed 2014, equation 9.70).
+// The smoothed likelihood ratio between groups seen at two visits (Groeneboom and Jongbloed 2014,
+// equation 9.70).
 import type { TwoVisits } from "../../../data/shapes/recorded-visits.ts";
 import { requireCounts } from "../../../inference/resample.ts";
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
@@ -12,7 +13,9 @@ import type { Comparison, Settings } from "./status.ts";
 
 export type VisitGroup = TwoVisits & { weight: Float64Array };
 
-/** A fit costs the square of the cells, and every resample needs one more fit than there are groups. */
+/**
+ * A fit costs the square of the cells, and every resample needs one more fit than there are groups.
+ */
 const RESOLUTION = { least: 40, most: 200, perBandwidth: 4 };
 const OUTCOMES = 3;
 

@@ -1,4 +1,5 @@
-// The density of uncensored values that cannot lie below a known lower bound (Pantoja Galicia 2007, section 2.5.1).
+// The density of uncensored values that cannot lie below a known lower bound (Pantoja Galicia 2007,
+// section 2.5.1).
 import * as z from "zod";
 import { X } from "../../../data/roles.ts";
 import { pow, square } from "../../../numeric/math.ts";
@@ -45,7 +46,10 @@ function densityAt(
     : 0;
 }
 
-/** The integrated squared error, but for a constant. The integral is a midpoint sum over the stretches that have data. */
+/**
+ * The integrated squared error, but for a constant. The integral is a midpoint sum over the
+ * stretches that have data.
+ */
 function crossValidation(values: Float64Array, model: Model, bandwidth: number): number {
   const step = Math.min(bandwidth, silverman(values)) / 8;
   let [score, cell] = [0, 0];

@@ -1,4 +1,5 @@
-// The covariance of the survival estimates at the grid's ages (Turnbull 1974, section 6), and what follows from it.
+// The covariance of the survival estimates at the grid's ages (Turnbull 1974, section 6), and what
+// follows from it.
 import { waldLimits } from "../../../inference/limits.ts";
 import { normalP } from "../../../inference/p-values.ts";
 import { laplacianMatrix } from "../../../npmle/information.ts";
@@ -14,12 +15,15 @@ import type { Periods } from "./fit.ts";
 type Covariance = (first: number, second: number) => number;
 
 const MOST_DENSE = 1000;
-/** Iteration only shrinks a mass whose limit is 0; one of less than this many subjects is taken to be there. */
+/**
+ * Iteration only shrinks a mass whose limit is 0; one of less than this many subjects is taken to
+ * be there.
+ */
 const VANISHING = 1e-5;
 
 /**
- * The inverse of the observed information, indexed as `survival` is. Neighbouring ages of equal survival are one
- * parameter, and a survival of 0 or 1 is none.
+ * The inverse of the observed information, indexed as `survival` is. Neighbouring ages of equal
+ * survival are one parameter, and a survival of 0 or 1 is none.
  */
 export function inverseInformation(periods: Periods, survival: Float64Array): Covariance {
   const { cells, first, end, weight } = periods;
@@ -40,7 +44,10 @@ export function inverseInformation(periods: Periods, survival: Float64Array): Co
   };
 }
 
-/** Eliminates from both ends with sums of positive terms; the paper's determinants overflow on long grids. */
+/**
+ * Eliminates from both ends with sums of positive terms; the paper's determinants overflow on long
+ * grids.
+ */
 function tridiagonalInverse(
   { cells, first, end }: Coverage,
   curvature: Float64Array,

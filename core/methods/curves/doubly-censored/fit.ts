@@ -12,12 +12,18 @@ import { refuse } from "../../../results/errors.ts";
 export interface Periods extends Coverage {
   ages: Float64Array;
   weight: Float64Array;
-  /** For grouped counts, each period's exact events: in the first period their rows look like left-censored ones. */
+  /**
+   * For grouped counts, each period's exact events: in the first period their rows look like
+   * left-censored ones.
+   */
   exact?: Float64Array;
 }
 
 export interface PeriodFit {
-  /** At the start of each cell, and 0 after the last: a row's probability is `survival[first] - survival[end]`. */
+  /**
+   * At the start of each cell, and 0 after the last: a row's probability is `survival[first] -
+   * survival[end]`.
+   */
   survival: Float64Array;
   iterations: number;
   converged: boolean;
@@ -88,7 +94,10 @@ export function logLikelihood({ first, end, weight }: Periods, survival: Float64
   );
 }
 
-/** The chance of surviving a period, given those at risk, the events, and those lost since the age before (section 7). */
+/**
+ * The chance of surviving a period, given those at risk, the events, and those lost since the age
+ * before (section 7).
+ */
 export const LOSS_TIMINGS = {
   start: (atRisk, events) => (atRisk - events) / atRisk,
   end: (atRisk, events, lost) => (atRisk + lost - events) / (atRisk + lost),
@@ -122,7 +131,10 @@ export const STARTS = {
   },
 };
 
-/** The events of each period, with those known only to lie in several shared out by `survival` (equations 4.1, 8.2). */
+/**
+ * The events of each period, with those known only to lie in several shared out by `survival`
+ * (equations 4.1, 8.2).
+ */
 export function adjustedEvents(
   { cells, first, end, weight }: Periods,
   survival: Float64Array,

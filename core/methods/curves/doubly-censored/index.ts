@@ -1,5 +1,6 @@
-// Survival on a grid of ages when some events precede the watch and others outlast it, with its covariance.
-// Assumes that the window of observation is independent of the event time. Turnbull (1974).
+// Survival on a grid of ages when some events precede the watch and others outlast it, with its
+// covariance. Assumes that the window of observation is independent of the event time. Turnbull
+// (1974).
 import * as z from "zod";
 import { findGroupedCounts, poolCounts } from "../../../data/shapes/grouped-counts.ts";
 import { readIntervals } from "../../../data/shapes/intervals.ts";

@@ -1,4 +1,5 @@
-// Standard errors and limits for the grouped estimator: from the information, or by resampling subjects.
+// Standard errors and limits for the grouped estimator: from the information, or by resampling
+// subjects.
 import {
   type Bootstrap,
   bootstrap,

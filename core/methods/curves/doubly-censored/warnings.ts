@@ -1,10 +1,14 @@
-// Where the data contradict what the grouped estimator assumes: a fixed grid, with events seen in its periods.
+// Where the data contradict what the grouped estimator assumes: a fixed grid, with events seen in
+// its periods.
 import { countAtMost } from "../../../numeric/sort.ts";
 import { sum } from "../../../numeric/vectors.ts";
 import { formatPercent, formatValue, listOf } from "../../../text.ts";
 import type { Periods } from "./fit.ts";
 
-/** The probability of each period, or 0 if some subject is known to have had the event in just that period. */
+/**
+ * The probability of each period, or 0 if some subject is known to have had the event in just that
+ * period.
+ */
 function unseenMass({ cells, first, end }: Periods, survival: Float64Array): Float64Array {
   const mass = survival.slice(0, cells).map((value, cell) => value - survival[cell + 1]);
   first.forEach((cell, row) => {

@@ -27,7 +27,10 @@ export interface Search {
 
 export const OWN_BANDWIDTH = "Give `bandwidth` as a number.";
 
-/** From 0.15 to 1 standard deviation of the bounded rows' midpoints; from less in samples of over 400. */
+/**
+ * From 0.15 to 1 standard deviation of the bounded rows' midpoints; from less in samples of over
+ * 400.
+ */
 export function defaultCandidates({ left, right, weight }: Intervals): number[] {
   const middle = left.map((start, row) => (start + right[row]) / 2);
   const finiteEnd = left.map((start, row) => (start > -Infinity ? start : right[row]));
@@ -50,9 +53,9 @@ function standardDeviation(all: Float64Array, weights: Float64Array): number {
 }
 
 /**
- * For each candidate, the mean over the innermost intervals of the log probability that each gets from a fit without
- * the rows that contain it and no other. Where that takes more than `folds` refits, intervals far apart share one.
- * NaN if some refit did not converge.
+ * For each candidate, the mean over the innermost intervals of the log probability that each gets
+ * from a fit without the rows that contain it and no other. Where that takes more than `folds`
+ * refits, intervals far apart share one. NaN if some refit did not converge.
  */
 export function crossValidation(
   sample: Intervals,

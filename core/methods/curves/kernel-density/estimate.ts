@@ -104,7 +104,10 @@ export function fitDensity(
   };
 }
 
-/** Section 6: how far apart two runs are, started from densities shaped as Beta(5, 2) and Beta(2, 5). */
+/**
+ * Section 6: how far apart two runs are, started from densities shaped as Beta(5, 2) and Beta(2,
+ * 5).
+ */
 function startDistances(
   grid: KernelGrid,
   sample: Intervals,
@@ -128,7 +131,10 @@ function startDistances(
   }));
 }
 
-/** The weights come from the covariate's density at its fixed point, unless `iterations` says otherwise. */
+/**
+ * The weights come from the covariate's density at its fixed point, unless `iterations` says
+ * otherwise.
+ */
 export function fitSmoother(
   sample: Intervals,
   y: Float64Array,

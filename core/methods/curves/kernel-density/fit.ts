@@ -1,4 +1,5 @@
-// The iterated kernel estimate and the smoothed NPMLE that it is compared with (Duchesne and Stafford 2001).
+// The iterated kernel estimate and the smoothed NPMLE that it is compared with (Duchesne and
+// Stafford 2001).
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import type { InnermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";
@@ -36,7 +37,10 @@ export function normalised(weight: Float64Array): Float64Array {
   return weight.map((value) => value / total);
 }
 
-/** Section 2. No uniform law fits an open interval, so such rows join at the second step, unless there are no others. */
+/**
+ * Section 2. No uniform law fits an open interval, so such rows join at the second step, unless
+ * there are no others.
+ */
 export function iterate(
   grid: KernelGrid,
   { left, right, weight }: Intervals,
@@ -85,7 +89,10 @@ export function drift(
   return largest;
 }
 
-/** One step's masses for these shares of the rows. Exact times keep their own places rather than go to the grid. */
+/**
+ * One step's masses for these shares of the rows. Exact times keep their own places rather than go
+ * to the grid.
+ */
 export function lastStep(
   grid: KernelGrid,
   { left, right }: Intervals,
@@ -109,7 +116,10 @@ export function lastStep(
   };
 }
 
-/** Section 7: the mean of `y`, each row weighted by its averaged kernel. NaN where every kernel underflows. */
+/**
+ * Section 7: the mean of `y`, each row weighted by its averaged kernel. NaN where every kernel
+ * underflows.
+ */
 export function scatterplotSmoother(
   grid: KernelGrid,
   sample: Intervals,

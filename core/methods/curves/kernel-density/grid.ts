@@ -1,5 +1,6 @@
-// The iteration of Duchesne and Stafford (2001), equation 1, on an even grid. Integrands are taken as linear between
-// nodes, so a row costs the same however long its interval is, and the grid does not grow with the rows.
+// The iteration of Duchesne and Stafford (2001), equation 1, on an even grid. Integrands are taken
+// as linear between nodes, so a row costs the same however long its interval is, and the grid does
+// not grow with the rows.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { clamp } from "../../../numeric/math.ts";
 import { normalDensity } from "../../../numeric/probability/distributions.ts";
@@ -16,7 +17,10 @@ import { formatValue } from "../../../text.ts";
 const MARGIN = 4;
 const MOST_NODES = 40_000;
 const LEAST_RESOLUTION = 4;
-/** Below this probability a row is summed cell by cell, as a difference of running sums would cancel. */
+/**
+ * Below this probability a row is summed cell by cell, as a difference of running sums would
+ * cancel.
+ */
 const THIN = 1e-6;
 
 /** Shares out each row's `weight` over the nodes, in proportion to `density` on its interval. */
@@ -29,7 +33,10 @@ export class KernelGrid {
   private readonly to: Float64Array;
   private readonly kernel: Float64Array;
 
-  /** `resolution` is the number of nodes to a bandwidth; the relative error is about a tenth of its inverse square. */
+  /**
+   * `resolution` is the number of nodes to a bandwidth; the relative error is about a tenth of its
+   * inverse square.
+   */
   constructor(
     private readonly ends: IntervalEnds,
     readonly bandwidth: number,
@@ -137,7 +144,8 @@ export class KernelGrid {
     }
     for (let cell = 0, factor = 0, covering = 0; cell < size - 1; cell++) {
       covering += opened[cell];
-      // Rounding would leave a trace where no row reaches, which a row in a thin tail would then magnify.
+      // Rounding would leave a trace where no row reaches, which a row in a thin tail would then
+      // magnify.
       factor = covering > 0 ? factor + change[cell] : 0;
       if (factor > 0) addPiece(cell, cell, cell + 1, factor);
     }
@@ -165,7 +173,10 @@ export class KernelGrid {
     };
   }
 
-  /** Where a row beyond the kernel's reach goes. A Gaussian tail piles up at the near end of an open interval. */
+  /**
+   * Where a row beyond the kernel's reach goes. A Gaussian tail piles up at the near end of an open
+   * interval.
+   */
   private lastResort(row: number): number {
     if (this.ends.right[row] === Infinity) return this.from[row];
     return this.ends.left[row] === -Infinity ? this.to[row] : (this.from[row] + this.to[row]) / 2;

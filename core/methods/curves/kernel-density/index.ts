@@ -1,5 +1,6 @@
-// The density of an interval-censored variable: each kernel is averaged over its interval, under the last estimate.
-// Assumes a smooth density, and censoring independent of the value. Duchesne and Stafford (2001).
+// The density of an interval-censored variable: each kernel is averaged over its interval, under
+// the last estimate. Assumes a smooth density, and censoring independent of the value. Duchesne and
+// Stafford (2001).
 import * as z from "zod";
 import type { Input } from "../../../data/input.ts";
 import { Y } from "../../../data/roles.ts";

@@ -1,5 +1,6 @@
-// A smooth distribution function, density or hazard: the data are smoothed, and their likelihood is then maximised.
-// Assumes a smooth distribution, and visits independent of the event time. Groeneboom and Jongbloed (2014).
+// A smooth distribution function, density or hazard: the data are smoothed, and their likelihood is
+// then maximised. Assumes a smooth distribution, and visits independent of the event time.
+// Groeneboom and Jongbloed (2014).
 import * as z from "zod";
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";

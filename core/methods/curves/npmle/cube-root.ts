@@ -1,4 +1,5 @@
-// Limits that rest on the NPMLE's cube-root rate, which holds where visit times are spread continuously.
+// Limits that rest on the NPMLE's cube-root rate, which holds where visit times are spread
+// continuously.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type Bootstrap, bootstrap } from "../../../inference/bootstrap.ts";
 import { type Bounds, SHARES, basicLimits, within } from "../../../inference/limits.ts";
@@ -20,8 +21,9 @@ import { recordDraws } from "../../../rounds/record.ts";
 import { type Rounds, replicates } from "../../../rounds/rounds.ts";
 
 /**
- * The estimate plus and minus a quantile of Chernoff's variable times (4 f / (n xi))^(1/3), with f the density and xi the
- * density of information at the time (Huang and Wellner 1997, theorems 2.1 and 2.2). Both are kernel estimates.
+ * The estimate plus and minus a quantile of Chernoff's variable times (4 f / (n xi))^(1/3), with f
+ * the density and xi the density of information at the time (Huang and Wellner 1997, theorems 2.1
+ * and 2.2). Both are kernel estimates.
  */
 export function chernoffLimits(
   npmle: Npmle,
@@ -62,7 +64,9 @@ interface Resampling {
   level: number;
 }
 
-/** Keeps the visit times, and draws each status afresh from the smoothed estimate (Sen and Xu 2015). */
+/**
+ * Keeps the visit times, and draws each status afresh from the smoothed estimate (Sen and Xu 2015).
+ */
 export function senXuLimits(
   status: CurrentStatus,
   times: number[],
@@ -87,7 +91,10 @@ export function senXuLimits(
   return replicates(count, draw, limits, { record: recordDraws("error", times) });
 }
 
-/** Refits subsets of `size` subjects, and scales their errors down at the cube-root rate (Politis and Romano 1994). */
+/**
+ * Refits subsets of `size` subjects, and scales their errors down at the cube-root rate (Politis
+ * and Romano 1994).
+ */
 export function subsamplingLimits(
   { sample, curve }: Npmle,
   times: number[],

@@ -1,5 +1,6 @@
-// The distribution of an event time, from any mix of exact and censored rows, with no model for its shape.
-// Assumes that visits are independent of the event time. Turnbull (1976); Huang and Wellner (1997).
+// The distribution of an event time, from any mix of exact and censored rows, with no model for its
+// shape. Assumes that visits are independent of the event time. Turnbull (1976); Huang and Wellner
+// (1997).
 import * as z from "zod";
 import { readIntervals } from "../../../data/shapes/intervals.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
@@ -196,7 +197,10 @@ export const npmle = defineMethod({
   },
 });
 
-/** A band through the points that have limits, or a bar at each if they are too few to stand for the whole curve. */
+/**
+ * A band through the points that have limits, or a bar at each if they are too few to stand for the
+ * whole curve.
+ */
 function limitLayers(fit: GroupFit<Detail>, term: string, chosen: boolean): Layer[] {
   const points = rowsOf(fit, term);
   const rows = points

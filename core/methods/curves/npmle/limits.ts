@@ -239,7 +239,9 @@ function atPoints(name: string, times: number[], bounds: Bounds[], warnings: str
   };
 }
 
-/** With a fifth of the times exact, the estimate converges at the usual rate and is nearly normal. */
+/**
+ * With a fifth of the times exact, the estimate converges at the usual rate and is nearly normal.
+ */
 function hasManyExactTimes({ sample: { left, right, weight } }: Npmle): boolean {
   return sum(weight.filter((_, row) => left[row] === right[row])) >= 0.2 * sum(weight);
 }

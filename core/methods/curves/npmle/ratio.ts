@@ -1,4 +1,5 @@
-// Likelihood ratio limits for the distribution function: the values that a test at the given cut-off does not reject.
+// Likelihood ratio limits for the distribution function: the values that a test at the given
+// cut-off does not reject.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type Npmle, type Pointwise, type Side, cellsBefore } from "../../../npmle/pointwise.ts";
 import { type FittedRows, largestMass } from "../../../npmle/profile.ts";
@@ -9,7 +10,10 @@ import { findRoot } from "../../../numeric/optimise/roots.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { sum } from "../../../numeric/vectors.ts";
 
-/** For any intervals (Goodall 2007). Mass may move to every innermost interval, also those that have none. */
+/**
+ * For any intervals (Goodall 2007). Mass may move to every innermost interval, also those that have
+ * none.
+ */
 export function profileLimits(npmle: Npmle, cutoff: number): Pointwise {
   return {
     limit(time, side, threshold) {
@@ -33,8 +37,9 @@ export function profileLimits(npmle: Npmle, cutoff: number): Pointwise {
 }
 
 /**
- * Before the first innermost interval and after the last, the thesis's limits have no width, which claims a certainty
- * that the data do not give. So a cell is added there: at the time, or just after it.
+ * Before the first innermost interval and after the last, the thesis's limits have no width, which
+ * claims a certainty that the data do not give. So a cell is added there: at the time, or just
+ * after it.
  */
 function withOuterCell(
   { sample, cells, mass, loglik }: Npmle,
@@ -63,8 +68,9 @@ interface Block {
 }
 
 /**
- * For current status data (Banerjee and Wellner 2001). Under F(t) = value, the fit is the separate fits before and after
- * t, cut off at that value. Only the level that t lies in needs fitting again.
+ * For current status data (Banerjee and Wellner 2001). Under F(t) = value, the fit is the separate
+ * fits before and after t, cut off at that value. Only the level that t lies in needs fitting
+ * again.
  */
 export function statusLimits(
   { time: times, positive, total }: CurrentStatus,

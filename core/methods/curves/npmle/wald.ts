@@ -10,7 +10,10 @@ import { pick, sum } from "../../../numeric/vectors.ts";
 
 const MOST_DENSE = 200;
 
-/** The parameters are the masses of the support intervals (Wald-2), or with `everyCell` of all innermost intervals (Wald-1). */
+/**
+ * The parameters are the masses of the support intervals (Wald-2), or with `everyCell` of all
+ * innermost intervals (Wald-1).
+ */
 export function informationLimits(
   { sample, rows, cells, mass }: Npmle,
   level: number,
@@ -40,7 +43,10 @@ export function informationLimits(
   };
 }
 
-/** Gives the variance of the distribution function at an inner boundary; NaN if the information is singular. */
+/**
+ * Gives the variance of the distribution function at an inner boundary; NaN if the information is
+ * singular.
+ */
 function informationSolver(
   coverage: Coverage,
   stiffness: Float64Array,

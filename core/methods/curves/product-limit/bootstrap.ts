@@ -1,4 +1,5 @@
-// Bootstrap intervals and bands for the product-limit estimator (Patilea and Rolin 2006, sections 3.3 and 4).
+// Bootstrap intervals and bands for the product-limit estimator (Patilea and Rolin 2006, sections
+// 3.3 and 4).
 import { type Bootstrap, bootstrap } from "../../../inference/bootstrap.ts";
 import { type Bounds, basicLimits } from "../../../inference/limits.ts";
 import { resampler } from "../../../inference/resample.ts";
@@ -46,7 +47,10 @@ export function pointwiseLimits(
   });
 }
 
-/** A band in proportion to `width`, that holds at every time up to the furthest reported one where the curve is above 0. */
+/**
+ * A band in proportion to `width`, that holds at every time up to the furthest reported one where
+ * the curve is above 0.
+ */
 export function bandLimits(
   counts: RecallCounts,
   series: Series[],
@@ -77,7 +81,9 @@ export function bandLimits(
   });
 }
 
-/** Resamples subjects, estimating the exact share anew each time. The first series is of all causes. */
+/**
+ * Resamples subjects, estimating the exact share anew each time. The first series is of all causes.
+ */
 function refitter(
   counts: RecallCounts,
   series: Series[],

@@ -1,5 +1,6 @@
-// The product-limit estimator under partial recall (Patilea and Rolin 2006, section 2). It is written for recall (their
-// Model 1); follow-up is the same with time reversed, where "survival" is the distribution function.
+// The product-limit estimator under partial recall (Patilea and Rolin 2006, section 2). It is
+// written for recall (their Model 1); follow-up is the same with time reversed, where "survival" is
+// the distribution function.
 import { square } from "../../../numeric/math.ts";
 import { sum } from "../../../numeric/vectors.ts";
 
@@ -18,7 +19,10 @@ export interface RiskSets {
   atRisk: Float64Array;
 }
 
-/** Equations 2.4 and 2.5: the censored count in the risk set only as often as their events would be timed. */
+/**
+ * Equations 2.4 and 2.5: the censored count in the risk set only as often as their events would be
+ * timed.
+ */
 export function riskSets({ exact, waiting, untimed }: RecallCounts): RiskSets {
   const timed = sum(exact);
   const exactShare = timed / (timed + untimed);
@@ -28,7 +32,10 @@ export function riskSets({ exact, waiting, untimed }: RecallCounts): RiskSets {
   return { exactShare, atRisk };
 }
 
-/** Entry k is the product over the first k times. `events` are the exact times of all causes, or of one. */
+/**
+ * Entry k is the product over the first k times. `events` are the exact times of all causes, or of
+ * one.
+ */
 export function productCurve(events: Float64Array, { atRisk }: RiskSets): Float64Array {
   const curve = new Float64Array(events.length + 1).fill(1);
   for (let k = 0; k < events.length; k++)
@@ -44,8 +51,9 @@ export function cumulativeHazard(events: Float64Array, { atRisk }: RiskSets): Fl
 }
 
 /**
- * The delta method on theorem 3.4: the sum of the squared influences of all subjects on the logarithm of the curve,
- * through its events, its risk sets and the exact share. With nobody untimed this is Greenwood's formula.
+ * The delta method on theorem 3.4: the sum of the squared influences of all subjects on the
+ * logarithm of the curve, through its events, its risk sets and the exact share. With nobody
+ * untimed this is Greenwood's formula.
  */
 export function standardErrors(
   { exact, waiting, untimed }: RecallCounts,
@@ -58,7 +66,8 @@ export function standardErrors(
   const se = new Float64Array(curve.length);
   let [exactAhead, waitingAhead] = [timed, sum(waiting)];
   let [viaRisk, viaShare] = [0, 0];
-  // Over the subjects passed: the exact ones' influences but for that via the share, and everyone's squares.
+  // Over the subjects passed: the exact ones' influences but for that via the share, and everyone's
+  // squares.
   let [passed, passedSquares] = [0, 0];
   for (let k = 0; k < events.length && curve[k + 1] > 0; k++) {
     const viaEvent = events[k] > 0 ? 1 / (atRisk[k] - events[k]) : 0;
@@ -85,8 +94,9 @@ export function standardErrors(
 }
 
 /**
- * The fit does not use when the untimed subjects were seen, so those times can check it: a censored subject is untimed
- * with odds (1 - exactShare) (1 - S) / S. Returns the largest standardized misfit in three bands of time.
+ * The fit does not use when the untimed subjects were seen, so those times can check it: a censored
+ * subject is untimed with odds (1 - exactShare) (1 - S) / S. Returns the largest standardized
+ * misfit in three bands of time.
  */
 export function misfit(
   { exact, waiting }: RecallCounts,

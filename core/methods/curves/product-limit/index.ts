@@ -1,5 +1,6 @@
 // A closed-form curve from one examination each, when some of the event times are known exactly.
-// Assumes that event, examination and whether a time is known are independent. Patilea and Rolin (2006).
+// Assumes that event, examination and whether a time is known are independent. Patilea and Rolin
+// (2006).
 import * as z from "zod";
 import type { Input } from "../../../data/input.ts";
 import { CAUSE } from "../../../data/roles.ts";
@@ -42,7 +43,10 @@ const MOST_CAUSES = 50;
 /** Well above a normal quantile, as the misfit's variance leaves out that of the curve. */
 const SUSPECT_MISFIT = 5;
 const FEW_EVENTS = 10;
-/** Measured: with about 80 exact times the bootstrap falls short of its level, and with 400 it does not. */
+/**
+ * Measured: with about 80 exact times the bootstrap falls short of its level, and with 400 it does
+ * not.
+ */
 const FEW_EXACT = 200;
 
 /** The paper's Models 1 and 2. The second is the first with time running backwards. */
@@ -214,7 +218,9 @@ export const productLimit = defineMethod({
   },
 });
 
-/** Whether a binomial share with this standard error would count few subjects on its smaller side. */
+/**
+ * Whether a binomial share with this standard error would count few subjects on its smaller side.
+ */
 function isThin({ curve, se }: Series, step: number): boolean {
   const subjects = (curve[step] * (1 - curve[step])) / square(se[step]);
   return subjects * Math.min(curve[step], 1 - curve[step]) < FEW_EVENTS;

@@ -103,7 +103,10 @@ export class Projector {
     this.dimensions = this.solvers.flatMap(({ dimensions }) => dimensions);
   }
 
-  /** `counts` says how often each subject counts. There is no best fit if every candidate is singular. */
+  /**
+   * `counts` says how often each subject counts. There is no best fit if every candidate is
+   * singular.
+   */
   fit(counts: Float64Array): { fits: Projection[]; best?: Projection } {
     const weight = this.visitWeights(counts);
     const fits = this.solvers.flatMap(({ solver, dimensions }) => solver.fit(weight, dimensions));

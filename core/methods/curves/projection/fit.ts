@@ -1,30 +1,43 @@
-// Least squares of "still event-free" on a basis at the visits (Bouaziz, Brunel and Comte 2019, equations 10 to 14).
+// Least squares of "still event-free" on a basis at the visits (Bouaziz, Brunel and Comte 2019,
+// equations 10 to 14).
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { square } from "../../../numeric/math.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
 
-/** A function is taken to depend on those before it when no more than this share of its length is its own. */
+/**
+ * A function is taken to depend on those before it when no more than this share of its length is
+ * its own.
+ */
 const DEPENDENT = 1e-9;
 
-/** The fit of one dimension. A function that is 0 at every visit, as on an empty bin, has the coefficient NaN. */
+/**
+ * The fit of one dimension. A function that is 0 at every visit, as on an empty bin, has the
+ * coefficient NaN.
+ */
 export interface Projection {
   dimension: number;
   contrast: number;
   coefficients(): Float64Array;
-  /** The fit forced to be 1 where the functions take `values` (remark 3), and what that adds to the contrast. */
+  /**
+   * The fit forced to be 1 where the functions take `values` (remark 3), and what that adds to the
+   * contrast.
+   */
   constrained(values: Float64Array): { coefficients: Float64Array; cost: number };
 }
 
 /**
- * Laguerre functions are nearly dependent on a short range, so they are made orthonormal once. A resample is then
- * just other weights, whose normal equations are well conditioned.
+ * Laguerre functions are nearly dependent on a short range, so they are made orthonormal once. A
+ * resample is then just other weights, whose normal equations are well conditioned.
  */
 export class LeastSquares {
   private readonly columns: Float64Array[] = [];
   /** Column j of the triangular factor: function j in terms of `columns`. */
   private readonly triangle: Float64Array[] = [];
 
-  /** `functions[j][i]` is function j at visit i. `weight` is each visit's share of a subject: its count over n. */
+  /**
+   * `functions[j][i]` is function j at visit i. `weight` is each visit's share of a subject: its
+   * count over n.
+   */
   constructor(
     functions: Float64Array[],
     private readonly eventFree: Float64Array,

@@ -1,5 +1,6 @@
-// A smooth survival curve from two visits each, by least squares on a basis whose size a penalty picks.
-// Assumes that both visits are recorded and independent of the event time. Bouaziz, Brunel and Comte (2019).
+// A smooth survival curve from two visits each, by least squares on a basis whose size a penalty
+// picks. Assumes that both visits are recorded and independent of the event time. Bouaziz, Brunel
+// and Comte (2019).
 import * as z from "zod";
 import { weightResampler } from "../../../inference/bootstrap.ts";
 import { type Bounds, fewResamplesWarnings, percentiles } from "../../../inference/limits.ts";
@@ -35,7 +36,9 @@ import { LAGUERRE_REACH, Projector, VISITS } from "./curve.ts";
 import type { Projection } from "./fit.ts";
 import { readVisitSample } from "./sample.ts";
 
-/** A true constraint costs n times the contrast at most half a chi-square on one degree of freedom. */
+/**
+ * A true constraint costs n times the contrast at most half a chi-square on one degree of freedom.
+ */
 const SUSPECT_COST = 4;
 
 const options = z.strictObject({
@@ -196,7 +199,9 @@ interface Resampled {
   failed: number;
 }
 
-/** Section 5. A draw is the curve, then its dimension. Quantiles of monotone curves are monotone. */
+/**
+ * Section 5. A draw is the curve, then its dimension. Quantiles of monotone curves are monotone.
+ */
 function bootstrap(
   projector: Projector,
   weight: Float64Array,

@@ -1,4 +1,5 @@
-// Local bandwidths for the smoothed MLE by subsampling (Groeneboom and Hendrickx 2017, equation 4.12).
+// Local bandwidths for the smoothed MLE by subsampling (Groeneboom and Hendrickx 2017, equation
+// 4.12).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { StatusMle, type StatusRefit, redrawStatuses } from "../../../npmle/status-mle.ts";
 import { pow } from "../../../numeric/math.ts";
@@ -13,7 +14,10 @@ import { resampleSubjects } from "./resampled-mle.ts";
 /** Constants are in units of the support's length. */
 export interface BandwidthSearch {
   replicates: number;
-  /** `smooth` keeps the visits and draws each status from the pilot (Groeneboom and Jongbloed 2014, section 8.1). */
+  /**
+   * `smooth` keeps the visits and draws each status from the pilot (Groeneboom and Jongbloed 2014,
+   * section 8.1).
+   */
   resampling: "subsample" | "smooth";
   resampleSize?: number;
   pilot: number;
@@ -26,7 +30,10 @@ function defaultSubsample(n: number): number {
   return n < 100 ? Math.max(1, Math.floor(n / 2)) : n < 1000 ? 50 : n < 10_000 ? 200 : 500;
 }
 
-/** What a search draws, how many subjects a draw has, and the pilot estimate that stands in for the truth. */
+/**
+ * What a search draws, how many subjects a draw has, and the pilot estimate that stands in for the
+ * truth.
+ */
 export function searchDraws(
   sample: CurrentStatus,
   length: number,
@@ -44,8 +51,9 @@ export function searchDraws(
 }
 
 /**
- * For each point, which of the equally spaced candidates (1 to CANDIDATES) for the constant c brings draws of m subjects,
- * smoothed with c m^(-1/5), nearest to a pilot estimate in mean squared error. `length` is the unit of the constants.
+ * For each point, which of the equally spaced candidates (1 to CANDIDATES) for the constant c
+ * brings draws of m subjects, smoothed with c m^(-1/5), nearest to a pilot estimate in mean squared
+ * error. `length` is the unit of the constants.
  */
 export function bestCandidates(
   sample: CurrentStatus,

@@ -17,7 +17,10 @@ import { sums } from "../../../rounds/folds.ts";
 import { type Rounds, batches, replicates } from "../../../rounds/rounds.ts";
 import { type BandwidthSearch, CANDIDATES, firstMinimisers, searchDraws } from "./bandwidth.ts";
 
-/** From the slope of the density: h^2 f'(t) / 18, less what reflection takes away (Groeneboom and Jongbloed 2014, 11.39). */
+/**
+ * From the slope of the density: h^2 f'(t) / 18, less what reflection takes away (Groeneboom and
+ * Jongbloed 2014, 11.39).
+ */
 export function limitingBias(
   { at, bandwidths, support }: Smoothing,
   slopes: ArrayLike<number>,
@@ -34,7 +37,10 @@ export function limitingBias(
   });
 }
 
-/** The mean error of subsamples, smoothed as much more as they are smaller, scaled back by the square of that factor. */
+/**
+ * The mean error of subsamples, smoothed as much more as they are smaller, scaled back by the
+ * square of that factor.
+ */
 export function subsamplingBias(
   sample: CurrentStatus,
   smoothing: Smoothing,
@@ -56,7 +62,10 @@ export function subsamplingBias(
   });
 }
 
-/** Equation 4.14, with a bandwidth c n^(-1/9) for the slope whose c is searched for as that of the curve is. */
+/**
+ * Equation 4.14, with a bandwidth c n^(-1/9) for the slope whose c is searched for as that of the
+ * curve is.
+ */
 export function* directBias(
   sample: CurrentStatus,
   smoothing: Smoothing,
@@ -97,7 +106,10 @@ export function* directBias(
 
 const biweight = (u: number): number => (Math.abs(u) < 1 ? square(1 - u * u) : 0);
 
-/** The slope of the density at `t`. Away from the ends its kernel is the triweight's derivative; near them, it is refitted. */
+/**
+ * The slope of the density at `t`. Away from the ends its kernel is the triweight's derivative;
+ * near them, it is refitted.
+ */
 export function densitySlope(
   t: number,
   bandwidth: number,

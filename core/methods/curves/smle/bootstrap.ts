@@ -1,4 +1,5 @@
-// The studentized bootstrap for the smoothed MLE (Groeneboom and Hendrickx 2017, equations 4.6 and 4.7).
+// The studentized bootstrap for the smoothed MLE (Groeneboom and Hendrickx 2017, equations 4.6 and
+// 4.7).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import {
   type Limits,
@@ -25,7 +26,10 @@ import { type Rounds, batches } from "../../../rounds/rounds.ts";
 import { ResampledMle } from "./resampled-mle.ts";
 
 export interface BootstrapSettings {
-  /** For the smooth bootstrap: keep the visits, and draw each status from the smoothed MLE with this bandwidth. */
+  /**
+   * For the smooth bootstrap: keep the visits, and draw each status from the smoothed MLE with this
+   * bandwidth.
+   */
   sourceBandwidth?: number;
   /** Taken off both limits. */
   bias?: Float64Array;
@@ -86,7 +90,10 @@ export function* studentizedLimits(
   });
 }
 
-/** The sample's fit, which the first refit may overwrite; and the distribution that refits are drawn from. */
+/**
+ * The sample's fit, which the first refit may overwrite; and the distribution that refits are drawn
+ * from.
+ */
 interface Resampling {
   mle: StatusFit;
   refit: StatusRefit;
@@ -121,7 +128,10 @@ function studentize(
     );
 }
 
-/** The smoothed MLE as masses on a fine grid. Smoothing these again gives what the smooth bootstrap is centred on. */
+/**
+ * The smoothed MLE as masses on a fine grid. Smoothing these again gives what the smooth bootstrap
+ * is centred on.
+ */
 export function smoothedMasses(mle: StatusMle, bandwidth: number, support: Support): Steps {
   const { time } = mle.sample;
   const start = Math.max(support[0], time[0] - bandwidth);

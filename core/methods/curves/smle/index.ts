@@ -1,5 +1,6 @@
-// A smooth distribution function, density or hazard: the maximum likelihood estimate, smoothed with a kernel.
-// Assumes a smooth distribution, and visits independent of the event time. Groeneboom and Hendrickx (2017).
+// A smooth distribution function, density or hazard: the maximum likelihood estimate, smoothed with
+// a kernel. Assumes a smooth distribution, and visits independent of the event time. Groeneboom and
+// Hendrickx (2017).
 import { fewResamplesWarnings } from "../../../inference/limits.ts";
 import {
   SmoothCurve,

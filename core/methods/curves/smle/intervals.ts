@@ -27,7 +27,10 @@ export interface SmoothedFit {
   diagnostics?: Pick<NpmleFit, "converged" | "iterations">;
 }
 
-/** Mass at the right end of a support interval comes late; beyond this share of a bandwidth, enough to matter. */
+/**
+ * Mass at the right end of a support interval comes late; beyond this share of a bandwidth, enough
+ * to matter.
+ */
 const WIDE = 0.25;
 
 export function* fitIntervals(

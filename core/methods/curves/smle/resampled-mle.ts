@@ -5,10 +5,12 @@ import { Pava } from "../../../numeric/isotonic/pava.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 
 /**
- * The maximum likelihood estimate from a resample of current status subjects; at first, from the sample itself.
+ * The maximum likelihood estimate from a resample of current status subjects; at first, from the
+ * sample itself.
  *
- * A cell holds the subjects of one time and one status, positives first. Whatever is drawn, positives followed by
- * negatives end in one level, so such runs are pooled before the isotonic fit, which leaves a quarter of its work.
+ * A cell holds the subjects of one time and one status, positives first. Whatever is drawn,
+ * positives followed by negatives end in one level, so such runs are pooled before the isotonic
+ * fit, which leaves a quarter of its work.
  */
 export class ResampledMle implements StatusFit {
   levels = 0;

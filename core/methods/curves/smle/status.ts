@@ -108,7 +108,10 @@ export function* fitStatus(
   };
 }
 
-/** Where a window holds only one or two subjects of a status, resamples without them give huge pivots. */
+/**
+ * Where a window holds only one or two subjects of a status, resamples without them give huge
+ * pivots.
+ */
 function spikeWarnings({ at, curve }: Smoothing, limits: Limits[]): string[] {
   const widths = Float64Array.from(limits, ({ lower, upper }) => upper - lower || 0);
   if (!isShare(curve) || widths.length === 0) return [];
@@ -120,7 +123,10 @@ function spikeWarnings({ at, curve }: Smoothing, limits: Limits[]): string[] {
   ];
 }
 
-/** The MLE jumps at a visit for events since the one before. Says where moving each jump half-way back would matter. */
+/**
+ * The MLE jumps at a visit for events since the one before. Says where moving each jump half-way
+ * back would matter.
+ */
 function spacingWarnings(mle: StatusMle, curve: SmoothCurve, limits: Limits[]): string[] {
   const { time } = mle.sample;
   const earlier = curve.evaluate({

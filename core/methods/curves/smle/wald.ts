@@ -1,5 +1,6 @@
-// Standard errors of the smoothed MLE without resampling (Groeneboom and Hendrickx 2017, equations 4.9 and 4.10),
-// and their counterparts for its density and hazard (Groeneboom and Jongbloed 2014, section 9.5).
+// Standard errors of the smoothed MLE without resampling (Groeneboom and Hendrickx 2017, equations
+// 4.9 and 4.10), and their counterparts for its density and hazard (Groeneboom and Jongbloed 2014,
+// section 9.5).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type SmoothCurve, isShare } from "../../../npmle/smooth/smle-curve.ts";
 import type { StatusMle } from "../../../npmle/status-mle.ts";

@@ -1,5 +1,6 @@
-// A smoothed distribution function from any intervals, and the Kaplan-Meier curves that it is compared with.
-// Assumes a smooth distribution, and visits independent of the event time. Goodall (2007), chapter 3.
+// A smoothed distribution function from any intervals, and the Kaplan-Meier curves that it is
+// compared with. Assumes a smooth distribution, and visits independent of the event time. Goodall
+// (2007), chapter 3.
 import * as z from "zod";
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { readIntervals } from "../../../data/shapes/intervals.ts";

@@ -1,5 +1,6 @@
-// The joint distribution of two interval-censored event times, with no model for its shape.
-// Assumes that visits are independent of both times. Groeneboom and Jongbloed (2014), sections 5.2, 7.4 and 8.7.
+// The joint distribution of two interval-censored event times, with no model for its shape. Assumes
+// that visits are independent of both times. Groeneboom and Jongbloed (2014), sections 5.2, 7.4 and
+// 8.7.
 import * as z from "zod";
 import { type TwoEvents, readTwoEvents } from "../../../data/shapes/two-events.ts";
 import { clamp, pow } from "../../../numeric/math.ts";

@@ -1,4 +1,5 @@
-// The maximum likelihood estimate of a joint distribution (Groeneboom and Jongbloed 2014, sections 5.2 and 7.4).
+// The maximum likelihood estimate of a joint distribution (Groeneboom and Jongbloed 2014, sections
+// 5.2 and 7.4).
 import type { Input } from "../../../data/input.ts";
 import type { Ends } from "../../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../../data/shapes/two-events.ts";
@@ -18,7 +19,10 @@ import { finiteRange, grid, pick, tabulate } from "../../../numeric/vectors.ts";
 import { refuse } from "../../../results/errors.ts";
 
 const MOST_INTERSECTIONS = 5_000_000;
-/** Each needs a mass of its own, and the time grows with the cube of their number: this many take minutes. */
+/**
+ * Each needs a mass of its own, and the time grows with the cube of their number: this many take
+ * minutes.
+ */
 const MOST_EXACT = 5000;
 const GRID_POINTS = 100;
 
@@ -38,7 +42,10 @@ export interface JointFit extends Pick<MixtureFit, "loglik" | "gap" | "converged
   candidates: number;
 }
 
-/** Where mass may lie: the rows as rectangles of cells, the candidate cells, and what each stands for in time. */
+/**
+ * Where mass may lie: the rows as rectangles of cells, the candidate cells, and what each stands
+ * for in time.
+ */
 interface Candidates {
   rectangles: Rectangles;
   points: Points;
@@ -87,7 +94,10 @@ export function jointMle(
   return { patches, candidates: candidates.points.x.length, loglik, gap, converged, iterations };
 }
 
-/** Each maximal intersection holds a product of the margins' innermost intervals, so those serve as the cells. */
+/**
+ * Each maximal intersection holds a product of the margins' innermost intervals, so those serve as
+ * the cells.
+ */
 function intersections({ first, second, closed }: TwoEvents): Candidates {
   const rectangles = {
     x: innermostIntervals({ ...first, closed }),
@@ -127,7 +137,10 @@ function sieve({ first, second, closed }: TwoEvents, random: Random): Candidates
   };
 }
 
-/** The cells are the drawn times in order; `rows` says whose each is. Open ends are first moved just outside the data. */
+/**
+ * The cells are the drawn times in order; `rows` says whose each is. Open ends are first moved just
+ * outside the data.
+ */
 function sieveAxis(
   { left, right, origin }: Ends,
   closed: boolean,
@@ -164,7 +177,10 @@ function lattice({ first, second, closed }: TwoEvents): Candidates {
   return { rectangles: { x, y }, points, sides };
 }
 
-/** One point lies beyond the data. An interval that holds no point adds its right end, as it could else have no mass. */
+/**
+ * One point lies beyond the data. An interval that holds no point adds its right end, as it could
+ * else have no mass.
+ */
 function latticeAxis(ends: Ends, closed: boolean): Axis {
   const [least, largest] = finiteRange(ends.left, ends.right, [0]);
   const even = [...grid(least, largest, GRID_POINTS).slice(0, -1), largest, Infinity];

@@ -1,4 +1,5 @@
-// The plug-in estimate for bivariate current status data (Groeneboom and Jongbloed 2014, equation 12.13).
+// The plug-in estimate for bivariate current status data (Groeneboom and Jongbloed 2014, equation
+// 12.13).
 import type { Input } from "../../../data/input.ts";
 import { RIGHT1, RIGHT2 } from "../../../data/roles.ts";
 import type { TwoEvents } from "../../../data/shapes/two-events.ts";
@@ -19,7 +20,10 @@ export function requireCurrentStatus(input: Input, { first, second }: TwoEvents)
   }
 }
 
-/** Among the subjects seen within a bandwidth of the times, the share whose events had happened, or else had not. */
+/**
+ * Among the subjects seen within a bandwidth of the times, the share whose events had happened, or
+ * else had not.
+ */
 export function plugIn(sample: TwoEvents, bandwidths: number[], happened: boolean): JointCurve {
   const { weight } = sample;
   const events = [sample.first, sample.second];

@@ -1,4 +1,5 @@
-// Competing risks as a mixture: the candidates are each cause's innermost intervals, and one for no event by any visit.
+// Competing risks as a mixture: the candidates are each cause's innermost intervals, and one for no
+// event by any visit.
 import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { type Coverage, innermostIntervals } from "../../../npmle/innermost.ts";
 import type { Component, Mixture } from "../../../npmle/mixture.ts";
@@ -38,7 +39,8 @@ export class CauseCells implements Mixture {
         right: pick(right, rows),
         closed,
       });
-      // A cell that is open to the right is the same for every cause, and is kept once, as `beyond`.
+      // A cell that is open to the right is the same for every cause, and is kept once, as
+      // `beyond`.
       const cells = found.cells - Number(found.to.at(-1) === Infinity);
       const [first, end] = [found.first, found.end].map((ends) =>
         ends.map((cell) => Math.min(cell, cells)),
@@ -79,8 +81,9 @@ export class CauseCells implements Mixture {
   }
 
   /**
-   * Where no row with weight ends in a cell, as in a resample, the next cell is as good. Moves such mass on, and returns the
-   * cells' right ends among the rows with weight: so the fit is that of those rows alone, whichever solver made it.
+   * Where no row with weight ends in a cell, as in a resample, the next cell is as good. Moves such
+   * mass on, and returns the cells' right ends among the rows with weight: so the fit is that of
+   * those rows alone, whichever solver made it.
    */
   moveRight(mass: Float64Array, weight: Float64Array): Float64Array[] {
     return this.blocks.map(({ offset, cells, rows, end }) => {

@@ -1,4 +1,5 @@
-// Three routes to the joint maximum likelihood estimate of competing risks (Groeneboom and Jongbloed 2014, section 7.5).
+// Three routes to the joint maximum likelihood estimate of competing risks (Groeneboom and
+// Jongbloed 2014, section 7.5).
 import { solveMixture, stepLength } from "../../../npmle/mixture.ts";
 import type { NpmleFit } from "../../../npmle/solver.ts";
 import { Pava } from "../../../numeric/isotonic/pava.ts";
@@ -44,7 +45,10 @@ export const bySelfConsistency: CauseSolver = (cells, weight, settings) =>
 export const byConvexMinorant: CauseSolver = (cells, weight, settings) =>
   iterate(cells, weight, settings, (state) => convexMinorantStep(emStep(state)));
 
-/** The convex minorant's steps are linear in the rows, and mostly few. Where they are many, support reduction takes over. */
+/**
+ * The convex minorant's steps are linear in the rows, and mostly few. Where they are many, support
+ * reduction takes over.
+ */
 export const byMinorantFirst: CauseSolver = (cells, weight, { maxIterations = 1000, start }) => {
   const first = byConvexMinorant(cells, weight, {
     maxIterations: Math.min(maxIterations, 500),
@@ -108,8 +112,9 @@ function emStep(state: State): State {
 }
 
 /**
- * Newton's step in the incidences with the Hessian's diagonal alone: one isotonic regression a cause. The book holds their sum
- * to 1 only in the limit; here its multiplier is solved for in every step, so that every iterate is a distribution.
+ * Newton's step in the incidences with the Hessian's diagonal alone: one isotonic regression a
+ * cause. The book holds their sum to 1 only in the limit; here its multiplier is solved for in
+ * every step, so that every iterate is a distribution.
  */
 function convexMinorantStep(state: State): State {
   const { cells, share, mass, probability, gradient } = state;
@@ -117,7 +122,8 @@ function convexMinorantStep(state: State): State {
     .filter((block) => block.cells > 0)
     .map((block) => diagramOf(state, block));
   const target = new Float64Array(mass.length);
-  // The excess over 1 is convex and piecewise linear in the multiplier, so Newton's method ends on its root.
+  // The excess over 1 is convex and piecewise linear in the multiplier, so Newton's method ends on
+  // its root.
   for (let round = 0; round < 50; round++) {
     let [excess, slope] = [-1, 0];
     for (const { block, sums, weights, pava } of diagrams) {
@@ -151,7 +157,10 @@ interface Diagram {
   pava: Pava;
 }
 
-/** Raising a cause's incidence at one cell takes mass from its next cell, or at its last from `beyond`. */
+/**
+ * Raising a cause's incidence at one cell takes mass from its next cell, or at its last from
+ * `beyond`.
+ */
 function diagramOf(
   { cells, share, mass, probability, gradient }: State,
   block: CauseBlock,

@@ -1,4 +1,5 @@
-// Competing risks seen once, at a few common times: the hazard EM and standard errors of Koley and Dewanji (2016).
+// Competing risks seen once, at a few common times: the hazard EM and standard errors of Koley and
+// Dewanji (2016).
 import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
@@ -15,7 +16,10 @@ export interface CauseTable {
   free: Float64Array;
 }
 
-/** Undefined unless just one end of every interval is open. The result counts the rows for any weights. */
+/**
+ * Undefined unless just one end of every interval is open. The result counts the rows for any
+ * weights.
+ */
 export function tabulator(
   sample: CauseIntervals,
 ): ((weight: Float64Array) => CauseTable) | undefined {
@@ -46,8 +50,8 @@ function tailRatios(counts: Float64Array, probability: Float64Array): Float64Arr
 }
 
 /**
- * EM on the discrete hazards (the paper's equations 5 and 6), until the optimality gap is at most `tolerance`.
- * Returns each cause's mass at each time, and what is left after the last.
+ * EM on the discrete hazards (the paper's equations 5 and 6), until the optimality gap is at most
+ * `tolerance`. Returns each cause's mass at each time, and what is left after the last.
  */
 export function hazardEm(
   { time, events, free, total }: CauseTable,
@@ -78,14 +82,23 @@ export function hazardEm(
   }
 }
 
-/** From each cause's incidence at the table's times, its standard error there; undefined if there are none. */
+/**
+ * From each cause's incidence at the table's times, its standard error there; undefined if there
+ * are none.
+ */
 type StandardErrors = (table: CauseTable, incidence: Float64Array[]) => Float64Array[] | undefined;
 
-/** The likelihood is a product of multinomials, so each time's standard error is that of a proportion. */
+/**
+ * The likelihood is a product of multinomials, so each time's standard error is that of a
+ * proportion.
+ */
 const expected: StandardErrors = ({ total }, incidence) =>
   incidence.map((cdf) => cdf.map((share, i) => Math.sqrt((share * (1 - share)) / total[i])));
 
-/** The delta method on minus the Hessian in the hazards. Where a hazard is 0 that need not be positive definite. */
+/**
+ * The delta method on minus the Hessian in the hazards. Where a hazard is 0 that need not be
+ * positive definite.
+ */
 const observed: StandardErrors = (table, incidence) => {
   const [times, causes] = [table.time.length, incidence.length];
   const size = times * causes;

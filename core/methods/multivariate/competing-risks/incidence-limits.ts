@@ -1,4 +1,5 @@
-// Cumulative incidences at the reported times, with their limits: Wald, percentile, or smoothed and studentized.
+// Cumulative incidences at the reported times, with their limits: Wald, percentile, or smoothed and
+// studentized.
 import { bootstrap, weightResampler } from "../../../inference/bootstrap.ts";
 import {
   SHARES,
@@ -114,7 +115,10 @@ export interface Resampling {
   level: number;
 }
 
-/** Refits resamples of the subjects. `draw` gives a vector for each cause, and `limits` gets one element's draws. */
+/**
+ * Refits resamples of the subjects. `draw` gives a vector for each cause, and `limits` gets one
+ * element's draws.
+ */
 function* resampledLimits(
   { fitter, fit, weight, replicates, level }: Resampling,
   draw: (curve: StepCdf, cause: number, counts: Float64Array) => Float64Array,

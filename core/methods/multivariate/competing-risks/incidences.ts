@@ -18,7 +18,9 @@ import {
 } from "./cause-solvers.ts";
 import { hazardEm, tabulator } from "./cause-table.ts";
 
-/** Every exact time is in the support, and support reduction takes the cube of the support's size. */
+/**
+ * Every exact time is in the support, and support reduction takes the cube of the support's size.
+ */
 const MOST_EXACT = 100;
 /** Support reduction also takes the rows times the square of the support, which grows with them. */
 const MOST_ROWS = 1000;
@@ -68,7 +70,10 @@ export function jointFitter(
   };
 }
 
-/** Each cause alone, for current status data, where another cause's event says that this one's had not happened. */
+/**
+ * Each cause alone, for current status data, where another cause's event says that this one's had
+ * not happened.
+ */
 export function naiveFitter(sample: CauseIntervals): IncidenceFitter {
   const { cause, causes, origin } = sample;
   const seen = singleVisits(sample)!;
@@ -101,7 +106,10 @@ function curveOf(
   return curve;
 }
 
-/** With exact and right-censored times alone the maximum has a closed form (Aalen and Johansen 1978). */
+/**
+ * With exact and right-censored times alone the maximum has a closed form (Aalen and Johansen
+ * 1978).
+ */
 function aalenJohansen(
   { left, cause }: CauseIntervals,
   cells: CauseCells,

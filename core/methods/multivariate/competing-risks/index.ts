@@ -1,5 +1,6 @@
-// The cumulative incidence of each of several causes, from current status or interval-censored data.
-// Assumes that visits are independent of time and cause. Koley and Dewanji (2016); Groeneboom and Jongbloed (2014).
+// The cumulative incidence of each of several causes, from current status or interval-censored
+// data. Assumes that visits are independent of time and cause. Koley and Dewanji (2016); Groeneboom
+// and Jongbloed (2014).
 import type { Input } from "../../../data/input.ts";
 import { CAUSE, MARK } from "../../../data/roles.ts";
 import { readCauses } from "../../../data/shapes/causes.ts";

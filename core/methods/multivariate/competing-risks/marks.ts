@@ -1,5 +1,6 @@
-// A continuous mark that is seen with the event. Its plain maximum likelihood estimate is inconsistent, so the mark is cut
-// into classes, which compete (Groeneboom and Jongbloed 2014, section 5.3).
+// A continuous mark that is seen with the event. Its plain maximum likelihood estimate is
+// inconsistent, so the mark is cut into classes, which compete (Groeneboom and Jongbloed 2014,
+// section 5.3).
 import type { Input } from "../../../data/input.ts";
 import { MARK } from "../../../data/roles.ts";
 import type { CauseIntervals } from "../../../data/shapes/causes.ts";
@@ -13,7 +14,10 @@ export interface MarkedIntervals extends CauseIntervals {
   cuts?: number[];
 }
 
-/** Without `pieces`, there are events^(1/5) classes, rounded up and at least 2, of about equally many events. */
+/**
+ * Without `pieces`, there are events^(1/5) classes, rounded up and at least 2, of about equally
+ * many events.
+ */
 export function readMarks(input: Input, pieces?: number[]): MarkedIntervals {
   const intervals = readIntervals(input);
   const { right, weight } = intervals;

@@ -1,8 +1,12 @@
-// Clayton's copula on survival functions: C(u, v) = (u^-alpha + v^-alpha - 1)^(-1/alpha), for alpha above 0.
-// Survival probabilities come as cumulative hazards, -ln u, since their powers would overflow.
+// Clayton's copula on survival functions: C(u, v) = (u^-alpha + v^-alpha - 1)^(-1/alpha), for alpha
+// above 0. Survival probabilities come as cumulative hazards, -ln u, since their powers would
+// overflow.
 import { exp, expm1, log, log1p } from "../../../numeric/math.ts";
 
-/** A row's interval on one margin: the cumulative hazard at its left end, and the rise to its right end. */
+/**
+ * A row's interval on one margin: the cumulative hazard at its left end, and the rise to its right
+ * end.
+ */
 export interface HazardSpans {
   start: Float64Array;
   rise: Float64Array;
@@ -24,9 +28,10 @@ export function kendallTau(alpha: number): number {
 }
 
 /**
- * The log of a row's probability. The usual sum over four corners cancels for a discordant pair under strong association.
- * With p and q the relative rises of the base along each side, a = (1 + p)^(-1/alpha) and b likewise, it equals
- * C(corner) [(1 - a)(1 - b) + a b ((1 + pq / (1 + p + q))^(1/alpha) - 1)], whose terms are all positive.
+ * The log of a row's probability. The usual sum over four corners cancels for a discordant pair
+ * under strong association. With p and q the relative rises of the base along each side, a = (1 +
+ * p)^(-1/alpha) and b likewise, it equals C(corner) [(1 - a)(1 - b) + a b ((1 + pq / (1 + p +
+ * q))^(1/alpha) - 1)], whose terms are all positive.
  */
 export function logRectangle(
   alpha: number,

@@ -26,7 +26,9 @@ export interface MarginSettings {
   knots?: number;
 }
 
-/** Prepares a margin once, to be fitted for any weights. Rows of weight 0 get no meaningful span. */
+/**
+ * Prepares a margin once, to be fitted for any weights. Rows of weight 0 get no meaningful span.
+ */
 export type MarginModel = (
   ends: Ends,
   settings: MarginSettings,
@@ -49,7 +51,10 @@ function spansOf(
   };
 }
 
-/** A rising cubic spline is a mixture of I-splines, of a step at the origin, and of mass beyond the support. */
+/**
+ * A rising cubic spline is a mixture of I-splines, of a step at the origin, and of mass beyond the
+ * support.
+ */
 const spline: MarginModel = ({ left, right }, { support, knots: count }) => {
   const times = Float64Array.from(new Set([...left, ...right, -Infinity, Infinity])).sort();
   const [from, to] = [left, right].map((ends) =>

@@ -34,7 +34,10 @@ interface Settings {
   alternative: Alternative;
 }
 
-/** Resamples that all end on one edge of the range measure nothing, though rounding gives them a spread. */
+/**
+ * Resamples that all end on one edge of the range measure nothing, though rounding gives them a
+ * spread.
+ */
 function standardError({ alpha, spread }: Association): number {
   return spread && spread.se > 1e-9 * alpha ? spread.se : NaN;
 }
@@ -70,7 +73,10 @@ export function associationRows(
   ];
 }
 
-/** Two groups: the second's alpha less the first's. More: Wald's chi-square about their weighted mean. */
+/**
+ * Two groups: the second's alpha less the first's. More: Wald's chi-square about their weighted
+ * mean.
+ */
 export function equalityRow(groups: Association[], { level, alternative }: Settings): Finding {
   const term = "equal_association";
   const alphas = groups.map(({ alpha }) => alpha);

@@ -19,7 +19,9 @@ import {
 const MULTIPLES = [0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8];
 const SEARCH_REPLICATES = 50;
 
-/** 0.96 n^(-1/6) is for unit variances, so it is scaled by the midpoints' pooled standard deviation. */
+/**
+ * 0.96 n^(-1/6) is for unit variances, so it is scaled by the midpoints' pooled standard deviation.
+ */
 export function normalReference(events: IntervalEnds[], weight: Float64Array): number {
   const variances = events.map(({ left, right }) => {
     const middle = left.map((start, i) => (start + right[i]) / 2);
@@ -36,7 +38,10 @@ interface Search extends DensityChoice {
   width: number;
 }
 
-/** Of some multiples of `reference`, the one with the least bootstrap MISE plus squared bandwidth, in the data's unit. */
+/**
+ * Of some multiples of `reference`, the one with the least bootstrap MISE plus squared bandwidth,
+ * in the data's unit.
+ */
 export function* penalizedBootstrap(
   search: Search,
   reference: number,

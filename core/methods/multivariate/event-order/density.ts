@@ -1,5 +1,6 @@
-// The joint density of two interval-censored times (Pantoja Galicia 2007, chapter 2). Times and bandwidths are in cells
-// of a square mesh, and `values[j * size + k]` belongs to cell j of the first event and cell k of the second.
+// The joint density of two interval-censored times (Pantoja Galicia 2007, chapter 2). Times and
+// bandwidths are in cells of a square mesh, and `values[j * size + k]` belongs to cell j of the
+// first event and cell k of the second.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { clamp } from "../../../numeric/math.ts";
 import { normalDensity } from "../../../numeric/probability/distributions.ts";
@@ -19,7 +20,10 @@ export type Spreader = (
   mass: Float64Array,
 ) => void;
 
-/** The first cell that an interval meets, and how much of it and of each later one. An exact time takes the cell that holds it. */
+/**
+ * The first cell that an interval meets, and how much of it and of each later one. An exact time
+ * takes the cell that holds it.
+ */
 function overlaps(
   left: number,
   right: number,
@@ -57,7 +61,10 @@ export const SPREADERS = {
     };
   },
 
-  /** The points are drawn once, so that the iteration converges, and each is shared between the four nearest centres. */
+  /**
+   * The points are drawn once, so that the iteration converges, and each is shared between the four
+   * nearest centres.
+   */
   sampling(events: IntervalEnds[], size: number, random: Random): Spreader {
     const subjects = Array.from(events[0].left, (_, i) => {
       const shares = new Map<number, number>();
@@ -81,7 +88,9 @@ export const SPREADERS = {
   },
 };
 
-/** Points of the unit square: one in each small square, and one in each thin strip of either axis. */
+/**
+ * Points of the unit square: one in each small square, and one in each thin strip of either axis.
+ */
 function uSample(random: Random): number[][] {
   const levels = [...Array(STRATA).keys()];
   const permutation = (): number[] => {
@@ -104,7 +113,10 @@ export function neighbours(time: number, size: number): [cell: number, share: nu
   ];
 }
 
-/** By axis, `[source * size + target]`: the kernel, and the kernel times the source's offset in bandwidths. */
+/**
+ * By axis, `[source * size + target]`: the kernel, and the kernel times the source's offset in
+ * bandwidths.
+ */
 export interface Kernels {
   size: number;
   bandwidths: number[];
@@ -183,7 +195,9 @@ export function fixedPoint(
 
 type LocalFit = (distance: number, pull: number) => number;
 
-/** The kernel estimate times a correction, which gets the cell and the data's pull along each axis. */
+/**
+ * The kernel estimate times a correction, which gets the cell and the data's pull along each axis.
+ */
 function corrected(
   mass: Float64Array,
   { size, plain, tilted }: Kernels,
@@ -215,8 +229,8 @@ export const BOUNDARIES = {
   },
 
   /**
-   * Each side from its own masses. With equal bandwidths the kernel is the same in rotated axes. A cell on the diagonal
-   * gives half to each side, and gets the mean of the two.
+   * Each side from its own masses. With equal bandwidths the kernel is the same in rotated axes. A
+   * cell on the diagonal gives half to each side, and gets the mean of the two.
    */
   diagonal(mass: Float64Array, kernels: Kernels, fit: LocalFit): Float64Array {
     const { size, bandwidths } = kernels;
@@ -226,7 +240,8 @@ export const BOUNDARIES = {
       return corrected(own, kernels, (j, k, across, up) => {
         if (share(j, k) === 0) return 0;
         const distance = (Math.abs(k - j) * Math.SQRT1_2) / bandwidths[0];
-        // Half a cell's centre of gravity is this far from the diagonal, which bounds how close the data can lie to it.
+        // Half a cell's centre of gravity is this far from the diagonal, which bounds how close the
+        // data can lie to it.
         const pull = Math.max(
           side * (up - across) * Math.SQRT1_2,
           Math.SQRT1_2 / 3 / bandwidths[0] - distance,

@@ -1,5 +1,6 @@
-// Does one event tend to be followed closely by another? The smoothed joint density and the close-precursor test of
-// Pantoja Galicia (2007), for survey data in which both times are known only to intervals.
+// Does one event tend to be followed closely by another? The smoothed joint density and the
+// close-precursor test of Pantoja Galicia (2007), for survey data in which both times are known
+// only to intervals.
 import { readTwoEvents } from "../../../data/shapes/two-events.ts";
 import { waldLimits } from "../../../inference/limits.ts";
 import { normalP } from "../../../inference/p-values.ts";

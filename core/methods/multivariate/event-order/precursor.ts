@@ -2,7 +2,10 @@
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { addScaled, sum } from "../../../numeric/vectors.ts";
 
-/** The share of those without the event at `from` who are still without it at `to`; NaN if there are none. */
+/**
+ * The share of those without the event at `from` who are still without it at `to`; NaN if there are
+ * none.
+ */
 function survivingShare(mass: Float64Array, from: number, to: number): number {
   const beyond = (time: number): number => {
     let total = 0;
@@ -13,7 +16,10 @@ function survivingShare(mass: Float64Array, from: number, to: number): number {
   return beyond(to) / beyond(from);
 }
 
-/** Q: how much likelier the second event is within `kappa` of a time if the first happens then, averaged over the first's times. */
+/**
+ * Q: how much likelier the second event is within `kappa` of a time if the first happens then,
+ * averaged over the first's times.
+ */
 export function precursorStatistic(
   density: Float64Array,
   size: number,

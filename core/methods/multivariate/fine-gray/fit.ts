@@ -1,4 +1,5 @@
-// The sieve maximum likelihood fit of the Fine-Gray model, and its variance (Li 2016, sections 3 and 5).
+// The sieve maximum likelihood fit of the Fine-Gray model, and its variance (Li 2016, sections 3
+// and 5).
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../../numeric/linear/cross-products.ts";
 import { log, log1p } from "../../../numeric/math.ts";
@@ -15,7 +16,10 @@ export interface CauseFit {
   /** On the scaled columns, like `covariance` and `step`. */
   parameters: Float64Array;
   covariance?: Float64Array;
-  /** Newton's next step; infinite where the likelihood is flat, as when every subject has had an event by the first visit. */
+  /**
+   * Newton's next step; infinite where the likelihood is flat, as when every subject has had an
+   * event by the first visit.
+   */
   step: Float64Array;
   /** The B-spline coefficients of the log cumulative hazard, at the covariates' means. */
   spline: Float64Array;
@@ -34,7 +38,8 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
   const { size, splineStart } = likelihood;
   const [start, lower] = [new Float64Array(size), new Float64Array(size).fill(-Infinity)];
   bases.forEach((basis, own) => {
-    // Starting near each cause's share of the subjects takes half the steps of the paper's fixed start.
+    // Starting near each cause's share of the subjects takes half the steps of the paper's fixed
+    // start.
     const events = rows.weight.reduce(
       (total, each, row) => total + (rows.cause[row] === own ? each : 0),
       0,
@@ -44,7 +49,8 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
     start.fill((high - low) / (basis.size - 1), splineStart[own] + 1, splineStart[own + 1]);
     lower.fill(0, splineStart[own] + 1, splineStart[own + 1]);
   });
-  // Log-likelihoods and variances are judged in units of a typical row's weight, so that their scale does not matter.
+  // Log-likelihoods and variances are judged in units of a typical row's weight, so that their
+  // scale does not matter.
   const typical = orderStatistic(rows.weight.slice(), 0.5);
   const maximum = climb(likelihood, rows, start, { lower, maxIterations, typical });
   const { outer } = likelihood.evaluate(maximum.parameters);
@@ -73,8 +79,9 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
 }
 
 /**
- * Censored rows are all that keeps the incidences' sum below 1. Where they weigh little beside the events, Newton's method runs
- * up against that wall and crawls along it. It then starts again as an interior point method: their weights begin high, and fall.
+ * Censored rows are all that keeps the incidences' sum below 1. Where they weigh little beside the
+ * events, Newton's method runs up against that wall and crawls along it. It then starts again as an
+ * interior point method: their weights begin high, and fall.
  */
 function climb(
   likelihood: FineGrayLikelihood,
@@ -112,15 +119,17 @@ function climb(
     from = run(from, raised, 15).parameters;
   }
   const close = run(from, weight, 60);
-  // With more knots than the rows can hold, an end of a spline creeps to infinity long after the coefficients have settled.
+  // With more knots than the rows can hold, an end of a spline creeps to infinity long after the
+  // coefficients have settled.
   return close.converged
     ? close
     : run(close.parameters, weight, maxIterations, 1e-10 * weight.length);
 }
 
 /**
- * The cross-products of the first `kept` scores' residuals, after least squares on all the others (the paper's equation 11).
- * Those are eliminated in order of what is left of them, until the rest depend on the ones already used.
+ * The cross-products of the first `kept` scores' residuals, after least squares on all the others
+ * (the paper's equation 11). Those are eliminated in order of what is left of them, until the rest
+ * depend on the ones already used.
  */
 function residualProducts(
   outer: SieveDerivatives["outer"],

@@ -1,5 +1,6 @@
 // How covariates change each cause's cumulative incidence, from interval-censored competing risks.
-// Assumes proportional subdistribution hazards, and visits independent of time and cause given the covariates. Li (2016).
+// Assumes proportional subdistribution hazards, and visits independent of time and cause given the
+// covariates. Li (2016).
 import {
   coefficientRows,
   limitedAs,
@@ -144,7 +145,8 @@ const FITS: Record<
     fitSieve({ ...sample, columns: sample.covariates.columns }, bases, maxIterations),
   ],
 
-  // A subject with another cause never has this one, so it is free of it at its last visit, not just at its own event.
+  // A subject with another cause never has this one, so it is free of it at its last visit, not
+  // just at its own event.
   separate: ({ left, right, cause, weight, lastVisit, covariates }, bases, maxIterations) =>
     bases.map((basis, own) => {
       const isOther = (row: number): boolean => cause[row] >= 0 && cause[row] !== own;

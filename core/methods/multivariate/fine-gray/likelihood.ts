@@ -17,21 +17,28 @@ export interface SieveRows {
 }
 
 export interface SieveDerivatives extends Derivatives {
-  /** The sum of each subject's score times its transpose, in the B-spline coefficients; the lower triangle. */
+  /**
+   * The sum of each subject's score times its transpose, in the B-spline coefficients; the lower
+   * triangle.
+   */
   outer: Float64Array;
 }
 
 /**
- * The parameters are each cause's coefficients, then for each cause its spline's first coefficient and the rises to the
- * next ones, which are 0 or more. A row's probability is made of terms, each one F_k at one time, whose few non-zero
- * regressors are stored; sums are taken in the B-spline coefficients, where they are sparse.
+ * The parameters are each cause's coefficients, then for each cause its spline's first coefficient
+ * and the rises to the next ones, which are 0 or more. A row's probability is made of terms, each
+ * one F_k at one time, whose few non-zero regressors are stored; sums are taken in the B-spline
+ * coefficients, where they are sparse.
  */
 export class FineGrayLikelihood {
   readonly size: number;
   /** Where each cause's spline parameters start, and where the last ones end. */
   readonly splineStart: number[];
   private readonly width: number;
-  /** Row i has the terms `termStart[i]` to `termStart[i + 1] - 1`; an event's left end comes before its right end. */
+  /**
+   * Row i has the terms `termStart[i]` to `termStart[i + 1] - 1`; an event's left end comes before
+   * its right end.
+   */
   private readonly termStart: Int32Array;
   private readonly index: Int32Array;
   private readonly regressor: Float64Array;
@@ -113,7 +120,8 @@ export class FineGrayLikelihood {
         probability += free[t] = exp(-hazard[t]);
       }
       if (cause[row] >= 0) {
-        // Where the spline is flat across the interval, the difference of the two ends would be rounding noise.
+        // Where the spline is flat across the interval, the difference of the two ends would be
+        // rounding noise.
         const gained = terms === 1 ? hazard[0] : -hazard[1] * expm1(-this.rise(parameters, first));
         probability = -expm1(-gained) * (terms === 1 ? 1 : free[0]);
       }
@@ -149,7 +157,10 @@ export class FineGrayLikelihood {
     return { value, gradient, information, outer };
   }
 
-  /** How far the spline rises from the time of a term to that of the next, as a sum of parts that are 0 or more. */
+  /**
+   * How far the spline rises from the time of a term to that of the next, as a sum of parts that
+   * are 0 or more.
+   */
   private rise(parameters: Float64Array, term: number): number {
     const { width, index, regressor } = this;
     const [early, late] = [(term + 1) * width - ORDER, (term + 2) * width - ORDER];
@@ -162,7 +173,9 @@ export class FineGrayLikelihood {
     return total;
   }
 
-  /** A rise moves every later coefficient of its spline, so its derivative is a tail sum of theirs. */
+  /**
+   * A rise moves every later coefficient of its spline, so its derivative is a tail sum of theirs.
+   */
   private toRises(values: Float64Array, offset: number, stride: number): void {
     for (let own = 1; own < this.splineStart.length; own++)
       for (let j = this.splineStart[own] - 2; j >= this.splineStart[own - 1]; j--)

@@ -1,4 +1,5 @@
-// What the Fine-Gray fit reads: rows, the splines' window and knots, and the subjects to predict for.
+// What the Fine-Gray fit reads: rows, the splines' window and knots, and the subjects to predict
+// for.
 import * as z from "zod";
 import type { Input } from "../../../data/input.ts";
 import { LAST_VISIT, TIME } from "../../../data/roles.ts";

@@ -65,7 +65,8 @@ export function fitWith(
     start,
     { tolerance: 1e-12 * weight.length },
   );
-  // A step that stays long while its gain vanishes is heading for infinity; a flat direction has no estimate at all.
+  // A step that stays long while its gain vanishes is heading for infinity; a flat direction has no
+  // estimate at all.
   const inverse = invertSymmetric(fit.information, 3);
   const determined = inverse !== undefined && DIAGONAL.every((k) => inverse[k] < 1e6);
   return {

@@ -1,4 +1,5 @@
-// Does the first event raise the hazard of the second? The weighted fit of Pantoja Galicia (2007, chapter 3 and 4.8.3).
+// Does the first event raise the hazard of the second? The weighted fit of Pantoja Galicia (2007,
+// chapter 3 and 4.8.3).
 import * as z from "zod";
 import { readTwoEvents } from "../../../data/shapes/two-events.ts";
 import type { Bootstrap } from "../../../inference/bootstrap.ts";
@@ -124,7 +125,8 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit> {
   const fit = yield* once(() => fitWith(sample, options, survey.weight, crudeStart(sample)));
   const { summary: se = [NaN, NaN, NaN], warnings } = yield* standardErrors(sample, options, fit);
   const [first, second, effect] = fit.parameters;
-  // An exact time enters by its density, which is in the fit's unit of time unless the selection cancels it.
+  // An exact time enters by its density, which is in the fit's unit of time unless the selection
+  // cancels it.
   const densities = rectangles.map(
     (both) =>
       both.slice(0, selection === "interval" ? 1 : 2).filter(([left, right]) => left === right)

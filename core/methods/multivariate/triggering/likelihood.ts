@@ -1,5 +1,6 @@
-// The triggering model (Pantoja Galicia 2007, chapter 3). The first event has a constant hazard. So has the second,
-// except that it is exp(beta) times as high for kappa after the first. The parameters are the two log hazards and beta.
+// The triggering model (Pantoja Galicia 2007, chapter 3). The first event has a constant hazard. So
+// has the second, except that it is exp(beta) times as high for kappa after the first. The
+// parameters are the two log hazards and beta.
 import { Jet } from "../../../numeric/jet.ts";
 import { exp } from "../../../numeric/math.ts";
 
@@ -12,15 +13,15 @@ function meanDecay(x: Jet): Jet {
     const decay = exp(-at);
     const value = (1 - decay) / at;
     const slope = (decay - value) / at;
-    return x.through({ value, slope, bend: (-decay - 2 * slope) / at });
+    return x.through({ value, slope, curvature: (-decay - 2 * slope) / at });
   }
-  let [value, slope, bend] = [0, 0, 0];
+  let [value, slope, curvature] = [0, 0, 0];
   for (let k = 0, term = 1; k < 16; term *= -at / ++k) {
     value += term / (k + 1);
     slope -= term / (k + 2);
-    bend += term / (k + 3);
+    curvature += term / (k + 3);
   }
-  return x.through({ value, slope, bend });
+  return x.through({ value, slope, curvature });
 }
 
 /** The chance of a rectangle; along an axis on which it is a point, the density. */
@@ -44,7 +45,10 @@ export function rectangleChance(
       .exp()
       .times(firstRate);
   };
-  /** Its integral over a stretch in which it falls at a constant rate, taken from the higher end so that nothing overflows. */
+  /**
+   * Its integral over a stretch in which it falls at a constant rate, taken from the higher end so
+   * that nothing overflows.
+   */
   const stretch = (from: number, to: number, second: number, rate: Jet): Jet => {
     if (!(from < to)) return new Jet();
     if (to === Infinity) return jointly(from, second).over(rate);

@@ -1,5 +1,6 @@
-// The profile likelihood of log T = coefficients'x + error is the NPMLE's log-likelihood for the residual intervals.
-// It is a step function with many local maxima, so it is searched without derivatives.
+// The profile likelihood of log T = coefficients'x + error is the NPMLE's log-likelihood for the
+// residual intervals. It is a step function with many local maxima, so it is searched without
+// derivatives.
 import { reachOf } from "../../../model/finite-maximum.ts";
 import type { Subjects } from "../../../model/inference/resampling.ts";
 import { fitParametric } from "../../../model/parametric/fit.ts";
@@ -98,7 +99,10 @@ function pilot(profile: ResidualProfile): { centre: Float64Array; axes: Float64A
   };
 }
 
-/** One coefficient: a grid, finer grids round its best points, and then the middle of the highest plateau. */
+/**
+ * One coefficient: a grid, finer grids round its best points, and then the middle of the highest
+ * plateau.
+ */
 function scan(profile: ResidualProfile, centre: number, se: number, points: number): Peak {
   const best = (around: number[], radius: number, count: number): { at: number; value: number }[] =>
     around
@@ -133,7 +137,9 @@ function scan(profile: ResidualProfile, centre: number, se: number, points: numb
   return { coefficients: Float64Array.of(onPlateau(middle) ? middle : at), value };
 }
 
-/** Several coefficients: from each start, steps in random directions, which shrink when none gains. */
+/**
+ * Several coefficients: from each start, steps in random directions, which shrink when none gains.
+ */
 function patternSearch(
   profile: ResidualProfile,
   centre: Float64Array,

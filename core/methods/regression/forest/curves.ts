@@ -1,5 +1,5 @@
-// The forest's survival curves (Cho, Jewell and Kosorok 2022). Time runs from 0 to STEPS, the end of the study; a curve
-// holds its values at the whole numbers, and is linear between them.
+// The forest's survival curves (Cho, Jewell and Kosorok 2022). Time runs from 0 to STEPS, the end
+// of the study; a curve holds its values at the whole numbers, and is linear between them.
 import { type Coverage, type IntervalEnds, innermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";
 import { pow, square } from "../../../numeric/math.ts";
@@ -27,7 +27,10 @@ export function survivalAt(curve: Curve, time: number): number {
   return curve[step] + (time - step) * (curve[step + 1] - curve[step]);
 }
 
-/** The curve given that the event lies in (left, right]. An interval that the curve gives no mass is filled evenly. */
+/**
+ * The curve given that the event lies in (left, right]. An interval that the curve gives no mass is
+ * filled evenly.
+ */
 export function conditional(curve: Curve, left: number, right: number): (time: number) => number {
   const end = survivalAt(curve, right);
   const mass = survivalAt(curve, left) - end;
@@ -45,7 +48,10 @@ interface Masses {
   converged: boolean;
 }
 
-/** The masses of small leaves, by how many rows cover each run of cells. Most leaves repeat an earlier one's counts. */
+/**
+ * The masses of small leaves, by how many rows cover each run of cells. Most leaves repeat an
+ * earlier one's counts.
+ */
 const solved = new Map<string, Masses>();
 
 function masses(coverage: Coverage): Masses {
@@ -73,8 +79,9 @@ function masses(coverage: Coverage): Masses {
 }
 
 /**
- * Writes the NPMLE as a curve: each mass is spread evenly over its interval, and a mass P beyond a falls off as
- * P^(t/a). With `tail`, so does a bounded last mass if some row is right-censored. False if it did not converge.
+ * Writes the NPMLE as a curve: each mass is spread evenly over its interval, and a mass P beyond a
+ * falls off as P^(t/a). With `tail`, so does a bounded last mass if some row is right-censored.
+ * False if it did not converge.
  */
 export function npmleCurve(ends: IntervalEnds, tail: boolean, curve: Curve): boolean {
   const cells = innermostIntervals(ends);
@@ -158,7 +165,10 @@ export const ERRORS = {
       (STEPS - end + left)
     );
   },
-  /** IMSE2: against the conditional curve, which within the interval is a linear function of the curve. */
+  /**
+   * IMSE2: against the conditional curve, which within the interval is a linear function of the
+   * curve.
+   */
   conditional(curve: Curve, left: number, right: number): number {
     const [end, given] = [Math.min(right, STEPS), conditional(curve, left, right)];
     let total = squaredDistance(curve, 1, 0, left) + squaredDistance(curve, 0, end, STEPS);

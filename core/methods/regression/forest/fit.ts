@@ -1,4 +1,5 @@
-// The recursion: each forest is grown on the last one's guesses of where in their intervals the events lie.
+// The recursion: each forest is grown on the last one's guesses of where in their intervals the
+// events lie.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { addScaled, tabulate } from "../../../numeric/vectors.ts";
 import type { Fold } from "../../../rounds/folds.ts";
@@ -38,7 +39,10 @@ export interface Ground {
   working: Curve[];
 }
 
-/** Writes the curve of the leaf that holds `rows` from `start` to `end`. False if it did not converge. */
+/**
+ * Writes the curve of the leaf that holds `rows` from `start` to `end`. False if it did not
+ * converge.
+ */
 type LeafRule = (rows: Int32Array, start: number, end: number, curve: Curve) => boolean;
 
 export const LEAVES = {
@@ -73,7 +77,10 @@ export const LEAVES = {
   },
 };
 
-/** The curves of a tree's leaves, which the next call overwrites. Trees are stored without them, being far smaller so. */
+/**
+ * The curves of a tree's leaves, which the next call overwrites. Trees are stored without them,
+ * being far smaller so.
+ */
 export function leafCurves(
   ground: Ground,
 ): (tree: Tree) => { curves: Curve[]; unconverged: number } {

@@ -10,8 +10,8 @@ import type { ForestOptions } from "./options.ts";
 import { type Tree, leafOf } from "./tree.ts";
 
 /**
- * For each covariate, the mean rise in the subjects' prediction error when its group of columns is permuted.
- * The round has one draw for each covariate.
+ * For each covariate, the mean rise in the subjects' prediction error when its group of columns is
+ * permuted. The round has one draw for each covariate.
  */
 export function importance(
   ground: Ground,
@@ -43,7 +43,8 @@ export function importance(
     const moves = permuted.map(() => new Moves(trees.length));
     const curve = new Float64Array(POINTS);
     const errors = permuted.map(() => new Float64Array(left.length));
-    // Row by row, since a row moves among the same few leaves in every permutation, and those stay in the cache.
+    // Row by row, since a row moves among the same few leaves in every permutation, and those stay
+    // in the cache.
     for (let row = 0; row < left.length; row++) {
       for (let t = 0; t < trees.length; t++) {
         const home = homes[t][row];
@@ -72,8 +73,8 @@ function meanOfKnown(errors: Float64Array): number {
 }
 
 /**
- * The curves of all trees' leaves, one after another. Smoothing is linear, so they are smoothed once.
- * Single precision halves their memory.
+ * The curves of all trees' leaves, one after another. Smoothing is linear, so they are smoothed
+ * once. Single precision halves their memory.
  */
 function smoothedLeaves(
   ground: Ground,
@@ -111,7 +112,8 @@ class Moves {
   /** Adds a share of each change to the row's curve, and forgets them. */
   apply(curve: Curve, leaves: Float32Array, share: number): void {
     const { from, to, count } = this;
-    // Every curve starts at 1. Four steps a turn, summed in registers, since this loop is much of the cost.
+    // Every curve starts at 1. Four steps a turn, summed in registers, since this loop is much of
+    // the cost.
     for (let time = 1; time < POINTS; time += 4) {
       let first = 0;
       let second = 0;
@@ -134,7 +136,10 @@ class Moves {
   }
 }
 
-/** For each leaf, the first node on the way to it that cuts one of these columns, or -1. Children follow their parents. */
+/**
+ * For each leaf, the first node on the way to it that cuts one of these columns, or -1. Children
+ * follow their parents.
+ */
 function firstForks({ column, next }: Tree, group: number[]): number[] {
   const [nodes, leaves] = [column.map(() => -1), column.map(() => -1)];
   column.forEach((used, node) => {

@@ -9,7 +9,10 @@ const MOST_CELLS = 1000;
 /** Beyond this many subjects, a table of all pairs is too large. */
 const MOST_PAIRED = 2000;
 
-/** A node is the run of `rows` from `start` to `end`. Statistics are positive if the first group has earlier events. */
+/**
+ * A node is the run of `rows` from `start` to `end`. Statistics are positive if the first group has
+ * earlier events.
+ */
 export interface Splitter {
   /** Starts a tree. */
   plant?(rows: Int32Array, leafSize: number): void;
@@ -17,7 +20,10 @@ export interface Splitter {
   divide?(rows: Int32Array, start: number, middle: number, end: number): void;
   /** Turns to a node. */
   open(rows: Int32Array, start: number, end: number): void;
-  /** Moves the rows from `from` to `to` into the first group, emptied if `from` is 0, and compares it with the rest. */
+  /**
+   * Moves the rows from `from` to `to` into the first group, emptied if `from` is 0, and compares
+   * it with the rest.
+   */
   compare(members: Int32Array, from: number, to: number): number;
 }
 
@@ -46,7 +52,10 @@ class ScoreSplitter implements Splitter {
   }
 }
 
-/** W - 1/2. A row's score is its lead summed over its node: the chance that its event comes first, less a half. */
+/**
+ * W - 1/2. A row's score is its lead summed over its node: the chance that its event comes first,
+ * less a half.
+ */
 class RankSumSplitter extends ScoreSplitter {
   private readonly leads?: Float64Array;
   private overall?: Float64Array;
@@ -67,7 +76,8 @@ class RankSumSplitter extends ScoreSplitter {
     this.leafSize = leafSize;
     const { leads, scores } = this;
     if (!leads) return;
-    // Start from the leads over everyone, and correct for the few rows that were not drawn just once.
+    // Start from the leads over everyone, and correct for the few rows that were not drawn just
+    // once.
     const n = scores.length;
     const surplus = new Float64Array(n).fill(-1);
     for (let k = 0; k < rows.length; k++) surplus[rows[k]]++;
@@ -90,7 +100,10 @@ class RankSumSplitter extends ScoreSplitter {
     }
   }
 
-  /** Totals the leads of each child's rows over the other's. The smaller comes first, so few rows of the table are read. */
+  /**
+   * Totals the leads of each child's rows over the other's. The smaller comes first, so few rows of
+   * the table are read.
+   */
   private forget(rows: Int32Array, start: number, end: number, from: number, to: number): void {
     const { scores, lost } = this;
     const leads = this.leads!;
@@ -157,7 +170,10 @@ function summed(
   return total;
 }
 
-/** The logrank statistic of the groups' mean masses. The last cell, beyond the study, only counts as at risk. */
+/**
+ * The logrank statistic of the groups' mean masses. The last cell, beyond the study, only counts as
+ * at risk.
+ */
 function logrankSplitter(masses: Float64Array[]): Splitter {
   const first = new Float64Array(masses[0].length);
   let node: Float64Array = first;
@@ -191,7 +207,10 @@ function logrankSplitter(masses: Float64Array[]): Splitter {
   };
 }
 
-/** Each subject's conditional masses in the cells between the distinct ends, and in a last cell beyond the study. */
+/**
+ * Each subject's conditional masses in the cells between the distinct ends, and in a last cell
+ * beyond the study.
+ */
 function cellMasses({ left, right }: IntervalEnds, curves: Curve[]): Float64Array[] {
   const distinct = Float64Array.from(new Set([...left, ...right, STEPS]))
     .filter((end) => end > 0 && end <= STEPS)

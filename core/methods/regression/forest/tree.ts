@@ -4,7 +4,10 @@ import { order, select } from "../../../numeric/sort.ts";
 import type { Splitter } from "./splits.ts";
 
 const MOST_TRIES = 10;
-/** Of two cuts that part the rows alike, the first wins. Left to rounding, the choice would depend on the unit of time. */
+/**
+ * Of two cuts that part the rows alike, the first wins. Left to rounding, the choice would depend
+ * on the unit of time.
+ */
 const TIE = 1e-11;
 
 export interface Growth {
@@ -53,8 +56,9 @@ function drawRows(n: number, { subsample, replace }: Growth, random: Random): In
 }
 
 /**
- * Uniform over the cuts that leave `leafSize` values on each side; NaN if there is none. A cut that fails narrows the
- * range for the next, which keeps the law uniform and is quicker than finding the range. Reorders `values`.
+ * Uniform over the cuts that leave `leafSize` values on each side; NaN if there is none. A cut that
+ * fails narrows the range for the next, which keeps the law uniform and is quicker than finding the
+ * range. Reorders `values`.
  */
 export function randomCut(values: Float64Array, leafSize: number, random: Random): number {
   let low = Infinity;

@@ -55,7 +55,10 @@ export const ESTIMATORS = {
   "rank-correlation": { solve: maximiseRankCorrelation, weighting: (_, __, visits) => visits },
 } satisfies Record<string, Estimator>;
 
-/** Draws subjects with replacement and estimates anew, from the resample's own start. It may have no estimate. */
+/**
+ * Draws subjects with replacement and estimates anew, from the resample's own start. It may have no
+ * estimate.
+ */
 export function resampleCoefficients(
   data: LinearData,
   estimator: Estimator,

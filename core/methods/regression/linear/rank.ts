@@ -1,15 +1,22 @@
-// The maximum rank correlation estimator for one covariate (Han 1987; Groeneboom and Hendrickx 2017, section 4.2).
+// The maximum rank correlation estimator for one covariate (Han 1987; Groeneboom and Hendrickx
+// 2017, section 4.2).
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { order } from "../../../numeric/sort.ts";
 import { pick, tabulate } from "../../../numeric/vectors.ts";
 import type { Solution } from "./score.ts";
 import { type LinearData, type Start, residualsOf } from "./start.ts";
 
-/** In units of the start's direction: breakpoints this close are one, and half the bins lie within this reach. */
+/**
+ * In units of the start's direction: breakpoints this close are one, and half the bins lie within
+ * this reach.
+ */
 const TIE = 1e-8;
 const REACH = 4;
 
-/** The rows that have subjects of one status, in order of `x`. A move of the slope takes move * x from `time`. */
+/**
+ * The rows that have subjects of one status, in order of `x`. A move of the slope takes move * x
+ * from `time`.
+ */
 interface Group {
   count: Float64Array;
   time: Float64Array;
@@ -23,9 +30,10 @@ interface Breakpoints {
 }
 
 /**
- * The middle of the first stretch of slopes at which most pairs of a positive and a negative have the positive's residual
- * time the later. A pair changes at one breakpoint. They are counted into bins, and only those in bins that could hold
- * the maximum are sorted, which keeps the answer exact.
+ * The middle of the first stretch of slopes at which most pairs of a positive and a negative have
+ * the positive's residual time the later. A pair changes at one breakpoint. They are counted into
+ * bins, and only those in bins that could hold the maximum are sorted, which keeps the answer
+ * exact.
  */
 export function maximiseRankCorrelation(
   data: LinearData,
@@ -67,7 +75,10 @@ export function maximiseRankCorrelation(
   return { coefficients: Float64Array.of(coefficients[0] + best.move * directions[0][0]) };
 }
 
-/** The breakpoint lead / gap, for a gap above 0, lies at lead / spanOf(lead, gap) on a scale from -1 to 1. */
+/**
+ * The breakpoint lead / gap, for a gap above 0, lies at lead / spanOf(lead, gap) on a scale from -1
+ * to 1.
+ */
 function spanOf(lead: number, gap: number): number {
   return REACH * gap + Math.abs(lead);
 }
@@ -77,7 +88,10 @@ function binOf(lead: number, gap: number, bins: number): number {
   return (0.499999999 * bins * (1 + lead / spanOf(lead, gap))) | 0;
 }
 
-/** By bin, the pairs in which a row of `upper` has the larger x, and so falls behind its row of `lower`. */
+/**
+ * By bin, the pairs in which a row of `upper` has the larger x, and so falls behind its row of
+ * `lower`.
+ */
 function tally(upper: Group, { count, time, x }: Group, bins: number): Float64Array {
   const totals = new Float64Array(bins);
   for (let i = 0, below = 0; i < upper.x.length; i++) {

@@ -6,8 +6,8 @@ import { order } from "../../../numeric/sort.ts";
 const MOST_MOVES = 12;
 
 /**
- * The current status MLE of the errors' distribution, from the residual times u = time - x'beta. A search tries one
- * beta close to another, so each fit starts from the last one's order.
+ * The current status MLE of the errors' distribution, from the residual times u = time - x'beta. A
+ * search tries one beta close to another, so each fit starts from the last one's order.
  */
 export class ResidualMle implements Steps {
   levels = 0;
@@ -61,7 +61,10 @@ export class ResidualMle implements Steps {
     return this.sorted[this.start[level]];
   }
 
-  /** The MLE can only rise from a time with a negative to one with a positive. Pools the rest, and counts the runs. */
+  /**
+   * The MLE can only rise from a time with a negative to one with a positive. Pools the rest, and
+   * counts the runs.
+   */
   private poolRuns(): number {
     const { rows, sorted, sums, weights, runStart, positive, total } = this;
     sums.fill(0);

@@ -11,7 +11,10 @@ import { type LinearData, type Start, centred, residualsOf } from "./start.ts";
 export const TRUNCATION = 0.001;
 
 const MOST_SWEEPS = 15;
-/** In units of a direction: moves this small end the search, and a crossing this far off does not exist. */
+/**
+ * In units of a direction: moves this small end the search, and a crossing this far off does not
+ * exist.
+ */
 const SETTLED = 0.01;
 const UNBOUNDED = 1e6;
 
@@ -47,15 +50,18 @@ export function errorDensity(steps: Steps, bandwidth: number): (residual: number
   };
 }
 
-/** R n^(-1/7), with R the distance from the first jump to the last: 0 if the statuses are perfectly separated. */
+/**
+ * R n^(-1/7), with R the distance from the first jump to the last: 0 if the statuses are perfectly
+ * separated.
+ */
 export function densityBandwidth(mle: ResidualMle, n: number): number {
   const first = mle.height(0) > 0 ? 0 : Math.min(1, mle.levels - 1);
   return (mle.jumpTime(mle.levels - 1) - mle.jumpTime(first)) * pow(n, -1 / 7);
 }
 
 /**
- * Where the score crosses zero. It is a step function, so each direction in turn is searched for its crossing, until the
- * moves are small or else the point with the least score is taken.
+ * Where the score crosses zero. It is a step function, so each direction in turn is searched for
+ * its crossing, until the moves are small or else the point with the least score is taken.
  */
 export function solveScore(
   data: LinearData,
@@ -102,7 +108,10 @@ export function solveScore(
   return { coefficients: best.coefficients, iterations: MOST_SWEEPS, failure };
 }
 
-/** The sum of x (status - F), each term times f / (F (1 - F)) for the efficient score; and its variance. */
+/**
+ * The sum of x (status - F), each term times f / (F (1 - F)) for the efficient score; and its
+ * variance.
+ */
 function scoreOf(
   { positive, total }: LinearData,
   mle: ResidualMle,
@@ -129,7 +138,10 @@ function scoreOf(
   return { score, variance };
 }
 
-/** Where a sign that rises on the whole passes from -1 to 1; the middle of a stretch of 0. Infinite if it never does. */
+/**
+ * Where a sign that rises on the whole passes from -1 to 1; the middle of a stretch of 0. Infinite
+ * if it never does.
+ */
 export function zeroCrossing(sign: (x: number) => number, step: number, tolerance: number): number {
   let [low, high] = [-step, step];
   let bounded = false;

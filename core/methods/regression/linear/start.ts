@@ -1,4 +1,5 @@
-// Where the search for the coefficients of a current status regression starts, and along which lines it moves.
+// Where the search for the coefficients of a current status regression starts, and along which
+// lines it moves.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { bilinear, crossProducts } from "../../../numeric/linear/cross-products.ts";
@@ -11,9 +12,15 @@ export interface LinearData extends CurrentStatus {
 
 export interface Start {
   coefficients: Float64Array;
-  /** Moves along one of these barely change the score along the others. A unit move is about a standard error. */
+  /**
+   * Moves along one of these barely change the score along the others. A unit move is about a
+   * standard error.
+   */
   directions: Float64Array[];
-  /** The t statistic of time in a straight-line fit of the status: how clearly positives rise with it. */
+  /**
+   * The t statistic of time in a straight-line fit of the status: how clearly positives rise with
+   * it.
+   */
   rise: number;
 }
 
@@ -45,8 +52,8 @@ export function centred(values: Float64Array, weight: Float64Array): Float64Arra
 }
 
 /**
- * From least squares of the status on time and covariates, whose slopes are in the right ratios for normal covariates.
- * Undefined if time and the covariates are collinear.
+ * From least squares of the status on time and covariates, whose slopes are in the right ratios for
+ * normal covariates. Undefined if time and the covariates are collinear.
  */
 export function startOf({ time, positive, total, columns }: LinearData): Start | undefined {
   const [n, size] = [sum(total), columns.length];
@@ -62,7 +69,8 @@ export function startOf({ time, positive, total, columns }: LinearData): Start |
   const rise = (slopes[size] * factor.at(-1)! * Math.sqrt(n)) / Math.sqrt(share * (1 - share));
   const coefficients = tabulate(size, (j) => (rise > 1e-6 ? -slopes[j] / slopes[size] : 0));
 
-  // The score's slope is about the covariance of x given the residual time: Gram-Schmidt, starting from that time.
+  // The score's slope is about the covariance of x given the residual time: Gram-Schmidt, starting
+  // from that time.
   const inner = (a: Float64Array, b: Float64Array): number => bilinear(a, covariance, b);
   const residual = tabulate(size + 1, (j) => (j < size ? -coefficients[j] : 1));
   const basis = [residual];

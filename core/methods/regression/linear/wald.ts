@@ -1,4 +1,5 @@
-// The limiting variance of each estimator (Groeneboom and Hendrickx 2017, section 4.2), with kernel estimates plugged in.
+// The limiting variance of each estimator (Groeneboom and Hendrickx 2017, section 4.2), with kernel
+// estimates plugged in.
 import { sandwich } from "../../../inference/sandwich.ts";
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { weightedDot } from "../../../numeric/linear/cross-products.ts";
@@ -9,12 +10,18 @@ import { ResidualMle } from "./residuals.ts";
 import { TRUNCATION, densityBandwidth, errorDensity } from "./score.ts";
 import { type LinearData, centred, residualsOf } from "./start.ts";
 
-/** What an estimator weighs a row by, from the errors' density and distribution and the density of the residual times. */
+/**
+ * What an estimator weighs a row by, from the errors' density and distribution and the density of
+ * the residual times.
+ */
 export type Weighting = (density: number, cdf: number, visits: number) => number;
 
 const NODES_PER_BANDWIDTH = 8;
 
-/** Undefined where the statuses are perfectly separated, or too few rows are left to tell the covariates apart. */
+/**
+ * Undefined where the statuses are perfectly separated, or too few rows are left to tell the
+ * covariates apart.
+ */
 export function plugInCovariance(
   data: LinearData,
   coefficients: Float64Array,
@@ -58,7 +65,10 @@ export function plugInCovariance(
   return bread && sandwich(bread, scores, size);
 }
 
-/** Kernel-weighted sums of any values at each of these points, interpolated between nodes so that the cost is linear. */
+/**
+ * Kernel-weighted sums of any values at each of these points, interpolated between nodes so that
+ * the cost is linear.
+ */
 function kernelSums(
   points: Float64Array,
   bandwidth: number,

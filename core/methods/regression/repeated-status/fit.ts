@@ -42,7 +42,10 @@ export function sieveBreaks(
   ];
 }
 
-/** A constant rate, without bounds: the start of every sieve, and a fit that bounds cannot keep from showing separation. */
+/**
+ * A constant rate, without bounds: the start of every sieve, and a fit that bounds cannot keep from
+ * showing separation.
+ */
 export function fitConstantRate(sample: RepeatedSample, support: Support): SieveFit {
   const { start, stop, event, weight, covariates } = sample;
   const lengths = stop.map((time, row) => time - start[row]);
@@ -56,7 +59,10 @@ export function fitConstantRate(sample: RepeatedSample, support: Support): Sieve
   );
 }
 
-/** The paper bounds the splines' coefficients around 0. Around the constant log rate, the bound is free of units. */
+/**
+ * The paper bounds the splines' coefficients around 0. Around the constant log rate, the bound is
+ * free of units.
+ */
 export function fitSieve(
   sample: RepeatedSample,
   breaks: number[],
@@ -101,7 +107,9 @@ function fitFrom(
   };
 }
 
-/** Parameters that are not held at a bound, nor so far out that the likelihood no longer feels them. */
+/**
+ * Parameters that are not held at a bound, nor so far out that the likelihood no longer feels them.
+ */
 export function freeParameters(
   { parameters, lower, upper, information }: SieveFit,
   weight: Float64Array,
@@ -150,7 +158,10 @@ export function subjectScores(
   });
 }
 
-/** Forward differences of the profile likelihood, with steps of `step` / sqrt(n) in the data's own units. */
+/**
+ * Forward differences of the profile likelihood, with steps of `step` / sqrt(n) in the data's own
+ * units.
+ */
 const fromProfile: Variance = (likelihood, fit, step) => {
   const { sample } = likelihood;
   const steps = sample.covariates.scale.map(

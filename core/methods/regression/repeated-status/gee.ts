@@ -1,4 +1,5 @@
-// Logistic regression of the answers with errors clustered by subject: the comparator of Liang et al. (2017, section 4).
+// Logistic regression of the answers with errors clustered by subject: the comparator of Liang et
+// al. (2017, section 4).
 import { sandwich } from "../../../inference/sandwich.ts";
 import { negligibleGain } from "../../../model/finite-maximum.ts";
 import { type Fitted, unboundedTerms } from "../../../model/inference/coefficients.ts";

@@ -1,4 +1,5 @@
-// The likelihood of yes-or-no answers about a Poisson process whose log rate is a spline plus x'beta (Liang et al. 2017, eq 2.3).
+// The likelihood of yes-or-no answers about a Poisson process whose log rate is a spline plus
+// x'beta (Liang et al. 2017, eq 2.3).
 import type { RepeatedStatus } from "../../../data/shapes/repeated-status.ts";
 import { LogTerm, extremeValue } from "../../../laws/links.ts";
 import type { Covariates } from "../../../model/terms/covariates.ts";
@@ -12,7 +13,10 @@ const NODES = 10;
 
 export type RepeatedSample = RepeatedStatus & { covariates: Covariates };
 
-/** A stretch of time between two knots, with the splines that are not 0 there at its quadrature nodes. */
+/**
+ * A stretch of time between two knots, with the splines that are not 0 there at its quadrature
+ * nodes.
+ */
 interface Piece {
   /** The index of the first of those splines. */
   first: number;
@@ -70,7 +74,7 @@ export class RepeatedLikelihood {
       const logMean = predictor + log(integral);
       if (event[row]) extremeValue.below(logMean, term);
       else extremeValue.above(logMean, term);
-      const { slope: rise, bend } = term;
+      const { slope: rise, curvature } = term;
       value += weight[row] * term.value;
       addScaled(gradient, weight[row] * rise, slope);
       visit?.(
@@ -83,7 +87,8 @@ export class RepeatedLikelihood {
         if (slope[j] === 0) continue;
         const scaled = weight[row] * slope[j];
         for (let k = 0; k <= j; k++)
-          information[j * size + k] -= scaled * (k < offset ? bend : bend - rise) * slope[k];
+          information[j * size + k] -=
+            scaled * (k < offset ? curvature : curvature - rise) * slope[k];
       }
       const factor = (weight[row] * rise) / integral;
       node = 0;

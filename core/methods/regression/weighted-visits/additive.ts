@@ -1,4 +1,5 @@
-// S(t | A) = S0(t) exp(-beta'x(t)) from weighted visits, with S0 a kernel estimate (Zhu, Chen and Lawless 2022, section 2.3).
+// S(t | A) = S0(t) exp(-beta'x(t)) from weighted visits, with S0 a kernel estimate (Zhu, Chen and
+// Lawless 2022, section 2.3).
 import { robustCovariance } from "../../../model/sample.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { exp, square } from "../../../numeric/math.ts";
@@ -12,7 +13,10 @@ import { dot, sum, tabulate } from "../../../numeric/vectors.ts";
 import type { TimeBasis } from "./basis.ts";
 import { type Pool, epanechnikov, kernelSums, weightOf } from "./pool.ts";
 
-/** Standard errors from two estimates of one slope that are further apart than this ratio cannot both be right. */
+/**
+ * Standard errors from two estimates of one slope that are further apart than this ratio cannot
+ * both be right.
+ */
 const MOST_APART = 2;
 
 /** Each covariate times the integral of each basis function, covariate by covariate. */
@@ -98,8 +102,9 @@ export class AdditiveEquations {
   }
 
   /**
-   * The sandwich of Theorem 1, with the weights taken as known. Its expected slope has a pole wherever a visit's fitted
-   * survival is 1, as it is for a lone event-free one. Near a pole, the slope of the equations themselves takes its place.
+   * The sandwich of Theorem 1, with the weights taken as known. Its expected slope has a pole
+   * wherever a visit's fitted survival is 1, as it is for a lone event-free one. Near a pole, the
+   * slope of the equations themselves takes its place.
    */
   covariance(beta: Float64Array): { covariance?: Float64Array; nearPole: boolean } {
     const { cells, visits, cellOf, frequency } = this.pool;
@@ -158,7 +163,10 @@ export class AdditiveEquations {
     return factors;
   }
 
-  /** At each time, the means over all subjects of x and of x / (1 - S), each weighted by exp(-beta'x). */
+  /**
+   * At each time, the means over all subjects of x and of x / (1 - S), each weighted by
+   * exp(-beta'x).
+   */
   private subjectAverages(beta: Float64Array): { plain: Float64Array; inflated: Float64Array }[] {
     const { rows, codes } = this.pool.patterns;
     const width = rows[0].length;

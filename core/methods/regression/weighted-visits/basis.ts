@@ -1,4 +1,5 @@
-// Hazard differences that change with time, as sums of basis functions (Zhu, Chen and Lawless 2022, appendix A.2).
+// Hazard differences that change with time, as sums of basis functions (Zhu, Chen and Lawless 2022,
+// appendix A.2).
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";

@@ -1,4 +1,5 @@
-// One whole fit of `weighted-visits`, to the sample or to a resample: the visit model, the weights, then the outcome.
+// One whole fit of `weighted-visits`, to the sample or to a resample: the visit model, the weights,
+// then the outcome.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import type { Patterns } from "../../../model/patterns.ts";
 import type { Covariates } from "../../../model/terms/covariates.ts";
@@ -99,8 +100,8 @@ export function equationsOf(
 }
 
 /**
- * Two-valued covariates at one of whose values every visit finds the same. Smoothing can leave the equations a root
- * even so, but it estimates nothing.
+ * Two-valued covariates at one of whose values every visit finds the same. Smoothing can leave the
+ * equations a root even so, but it estimates nothing.
  */
 export function separatingTerms({ covariates }: WeightedSample, { cells }: Pool): string[] {
   return covariates.names.filter((_, j) => {

@@ -1,5 +1,5 @@
-// How often subjects come: a rate for each piece of the time since the last visit, times exp(psi'Z).
-// Zhu, Chen and Lawless (2022, section 2.2 and appendix A.1).
+// How often subjects come: a rate for each piece of the time since the last visit, times
+// exp(psi'Z). Zhu, Chen and Lawless (2022, section 2.2 and appendix A.1).
 import { negligibleGain } from "../../../model/finite-maximum.ts";
 import { unboundedTerms } from "../../../model/inference/coefficients.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
@@ -13,13 +13,19 @@ import { weightedQuantiles } from "../../../numeric/probability/weighted-quantil
 import { countAtMost, order } from "../../../numeric/sort.ts";
 import { addScaled, dot, finiteRange, pick, sum, tabulate } from "../../../numeric/vectors.ts";
 
-/** A visit, with the piece of the gap that it ends and the row of the covariates that held just before it. */
+/**
+ * A visit, with the piece of the gap that it ends and the row of the covariates that held just
+ * before it.
+ */
 interface Arrival extends Visit {
   piece: number;
   row: number;
 }
 
-/** The time at risk of a visit in one piece, in stretches over which a subject's covariates are those of one row. */
+/**
+ * The time at risk of a visit in one piece, in stretches over which a subject's covariates are
+ * those of one row.
+ */
 interface Exposure {
   subjects: number[];
   rows: number[];
@@ -46,7 +52,9 @@ export interface VisitRates {
   unbounded: string[];
 }
 
-/** By default the pieces end at the quartiles of the gaps. One without a visit joins its neighbour. */
+/**
+ * By default the pieces end at the quartiles of the gaps. One without a visit joins its neighbour.
+ */
 function gapCuts(
   { histories, weight }: VisitHistories,
   rounding: number,
@@ -119,7 +127,10 @@ function expose(
   lengths.push(length);
 }
 
-/** A piece's stretches with their covariates, each as long as its subject is frequent. A resample leaves out a third. */
+/**
+ * A piece's stretches with their covariates, each as long as its subject is frequent. A resample
+ * leaves out a third.
+ */
 function timeAtRisk(
   { subjects, rows, lengths }: Exposure,
   columns: Float64Array[],
@@ -203,7 +214,10 @@ export function untilEvent(history: History): History {
   };
 }
 
-/** Draws the visits that would have followed the first positive one, with the covariates as they last were (section 5). */
+/**
+ * Draws the visits that would have followed the first positive one, with the covariates as they
+ * last were (section 5).
+ */
 export function laterVisits(
   model: VisitModel,
   fit: VisitRates,

@@ -2,7 +2,10 @@
 import type { Patterns } from "../../../model/patterns.ts";
 import { tabulate } from "../../../numeric/vectors.ts";
 
-/** With more distinct times than this, times are rounded to a grid that is fine against the bandwidth. */
+/**
+ * With more distinct times than this, times are rounded to a grid that is fine against the
+ * bandwidth.
+ */
 const MOST_EXACT_TIMES = 2000;
 const STEPS_PER_BANDWIDTH = 100;
 
@@ -14,7 +17,10 @@ export interface WeightedVisit {
   weight: number;
 }
 
-/** The visits at one time of the subjects with one pattern of covariates. The estimating equations see no more. */
+/**
+ * The visits at one time of the subjects with one pattern of covariates. The estimating equations
+ * see no more.
+ */
 export interface Cell {
   /** Its index into `times`. */
   slot: number;
@@ -98,7 +104,10 @@ export function kernelSums(
   return sums;
 }
 
-/** The weighted share of visits near each time that found the subject event-free; NaN where none of `belongs` is near. */
+/**
+ * The weighted share of visits near each time that found the subject event-free; NaN where none of
+ * `belongs` is near.
+ */
 export function eventFreeShare(
   pool: Pool,
   belongs: (subject: number) => boolean = () => true,

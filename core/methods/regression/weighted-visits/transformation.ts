@@ -1,5 +1,6 @@
-// S(t | A) = g(h(t) + beta'A) from weighted visits, with h solved in a kernel window around each time
-// (Zhu, Chen and Lawless 2022, section 2.4). The code works with exp(h + beta'A), and calls it the risk.
+// S(t | A) = g(h(t) + beta'A) from weighted visits, with h solved in a kernel window around each
+// time (Zhu, Chen and Lawless 2022, section 2.4). The code works with exp(h + beta'A), and calls it
+// the risk.
 import { exp, expm1, log, log1p } from "../../../numeric/math.ts";
 import { type Root, solveEquations } from "../../../numeric/optimise/equations.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
@@ -29,7 +30,9 @@ export class OddsRate {
   }
 }
 
-/** The patterns of covariates that were seen near a time, with their shares of the kernel's weight. */
+/**
+ * The patterns of covariates that were seen near a time, with their shares of the kernel's weight.
+ */
 interface Window {
   present: number[];
   shares: number[];
@@ -102,8 +105,9 @@ export class TransformationEquations {
   }
 
   /**
-   * exp(h) at each time (eq 13). A window's mean survival is convex in it, so Newton's method rises steadily to the root
-   * from any point below; by Jensen's inequality, the root for the window's mean ratio is such a point.
+   * exp(h) at each time (eq 13). A window's mean survival is convex in it, so Newton's method rises
+   * steadily to the root from any point below; by Jensen's inequality, the root for the window's
+   * mean ratio is such a point.
    */
   private baselineRisks(ratios: Float64Array): Float64Array {
     const { link, windows, eventFree } = this;

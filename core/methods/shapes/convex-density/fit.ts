@@ -1,6 +1,6 @@
-// A convex decreasing density is a mixture of triangular ones, whose ends (the knots) lie anywhere above 0. Each round
-// refits on the present knots and on the worst violators of the optimality conditions between them.
-// Groeneboom and Jongbloed (2014), sections 4.3 and 7.4.
+// A convex decreasing density is a mixture of triangular ones, whose ends (the knots) lie anywhere
+// above 0. Each round refits on the present knots and on the worst violators of the optimality
+// conditions between them. Groeneboom and Jongbloed (2014), sections 4.3 and 7.4.
 import type { PlainSample } from "../../../data/shapes/plain-sample.ts";
 import { solveMixture, storedMixture } from "../../../npmle/mixture.ts";
 import { square } from "../../../numeric/math.ts";
@@ -122,7 +122,8 @@ export function leastSquares(sample: PlainSample): Criterion {
       };
     },
 
-    // The derivative is the integral of the fitted minus the empirical distribution function, so is least where they cross.
+    // The derivative is the integral of the fitted minus the empirical distribution function, so is
+    // least where they cross.
     violators(fit) {
       const { knots, masses } = fit;
       const scale = size(fit);
@@ -147,7 +148,8 @@ export function leastSquares(sample: PlainSample): Criterion {
         found.push(worst);
         [from, area] = [to, areaAfter(to - from)];
       }
-      // Beyond the data and the knots the derivative is a straight line, which falls if mass is missing.
+      // Beyond the data and the knots the derivative is a straight line, which falls if mass is
+      // missing.
       const [mass, far] = [sum(masses), Math.max(from, x.at(-1)!)];
       const derivative = (knot: number): number => area + mass * (knot - from) - meanHinge(knot);
       const best = mass < 1 ? 3 * (far + derivative(far) / (1 - mass)) : 0;
@@ -174,7 +176,8 @@ export function likelihood({ x, weight, n }: PlainSample): Criterion {
       return { knots: fit.support.map((k) => knots[k]), masses: fit.coefficients };
     },
 
-    // Between two data the gradient is 2 (pull knot - moment) / knot^2, which peaks at 2 moment / pull.
+    // Between two data the gradient is 2 (pull knot - moment) / knot^2, which peaks at 2 moment /
+    // pull.
     violators({ knots }) {
       const found = [...knots, Infinity].map(() => ({ knot: NaN, gap: 0 }));
       for (let i = 0, k = 0, pull = 0, moment = 0; i < x.length; i++) {

@@ -1,4 +1,5 @@
-// What is the density, if it is known to be convex and decreasing? Groeneboom and Jongbloed (2014), section 4.3.
+// What is the density, if it is known to be convex and decreasing? Groeneboom and Jongbloed (2014),
+// section 4.3.
 import * as z from "zod";
 import {
   type PlainSample,

@@ -46,11 +46,15 @@ export const NOISES = {
   normal: { density: normalDensity, reach: [-9, 9], mean: 0, variance: 1, smooth: true },
 } satisfies Record<string, Noise>;
 
-/** The left limit, at each datum, of the estimated integral of the distribution function: the mean of p(z - x). */
+/**
+ * The left limit, at each datum, of the estimated integral of the distribution function: the mean
+ * of p(z - x).
+ */
 export function integratedCdf({ x, weight }: PlainRows, noise: Noise): Float64Array {
   const n = sum(weight);
   const primitive = new Float64Array(x.length);
-  // The resolvent p(z) is z plus the mean of the noise, plus a remainder that dies out, and is 0 for exponential noise.
+  // The resolvent p(z) is z plus the mean of the noise, plus a remainder that dies out, and is 0
+  // for exponential noise.
   for (let i = 1, below = weight[0]; i < x.length; below += weight[i++])
     primitive[i] = primitive[i - 1] + (below * (x[i] - x[i - 1]) + weight[i - 1] * noise.mean) / n;
   if (noise.memoryless) return primitive;
@@ -82,7 +86,10 @@ function resolventRemainder({ density, slope, mean }: Noise): Float64Array {
 
 const GRID_STEP = 1 / 50;
 
-/** Under normal noise all mass lies within the data's range, and within one standard deviation of some datum. */
+/**
+ * Under normal noise all mass lies within the data's range, and within one standard deviation of
+ * some datum.
+ */
 function gridNear(x: Float64Array): Float64Array {
   const points = [x[0]];
   for (const value of x) {

@@ -1,4 +1,5 @@
-// What is the distribution of a signal that is seen only with noise added? Groeneboom and Jongbloed (2014), sections 2.4 and 4.6.
+// What is the distribution of a signal that is seen only with noise added? Groeneboom and Jongbloed
+// (2014), sections 2.4 and 4.6.
 import * as z from "zod";
 import { type PlainSample, readPlainSample } from "../../../data/shapes/plain-sample.ts";
 import { Minorant, type StepFunction } from "../../../numeric/isotonic/minorant.ts";

@@ -158,7 +158,9 @@ function smoothed(sample: PlainSample, fit: StepFunction, end: number): StepFunc
   return { edges, levels: density.map((value) => Math.max(0, value)) };
 }
 
-/** Draws the pooled sample in order, deals it to the groups, and fits each group and all together. */
+/**
+ * Draws the pooled sample in order, deals it to the groups, and fits each group and all together.
+ */
 function refitter(
   source: StepFunction,
   sizes: number[],

@@ -1,4 +1,5 @@
-// What is the density, if it is known only to decrease? Groeneboom and Jongbloed (2014), sections 2.2, 8.2 and 9.2.
+// What is the density, if it is known only to decrease? Groeneboom and Jongbloed (2014), sections
+// 2.2, 8.2 and 9.2.
 import * as z from "zod";
 import {
   type PlainSample,

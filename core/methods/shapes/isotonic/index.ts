@@ -1,4 +1,5 @@
-// Which increasing or decreasing curve fits a response best? Groeneboom and Jongbloed (2014), section 2.1.
+// Which increasing or decreasing curve fits a response best? Groeneboom and Jongbloed (2014),
+// section 2.1.
 import * as z from "zod";
 import { interpolate } from "../../../numeric/isotonic/minorant.ts";
 import { Pava } from "../../../numeric/isotonic/pava.ts";

@@ -1,4 +1,5 @@
-// The log-concave maximum likelihood estimate, by an active set of knots. Groeneboom and Jongbloed (2014), section 4.4.
+// The log-concave maximum likelihood estimate, by an active set of knots. Groeneboom and Jongbloed
+// (2014), section 4.4.
 import type { PlainSample } from "../../../data/shapes/plain-sample.ts";
 import { interpolate } from "../../../numeric/isotonic/minorant.ts";
 import { exp, log } from "../../../numeric/math.ts";
@@ -26,7 +27,10 @@ function meanExp(start: number, end: number): number {
   return exp(Math.max(start, end)) * decayMoment(0, Math.abs(end - start));
 }
 
-/** The derivative of `meanExp` in `start`. Everything is taken from the higher end, so nothing overflows. */
+/**
+ * The derivative of `meanExp` in `start`. Everything is taken from the higher end, so nothing
+ * overflows.
+ */
 function meanExpSlope(start: number, end: number): number {
   const decay = Math.abs(end - start);
   const away = decayMoment(1, decay);
@@ -43,7 +47,9 @@ export function logLinearCdf({ knots, values }: BrokenLine, x: number): number {
   return Math.min(1, total);
 }
 
-/** On the integral of the fitted minus the empirical distribution function, in standard deviations. */
+/**
+ * On the integral of the fitted minus the empirical distribution function, in standard deviations.
+ */
 const TOLERANCE = 1e-11;
 const MOST_ROUNDS = 500;
 
@@ -74,7 +80,9 @@ export function fitLogConcave(sample: PlainSample): LineFit {
   }
 }
 
-/** Moves towards the best line on these knots, dropping each knot that would turn convex on the way. */
+/**
+ * Moves towards the best line on these knots, dropping each knot that would turn convex on the way.
+ */
 function bestConcave(
   start: BrokenLine,
   x: Float64Array,
@@ -100,7 +108,8 @@ function bestConcave(
       const [now, then] = [Math.max(0, bulge(values, k)), bulge(target, k)];
       if (then < 0 && now / (now - then) < length) [length, blocking] = [now / (now - then), k];
     }
-    // Rounding can stop the line search a hair short of the tolerance; the last full step covers that.
+    // Rounding can stop the line search a hair short of the tolerance; the last full step covers
+    // that.
     if (blocking < 0) return { knots, values: target, solved: dot(top.step, top.gradient) < 1e-14 };
     values = values.map((value, k) => value + length * (target[k] - value));
     pull[blocking - 1] += pull[blocking] * (1 - along(blocking));

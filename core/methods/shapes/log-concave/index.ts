@@ -1,4 +1,5 @@
-// What is the density, if it is known to be log-concave? Groeneboom and Jongbloed (2014), section 4.4.
+// What is the density, if it is known to be log-concave? Groeneboom and Jongbloed (2014), section
+// 4.4.
 import * as z from "zod";
 import {
   type PlainSample,

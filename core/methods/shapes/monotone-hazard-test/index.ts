@@ -40,7 +40,10 @@ interface Settings {
 
 type Test = (sample: Lifetimes, settings: Settings) => Rounds<Partial<Finding>>;
 
-/** Adds one time, with its share of the sample, to a distance between the cumulative hazard and its convex minorant. */
+/**
+ * Adds one time, with its share of the sample, to a distance between the cumulative hazard and its
+ * convex minorant.
+ */
 type Distance = (sofar: number, cumulative: number, fitted: number, share: number) => number;
 
 const meanGap: Distance = (sofar, cumulative, fitted, share) =>
@@ -206,7 +209,8 @@ function* bootstrap(
     x[inside + 1] = end;
     return [measure(drawn, Math.min(inside + 2, n + 1))];
   };
-  // Where the range ends at one of the times, each draw must end at its own time of that rank, or the test is liberal.
+  // Where the range ends at one of the times, each draw must end at its own time of that rank, or
+  // the test is liberal.
   const last = sample.x.indexOf(end);
   const drawToRank = (random: Random): number[] => {
     const rank = n - sample.atRisk[last] + 1;
@@ -219,7 +223,10 @@ function* bootstrap(
   return { statistic, ...tail };
 }
 
-/** Counts the pairs of normalised spacings whose earlier one is larger, with a Fenwick tree. Ties count as a half. */
+/**
+ * Counts the pairs of normalised spacings whose earlier one is larger, with a Fenwick tree. Ties
+ * count as a half.
+ */
 function* proschanPyke({ x, weight, n }: Lifetimes): Rounds<Partial<Finding>> {
   const times = pick(x, rowsOfSubjects(weight));
   const spacings = tabulate(n, (i) => (n - i) * (times[i] - (times[i - 1] ?? 0)));

@@ -1,4 +1,5 @@
-// What is the hazard, if it is known to increase? Groeneboom and Jongbloed (2014), sections 2.6, 8.3 and 11.6.
+// What is the hazard, if it is known to increase? Groeneboom and Jongbloed (2014), sections 2.6,
+// 8.3 and 11.6.
 import * as z from "zod";
 import { POSITIVE, waldLimits } from "../../../inference/limits.ts";
 import { Minorant, type StepFunction, levelFrom } from "../../../numeric/isotonic/minorant.ts";
@@ -94,7 +95,8 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
     const model: Model = MODELS[options.model];
     const steps = model.steps(sample);
     const last = steps.edges.at(-1)!;
-    // The Laplace kernel of the roughness penalty reaches about three times as far as the triweight.
+    // The Laplace kernel of the roughness penalty reaches about three times as far as the
+    // triweight.
     const bandwidth =
       options.bandwidth ??
       defaultBandwidth(sample) / (options.model === "roughness-penalty" ? 3 : 1);
@@ -172,7 +174,10 @@ function smoothLimits(
   return { se, ...waldLimits(hazard, se, level, POSITIVE) };
 }
 
-/** Compares the survival curves of the data and of the least-squares fit, among those not yet lost to censoring. */
+/**
+ * Compares the survival curves of the data and of the least-squares fit, among those not yet lost
+ * to censoring.
+ */
 function looksWrong(sample: Lifetimes): boolean {
   const diagram = hazardDiagram(sample);
   let distance = 0;

@@ -1,5 +1,5 @@
-// A distribution seen through its maximum with a uniform value: the slope of the convex minorant of an estimated
-// primitive. Groeneboom and Jongbloed (2014), section 4.5.
+// A distribution seen through its maximum with a uniform value: the slope of the convex minorant of
+// an estimated primitive. Groeneboom and Jongbloed (2014), section 4.5.
 import * as z from "zod";
 import { X } from "../../../data/roles.ts";
 import {

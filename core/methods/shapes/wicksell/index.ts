@@ -1,5 +1,5 @@
-// The sizes of spheres from their plane sections: the slope of the concave majorant of an estimated primitive.
-// Groeneboom and Jongbloed (2014), sections 4.1 and 8.2.
+// The sizes of spheres from their plane sections: the slope of the concave majorant of an estimated
+// primitive. Groeneboom and Jongbloed (2014), sections 4.1 and 8.2.
 import * as z from "zod";
 import {
   type PlainSample,

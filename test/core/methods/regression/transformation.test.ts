@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { findDesign } from "../../../../core/designs/registry.ts";
 import { fit } from "../../../../core/library.ts";
-import { solveSprings } from "../../../../core/numeric/linear/graph-laplacian.ts";
+import { solveLaplacian } from "../../../../core/numeric/linear/graph-laplacian.ts";
 import { Random } from "../../../../core/numeric/probability/random.ts";
 import { scenarioOf } from "../../../../core/simulation/scenarios.ts";
 import { generateTable } from "../../../../core/simulation/trial.ts";
@@ -229,24 +229,24 @@ it("converges where rounding splits a flat stretch of the baseline", () => {
   }
 });
 
-it("solves a long system of springs", () => {
+it("solves a large graph Laplacian", () => {
   const random = Random.fromSeed(1);
   const size = 2000;
   const from = Int32Array.from({ length: 3000 }, (_, s) => s % (size - 1));
   const to = from.map((node, s) => Math.min(node + 1 + (s < size ? 0 : s % 49), size - 1));
-  const springs = {
+  const laplacian = {
     from,
     to,
-    ground: new Float64Array(size).fill(0.5),
-    stiffness: Float64Array.from(from, () => random.uniform(1, 1e6)),
+    diagonal: new Float64Array(size).fill(0.5),
+    weight: Float64Array.from(from, () => random.uniform(1, 1e6)),
   };
-  const x = springs.ground.map(() => random.uniform());
+  const x = laplacian.diagonal.map(() => random.uniform());
   const load = x.map((value) => 0.5 * value);
   from.forEach((node, s) => {
-    load[node] -= springs.stiffness[s] * (x[to[s]] - x[node]);
-    load[to[s]] += springs.stiffness[s] * (x[to[s]] - x[node]);
+    load[node] -= laplacian.weight[s] * (x[to[s]] - x[node]);
+    load[to[s]] += laplacian.weight[s] * (x[to[s]] - x[node]);
   });
-  expectClose(solveSprings(springs, [load])[0], x, 1e-5);
+  expectClose(solveLaplacian(laplacian, [load])[0], x, 1e-5);
 });
 
 describeShared("cox and proportional-odds on real data", () => {
@@ -273,7 +273,8 @@ describeShared("cox and proportional-odds on real data", () => {
     }
   });
 
-  // From a separate implementation with dense matrices: the two standard errors, the likelihood ratio limits and the score statistic.
+  // From a separate implementation with dense matrices: the two standard errors, the likelihood
+  // ratio limits and the score statistic.
   it.each([
     ["bcos", "treatment", "cox", [0.2899, 0.29, 0.238, 1.38, 7.875]],
     ["bcos", "treatment", "proportional-odds", [0.408, 0.4081, 0.113, 1.718, 4.95]],
