@@ -1,5 +1,5 @@
 import { pick } from "../numeric/vectors.ts";
-import { InputError, unlessRefused } from "../results/errors.ts";
+import { InputError, JobError, unlessRefused } from "../results/errors.ts";
 import { listOf } from "../text.ts";
 import { isMissing, toFlag, toLabel, toNumber } from "./cells.ts";
 import { type ColumnReader, type Parsed, columnReader } from "./columns.ts";
@@ -19,6 +19,8 @@ export interface ReadRecord {
   roles: Record<string, string>;
   /** Roles that the method looked for. */
   sought: Set<string>;
+  /** Keys of the job that the method acted on. */
+  keys: Set<keyof Reading>;
   counts: Record<string, number>;
   warnings: Set<string>;
   /** Some times were made from dates. */
@@ -29,7 +31,13 @@ export interface ReadRecord {
 
 /** A table as a method sees it: columns by role, checked, with errors that point into the user's file. */
 export class Input {
-  readonly record: ReadRecord = { roles: {}, sought: new Set(), counts: {}, warnings: new Set() };
+  readonly record: ReadRecord = {
+    roles: {},
+    sought: new Set(),
+    keys: new Set(),
+    counts: {},
+    warnings: new Set(),
+  };
   private readonly columns: ColumnReader;
   private readonly selection: Selection;
 
@@ -62,6 +70,12 @@ export class Input {
   merge(subjects: number[][]): void {
     this.selection.merge(subjects);
     this.record.merged = true;
+  }
+
+  /** A key that only some methods act on. Those that never ask for it refuse it. */
+  key<Key extends keyof Reading>(key: Key): Reading[Key] {
+    this.record.keys.add(key);
+    return this.reading[key];
   }
 
   isMapped(role: Role): boolean {
@@ -236,6 +250,11 @@ export class Input {
 
   fail(cause: string, remedy?: string): never {
     throw new InputError({ file: this.table.file, cause, remedy });
+  }
+
+  /** As `fail`, for a fault in the job, which no other rows would mend. */
+  refuse(cause: string, remedy?: string): never {
+    throw new JobError({ file: this.table.file, cause, remedy });
   }
 
   warn(warning: string): void {

@@ -34,6 +34,12 @@ export const readingSchema = z.strictObject({
     .describe(
       "`first-positive` ignores what a visit log says after a subject's first positive visit.",
     ),
+  entry: z
+    .enum(["first-visit", "origin"])
+    .optional()
+    .describe(
+      "When a subject comes under observation: at its `first-visit` in a visit log, or at the `origin` of time.",
+    ),
   origin: z
     .string()
     .optional()

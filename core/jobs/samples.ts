@@ -144,6 +144,11 @@ function refuseIgnored(input: Input, method: Method): void {
       "Remove them, or export the times as dates.",
     );
   }
+  if (input.reading.entry === "first-visit" && !input.record.keys.has("entry"))
+    input.refuse(
+      `${method.name} would ignore \`entry\`.`,
+      "Use a method that allows for delayed entry, such as parametric.",
+    );
   for (const [role, column] of Object.entries(input.reading.columns ?? {})) {
     // A job may pair a test with curves, so `group` is checked over all its methods.
     if (role in roles || role === GROUP.name) continue;

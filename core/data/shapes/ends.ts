@@ -9,6 +9,8 @@ export interface Ends {
   right: Float64Array;
   /** Where time starts: 0, or -Infinity if some time is negative. */
   origin: number;
+  /** Under `entry: first-visit`; see `readEntry`. */
+  firstVisit?: Float64Array;
 }
 
 /** With `keepZero`, a left end of 0 is an end like any other. */

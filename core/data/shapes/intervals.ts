@@ -131,7 +131,7 @@ function splitRows<Kind extends Exclude<keyof GroupedCounts, "time">>(
 }
 
 function withoutWeightless(input: Input, intervals: Intervals): Intervals {
-  const { left, right, weight } = intervals;
+  const { left, right, weight, firstVisit } = intervals;
   if (!weight.includes(0)) return intervals;
   const kept = selectWeighted(input, weight);
   return {
@@ -139,5 +139,6 @@ function withoutWeightless(input: Input, intervals: Intervals): Intervals {
     left: pick(left, kept),
     right: pick(right, kept),
     weight: pick(weight, kept),
+    firstVisit: firstVisit && pick(firstVisit, kept),
   };
 }

@@ -1,4 +1,5 @@
-import { formatValue } from "../../text.ts";
+import { pick, tabulate } from "../../numeric/vectors.ts";
+import { formatValue, plural } from "../../text.ts";
 import { rowsByLevel } from "../factor.ts";
 import type { Input, Source } from "../input.ts";
 import { END, ID, STATUS, TIME } from "../roles.ts";
@@ -39,7 +40,30 @@ export function readVisitLog(input: Input): Ends {
   }
   input.merge(subjects);
   input.count("subjects in the visit log", subjects.length);
-  return withOpenStart({ left, right, origin: originOf(input, TIME) });
+  const ends = { left, right, origin: originOf(input, TIME) };
+  if (input.reading.entry !== "first-visit") return withOpenStart(ends);
+  const firstVisit = tabulate(subjects.length, (subject) =>
+    subjects[subject].reduce((first, row) => Math.min(first, time[row]), Infinity),
+  );
+  return withOpenStart(everAtRisk(input, ends, firstVisit));
+}
+
+/** Those who were free of the event at their first visit. */
+function everAtRisk(input: Input, { left, right, origin }: Ends, firstVisit: Float64Array): Ends {
+  const kept = [...left.keys()].filter((subject) => left[subject] > -Infinity);
+  if (kept.length === 0)
+    input.fail("No subject was free of the event at a visit.", "Check the outcome's coding.");
+  if (kept.length < left.length)
+    input.warn(
+      `\`entry: first-visit\` leaves out ${plural(left.length - kept.length, "subject")} never seen free of the event, and so never at risk.`,
+    );
+  input.select(kept);
+  return {
+    left: pick(left, kept),
+    right: pick(right, kept),
+    origin,
+    firstVisit: pick(firstVisit, kept),
+  };
 }
 
 /** Negative visits after a positive one are an error, unless the job says what to make of them. */
