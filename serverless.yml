@@ -1,13 +1,20 @@
-# Deploy with `npm run deploy`; see docs/aws.md.
+# The stack that `betwixt deploy` makes; see docs/aws.md.
 service: betwixt
 frameworkVersion: "4"
 configValidationMode: error
 
-custom: ${file(infra/aws/settings.js):settings}
+# Written from the user's settings by infra/deploy/service.ts.
+custom: ${file(variables.json)}
 
 provider:
   name: aws
-  region: ${opt:region, env:AWS_REGION, "us-east-1"}
+  stage: ${self:custom.stage}
+  region: ${self:custom.region}
+  deploymentBucket: ${self:custom.codeBucket, null}
+  deploymentPrefix: ${self:custom.codePrefix, null}
+  vpc: ${self:custom.vpc, null}
+  tags: ${self:custom.tags}
+  stackTags: ${self:custom.tags}
   runtime: nodejs24.x
   architecture: arm64
   memorySize: ${self:custom.memory}
@@ -17,13 +24,15 @@ provider:
   logs:
     lambda: { logFormat: JSON }
   environment:
-    BETWIXT_BUCKET: !Ref Bucket
+    BETWIXT_BUCKET: ${self:custom.bucket}
+    BETWIXT_PREFIX: ${self:custom.prefix}
+    BETWIXT_KMS_KEY: ${self:custom.kmsKey}
     BETWIXT_TOPIC: !If [HasTopic, !Ref Topic, !Ref AWS::NoValue]
     BETWIXT_CONCURRENCY: "${self:custom.concurrency}"
     BETWIXT_MAX_COST: "${self:custom.maxCost}"
     BETWIXT_SHARD_SECONDS: "${self:custom.shardSeconds}"
 
-# `npm run build` makes the bundles, which share one copy of the core.
+# The bundles share one copy of the core.
 package:
   excludeDevDependencies: false
   patterns: ["!**", "dist/lambda/**"]
@@ -43,8 +52,8 @@ functions:
             source: [aws.s3]
             detail-type: [Object Created]
             detail:
-              bucket: { name: [!Ref Bucket] }
-              object: { key: [{ prefix: inbox/ }] }
+              bucket: { name: ["${self:custom.bucket}"] }
+              object: { key: [{ prefix: "${self:custom.prefix}inbox/" }] }
 
   schedule:
     handler: dist/lambda/schedule.handler
@@ -80,5 +89,6 @@ functions:
               status: [SUCCEEDED, FAILED, TIMED_OUT, ABORTED]
 
 resources:
+  - ${self:custom.ownBucket}
   - ${file(infra/aws/resources.yml)}
   - ${file(infra/aws/roles.yml)}

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
-import { node24 } from "../test/support/aws/tools.ts";
+import { node24, packageStack } from "../test/support/aws/tools.ts";
 import type { Workload } from "./harness.ts";
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
@@ -18,8 +18,9 @@ function loadedCode(file: string, seen = new Set<string>()): string {
   return code + imports.map(([, name]) => loadedCode(join(dirname(file), name), seen)).join("");
 }
 
-function coldStart(): string {
-  const bundle = path("../dist/lambda/shard.mjs");
+async function coldStart(): Promise<string> {
+  const stack = await packageStack();
+  const bundle = join(stack.code, "dist/lambda/shard.mjs");
   const script = `await import(process.argv[1]);
     const { user, system } = process.cpuUsage();
     console.log(JSON.stringify([performance.now(), (user + system) / 1000]));`;
@@ -42,6 +43,7 @@ function coldStart(): string {
   );
   const [wall, cpu] = [0, 1].map((kind) => Math.min(...runs.map((run) => run[kind])).toFixed(0));
   const code = loadedCode(bundle);
+  stack.remove();
   // Strings, since names do not survive minifying: Plot's class name, and the writer's signature in a file's footer.
   if (/plot-d6a7b5|["`]hyparquet/.test(code))
     throw new Error("A shard loads plotting code or the Parquet writer at its start.");

@@ -33,7 +33,7 @@ export async function tableOf(job: Job, data: DataFile): Promise<Table> {
 
 /** The computation that a job asks for. An analysis needs its data, and a study its pilot data. */
 export async function programOf(job: Job, data?: DataFile): Promise<Program<Outcome>> {
-  const fixed = { random: Random.fromSeed(job.seed), code: build.fingerprint };
+  const fixed = { random: Random.fromSeed(job.seed), code: build.numbers };
   if (isSimulation(job))
     return {
       ...fixed,

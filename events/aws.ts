@@ -32,7 +32,7 @@ function decodeKey(key: string): string {
  * A notification's key is URL-encoded. Whether EventBridge's is, sources disagree, so both readings are given:
  * ingest passes over a key that does not exist, and a second look at one that does is harmless.
  */
-export function arrivalsOf(event: unknown): Arrival[] {
+function objectsOf(event: unknown): Arrival[] {
   const parsed = z.union([objectCreated, notification, testEvent]).parse(event);
   if ("Event" in parsed) return [];
   if ("Records" in parsed) {
@@ -45,6 +45,13 @@ export function arrivalsOf(event: unknown): Arrival[] {
   }
   const { key } = parsed.detail.object;
   return [...new Set([key, decodeKey(key)])].map((each) => ({ key: each, time: parsed.time }));
+}
+
+/** The new objects under `prefix`, named from there. */
+export function arrivalsOf(event: unknown, prefix = ""): Arrival[] {
+  return objectsOf(event)
+    .filter(({ key }) => key.startsWith(prefix))
+    .map(({ key, time }) => ({ key: key.slice(prefix.length), time }));
 }
 
 /** What `Catch` adds to a state's input. */

@@ -5,6 +5,7 @@ import type { RunMessage, RunRef } from "./messages.ts";
 export const INBOX = "inbox/";
 export const SCHEDULED = "scheduled/";
 export const RESULTS = "results/";
+export const WORK = "work/";
 
 export function isJobFile(name: string): boolean {
   return /\.(ya?ml|json)$/i.test(name);
@@ -36,11 +37,23 @@ export const keys = {
   ledger: (message: RunMessage, step?: string): string =>
     keys.note(message, step === undefined ? "spent/" : `spent/${step}-${message.round ?? 0}/`),
 
+  /** For a trial of the store. */
+  probe: (id: string): string => `work/probes/${id}`,
+
   /** Blocks belong to no run: any run that needs the same round finds them. */
   blocks: (round: string): string => `work/blocks/${round}/`,
   span: (round: string, span: Span, extension: "bin" | "parquet"): string =>
     `${keys.blocks(round)}${spanName(span)}.${extension}`,
 };
+
+/** Whether we wrote it: a folder that serves as a bucket may have a `work/` of the user's own. */
+export function isScratch(key: string): boolean {
+  return /^work\/(runs|blocks|probes)\/[\da-f-]{16,}(\/|$)/.test(key);
+}
+
+export function runOfWork(key: string): string | undefined {
+  return /^work\/runs\/([^/]+)\//.exec(key)?.[1];
+}
 
 /** Padded, so that names sort in the order of their replicates. */
 export function spanName({ first, end }: Span): string {

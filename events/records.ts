@@ -55,7 +55,8 @@ export interface Manifest {
   job: Job;
   seed: number;
   inputs: { name: string; sha256: string; bytes: number }[];
-  core: { version: string; fingerprint: string };
+  /** The first release wrote no `numbers`. */
+  core: { version: string; fingerprint: string; numbers?: string };
   /** Of a scheduled job: the run that the report compares this one with; null for the first. */
   previous?: string | null;
 }

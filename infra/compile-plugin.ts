@@ -1,16 +1,17 @@
 import { createRequire } from "node:module";
 import { basename, dirname, resolve } from "node:path";
-import type * as Esbuild from "esbuild";
+import { type BuildFailure, build } from "esbuild";
 import { InputError } from "../core/results/errors.ts";
 import { readUserFile } from "./files.ts";
 import type { Plugin } from "./plugins.ts";
 
+export function compilePlugins(files: string[]): Promise<Plugin[]> {
+  return Promise.all([...new Set(files)].map(compilePlugin));
+}
+
 /** A TypeScript or JavaScript module with all that it imports, except betwixt itself. */
-export async function compilePlugin(file: string): Promise<Plugin> {
+async function compilePlugin(file: string): Promise<Plugin> {
   await readUserFile(file);
-  // esbuild starts a binary that it finds beside its own files, so it cannot be bundled.
-  const require = createRequire(import.meta.url);
-  const { build } = require("esbuild") as typeof Esbuild;
   try {
     const { outputFiles } = await build({
       entryPoints: [resolve(file)],
@@ -22,14 +23,14 @@ export async function compilePlugin(file: string): Promise<Plugin> {
       target: "node20.19",
       external: ["betwixt"],
       // A plugin may import zod without installing it.
-      nodePaths: require.resolve.paths("zod") ?? [],
+      nodePaths: createRequire(import.meta.url).resolve.paths("zod") ?? [],
       // Without comments and paths, moving the project leaves its run ids alone.
       minifyWhitespace: true,
       logLevel: "silent",
     });
     return { file: basename(file), code: outputFiles[0].text };
   } catch (error) {
-    const [first] = (error as Partial<Esbuild.BuildFailure>).errors ?? [];
+    const [first] = (error as Partial<BuildFailure>).errors ?? [];
     if (!first) throw error;
     const { location, text } = first;
     throw new InputError({

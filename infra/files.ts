@@ -1,5 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
-import { isAbsolute, join } from "node:path";
+import { createRequire } from "node:module";
+import { dirname, isAbsolute, join } from "node:path";
 import type { DataFile } from "../core/data/data-file.ts";
 import { requireWithin } from "../core/data/limits.ts";
 import type { Job } from "../core/jobs/job.ts";
@@ -15,6 +16,11 @@ const CAUSES: Record<string, string> = {
 
 export function codeOf(error: unknown): string {
   return (error as NodeJS.ErrnoException).code ?? "";
+}
+
+/** The path of a file that betwixt ships, from the root of its package. */
+export function packageFile(...path: string[]): string {
+  return join(dirname(createRequire(import.meta.url).resolve("betwixt/package.json")), ...path);
 }
 
 /** Reads a file that the user named; a wrong name is bad input. */

@@ -1,77 +1,58 @@
-// Builds dist/: the library and the command. `--lambda` adds the functions for AWS; `--no-types` leaves out the declarations.
+// Builds dist/: the library, the command, its worker threads and the functions for AWS, which share
+// their chunks. `--no-types` leaves out the declarations.
 import { execFileSync } from "node:child_process";
-import { cpSync, readFileSync, readdirSync, rmSync } from "node:fs";
+import { cpSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { build } from "esbuild";
-import { bundling, hashOf } from "./build/bundling.js";
-import { CLI, buildCommand } from "./build/command.js";
+import { fingerprints } from "./build/fingerprints.js";
 import { compileWasm } from "./build/wasm.js";
 
-/** Run ids and stored blocks depend on this, so that changed code never reuses old work. */
-async function fingerprintCore() {
-  const { outputFiles } = await build({
-    ...bundling,
-    entryPoints: ["core/program.ts", "core/report/report.ts"],
-    outdir: "dist",
-    write: false,
-  });
-  return hashOf(...outputFiles.map((file) => file.contents));
-}
-
-/** The modules that BETWIXT_PLUGINS names, compiled as `--plugin` does. One that cannot load fails here, not in the cloud. */
-async function bundledPlugins() {
-  const files = process.env.BETWIXT_PLUGINS?.split(",").filter(Boolean) ?? [];
-  if (files.length === 0) return "undefined";
-  const flags = files.flatMap((file) => ["--plugin", file]);
-  execFileSync(process.execPath, [CLI, "designs", ...flags], {
-    stdio: ["ignore", "ignore", "inherit"],
-  });
-  const { tsImport } = await import("tsx/esm/api");
-  const { compilePlugin } = await tsImport("../infra/compile-plugin.ts", import.meta.url);
-  return JSON.stringify(await Promise.all(files.map(compilePlugin)));
-}
+const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+const helpFiles = readdirSync("core/methods", { recursive: true })
+  .filter((file) => basename(file) === "help.md")
+  .sort()
+  .map((file) => join("core/methods", file));
 
 await compileWasm();
-const { version } = JSON.parse(readFileSync("package.json", "utf8"));
-const define = { BETWIXT_BUILD: JSON.stringify({ version, fingerprint: await fingerprintCore() }) };
-
-rmSync("dist/chunks", { recursive: true, force: true });
+rmSync("dist", { recursive: true, force: true });
 await build({
-  ...bundling,
-  entryPoints: { index: "infra/library.ts" },
+  entryPoints: [
+    { in: "infra/library.ts", out: "index" },
+    { in: "infra/cli/main.ts", out: "cli" },
+    { in: "infra/local/worker.ts", out: "worker" },
+    ...readdirSync("infra/aws/lambda").map((file) => ({
+      in: `infra/aws/lambda/${file}`,
+      out: `lambda/${basename(file, ".ts")}`,
+    })),
+  ],
   outdir: "dist",
-  splitting: true,
   chunkNames: "chunks/[name]-[hash]",
-  define,
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  // Users' Arrow tables and ours must come from one copy, and esbuild starts a binary of its own.
+  external: ["apache-arrow", "esbuild"],
+  // The AWS SDK can be shaken only in this form.
+  mainFields: ["module", "main"],
+  // Bundled CommonJS packages call require().
+  banner: {
+    js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
+  },
+  define: {
+    BETWIXT_BUILD: JSON.stringify({ version, ...(await fingerprints(process.cwd(), helpFiles)) }),
+  },
+  // Parsing is a fifth of the start-up.
+  minify: true,
+  lineLimit: 200,
+  logLevel: "warning",
 });
-await buildCommand(define);
+// The path that the first release gave the command.
+writeFileSync("dist/cli.cjs", '#!/usr/bin/env node\nimport("./cli.js");\n', { mode: 0o755 });
+for (const file of helpFiles) cpSync(file, `dist/help/${basename(dirname(file))}.md`);
 
-for (const file of readdirSync("core/methods", { recursive: true }))
-  if (basename(file) === "help.md")
-    cpSync(join("core/methods", file), `dist/help/${basename(dirname(file))}.md`);
-
-// The functions have the same `define`, and so the same run ids and blocks, as the command.
-if (process.argv.includes("--lambda")) {
-  rmSync("dist/lambda", { recursive: true, force: true });
-  await build({
-    ...bundling,
-    entryPoints: ["infra/aws/lambda/*.ts"],
-    outdir: "dist/lambda",
-    outExtension: { ".js": ".mjs" },
-    target: "node24",
-    external: [],
-    // The SDK's modules can be shaken, which shortens a cold start.
-    mainFields: ["module", "main"],
-    minify: true,
-    splitting: true,
-    chunkNames: "chunks/[name]-[hash]",
-    define: { ...define, BETWIXT_PLUGINS: await bundledPlugins() },
-  });
-}
-
-if (!process.argv.includes("--no-types")) {
-  rmSync("dist/types", { recursive: true, force: true });
+if (!process.argv.includes("--no-types"))
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.types.json"], {
     stdio: "inherit",
   });
-}

@@ -16,7 +16,8 @@ const installed = Object.keys({ ...dependencies, ...devDependencies }).every((na
     json(`${folder}/package.json`).version === locked[folder]?.version
   );
 });
+// The last flags undo what `npm pack --dry-run` or `npm install --global` hands down to scripts.
 if (!installed)
-  execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", {
+  execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run --no-global", {
     stdio: ["ignore", 2, 2],
   });

@@ -102,7 +102,7 @@ test("commands and programs marked to run do run", () => {
 });
 
 test("every other command and flag exists", () => {
-  const program = createProgram(new URL("file:///worker.js"));
+  const program = createProgram();
   for (const [line, name, rest] of PAGES.flatMap((page) => [
     ...read(page).matchAll(/(?:^|`|\$ |npx )betwixt ([a-z]+)([^`\n#]*)/gm),
   ])) {

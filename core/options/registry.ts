@@ -8,10 +8,7 @@ export interface Registry<Entry> {
   find(name: string): Entry;
 }
 
-/**
- * `builtIn` has each entry under its name in camelCase. The build turns it into an object that sets an entry up when it is
- * first read, so `find` reads no more than it must.
- */
+/** `builtIn` has each entry under its name in camelCase. */
 export function registryOf<Entry extends { name: string }>(
   kind: string,
   builtIn: Record<string, Entry>,

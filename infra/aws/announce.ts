@@ -2,7 +2,7 @@ import { keys } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
 import type { Store } from "../../functions/shared/store.ts";
 import { clientSettings } from "./clients.ts";
-import { log, setting } from "./runtime.ts";
+import { PREFIX, log, setting } from "./runtime.ts";
 
 /**
  * Logs a run's state, and tells the stack's topic, if it has one, that an attempt has ended.
@@ -22,7 +22,7 @@ export async function announce(store: Store, status: Status): Promise<void> {
       TopicArn,
       Subject: `betwixt run ${run}: ${state}`,
       Message: JSON.stringify(
-        { name, run, attempt, state, see: `s3://${setting("BETWIXT_BUCKET")}/${file}` },
+        { name, run, attempt, state, see: `s3://${setting("BETWIXT_BUCKET")}/${PREFIX}${file}` },
         null,
         2,
       ),

@@ -8,7 +8,7 @@ const clients = new Map<string, SFNClient>();
 
 function clientFor(arn: string): SFNClient {
   const region = arn.split(":")[3];
-  return cached(clients, region, () => new SFNClient({ ...clientSettings(), region }));
+  return cached(clients, region, () => new SFNClient(clientSettings(region)));
 }
 
 /**

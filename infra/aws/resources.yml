@@ -1,61 +1,21 @@
 Conditions:
+  HasKey: !Equals ["${self:custom.hasKey}", "true"]
+  InVpc: !Equals ["${self:custom.inVpc}", "true"]
   HasTopic: !Equals ["${self:custom.topic}", "true"]
   HasEmail: !Not [!Equals ["${self:custom.email}", none]]
 
 Resources:
-  # It has no fixed name, so a bucket that an earlier stack left behind cannot block a new one.
-  Bucket:
-    Type: AWS::S3::Bucket
-    DeletionPolicy: Retain
-    UpdateReplacePolicy: Retain
-    Properties:
-      BucketEncryption:
-        ServerSideEncryptionConfiguration:
-          - ServerSideEncryptionByDefault: { SSEAlgorithm: AES256 }
-      PublicAccessBlockConfiguration:
-        BlockPublicAcls: true
-        BlockPublicPolicy: true
-        IgnorePublicAcls: true
-        RestrictPublicBuckets: true
-      OwnershipControls:
-        Rules: [{ ObjectOwnership: BucketOwnerEnforced }]
-      NotificationConfiguration:
-        EventBridgeConfiguration: { EventBridgeEnabled: true }
-      LifecycleConfiguration:
-        Rules:
-          - Id: scratch
-            Status: Enabled
-            Prefix: work/
-            ExpirationInDays: ${self:custom.workDays}
-          - Id: broken-uploads
-            Status: Enabled
-            AbortIncompleteMultipartUpload: { DaysAfterInitiation: 7 }
-
-  BucketPolicy:
-    Type: AWS::S3::BucketPolicy
-    DeletionPolicy: Retain
-    UpdateReplacePolicy: Retain
-    Properties:
-      Bucket: !Ref Bucket
-      PolicyDocument:
-        Version: "2012-10-17"
-        Statement:
-          - Sid: TlsOnly
-            Effect: Deny
-            Principal: "*"
-            Action: s3:*
-            Resource: [!GetAtt Bucket.Arn, !Sub "${Bucket.Arn}/*"]
-            Condition: { Bool: { aws:SecureTransport: "false" } }
-
   StateMachine:
     Type: AWS::StepFunctions::StateMachine
     Properties:
       StateMachineName: ${self:service}-${sls:stage}
       StateMachineType: STANDARD
+      Tags: ${self:custom.tagList}
       RoleArn: !GetAtt StateMachineRole.Arn
       Definition: ${file(infra/aws/state-machine.yml)}
       DefinitionSubstitutions:
-        Bucket: !Ref Bucket
+        Partition: !Ref AWS::Partition
+        Bucket: ${self:custom.bucket}
         PlanArn: !GetAtt PlanLambdaFunction.Arn
         ShardArn: !GetAtt ShardLambdaFunction.Arn
         ReduceArn: !GetAtt ReduceLambdaFunction.Arn
@@ -64,7 +24,10 @@ Resources:
   # Events that could not be delivered or handled. They hold keys, never data.
   DeadLetters:
     Type: AWS::SQS::Queue
-    Properties: { MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true }
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: true
+      Tags: ${self:custom.tagList}
 
   DeadLettersPolicy:
     Type: AWS::SQS::QueuePolicy
@@ -94,11 +57,14 @@ Resources:
       ComparisonOperator: GreaterThanThreshold
       Threshold: 0
       TreatMissingData: notBreaching
+      Tags: ${self:custom.tagList}
       AlarmActions: !If [HasTopic, [!Ref Topic], !Ref AWS::NoValue]
 
   Topic:
     Type: AWS::SNS::Topic
     Condition: HasTopic
+    Properties:
+      Tags: ${self:custom.tagList}
 
   Email:
     Type: AWS::SNS::Subscription
@@ -108,7 +74,7 @@ Resources:
 Outputs:
   Bucket:
     Description: For `--bucket`
-    Value: !Sub s3://${Bucket}
+    Value: !Sub ${self:custom.address}
   StateMachine: { Value: !Ref StateMachine }
   DeadLetters: { Value: !Ref DeadLetters }
   Topic: { Condition: HasTopic, Value: !Ref Topic }

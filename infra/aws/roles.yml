@@ -3,10 +3,19 @@ Resources:
   IngestRole:
     Type: AWS::IAM::Role
     Properties:
-      AssumeRolePolicyDocument: &lambda
-        Version: "2012-10-17"
-        Statement:
-          - { Effect: Allow, Principal: { Service: lambda.amazonaws.com }, Action: sts:AssumeRole }
+      <<: &function
+        AssumeRolePolicyDocument:
+          Version: "2012-10-17"
+          Statement:
+            - Effect: Allow
+              Principal: { Service: lambda.amazonaws.com }
+              Action: sts:AssumeRole
+        ManagedPolicyArns: !If
+          - InVpc
+          - - !Sub arn:${AWS::Partition}:iam::aws:policy/service-role/AWSLambdaVPCAccessExecutionRole
+          - !Ref AWS::NoValue
+        PermissionsBoundary: ${self:custom.permissionsBoundary}
+        Tags: ${self:custom.tagList}
       Policies:
         - PolicyName: ingest
           PolicyDocument:
@@ -19,26 +28,34 @@ Resources:
               - &list
                 Effect: Allow
                 Action: s3:ListBucket
-                Resource: !GetAtt Bucket.Arn
+                Resource: !Sub ${self:custom.bucketArn}
+              - &key
+                Fn::If:
+                  - HasKey
+                  - Effect: Allow
+                    Action: [kms:Decrypt, kms:GenerateDataKey]
+                    Resource: ${self:custom.kmsKey}
+                    Condition: { StringLike: { kms:ViaService: s3.* } }
+                  - !Ref AWS::NoValue
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/inbox/*
+                  - !Sub ${self:custom.root}inbox/*
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/status.json
-                  - !Sub ${Bucket.Arn}/results/*/latest.json
-                  - !Sub ${Bucket.Arn}/results/index.html
-                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
+                  - !Sub ${self:custom.root}results/*/status.json
+                  - !Sub ${self:custom.root}results/*/latest.json
+                  - !Sub ${self:custom.root}results/index.html
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*/told-*
               - Effect: Allow
                 Action: s3:PutObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/runs/*/snapshot.bin
+                  - !Sub ${self:custom.root}work/runs/*/snapshot.bin
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/status.json
+                  - !Sub ${self:custom.root}results/*/status.json
               - &start
                 Effect: Allow
                 Action: states:StartExecution
@@ -56,7 +73,7 @@ Resources:
   ScheduleRole:
     Type: AWS::IAM::Role
     Properties:
-      AssumeRolePolicyDocument: *lambda
+      <<: *function
       Policies:
         - PolicyName: schedule
           PolicyDocument:
@@ -66,27 +83,28 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt ScheduleLogGroup.Arn
               - *list
+              - *key
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/scheduled/*
-                  - !Sub ${Bucket.Arn}/inbox/*
+                  - !Sub ${self:custom.root}scheduled/*
+                  - !Sub ${self:custom.root}inbox/*
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/status.json
-                  - !Sub ${Bucket.Arn}/results/*/latest.json
-                  - !Sub ${Bucket.Arn}/results/index.html
-                  - !Sub ${Bucket.Arn}/results/scheduled/*/schedule.json
-                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
+                  - !Sub ${self:custom.root}results/*/status.json
+                  - !Sub ${self:custom.root}results/*/latest.json
+                  - !Sub ${self:custom.root}results/index.html
+                  - !Sub ${self:custom.root}results/scheduled/*/schedule.json
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*/told-*
               - Effect: Allow
                 Action: s3:PutObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/runs/*/snapshot.bin
+                  - !Sub ${self:custom.root}work/runs/*/snapshot.bin
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/scheduled/*/status.json
+                  - !Sub ${self:custom.root}results/scheduled/*/status.json
               - *start
               - *deadLetters
               - *publish
@@ -94,7 +112,7 @@ Resources:
   PlanRole:
     Type: AWS::IAM::Role
     Properties:
-      AssumeRolePolicyDocument: *lambda
+      <<: *function
       Policies:
         - PolicyName: plan
           PolicyDocument:
@@ -104,20 +122,21 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt PlanLogGroup.Arn
               - *list
+              - *key
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/status.json
-                  - !Sub ${Bucket.Arn}/work/runs/*
+                  - !Sub ${self:custom.root}results/*/status.json
+                  - !Sub ${self:custom.root}work/runs/*
               - Effect: Allow
                 Action: s3:PutObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/blocks/*
+                  - !Sub ${self:custom.root}work/blocks/*
 
   ShardRole:
     Type: AWS::IAM::Role
     Properties:
-      AssumeRolePolicyDocument: *lambda
+      <<: *function
       Policies:
         - PolicyName: shard
           PolicyDocument:
@@ -127,21 +146,22 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt ShardLogGroup.Arn
               - *list
+              - *key
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/status.json
-                  - !Sub ${Bucket.Arn}/work/runs/*
+                  - !Sub ${self:custom.root}results/*/status.json
+                  - !Sub ${self:custom.root}work/runs/*
               - Effect: Allow
                 Action: s3:PutObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/blocks/*
-                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*
+                  - !Sub ${self:custom.root}work/blocks/*
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*
 
   ReduceRole:
     Type: AWS::IAM::Role
     Properties:
-      AssumeRolePolicyDocument: *lambda
+      <<: *function
       Policies:
         - PolicyName: reduce
           PolicyDocument:
@@ -151,24 +171,25 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt ReduceLogGroup.Arn
               - *list
+              - *key
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/blocks/*
+                  - !Sub ${self:custom.root}work/blocks/*
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*
-                  - !Sub ${Bucket.Arn}/work/runs/*
+                  - !Sub ${self:custom.root}results/*
+                  - !Sub ${self:custom.root}work/runs/*
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/replicates/*
+                  - !Sub ${self:custom.root}results/*/replicates/*
 
   FailRole:
     Type: AWS::IAM::Role
     Properties:
-      AssumeRolePolicyDocument: *lambda
+      <<: *function
       Policies:
         - PolicyName: fail
           PolicyDocument:
@@ -178,21 +199,22 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt FailLogGroup.Arn
               - *list
+              - *key
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/error-*
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*/error-*
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/status.json
-                  - !Sub ${Bucket.Arn}/results/*/latest.json
-                  - !Sub ${Bucket.Arn}/results/index.html
+                  - !Sub ${self:custom.root}results/*/status.json
+                  - !Sub ${self:custom.root}results/*/latest.json
+                  - !Sub ${self:custom.root}results/index.html
 
   EndedRole:
     Type: AWS::IAM::Role
     Properties:
-      AssumeRolePolicyDocument: *lambda
+      <<: *function
       Policies:
         - PolicyName: ended
           PolicyDocument:
@@ -202,17 +224,18 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt EndedLogGroup.Arn
               - *list
+              - *key
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/error-*
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*/error-*
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
-                  - !Sub ${Bucket.Arn}/results/*/status.json
-                  - !Sub ${Bucket.Arn}/results/*/latest.json
-                  - !Sub ${Bucket.Arn}/results/index.html
-                  - !Sub ${Bucket.Arn}/work/runs/*/attempt-*/told-*
+                  - !Sub ${self:custom.root}results/*/status.json
+                  - !Sub ${self:custom.root}results/*/latest.json
+                  - !Sub ${self:custom.root}results/index.html
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*/told-*
               - *deadLetters
               - *publish
 
@@ -226,6 +249,8 @@ Resources:
             Principal: { Service: states.amazonaws.com }
             Action: sts:AssumeRole
             Condition: { StringEquals: { aws:SourceAccount: !Ref AWS::AccountId } }
+      PermissionsBoundary: ${self:custom.permissionsBoundary}
+      Tags: ${self:custom.tagList}
       Policies:
         - PolicyName: state-machine
           PolicyDocument:
@@ -241,7 +266,8 @@ Resources:
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
-                  - !Sub ${Bucket.Arn}/work/runs/*/shards-*.json
+                  - !Sub ${self:custom.root}work/runs/*/shards-*.json
+              - *key
               # A Distributed Map runs its shards as executions of the machine itself. A Ref would be circular.
               - Effect: Allow
                 Action: states:StartExecution

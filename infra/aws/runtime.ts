@@ -16,6 +16,9 @@ export function setting(name: string): string {
   return value;
 }
 
+/** The folder of the bucket that the stack keeps to. It is empty, or ends in a slash. */
+export const PREFIX = process.env.BETWIXT_PREFIX ?? "";
+
 let requestId: string | undefined;
 
 /** One line of JSON. It may hold ids, keys and counts, but nothing that was read from a user's file. */
@@ -45,7 +48,7 @@ function withoutData(thrown: unknown): Error {
 
 declare const BETWIXT_PLUGINS: Plugin[] | undefined;
 
-/** The plugins that the build put into this bundle. */
+/** The plugins that `deploy` put into this bundle. */
 async function installBundledPlugins(): Promise<void> {
   if (typeof BETWIXT_PLUGINS !== "undefined")
     await (await import("../plugins.ts")).installPlugins(BETWIXT_PLUGINS);
@@ -58,7 +61,7 @@ export function lambda<Result>(
   storeSettings?: S3Settings,
 ): Lambda<Result> {
   const shared = {
-    store: new S3Store(setting("BETWIXT_BUCKET"), storeSettings),
+    store: new S3Store(setting("BETWIXT_BUCKET"), { prefix: PREFIX, ...storeSettings }),
     concurrency: Number(setting("BETWIXT_CONCURRENCY")),
     shardSeconds: cloudShardSeconds(Number(setting("BETWIXT_SHARD_SECONDS"))),
     budget: { maxCost: Number(setting("BETWIXT_MAX_COST")), memoryMb: memoryMb() },

@@ -43,9 +43,11 @@ States:
     Label: Shards
     MaxConcurrency: ${self:custom.concurrency}
     ItemReader:
-      Resource: arn:aws:states:::s3:getObject
+      Resource: arn:${Partition}:states:::s3:getObject
       ReaderConfig: { InputType: JSON }
-      Parameters: { Bucket: "${Bucket}", Key.$: $.shardList }
+      Parameters:
+        Bucket: ${Bucket}
+        Key.$: States.Format('${self:custom.prefix}{}', $.shardList)
     ItemProcessor:
       ProcessorConfig: { Mode: DISTRIBUTED, ExecutionType: STANDARD }
       StartAt: Shard

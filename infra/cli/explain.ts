@@ -3,6 +3,7 @@ import type * as z from "zod";
 import { allDesigns, findDesign } from "../../core/designs/registry.ts";
 import { allMethods, findMethod } from "../../core/methods/registry.ts";
 import { describeKeys } from "../../core/options/schema.ts";
+import { packageFile } from "../files.ts";
 import { printGrid } from "./print.ts";
 
 function wrap(text: string, indent = ""): string {
@@ -33,7 +34,7 @@ export function methods(name?: string): void {
   const { summary, data, citation, example, options, ...method } = findMethod(name);
   // The build puts each method's help.md there.
   const description =
-    method.description ?? readFileSync(new URL(`help/${name}.md`, import.meta.url), "utf8").trim();
+    method.description ?? readFileSync(packageFile(`dist/help/${name}.md`), "utf8").trim();
   console.log(
     wrap(
       [

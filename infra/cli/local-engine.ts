@@ -1,16 +1,16 @@
 import type { Status } from "../../events/records.ts";
+import { requireConditionalPuts } from "../../functions/shared/conditional-puts.ts";
 import type { Context } from "../../functions/shared/context.ts";
 import { execute, localContext } from "../local/engine.ts";
 import { Pool } from "../local/pool.ts";
 import { installedPlugins } from "../plugins.ts";
-import { openStore } from "../stores/open.ts";
+import { isRemote, openStore } from "../stores/open.ts";
 import { ProgressBar } from "./progress.ts";
 
 export interface EngineFlags {
   bucket: string;
   workers: number;
   shards?: number;
-  worker: URL;
 }
 
 /** `finish` takes a run that ingest has opened to its end. */
@@ -21,11 +21,12 @@ export type EngineUser<Value> = (
 
 /** Lends the local engine, with worker threads and a progress bar. */
 export async function withEngine<Value>(
-  { bucket, workers, shards, worker }: EngineFlags,
+  { bucket, workers, shards }: EngineFlags,
   use: EngineUser<Value>,
 ): Promise<Value> {
   const context = localContext(await openStore(bucket), workers, shards);
-  const pool = new Pool(worker, { bucket, plugins: installedPlugins });
+  if (isRemote(bucket)) await requireConditionalPuts(context.store);
+  const pool = new Pool({ bucket, plugins: installedPlugins });
   const finish = async (status: Status): Promise<Status> => {
     if (status.state !== "running") return status;
     const bar = new ProgressBar(status.name);

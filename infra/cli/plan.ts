@@ -4,8 +4,8 @@ import { type CostedTask, dealShards, secondsOf, shardCount } from "../../core/r
 import { formatValue } from "../../core/text.ts";
 import { PRICES, callCost, formatDollars, shardsCost } from "../../functions/shared/cost.ts";
 import { isWorthFanningOut } from "../../functions/shared/measure.ts";
-import defaults from "../aws/defaults.json" with { type: "json" };
 import { cloudShardSeconds } from "../aws/shard-seconds.ts";
+import { DEFAULTS } from "../deploy/settings.ts";
 import { readUserFile } from "../files.ts";
 import { forecast } from "../local/forecast.ts";
 import { printGrid, printWarnings } from "./print.ts";
@@ -30,13 +30,13 @@ const STEP_SECONDS = 2;
 
 export async function plan(
   file: string,
-  { concurrency = defaults.concurrency, json }: PlanFlags,
+  { concurrency = DEFAULTS.concurrency, json }: PlanFlags,
 ): Promise<void> {
   const { job, data } = await gatherFile(file, await readUserFile(file));
   const { rounds, complete } = forecast(await programOf(job, data));
   const estimates = rounds.map((tasks) => estimateRound(tasks, concurrency));
   const total = sumOf(estimates.length > 0 ? estimates : [estimateRound([], concurrency)]);
-  const maxCost = job.maxCost ?? defaults.maxCost;
+  const maxCost = job.maxCost ?? DEFAULTS.maxCost;
   const warnings = [
     !complete &&
       "Further rounds may follow that could not be foreseen, so the run may take more than this.",
@@ -68,14 +68,14 @@ export async function plan(
     console.log(`
 Times come from a few replicates on this machine, and later rounds from the results of those few.
 A round with no shards is too small to gain from fanning out.
-Prices of ${PRICES.date} in ${PRICES.region}: $${PRICES.gbSecond} a GB-second at ${defaults.memory} MB, $${PRICES.transition} a state transition,
+Prices of ${PRICES.date} in ${PRICES.region}: $${PRICES.gbSecond} a GB-second at ${DEFAULTS.memory} MB, $${PRICES.transition} a state transition,
 $${PRICES.write} an S3 write. Storage and the free tier are left out.`);
   }
   printWarnings(warnings);
 }
 
 function estimateRound(tasks: CostedTask[], concurrency: number): Estimate {
-  const sizing = { concurrency, shardSeconds: cloudShardSeconds(defaults.shardSeconds) };
+  const sizing = { concurrency, shardSeconds: cloudShardSeconds(DEFAULTS.shardSeconds) };
   const cpuSeconds = secondsOf(tasks);
   const shards = isWorthFanningOut(cpuSeconds, sizing)
     ? dealShards(tasks, shardCount(cpuSeconds, sizing))
@@ -89,8 +89,8 @@ function estimateRound(tasks: CostedTask[], concurrency: number): Estimate {
     cpuSeconds,
     wallSeconds: 3 * STEP_SECONDS + inPlan + inShards,
     dollars:
-      shardsCost(shards, defaults.memory) +
-      2 * callCost(STEP_SECONDS + inPlan / 2, tasks.length / 2, defaults.memory),
+      shardsCost(shards, DEFAULTS.memory) +
+      2 * callCost(STEP_SECONDS + inPlan / 2, tasks.length / 2, DEFAULTS.memory),
   };
 }
 

@@ -2,12 +2,17 @@
 import { availableParallelism } from "node:os";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../../core/version.ts";
+import type { CleanFlags } from "./clean.ts";
+import type { FetchFlags } from "./fetch.ts";
 import type { FitFlags } from "./fit.ts";
 import type { GenerateFlags } from "./generate.ts";
 import type { EngineFlags } from "./local-engine.ts";
 import type { PlanFlags } from "./plan.ts";
 import type { ReproduceFlags } from "./reproduce.ts";
 import type { RunFlags } from "./run.ts";
+import type { DeployFlags } from "./stack/deploy.ts";
+import type { DoctorFlags } from "./stack/doctor.ts";
+import type { RemoveFlags } from "./stack/remove.ts";
 import type { StatusFlags } from "./status.ts";
 import type { SubmitFlags } from "./submit.ts";
 
@@ -39,17 +44,24 @@ const workers = (): Option =>
     .argParser(wholeNumber(1, 1024))
     .default(availableParallelism(), "one a core");
 
+function stackCommand(program: Command, name: string): Command {
+  return program
+    .command(name)
+    .option("--settings <file>", "where settings are kept (default: betwixt-stack.yaml)")
+    .option("--stage <name>", "which stack (default: the file's only one, or dev)")
+    .option("--region <region>", "(default: the stage's, or as the AWS CLI finds it)");
+}
+
 async function loadPlugins(files?: string[]): Promise<void> {
   if (!files) return;
-  const [{ compilePlugin }, { installPlugins }] = await Promise.all([
+  const [{ compilePlugins }, { installPlugins }] = await Promise.all([
     import("../compile-plugin.ts"),
     import("../plugins.ts"),
   ]);
-  await installPlugins(await Promise.all([...new Set(files)].map(compilePlugin)));
+  await installPlugins(await compilePlugins(files));
 }
 
-/** `worker` is the script that worker threads run. */
-export function createProgram(worker: URL): Command {
+export function createProgram(): Command {
   const program = new Command("betwixt")
     .description("Statistics for events known only to lie between two visits.")
     .version(build.version)
@@ -62,9 +74,7 @@ export function createProgram(worker: URL): Command {
     .command("init")
     .description("write an example bucket")
     .argument("[folder]", "the bucket", DEFAULT_BUCKET)
-    .action(async (folder: string) =>
-      (await import("./init.ts")).init(folder, new URL("../examples/", worker)),
-    );
+    .action(async (folder: string) => (await import("./init.ts")).init(folder));
 
   program
     .command("run")
@@ -76,9 +86,7 @@ export function createProgram(worker: URL): Command {
     .addOption(workers())
     .option("--shards <n>", "shards per round (default: by measured cost)", wholeNumber(1, 100_000))
     .addOption(json())
-    .action(async (file: string, flags: RunFlags) =>
-      (await import("./run.ts")).run(file, { ...flags, worker }),
-    );
+    .action(async (file: string, flags: RunFlags) => (await import("./run.ts")).run(file, flags));
 
   program
     .command("fit")
@@ -106,7 +114,7 @@ export function createProgram(worker: URL): Command {
     .argument("[folder]", "the bucket", DEFAULT_BUCKET)
     .addOption(workers())
     .action(async (folder: string, flags: EngineFlags) =>
-      (await import("./watch.ts")).watch({ ...flags, bucket: folder, worker }),
+      (await import("./watch.ts")).watch({ ...flags, bucket: folder }),
     );
 
   program
@@ -153,6 +161,50 @@ export function createProgram(worker: URL): Command {
     .action(async (name: string | undefined, flags: StatusFlags) =>
       (await import("./status.ts")).status(name, flags),
     );
+
+  program
+    .command("fetch")
+    .description("download a finished run, or give a signed link to its report")
+    .argument("<name>", "the run's job or data file, as `status` lists it")
+    .addOption(bucket())
+    .option("--run <id>", "which run (default: the newest that has finished)")
+    .option("--out <folder>", "where to put it (default: a new folder here)")
+    .option("--no-replicates", "leave out replicates/")
+    .addOption(new Option("--link", "only print a link to the report").conflicts("out"))
+    .option("--hours <n>", "how long the link works (default: 24)", wholeNumber(1, 168))
+    .action(async (name: string, flags: FetchFlags) =>
+      (await import("./fetch.ts")).fetchRun(name, flags),
+    );
+
+  program
+    .command("clean")
+    .description("free a bucket's scratch space, work/; results and runs in progress are kept")
+    .addOption(bucket())
+    .option("--older-than <days>", "only files of this age", positiveNumber)
+    .option("--dry-run", "only say how much would go")
+    .addOption(json())
+    .action(async (flags: CleanFlags) => (await import("./clean.ts")).clean(flags));
+
+  stackCommand(program, "deploy")
+    .description("create or update a stack on AWS, and remember its settings")
+    .addOption(repeatable("--set <key=value>", "a setting; the value is YAML, and null forgets it"))
+    .addOption(repeatable("--param <key=value>", "a setting, as text").hideHelp())
+    .option("--dry-run", "only write template.json and the code; call no AWS service")
+    .option("--out <folder>", "where a dry run writes (default: the stack's name)")
+    .action(async (_, command: Command) =>
+      (await import("./stack/deploy.ts")).deploy(command.optsWithGlobals<DeployFlags>()),
+    );
+
+  stackCommand(program, "remove")
+    .description("delete a stack; its bucket stays, with the data and results")
+    .option("--force", "even while runs are in progress")
+    .action(async (flags: RemoveFlags) => (await import("./stack/remove.ts")).remove(flags));
+
+  stackCommand(program, "doctor")
+    .description("check credentials, region, quotas and the bucket, and say how to mend each")
+    .option("--bucket <bucket>", "a folder, or s3://name (default: the stack's)")
+    .addOption(json())
+    .action(async (flags: DoctorFlags) => (await import("./stack/doctor.ts")).doctor(flags));
 
   program
     .command("methods")
@@ -203,7 +255,7 @@ export function createProgram(worker: URL): Command {
     .addOption(new Option("--tally", "print only the table of tallies").conflicts("json"))
     .addOption(json())
     .action(async (study: string | undefined, flags: ReproduceFlags) =>
-      (await import("./reproduce.ts")).reproduce(study, { ...flags, worker }),
+      (await import("./reproduce.ts")).reproduce(study, flags),
     );
 
   return program;

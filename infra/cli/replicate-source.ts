@@ -73,7 +73,7 @@ async function studyOfRun(folder: string): Promise<Study> {
       cause: "The run's input is no longer in work/.",
       remedy: "Give its job file.",
     });
-  if (manifest.core.fingerprint !== build.fingerprint)
+  if (manifest.core.numbers !== build.numbers)
     printWarnings([
       "The run was made by another version of betwixt or of a plugin, so its data may have been different.",
     ]);

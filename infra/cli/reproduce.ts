@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { groupBy } from "../../core/collections.ts";
 import type { Job } from "../../core/jobs/job.ts";
 import { gridOf } from "../../core/report/grid.ts";
@@ -15,7 +14,7 @@ import { formatNumber } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
 import { dataOf } from "../../functions/shared/inbox.ts";
-import { readFiles } from "../files.ts";
+import { packageFile, readFiles } from "../files.ts";
 import { isStudy, listStudies, loadStudy } from "../studies.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
 import { printGrid, printWarnings, printable } from "./print.ts";
@@ -30,7 +29,6 @@ export interface ReproduceFlags extends Omit<EngineFlags, "bucket"> {
 }
 
 export async function reproduce(wanted: string | undefined, flags: ReproduceFlags): Promise<void> {
-  const root = fileURLToPath(new URL("..", flags.worker));
   if (flags.data !== undefined && !existsSync(flags.data))
     throw new InputError({
       file: flags.data,
@@ -38,9 +36,9 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
       remedy: "Check `--data`.",
     });
   const studies = await Promise.all(
-    (await foldersOf(wanted, join(root, "studies"))).map(async (folder) => ({
+    (await foldersOf(wanted, packageFile("studies"))).map(async (folder) => ({
       name: basename(folder),
-      dataFolders: [flags.data ?? [], folder, join(root, "examples", "data")].flat(),
+      dataFolders: [flags.data ?? [], folder, packageFile("examples", "data")].flat(),
       ...(await loadStudy(folder, { scale: flags.scale, tables: flags.table })),
     })),
   );
@@ -90,8 +88,8 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
 
 async function foldersOf(wanted: string | undefined, root: string): Promise<string[]> {
   const names = await listStudies(root);
-  if (wanted === undefined) return names.map((name) => join(root, name));
-  if (names.includes(wanted)) return [join(root, wanted)];
+  if (wanted === undefined) return names.map((name) => packageFile(name));
+  if (names.includes(wanted)) return [packageFile(wanted)];
   if (isStudy(wanted)) return [resolve(wanted)];
   throw new InputError({ cause: `There is no study "${wanted}".`, remedy: suggest(wanted, names) });
 }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { fromFailure } from "../../events/failures.ts";
 import type { Failure, ShardMessage } from "../../events/messages.ts";
+import { packageFile } from "../files.ts";
 import type { Plugin } from "../plugins.ts";
 
 export interface WorkerSettings {
@@ -13,13 +14,11 @@ export interface WorkerSettings {
 export class Pool {
   private readonly idle: Worker[] = [];
 
-  constructor(
-    private readonly script: URL,
-    private readonly settings: WorkerSettings,
-  ) {}
+  constructor(private readonly settings: WorkerSettings) {}
 
   async runShard(message: ShardMessage): Promise<void> {
-    const worker = this.idle.pop() ?? new Worker(this.script, { workerData: this.settings });
+    const worker =
+      this.idle.pop() ?? new Worker(packageFile("dist/worker.js"), { workerData: this.settings });
     worker.postMessage(message);
     // `once` rejects if the thread dies of an error, such as running out of memory.
     const [failure] = (await once(worker, "message")) as [Failure | null];

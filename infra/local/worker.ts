@@ -1,3 +1,4 @@
+// A worker thread: runs the shards that the pool posts, and answers each with its failure or null.
 import { parentPort, workerData } from "node:worker_threads";
 import { toFailure } from "../../events/failures.ts";
 import { shard } from "../../functions/shard.ts";
@@ -6,16 +7,13 @@ import { openStore } from "../stores/open.ts";
 import { localContext } from "./engine.ts";
 import type { WorkerSettings } from "./pool.ts";
 
-/** Runs the shards that the pool posts, and answers each with its failure or with null. */
-export async function serveShards(): Promise<void> {
-  const { bucket, plugins = [] } = workerData as WorkerSettings;
-  await installPlugins(plugins);
-  const context = localContext(await openStore(bucket), 1);
+const { bucket, plugins = [] } = workerData as WorkerSettings;
+await installPlugins(plugins);
+const context = localContext(await openStore(bucket), 1);
 
-  parentPort!.on("message", (message: unknown) => {
-    shard(message, context).then(
-      () => parentPort!.postMessage(null),
-      (error: unknown) => parentPort!.postMessage(toFailure(error)),
-    );
-  });
-}
+parentPort!.on("message", (message: unknown) => {
+  shard(message, context).then(
+    () => parentPort!.postMessage(null),
+    (error: unknown) => parentPort!.postMessage(toFailure(error)),
+  );
+});

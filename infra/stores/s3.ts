@@ -2,6 +2,7 @@ import {
   CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
+  HeadBucketCommand,
   PutObjectCommand,
   S3Client,
   paginateListObjectsV2,
@@ -25,6 +26,27 @@ export interface S3Settings {
   prefix?: string;
   /** A larger file is refused as bad input, since reading it would exhaust the memory. */
   mostBytes?: number;
+  region?: string;
+}
+
+export function s3Client(region?: string): S3Client {
+  const elsewhere = Boolean(process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL);
+  // Other servers seldom have a host name for each bucket, or know AWS's newer checksums.
+  return new S3Client({
+    ...clientSettings(region),
+    followRegionRedirects: true,
+    ...(elsewhere && {
+      forcePathStyle: true,
+      requestChecksumCalculation: "WHEN_REQUIRED",
+      responseChecksumValidation: "WHEN_REQUIRED",
+    }),
+  });
+}
+
+/** A bucket that is not ours may have another default key, or demand that each write names one. */
+function encryption(): { ServerSideEncryption: "aws:kms"; SSEKMSKeyId: string } | undefined {
+  const key = process.env.BETWIXT_KMS_KEY;
+  return key ? { ServerSideEncryption: "aws:kms", SSEKMSKeyId: key } : undefined;
 }
 
 /** A bucket of S3, or of any server like it that `AWS_ENDPOINT_URL` names. It must honour conditional puts. */
@@ -35,21 +57,10 @@ export class S3Store implements Store {
 
   constructor(
     private readonly bucket: string,
-    { prefix = "", mostBytes = Infinity }: S3Settings = {},
+    { prefix = "", mostBytes = Infinity, region }: S3Settings = {},
   ) {
     [this.prefix, this.mostBytes] = [prefix, mostBytes];
-    const elsewhere = Boolean(process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL);
-    // Other servers seldom have a host name for each bucket, or know AWS's newer checksums.
-    this.client = new S3Client({
-      ...clientSettings(),
-      followRegionRedirects: true,
-      ...(elsewhere && {
-        forcePathStyle: true,
-        region: process.env.AWS_REGION ?? "us-east-1",
-        requestChecksumCalculation: "WHEN_REQUIRED",
-        responseChecksumValidation: "WHEN_REQUIRED",
-      }),
-    });
+    this.client = s3Client(region);
   }
 
   async get(key: string): ReturnType<Store["get"]> {
@@ -76,6 +87,7 @@ export class S3Store implements Store {
   async put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean> {
     const command = new PutObjectCommand({
       ...this.at(key),
+      ...encryption(),
       Body: typeof body === "string" ? Buffer.from(body) : body,
       ContentType: CONTENT_TYPES[key.slice(key.lastIndexOf(".") + 1)],
       ...(expected === null ? { IfNoneMatch: "*" } : { IfMatch: expected }),
@@ -107,11 +119,19 @@ export class S3Store implements Store {
       .split("/")
       .map(encodeURIComponent)
       .join("/");
-    await this.client.send(new CopyObjectCommand({ ...this.at(to), CopySource }));
+    await this.client.send(new CopyObjectCommand({ ...this.at(to), ...encryption(), CopySource }));
   }
 
   async delete(key: string): Promise<void> {
     await this.client.send(new DeleteObjectCommand(this.at(key)));
+  }
+
+  /** Whoever has the link may read the object, until it or the signer's credentials expire. */
+  async signedLink(key: string, expiresIn: number): Promise<string> {
+    const { getSignedUrl } = await import("@aws-sdk/s3-request-presigner");
+    // A link follows no redirect, so it must be signed for the bucket's own region.
+    const { BucketRegion } = await this.client.send(new HeadBucketCommand({ Bucket: this.bucket }));
+    return getSignedUrl(s3Client(BucketRegion), new GetObjectCommand(this.at(key)), { expiresIn });
   }
 
   private at(key: string): { Bucket: string; Key: string } {

@@ -1,18 +1,16 @@
 import { execFile } from "node:child_process";
-import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { Random } from "../../core/numeric/probability/random.ts";
 import { keys } from "../../events/keys.ts";
 import { listStatuses } from "../../functions/shared/status.ts";
 import { mapAll } from "../../functions/shared/store.ts";
-import { settings } from "../../infra/aws/settings.js";
 import { FolderStore } from "../../infra/stores/folder.ts";
 import { BUCKET, Cloud, sample } from "../support/aws/cloud.ts";
 import { Functions, lambdaError } from "../support/aws/functions.ts";
-import { covers, grantsOf } from "../support/aws/template.ts";
-import { packageStack, startS3 } from "../support/aws/tools.ts";
+import { mayDo } from "../support/aws/template.ts";
+import { asFlags, packageStack, startS3 } from "../support/aws/tools.ts";
+import { SAMPLES, SAMPLE_ANSWER, sampleJob } from "../support/formats.ts";
 import { CLI, ROOT, scratch } from "../support/pipeline.ts";
 import { statesValidator, templateValidator } from "../tools/index.js";
 
@@ -34,7 +32,7 @@ const endpoint = process.env.AWS_ENDPOINT_URL;
 beforeAll(async () => {
   // Shards are so short that small jobs fan out, a block to a shard, on any machine.
   [stack, s3] = await Promise.all([
-    packageStack("shardSeconds=0.003", "concurrency=2", "email=runs@example.org"),
+    packageStack(...asFlags({ shardSeconds: 0.003, concurrency: 2, email: "runs@example.org" })),
     startS3(),
   ]);
   cloud = await Cloud.start(stack, s3);
@@ -107,7 +105,7 @@ describe("the packaged template", () => {
     expect(ItemReader).toEqual({
       Resource: "arn:aws:states:::s3:getObject",
       ReaderConfig: { InputType: "JSON" },
-      Parameters: { Bucket: BUCKET, "Key.$": "$.shardList" },
+      Parameters: { Bucket: BUCKET, "Key.$": "States.Format('{}', $.shardList)" },
     });
     expect([ItemProcessor.ProcessorConfig.Mode, MaxConcurrency]).toEqual(["DISTRIBUTED", 2]);
   });
@@ -118,12 +116,6 @@ describe("the packaged template", () => {
       cloud.resources.Bucket.LifecycleConfiguration.Rules.filter((rule) => rule.ExpirationInDays),
     ).toMatchObject([{ Prefix: "work/" }]);
     expect(stack.files.filter((file) => !file.startsWith("dist/lambda/"))).toEqual([]);
-  });
-
-  test("refuses a parameter that is misspelt or out of range", () => {
-    for (const param of ["concurency=4", "concurrency=20000", "memory=20000", "maxCost=lots"])
-      expect(() => settings({ options: { param: [param] } })).toThrow(param.split("=")[0]);
-    expect(settings({ options: {} })).toMatchObject({ concurrency: 8, topic: "false" });
   });
 });
 
@@ -182,6 +174,15 @@ describe("the packaged functions", () => {
       { attempt: 1 },
       { attempt: 1 },
     ]);
+  });
+
+  test.each(Object.keys(SAMPLES))("read %s", async (file) => {
+    const status = await drop({
+      [`formats/${file}.yaml`]: sampleJob(file),
+      [`formats/${file}`]: SAMPLES[file],
+    });
+    expect(status.error).toBeUndefined();
+    expect(JSON.parse(await text(keys.result(status, "summary.json")))).toEqual(SAMPLE_ANSWER);
   });
 
   test("go on where a call ran out of time", async () => {
@@ -395,30 +396,15 @@ describe("the command", () => {
 });
 
 test("functions that are built with a plugin run its method and design, to the command's bytes", async () => {
-  // The build writes to dist/, so it gets a project of its own.
-  const project = scratch({ "own.ts": readFileSync(join(ROOT, "examples/plugin.ts")) });
-  for (const name of [
-    "core",
-    "events",
-    "examples",
-    "functions",
-    "infra",
-    "node_modules",
-    "package.json",
-  ])
-    symlinkSync(join(ROOT, name), join(project, name), "junction");
-  const node = (...args) =>
-    promisify(execFile)(process.execPath, args, {
-      cwd: project,
-      env: { ...process.env, BETWIXT_PLUGINS: "own.ts" },
-    });
-  await node(join(ROOT, "scripts/build.js"), "--lambda", "--no-types");
+  const plugin = join(ROOT, "examples/plugin.ts");
+  const own = await packageStack("--plugin", plugin);
+  onTestFinished(own.remove);
 
   const job =
     "design: regular-visits\nparameters: { n: 5000 }\nreplicates: 60\nmethods: [midpoint-mean]";
   expect((await drop({ "own.yaml": job })).error.cause).toContain("There is no");
   const usual = cloud.functions;
-  cloud.functions = new Functions(cloud.resources, project, cloud.gateway.url);
+  cloud.functions = new Functions(cloud.resources, own.code, cloud.gateway.url);
   onTestFinished(() => {
     cloud.functions.stop();
     cloud.functions = usual;
@@ -427,8 +413,8 @@ test("functions that are built with a plugin run its method and design, to the c
   expect(status.error ?? status.state).toBe("done");
   expect(callsOf(status, "Shard")).not.toEqual([]);
 
-  writeFileSync(join(project, "own.yaml"), job);
-  await node("dist/cli.cjs", "run", "own.yaml", "--plugin", "own.ts", "--workers", "1");
+  const project = scratch({ "own.yaml": job });
+  await betwixt(project, "run", "own.yaml", "--plugin", plugin, "--workers", "1");
   expect(await results(status)).toEqual(
     await results(status, new FolderStore(join(project, "bucket"))),
   );
@@ -440,7 +426,6 @@ test("in all of that, no event was lost, no message was large, and each function
   expect(cloud.largestMessage).toBeLessThan(256 * 1024);
   expect(cloud.denied).toEqual([]);
   for (const role of Object.keys(cloud.resources).filter((name) => name.endsWith("Role"))) {
-    const grants = grantsOf(cloud.resources[role]);
     expect(
       cloud.used.some(({ caller }) => caller === role),
       role,
@@ -448,9 +433,7 @@ test("in all of that, no event was lost, no message was large, and each function
     for (const action of ["s3:PutObject", "s3:DeleteObject"])
       for (const key of ["inbox/x/status.json", "scheduled/x.yaml"])
         expect(
-          grants.filter((grant) =>
-            covers(grant, { action, resource: `arn:aws:s3:::${BUCKET}/${key}` }),
-          ),
-        ).toEqual([]);
+          mayDo(cloud.resources[role], { action, resource: `arn:aws:s3:::${BUCKET}/${key}` }),
+        ).toBe(false);
   }
 });

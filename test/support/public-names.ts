@@ -28,7 +28,7 @@ function namesIn(schema, path) {
 export function publicNames() {
   const keys = (path, schema) =>
     namesIn(z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }), path);
-  const program = createProgram(new URL("file:///worker.js"));
+  const program = createProgram();
   // Read from the source, since exported types leave no trace at run time.
   const library = readFileSync(new URL("../../infra/library.ts", import.meta.url), "utf8");
   const exported = [

@@ -6,5 +6,6 @@ Promise.withResolvers ??= () => {
 };
 
 export const interpreter = () => import("aws-local-stepfunctions");
+export const iamSimulator = () => import("@cloud-copilot/iam-simulate");
 export const statesValidator = () => import("asl-validator");
 export const templateValidator = () => import("@aws/cloudformation-validate");

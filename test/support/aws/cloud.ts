@@ -7,7 +7,7 @@ import { S3Store } from "../../../infra/stores/s3.ts";
 import { interpreter } from "../../tools/index.js";
 import { Functions, lambdaError } from "./functions.ts";
 import { startGateway } from "./gateway.ts";
-import { covers, grantsOf, matches, nameIn, resolveTemplate } from "./template.ts";
+import { matches, mayDo, nameIn, resolveTemplate } from "./template.ts";
 
 export const BUCKET = "betwixt-bucket";
 export const sample = (name) =>
@@ -86,7 +86,7 @@ export class Cloud {
 
   allows(caller, need) {
     if (caller === "test") return true;
-    const allowed = grantsOf(this.resources[caller]).some((grant) => covers(grant, need));
+    const allowed = mayDo(this.resources[caller], need);
     (allowed ? this.used : this.denied).push({ caller, ...need });
     return allowed;
   }
@@ -169,7 +169,7 @@ export class Cloud {
   }
 
   async #readItems({ Parameters }, state) {
-    const key = state[Parameters["Key.$"].replace("$.", "")];
+    const key = state[/\$\.(\w+)/.exec(Parameters["Key.$"])[1]];
     this.allows("StateMachineRole", {
       action: "s3:GetObject",
       resource: `arn:aws:s3:::${Parameters.Bucket}/${key}`,

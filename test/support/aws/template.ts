@@ -1,16 +1,19 @@
 // Reads a packaged template as CloudFormation would, with made-up names.
-const [REGION, ACCOUNT] = ["us-east-1", "000000000000"];
+import { iamSimulator } from "../../tools/index.js";
+
+const iam = await iamSimulator();
+export const ACCOUNT = "000000000000";
 
 /** The properties of each resource, with references filled in. */
-export function resolveTemplate(template, bucket) {
-  const arn = (service, rest) => `arn:aws:${service}:${REGION}:${ACCOUNT}:${rest}`;
+export function resolveTemplate(template, bucket, region = "us-east-1", partition = "aws") {
+  const arn = (service, rest) => `arn:${partition}:${service}:${region}:${ACCOUNT}:${rest}`;
   const known = {
-    "AWS::Partition": "aws",
-    "AWS::Region": REGION,
+    "AWS::Partition": partition,
+    "AWS::Region": region,
     "AWS::AccountId": ACCOUNT,
     "AWS::NoValue": undefined,
     Bucket: bucket,
-    "Bucket.Arn": `arn:aws:s3:::${bucket}`,
+    "Bucket.Arn": `arn:${partition}:s3:::${bucket}`,
     StateMachine: arn(
       "states",
       `stateMachine:${template.Resources.StateMachine.Properties.StateMachineName}`,
@@ -48,19 +51,20 @@ export function resolveTemplate(template, bucket) {
 /** The last part of an ARN that `resolveTemplate` made up is the resource's name. */
 export const nameIn = (arn) => arn.split(":").at(-1);
 
-/** Every pair of an action and a resource that a role allows. */
-export function grantsOf(role) {
-  return role.Policies.flatMap(({ PolicyDocument }) => PolicyDocument.Statement).flatMap(
-    ({ Action, Resource }) =>
-      [Action]
-        .flat()
-        .flatMap((action) => [Resource].flat().map((resource) => ({ action, resource }))),
-  );
-}
-
-export function covers(grant, { action, resource }) {
-  const pattern = grant.resource.replace(/[.+]/g, "\\$&").replaceAll("*", ".*");
-  return grant.action === action && new RegExp(`^${pattern}$`, "s").test(resource);
+/** Whether IAM would let a role do this, as iam-simulate has it. */
+export function mayDo(role, { action, resource, context = {} }) {
+  const request = {
+    principal: `arn:${resource.split(":")[1]}:iam::${ACCOUNT}:role/function`,
+    action,
+    resource: { resource, accountId: ACCOUNT },
+    contextVariables: context,
+  };
+  const identityPolicies = role.Policies.map(({ PolicyName, PolicyDocument }) => ({
+    name: PolicyName,
+    policy: PolicyDocument,
+  }));
+  const others = { serviceControlPolicies: [], resourceControlPolicies: [] };
+  return iam.runUnsafeSimulation({ request, identityPolicies, ...others }, {}) === "Allowed";
 }
 
 /** EventBridge's matching, as far as the stack uses it. */

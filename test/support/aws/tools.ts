@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { unzipSync } from "fflate";
 
 const ROOT = fileURLToPath(new URL("../../../", import.meta.url));
 export const TOOLS = join(ROOT, "test/tools");
@@ -28,24 +29,17 @@ export async function startS3() {
   return { url, stop: () => void child.kill() };
 }
 
-/** Runs `serverless package`, and unpacks what it would upload. */
-export async function packageStack(...params) {
+/** Runs `betwixt deploy --dry-run` with these flags, and unpacks what it would upload. */
+export async function packageStack(...flags) {
   const folder = mkdtempSync(join(tmpdir(), "betwixt-stack-"));
-  const command = ["node_modules/serverless/bin/serverless.js", "package", "--package", folder];
-  await promisify(execFile)(
-    process.execPath,
-    [...command, ...params.map((each) => `--param=${each}`)],
-    {
-      cwd: ROOT,
-    },
-  );
-  const { unzipSync } = await import("fflate");
+  const command = [join(ROOT, "dist/cli.cjs"), "deploy", "--dry-run", "--out", ".", ...flags];
+  await promisify(execFile)(process.execPath, command, { cwd: folder });
   const files = unzipSync(readFileSync(join(folder, "betwixt.zip")));
   for (const [name, bytes] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, "code", name)), { recursive: true });
     writeFileSync(join(folder, "code", name), bytes);
   }
-  const templateFile = join(folder, "cloudformation-template-update-stack.json");
+  const templateFile = join(folder, "template.json");
   return {
     templateFile,
     template: JSON.parse(readFileSync(templateFile, "utf8")),
@@ -54,3 +48,6 @@ export async function packageStack(...params) {
     remove: () => rmSync(folder, { recursive: true, force: true }),
   };
 }
+
+export const asFlags = (settings) =>
+  Object.entries(settings).map(([key, value]) => `--set=${key}=${JSON.stringify(value)}`);
