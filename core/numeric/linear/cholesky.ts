@@ -1,4 +1,9 @@
-// Symmetric positive definite systems, on square matrices stored row by row in one typed array.
+// Solves A x = b for a symmetric positive definite A by its factor, A = L L'. Matrices are stored
+// row by row in one typed array. This is our own, not ml-matrix's, because it runs in every Newton
+// step of every resample, where the library's copies and accessors take two to three times as long.
+import { LEAST_PIVOT } from "./dense.ts";
+
+export { invertSymmetric } from "./dense.ts";
 
 /**
  * The lower factor; undefined if a pivot falls to `tolerance` times its diagonal entry. Reads the
@@ -7,7 +12,7 @@
 export function cholesky(
   matrix: Float64Array,
   size: number,
-  tolerance = 1e-13,
+  tolerance = LEAST_PIVOT,
 ): Float64Array | undefined {
   const factor = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
@@ -35,17 +40,4 @@ export function solveCholesky(factor: Float64Array, b: ArrayLike<number>): Float
     for (let k = 0; k < i; k++) x[k] -= factor[i * size + k] * x[i];
   }
   return x;
-}
-
-/** Undefined if the matrix is not positive definite. */
-export function invertSymmetric(matrix: Float64Array, size: number): Float64Array | undefined {
-  const factor = cholesky(matrix, size);
-  if (!factor) return undefined;
-  const inverse = new Float64Array(size * size);
-  for (let i = 0; i < size; i++) {
-    const unit = new Float64Array(size);
-    unit[i] = 1;
-    inverse.set(solveCholesky(factor, unit), i * size);
-  }
-  return inverse;
 }

@@ -1,25 +1,5 @@
-import { addScaled, dot, tabulate } from "../vectors.ts";
-
-/**
- * The inverse of a square matrix that need not be symmetric, row by row; undefined if it is
- * singular. Gauss-Jordan elimination with partial pivoting.
- */
-export function invert(matrix: Float64Array, size: number): Float64Array | undefined {
-  const rows = Array.from({ length: size }, (_, i) =>
-    tabulate(2 * size, (j) => (j < size ? matrix[i * size + j] : Number(j - size === i))),
-  );
-  for (let k = 0; k < size; k++) {
-    let largest = k;
-    for (let i = k + 1; i < size; i++)
-      if (Math.abs(rows[i][k]) > Math.abs(rows[largest][k])) largest = i;
-    const pivotRow = rows[largest].map((value) => value / rows[largest][k]);
-    rows[largest] = rows[k];
-    rows[k] = pivotRow;
-    for (const row of rows) if (row !== pivotRow) addScaled(row, -row[k], pivotRow);
-  }
-  const inverse = Float64Array.from(rows.flatMap((row) => [...row.subarray(size)]));
-  return inverse.every(Number.isFinite) ? inverse : undefined;
-}
+import { invert } from "../linear/dense.ts";
+import { dot, tabulate } from "../vectors.ts";
 
 export interface Root {
   parameters: Float64Array;

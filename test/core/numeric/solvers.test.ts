@@ -1,8 +1,8 @@
-import { Matrix, inverse } from "ml-matrix";
 import { expect, test } from "vitest";
 import { sandwich } from "../../../core/inference/sandwich.ts";
-import { invertSymmetric } from "../../../core/numeric/linear/cholesky.ts";
-import { invert, solveEquations } from "../../../core/numeric/optimise/equations.ts";
+import { cholesky, solveCholesky } from "../../../core/numeric/linear/cholesky.ts";
+import { invert, invertSymmetric, leastEigenvalue } from "../../../core/numeric/linear/dense.ts";
+import { solveEquations } from "../../../core/numeric/optimise/equations.ts";
 import { maximise } from "../../../core/numeric/optimise/newton.ts";
 import { integrate } from "../../../core/numeric/quadrature.ts";
 import { BSplineBasis } from "../../../core/numeric/smoothing/bspline.ts";
@@ -11,28 +11,28 @@ import { expectClose } from "../../support/results.ts";
 
 const vector = (...values) => Float64Array.from(values);
 
-test("the symmetric inverse agrees with ml-matrix, and refuses a singular matrix", () => {
-  const rows = [
-    [4, 1, 2],
-    [1, 3, 0],
-    [2, 0, 5],
-  ];
-  expectClose(
-    invertSymmetric(vector(...rows.flat()), 3),
-    inverse(new Matrix(rows)).to1DArray(),
-    1e-14,
-  );
-  expect(invertSymmetric(vector(1, 2, 2, 4), 2)).toBeUndefined();
+test("a symmetric inverse is the cofactors over the determinant, from the lower triangle", () => {
+  const lower = vector(4, NaN, NaN, 1, 3, NaN, 2, 0, 5);
+  const inverse = [15, -5, -6, -5, 16, 2, -6, 2, 11].map((cofactor) => cofactor / 43);
+  expectClose(invertSymmetric(lower, 3), inverse, 1e-15);
+  expectClose(solveCholesky(cholesky(lower, 3), [1, 0, 0]), inverse.slice(0, 3), 1e-15);
+  expect(invertSymmetric(vector(), 0)).toHaveLength(0);
 });
 
-test("so does the general inverse, where it must exchange rows", () => {
-  const rows = [
-    [0, 1, 2],
-    [1e-9, 3, -1],
-    [2, 4, 5],
-  ];
-  expectClose(invert(vector(...rows.flat()), 3), inverse(new Matrix(rows)).to1DArray(), 1e-14);
+test.each([4, 4 + 1e-14, 3, NaN, Infinity])("[1, 2; 2, %d] has no Cholesky factor", (corner) => {
+  expect(invertSymmetric(vector(1, 2, 2, corner), 2)).toBeUndefined();
+  expect(cholesky(vector(1, 2, 2, corner), 2)).toBeUndefined();
+});
+
+test("the general inverse exchanges rows, and refuses a singular matrix", () => {
+  expectClose(invert(vector(0, 1, 2, 3), 2), [-1.5, 0.5, 1, 0], 1e-15);
   expect(invert(vector(1, 2, 3, 6), 2)).toBeUndefined();
+  expect(invert(vector(1, 2, 3, NaN), 2)).toBeUndefined();
+});
+
+test("the least eigenvalue of the second differences is 2 - sqrt(2)", () => {
+  expectClose(leastEigenvalue(vector(2, 0, 0, -1, 2, 0, 0, -1, 2), 3), 2 - Math.SQRT2, 1e-15);
+  expect(leastEigenvalue(vector(NaN), 1)).toBeNaN();
 });
 
 test("equations are solved, unless they only vanish towards infinity", () => {

@@ -4,7 +4,7 @@ import { waldLimits } from "../../../inference/limits.ts";
 import { normalP } from "../../../inference/p-values.ts";
 import { laplacianMatrix } from "../../../npmle/information.ts";
 import { type Coverage, onSupport } from "../../../npmle/innermost.ts";
-import { cholesky, invertSymmetric, solveCholesky } from "../../../numeric/linear/cholesky.ts";
+import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { square } from "../../../numeric/math.ts";
 import { chiSquareUpperTail } from "../../../numeric/probability/distributions.ts";
 import { dot, sum, tabulate } from "../../../numeric/vectors.ts";
@@ -79,10 +79,15 @@ function denseInverse(coverage: Coverage, curvature: Float64Array): Covariance {
       `${cells} periods with overlapping intervals are too many to invert the information.`,
       remedy,
     );
-  const information = laplacianMatrix(coverage, curvature);
-  const inverse =
-    invertSymmetric(information, size) ?? refuse("The information matrix is singular.", remedy);
-  return (low, high) => inverse[(low - 1) * size + high - 1];
+  const factor =
+    cholesky(laplacianMatrix(coverage, curvature), size) ??
+    refuse("The information matrix is singular.", remedy);
+  // The matrix can be large, so only the columns that are asked for are solved.
+  const columns: Float64Array[] = [];
+  return (low, high) => {
+    columns[low] ??= solveCholesky(factor, new Float64Array(size).fill(1, low - 1, low));
+    return columns[low][high - 1];
+  };
 }
 
 /** `covariance` is a square matrix, row by row. */

@@ -1,6 +1,7 @@
 // Least squares of "still event-free" on a basis at the visits (Bouaziz, Brunel and Comte 2019,
 // equations 10 to 14).
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
+import { leastEigenvalue } from "../../../numeric/linear/dense.ts";
 import { square } from "../../../numeric/math.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
 
@@ -50,7 +51,8 @@ export class LeastSquares {
     };
     for (const [j, values] of functions.entries()) {
       const [column, parts] = [values.slice(), new Float64Array(j + 1)];
-      // Gram-Schmidt is as accurate as reflections when it is run twice.
+      // Gram-Schmidt is as accurate as reflections when it is run twice. Unlike a library's QR, it
+      // can stop at the first dependent function, and pass over an empty bin.
       for (let step = 0; step < 2 * j; step++) {
         const part = inner(column, this.columns[step % j]);
         parts[step % j] += part;
@@ -67,11 +69,11 @@ export class LeastSquares {
   /** Whether the Gram matrix of the first `dimension` functions has no eigenvalue below `least`. */
   isStable(dimension: number, least: number): boolean {
     if (dimension > this.columns.length) return false;
-    const shifted = tabulate(dimension * dimension, (k) => {
+    const gram = tabulate(dimension * dimension, (k) => {
       const [i, j] = [Math.floor(k / dimension), k % dimension];
-      return j > i ? 0 : dot(this.triangle[j], this.triangle[i]) - (i === j ? least : 0);
+      return j > i ? 0 : dot(this.triangle[j], this.triangle[i]);
     });
-    return cholesky(shifted, dimension) !== undefined;
+    return leastEigenvalue(gram, dimension) > least;
   }
 
   /** The fits on the first so many functions, leaving out those that are singular. */

@@ -2,13 +2,9 @@
 // Lawless 2022, section 2.3).
 import { robustCovariance } from "../../../model/sample.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
+import { invert } from "../../../numeric/linear/dense.ts";
 import { exp, square } from "../../../numeric/math.ts";
-import {
-  type Root,
-  invert,
-  jacobian,
-  solveEquations,
-} from "../../../numeric/optimise/equations.ts";
+import { type Root, jacobian, solveEquations } from "../../../numeric/optimise/equations.ts";
 import { dot, sum, tabulate } from "../../../numeric/vectors.ts";
 import type { TimeBasis } from "./basis.ts";
 import { type Pool, epanechnikov, kernelSums, weightOf } from "./pool.ts";
