@@ -1,4 +1,6 @@
-// The bootstrap's round: resample, refit, and account for the resamples that give no estimate.
+// The bootstrap's round, and the one policy for resamples that give no estimate. They are counted
+// and reported. Standard errors and limits leave them out, and are withheld if over a tenth fail; a
+// test counts them as extreme. The policy is our own.
 import type { Factor } from "../data/input.ts";
 import type { Random } from "../numeric/probability/random.ts";
 import { type Numbers, dot, sum, tabulate } from "../numeric/vectors.ts";
@@ -16,6 +18,32 @@ export interface Bootstrap<Summary> {
   warnings: string[];
 }
 
+/** Whether the resamples that gave an estimate may stand for all. `where` qualifies the failure. */
+export function judgeFailures(
+  failed: number,
+  count: number,
+  where = "",
+): { enough: boolean; warnings: string[] } {
+  const account = `${failed} of ${plural(count, "resample")} gave no estimate${where}`;
+  const tooFew = (warning: string): ReturnType<typeof judgeFailures> => ({
+    enough: false,
+    warnings: [warning],
+  });
+  if (failed > MOST_FAILED * count)
+    return tooFew(`${account}, which leaves too few for standard errors or limits.`);
+  if (count - failed < 2) return tooFew("One resample is too few for standard errors or limits.");
+  const caution = `${account}. Standard errors and limits leave them out, and may be too narrow.`;
+  return { enough: true, warnings: failed > 0 ? [caution] : [] };
+}
+
+/** A test counts the resamples that it could not fit as extreme, which keeps its level. */
+export function failedTestWarnings(failed: number, count: number): string[] {
+  if (failed === 0) return [];
+  return [
+    `${failed} of ${plural(count, "resample")} gave no estimate. They count as extreme, so the p-value errs upwards.`,
+  ];
+}
+
 /**
  * `refit` draws a resample and gives its estimates, or nothing if it has none: no maximum, or no
  * convergence. `summarise` gets a column for each estimate, with a value from every resample that
@@ -29,20 +57,10 @@ export function bootstrap<Summary>(
 ): Rounds<Bootstrap<Summary>> {
   const finish = (draws: (Numbers | null)[]): Bootstrap<Summary> => {
     const kept = draws.filter((draw) => draw !== null);
-    const failed = draws.length - kept.length;
-    const account = `${failed} of ${plural(draws.length, "resample")} gave no estimate`;
-    if (failed > MOST_FAILED * draws.length)
-      return { warnings: [`${account}, which leaves too few for standard errors or limits.`] };
-    if (kept.length < 2)
-      return { warnings: ["One resample is too few for standard errors or limits."] };
+    const { enough, warnings } = judgeFailures(draws.length - kept.length, draws.length);
+    if (!enough) return { warnings };
     const columns = Array.from(kept[0], (_, j) => tabulate(kept.length, (i) => kept[i][j]));
-    return {
-      summary: summarise(columns),
-      warnings:
-        failed > 0
-          ? [`${account}. Standard errors and limits leave them out, and may be too narrow.`]
-          : [],
-    };
+    return { summary: summarise(columns), warnings };
   };
   return replicates(
     count,

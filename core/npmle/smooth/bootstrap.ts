@@ -1,10 +1,9 @@
 // The bootstrap of a smooth curve that has no scale to studentize with.
+import { type Bootstrap, bootstrap } from "../../inference/bootstrap.ts";
 import { mapLimits, percentiles, waldLimits } from "../../inference/limits.ts";
 import { square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/probability/random.ts";
 import { sum } from "../../numeric/vectors.ts";
-import { refuse } from "../../results/errors.ts";
-import { byElement } from "../../rounds/folds.ts";
 import { recordDraws } from "../../rounds/record.ts";
 import { type Rounds, replicates } from "../../rounds/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
@@ -16,32 +15,40 @@ interface Resampling {
   level: number;
 }
 
-/** The curve of a resample: NaN where it has no hazard, since nobody is at risk. */
-export type DrawCurve = (random: Random) => Float64Array;
+/**
+ * The curve of a resample: NaN where it has no hazard, since nobody is at risk. Undefined if its
+ * fit did not converge.
+ */
+export type DrawCurve = (random: Random) => Float64Array | undefined;
 
 export function percentileLimits(
   draw: DrawCurve,
   at: number[],
-  { curve, replicates: count, level }: Resampling,
-): Rounds<Limits[]> {
+  { curve, replicates, level }: Resampling,
+): Rounds<Bootstrap<Limits[]>> {
   const limits = (draws: Float64Array): Limits => {
     const values = draws.map((value) => (Number.isNaN(value) ? Infinity : value));
     const bounded = mapLimits(percentiles(values, level), (limit) => boundedAs(curve, limit));
     return bounded.lower < Infinity ? bounded : { lower: NaN, upper: NaN };
   };
-  return replicates(count, draw, byElement(limits), { record: recordDraws("draw", at) });
+  return bootstrap(replicates, draw, (columns) => columns.map(limits), {
+    record: recordDraws("draw", at),
+  });
 }
 
-/** The root mean square distance of the resamples' curves from the estimate. */
-export function bootstrapErrors(
+/** Wald limits around `centre`, from the resamples' root mean square distance from `estimate`. */
+export function resampledWaldLimits(
   draw: DrawCurve,
   at: number[],
   estimate: Float64Array,
-  count: number,
-): Rounds<number[]> {
+  options: Resampling,
+  centre = estimate,
+): Rounds<Bootstrap<Limits[]>> {
   const error = (draws: Float64Array, point: number): number =>
-    Math.sqrt(sum(draws.map((value) => square(value - estimate[point]))) / count);
-  return replicates(count, draw, byElement(error), { record: recordDraws("draw", at) });
+    Math.sqrt(sum(draws.map((value) => square(value - estimate[point]))) / draws.length);
+  const limits = (columns: Float64Array[]): Limits[] =>
+    boundedWaldLimits(centre, columns.map(error), options);
+  return bootstrap(options.replicates, draw, limits, { record: recordDraws("draw", at) });
 }
 
 export function boundedWaldLimits(
@@ -53,15 +60,6 @@ export function boundedWaldLimits(
     se: errors[i],
     ...mapLimits(waldLimits(value, errors[i], level), (limit) => boundedAs(curve, limit)),
   }));
-}
-
-/** Limits from resamples that were not fitted to the end would look like any others. */
-export function requireConverged<Fit extends { converged: boolean }>(fit: Fit): Fit {
-  if (fit.converged) return fit;
-  return refuse(
-    "The fit to a resample did not converge.",
-    "Try another seed, or leave the resampling out.",
-  );
 }
 
 /**

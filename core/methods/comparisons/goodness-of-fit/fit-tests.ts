@@ -1,6 +1,7 @@
 // The ways from the distance between the NPMLE and a law to a verdict.
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";
+import { failedTestWarnings } from "../../../inference/bootstrap.ts";
 import { monteCarloP } from "../../../inference/p-values.ts";
 import { requireCounts } from "../../../inference/resample.ts";
 import { log, pow } from "../../../numeric/math.ts";
@@ -176,11 +177,6 @@ export function* bootstrapTest(
     rows: [
       { term: "decision", estimate: Number(p <= options.alpha), statistic: observed, p, mcse },
     ],
-    warnings:
-      failed > 0
-        ? [
-            `The law could not be fitted to ${failed} of ${count} resamples. They count as extreme, so the p-value errs upwards.`,
-          ]
-        : [],
+    warnings: failedTestWarnings(failed, count),
   };
 }

@@ -1,6 +1,7 @@
 // Do the groups have one distribution of event times? The curves may cross, and the groups may be
 // seen at different times. Assumes visits independent of the event time within each group.
 // Groeneboom (2012).
+import { failedTestWarnings } from "../../../inference/bootstrap.ts";
 import { monteCarloP, normalP } from "../../../inference/p-values.ts";
 import { TRIWEIGHT_ROUGHNESS } from "../../../numeric/smoothing/kernel.ts";
 import { orderStatistic } from "../../../numeric/sort.ts";
@@ -58,10 +59,20 @@ export const twoSampleLr = defineMethod({
       : compareVisits(visits, settings);
 
     const estimates: Finding[] = [];
+    const warnings = warningsOf(sample, options);
     if (tests.length > 0 && options.inference === "normal")
       estimates.push(normalRow(sample, comparison.observed[0], options.bias));
-    else if (tests.length > 0)
-      estimates.push(...(yield* bootstrapRows(comparison, tests, options.replicates, sample.n)));
+    else if (tests.length > 0) {
+      for (const { rows, failed } of yield* bootstrapTests(
+        comparison,
+        tests,
+        options.replicates,
+        sample.n,
+      )) {
+        estimates.push(...rows);
+        warnings.push(...failedTestWarnings(failed, options.replicates));
+      }
+    }
     for (const series of options.model) {
       if (isRatioTest(series)) continue;
       const window =
@@ -76,7 +87,7 @@ export const twoSampleLr = defineMethod({
         estimates.push({ term: "cdf", series: levels[group], at, estimate: cdf(at) });
     });
     const detail = (): Figure => figureOf(sample, comparison);
-    return { estimates, detail, n: sample.n, warnings: warningsOf(sample, options) };
+    return { estimates, detail, n: sample.n, warnings };
   },
 
   present: (fits, options) => ({
@@ -85,18 +96,23 @@ export const twoSampleLr = defineMethod({
   }),
 });
 
-function* bootstrapRows(
+interface BootstrapTest {
+  rows: Finding[];
+  failed: number;
+}
+
+function bootstrapTests(
   comparison: Comparison,
   tests: RatioTest[],
   count: number,
   n: number,
-): Rounds<Finding[]> {
+): Rounds<BootstrapTest[]> {
   const { observed } = comparison;
-  const rowsOfTest = (draws: Float64Array, test: number): Finding[] => {
+  const judge = (draws: Float64Array, test: number): BootstrapTest => {
     const series = tests[test];
     const tie = TIE * (series === "npmle" ? n : 2);
     const atLeast = draws.filter((draw) => draw >= observed[test] - tie).length;
-    return [
+    const rows = [
       {
         term: TERM,
         series,
@@ -105,9 +121,10 @@ function* bootstrapRows(
       },
       { term: "critical_value", series, estimate: orderStatistic(draws, 0.95) },
     ];
+    return { rows, failed: draws.filter((draw) => draw === Infinity).length };
   };
   const settings = { blockSize: 200, record: recordDraws(tests[0]) };
-  return (yield* batches(count, comparison.drawer(), byElement(rowsOfTest), settings)).flat();
+  return batches(count, comparison.drawer(), byElement(judge), settings);
 }
 
 /** Theorems 2.1 to 2.3. `bias` is the shift that unequal distributions of visits bring. */

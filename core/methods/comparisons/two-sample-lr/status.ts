@@ -31,7 +31,10 @@ export interface Comparison {
   curves: ((time: number) => number)[];
   /** One statistic for each test. */
   observed: Float64Array;
-  /** Prepares to draw the same statistics under the null hypothesis, a block at a time. */
+  /**
+   * Prepares to draw the same statistics under the null hypothesis, a block at a time. A resample
+   * whose fit does not converge gets Infinity.
+   */
   drawer(): (streams: Random[]) => Float64Array[];
 }
 

@@ -3,12 +3,12 @@
 import type { TwoVisits } from "../../../data/shapes/recorded-visits.ts";
 import { requireCounts } from "../../../inference/resample.ts";
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
-import { requireConverged } from "../../../npmle/smooth/bootstrap.ts";
 import { CellGrid, GridIntervals } from "../../../npmle/smooth/msle-grid.ts";
 import { drawPositives } from "../../../npmle/status-mle.ts";
 import { clamp, log } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { addScaled, sum, tabulate } from "../../../numeric/vectors.ts";
+import { refuse } from "../../../results/errors.ts";
 import type { Comparison, Settings } from "./status.ts";
 
 export type VisitGroup = TwoVisits & { weight: Float64Array };
@@ -18,6 +18,8 @@ export type VisitGroup = TwoVisits & { weight: Float64Array };
  */
 const RESOLUTION = { least: 40, most: 200, perBandwidth: 4 };
 const OUTCOMES = 3;
+
+type Fit = Pick<Comparison, "curves" | "observed">;
 
 export function compareVisits(groups: VisitGroup[], settings: Settings): Comparison {
   const subjects = sum(groups.map(({ weight }) => sum(weight)));
@@ -29,9 +31,7 @@ export function compareVisits(groups: VisitGroup[], settings: Settings): Compari
     }),
   );
 
-  const fitter = (
-    bandwidth: number,
-  ): ((counts: Float64Array[]) => Pick<Comparison, "curves" | "observed">) => {
+  const fitter = (bandwidth: number): ((counts: Float64Array[]) => Fit | undefined) => {
     const grid = new CellGrid(settings.support, bandwidth, RESOLUTION);
     const intervals = new GridIntervals(grid, bandwidth);
     const { first, end, cells } = intervals.coverage;
@@ -46,7 +46,9 @@ export function compareVisits(groups: VisitGroup[], settings: Settings): Compari
       const smoothed = counts.map((own, group) => intervals.smooth(ends[group], own));
       const pooled = new Float64Array(first.length);
       for (const own of smoothed) addScaled(pooled, 1, own);
-      const cdfs = [...smoothed, pooled].map((own) => requireConverged(intervals.fit(own)).cdf);
+      const fits = [...smoothed, pooled].map((own) => intervals.fit(own));
+      if (fits.some(({ converged }) => !converged)) return undefined;
+      const cdfs = fits.map(({ cdf }) => cdf);
       const atKnots = cdfs.map((cdf) => Float64Array.of(0, ...cdf, 1));
       const chance = (cdf: Float64Array, pair: number): number => cdf[end[pair]] - cdf[first[pair]];
       let ratio = 0;
@@ -63,18 +65,25 @@ export function compareVisits(groups: VisitGroup[], settings: Settings): Compari
   };
 
   const fit = fitter(settings.bandwidth);
-  const sample = fit(counts);
+  const sample = fit(counts) ?? notConverged();
   const drawer: Comparison["drawer"] = () => {
     for (const { weight } of groups) requireCounts(weight);
     const source = (
       settings.pilotBandwidth === settings.bandwidth
         ? sample
-        : fitter(settings.pilotBandwidth)(counts)
+        : (fitter(settings.pilotBandwidth)(counts) ?? notConverged())
     ).curves.at(-1)!;
     const draws = groups.map((group) => redrawOutcomes(group, source));
-    return (streams) => streams.map((random) => fit(draws.map((draw) => draw(random))).observed);
+    return (streams) =>
+      streams.map(
+        (random) => fit(draws.map((draw) => draw(random)))?.observed ?? Float64Array.of(Infinity),
+      );
   };
   return { ...sample, drawer };
+}
+
+function notConverged(): never {
+  return refuse("The smoothed fit did not converge.", "Try another `bandwidth`, or use logrank.");
 }
 
 /** The three intervals that each row's visits allow. */

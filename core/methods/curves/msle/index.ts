@@ -10,7 +10,6 @@ import {
   type DrawCurve,
   collapseWarnings,
   percentileLimits,
-  requireConverged,
 } from "../../../npmle/smooth/bootstrap.ts";
 import {
   CellGrid,
@@ -94,18 +93,16 @@ export const msle = defineMethod({
         ? options.bandwidth
         : (support[1] - support[0]) *
           bandwidthShare(options.curve, n, options.bandwidth === "undersmoothed");
-    const { grid, frequencies, fit } = isCurrentStatus(sample)
+    const fitter = isCurrentStatus(sample)
       ? statusFitter(sample, support, bandwidth)
       : intervalFitter(sample, support, bandwidth);
+    const { grid, frequencies, fit } = fitter;
     const { cdf, converged } = yield* once(() => fit(frequencies));
 
-    let limits: Limits[] = [];
-    if (options.interval !== "none" && converged) {
-      const resample = weightResampler(frequencies);
-      const draw: DrawCurve = (random) =>
-        curveOf(options.curve, grid, requireConverged(fit(resample(random))).cdf, at);
-      limits = yield* percentileLimits(draw, at, options);
-    }
+    const { summary: limits = [], warnings: ofResamples } =
+      options.interval !== "none" && converged
+        ? yield* percentileLimits(resampledCurve(fitter, options.curve, at), at, options)
+        : { warnings: [] };
     const atRisk =
       options.curve === "hazard"
         ? curveOf("cdf", grid, cdf, at).map((share) => 1 - share)
@@ -119,7 +116,7 @@ export const msle = defineMethod({
     );
     if (typeof options.bandwidth !== "number")
       rows.push({ term: "bandwidth", estimate: bandwidth });
-    warnings.push(...dataWarnings(sample, at, bandwidth, limits));
+    warnings.push(...ofResamples, ...dataWarnings(sample, at, bandwidth, limits));
     if (limits.length > 0) {
       warnings.push(
         `The intervals do not allow for the bias of smoothing: in simulations, 95% intervals fell to ${isShare(options.curve) ? "91%" : "86% for a density"} where the curve is steep.`,
@@ -171,6 +168,18 @@ function intervalFitter(sample: Intervals, support: Support, bandwidth: number):
     grid,
     frequencies: sample.weight,
     fit: (weight) => intervals.fit(intervals.smooth(sample, weight)),
+  };
+}
+
+function resampledCurve(
+  { grid, frequencies, fit }: Fitter,
+  curve: CurveName,
+  at: number[],
+): DrawCurve {
+  const resample = weightResampler(frequencies);
+  return (random) => {
+    const { cdf, converged } = fit(resample(random));
+    return converged ? curveOf(curve, grid, cdf, at) : undefined;
   };
 }
 

@@ -2,11 +2,7 @@
 // picks. Assumes that both visits are recorded and independent of the event time. Bouaziz, Brunel
 // and Comte (2019).
 import * as z from "zod";
-import { weightResampler } from "../../../inference/bootstrap.ts";
-import { type Bounds, fewResamplesWarnings, percentiles } from "../../../inference/limits.ts";
-import type { Random } from "../../../numeric/probability/random.ts";
-import { orderStatistic } from "../../../numeric/sort.ts";
-import { tabulate } from "../../../numeric/vectors.ts";
+import { fewResamplesWarnings } from "../../../inference/limits.ts";
 import {
   at,
   curve,
@@ -26,12 +22,10 @@ import {
   rowsOf,
 } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
-import { collect } from "../../../rounds/folds.ts";
-import { recordDraws } from "../../../rounds/record.ts";
-import { type Rounds, replicates } from "../../../rounds/rounds.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { BASES } from "./bases.ts";
+import { resampleCurve } from "./bootstrap.ts";
 import { LAGUERRE_REACH, Projector, VISITS } from "./curve.ts";
 import type { Projection } from "./fit.ts";
 import { readVisitSample } from "./sample.ts";
@@ -124,10 +118,10 @@ export const projection = defineMethod({
       );
     const at = options.at ?? projector.grid;
     const survival = projector.survival(best, at);
-    const resampled =
+    const { summary: resampled, warnings: ofResamples } =
       options.interval === "none"
-        ? undefined
-        : yield* bootstrap(projector, sample.weight, at, options);
+        ? { warnings: [] }
+        : yield* resampleCurve(projector, sample.weight, at, options);
 
     const estimates: Finding[] = [
       ...at.map((time, i) => {
@@ -146,9 +140,9 @@ export const projection = defineMethod({
         ? coefficientRows("constrained", projector.constrained(best).coefficients)
         : []),
     ];
-    const warnings = fitWarnings(projector, best, at, survival, options);
+    const warnings = [...fitWarnings(projector, best, at, survival, options), ...ofResamples];
     if (resampled) {
-      const { medians, shares, failed } = resampled;
+      const { medians, shares } = resampled;
       estimates.push(
         ...at.map((time, i) => ({
           ...asCurve(options.curve, { at: time, estimate: medians[i] }, "survival"),
@@ -162,12 +156,9 @@ export const projection = defineMethod({
       );
       warnings.push(
         "The limits ignore the bias of a small basis: in simulations 95% limits covered from 90% to 99% of the time.",
+        ...resampled.warnings,
         ...fewResamplesWarnings(options.replicates, options.level),
       );
-      if (failed > 0)
-        warnings.push(
-          `${plural(failed, "resample")} gave no estimate at some times, and were left out there.`,
-        );
     }
     return { estimates, warnings, n: projector.subjects };
   },
@@ -190,53 +181,6 @@ export const projection = defineMethod({
     };
   },
 });
-
-interface Resampled {
-  /** None where the resamples do not vary. */
-  limits: (Bounds | undefined)[];
-  medians: number[];
-  shares: number[];
-  failed: number;
-}
-
-/**
- * Section 5. A draw is the curve, then its dimension. Quantiles of monotone curves are monotone.
- */
-function bootstrap(
-  projector: Projector,
-  weight: Float64Array,
-  at: number[],
-  options: Options,
-): Rounds<Resampled> {
-  const resample = weightResampler(weight);
-  const draw = (random: Random): Float64Array => {
-    const { best } = projector.fit(resample(random));
-    const values = new Float64Array(at.length + 1).fill(NaN);
-    if (best) values.set([...projector.survival(best, at), best.dimension]);
-    return values;
-  };
-  const summarise = (draws: Float64Array[]): Resampled => {
-    const column = (element: number): Float64Array =>
-      tabulate(draws.length, (i) => draws[i][element]).filter((value) => !Number.isNaN(value));
-    const columns = at.map((_, i) => column(i));
-    const winners = column(at.length);
-    return {
-      limits: columns.map((values) => {
-        const limits = values.length > 0 ? percentiles(values, options.level) : undefined;
-        return limits && limits.upper - limits.lower > 1e-12 ? limits : undefined;
-      }),
-      medians: columns.map((values) => (values.length > 0 ? orderStatistic(values, 0.5) : NaN)),
-      shares: projector.dimensions.map(
-        (size) => winners.filter((winner) => winner === size).length / winners.length,
-      ),
-      failed:
-        draws.length - Math.min(winners.length, ...columns.map(({ length }) => length || Infinity)),
-    };
-  };
-  return replicates(options.replicates, draw, collect(summarise), {
-    record: recordDraws("survival", at),
-  });
-}
 
 function coefficientRows(series: string, coefficients: Float64Array): Finding[] {
   return Array.from(coefficients, (estimate, index) => ({

@@ -1,6 +1,7 @@
 // The studentized bootstrap for the smoothed MLE (Groeneboom and Hendrickx 2017, equations 4.6 and
 // 4.7).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
+import type { Bootstrap } from "../../../inference/bootstrap.ts";
 import {
   type Limits,
   SmoothCurve,
@@ -41,7 +42,7 @@ export function* studentizedLimits(
   count: number,
   level: number,
   { sourceBandwidth, bias }: BootstrapSettings = {},
-): Rounds<Limits[]> {
+): Rounds<Bootstrap<Limits[]>> {
   const curve = new SmoothCurve(smoothing);
   const { points } = curve;
   const { mle, refit, source } =
@@ -84,10 +85,12 @@ export function* studentizedLimits(
       level,
       atRisk?.[point],
     );
-  return yield* batches(count, drawPivots, byElement(limits), {
+  // An isotonic fit cannot fail, so every resample counts.
+  const summary = yield* batches(count, drawPivots, byElement(limits), {
     blockSize: 5 * LANES,
     record: recordDraws("pivot", smoothing.at),
   });
+  return { summary, warnings: [] };
 }
 
 /**

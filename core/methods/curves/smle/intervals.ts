@@ -4,11 +4,9 @@ import { resampler } from "../../../inference/resample.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import {
   type DrawCurve,
-  bootstrapErrors,
-  boundedWaldLimits,
   collapseWarnings,
   percentileLimits,
-  requireConverged,
+  resampledWaldLimits,
 } from "../../../npmle/smooth/bootstrap.ts";
 import type { Limits, SmoothCurve } from "../../../npmle/smooth/smle-curve.ts";
 import { type NpmleFit, solveNpmle } from "../../../npmle/solver.ts";
@@ -60,21 +58,12 @@ export function* fitIntervals(
   const weight = new Float64Array(sample.weight.length);
   const draw: DrawCurve = (random) => {
     resample(random, weight);
-    const refit = requireConverged(solveNpmle(cells, weight, { start: mass, tolerance: 1e-7 }));
-    return curve.evaluate(stepsOf(cells.to, refit.mass));
+    const refit = solveNpmle(cells, weight, { start: mass, tolerance: 1e-7 });
+    return refit.converged ? curve.evaluate(stepsOf(cells.to, refit.mass)) : undefined;
   };
-  const estimate = curve.evaluate(steps);
-  const limits =
-    options.interval === "bootstrap"
-      ? yield* percentileLimits(draw, at, options)
-      : boundedWaldLimits(
-          estimate,
-          yield* bootstrapErrors(draw, at, estimate, options.replicates),
-          options,
-        );
-  return {
-    ...fit,
-    limits,
-    warnings: [...warnings, ...collapseWarnings(at, limits, curve.smoothing.support)],
-  };
+  const { summary: limits = [], warnings: ofResamples } = yield* options.interval === "bootstrap"
+    ? percentileLimits(draw, at, options)
+    : resampledWaldLimits(draw, at, curve.evaluate(steps), options);
+  warnings.push(...ofResamples, ...collapseWarnings(at, limits, curve.smoothing.support));
+  return { ...fit, limits };
 }

@@ -1,6 +1,11 @@
 // The smoothed MLE from current status data: its bias and its limits.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
-import { bootstrapErrors, boundedWaldLimits } from "../../../npmle/smooth/bootstrap.ts";
+import type { Bootstrap } from "../../../inference/bootstrap.ts";
+import {
+  type DrawCurve,
+  boundedWaldLimits,
+  resampledWaldLimits,
+} from "../../../npmle/smooth/bootstrap.ts";
 import {
   type Limits,
   type SmoothCurve,
@@ -33,7 +38,7 @@ const BIASES = { subsampling: subsamplingBias, direct: directBias };
 
 const INTERVALS: Record<
   Exclude<Options["interval"], "none">,
-  (problem: Problem) => Rounds<Limits[]>
+  (problem: Problem) => Rounds<Bootstrap<Limits[]>>
 > = {
   bootstrap: ({ mle, curve, options, bias }) =>
     studentizedLimits(mle.sample, curve.smoothing, options.replicates, options.level, { bias }),
@@ -51,20 +56,17 @@ const INTERVALS: Record<
   },
 
   *wald({ mle, curve, options, bias }) {
-    const { variance = "residual", replicates } = options;
+    const { variance = "residual" } = options;
     const estimate = curve.evaluate(mle);
     const centre = estimate.map((value, point) => value - (bias?.[point] ?? 0));
     if (variance !== "bootstrap")
-      return boundedWaldLimits(centre, standardErrors(mle, curve, variance), options);
+      return {
+        summary: boundedWaldLimits(centre, standardErrors(mle, curve, variance), options),
+        warnings: [],
+      };
     const refit = resampleSubjects(mle.sample);
-    const { at } = curve.smoothing;
-    const errors = yield* bootstrapErrors(
-      (random) => curve.evaluate(refit(random)),
-      at,
-      estimate,
-      replicates,
-    );
-    return boundedWaldLimits(centre, errors, options);
+    const draw: DrawCurve = (random) => curve.evaluate(refit(random));
+    return yield* resampledWaldLimits(draw, curve.smoothing.at, estimate, options, centre);
   },
 };
 
@@ -81,9 +83,9 @@ export function* fitStatus(
   else if (options.bias !== "none")
     bias = yield* BIASES[options.bias](sample, smoothing, length, options.search);
 
-  const limits =
+  const { summary: limits = [], warnings: ofResamples } =
     options.interval === "none"
-      ? []
+      ? { warnings: [] }
       : yield* INTERVALS[options.interval]({ mle, curve, length, options, bias });
   const unscaled = smoothing.at.filter(
     (time, i) =>
@@ -101,6 +103,7 @@ export function* fitStatus(
     limits,
     bias,
     warnings: [
+      ...ofResamples,
       ...warnings,
       ...spacingWarnings(mle, curve, limits),
       ...spikeWarnings(smoothing, limits),

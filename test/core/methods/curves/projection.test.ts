@@ -77,6 +77,32 @@ test("a histogram gives each bin's share, and nothing for an empty bin", () => {
   expect(columnOf(result, "survival")[2]).toBeNull();
 });
 
+test("a bin that many resamples leave empty has no limits, and the others keep theirs", () => {
+  const lone = { visit1: 4.5, visit2: 5, left: 5, right: Infinity };
+  const rows = sample.map(({ visit1, visit2, left, right }) => ({ visit1, visit2, left, right }));
+  const bins = { basis: "histogram", support: [0, 6], dimension: 3, at: [1, 5] };
+  const resampled = (count) =>
+    run(
+      [
+        ...rows,
+        ...Array(count)
+          .fill([lone, { ...lone, left: 0, right: 4.5 }])
+          .flat(),
+      ],
+      {
+        ...bins,
+        interval: "bootstrap",
+        replicates: 400,
+      },
+    );
+  // A bin of k subjects is empty with a chance of about exp(-k): 14% for two, 2% for four.
+  const [two, four] = [resampled(1), resampled(2)];
+  expect(columnOf(two, "survival", "lower")).toEqual([expect.any(Number), null]);
+  expect(two.warnings.join()).toMatch(/of 400 resamples gave no estimate at some times, which/);
+  expect(columnOf(four, "survival", "lower")).toEqual([expect.any(Number), expect.any(Number)]);
+  expect(four.warnings.join()).toMatch(/no estimate at some times\. .* leave them out/);
+});
+
 test("reweighting is refitting", () => {
   const columns = (counts) => ({
     visit1: Float64Array.from(sample, (row) => row.visit1),
