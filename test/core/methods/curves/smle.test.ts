@@ -71,7 +71,7 @@ test("the tuned bootstrap gives the limits of the textbook one on the same resam
     [0.3, 1, 1.9],
     [0.8, 0.5, 1.2],
   ];
-  const fast = drive(
+  const { summary: fast } = drive(
     studentizedLimits(sample, { at, bandwidths, support: [0, 2] }, 203, 0.9),
     Random.fromSeed(1),
   );
