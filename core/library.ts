@@ -28,8 +28,13 @@ export type MethodName = BuiltInMethod["name"];
 type OwnOptions<Name extends MethodName> = z.input<
   Extract<BuiltInMethod, { name: Name }>["options"]
 >;
-type StepKeys = { label?: string; by?: string | string[]; columns?: Record<string, string> };
-type JobKeys = StepKeys & z.input<typeof readingSchema> & { seed?: number };
+type ReadingKeys = Omit<z.input<typeof readingSchema>, "join">;
+type StepKeys = { label?: string; by?: string | string[] } & Omit<
+  ReadingKeys,
+  "delimiter" | "encoding" | "sheet"
+>;
+type JobKeys = StepKeys &
+  ReadingKeys & { seed?: number; join?: { data: Data; on: string | string[] } };
 
 /** A method's own options, beside the keys of a job that say how the data are read. */
 export type FitOptions<Name extends MethodName> = WithData<OwnOptions<Name>> & JobKeys;
@@ -49,11 +54,14 @@ export type Study = Omit<z.input<typeof simulationJobSchema>, "design" | "method
   design: string | Design;
   methods: (MethodName | Method | BuiltInEntry | DefinedEntry)[];
   /** As in a job file, with the data themselves in place of the file's name. */
-  pilot?: { data: Data; group?: string } & z.input<typeof readingSchema>;
+  pilot?: { data: Data; group?: string } & ReadingKeys;
 };
 
 /** Arrow tables that came from files, so that errors can still name the file and the line. */
 export const sourceTables = new WeakMap<ArrowTable, Table>();
+
+/** What messages call a table that was joined in memory. */
+const JOINED = "the joined table";
 
 function toTable(data: Data): Table {
   if (typeof data !== "object" || data === null || data instanceof Promise) {
@@ -86,8 +94,15 @@ export function fit(
 ): AnalysisResult {
   return withDefinitions((nameOf) => {
     const given = FILE_OPTIONS.filter((key) => options?.[key] !== undefined);
-    const others = new Map(given.map((key) => [key, toTable(options![key] as Data)]));
-    const names = Object.fromEntries(given.map((key) => [key, key]));
+    const others = new Map<string, Table>(
+      given.map((key) => [key, toTable(options![key] as Data)]),
+    );
+    const names: Record<string, unknown> = Object.fromEntries(given.map((key) => [key, key]));
+    const { join } = (options ?? {}) as JobKeys;
+    if (join?.data !== undefined) {
+      others.set(JOINED, toTable(join.data));
+      names.join = { ...join, data: JOINED };
+    }
     const job = jobOfMethod(nameOf<string>(method), { ...options, ...names });
     return analyse(job, { ...toTable(data), others });
   });

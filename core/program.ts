@@ -1,5 +1,6 @@
 import { type DataFile, filesOf } from "./data/data-file.ts";
 import { readTable } from "./data/formats/read-table.ts";
+import { toReading } from "./data/reading.ts";
 import type { Table } from "./data/table.ts";
 import { alternativesFor } from "./jobs/alternatives.ts";
 import { type AnalysisOutcome, analysis } from "./jobs/analysis.ts";
@@ -37,7 +38,7 @@ export async function programOf(job: Job, data?: DataFile): Promise<Program<Outc
   if (isSimulation(job))
     return {
       ...fixed,
-      run: simulation(job, data && (await readTable(data.bytes, data.name, job.pilot))),
+      run: simulation(job, data && (await readTable(data.bytes, data.name, toReading(job.pilot!)))),
     };
   const table = await tableOf(job, data!);
   const analyse = analysis(job, table, hashOf(data!));

@@ -40,6 +40,6 @@ export async function readFiles(job: Job, data: string, folder: string): Promise
     name,
     bytes: await readUserFile(isAbsolute(name) ? name : join(folder, name)),
   });
-  const [main, ...others] = await Promise.all([data, ...otherFiles(job.methods)].map(read));
+  const [main, ...others] = await Promise.all([data, ...otherFiles(job)].map(read));
   return { ...main, others: new Map(others.map((other) => [other.name, other])) };
 }

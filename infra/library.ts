@@ -1,7 +1,7 @@
 // What `import … from "betwixt"` gives. Every name here is a promise to keep.
 import type { Table as ArrowTable } from "apache-arrow";
 import { readTable as readBytes } from "../core/data/formats/read-table.ts";
-import { type Reading, readingSchema } from "../core/data/reading.ts";
+import { type Reading, readingSchema, toReading } from "../core/data/reading.ts";
 import { sourceTables } from "../core/library.ts";
 import { check } from "../core/options/schema.ts";
 import { readUserFile } from "./files.ts";
@@ -22,7 +22,7 @@ export async function readTable(
   source: string | Uint8Array,
   options: Pick<Reading, "sheet" | "delimiter" | "encoding" | "decimal" | "columns"> = {},
 ): Promise<ArrowTable> {
-  const reading = check(readingSchema, options, { within: "the options of readTable" });
+  const reading = toReading(check(readingSchema, options, { within: "the options of readTable" }));
   const table = await (typeof source === "string"
     ? readBytes(await readUserFile(source), source, reading)
     : readBytes(source, "data", reading));

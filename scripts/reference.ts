@@ -4,7 +4,12 @@ import { pathToFileURL } from "node:url";
 import * as z from "zod";
 import { readingSchema } from "../core/data/reading.ts";
 import { allDesigns } from "../core/designs/registry.ts";
-import { analysisJobSchema, simulationJobSchema, stepKeys } from "../core/jobs/job.ts";
+import {
+  analysisJobSchema,
+  entryReadingSchema,
+  simulationJobSchema,
+  stepKeys,
+} from "../core/jobs/job.ts";
 import { allMethods } from "../core/methods/registry.ts";
 import { describeKeys } from "../core/options/schema.ts";
 import { compareText } from "../core/text.ts";
@@ -78,7 +83,7 @@ function jobsPage(): string {
     "```yaml\n# yaml-language-server: $schema=node_modules/betwixt/job.schema.json\n```",
     "## Every job",
     keyTable("Key", z.object(shared), readingSchema.shape),
-    "An entry of `methods` is a method's name, or a map of [its options](methods.md) and these keys. Its `by` replaces the job's, and its `columns` add to the job's.",
+    "An entry of `methods` is a method's name, or a map of [its options](methods.md) and these keys. It may also have the keys for reading the data, except `delimiter`, `encoding` and `sheet`. Its `columns`, `rename`, `derive` and `where` add to the job's, and its other keys replace the job's.",
     keyTable("Key", z.object(stepKeys)),
     "## Analyses",
     keyTable("Key", analysisJobSchema, shared),
@@ -107,12 +112,18 @@ function jobSchema(): string {
       { type: "string" },
     ],
   });
+  const shared = Object.fromEntries(
+    Object.keys(entryReadingSchema.shape).map((key) => [key, z.unknown().optional()]),
+  );
   const step = {
     type: "object",
     required: ["method"],
-    properties: { method: { $ref: "#/definitions/method" } },
+    properties: {
+      ...json(entryReadingSchema).properties,
+      method: { $ref: "#/definitions/method" },
+    },
     allOf: byName(allMethods()).map(({ name, options }) =>
-      when("method", name, json(options.safeExtend(stepKeys))),
+      when("method", name, json(options.safeExtend(stepKeys).safeExtend(shared))),
     ),
   };
   const withMethods = (schema: z.ZodObject, properties: object = {}): object => {

@@ -19,6 +19,10 @@ const DIGITS = /^(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{1,2})$/;
 const DAY_FIRST = /^(\d{1,2})(?:st|nd|rd|th)?[-/. ]{0,2}([a-z]{3,9})[-/., ]{0,2}(\d{4}|\d\d)$/i;
 const MONTH_FIRST = /^([a-z]{3,9})[-/. ]{1,2}(\d{1,2})(?:st|nd|rd|th)?[-/, ]{1,2}(\d{4}|\d\d)$/i;
 
+const YEAR_MONTH = /^(\d{4})[-/](0[1-9]|1[0-2])(?:-(?:-|un|uk|unk|xx))?$/i;
+const MONTH_YEAR =
+  /^(?:(?:un|uk|unk)[-/ ]?)?(?:(0?[1-9]|1[0-2])[-/]|([a-z]{3,9})[-/. ]{0,2})(\d{4})$/i;
+
 /** The three numbers of a date as written, their order if the writing shows it, and the time of day. */
 interface Written {
   numbers: number[];
@@ -46,11 +50,52 @@ function splitDate(cell: Cell): Written | undefined {
   const [dayFirst, monthFirst] = [DAY_FIRST.exec(date), MONTH_FIRST.exec(date)];
   const [day, name, year] =
     dayFirst?.slice(1) ?? (monthFirst ? [monthFirst[2], monthFirst[1], monthFirst[3]] : []);
-  const month =
-    name === undefined ? 0 : 1 + MONTHS.findIndex((each) => each.startsWith(name.toLowerCase()));
+  const month = name === undefined ? 0 : monthCalled(name);
   return month > 0
     ? { numbers: [Number(day), month, Number(year)], order: "dmy", clockMs }
     : undefined;
+}
+
+/** From 1; 0 if there is none. */
+function monthCalled(name: string): number {
+  return 1 + MONTHS.findIndex((each) => each.startsWith(name.toLowerCase()));
+}
+
+/** The first and last day of a month that is written without a day, as 2020-11 or Nov 2020. */
+export function daysOfMonth(cell: Cell): [first: Date, last: Date] | undefined {
+  if (typeof cell !== "string") return undefined;
+  const [iso, other] = [YEAR_MONTH.exec(cell.trim()), MONTH_YEAR.exec(cell.trim())];
+  if (!iso && !other) return undefined;
+  const [year, month] = (iso ? iso.slice(1) : [other![3], other![1] ?? monthCalled(other![2])]).map(
+    Number,
+  );
+  if (month === 0) return undefined;
+  return [new Date(Date.UTC(year, month - 1, 1)), new Date(Date.UTC(year, month, 0))];
+}
+
+/** A number such as 20201120 as the date that it spells, and 202011 as the month; else the cell itself. */
+export function spellCompact(cell: Cell, order: Order = "ymd"): Cell {
+  const number = toNumber(cell) ?? NaN;
+  if (!Number.isInteger(number) || number < 100_000) return cell;
+  const text = String(number);
+  if (/^(19|20)\d\d(0[1-9]|1[0-2])$/.test(text)) return `${text.slice(0, 4)}-${text.slice(4)}`;
+  const forms = { ymd: /^((?:19|20)\d\d)(\d\d)(\d\d)$/, other: /^(\d\d?)(\d\d)((?:19|20)\d\d)$/ };
+  const instant = (["ymd", order] as const)
+    .map((own) => {
+      const numbers = forms[own === "ymd" ? own : "other"].exec(text)?.slice(1).map(Number);
+      return numbers ? toInstant({ numbers, clockMs: 0 }, own) : NaN;
+    })
+    .find(Number.isFinite);
+  return instant === undefined ? cell : new Date(instant);
+}
+
+/** The serial number of 1970-01-01 in a spreadsheet, which counts days from 1899-12-30. */
+export const SERIAL_1970 = 25_569;
+
+/** A number that could be a spreadsheet's date between 1927 and 2119, as that date; else the cell itself. */
+export function spellSerial(cell: Cell): Cell {
+  const days = toNumber(cell) ?? NaN;
+  return days >= 10_000 && days <= 80_000 ? new Date(Math.round((days - SERIAL_1970) * DAY)) : cell;
 }
 
 function readClock([
@@ -86,12 +131,12 @@ export function parseIsoDate(text: string): number | undefined {
   return Number.isNaN(instant) ? undefined : instant;
 }
 
-/** Whether dates outnumber the other values at the head of a column. */
-export function holdsDates(cells: ArrayLike<Cell>): boolean {
-  if (cells instanceof Float64Array) return false;
+/** Whether dates outnumber the other values at the head of a column, once each cell is spelt out. */
+export function holdsDates(cells: ArrayLike<Cell>, spell?: (cell: Cell) => Cell): boolean {
+  if (cells instanceof Float64Array && !spell) return false;
   let balance = 0;
   for (let row = 0, seen = 0; row < cells.length && seen < 50; row++) {
-    const cell = cells[row];
+    const cell = spell ? spell(cells[row]) : cells[row];
     if (isMissing(cell) || Math.abs(toNumber(cell) ?? 0) === Infinity) continue;
     balance += cell instanceof Date || splitDate(cell) ? 1 : -1;
     seen++;

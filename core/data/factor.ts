@@ -10,11 +10,12 @@ export interface Factor {
   values?: number[];
 }
 
-/** With `decimalComma`, labels such as 0,5 are numbers too. */
+/** With `decimalComma`, labels such as 0,5 are numbers too. `order` is the labels' own, if they have one. */
 export function toFactor(
   cells: Cell[],
   column: string,
   decimalComma: boolean,
+  order?: string[],
 ): Factor & { missing: boolean; warnings: string[] } {
   const distinct = [...new Set(cells)];
   const labels = distinct.map(toLabel);
@@ -30,6 +31,7 @@ export function toFactor(
       : labels;
   const levels = [...new Set(names)].sort(compareText);
   if (numeric) levels.sort((a, b) => numberOf(a) - numberOf(b));
+  if (order) levels.sort((a, b) => order.indexOf(a) - order.indexOf(b));
 
   const codeOfLevel = new Map(levels.map((level, code) => [level, code]));
   const codeOfCell = new Map(distinct.map((cell, i) => [cell, codeOfLevel.get(names[i])!]));

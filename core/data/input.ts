@@ -4,9 +4,9 @@ import { listOf } from "../text.ts";
 import { isMissing, toFlag, toLabel, toNumber } from "./cells.ts";
 import { type ColumnReader, type Parsed, columnReader } from "./columns.ts";
 import { type Factor, toFactor } from "./factor.ts";
-import { Selection } from "./prepare/selection.ts";
+import { type Pinned, Selection } from "./prepare/selection.ts";
 import type { Reading } from "./reading.ts";
-import { type Role, headerKey, nameKey } from "./roles.ts";
+import { EVENT, type Role, STATUS, headerKey, nameKey } from "./roles.ts";
 import type { Cell, Table } from "./table.ts";
 
 export type { Factor };
@@ -22,7 +22,13 @@ export interface ReadRecord {
   /** Keys of the job that the method acted on. */
   keys: Set<keyof Reading>;
   counts: Record<string, number>;
+  /** The columns whose cells it read. */
+  columns: Set<string>;
   warnings: Set<string>;
+  /** Those of the warnings that are about a whole column, whichever rows were read. */
+  general: Set<string>;
+  /** Warnings that the file may mean something else, each of which stands unless the method then does as it asks. */
+  doubts: Map<string, () => boolean>;
   /** Some times were made from dates. */
   dated?: boolean;
   /** Several rows were merged into each subject. */
@@ -35,6 +41,9 @@ export class Input {
     roles: {},
     sought: new Set(),
     keys: new Set(),
+    columns: new Set(),
+    general: new Set(),
+    doubts: new Map(),
     counts: {},
     warnings: new Set(),
   };
@@ -67,8 +76,8 @@ export class Input {
   }
 
   /** Makes one row of each subject's rows. A column read from now on must not vary within a subject, but may have gaps. */
-  merge(subjects: number[][]): void {
-    this.selection.merge(subjects);
+  merge(subjects: number[][], pinned?: Pinned): void {
+    this.selection.merge(subjects, pinned);
     this.record.merged = true;
   }
 
@@ -109,13 +118,27 @@ export class Input {
       : (this.record.roles[source.name] ??= this.columns.find(this.resolve(source)));
   }
 
-  /** Finite numbers. With `open`, that infinity is allowed too, and a missing value stands for it. */
-  numbers(source: Source, open?: number): Float64Array {
-    const { values, unreadable, warnings, dated, adrift } = this.parsed(source);
+  /**
+   * Finite numbers. With `open`, that infinity is allowed too, and a missing value stands for it.
+   * With `day`, a date may be only a month, and stands for that day of it.
+   */
+  numbers(source: Source, open?: number, day?: "first" | "last"): Float64Array {
+    const { values: first, last, unreadable, warnings, dated, adrift } = this.parsed(source);
+    const values = (day === "last" && last) || first;
     const rows = this.rowsOf(source);
     const numbers = rows ? pick(values, rows) : values.slice();
     const rowOf = (i: number): number => rows?.[i] ?? i;
-    for (const warning of warnings) this.warn(warning);
+    for (const warning of warnings) {
+      this.warn(warning);
+      this.record.general.add(warning);
+    }
+    if (last && !day)
+      this.require(
+        source,
+        (i) => !(first[rowOf(i)] < last[rowOf(i)]),
+        (cell) => `${cell} is only a month, but a day is needed here.`,
+        "Give the whole date.",
+      );
     if (dated) this.record.dated = true;
     if (adrift?.size) this.requirePresent(this.columns.originColumn!, (i) => !adrift.has(rowOf(i)));
     if (unreadable.size > 0) {
@@ -159,7 +182,16 @@ export class Input {
 
   /** What holds of the whole column, whichever rows are selected. */
   parsed(source: Source): Readonly<Parsed> {
-    return this.columns.parsed(this.columnOf(source));
+    const column = this.columnOf(source);
+    return typeof source !== "string" && source.isTime
+      ? this.columns.times(column)
+      : this.columns.parsed(column);
+  }
+
+  /** Which rows hold a date with no time of day. */
+  isBareDate(source: Source): boolean[] {
+    const [{ isBare }, rows] = [this.parsed(source), this.rowsOf(source)];
+    return Array.from({ length: this.length }, (_, i) => isBare?.(rows?.[i] ?? i) ?? false);
   }
 
   /** Whether every cell of the whole column is a number or missing. */
@@ -190,14 +222,14 @@ export class Input {
     return unlessRefused(() => this.table.column(column)[0]) ?? null;
   }
 
-  /** Yes or no, as 1 or 0. */
-  flags(source: Source): Float64Array {
+  /** Yes or no, as 1 or 0. With `gaps`, NaN where the value is missing. */
+  flags(source: Source, { gaps = false } = {}): Float64Array {
     const [cells, rows] = [this.columns.cells(this.columnOf(source)), this.rowsOf(source)];
     const flags = new Float64Array(this.length);
     for (let i = 0; i < flags.length; i++) flags[i] = toFlag(cells[rows?.[i] ?? i]) ?? NaN;
     if (!flags.some(Number.isNaN)) return flags;
-    const remedy =
-      "Write 1 for an event and 0 for none; true and false, yes and no, positive and negative will do too.";
+    const codes = source === STATUS || source === EVENT;
+    const remedy = `${codes ? "List the values that mean the event in `eventCodes`, or write" : "Write"} 1 for an event and 0 for none; true and false, yes and no, positive and negative will do too.`;
     const missing = this.cells(source).map(isMissing);
     this.require(
       source,
@@ -205,7 +237,7 @@ export class Input {
       (cell) => `${cell} is neither yes nor no.`,
       remedy,
     );
-    this.requirePresent(source, (i) => !missing[i]);
+    if (!gaps) this.requirePresent(source, (i) => !missing[i]);
     return flags;
   }
 
@@ -221,6 +253,7 @@ export class Input {
       cells,
       this.columnOf(source),
       this.table.delimiter !== "," && this.reading.decimal !== ".",
+      this.table.levels?.(this.columnOf(source)),
     );
     if (missing) this.requirePresent(source, (i) => !isMissing(cells[i]));
     for (const warning of warnings) this.warn(warning);
@@ -261,18 +294,31 @@ export class Input {
     this.record.warnings.add(warning);
   }
 
+  /** Warns, before all other warnings, unless the method turns out to have read what settles the matter. */
+  doubt(warning: string, isSettled: () => boolean = () => false): void {
+    if (!this.table.generated) this.record.doubts.set(warning, isSettled);
+  }
+
   /** Adds to the report's account of what was read. */
   count(what: string, howMany: number): void {
     if (howMany > 0) this.record.counts[what] = (this.record.counts[what] ?? 0) + howMany;
   }
 
-  /** Fails in the way that `missing: drop` can recover from. */
-  requirePresent(source: Source, present: (index: number) => boolean): void {
+  /** As `count`, in place of an earlier one. */
+  recount(what: string, howMany: number): void {
+    if (howMany > 0) this.record.counts[what] = howMany;
+    else delete this.record.counts[what];
+  }
+
+  /** Fails in the way that `missing: drop` can recover from. `caution` says why that may be unwise. */
+  requirePresent(source: Source, present: (index: number) => boolean, caution?: string): void {
     const missing = this.selection.failing(present);
-    if (missing.length > 0) throw this.selection.missingValues(this.columnOf(source), missing);
+    if (missing.length > 0)
+      throw this.selection.missingValues(this.columnOf(source), missing, caution);
   }
 
   private rowsOf(source: Source): Int32Array | undefined {
+    this.record.columns.add(this.columnOf(source));
     return this.selection.rowsOf(this.columnOf(source), (column) => this.columns.cells(column));
   }
 
@@ -282,8 +328,8 @@ export class Input {
     if (found.length === 1) return found[0];
     const remedy = `Name it with columns: { ${role.name}: … } in the job, or --column ${role.name}=….`;
     if (found.length > 1)
-      this.fail(`The columns ${listOf(found)} could each be "${role.name}".`, remedy);
-    return this.fail(
+      this.refuse(`The columns ${listOf(found)} could each be "${role.name}".`, remedy);
+    return this.refuse(
       `No column plays the role "${role.name}"; the columns are ${listOf(this.table.names, 20)}.`,
       remedy,
     );

@@ -4,12 +4,76 @@ import { isEncoding } from "./formats/decode.ts";
 
 const codes = oneOrMany(z.union([z.number(), z.string()]));
 
+const level = z.union([z.string(), z.number(), z.boolean()]);
+const name = z.string().min(1);
+const names = oneOrMany(name).refine((list) => list.length > 0, "Name at least one column");
+const expression = z.union(
+  [name, z.number().transform(String)],
+  "Write an expression, and put it in quotes if it has a comma",
+);
+
+/** A value of a column, as a job gives it. */
+export type Level = z.output<typeof level>;
+
+/** The roles that several columns may play together. */
+const COMBINABLE = ["stratum", "cluster"];
+
 /** The keys of a job that say how its data are read. */
 export const readingSchema = z.strictObject({
-  columns: z
-    .record(z.string(), z.string())
+  rename: z
+    .record(z.string(), name)
     .optional()
-    .describe("Which column plays which role, as in `{ time: age }`."),
+    .describe(
+      "New names for columns, as in `{ first_pos_date: right }`; for those that are there.",
+    ),
+  join: z
+    .strictObject({
+      data: name.describe("The table's file, relative to the job file."),
+      on: names.describe("The column, or the columns, that both tables have as their key."),
+    })
+    .optional()
+    .describe("Adds the columns of a table with one row a key: `{ data: adsl.csv, on: USUBJID }`."),
+  fill: names
+    .optional()
+    .describe("Columns of a visit log whose missing values take the subject's last known one."),
+  derive: z
+    .record(z.string(), expression)
+    .optional()
+    .describe("New columns, in order, as in `{ months: days / 30.4375 }`."),
+  where: oneOrMany(name)
+    .optional()
+    .describe('Keeps the rows that meet a condition, as in `PARAMCD == "PFS" and age >= 18`.'),
+  columns: z
+    .record(z.string(), z.union([z.string(), z.array(name).min(1)], "Give a column's name"))
+    .refine(
+      (columns) =>
+        Object.entries(columns).every(
+          ([role, column]) => typeof column === "string" || COMBINABLE.includes(role),
+        ),
+      "Only stratum and cluster take a list of columns",
+    )
+    .optional()
+    .describe(
+      "Which column plays which role, as in `{ time: age }`. `stratum` and `cluster` may be lists.",
+    ),
+  eventCodes: oneOrMany(level)
+    .refine((list) => list.length > 0, "Give at least one value")
+    .optional()
+    .describe("The values of the status column that mean the event, as in `[dead, relapsed]`."),
+  deaths: z
+    .enum(["event", "censor"])
+    .optional()
+    .describe(
+      "With the role `death`: a death closes an interval that no visit has (`event`), or leaves it open (`censor`).",
+    ),
+  resolution: z
+    .union([z.literal("day"), z.number().positive()])
+    .optional()
+    .describe("A time that would be exact stands for a window of this length, which starts at it."),
+  weights: z
+    .enum(["frequency", "sampling"])
+    .optional()
+    .describe("Whether a weight counts identical subjects, or is a survey's."),
   censoring: z
     .enum(["current-status", "right"])
     .optional()
@@ -79,4 +143,20 @@ export const readingSchema = z.strictObject({
     .describe("A workbook's sheet, by name or by number from 1."),
 });
 
-export type Reading = z.output<typeof readingSchema>;
+export type ReadingKeys = z.output<typeof readingSchema>;
+
+export interface Reading extends Omit<ReadingKeys, "columns"> {
+  columns?: Record<string, string>;
+  /** The roles that several columns play. `columns` has the name of the one column that is made of them. */
+  combined?: Record<string, string[]>;
+}
+
+export function toReading({ columns = {}, ...keys }: ReadingKeys): Reading {
+  const roles = Object.entries(columns);
+  const lists = roles.filter((role): role is [string, string[]] => Array.isArray(role[1]));
+  return {
+    ...keys,
+    columns: Object.fromEntries(roles.map(([role, each]) => [role, [each].flat().join(", ")])),
+    ...(lists.length > 0 && { combined: Object.fromEntries(lists) }),
+  };
+}

@@ -2,6 +2,8 @@
 export interface Role {
   name: string;
   aliases: readonly string[];
+  /** It holds times, so that 20201120 and 2020-11 may be dates. */
+  isTime?: boolean;
 }
 
 const roleNames = new Set<string>();
@@ -12,9 +14,13 @@ function role(name: string, ...aliases: string[]): Role {
   return { name, aliases };
 }
 
+function time(name: string, ...aliases: string[]): Role {
+  return { ...role(name, ...aliases), isTime: true };
+}
+
 /** The same role under a further name, which means it only beside certain other columns. */
-export function alsoCalled({ name, aliases }: Role, alias: string): Role {
-  return { name, aliases: [...aliases, alias] };
+export function alsoCalled(known: Role, alias: string): Role {
+  return { ...known, aliases: [...known.aliases, alias] };
 }
 
 /** What is left of a name without case, accents, spaces and punctuation. */
@@ -38,11 +44,11 @@ export function isRoleName(header: string): boolean {
 }
 
 // Event times, and what goes with them
-export const LEFT = role("left", "l", "lower", "ltime", "time1");
-export const RIGHT = role("right", "r", "u", "upper", "rtime", "time2");
+export const LEFT = time("left", "l", "lower", "ltime", "time1");
+export const RIGHT = time("right", "r", "u", "upper", "rtime", "time2");
 export const INTERVAL = role("interval");
 export const ID = role("id", "subject", "subjectId", "patient", "patientId", "usubjid");
-export const TIME = role("time");
+export const TIME = time("time");
 export const STATUS = role("status", "delta");
 export const POSITIVE = role("positive");
 export const TOTAL = role("total");
@@ -51,8 +57,8 @@ export const LEFT_CENSORED = role("leftCensored", "late_entries", "left");
 export const RIGHT_CENSORED = role("rightCensored", "losses", "right");
 /** 0 exact, 1 right-censored, 2 left-censored. Not read from `status`, whose numbers mean otherwise elsewhere. */
 export const CODE = role("code");
-export const VISIT1 = role("visit1");
-export const VISIT2 = role("visit2");
+export const VISIT1 = time("visit1");
+export const VISIT2 = time("visit2");
 /** -1: the event came by the first visit; 0: between the two; 1: after the second. */
 export const OUTCOME = role("outcome", "delta");
 /** The same, as three columns of yes or no. */
@@ -62,20 +68,22 @@ export const WEIGHT = role("weight", "weights", "count", "freq", "frequency");
 export const CAUSE = role("cause");
 export const CLUSTER = role("cluster");
 export const STRATUM = role("stratum", "strata");
-export const ENTRY = role("entry");
+export const ENTRY = time("entry");
+/** Empty for a survivor. Not among the names of roles, since to a released job a column called so is a covariate. */
+export const DEATH: Role = { name: "death", aliases: [], isTime: true };
 
 // Two events
-export const LEFT1 = role("left1", "l1", "x_left", "v_left");
-export const RIGHT1 = role("right1", "r1", "x_right", "v_right");
-export const LEFT2 = role("left2", "l2", "y_left", "w_left");
-export const RIGHT2 = role("right2", "r2", "y_right", "w_right");
+export const LEFT1 = time("left1", "l1", "x_left", "v_left");
+export const RIGHT1 = time("right1", "r1", "x_right", "v_right");
+export const LEFT2 = time("left2", "l2", "y_left", "w_left");
+export const RIGHT2 = time("right2", "r2", "y_right", "w_right");
 
 // Repeated status and visit histories
-export const START = role("start", "tstart");
-export const STOP = role("stop", "tstop");
+export const START = time("start", "tstart");
+export const STOP = time("stop", "tstop");
 export const EVENT = role("event");
 /** When a subject's follow-up closed. */
-export const END = role("end");
+export const END = time("end");
 export const EVENT_FREE = role("eventFree");
 export const VISIT_WEIGHT = role("visitWeight");
 
@@ -87,5 +95,5 @@ export const CONDITION = role("condition");
 export const ANGLE = role("angle");
 
 // Competing risks
-export const LAST_VISIT = role("lastVisit", "last_visit");
+export const LAST_VISIT = time("lastVisit", "last_visit");
 export const MARK = role("mark");

@@ -1,5 +1,5 @@
 import { cached } from "../collections.ts";
-import { InputError } from "../results/errors.ts";
+import { InputError, type Problem } from "../results/errors.ts";
 
 /** In a column of numbers NaN is a missing value, like null. */
 export type Cell = number | string | boolean | Date | null;
@@ -14,6 +14,12 @@ export interface Table {
   column(name: string): ArrayLike<Cell>;
   /** The line of the file on which a row (counted from 0) stands. */
   line?(row: number): number;
+  /** Of a table that a job prepared: where a cell came from. */
+  place?(row: number, column?: string): Place;
+  /** The order of a column's labels, if they have one of their own. */
+  levels?(name: string): string[] | undefined;
+  /** Columns that a job computed. */
+  derived?: string[];
   /** Of a text file: a clue to its decimal mark. */
   delimiter?: string;
   /** What the reader chose or passed over, for the report. */
@@ -89,6 +95,14 @@ export function tableOfRows(rows: readonly object[]): Table {
   });
 }
 
+type Place = Omit<Problem, "cause" | "remedy">;
+
+/** Where the user finds a cell. `row` counts from 0. */
+export function placeOf(table: Table, row: number, column?: string): Place {
+  const { file } = table;
+  return table.place?.(row, column) ?? { file, row: row + 1, line: table.line?.(row), column };
+}
+
 /** An error that points at one cell. `row` counts from 0. */
 export function cellError(
   table: Table,
@@ -97,12 +111,5 @@ export function cellError(
   cause: string,
   remedy: string,
 ): InputError {
-  return new InputError({
-    file: table.file,
-    row: row + 1,
-    line: table.line?.(row),
-    column,
-    cause,
-    remedy,
-  });
+  return new InputError({ ...placeOf(table, row, column), cause, remedy });
 }

@@ -1,5 +1,6 @@
 import { isMissing } from "../data/cells.ts";
 import { Input } from "../data/input.ts";
+import { prepare } from "../data/prepare/prepare.ts";
 import { isRoleName } from "../data/roles.ts";
 import { type Table, lazyTable } from "../data/table.ts";
 import type { Method } from "../methods/method.ts";
@@ -7,6 +8,7 @@ import { allMethods } from "../methods/registry.ts";
 import { describeKeys } from "../options/schema.ts";
 import { unlessRefused } from "../results/errors.ts";
 import { compareText } from "../text.ts";
+import { ignoredKey } from "./ignored.ts";
 import { type AnalysisJob, readingOf } from "./job.ts";
 
 export interface Alternative {
@@ -20,7 +22,10 @@ export interface Alternative {
 const TRIED_ROWS = 2000;
 
 /** The methods that the job does not use, but that can read its data. */
-export function alternativesFor(job: AnalysisJob, whole: Table): Alternative[] {
+export function alternativesFor(job: AnalysisJob, file: Table): Alternative[] {
+  const prepared = unlessRefused(() => prepare(file, readingOf(job, job.methods[0])));
+  if (!prepared) return [];
+  const { table: whole, reading } = prepared;
   const rowCount = Math.min(whole.rowCount, TRIED_ROWS);
   // Spread over the file, since files are often sorted by group or by status.
   const table = lazyTable({
@@ -32,7 +37,6 @@ export function alternativesFor(job: AnalysisJob, whole: Table): Alternative[] {
         (_, i) => whole.column(name)[Math.floor((i * whole.rowCount) / rowCount)],
       ),
   });
-  const reading = readingOf(job, job.methods[0]);
   const taken = [...Object.values(reading.columns ?? {}), reading.origin];
   const spare = table.names
     .filter((name) => !taken.includes(name) && (!isRoleName(name) || /^group$/i.test(name)))
@@ -48,7 +52,10 @@ export function alternativesFor(job: AnalysisJob, whole: Table): Alternative[] {
   const reads = (method: Method, given: Record<string, unknown>): boolean => {
     const options = method.options.safeParse(given).data;
     try {
-      return options !== undefined && method.read(new Input(table, reading), options) !== undefined;
+      const input = new Input(table, reading);
+      return (
+        options !== undefined && method.read(input, options) !== undefined && !ignoredKey(input)
+      );
     } catch {
       // Whatever a method that was not asked for makes of the data, it must not fail the run.
       return false;

@@ -1,16 +1,28 @@
+import { cached } from "../collections.ts";
+import { type Prepared, prepare } from "../data/prepare/prepare.ts";
 import type { Table } from "../data/table.ts";
 import type { Method } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
 import { Random } from "../numeric/probability/random.ts";
-import { InputError } from "../results/errors.ts";
+import { InputError, type Problem } from "../results/errors.ts";
 import type { Fit, GroupFit, Presentation } from "../results/fit.ts";
-import { type AnalysisResult, orNull, toEstimate } from "../results/rows.ts";
+import { type AnalysisResult, type Diagnostics, orNull, toEstimate } from "../results/rows.ts";
 import { drive } from "../rounds/drive.ts";
 import { canonical } from "../rounds/hash.ts";
 import { type Rounds, all } from "../rounds/rounds.ts";
+import { listOf } from "../text.ts";
 import type { Alternative } from "./alternatives.ts";
+import {
+  type Entry,
+  doubtsIn,
+  incomparableFits,
+  readingWarnings,
+  refuseBadCells,
+  refuseIgnoredGroup,
+  requireSomeResult,
+} from "./entries.ts";
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
-import { type GroupSample, readSamples, refuseIgnoredGroup } from "./samples.ts";
+import { type Gap, type GroupSample, readSamples } from "./samples.ts";
 
 /** What the report says of one entry of `methods`. */
 export interface Section extends Presentation {
@@ -46,79 +58,114 @@ export function analysis(
   presented = true,
 ): () => Rounds<AnalysisOutcome> {
   // Read before any round, so that bad input costs nothing.
-  const steps = job.methods.map((entry) => {
+  const preparations = new Map<string, Prepared>();
+  const entries = job.methods.map((entry): Entry => {
     const [method, step, reading] = [
       findMethod(entry.method),
       { by: job.by, ...entry },
       readingOf(job, entry),
     ];
-    const samples = readSamples(table, method, step, reading);
-    refuseIgnoredGroup(entry.columns?.group, samples, table.file);
+    const prepared = cached(preparations, canonical(reading), () => prepare(table, reading));
     const scope = canonical([
       dataHash,
       job.seed,
       reading,
       method.extendable ? { ...step, replicates: undefined } : step,
     ]);
-    return { method, step, samples, scope };
+    return { method, step, prepared, samples: readSamples(prepared, method, step), scope };
   });
+  refuseBadCells(entries);
+  requireSomeResult(entries.flatMap(({ samples }) => samples));
+  for (const { step, samples } of entries)
+    refuseIgnoredGroup(step.columns?.group, samples, table.file);
   refuseIgnoredGroup(
     job.columns?.group,
-    steps.flatMap(({ samples }) => samples),
+    entries.flatMap(({ samples }) => samples),
     table.file,
   );
 
   return function* () {
     const fits = yield* all(
-      steps.map(({ method, step, samples, scope }) => ({
+      entries.map(({ method, step, samples, scope }) => ({
         key: step.label,
         scope,
         run: () =>
           all(
             samples.map((sample) => ({
               key: sample.group ?? "",
-              run: () => fitGroup(method, step, sample, table.file, presented),
+              run: () => fitGroup(method, step, sample, presented),
             })),
           ),
       })),
     );
-    const records = steps.flatMap(({ samples }) => samples.map(({ record }) => record));
     const flat = fits.flat();
+    const [first] = flat;
+    if (first.gap && flat.every((fit) => fit.gap))
+      throw new InputError({
+        file: table.file,
+        ...first.gap,
+        cause: `${nameOf(first.diagnostics)}: ${first.gap.cause}`,
+      });
+    const estimates = flat.flatMap((fit) => fit.estimates);
     return {
       kind: "analysis",
       result: {
-        estimates: flat.flatMap((fit) => fit.estimates),
+        estimates,
         diagnostics: flat.map((fit) => fit.diagnostics),
         warnings: [
           ...new Set([
-            ...records.flatMap((record) => [...record.warnings]),
+            ...entries.flatMap(doubtsIn),
+            ...flat.flatMap((fit) => (fit.gap ? fit.warnings : [])),
+            ...incomparableFits(
+              entries,
+              flat.map((fit) => fit.diagnostics),
+              estimates,
+            ),
+            ...entries.flatMap(readingWarnings),
             ...flat.flatMap((fit) => fit.warnings),
           ]),
         ],
       },
-      sections: presented
-        ? steps.map(({ method, step, samples }, i) => section(method, step, samples, fits[i]))
-        : [],
+      sections: presented ? entries.map((entry, i) => section(entry, fits[i])) : [],
       rowCount: table.rowCount,
       notes: table.notes ?? [],
     };
   };
 }
 
+/** A group's fit; or, where there is a gap, why it has no estimates. */
+type Attempt = GroupFit & { warnings: string[]; gap?: Problem };
+
+function nameOf({ method, group }: Pick<Diagnostics, "method" | "group">): string {
+  return group === null ? method : `${method} (${group})`;
+}
+
+function gapIn(method: string, group: string | null, { problem }: InputError): Attempt {
+  const { message } = new InputError({ ...problem, file: undefined });
+  return {
+    group,
+    estimates: [],
+    diagnostics: { method, group, n: null, loglik: null, converged: false, iterations: null },
+    warnings: [`${nameOf({ method, group })}: There is no result. ${message}`],
+    detail: undefined,
+    gap: problem,
+  };
+}
+
 function* fitGroup(
   method: Method,
   step: Step,
-  { group, sample }: GroupSample,
-  file: string | undefined,
+  read: GroupSample | Gap,
   presented: boolean,
-): Rounds<GroupFit & { warnings: string[] }> {
-  const name = group === null ? step.label : `${step.label} (${group})`;
+): Rounds<Attempt> {
+  const { group } = read;
+  if ("error" in read) return gapIn(step.label, group, read.error);
   let fit: Fit;
   try {
-    fit = yield* method.analyse(sample, step);
+    fit = yield* method.analyse(read.sample, step);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError({ file, ...error.problem, cause: `${name}: ${error.problem.cause}` });
+    return gapIn(step.label, group, error);
   }
   const { n, loglik, iterations, converged = true } = fit;
   const warnings = [
@@ -136,28 +183,38 @@ function* fitGroup(
       converged,
       iterations: orNull(iterations),
     },
-    warnings: warnings.map((warning) => `${name}: ${warning}`),
+    warnings: warnings.map((warning) => `${nameOf({ method: step.label, group })}: ${warning}`),
     detail: presented ? fit.detail?.() : undefined,
   };
 }
 
-function section(method: Method, step: Step, samples: GroupSample[], fits: GroupFit[]): Section {
-  const counts: Record<string, number> = {};
-  for (const { record } of samples)
+function section({ method, step, prepared, samples }: Entry, attempts: Attempt[]): Section {
+  const records = samples.flatMap((sample) => ("record" in sample ? sample.record : []));
+  const counts = Object.fromEntries(
+    Object.entries(prepared.counts).filter(([, count]) => count > 0),
+  );
+  for (const record of records)
     for (const [what, count] of Object.entries(record.counts))
       counts[what] = (counts[what] ?? 0) + count;
-  const { headline, ...rest } = method.present(fits, step);
-  const converged = fits.every((fit) => fit.diagnostics.converged);
-  return {
+  const account = {
     label: step.label,
     method: method.name,
-    roles: samples[0].record.roles,
+    roles: records[0]?.roles ?? {},
     counts,
-    headline: converged
-      ? headline
-      : `${NOT_CONVERGED}, so this is not a result to rely on. ${headline}`,
-    ...rest,
   };
+  const fits = attempts.filter(({ gap }) => !gap);
+  if (fits.length === 0)
+    return { ...account, headline: `There is no result. ${attempts[0].gap!.cause}` };
+
+  const { headline, ...rest } = method.present(fits, step);
+  const gaps = attempts.flatMap(({ gap, group }) => (gap ? group! : []));
+  const sentences = [
+    fits.some((fit) => !fit.diagnostics.converged) &&
+      `${NOT_CONVERGED}, so this is not a result to rely on.`,
+    headline,
+    gaps.length > 0 && `There is no result for ${listOf(gaps)}; the warnings say why.`,
+  ];
+  return { ...account, headline: sentences.filter(Boolean).join(" "), ...rest };
 }
 
 /** The numbers alone, in this thread. */

@@ -10,8 +10,8 @@ import {
   type Job,
   type Step,
   analysisJobSchema,
+  keysBeside,
   simulationJobSchema,
-  stepKeys,
 } from "./job.ts";
 
 /** Checks a job and fills in its defaults. Checking the result again changes nothing. */
@@ -43,7 +43,8 @@ function checkSteps(entries: { method: string }[], simulation: boolean): Step[] 
   const labels = new Set<string>();
   return entries.map((entry) => {
     const method = findMethod(entry.method);
-    const schema = stepSchemas.get(method.options) ?? method.options.safeExtend(stepKeys);
+    const schema =
+      stepSchemas.get(method.options) ?? method.options.safeExtend(keysBeside(method.options));
     stepSchemas.set(method.options, schema);
     const { label = method.name, ...rest } = check(schema, entry, {
       within: `the options of ${method.name}`,
@@ -70,7 +71,9 @@ const stepSchemas = new WeakMap<z.ZodObject, z.ZodType>();
 /** A job for one method, from one flat set of keys: the method's options, the reading keys, `by` and `seed`. */
 export function jobOfMethod(method: string, keys: Record<string, unknown>): AnalysisJob {
   const ofJob = ([key]: [string, unknown]): boolean =>
-    key in readingSchema.shape || key === "by" || key === "seed";
+    (key in readingSchema.shape && !(key in findMethod(method).options.shape)) ||
+    key === "by" ||
+    key === "seed";
   const entries = Object.entries(keys);
   return checkJob({
     ...Object.fromEntries(entries.filter(ofJob)),

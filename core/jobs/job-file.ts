@@ -1,4 +1,4 @@
-import { Lexer, parseDocument } from "yaml";
+import { type Document, Lexer, isPair, parseDocument, visit } from "yaml";
 import { decodeText } from "../data/formats/decode.ts";
 import { requireWithin } from "../data/limits.ts";
 import { InputError, messageOf } from "../results/errors.ts";
@@ -8,8 +8,24 @@ import { otherFiles } from "./other-files.ts";
 
 const SIMPLER = "Make the job simpler, or split it.";
 
-/** YAML, of which JSON is a part. */
-export function parseYaml(text: string, file?: string): unknown {
+/** The paths to a level of a column, and to the maps whose keys are columns or levels. */
+const LEVEL = /(^|\/)(eventFree|eventCodes|pilot\/group|(reference|profiles)\/.+)$/;
+const KEYED = /(^|\/)(rename|derive|labels|missingCodes|reference|profiles)\/[^/]+$/;
+
+/** YAML makes 1.1 of 1.10, 1 of 01 and true of TRUE. Where a level is meant, it stays as it was typed. */
+function keepTyped(document: Document, outerKey = ""): void {
+  visit(document, {
+    Scalar(place, node, parents) {
+      if (!["number", "boolean"].includes(typeof node.value)) return;
+      const path = [outerKey, ...parents.filter(isPair).map(({ key }) => String(key))].join("/");
+      if (String(node.value) !== node.source && (place === "key" ? KEYED : LEVEL).test(path))
+        node.value = node.source;
+    },
+  });
+}
+
+/** YAML, of which JSON is a part. `key` is that of which the whole text is the value. */
+export function parseYaml(text: string, file?: string, key?: string): unknown {
   requireWithin("bytes in a job file", text.length, file, SIMPLER);
   let depth = 0;
   for (const token of new Lexer().lex(text)) {
@@ -23,6 +39,7 @@ export function parseYaml(text: string, file?: string): unknown {
     const document = parseDocument(text, { merge: true, logLevel: "error" });
     line = document.errors[0]?.linePos?.[0].line;
     if (document.errors.length > 0) throw document.errors[0];
+    keepTyped(document, key);
     value = document.toJS({ maxAliasCount: 1000 });
   } catch (error) {
     const cause = `This is not valid YAML or JSON: ${messageOf(error)
@@ -32,7 +49,7 @@ export function parseYaml(text: string, file?: string): unknown {
       file,
       line,
       cause,
-      remedy: "Check indentation (spaces, not tabs), brackets and quotes.",
+      remedy: remedyFor(text, line),
     });
   }
 
@@ -46,6 +63,14 @@ export function parseYaml(text: string, file?: string): unknown {
   };
   measure(value, 0);
   return value;
+}
+
+function remedyFor(text: string, line?: number): string {
+  const pattern = /\bdata: *(\*[^\s,}]*)/.exec(text);
+  if (pattern) return `Put a pattern in quotes: data: "${pattern[1]}".`;
+  if (line && /\b(where|derive):|[`"].*[=<>]/.test(text.split("\n")[line - 1]))
+    return "Put an expression in single quotes, as in where: '`end point` == \"PFS\"'.";
+  return "Check indentation (spaces, not tabs), brackets and quotes.";
 }
 
 function parseJobFile(bytes: Uint8Array, file?: string): unknown {
@@ -74,7 +99,7 @@ export function namedData(bytes: Uint8Array): string | undefined {
 /** The files that its methods name, likewise. */
 export function namedOthers(bytes: Uint8Array): string[] {
   try {
-    return otherFiles((parseJobFile(bytes) as { methods?: unknown }).methods);
+    return otherFiles(parseJobFile(bytes) as object);
   } catch {
     return [];
   }

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { type Reading, readingSchema } from "../data/reading.ts";
+import { type Reading, type ReadingKeys, readingSchema, toReading } from "../data/reading.ts";
+import { findMethod } from "../methods/registry.ts";
 import { oneOrMany } from "../options/schema.ts";
 import { periodSeconds } from "./period.ts";
 import { studyKeys } from "./study-keys.ts";
@@ -20,6 +21,21 @@ export const stepKeys = {
   columns: readingSchema.shape.columns,
 };
 
+/** The reading keys that an entry may have too. The others describe the file, which all entries share. */
+export const entryReadingSchema = readingSchema.omit({
+  delimiter: true,
+  encoding: true,
+  sheet: true,
+});
+
+/** All that an entry may have beside `options`. A plugin's option keeps its name, if a later key has the same. */
+export function keysBeside(options: z.ZodObject): z.ZodRawShape {
+  const reading = Object.entries(entryReadingSchema.shape).filter(
+    ([key]) => !(key in options.shape),
+  );
+  return { ...stepKeys, ...Object.fromEntries(reading) };
+}
+
 const common = {
   title: z.string().optional().describe("The report's heading."),
   ...readingSchema.shape,
@@ -34,9 +50,9 @@ const common = {
     ),
   methods: z
     .array(
-      z.union(
-        [z.string().transform((method) => ({ method })), z.looseObject(stepKeys)],
-        "Each entry needs a `method`",
+      z.preprocess(
+        (entry) => (typeof entry === "string" ? { method: entry } : entry),
+        z.looseObject(stepKeys, "Each entry needs a `method`"),
       ),
     )
     .min(1)
@@ -60,12 +76,12 @@ export const analysisJobSchema = z.strictObject({
 
 export const simulationJobSchema = z.strictObject({ ...studyKeys, ...common });
 
-/** An entry of `methods`: the method's options, with defaults filled in, beside the keys of `stepKeys`. */
+/** An entry of `methods`: the method's options, with defaults filled in, beside those of `keysBeside`. */
 export interface Step {
   method: string;
   label: string;
   by?: string[];
-  columns?: Record<string, string>;
+  columns?: ReadingKeys["columns"];
   [option: string]: unknown;
 }
 
@@ -78,9 +94,21 @@ export function isSimulation(job: Job): job is SimulationJob {
   return "design" in job;
 }
 
+/** An entry's keys replace the job's, except that its maps and its `where` add to the job's. */
 export function readingOf(job: Job, step?: Step): Reading {
-  const keys = Object.entries(job).filter(
-    ([key, value]) => key in readingSchema.shape && value !== undefined,
-  );
-  return { ...Object.fromEntries(keys), columns: { ...job.columns, ...step?.columns } };
+  const keysOf = (given: object, own: object = {}): ReadingKeys =>
+    Object.fromEntries(
+      Object.entries(given).filter(
+        ([key, value]) => key in readingSchema.shape && !(key in own) && value !== undefined,
+      ),
+    );
+  const [outer, inner] = [
+    keysOf(job),
+    step ? keysOf(step, findMethod(step.method).options.shape) : {},
+  ];
+  const keys = { ...outer, ...inner, columns: { ...outer.columns, ...inner.columns } };
+  if (inner.rename) keys.rename = { ...outer.rename, ...inner.rename };
+  if (inner.derive) keys.derive = { ...outer.derive, ...inner.derive };
+  if (inner.where) keys.where = [...(outer.where ?? []), ...inner.where];
+  return toReading(keys);
 }

@@ -2,48 +2,92 @@ import { groupBy } from "../collections.ts";
 import { isMissing, toLabel } from "../data/cells.ts";
 import { Input, type ReadRecord } from "../data/input.ts";
 import { LIMITS } from "../data/limits.ts";
+import type { Prepared } from "../data/prepare/prepare.ts";
 import { MissingValues } from "../data/prepare/selection.ts";
 import type { Reading } from "../data/reading.ts";
-import { CAUSE, ENTRY, GROUP, ID } from "../data/roles.ts";
+import { ID } from "../data/roles.ts";
+import { doubtsOf } from "../data/shapes/doubts.ts";
 import type { Table } from "../data/table.ts";
 import type { Method } from "../methods/method.ts";
-import { InputError, suggest } from "../results/errors.ts";
+import { InputError, JobError } from "../results/errors.ts";
 import { listOf } from "../text.ts";
+import { refuseIgnored } from "./ignored.ts";
 import type { Step } from "./job.ts";
+import { withLevelsOfData } from "./typed-levels.ts";
 
 export interface GroupSample {
   group: string | null;
   sample: unknown;
   record: ReadRecord;
+  /** Signs that the file means something else. */
+  doubts: string[];
+  dropped: Dropped;
 }
 
-/** What a method reads from a table: one sample, or one for each group of `by`. */
+/** The table's rows that `missing: drop` took away, and the columns that they lacked. */
+interface Dropped {
+  rows: number[];
+  columns: string[];
+}
+
+/** A group of which a method can make nothing. */
+export interface Gap {
+  group: string | null;
+  error: InputError;
+}
+
+/** What a method reads from a table: one sample, or one for each group of `by`. A fault in the job is thrown. */
 export function readSamples(
-  table: Table,
+  { table, reading }: Prepared,
   method: Method,
-  step: Step,
-  reading: Reading,
-): GroupSample[] {
-  const by = step.by ?? [];
+  given: Step,
+): (GroupSample | Gap)[] {
+  const by = given.by ?? [];
+  const step = withLevelsOfData(given, new Input(table, reading));
+  const read = (rows?: Int32Array): Complete<unknown> =>
+    readComplete(table, reading, rows, (input) => method.read(input, step));
   const split =
     by.length === 0
       ? undefined
       : readComplete(table, reading, undefined, (input, rows) => splitRows(input, rows, by));
   const samples = (split?.value ?? [{ group: null, rows: undefined }]).map(({ group, rows }) => {
-    const { value, input } = inGroup(group, () =>
-      readComplete(table, reading, rows, (each) => method.read(each, step)),
-    );
-    refuseIgnored(input, method);
-    return { group, sample: value, record: input.record };
+    try {
+      const { value, input, dropped } = read(rows);
+      refuseIgnored(input, method);
+      const doubts = doubtsOf(new Input(table, reading, rows), input.record);
+      return { group, sample: value, record: input.record, doubts, dropped };
+    } catch (error) {
+      if (!(error instanceof InputError) || error instanceof JobError) throw error;
+      return { group, error: split ? overAllGroups(error, read) : error };
+    }
   });
-  if (!split) return samples;
+  const { record } = samples.find((sample) => "record" in sample) ?? {};
+  if (!split || !record) return samples;
 
-  const [{ record }] = samples;
-  for (const warning of split.input.record.warnings) record.warnings.add(warning);
+  for (const warning of split.input.record.warnings) {
+    record.warnings.add(warning);
+    record.general.add(warning);
+  }
   for (const [what, count] of Object.entries(split.input.record.counts))
     record.counts[what] = (record.counts[what] ?? 0) + count;
   if (record.merged) requireWholeSubjects(new Input(table, reading), by);
   return samples;
+}
+
+/** An error in cells counts those of the whole file, not only those of the group that met it first. */
+function overAllGroups(error: InputError, readAll: () => unknown): InputError {
+  const { row, column, remedy } = error.problem;
+  try {
+    if (row !== undefined) readAll();
+  } catch (whole) {
+    if (
+      whole instanceof InputError &&
+      whole.problem.column === column &&
+      whole.problem.remedy === remedy
+    )
+      return whole;
+  }
+  return error;
 }
 
 /** A subject whose label changes between visits, or is missing at some, would be split or lose visits. */
@@ -62,47 +106,47 @@ function requireWholeSubjects(input: Input, by: string[]): void {
   }
 }
 
+interface Complete<Value> {
+  value: Value;
+  input: Input;
+  dropped: Dropped;
+}
+
 /** Under `missing: drop`, reads again without the rows that lack a value, until none does. */
 function readComplete<Value>(
   table: Table,
   reading: Reading,
   rows: Int32Array | undefined,
   read: (input: Input, rows?: Int32Array) => Value,
-): { value: Value; input: Input } {
+): Complete<Value> {
   const before = rows?.length ?? table.rowCount;
-  for (const columns = new Set<string>(); ;) {
+  const [columns, cautions, gone] = [new Set<string>(), new Set<string>(), new Set<number>()];
+  for (;;) {
     const input = new Input(table, reading, rows);
     try {
       const dropped = before - input.length;
       input.count("rows dropped for missing values", dropped);
-      if (dropped > 0)
-        input.warn(
-          `${dropped} of ${before} rows were dropped for a missing value in ${listOf([...columns])}.`,
-        );
-      return { value: read(input, rows), input };
+      if (dropped > 0) {
+        const account = `${dropped} of ${before} rows were dropped for a missing value in ${listOf([...columns])}.`;
+        if (cautions.size > 0) input.doubt([account, ...cautions].join(" "));
+        else input.warn(account);
+      }
+      return {
+        value: read(input, rows),
+        input,
+        dropped: { rows: [...gone], columns: [...columns] },
+      };
     } catch (error) {
       if (!(error instanceof MissingValues) || reading.missing !== "drop") throw error;
-      const gone = new Set(error.rows);
+      for (const row of error.rows) gone.add(row);
       columns.add(error.problem.column!);
+      if (error.caution) cautions.add(error.caution);
       rows = (rows ?? new Int32Array(table.rowCount).map((_, row) => row)).filter(
         (row) => !gone.has(row),
       );
       if (rows.length === 0)
         input.fail(`Every row has a missing value in ${listOf([...columns])}.`);
     }
-  }
-}
-
-function inGroup<Value>(group: string | null, read: () => Value): Value {
-  try {
-    return read();
-  } catch (error) {
-    if (group === null || !(error instanceof InputError) || error.problem.row !== undefined)
-      throw error;
-    throw new InputError({
-      ...error.problem,
-      cause: `In the group "${group}": ${error.problem.cause}`,
-    });
   }
 }
 
@@ -133,50 +177,4 @@ function splitRows(
   if (new Set(named.map(({ group }) => group)).size < named.length)
     input.fail("Commas in the labels of `by` make two groups look alike.", "Remove them.");
   return named;
-}
-
-/** A role that is silently ignored gives an answer to another question than the one asked. */
-function refuseIgnored(input: Input, method: Method): void {
-  const { roles, sought, dated } = input.record;
-  if (!dated && (input.reading.origin ?? input.reading.unit) !== undefined) {
-    input.fail(
-      "`origin` and `unit` turn dates into times, but the times are numbers already.",
-      "Remove them, or export the times as dates.",
-    );
-  }
-  if (input.reading.entry === "first-visit" && !input.record.keys.has("entry"))
-    input.refuse(
-      `${method.name} would ignore \`entry\`.`,
-      "Use a method that allows for delayed entry, such as parametric.",
-    );
-  for (const [role, column] of Object.entries(input.reading.columns ?? {})) {
-    // A job may pair a test with curves, so `group` is checked over all its methods.
-    if (role in roles || role === GROUP.name) continue;
-    const remedy = `Remove it, or map it in the entry of a method that uses it. ${suggest(
-      role,
-      [...sought].filter((name) => name !== role),
-    )}`;
-    input.fail(
-      `${method.name} would ignore the role "${role}", which is mapped to the column "${column}".`,
-      remedy,
-    );
-  }
-  for (const role of [ENTRY, CAUSE]) {
-    if (role.name in roles) continue;
-    for (const column of input.candidates(role))
-      input.warn(`${method.name} takes no account of the column "${column}".`);
-  }
-}
-
-export function refuseIgnoredGroup(
-  mapped: string | undefined,
-  samples: GroupSample[],
-  file?: string,
-): void {
-  if (mapped === undefined || samples.some(({ record }) => GROUP.name in record.roles)) return;
-  throw new InputError({
-    file,
-    cause: `The role "group" is mapped to the column "${mapped}", but no method here compares groups.`,
-    remedy: `For one estimate per group use by: [${mapped}] in the job, or --by ${mapped}.`,
-  });
 }

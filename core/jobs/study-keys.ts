@@ -38,7 +38,7 @@ const pilot = z.preprocess(
   z.strictObject({
     data: z.string().min(1).describe("The data file, relative to the job file."),
     group: label.describe("Use only the rows of this group, such as the control arm."),
-    ...readingSchema.shape,
+    ...readingSchema.omit({ join: true }).shape,
   }),
 );
 

@@ -43,8 +43,11 @@ export function checkStudyKeys(
     );
   if (replicates > (maxReplicates ?? Infinity))
     fail("`replicates` is above `maxReplicates`.", "Lower it.");
-  for (const file of otherFiles(given.methods))
-    fail(`A study's methods cannot read the file "${file}".`, "Give its rows in `profiles`.");
+  for (const file of otherFiles(given))
+    fail(
+      `A study's methods cannot read the file "${file}".`,
+      "Give rows to predict for in `profiles`; a design's data need no `join`.",
+    );
   if (pilot && !design.fromPilot)
     fail(`The design ${design.name} takes no pilot data.`, "Use design: cohort.");
   if (solve && reference !== undefined)

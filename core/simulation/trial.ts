@@ -1,5 +1,6 @@
 // One replicate of a simulation study: generate a data set, and analyse it with every method.
 import * as z from "zod";
+import { prepare } from "../data/prepare/prepare.ts";
 import type { Reading } from "../data/reading.ts";
 import { type Table, tableOfColumns } from "../data/table.ts";
 import type { Design } from "../designs/design.ts";
@@ -83,7 +84,10 @@ export function runTrial(
   return entrants.map((entrant) => {
     try {
       const { method, step, reading } = entrant;
-      const samples = readSamples(table, method, step, reading);
+      const samples = readSamples(prepare(table, reading), method, step).map((sample) => {
+        if ("error" in sample) throw sample.error;
+        return sample;
+      });
       return { ...origin, ...attempt(entrant, samples, streams.split(step.label)) };
     } catch (error) {
       return { ...origin, estimates: [], warnings: [], failure: messageOf(error) };

@@ -76,7 +76,7 @@ export async function gatherOthers(
   resolve: (file: string) => string,
 ): Promise<Pick<DataFile, "others"> | { waitingFor: string }> {
   const others = new Map<string, DataFile>();
-  for (const [file, name] of otherFiles(job.methods).map((each) => [each, resolve(each)])) {
+  for (const [file, name] of otherFiles(job).map((each) => [each, resolve(each)])) {
     const stored = await store.get(area + name);
     if (!stored) return { waitingFor: name };
     others.set(file, { name, bytes: stored.bytes });

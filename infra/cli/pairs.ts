@@ -22,7 +22,10 @@ export async function parseSettings(pairs: string[] = []): Promise<Record<string
   return Object.fromEntries(
     Object.entries(parsePairs("--set", pairs)).map(([key, text]) => [
       key,
-      parseYaml(text, `--set ${key}`),
+      // A condition has quotes and brackets of its own, which are not YAML's.
+      key === "where" && !/^('.*'|"[^"]*"|\[.*\])$/.test(text)
+        ? text
+        : parseYaml(text, `--set ${key}`, key),
     ]),
   );
 }

@@ -2,6 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { readTable } from "../../core/data/formats/read-table.ts";
+import { toReading } from "../../core/data/reading.ts";
 import type { Design, Parameters } from "../../core/designs/design.ts";
 import { findDesign } from "../../core/designs/registry.ts";
 import { checkJob } from "../../core/jobs/check-job.ts";
@@ -50,7 +51,10 @@ export async function findSource(source: string, settings: Parameters): Promise<
     : gatherFile(source, await readUserFile(source)));
   if (!isSimulation(job))
     throw new InputError({ file: source, cause: "This is an analysis, which generates no data." });
-  const piloted = applyPilot(job, data && (await readTable(data.bytes, data.name, job.pilot))).job;
+  const piloted = applyPilot(
+    job,
+    data && (await readTable(data.bytes, data.name, toReading(job.pilot!))),
+  ).job;
   const design = findDesign(job.design);
   return { design, scenario: pickScenario(design, piloted, settings), seed: job.seed };
 }

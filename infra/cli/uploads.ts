@@ -32,7 +32,7 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
     const servesFolder = isFolderJob(file.replaceAll(sep, "/"), bytes);
     const data = servesFolder ? undefined : dataOf(job, file);
     const names = data === undefined || (isScheduled && /[*?]/.test(data)) ? [] : [data];
-    const paths = [...otherFiles(job.methods), ...names].map((name) => pathFrom(file, name));
+    const paths = [...otherFiles(job), ...names].map((name) => pathFrom(file, name));
     for (const path of paths) named.set(path, await readUserFile(path));
     const runsOn = servesFolder ? undefined : paths.map((path) => sha256(named.get(path)!));
     found.set(resolve(file), { bytes, runsOn });

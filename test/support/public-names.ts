@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import * as z from "zod";
 import { allDesigns } from "../../core/designs/registry.ts";
-import { analysisJobSchema, simulationJobSchema, stepKeys } from "../../core/jobs/job.ts";
+import { analysisJobSchema, keysBeside, simulationJobSchema } from "../../core/jobs/job.ts";
 import { allMethods } from "../../core/methods/registry.ts";
 import { ESTIMATE_COLUMNS, PERFORMANCE_COLUMNS } from "../../core/results/rows.ts";
 import { latestRecord, statusRecord } from "../../events/records.ts";
@@ -43,7 +43,7 @@ export function publicNames() {
     ),
     ...keys("analysis", analysisJobSchema),
     ...keys("simulation", simulationJobSchema),
-    ...keys("entry", z.object(stepKeys)),
+    ...keys("entry", z.object(keysBeside(z.object({})))),
     ...keys("status.json", statusRecord),
     ...keys("latest.json", latestRecord),
     ...Object.keys(ESTIMATE_COLUMNS).map((column, i) => `estimate column ${i + 1} ${column}`),

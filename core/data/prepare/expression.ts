@@ -4,6 +4,7 @@ import { exp, log, pow } from "../../numeric/math.ts";
 import { tabulate } from "../../numeric/vectors.ts";
 import { suggest } from "../../results/errors.ts";
 import { compareText, formatValue } from "../../text.ts";
+import { UNIT_MS, parseIsoDate } from "../dates.ts";
 import { type Syntax, mistake } from "./syntax.ts";
 
 /** A value for each row. A column of numbers may have both forms, so that `site == "01"` holds as typed. */
@@ -16,6 +17,10 @@ export interface Values {
   levels?: string[];
   /** The numbers answer a yes or no question. */
   logical?: boolean;
+  /** The numbers are dates, as days since 1970. */
+  dated?: boolean;
+  /** Of a column of text: a cell that is no number. */
+  example?: string;
 }
 
 export interface Scope {
@@ -192,7 +197,11 @@ export function evaluate(text: string, syntax: Syntax, scope: Scope): Values {
   if (syntax.kind === "constant") {
     const { value, typed } = syntax;
     const labels = (): string[] => new Array<string>(length).fill(typed);
-    if (typeof value === "string") return { labels };
+    if (typeof value === "string") {
+      const days = (parseIsoDate(value) ?? NaN) / UNIT_MS.days;
+      if (Number.isNaN(days)) return { labels };
+      return { numbers: new Float64Array(length).fill(days), dated: true, labels };
+    }
     return {
       numbers: new Float64Array(length).fill(Number(value)),
       labels,
@@ -216,24 +225,51 @@ export function evaluate(text: string, syntax: Syntax, scope: Scope): Values {
   const numbers = (k: number): Float64Array =>
     all[k].numbers ??
     fail(
-      "a number is needed, but this is text.",
+      `a number is needed, but this is text${all[k].example ? `, such as ${all[k].example}` : ""}.`,
       "If a code in the column stands for a missing value, list it in missingCodes.",
       operands[k],
     );
-  return operation.apply({
+  const values = operation.apply({
     length,
     all,
     numbers,
-    truths: (k) =>
-      all[k].numbers?.every((x) => !x || x === 1)
-        ? numbers(k)
-        : fail(
-            "this is not true or false.",
-            "Compare it with a value, as in `x > 0`.",
-            operands[k],
-          ),
+    truths: (k) => asTruths(text, operands[k], all[k]),
     labels: (k) =>
       all[k].labels?.() ?? Array.from(numbers(k), (x) => (Number.isNaN(x) ? null : String(x))),
     fail,
   });
+  return values.numbers && givesDate(name, all, fail) ? { ...values, dated: true } : values;
+}
+
+/** A condition's value in every row: 1, 0, or NaN where a missing value leaves it open. */
+export function truthsOf(text: string, syntax: Syntax, scope: Scope): Float64Array {
+  return asTruths(text, syntax, evaluate(text, syntax, scope));
+}
+
+function asTruths(text: string, { at }: Syntax, { numbers }: Values): Float64Array {
+  if (numbers?.every((x) => !x || x === 1)) return numbers;
+  throw mistake(text, at, "this is not true or false.", "Compare it with a value, as in `x > 0`.");
+}
+
+const KEEP_DATES = ["min", "max", "if"];
+const COMPARE_DATES = ["==", "!=", "<", "<=", ">", ">=", "in", "not in", "missing"];
+
+/** Days may be added to a date or taken from it, and two dates differ by days. Nothing else mixes the two. */
+function givesDate(
+  name: string,
+  all: Values[],
+  fail: (cause: string, remedy: string) => never,
+): boolean {
+  const operands = name === "if" ? all.slice(1) : all;
+  if (!operands.some(({ dated }) => dated)) return false;
+  // An empty column may be of either kind.
+  const dates = operands.map(({ dated, numbers }) => dated || !numbers?.some(Number.isFinite));
+  if (name === "-" && dates[0]) return !dates[1];
+  if (name === "+" && !operands.every(({ dated }) => dated)) return true;
+  if (dates.every(Boolean) && [...KEEP_DATES, ...COMPARE_DATES].includes(name))
+    return KEEP_DATES.includes(name);
+  return fail(
+    "a date is used as a number.",
+    'Subtract another date to get days, or compare it with one in quotes, as in "2020-01-31".',
+  );
 }

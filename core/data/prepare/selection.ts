@@ -1,17 +1,25 @@
 // Which rows of a table a method is reading, and how to point at them in an error.
 import { InputError, type Problem, describePlace } from "../../results/errors.ts";
-import { listOf } from "../../text.ts";
+import { listOf, plural } from "../../text.ts";
 import { isMissing, toLabel } from "../cells.ts";
-import type { Cell, Table } from "../table.ts";
+import { type Cell, type Table, placeOf } from "../table.ts";
 
 /** Rows of the table that lack a value, which `missing: drop` leaves out. */
 export class MissingValues extends InputError {
   constructor(
     problem: Problem,
     readonly rows: number[],
+    /** Why leaving them out may bias the answer. */
+    readonly caution?: string,
   ) {
     super(problem);
   }
+}
+
+/** A column that may change between a subject's rows, and the row of each subject that counts. */
+export interface Pinned {
+  column: string;
+  rows: number[];
 }
 
 const SHOWN_ROWS = 4;
@@ -19,6 +27,9 @@ const SHOWN_ROWS = 4;
 export class Selection {
   /** After `merge`: all the table's rows of a subject, by the first of them. */
   private members?: Map<number, number[]>;
+
+  /** A column that is read from one chosen row of each merged subject. */
+  private pinned?: { column: string; rowOf: Map<number, number> };
 
   /** `rows` are indices into the table; all of them if it is left out. */
   constructor(
@@ -36,7 +47,13 @@ export class Selection {
     this.rows = rows;
   }
 
-  merge(subjects: number[][]): void {
+  merge(subjects: number[][], pinned?: Pinned): void {
+    this.pinned = pinned && {
+      column: pinned.column,
+      rowOf: new Map(
+        subjects.map((own, i) => [this.tableRow(own[0]), this.tableRow(pinned.rows[i])]),
+      ),
+    };
     this.members = new Map(
       subjects.map((own) => [this.tableRow(own[0]), own.map((i) => this.tableRow(i))]),
     );
@@ -51,50 +68,56 @@ export class Selection {
 
   /** The table's row that has each selected row's value: for a merged subject, the first that is filled in. */
   rowsOf(column: string, cellsOf: (column: string) => ArrayLike<Cell>): Int32Array | undefined {
-    const { members, rows } = this;
+    const { members, rows, pinned } = this;
     if (!members) return rows;
+    if (pinned?.column === column) return rows!.map((first) => pinned.rowOf.get(first)!);
     const cells = cellsOf(column);
-    return rows!.map((first) => {
+    const differing: { row: number; filled: number }[] = [];
+    const found = rows!.map((first) => {
       const own = members.get(first)!;
       const filled = own.find((row) => !isMissing(cells[row])) ?? first;
       const cell = cells[filled];
-      const differing = own.filter(
-        (row) =>
-          cells[row] !== cell && !isMissing(cells[row]) && toLabel(cells[row]) !== toLabel(cell),
-      );
-      if (differing.length === 0) return filled;
-      const cause = `The value differs from that in row ${filled + 1}, of the same subject.`;
-      const remedy = "It must be the same at every visit, and each subject needs an id of its own.";
-      throw new InputError(this.problem(column, differing, cause, remedy));
+      for (const row of own)
+        if (cells[row] !== cell && !isMissing(cells[row]) && toLabel(cells[row]) !== toLabel(cell))
+          differing.push({ row, filled });
+      return filled;
     });
+    if (differing.length === 0) return found;
+    const subjects = plural(new Set(differing.map(({ filled }) => filled)).size, "subject");
+    const cause = `The value differs from that in row ${placeOf(this.table, differing[0].filled, column).row}, of the same subject. The column changes within ${subjects}.`;
+    const remedy = "It must be the same at every visit, and each subject needs an id of its own.";
+    throw new InputError(
+      this.problem(
+        column,
+        differing.map(({ row }) => row),
+        cause,
+        remedy,
+      ),
+    );
   }
 
   /** A merged subject goes with all its rows. */
-  missingValues(column: string, indices: number[]): MissingValues {
+  missingValues(column: string, indices: number[], caution?: string): MissingValues {
     const rows = indices.map((i) => this.tableRow(i));
-    const remedy = "Fill it in, or set missing: drop to leave such rows out.";
+    const remedy = caution ?? "Fill it in, or set missing: drop to leave such rows out.";
     return new MissingValues(
       this.problem(column, rows, "The value is missing.", remedy),
       rows.flatMap((row) => this.members?.get(row) ?? row),
+      caution,
     );
   }
 
   problem(column: string, tableRows: number[], cause: string, remedy: string): Problem {
-    const place = (row: number): { row: number; line?: number } => ({
-      row: row + 1,
-      line: this.table.line?.(row),
-    });
     const rows = [...new Set(tableRows)];
-    const others = rows.slice(1, 1 + SHOWN_ROWS).map((row) => describePlace(place(row)));
+    const [first, ...next] = rows
+      .slice(0, 1 + SHOWN_ROWS)
+      .map((row) => placeOf(this.table, row, column));
+    const others = next.map(({ file, row, line }) =>
+      describePlace({ file: file === first.file ? undefined : file, row, line }),
+    );
     if (rows.length > 1 + SHOWN_ROWS) others.push("others");
     const more = rows.length > 1 ? ` Likewise ${listOf(others)}: ${rows.length} rows in all.` : "";
-    return {
-      file: this.table.file,
-      ...place(rows[0]),
-      column,
-      cause: cause + more,
-      remedy,
-    };
+    return { ...first, cause: cause + more, remedy };
   }
 
   private tableRow(index: number): number {

@@ -1,7 +1,7 @@
 // The syntax of expressions, as in `PARAMCD == "PFS" and log(dose) > 2`. jsep parses them into a
 // tree, which expression.ts interprets: a job's text is never run as JavaScript.
 import jsep from "jsep";
-import { InputError } from "../../results/errors.ts";
+import { JobError } from "../../results/errors.ts";
 
 const LONGEST = 2000;
 const DEEPEST = 60;
@@ -68,9 +68,9 @@ jsep.hooks.add("gobble-token", function (found) {
 });
 
 /** An error that points into an expression. */
-export function mistake(text: string, at: number, cause: string, remedy?: string): InputError {
+export function mistake(text: string, at: number, cause: string, remedy?: string): JobError {
   const shown = text.length > 120 ? `${text.slice(0, 120)}…` : text;
-  return new InputError({
+  return new JobError({
     cause: `In the expression ${shown}, at position ${at + 1}: ${cause}`,
     remedy,
   });
@@ -152,4 +152,9 @@ function toSyntax(text: string, node: jsep.Expression, depth: number): Syntax {
 export function columnsIn(syntax: Syntax): string[] {
   if (syntax.kind === "column") return [syntax.name];
   return syntax.kind === "constant" ? [] : [...new Set(syntax.operands.flatMap(columnsIn))];
+}
+
+/** A column's name as an expression has it. */
+export function inExpression(column: string): string {
+  return /^[\p{L}_][\p{L}\d_.]*$/u.test(column) ? column : `\`${column}\``;
 }

@@ -1,8 +1,8 @@
 // Intervals written in one column, as (3, 7].
 import { isMissing, toLabel, toNumber } from "../cells.ts";
 import type { Input, Source } from "../input.ts";
-import { INTERVAL } from "../roles.ts";
-import { type Ends, withOpenStart } from "./ends.ts";
+import { END, INTERVAL } from "../roles.ts";
+import { type Ends, MAY_BE_CENSORED, withOpenStart } from "./ends.ts";
 
 const WRITTEN = /^([([])([^()[\]]{0,80})([)\]])$/;
 
@@ -48,8 +48,9 @@ export function readBrackets(input: Input, keepZero = false): Ends & { closed: b
   const source = bracketColumn(input)!;
   input.record.roles[INTERVAL.name] = input.columnOf(source);
   const cells = input.cells(source);
-  input.requirePresent(source, (i) => !isMissing(cells[i]));
-  const parsed = cells.map((cell) => parse(toLabel(cell)));
+  if (!input.isMapped(END))
+    input.requirePresent(source, (i) => !isMissing(cells[i]), MAY_BE_CENSORED);
+  const parsed = cells.map((cell) => parse(isMissing(cell) ? "(,)" : toLabel(cell)));
   input.require(
     source,
     (i) => parsed[i] !== undefined,

@@ -5,7 +5,8 @@ import { toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
 import { CAUSE, LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
 import { type Intervals, originOf } from "./ends.ts";
-import { readIntervals, refuseToGuessCensoring } from "./intervals.ts";
+import { intervalsOfLog, readIntervals, refuseToGuessCensoring } from "./intervals.ts";
+import { isVisitLog } from "./outcome.ts";
 import { readSubjectCounts, readWeights, selectWeighted } from "./weights.ts";
 
 const MOST_CAUSES = 50;
@@ -52,7 +53,11 @@ function withCauses(input: Input, isFree: (label: string | null) => boolean): Ca
   const hasOutcome =
     (input.has(LEFT) && input.has(RIGHT)) || input.has(STATUS) || input.has(POSITIVE);
   const intervals =
-    hasOutcome || !input.has(TIME) ? readIntervals(input) : readTimes(input, isFree);
+    hasOutcome || !input.has(TIME)
+      ? readIntervals(input, { oneEvent: false })
+      : isVisitLog(input)
+        ? readLog(input, isFree)
+        : readTimes(input, isFree);
   const labels = input.labels(CAUSE);
   const hasEvent = (row: number): boolean => intervals.right[row] < Infinity;
   input.require(
@@ -77,6 +82,13 @@ function withCauses(input: Input, isFree: (label: string | null) => boolean): Ca
   const codeOf = new Map(causes.map((label, code) => [label, code]));
   const cause = Int32Array.from(labels, (label, row) => (hasEvent(row) ? codeOf.get(label!)! : -1));
   return { ...intervals, causes, cause };
+}
+
+function readLog(input: Input, isFree: (label: string | null) => boolean): Intervals {
+  const status = Float64Array.from(input.labels(CAUSE), (label) =>
+    label === null ? NaN : Number(!isFree(label)),
+  );
+  return intervalsOfLog(input, { status, source: CAUSE });
 }
 
 function readTimes(input: Input, isFree: (label: string | null) => boolean): Intervals {

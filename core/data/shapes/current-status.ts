@@ -3,10 +3,11 @@ import { sum, tabulate } from "../../numeric/vectors.ts";
 import type { Input } from "../input.ts";
 import { ID, LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
-import { type Ends, readEnds } from "./ends.ts";
+import { type Ends, readEnds, readTimeOfStatus } from "./ends.ts";
 import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
-import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
+import { type OutcomeShape, columnOfEnd, outcomeLayout, outcomeShape } from "./outcome.ts";
 import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
+import { readSurvCodes } from "./surv-codes.ts";
 import { readSubjectCounts, readWeights } from "./weights.ts";
 
 /** Of `total` subjects seen once at `time`, `positive` had had the event. */
@@ -41,11 +42,10 @@ export function readCurrentStatus(input: Input): CurrentStatus {
 const ones = (input: Input): Float64Array => new Float64Array(input.length).fill(1);
 
 const READERS: Partial<Record<OutcomeShape, (input: Input) => CurrentStatus>> = {
-  status: (input) => ({
-    time: input.numbers(TIME),
-    positive: input.flags(STATUS),
-    total: ones(input),
-  }),
+  status(input: Input): CurrentStatus {
+    const positive = input.flags(STATUS);
+    return { time: readTimeOfStatus(input, positive), positive, total: ones(input) };
+  },
 
   positives(input: Input): CurrentStatus {
     const time = input.numbers(TIME);
@@ -61,6 +61,7 @@ const READERS: Partial<Record<OutcomeShape, (input: Input) => CurrentStatus>> = 
   },
 
   intervals: (input) => fromEnds(input, readEnds(input, LEFT, RIGHT)),
+  "surv-codes": (input) => fromEnds(input, readSurvCodes(input, outcomeLayout(input).roles)),
   brackets: (input) => fromEnds(input, readBrackets(input)),
   "coded-visits": (input) => fromEnds(input, readCodedVisits(input)),
   "flagged-visits": (input) => fromEnds(input, readFlaggedVisits(input)),

@@ -1,6 +1,6 @@
 import { formatValue } from "../../text.ts";
 import type { Input, Source } from "../input.ts";
-import type { Role } from "../roles.ts";
+import { type Role, TIME } from "../roles.ts";
 
 export interface Ends {
   /** -Infinity where left-censored, however the file spelt it. */
@@ -13,9 +13,15 @@ export interface Ends {
   firstVisit?: Float64Array;
 }
 
+export const MAY_BE_CENSORED =
+  "If these subjects never had the event, they are censored, and leaving them out overstates the risk: give the time at which each was last seen with columns: { end: … }, or one for all with derive: { end: 20 } beside columns: { end: end }.";
+
 /** With `keepZero`, a left end of 0 is an end like any other. */
 export function readEnds(input: Input, leftRole: Role, rightRole: Role, keepZero = false): Ends {
-  const [left, right] = [input.numbers(leftRole, -Infinity), input.numbers(rightRole, Infinity)];
+  const [left, right] = [
+    input.numbers(leftRole, -Infinity, "first"),
+    input.numbers(rightRole, Infinity, "last"),
+  ];
   const [first, second] = [input.parsed(leftRole), input.parsed(rightRole)];
   if (first.dated !== second.dated && Math.max(first.least, second.least) < Infinity) {
     input.fail(
@@ -46,7 +52,7 @@ export function withOpenStart(ends: Ends): Ends {
   return ends;
 }
 
-/** Adds each kind of censoring to the account of what was read. Gives the weight of rows that are open at both ends. */
+/** Puts each kind of censoring in the account of what was read. Gives the weight of rows that are open at both ends. */
 export function countKinds(
   input: Input,
   { left, right }: Ends,
@@ -61,12 +67,27 @@ export function countKinds(
     else if (left[i] > -Infinity) after += weight[i];
     else unseen += weight[i];
   }
-  input.count(`${prefix}exact`, exact);
-  input.count(`${prefix}interval-censored`, between);
-  input.count(`${prefix}left-censored`, before);
-  input.count(`${prefix}right-censored`, after);
-  input.count(`${prefix}open at both ends`, unseen);
+  const kinds = {
+    exact,
+    "interval-censored": between,
+    "left-censored": before,
+    "right-censored": after,
+    "open at both ends": unseen,
+  };
+  for (const [kind, count] of Object.entries(kinds)) input.recount(prefix + kind, count);
   return unseen;
+}
+
+/** A subject's one time: the latest that it may be where the event was found, and the earliest where it was not. */
+export function readTimeOfStatus(input: Input, status: ArrayLike<number>): Float64Array {
+  const first = input.numbers(TIME, -Infinity, "first");
+  if (first.includes(-Infinity)) {
+    const isCensored = first.some((time, i) => time === -Infinity && !status[i]);
+    const caution = `Rows without an event are censored, and leaving them out overstates the risk. Give the time at which each was last seen, as in derive: { ${input.columnOf(TIME)}: "if(missing(${input.columnOf(TIME)}), 20, ${input.columnOf(TIME)})" }; use missing: drop only if it is not known.`;
+    input.requirePresent(TIME, (i) => first[i] > -Infinity, isCensored ? caution : undefined);
+  }
+  if (!input.parsed(TIME).last) return first;
+  return input.numbers(TIME, undefined, "last").map((time, i) => (status[i] ? time : first[i]));
 }
 
 /** Each event lies in (left, right], or is at `left` if the two are equal. */

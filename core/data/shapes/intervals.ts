@@ -2,30 +2,67 @@ import { pick, tabulate } from "../../numeric/vectors.ts";
 import { plural } from "../../text.ts";
 import { toFlag, toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
-import { EVENT, LEFT, RIGHT, STATUS, TIME } from "../roles.ts";
+import { END, EVENT, LEFT, RIGHT, STATUS, TIME } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
-import { type Ends, type Intervals, countKinds, originOf, readEnds } from "./ends.ts";
+import { withDeaths } from "./deaths.ts";
+import { doubtLateEntry, isCensoringFlag } from "./doubts.ts";
+import {
+  type Ends,
+  type Intervals,
+  MAY_BE_CENSORED,
+  countKinds,
+  originOf,
+  readEnds,
+  readTimeOfStatus,
+} from "./ends.ts";
 import { type GroupedCounts, findGroupedCounts } from "./grouped-counts.ts";
-import { type OutcomeShape, columnOfEnd, outcomeShape } from "./outcome.ts";
+import { type OutcomeShape, columnOfEnd, outcomeLayout, outcomeShape } from "./outcome.ts";
 import { readCodedVisits, readFlaggedVisits } from "./recorded-visits.ts";
-import { readVisitLog } from "./visit-log.ts";
+import { doubtPadding, withResolution } from "./resolution.ts";
+import { readSurvCodes } from "./surv-codes.ts";
+import { type Findings, readVisitLog } from "./visit-log.ts";
 import { readWeights, selectWeighted } from "./weights.ts";
 
 /**
  * Reads intervals from any shape of outcome. Grouped rows split in two and rows of weight 0 go,
- * so call this first: columns read afterwards line up with its result.
+ * so call this first: columns read afterwards line up with its result. Unless they are of `oneEvent`, the keys
+ * `deaths` and `resolution` are left unread, and so refused.
  */
-export function readIntervals(input: Input, { keepZero = false } = {}): Intervals {
-  return withoutWeightless(input, READERS[outcomeShape(input)](input, keepZero));
+export function readIntervals(input: Input, { keepZero = false, oneEvent = true } = {}): Intervals {
+  const shape = outcomeShape(input);
+  const read = withoutWeightless(input, READERS[shape](input, keepZero));
+  if (shape !== "visit-log") doubtLateEntry(input, read);
+  return counted(input, oneEvent ? withResolution(input, withDeaths(input, read)) : read);
+}
+
+/** For a visit log whose findings are not in a status column. */
+export function intervalsOfLog(input: Input, findings: Findings): Intervals {
+  const read = weighted(() => readVisitLog(input, findings));
+  return counted(input, withoutWeightless(input, read(input, false)));
+}
+
+function counted(input: Input, intervals: Intervals): Intervals {
+  const unseen = countKinds(input, intervals, intervals.weight);
+  // In a design they are those who left before their first visit, and no slip.
+  if (unseen > 0 && !input.table.generated) {
+    const advice = input.record.merged
+      ? ""
+      : ` ${MAY_BE_CENSORED} If the rows are unused, leave them out with \`where\`.`;
+    input.warn(
+      `Both ends are open for ${plural(unseen, "subject")}, which says nothing about the event time.${advice}`,
+    );
+  }
+  return intervals;
 }
 
 type Reader<Value> = (input: Input, keepZero: boolean) => Value;
 
 const READERS: Record<OutcomeShape, Reader<Intervals>> = {
-  intervals: weighted(readTwoEnds),
-  brackets: weighted(readBrackets),
-  "visit-log": weighted(readVisitLog),
+  intervals: weighted(censoredAtEnd(readTwoEnds)),
+  brackets: weighted(censoredAtEnd(readBrackets)),
+  "surv-codes": weighted((input) => readSurvCodes(input, outcomeLayout(input).roles)),
+  "visit-log": weighted((input) => readVisitLog(input)),
   "coded-visits": weighted(readCodedVisits),
   "flagged-visits": weighted(readFlaggedVisits),
   status: readTimeAndStatus,
@@ -36,15 +73,23 @@ const READERS: Record<OutcomeShape, Reader<Intervals>> = {
 };
 
 function weighted(read: Reader<Ends>): Reader<Intervals> {
+  return (input, keepZero) => ({
+    closed: false,
+    ...read(input, keepZero),
+    weight: readWeights(input),
+  });
+}
+
+/** With the role `end`, a row without an interval is a subject who was free of the event until then. */
+function censoredAtEnd(read: Reader<Ends>): Reader<Ends> {
   return (input, keepZero) => {
-    const intervals = { closed: false, ...read(input, keepZero), weight: readWeights(input) };
-    const unseen = countKinds(input, intervals, intervals.weight);
-    // In a design they are those who left before their first visit, and no slip.
-    if (unseen > 0 && !input.table.generated)
-      input.warn(
-        `Both ends are open for ${plural(unseen, "subject")}, which says nothing about the event time.`,
-      );
-    return intervals;
+    const ends = read(input, keepZero);
+    if (!input.isMapped(END)) return ends;
+    const end = input.numbers(END, -Infinity, "first");
+    const isEmpty = (i: number): boolean =>
+      ends.left[i] === -Infinity && ends.right[i] === Infinity;
+    input.requirePresent(END, (i) => !isEmpty(i) || end[i] > -Infinity);
+    return { ...ends, left: ends.left.map((time, i) => (isEmpty(i) ? end[i] : time)) };
   };
 }
 
@@ -57,14 +102,14 @@ function readTimeAndStatus(input: Input, keepZero: boolean): Intervals {
     STATUS,
     (i) => toNumber(status[i]) !== 2,
     (cell) => `The status ${cell} is neither yes nor no.`,
-    "Write 1 for an event and 0 for none; or, for 0 exact, 1 right-censored and 2 left-censored, map the column to the role `code`.",
+    "List the values that mean the event in `eventCodes`; or, for 0 exact, 1 right-censored and 2 left-censored, map the column to the role `code`.",
   );
   return refuseToGuessCensoring(input, "status", "status 1");
 }
 
 /** `event` is what marks an event in the column. */
 export function refuseToGuessCensoring(input: Input, column: string, event: string): never {
-  return input.fail(
+  return input.refuse(
     `The columns time, ${column} can mean two things. As current status data, ${event} says that the event happened at some time up to then. As right-censored data, it says that the event happened just then.`,
     "Say which with censoring: current-status or censoring: right in the job, or with --set censoring=….",
   );
@@ -72,25 +117,41 @@ export function refuseToGuessCensoring(input: Input, column: string, event: stri
 
 function readTwoEnds(input: Input, keepZero: boolean): Ends & { closed: boolean } {
   const ends = readEnds(input, LEFT, RIGHT, keepZero);
-  // Some layouts put the last visit in the right end, and mark the row as censored in another column.
-  for (const column of [EVENT, STATUS].flatMap((role) => input.candidates(role))) {
-    const censored = input
-      .cells(column)
-      .filter(
-        (cell, i) => toFlag(cell) === 0 && ends.right[i] < Infinity && ends.left[i] > -Infinity,
-      );
-    if (censored.length === 0) continue;
-    input.warn(
-      `The column "${column}" is not read. It is 0 in rows whose right end is filled in, and those count as events; if they are censored, empty their right end.`,
-    );
-  }
+  doubtPadding(input, ends, RIGHT, input.parsed(RIGHT).padded === true);
+  if (!input.table.generated) doubtUnreadStatus(input, ends);
   return { ...ends, closed: input.reading.closed === "both" };
 }
 
+/** Some layouts mark in another column what the ends alone do not show. */
+function doubtUnreadStatus(input: Input, { left, right }: Ends): void {
+  const flags = input.columnNames.filter(isCensoringFlag);
+  for (const column of [...input.candidates(EVENT), ...input.candidates(STATUS), ...flags]) {
+    const cells = input.cells(column);
+    const isEvent = (i: number): boolean => right[i] < Infinity;
+    const agrees = (flag: number): boolean =>
+      cells.every((cell, i) => isEvent(i) === (toFlag(cell) === flag));
+    const mark = Number(flags.includes(column));
+    const censored = cells.filter(
+      (cell, i) => toFlag(cell) === mark && isEvent(i) && left[i] > -Infinity,
+    );
+    const codes = cells.map((cell) => toNumber(cell));
+    if (codes.includes(3) && codes.some((code, i) => (code === 1 || code === 2) && !isEvent(i)))
+      input.doubt(
+        `The column "${column}" is not read, and rows without a right end count as right-censored. If it has the codes of R's Surv (1 exact, 2 left-censored, 3 an interval), set columns: { status: ${column} }.`,
+      );
+    // A flag of censoring may also tell intervals from exact times.
+    else if (censored.length > 0 && !(mark && (agrees(1) || right.includes(Infinity))))
+      input.doubt(
+        `The column "${column}" is not read. It is ${mark} in ${plural(censored.length, "row")} whose right end is filled in, and those count as events; if they are censored, empty their right end, as with derive: { ${input.columnOf(RIGHT)}: "if(${column} == ${mark}, 1 / 0, ${input.columnOf(RIGHT)})" }.`,
+      );
+  }
+}
+
 function readRightCensored(input: Input): Ends {
-  const [time, status] = [input.numbers(TIME), input.flags(STATUS)];
+  const status = input.flags(STATUS);
+  const time = readTimeOfStatus(input, status);
   return {
-    left: time,
+    left: input.parsed(TIME).last ? input.numbers(TIME, undefined, "first") : time,
     right: tabulate(time.length, (i) => (status[i] ? time[i] : Infinity)),
     origin: originOf(input, TIME),
   };

@@ -23,11 +23,13 @@ import {
   alsoCalled,
 } from "../roles.ts";
 import { bracketColumn } from "./brackets.ts";
+import { holdsSurvCodes } from "./surv-codes.ts";
 
 export type OutcomeShape =
   | "flagged-visits"
   | "grouped-counts"
   | "coded-visits"
+  | "surv-codes"
   | "intervals"
   | "positives"
   | "worded-times"
@@ -44,7 +46,7 @@ export interface Layout {
 
 interface Candidate extends Layout {
   /** Where the names alone do not settle it. */
-  fits?(input: Input): boolean;
+  fits?(input: Input, roles: Role[]): boolean;
 }
 
 /** In the order of the role `code`. */
@@ -64,6 +66,11 @@ const LAYOUTS: Candidate[] = [
     roles: [alsoCalled(VISIT1, "l"), alsoCalled(VISIT2, "u"), OUTCOME],
     fits: codesVisits,
   },
+  ...[LEFT, TIME].map((first): Candidate => ({
+    shape: "surv-codes",
+    roles: [first, RIGHT, alsoCalled(STATUS, "event")],
+    fits: holdsSurvCodes,
+  })),
   { shape: "intervals", roles: [LEFT, RIGHT] },
   { shape: "positives", roles: [TIME, POSITIVE] },
   { shape: "worded-times", roles: [TIME_OR_Y, STATUS], fits: hasStatusWords },
@@ -83,13 +90,16 @@ export function outcomeLayout(input: Input): Layout {
   if (input.isMapped(INTERVAL)) return brackets;
   const mapped = ({ roles }: Layout): number => roles.filter((each) => input.isMapped(each)).length;
   const [best, ...others] = LAYOUTS.filter(
-    ({ roles, fits }) => roles.every((each) => input.has(each)) && (fits?.(input) ?? true),
+    ({ roles, fits }) => roles.every((each) => input.has(each)) && (fits?.(input, roles) ?? true),
   ).sort((a, b) => mapped(b) - mapped(a));
   if (!best) {
     if (bracketColumn(input) !== undefined) return brackets;
-    input.fail(
+    const isTrial = ["AVAL", "CNSR"].every((name) => input.columnNames.includes(name));
+    input.refuse(
       `The event times need the columns left, right; or time, positive, total; or time, status; or time, exact, leftCensored, rightCensored; or visit1, visit2, outcome. The data have ${listOf(input.columnNames, 20)}.`,
-      "Say which is which, as in columns: { left: last_negative, right: first_positive } or --column left=last_negative.",
+      isTrial
+        ? "For a CDISC ADTTE table, set columns: { time: AVAL, status: CNSR }, eventCodes: [0] and censoring: right."
+        : "Say which is which, as in columns: { left: last_negative, right: first_positive } or --column left=last_negative.",
     );
   }
   const columns = ({ roles }: Layout): string[] => roles.flatMap((each) => input.columnsFor(each));
@@ -139,10 +149,11 @@ function hasStatusWords(input: Input): boolean {
 }
 
 /** With one row a subject, an id says nothing of what `time, status` mean. */
-function isVisitLog(input: Input): boolean {
+export function isVisitLog(input: Input): boolean {
   if (input.isMapped(ID)) return true;
+  const { censoring, deaths, entry } = input.reading;
+  const isAsked = deaths !== undefined || entry === "first-visit";
   return (
-    input.reading.censoring !== "right" &&
-    input.candidates(ID).some((column) => input.repeats(column))
+    censoring !== "right" && input.candidates(ID).some((column) => isAsked || input.repeats(column))
   );
 }

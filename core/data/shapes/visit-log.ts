@@ -3,6 +3,7 @@ import { formatValue, plural } from "../../text.ts";
 import { rowsByLevel } from "../factor.ts";
 import type { Input, Source } from "../input.ts";
 import { END, ID, STATUS, TIME } from "../roles.ts";
+import { doubtLateEntry } from "./doubts.ts";
 import { type Ends, originOf, withOpenStart } from "./ends.ts";
 
 /** The rows of each subject, in the order in which the subjects first appear. */
@@ -10,42 +11,103 @@ export function rowsBySubject(input: Input): number[][] {
   return rowsByLevel(input.factor(ID)).sort((a, b) => a[0] - b[0]);
 }
 
+/** What each row of a visit log found. */
+export interface Findings {
+  /** 1 for the event, 0 for none, NaN if it is missing. */
+  status: Float64Array;
+  source: Source;
+}
+
 /** One row a visit becomes one interval a subject: from the last negative visit to the first positive one. */
-export function readVisitLog(input: Input): Ends {
+export function readVisitLog(input: Input, findings?: Findings): Ends {
   if (input.reading.censoring === "right")
-    input.fail(
+    input.refuse(
       "A visit log is not right-censored data.",
       "Remove `censoring`, or do not map `id`.",
     );
-  const [subjects, time, status] = [rowsBySubject(input), input.numbers(TIME), input.flags(STATUS)];
+  const subjects = rowsBySubject(input);
+  const { status, source } = findings ?? {
+    status: input.flags(STATUS, { gaps: true }),
+    source: STATUS,
+  };
+  // A visit that is dated only by its month tells least on the first day if negative, and on the last if positive.
+  const [first, last] = (["first", "last"] as const).map((day) =>
+    input.numbers(TIME, -Infinity, day),
+  );
+  const time = first.map((day, row) => (status[row] ? last[row] : day));
+  const visits = completeVisits(input, subjects, time, { status, source });
+
   const [left, right] = [-Infinity, Infinity].map((open) =>
     new Float64Array(subjects.length).fill(open),
   );
+  const decisive = subjects.map((rows) => rows[0]);
   const reversed = new Uint8Array(time.length);
   let reversing = 0;
-  subjects.forEach((rows, subject) => {
-    for (const row of rows) if (status[row]) right[subject] = Math.min(right[subject], time[row]);
+  visits.forEach((rows, subject) => {
+    for (const row of rows)
+      if (status[row] && time[row] < right[subject])
+        [right[subject], decisive[subject]] = [time[row], row];
     for (const row of rows.filter((each) => !status[each])) {
       if (time[row] < right[subject]) left[subject] = Math.max(left[subject], time[row]);
       else reversed[row] = 1;
     }
     if (rows.some((row) => reversed[row])) reversing++;
   });
-
-  checkReversals(input, STATUS, (row) => reversed[row] === 1);
+  checkReversals(input, source, (row) => reversed[row] === 1);
   if (reversing > 0) {
     input.warn(
       `${reversing} of ${subjects.length} subjects have a negative visit after a positive one; their first positive visit counts.`,
     );
   }
-  input.merge(subjects);
+  // The cause is what the first positive visit found.
+  input.merge(subjects, findings && { column: input.columnOf(source), rows: decisive });
   input.count("subjects in the visit log", subjects.length);
+
   const ends = { left, right, origin: originOf(input, TIME) };
-  if (input.reading.entry !== "first-visit") return withOpenStart(ends);
-  const firstVisit = tabulate(subjects.length, (subject) =>
-    subjects[subject].reduce((first, row) => Math.min(first, time[row]), Infinity),
+  const firstVisit = tabulate(visits.length, (subject) =>
+    visits[subject].reduce((earliest, row) => Math.min(earliest, time[row]), Infinity),
   );
-  return withOpenStart(everAtRisk(input, ends, firstVisit));
+  doubtLateEntry(input, ends, firstVisit);
+  return withOpenStart(
+    input.reading.entry === "first-visit" ? everAtRisk(input, ends, firstVisit) : ends,
+  );
+}
+
+/** Each subject's rows that have a time and a finding. Dropping the others never drops a subject. */
+function completeVisits(
+  input: Input,
+  subjects: number[][],
+  time: Float64Array,
+  { status, source }: Findings,
+): number[][] {
+  const [hasTime, hasStatus] = [
+    (row: number): boolean => time[row] > -Infinity,
+    (row: number): boolean => !Number.isNaN(status[row]),
+  ];
+  // After a join, a subject without visits has one row with neither.
+  const unseen = new Set(
+    input.reading.join
+      ? subjects.flatMap((rows) =>
+          rows.length === 1 && !hasTime(rows[0]) && !hasStatus(rows[0]) ? rows : [],
+        )
+      : [],
+  );
+  if (input.reading.missing !== "drop") {
+    const remedy =
+      "Fill it in, or set missing: drop to leave such visits out; their subjects stay.";
+    input.requirePresent(TIME, (row) => hasTime(row) || unseen.has(row), remedy);
+    input.requirePresent(source, (row) => hasStatus(row) || unseen.has(row), remedy);
+  }
+  const visits = subjects.map((rows) => rows.filter((row) => hasTime(row) && hasStatus(row)));
+  const total = time.length - unseen.size;
+  const dropped = total - visits.reduce((count, rows) => count + rows.length, 0);
+  input.count("visits dropped for missing values", dropped);
+  if (dropped === 0) return visits;
+  const undated = status.filter((found, row) => found === 1 && !hasTime(row)).length;
+  input.warn(
+    `${dropped} of ${total} visits were dropped for a missing time or finding; their subjects stay.${undated > 0 ? ` ${undated} of them found the event, so the risk may be understated.` : ""}`,
+  );
+  return visits;
 }
 
 /** Those who were free of the event at their first visit. */

@@ -1,5 +1,7 @@
+import { sum } from "../../numeric/vectors.ts";
+import { plural } from "../../text.ts";
 import type { Input, Source } from "../input.ts";
-import { WEIGHT } from "../roles.ts";
+import { CLUSTER, ID, WEIGHT, alsoCalled, headerKey } from "../roles.ts";
 
 /** Weights count only when `columns` names them: a column called "weight" is often kilograms. */
 export function readWeights(input: Input): Float64Array {
@@ -13,7 +15,35 @@ export function readWeights(input: Input): Float64Array {
   }
   const weight = input.nonNegative(WEIGHT, "weight", "Weights count subjects, so are 0 or more.");
   if (!weight.some((value) => value > 0)) input.fail("Every weight is 0.");
+  if (input.reading.weights === "frequency") input.key("weights");
+  if (input.reading.weights === undefined && looksSampled(input, weight))
+    input.doubt(
+      `The weights in "${input.columnOf(WEIGHT)}" look like a survey's sampling weights, but count as frequencies: ${plural(weight.length, "row")} stand for ${Math.round(sum(weight))} subjects, and standard errors are those of so many. For a survey, map its sampling unit, or else the respondent, to \`cluster\` in a regression such as parametric. If they do count subjects, set weights: frequency.`,
+      () => input.record.keys.has("weights") || CLUSTER.name in input.record.roles,
+    );
   return weight;
+}
+
+const SURVEY_WEIGHT =
+  /sampl|surv[ey]|svy|design|ipw|iptw|^(p|final|person)(weight|wgt|wt)|^wt(mec|int)/;
+
+/** Counts are whole, and a row that counts many subjects has no id. */
+function looksSampled(input: Input, weight: Float64Array): boolean {
+  return (
+    !weight.every(Number.isInteger) ||
+    SURVEY_WEIGHT.test(headerKey(input.columnOf(WEIGHT))) ||
+    (sum(weight) > 20 * weight.length &&
+      ((weight.length > 100 && !weight.includes(1)) || input.has(alsoCalled(ID, "respondent"))))
+  );
+}
+
+/** For a method that takes its weights as a survey's. */
+export function expectSamplingWeights(input: Input): void {
+  if (input.key("weights") === "frequency")
+    input.refuse(
+      "This method takes weights as a survey's, not as frequencies.",
+      "Give each respondent a row.",
+    );
 }
 
 /** Leaves out the rows of weight 0, so that columns read afterwards line up with the rest. Returns the rows that stay. */

@@ -14,6 +14,7 @@ import {
 } from "../../data/roles.ts";
 import type { Ends } from "../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
+import { expectSamplingWeights } from "../../data/shapes/weights.ts";
 import { type Bootstrap, bootstrap, standardDeviation } from "../../inference/bootstrap.ts";
 import type { IntervalEnds } from "../../npmle/innermost.ts";
 import type { Random } from "../../numeric/probability/random.ts";
@@ -48,6 +49,7 @@ function withMeanOne(weight: Float64Array): Float64Array {
 
 /** Read the events first. */
 export function readSurvey(input: Input, weight: Float64Array, named?: string | string[]): Survey {
+  expectSamplingWeights(input);
   if (weight.length < 2)
     input.fail(
       "There is only one respondent.",

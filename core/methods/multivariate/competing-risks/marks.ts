@@ -19,7 +19,7 @@ export interface MarkedIntervals extends CauseIntervals {
  * many events.
  */
 export function readMarks(input: Input, pieces?: number[]): MarkedIntervals {
-  const intervals = readIntervals(input);
+  const intervals = readIntervals(input, { oneEvent: false });
   const { right, weight } = intervals;
   const mark = input.numbers(MARK, Infinity);
   input.require(

@@ -90,6 +90,11 @@ export const additiveHazards = defineMethod({
   options,
 
   read(input, options): Sample {
+    if (input.reading.deaths)
+      input.refuse(
+        "This method models the visits, and a death is none.",
+        "Use cox or parametric with `deaths`.",
+      );
     const visits = readStagedSample(input, options);
     if (
       visits.stages.every((waits) =>

@@ -111,12 +111,21 @@ function readPairs(
       right2: second.right[i],
     };
   });
+  const column = input.columnOf(LEFT1);
+  const earliest = `the earliest that it could be, as in derive: { ${column}: 'if(missing(${column}), ${input.record.dated ? '"2020-01-31"' : 0}, ${column})' }`;
   input.require(
     LEFT1,
     (i) => pairs[i].left1 > -Infinity,
     () => "The first event needs an earliest time.",
-    "Fill it in.",
+    `Give ${earliest}.`,
   );
+  const open = input
+    .labels(LEFT1)
+    .filter((label, i) => label === null && pairs[i].right1 < Infinity);
+  if (open.length > 0)
+    input.doubt(
+      `In ${plural(open.length, "row")} the first event has no earliest time, and is taken to be equally likely at any time since ${input.reading.origin ?? "time 0"}. The answer depends on that. Give ${earliest}.`,
+    );
   input.require(
     RIGHT2,
     (i) => pairs[i].right2 >= pairs[i].left1 || pairs[i].right1 === Infinity,
@@ -139,12 +148,12 @@ function readPairs(
     const remedy =
       model === "midpoint"
         ? "Use model: likelihood, which allows both events in one interval"
-        : "Correct the row";
+        : "If a time stands for its whole day, set resolution: day. Otherwise correct the row";
     input.require(
       RIGHT2,
       lasts,
       () => "The duration comes to 0 or less.",
-      `${remedy}, or ${drop}.`,
+      `${remedy}; to leave it out, which makes durations look longer, ${drop}.`,
     );
   }
   const begun = [...pairs.keys()].filter(started);

@@ -1,0 +1,270 @@
+// What a job does to its data before a method reads them: rename, join, fill, derive, where, and the columns that
+// stand for `eventCodes` and for a role with several columns.
+import { cached } from "../../collections.ts";
+import { unlessRefused } from "../../results/errors.ts";
+import { listOf, plural } from "../../text.ts";
+import { isMissing } from "../cells.ts";
+import { Input } from "../input.ts";
+import type { Reading } from "../reading.ts";
+import { CLUSTER, ID, STATUS, STRATUM, TIME, nameKey } from "../roles.ts";
+import { outcomeShape } from "../shapes/outcome.ts";
+import type { Table } from "../table.ts";
+import { eventFlags, isCdiscFlag, statusOf } from "./event-codes.ts";
+import { type Scope, evaluate } from "./expression.ts";
+import { type Joined, join } from "./join.ts";
+import { cellsOf, misspellings, scopeOf } from "./scope.ts";
+import { columnsIn, parse } from "./syntax.ts";
+import { withColumn, withNames, withRows } from "./views.ts";
+import { type Condition, conditionsOf, rowsMeeting, subjectsWithoutRows } from "./where.ts";
+
+export interface Prepared {
+  table: Table;
+  /** The job's keys, with roles mapped to the columns made for them. */
+  reading: Reading;
+  warnings: string[];
+  /** Warnings that the file may mean something else. */
+  doubts: string[];
+  /** Rows that went or came, for the report. */
+  counts: Record<string, number>;
+}
+
+export function prepare(table: Table, reading: Reading): Prepared {
+  const preparation = new Preparation(table, reading);
+  preparation.run();
+  return preparation;
+}
+
+class Preparation implements Prepared {
+  readonly warnings: string[] = [];
+  readonly doubts: string[] = [];
+  readonly counts: Record<string, number> = {};
+  /** The columns that each derived one was made from, all by `nameKey`. */
+  private readonly sources = new Map<string, string[]>();
+  private readonly warn = (warning: string): void => void this.warnings.push(warning);
+
+  constructor(
+    public table: Table,
+    public reading: Reading,
+  ) {}
+
+  run(): void {
+    const { rename, fill = [], derive = {}, where = [] } = this.reading;
+    if (rename) this.table = this.renamed(this.table);
+    const joined = this.reading.join && this.join(this.reading.join.data);
+    const derived = Object.keys(derive).map(nameKey);
+    const needed = [...fill, ...[ID, TIME].map(({ name }) => this.reading.columns?.[name] ?? name)];
+    const fillsFirst = !needed.some((name) => derived.includes(nameKey(name)));
+    if (fillsFirst) this.fill(fill);
+    for (const [name, text] of Object.entries(derive)) this.derive(name, text);
+    if (!fillsFirst) this.fill(fill);
+    if (joined || where.length > 0) this.keep(where, joined);
+    for (const role of [STRATUM, CLUSTER]) this.combine(role.name);
+    this.recodeStatus();
+    const { missingCodes = [] } = this.reading;
+    if (!Array.isArray(missingCodes))
+      for (const column of Object.keys(missingCodes)) this.input.columnOf(column);
+  }
+
+  private get input(): Input {
+    return new Input(this.table, this.reading);
+  }
+
+  private get scope(): Scope {
+    return scopeOf(this.table, this.reading, this.warn);
+  }
+
+  /** Columns that are not there are passed over, so that one job serves extracts from before and after a change. */
+  private renamed(table: Table): Table {
+    const input = new Input(table, {});
+    const newNames = new Map(
+      Object.entries(this.reading.rename ?? {}).map(([old, name]) => [
+        unlessRefused(() => input.columnOf(old)),
+        name,
+      ]),
+    );
+    const sources = new Map<string, string>();
+    for (const old of table.names) {
+      const name = newNames.get(old) ?? old;
+      if (sources.has(name))
+        input.refuse(
+          `\`rename\` would make both "${sources.get(name)}" and "${old}" the column "${name}".`,
+          "Rename the other one too.",
+        );
+      sources.set(name, old);
+    }
+    return withNames(table, sources);
+  }
+
+  private join(name: string): Joined {
+    const other = this.table.others?.get(name);
+    if (!other) throw new Error(`The file "${name}" was not gathered with the job.`);
+    const joined = join(this.table, this.renamed(other), other.file ?? name, this.reading);
+    this.table = joined.table;
+    return joined;
+  }
+
+  private derive(name: string, text: string): void {
+    const syntax = parse(text);
+    const { scope, input } = this;
+    const values = evaluate(text, syntax, scope);
+    misspellings(syntax, scope).forEach(this.warn);
+    const column = this.table.names.find((each) => nameKey(each) === nameKey(name));
+    // A column in place of its namesake, so that a role does not find two.
+    if (column !== undefined && column !== name)
+      this.table = withNames(
+        this.table,
+        new Map(this.table.names.map((each) => [each === column ? name : each, each])),
+      );
+    this.sources.set(
+      nameKey(name),
+      columnsIn(syntax).flatMap((each) => this.sourcesOf(each)),
+    );
+    this.table = withColumn(this.table, name, {
+      cells: () => (syntax.kind === "column" ? input.cells(syntax.name) : cellsOf(values)),
+      levels: values.levels,
+      derived: true,
+    });
+  }
+
+  private sourcesOf(column: string): string[] {
+    return this.sources.get(nameKey(column)) ?? [nameKey(column)];
+  }
+
+  private fill(columns: string[]): void {
+    if (columns.length === 0) return;
+    const { input } = this;
+    if (!input.has(ID) || !input.has(TIME))
+      input.refuse("`fill` needs a visit log.", "Map the roles id and time with `columns`.");
+    const { numbers: time, example } = this.scope.column(input.columnOf(TIME))!;
+    if (!time)
+      return input.fail(`\`fill\` cannot order the visits by ${example}.`, "Correct the cell.");
+    const ids = input.labels(ID);
+    const visits = [...time.keys()]
+      .filter((row) => ids[row] !== null && !Number.isNaN(time[row]))
+      .sort((a, b) => time[a] - time[b]);
+    for (const name of columns.map((column) => input.columnOf(column))) {
+      const [cells, last] = [input.cells(name), new Map<string | null, number>()];
+      let filled = 0;
+      for (const row of visits) {
+        if (!isMissing(cells[row])) last.set(ids[row], row);
+        else if (last.has(ids[row]))
+          [cells[row], filled] = [cells[last.get(ids[row])!], filled + 1];
+      }
+      this.counts[`values of ${name} filled in`] = filled;
+      const levels = this.table.levels?.(name);
+      this.table = withColumn(this.table, name, { cells: () => cells, levels });
+    }
+  }
+
+  private keep(where: string[], joined?: Joined): void {
+    const { scope } = this;
+    const conditions = conditionsOf(where, scope);
+    for (const text of where) misspellings(parse(text), scope).forEach(this.warn);
+    const count = joined?.own ?? this.table.rowCount;
+    const kept = rowsMeeting(conditions, count, this.warn);
+    if (kept.length === 0)
+      this.input.fail(`No row meets \`where\`: ${where.join(" and ")}.`, this.valuesIn(conditions));
+    this.counts["rows left out by where"] = count - kept.length;
+    if (!joined) return void (this.table = withRows(this.table, kept));
+
+    const { file, match } = joined;
+    const unmatched = kept.filter((row) => match[row] < 0).length;
+    this.counts[`rows with no match in ${file}`] = unmatched;
+    if (unmatched > 0)
+      this.warn(
+        `${plural(unmatched, "row")} found no match in ${file}, whose columns are missing there.`,
+      );
+    const ofVisits = new Input(withRows(this.table, kept), this.reading);
+    const shape = unlessRefused(() => outcomeShape(ofVisits));
+    const isLog = shape === "visit-log" || (shape === "intervals" && !!this.reading.deaths);
+    const standIns = subjectsWithoutRows(
+      joined,
+      kept,
+      conditions,
+      this.kindsOfColumn(joined),
+      isLog ? this.warn : () => {},
+    );
+    const whom = `${plural(standIns.length, "subject")} of ${file}`;
+    if (standIns.length > 0)
+      this.warn(
+        isLog
+          ? `No visit was found for ${whom}; they are kept.`
+          : `No row, and so no outcome, was found for ${whom}; they are left out.`,
+      );
+    this.counts[`subjects of ${file} ${isLog ? "with no visit" : "left out, with no row"}`] =
+      standIns.length;
+    this.table = withRows(this.table, isLog ? [...kept, ...standIns] : kept);
+  }
+
+  /** A column belongs to a visit if it is its time or finding, or if it changes within a subject. */
+  private kindsOfColumn({ own, match, added }: Joined): Parameters<typeof subjectsWithoutRows>[3] {
+    const { input } = this;
+    const outcome = [TIME, STATUS]
+      .flatMap((role) => input.columnsFor(role))
+      .flatMap((column) => this.sourcesOf(column));
+    const isJoined = (column: string): boolean =>
+      this.sourcesOf(column).every((source) => added.some((name) => nameKey(name) === source));
+    const varies = (column: string): boolean => {
+      const first = new Map<number, string | null>();
+      return input
+        .labels(column)
+        .some(
+          (label, row) =>
+            row < own && match[row] >= 0 && cached(first, match[row], () => label) !== label,
+        );
+    };
+    const isOutcome = (column: string): boolean =>
+      this.sourcesOf(column).some((source) => outcome.includes(source) && !isJoined(source));
+    return {
+      isJoined,
+      isOfVisits: (column) => !isJoined(column) && (isOutcome(column) || varies(column)),
+    };
+  }
+
+  /** A clue to why no row was kept. */
+  private valuesIn(conditions: Condition[]): string {
+    const { columns } = conditions.find(({ truths }) => !truths.includes(1)) ?? conditions[0];
+    if (columns.length === 0) return "Check the condition.";
+    const values = [...new Set(this.input.labels(columns[0]))].filter((label) => label !== null);
+    return `The column "${columns[0]}" holds ${listOf(values) || "nothing"}.`;
+  }
+
+  /** A role that is mapped to several columns gets one, of their labels together. */
+  private combine(role: string): void {
+    const name = this.reading.columns?.[role];
+    if (name === undefined) return;
+    const { input } = this;
+    const isOneColumn = unlessRefused(() => input.columnOf(name)) !== undefined;
+    const parts = this.reading.combined?.[role] ?? (isOneColumn ? [name] : name.split(/ *, */));
+    if (parts.length < 2) return;
+    const columns = parts.map((part) => input.labels(part));
+    const quoted = (label: string): string =>
+      / \/ |"/.test(label) ? JSON.stringify(label) : label;
+    const cells = columns[0].map((_, row) => {
+      const labels = columns.map((column) => column[row]).filter((label) => label !== null);
+      return labels.length < parts.length ? null : labels.map(quoted).join(" / ");
+    });
+    this.table = withColumn(this.table, name, { cells: () => cells, derived: true });
+  }
+
+  private recodeStatus(): void {
+    const { input, reading } = this;
+    if (!reading.eventCodes && !reading.columns?.[STATUS.name]) return;
+    const { role, column = reading.eventCodes && input.columnOf(role) } = statusOf(input);
+    if (column === undefined || !(reading.eventCodes || isCdiscFlag(input, column))) return;
+    if (!reading.eventCodes)
+      this.doubts.push(
+        `The column "${column}" is read as CDISC defines it: 0 is an event, and any other number is censored. Confirm that with eventCodes: [0], or reverse it with eventCodes: [1].`,
+      );
+    const codes = reading.eventCodes ?? [0];
+    const flags = eventFlags(input, column, codes);
+    this.warnings.push(...input.record.warnings);
+    const name = `${column} in [${codes.join(", ")}]`;
+    this.table = withColumn(this.table, name, { cells: () => flags, from: column, derived: true });
+    this.reading = {
+      ...reading,
+      eventCodes: codes,
+      columns: { ...reading.columns, [role.name]: name },
+    };
+  }
+}
