@@ -1,4 +1,8 @@
-// Two-sided confidence limits, from a standard error or from resamples. NaN in gives NaN out.
+// Two-sided confidence limits in their textbook forms, with q the quantiles of the resamples:
+//
+//   Wald: estimate -+ z se     percentile: [q(a/2), q(1 - a/2)]     basic: 2 estimate less those
+//
+// at the level 1 - a. NaN in gives NaN out.
 import { clamp, exp, log, pow } from "../numeric/math.ts";
 import { criticalValue } from "../numeric/probability/distributions.ts";
 import { orderStatistic } from "../numeric/sort.ts";

@@ -1,3 +1,6 @@
+// P-values from the normal law, and from R random statistics T* (Fay and Shih 2012, section 5.1):
+//
+//   p = (1 + #{T* >= T}) / (1 + R).
 import { normalCdf } from "../numeric/probability/distributions.ts";
 import type { Random } from "../numeric/probability/random.ts";
 import type { Alternative } from "../options/common.ts";

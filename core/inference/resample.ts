@@ -1,3 +1,5 @@
+// Resamples as new weights on the same rows: with replacement, counts ~ Multinomial(size, frequency
+// / n); without, the multivariate hypergeometric law. The ways of drawing them are our own.
 import type { Random } from "../numeric/probability/random.ts";
 import { addScaled, sum } from "../numeric/vectors.ts";
 import { InputError } from "../results/errors.ts";

@@ -1,7 +1,8 @@
+// The textbook robust variance of the root of an estimating equation: B (sum of s s') B'.
 import { addScaled, dot, tabulate } from "../numeric/vectors.ts";
 
 /**
- * The robust variance B (sum of s s') B', where B is `bread`, the inverse of the estimating
+ * B is `bread`, the inverse of the estimating
  * equations' derivative, and each s is the score of one independent unit. Matrices are stored row
  * by row.
  */

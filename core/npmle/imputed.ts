@@ -1,5 +1,6 @@
 // Treating an interval as a known time, as the comparators in Goodall (2007, sections 3.2.2 and
-// 4.2.3) do.
+// 4.2.3) do: t = (left + right) / 2, or t = right. The curve is then Kaplan and Meier's, S(t) = the
+// product of 1 - events / at risk over the times up to t.
 import type { Intervals } from "../data/shapes/ends.ts";
 import { order } from "../numeric/sort.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";

@@ -1,5 +1,10 @@
-// The information matrix H of a distribution function at the cells' boundaries: x'Hx is the sum
-// over rows of `stiffness * (x[end] - x[first])^2`, and x is held at 0 at both ends.
+// The observed information H of a distribution function at the cells' boundaries (Turnbull 1974,
+// section 6; Goodall 2007, section 2.2.2). For a change x, held at 0 at both ends,
+//
+//   x'Hx = sum over rows of rowInformation (x[end] - x[first])^2,
+//
+// where a row of weight w and probability P has the information w / P^2. H is a graph's Laplacian,
+// and is solved in every Newton step, so by our own sparse methods.
 import { cholesky, solveCholesky } from "../numeric/linear/cholesky.ts";
 import {
   type Operator,
@@ -14,20 +19,20 @@ import type { Coverage } from "./innermost.ts";
  */
 export function solveLaplacian(
   coverage: Coverage,
-  stiffness: Float64Array,
+  rowInformation: Float64Array,
   b: Float64Array,
   tolerance: number,
 ): Float64Array {
   const limits = { reduction: tolerance * tolerance, maxIterations: 200 };
-  return conjugateGradients(...operatorsOf(coverage, stiffness), b, limits).x;
+  return conjugateGradients(...operatorsOf(coverage, rowInformation), b, limits).x;
 }
 
 /** Prepares to solve H x = b precisely enough for a variance. The solution is NaN if that fails. */
 export function preciseLaplacian(
   coverage: Coverage,
-  stiffness: Float64Array,
+  rowInformation: Float64Array,
 ): (b: Float64Array) => Float64Array {
-  const operators = operatorsOf(coverage, stiffness);
+  const operators = operatorsOf(coverage, rowInformation);
   const limits = { reduction: 1e-18, maxIterations: 200 + 10 * coverage.cells };
   return (b) => {
     const { x, exhausted } = conjugateGradients(...operators, b, limits);
@@ -41,34 +46,35 @@ export function preciseLaplacian(
  */
 function operatorsOf(
   { cells, first, end }: Coverage,
-  stiffness: Float64Array,
+  rowInformation: Float64Array,
 ): [multiply: Operator, precondition: Operator] {
   const size = cells + 1;
-  // `link[k]` ties k to k + 1; `own[k]` is the rest of the diagonal; `far` lists the rows off the
-  // three diagonals.
-  const [own, link] = [new Float64Array(size), new Float64Array(size)];
+  // `adjacent[k]` is minus the entry of k and k + 1; `own[k]` is the rest of the diagonal; `far`
+  // lists the rows off the three diagonals.
+  const [own, adjacent] = [new Float64Array(size), new Float64Array(size)];
   const far: number[] = [];
   for (let row = 0; row < first.length; row++) {
     const inner = first[row] > 0 && end[row] < cells;
     if (inner && end[row] === first[row] + 1) {
-      link[first[row]] += stiffness[row];
+      adjacent[first[row]] += rowInformation[row];
     } else {
-      own[first[row]] += stiffness[row];
-      own[end[row]] += stiffness[row];
+      own[first[row]] += rowInformation[row];
+      own[end[row]] += rowInformation[row];
       if (inner) far.push(row);
     }
   }
 
   const multiply: Operator = (x, out) => {
     for (let k = 1; k < cells; k++)
-      out[k] = own[k] * x[k] + link[k - 1] * (x[k] - x[k - 1]) + link[k] * (x[k] - x[k + 1]);
+      out[k] =
+        own[k] * x[k] + adjacent[k - 1] * (x[k] - x[k - 1]) + adjacent[k] * (x[k] - x[k + 1]);
     for (let i = 0; i < far.length; i++) {
       const row = far[i];
-      out[first[row]] -= stiffness[row] * x[end[row]];
-      out[end[row]] -= stiffness[row] * x[first[row]];
+      out[first[row]] -= rowInformation[row] * x[end[row]];
+      out[end[row]] -= rowInformation[row] * x[first[row]];
     }
   };
-  return [multiply, chainSolver(own, link, 1, cells)];
+  return [multiply, chainSolver(own, adjacent, 1, cells)];
 }
 
 /**
@@ -77,10 +83,10 @@ function operatorsOf(
  */
 export function denseLaplacian(
   coverage: Coverage,
-  stiffness: Float64Array,
+  rowInformation: Float64Array,
 ): ((b: Float64Array) => Float64Array) | undefined {
   const { cells } = coverage;
-  const factor = cholesky(laplacianMatrix(coverage, stiffness), cells - 1, 1e-10);
+  const factor = cholesky(laplacianMatrix(coverage, rowInformation), cells - 1, 1e-10);
   if (!factor) return undefined;
   return (b) => {
     const x = new Float64Array(cells + 1);
@@ -92,19 +98,19 @@ export function denseLaplacian(
 /** The lower triangle of H, over the inner boundaries. */
 export function laplacianMatrix(
   { cells, first, end }: Coverage,
-  stiffness: Float64Array,
+  rowInformation: Float64Array,
 ): Float64Array {
-  const ties = new Float64Array((cells + 1) * (cells + 1));
+  const byEnds = new Float64Array((cells + 1) * (cells + 1));
   for (let row = 0; row < first.length; row++)
-    ties[end[row] * (cells + 1) + first[row]] += stiffness[row];
+    byEnds[end[row] * (cells + 1) + first[row]] += rowInformation[row];
   const size = cells - 1;
   const information = new Float64Array(size * size);
   for (let high = 1; high <= cells; high++) {
     for (let low = 0; low < high; low++) {
-      const tie = ties[high * (cells + 1) + low];
-      if (low > 0) information[(low - 1) * (size + 1)] += tie;
-      if (high < cells) information[(high - 1) * (size + 1)] += tie;
-      if (low > 0 && high < cells) information[(high - 1) * size + low - 1] = -tie;
+      const entry = byEnds[high * (cells + 1) + low];
+      if (low > 0) information[(low - 1) * (size + 1)] += entry;
+      if (high < cells) information[(high - 1) * (size + 1)] += entry;
+      if (low > 0 && high < cells) information[(high - 1) * size + low - 1] = -entry;
     }
   }
   return information;

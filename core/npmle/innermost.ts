@@ -1,3 +1,5 @@
+// The innermost intervals (Turnbull 1976; Huang and Wellner 1997, section 2): with all the rows'
+// ends in order, each left end that a right end follows at once makes one.
 import { order } from "../numeric/sort.ts";
 
 /**

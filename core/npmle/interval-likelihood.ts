@@ -1,3 +1,9 @@
+// The mean log-likelihood of masses p on cells (Huang and Wellner 1997, section 2.1). Row i has the
+// share w_i of the weight, and the probability P_i = the sum of p over its cells:
+//
+//   l = sum of w_i log P_i,     dl / dp_j = sum of w_i / P_i over the rows that cover cell j.
+//
+// The line search is that of Groeneboom and Jongbloed (2014, section 7.3), simplified.
 import { log, log1p } from "../numeric/math.ts";
 import { RunningSums } from "../numeric/running-sums.ts";
 import { sum } from "../numeric/vectors.ts";
@@ -12,7 +18,7 @@ export class IntervalLikelihood {
   /** Each row's probability under `mass`. */
   readonly probability: Float64Array;
   /** Minus the second derivative in each row's probability. */
-  readonly stiffness: Float64Array;
+  readonly rowInformation: Float64Array;
   /**
    * The derivative in each cell's mass. At the maximum it is at most 1, and 1 where there is mass.
    */
@@ -33,7 +39,7 @@ export class IntervalLikelihood {
     this.share = new Float64Array(weight.length);
     for (let row = 0; row < weight.length; row++) this.share[row] = weight[row] / total;
     this.probability = new Float64Array(weight.length);
-    this.stiffness = new Float64Array(weight.length);
+    this.rowInformation = new Float64Array(weight.length);
     this.rowChange = new Float64Array(weight.length);
     this.change = new Float64Array(mass.length);
     this.gradient = new Float64Array(coverage.cells + 1);
@@ -43,7 +49,7 @@ export class IntervalLikelihood {
 
   /** Call after changing `mass`; it is rescaled to sum to 1. */
   update(): void {
-    const { mass, share, probability, stiffness, gradient } = this;
+    const { mass, share, probability, rowInformation, gradient } = this;
     const { cells, first, end } = this.coverage;
     const total = sum(mass);
     for (let cell = 0; cell < cells; cell++) mass[cell] /= total;
@@ -52,10 +58,10 @@ export class IntervalLikelihood {
     gradient.fill(0);
     for (let row = 0; row < share.length; row++) {
       const inverse = 1 / probability[row];
-      const pull = share[row] * inverse;
-      stiffness[row] = pull * inverse;
-      gradient[first[row]] += pull;
-      gradient[end[row]] -= pull;
+      const rowScore = share[row] * inverse;
+      rowInformation[row] = rowScore * inverse;
+      gradient[first[row]] += rowScore;
+      gradient[end[row]] -= rowScore;
     }
     let largest = gradient[0];
     for (let cell = 1; cell < cells; cell++)

@@ -1,5 +1,9 @@
-// The maximum likelihood weights of a mixture: Newton's method, each step a least-squares problem
-// solved by support reduction (Groeneboom and Jongbloed 2014, section 7.4).
+// The maximum likelihood masses p of a mixture, which maximise
+//
+//   sum of w_i log P_i - sum of p_j over p >= 0,     P_i = sum of A_ij p_j.
+//
+// Row i has the share w_i of the weight, and the score w_i / P_i. Newton's method, each step a
+// least-squares problem solved by support reduction (Groeneboom and Jongbloed 2014, section 7.4).
 import { log } from "../numeric/math.ts";
 import { type Combination, reduceSupport } from "../numeric/optimise/support-reduction.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
@@ -27,8 +31,8 @@ export interface Component {
 export interface Mixture {
   /** A column of A. */
   component(candidate: number): Component;
-  /** sum_i pull_i A_ij, for every candidate j. The array may be reused by the next call. */
-  gradient(pull: Float64Array): Float64Array;
+  /** sum_i rowScore_i A_ij, for every candidate j. The array may be reused by the next call. */
+  gradient(rowScore: Float64Array): Float64Array;
 }
 
 /** The coefficients are the masses, and the support is in increasing order. */
@@ -63,8 +67,8 @@ export function storedMixture(columns: Float64Array[]): Mixture {
   });
   return {
     component: (candidate) => components[candidate],
-    gradient: (pull) =>
-      tabulate(components.length, (candidate) => project(components[candidate], pull)),
+    gradient: (rowScore) =>
+      tabulate(components.length, (candidate) => project(components[candidate], rowScore)),
   };
 }
 
@@ -79,25 +83,25 @@ export function solveMixture(
   const share = tabulate(weight.length, (row) => weight[row] / total);
   const { support, coefficients } = settings.start ?? cover(mixture, share);
   let atoms = support.map((candidate, k) => atomOf(mixture, candidate, coefficients[k]));
-  const [probability, pull] = [new Float64Array(share.length), new Float64Array(share.length)];
+  const [probability, rowScore] = [new Float64Array(share.length), new Float64Array(share.length)];
 
   const update = (): void => {
     const mass = atoms.reduce((all, atom) => all + atom.mass, 0);
     probability.fill(0);
     for (const atom of atoms) spread(atom.component, (atom.mass /= mass), probability);
     for (let row = 0; row < share.length; row++)
-      pull[row] = share[row] && share[row] / probability[row];
+      rowScore[row] = share[row] && share[row] / probability[row];
   };
 
   for (let iterations = 0, stalled = false; ; iterations++) {
     // An EM step brings each mass to its scale at once, where Newton's steps could only double it.
     update();
-    for (const atom of atoms) atom.mass *= project(atom.component, pull);
+    for (const atom of atoms) atom.mass *= project(atom.component, rowScore);
     atoms = atoms.filter((atom) => atom.mass > 0);
     update();
 
-    const gradient = mixture.gradient(pull);
-    let gap = pull.every(Number.isFinite) ? 0 : NaN;
+    const gradient = mixture.gradient(rowScore);
+    let gap = rowScore.every(Number.isFinite) ? 0 : NaN;
     for (let j = 0; j < gradient.length; j++) gap = Math.max(gap, gradient[j] - 1);
     if (!(gap > tolerance) || iterations === maxIterations || stalled) {
       atoms.sort((a, b) => a.candidate - b.candidate);
@@ -114,7 +118,7 @@ export function solveMixture(
     const taken = new Set(atoms.map((atom) => atom.candidate));
     for (const candidate of peaks(gradient, 1 + tolerance / 2, Math.max(32, 2 * atoms.length)))
       if (!taken.has(candidate)) atoms.push(atomOf(mixture, candidate, 0));
-    stalled = !newtonStep(atoms, share, probability, pull, Math.min(gap, 1) / 1000);
+    stalled = !newtonStep(atoms, share, probability, rowScore, Math.min(gap, 1) / 1000);
   }
 }
 
@@ -136,12 +140,12 @@ function newtonStep(
   atoms: Atom[],
   share: Float64Array,
   probability: Float64Array,
-  pull: Float64Array,
+  rowScore: Float64Array,
   tolerance: number,
 ): boolean {
   const n = share.length;
-  const slopes = atoms.map((atom) => project(atom.component, pull) - 1);
-  const curvature = tabulate(n, (row) => pull[row] && pull[row] / probability[row]);
+  const slopes = atoms.map((atom) => project(atom.component, rowScore) - 1);
+  const curvature = tabulate(n, (row) => rowScore[row] && rowScore[row] / probability[row]);
   const scratch = new Float64Array(n);
   const changeTo = ({ support, coefficients }: Combination): number[] => {
     const change = atoms.map((atom) => -atom.mass);

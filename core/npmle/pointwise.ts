@@ -1,4 +1,5 @@
-// What the NPMLE's kinds of confidence limits share.
+// What the NPMLE's kinds of confidence limits share. A quantile's limits invert those of the curve:
+// they enclose the times t at which lower(t) <= probability <= upper(t).
 import { type CurrentStatus, poolByTime } from "../data/shapes/current-status.ts";
 import type { Intervals } from "../data/shapes/ends.ts";
 import { countAtMost } from "../numeric/sort.ts";

@@ -1,9 +1,11 @@
-// The profile likelihood of the distribution function at one boundary between cells (Goodall 2007,
-// section 2.2.2).
+// The likelihood ratio limits of the distribution function at one boundary between cells (Goodall
+// 2007, section 2.2.2): the values s for which
 //
-// The best fit with F(t) held at a higher value is the plain NPMLE after adding one row, (-Inf, t],
-// whose weight is the constraint's Lagrange multiplier; for a lower value the row is (t, Inf). So
-// the search is over that weight.
+//   2 [l(NPMLE) - l(the best fit with F(t) = s)] <= cutoff.
+//
+// The search is our own. The best fit with F(t) held at a higher value is the plain NPMLE after
+// adding one row, (-Inf, t], whose weight is the constraint's Lagrange multiplier; for a lower
+// value the row is (t, Inf). So the search is over that weight.
 import { clamp, log, pow } from "../numeric/math.ts";
 import { sum } from "../numeric/vectors.ts";
 import { type WeightedRows, solveNpmle } from "./solver.ts";

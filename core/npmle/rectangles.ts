@@ -1,4 +1,6 @@
-// Observations that are rectangles of cells, and the points of the plane that can carry their mass.
+// Observations that are rectangles of cells, and the points of the plane that can carry their mass
+// (Groeneboom and Jongbloed 2014, section 5.2). As a mixture, A_ij = 1 if rectangle i holds point
+// j.
 import type { Coverage } from "./innermost.ts";
 import type { Mixture } from "./mixture.ts";
 
@@ -101,12 +103,12 @@ export function rectangleMixture(rectangles: Rectangles, points: Points): Mixtur
   };
   return {
     component: (point) => ({ rows: rowsHolding(rectangles, points.x[point], points.y[point]) }),
-    gradient(pull) {
+    gradient(rowScore) {
       tree.fill(0);
       for (let column = 0, point = 0; point < gradient.length; column++) {
         for (const event of events[column]) {
           const row = event < 0 ? ~event : event;
-          const amount = event < 0 ? -pull[row] : pull[row];
+          const amount = event < 0 ? -rowScore[row] : rowScore[row];
           addFrom(first[row], amount);
           addFrom(end[row], -amount);
         }

@@ -1,5 +1,10 @@
-// The nonparametric maximum likelihood estimate from interval-censored data (Huang and Wellner
-// 1997, section 2).
+// The nonparametric maximum likelihood estimate from interval-censored data, which maximises
+//
+//   sum of w log{F(right) - F(left)}
+//
+// over distribution functions (Huang and Wellner 1997, section 2.1). Its steps are self-consistency
+// (equation 2.6), the iterative convex minorant (2.3 to 2.5), and our own Newton step on the
+// support.
 import { Pava } from "../numeric/isotonic/pava.ts";
 import { clamp } from "../numeric/math.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
@@ -151,12 +156,12 @@ function convexMinorantStep(
   likelihood: IntervalLikelihood,
   { pava, curvature, target, direction }: Workspace,
 ): void {
-  const { mass, gradient, stiffness } = likelihood;
+  const { mass, gradient, rowInformation } = likelihood;
   const { cells, first, end } = likelihood.coverage;
   curvature.fill(0);
-  for (let row = 0; row < stiffness.length; row++) {
-    curvature[first[row]] += stiffness[row];
-    curvature[end[row]] += stiffness[row];
+  for (let row = 0; row < rowInformation.length; row++) {
+    curvature[first[row]] += rowInformation[row];
+    curvature[end[row]] += rowInformation[row];
   }
   const weights = curvature.subarray(1, cells);
   for (let k = 0, cdf = 0; k < cells - 1; k++) {
@@ -175,16 +180,17 @@ function convexMinorantStep(
 
 /** Newton's step on the present support. It converges quadratically once the support is right. */
 function newtonStep(likelihood: IntervalLikelihood, { direction, ends }: Workspace): void {
-  const { mass, gradient, stiffness } = likelihood;
+  const { mass, gradient, rowInformation } = likelihood;
   const reduced = onSupport(likelihood.coverage, mass, ends);
   const { cells, support } = reduced;
   const score = new Float64Array(cells + 1);
   for (let k = 1; k < cells; k++) score[k] = gradient[support[k - 1]] - gradient[support[k]];
 
-  const few = cells * cells * cells < 100 * stiffness.length;
-  const solve = few ? denseLaplacian(reduced, stiffness) : undefined;
+  const few = cells * cells * cells < 100 * rowInformation.length;
+  const solve = few ? denseLaplacian(reduced, rowInformation) : undefined;
   const shift =
-    solve?.(score) ?? solveLaplacian(reduced, stiffness, score, clamp(likelihood.gap, 1e-4, 0.1));
+    solve?.(score) ??
+    solveLaplacian(reduced, rowInformation, score, clamp(likelihood.gap, 1e-4, 0.1));
   direction.fill(0);
   for (let k = 0; k < cells; k++) direction[support[k]] = shift[k + 1] - shift[k];
   likelihood.advance(direction);

@@ -1,3 +1,6 @@
+// The NPMLE from current status data: the isotonic regression of positive / total on time, with the
+// totals as weights (Huang and Wellner 1997, equation 2.2; Groeneboom and Jongbloed 2014, lemma
+// 2.3).
 import type { CurrentStatus } from "../data/shapes/current-status.ts";
 import { requireCounts } from "../inference/resample.ts";
 import { Pava } from "../numeric/isotonic/pava.ts";

@@ -1,3 +1,5 @@
+// An NPMLE as a curve: F(t) = the sum of the masses of the intervals that end by t. Its quantiles,
+// rows and plot.
 import type { Intervals } from "../data/shapes/ends.ts";
 import { countAtMost } from "../numeric/sort.ts";
 import type { Layer } from "../results/figure.ts";

@@ -1,3 +1,5 @@
+// The textbook Gauss-Legendre rule on [-1, 1]: its nodes x are the roots of the Legendre polynomial
+// P_n, found by Newton's method, and its weights are 2 / ((1 - x^2) P_n'(x)^2).
 import { cos } from "./math.ts";
 
 export interface Rule {

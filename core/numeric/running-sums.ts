@@ -1,3 +1,5 @@
+// A run's sum is the difference of two running sums, each kept with its rounding error by the
+// textbook two-sum.
 /** Sums over runs of a vector. They are compensated, so that a tiny one keeps its digits. */
 export class RunningSums {
   private readonly high: Float64Array;

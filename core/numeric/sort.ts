@@ -1,3 +1,4 @@
+// Sorting, searching and order statistics on typed arrays.
 import type { Numbers } from "./vectors.ts";
 
 /** Up to this many, insertion is the quickest sort. */

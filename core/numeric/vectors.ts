@@ -1,3 +1,4 @@
+// Plain loops over typed arrays. Sums run in index order, so their bits are the same everywhere.
 export type Numbers = ArrayLike<number>;
 
 /** `Float64Array.from({ length }, …)`, many times faster. */

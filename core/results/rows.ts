@@ -1,3 +1,4 @@
+// The tidy rows in which every result is reported.
 /** A row of a result table. */
 export type Row = Record<string, string | number | boolean | null>;
 

@@ -1,3 +1,4 @@
+// The driver that runs every round here and now.
 import type { Random } from "../numeric/probability/random.ts";
 import type { Round, Rounds } from "./rounds.ts";
 

@@ -1,3 +1,4 @@
+// Ways to reduce a round's draws to its value.
 import { addScaled } from "../numeric/vectors.ts";
 
 /**

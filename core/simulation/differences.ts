@@ -1,5 +1,6 @@
 // Two methods on the same data set. The spread of a paired difference is far below that of either
 // figure.
+// Its Monte Carlo error is sd(difference) / sqrt(replicates).
 import type { Scored } from "./scoring.ts";
 
 /** What is observed of a row, and the measure that its mean difference is. */

@@ -1,3 +1,4 @@
+// Stops a study whose first replicates nearly all fail.
 import { InputError } from "../results/errors.ts";
 import { type Rounds, all } from "../rounds/rounds.ts";
 import { totalCount } from "./messages.ts";

@@ -1,5 +1,7 @@
-// Grades of an interval method from how often it misses on each side: Doganaksoy and Schmee (1993),
-// as in Loh et al. (2017).
+// Grades of an interval method from how often it misses on each side (Doganaksoy and Schmee 1993,
+// as in Loh et al. 2017, section 4.1). Over N replicates it is conservative or anticonservative if
+// the total differs from alpha by over 2.58 sqrt(alpha (1 - alpha) / N), and asymmetrical if one
+// side is over 1.5 times the other.
 
 export interface ErrorRates {
   /** The share of intervals that lie above the truth. */

@@ -1,3 +1,4 @@
+// A study's scenarios: every combination of its varied parameters.
 import type { Design, Parameters } from "../designs/design.ts";
 import { Random } from "../numeric/probability/random.ts";
 import { check } from "../options/schema.ts";

@@ -1,5 +1,6 @@
 // Where a noisy, monotone response crosses zero: a coarse grid, finer grids round the crossing,
-// then a local line.
+// then a local line. The root of the line a + b x is -a / b, with its error by the delta method.
+// The search is our own.
 import { clamp, exp, log, log10, square } from "../numeric/math.ts";
 import { chiSquareUpperTail } from "../numeric/probability/distributions.ts";
 import { grid } from "../numeric/vectors.ts";
@@ -97,7 +98,7 @@ export function* findCrossing(search: Search): Rounds<{ crossing?: Crossing; sev
     line = fitLine(near, axis);
     const x = axis.back(line.root);
     if (!(Math.abs(line.slope) > CLEAR * line.slopeError)) continue;
-    // A window laid by too flat a first line takes in the bend of the curve.
+    // A window laid by too flat a first line takes in the response's curvature.
     if (half * Math.abs(line.slope) > 1.5 * reach && step < LOCAL_FITS - 1) continue;
     if (x >= window[0] && x <= window[1]) {
       const stretch = (axis.back(line.root + 0.01 * half) - x) / (0.01 * half);

@@ -1,5 +1,6 @@
 // Trimmed means of a stream of positive numbers. The values are kept as the moments of narrow bins,
-// which merge like any others.
+// which merge like any others. With the share g cut from each end, the Monte Carlo error is the
+// textbook winsorized sd / ((1 - 2g) sqrt(n)). The binning is our own.
 import { log, square } from "../numeric/math.ts";
 import type { Moments } from "../numeric/probability/moments.ts";
 

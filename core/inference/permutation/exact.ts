@@ -1,20 +1,23 @@
-// The exact permutation law. Subjects with the same score are dealt together, so ties and weights
-// make it cheaper.
+// The exact permutation law of the sum of z c (Fay and Shih 2012, section 3). The algorithm is our
+// own. The m subjects who share a score are allocated together, so ties and weights make it
+// cheaper: groups with room r_g left take k_g of them with the hypergeometric chance
+//
+//   product of choose(r_g, k_g) / choose(sum of r_g, m).
 import { exp } from "../../numeric/math.ts";
 import { logChoose } from "../../numeric/probability/distributions.ts";
 import { sum } from "../../numeric/vectors.ts";
-import type { Deck } from "./dealing.ts";
+import type { ScoreCounts } from "./allocation.ts";
 
 /** About two seconds, counted in values merged. */
 const MOST_WORK = 2e8;
-const WORK_OF_A_DEAL = 100;
+const WORK_OF_AN_ALLOCATION = 100;
 const MOST_VALUES = 5e6;
 /** The enumeration recurses over groups and over distinct scores. */
 const MOST_DEPTH = 1500;
 
 /** The subjects of one stratum who share a score. */
 interface Run {
-  deck: Deck;
+  counted: ScoreCounts;
   score: number;
   count: number;
 }
@@ -33,51 +36,51 @@ type Front = Map<string, { room: number[]; atoms: Atoms }>;
 
 const NONE: Atoms = { values: new Float64Array(0), chances: new Float64Array(0) };
 
-function runsOf(decks: Deck[]): Run[] {
-  return decks.flatMap((deck) =>
-    Array.from(deck.scores, (score, i) => ({ deck, score, count: deck.counts[i] })),
+function runsOf(scoreCounts: ScoreCounts[]): Run[] {
+  return scoreCounts.flatMap((counted) =>
+    Array.from(counted.scores, (score, i) => ({ counted, score, count: counted.counts[i] })),
   );
 }
 
 /**
- * Visits each way to deal `count` subjects into the groups' room, with its chance, for as long as
- * `visit` says so.
+ * Visits each way to allocate `count` subjects into the groups' room, with its chance, for as long
+ * as `visit` says so.
  */
-function eachDeal(
+function eachAllocation(
   count: number,
   room: number[],
-  visit: (hand: number[], chance: number) => boolean,
+  visit: (allocation: number[], chance: number) => boolean,
 ): boolean {
-  const hand = room.map(() => 0);
-  const deal = (group: number, left: number, space: number, logChance: number): boolean => {
-    if (left === 0) return visit(hand, exp(logChance));
+  const allocation = room.map(() => 0);
+  const allocate = (group: number, left: number, space: number, logChance: number): boolean => {
+    if (left === 0) return visit(allocation, exp(logChance));
     const later = space - room[group];
     for (let taken = Math.max(0, left - later); taken <= Math.min(left, room[group]); taken++) {
-      hand[group] = taken;
-      if (!deal(group + 1, left - taken, later, logChance + logChoose(room[group], taken)))
+      allocation[group] = taken;
+      if (!allocate(group + 1, left - taken, later, logChance + logChoose(room[group], taken)))
         return false;
     }
-    hand[group] = 0;
+    allocation[group] = 0;
     return true;
   };
-  return deal(0, count, sum(room), -logChoose(sum(room), count));
+  return allocate(0, count, sum(room), -logChoose(sum(room), count));
 }
 
 /**
  * An empty list stands for a stratum that is finished, so the next one starts with all its room.
  */
-function roomAfter(room: number[], hand: number[]): number[] {
-  const left = room.map((space, group) => space - hand[group]);
+function roomAfter(room: number[], allocation: number[]): number[] {
+  const left = room.map((space, group) => space - allocation[group]);
   return left.some((space) => space > 0) ? left : [];
 }
 
-function roomFor({ deck }: Run, room: number[]): number[] {
-  return room.length > 0 ? room : Array.from(deck.labels.sizes);
+function roomFor({ counted }: Run, room: number[]): number[] {
+  return room.length > 0 ? room : Array.from(counted.labels.sizes);
 }
 
 /**
- * Roughly how many values a front would hold after a run. A run that fills its stratum can be dealt
- * in one way only.
+ * Roughly how many values a front would hold after a run. A run that fills its stratum can be
+ * allocated in one way only.
  */
 function grownSize(front: Front, run: Run): number {
   const sizes = Array.from(front.values(), ({ room, atoms }) => {
@@ -125,29 +128,29 @@ function tailOfSum(a: Atoms, b: Atoms, bound: number, sign: 1 | -1): number {
 
 /**
  * The chances that a signed sum is at most `low` and at least `high`; undefined if that is too much
- * work. The runs are dealt from both ends and the two laws meet in the middle, which takes the root
- * of the work of listing permutations. Each tail is a sum of positive terms, so a tiny one keeps
- * its digits.
+ * work. The runs are allocated from both ends and the two laws meet in the middle, which takes the
+ * root of the work of listing permutations. Each tail is a sum of positive terms, so a tiny one
+ * keeps its digits.
  */
 export function exactTails(
-  decks: Deck[],
+  scoreCounts: ScoreCounts[],
   [low, high]: [number, number],
   rounding: number,
 ): [atMost: number, atLeast: number] | undefined {
-  if (decks.some(({ labels }) => labels.sizes.length > MOST_DEPTH)) return undefined;
+  if (scoreCounts.some(({ labels }) => labels.sizes.length > MOST_DEPTH)) return undefined;
   let work = 0;
   const advance = (front: Front, run: Run): Front | undefined => {
     const next: Front = new Map();
     let held = 0;
     for (const state of front.values()) {
       const room = roomFor(run, state.room);
-      const finished = eachDeal(run.count, room, (hand, chance) => {
-        work += WORK_OF_A_DEAL * room.length;
+      const finished = eachAllocation(run.count, room, (allocation, chance) => {
+        work += WORK_OF_AN_ALLOCATION * room.length;
         if (chance === 0) return work < MOST_WORK;
-        const left = roomAfter(room, hand);
+        const left = roomAfter(room, allocation);
         const before = next.get(left.join())?.atoms ?? NONE;
-        const dose = hand.reduce(
-          (total, taken, group) => total + taken * run.deck.labels.value[group],
+        const dose = allocation.reduce(
+          (total, taken, group) => total + taken * run.counted.labels.value[group],
           0,
         );
         const atoms = merged(before, state.atoms, run.score * dose, chance, rounding);
@@ -161,7 +164,7 @@ export function exactTails(
     return next;
   };
 
-  const runs = runsOf(decks);
+  const runs = runsOf(scoreCounts);
   const start = { room: [], atoms: { values: Float64Array.of(0), chances: Float64Array.of(1) } };
   const fronts: Front[] = [new Map([["", start]]), new Map([["", start]])];
   let [first, last] = [0, runs.length - 1];
@@ -174,8 +177,8 @@ export function exactTails(
 
   const tails: [number, number] = [0, 0];
   for (const { room, atoms } of fronts[0].values()) {
-    const dealt = room.map((space, group) => runs[last].deck.labels.sizes[group] - space);
-    const other = fronts[1].get(dealt.join())?.atoms ?? NONE;
+    const allocated = room.map((space, group) => runs[last].counted.labels.sizes[group] - space);
+    const other = fronts[1].get(allocated.join())?.atoms ?? NONE;
     tails[0] += tailOfSum(atoms, other, low, 1);
     tails[1] += tailOfSum(atoms, other, -high, -1);
   }
@@ -187,11 +190,11 @@ export function exactTails(
  * undefined if too many.
  */
 export function exactChance(
-  decks: Deck[],
+  scoreCounts: ScoreCounts[],
   axes: number,
   extreme: (sums: Float64Array) => boolean,
 ): number | undefined {
-  const runs = runsOf(decks);
+  const runs = runsOf(scoreCounts);
   if (runs.length * axes > MOST_DEPTH) return undefined;
   const sums = Array.from({ length: runs.length + 1 }, () => new Float64Array(axes));
   let [work, tail] = [0, 0];
@@ -201,15 +204,15 @@ export function exactChance(
       return true;
     }
     const run = runs[depth];
-    const { axis, value } = run.deck.labels;
+    const { axis, value } = run.counted.labels;
     const room = roomFor(run, roomLeft);
-    return eachDeal(run.count, room, (hand, share) => {
+    return eachAllocation(run.count, room, (allocation, share) => {
       sums[depth + 1].set(sums[depth]);
-      hand.forEach(
+      allocation.forEach(
         (taken, group) => (sums[depth + 1][axis[group]] += taken * value[group] * run.score),
       );
-      work += (WORK_OF_A_DEAL / 4) * axes;
-      return work < MOST_WORK && visit(depth + 1, roomAfter(room, hand), chance * share);
+      work += (WORK_OF_AN_ALLOCATION / 4) * axes;
+      return work < MOST_WORK && visit(depth + 1, roomAfter(room, allocation), chance * share);
     });
   };
   return visit(0, [], 1) ? tail : undefined;

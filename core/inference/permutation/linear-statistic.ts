@@ -1,4 +1,6 @@
-// What every test of groups comes down to: a sum of scores times coded groups, and its variance.
+// What every test of groups comes down to (Fay and Shih 2012, sections 2 and 3): U = sum of (z -
+// mean z) c, for scores c and coded groups z, with a variance V. U / sqrt(V) is referred to the
+// normal law, and U' V^- U to the chi-square on the rank of V.
 import { chiSquareUpperTail } from "../../numeric/probability/distributions.ts";
 import { dot, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Alternative } from "../../options/common.ts";
@@ -117,7 +119,8 @@ export interface QuadraticForm {
 /**
  * u' V⁻ u, by a Cholesky factor that passes over the axes with nothing left to say, as when strata
  * share no groups. `scale` is what each axis's variance is negligible against. Undefined if V has a
- * negative direction.
+ * negative direction. It is our own since every permutation needs it, and a library's factor cannot
+ * pass over an axis.
  */
 export function quadraticForm(
   variance: Float64Array,

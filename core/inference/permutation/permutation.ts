@@ -1,4 +1,8 @@
-// Permutation tests of fixed scores against group labels, within strata.
+// Permutation tests of fixed scores c against coded groups z (Fay and Shih 2012, section 3):
+//
+//   U = sum of z (c - mean c),     V = (the sample variance of c) sum of (z - mean z)(z - mean z)'.
+//
+// Both are summed over strata. The statistic is U / sqrt(V), or U' V^-1 U for several groups.
 import { square } from "../../numeric/math.ts";
 import { chiSquareUpperTail } from "../../numeric/probability/distributions.ts";
 import type { Random } from "../../numeric/probability/random.ts";
@@ -6,7 +10,7 @@ import { dot, sum } from "../../numeric/vectors.ts";
 import type { Alternative } from "../../options/common.ts";
 import type { Recorder, Rounds } from "../../rounds/rounds.ts";
 import { type PValue, type Tails, monteCarloTest, normalP } from "../p-values.ts";
-import { type Deck, dealerOf, deckOf } from "./dealing.ts";
+import { type ScoreCounts, allocatorOf, countScores } from "./allocation.ts";
 import { exactChance, exactTails } from "./exact.ts";
 import {
   type Coding,
@@ -123,14 +127,14 @@ export class PermutationTest {
     const [low, high] = this.bounds(sides);
     if (this.se === undefined) {
       const p = exactChance(
-        this.decks(),
+        this.scoreCounts(),
         this.coding.axes,
         (totals) => this.standardize(totals) >= high,
       );
       return p === undefined ? undefined : { p: Math.min(1, p) };
     }
     const tails = exactTails(
-      this.decks(),
+      this.scoreCounts(),
       [low * this.se, high * this.se],
       1e-3 * this.tie * this.se,
     );
@@ -143,10 +147,10 @@ export class PermutationTest {
 
   *monteCarlo(count: number, sides: Sides, record?: Recorder<Float64Array>): Rounds<PValue> {
     if (!this.informative) return { p: 1 };
-    const decks = this.decks();
+    const scoreCounts = this.scoreCounts();
     return yield* monteCarloTest(
       count,
-      () => this.sampler(decks),
+      () => this.sampler(scoreCounts),
       this.tails(sides),
       this.tail(sides),
       record,
@@ -159,7 +163,7 @@ export class PermutationTest {
    */
   countTails(count: number, sides: Sides, random: Random): [atMost: number, atLeast: number] {
     if (!this.informative) return [count, count];
-    const [draw, tails] = [this.sampler(this.decks()), this.tails(sides)];
+    const [draw, tails] = [this.sampler(this.scoreCounts()), this.tails(sides)];
     let [atMost, atLeast] = [0, 0];
     for (let i = 0; i < count; i++) {
       const found = tails(draw(random));
@@ -201,16 +205,16 @@ export class PermutationTest {
     ];
   }
 
-  private decks(): Deck[] {
-    return this.strata.map(({ labels, scores }) => deckOf(labels, scores));
+  private scoreCounts(): ScoreCounts[] {
+    return this.strata.map(({ labels, scores }) => countScores(labels, scores));
   }
 
-  private sampler(decks: Deck[]): (random: Random) => number {
-    const dealers = decks.map(dealerOf);
+  private sampler(scoreCounts: ScoreCounts[]): (random: Random) => number {
+    const allocators = scoreCounts.map(allocatorOf);
     const totals = new Float64Array(this.coding.axes);
     return (random) => {
       for (let axis = 0; axis < totals.length; axis++) totals[axis] = 0;
-      for (const deal of dealers) deal(random, totals);
+      for (const allocate of allocators) allocate(random, totals);
       return this.standardize(totals);
     };
   }

@@ -1,5 +1,6 @@
 // What the methods for two events in a survey read, and their replicate weights (Pantoja Galicia
-// 2007, section 1.4.5).
+// 2007, section 1.4.5): of a stratum's m clusters m - 1 are drawn, and a weight w becomes w (times
+// drawn) m / (m - 1).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import {

@@ -1,4 +1,5 @@
-// Convex least squares: a straight line plus hinges (knot - x)+ with coefficients of 0 or more.
+// Convex least squares (Groeneboom and Jongbloed 2014, sections 4.2 and 7.4): minimises the sum of
+// w (y - r(x))^2 over r(x) = a + b x + sum of c_j (x_j - x)+, with every c_j >= 0.
 import { type Combination, reduceSupport } from "../../numeric/optimise/support-reduction.ts";
 import { weightedMoments } from "../../numeric/probability/moments.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
@@ -54,11 +55,11 @@ export function fitConvexLine(x: Float64Array, y: Float64Array, weight: Float64A
   };
   const [fitted, derivatives] = [new Float64Array(size), new Float64Array(size)];
   const evaluate = ({ support, coefficients }: Combination): void => {
-    const bends = derivatives.fill(0);
-    support.forEach((candidate, k) => (bends[candidate] = coefficients[k]));
-    fitted[size - 1] = bends[0];
+    const byCandidate = derivatives.fill(0);
+    support.forEach((candidate, k) => (byCandidate[candidate] = coefficients[k]));
+    fitted[size - 1] = byCandidate[0];
     for (let i = size - 1, slope = 0; i > 0; i--) {
-      slope += bends[size - i] / norms[i];
+      slope += byCandidate[size - i] / norms[i];
       fitted[i - 1] = fitted[i] + slope * (x[i] - x[i - 1]);
     }
   };

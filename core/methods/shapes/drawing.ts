@@ -1,5 +1,6 @@
-// Bootstrap samples from a fitted step density or hazard. They are drawn in order, so no refit has
-// to sort.
+// Bootstrap samples from a fitted step density or hazard, by inversion: F^-1(uniform), or
+// H^-1(exponential) (Groeneboom and Jongbloed 2014, sections 9.1 and 9.2). They are drawn in order,
+// so no refit has to sort.
 import type { Input } from "../../data/input.ts";
 import { type PValue, monteCarloP } from "../../inference/p-values.ts";
 import { requireCounts } from "../../inference/resample.ts";

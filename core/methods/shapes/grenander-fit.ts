@@ -1,5 +1,7 @@
-// The Grenander estimate and its pointwise limits. Groeneboom and Jongbloed (2014), sections 2.2,
-// 3.6 and 9.5.
+// The Grenander estimate f, the left slope of the least concave majorant of the empirical
+// distribution function (Groeneboom and Jongbloed 2014, lemma 2.2). Its pointwise limits are f -+ z
+// |4 f f' / n|^(1/3), with z a quantile of Chernoff's law (section 3.6), or invert the likelihood
+// ratio (section 9.5).
 import type { PlainRows } from "../../data/shapes/plain-sample.ts";
 import type { Bounds } from "../../inference/limits.ts";
 import {

@@ -1,4 +1,6 @@
-// Estimates of an increasing hazard. Groeneboom and Jongbloed (2014), sections 2.6, 8.3 and 9.1.
+// Estimates of an increasing hazard (Groeneboom and Jongbloed 2014): the isotonic regression of
+// events over time at risk, and the slope of the convex minorant of the cumulative hazard (section
+// 2.6); and their penalized and smoothed forms (sections 8.3 and 9.1).
 import type { Input } from "../../data/input.ts";
 import { CODE, EXACT, POSITIVE, STATUS, TIME, X } from "../../data/roles.ts";
 import {

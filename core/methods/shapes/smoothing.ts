@@ -1,4 +1,5 @@
-// Kernel smoothing of a step density or hazard. Groeneboom and Jongbloed (2014), section 9.2.
+// Kernel smoothing of a step density or hazard g: the integral of K((t - x) / h) g(x) dx / h, with
+// the boundary kernel of Groeneboom and Jongbloed (2014, section 9.2, equation 9.37).
 import type { PlainSample } from "../../data/shapes/plain-sample.ts";
 import type { StepFunction } from "../../numeric/isotonic/minorant.ts";
 import { pow } from "../../numeric/math.ts";

@@ -1,6 +1,7 @@
 // Waits and covariates as the sweep takes them. While a subject's covariates z stay the same, their
 // integral from 0 is linear in time, so a pattern is a value of z with the offset of that line.
-// Fixed covariates have no offset.
+// Fixed covariates have no offset. The model is hazard(t | z) = baseline(t) + beta'z(t) (Wang, Sun
+// and Tong 2010); the patterns are our own.
 import type { Factor } from "../../data/input.ts";
 import { pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { refuse } from "../../results/errors.ts";

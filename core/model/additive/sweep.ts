@@ -1,5 +1,10 @@
-// One pass over a stage's risk sets, for a Cox-type model whose log intensity is linear in time.
-// Ties as in Breslow.
+// One pass over a stage's risk sets, for a Cox-type model whose log intensity is linear in time
+// (Wang, Sun and Tong 2010, section 3). Over the counted visits, with the mean and covariance taken
+// among those at risk and weighted by their intensities,
+//
+//   score = sum of (x - mean x),     information = sum of Cov(x).
+//
+// Ties are as in Breslow.
 import { weightedDot } from "../../numeric/linear/cross-products.ts";
 import { exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/optimise/newton.ts";

@@ -1,6 +1,7 @@
 // Score U and observed information I of the coefficients theta, with the baseline h profiled out:
 //
-//   U(theta) - I(theta, h) I(h, h)^-1 U(h)   and   I(theta, theta) - I(theta, h) I(h, h)^-1 I(h, theta)
+//   U(theta) - I(theta, h) I(h, h)^-1 U(h),
+//   I(theta, theta) - I(theta, h) I(h, h)^-1 I(h, theta)
 //
 // (Huang and Wellner 1997, section 4.1.3). The baseline's parameters are its distinct values: the
 // blocks of equal nodes.

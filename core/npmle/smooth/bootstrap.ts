@@ -1,4 +1,6 @@
-// The bootstrap of a smooth curve that has no scale to studentize with.
+// The bootstrap of a smooth curve that has no scale to studentize with: the percentiles of the
+// resamples' curves F*, or Wald limits with se^2 = the mean of (F* - F)^2 (Groeneboom and Hendrickx
+// 2017, equation 4.11). Its use for intervals with two ends is our own.
 import { type Bootstrap, bootstrap } from "../../inference/bootstrap.ts";
 import { mapLimits, percentiles, waldLimits } from "../../inference/limits.ts";
 import { square } from "../../numeric/math.ts";

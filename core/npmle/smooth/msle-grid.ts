@@ -1,6 +1,8 @@
 // Maximum smoothed likelihood: smooth the data over a grid of cells, then maximise the likelihood
-// of what results. Groeneboom (2012), section 2; Groeneboom and Jongbloed (2014), sections 8.4 and
-// 11.5.
+// of what results. For current status data, with g the smoothed visits and h the smoothed
+// positives, F is the isotonic regression of h / g with weights g (Groeneboom 2012, equations 2.2
+// to 2.6; Groeneboom and Jongbloed 2014, section 8.5). For intervals it is the NPMLE of all pairs
+// of grid points, weighted by the smoothed ends (the book's sections 8.6 and 11.5).
 import type { Band } from "../../numeric/linear/banded.ts";
 import { clamp } from "../../numeric/math.ts";
 import { BoundaryKernel, type Support, reflectedDensity } from "../../numeric/smoothing/kernel.ts";

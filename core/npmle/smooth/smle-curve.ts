@@ -1,5 +1,9 @@
-// A distribution function, density or hazard from the jumps of any step function, by kernel
-// smoothing. Groeneboom and Jongbloed (2014), sections 9.5 and 11.3.
+// A distribution function, density or hazard from a step function with jumps p_j at x_j (Groeneboom
+// and Jongbloed 2014, equation 9.75 and section 11.3):
+//
+//   F(t) = sum of p_j IK((t - x_j) / h),     f(t) = sum of p_j K((t - x_j) / h) / h,
+//
+// and f / (1 - F). K is the triweight kernel and IK its integral; both are corrected at the ends.
 import { type Bounds, mapLimits, percentiles } from "../../inference/limits.ts";
 import { type Band, BandedMatrix, LANES } from "../../numeric/linear/banded.ts";
 import { clamp, pow, square } from "../../numeric/math.ts";

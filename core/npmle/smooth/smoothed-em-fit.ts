@@ -1,4 +1,5 @@
-// The curves of Goodall (2007, chapter 3), each as masses on intervals.
+// The curves of Goodall (2007), each as masses on intervals: the smoothed EM on the innermost
+// intervals or on all (SNP and SNP2, section 3.2.5), and Kaplan-Meier on imputed times (3.2.2).
 import type { Intervals } from "../../data/shapes/ends.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { impute, kaplanMeier } from "../imputed.ts";

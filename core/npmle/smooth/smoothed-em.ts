@@ -1,5 +1,7 @@
-// The EM algorithm for masses on ordered cells, with a smoothing step after each EM step (Pan and
-// Chappell 1998).
+// The EM algorithm for masses p on ordered cells, with a smoothing step after each EM step (Pan and
+// Chappell 1998, as in Goodall 2007, section 3.2.5):
+//
+//   e_j = p_j dl / dp_j,     then p_j = (e_(j-1) + 2 e_j + e_(j+1)) / 4.
 import { sum } from "../../numeric/vectors.ts";
 import { IntervalLikelihood } from "../interval-likelihood.ts";
 import type { WeightedRows } from "../solver.ts";

@@ -1,3 +1,4 @@
+// The inner loop of linear/banded.ts, in SIMD: two rows of a banded matrix times eight vectors.
 function addProduct(total: v128, entry: v128, values: v128): v128 {
   return f64x2.add(total, f64x2.mul(entry, values));
 }

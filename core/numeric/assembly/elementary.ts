@@ -1,3 +1,4 @@
+// The elementary functions of AssemblyScript's library, for math.ts.
 export function exp(x: f64): f64 {
   return NativeMath.exp(x);
 }

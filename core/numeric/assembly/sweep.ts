@@ -1,6 +1,7 @@
 // A step function smoothed with the triweight kernel, for the bandwidths 1, 2, … at once and two
 // points at a time. It is a polynomial in 1 / bandwidth whose coefficients change only where the
 // widening window takes in another mass.
+// The method is our own.
 
 /** Bytes for one bandwidth's changes: five coefficients of two points. */
 const SLOT: usize = 80;

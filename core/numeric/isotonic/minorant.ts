@@ -1,3 +1,5 @@
+// The slope of the greatest convex minorant of points (x, y): the isotonic regression of the slopes
+// between neighbours, weighted by their distances in x (Groeneboom and Jongbloed 2014, lemma 2.1).
 import { countAtMost } from "../sort.ts";
 import type { Numbers } from "../vectors.ts";
 import { Pava } from "./pava.ts";

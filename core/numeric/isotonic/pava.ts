@@ -1,3 +1,5 @@
+// Isotonic regression: the non-decreasing r that minimises the sum of w (y - r)^2 (Groeneboom and
+// Jongbloed 2014, lemma 2.1).
 /**
  * Pool adjacent violators: the non-decreasing least-squares fit to `sums[i] / weights[i]`, which is
  * the slope of the greatest convex minorant of the cumulative sums. One instance serves many fits

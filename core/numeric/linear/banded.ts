@@ -1,3 +1,5 @@
+// The product of a banded matrix and vectors. It is our own, since it runs in every resample of a
+// kernel estimate, and ml-matrix stores every zero.
 import { borrowScratch, wasm } from "../wasm.ts";
 
 /** How many vectors one pass multiplies. */

@@ -1,3 +1,5 @@
+// Which column of X follows from the others: the first whose Cholesky pivot in X'WX vanishes. The
+// pivot is the column's residual sum of squares on the earlier ones.
 import { sum, tabulate } from "../vectors.ts";
 import { cholesky, solveCholesky } from "./cholesky.ts";
 import { weightedDot } from "./cross-products.ts";

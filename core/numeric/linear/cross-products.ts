@@ -1,3 +1,5 @@
+// X' diag(w) X and its kin. These are our own, since they run over all rows in every Newton step,
+// on columns that ml-matrix would first copy.
 import { tabulate } from "../vectors.ts";
 
 /** X' diag(weight) X for the matrix X with these columns, row by row. */

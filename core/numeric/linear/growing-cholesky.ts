@@ -1,3 +1,5 @@
+// The factor in A = L L', updated as support reduction adds and drops points. It is our own, since
+// ml-matrix could only factor A afresh at every step.
 /**
  * The Cholesky factor of a matrix that gains and loses one row and column at a time, each change
  * costing O(size^2).

@@ -1,3 +1,5 @@
+// The root of equations U(b) = 0 by the textbook Newton step, b <- b - J^-1 U(b), with J the
+// Jacobian.
 import { invert } from "../linear/dense.ts";
 import { dot, tabulate } from "../vectors.ts";
 

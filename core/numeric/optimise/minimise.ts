@@ -1,3 +1,4 @@
+// The minimum of a function of one variable, by Brent's textbook method.
 const GOLDEN = (3 - Math.sqrt(5)) / 2;
 
 /**

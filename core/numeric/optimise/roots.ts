@@ -1,3 +1,5 @@
+// The root of a function of one variable, by the textbook secant within a bracket: x = b - f(b) (b
+// - a) / (f(b) - f(a)).
 /**
  * Where `f` crosses 0 between two points; undefined if it has the same sign at both. Regula falsi
  * (the Illinois variant), bisecting whenever that is slow, so steps and infinite values do no harm.

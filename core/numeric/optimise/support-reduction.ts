@@ -1,5 +1,6 @@
-// Support reduction (Groeneboom and Jongbloed 2014, section 7.4): least squares over a cone with
-// many generators, of which the answer uses few. `mixture.ts` has the likelihood loop around it.
+// Support reduction (Groeneboom and Jongbloed 2014, section 7.4): minimises c'Mc / 2 - Y'c over c
+// >= 0, where there are many candidates and the answer uses few. `npmle/mixture.ts` has the
+// likelihood loop around it.
 import { GrowingCholesky } from "../linear/growing-cholesky.ts";
 
 /** Coefficients of the candidates in `support`; all others are 0. */

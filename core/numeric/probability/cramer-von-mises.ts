@@ -1,4 +1,8 @@
-// The limit law of the Cramér-von Mises statistic.
+// The limit law of the Cramér-von Mises statistic, W in Ren (2003, table 1), by Smirnov's series:
+//
+//   P(W > x) = (2 / pi) sum over k >= 0 of (-1)^k integral of exp(-x t^2 / 2) / sqrt(-t sin t),
+//
+// where t runs from (2k + 1) pi to (2k + 2) pi.
 import { cos, exp, sin } from "../math.ts";
 import { findRoot } from "../optimise/roots.ts";
 

@@ -1,3 +1,4 @@
+// The normal, chi-square and binomial laws, from stdlib's special functions.
 import erfc from "@stdlib/math-base-special-erfc";
 import gammainc from "@stdlib/math-base-special-gammainc";
 import gammaln from "@stdlib/math-base-special-gammaln";

@@ -1,4 +1,4 @@
-// Point masses smoothed with a Gaussian kernel.
+// Masses p_k at x_k, smoothed with a Gaussian kernel: f(x) = sum of p_k phi((x - x_k) / h) / h.
 import { log, square } from "../math.ts";
 import { countAtMost } from "../sort.ts";
 import { normalCdf, normalDensity } from "./distributions.ts";

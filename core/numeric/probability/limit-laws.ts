@@ -1,4 +1,6 @@
-// The limit laws of monotone estimators, which converge at the cube-root rate.
+// The limit laws of monotone estimators, which converge at the cube-root rate: Chernoff's, of the
+// argmax of W(t) - t^2, and that of the likelihood ratio (Groeneboom and Jongbloed 2014, sections
+// 3.9 and 9.5). The approximations are our own.
 import { clamp, log, square } from "../math.ts";
 import { findRoot } from "../optimise/roots.ts";
 import { countAtMost } from "../sort.ts";

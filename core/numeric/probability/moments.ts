@@ -1,3 +1,6 @@
+// Means and variances in one pass. Two parts of sizes m and n merge by the textbook identity
+//
+//   squares = squares_1 + squares_2 + (mean_1 - mean_2)^2 m n / (m + n).
 import { type Numbers, dot, sum } from "../vectors.ts";
 
 /**

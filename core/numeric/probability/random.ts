@@ -1,3 +1,5 @@
+// Random numbers that are the same on every machine, and draws from the usual laws. The keying of
+// streams by a path of labels is our own; the other algorithms are credited where they stand.
 import { cos, exp, log, log1p, pow } from "../math.ts";
 
 const TWO_32 = 4294967296;

@@ -1,3 +1,4 @@
+// The quantile p of n values lies at the rank 1 + (n - 1) p, as in R's default.
 import { countAtMost } from "../sort.ts";
 
 /**

@@ -1,3 +1,7 @@
+// B-splines of degree k on knots t, by de Boor's textbook recursion from those of degree k - 1:
+//
+//   B_i(x) <- (x - t_i) B_i(x) / (t_(i+k) - t_i)
+//             + (t_(i+k+1) - x) B_(i+1)(x) / (t_(i+k+1) - t_(i+1))
 import { clamp } from "../math.ts";
 import { countAtMost } from "../sort.ts";
 

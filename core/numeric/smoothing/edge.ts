@@ -1,5 +1,9 @@
-// Local likelihood corrections of a Gaussian kernel estimate beside an edge (Pantoja Galicia 2007,
-// section 2.5).
+// Local likelihood corrections of a Gaussian kernel estimate B, at d bandwidths from an edge
+// (Pantoja Galicia 2007, section 2.5):
+//
+//   local constant: B / Phi(d),     local linear: B / (exp(L^2 / 2) Phi(d + L)),
+//
+// where L + phi(d + L) / Phi(d + L) equals the data's mean offset from the point.
 import { exp } from "../math.ts";
 import { findRoot } from "../optimise/roots.ts";
 import { normalCdf, normalDensity } from "../probability/distributions.ts";
@@ -20,13 +24,13 @@ function truncatedMean(z: number): number {
 
 /**
  * What the kernel estimate is multiplied by. `distance` is from the edge (Infinity if there is
- * none), and `pull` is the kernel-weighted mean of the data's offsets from the point, away from the
- * edge; both are in bandwidths.
+ * none), and `meanOffset` is the kernel-weighted mean of the data's offsets from the point, away
+ * from the edge; both are in bandwidths.
  */
 export const LOCAL_FITS = {
-  "local-linear"(distance: number, pull: number): number {
-    const mean = distance + pull;
-    if (mean > FAR) return exp((-pull * pull) / 2);
+  "local-linear"(distance: number, meanOffset: number): number {
+    const mean = distance + meanOffset;
+    if (mean > FAR) return exp((-meanOffset * meanOffset) / 2);
     // Data that lie on the edge itself have no local exponential density.
     if (!(mean > 1e-9)) return distance > 0 ? 0 : NaN;
     const z =
@@ -37,4 +41,4 @@ export const LOCAL_FITS = {
     return exp((-(z - distance) * (z - distance)) / 2) / normalCdf(z);
   },
   "local-constant": (distance: number): number => (distance > FAR ? 1 : 1 / normalCdf(distance)),
-} satisfies Record<string, (distance: number, pull: number) => number>;
+} satisfies Record<string, (distance: number, meanOffset: number) => number>;

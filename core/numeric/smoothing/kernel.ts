@@ -1,3 +1,9 @@
+// The triweight kernel K(u) = (35 / 32) (1 - u^2)^3 and its integral IK. On a support [a, b], a
+// unit mass at x adds to the distribution function at t
+//
+//   IK((t - x) / h) + IK((t + x - 2a) / h) - IK((2b - t - x) / h)
+//
+// (Groeneboom and Jongbloed 2014, equation 9.75; its derivative in x is in 9.76).
 import { integrate } from "../quadrature.ts";
 
 /** The range [a, b] that a smoother covers. */

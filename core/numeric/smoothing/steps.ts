@@ -1,3 +1,4 @@
+// A step function as the smoothers take it.
 import type { Numbers } from "../vectors.ts";
 
 /** The jumps of a distribution function, which may end below 1. */

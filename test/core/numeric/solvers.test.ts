@@ -3,6 +3,7 @@ import { sandwich } from "../../../core/inference/sandwich.ts";
 import { cholesky, solveCholesky } from "../../../core/numeric/linear/cholesky.ts";
 import { invert, invertSymmetric, leastEigenvalue } from "../../../core/numeric/linear/dense.ts";
 import { solveEquations } from "../../../core/numeric/optimise/equations.ts";
+import { minimiseBetween } from "../../../core/numeric/optimise/minimise.ts";
 import { maximise } from "../../../core/numeric/optimise/newton.ts";
 import { integrate } from "../../../core/numeric/quadrature.ts";
 import { BSplineBasis } from "../../../core/numeric/smoothing/bspline.ts";
@@ -81,4 +82,14 @@ test("quadrature is exact for polynomials", () => {
     1e-13,
   );
   expectClose(integrate(Math.sin, 0, Math.PI, 3), 2, 1e-14);
+});
+
+test("Brent's search finds a minimum, at a kink or an end too", () => {
+  expectClose(minimiseBetween(Math.cos, 0, 5, 1e-8), Math.PI, 1e-7);
+  expectClose(
+    minimiseBetween((x) => Math.abs(x - 0.7), 0, 5, 1e-8),
+    0.7,
+    1e-7,
+  );
+  expectClose(minimiseBetween(Math.exp, 0, 5, 1e-8), 0, 1e-7);
 });

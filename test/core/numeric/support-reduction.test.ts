@@ -57,10 +57,10 @@ test("mixtures with more candidates than rows reach at least EM's likelihood, wi
     const weight = tabulate(n, (i) => (i === 0 ? 1 : random.integer(4)));
     const fit = solveMixture(storedMixture(columns), weight);
     const gradient = (combination) => {
-      const pull = combined(columns, combination).map(
+      const residuals = combined(columns, combination).map(
         (p, i) => weight[i] && weight[i] / p / sum(weight),
       );
-      return columns.map((column) => dot(column, pull));
+      return columns.map((column) => dot(column, residuals));
     };
     expect(fit.converged).toBe(true);
     expect(Math.max(...gradient(fit))).toBeLessThan(1 + 1e-9);

@@ -1,5 +1,6 @@
 // A linear statistic averaged over all resamples is that statistic on one score a cluster, so it
 // needs no resampling (Follmann and Fay 2010, sections 3.2 and 3.3).
+// That score is the cluster's mean (equation 1), or its expected rank.
 import type { Clusters } from "../../../data/shapes/clustered.ts";
 import { square } from "../../../numeric/math.ts";
 import { order } from "../../../numeric/sort.ts";

@@ -1,4 +1,7 @@
-// Statistics of one row from each cluster, and the null laws that they are referred to.
+// Statistics of one row from each cluster, and the null laws that they are referred to (Follmann
+// and Fay 2010): the slope of values or ranks on the dose and the difference of medians (section
+// 3), the t statistic of a regression (7.2, equations 4 to 8), and Rayleigh's |mean of exp(i
+// angle)|^2 (7.3).
 import { cos, sin, square } from "../../../numeric/math.ts";
 import { logChoose } from "../../../numeric/probability/distributions.ts";
 import type { Random } from "../../../numeric/probability/random.ts";

@@ -1,4 +1,6 @@
-// From a sample of clusters to a p-value: by a closed form where there is one, else by resampling.
+// From a sample of clusters to p = the share of arrangements of the labels whose statistic,
+// averaged over resamples, is at least the observed one (Follmann and Fay 2010, section 3.1): by a
+// closed form where there is one, else by resampling.
 import { type Tails, monteCarloP, monteCarloTest, normalP } from "../../../inference/p-values.ts";
 import {
   type TestResult,

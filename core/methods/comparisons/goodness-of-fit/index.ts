@@ -14,7 +14,7 @@ import type { GroupFit } from "../../../results/fit.ts";
 import { curveFigure, pText, perGroup, rowsOf } from "../../../results/presenting.ts";
 import { formatLevel, formatNumber, formatPercent, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
-import { bootstrapTest, leveragedTest } from "./fit-tests.ts";
+import { bootstrapTest, leveragedTest } from "./tests.ts";
 import { type Atoms, Misfit, atomsOf } from "./leveraged-bootstrap.ts";
 import { NULL_FAMILIES, type NullFamily } from "./null-laws.ts";
 import { type FitOptions, options } from "./options.ts";

@@ -1,6 +1,9 @@
-// The leveraged bootstrap (Ren 2003): a small complete sample is drawn from the NPMLE, and gets the
-// ordinary Cramér-von Mises test. It must be so small that the NPMLE's own error does not show in
-// it.
+// The leveraged bootstrap (Ren 2003, section 2): a small complete sample of m is drawn from the
+// NPMLE, and gets the ordinary Cramér-von Mises test. With u = F0(draw) in order (equation 7),
+//
+//   T* = 1 / (12 m) + sum of (u_i - (2i - 1) / (2m))^2.
+//
+// The sample must be so small that the NPMLE's own error does not show in it.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../../npmle/solver.ts";

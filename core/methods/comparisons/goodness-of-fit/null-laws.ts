@@ -1,4 +1,5 @@
-// The laws that goodness-of-fit tests, with their parameters given or estimated.
+// The laws that goodness-of-fit tests, with their parameters given, or estimated by the moments of
+// the NPMLE (Ren 2003, section 4) or by maximum likelihood (remark 2).
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import {
   exponentialLaw,

@@ -1,4 +1,8 @@
-// The ordinary logrank statistic, for event times that are known or have been imputed.
+// The ordinary logrank statistic, for event times that are known or have been imputed (Fay and Shih
+// 2012, sections 4.2 and 5.1). At each time, d of N at risk have the event, d1 of them in a group
+// that makes up the share f of those at risk:
+//
+//   U = sum of w (d1 - d f),     V = sum of w^2 d f (1 - f) (N - d) / (N - 1).
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import type { Labels, LinearStatistic } from "../../../inference/permutation/linear-statistic.ts";
 import { order } from "../../../numeric/sort.ts";

@@ -16,7 +16,7 @@ import { type Rounds, all } from "../../../rounds/rounds.ts";
 import { defineMethod } from "../../method.ts";
 import { MOST_STRATIFIED_GROUPS, mixedStrata, readDoses } from "../reading-groups.ts";
 import { type LogrankOptions, options } from "./options.ts";
-import { type Detail, detailOf, presentLogrank } from "./report.ts";
+import { type Detail, detailOf, presentLogrank } from "./presenting.ts";
 import { type Comparison, ROUTES, type Route } from "./routes.ts";
 import { type LogrankSample, fitStratum, intervalsOf } from "./strata.ts";
 

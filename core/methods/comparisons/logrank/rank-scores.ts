@@ -1,4 +1,8 @@
-// Scores for weighted logrank tests from the pooled NPMLE (Fay and Shih 2012, equations 3 to 5).
+// Scores for weighted logrank tests from the pooled NPMLE S (Fay and Shih 2012, equations 3 to 5):
+//
+//   c = (D(left) - D(right)) / (S(left) - S(right)),
+//
+// where D is the derivative of S in the group effect.
 import type { Coverage } from "../../../npmle/innermost.ts";
 import { log } from "../../../numeric/math.ts";
 import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";

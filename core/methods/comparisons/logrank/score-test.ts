@@ -1,5 +1,9 @@
-// The variance of the logrank statistic from the observed information (Finkelstein 1986). Cells
-// without mass are left out, which keeps the estimate off the boundary (Fay 1996).
+// The variance of the logrank statistic from the observed information I of the group effects b and
+// the survival probabilities S (Finkelstein 1986; Fay and Shih 2012, section 2):
+//
+//   V = I(b, b) - I(b, S) I(S, S)^-1 I(S, b).
+//
+// Cells without mass are left out, which keeps the estimate off the boundary (Fay 1996).
 import { preciseLaplacian } from "../../../npmle/information.ts";
 import { log, square } from "../../../numeric/math.ts";
 import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";
@@ -88,30 +92,30 @@ export function addEfficientInformation(
   const { first, end, cells } = coverage;
   const survival = survivalOf(mass);
   const curvature = CURVATURES[family](survival, mass);
-  const stiffness = new Float64Array(scores.length);
+  const rowInformation = new Float64Array(scores.length);
   const used = [...new Set(labels.axis)];
   const vectors = (): Map<number, Float64Array> =>
     new Map(used.map((axis) => [axis, new Float64Array(cells + 1)]));
-  const [cross, pulls] = [vectors(), vectors()];
+  const [cross, survivalScores] = [vectors(), vectors()];
 
   scores.forEach((score, i) => {
     const group = labels.group[i];
     const [axis, code, weight] = [labels.axis[group], labels.value[group], labels.weight[i]];
     const probability = survival[first[i]] - survival[end[i]];
-    const bend = (curvature.second[first[i]] - curvature.second[end[i]]) / probability;
-    variance[axis * axes + axis] += weight * square(code) * (square(score) - bend);
-    stiffness[i] = weight / square(probability);
-    const pull = (weight * code) / probability;
-    pulls.get(axis)![first[i]] += pull;
-    pulls.get(axis)![end[i]] -= pull;
-    cross.get(axis)![first[i]] += pull * score;
-    cross.get(axis)![end[i]] -= pull * score;
+    const second = (curvature.second[first[i]] - curvature.second[end[i]]) / probability;
+    variance[axis * axes + axis] += weight * square(code) * (square(score) - second);
+    rowInformation[i] = weight / square(probability);
+    const rowScore = (weight * code) / probability;
+    survivalScores.get(axis)![first[i]] += rowScore;
+    survivalScores.get(axis)![end[i]] -= rowScore;
+    cross.get(axis)![first[i]] += rowScore * score;
+    cross.get(axis)![end[i]] -= rowScore * score;
   });
   for (const [axis, row] of cross) {
-    addScaled(row, -1, curvature.mixed(pulls.get(axis)!));
+    addScaled(row, -1, curvature.mixed(survivalScores.get(axis)!));
     row[0] = row[cells] = 0;
   }
-  const solve = preciseLaplacian(coverage, stiffness);
+  const solve = preciseLaplacian(coverage, rowInformation);
   for (const [axis, row] of cross) {
     const solution = solve(row);
     for (const [other, column] of cross) variance[axis * axes + other] -= dot(solution, column);

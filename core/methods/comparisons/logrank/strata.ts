@@ -1,3 +1,4 @@
+// Each stratum's pooled NPMLE, and the subjects' scores under it.
 import type { Factor } from "../../../data/input.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import {

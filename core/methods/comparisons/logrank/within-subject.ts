@@ -1,5 +1,8 @@
 // Within-subject resampling (Fay and Shih 2012, section 4.2): each subject's event is drawn from
 // the pooled NPMLE inside its interval, again and again. The estimate is never refitted.
+// Over the imputations j,
+//
+//   U = the mean of U_j,     V = the mean of V_j less the sample variance of U_j.
 import { type PValue, monteCarloP } from "../../../inference/p-values.ts";
 import {
   type Coding,

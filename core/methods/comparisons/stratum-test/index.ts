@@ -1,6 +1,6 @@
 // Do strata share one baseline hazard, once covariates have added to it? Counts visits that found
-// the subject event-free, observed less expected. Assumes that the strata are visited alike. Feng,
-// Yuan and Zhao.
+// the subject event-free, observed less expected. Assumes that the strata are visited alike. With W
+// those counts by stratum, W' Cov(W)^- W is chi-square (Feng, Yuan and Zhao, theorem 3.1).
 import * as z from "zod";
 import type { Factor, Input } from "../../../data/input.ts";
 import { GROUP, STRATUM } from "../../../data/roles.ts";

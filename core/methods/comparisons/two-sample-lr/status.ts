@@ -1,5 +1,11 @@
-// Likelihood ratios between groups of current status data, and their Bernoulli bootstrap.
-// Groeneboom (2012).
+// Likelihood ratios between groups of current status data (Groeneboom 2012, equation 2.1). With g_j
+// and h_j the smoothed counts of group j's visits and positives, F_j its fit and F the pooled one,
+//
+//   V = (2 / N) sum over j of the integral of
+//       h_j log(F_j / F) + (g_j - h_j) log((1 - F_j) / (1 - F))
+//
+// over a window; equation 1.5 is the same without smoothing. The bootstrap keeps the visits, and
+// draws each status from Bernoulli(F(visit)) (section 4).
 import { type CurrentStatus, poolByTime } from "../../../data/shapes/current-status.ts";
 import { requireCounts } from "../../../inference/resample.ts";
 import {

@@ -1,5 +1,7 @@
 // The smoothed likelihood ratio between groups seen at two visits (Groeneboom and Jongbloed 2014,
-// equation 9.70).
+// equation 9.70): V = (2 / N) times the sum, over groups j and smoothed intervals of weight w, of
+//
+//   w log{(F_j(right) - F_j(left)) / (F(right) - F(left))},     with F the pooled fit.
 import type { TwoVisits } from "../../../data/shapes/recorded-visits.ts";
 import { requireCounts } from "../../../inference/resample.ts";
 import type { IntervalEnds } from "../../../npmle/innermost.ts";

@@ -1,5 +1,5 @@
-// The density of uncensored values that cannot lie below a known lower bound (Pantoja Galicia 2007,
-// section 2.5.1).
+// The density of uncensored values that cannot lie below a known lower bound: the Gaussian kernel
+// estimate, times a correction of numeric/smoothing/edge.ts (Pantoja Galicia 2007, section 2.5.1).
 import * as z from "zod";
 import { X } from "../../../data/roles.ts";
 import { pow, square } from "../../../numeric/math.ts";

@@ -1,5 +1,9 @@
-// The covariance of the survival estimates at the grid's ages (Turnbull 1974, section 6), and what
-// follows from it.
+// The covariance of the survival estimates P_j at the grid's ages is the inverse of the information
+// J (Turnbull 1974, section 6, equation 5.2). For counts of deaths, losses and late entries,
+//
+//   J(j, j) = x_j + x_(j+1) + losses_j / P_j^2 + late_j / (1 - P_j)^2,     J(j, j + 1) = -x_(j+1),
+//
+// with x_j = deaths_j / (P_(j-1) - P_j)^2. Wald tests and contrasts follow from it.
 import { waldLimits } from "../../../inference/limits.ts";
 import { normalP } from "../../../inference/p-values.ts";
 import { laplacianMatrix } from "../../../npmle/information.ts";
@@ -52,20 +56,22 @@ function tridiagonalInverse(
   { cells, first, end }: Coverage,
   curvature: Float64Array,
 ): Covariance | undefined {
-  // `link[k]` ties parameter k to k + 1, and `own[k]` is the rest of its diagonal entry.
-  const [own, link, below, above] = [0, 1, 2, 3].map(() => new Float64Array(cells + 1));
+  // `adjacent[k]` is minus the entry of parameters k and k + 1, and `own[k]` is the rest of its
+  // diagonal entry.
+  const [own, adjacent, below, above] = [0, 1, 2, 3].map(() => new Float64Array(cells + 1));
   for (let row = 0; row < curvature.length; row++) {
     if (first[row] === 0) own[end[row]] += curvature[row];
     else if (end[row] === cells) own[first[row]] += curvature[row];
-    else if (end[row] === first[row] + 1) link[first[row]] += curvature[row];
+    else if (end[row] === first[row] + 1) adjacent[first[row]] += curvature[row];
     else return undefined;
   }
-  const inSeries = (a: number, b: number): number => (a === 0 ? 0 : (a * b) / (a + b));
-  for (let k = 2; k < cells; k++) below[k] = inSeries(link[k - 1], own[k - 1] + below[k - 1]);
-  for (let k = cells - 2; k > 0; k--) above[k] = inSeries(link[k], own[k + 1] + above[k + 1]);
+  const eliminated = (a: number, b: number): number => (a === 0 ? 0 : (a * b) / (a + b));
+  for (let k = 2; k < cells; k++) below[k] = eliminated(adjacent[k - 1], own[k - 1] + below[k - 1]);
+  for (let k = cells - 2; k > 0; k--) above[k] = eliminated(adjacent[k], own[k + 1] + above[k + 1]);
   return (low, high) => {
     let covariance = 1 / (own[low] + below[low] + above[low]);
-    for (let k = low; k < high; k++) covariance *= link[k] / (link[k] + own[k + 1] + above[k + 1]);
+    for (let k = low; k < high; k++)
+      covariance *= adjacent[k] / (adjacent[k] + own[k + 1] + above[k + 1]);
     return covariance;
   };
 }

@@ -1,4 +1,9 @@
-// Survival on a grid of ages from grouped, doubly censored counts (Turnbull 1974).
+// Survival P_j on a grid of ages from grouped, doubly censored counts (Turnbull 1974, sections 4
+// and 5). It maximises
+//
+//   sum of deaths_j log(P_(j-1) - P_j) + losses_j log P_j + late_j log(1 - P_j),
+//
+// where the late entries are the left-censored subjects.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import type { GroupedCounts } from "../../../data/shapes/grouped-counts.ts";
 import { type Coverage, innermostIntervals } from "../../../npmle/innermost.ts";

@@ -1,5 +1,5 @@
-// Standard errors and limits for the grouped estimator: from the information, or by resampling
-// subjects.
+// Standard errors and limits for the grouped estimator: P -+ z sqrt(J^-1) from the information J
+// (Turnbull 1974, section 6), or the percentiles over resamples of subjects.
 import {
   type Bootstrap,
   bootstrap,

@@ -1,4 +1,6 @@
-// The cross-validated bandwidth (Duchesne and Stafford 2001, section 5).
+// The cross-validated bandwidth (Duchesne and Stafford 2001, section 5) maximises the mean, over
+// the innermost intervals J, of log(integral over J of f), with f refitted without the rows that
+// make J.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { clamp } from "../../../numeric/math.ts";

@@ -1,4 +1,4 @@
-// The kernel estimates at a given bandwidth, as rows and warnings.
+// The kernel estimates of fit.ts at a given bandwidth, as rows and warnings.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { pow, square } from "../../../numeric/math.ts";

@@ -1,5 +1,8 @@
-// The iterated kernel estimate and the smoothed NPMLE that it is compared with (Duchesne and
-// Stafford 2001).
+// The iterated kernel estimate (Duchesne and Stafford 2001, equation 1):
+//
+//   f_j(x) = the mean over rows of E[K_h(x - T) | T in the row's interval],  with T ~ f_(j-1),
+//
+// and the smoothed NPMLE that it is compared with (section 1).
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import type { InnermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";

@@ -1,6 +1,7 @@
 // The iteration of Duchesne and Stafford (2001), equation 1, on an even grid. Integrands are taken
 // as linear between nodes, so a row costs the same however long its interval is, and the grid does
 // not grow with the rows.
+// This quadrature is our own.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { clamp } from "../../../numeric/math.ts";
 import { normalDensity } from "../../../numeric/probability/distributions.ts";

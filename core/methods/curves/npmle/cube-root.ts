@@ -1,5 +1,6 @@
 // Limits that rest on the NPMLE's cube-root rate, which holds where visit times are spread
-// continuously.
+// continuously: n^(1/3) (estimate - F(t)) tends to a multiple of Chernoff's variable (Huang and
+// Wellner 1997, section 2.2).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type Bootstrap, bootstrap } from "../../../inference/bootstrap.ts";
 import { type Bounds, SHARES, basicLimits, within } from "../../../inference/limits.ts";

@@ -1,5 +1,9 @@
-// Likelihood ratio limits for the distribution function: the values that a test at the given
-// cut-off does not reject.
+// Likelihood ratio limits for the distribution function: the values s for which
+//
+//   2 [l(NPMLE) - l(the best fit with F(t) = s)] <= cutoff
+//
+// (Goodall 2007, section 2.2.2; for current status data, Groeneboom and Jongbloed 2014, section
+// 9.5).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type Npmle, type Pointwise, type Side, cellsBefore } from "../../../npmle/pointwise.ts";
 import { type FittedRows, largestMass } from "../../../npmle/profile.ts";

@@ -1,4 +1,5 @@
-// Limits from the observed information of the masses (Goodall 2007, section 2.2.2).
+// Limits F(t) -+ z se, where se^2 is the entry of t in the inverse of the observed information
+// (Goodall 2007, section 2.2.2).
 import { SHARES, waldLimits } from "../../../inference/limits.ts";
 import { denseLaplacian, preciseLaplacian } from "../../../npmle/information.ts";
 import { type Coverage, onSupport } from "../../../npmle/innermost.ts";
@@ -49,13 +50,13 @@ export function informationLimits(
  */
 function informationSolver(
   coverage: Coverage,
-  stiffness: Float64Array,
+  rowInformation: Float64Array,
 ): (boundary: number) => number {
   const { cells } = coverage;
   const solve =
     cells <= MOST_DENSE
-      ? denseLaplacian(coverage, stiffness)
-      : preciseLaplacian(coverage, stiffness);
+      ? denseLaplacian(coverage, rowInformation)
+      : preciseLaplacian(coverage, rowInformation);
   return (boundary) =>
     solve?.(new Float64Array(cells + 1).fill(1, boundary, boundary + 1))[boundary] ?? NaN;
 }

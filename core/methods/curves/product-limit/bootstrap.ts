@@ -1,5 +1,6 @@
-// Bootstrap intervals and bands for the product-limit estimator (Patilea and Rolin 2006, sections
-// 3.3 and 4).
+// Bootstrap limits for the product-limit estimator S (Patilea and Rolin 2006, sections 3.3 and 4).
+// Pointwise, they are 2 S less the percentiles of the resamples' S*. A band is S (1 -+ c), with c a
+// quantile of the largest |S* - S| / S.
 import { type Bootstrap, bootstrap } from "../../../inference/bootstrap.ts";
 import { type Bounds, basicLimits } from "../../../inference/limits.ts";
 import { resampler } from "../../../inference/resample.ts";

@@ -1,6 +1,9 @@
-// The product-limit estimator under partial recall (Patilea and Rolin 2006, section 2). It is
-// written for recall (their Model 1); follow-up is the same with time reversed, where "survival" is
-// the distribution function.
+// The product-limit estimator under partial recall (Patilea and Rolin 2006, equation 2.7):
+//
+//   S(t) = product over the times up to t of 1 - exact / (exact at risk + p censored at risk),
+//
+// where p is the share of the events that were timed (2.4). It is written for recall (their Model
+// 1); follow-up is the same with time reversed, where "survival" is the distribution function.
 import { square } from "../../../numeric/math.ts";
 import { sum } from "../../../numeric/vectors.ts";
 

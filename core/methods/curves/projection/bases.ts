@@ -1,4 +1,6 @@
-// The orthonormal bases of Bouaziz, Brunel and Comte (2019), section 2.1.
+// The orthonormal bases of Bouaziz, Brunel and Comte (2019, section 2.1): sqrt(2) L_j(2x) exp(-x)
+// for the Laguerre polynomials L_j; and on [0, 1] sines and cosines, bins, or Legendre polynomials
+// on bins.
 import { cos, exp, sin } from "../../../numeric/math.ts";
 
 export interface Basis {

@@ -1,4 +1,6 @@
-// From a sample to the corrected curve, prepared once so that each resample only reweights.
+// From a sample to the corrected curve (Bouaziz, Brunel and Comte 2019, remark 3): the expansion
+// sum of a_j phi_j(t), forced through S(0) = 1, sorted so that it falls, and cut to [0, 1]. It is
+// prepared once, so that each resample only reweights.
 import { clamp, log } from "../../../numeric/math.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { finiteRange, pick, sum, tabulate } from "../../../numeric/vectors.ts";

@@ -1,5 +1,9 @@
-// Least squares of "still event-free" on a basis at the visits (Bouaziz, Brunel and Comte 2019,
-// equations 10 to 14).
+// Least squares of y = "still event-free" on a basis phi at the visits (Bouaziz, Brunel and Comte
+// 2019, equations 10 and 11):
+//
+//   a = G^-1 b,     G = sum of phi phi' / n,     b = sum of y phi / n.
+//
+// The dimension m minimises the contrast -a'b plus penalty m / n (equation 14).
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { leastEigenvalue } from "../../../numeric/linear/dense.ts";
 import { square } from "../../../numeric/math.ts";

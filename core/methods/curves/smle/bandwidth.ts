@@ -1,5 +1,7 @@
 // Local bandwidths for the smoothed MLE by subsampling (Groeneboom and Hendrickx 2017, equation
-// 4.12).
+// 4.12). At each t, the constant c minimises the mean over draws of m subjects of
+//
+//   (the draw's estimate at t with the bandwidth c m^(-1/5), less a pilot estimate)^2.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { StatusMle, type StatusRefit, redrawStatuses } from "../../../npmle/status-mle.ts";
 import { pow } from "../../../numeric/math.ts";

@@ -1,4 +1,5 @@
-// The bias of the smoothed MLE (Groeneboom and Hendrickx 2017, section 4.1.3).
+// The bias of the smoothed MLE, h^2 f'(t) / 18 away from the ends, and its estimates (Groeneboom
+// and Hendrickx 2017, section 4.1.3).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { SmoothCurve, type Smoothing } from "../../../npmle/smooth/smle-curve.ts";
 import { StatusMle } from "../../../npmle/status-mle.ts";

@@ -1,5 +1,7 @@
-// The studentized bootstrap for the smoothed MLE (Groeneboom and Hendrickx 2017, equations 4.6 and
-// 4.7).
+// The studentized bootstrap for the smoothed MLE F (Groeneboom and Hendrickx 2017, equations 4.6
+// and 4.7). The limits are F - sqrt(S) times the percentiles of (F* - F) / sqrt(S*), where
+//
+//   S(t) = sum over subjects of K_h(t - visit)^2 (status - MLE(visit))^2 / n^2.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import type { Bootstrap } from "../../../inference/bootstrap.ts";
 import {

@@ -1,4 +1,5 @@
-// The smoothed MLE from intervals with two ends (Groeneboom and Jongbloed 2014, section 8.6).
+// The smoothed MLE from intervals with two ends (Groeneboom and Jongbloed 2014, section 8.6): F(t)
+// = sum of p_j IK((t - x_j) / h), with each mass p_j of the NPMLE at its interval's right end x_j.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { resampler } from "../../../inference/resample.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";

@@ -1,3 +1,4 @@
+// The isotonic regression of npmle/status-mle.ts, tuned for the bootstrap. The pooling is our own.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type Resampler, resampler } from "../../../inference/resample.ts";
 import type { StatusFit, StatusRefit } from "../../../npmle/status-mle.ts";

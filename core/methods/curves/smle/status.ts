@@ -1,4 +1,5 @@
-// The smoothed MLE from current status data: its bias and its limits.
+// The smoothed MLE from current status data (Groeneboom and Hendrickx 2017, equation 4.1): the
+// choice of its bias and its limits, and their warnings.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import type { Bootstrap } from "../../../inference/bootstrap.ts";
 import {

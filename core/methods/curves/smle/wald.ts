@@ -1,6 +1,11 @@
 // Standard errors of the smoothed MLE without resampling (Groeneboom and Hendrickx 2017, equations
-// 4.9 and 4.10), and their counterparts for its density and hazard (Groeneboom and Jongbloed 2014,
-// section 9.5).
+// 4.9 and 4.10). With g the density of the visits, the variance at t is
+//
+//   plug-in:  F (1 - F) (integral of K^2) / (n h g(t)),
+//   residual: sum over subjects of [K_h(t - visit) (status - F(visit)) / (n g(visit))]^2.
+//
+// Their counterparts for the density and hazard follow Groeneboom and Jongbloed (2014, section
+// 9.5).
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type SmoothCurve, isShare } from "../../../npmle/smooth/smle-curve.ts";
 import type { StatusMle } from "../../../npmle/status-mle.ts";

@@ -1,5 +1,5 @@
-// The maximum likelihood estimate of a joint distribution (Groeneboom and Jongbloed 2014, sections
-// 5.2 and 7.4).
+// The maximum likelihood estimate of a joint distribution, which maximises the sum of w log(the
+// mass inside the row's rectangle) (Groeneboom and Jongbloed 2014, sections 5.2 and 7.4).
 import type { Input } from "../../../data/input.ts";
 import type { Ends } from "../../../data/shapes/ends.ts";
 import type { TwoEvents } from "../../../data/shapes/two-events.ts";

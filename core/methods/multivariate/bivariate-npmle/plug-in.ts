@@ -1,5 +1,5 @@
 // The plug-in estimate for bivariate current status data (Groeneboom and Jongbloed 2014, equation
-// 12.13).
+// 12.13): F(t, u) = the share with both events, among the subjects seen in a box around (t, u).
 import type { Input } from "../../../data/input.ts";
 import { RIGHT1, RIGHT2 } from "../../../data/roles.ts";
 import type { TwoEvents } from "../../../data/shapes/two-events.ts";

@@ -1,5 +1,6 @@
-// Competing risks as a mixture: the candidates are each cause's innermost intervals, and one for no
-// event by any visit.
+// Competing risks as a mixture (Groeneboom and Jongbloed 2014, sections 5.1 and 7.5). A row has the
+// probability F_k(right) - F_k(left) for an event of cause k, and 1 - sum of F_k(left) for none.
+// The candidates are each cause's innermost intervals, and one for no event by any visit.
 import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { type Coverage, innermostIntervals } from "../../../npmle/innermost.ts";
 import type { Component, Mixture } from "../../../npmle/mixture.ts";
@@ -65,18 +66,18 @@ export class CauseCells implements Mixture {
     return { rows: holding.slice(0, size) };
   }
 
-  gradient(pull: Float64Array): Float64Array {
+  gradient(rowScore: Float64Array): Float64Array {
     const gradient = new Float64Array(this.beyond + 1);
     for (const { offset, cells, rows, first, end } of this.blocks) {
       const changes = new Float64Array(cells + 1);
       for (let i = 0; i < rows.length; i++) {
-        changes[first[i]] += pull[rows[i]];
-        changes[end[i]] -= pull[rows[i]];
+        changes[first[i]] += rowScore[rows[i]];
+        changes[end[i]] -= rowScore[rows[i]];
       }
       for (let cell = 0, total = 0; cell < cells; cell++)
         gradient[offset + cell] = total += changes[cell];
     }
-    for (const row of this.censored) gradient[this.beyond] += pull[row];
+    for (const row of this.censored) gradient[this.beyond] += rowScore[row];
     return gradient;
   }
 

@@ -1,5 +1,8 @@
 // Three routes to the joint maximum likelihood estimate of competing risks (Groeneboom and
-// Jongbloed 2014, section 7.5).
+// Jongbloed 2014, section 7.5). Over incidences F_k that rise, and sum to at most 1, it maximises
+//
+//   sum over events of w log{F_k(right) - F_k(left)}
+//   + sum over the other rows of w log{1 - sum over k of F_k(left)}.
 import { solveMixture, stepLength } from "../../../npmle/mixture.ts";
 import type { NpmleFit } from "../../../npmle/solver.ts";
 import { Pava } from "../../../numeric/isotonic/pava.ts";
@@ -76,8 +79,8 @@ function stateOf({ cells, share }: Pick<State, "cells" | "share">, unscaled: Flo
   const total = sum(unscaled);
   const mass = tabulate(unscaled.length, (cell) => unscaled[cell] / total);
   const probability = cells.overRows(mass);
-  const pull = tabulate(share.length, (row) => share[row] && share[row] / probability[row]);
-  const gradient = cells.gradient(pull);
+  const rowScore = tabulate(share.length, (row) => share[row] && share[row] / probability[row]);
+  const gradient = cells.gradient(rowScore);
   let gap = 0;
   for (let cell = 0; cell < gradient.length; cell++) gap = Math.max(gap, gradient[cell] - 1);
   return { cells, share, mass, probability, gradient, gap };
@@ -169,9 +172,9 @@ function diagramOf(
   const curvature = new Float64Array(block.cells + 1);
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
-    const stiffness = share[row] && share[row] / (probability[row] * probability[row]);
-    curvature[first[i]] += stiffness;
-    if (cells.hasEvent[row]) curvature[end[i]] += stiffness;
+    const rowInformation = share[row] && share[row] / (probability[row] * probability[row]);
+    curvature[first[i]] += rowInformation;
+    if (cells.hasEvent[row]) curvature[end[i]] += rowInformation;
   }
   const weights = curvature.subarray(1);
   const sums = new Float64Array(block.cells);

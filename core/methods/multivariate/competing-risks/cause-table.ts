@@ -1,5 +1,9 @@
-// Competing risks seen once, at a few common times: the hazard EM and standard errors of Koley and
-// Dewanji (2016).
+// Competing risks seen once, at a few common times (Koley and Dewanji 2016). At time i, d_ki have
+// failed from cause k and s_i have not failed. The hazard EM (section 3) maximises
+//
+//   sum of d_ki log F_ki + sum of s_i log(1 - sum over k of F_ki),
+//
+// and section 5 gives the standard errors.
 import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
@@ -62,16 +66,18 @@ export function hazardEm(
   let beyond = 1 / (events.length * time.length + 1);
   let masses = events.map(() => time.map(() => beyond));
   for (let iterations = 0; ; iterations++) {
-    const pulls = events.map((counts, cause) => tailRatios(counts, runningSums(masses[cause])));
+    const massScores = events.map((counts, cause) =>
+      tailRatios(counts, runningSums(masses[cause])),
+    );
     const later = tailSums(added(masses));
     const held = runningSums(free.map((count, i) => count && count / (beyond + later[i + 1])));
     let largest = held.at(-1)!;
-    for (const pull of pulls)
-      pull.forEach((own, i) => (largest = Math.max(largest, own + (held[i - 1] ?? 0))));
+    for (const massScore of massScores)
+      massScore.forEach((own, i) => (largest = Math.max(largest, own + (held[i - 1] ?? 0))));
     if (largest / n - 1 <= tolerance || iterations === maxIterations)
       return { masses, beyond, iterations };
 
-    masses = masses.map((mass, cause) => mass.map((each, i) => each * pulls[cause][i]));
+    masses = masses.map((mass, cause) => mass.map((each, i) => each * massScores[cause][i]));
     const expected = added(masses);
     const atRisk = tailSums(added([free, expected]));
     beyond = 1;
@@ -117,16 +123,16 @@ const observed: StandardErrors = (table, incidence) => {
       );
     });
 
-  const pulls = table.events.map((counts, cause) => tailRatios(counts, incidence[cause]));
-  const failing = pulls.map((pull, cause) =>
-    pull.map((each, i) => each * (incidence[cause][i] - (incidence[cause][i - 1] ?? 0))),
+  const massScores = table.events.map((counts, cause) => tailRatios(counts, incidence[cause]));
+  const failing = massScores.map((massScore, cause) =>
+    massScore.map((each, i) => each * (incidence[cause][i] - (incidence[cause][i - 1] ?? 0))),
   );
   const [failingLater, freeLater] = [tailSums(added(failing)), tailSums(table.free)];
   const information = tabulate(size * size, (entry) => {
     const [row, column] = [Math.floor(entry / size), entry % size];
     const [i, earlier] = [Math.floor(row / causes), Math.floor(column / causes)];
     if (earlier >= i) return earlier === i ? over(over(freeLater[i], i), i) : 0;
-    return over(pulls[row % causes][i] * before(i) - over(failingLater[i + 1], i), earlier);
+    return over(massScores[row % causes][i] * before(i) - over(failingLater[i + 1], i), earlier);
   });
   table.events.forEach((counts, cause) =>
     counts.forEach((count, i) => {

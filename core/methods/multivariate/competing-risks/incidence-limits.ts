@@ -1,5 +1,6 @@
-// Cumulative incidences at the reported times, with their limits: Wald, percentile, or smoothed and
-// studentized.
+// Cumulative incidences at the reported times, with their limits: F -+ z se (Koley and Dewanji
+// 2016, section 7), the percentiles over resamples, or those of (F* - F) / scale* for the smoothed
+// estimate (Groeneboom and Jongbloed 2014, section 12.2).
 import { bootstrap, weightResampler } from "../../../inference/bootstrap.ts";
 import {
   SHARES,

@@ -1,4 +1,6 @@
-// Each cause's cumulative incidence as a step function, for any weights on the rows.
+// Each cause's cumulative incidence as a step function, for any weights on the rows: the joint
+// maximum of cause-solvers.ts, or each cause's own isotonic regression, the naive estimate
+// (Groeneboom and Jongbloed 2014, section 5.1).
 import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";

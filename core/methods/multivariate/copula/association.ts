@@ -1,4 +1,6 @@
-// The second stage of the copula fit, and its bootstrap (Wu and Gao 2011, sections 2.3 and 4.1).
+// The second stage of the copula fit (Wu and Gao 2011, section 2.3): with the margins held fixed,
+// alpha maximises the sum of w log(the copula's mass on the row's rectangle). Its bootstrap is in
+// section 4.1.
 import {
   type Bootstrap,
   bootstrap,

@@ -1,6 +1,8 @@
-// Clayton's copula on survival functions: C(u, v) = (u^-alpha + v^-alpha - 1)^(-1/alpha), for alpha
-// above 0. Survival probabilities come as cumulative hazards, -ln u, since their powers would
-// overflow.
+// Clayton's copula on survival functions, for alpha above 0 (Wu and Gao 2011, section 2.1):
+//
+//   C(u, v) = (u^-alpha + v^-alpha - 1)^(-1/alpha).
+//
+// Survival probabilities come as cumulative hazards, -ln u, since their powers would overflow.
 import { exp, expm1, log, log1p } from "../../../numeric/math.ts";
 
 /**

@@ -1,4 +1,6 @@
-// The first stage of the copula fit: each event's own distribution (Wu and Gao 2011, section 2.2).
+// The first stage of the copula fit (Wu and Gao 2011, section 2.2, equations 6 and 7). Each event's
+// F = sum of beta_k N_k, for cubic B-splines N_k and 0 <= beta_1 <= beta_2 <= … <= 1, maximises the
+// sum of w log{F(right) - F(left)}. Solving this as a mixture is our own.
 import type { Ends } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { solveMixture, storedMixture } from "../../../npmle/mixture.ts";

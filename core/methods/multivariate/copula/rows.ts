@@ -1,4 +1,6 @@
-// The association's limits and tests, from its bootstrap (Wu and Gao 2011, sections 4.1 and 4.3).
+// The association's limits and tests, from its bootstrap (Wu and Gao 2011, sections 4.1 and 4.3): z
+// = alpha / se for independence, and (alpha_2 - alpha_1) / sqrt(se_1^2 + se_2^2) between two
+// groups.
 import {
   POSITIVE,
   type Range,

@@ -1,4 +1,5 @@
-// Bandwidths for the joint density (Pantoja Galicia 2007, section 4.10), in cells of the mesh.
+// Bandwidths for the joint density (Pantoja Galicia 2007, section 4.10), in cells of the mesh: h =
+// 0.96 sd n^(-1/6), or the minimiser of the bootstrap's mean integrated squared error plus h^2.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { pow, square } from "../../../numeric/math.ts";
 import { weightedMoments } from "../../../numeric/probability/moments.ts";

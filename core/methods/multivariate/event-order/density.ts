@@ -1,6 +1,10 @@
-// The joint density of two interval-censored times (Pantoja Galicia 2007, chapter 2). Times and
-// bandwidths are in cells of a square mesh, and `values[j * size + k]` belongs to cell j of the
-// first event and cell k of the second.
+// The joint density of two interval-censored times (Pantoja Galicia 2007, equation 2.89), the fixed
+// point of
+//
+//   f(x) = sum over subjects of w E_f[K(X - x) | X in the subject's rectangle].
+//
+// Times and bandwidths are in cells of a square mesh, and `values[j * size + k]` belongs to cell j
+// of the first event and cell k of the second.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { clamp } from "../../../numeric/math.ts";
 import { normalDensity } from "../../../numeric/probability/distributions.ts";
@@ -193,10 +197,11 @@ export function fixedPoint(
   }
 }
 
-type LocalFit = (distance: number, pull: number) => number;
+type LocalFit = (distance: number, meanOffset: number) => number;
 
 /**
- * The kernel estimate times a correction, which gets the cell and the data's pull along each axis.
+ * The kernel estimate times a correction, which gets the cell and the data's mean offset along each
+ * axis.
  */
 function corrected(
   mass: Float64Array,
@@ -221,10 +226,10 @@ export const BOUNDARIES = {
   /** Along each axis, for the nearer edge. */
   support(mass: Float64Array, kernels: Kernels, fit: LocalFit): Float64Array {
     const { size, bandwidths } = kernels;
-    const along = (axis: number, cell: number, pull: number): number =>
+    const along = (axis: number, cell: number, meanOffset: number): number =>
       2 * cell < size
-        ? fit((cell + 0.5) / bandwidths[axis], pull)
-        : fit((size - cell - 0.5) / bandwidths[axis], -pull);
+        ? fit((cell + 0.5) / bandwidths[axis], meanOffset)
+        : fit((size - cell - 0.5) / bandwidths[axis], -meanOffset);
     return corrected(mass, kernels, (j, k, across, up) => along(0, j, across) * along(1, k, up));
   },
 
@@ -242,11 +247,13 @@ export const BOUNDARIES = {
         const distance = (Math.abs(k - j) * Math.SQRT1_2) / bandwidths[0];
         // Half a cell's centre of gravity is this far from the diagonal, which bounds how close the
         // data can lie to it.
-        const pull = Math.max(
+        const meanOffset = Math.max(
           side * (up - across) * Math.SQRT1_2,
           Math.SQRT1_2 / 3 / bandwidths[0] - distance,
         );
-        return share(j, k) * fit(distance, pull) * fit(Infinity, (up + across) * Math.SQRT1_2);
+        return (
+          share(j, k) * fit(distance, meanOffset) * fit(Infinity, (up + across) * Math.SQRT1_2)
+        );
       });
     });
     return above.map((value, cell) => value + below[cell]);

@@ -1,4 +1,8 @@
-// The close-precursor statistic (Pantoja Galicia 2007, section 1.2), on a mesh and in its cells.
+// The close-precursor statistic (Pantoja Galicia 2007, section 1.2), on a mesh and in its cells:
+//
+//   Q = the mean, over first times t, of S(t + kappa) / S(t) - S(t + kappa | t) / S(t | t),
+//
+// where S is the survival function of the second event, overall or given the first's time.
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { addScaled, sum } from "../../../numeric/vectors.ts";
 

@@ -1,5 +1,6 @@
-// The sieve maximum likelihood fit of the Fine-Gray model, and its variance (Li 2016, sections 3
-// and 5).
+// The sieve maximum likelihood fit of the Fine-Gray model (Li 2016, section 3). The coefficients'
+// variance is (E'E)^-1, where E holds the residuals of the subjects' scores for them, after least
+// squares on the scores for the splines (section 5, equation 11).
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../../numeric/linear/cross-products.ts";
 import { log, log1p } from "../../../numeric/math.ts";
@@ -52,7 +53,7 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
   // Log-likelihoods and variances are judged in units of a typical row's weight, so that their
   // scale does not matter.
   const typical = orderStatistic(rows.weight.slice(), 0.5);
-  const maximum = climb(likelihood, rows, start, { lower, maxIterations, typical });
+  const maximum = maximiseSieve(likelihood, rows, start, { lower, maxIterations, typical });
   const { outer } = likelihood.evaluate(maximum.parameters);
 
   const [count, effects] = [rows.columns.length, splineStart[0]];
@@ -80,10 +81,10 @@ export function fitSieve(rows: SieveRows, bases: BSplineBasis[], maxIterations: 
 
 /**
  * Censored rows are all that keeps the incidences' sum below 1. Where they weigh little beside the
- * events, Newton's method runs up against that wall and crawls along it. It then starts again as an
+ * events, Newton's method meets that boundary and moves slowly along it. It then starts again as an
  * interior point method: their weights begin high, and fall.
  */
-function climb(
+function maximiseSieve(
   likelihood: FineGrayLikelihood,
   { weight, cause }: SieveRows,
   start: Float64Array,
@@ -129,7 +130,7 @@ function climb(
 /**
  * The cross-products of the first `kept` scores' residuals, after least squares on all the others
  * (the paper's equation 11). Those are eliminated in order of what is left of them, until the rest
- * depend on the ones already used.
+ * depend on the ones already used. ml-matrix has no decomposition with such pivoting.
  */
 function residualProducts(
   outer: SieveDerivatives["outer"],

@@ -131,10 +131,10 @@ export class FineGrayLikelihood {
       for (let t = 0; t < terms; t++) {
         const sign = cause[row] >= 0 && t === terms - 1 ? 1 : -1;
         const slope = (sign * hazard[t] * free[t]) / probability;
-        const bend = weight[row] * slope * (1 - hazard[t]);
+        const curvature = weight[row] * slope * (1 - hazard[t]);
         for (let start = (first + t) * width, k = start; k < start + width; k++) {
           score[index[k]] += slope * regressor[k];
-          const scaled = bend * regressor[k];
+          const scaled = curvature * regressor[k];
           for (let line = index[k] * size, m = start; m <= k; m++)
             information[line + index[m]] -= scaled * regressor[m];
         }

@@ -1,4 +1,6 @@
-// The weighted fit of the triggering model, and its sandwich.
+// The triggering model's fit, which maximises the sum of w log(P(the respondent's rectangle) /
+// P(being selected)) (Pantoja Galicia 2007, section 4.8.3). The sandwich is our own choice of
+// variance.
 import { sandwich } from "../../../inference/sandwich.ts";
 import { Jet } from "../../../numeric/jet.ts";
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";

@@ -1,6 +1,9 @@
-// The profile likelihood of log T = coefficients'x + error is the NPMLE's log-likelihood for the
-// residual intervals. It is a step function with many local maxima, so it is searched without
-// derivatives.
+// The profile likelihood of log T = theta'x + error (Huang and Wellner 1997, sections 3.3 and 4.3):
+//
+//   pl(theta) = the NPMLE's log-likelihood of (log left - theta'x, log right - theta'x].
+//
+// It is a step function with many local maxima, so it is searched without derivatives. The search
+// is our own.
 import { reachOf } from "../../../model/finite-maximum.ts";
 import type { Subjects } from "../../../model/inference/resampling.ts";
 import { fitParametric } from "../../../model/parametric/fit.ts";
@@ -157,7 +160,7 @@ function patternSearch(
     const coefficients = from.map((value, j) => value + length * along[j]);
     return { coefficients, value: profile.value(coefficients) };
   };
-  const climb = (start: Peak, patience: number): Peak => {
+  const ascend = (start: Peak, patience: number): Peak => {
     let here = start;
     for (let length = 2; length > 0.02; length /= 2) {
       for (let misses = 0; misses < patience; misses++) {
@@ -173,9 +176,9 @@ function patternSearch(
     return here;
   };
   const peaks = Array.from({ length: starts }, (_, k) =>
-    climb(moved(centre, direction(), k === 0 ? 0 : 2), size),
+    ascend(moved(centre, direction(), k === 0 ? 0 : 2), size),
   );
-  return climb(
+  return ascend(
     peaks.reduce((a, b) => (b.value > a.value ? b : a)),
     size * starts,
   );

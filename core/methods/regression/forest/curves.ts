@@ -1,5 +1,7 @@
-// The forest's survival curves (Cho, Jewell and Kosorok 2022). Time runs from 0 to STEPS, the end
-// of the study; a curve holds its values at the whole numbers, and is linear between them.
+// The forest's survival curves S (Cho, Jewell and Kosorok 2022, sections 3.4 and 3.5). Given its
+// interval, a subject's curve is (S(t) - S(right)) / (S(left) - S(right)). Time runs from 0 to
+// STEPS, the end of the study; a curve holds its values at the whole numbers, and is linear between
+// them.
 import { type Coverage, type IntervalEnds, innermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";
 import { pow, square } from "../../../numeric/math.ts";

@@ -1,5 +1,6 @@
-// The recursion: each forest is grown on the last one's guesses of where in their intervals the
-// events lie.
+// The recursion (Cho, Jewell and Kosorok 2022, section 3.3): S(t | x) is the mean over the trees of
+// the curve of x's leaf, and each forest is grown on the last one's guesses of where in their
+// intervals the events lie.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { addScaled, tabulate } from "../../../numeric/vectors.ts";
 import type { Fold } from "../../../rounds/folds.ts";
@@ -22,7 +23,7 @@ export interface Subjects extends IntervalEnds {
   columns: Float64Array[];
 }
 
-export interface Planting extends Growth {
+export interface ForestSettings extends Growth {
   trees: number;
   split: keyof typeof SPLIT_RULES;
   leaves: keyof typeof LEAVES;
@@ -30,9 +31,9 @@ export interface Planting extends Growth {
 }
 
 /** What the trees of one recursion share. */
-export interface Ground {
+export interface ForestInputs {
   subjects: Subjects;
-  planting: Planting;
+  settings: ForestSettings;
   marginal: Curve;
   smooth: Smoother;
   /** Each subject's curve from the recursion before. */
@@ -46,7 +47,7 @@ export interface Ground {
 type LeafRule = (rows: Int32Array, start: number, end: number, curve: Curve) => boolean;
 
 export const LEAVES = {
-  "quasi-honest"({ subjects, planting, marginal }: Ground): LeafRule {
+  "quasi-honest"({ subjects, settings, marginal }: ForestInputs): LeafRule {
     const bySize: IntervalEnds[] = [];
     return (rows, start, end, curve) => {
       const size = end - start;
@@ -62,10 +63,10 @@ export const LEAVES = {
         informative ||= ends.left[k] > 0 || ends.right[k] < Infinity;
       }
       if (!informative) curve.set(marginal);
-      return !informative || npmleCurve(ends, planting.tailCorrection, curve);
+      return !informative || npmleCurve(ends, settings.tailCorrection, curve);
     };
   },
-  exploitative({ subjects: { left, right }, working }: Ground): LeafRule {
+  exploitative({ subjects: { left, right }, working }: ForestInputs): LeafRule {
     const given = working.map((curve, i) =>
       tabulate(POINTS, conditional(curve, left[i], right[i])),
     );
@@ -82,9 +83,9 @@ export const LEAVES = {
  * being far smaller so.
  */
 export function leafCurves(
-  ground: Ground,
+  inputs: ForestInputs,
 ): (tree: Tree) => { curves: Curve[]; unconverged: number } {
-  const write = LEAVES[ground.planting.leaves](ground);
+  const write = LEAVES[inputs.settings.leaves](inputs);
   const curves: Curve[] = [];
   return ({ rows, bounds }) => {
     let unconverged = 0;
@@ -106,10 +107,10 @@ export interface Forest {
 }
 
 /** One round: a replicate is a tree. */
-export function growForest(ground: Ground): Rounds<Forest> {
-  const { subjects, planting, working } = ground;
-  const splitter = lazily(() => SPLIT_RULES[planting.split](subjects, working));
-  const leaves = lazily(() => leafCurves(ground));
+export function growForest(inputs: ForestInputs): Rounds<Forest> {
+  const { subjects, settings, working } = inputs;
+  const splitter = lazily(() => SPLIT_RULES[settings.split](subjects, working));
+  const leaves = lazily(() => leafCurves(inputs));
   const fold: Fold<Tree, Forest, Forest> = {
     summarise(trees) {
       const part: Forest = {
@@ -124,7 +125,7 @@ export function growForest(ground: Ground): Rounds<Forest> {
         totals.forEach((total, row) =>
           addScaled(total, 1, curves[leafOf(tree, subjects.columns, row)]),
         );
-        const error = outOfBagError(ground, tree, curves);
+        const error = outOfBagError(inputs, tree, curves);
         if (!Number.isNaN(error)) part.errors.push(error);
         part.unconverged += unconverged;
       }
@@ -137,17 +138,17 @@ export function growForest(ground: Ground): Rounds<Forest> {
       total.unconverged += next.unconverged;
       return total;
     },
-    finish: (total) => ({ ...total, fitted: total.fitted.map((value) => value / planting.trees) }),
+    finish: (total) => ({ ...total, fitted: total.fitted.map((value) => value / settings.trees) }),
   };
   return replicates(
-    planting.trees,
-    (random) => growTree(subjects.columns, splitter(), planting, random),
+    settings.trees,
+    (random) => growTree(subjects.columns, splitter(), settings, random),
     fold,
     { blockSize: 25 },
   );
 }
 
-function outOfBagError({ subjects, smooth }: Ground, tree: Tree, curves: Curve[]): number {
+function outOfBagError({ subjects, smooth }: ForestInputs, tree: Tree, curves: Curve[]): number {
   const { left, right, columns } = subjects;
   const inBag = new Uint8Array(left.length);
   for (const row of tree.rows) inBag[row] = 1;
@@ -168,8 +169,8 @@ function outOfBagError({ subjects, smooth }: Ground, tree: Tree, curves: Curve[]
 }
 
 /** The smoothed curves of new rows. */
-export function predict(ground: Ground, trees: Tree[], columns: Float64Array[]): Curve[] {
-  const leaves = leafCurves(ground);
+export function predict(inputs: ForestInputs, trees: Tree[], columns: Float64Array[]): Curve[] {
+  const leaves = leafCurves(inputs);
   const totals = curvesIn(new Float64Array(columns[0].length * POINTS));
   for (const tree of trees) {
     const { curves } = leaves(tree);
@@ -177,5 +178,5 @@ export function predict(ground: Ground, trees: Tree[], columns: Float64Array[]):
       addScaled(total, 1 / trees.length, curves[leafOf(tree, columns, row)]),
     );
   }
-  return totals.map((total) => ground.smooth(total));
+  return totals.map((total) => inputs.smooth(total));
 }

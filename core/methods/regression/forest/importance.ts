@@ -1,11 +1,12 @@
-// Permutation importance (Cho, Jewell and Kosorok 2022, section 6.1).
+// Permutation importance (Cho, Jewell and Kosorok 2022, section 6.1): the prediction error with one
+// covariate permuted, less that without.
 import type { Random } from "../../../numeric/probability/random.ts";
 import { pick, sum, tabulate } from "../../../numeric/vectors.ts";
 import { collect } from "../../../rounds/folds.ts";
 import { lazily } from "../../../rounds/lazily.ts";
 import { type Rounds, replicates } from "../../../rounds/rounds.ts";
 import { type Curve, ERRORS, POINTS, curvesIn } from "./curves.ts";
-import { type Forest, type Ground, leafCurves } from "./fit.ts";
+import { type Forest, type ForestInputs, leafCurves } from "./fit.ts";
 import type { ForestOptions } from "./options.ts";
 import { type Tree, leafOf } from "./tree.ts";
 
@@ -14,21 +15,21 @@ import { type Tree, leafOf } from "./tree.ts";
  * permuted. The round has one draw for each covariate.
  */
 export function importance(
-  ground: Ground,
+  inputs: ForestInputs,
   { trees, fitted }: Forest,
   groups: number[][],
   { replicates: permutations, error }: ForestOptions,
 ): Rounds<number[]> {
-  const { left, right, columns } = ground.subjects;
+  const { left, right, columns } = inputs.subjects;
   const errorOf = (curve: Curve, row: number): number =>
     ERRORS[error](curve, left[row], right[row]);
   const prepared = lazily(() => {
-    const baseline = curvesIn(fitted).map((curve) => ground.smooth(curve));
+    const baseline = curvesIn(fitted).map((curve) => inputs.smooth(curve));
     const homes = trees.map((tree) =>
       Int32Array.from(left.keys(), (row) => leafOf(tree, columns, row)),
     );
     const before = meanOfKnown(tabulate(left.length, (row) => errorOf(baseline[row], row)));
-    return { ...smoothedLeaves(ground, trees), homes, baseline, before };
+    return { ...smoothedLeaves(inputs, trees), homes, baseline, before };
   });
 
   const rise = (random: Random, covariate: number): number => {
@@ -77,17 +78,17 @@ function meanOfKnown(errors: Float64Array): number {
  * once. Single precision halves their memory.
  */
 function smoothedLeaves(
-  ground: Ground,
+  inputs: ForestInputs,
   trees: Tree[],
 ): { leaves: Float32Array; firstLeaf: number[] } {
   const firstLeaf = [0];
   trees.forEach(({ bounds }, t) => firstLeaf.push(firstLeaf[t] + bounds.length - 1));
   const leaves = new Float32Array(firstLeaf[trees.length] * POINTS);
-  const [curvesOf, scratch] = [leafCurves(ground), new Float64Array(POINTS)];
+  const [curvesOf, scratch] = [leafCurves(inputs), new Float64Array(POINTS)];
   trees.forEach((tree, t) => {
     const { curves } = curvesOf(tree);
     for (let leaf = firstLeaf[t]; leaf < firstLeaf[t + 1]; leaf++)
-      leaves.set(ground.smooth(curves[leaf - firstLeaf[t]], scratch), leaf * POINTS);
+      leaves.set(inputs.smooth(curves[leaf - firstLeaf[t]], scratch), leaf * POINTS);
   });
   return { leaves, firstLeaf };
 }

@@ -1,4 +1,5 @@
-// Interval censored recursive forests (Cho, Jewell and Kosorok 2022): a survival curve for any covariates, with no model.
+// Interval censored recursive forests (Cho, Jewell and Kosorok 2022): a survival curve for any
+// covariates, with no model.
 import { clamp, pow } from "../../../numeric/math.ts";
 import { sum } from "../../../numeric/vectors.ts";
 import type { Figure } from "../../../results/figure.ts";
@@ -18,7 +19,7 @@ import {
   smoother,
   survivalAt,
 } from "./curves.ts";
-import { type Forest, type Ground, growForest, predict } from "./fit.ts";
+import { type Forest, type ForestInputs, growForest, predict } from "./fit.ts";
 import { importance } from "./importance.ts";
 import { type ForestOptions, forestOptions } from "./options.ts";
 import { type ForestSample, inSteps, readForestSample } from "./sample.ts";
@@ -27,7 +28,7 @@ const SHOWN_CURVES = 8;
 const SHOWN_BARS = 25;
 
 interface Recursion {
-  ground: Ground;
+  inputs: ForestInputs;
   forest: Forest;
   /** NaN if no row was out of bag. */
   error: number;
@@ -52,7 +53,7 @@ function* analyse(sample: ForestSample, options: ForestOptions): Rounds<Fit> {
   });
   const bandwidth = bandwidthOf(sample, options, marginal);
   const smooth = smoother(bandwidth);
-  const planting = {
+  const settings = {
     ...options,
     splitCovariates: Math.min(width, options.splitCovariates ?? Math.ceil(Math.sqrt(width))),
   };
@@ -60,9 +61,9 @@ function* analyse(sample: ForestSample, options: ForestOptions): Rounds<Fit> {
   const recursions: Recursion[] = [];
   let working = new Array<Curve>(n).fill(options.start === "smle" ? smooth(marginal) : marginal);
   while (recursions.length < options.recursions) {
-    const ground = { subjects, planting, marginal, smooth, working };
-    const forest = yield* growForest(ground);
-    recursions.push({ ground, forest, error: sum(forest.errors) / forest.errors.length });
+    const inputs = { subjects, settings, marginal, smooth, working };
+    const forest = yield* growForest(inputs);
+    recursions.push({ inputs, forest, error: sum(forest.errors) / forest.errors.length });
     working = curvesIn(forest.fitted);
   }
   const last = recursions.at(-1)!;
@@ -71,8 +72,8 @@ function* analyse(sample: ForestSample, options: ForestOptions): Rounds<Fit> {
       ? last
       : recursions.reduce((best, each) => (each.error < best.error ? each : best), last);
 
-  const curvesOf = ({ ground, forest }: Recursion): Rounds<Curve[]> =>
-    once(() => predict(ground, forest.trees, targets.columns));
+  const curvesOf = ({ inputs, forest }: Recursion): Rounds<Curve[]> =>
+    once(() => predict(inputs, forest.trees, targets.columns));
   const curves = yield* curvesOf(chosen);
   let estimates: Finding[] = [
     { term: "recursion", estimate: recursions.indexOf(chosen) + 1 },
@@ -128,9 +129,9 @@ function survivalRows(
 function* importanceRows(
   { groups }: ForestSample,
   options: ForestOptions,
-  { ground, forest }: Recursion,
+  { inputs, forest }: Recursion,
 ): Rounds<Finding[]> {
-  const rises = yield* importance(ground, forest, [...groups.values()], options);
+  const rises = yield* importance(inputs, forest, [...groups.values()], options);
   const largest = Math.max(...rises);
   return [
     ...[...groups.keys()].map((series, k) => ({

@@ -1,4 +1,7 @@
-// Two-sample statistics that choose a tree's cuts (Cho, Jewell and Kosorok 2022, section 3.2).
+// Two-sample statistics that choose a tree's cuts (Cho, Jewell and Kosorok 2022, section 3.2). The
+// default is W = the mean over pairs from the two groups of P(T_1 < T_2) + P(T_1 = T_2) / 2, under
+// each subject's conditional curve. The others are a logrank statistic, and differences of mean
+// scores.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { log } from "../../../numeric/math.ts";
 import { addScaled, dot, sum, tabulate } from "../../../numeric/vectors.ts";
@@ -15,7 +18,7 @@ const MOST_PAIRED = 2000;
  */
 export interface Splitter {
   /** Starts a tree. */
-  plant?(rows: Int32Array, leafSize: number): void;
+  startTree?(rows: Int32Array, leafSize: number): void;
   /** Says that a node was divided at `middle`. */
   divide?(rows: Int32Array, start: number, middle: number, end: number): void;
   /** Turns to a node. */
@@ -72,7 +75,7 @@ class RankSumSplitter extends ScoreSplitter {
     if (tabled) this.leads = leadTable(masses);
   }
 
-  plant(rows: Int32Array, leafSize: number): void {
+  startTree(rows: Int32Array, leafSize: number): void {
     this.leafSize = leafSize;
     const { leads, scores } = this;
     if (!leads) return;

@@ -142,7 +142,7 @@ export function growTree(
     return middle;
   };
 
-  splitter.plant?.(rows, leafSize);
+  splitter.startTree?.(rows, leafSize);
   for (const waiting = [{ node: 0, start: 0, end: rows.length }]; waiting.length > 0;) {
     const { node, start, end } = waiting.pop()!;
     best = { strength: -1, column: -1, cut: 0 };

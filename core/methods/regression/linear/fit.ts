@@ -1,4 +1,5 @@
-// The three estimators of a current status regression, and their bootstrap.
+// The three estimators of beta in time of event = beta'x + error, from current status data
+// (Groeneboom and Hendrickx 2017, section 4.2), and their bootstrap.
 import { resampler } from "../../../inference/resample.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { addScaled, sum } from "../../../numeric/vectors.ts";

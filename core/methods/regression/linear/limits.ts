@@ -1,5 +1,5 @@
-// Limits for the coefficients of a current status regression (Groeneboom and Hendrickx 2017,
-// equation 4.17).
+// Limits for the coefficients of a current status regression: the percentiles of the resamples'
+// beta*, those of 2 beta - beta* (Groeneboom and Hendrickx 2017, equation 4.17), or beta -+ z se.
 import { bootstrap, standardDeviation } from "../../../inference/bootstrap.ts";
 import { fewResamplesWarnings, percentiles } from "../../../inference/limits.ts";
 import { monteCarloP } from "../../../inference/p-values.ts";

@@ -1,5 +1,6 @@
 // The maximum rank correlation estimator for one covariate (Han 1987; Groeneboom and Hendrickx
-// 2017, section 4.2).
+// 2017, section 4.2). With u = time - beta x, it maximises the number of pairs of a positive i and
+// a negative j in which u_i > u_j.
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { order } from "../../../numeric/sort.ts";
 import { pick, tabulate } from "../../../numeric/vectors.ts";

@@ -1,3 +1,5 @@
+// The isotonic regression of the status on u = time - x'beta, which estimates the errors'
+// distribution for a given beta (Groeneboom and Hendrickx 2017, section 4.2).
 import { Pava } from "../../../numeric/isotonic/pava.ts";
 import type { Steps } from "../../../numeric/smoothing/steps.ts";
 import { order } from "../../../numeric/sort.ts";

@@ -1,4 +1,8 @@
-// The simple and the efficient score estimators (Groeneboom and Hendrickx 2017, section 4.2).
+// The simple and the efficient score estimators (Groeneboom and Hendrickx 2017, section 4.2). With
+// F the MLE at the residual times u = time - x'beta, they are the zero-crossings of
+//
+//   simple:     sum of x (status - F(u))   (equation 4.16),
+//   efficient:  sum of x (status - F(u)) f(u) / (F(u) (1 - F(u))).
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { pow, square } from "../../../numeric/math.ts";
 import { triweight } from "../../../numeric/smoothing/kernel.ts";

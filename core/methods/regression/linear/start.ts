@@ -1,5 +1,6 @@
 // Where the search for the coefficients of a current status regression starts, and along which
-// lines it moves.
+// lines it moves. The start is our own: beta = -b / c, from least squares of the status on b'x + c
+// time.
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { bilinear, crossProducts } from "../../../numeric/linear/cross-products.ts";

@@ -1,5 +1,8 @@
-// The limiting variance of each estimator (Groeneboom and Hendrickx 2017, section 4.2), with kernel
-// estimates plugged in.
+// The limiting variance V^-1 W V^-1 of each estimator (Groeneboom and Hendrickx 2017, section 4.2):
+//
+//   V = sum of q f(u) r r',     W = sum of q^2 F(u) (1 - F(u)) r r',     r = x - E(x | u),
+//
+// where q is the estimator's weighting. The kernel estimates that are plugged in are our own.
 import { sandwich } from "../../../inference/sandwich.ts";
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { weightedDot } from "../../../numeric/linear/cross-products.ts";

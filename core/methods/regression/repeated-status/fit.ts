@@ -1,4 +1,6 @@
-// The sieve maximum likelihood estimate of `repeated-status`, and its variances.
+// The sieve maximum likelihood estimate of `repeated-status` (Liang et al. 2017, section 2). Its
+// variance is the inverse of the information, a sandwich by subject, or the paper's: the inverse of
+// minus the second differences of the profile likelihood.
 import { sandwich } from "../../../inference/sandwich.ts";
 import { negligibleGain } from "../../../model/finite-maximum.ts";
 import { unboundedTerms } from "../../../model/inference/coefficients.ts";

@@ -1,5 +1,5 @@
-// Logistic regression of the answers with errors clustered by subject: the comparator of Liang et
-// al. (2017, section 4).
+// Logistic regression of the answers, the comparator of Liang et al. (2017, section 4): the root of
+// the sum of x (answer - 1 / (1 + exp(-x'beta))), with a sandwich clustered by subject.
 import { sandwich } from "../../../inference/sandwich.ts";
 import { negligibleGain } from "../../../model/finite-maximum.ts";
 import { type Fitted, unboundedTerms } from "../../../model/inference/coefficients.ts";

@@ -1,5 +1,8 @@
 // The likelihood of yes-or-no answers about a Poisson process whose log rate is a spline plus
-// x'beta (Liang et al. 2017, eq 2.3).
+// x'beta (Liang et al. 2017, equation 2.3). A row adds log(1 - exp(-mu)) for a yes, and -mu for a
+// no:
+//
+//   mu = exp(x'beta) times the integral from start to stop of exp(B(t)'alpha).
 import type { RepeatedStatus } from "../../../data/shapes/repeated-status.ts";
 import { LogTerm, extremeValue } from "../../../laws/links.ts";
 import type { Covariates } from "../../../model/terms/covariates.ts";

@@ -1,5 +1,9 @@
-// S(t | A) = S0(t) exp(-beta'x(t)) from weighted visits, with S0 a kernel estimate (Zhu, Chen and
-// Lawless 2022, section 2.3).
+// S(t | A) = S0(t) exp(-beta'x(t)) from visits of weight w that find Y = 1 if event-free (Zhu, Chen
+// and Lawless 2022, section 2.3, equations 9 and 10):
+//
+//   S0(t) = sum of K w Y / sum of K w exp(-beta'x),     sum of w x (Y - S) / (1 - S) = 0,
+//
+// where K is the kernel's weight of a visit's distance from t.
 import { robustCovariance } from "../../../model/sample.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { invert } from "../../../numeric/linear/dense.ts";

@@ -1,5 +1,5 @@
-// Hazard differences that change with time, as sums of basis functions (Zhu, Chen and Lawless 2022,
-// appendix A.2).
+// Hazard differences that change with time, beta(t) = sum of beta_d B_d(t) (Zhu, Chen and Lawless
+// 2022, appendix A.2).
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";

@@ -1,5 +1,6 @@
 // One whole fit of `weighted-visits`, to the sample or to a resample: the visit model, the weights,
 // then the outcome.
+// A visit's weight is 1 over its fitted intensity (Zhu, Chen and Lawless 2022, section 2.2).
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import type { Patterns } from "../../../model/patterns.ts";
 import type { Covariates } from "../../../model/terms/covariates.ts";

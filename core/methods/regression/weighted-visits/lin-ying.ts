@@ -1,4 +1,7 @@
-// Additive hazards for right-censored times, in closed form (Lin and Ying 1994).
+// Additive hazards for right-censored times, in closed form (Lin and Ying 1994), the comparator of
+// Zhu, Chen and Lawless (2022). With r = x less its mean among those at risk,
+//
+//   beta = G^-1 (sum over events of r),     G = the integral over time of the sum at risk of r r'.
 import { sandwich } from "../../../inference/sandwich.ts";
 import type { Fitted } from "../../../model/inference/coefficients.ts";
 import type { Imputed } from "../../../npmle/imputed.ts";

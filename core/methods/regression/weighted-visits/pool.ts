@@ -1,4 +1,5 @@
-// All subjects' weighted visits on one time axis, and the Epanechnikov kernel over it.
+// All subjects' weighted visits on one time axis, and the kernel K(u) = 1 - u^2 over it (Zhu, Chen
+// and Lawless 2022, section 2.3).
 import type { Patterns } from "../../../model/patterns.ts";
 import { tabulate } from "../../../numeric/vectors.ts";
 

@@ -1,6 +1,9 @@
-// S(t | A) = g(h(t) + beta'A) from weighted visits, with h solved in a kernel window around each
-// time (Zhu, Chen and Lawless 2022, section 2.4). The code works with exp(h + beta'A), and calls it
-// the risk.
+// S(t | A) = g(h(t) + beta'A) from visits of weight w that find Y = 1 if event-free (Zhu, Chen and
+// Lawless 2022, section 2.4, equations 13 and 14). With K the kernel around t, h(t) and beta solve
+//
+//   sum of K w (Y - g(h(t) + beta'A)) = 0,     sum of w A g' (Y - g) / (g (1 - g)) = 0.
+//
+// The code works with exp(h + beta'A), and calls it the risk.
 import { exp, expm1, log, log1p } from "../../../numeric/math.ts";
 import { type Root, solveEquations } from "../../../numeric/optimise/equations.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";

@@ -1,6 +1,8 @@
-// A convex decreasing density is a mixture of triangular ones, whose ends (the knots) lie anywhere
-// above 0. Each round refits on the present knots and on the worst violators of the optimality
-// conditions between them. Groeneboom and Jongbloed (2014), sections 4.3 and 7.4.
+// A convex decreasing density is a mixture of triangles, f(x) = sum of p_k 2 (knot_k - x)+ /
+// knot_k^2, whose knots lie anywhere above 0. It minimises the integral of f^2 / 2 less the mean of
+// f(x_i), or maximises the likelihood (Groeneboom and Jongbloed 2014, sections 4.3 and 7.4). Each
+// round refits on the present knots and on the worst violators of the optimality conditions between
+// them.
 import type { PlainSample } from "../../../data/shapes/plain-sample.ts";
 import { solveMixture, storedMixture } from "../../../npmle/mixture.ts";
 import { square } from "../../../numeric/math.ts";
@@ -176,17 +178,17 @@ export function likelihood({ x, weight, n }: PlainSample): Criterion {
       return { knots: fit.support.map((k) => knots[k]), masses: fit.coefficients };
     },
 
-    // Between two data the gradient is 2 (pull knot - moment) / knot^2, which peaks at 2 moment /
-    // pull.
+    // With `score` and `moment` the sums of 1 / f and x / f over the data below a knot, the
+    // gradient is 2 (score knot - moment) / knot^2, which peaks at 2 moment / score.
     violators({ knots }) {
       const found = [...knots, Infinity].map(() => ({ knot: NaN, gap: 0 }));
-      for (let i = 0, k = 0, pull = 0, moment = 0; i < x.length; i++) {
-        pull += weight[i] / (n * density[i]);
+      for (let i = 0, k = 0, score = 0, moment = 0; i < x.length; i++) {
+        score += weight[i] / (n * density[i]);
         moment += (weight[i] * x[i]) / (n * density[i]);
-        const knot = (2 * moment) / pull;
+        const knot = (2 * moment) / score;
         if (knot < x[i] || (i + 1 < x.length && knot > x[i + 1])) continue;
         while (k < knots.length && knots[k] < knot) k++;
-        if (!(pull / knot - 1 <= found[k].gap)) found[k] = { knot, gap: pull / knot - 1 };
+        if (!(score / knot - 1 <= found[k].gap)) found[k] = { knot, gap: score / knot - 1 };
       }
       return found;
     },

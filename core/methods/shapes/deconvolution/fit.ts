@@ -1,4 +1,7 @@
-// Deconvolution with noise of scale 1. Groeneboom and Jongbloed (2014), sections 2.4 and 4.6.
+// The distribution F of a signal that is seen with noise of density k and scale 1 added. F is the
+// slope of the convex minorant of U(z) = the mean of p(z - x), where (p * k)(z) = z (Groeneboom and
+// Jongbloed 2014, section 2.4); or it maximises the sum of log(integral of k(x - t) dF(t)) (section
+// 4.6).
 import type { PlainRows } from "../../../data/shapes/plain-sample.ts";
 import { type Component, type MixtureFit, solveMixture } from "../../../npmle/mixture.ts";
 import { exp } from "../../../numeric/math.ts";
@@ -116,16 +119,16 @@ export function mixingMle(
     );
     return { rows, values: tabulate(rows.length, (k) => density(x[first + k] - location)) };
   };
-  const direct = (pull: Float64Array): Float64Array =>
+  const direct = (rowScore: Float64Array): Float64Array =>
     tabulate(candidates.length, (candidate) => {
       const { rows, values } = component(candidate);
-      return values.reduce((total, value, k) => total + value * pull[rows[k]], 0);
+      return values.reduce((total, value, k) => total + value * rowScore[rows[k]], 0);
     });
-  const recursive = (pull: Float64Array): Float64Array => {
-    const totals = pull.slice();
+  const recursive = (rowScore: Float64Array): Float64Array => {
+    const totals = rowScore.slice();
     for (let i = x.length - 2; i >= 0; i--) totals[i] += totals[i + 1] * exp(x[i] - x[i + 1]);
     for (let i = 1, below = 0; i < x.length && reach[0] < 0; i++)
-      totals[i] += below = (below + pull[i - 1]) * exp(x[i - 1] - x[i]);
+      totals[i] += below = (below + rowScore[i - 1]) * exp(x[i - 1] - x[i]);
     const peak = density(0);
     return totals.map((total) => total * peak);
   };

@@ -1,4 +1,6 @@
 // Do several groups share one decreasing density? Groeneboom and Jongbloed (2014), section 9.2.
+// With the groups' Grenander estimates f_j and the pooled one f, the statistics sum the integrals
+// of |f_j - f| or of |f_i - f_j|, or log(f_j / f) over the data.
 import * as z from "zod";
 import { rowsByLevel } from "../../../data/factor.ts";
 import { X } from "../../../data/roles.ts";

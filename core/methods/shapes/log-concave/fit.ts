@@ -1,5 +1,9 @@
-// The log-concave maximum likelihood estimate, by an active set of knots. Groeneboom and Jongbloed
-// (2014), section 4.4.
+// The log-concave maximum likelihood estimate (Groeneboom and Jongbloed 2014, section 4.4). Its
+// logarithm phi is concave, linear between the data, and maximises
+//
+//   the mean of phi(x_i) - the integral of exp(phi).
+//
+// It is found by an active set of knots.
 import type { PlainSample } from "../../../data/shapes/plain-sample.ts";
 import { interpolate } from "../../../numeric/isotonic/minorant.ts";
 import { exp, log } from "../../../numeric/math.ts";
@@ -90,39 +94,41 @@ function bestConcave(
 ): BrokenLine & { solved: boolean } {
   const knots = [...start.knots];
   let values = [...start.values];
-  const pull = knots.map(() => 0);
+  const knotShares = knots.map(() => 0);
   for (let i = 0, k = 0; i < x.length; i++) {
     if (x[i] > knots[k + 1]) k++;
     const along = (x[i] - knots[k]) / (knots[k + 1] - knots[k]);
-    pull[k] += share[i] * (1 - along);
-    pull[k + 1] += share[i] * along;
+    knotShares[k] += share[i] * (1 - along);
+    knotShares[k + 1] += share[i] * along;
   }
   const along = (k: number): number => (knots[k] - knots[k - 1]) / (knots[k + 1] - knots[k - 1]);
-  const bulge = (line: number[], k: number): number =>
+  const concavity = (line: number[], k: number): number =>
     line[k] - line[k - 1] - along(k) * (line[k + 1] - line[k - 1]);
   for (;;) {
-    const top = maximise((trial) => objective(knots, pull, trial), values, { tolerance: 1e-17 });
+    const top = maximise((trial) => objective(knots, knotShares, trial), values, {
+      tolerance: 1e-17,
+    });
     const target = Array.from(top.parameters, (value, k) => value + top.step[k]);
     let [length, blocking] = [1, -1];
     for (let k = 1; k < knots.length - 1; k++) {
-      const [now, then] = [Math.max(0, bulge(values, k)), bulge(target, k)];
+      const [now, then] = [Math.max(0, concavity(values, k)), concavity(target, k)];
       if (then < 0 && now / (now - then) < length) [length, blocking] = [now / (now - then), k];
     }
     // Rounding can stop the line search a hair short of the tolerance; the last full step covers
     // that.
     if (blocking < 0) return { knots, values: target, solved: dot(top.step, top.gradient) < 1e-14 };
     values = values.map((value, k) => value + length * (target[k] - value));
-    pull[blocking - 1] += pull[blocking] * (1 - along(blocking));
-    pull[blocking + 1] += pull[blocking] * along(blocking);
-    for (const list of [knots, values, pull]) list.splice(blocking, 1);
+    knotShares[blocking - 1] += knotShares[blocking] * (1 - along(blocking));
+    knotShares[blocking + 1] += knotShares[blocking] * along(blocking);
+    for (const list of [knots, values, knotShares]) list.splice(blocking, 1);
   }
 }
 
 /** The mean log density minus the total mass; at its maximum the mass is 1. */
-function objective(knots: number[], pull: number[], values: Float64Array): Derivatives {
+function objective(knots: number[], knotShares: number[], values: Float64Array): Derivatives {
   const size = knots.length;
-  const [gradient, information] = [Float64Array.from(pull), new Float64Array(size * size)];
-  let value = dot(pull, values);
+  const [gradient, information] = [Float64Array.from(knotShares), new Float64Array(size * size)];
+  let value = dot(knotShares, values);
   for (let k = 1; k < size; k++) {
     const [high, low] = values[k] > values[k - 1] ? [k, k - 1] : [k - 1, k];
     const top = (knots[k] - knots[k - 1]) * exp(values[high]);

@@ -1,4 +1,5 @@
 // Is the hazard increasing on [0, a]? Groeneboom and Jongbloed (2014), section 9.1.
+// The statistics measure how far the cumulative hazard lies above its convex minorant.
 import * as z from "zod";
 import { normalP } from "../../../inference/p-values.ts";
 import { rowsOfSubjects } from "../../../inference/resample.ts";

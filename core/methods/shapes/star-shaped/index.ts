@@ -1,5 +1,6 @@
 // A distribution seen through its maximum with a uniform value: the slope of the convex minorant of
 // an estimated primitive. Groeneboom and Jongbloed (2014), section 4.5.
+// The primitive is U(z) = the sum of log(z / x) over x <= z, divided by n.
 import * as z from "zod";
 import { X } from "../../../data/roles.ts";
 import {

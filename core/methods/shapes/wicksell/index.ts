@@ -1,5 +1,6 @@
 // The sizes of spheres from their plane sections: the slope of the concave majorant of an estimated
 // primitive. Groeneboom and Jongbloed (2014), sections 4.1 and 8.2.
+// The primitive is U(z) = the mean of sqrt(x) - sqrt((x - z)+); with V the slope, F = 1 - V / V(0).
 import * as z from "zod";
 import {
   type PlainSample,

@@ -52,10 +52,10 @@ test("the candidates, the likelihood and the certificate agree with a search of 
         sum(rows.map(({ w }, i) => w * Math.log(probability[i]))),
         1e-9,
       );
-      const pulls = maximal.map((set) =>
+      const gradients = maximal.map((set) =>
         sum(rows.map(({ w }, i) => (((set >> i) & 1) * w) / probability[i])),
       );
-      expect(Math.max(...pulls) / sum(rows.map(({ w }) => w))).toBeLessThan(1 + 1e-9);
+      expect(Math.max(...gradients) / sum(rows.map(({ w }) => w))).toBeLessThan(1 + 1e-9);
 
       const sieve = fit(METHOD, rows, { closed, columns: { weight: "w" }, at: 1, massAt: "sieve" })
         .diagnostics[0];

@@ -4,7 +4,6 @@ import {
   claytonSurvival,
   logRectangle,
 } from "../../../../core/methods/multivariate/copula/clayton.ts";
-import { minimiseBetween } from "../../../../core/numeric/optimise/minimise.ts";
 import { sum } from "../../../../core/numeric/vectors.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
@@ -23,16 +22,6 @@ const table = (counts) =>
     right2: k & 1 ? Infinity : 1,
     w,
   }));
-
-test("Brent's search finds a minimum, at a kink or an end too", () => {
-  expectClose(minimiseBetween(Math.cos, 0, 5, 1e-8), Math.PI, 1e-7);
-  expectClose(
-    minimiseBetween((x) => Math.abs(x - 0.7), 0, 5, 1e-8),
-    0.7,
-    1e-7,
-  );
-  expectClose(minimiseBetween(Math.exp, 0, 5, 1e-8), 0, 1e-7);
-});
 
 test("a rectangle's probability is the sum over its corners, and survives where that cancels", () => {
   expectClose(Math.exp(logRectangle(2, span(0.8, 0.5), span(0.7, 0.4), 0)), 0.120047, 1e-6);

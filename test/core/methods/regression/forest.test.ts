@@ -16,7 +16,8 @@ import { drive } from "../../../../core/rounds/drive.ts";
 import { expectSameWhenSharded, testBucket } from "../../../support/pipeline.ts";
 import { columnOf, expectClose, rowsOf } from "../../../support/results.ts";
 
-// Worked by hand: S(t) = 2^-t on a study of length 3, and five intervals, of which the first two are one group.
+// Worked by hand: S(t) = 2^-t on a study of length 3, and five intervals, of which the first two
+// are one group.
 const steps = (times) => Float64Array.from(times, (time) => (time * 100) / 3);
 const tiny = { left: steps([0, 0, 1, 1, 2]), right: steps([1, 2, 3, Infinity, Infinity]) };
 const halving = tabulate(101, (step) => 2 ** (-0.03 * step));
@@ -59,7 +60,7 @@ test.each([
       SPLIT_RULES[rule](tiny, Array(5).fill(halving)),
       Int32Array.of(0, 1, 2, 3, 4),
     ];
-    splitter.plant?.(rows, 1);
+    splitter.startTree?.(rows, 1);
     splitter.open(rows, 0, 5);
     expectClose(
       [splitter.compare(rows, 0, 2), splitter.compare(rows.slice(2), 0, 3)],
@@ -146,11 +147,11 @@ test("importance is the rise in the error of predictions from permuted columns",
   const subjects = { left, right: left.map((time) => time + 30), columns };
   const options = forestOptions.parse({ trees: 8, leafSize: 4, splitCovariates: 2, replicates: 3 });
   const working = Array(50).fill(halving);
-  const ground = { subjects, planting: options, marginal: halving, smooth: smoother(4), working };
-  const forest = drive(growForest(ground), random);
+  const inputs = { subjects, settings: options, marginal: halving, smooth: smoother(4), working };
+  const forest = drive(growForest(inputs), random);
   const error = (given) =>
     sum(
-      predict(ground, forest.trees, given).map((curve, i) =>
+      predict(inputs, forest.trees, given).map((curve, i) =>
         ERRORS.known(curve, left[i], left[i] + 30),
       ),
     ) / 50;
@@ -163,7 +164,7 @@ test("importance is the rise in the error of predictions from permuted columns",
     );
     return sum(tabulate(3, () => error(permuted()))) / 3 - error(columns);
   });
-  expectClose(drive(importance(ground, forest, groups, options), random), rises, 1e-7);
+  expectClose(drive(importance(inputs, forest, groups, options), random), rises, 1e-7);
 });
 
 test("a random cut is uniform over those that leave enough on each side", () => {

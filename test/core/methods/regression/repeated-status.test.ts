@@ -12,7 +12,8 @@ const effect = (result, term = "x1") =>
   rowsOf(result, term).flatMap(({ estimate, se }) => [estimate, se]);
 const loglik = (result) => result.diagnostics[0].loglik;
 
-// Each subject as visit:event. The expected values come from a separate implementation; the constant rate's also from R's glm.
+// Each subject as visit:event. The expected values come from a separate implementation; the
+// constant rate's also from R's glm.
 const tiny = [
   "1:0 2:1 3:0",
   "1.5:1 3:0",
@@ -95,8 +96,8 @@ describe("repeated-status", () => {
         likelihood.at(parameters.with(j, parameters[j] + step)),
       );
       expectClose(here.gradient[j], (up.value - down.value) / 2e-5, 1e-7);
-      const bends = down.gradient.map((slope, k) => (slope - up.gradient[k]) / 2e-5);
-      expectClose(here.information.subarray(7 * j, 7 * j + 7), bends, 1e-7);
+      const curvatures = down.gradient.map((slope, k) => (slope - up.gradient[k]) / 2e-5);
+      expectClose(here.information.subarray(7 * j, 7 * j + 7), curvatures, 1e-7);
     });
   });
 

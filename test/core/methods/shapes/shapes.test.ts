@@ -1,4 +1,5 @@
-// Expected values are worked examples from a separate implementation, identities, or slow versions of the definitions.
+// Expected values are worked examples from a separate implementation, identities, or slow versions
+// of the definitions.
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { fit, simulate } from "../../../../core/library.ts";
@@ -138,16 +139,20 @@ describe("convex-density", () => {
       const slope = (k) =>
         k + 1 < knots.length ? (values[k + 1] - values[k]) / (knots[k + 1] - knots[k]) : 0;
       const hinges = knots.slice(1).map((knot, k) => [knot, slope(k + 1) - slope(k)]);
-      expectClose(total(hinges.map(([knot, bend]) => (bend * knot ** 2) / 2)), 1, 1e-6);
+      expectClose(
+        total(hinges.map(([knot, coefficient]) => (coefficient * knot ** 2) / 2)),
+        1,
+        1e-6,
+      );
       const density = x.map((value) =>
-        total(hinges.map(([knot, bend]) => bend * Math.max(0, knot - value))),
+        total(hinges.map(([knot, coefficient]) => coefficient * Math.max(0, knot - value))),
       );
       const inner = (a, b) => (Math.min(a, b) ** 2 * Math.max(a, b)) / 2 - Math.min(a, b) ** 3 / 6;
       const gain = (end) =>
         model === "npmle"
           ? mean(x.map((value, i) => (2 * Math.max(0, end - value)) / end ** 2 / density[i])) - 1
           : (mean(x.map((value) => Math.max(0, end - value))) -
-              total(hinges.map(([knot, bend]) => bend * inner(knot, end)))) /
+              total(hinges.map(([knot, coefficient]) => coefficient * inner(knot, end)))) /
             end;
       expect(Math.max(...probes.map(gain))).toBeLessThan(1e-6);
       for (const [knot] of hinges) expectClose(gain(knot), 0, 1e-6);
@@ -169,7 +174,8 @@ describe("log-concave", () => {
       .slice(1)
       .map((knot, k) => Math.log(density[k + 1] / density[k]) / (knot - knots[k]));
     slopes.slice(1).forEach((slope, k) => expect(slope).toBeLessThan(slopes[k] + 1e-9));
-    // The mean of (end - x)+ under the fit, by Simpson's rule, is at most the sample's, and equal to it at the knots.
+    // The mean of (end - x)+ under the fit, by Simpson's rule, is at most the sample's, and equal
+    // to it at the knots.
     const piece = (k, end) => {
       const step = Math.max(0, Math.min(end, knots[k + 1]) - knots[k]) / 2000;
       const value = (i) =>

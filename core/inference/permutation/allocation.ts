@@ -1,4 +1,6 @@
-// Dealing a stratum's scores out to its groups at random.
+// One random permutation of a stratum's scores c among its groups, as the sum of z c over subjects,
+// where z codes the group. Only each group's total is needed, so scores are allocated to groups,
+// singly or by counts, and never put in order. The method is our own.
 import type { Random } from "../../numeric/probability/random.ts";
 import { order } from "../../numeric/sort.ts";
 import { addScaled, dot, pick, sum } from "../../numeric/vectors.ts";
@@ -14,13 +16,13 @@ const CROWDED = 2000;
  * A stratum as permutations see it: its distinct centred scores in order, and how many subjects
  * have each.
  */
-export interface Deck {
+export interface ScoreCounts {
   labels: Labels;
   scores: Float64Array;
   counts: Float64Array;
 }
 
-export function deckOf(labels: Labels, centred: Float64Array): Deck {
+export function countScores(labels: Labels, centred: Float64Array): ScoreCounts {
   requireCounts(labels.weight);
   const [scores, counts]: number[][] = [[], []];
   for (const row of order(centred)) {
@@ -35,22 +37,23 @@ export function deckOf(labels: Labels, centred: Float64Array): Deck {
 }
 
 /** Adds the statistic of one random permutation to `sums`. */
-export type Dealer = (random: Random, sums: Float64Array) => void;
+export type Allocator = (random: Random, sums: Float64Array) => void;
 
 /**
- * The scores sum to 0, so the largest group needs no draws. A dealer keeps its deck's order between
- * deals.
+ * The scores sum to 0, so the largest group needs no draws. An allocator keeps the scores' order
+ * between draws.
  */
-export function dealerOf(deck: Deck): Dealer {
-  const { sizes } = deck.labels;
+export function allocatorOf(counted: ScoreCounts): Allocator {
+  const { sizes } = counted.labels;
   const largest = indexOfLargest(sizes);
-  const crowded = sum(sizes) - sizes[largest] > CROWDED * deck.scores.length * (sizes.length - 1);
-  return crowded || (sum(sizes) > MOST_SUBJECTS && deck.scores.length * sizes.length < 1e5)
-    ? dealByCounts(deck, largest)
-    : dealBySubjects(deck, largest);
+  const crowded =
+    sum(sizes) - sizes[largest] > CROWDED * counted.scores.length * (sizes.length - 1);
+  return crowded || (sum(sizes) > MOST_SUBJECTS && counted.scores.length * sizes.length < 1e5)
+    ? allocateByCounts(counted, largest)
+    : allocateSubjects(counted, largest);
 }
 
-function dealBySubjects({ labels, scores, counts }: Deck, largest: number): Dealer {
+function allocateSubjects({ labels, scores, counts }: ScoreCounts, largest: number): Allocator {
   const { sizes, axis, value } = labels;
   if (sum(sizes) > MOST_SUBJECTS)
     refuse("There are too many subjects to permute.", "Use inference: normal.");
@@ -68,15 +71,15 @@ function dealBySubjects({ labels, scores, counts }: Deck, largest: number): Deal
   };
 }
 
-function dealByCounts({ labels, scores, counts }: Deck, largest: number): Dealer {
+function allocateByCounts({ labels, scores, counts }: ScoreCounts, largest: number): Allocator {
   const { sizes, axis, value } = labels;
   return (random, sums) => {
     const pool = counts.slice();
     for (let group = 0; group < sizes.length; group++) {
       if (group === largest) continue;
-      const hand = drawWithoutReplacement(random, pool, sizes[group]);
-      sums[axis[group]] += value[group] * dot(hand, scores);
-      addScaled(pool, -1, hand);
+      const taken = drawWithoutReplacement(random, pool, sizes[group]);
+      sums[axis[group]] += value[group] * dot(taken, scores);
+      addScaled(pool, -1, taken);
     }
     sums[axis[largest]] += value[largest] * dot(pool, scores);
   };

@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
-import { holm } from "../../../../core/inference/p-values.ts";
+import { holm } from "../../../core/inference/p-values.ts";
 import {
   codingOf,
   groupSizes,
   labelsOf,
-} from "../../../../core/inference/permutation/linear-statistic.ts";
-import { PermutationTest } from "../../../../core/inference/permutation/permutation.ts";
-import { Random } from "../../../../core/numeric/probability/random.ts";
-import { drive } from "../../../../core/rounds/drive.ts";
-import { expectClose } from "../../../support/results.ts";
+} from "../../../core/inference/permutation/linear-statistic.ts";
+import { PermutationTest } from "../../../core/inference/permutation/permutation.ts";
+import { Random } from "../../../core/numeric/probability/random.ts";
+import { drive } from "../../../core/rounds/drive.ts";
+import { expectClose } from "../../support/results.ts";
 
 function testOf(strata, count, doses) {
   const weights = strata.map(({ scores, weight }) =>

@@ -1,6 +1,7 @@
-// Two tests for current status data that need equal distributions of visits, as Groeneboom (2012)
-// gives them in section 5. Each is a Z that is positive where the second group has earlier events;
-// NaN if all statuses are equal.
+// Two tests for current status data that need equal distributions of visits (Groeneboom 2012,
+// section 5). Sun's compares the groups' numbers of positives (equations 5.5 to 5.7); Andersen and
+// Rønn's sums F_2^2 - F_1^2 over the visits (5.8). Each is a Z that is positive where the second
+// group has earlier events; NaN if all statuses are equal.
 import { type CurrentStatus, poolByTime } from "../../../data/shapes/current-status.ts";
 import { StatusMle } from "../../../npmle/status-mle.ts";
 import { square } from "../../../numeric/math.ts";

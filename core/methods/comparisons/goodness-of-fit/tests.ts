@@ -1,4 +1,6 @@
-// The ways from the distance between the NPMLE and a law to a verdict.
+// The ways from the distance r = integral of (NPMLE - F0)^2 dF0 to a verdict on the law F0: one
+// leveraged sample (Ren 2003, equation 10), many (equations 11 to 13), or our own parametric
+// bootstrap.
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { failedTestWarnings } from "../../../inference/bootstrap.ts";
