@@ -57,7 +57,7 @@ const VARIANTS = {
   "fine-gray": { predicted },
 };
 
-const grouped = (row, i) => ({
+export const grouped = (row, i) => ({
   ...row,
   site: "xy"[(i >> 1) % 2],
   family: i >> 2,
