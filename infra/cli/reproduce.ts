@@ -88,8 +88,8 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
 
 async function foldersOf(wanted: string | undefined, root: string): Promise<string[]> {
   const names = await listStudies(root);
-  if (wanted === undefined) return names.map((name) => packageFile(name));
-  if (names.includes(wanted)) return [packageFile(wanted)];
+  if (wanted === undefined) return names.map((name) => join(root, name));
+  if (names.includes(wanted)) return [join(root, wanted)];
   if (isStudy(wanted)) return [resolve(wanted)];
   throw new InputError({ cause: `There is no study "${wanted}".`, remedy: suggest(wanted, names) });
 }
