@@ -54,7 +54,7 @@ export class ColumnReader {
     return cached(this.cellsOf, name, () => {
       const { missingCodes = [] } = this.reading;
       const codes = Array.isArray(missingCodes)
-        ? this.table.derived?.includes(name)
+        ? this.table.about?.(name)?.derived
           ? []
           : missingCodes
         : Object.entries(missingCodes).flatMap(([column, own]) =>

@@ -1,4 +1,5 @@
 // Dates and timestamps, read without the machine's time zone: one that names no zone is taken as UTC.
+import { unlessRefused } from "../results/errors.ts";
 import { isMissing, toNumber } from "./cells.ts";
 import type { NumberColumn } from "./numbers.ts";
 import type { Reading } from "./reading.ts";
@@ -171,7 +172,9 @@ export function parseDates(
   const settleOrder = (row: number, { numbers }: Written): Order => {
     // With two-digit years, 20/01/13 could also start with the year.
     const dated = table.names.filter(
-      (other) => other === name || (table.line !== undefined && holdsDates(table.column(other))),
+      (other) =>
+        other === name ||
+        (table.line !== undefined && unlessRefused(() => holdsDates(table.column(other)))),
     );
     const orders = new Set(dated.flatMap((other) => demandedOrders(table.column(other))));
     if (orders.size === 1 && numbers[2] >= 100) return [...orders][0];

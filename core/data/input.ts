@@ -7,7 +7,7 @@ import { type Factor, toFactor } from "./factor.ts";
 import { type Pinned, Selection } from "./prepare/selection.ts";
 import type { Reading } from "./reading.ts";
 import { EVENT, type Role, STATUS, headerKey, nameKey } from "./roles.ts";
-import type { Cell, Table } from "./table.ts";
+import { type Cell, type Table, placeOf } from "./table.ts";
 
 export type { Factor };
 
@@ -116,6 +116,11 @@ export class Input {
     return typeof source === "string"
       ? this.columns.find(source)
       : (this.record.roles[source.name] ??= this.columns.find(this.resolve(source)));
+  }
+
+  /** What the file calls a column that may have been renamed; undefined for one that the job computed. */
+  nameInFile(column: string): string | undefined {
+    return this.table.about?.(column)?.derived ? undefined : placeOf(this.table, 0, column).column;
   }
 
   /**
@@ -253,7 +258,7 @@ export class Input {
       cells,
       this.columnOf(source),
       this.table.delimiter !== "," && this.reading.decimal !== ".",
-      this.table.levels?.(this.columnOf(source)),
+      this.table.about?.(this.columnOf(source))?.levels,
     );
     if (missing) this.requirePresent(source, (i) => !isMissing(cells[i]));
     for (const warning of warnings) this.warn(warning);

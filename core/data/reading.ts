@@ -12,6 +12,9 @@ const expression = z.union(
   "Write an expression, and put it in quotes if it has a comma",
 );
 
+const MOST_EXPRESSIONS = 100;
+const TOO_MANY = `Give at most ${MOST_EXPRESSIONS} expressions`;
+
 /** A value of a column, as a job gives it. */
 export type Level = z.output<typeof level>;
 
@@ -38,9 +41,11 @@ export const readingSchema = z.strictObject({
     .describe("Columns of a visit log whose missing values take the subject's last known one."),
   derive: z
     .record(z.string(), expression)
+    .refine((made) => Object.keys(made).length <= MOST_EXPRESSIONS, TOO_MANY)
     .optional()
     .describe("New columns, in order, as in `{ months: days / 30.4375 }`."),
   where: oneOrMany(name)
+    .refine((list) => list.length <= MOST_EXPRESSIONS, TOO_MANY)
     .optional()
     .describe('Keeps the rows that meet a condition, as in `PARAMCD == "PFS" and age >= 18`.'),
   columns: z

@@ -4,6 +4,14 @@ import { InputError, type Problem } from "../results/errors.ts";
 /** In a column of numbers NaN is a missing value, like null. */
 export type Cell = number | string | boolean | Date | null;
 
+/** What a file says of a column, beside its cells. */
+export interface About {
+  /** The order of its labels, if they have one of their own. */
+  levels?: string[];
+  /** A job computed it. */
+  derived?: boolean;
+}
+
 /** Columns as a file gave them, before any has a role. */
 export interface Table {
   /** The tables of the other files that the job names, by those names. */
@@ -14,12 +22,9 @@ export interface Table {
   column(name: string): ArrayLike<Cell>;
   /** The line of the file on which a row (counted from 0) stands. */
   line?(row: number): number;
+  about?(name: string): About | undefined;
   /** Of a table that a job prepared: where a cell came from. */
   place?(row: number, column?: string): Place;
-  /** The order of a column's labels, if they have one of their own. */
-  levels?(name: string): string[] | undefined;
-  /** Columns that a job computed. */
-  derived?: string[];
   /** Of a text file: a clue to its decimal mark. */
   delimiter?: string;
   /** What the reader chose or passed over, for the report. */

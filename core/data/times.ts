@@ -43,12 +43,8 @@ export function timesSinceOrigin(reader: Reader, name: string): Times | undefine
   const { table, reading } = reader;
   const spell = (cell: Cell): Cell =>
     reading.origin === undefined ? cell : spellSerial(spellCompact(cell, reading.dateOrder));
-  const dayOf =
-    (end: 0 | 1) =>
-    (cell: Cell): Cell =>
-      daysOfMonth(spell(cell))?.[end] ?? spell(cell);
   const cells = reader.cells(name);
-  if (!holdsDates(cells, dayOf(0))) return undefined;
+  if (!holdsDates(cells, (cell) => daysOfMonth(spell(cell))?.[0] ?? spell(cell))) return undefined;
   if (reading.origin === undefined)
     throw new JobError({
       file: table.file,
@@ -57,15 +53,21 @@ export function timesSinceOrigin(reader: Reader, name: string): Times | undefine
       remedy: GIVE_ORIGIN,
     });
 
+  const spelt = Array.from(cells, spell);
+  const months = spelt.map(daysOfMonth);
   const daysBy = (end: 0 | 1): NumberColumn =>
-    parseDates(table, name, Array.from(cells, dayOf(end)), reading);
+    parseDates(
+      table,
+      name,
+      spelt.map((cell, row) => months[row]?.[end] ?? cell),
+      reading,
+    );
   const { values: instants, unreadable, warnings } = daysBy(0);
   const origins = originsOf(reader, spell);
   const unit = UNIT_MS[reading.unit ?? "days"];
   const since = (dates: Float64Array): Float64Array =>
     dates.map((date, row) => (date - origins[row]) / unit);
-  const hasMonths = Array.from(cells).some((cell) => daysOfMonth(spell(cell)));
-  const last = hasMonths ? since(daysBy(1).values) : undefined;
+  const last = months.some(Boolean) ? since(daysBy(1).values) : undefined;
   // The month in which time starts has no days before that.
   const values = since(instants).map((time, row) =>
     last && last[row] >= 0 ? Math.max(time, 0) : time,
@@ -89,7 +91,7 @@ export function timesSinceOrigin(reader: Reader, name: string): Times | undefine
     last,
     unreadable,
     warnings,
-    adrift: new Set([...origins.keys()].filter((row) => !Number.isFinite(origins[row]))),
+    adrift: new Set(spelt.flatMap((_, row) => (Number.isFinite(origins[row]) ? [] : row))),
     isBare: (row) => clock(instants[row]) === 0,
     padded: instants.some((instant) => clock(instant) >= UNIT_MS.days - 60_000),
   };
@@ -119,7 +121,7 @@ function originsOf(reader: Reader, spell: (cell: Cell) => Cell): Float64Array {
 function requireKnownEpoch(reader: Reader, name: string, mostlyEarly: boolean): void {
   const serials = (column?: string): number[] =>
     Array.from(column === undefined ? [] : reader.cells(column))
-      .filter((cell) => spellSerial(cell) !== cell)
+      .filter((cell) => !Object.is(spellSerial(cell), cell))
       .map((cell) => toNumber(cell)!);
   const [own, ofOrigin] = [serials(name), serials(reader.originColumn)];
   if (own.length > 0 === ofOrigin.length > 0) return;
@@ -136,16 +138,11 @@ function requireKnownEpoch(reader: Reader, name: string, mostlyEarly: boolean): 
 /** A warning about times that are read as numbers, but look like dates. */
 export function datesInDisguise(name: string, values: Float64Array): string[] {
   const [least, largest] = finiteRange(values);
-  const isSerial =
-    least >= 30_000 &&
-    largest <= 50_000 &&
-    least <= largest &&
-    largest - least < 10_000 &&
-    values.every((value) => !Number.isFinite(value) || Number.isInteger(value));
-  const isCompact =
-    least > 100_000 &&
-    least <= largest &&
-    values.every((value) => !Number.isFinite(value) || spellCompact(value) !== value);
+  const all = (holds: (value: number) => boolean): boolean =>
+    least <= largest && values.every((value) => !Number.isFinite(value) || holds(value));
+  // From 1982 to 2036.
+  const isSerial = least >= 30_000 && largest <= 50_000 && all(Number.isInteger);
+  const isCompact = least > 100_000 && all((value) => spellCompact(value) !== value);
   if (!isSerial && !isCompact) return [];
   return [
     `The column "${name}" is read as plain numbers, but ${least} looks like ${isSerial ? "a spreadsheet's date" : "a date"}. If it is one: ${GIVE_ORIGIN.replace("Say", "say")}`,

@@ -50,9 +50,15 @@ export function suggest(name: string, choices: readonly string[]): string {
   if (choices.length === 0) return "There is nothing to choose from.";
   const typed = name.slice(0, 100).toLowerCase();
   const lowered = choices.map((choice) => choice.toLowerCase());
-  const near = closest(typed, lowered);
-  if (distance(typed, near) <= Math.max(1, Math.ceil(near.length / 3)))
-    return `Did you mean "${choices[lowered.indexOf(near)]}"?`;
+  // Swapped letters are two edits apart, which is far for a short name.
+  const letters = (text: string): string => [...text].sort().join("");
+  const swapped = lowered.find(
+    (each) => distance(typed, each) === 2 && letters(each) === letters(typed),
+  );
+  const nearest = closest(typed, lowered);
+  const near =
+    distance(typed, nearest) <= Math.max(1, Math.ceil(nearest.length / 3)) ? nearest : swapped;
+  if (near !== undefined) return `Did you mean "${choices[lowered.indexOf(near)]}"?`;
   return `The choices are ${choices.slice(0, 60).join(", ")}${choices.length > 60 ? ", …" : "."}`;
 }
 

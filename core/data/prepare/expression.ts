@@ -53,11 +53,10 @@ const ofNumber = (compute: (x: number) => number): Operation => ({
 const ofNumbers = (combine: (a: number, b: number) => number, most = 2): Operation => ({
   count: [2, most],
   apply: ({ all, numbers }) => ({
-    numbers: all
-      .map((_, k) => numbers(k))
-      .reduce((a, b) =>
-        a.map((x, i) => (Number.isNaN(x) || Number.isNaN(b[i]) ? NaN : combine(x, b[i]))),
-      ),
+    numbers: all.slice(1).reduce((a, _, k) => {
+      const b = numbers(k + 1);
+      return a.map((x, i) => (Number.isNaN(x) || Number.isNaN(b[i]) ? NaN : combine(x, b[i])));
+    }, numbers(0)),
   }),
 });
 
@@ -107,8 +106,9 @@ const membership = (found: number): Operation => ({
 
 function choose({ all: [, yes, no], truths, labels }: Operands): Values {
   const test = truths(0);
-  if (yes.numbers && no.numbers) {
-    const numbers = test.map((x, i) => (Number.isNaN(x) ? NaN : (x ? yes : no).numbers![i]));
+  const [ifSo, ifNot] = [yes.numbers, no.numbers];
+  if (ifSo && ifNot) {
+    const numbers = test.map((x, i) => (Number.isNaN(x) ? NaN : (x ? ifSo : ifNot)[i]));
     return { numbers, logical: yes.logical && no.logical };
   }
   const choices = [labels(2), labels(1)];
@@ -117,17 +117,17 @@ function choose({ all: [, yes, no], truths, labels }: Operands): Values {
 
 /** `cut(age, [40, 65])` has the levels "<40", "40 to <65" and ">=65". */
 function cut({ all, numbers, fail }: Operands): Values {
-  const cuts = all.slice(1).map((_, k) => numbers(k + 1));
-  if (!cuts.every((each, k) => each.every((x) => x === each[0]) && !(each[0] <= cuts[k - 1]?.[0])))
+  const cuts = all.slice(1).map((_, k) => numbers(k + 1).reduce((a, b) => (a === b ? a : NaN)));
+  if (cuts.some((end, k) => Number.isNaN(end) || end <= cuts[k - 1]))
     fail("the cuts must be fixed numbers, in rising order.");
-  const ends = cuts.map(([x]) => formatValue(x));
+  const ends = cuts.map(formatValue);
   const levels = [
     `<${ends[0]}`,
     ...ends.map((end, k) => (ends[k + 1] ? `${end} to <${ends[k + 1]}` : `>=${end}`)),
   ];
   const values = numbers(0);
   const levelOf = (x: number): string | null =>
-    Number.isNaN(x) ? null : levels[cuts.filter(([end]) => end <= x).length];
+    Number.isNaN(x) ? null : levels[cuts.filter((end) => end <= x).length];
   return { levels, labels: () => Array.from(values, levelOf) };
 }
 
@@ -203,7 +203,10 @@ export function evaluate(text: string, syntax: Syntax, scope: Scope): Values {
       return { numbers: new Float64Array(length).fill(days), dated: true, labels };
     }
     return {
-      numbers: new Float64Array(length).fill(Number(value)),
+      // Made when asked for, so that a long list never holds a column for each of its values.
+      get numbers() {
+        return new Float64Array(length).fill(Number(value));
+      },
       labels,
       logical: typeof value === "boolean",
     };

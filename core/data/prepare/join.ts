@@ -72,7 +72,8 @@ export function join(data: Table, other: Table, file: string, { join }: Reading)
     names: [...new Set([...data.names, ...added.keys()])],
     rowCount: match.length,
     column,
-    levels: (name) => data.levels?.(name) ?? other.levels?.(added.get(name) ?? name),
+    about: (name) =>
+      data.names.includes(name) ? data.about?.(name) : other.about?.(added.get(name)!),
     place: (row, name) =>
       row >= own || (match[row] >= 0 && added.has(name!) && !data.names.includes(name!))
         ? { ...placeOf(other, match[row], name), file }

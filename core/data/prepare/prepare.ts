@@ -1,21 +1,21 @@
 // What a job does to its data before a method reads them: rename, join, fill, derive, where, and the columns that
 // stand for `eventCodes` and for a role with several columns.
-import { cached } from "../../collections.ts";
 import { unlessRefused } from "../../results/errors.ts";
 import { listOf, plural } from "../../text.ts";
-import { isMissing } from "../cells.ts";
 import { Input } from "../input.ts";
 import type { Reading } from "../reading.ts";
-import { CLUSTER, ID, STATUS, STRATUM, TIME, nameKey } from "../roles.ts";
+import { CLUSTER, EVENT, ID, START, STATUS, STRATUM, TIME, nameKey } from "../roles.ts";
 import { outcomeShape } from "../shapes/outcome.ts";
 import type { Table } from "../table.ts";
-import { eventFlags, isCdiscFlag, statusOf } from "./event-codes.ts";
+import { eventFlags, isCdiscFlag } from "./event-codes.ts";
 import { type Scope, evaluate } from "./expression.ts";
+import { carryForward } from "./fill.ts";
 import { type Joined, join } from "./join.ts";
 import { cellsOf, misspellings, scopeOf } from "./scope.ts";
+import { standInsOf } from "./stand-ins.ts";
 import { columnsIn, parse } from "./syntax.ts";
 import { withColumn, withNames, withRows } from "./views.ts";
-import { type Condition, conditionsOf, rowsMeeting, subjectsWithoutRows } from "./where.ts";
+import { type Condition, conditionsOf, rowsMeeting } from "./where.ts";
 
 export interface Prepared {
   table: Table;
@@ -57,9 +57,10 @@ class Preparation implements Prepared {
     if (fillsFirst) this.fill(fill);
     for (const [name, text] of Object.entries(derive)) this.derive(name, text);
     if (!fillsFirst) this.fill(fill);
+    const whole = this.input;
     if (joined || where.length > 0) this.keep(where, joined);
     for (const role of [STRATUM, CLUSTER]) this.combine(role.name);
-    this.recodeStatus();
+    this.recodeStatus(whole);
     const { missingCodes = [] } = this.reading;
     if (!Array.isArray(missingCodes))
       for (const column of Object.keys(missingCodes)) this.input.columnOf(column);
@@ -115,15 +116,16 @@ class Preparation implements Prepared {
         this.table,
         new Map(this.table.names.map((each) => [each === column ? name : each, each])),
       );
-    this.sources.set(
-      nameKey(name),
-      columnsIn(syntax).flatMap((each) => this.sourcesOf(each)),
+    const sources = columnsIn(syntax).flatMap((each) => this.sourcesOf(each));
+    this.sources.set(nameKey(name), [...new Set(sources)]);
+    const copied = syntax.kind === "column" && input.columnOf(syntax.name);
+    this.table = withColumn(
+      this.table,
+      name,
+      copied
+        ? { cells: () => input.cells(copied), from: copied === column ? name : copied }
+        : { cells: () => cellsOf(values), levels: values.levels },
     );
-    this.table = withColumn(this.table, name, {
-      cells: () => (syntax.kind === "column" ? input.cells(syntax.name) : cellsOf(values)),
-      levels: values.levels,
-      derived: true,
-    });
   }
 
   private sourcesOf(column: string): string[] {
@@ -131,28 +133,10 @@ class Preparation implements Prepared {
   }
 
   private fill(columns: string[]): void {
-    if (columns.length === 0) return;
-    const { input } = this;
-    if (!input.has(ID) || !input.has(TIME))
-      input.refuse("`fill` needs a visit log.", "Map the roles id and time with `columns`.");
-    const { numbers: time, example } = this.scope.column(input.columnOf(TIME))!;
-    if (!time)
-      return input.fail(`\`fill\` cannot order the visits by ${example}.`, "Correct the cell.");
-    const ids = input.labels(ID);
-    const visits = [...time.keys()]
-      .filter((row) => ids[row] !== null && !Number.isNaN(time[row]))
-      .sort((a, b) => time[a] - time[b]);
-    for (const name of columns.map((column) => input.columnOf(column))) {
-      const [cells, last] = [input.cells(name), new Map<string | null, number>()];
-      let filled = 0;
-      for (const row of visits) {
-        if (!isMissing(cells[row])) last.set(ids[row], row);
-        else if (last.has(ids[row]))
-          [cells[row], filled] = [cells[last.get(ids[row])!], filled + 1];
-      }
+    for (const name of columns.map((column) => this.input.columnOf(column))) {
+      const { cells, filled } = carryForward(this.input, this.scope, name);
       this.counts[`values of ${name} filled in`] = filled;
-      const levels = this.table.levels?.(name);
-      this.table = withColumn(this.table, name, { cells: () => cells, levels });
+      this.table = withColumn(this.table, name, { cells: () => cells, from: name });
     }
   }
 
@@ -165,60 +149,52 @@ class Preparation implements Prepared {
     if (kept.length === 0)
       this.input.fail(`No row meets \`where\`: ${where.join(" and ")}.`, this.valuesIn(conditions));
     this.counts["rows left out by where"] = count - kept.length;
-    if (!joined) return void (this.table = withRows(this.table, kept));
-
-    const { file, match } = joined;
-    const unmatched = kept.filter((row) => match[row] < 0).length;
-    this.counts[`rows with no match in ${file}`] = unmatched;
-    if (unmatched > 0)
-      this.warn(
-        `${plural(unmatched, "row")} found no match in ${file}, whose columns are missing there.`,
-      );
-    const ofVisits = new Input(withRows(this.table, kept), this.reading);
-    const shape = unlessRefused(() => outcomeShape(ofVisits));
-    const isLog = shape === "visit-log" || (shape === "intervals" && !!this.reading.deaths);
-    const standIns = subjectsWithoutRows(
-      joined,
-      kept,
-      conditions,
-      this.kindsOfColumn(joined),
-      isLog ? this.warn : () => {},
-    );
-    const whom = `${plural(standIns.length, "subject")} of ${file}`;
-    if (standIns.length > 0)
-      this.warn(
-        isLog
-          ? `No visit was found for ${whom}; they are kept.`
-          : `No row, and so no outcome, was found for ${whom}; they are left out.`,
-      );
-    this.counts[`subjects of ${file} ${isLog ? "with no visit" : "left out, with no row"}`] =
-      standIns.length;
-    this.table = withRows(this.table, isLog ? [...kept, ...standIns] : kept);
+    const standIns = joined ? this.unmatched(joined, kept, conditions) : [];
+    this.table = withRows(this.table, kept.concat(standIns));
   }
 
-  /** A column belongs to a visit if it is its time or finding, or if it changes within a subject. */
-  private kindsOfColumn({ own, match, added }: Joined): Parameters<typeof subjectsWithoutRows>[3] {
-    const { input } = this;
-    const outcome = [TIME, STATUS]
-      .flatMap((role) => input.columnsFor(role))
-      .flatMap((column) => this.sourcesOf(column));
-    const isJoined = (column: string): boolean =>
-      this.sourcesOf(column).every((source) => added.some((name) => nameKey(name) === source));
-    const varies = (column: string): boolean => {
-      const first = new Map<number, string | null>();
-      return input
-        .labels(column)
-        .some(
-          (label, row) =>
-            row < own && match[row] >= 0 && cached(first, match[row], () => label) !== label,
-        );
+  /** Tells of the rows of either table that found no match. Gives the stand-ins of subjects who stay all the same. */
+  private unmatched(joined: Joined, kept: number[], conditions: Condition[]): number[] {
+    const { file, match, added } = joined;
+    const tell = (count: number, what: string, warning: string): void => {
+      this.counts[what] = count;
+      if (count > 0) this.warn(warning);
     };
-    const isOutcome = (column: string): boolean =>
-      this.sourcesOf(column).some((source) => outcome.includes(source) && !isJoined(source));
-    return {
-      isJoined,
-      isOfVisits: (column) => !isJoined(column) && (isOutcome(column) || varies(column)),
-    };
+    const alone = kept.filter((row) => match[row] < 0).length;
+    tell(
+      alone,
+      `rows with no match in ${file}`,
+      `${plural(alone, "row")} found no match in ${file}, whose columns are missing there.`,
+    );
+
+    const { rows, unjudged, lacking } = standInsOf(this.input, joined, kept, conditions, (column) =>
+      this.sourcesOf(column),
+    );
+    const input = new Input(withRows(this.table, kept), this.reading);
+    const shape = unlessRefused(() => outcomeShape(input));
+    // A table of sites or the like has no subjects; and with one row a subject, no row means no outcome.
+    const stay =
+      shape === "visit-log"
+        ? input.columnsFor(ID).some((column) => added.includes(column))
+        : shape === "intervals" && this.reading.deaths !== undefined;
+    if (!stay) {
+      tell(
+        rows.length,
+        `rows of ${file} with no match`,
+        `${plural(rows.length, "row")} of ${file} found no match in the data, and are not used.`,
+      );
+      return [];
+    }
+    tell(
+      rows.length,
+      `subjects of ${file} with no visit`,
+      `No visit was found for ${plural(rows.length, "subject")} of ${file}; they are kept.`,
+    );
+    if (unjudged.size > 0)
+      this.doubts.push(
+        `\`where\` cannot judge ${plural(unjudged.size, "subject")} with no visit, and keeps them. Add ${listOf([...lacking])} to ${file}.`,
+      );
+    return rows;
   }
 
   /** A clue to why no row was kept. */
@@ -244,23 +220,26 @@ class Preparation implements Prepared {
       const labels = columns.map((column) => column[row]).filter((label) => label !== null);
       return labels.length < parts.length ? null : labels.map(quoted).join(" / ");
     });
-    this.table = withColumn(this.table, name, { cells: () => cells, derived: true });
+    this.table = withColumn(this.table, name, { cells: () => cells });
   }
 
-  private recodeStatus(): void {
+  private recodeStatus(whole: Input): void {
     const { input, reading } = this;
-    if (!reading.eventCodes && !reading.columns?.[STATUS.name]) return;
-    const { role, column = reading.eventCodes && input.columnOf(role) } = statusOf(input);
+    if (!reading.eventCodes && this.table.generated) return;
+    const role = input.has(EVENT) && input.has(START) ? EVENT : STATUS;
+    const column = reading.eventCodes
+      ? input.columnOf(role)
+      : unlessRefused(() => input.columnOf(role));
     if (column === undefined || !(reading.eventCodes || isCdiscFlag(input, column))) return;
     if (!reading.eventCodes)
       this.doubts.push(
         `The column "${column}" is read as CDISC defines it: 0 is an event, and any other number is censored. Confirm that with eventCodes: [0], or reverse it with eventCodes: [1].`,
       );
     const codes = reading.eventCodes ?? [0];
-    const flags = eventFlags(input, column, codes);
+    const flags = eventFlags(input, whole, column, codes);
     this.warnings.push(...input.record.warnings);
     const name = `${column} in [${codes.join(", ")}]`;
-    this.table = withColumn(this.table, name, { cells: () => flags, from: column, derived: true });
+    this.table = withColumn(this.table, name, { cells: () => flags, from: column, recoded: true });
     this.reading = {
       ...reading,
       eventCodes: codes,

@@ -41,7 +41,7 @@ function valuesOf(reader: ColumnReader, name: string, warn: (warning: string) =>
   }
   const [row] = unreadable;
   const example = `"${toLabel(cells[row]).slice(0, 40)}" in row ${placeOf(reader.table, row, name).row}`;
-  return { labels, levels: reader.table.levels?.(name), example };
+  return { labels, levels: reader.table.about?.(name)?.levels, example };
 }
 
 /** Text that a column is compared with, which it never holds, though it holds nearly the same. */

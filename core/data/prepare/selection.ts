@@ -99,6 +99,8 @@ export class Selection {
   /** A merged subject goes with all its rows. */
   missingValues(column: string, indices: number[], caution?: string): MissingValues {
     const rows = indices.map((i) => this.tableRow(i));
+    if (rows.some((row) => placeOf(this.table, row).file !== this.table.file))
+      caution ??= `Subjects with no visit are often early deaths, and leaving them out understates the risk: give their ${column} in the joined table.`;
     const remedy = caution ?? "Fill it in, or set missing: drop to leave such rows out.";
     return new MissingValues(
       this.problem(column, rows, "The value is missing.", remedy),

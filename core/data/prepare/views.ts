@@ -1,26 +1,29 @@
 // Tables made from others. A column is made when it is first read, and errors still point into the user's files.
 import { type Cell, type Table, lazyTable, placeOf } from "../table.ts";
 
-/** A column that a job made. Errors in it point at the column `from`, if it has one. */
+/** A column that a job made. */
 export interface NewColumn {
   cells(): ArrayLike<Cell>;
   levels?: string[];
+  /** The column whose values it holds, and at which errors in it point. */
   from?: string;
-  derived?: boolean;
+  /** It holds them in another code. */
+  recoded?: boolean;
 }
 
 /** It replaces a column of the same name. */
 export function withColumn(table: Table, name: string, made: NewColumn): Table {
-  const source = (column?: string): string | undefined =>
-    column === name ? (made.from ?? name) : column;
+  const copied = made.recoded ? undefined : made.from;
   let cells: ArrayLike<Cell> | undefined;
   return {
     ...table,
     names: table.names.includes(name) ? table.names : [...table.names, name],
-    derived: made.derived ? [...(table.derived ?? []), name] : table.derived,
     column: (column) => (column === name ? (cells ??= made.cells()) : table.column(column)),
-    levels: (column) => (column === name ? made.levels : table.levels?.(column)),
-    place: (row, column) => placeOf(table, row, source(column)),
+    about(column) {
+      if (column !== name) return table.about?.(column);
+      return copied === undefined ? { derived: true, levels: made.levels } : table.about?.(copied);
+    },
+    place: (row, column) => placeOf(table, row, column === name ? (made.from ?? name) : column),
   };
 }
 
@@ -30,7 +33,7 @@ export function withNames(table: Table, sources: Map<string, string>): Table {
     ...table,
     names: [...sources.keys()],
     column: (name) => table.column(sources.get(name)!),
-    levels: (name) => table.levels?.(sources.get(name)!),
+    about: (name) => table.about?.(sources.get(name)!),
     place: (row, name) => placeOf(table, row, sources.get(name!) ?? name),
   };
 }

@@ -1,12 +1,12 @@
 import { pick, tabulate } from "../../numeric/vectors.ts";
 import { plural } from "../../text.ts";
-import { toFlag, toNumber } from "../cells.ts";
+import { toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
-import { END, EVENT, LEFT, RIGHT, STATUS, TIME } from "../roles.ts";
+import { END, LEFT, RIGHT, STATUS, TIME } from "../roles.ts";
 import { readBrackets } from "./brackets.ts";
 import { readCurrentStatus } from "./current-status.ts";
 import { withDeaths } from "./deaths.ts";
-import { doubtLateEntry, isCensoringFlag } from "./doubts.ts";
+import { doubtLateEntry, doubtUnreadStatus } from "./doubts.ts";
 import {
   type Ends,
   type Intervals,
@@ -120,31 +120,6 @@ function readTwoEnds(input: Input, keepZero: boolean): Ends & { closed: boolean 
   doubtPadding(input, ends, RIGHT, input.parsed(RIGHT).padded === true);
   if (!input.table.generated) doubtUnreadStatus(input, ends);
   return { ...ends, closed: input.reading.closed === "both" };
-}
-
-/** Some layouts mark in another column what the ends alone do not show. */
-function doubtUnreadStatus(input: Input, { left, right }: Ends): void {
-  const flags = input.columnNames.filter(isCensoringFlag);
-  for (const column of [...input.candidates(EVENT), ...input.candidates(STATUS), ...flags]) {
-    const cells = input.cells(column);
-    const isEvent = (i: number): boolean => right[i] < Infinity;
-    const agrees = (flag: number): boolean =>
-      cells.every((cell, i) => isEvent(i) === (toFlag(cell) === flag));
-    const mark = Number(flags.includes(column));
-    const censored = cells.filter(
-      (cell, i) => toFlag(cell) === mark && isEvent(i) && left[i] > -Infinity,
-    );
-    const codes = cells.map((cell) => toNumber(cell));
-    if (codes.includes(3) && codes.some((code, i) => (code === 1 || code === 2) && !isEvent(i)))
-      input.doubt(
-        `The column "${column}" is not read, and rows without a right end count as right-censored. If it has the codes of R's Surv (1 exact, 2 left-censored, 3 an interval), set columns: { status: ${column} }.`,
-      );
-    // A flag of censoring may also tell intervals from exact times.
-    else if (censored.length > 0 && !(mark && (agrees(1) || right.includes(Infinity))))
-      input.doubt(
-        `The column "${column}" is not read. It is ${mark} in ${plural(censored.length, "row")} whose right end is filled in, and those count as events; if they are censored, empty their right end, as with derive: { ${input.columnOf(RIGHT)}: "if(${column} == ${mark}, 1 / 0, ${input.columnOf(RIGHT)})" }.`,
-      );
-  }
 }
 
 function readRightCensored(input: Input): Ends {
