@@ -26,7 +26,10 @@ export class InputError extends Error {
   }
 }
 
-/** A fault in what the job asks, as against data that cannot answer it. It stops every method of the job. */
+/**
+ * A fault in what the job asks, as against data that cannot answer it. It stops every method of the
+ * job.
+ */
 export class JobError extends InputError {}
 
 export function refuse(cause: string, remedy: string): never {

@@ -2,9 +2,11 @@ import { expect, test } from "vitest";
 import { sandwich } from "../../../core/inference/sandwich.ts";
 import { cholesky, solveCholesky } from "../../../core/numeric/linear/cholesky.ts";
 import { invert, invertSymmetric, leastEigenvalue } from "../../../core/numeric/linear/dense.ts";
+import { solveLaplacian } from "../../../core/numeric/linear/graph-laplacian.ts";
 import { solveEquations } from "../../../core/numeric/optimise/equations.ts";
 import { minimiseBetween } from "../../../core/numeric/optimise/minimise.ts";
 import { maximise } from "../../../core/numeric/optimise/newton.ts";
+import { Random } from "../../../core/numeric/probability/random.ts";
 import { integrate } from "../../../core/numeric/quadrature.ts";
 import { BSplineBasis } from "../../../core/numeric/smoothing/bspline.ts";
 import { sum } from "../../../core/numeric/vectors.ts";
@@ -92,4 +94,24 @@ test("Brent's search finds a minimum, at a kink or an end too", () => {
     1e-7,
   );
   expectClose(minimiseBetween(Math.exp, 0, 5, 1e-8), 0, 1e-7);
+});
+
+test("a large graph Laplacian is solved", () => {
+  const random = Random.fromSeed(1);
+  const size = 2000;
+  const from = Int32Array.from({ length: 3000 }, (_, s) => s % (size - 1));
+  const to = from.map((node, s) => Math.min(node + 1 + (s < size ? 0 : s % 49), size - 1));
+  const laplacian = {
+    from,
+    to,
+    diagonal: new Float64Array(size).fill(0.5),
+    weight: Float64Array.from(from, () => random.uniform(1, 1e6)),
+  };
+  const x = laplacian.diagonal.map(() => random.uniform());
+  const side = x.map((value) => 0.5 * value);
+  from.forEach((node, s) => {
+    side[node] -= laplacian.weight[s] * (x[to[s]] - x[node]);
+    side[to[s]] += laplacian.weight[s] * (x[to[s]] - x[node]);
+  });
+  expectClose(solveLaplacian(laplacian, [side])[0], x, 1e-5);
 });

@@ -1,7 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { findDesign } from "../../../../core/designs/registry.ts";
 import { fit } from "../../../../core/library.ts";
-import { solveLaplacian } from "../../../../core/numeric/linear/graph-laplacian.ts";
 import { Random } from "../../../../core/numeric/probability/random.ts";
 import { scenarioOf } from "../../../../core/simulation/scenarios.ts";
 import { generateTable } from "../../../../core/simulation/trial.ts";
@@ -227,26 +226,6 @@ it("converges where rounding splits a flat stretch of the baseline", () => {
     const columns = Object.fromEntries(table.names.map((name) => [name, table.column(name)]));
     expect(fit("cox", columns, { covariates }).diagnostics[0].iterations).toBeLessThan(30);
   }
-});
-
-it("solves a large graph Laplacian", () => {
-  const random = Random.fromSeed(1);
-  const size = 2000;
-  const from = Int32Array.from({ length: 3000 }, (_, s) => s % (size - 1));
-  const to = from.map((node, s) => Math.min(node + 1 + (s < size ? 0 : s % 49), size - 1));
-  const laplacian = {
-    from,
-    to,
-    diagonal: new Float64Array(size).fill(0.5),
-    weight: Float64Array.from(from, () => random.uniform(1, 1e6)),
-  };
-  const x = laplacian.diagonal.map(() => random.uniform());
-  const load = x.map((value) => 0.5 * value);
-  from.forEach((node, s) => {
-    load[node] -= laplacian.weight[s] * (x[to[s]] - x[node]);
-    load[to[s]] += laplacian.weight[s] * (x[to[s]] - x[node]);
-  });
-  expectClose(solveLaplacian(laplacian, [load])[0], x, 1e-5);
 });
 
 describeShared("cox and proportional-odds on real data", () => {
