@@ -7,7 +7,7 @@ import { square } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/probability/random.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { recordDraws } from "../../rounds/record.ts";
-import { type Rounds, replicates } from "../../rounds/rounds.ts";
+import type { Rounds } from "../../rounds/rounds.ts";
 import { formatValue, listOf } from "../../text.ts";
 import { type CurveName, type Limits, boundedAs } from "./smle-curve.ts";
 
