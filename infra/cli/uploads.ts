@@ -67,6 +67,13 @@ function pathFrom(file: string, name: string): string {
 
 function commonFolder(paths: string[]): string {
   let folder = dirname(paths[0]);
+  const apart = paths.find((path) => isAbsolute(relative(folder, path)));
+  if (apart)
+    throw new InputError({
+      file: apart,
+      cause: `It is on another drive than ${paths[0]}.`,
+      remedy: "Submit the two apart.",
+    });
   while (paths.some((path) => relative(folder, path).split(sep)[0] === ".."))
     folder = dirname(folder);
   return folder;

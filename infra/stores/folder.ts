@@ -20,6 +20,8 @@ import { codeOf } from "../files.ts";
 
 /** A lock this old was left by a process that was killed. */
 const STALE_MS = 5000;
+/** The longest pause before another try at a file that is in use. */
+const BUSY_MS = 2000;
 const OWN_FILE = /^\..*\.(tmp|lock)$/;
 
 async function unlessMissing<Value>(operation: Promise<Value>): Promise<Value | undefined> {
@@ -28,6 +30,18 @@ async function unlessMissing<Value>(operation: Promise<Value>): Promise<Value | 
   } catch (error) {
     if (["ENOENT", "ENOTDIR", "EISDIR", "ELOOP"].includes(codeOf(error))) return undefined;
     throw error;
+  }
+}
+
+/** Windows refuses to replace or open a file for the moment that a reader or a virus scanner has it. */
+async function whenFree<Value>(operation: () => Promise<Value>): Promise<Value> {
+  for (let wait = 1; ; wait *= 2) {
+    try {
+      return await operation();
+    } catch (error) {
+      if (!["EPERM", "EBUSY"].includes(codeOf(error)) || wait > BUSY_MS) throw error;
+      await setTimeout(wait);
+    }
   }
 }
 
@@ -40,7 +54,7 @@ export class FolderStore implements Store {
   }
 
   async get(key: string): ReturnType<Store["get"]> {
-    const bytes = await unlessMissing(readFile(this.path(key)));
+    const bytes = await unlessMissing(whenFree(() => readFile(this.path(key))));
     return (
       bytes && {
         bytes,
@@ -54,13 +68,14 @@ export class FolderStore implements Store {
   async put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean> {
     const path = this.path(key);
     const temporary = await this.stage(path, (file) => writeFile(file, body));
-    if (expected === undefined) return rename(temporary, path).then(() => true);
-    return this.locked(path, () => {
+    if (expected === undefined) return whenFree(() => rename(temporary, path)).then(() => true);
+    const swap = (): boolean => {
       const unchanged = (existsSync(path) ? sha256(readFileSync(path)) : null) === expected;
       if (unchanged) renameSync(temporary, path);
       else rmSync(temporary);
       return unchanged;
-    });
+    };
+    return whenFree(() => this.locked(path, swap));
   }
 
   async list(folder: string): Promise<Listed[]> {
@@ -80,13 +95,15 @@ export class FolderStore implements Store {
 
   async copy(from: string, to: string): Promise<void> {
     const path = this.path(to);
-    await rename(await this.stage(path, (file) => copyFile(this.path(from), file)), path);
+    const temporary = await this.stage(path, (file) => copyFile(this.path(from), file));
+    await whenFree(() => rename(temporary, path));
   }
 
   async delete(key: string): Promise<void> {
     const path = this.path(key);
     // A bucket has no empty folders; rmdir refuses any other.
-    await unlessMissing(rm(path).then(() => rmdir(dirname(path)).catch(() => undefined)));
+    const removed = whenFree(() => rm(path));
+    await unlessMissing(removed.then(() => rmdir(dirname(path)).catch(() => undefined)));
   }
 
   private path(key: string): string {
