@@ -1,9 +1,10 @@
 // Installs the package as a user would, outside the checkout. It needs the registry, so only `.ci/run` runs it.
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, readdirSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
+import { SAMPLES, SAMPLE_ANSWER, sampleJob } from "../support/formats.ts";
 import { ROOT, scratch } from "../support/pipeline.ts";
 
 const PROGRAM = `
@@ -22,6 +23,13 @@ try {
 console.log(JSON.stringify([table.numRows, result.estimates[0].estimate?.toFixed(6), study.performance[0].replicates, refused]));
 `;
 
+const READER = `
+import { fit, readTable } from "betwixt";
+
+const result = fit("npmle", await readTable(process.argv[2]), { interval: "none" });
+console.log(JSON.stringify(result, (_, x) => (Math.abs(x) === Infinity ? String(x).slice(0, -5) : x)));
+`;
+
 // npm passes its settings to scripts, and they would point the new install back at this checkout.
 const env = Object.fromEntries(
   Object.entries(process.env).filter(
@@ -31,28 +39,46 @@ const env = Object.fromEntries(
 const run = (cwd, command, ...args) =>
   execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
 
+// By its script, since on Windows `npm` is a batch file.
+const npm = (cwd, ...args) => run(cwd, process.execPath, process.env.npm_execpath, ...args);
+
+/** Both start from what is committed, with nothing installed or built. */
 const SOURCES = {
   "npm pack"() {
-    const folder = scratch();
-    run(ROOT, "npm", "pack", "--pack-destination", folder);
+    const [clone, folder] = [scratch(), scratch()];
+    run(clone, "git", "clone", ROOT, ".");
+    npm(clone, "pack", "--pack-destination", folder);
     return join(folder, readdirSync(folder)[0]);
   },
   "a git URL": () => `git+${pathToFileURL(ROOT).href.replace(/\/$/, "")}`,
 };
 
+/** The bytes in a folder. A file with two names, as esbuild's binary has, counts once. */
+function sizeOf(folder) {
+  const files = readdirSync(folder, { recursive: true })
+    .map((name) => lstatSync(join(folder, name), { bigint: true }))
+    .filter((entry) => entry.isFile());
+  const sizes = new Map(files.map(({ ino, size }) => [ino, Number(size)]));
+  return [...sizes.values()].reduce((total, size) => total + size);
+}
+
 test.each(Object.keys(SOURCES))(
   "installed from %s, the command and the typed library work",
   { timeout: 900_000 },
   (source) => {
-    const folder = scratch({ "package.json": '{ "type": "module" }', "main.ts": PROGRAM });
-    run(folder, "npm", "install", SOURCES[source]());
-    for (const tool of ["serverless", "vitest", "eslint", "assemblyscript", "playwright-core"])
-      expect(existsSync(join(folder, "node_modules", tool)), tool).toBe(false);
-    expect(
-      JSON.parse(readFileSync(join(folder, "node_modules/betwixt/job.schema.json"), "utf8")).title,
-    ).toMatch(/job/);
+    const folder = scratch({
+      "package.json": '{ "type": "module" }',
+      "main.ts": PROGRAM,
+      "read.js": READER,
+    });
+    npm(folder, "install", "--engine-strict", SOURCES[source]());
+    expect(sizeOf(join(folder, "node_modules"))).toBeLessThan(40e6);
+    // The SDK's own dependencies float, and would leave Node 20 behind.
+    expect(existsSync(join(folder, "node_modules/@aws-sdk"))).toBe(false);
+    const shipped = (path) => join(folder, "node_modules/betwixt", path);
+    expect(JSON.parse(readFileSync(shipped("job.schema.json"), "utf8")).title).toMatch(/job/);
 
-    const betwixt = (...args) => run(folder, "npx", "--no-install", "betwixt", ...args);
+    const betwixt = (...args) => npm(folder, "exec", "--no", "--", "betwixt", ...args);
     betwixt("init");
     expect(betwixt("run", "bucket/inbox/hepatitis.yaml")).toMatch(/smle: .*Report: /s);
     expect(
@@ -60,6 +86,26 @@ test.each(Object.keys(SOURCES))(
         betwixt("run", "bucket/inbox/power.yaml", "--workers", "2", "--shards", "4", "--json"),
       ).performance.filter(({ measure }) => measure === "rejection"),
     ).toHaveLength(12);
+
+    for (const [file, content] of Object.entries(SAMPLES)) {
+      const data = scratch({ [file]: content, "job.yaml": sampleJob(file) });
+      const answer = JSON.parse(betwixt("run", join(data, "job.yaml"), "--json"));
+      expect(answer, file).toEqual(SAMPLE_ANSWER);
+      expect(JSON.parse(run(folder, process.execPath, "read.js", join(data, file))), file).toEqual(
+        SAMPLE_ANSWER,
+      );
+    }
+
+    // What else reads the package's own files, or loads a library late.
+    expect(betwixt("methods", "logrank")).toContain("Options:");
+    const [study] = readdirSync(shipped("studies")).filter((name) => !name.includes("."));
+    expect(betwixt("reproduce", study, "--scale", "0.001", "--tally")).toContain(study);
+    const plugin = ["--plugin", shipped("examples/plugin.ts")];
+    expect(betwixt("run", shipped("examples/plugin.yaml"), ...plugin)).toContain("midpoint-mean");
+    betwixt("deploy", "--dry-run", "--out", "stack", ...plugin);
+    const { Resources } = JSON.parse(readFileSync(join(folder, "stack/template.json"), "utf8"));
+    expect(Resources.StateMachine.Type).toBe("AWS::StepFunctions::StateMachine");
+    expect(existsSync(join(folder, "stack/betwixt.zip"))).toBe(true);
 
     const types = [
       "--typeRoots",
