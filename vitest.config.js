@@ -2,8 +2,9 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig(({ mode }) => ({
   test: {
-    // `npm run test:release` needs the registry and a browser, and takes some minutes.
-    include: [mode === "release" ? "test/release/*.check.ts" : "test/**/*.test.ts"],
+    // The checks in test/release/ and test/platform/ install what they need, and take some minutes.
+    include: [mode === "test" ? "test/**/*.test.ts" : `test/${mode}/*.check.ts`],
+    globalSetup: mode === "platform" ? ["test/platform/install.ts"] : [],
     setupFiles: ["test/support/setup.ts"],
     // Loading every method afresh for each test file would take longer than the tests do.
     isolate: false,

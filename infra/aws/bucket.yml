@@ -8,12 +8,10 @@ Resources:
     Properties:
       BucketEncryption:
         ServerSideEncryptionConfiguration:
-          - !If
-            - HasKey
-            - BucketKeyEnabled: true
-              ServerSideEncryptionByDefault:
-                { SSEAlgorithm: "aws:kms", KMSMasterKeyID: "${self:custom.kmsKey}" }
-            - ServerSideEncryptionByDefault: { SSEAlgorithm: AES256 }
+          - BucketKeyEnabled: true
+            ServerSideEncryptionByDefault:
+              SSEAlgorithm: ${self:custom.algorithm}
+              KMSMasterKeyID: ${self:custom.kmsKey}
       Tags: ${self:custom.tagList}
       PublicAccessBlockConfiguration:
         BlockPublicAcls: true

@@ -1,5 +1,4 @@
 Conditions:
-  HasKey: !Equals ["${self:custom.hasKey}", "true"]
   InVpc: !Equals ["${self:custom.inVpc}", "true"]
   HasTopic: !Equals ["${self:custom.topic}", "true"]
   HasEmail: !Not [!Equals ["${self:custom.email}", none]]

@@ -29,14 +29,7 @@ Resources:
                 Effect: Allow
                 Action: s3:ListBucket
                 Resource: !Sub ${self:custom.bucketArn}
-              - &key
-                Fn::If:
-                  - HasKey
-                  - Effect: Allow
-                    Action: [kms:Decrypt, kms:GenerateDataKey]
-                    Resource: ${self:custom.kmsKey}
-                    Condition: { StringLike: { kms:ViaService: s3.* } }
-                  - !Ref AWS::NoValue
+              - ${self:custom.keyAccess}
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
@@ -83,7 +76,7 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt ScheduleLogGroup.Arn
               - *list
-              - *key
+              - ${self:custom.keyAccess}
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
@@ -122,7 +115,7 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt PlanLogGroup.Arn
               - *list
-              - *key
+              - ${self:custom.keyAccess}
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
@@ -146,7 +139,7 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt ShardLogGroup.Arn
               - *list
-              - *key
+              - ${self:custom.keyAccess}
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
@@ -171,7 +164,7 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt ReduceLogGroup.Arn
               - *list
-              - *key
+              - ${self:custom.keyAccess}
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
@@ -199,7 +192,7 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt FailLogGroup.Arn
               - *list
-              - *key
+              - ${self:custom.keyAccess}
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
@@ -224,7 +217,7 @@ Resources:
                 Action: [logs:CreateLogStream, logs:PutLogEvents]
                 Resource: !GetAtt EndedLogGroup.Arn
               - *list
-              - *key
+              - ${self:custom.keyAccess}
               - Effect: Allow
                 Action: s3:GetObject
                 Resource:
@@ -267,7 +260,7 @@ Resources:
                 Action: s3:GetObject
                 Resource:
                   - !Sub ${self:custom.root}work/runs/*/shards-*.json
-              - *key
+              - ${self:custom.keyAccess}
               # A Distributed Map runs its shards as executions of the machine itself. A Ref would be circular.
               - Effect: Allow
                 Action: states:StartExecution

@@ -2,7 +2,8 @@
 import * as z from "zod";
 
 /** `--param` gives every value as text. */
-const number = (): z.ZodCoercedNumber => z.coerce.number();
+const number = (rule: z.ZodType<number>): z.ZodType<number> =>
+  z.preprocess((value) => (typeof value === "string" && +value > 0 ? +value : value), rule);
 const listOf = (item: z.ZodString): z.ZodType<string[]> =>
   z.union([item.transform((one) => [one]), z.array(item).min(1)]);
 const arn = (kind: RegExp, remedy: string): z.ZodString =>
@@ -18,17 +19,17 @@ export const settingsSchema = z
       .string()
       .regex(/^[a-z]+(-[a-z]+)+-\d+$/, "Give a region, such as eu-west-1")
       .optional(),
-    concurrency: number().int().min(1).max(10_000).default(8),
-    maxCost: number().positive().default(10),
+    concurrency: number(z.int().min(1).max(10_000)).default(8),
+    maxCost: number(z.number().positive()).default(10),
     // Below 1769 MB Lambda gives less than one core, so a run is slower and no cheaper.
-    memory: number().int().min(1024).max(10_240).default(1769),
+    memory: number(z.int().min(1024).max(10_240)).default(1769),
     // Well inside Lambda's 900 seconds, since it rests on an estimate.
-    shardSeconds: number().positive().max(300).default(60),
-    logDays: number()
-      .pipe(z.literal([1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1827, 3653]))
-      .default(30),
+    shardSeconds: number(z.number().positive().max(300)).default(60),
+    logDays: number(
+      z.literal([1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1827, 3653]),
+    ).default(30),
     // Longer than an execution may last.
-    workDays: number().int().min(8).default(30),
+    workDays: number(z.int().min(8)).default(30),
     topic: z.union([z.boolean(), z.stringbool()]).default(false),
     email: z.email().optional(),
     bucket: z

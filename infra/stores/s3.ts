@@ -70,8 +70,11 @@ export class S3Store implements Store {
         ETag,
         ContentLength = 0,
       } = await this.client.send(new GetObjectCommand(this.at(key)));
-      if (ContentLength <= this.mostBytes)
-        return { bytes: await Body!.transformToByteArray(), version: ETag! };
+      if (ContentLength <= this.mostBytes) {
+        const bytes = await Body!.transformToByteArray();
+        // SeaweedFS answers for a folder, with an empty tag.
+        return ETag === '""' ? undefined : { bytes, version: ETag! };
+      }
       await Body!.transformToWebStream().cancel();
       throw new InputError({
         file: key,

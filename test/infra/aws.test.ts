@@ -1,4 +1,3 @@
-import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { Random } from "../../core/numeric/probability/random.ts";
@@ -11,7 +10,7 @@ import { Functions, lambdaError } from "../support/aws/functions.ts";
 import { mayDo } from "../support/aws/template.ts";
 import { asFlags, packageStack, startS3 } from "../support/aws/tools.ts";
 import { SAMPLES, SAMPLE_ANSWER, sampleJob } from "../support/formats.ts";
-import { CLI, ROOT, scratch } from "../support/pipeline.ts";
+import { ROOT, betwixtAsync as betwixt, scratch } from "../support/pipeline.ts";
 import { statesValidator, templateValidator } from "../tools/index.js";
 
 const REMOTE = ["--bucket", `s3://${BUCKET}`];
@@ -44,13 +43,6 @@ afterAll(() => {
   process.env.AWS_ENDPOINT_URL = endpoint;
 });
 
-/** The command, without blocking the gateway in this thread. */
-const betwixt = (cwd, ...args) =>
-  new Promise((resolve) =>
-    execFile(process.execPath, [CLI, ...args], { cwd }, (error, stdout, stderr) =>
-      resolve({ status: error?.code ?? 0, stdout, stderr }),
-    ),
-  );
 const text = async (key, store = cloud.store) =>
   Buffer.from((await store.get(key)).bytes).toString("latin1");
 const results = (status, store) => mapAll(FILES, (file) => text(keys.result(status, file), store));

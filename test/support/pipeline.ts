@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -29,6 +29,14 @@ export function scratch(files = {}) {
 /** Runs the built command. */
 export const betwixt = (cwd, ...args) =>
   spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: "utf8", maxBuffer: 1e8 });
+
+/** The same, without blocking a server in this thread. */
+export const betwixtAsync = (cwd, ...args) =>
+  new Promise((resolve) =>
+    execFile(process.execPath, [CLI, ...args], { cwd }, (error, stdout, stderr) =>
+      resolve({ status: error?.code ?? 0, stdout, stderr }),
+    ),
+  );
 
 /** A folder bucket whose handlers run in this thread. */
 export function testBucket(shards = undefined) {

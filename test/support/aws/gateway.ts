@@ -39,7 +39,7 @@ export async function startGateway(upstream, cloud) {
     if (fault === "refuse") return refuse(400, "BadRequest");
 
     if (action.startsWith("states:")) {
-      const error = cloud[action](JSON.parse(body));
+      const error = await cloud[action](JSON.parse(body));
       outgoing.writeHead(error ? 400 : 200, { "content-type": "application/x-amz-json-1.0" });
       return outgoing.end(JSON.stringify(error ? { __type: error } : {}));
     }

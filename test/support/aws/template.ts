@@ -51,21 +51,27 @@ export function resolveTemplate(template, bucket, region = "us-east-1", partitio
 /** The last part of an ARN that `resolveTemplate` made up is the resource's name. */
 export const nameIn = (arn) => arn.split(":").at(-1);
 
-/** Whether IAM would let a role do this, as iam-simulate has it. */
-export function mayDo(role, { action, resource, context = {} }) {
-  const request = {
-    principal: `arn:${resource.split(":")[1]}:iam::${ACCOUNT}:role/function`,
-    action,
-    resource: { resource, accountId: ACCOUNT },
-    contextVariables: context,
+/** A role's request, for iam-simulate. */
+export function simulationOf(role, { action, resource, context = {} }) {
+  return {
+    request: {
+      principal: `arn:${resource.split(":")[1]}:iam::${ACCOUNT}:role/function`,
+      action,
+      resource: { resource, accountId: ACCOUNT },
+      contextVariables: context,
+    },
+    identityPolicies: role.Policies.map(({ PolicyName, PolicyDocument }) => ({
+      name: PolicyName,
+      policy: PolicyDocument,
+    })),
+    serviceControlPolicies: [],
+    resourceControlPolicies: [],
   };
-  const identityPolicies = role.Policies.map(({ PolicyName, PolicyDocument }) => ({
-    name: PolicyName,
-    policy: PolicyDocument,
-  }));
-  const others = { serviceControlPolicies: [], resourceControlPolicies: [] };
-  return iam.runUnsafeSimulation({ request, identityPolicies, ...others }, {}) === "Allowed";
 }
+
+/** Whether IAM would allow it. This form is quick, as it takes the policies to be well formed. */
+export const mayDo = (role, need) =>
+  iam.runUnsafeSimulation(simulationOf(role, need), {}) === "Allowed";
 
 /** EventBridge's matching, as far as the stack uses it. */
 export function matches(pattern, value) {
