@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import { isArrowTable, tableOfArrow } from "./data/formats/from-arrow.ts";
+import { isArrowTable, tableOfArrow } from "./data/formats/arrow/from-arrow.ts";
 import type { readingSchema } from "./data/reading.ts";
 import {
   type ArrowTable,

@@ -10,6 +10,14 @@ export interface About {
   levels?: string[];
   /** A job computed it. */
   derived?: boolean;
+  /** Its variable label. */
+  label?: string;
+  /** The words that its numbers stand for. */
+  valueLabels?: ReadonlyMap<number, string>;
+  /** Its numbers are lengths of time, in days. */
+  duration?: boolean;
+  /** The time zone of its timestamps. */
+  zone?: string;
 }
 
 /** Columns as a file gave them, before any has a role. */
@@ -25,6 +33,8 @@ export interface Table {
   about?(name: string): About | undefined;
   /** Of a table that a job prepared: where a cell came from. */
   place?(row: number, column?: string): Place;
+  /** Counts a column against the limit of memory without decoding it, as `column` does first. */
+  reserve?(name: string): void;
   /** Of a text file: a clue to its decimal mark. */
   delimiter?: string;
   /** What the reader chose or passed over, for the report. */
@@ -46,19 +56,12 @@ export type Data = ArrowTable | readonly object[] | Columns;
 
 export function toCell(value: unknown): Cell {
   if (value === undefined) return null;
-  if (typeof value === "bigint") return Number(value);
+  // An id that a double would round keeps its digits as text.
+  if (typeof value === "bigint")
+    return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   return typeof value === "object" && value !== null && !(value instanceof Date)
     ? "[nested value]"
     : (value as Cell);
-}
-
-/** A 32-bit float as the shortest decimal that it stands for, so that its 0.1 ties with the 0.1 of another column. */
-export function shortestFloat(value: number): number {
-  for (let digits = 6; digits <= 9; digits++) {
-    const decimal = Number(value.toPrecision(digits));
-    if (Math.fround(decimal) === value) return decimal;
-  }
-  return value;
 }
 
 /** A table whose columns are made when they are first asked for. */

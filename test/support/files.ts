@@ -15,8 +15,8 @@ export async function fitFile(content, keys = {}, method = "npmle") {
   return analyse(job, table);
 }
 
-/** A workbook. A cell is a number, a text, a Date, null, or `{ xml }` for its attributes and content. */
-export function workbook(sheets) {
+/** A workbook. A cell is a number, a text, a Date, null, or `{ xml }` for its attributes and content. `after` has XML to end the workbook and each sheet. */
+export function workbook(sheets, after = {}) {
   const cell = (value, at) => {
     if (value === null) return "";
     if (value instanceof Date) return `<c r="${at}" s="1"><v>${value / 864e5 + 25569}</v></c>`;
@@ -32,13 +32,15 @@ export function workbook(sheets) {
       `<Relationship Id="s${i}" Type="${type}/worksheet" Target="worksheets/sheet${i}.xml"/>`,
   );
   const parts = {
-    "xl/workbook.xml": `<workbook xmlns:r="${type}"><sheets>${names.map((name, i) => `<sheet name="${name}" sheetId="${i + 1}" r:id="s${i}"/>`).join("")}</sheets></workbook>`,
+    "[Content_Types].xml": "<Types/>",
+    "_rels/.rels": `<Relationships><Relationship Id="w" Type="${type}/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
+    "xl/workbook.xml": `<workbook xmlns:r="${type}"><sheets>${names.map((name, i) => `<sheet name="${name}" sheetId="${i + 1}" r:id="s${i}"/>`).join("")}</sheets>${after.workbook ?? ""}</workbook>`,
     "xl/_rels/workbook.xml.rels": `<Relationships>${links.join("")}<Relationship Id="f" Type="${type}/styles" Target="styles.xml"/></Relationships>`,
     "xl/styles.xml": `<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
     ...Object.fromEntries(
       names.map((name, i) => [
         `xl/worksheets/sheet${i}.xml`,
-        `<worksheet><sheetData>${sheets[name].map(row).join("")}</sheetData></worksheet>`,
+        `<worksheet><sheetData>${sheets[name].map(row).join("")}</sheetData>${after.sheet ?? ""}</worksheet>`,
       ]),
     ),
   };

@@ -1,61 +1,55 @@
 import { isUtf8 } from "node:buffer";
+import { analyse } from "chardet";
+import iconv from "iconv-lite";
+import { bufferOf } from "./values.ts";
 
 export function startsWith(bytes: Uint8Array, magic: string, offset = 0): boolean {
   return [...magic].every((letter, i) => bytes[offset + i] === letter.charCodeAt(0));
 }
 
-/** Undefined if the bytes are not Unicode. */
-function unicodeOf(bytes: Uint8Array): string | undefined {
-  if (startsWith(bytes, "\xff\xfe\0\0")) return "utf-32le";
-  if (startsWith(bytes, "\0\0\xfe\xff")) return "utf-32be";
-  if (startsWith(bytes, "\xff\xfe")) return "utf-16le";
-  if (startsWith(bytes, "\xfe\xff")) return "utf-16be";
-  // Without a mark, UTF-16 shows by the zero bytes beside ASCII characters.
-  const head = bytes.subarray(0, 1000);
-  const zeros = (parity: number): number =>
-    head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
-  if (zeros(1) > head.length / 4) return "utf-16le";
-  if (zeros(0) > head.length / 4) return "utf-16be";
-  return isUtf8(bytes) ? "utf-8" : undefined;
-}
-
-function decodeUtf32(bytes: Uint8Array, littleEndian: boolean): string {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  return Array.from({ length: bytes.length >> 2 }, (_, i) =>
-    String.fromCodePoint(Math.min(view.getUint32(4 * i, littleEndian), 0x10ffff)),
-  ).join("");
-}
-
-function decodeAs(encoding: string, bytes: Uint8Array): string {
-  if (encoding.startsWith("utf-32")) return decodeUtf32(bytes, encoding.endsWith("le"));
-  // Unless it is streaming, Node 20 takes Windows-1252 for Latin-1.
-  const decoder = new TextDecoder(encoding);
-  return decoder.decode(bytes, { stream: true }) + decoder.decode();
-}
-
-/** Windows-1252, but for runs that are valid UTF-8: files get pasted together. */
-function decodeWestern(bytes: Uint8Array): string {
-  const known = new Map<string, string>();
-  const latin1 = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
-  return latin1.replace(/[\x80-\xff]+/g, (run) => {
-    const own = Buffer.from(run, "latin1");
-    if (!known.has(run)) known.set(run, decodeAs(isUtf8(own) ? "utf-8" : "windows-1252", own));
-    return known.get(run)!;
-  });
-}
+/** Names are the web's, where latin1 means Windows-1252. */
+const standardName = (name: string): string => new TextDecoder(name).encoding;
 
 export function isEncoding(name: string): boolean {
   try {
-    return Boolean(new TextDecoder(name));
+    return iconv.encodingExists(standardName(name));
   } catch {
     return false;
   }
 }
 
-/** Text as any editor or spreadsheet saves it, with plain line feeds. `legacy` is the encoding of what is not Unicode. */
-export function decodeText(bytes: Uint8Array, legacy?: string): string {
-  const encoding = unicodeOf(bytes) ?? legacy;
-  const text = encoding === undefined ? decodeWestern(bytes) : decodeAs(encoding, bytes);
+/** UTF-16 or UTF-32, if the bytes are either. */
+function wideEncoding(head: Uint8Array): string | undefined {
+  if (isUtf8(head) && !head.includes(0)) return undefined;
+  const found = analyse(head).find(
+    ({ name, confidence }) => /^UTF-[13]/.test(name) && confidence > 50,
+  );
+  // Without a mark, UTF-16 shows by the zero bytes beside ASCII characters.
+  const unmarked = head.filter((byte) => byte === 0).length > head.length / 4;
+  return found?.name ?? (unmarked ? "utf-16" : undefined);
+}
+
+/**
+ * UTF-8, or else the code page. That is never guessed: on a table's few accents a detector is
+ * often wrong, and would change labels silently.
+ */
+export function decodeNarrow(bytes: Uint8Array, codePage?: string): string {
+  const buffer = bufferOf(bytes);
+  if (isUtf8(buffer)) return buffer.toString();
+  return iconv.decode(buffer, codePage ? standardName(codePage) : "windows-1252");
+}
+
+/** Text as any editor or spreadsheet saves it, with plain line feeds. */
+export function decodeText(bytes: Uint8Array, codePage?: string): string {
+  const wide = wideEncoding(bytes.subarray(0, 1000));
+  const text = wide
+    ? iconv.decode(bufferOf(bytes), wide)
+    : (codePage ?? isUtf8(bytes))
+      ? decodeNarrow(bytes, codePage)
+      : // Files get pasted together, so some words may be in UTF-8 and others not.
+        bufferOf(bytes)
+          .toString("latin1")
+          .replace(/[\x80-\xff]+/g, (run) => decodeNarrow(Buffer.from(run, "latin1")));
   const plain = text.replaceAll("\ufeff", "").replace(/\r{1,2}\n|\r/g, "\n");
   // DOS tools end a file with Ctrl-Z.
   return plain.endsWith("\x1a") ? plain.slice(0, -1) : plain;

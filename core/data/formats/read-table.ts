@@ -3,44 +3,36 @@ import { requireWithin } from "../limits.ts";
 import type { Reading } from "../reading.ts";
 import type { Table } from "../table.ts";
 import { startsWith } from "./decode.ts";
-import { asDamaged } from "./guard.ts";
 
 type Reader = (bytes: Uint8Array, file: string, reading: Reading) => Table | Promise<Table>;
 
-// Each format's library loads only when it is needed.
-const FORMATS: { name: string; magic: string[]; load(): Promise<Reader> }[] = [
-  {
-    name: "Parquet",
-    magic: ["PAR1"],
-    load: async () => (await import("./parquet.ts")).readParquet,
-  },
-  {
-    name: "Arrow",
-    magic: ["ARROW1", "\xff\xff\xff\xff"],
-    load: async () => (await import("./arrow.ts")).readArrow,
-  },
-  {
-    name: "a workbook",
-    magic: ["PK\x03\x04"],
-    load: async () => (await import("./workbook.ts")).readWorkbook,
-  },
-  { name: "text", magic: [""], load: async () => (await import("./csv.ts")).readCsv },
+/* eslint-disable no-control-regex */
+// Each format's library loads only when it is needed. What has none of these starts is text.
+const BINARY: [start: RegExp, load: () => Promise<Reader>][] = [
+  [/^PAR1/, async () => (await import("./parquet/parquet.ts")).readParquet],
+  [
+    // A file, a stream, or a stream from before version 0.15.
+    /^ARROW1|^\xff{4}|^..\0\0[\x10\x14]\0{5,9}\n\0/s,
+    async () => (await import("./arrow/arrow.ts")).readArrow,
+  ],
+  [/^PK\x03\x04/, async () => (await import("./zip.ts")).readZip],
+  [/^<stata_dta>/, async () => (await import("./stata.ts")).readStata],
+  [/^HEADER RECORD\*{7}LIB/, async () => (await import("./sas-transport.ts")).readSasTransport],
 ];
 
 const FROM_R = 'In R: write.csv(data, "data.csv") or arrow::write_parquet(data, "data.parquet").';
 
 /** Formats without a reader that we trust: how their bytes start, what they are, and how to export them. */
-/* eslint-disable no-control-regex */
 const REFUSED: [start: RegExp, what: string, remedy: string][] = [
   [/^\$FL[23]|^.{0,200}SPSS PORT FILE/s, "an SPSS file", "In SPSS: File > Export > CSV Data."],
   [
-    /^<stata_dta>|^[f-s][\x01\x02]\x01\0/,
-    "a Stata file",
-    "In Stata: export delimited using data.csv.",
+    /^[f-s][\x01\x02]\x01\0/,
+    "a file in the format of Stata 12 or earlier",
+    "In Stata: save it again, or export delimited using data.csv. In pandas: to_stata(…, version=118).",
   ],
   [
-    /^\0{12}\xc2\xea\x81\x60|^HEADER RECORD\*{7}LIB/,
-    "a SAS file",
+    /^\0{12}\xc2\xea\x81\x60|^\*\*COMPRESSED\*\*/,
+    "a SAS data set (sas7bdat or CPORT)",
     'In SAS: proc export data=… outfile="data.csv" dbms=csv; run;',
   ],
   [
@@ -68,6 +60,14 @@ const REFUSED: [start: RegExp, what: string, remedy: string][] = [
 ];
 /* eslint-enable no-control-regex */
 
+function match<Entry extends [RegExp, ...unknown[]]>(
+  entries: Entry[],
+  bytes: Uint8Array,
+): Entry | undefined {
+  const head = String.fromCharCode(...bytes.subarray(0, 300));
+  return entries.find(([start]) => start.test(head));
+}
+
 /** Reads a data file, telling its format by its content. */
 export async function readTable(
   bytes: Uint8Array,
@@ -76,10 +76,11 @@ export async function readTable(
 ): Promise<Table> {
   requireWithin("bytes", bytes.length, file);
   const content = startsWith(bytes, "\x1f\x8b")
-    ? await (await import("./gzip.ts")).gunzip(bytes, file)
+    ? await (
+        await import("./gzip.ts")
+      ).gunzip(bytes, file, (start) => Boolean(match(BINARY, start)))
     : bytes;
-  const head = String.fromCharCode(...content.subarray(0, 300));
-  const refused = REFUSED.find(([start]) => start.test(head));
+  const refused = match(REFUSED, content);
   if (refused)
     throw new InputError({
       file,
@@ -87,11 +88,6 @@ export async function readTable(
       remedy: refused[2],
     });
 
-  const format = FORMATS.find(({ magic }) => magic.some((each) => startsWith(content, each)))!;
-  try {
-    const read = await format.load();
-    return await read(content, file, reading);
-  } catch (error) {
-    throw asDamaged(error, file, format.name);
-  }
+  const read = (await match(BINARY, content)?.[1]()) ?? (await import("./text/text.ts")).readText;
+  return read(content, file, reading);
 }

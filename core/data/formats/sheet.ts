@@ -8,7 +8,7 @@ import { isRoleName, nameKey } from "../roles.ts";
 import { type Cell, type Table, lazyTable } from "../table.ts";
 
 /** How far down the header may stand. */
-const MOST_TITLE_ROWS = 40;
+export const MOST_TITLE_ROWS = 40;
 const SUMMARY = /^\s*((grand )?totals?|sum|mean|average):?\s*$/i;
 
 const isBlank = (cell: Cell): boolean =>

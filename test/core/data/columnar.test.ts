@@ -120,7 +120,7 @@ describeShared("files that other software wrote", () => {
         await readTable(bytes, file),
         await parquetReadObjects({ file: new Uint8Array(bytes).buffer, compressors }),
       ];
-      const single = (cell) => (typeof cell === "number" ? Math.fround(cell) : cell);
+      const single = (cell) => (typeof cell === "number" ? Math.fround(cell) : (cell ?? NaN));
       for (const name of table.names) {
         if (whole.some((row) => Array.isArray(row[name])))
           expect(() => table.column(name)).toThrow(/lists or records/);

@@ -116,7 +116,7 @@ test.each([
   ],
   ["interval\n(1, 2]\n[2, 3)\n", /brackets/],
   ["$FL2@(#) IBM SPSS", /SPSS.*Export/],
-  ["<stata_dta><header>", /Stata.*export delimited/],
+  ["r\x02\x01\0", /Stata 12.*export delimited/],
   [Buffer.from("00".repeat(12) + "c2ea8160", "hex"), /SAS.*proc export/],
   [gzipSync("X\n\0\0\0\x03\0\x04\x02\x02"), /RDS.*write.csv/],
   [
