@@ -4,22 +4,26 @@ import { finiteRange } from "../numeric/vectors.ts";
 import { JobError, suggest, unlessRefused } from "../results/errors.ts";
 import { listOf } from "../text.ts";
 import { toLabel, toNumber } from "./cells.ts";
-import { holdsDates, parseDates, parseIsoDate, spellCompact } from "./dates.ts";
+import { UNIT_MS, holdsDates, parseDates, parseIsoDate, spellCompact } from "./dates.ts";
+import { writtenDays } from "./durations.ts";
+import { localDays } from "./local-days.ts";
 import { type NumberColumn, likelySentinel, parseNumbers } from "./numbers.ts";
 import type { Reading } from "./reading.ts";
 import { nameKey } from "./roles.ts";
 import type { Cell, Table } from "./table.ts";
 import { type Times, datesInDisguise, timesSinceOrigin } from "./times.ts";
+import { keepsCodes, strayCodes, wordsFor } from "./value-labels.ts";
 
 export interface Parsed extends NumberColumn, Partial<Omit<Times, keyof NumberColumn>> {
   /** The least finite value. */
   least: number;
-  /** The values are times from `origin`, made from dates. */
+  /** The values are times in the job's `unit`, made from dates or durations. */
   dated: boolean;
 }
 
 export class ColumnReader {
   private readonly cellsOf = new Map<string, ArrayLike<Cell>>();
+  private readonly codesOf = new Map<string, ArrayLike<Cell>>();
   private readonly parsedOf = new Map<string, Parsed>();
   private readonly timesOf = new Map<string, Parsed>();
   private readonly repeatsOf = new Map<string, boolean>();
@@ -49,9 +53,24 @@ export class ColumnReader {
     });
   }
 
-  /** With null for the job's `missingCodes`. */
+  /** With null for the job's `missingCodes`, and value labels in place of the numbers that have them. */
   cells(name: string): ArrayLike<Cell> {
-    return cached(this.cellsOf, name, () => {
+    return cached(
+      this.cellsOf,
+      name,
+      () => (keepsCodes(name, this.reading) ? undefined : this.words(name)) ?? this.codes(name),
+    );
+  }
+
+  /** The column's value labels, if each of its numbers has one. */
+  words(name: string): Cell[] | undefined {
+    const labels = this.table.about?.(name)?.valueLabels;
+    return labels && wordsFor(this.codes(name), labels);
+  }
+
+  /** As `cells`, with numbers in place of value labels. */
+  codes(name: string): ArrayLike<Cell> {
+    return cached(this.codesOf, name, () => {
       const { missingCodes = [] } = this.reading;
       const codes = Array.isArray(missingCodes)
         ? this.table.about?.(name)?.derived
@@ -65,6 +84,8 @@ export class ColumnReader {
       const meaning = (cell: Cell): string | number =>
         toNumber(typeof cell === "string" ? cell.replace(/,0{1,2}$/, "") : cell) ?? toLabel(cell);
       const missing = new Set(codes.map(meaning));
+      for (const [code, label] of this.table.about?.(name)?.valueLabels ?? [])
+        if (missing.has(label)) missing.add(code);
       return Array.from(cells, (cell) => (missing.has(meaning(cell)) ? null : cell));
     });
   }
@@ -83,6 +104,9 @@ export class ColumnReader {
       const cells = this.cells(name);
       if (holdsDates(cells)) return this.times(name);
       const column = parseNumbers(this.table, name, cells, this.reading.decimal);
+      const { duration, valueLabels } = this.table.about?.(name) ?? {};
+      if (duration) return this.inUnit(column.values);
+      if (valueLabels) column.warnings.push(...strayCodes(name, column.values, valueLabels));
       const sentinel = this.table.generated ? undefined : likelySentinel(column.values);
       if (sentinel !== undefined) {
         column.warnings.push(
@@ -95,8 +119,10 @@ export class ColumnReader {
 
   /** As `parsed`, for a column that is known to hold times: there, months and numbers may be dates too. */
   times(name: string): Parsed {
-    if (this.table.generated) return this.parsed(name);
+    if (this.table.generated || this.table.about?.(name)?.duration) return this.parsed(name);
     return cached(this.timesOf, name, () => {
+      const days = writtenDays(this.cells(name));
+      if (days) return this.inUnit(days);
       const times = timesSinceOrigin(this, name);
       if (times) return { ...times, dated: true, least: finiteRange(times.values)[0] };
       const column = this.parsed(name);
@@ -108,7 +134,21 @@ export class ColumnReader {
   dates(name: string): NumberColumn | undefined {
     const spell = (cell: Cell): Cell => spellCompact(cell, this.reading.dateOrder);
     if (!holdsDates(this.cells(name), spell)) return undefined;
-    return parseDates(this.table, name, Array.from(this.cells(name), spell), this.reading);
+    const cells = localDays(this.cells(name), this.table.about?.(name)?.zone) ?? this.cells(name);
+    return parseDates(this.table, name, Array.from(cells, spell), this.reading);
+  }
+
+  private inUnit(days: Float64Array): Parsed {
+    const values = days.map(
+      (value) => (value * UNIT_MS.days) / UNIT_MS[this.reading.unit ?? "days"],
+    );
+    return {
+      values,
+      unreadable: new Set(),
+      warnings: [],
+      dated: true,
+      least: finiteRange(values)[0],
+    };
   }
 
   /** The column that `origin` names, unless it is a date. */

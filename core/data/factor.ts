@@ -39,6 +39,10 @@ export function toFactor(
   for (let i = 0; i < cells.length; i++) codes[i] = codeOfCell.get(cells[i])!;
 
   const warnings: string[] = [];
+  if (distinct.some((cell) => Number.isInteger(cell) && !Number.isSafeInteger(cell)))
+    warnings.push(
+      `The column "${column}" holds numbers too long for the file to keep their last digits, so different labels may count as one. Store them as text.`,
+    );
   const padded = alike(
     distinct.filter((cell) => typeof cell === "string"),
     toLabel,

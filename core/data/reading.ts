@@ -142,10 +142,18 @@ export const readingSchema = z.strictObject({
     .refine(isEncoding, "Give a name such as windows-1250, gbk or shift_jis")
     .optional()
     .describe("The code page of a text file that is not Unicode; Windows-1252 by default."),
+  labels: z
+    .record(z.string(), z.union([z.string(), z.number()]).transform(String))
+    .optional()
+    .describe(
+      "Words for the report, as in `{ time: Months from randomisation, arm: Treatment }`. The variable labels of a SAS or Stata file are the default.",
+    ),
   sheet: z
     .union([z.string(), z.int().min(1)])
     .optional()
-    .describe("A workbook's sheet, by name or by number from 1."),
+    .describe(
+      "A workbook's sheet, or a data set of a SAS transport file, by name or by number from 1.",
+    ),
 });
 
 export type ReadingKeys = z.output<typeof readingSchema>;

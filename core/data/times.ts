@@ -12,6 +12,7 @@ import {
   spellCompact,
   spellSerial,
 } from "./dates.ts";
+import { localDays } from "./local-days.ts";
 import type { NumberColumn } from "./numbers.ts";
 import type { Reading } from "./reading.ts";
 import { type Cell, type Table, cellError } from "./table.ts";
@@ -43,8 +44,8 @@ export function timesSinceOrigin(reader: Reader, name: string): Times | undefine
   const { table, reading } = reader;
   const spell = (cell: Cell): Cell =>
     reading.origin === undefined ? cell : spellSerial(spellCompact(cell, reading.dateOrder));
-  const cells = reader.cells(name);
-  if (!holdsDates(cells, (cell) => daysOfMonth(spell(cell))?.[0] ?? spell(cell))) return undefined;
+  if (!holdsDates(reader.cells(name), (cell) => daysOfMonth(spell(cell))?.[0] ?? spell(cell)))
+    return undefined;
   if (reading.origin === undefined)
     throw new JobError({
       file: table.file,
@@ -53,6 +54,7 @@ export function timesSinceOrigin(reader: Reader, name: string): Times | undefine
       remedy: GIVE_ORIGIN,
     });
 
+  const [cells, originCells] = datesAndOrigins(reader, name);
   const spelt = Array.from(cells, spell);
   const months = spelt.map(daysOfMonth);
   const daysBy = (end: 0 | 1): NumberColumn =>
@@ -63,7 +65,7 @@ export function timesSinceOrigin(reader: Reader, name: string): Times | undefine
       reading,
     );
   const { values: instants, unreadable, warnings } = daysBy(0);
-  const origins = originsOf(reader, spell);
+  const origins = originsOf(reader, originCells, spell);
   const unit = UNIT_MS[reading.unit ?? "days"];
   const since = (dates: Float64Array): Float64Array =>
     dates.map((date, row) => (date - origins[row]) / unit);
@@ -97,12 +99,27 @@ export function timesSinceOrigin(reader: Reader, name: string): Times | undefine
   };
 }
 
+/** The cells of a column, and of its origin: as plain dates, if both hold only local midnights. */
+function datesAndOrigins(reader: Reader, name: string): ArrayLike<Cell>[] {
+  const { table, reading, originColumn } = reader;
+  const cells = [name, originColumn].map((column) =>
+    column === undefined ? [reading.origin!] : reader.cells(column),
+  );
+  const days = [name, originColumn].map((column, i) =>
+    localDays(cells[i], column && table.about?.(column)?.zone),
+  );
+  return days.every((each) => each !== undefined) ? days : cells;
+}
+
 /** Each row's origin, in milliseconds since 1970. */
-function originsOf(reader: Reader, spell: (cell: Cell) => Cell): Float64Array {
+function originsOf(
+  reader: Reader,
+  cells: ArrayLike<Cell>,
+  spell: (cell: Cell) => Cell,
+): Float64Array {
   const { table, reading, originColumn } = reader;
   if (originColumn === undefined)
-    return new Float64Array(table.rowCount).fill(parseIsoDate(reading.origin!)!);
-  const cells = reader.cells(originColumn);
+    return new Float64Array(table.rowCount).fill(parseIsoDate(cells[0] as string)!);
   const { values, unreadable } = parseDates(table, originColumn, Array.from(cells, spell), reading);
   for (const row of unreadable) {
     const cause = `"${toLabel(cells[row])}" is not a date.`;

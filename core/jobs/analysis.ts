@@ -22,6 +22,7 @@ import {
   requireSomeResult,
 } from "./entries.ts";
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
+import { type Labels, labelOf, labelsOf, withLabels } from "./labels.ts";
 import { type Gap, type GroupSample, readSamples } from "./samples.ts";
 
 /** What the report says of one entry of `methods`. */
@@ -30,6 +31,8 @@ export interface Section extends Presentation {
   method: string;
   /** The column that played each role. */
   roles: Record<string, string>;
+  /** Words for its columns and levels. What the first release stored has none. */
+  labels?: Labels;
   /** Subjects by kind of censoring, and the like. */
   counts: Record<string, number>;
 }
@@ -69,7 +72,7 @@ export function analysis(
     const scope = canonical([
       dataHash,
       job.seed,
-      reading,
+      { ...reading, labels: undefined },
       method.extendable ? { ...step, replicates: undefined } : step,
     ]);
     return { method, step, prepared, samples: readSamples(prepared, method, step), scope };
@@ -196,17 +199,23 @@ function section({ method, step, prepared, samples }: Entry, attempts: Attempt[]
   for (const record of records)
     for (const [what, count] of Object.entries(record.counts))
       counts[what] = (counts[what] ?? 0) + count;
+  const labels = labelsOf(prepared.table, prepared.reading.labels);
   const account = {
     label: step.label,
     method: method.name,
     roles: records[0]?.roles ?? {},
+    labels,
     counts,
   };
   const fits = attempts.filter(({ gap }) => !gap);
   if (fits.length === 0)
     return { ...account, headline: `There is no result. ${attempts[0].gap!.cause}` };
 
-  const { headline, ...rest } = method.present(fits, step);
+  const { headline, figures, ...rest } = method.present(fits, step);
+  // A column's own label does not say in which unit its dates have become times.
+  const time =
+    prepared.reading.labels?.time ??
+    (records[0].dated ? undefined : labelOf(labels, account.roles.time));
   const gaps = attempts.flatMap(({ gap, group }) => (gap ? group! : []));
   const sentences = [
     fits.some((fit) => !fit.diagnostics.converged) &&
@@ -214,7 +223,12 @@ function section({ method, step, prepared, samples }: Entry, attempts: Attempt[]
     headline,
     gaps.length > 0 && `There is no result for ${listOf(gaps)}; the warnings say why.`,
   ];
-  return { ...account, headline: sentences.filter(Boolean).join(" "), ...rest };
+  return {
+    ...account,
+    headline: sentences.filter(Boolean).join(" "),
+    figures: withLabels(figures, labels, time),
+    ...rest,
+  };
 }
 
 /** The numbers alone, in this thread. */

@@ -108,6 +108,7 @@ export function readingOf(job: Job, step?: Step): Reading {
   ];
   const keys = { ...outer, ...inner, columns: { ...outer.columns, ...inner.columns } };
   if (inner.rename) keys.rename = { ...outer.rename, ...inner.rename };
+  if (inner.labels) keys.labels = { ...outer.labels, ...inner.labels };
   if (inner.derive) keys.derive = { ...outer.derive, ...inner.derive };
   if (inner.where) keys.where = [...(outer.where ?? []), ...inner.where];
   return toReading(keys);

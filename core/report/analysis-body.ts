@@ -1,5 +1,6 @@
 import { groupBy } from "../collections.ts";
 import type { AnalysisOutcome, Section } from "../jobs/analysis.ts";
+import { labelOf } from "../jobs/labels.ts";
 import { findMethod } from "../methods/registry.ts";
 import type { Estimate } from "../results/rows.ts";
 import { formatValue, listOf, plural } from "../text.ts";
@@ -29,10 +30,11 @@ ${tablesOf(rows).map(([term, own]) => drawTable(term ?? "Results", own, term ===
 }
 
 function dataSection({ sections, rowCount, notes }: AnalysisOutcome): Html {
-  const accounts = groupBy(sections, ({ roles, counts }) => {
-    const columns = Object.entries(roles).map(([role, column]) =>
-      role === column ? role : `${column} (as ${role})`,
-    );
+  const accounts = groupBy(sections, ({ roles, counts, labels = {} }) => {
+    const columns = Object.entries(roles).map(([role, column]) => {
+      const words = [labelOf(labels, column), role !== column && `as ${role}`].filter(Boolean);
+      return words.length > 0 ? `${column} (${words.join(", ")})` : column;
+    });
     const kinds = Object.entries(counts).map(([what, count]) => `${formatValue(count)} ${what}`);
     return `read ${plural(rowCount, "row")} of ${listOf(columns, 30)}${kinds.length > 0 ? `: ${listOf(kinds, 30)}` : ""}.`;
   });

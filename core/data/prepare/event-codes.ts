@@ -35,8 +35,16 @@ export function eventFlags(
   input: Input,
   whole: Input,
   column: string,
-  codes: Level[],
+  given: Level[],
 ): Float64Array {
+  // A value label stands for its number.
+  const labelled = [...(input.table.about?.(column)?.valueLabels ?? [])];
+  const codes = given.flatMap((code) => {
+    const meant = labelled.filter(
+      ([, label]) => label.toLowerCase() === String(code).toLowerCase(),
+    );
+    return meant.length > 0 ? meant.map(([number]) => number) : code;
+  });
   const labels = input.labels(column);
   const levels = [...new Set(whole.labels(column))].filter((label) => label !== null);
   const events = new Set(codes.flatMap((code) => labelsMeant(code, levels)));

@@ -1,5 +1,6 @@
 // Gaps in a visit log, filled with each subject's last known value.
 import { isMissing } from "../cells.ts";
+import { columnReader } from "../columns.ts";
 import type { Input } from "../input.ts";
 import { ID, TIME } from "../roles.ts";
 import type { Cell } from "../table.ts";

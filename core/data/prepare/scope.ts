@@ -1,7 +1,7 @@
 // A table's columns as an expression sees them, and an expression's values as a column.
 import { cached } from "../../collections.ts";
 import { suggest, unlessRefused } from "../../results/errors.ts";
-import { isMissing, toFlag, toLabel } from "../cells.ts";
+import { isMissing, toFlag, toLabel, toNumber } from "../cells.ts";
 import { ColumnReader } from "../columns.ts";
 import { UNIT_MS } from "../dates.ts";
 import type { Reading } from "../reading.ts";
@@ -24,10 +24,17 @@ export function scopeOf(table: Table, reading: Reading, warn: (warning: string) 
 }
 
 function valuesOf(reader: ColumnReader, name: string, warn: (warning: string) => void): Values {
-  const cells = reader.cells(name);
+  const words = reader.words(name);
+  const cells = words ?? reader.cells(name);
   let texts: (string | null)[] | undefined;
   const labels = (): (string | null)[] =>
     (texts ??= Array.from(cells, (cell) => (isMissing(cell) ? null : toLabel(cell))));
+  // A labelled number is compared with either. A duration is in days, as a difference of dates is.
+  if (words || reader.table.about?.(name)?.duration)
+    return {
+      numbers: Float64Array.from(reader.codes(name), (cell) => toNumber(cell) ?? NaN),
+      labels,
+    };
   const dates = reader.dates(name);
   const { values, unreadable, warnings } = dates ?? reader.parsed(name);
   warnings.forEach(warn);
