@@ -7,15 +7,23 @@ export const SCHEDULED = "scheduled/";
 export const RESULTS = "results/";
 export const WORK = "work/";
 
+/** Spark and its kin leave this file in a folder when they have written all its parts. */
+export const MARKER = "_SUCCESS";
+
 export function isJobFile(name: string): boolean {
   return /\.(ya?ml|json)$/i.test(name);
 }
 
-/** Folders, hidden files, and what editors and downloads leave while they write; and a name that `results/` has taken. */
+/** Folders, hidden files, and what editors, downloads and Spark leave while they write; and a name that `results/` has taken. */
 export function isClutter(name: string): boolean {
-  return /(^|\/)(\.|~\$)|\/$|(~|\.(tmp|part|crdownload|swp))$|(^|\/)(thumbs\.db|desktop\.ini)$|^index\.html$/i.test(
+  return /(^|\/)(\.|~\$|_temporary\/|_(started|committed)_|_(common_)?metadata$)|\/$|(~|\.(tmp|part|crdownload|swp))$|(^|\/)(thumbs\.db|desktop\.ini)$|^index\.html(\/|$)/i.test(
     name,
   );
+}
+
+/** The name of a file's runs. A folder `results/index.html` would take the place of the index. */
+export function runName(name: string): string {
+  return name.replace(/^(?=index\.html(\/|$))/i, "_");
 }
 
 export const keys = {

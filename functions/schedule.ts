@@ -1,21 +1,16 @@
 import { sha256 } from "../core/rounds/hash.ts";
-import { SCHEDULED, keys } from "../events/keys.ts";
+import { keys } from "../events/keys.ts";
 import { tick } from "../events/messages.ts";
 import { FORMAT, type Status, scheduleRecord } from "../events/records.ts";
 import type { Context } from "./shared/context.ts";
-import { listJobs } from "./shared/inbox.ts";
-import { nextDue, reanalyse } from "./shared/scheduled.ts";
+import { nextDue, reanalyse, scheduledJobs } from "./shared/scheduled.ts";
 import { getStatus, isLater } from "./shared/status.ts";
 import { type Store, getJson, mapAll, putJson } from "./shared/store.ts";
 
 /** The timer has fired: looks at each job under `scheduled/` that is due. The engine starts the runs that are `running`. */
 export async function schedule(event: unknown, { store }: Context): Promise<Status[]> {
   const { time } = tick.parse(event);
-  const statuses = await mapAll(
-    await listJobs(store, SCHEDULED),
-    (name) => visit(store, name, time),
-    1,
-  );
+  const statuses = await mapAll(await scheduledJobs(store), (name) => visit(store, name, time), 1);
   return statuses.filter((status) => status !== undefined);
 }
 

@@ -1,7 +1,8 @@
-import { readFile, stat } from "node:fs/promises";
+import { readFile, readdir, stat } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join, sep } from "node:path";
 import type { DataFile } from "../core/data/data-file.ts";
+import { isParquet, packParts, partsAmong } from "../core/data/formats/parquet/parts.ts";
 import { requireWithin } from "../core/data/limits.ts";
 import type { Job } from "../core/jobs/job.ts";
 import { otherFiles } from "../core/jobs/other-files.ts";
@@ -34,11 +35,30 @@ export async function readUserFile(path: string): Promise<Uint8Array> {
   }
 }
 
+/** Reads a data file, or a folder of Parquet files as one. */
+export async function readUserData(path: string): Promise<Uint8Array> {
+  if (!(await stat(path).catch(() => undefined))?.isDirectory()) return readUserFile(path);
+  const entries = [];
+  for (const name of await readdir(path, { recursive: true })) {
+    const info = await stat(join(path, name));
+    if (info.isFile()) entries.push({ path: name.replaceAll(sep, "/"), size: info.size });
+  }
+  const parts: [string, Uint8Array][] = [];
+  for (const part of partsAmong(entries, path))
+    parts.push([part, await readUserFile(join(path, part))]);
+  if (parts.some(([, bytes]) => isParquet(bytes))) return packParts(parts);
+  throw new InputError({
+    file: path,
+    cause: "This is a folder, and it holds no Parquet file.",
+    remedy: "Name a file in it.",
+  });
+}
+
 /** A data file and the others that the job names, with their paths taken from `folder`. */
 export async function readFiles(job: Job, data: string, folder: string): Promise<DataFile> {
   const read = async (name: string): Promise<DataFile> => ({
     name,
-    bytes: await readUserFile(isAbsolute(name) ? name : join(folder, name)),
+    bytes: await readUserData(isAbsolute(name) ? name : join(folder, name)),
   });
   const [main, ...others] = await Promise.all([data, ...otherFiles(job)].map(read));
   return { ...main, others: new Map(others.map((other) => [other.name, other])) };

@@ -30,10 +30,21 @@ interface Exports extends Record<Unary, (x: number) => number> {
   memory: WebAssembly.Memory;
 }
 
+function instantiate(): WebAssembly.Instance {
+  try {
+    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(wasmBase64, "base64")));
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    // The command restarts itself with this flag; a library cannot.
+    throw new Error(
+      "Node could not reserve addresses for WebAssembly, as happens under `ulimit -v`. Set NODE_OPTIONS=--disable-wasm-trap-handler.",
+      { cause },
+    );
+  }
+}
+
 /** The functions of `assembly/`. */
-export const wasm = new WebAssembly.Instance(
-  new WebAssembly.Module(Buffer.from(wasmBase64, "base64")),
-).exports as unknown as Exports;
+export const wasm = instantiate().exports as unknown as Exports;
 
 const PAGE = 65536;
 const base = Math.ceil(wasm.heapBase() / 64) * 64;

@@ -8,6 +8,7 @@ import { otherFiles } from "../../core/jobs/other-files.ts";
 import { InputError } from "../../core/results/errors.ts";
 import { INBOX, isClutter, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "./admit.ts";
+import { awaited, foldersOf, getData } from "./folders.ts";
 import { type Store, mapAll } from "./store.ts";
 
 const FOLDER_JOBS = ["job.yaml", "job.yml", "job.json"];
@@ -25,7 +26,7 @@ export function isFolderJob(name: string, bytes: Uint8Array): boolean {
 }
 
 export function resolveData(jobName: string, data: string): string {
-  return posix.join(posix.dirname(jobName), data.replaceAll("\\", "/"));
+  return posix.join(posix.dirname(jobName), data.replaceAll("\\", "/")).replace(/(?<=.)\/$/, "");
 }
 
 /** The data file that a job needs; none for a study without pilot data. */
@@ -50,11 +51,11 @@ export async function gatherJob(
   if (data === undefined) return { job };
   const dataName = nameInInbox(name, data);
   const others = await gatherOthers(store, job, INBOX, (file) => nameInInbox(name, file));
-  const stored = await store.get(INBOX + dataName);
-  if (!stored) return { job, waitingFor: dataName };
+  const found = await getData(store, INBOX + dataName);
+  if (!found) return { job, waitingFor: await awaited(store, INBOX, dataName) };
   return "waitingFor" in others
     ? { job, ...others }
-    : { job, data: { name: dataName, bytes: stored.bytes, ...others } };
+    : { job, data: { name: dataName, bytes: found, ...others } };
 }
 
 function nameInInbox(jobName: string, file: string): string {
@@ -77,9 +78,9 @@ export async function gatherOthers(
 ): Promise<Pick<DataFile, "others"> | { waitingFor: string }> {
   const others = new Map<string, DataFile>();
   for (const [file, name] of otherFiles(job).map((each) => [each, resolve(each)])) {
-    const stored = await store.get(area + name);
-    if (!stored) return { waitingFor: name };
-    others.set(file, { name, bytes: stored.bytes });
+    const bytes = await getData(store, area + name);
+    if (!bytes) return { waitingFor: await awaited(store, area, name) };
+    others.set(file, { name, bytes });
   }
   return { others };
 }
@@ -91,17 +92,19 @@ export async function listJobs(store: Store, folder: string): Promise<string[]> 
     .map(({ key }) => key);
 }
 
-/** The job files that name a data file, whether or not they are valid otherwise. */
+/** The job files that name any of these data files or folders, whether or not they are valid otherwise. */
 export async function jobsNaming(
   store: Store,
-  dataName: string,
+  ...dataNames: string[]
 ): Promise<{ name: string; bytes: Uint8Array }[]> {
   const names = (await listJobs(store, INBOX)).map((key) => key.slice(INBOX.length));
   const jobs = await mapAll(names, async (name) => {
     const bytes = (await store.get(INBOX + name))?.bytes;
     if (!bytes) return [];
     const files = [namedData(bytes) ?? [], namedOthers(bytes)].flat();
-    return files.some((file) => resolveData(name, file) === dataName) ? [{ name, bytes }] : [];
+    return files.some((file) => dataNames.includes(resolveData(name, file)))
+      ? [{ name, bytes }]
+      : [];
   });
   return jobs.flat();
 }
@@ -128,16 +131,17 @@ export async function gatherData(
   return { job: { data: posix.basename(name), ...job }, data: { name, bytes, ...others } };
 }
 
+/** `name` may itself be a folder, of parts. */
 async function nearestFolderJob(
   store: Store,
   name: string,
 ): Promise<{ job: Job; jobName: string } | undefined> {
-  const folder = posix.dirname(name);
-  for (const candidate of FOLDER_JOBS.map((file) => posix.join(folder, file))) {
-    const stored = await store.get(INBOX + candidate);
-    if (!stored || namedData(stored.bytes) !== undefined) continue;
-    const job = readJob(stored.bytes, candidate);
-    if (!isSimulation(job)) return { job, jobName: candidate };
-  }
-  return folder === "." ? undefined : nearestFolderJob(store, folder);
+  for (const folder of [name, ...foldersOf(name), "."])
+    for (const candidate of FOLDER_JOBS.map((file) => posix.join(folder, file))) {
+      const stored = await store.get(INBOX + candidate);
+      if (!stored || namedData(stored.bytes) !== undefined) continue;
+      const job = readJob(stored.bytes, candidate);
+      if (!isSimulation(job)) return { job, jobName: candidate };
+    }
+  return undefined;
 }

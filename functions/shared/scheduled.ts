@@ -1,17 +1,18 @@
 // Jobs under `scheduled/`: when they are due, which extract they take, and whether it is new.
 import { posix } from "node:path";
 import { isSimulation } from "../../core/jobs/job.ts";
-import { readJob } from "../../core/jobs/job-file.ts";
+import { namedData, namedOthers, readJob } from "../../core/jobs/job-file.ts";
 import { periodSeconds } from "../../core/jobs/period.ts";
 import { hashOf } from "../../core/program.ts";
 import { InputError } from "../../core/results/errors.ts";
 import { digest } from "../../core/rounds/hash.ts";
-import { INBOX, SCHEDULED, isClutter, isJobFile, keys } from "../../events/keys.ts";
+import { INBOX, MARKER, SCHEDULED, isClutter, isJobFile, keys } from "../../events/keys.ts";
 import { type Status, latestRecord } from "../../events/records.ts";
 import { type Submission, admit } from "./admit.ts";
-import { dataOf, gatherOthers, resolveData } from "./inbox.ts";
+import { getData } from "./folders.ts";
+import { dataOf, gatherOthers, listJobs, resolveData } from "./inbox.ts";
 import { promote } from "./status.ts";
-import { type Store, getJson } from "./store.ts";
+import { type Store, getJson, mapAll } from "./store.ts";
 
 interface JobFile {
   name: string;
@@ -22,6 +23,22 @@ interface JobFile {
 interface Look {
   status: Status;
   inputs: string;
+}
+
+/** The jobs under `scheduled/`. A `.json` file that one of them names is data. */
+export async function scheduledJobs(store: Store): Promise<string[]> {
+  const names = await listJobs(store, SCHEDULED);
+  if (!names.some((name) => name.endsWith(".json"))) return names;
+  const named = await mapAll(names, async (name) => {
+    const bytes = (await store.get(name))?.bytes;
+    const files = bytes ? [namedData(bytes) ?? [], namedOthers(bytes)].flat() : [];
+    return files
+      .filter((file) => file.endsWith(".json"))
+      .map((file) => matcherOf(resolveData(name, file)));
+  });
+  return names.filter(
+    (name, i) => named[i].length > 0 || !named.flat().some((matcher) => matcher.test(name)),
+  );
 }
 
 /** Opens a run, unless job and data are as they were at the last look: then that look is returned. */
@@ -72,13 +89,13 @@ async function gatherScheduled(store: Store, { name, bytes }: JobFile): Promise<
   const others = await gatherOthers(store, checked, "", (file) => keyOf(name, file));
   if ("waitingFor" in others) return { job: checked, ...others };
   const filesBeside = [...(others.others?.values() ?? [])].map((file) => file.name);
-  const key = await newestMatch(store, pattern, filesBeside);
-  const stored = key === undefined ? undefined : await store.get(key);
-  if (key === undefined || !stored) return { job: checked, waitingFor: pattern };
+  const key = await newestMatch(store, pattern, [name, ...filesBeside]);
+  const found = key === undefined ? undefined : await getData(store, key);
+  if (key === undefined || !found) return { job: checked, waitingFor: pattern };
   return {
     // As recorded, the job repeats this one run.
     job: { ...checked, every: undefined, data: posix.relative(posix.dirname(name), key) },
-    data: { name: key, bytes: stored.bytes, ...others },
+    data: { name: key, bytes: found, ...others },
     previous: (await getJson(store, keys.latest(name), latestRecord))?.run ?? null,
   };
 }
@@ -101,21 +118,37 @@ const WILDCARDS: Record<string, string> = {
   "?": "[^/]",
 };
 
-/** The file written last. Of those written in the same second, the last by name. */
+function matcherOf(pattern: string): RegExp {
+  const source = pattern.replace(
+    /\*\*\/?|[*?.+^${}()|[\]\\]/g,
+    (sign) => WILDCARDS[sign] ?? `\\${sign}`,
+  );
+  return new RegExp(`^${source}$`, "u");
+}
+
+/** The file or folder written last. Of those written in the same second, the last by name. */
 async function newestMatch(
   store: Store,
   pattern: string,
   except: string[],
 ): Promise<string | undefined> {
-  const source = pattern.replace(
-    /\*\*\/?|[*?.+^${}()|[\]\\]/g,
-    (sign) => WILDCARDS[sign] ?? `\\${sign}`,
-  );
-  const matcher = new RegExp(`^${source}$`, "u");
+  const matcher = matcherOf(pattern);
   const second = (time: Date): number => Math.floor(time.getTime() / 1000);
-  return (await store.list(/^[^*?]*\//.exec(pattern)![0]))
+  const isData = (key: string): boolean =>
+    !isClutter(key) && (!isJobFile(key) || (key.endsWith(".json") && pattern.endsWith(".json")));
+  const listed = await store.list(/^[^*?]*\//.exec(pattern)![0]);
+  // A folder of parts was written when its marker was, and the parts are no extracts of their own.
+  const folders = listed
+    .filter(({ key }) => posix.basename(key) === MARKER)
+    .map((marker) => ({ ...marker, key: posix.dirname(marker.key) }))
+    .filter(({ key }) => matcher.test(key));
+  const files = listed.filter(
+    ({ key }) => !folders.some((folder) => key.startsWith(`${folder.key}/`)),
+  );
+  return [...files, ...folders]
     .filter(
-      ({ key }) => matcher.test(key) && !isClutter(key) && !isJobFile(key) && !except.includes(key),
+      ({ key }) =>
+        matcher.test(key) && isData(key) && posix.basename(key) !== MARKER && !except.includes(key),
     )
     .sort((a, b) => second(a.modified) - second(b.modified))
     .at(-1)?.key;

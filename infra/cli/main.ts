@@ -1,14 +1,12 @@
 // The `betwixt` command.
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../../core/results/errors.ts";
-import { codeOf } from "../files.ts";
-import { createProgram } from "./program.ts";
+import { guardOutput, needsRestart, restart } from "./machine.ts";
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : 1));
-
+guardOutput();
 try {
-  await createProgram().parseAsync();
+  if (needsRestart()) await restart();
+  else await (await import("./program.ts")).createProgram().parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;

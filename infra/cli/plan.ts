@@ -6,7 +6,7 @@ import { PRICES, callCost, formatDollars, shardsCost } from "../../functions/sha
 import { isWorthFanningOut } from "../../functions/shared/measure.ts";
 import { cloudShardSeconds } from "../aws/shard-seconds.ts";
 import { DEFAULTS } from "../deploy/settings.ts";
-import { readUserFile } from "../files.ts";
+import { readUserData } from "../files.ts";
 import { forecast } from "../local/forecast.ts";
 import { printGrid, printWarnings } from "./print.ts";
 import { formatDuration } from "./progress.ts";
@@ -32,7 +32,7 @@ export async function plan(
   file: string,
   { concurrency = DEFAULTS.concurrency, json }: PlanFlags,
 ): Promise<void> {
-  const { job, data } = await gatherFile(file, await readUserFile(file));
+  const { job, data } = await gatherFile(file, await readUserData(file));
   const { rounds, complete } = forecast(await programOf(job, data));
   const estimates = rounds.map((tasks) => estimateRound(tasks, concurrency));
   const total = sumOf(estimates.length > 0 ? estimates : [estimateRound([], concurrency)]);

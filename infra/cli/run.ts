@@ -1,16 +1,16 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import { InputError } from "../../core/results/errors.ts";
 import { fromFailure } from "../../events/failures.ts";
-import { isJobFile, keys } from "../../events/keys.ts";
+import { keys, runName } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
 import { gatherData, gatherJob } from "../../functions/shared/inbox.ts";
 import type { Store } from "../../functions/shared/store.ts";
-import { readUserFile } from "../files.ts";
+import { readUserData } from "../files.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
 import { printHeadlines, printWarnings } from "./print.ts";
 import { reportPath } from "./status.ts";
-import { gatherFile, nameInInbox } from "./submission.ts";
+import { gatherFile, holdsJob, nameInInbox } from "./submission.ts";
 
 export interface RunFlags extends EngineFlags {
   json?: boolean;
@@ -18,15 +18,20 @@ export interface RunFlags extends EngineFlags {
 
 /** A file from elsewhere is not copied to the inbox, where it could replace one of the user's or start a second run. */
 export async function run(file: string, flags: RunFlags): Promise<void> {
-  const bytes = await readUserFile(file);
+  const bytes = await readUserData(file);
   const name = nameInInbox(file, flags.bucket);
   await withEngine(flags, async ({ store }, finish) => {
     const gather = (): Promise<Submission> =>
       name === undefined
         ? gatherFile(file, bytes)
-        : (isJobFile(name) ? gatherJob : gatherData)(store, name, bytes);
+        : (holdsJob(name, bytes) ? gatherJob : gatherData)(store, name, bytes);
     const status = await finish(
-      await admit(store, name ?? basename(file), new Date().toISOString(), gather),
+      await admit(
+        store,
+        runName(name ?? basename(resolve(file))),
+        new Date().toISOString(),
+        gather,
+      ),
     );
     if (status.error) throw fromFailure(status.error);
     if (status.state === "waiting")

@@ -3,11 +3,12 @@ import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { isSimulation } from "../../core/jobs/job.ts";
 import { readJob } from "../../core/jobs/job-file.ts";
 import { otherFiles } from "../../core/jobs/other-files.ts";
+import { holdsJob } from "./submission.ts";
 import { InputError } from "../../core/results/errors.ts";
 import { sha256 } from "../../core/rounds/hash.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile } from "../../events/keys.ts";
 import { dataOf, isFolderJob } from "../../functions/shared/inbox.ts";
-import { readUserFile } from "../files.ts";
+import { readUserData, readUserFile } from "../files.ts";
 
 export interface Upload {
   key: string;
@@ -26,6 +27,8 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
   let area = INBOX;
   for (const file of files.filter(isJobFile)) {
     const bytes = await readUserFile(file);
+    // Data in JSON go up with the job that names them.
+    if (!holdsJob(file, bytes)) continue;
     const job = readJob(bytes, file);
     const isScheduled = !isSimulation(job) && job.every !== undefined;
     if (isScheduled) area = SCHEDULED;
@@ -33,13 +36,13 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
     const data = servesFolder ? undefined : dataOf(job, file);
     const names = data === undefined || (isScheduled && /[*?]/.test(data)) ? [] : [data];
     const paths = [...otherFiles(job), ...names].map((name) => pathFrom(file, name));
-    for (const path of paths) named.set(path, await readUserFile(path));
+    for (const path of paths) named.set(path, await readUserData(path));
     const runsOn = servesFolder ? undefined : paths.map((path) => sha256(named.get(path)!));
     found.set(resolve(file), { bytes, runsOn });
   }
   for (const [path, bytes] of named) found.set(path, { bytes });
   for (const file of files.filter((each) => !found.has(resolve(each)))) {
-    const bytes = await readUserFile(file);
+    const bytes = await readUserData(file);
     found.set(resolve(file), { bytes, runsOn: [sha256(bytes)] });
   }
 
