@@ -16,7 +16,8 @@ export function carryForward(
   const { numbers: time, example } = scope.column(input.columnOf(TIME))!;
   if (!time)
     input.fail(`\`fill\` cannot order the visits by ${example}.`, "Give a number or a whole date.");
-  const [ids, cells] = [input.labels(ID), input.cells(column)];
+  const ids = input.labels(ID);
+  const cells = Array.from(columnReader(input.table, input.reading).codes(column));
   const visits = [...time.keys()]
     .filter((row) => ids[row] !== null && !Number.isNaN(time[row]))
     .sort((a, b) => time[a] - time[b]);
