@@ -40,3 +40,16 @@ export function listOf(items: readonly string[], most = 6): string {
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
+
+/** Splits at a character wherever it stands outside brackets and quotes, and trims the parts. */
+export function splitOutsideBrackets(text: string, separator: string): string[] {
+  const parts = [""];
+  let depth = 0;
+  for (const [token] of text.matchAll(/"[^"]*"|`[^`]*`|(?<!\w)'[^']*'|./gs)) {
+    if ("([".includes(token)) depth++;
+    else if (")]".includes(token)) depth = Math.max(depth - 1, 0);
+    if (depth === 0 && token === separator) parts.push("");
+    else parts[parts.length - 1] += token;
+  }
+  return parts.map((part) => part.trim());
+}

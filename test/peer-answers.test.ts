@@ -11,11 +11,10 @@ import { expectClose } from "./support/results.ts";
 const read = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
 const entries = JSON.parse(read("fixtures/peer-answers.json"));
 
-// An entry is `pending` until its model is offered.
 for (const entry of entries) {
   const { method, name, peer, data = method, options, loglik, tolerance = 1e-6 } = entry;
 
-  test.skipIf(entry.pending)(`${method}, ${name}, agrees with ${peer}`, () => {
+  test(`${method}, ${name}, agrees with ${peer}`, () => {
     const rows = METHOD_CASES.find((each) => nameOf(each) === data).rows(cohort(200));
     const result = fit(
       method,
@@ -38,7 +37,7 @@ test("the manual says how every method is checked, and names its peers", () => {
   for (const { method } of METHOD_CASES) {
     const line = lines.find((each) => each.startsWith(`| \`${method}\` |`));
     expect(line, `${method} needs a row in docs/checks.md`).toBeDefined();
-    for (const { peer } of entries.filter((each) => each.method === method && !each.pending))
+    for (const { peer } of entries.filter((each) => each.method === method))
       expect(line).toContain(peer.split(" ")[0]);
   }
 });

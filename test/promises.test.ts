@@ -27,6 +27,8 @@ test("every public name is still there, and every new one is pinned", () => {
 test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsWith("format-")))(
   "a bucket of %s opens, and its jobs give the same answers",
   async (format) => {
+    // The first release's regressions stopped once a step was below 1e-6.
+    const tolerance = format === "format-1-regressions" ? 1e-6 : 1e-7;
     const folder = scratch();
     cpSync(join(ROOT, "test/fixtures", format), join(folder, "bucket"), { recursive: true });
     const { runs } = JSON.parse(betwixt(folder, "status", "--json").stdout);
@@ -55,7 +57,7 @@ test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsW
           ),
         );
         for (const key of ["estimate", "lower", "upper", "p", "value"])
-          if (typeof row[key] === "number") expectClose(twin[key], row[key], 1e-7);
+          if (typeof row[key] === "number") expectClose(twin[key], row[key], tolerance);
       }
       expect(
         JSON.parse(readFileSync(join(folder, "bucket/results", name, "latest.json"))).requestedAt,

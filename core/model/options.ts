@@ -1,7 +1,10 @@
 // Options that mean the same in every regression.
 import * as z from "zod";
-import { quantiles as quartiles } from "../options/common.ts";
+import { level, quantiles as quartiles, replicateCount } from "../options/common.ts";
 import { oneOrMany } from "../options/schema.ts";
+import { refuse } from "../results/errors.ts";
+
+const RESAMPLES = 500;
 
 const value = z.union([z.string(), z.number(), z.boolean()]);
 
@@ -11,7 +14,7 @@ const columnNames = oneOrMany(z.string().min(1)).refine(
 );
 
 const COVARIATES =
-  "Columns, or products of columns as `a:b`. Text becomes an indicator for each level but the reference, with a `term` like `arm=B`.";
+  "Columns; products `a:b`, or `a*b` with both main effects; expressions such as `log(dose)`; `spline(age, 3)`; `offset(x)`. Text becomes an indicator for each level but the reference, with a `term` like `arm=B`.";
 
 export const covariates = columnNames
   .refine((names) => names.length > 0, "Name at least one covariate")
@@ -25,6 +28,14 @@ export const reference = z
   .optional()
   .describe(
     "The reference level by column, as in `{ arm: placebo }`; by default the first in sorted order. Naming a column of numbers makes it a factor.",
+  );
+
+export const contrasts = z
+  .array(z.record(z.string(), z.number()))
+  .max(100)
+  .optional()
+  .describe(
+    "Combinations of coefficients, as in `[{ arm=C: 1, arm=B: -1 }]`, each with Wald limits and test.",
   );
 
 export const profiles = z
@@ -45,3 +56,38 @@ export const waldInterval = z
   .enum(["wald", "none"])
   .default("wald")
   .describe("`none` leaves out the limits.");
+
+/** How sure we are, in every regression that has a likelihood. */
+export const inferenceOptions = {
+  level,
+  interval: z
+    .enum(["wald", "likelihood-ratio", "none"])
+    .default("wald")
+    .describe(
+      "How the limits of coefficients are made; `none` leaves out all limits and standard errors.",
+    ),
+  inference: z
+    .enum(["wald", "score", "likelihood-ratio"])
+    .default("wald")
+    .describe("The test behind the p-values of coefficients and joint tests."),
+  variance: z
+    .enum(["information", "robust", "bootstrap"])
+    .optional()
+    .describe(
+      "The observed information; the sandwich, which is the default where there are clusters; or resamples of subjects or clusters.",
+    ),
+  replicates: replicateCount(RESAMPLES, "How many resamples, for `variance: bootstrap`."),
+  contrasts,
+};
+
+export type InferenceOptions = Omit<z.output<z.ZodObject<typeof inferenceOptions>>, "variance"> & {
+  variance?: string;
+};
+
+export function refuseIdleReplicates({ replicates, variance, interval }: InferenceOptions): void {
+  if (replicates !== RESAMPLES && (variance !== "bootstrap" || interval === "none"))
+    refuse(
+      "`replicates` has no effect without limits by variance: bootstrap.",
+      "Set that, or leave it out.",
+    );
+}

@@ -4,10 +4,10 @@ import { CLUSTER, type Role, STRATUM } from "../data/roles.ts";
 import type { Intervals } from "../data/shapes/ends.ts";
 import { readIntervals } from "../data/shapes/intervals.ts";
 import { columnOfEnd } from "../data/shapes/outcome.ts";
-import { sandwich } from "../inference/sandwich.ts";
-import { addScaled } from "../numeric/vectors.ts";
 import { formatValue } from "../text.ts";
+import type { InferenceOptions } from "./options.ts";
 import { type CovariateChoice, type Covariates, readCovariates } from "./terms/covariates.ts";
+import { columnsOf, productsOf } from "./terms/formula.ts";
 import { type Profile, readProfiles } from "./terms/profiles.ts";
 
 const FEW_CLUSTERS = 30;
@@ -74,40 +74,46 @@ export function readPredictors(
   input: Input,
   choice: Choice,
   weight: Float64Array,
-  uses: { strata?: boolean; clusters?: boolean },
+  uses: { strata?: boolean; clusters?: boolean; offsets?: boolean },
 ): Predictors {
   const { strata, clusters } = readGroupings(input, choice, uses);
-  const covariates = readCovariates(input, choice, { weight, strata });
+  const covariates = readCovariates(input, choice, { weight, strata, offsets: uses.offsets });
   const profiles = readProfiles(input, covariates, choice.profiles, weight);
   const places = strata?.levels.map((level) => `${input.columnOf(STRATUM)}=${level}`) ?? [null];
   const targets = places.flatMap((place, stratum) =>
-    profiles.map(({ label, values }) => ({
+    profiles.map(({ label, ...row }) => ({
+      ...row,
       label: [place, label].filter((part) => part !== null).join(", ") || null,
-      values,
       stratum,
     })),
   );
   return { covariates, strata, clusters, targets };
 }
 
-/** A column that merely has a role's name does not play it while it is a covariate. */
-export function plays(input: Input, role: Role, { covariates }: CovariateChoice): boolean {
-  const used = covariates.flatMap((entry) => entry.split(":").map((name) => name.trim()));
-  return input.isMapped(role) || input.candidates(role).some((name) => !used.includes(name));
+/** For a model that takes everything, under the options of inference that it was given. */
+export function readLikelihoodPredictors(
+  input: Input,
+  options: Choice & InferenceOptions,
+  weight: Float64Array,
+): Predictors {
+  const { variance = "robust", inference, interval } = options;
+  const clusters = variance === "robust" || variance === "bootstrap";
+  const predictors = readPredictors(input, options, weight, {
+    strata: true,
+    clusters,
+    offsets: true,
+  });
+  if (predictors.clusters && (inference === "likelihood-ratio" || interval === "likelihood-ratio"))
+    input.fail(
+      "A likelihood ratio treats subjects as independent, but these are clustered.",
+      "Use Wald limits, and inference: wald or score.",
+    );
+  return predictors;
 }
 
-/** The sandwich, from the score of one subject of each row. Without clusters each subject is its own. */
-export function robustCovariance(
-  bread: Float64Array,
-  scores: Float64Array[],
-  { weight, clusters }: { weight: Float64Array; clusters?: Factor },
-): Float64Array {
-  const size = scores[0].length;
-  if (!clusters) {
-    const weighted = scores.map((score, i) => score.map((value) => value * Math.sqrt(weight[i])));
-    return sandwich(bread, weighted, size);
-  }
-  const totals = clusters.levels.map(() => new Float64Array(size));
-  scores.forEach((score, i) => addScaled(totals[clusters.codes[i]], weight[i], score));
-  return sandwich(bread, totals, size);
+/** A column that merely has a role's name does not play it while it is a covariate. */
+export function plays(input: Input, role: Role, { covariates }: CovariateChoice): boolean {
+  if (!input.has(role)) return false;
+  const used = columnsOf(productsOf(input, covariates));
+  return input.isMapped(role) || input.candidates(role).some((name) => !used.includes(name));
 }

@@ -5,6 +5,7 @@ import { tableOf } from "../../core/program.ts";
 import { gridOf, tablesOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { drive } from "../../core/rounds/drive.ts";
+import { splitOutsideBrackets } from "../../core/text.ts";
 import { readFiles } from "../files.ts";
 import { parsePairs, parseSettings } from "./pairs.ts";
 import { printGrid, printHeadlines, printWarnings } from "./print.ts";
@@ -23,7 +24,7 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
   if (flags.column)
     keys.columns = { ...(keys.columns as object), ...parsePairs("--column", flags.column) };
   for (const key of ["covariates", "by"] as const)
-    if (flags[key]) keys[key] = flags[key].split(",").map((name) => name.trim());
+    if (flags[key]) keys[key] = splitOutsideBrackets(flags[key], ",");
   if (flags.seed !== undefined) keys.seed = flags.seed;
   const job = jobOfMethod(method, keys);
   const table = await tableOf(job, await readFiles(job, file, "."));

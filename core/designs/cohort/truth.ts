@@ -121,8 +121,9 @@ export function cohortTruth(
 ): number | undefined {
   const { group, series, term, at } = quantity;
   if (at === null) {
-    if (!Object.hasOwn(RATIOS, term)) return coefficient(cohort, term, estimator);
-    const logRatio = coefficient(cohort, series ?? "", estimator);
+    if (series === null) return coefficient(cohort, term, estimator);
+    if (!Object.hasOwn(RATIOS, term)) return undefined;
+    const logRatio = coefficient(cohort, series, estimator);
     return logRatio === undefined ? undefined : exp(logRatio);
   }
   // A regression's curves are those of particular subjects.

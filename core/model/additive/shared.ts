@@ -1,12 +1,12 @@
 // What `additive-hazards` and `stratum-test` share: options, reading and rows.
 import * as z from "zod";
 import type { Factor, Input } from "../../data/input.ts";
-import { sum, tabulate } from "../../numeric/vectors.ts";
+import { sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../options/schema.ts";
 import type { Finding } from "../../results/rows.ts";
 import { listOf } from "../../text.ts";
 import { type Fitted, coefficientRows, unboundedWarning } from "../inference/coefficients.ts";
-import { robustCovariance } from "../sample.ts";
+import { outerProducts } from "../inference/variance.ts";
 import { type CovariateChoice, readCovariates } from "../terms/covariates.ts";
 import type { AdditiveFit, NoSolution, Solution } from "./fit.ts";
 import {
@@ -64,19 +64,12 @@ export function readStagedSample(
   return { ...visits, paths, covariates: readCovariates(input, choice, { weight: visits.weight }) };
 }
 
-/** The sum of squares of the subjects' shares, or of the clusters'. */
-export function covarianceOfShares(shares: Float64Array[], sample: StagedSample): Float64Array {
-  const size = shares[0].length;
-  const identity = tabulate(size * size, (k) => Number(k % (size + 1) === 0));
-  return robustCovariance(identity, shares, sample);
-}
-
 export function fittedOf({ parameters, influence }: Solution, sample: StagedSample): Fitted {
-  return { parameters, covariance: covarianceOfShares(influence, sample) };
+  return { parameters, covariance: outerProducts(influence, sample) };
 }
 
 /** The hazard differences, then the visit coefficients. */
-export function effectRows(
+export function hazardAndVisitRows(
   sample: StagedSample,
   fit: AdditiveFit,
   unit: number,
@@ -118,7 +111,7 @@ export function covarianceRows(
       parts.flatMap((part) => Array.from(part, (value, j) => value / scale[j])),
     );
   });
-  return pairRows(labels, covarianceOfShares(shares, sample));
+  return pairRows(labels, outerProducts(shares, sample));
 }
 
 /** Rows `covariance` for the entries below the diagonal, with the pair in `series`. */

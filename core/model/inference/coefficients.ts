@@ -2,10 +2,10 @@
 // own, whose `term` is the kind of ratio and whose `series` is that name, so that no study takes one for the other.
 import { waldLimits } from "../../inference/limits.ts";
 import { cholesky, solveCholesky } from "../../numeric/linear/cholesky.ts";
-import { submatrix } from "../../numeric/linear/cross-products.ts";
+import { bilinear, submatrix } from "../../numeric/linear/cross-products.ts";
 import { exp } from "../../numeric/math.ts";
 import { chiSquareUpperTail, normalCdf } from "../../numeric/probability/distributions.ts";
-import { dot } from "../../numeric/vectors.ts";
+import { dot, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../results/rows.ts";
 import { listOf } from "../../text.ts";
 import type { Covariates } from "../terms/covariates.ts";
@@ -71,27 +71,71 @@ export function chiSquareRow(term: string, statistic: number, df: number): Findi
   return { term, statistic: Math.max(statistic, 0), df, p: chiSquareUpperTail(statistic, df) };
 }
 
-/**
- * Rows `joint`: the test that all coefficients are 0 (series `all`), and the like for each factor or interaction that
- * has several. `statistic` gives the chi-square for a set of coefficients.
- */
-export function jointRows(
-  { terms, variables }: Covariates,
-  statistic: (chosen: number[]) => number,
+/** What the rows need of the covariates. */
+export type Terms = Pick<Covariates, "names" | "owners" | "scale" | "contrasts">;
+
+/** The coefficients, their ratios, the contrasts and the joint tests. */
+export function effectRows(
+  covariates: Terms,
+  fitted: Fitted,
+  level: number,
+  ratio?: Ratio,
 ): Finding[] {
-  const all = [...terms.keys()];
-  const owners = terms.map((term) =>
-    term.map(({ variable }) => variables[variable].name).join(":"),
-  );
+  const coefficients = coefficientRows(covariates, fitted, level);
+  return [
+    ...coefficients,
+    ...(ratio ? ratioRows(coefficients, ratio) : []),
+    ...hypothesisRows(covariates, fitted, level),
+  ];
+}
+
+/**
+ * Rows `contrast`, and rows `joint`: the test that all coefficients are 0 (series `all`), and the
+ * like for each factor, spline or product that has several. `test` gives the chi-square for a set
+ * of coefficients; by default it is Wald's.
+ */
+export function hypothesisRows(
+  { owners, scale, contrasts }: Terms,
+  fitted: Fitted,
+  level: number,
+  test = fitted.covariance && ((chosen: number[]): number => waldStatistic(fitted, chosen)),
+): Finding[] {
+  const { parameters, covariance } = fitted;
+  const combinations = contrasts.map(({ label, multipliers }) => {
+    const scaled = tabulate(parameters.length, (j) =>
+      j < scale.length ? multipliers[j] / scale[j] : 0,
+    );
+    const se = covariance && Math.sqrt(bilinear(scaled, covariance, scaled));
+    return { ...waldRow("contrast", dot(scaled, parameters), se, level), series: label };
+  });
+  if (!test) return combinations;
+  const joint = jointSets(owners).map(({ series, chosen }) => ({
+    ...chiSquareRow("joint", test(chosen), chosen.length),
+    series,
+  }));
+  return [...combinations, ...joint];
+}
+
+export function jointSets(owners: string[]): { series: string; chosen: number[] }[] {
+  const all = [...owners.keys()];
   const sets = [...new Set(owners)]
     .map((series) => ({ series, chosen: all.filter((j) => owners[j] === series) }))
     .filter(({ chosen }) => chosen.length > 1 && chosen.length < all.length);
-  return (all.length > 1 ? [{ series: "all", chosen: all }, ...sets] : []).map(
-    ({ series, chosen }) => ({
-      ...chiSquareRow("joint", statistic(chosen), chosen.length),
-      series,
-    }),
-  );
+  return all.length > 1 ? [{ series: "all", chosen: all }, ...sets] : [];
+}
+
+/**
+ * A covariate may be called `shape` or `aic`. Its coefficient comes first and keeps its row; a row
+ * of ours that nothing else would tell from it gets the series `model`.
+ */
+export function toldApart(names: string[], rows: Finding[]): Finding[] {
+  const seen = new Set<string>();
+  return rows.map((row) => {
+    if (!names.includes(row.term) || (row.series ?? row.at ?? row.from) != null) return row;
+    if (seen.has(row.term)) return { ...row, series: "model" };
+    seen.add(row.term);
+    return row;
+  });
 }
 
 /** A coefficient's row with another test in place of Wald's: the chi-square becomes a signed normal deviate. */

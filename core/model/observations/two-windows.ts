@@ -1,6 +1,6 @@
 // What two interval-censored events say of the time between them (Loh et al. 2017, section 2).
 import { gaussLegendre } from "../../numeric/quadrature.ts";
-import type { Durations } from "../parametric/log-times.ts";
+import type { Observations } from "./windows.ts";
 
 /** The first event lies in (left1, right1], which is finite, and the second in (left2, right2]. */
 export interface EventPair {
@@ -39,7 +39,7 @@ export function byMidpoints(pair: EventPair): [left: number, right: number] {
   return [duration, duration];
 }
 
-export function durationsOf(ends: [left: number, right: number][]): Durations {
+export function durationsOf(ends: [left: number, right: number][]): Observations {
   return {
     left: Float64Array.from(ends, ([left]) => left),
     right: Float64Array.from(ends, ([, right]) => right),
@@ -50,7 +50,7 @@ export function durationsOf(ends: [left: number, right: number][]): Durations {
  * The likelihood without imputation (Reich et al. 2009): each subject's probability is averaged over a first event
  * that is uniform in its interval, by a quadrature rule with this many nodes on each smooth stretch.
  */
-export function averagedOverStart(pairs: EventPair[], nodeCount: number): Durations {
+export function averagedOverStart(pairs: EventPair[], nodeCount: number): Observations {
   const { nodes, weights } = gaussLegendre(nodeCount);
   const [left, right, share]: number[][] = [[], [], []];
   const add = (from: number, to: number, part: number): void => {

@@ -1,120 +1,81 @@
-import { FAMILIES, MODELS, type SubjectLaw } from "../../laws/families.ts";
-import { Jet } from "../../numeric/jet.ts";
-import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
-import { clamp } from "../../numeric/math.ts";
-import { type Derivatives, maximise } from "../../numeric/optimise/newton.ts";
-import { dot } from "../../numeric/vectors.ts";
-import { LAST_STEPS, isSettled, negligibleGain, reachOf, stillMoving } from "../finite-maximum.ts";
-import { type ParametricData, ParametricLikelihood } from "./likelihood.ts";
+// The maximum of a parametric likelihood. What is particular here is where the search starts.
+import type { Action, Family } from "../../laws/families/family.ts";
+import { weibull } from "../../laws/families/log-linear.ts";
+import type { Baseline } from "../baselines/baseline.ts";
+import { familyBaseline } from "../baselines/family.ts";
+import { type LogClock, logClock } from "../baselines/log-clock.ts";
+import type { ModelFit } from "../fit.ts";
+import { Likelihood, type LikelihoodData } from "../likelihood/likelihood.ts";
+import { maximumLikelihood, roughMaximum, warmStart } from "../likelihood/maximum.ts";
 
-export interface ParametricFit {
-  likelihood: ParametricLikelihood;
-  parameters: Float64Array;
-  /** The inverse of the observed information; none unless the fit converged. */
-  covariance?: Float64Array;
-  loglik: number;
-  iterations: number;
-  converged: boolean;
-  /** The parameters that have no finite maximum. */
-  unbounded: number[];
-}
-
-export function fitParametric(
-  data: ParametricData,
-  familyName: keyof typeof FAMILIES,
-  modelName: keyof typeof MODELS = "aft",
-): ParametricFit {
-  const family = FAMILIES[familyName];
-  const model = data.covariates?.columns.length ? modelName : "aft";
-  const likelihood = new ParametricLikelihood(
-    data,
-    family,
-    MODELS[model].action(family, data.strata?.levels.length ?? 1),
-  );
-  const { start, reach, shapes } = layOut(likelihood);
-  const falling = (parameters: Float64Array): number[] =>
-    shapes.filter((j) => !(parameters[j] > 0));
-  // Current status data have a likelihood even where the curve falls, and a maximum there says that it would.
-  const objective = (parameters: Float64Array): Derivatives => {
-    const here = likelihood.derivatives(parameters);
-    return data.entry && falling(parameters).length > 0 ? { ...here, value: -Infinity } : here;
-  };
-
-  let found = maximise(objective, start, { tolerance: negligibleGain(data.weight) });
-  let { iterations } = found;
-  const levelled = found.converged;
-  for (
-    let more = 0;
-    levelled && more < LAST_STEPS && !isSettled(found.step, reach);
-    more++, iterations++
-  )
-    found = maximise(objective, found.parameters, { tolerance: 0, maxIterations: 1 });
-
-  const { parameters, value: loglik, step } = found;
-  const covariance = invertSymmetric(found.information, likelihood.size);
-  const settled = levelled && covariance !== undefined && isSettled(step, reach);
-  const unbounded = settled ? falling(parameters) : stillMoving(step, reach);
-  // Outside the family, an arm without events can be held at a finite coefficient by the baseline's shape alone.
-  if (settled && model !== "aft" && !likelihood.action.shifts) unbounded.push(...separated(data));
-  const converged = unbounded.length === 0;
-  return {
-    likelihood,
-    parameters,
-    loglik,
-    iterations,
-    converged,
-    unbounded,
-    covariance: converged ? covariance : undefined,
-  };
-}
-
-/** The coefficients whose covariates part the events from the rest. */
-function separated(data: ParametricData): number[] {
-  return fitParametric(data, "exponential").unbounded.filter(
-    (j) => j < data.covariates!.columns.length,
-  );
-}
-
-/** The likelihood ratio statistic for the hypothesis that the chosen coefficients are 0; NaN if that has no maximum. */
-export function ratioStatistic(
-  { likelihood, loglik }: ParametricFit,
-  chosen: number[],
-  { family, model }: { family: keyof typeof FAMILIES; model: keyof typeof MODELS },
-): number {
-  const columns = likelihood.columns.filter((_, j) => !chosen.includes(j));
-  const without = fitParametric({ ...likelihood.data, covariates: { columns } }, family, model);
-  return without.converged ? Math.max(2 * (loglik - without.loglik), 0) : NaN;
-}
-
-/** Starting values; how far each parameter can move an index; and which parameters must be positive. */
-function layOut(likelihood: ParametricLikelihood): {
-  start: Float64Array;
-  reach: Float64Array;
-  shapes: number[];
-} {
-  const { family, times, size } = likelihood;
-  const [start, reach] = [new Float64Array(size), new Float64Array(size).fill(1)];
-  const shapes: number[] = [];
-  reach.set(reachOf(likelihood.columns));
-  for (let stratum = 0; stratum < likelihood.strata; stratum++) {
-    const level = likelihood.levelOf(stratum);
-    start[level] = family.link.quantile(clamp(times.share, 1e-6, 0.99));
-    if (family.rigid || !family.linear) continue;
-    start[level + 1] = Math.min(1 / times.spread, 8 / times.reach);
-    reach[level + 1] = times.reach;
-    shapes.push(level + 1);
+export class ParametricLikelihood extends Likelihood {
+  constructor(
+    data: LikelihoodData,
+    readonly family: Family,
+    readonly action: Action = "aft",
+    readonly clock: LogClock = logClock(data, data.weight),
+  ) {
+    super(data, baselineOf(data, family, action, clock));
   }
-  return { start, reach, shapes };
+
+  fit(): ModelFit {
+    const { data, family, action, baseline } = this;
+    const { weight, covariates } = data;
+    const count = covariates.columns.length;
+    const { linear } = baseline;
+    if (
+      linear &&
+      (!linear.delays || linear.rigid || count === 0 || data.strata || covariates.offset)
+    )
+      return maximumLikelihood(this, weight);
+
+    // With one shape, a delay is a shift of the index by -shape * effect, and the likelihood is
+    // concave in shifts. So that fit comes first; for other families, the Weibull one.
+    const guide = baselineOf(data, linear ? family : weibull, "aft", this.clock);
+    const shifts = { ...guide, linear: { ...guide.linear!, delays: false } };
+    const unmoved = { ...data, covariates: { columns: covariates.columns } };
+    const concave = new Likelihood(unmoved, shifts, this.windows);
+    const first = warmStart(concave, weight);
+    let pilot = linear && roughMaximum(concave, weight, first);
+    if (!pilot) {
+      const exact = maximumLikelihood(concave, weight, first);
+      if (!exact.converged) return linear ? exact : this.fitUnguided(exact.unbounded);
+      pilot = { ...exact, ...exact.point };
+    }
+
+    const { parameters } = pilot;
+    const start = Array.from(parameters.subarray(0, count), (shift) =>
+      action === "aft" ? -shift / parameters[count + 1] : shift,
+    );
+    for (let j = count; j < parameters.length; j += 2)
+      start.push(
+        ...(linear
+          ? parameters.subarray(j, j + 2)
+          : family.start(parameters[j], parameters[j + 1])),
+      );
+    const near = Float64Array.from(start);
+    const fit = maximumLikelihood(this, weight, linear ? near : warmStart(this, weight, near));
+    return { ...fit, iterations: pilot.iterations + fit.iterations };
+  }
+
+  /** `unbounded` are the parameters that had no maximum in the Weibull model. */
+  private fitUnguided(unbounded: number[]): ModelFit {
+    const count = this.data.covariates.columns.length;
+    const fit = maximumLikelihood(this, this.data.weight);
+    // Another family's shape could hold an arm without events at a finite coefficient.
+    const byShape = unbounded.some((j) => j >= count && (j - count) % 2 === 1);
+    const separated = byShape ? [] : unbounded.filter((j) => j < count);
+    return separated.length > 0 ? { ...fit, converged: false, unbounded: separated } : fit;
+  }
 }
 
-/** The fitted law of a subject with this row of the design matrix. */
-export function fittedLaw(
-  { likelihood, parameters }: ParametricFit,
-  row: ArrayLike<number> = [],
-  stratum = 0,
-): SubjectLaw {
-  return likelihood.action.law(
-    likelihood.baseline(parameters, stratum),
-    Jet.variable("c", dot(row, parameters)),
-  );
+function baselineOf(
+  { covariates, strata }: LikelihoodData,
+  family: Family,
+  action: Action,
+  clock: LogClock,
+): Baseline {
+  const { columns, offset } = covariates;
+  const layout = { coefficients: columns.length, strata: strata?.levels.length ?? 1 };
+  return familyBaseline(family, columns.length > 0 || offset ? action : "aft", clock, layout);
 }

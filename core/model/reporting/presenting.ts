@@ -36,6 +36,8 @@ export interface EffectStyle {
   ratio?: Ratio;
   /** What a coefficient is called where there is no ratio: "hazard difference", say. */
   noun?: string;
+  /** The coefficients have a `series`, such as their cause. */
+  bySeries?: boolean;
 }
 
 export function predictionFigures(
@@ -51,17 +53,23 @@ export function predictionFigures(
     }));
 }
 
-/** `caption` is that of the curves, and `assumption` what the check is of. */
+/** `caption` is that of the curves, `assumption` what the check is of, and `sentence` the headline where there are no covariates. */
 export function presentRegression(
   fits: GroupFit<CurveDetail>[],
   { level, curve }: { level: number; curve: "cdf" | "survival" },
-  { ratio, caption, assumption }: { ratio: Ratio; caption: string; assumption: string },
+  {
+    ratio,
+    caption,
+    assumption,
+    sentence = (fit) => curveSentence(rowsOf(fit, curve), level),
+  }: { ratio: Ratio; caption: string; assumption: string; sentence?: (fit: GroupFit) => string },
 ): Presentation {
   const curves = predictionFigures(fits, curve, caption);
   if (fits[0].detail.names.length === 0) {
-    const sentence = (fit: GroupFit): string =>
-      fit.diagnostics.converged ? curveSentence(rowsOf(fit, curve), level) : NO_MAXIMUM;
-    return { headline: perGroup(fits, sentence), figures: curves };
+    const headline = perGroup(fits, (fit) =>
+      fit.diagnostics.converged ? sentence(fit) : NO_MAXIMUM,
+    );
+    return { headline, figures: curves };
   }
   return {
     headline: effectsHeadline(fits, { level, ratio }),
@@ -116,11 +124,15 @@ function nounOf({ ratio, noun = "coefficient" }: EffectStyle): string {
   return ratio?.replace("_", " ") ?? noun;
 }
 
-function effectsOf({ estimates, detail }: RegressionFit, { ratio }: EffectStyle): Estimate[] {
+function effectsOf(
+  { estimates, detail }: RegressionFit,
+  { ratio, bySeries }: EffectStyle,
+): Estimate[] {
   const shown = (value: number | null): number | null =>
     ratio && value !== null ? exp(value) : value;
   return estimates
-    .filter((row) => row.at === null && detail.names.includes(row.term))
+    .filter(({ term, at, from }) => (at ?? from) === null && detail.names.includes(term))
+    .filter(({ series }) => series === null || (bySeries && series !== "model"))
     .map((row) => ({
       ...row,
       estimate: shown(row.estimate),

@@ -1,7 +1,6 @@
 // Predictions of a model whose baseline is a step function. The baseline converges more slowly than the coefficients,
 // and not to a normal law, so they have no Wald limits.
 import type { Intervals } from "../../data/shapes/ends.ts";
-import { type Bounds, percentiles } from "../../inference/limits.ts";
 import {
   type StepCdf,
   cdfAt,
@@ -12,11 +11,11 @@ import {
 import { countAtMost } from "../../numeric/sort.ts";
 import { finiteRange } from "../../numeric/vectors.ts";
 import { at } from "../../options/common.ts";
-import { asCurve } from "../../results/presenting.ts";
 import type { Finding } from "../../results/rows.ts";
+import type { Estimand } from "../fit.ts";
 import type { Predictors, Target } from "../sample.ts";
 import { linearPredictor } from "../terms/covariates.ts";
-import { valuesAtZero, valuesOfRow } from "../terms/profiles.ts";
+import { rowAtZero, rowOf } from "../terms/profiles.ts";
 import { checkLayers } from "./model-check.ts";
 import { type CurveDetail, MOST_CURVES } from "./presenting.ts";
 
@@ -38,44 +37,34 @@ export interface PredictionOptions {
 /** A fitted model: the distribution of any subject's event time. */
 export type CurveOf = (subject: Omit<Target, "label">) => StepCdf;
 
-function predicted(targets: Target[], { at, profiles }: PredictionOptions): Target[] {
-  return at || profiles ? targets : [];
-}
-
-/** `limits` are those of `predictionLimits`, which need `at`. */
-export function predictionRows(
-  { targets, covariates, strata }: Predictors,
+/** Each has the least and the largest value that it takes, wherever in its interval a mass lies. */
+export function stepPredictions(
+  targets: Target[],
   curveOf: CurveOf,
   options: PredictionOptions,
-  limits: (Bounds | null)[] = [],
-): Finding[] {
-  const pending = limits.values();
-  const predictions = predicted(targets, options).flatMap((target) => {
+): Estimand[] {
+  return (options.at || options.profiles ? targets : []).flatMap((target) => {
     const [series, curve] = [target.label, curveOf(target)];
-    const quantiles = options.quantiles.map((at) => {
+    const quantiles = options.quantiles.map((at): Estimand => {
       const [from, to] = quantileRange(curve, at);
       return {
-        term: "quantile",
-        series,
-        at,
-        from,
-        to,
-        estimate: from === to ? to : null,
-        ...pending.next().value,
+        row: { term: "quantile", series, at, from, to, estimate: from === to ? to : null },
+        range: [from, to],
       };
     });
-    const points = (options.at ?? curve.to.filter(Number.isFinite)).map((at) =>
-      asCurve(options.curve, {
-        series,
-        at,
-        estimate: cdfAt(curve, at),
-        ...pending.next().value,
-      }),
-    );
+    const points = (options.at ?? curve.to.filter(Number.isFinite)).map((at): Estimand => {
+      const estimate = cdfAt(curve, at);
+      const highest = isUndetermined(curve, at) ? curve.cdf[countAtMost(curve.to, at)] : estimate;
+      return { row: { term: "cdf", series, at, estimate }, range: [estimate, highest] };
+    });
     return [...quantiles, ...points];
   });
-  const baselines = (strata?.levels ?? [null]).flatMap((series, stratum) => {
-    const { from, to, cdf } = curveOf({ values: valuesAtZero(covariates), stratum });
+}
+
+/** Each stratum's curve with every covariate at 0. */
+export function baselineRows({ covariates, strata }: Predictors, curveOf: CurveOf): Finding[] {
+  return (strata?.levels ?? [null]).flatMap((series, stratum) => {
+    const { from, to, cdf } = curveOf({ ...rowAtZero(covariates), stratum });
     return cdf.map((estimate, k) => ({
       term: "baseline_cdf",
       series,
@@ -83,33 +72,6 @@ export function predictionRows(
       to: to[k],
       estimate,
     }));
-  });
-  return [...predictions, ...baselines];
-}
-
-/** The least and the largest value of each quantile, and of the curve at each of `at`, wherever in its interval a mass lies. */
-export function predictionRanges(
-  targets: Target[],
-  curveOf: CurveOf,
-  options: PredictionOptions,
-): number[] {
-  return predicted(targets, options).flatMap((target) => {
-    const curve = curveOf(target);
-    const highest = (time: number): number =>
-      isUndetermined(curve, time) ? curve.cdf[countAtMost(curve.to, time)] : cdfAt(curve, time);
-    return [
-      ...options.quantiles.flatMap((probability) => quantileRange(curve, probability)),
-      ...(options.at ?? []).flatMap((time) => [cdfAt(curve, time), highest(time)]),
-    ];
-  });
-}
-
-/** Percentiles of the resamples' `predictionRanges`. Limits without width would pass for certainty, so there are none. */
-export function predictionLimits(columns: Float64Array[], level: number): (Bounds | null)[] {
-  return Array.from({ length: columns.length / 2 }, (_, k) => {
-    const { lower } = percentiles(columns[2 * k], level);
-    const { upper } = percentiles(columns[2 * k + 1], level);
-    return lower < upper ? { lower, upper } : null;
   });
 }
 
@@ -127,7 +89,7 @@ export function stepDetail(
   const predictor = linearPredictor(covariates, coefficients, new Float64Array(left.length));
   const check = checkLayers(sample, predictor, (row) => {
     const curve = curveOf({
-      values: valuesOfRow(covariates, row),
+      ...rowOf(covariates, row),
       stratum: strata?.codes[row] ?? 0,
     });
     return (time) => cdfAt(curve, time);

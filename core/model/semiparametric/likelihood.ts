@@ -44,6 +44,7 @@ export class TransformationLikelihood {
   readonly informationWidth: Float64Array;
   /** The linear predictor. */
   readonly effect: Float64Array;
+  evaluated?: Point;
 
   private readonly term = new LogTerm();
 
@@ -114,7 +115,8 @@ export class TransformationLikelihood {
       informationWidth,
     } = this;
     const { weight } = this.data;
-    linearPredictor(this, coefficients, effect);
+    linearPredictor(this.data.covariates, coefficients, effect);
+    this.evaluated = { coefficients, baseline };
     let value = 0;
     for (let i = 0; i < weight.length; i++) {
       const w = weight[i];

@@ -1,90 +1,130 @@
-// The design matrix of a regression: numbers as they are, text as indicators, `a:b` as products.
-import { toNumber } from "../../data/cells.ts";
+// The design matrix of a regression, and the means to make the same of new rows.
 import type { Factor, Input } from "../../data/input.ts";
 import { firstDependent } from "../../numeric/linear/collinearity.ts";
 import { addScaled, dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
-import { suggest } from "../../results/errors.ts";
 import { listOf } from "../../text.ts";
+import { type Contrast, readContrast } from "./contrasts.ts";
+import { type Part, columnsOf, productsOf } from "./formula.ts";
+import {
+  type Encoder,
+  type Variable,
+  encoderOf,
+  readVariable,
+  refuseConstant,
+} from "./variables.ts";
 
 const MOST_COEFFICIENTS = 200;
 
-/** A column of the data that the model uses. */
-export interface Variable {
-  name: string;
-  /** Of a factor, the reference first. */
-  levels?: string[];
-  /** Numbers, or indices into `levels`. */
-  values: Float64Array;
+export interface Design {
+  /** One per coefficient, as (value - centre) / scale. */
+  columns: Float64Array[];
+  /** Added to the linear predictor. It is centred too. */
+  offset?: Float64Array;
 }
 
-/** What one coefficient multiplies: a product of variables and of indicators that a variable is at a level. */
-export type Term = { variable: number; level?: number }[];
-
-export interface Covariates {
+export interface Covariates extends Design {
   /** One per coefficient: `age`; `arm=B` for an indicator; `age:arm=B` for an interaction. */
   names: string[];
-  /** One per coefficient, as (value - centre) / scale. A coefficient of the data's own unit is the fitted one over `scale`. */
-  columns: Float64Array[];
+  /** The product that each coefficient belongs to: `arm`, `age:arm`. */
+  owners: string[];
   centre: Float64Array;
+  /** A coefficient of the data's own unit is the fitted one over this. */
   scale: Float64Array;
+  offsetCentre: number;
   variables: Variable[];
-  terms: Term[];
+  contrasts: Contrast[];
+  /** The columns and the offset, neither centred nor scaled, of rows with other values. */
+  encode(variables: Variable[]): Design;
 }
 
 export interface CovariateChoice {
   covariates: readonly string[];
   /** The reference level by column. A column of numbers that is named here is a factor. */
   reference?: Record<string, string | number | boolean>;
+  contrasts?: Record<string, number>[];
 }
 
 export interface CovariateSettings {
   /** One per row of the input; 1 if left out. */
   weight?: Float64Array;
-  /** Groups with a baseline each, which leaves nothing for a covariate that is constant within them. */
+  /** Groups with a baseline each: a covariate must vary within them. */
   strata?: Factor;
   /** False for a model that a shift of the covariates would change. */
   centred?: boolean;
   /** True for a method without coefficients, which collinear covariates do not harm. */
   mayBeCollinear?: boolean;
+  /** True for a method that uses `offset`. */
+  offsets?: boolean;
 }
 
-/** Read the outcome first, so that the rows line up. Constant and collinear covariates are errors that name them. */
+/** What one coefficient multiplies: one column of each part of a product. */
+type Term = { part: Part; column: number }[];
+
+/**
+ * Read the outcome first, so that the rows line up. Constant and collinear covariates are errors
+ * that name them.
+ */
 export function readCovariates(
   input: Input,
-  { covariates, reference = {} }: CovariateChoice,
-  {
-    weight = new Float64Array(input.length).fill(1),
-    strata,
-    centred = true,
-    mayBeCollinear,
-  }: CovariateSettings = {},
+  choice: CovariateChoice,
+  settings: CovariateSettings = {},
 ): Covariates {
-  for (const name of Object.keys(reference)) input.columnOf(name);
-  const products = covariates.map((entry) =>
-    input.columnNames.includes(entry) ? [entry] : entry.split(":").map((name) => name.trim()),
+  const { weight = new Float64Array(input.length).fill(1), strata, centred = true } = settings;
+  const all = productsOf(input, choice.covariates);
+  const parts = [...new Set(all.flat())];
+  const references = new Map(
+    Object.entries(choice.reference ?? {}).map(([name, level]) => [name, String(level)]),
   );
-  const used = [...new Set(products.flat())];
-  const variables = used.map((name) =>
-    readVariable(input, name, Object.hasOwn(reference, name) ? String(reference[name]) : undefined),
+  for (const name of references.keys())
+    if (!parts.some((part) => part.name === name)) input.columnOf(name);
+  const variables = columnsOf(all).map((name) => readVariable(input, name, references.get(name)));
+  const encoders = new Map(
+    parts.map((part) => [
+      part,
+      encoderOf(input, part, variables, weight, references.get(part.name)),
+    ]),
   );
-  const terms = products.flatMap((product) =>
-    expand(
-      input,
-      product.map((name) => used.indexOf(name)),
-      variables,
-    ),
-  );
-  if (terms.length > MOST_COEFFICIENTS) tooMany(input, "The covariates", terms.length);
-  const names = terms.map((term) => termName(term, variables));
-  const columns = terms.map((term) => termColumn(term, variables));
 
+  const offsets = parts.filter((part) => part.offset);
+  const products = all.filter((product) => product.length > 1 || !product[0].offset);
+  if (offsets.length > 0 && !settings.offsets)
+    input.fail(
+      "This method takes no offset.",
+      "Use parametric, piecewise-exponential, cox or proportional-odds.",
+    );
+  if (products.flat().some((part) => part.offset))
+    input.fail("An offset cannot be part of a product.", "List it by itself.");
+  const terms = products.flatMap((product) => termsOf(input, product, products, encoders));
+  if (terms.length > MOST_COEFFICIENTS) tooMany(input, "The covariates", terms.length);
+  const names = terms.map((term) =>
+    term.map(({ part, column }) => encoders.get(part)!.labels[column]).join(":"),
+  );
+  const owners = terms.map((term) => term.map(({ part }) => part.name).join(":"));
+
+  const encode = (rows: Variable[]): Design => {
+    const encoded = new Map(parts.map((part) => [part, encoders.get(part)!.encode(rows)]));
+    const columns = terms.map((term) =>
+      term
+        .map(({ part, column }) => encoded.get(part)![column])
+        .reduce((a, b) => tabulate(a.length, (i) => a[i] * b[i]))
+        .slice(),
+    );
+    if (offsets.length === 0) return { columns };
+    return {
+      columns,
+      offset: tabulate(rows[0].values.length, (i) =>
+        sum(offsets.map((part) => encoded.get(part)![0][i])),
+      ),
+    };
+  };
+  const { columns, offset } = encode(variables);
   const [centre, scale] = [new Float64Array(terms.length), new Float64Array(terms.length)];
   columns.forEach((column, j) => {
     const [low, high] = finiteRange(column);
-    if (!(high - low > 1e-14 * Math.abs(high))) constant(input, names[j]);
+    if (!(high - low > 1e-14 * Math.abs(high))) refuseConstant(input, names[j]);
     [centre[j], scale[j]] = standardize(column, weight, high - low);
   });
-  if (!mayBeCollinear)
+  if (!settings.mayBeCollinear)
     refuseCollinear(
       input,
       names,
@@ -92,86 +132,76 @@ export function readCovariates(
       weight,
       strata,
     );
-  if (centred) return { names, columns, centre, scale, variables, terms };
-  const uncentred = terms.map((term, j) =>
-    termColumn(term, variables).map((value) => value / scale[j]),
-  );
-  return { names, columns: uncentred, centre: centre.fill(0), scale, variables, terms };
+
+  const contrasts = (choice.contrasts ?? []).map((given) => readContrast(input, names, given));
+  const offsetCentre = offset ? dot(offset, weight) / sum(weight) : 0;
+  const covariates = { names, owners, centre, scale, offsetCentre, variables, contrasts, encode };
+  if (centred)
+    return { ...covariates, columns, offset: offset?.map((value) => value - offsetCentre) };
+  centre.fill(0);
+  return { ...covariates, ...designOf(covariates, variables) };
 }
 
-/** Writes each row's sum of coefficient times column into `out`. Coefficients beyond the columns are ignored. */
+/** New rows, encoded with the data's own levels and knots, and centred and scaled as they are. */
+export function designOf(
+  { encode, centre, scale, offsetCentre }: Omit<Covariates, "columns">,
+  rows: Variable[],
+): Design {
+  const { columns, offset } = encode(rows);
+  return {
+    columns: columns.map((column, j) => column.map((value) => (value - centre[j]) / scale[j])),
+    offset: offset?.map((value) => value - offsetCentre),
+  };
+}
+
+/** Writes each row's linear predictor into `out`. Coefficients beyond the columns are ignored. */
 export function linearPredictor(
-  { columns }: Pick<Covariates, "columns">,
+  { columns, offset }: Design,
   coefficients: ArrayLike<number>,
   out: Float64Array,
 ): Float64Array {
-  out.fill(0);
+  if (offset) out.set(offset);
+  else out.fill(0);
   columns.forEach((column, j) => addScaled(out, coefficients[j], column));
   return out;
 }
 
-/** A term's value in every row, in the data's own unit. */
-export function termColumn(term: Term, variables: Pick<Variable, "values">[]): Float64Array {
-  const column = new Float64Array(variables[0].values.length).fill(1);
-  for (const { variable, level } of term) {
-    const { values } = variables[variable];
-    if (level === undefined) for (let i = 0; i < column.length; i++) column[i] *= values[i];
-    else for (let i = 0; i < column.length; i++) column[i] *= values[i] === level ? 1 : 0;
-  }
-  return column;
-}
-
-function readVariable(input: Input, name: string, reference: string | undefined): Variable {
-  if (reference === undefined && input.isNumeric(name))
-    return { name, values: input.numbers(name) };
-  const { levels, codes } = input.factor(name);
-  // Numbers with a few slips among them must not pass for a factor of many levels.
-  const numbers = levels.filter((level) => toNumber(level) !== undefined).length;
-  if (reference === undefined && numbers > levels.length / 2) {
-    input.require(
-      name,
-      (i) => toNumber(levels[codes[i]]) !== undefined,
-      (cell) => `${cell} is not a number, as most values of this covariate are.`,
-      "Correct the cell. If the values are labels, give the column a level in `reference`.",
-    );
-    return { name, values: input.numbers(name) };
-  }
-  if (levels.length < 2) constant(input, name);
-  const first = reference === undefined ? 0 : levels.indexOf(reference);
-  if (first < 0) input.fail(`"${name}" has no level "${reference}".`, suggest(reference!, levels));
-  return {
-    name,
-    levels: [levels[first], ...levels.filter((_, code) => code !== first)],
-    values: tabulate(codes.length, (i) =>
-      codes[i] === first ? 0 : codes[i] + Number(codes[i] < first),
-    ),
-  };
-}
-
-function expand(input: Input, product: number[], variables: Variable[]): Term[] {
+/**
+ * A factor leaves out its reference level only where the model already holds the product without
+ * that factor. So `g, x:g` gives a slope for every level, and `x, x:g` differences of slopes.
+ */
+function termsOf(
+  input: Input,
+  product: Part[],
+  products: Part[][],
+  encoders: Map<Part, Encoder>,
+): Term[] {
+  const isFactor = (part: Part): boolean => encoders.get(part)!.factor;
+  const isHeld = (margin: Part[]): boolean =>
+    margin.length === 0 ||
+    products.some((other, k) => {
+      const more = other.filter((part) => !margin.includes(part));
+      const spans = more.length === 0 || (k < products.indexOf(product) && more.every(isFactor));
+      return (
+        spans &&
+        other.length - more.length === margin.length &&
+        margin.every((part) => other.includes(part))
+      );
+    });
+  const whole = product.map((part, k) => !isFactor(part) || !isHeld(product.toSpliced(k, 1)));
   let terms: Term[] = [[]];
-  for (const variable of product) {
-    const { name, levels } = variables[variable];
-    const parts: Term = levels?.slice(1).map((_, k) => ({ variable, level: k + 1 })) ?? [
-      { variable },
-    ];
-    const count = terms.length * parts.length;
-    if (count > MOST_COEFFICIENTS) tooMany(input, `The levels of "${name}"`, count);
-    terms = terms.flatMap((term) => parts.map((part) => [...term, part]));
-  }
-  return terms;
+  product.forEach((part, k) => {
+    const columns = [...encoders.get(part)!.labels.keys()].slice(whole[k] ? 0 : 1);
+    const count = terms.length * columns.length;
+    if (count > MOST_COEFFICIENTS) tooMany(input, `The levels of "${part.name}"`, count);
+    terms = terms.flatMap((term) => columns.map((column) => [...term, { part, column }]));
+  });
+  // All the cells of some factors add up to what the model holds without them: the baseline, say.
+  const cells = product.some(isFactor) && whole.every(Boolean);
+  return cells && isHeld(product.filter((part) => !isFactor(part))) ? terms.slice(1) : terms;
 }
 
-function termName(term: Term, variables: Variable[]): string {
-  return term
-    .map(({ variable, level }) => {
-      const { name, levels } = variables[variable];
-      return level === undefined ? name : `${name}=${levels![level]}`;
-    })
-    .join(":");
-}
-
-/** Gives a column mean 0 and variance 1. Dividing by the range first keeps squares from overflowing. */
+/** Gives a column mean 0 and variance 1. Dividing by the range first keeps squares finite. */
 function standardize(column: Float64Array, weight: Float64Array, range: number): [number, number] {
   const total = sum(weight);
   const mean = dot(column, weight) / total;
@@ -211,7 +241,7 @@ function refuseCollinear(
   const found = firstDependent(columns, weight);
   if (!found) return;
   const name = names[found.column];
-  if (found.on.length === 0) constant(input, name, " within each stratum");
+  if (found.on.length === 0) refuseConstant(input, name, " within each stratum");
   const others = listOf([
     ...found.on.map((j) => `"${names[j]}"`),
     ...(strata ? ["the strata"] : []),
@@ -219,13 +249,6 @@ function refuseCollinear(
   input.fail(
     `The covariate "${name}" is collinear with ${others}, so their effects cannot be told apart.`,
     "Leave one of them out.",
-  );
-}
-
-function constant(input: Input, name: string, where = ""): never {
-  return input.fail(
-    `The covariate "${name}" is constant${where}, so its effect cannot be estimated.`,
-    "Leave it out.",
   );
 }
 

@@ -5,15 +5,20 @@ import { square } from "../../numeric/math.ts";
 import { dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
 import { suggest } from "../../results/errors.ts";
 import { formatValue } from "../../text.ts";
-import { type Covariates, type Variable, termColumn } from "./covariates.ts";
+import { type Covariates, type Design, designOf } from "./covariates.ts";
+import type { Variable } from "./variables.ts";
 
 const MOST_LEVELS = 6;
 
-export interface Profile {
+/** A row of the design matrix, centred and scaled like the others. */
+export interface DesignRow {
+  values: Float64Array;
+  offset?: number;
+}
+
+export interface Profile extends DesignRow {
   /** The `series` of its rows, like `arm=B, age=60`; null in a model without covariates. */
   label: string | null;
-  /** Its row of the design matrix, centred and scaled like the others. */
-  values: Float64Array;
 }
 
 type Given = Record<string, string | number | boolean>;
@@ -28,26 +33,32 @@ export function readProfiles(
   given: Given[] | undefined,
   weight: Float64Array = new Float64Array(input.length).fill(1),
 ): Profile[] {
-  const { variables, terms, centre, scale } = covariates;
+  const { variables, names } = covariates;
   const typical = variables.map(({ levels, values }) =>
     levels ? 0 : dot(values, weight) / sum(weight),
   );
   const profile = (label: string | null, settings: Map<number, number>): Profile => {
-    const subject = typical.map((value, k) => ({
-      values: Float64Array.of(settings.get(k) ?? value),
+    const subject = variables.map((variable, k) => ({
+      ...variable,
+      values: Float64Array.of(settings.get(k) ?? typical[k]),
     }));
-    const values = tabulate(
-      terms.length,
-      (j) => (termColumn(terms[j], subject)[0] - centre[j]) / scale[j],
-    );
-    return { label, values };
+    const row = rowOf(designOf(covariates, subject), 0);
+    const odd = [...row.values, row.offset ?? 0].findIndex((value) => !Number.isFinite(value));
+    if (odd >= 0 && given)
+      input.fail(
+        `"${names[odd] ?? "offset"}" has no value for the profile ${label}.`,
+        "Give values like those of the data.",
+      );
+    return { label, ...row };
   };
 
   if (!given) {
-    if (variables.length === 0) return [profile(null, new Map())];
-    return contrasting(variables[0], typical[0], weight).map(([label, value]) =>
+    if (names.length === 0) return [profile(null, new Map())];
+    const around = contrasting(variables[0], typical[0], weight).map(([label, value]) =>
       profile(label, new Map([[0, value]])),
     );
+    // A skewed covariate's mean less its spread may have no logarithm.
+    return around.filter(({ values, offset = 0 }) => Number.isFinite(sum(values) + offset));
   }
   const profiles = given.map((entry) => {
     const pairs = Object.entries(entry);
@@ -63,16 +74,21 @@ export function readProfiles(
   return profiles;
 }
 
-/** The subject with every covariate at 0 or its reference level. */
-export function valuesAtZero({
-  centre,
-  scale,
-}: Pick<Covariates, "centre" | "scale">): Float64Array {
-  return centre.map((value, j) => -value / scale[j]);
+/** The subject with every term and the offset at 0: a factor is at its reference level. */
+export function rowAtZero({ centre, scale, offsetCentre }: Covariates): DesignRow {
+  return { values: centre.map((value, j) => -value / scale[j]), offset: -offsetCentre };
 }
 
-export function valuesOfRow({ columns }: Pick<Covariates, "columns">, row: number): Float64Array {
-  return tabulate(columns.length, (j) => columns[j][row]);
+export function rowOf({ columns, offset }: Design, row: number): DesignRow {
+  return { values: tabulate(columns.length, (j) => columns[j][row]), offset: offset?.[row] };
+}
+
+/** A row's linear predictor. */
+export function effectOf(
+  { values, offset = 0 }: DesignRow,
+  coefficients: ArrayLike<number>,
+): number {
+  return dot(values, coefficients) + offset;
 }
 
 /** The labels hold no estimate, so that they are the same in every replicate of a study. */

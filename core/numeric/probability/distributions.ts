@@ -1,10 +1,11 @@
 // The normal, chi-square and binomial laws, from stdlib's special functions.
 import erfc from "@stdlib/math-base-special-erfc";
-import gammainc from "@stdlib/math-base-special-gammainc";
 import gammaln from "@stdlib/math-base-special-gammaln";
 import cdfOfBeta from "@stdlib/stats-base-dists-beta-cdf";
 import quantileOfNormal from "@stdlib/stats-base-dists-normal-quantile";
-import { exp } from "../math.ts";
+import { Jet } from "../jet.ts";
+import { exp, log } from "../math.ts";
+import { logIncompleteGamma } from "./incomplete-gamma.ts";
 
 export function normalDensity(z: number): number {
   return exp(-0.5 * z * z) / Math.sqrt(2 * Math.PI);
@@ -25,7 +26,9 @@ export function criticalValue(level: number): number {
 }
 
 export function chiSquareUpperTail(statistic: number, df: number): number {
-  return statistic <= 0 ? 1 : gammainc(statistic / 2, df / 2, true, true);
+  if (!(statistic > 0 && statistic < Infinity)) return statistic <= 0 ? 1 : exp(-statistic);
+  // Not stdlib's gammainc, which is off in the second digit for 2000 degrees of freedom.
+  return exp(logIncompleteGamma(new Jet(df / 2), new Jet(log(statistic / 2)), true).value);
 }
 
 /** The chance of at most this many successes. */

@@ -8,8 +8,10 @@ import {
   uniformLaw,
   weibullLaw,
 } from "../../../laws/distributions.ts";
-import type { FAMILIES } from "../../../laws/families.ts";
-import { fitParametric, fittedLaw } from "../../../model/parametric/fit.ts";
+import type { Family } from "../../../laws/families/family.ts";
+import { gompertz } from "../../../laws/families/gompertz.ts";
+import { exponential, loglogistic, lognormal, weibull } from "../../../laws/families/log-linear.ts";
+import { ParametricLikelihood } from "../../../model/parametric/fit.ts";
 import { exp, expm1, square } from "../../../numeric/math.ts";
 import { normalCdf } from "../../../numeric/probability/distributions.ts";
 import { dot, finiteRange } from "../../../numeric/vectors.ts";
@@ -32,26 +34,29 @@ export interface NullFamily {
  * Fits one of the families of `parametric`, whose index is level + shape * (log time - logUnit).
  */
 function maximumLikelihood(
-  family: keyof typeof FAMILIES,
+  family: Family,
   parameters: (logMiddle: number, shape: number, level: number, logUnit: number) => number[],
 ): (sample: Intervals) => number[] | undefined {
   return ({ left, right, weight }) => {
-    const fit = fitParametric({ left, right, weight }, family);
-    if (!fit.converged) return undefined;
-    const { level, shape } = fittedLaw(fit).baseline;
-    const { logUnit } = fit.likelihood.times;
-    return parameters(logUnit - level.value / shape.value, shape.value, level.value, logUnit);
+    const likelihood = new ParametricLikelihood(
+      { left, right, weight, covariates: { columns: [] } },
+      family,
+    );
+    const { converged, point } = likelihood.fit();
+    const [level, shape = 1] = point.parameters;
+    const { logUnit } = likelihood.clock;
+    return converged ? parameters(logUnit - level / shape, shape, level, logUnit) : undefined;
   };
 }
 
-const lognormalLikelihood = maximumLikelihood("lognormal", (middle, shape) => [middle, 1 / shape]);
+const lognormalLikelihood = maximumLikelihood(lognormal, (middle, shape) => [middle, 1 / shape]);
 
 export const NULL_FAMILIES = {
   exponential: {
     parameters: ["rate"],
     cdf: ([rate]) => (rate > 0 && rate < Infinity ? exponentialLaw(rate).cdf : undefined),
     moments: ({ time, mass }) => [1 / dot(time, mass)],
-    likelihood: maximumLikelihood("exponential", (middle) => [exp(-middle)]),
+    likelihood: maximumLikelihood(exponential, (middle) => [exp(-middle)]),
   },
   normal: {
     parameters: ["mean", "sd"],
@@ -76,7 +81,7 @@ export const NULL_FAMILIES = {
   weibull: {
     parameters: ["shape", "scale"],
     cdf: ([shape, scale]) => (shape > 0 && scale > 0 ? weibullLaw(shape, scale).cdf : undefined),
-    likelihood: maximumLikelihood("weibull", (middle, shape) => [shape, exp(middle)]),
+    likelihood: maximumLikelihood(weibull, (middle, shape) => [shape, exp(middle)]),
   },
   lognormal: {
     parameters: ["meanLog", "sdLog"],
@@ -87,7 +92,7 @@ export const NULL_FAMILIES = {
     parameters: ["shape", "scale"],
     cdf: ([shape, scale]) =>
       shape > 0 && scale > 0 ? logLogisticLaw(shape, scale).cdf : undefined,
-    likelihood: maximumLikelihood("loglogistic", (middle, shape) => [shape, exp(middle)]),
+    likelihood: maximumLikelihood(loglogistic, (middle, shape) => [shape, exp(middle)]),
   },
   gompertz: {
     parameters: ["rate", "shape"],
@@ -95,7 +100,7 @@ export const NULL_FAMILIES = {
       const exposure = (time: number): number => (shape === 0 ? time : expm1(shape * time) / shape);
       return rate > 0 ? (time) => (time > 0 ? -expm1(-rate * exposure(time)) : 0) : undefined;
     },
-    likelihood: maximumLikelihood("gompertz", (_, shape, level, logUnit) => [
+    likelihood: maximumLikelihood(gompertz, (_, shape, level, logUnit) => [
       exp(level - logUnit),
       shape * exp(-logUnit),
     ]),

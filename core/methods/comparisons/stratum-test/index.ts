@@ -18,9 +18,8 @@ import {
   atRiskFrom,
   conversion,
   countMadeUp,
-  covarianceOfShares,
-  effectRows,
   failureWarning,
+  hazardAndVisitRows,
   pairRows,
   readStagedSample,
   timeVarying,
@@ -28,6 +27,7 @@ import {
 } from "../../../model/additive/shared.ts";
 import { sweep } from "../../../model/additive/sweep.ts";
 import { chiSquareRow, limitedAs, waldStatistic } from "../../../model/inference/coefficients.ts";
+import { outerProducts } from "../../../model/inference/variance.ts";
 import { optionalCovariates, reference, waldInterval } from "../../../model/options.ts";
 import { cholesky } from "../../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../../numeric/linear/cross-products.ts";
@@ -165,7 +165,7 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Layer[]>> {
       se: Math.sqrt(events.covariance[k * levels.length + k]),
     })),
     ...pairRows(levels, events.covariance),
-    ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
+    ...limitedAs(options.interval, hazardAndVisitRows(sample, fit, model.unit, options.level)),
     ...(options.at ? baselineRows(sample, model, fit, options.at) : []),
   ];
   return {
@@ -194,7 +194,7 @@ function scores(
   if (eventFree) subtractInfluence(residuals, information, 0, hazard.influence);
   const count = model.strata.length;
   const shares = residuals.map((row) => row.subarray(-count));
-  return { parameters: gradient.slice(-count), covariance: covarianceOfShares(shares, sample) };
+  return { parameters: gradient.slice(-count), covariance: outerProducts(shares, sample) };
 }
 
 /** Keeping only the strata that add to the covariance's rank amounts to a generalised inverse. */

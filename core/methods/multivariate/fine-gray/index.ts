@@ -3,6 +3,7 @@
 // covariates. Li (2016).
 import {
   coefficientRows,
+  hypothesisRows,
   limitedAs,
   ratioRows,
   ratioSeries,
@@ -10,7 +11,7 @@ import {
   unboundedWarning,
 } from "../../../model/inference/coefficients.ts";
 import { effectsHeadline, forestFigure } from "../../../model/reporting/presenting.ts";
-import { valuesAtZero } from "../../../model/terms/profiles.ts";
+import { rowAtZero } from "../../../model/terms/profiles.ts";
 import { exp, expm1 } from "../../../numeric/math.ts";
 import { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
 import { dot, grid, sum, tabulate } from "../../../numeric/vectors.ts";
@@ -87,6 +88,12 @@ export const fineGray = defineMethod({
         ...limitedAs(options.interval, [
           ...coefficients,
           ...ratioRows(coefficients, "hazard_ratio"),
+          ...(converged ? fitted : []).flatMap((fit, own) =>
+            hypothesisRows(covariates, fit, options.level).map((row) => ({
+              ...row,
+              series: `${causes[own]}, ${row.series}`,
+            })),
+          ),
         ]),
         ...curveRows(sample, predict, stacks, at),
         { term: "support", from: window[0], to: window[1] },
@@ -113,7 +120,7 @@ export const fineGray = defineMethod({
   },
 
   present(fits, { level, covariates }) {
-    const style = { level, ratio: "hazard_ratio" } as const;
+    const style = { level, ratio: "hazard_ratio", bySeries: true } as const;
     const named = fits.map((fit) => ({
       ...fit,
       estimates: fit.estimates.map((row) => ({
@@ -180,7 +187,7 @@ function curveRows(
   stacks: Detail["stacks"],
   times: number[],
 ): Finding[] {
-  const zero = valuesAtZero(covariates);
+  const zero = rowAtZero(covariates).values;
   return causes.flatMap((cause, own) => [
     ...stacks.flatMap(({ label, causes: curves }) => {
       const series = label === null ? cause : `${cause}, ${label}`;

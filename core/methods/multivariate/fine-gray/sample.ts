@@ -5,7 +5,13 @@ import type { Input } from "../../../data/input.ts";
 import { LAST_VISIT, TIME } from "../../../data/roles.ts";
 import { type CauseIntervals, readCauses } from "../../../data/shapes/causes.ts";
 import { columnOfEnd } from "../../../data/shapes/outcome.ts";
-import { covariates, profiles, reference, waldInterval } from "../../../model/options.ts";
+import {
+  contrasts,
+  covariates,
+  profiles,
+  reference,
+  waldInterval,
+} from "../../../model/options.ts";
 import { type Covariates, readCovariates } from "../../../model/terms/covariates.ts";
 import { type Profile, readProfiles } from "../../../model/terms/profiles.ts";
 import { clamp, log10, pow } from "../../../numeric/math.ts";
@@ -24,6 +30,7 @@ export const options = z.strictObject({
     .optional()
     .describe(`${covariates.description} Without any, each incidence is a spline.`),
   reference,
+  contrasts,
   model: z
     .enum(["joint", "separate"])
     .default("joint")

@@ -42,7 +42,7 @@ function contributions(
   };
   return (row) => {
     const [first, second] = rectangles[row];
-    return chance(first, second).log().add(divisors[selection](second), -1);
+    return chance(first, second).log().plus(divisors[selection](second), -1);
   };
 }
 
@@ -54,14 +54,14 @@ export function fitWith(
 ): Maximum {
   const fit = maximise(
     (parameters) => {
-      const [own, total] = [contributions(sample, model, parameters), new Jet()];
+      const own = contributions(sample, model, parameters);
+      let total = new Jet();
       for (let row = 0; row < weight.length; row++)
-        if (weight[row] > 0) total.add(own(row), weight[row]);
-      const { value, a, b, c, aa, ab, ac, bb, bc, cc } = total;
+        if (weight[row] > 0) total = total.plus(own(row), weight[row]);
       return {
-        value,
-        gradient: Float64Array.of(a, b, c),
-        information: Float64Array.of(aa, ab, ac, ab, bb, bc, ac, bc, cc).map((each) => -each),
+        value: total.value,
+        gradient: tabulate(3, (j) => total.slope(j)),
+        information: tabulate(9, (k) => -total.curvature(k % 3, Math.floor(k / 3))),
       };
     },
     start,
@@ -102,11 +102,11 @@ export function sandwichErrors(
   const scores = sample.survey.strata.flatMap((clusters) => {
     const mean = new Float64Array(3);
     const totals = clusters.map((rows) => {
-      const { a, b, c } = rows.reduce(
-        (total, row) => total.add(own(row), sample.survey.weight[row]),
+      const cluster = rows.reduce(
+        (total, row) => total.plus(own(row), sample.survey.weight[row]),
         new Jet(),
       );
-      return Float64Array.of(a, b, c);
+      return tabulate(3, (j) => cluster.slope(j));
     });
     for (const total of totals) addScaled(mean, 1 / totals.length, total);
     return totals.map((total) =>

@@ -29,9 +29,7 @@ export function rectangleChance(
   parameters: ArrayLike<number>,
   kappa: number,
 ): (first: Interval, second: Interval) => Jet {
-  const [firstRate, baseline, ratio] = (["a", "b", "c"] as const).map((name, k) =>
-    Jet.variable(name, parameters[k]).exp(),
-  );
+  const [firstRate, baseline, ratio] = [0, 1, 2].map((k) => Jet.variable(k, parameters[k]).exp());
   const raised = baseline.times(ratio);
   const excess = raised.plus(baseline, -1);
 
@@ -40,8 +38,8 @@ export function rectangleChance(
     const exposure = Math.min(Math.max(second - first, 0), kappa);
     return firstRate
       .scaled(-first)
-      .add(baseline, -second)
-      .add(excess, -exposure)
+      .plus(baseline, -second)
+      .plus(excess, -exposure)
       .exp()
       .times(firstRate);
   };
@@ -72,18 +70,17 @@ export function rectangleChance(
         second,
         firstRate.plus(excess, -1),
       ),
-      off: stretch(left, Math.min(right, second - kappa), second, firstRate).add(
+      off: stretch(left, Math.min(right, second - kappa), second, firstRate).plus(
         stretch(Math.max(left, second), right, second, firstRate),
-        1,
       ),
     };
   };
 
   return (first, [left, right]) => {
     const { on, off } = waiting(first, left);
-    if (left === right) return on.times(raised).add(off.times(baseline), 1);
-    if (right === Infinity) return on.add(off, 1);
+    if (left === right) return on.times(raised).plus(off.times(baseline));
+    if (right === Infinity) return on.plus(off);
     const later = waiting(first, right);
-    return on.add(off, 1).add(later.on, -1).add(later.off, -1);
+    return on.plus(off).plus(later.on, -1).plus(later.off, -1);
   };
 }

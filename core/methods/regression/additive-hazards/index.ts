@@ -10,17 +10,18 @@ import {
   conversion,
   countMadeUp,
   covarianceRows,
-  effectRows,
   failureWarning,
   fittedOf,
+  hazardAndVisitRows,
   rareLevelWarnings,
   readStagedSample,
   timeVarying,
   visitEffects,
 } from "../../../model/additive/shared.ts";
-import { jointRows, limitedAs, waldStatistic } from "../../../model/inference/coefficients.ts";
+import { hypothesisRows, limitedAs } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
 import {
+  contrasts,
   covariates,
   profiles,
   quantiles,
@@ -55,6 +56,7 @@ import { type AdditivityCheck, additivityCheck, additivityFigures } from "./chec
 const options = z.strictObject({
   covariates,
   reference,
+  contrasts,
   timeVarying,
   visitEffects,
   conversion: conversion.default("from-zero"),
@@ -151,9 +153,10 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Detail>> {
   const fit = yield* once(() => fitAdditive(model));
   if ("failed" in fit) return noFit(names, n, failureWarning(fit, names));
   const fitted = fittedOf(fit.hazard, sample);
+  const perTime = { ...covariates, scale: covariates.scale.map((value) => value * model.unit) };
   const estimates = [
-    ...limitedAs(options.interval, effectRows(sample, fit, model.unit, options.level)),
-    ...jointRows(covariates, (chosen) => waldStatistic(fitted, chosen)),
+    ...limitedAs(options.interval, hazardAndVisitRows(sample, fit, model.unit, options.level)),
+    ...limitedAs(options.interval, hypothesisRows(perTime, fitted, options.level)),
     ...(options.covariance ? covarianceRows(sample, fit, model.unit) : []),
   ];
   const found = {

@@ -2,22 +2,25 @@
 // Assumes errors independent of the covariates and the visits. Huang and Wellner (1997, sections 3.3 and 4.3).
 import * as z from "zod";
 import { columnOfEnd } from "../../../data/shapes/outcome.ts";
-import { type Bootstrap, bootstrap, covarianceOf } from "../../../inference/bootstrap.ts";
 import {
-  coefficientRows,
-  ratioRows,
-  unboundedWarning,
-} from "../../../model/inference/coefficients.ts";
+  type Bootstrap,
+  bootstrap,
+  covarianceOf,
+  weightResampler,
+} from "../../../inference/bootstrap.ts";
+import { effectRows, unboundedWarning } from "../../../model/inference/coefficients.ts";
+import { onCurve } from "../../../model/inference/estimands.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
-import { type Subjects, subjectResampler } from "../../../model/inference/resampling.ts";
-import { covariates, profiles, quantiles, reference } from "../../../model/options.ts";
+import { type Subjects, drawnSubjects } from "../../../model/inference/resampling.ts";
+import { contrasts, covariates, profiles, quantiles, reference } from "../../../model/options.ts";
 import { type CurveDetail, presentRegression } from "../../../model/reporting/presenting.ts";
 import {
   type CurveOf,
   STEP_CAPTION,
-  predictionRows,
+  baselineRows,
   predictionTimes,
   stepDetail,
+  stepPredictions,
 } from "../../../model/reporting/step-predictions.ts";
 import { readPositiveIntervals, readPredictors } from "../../../model/sample.ts";
 import { stepCdf } from "../../../npmle/step-cdf.ts";
@@ -44,6 +47,7 @@ export const aft = defineMethod({
   options: z.strictObject({
     covariates,
     reference,
+    contrasts,
     interval: z
       .enum(["none", "bootstrap"])
       .default("none")
@@ -96,11 +100,7 @@ export const aft = defineMethod({
         ? yield* resampledCovariance(sample, options.replicates)
         : { warnings: [] };
     if (covariance) warnings.unshift(HEURISTIC);
-    const rows = coefficientRows(
-      sample.covariates,
-      { parameters: coefficients, covariance },
-      options.level,
-    );
+    const fitted = { parameters: coefficients, covariance };
 
     const errors = stepCdf(cells, mass, { origin: -Infinity });
     const curveOf: CurveOf = ({ values }) => {
@@ -109,9 +109,11 @@ export const aft = defineMethod({
       return { ...errors, from: times(errors.from), to: times(errors.to) };
     };
     const estimates = [
-      ...rows,
-      ...ratioRows(rows, "time_ratio"),
-      ...predictionRows(sample, curveOf, options),
+      ...effectRows(sample.covariates, fitted, options.level, "time_ratio"),
+      ...stepPredictions(sample.targets, curveOf, options).map(({ row }) =>
+        onCurve(options.curve, row),
+      ),
+      ...baselineRows(sample, curveOf),
     ];
     const detail = (): CurveDetail => stepDetail(sample, coefficients, curveOf, options.curve);
     return { n, loglik, iterations, converged, estimates, warnings, detail };
@@ -126,10 +128,10 @@ export const aft = defineMethod({
 });
 
 function resampledCovariance(sample: Subjects, count: number): Rounds<Bootstrap<Float64Array>> {
-  const resample = subjectResampler(sample);
+  const resample = weightResampler(sample.weight, sample.clusters);
   const refit = (random: Random): Float64Array | undefined => {
     const { coefficients, unbounded } = searchProfile(
-      new ResidualProfile(resample(random)),
+      new ResidualProfile(drawnSubjects(sample, resample(random))),
       random,
     );
     return unbounded.length === 0 ? coefficients : undefined;

@@ -4,14 +4,15 @@
 //
 // It is a step function with many local maxima, so it is searched without derivatives. The search
 // is our own.
+import { exponential, loglogistic } from "../../../laws/families/log-linear.ts";
 import { reachOf } from "../../../model/finite-maximum.ts";
 import type { Subjects } from "../../../model/inference/resampling.ts";
-import { fitParametric } from "../../../model/parametric/fit.ts";
-import { fittedCoefficients } from "../../../model/parametric/rows.ts";
+import { ParametricLikelihood } from "../../../model/parametric/fit.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { type InnermostIntervals, innermostIntervals } from "../../../npmle/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../../npmle/solver.ts";
 import { cholesky } from "../../../numeric/linear/cholesky.ts";
+import { submatrix } from "../../../numeric/linear/cross-products.ts";
 import { log } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { dot, finiteRange, grid, sum, tabulate } from "../../../numeric/vectors.ts";
@@ -89,12 +90,15 @@ export function searchProfile(
 function pilot(profile: ResidualProfile): { centre: Float64Array; axes: Float64Array } {
   const { left, right, weight, covariates } = profile.data;
   const size = covariates.columns.length;
-  for (const family of ["loglogistic", "exponential"] as const) {
-    const { parameters, covariance } = fittedCoefficients(
-      fitParametric({ left, right, weight, covariates }, family),
+  for (const family of [loglogistic, exponential]) {
+    const fit = new ParametricLikelihood({ left, right, weight, covariates }, family).fit();
+    if (!fit.converged) continue;
+    const { parameters } = fit.point;
+    const axes = cholesky(
+      submatrix(fit.covariance()!, parameters.length, [...covariates.columns.keys()]),
+      size,
     );
-    const axes = covariance && cholesky(covariance, size);
-    if (axes) return { centre: Float64Array.from(parameters), axes };
+    if (axes) return { centre: parameters.slice(0, size), axes };
   }
   return {
     centre: new Float64Array(size),

@@ -1,10 +1,15 @@
 // The time from a first event to a second, when both are known only to lie between visits. Assumes a parametric
 // family, and that the duration is independent of the first event's time and of the visits. Loh et al. (2017).
 import * as z from "zod";
+import { cached } from "../../../collections.ts";
 import type { Input } from "../../../data/input.ts";
 import { LEFT1, RIGHT1, RIGHT2 } from "../../../data/roles.ts";
 import { readTwoEvents } from "../../../data/shapes/two-events.ts";
-import { FAMILIES, type Family } from "../../../laws/families.ts";
+import type { Family } from "../../../laws/families/family.ts";
+import { loglogistic } from "../../../laws/families/log-linear.ts";
+import { logClock } from "../../../model/baselines/log-clock.ts";
+import type { Model, ModelFit, Review } from "../../../model/fit.ts";
+import { maximumLikelihood } from "../../../model/likelihood/maximum.ts";
 import {
   type EventPair,
   PAIR_TYPES,
@@ -14,11 +19,25 @@ import {
   typeOf,
   widest,
 } from "../../../model/observations/two-windows.ts";
-import { optionalCovariates, profiles, reference, waldInterval } from "../../../model/options.ts";
-import { type ParametricFit, fitParametric } from "../../../model/parametric/fit.ts";
-import { type ParametricData, ParametricLikelihood } from "../../../model/parametric/likelihood.ts";
-import { parametricResult, presentParametric } from "../../../model/parametric/result.ts";
-import { readPredictors } from "../../../model/sample.ts";
+import type { Observations } from "../../../model/observations/windows.ts";
+import {
+  inferenceOptions,
+  optionalCovariates,
+  profiles,
+  reference,
+  refuseIdleReplicates,
+} from "../../../model/options.ts";
+import { FAMILIES } from "../../../model/parametric/families.ts";
+import { ParametricLikelihood } from "../../../model/parametric/fit.ts";
+import {
+  checkFamily,
+  familyOf,
+  knots,
+  parametricModel,
+  presentParametric,
+} from "../../../model/parametric/model.ts";
+import { analyseRegression } from "../../../model/regression.ts";
+import { readLikelihoodPredictors } from "../../../model/sample.ts";
 import { pick, sum } from "../../../numeric/vectors.ts";
 import { at, curve, level, quantiles } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
@@ -35,6 +54,7 @@ const options = z.strictObject({
       "`likelihood` averages over the first event's interval; `midpoint` imputes where both events are in intervals.",
     ),
   family: choiceOf(FAMILIES).default("loglogistic").describe("The law of the duration."),
+  knots,
   unusable: z
     .enum(["error", "drop"])
     .default("error")
@@ -47,48 +67,53 @@ const options = z.strictObject({
   ),
   curve,
   quantiles,
-  level,
-  interval: waldInterval,
+  ...inferenceOptions,
 });
 
 export const doublyInterval = defineMethod({
   name: "doubly-interval",
   summary: "The time between two events that are both interval-censored.",
-  data: "Two events: `left1, right1, left2, right2`; covariates; weights.",
+  data: "Two events: `left1, right1, left2, right2`; covariates; weights; `stratum`, `cluster`.",
   citation: "Loh, Arasan, Midi and Abu Bakar (2017); Reich et al. (2009)",
   example: "{ method: doubly-interval, family: weibull, quantiles: [0.5, 0.95] }",
   options,
+  extendable: true,
 
   read(input, options) {
+    checkFamily(input, options);
+    refuseIdleReplicates(options);
     const { pairs, weight } = readPairs(input, options);
     const bounds = durationsOf(pairs.map(widest));
     const left = bounds.left.map((time) => time || -Infinity);
     const intervals = { left, right: bounds.right, weight, origin: 0, closed: false };
-    return { ...intervals, ...readPredictors(input, options, weight, {}), pairs };
+    return { ...intervals, ...readLikelihoodPredictors(input, options, weight), pairs };
   },
 
-  *analyse(sample, options) {
-    const { pairs, weight, covariates } = sample;
-    const { family } = options;
-    const fit =
-      options.model === "midpoint"
-        ? fitParametric({ ...durationsOf(pairs.map(byMidpoints)), weight, covariates }, family)
-        : fitAveraged(pairs, { weight, covariates }, family);
-    const result = parametricResult(
-      sample,
-      fit,
-      { ...options, model: "aft" },
-      parametersOf(family),
+  analyse(sample, options) {
+    const { pairs, weight } = sample;
+    const midpoints = durationsOf(pairs.map(byMidpoints));
+    const clock = logClock(
+      options.model === "midpoint" ? midpoints : averagedOverStart(pairs, 1),
+      weight,
     );
+    const family = withLogOdds(familyOf(sample, options, "aft", clock).family);
+    const likelihoodOf = (durations: Observations): ParametricLikelihood =>
+      new ParametricLikelihood({ ...sample, ...durations }, family, "aft", clock);
+    const likelihood = likelihoodOf(midpoints);
+    const model = parametricModel(likelihood, sample, options);
     const types = pairs.map(typeOf);
-    for (const series of PAIR_TYPES)
-      result.estimates.push({
-        term: "subjects",
-        series,
-        estimate: sum(weight.filter((_, i) => types[i] === series)),
-      });
-    if (options.model === "midpoint") result.warnings.push(...widthWarning(pairs, weight));
-    return result;
+    const subjects = PAIR_TYPES.map((series) => ({
+      term: "subjects",
+      series,
+      estimate: sum(weight.filter((_, i) => types[i] === series)),
+    }));
+    const review = (fit: ModelFit): Review => {
+      const own = model.review(fit);
+      if (options.model === "midpoint") own.warnings!.push(...widthWarning(pairs, weight));
+      return { ...own, afterPredictions: subjects };
+    };
+    const fit = options.model === "midpoint" ? model.fit : averagedFit(pairs, likelihoodOf);
+    return analyseRegression({ ...model, fit, review }, sample, options);
   },
 
   present: (fits, options) =>
@@ -176,41 +201,35 @@ function readPairs(
 }
 
 /** Doubles the quadrature's nodes until that no longer changes the log-likelihood. */
-function fitAveraged(
+function averagedFit(
   pairs: EventPair[],
-  subjects: Pick<ParametricData, "weight" | "covariates">,
-  family: keyof typeof FAMILIES,
-): ParametricFit {
-  const dataWith = (nodes: number): ParametricData => ({
-    ...averagedOverStart(pairs, nodes),
-    ...subjects,
-  });
-  for (let nodes = 8; ; nodes *= 2) {
-    const fit = fitParametric(dataWith(nodes), family);
-    if (!fit.converged && nodes >= 32) return fit;
-    const { action, times } = fit.likelihood;
-    const finer = new ParametricLikelihood(
-      { ...dataWith(2 * nodes), logUnit: times.logUnit },
-      FAMILIES[family],
-      action,
-    );
-    const change = Math.abs(finer.derivatives(fit.parameters).value - fit.loglik);
-    if (fit.converged && change < 1e-8 * sum(subjects.weight)) return fit;
-    if (nodes >= MOST_NODES) return { ...fit, converged: false };
-  }
+  likelihoodOf: (durations: Observations) => ParametricLikelihood,
+): Model["fit"] {
+  const made = new Map<number, ParametricLikelihood>();
+  const withNodes = (nodes: number): ParametricLikelihood =>
+    cached(made, nodes, () => likelihoodOf(averagedOverStart(pairs, nodes)));
+  return (resample) => {
+    const { weight } = resample ?? withNodes(8).data;
+    for (let nodes = 8, near = resample?.near.parameters; ; nodes *= 2) {
+      const fit = near ? maximumLikelihood(withNodes(nodes), weight, near) : withNodes(nodes).fit();
+      near = fit.converged ? fit.point.parameters : resample?.near.parameters;
+      if (!fit.converged && nodes >= 32) return fit;
+      const finer = fit.converged ? withNodes(2 * nodes).derivatives(near!, weight).value : NaN;
+      if (Math.abs(finer - fit.loglik) < 1e-8 * sum(weight)) return fit;
+      if (nodes >= MOST_NODES) return { ...fit, converged: false };
+    }
+  };
 }
 
-function parametersOf(family: keyof typeof FAMILIES): Family["parameters"] {
-  return (baseline, logUnit) => {
-    const usual = FAMILIES[family].parameters(baseline, logUnit);
-    if (family !== "loglogistic") return usual;
-    const { level, shape } = baseline;
-    return [
-      ...usual,
-      { term: "log_odds", jet: level.plus(shape, -logUnit) },
-      { term: "log_odds_slope", jet: shape },
-    ];
-  };
+/** The paper writes the log-logistic law by its log odds. */
+function withLogOdds(family: Family): Family {
+  if (family !== loglogistic) return family;
+  const reported: Family["reported"] = ([level, shape], logUnit) => [
+    ...family.reported([level, shape], logUnit),
+    { term: "log_odds", jet: level.plus(shape, -logUnit) },
+    { term: "log_odds_slope", jet: shape },
+  ];
+  return { ...family, reported };
 }
 
 function widthWarning(pairs: EventPair[], weight: Float64Array): string[] {

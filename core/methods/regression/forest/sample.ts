@@ -4,7 +4,7 @@ import { readOther } from "../../../data/other-input.ts";
 import { ID } from "../../../data/roles.ts";
 import { readIntervals } from "../../../data/shapes/intervals.ts";
 import { requireCounts, rowsOfSubjects } from "../../../inference/resample.ts";
-import { type Covariates, readCovariates, termColumn } from "../../../model/terms/covariates.ts";
+import { type Covariates, designOf, readCovariates } from "../../../model/terms/covariates.ts";
 import { readProfiles } from "../../../model/terms/profiles.ts";
 import { finiteRange, pick, sum, tabulate } from "../../../numeric/vectors.ts";
 import { pointsIn } from "../../../options/common.ts";
@@ -57,8 +57,7 @@ export function readForestSample(input: Input, options: ForestOptions): ForestSa
   };
   const covariates = readCovariates(input, choice, { weight, mayBeCollinear: true });
   const groups = new Map<string, number[]>();
-  covariates.terms.forEach((term, column) => {
-    const name = term.map(({ variable }) => covariates.variables[variable].name).join(":");
+  covariates.owners.forEach((name, column) => {
     groups.set(name, [...(groups.get(name) ?? []), column]);
   });
   const targets =
@@ -103,8 +102,8 @@ function profileTargets(
   };
 }
 
-function rowTargets(input: Input, { variables, terms, centre, scale }: Covariates): Targets {
-  const read = variables.map(({ name, levels, values: known }) => {
+function rowTargets(input: Input, covariates: Covariates): Targets {
+  const read = covariates.variables.map(({ name, levels, values: known }) => {
     if (!levels) {
       const [values, [low, high]] = [input.numbers(name), finiteRange(known)];
       const beyond = values.filter((value) => value < low || value > high).length;
@@ -112,7 +111,7 @@ function rowTargets(input: Input, { variables, terms, centre, scale }: Covariate
         input.warn(
           `"${name}" is beyond the range of the data in ${beyond} of ${values.length} rows; the forest is flat there.`,
         );
-      return { values };
+      return { name, levels, values };
     }
     const own = input.factor(name);
     const values = tabulate(input.length, (i) => levels.indexOf(own.levels[own.codes[i]]));
@@ -122,8 +121,17 @@ function rowTargets(input: Input, { variables, terms, centre, scale }: Covariate
       (cell) => `The data have no level ${cell}.`,
       `Use one of ${listOf(levels, 20)}.`,
     );
-    return { values };
+    return { name, levels, values };
   });
+  const { columns } = designOf(covariates, read);
+  columns.forEach((column, j) =>
+    input.require(
+      read[0].name,
+      (i) => Number.isFinite(column[i]),
+      () => `"${covariates.names[j]}" has no value in this row.`,
+      "Give values like those of the data.",
+    ),
+  );
   const [idColumn] = input.candidates(ID);
   const ids = idColumn === undefined ? [null] : input.labels(idColumn);
   const named = !ids.includes(null) && new Set(ids).size === ids.length;
@@ -131,8 +139,6 @@ function rowTargets(input: Input, { variables, terms, centre, scale }: Covariate
     input.warn(`"${idColumn}" has gaps or repeats, so the curves are named by row.`);
   return {
     labels: named ? ids : Array.from({ length: input.length }, (_, i) => `row ${i + 1}`),
-    columns: terms.map((term, j) =>
-      termColumn(term, read).map((value) => (value - centre[j]) / scale[j]),
-    ),
+    columns,
   };
 }

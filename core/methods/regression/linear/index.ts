@@ -3,8 +3,9 @@
 import * as z from "zod";
 import type { Input } from "../../../data/input.ts";
 import { readCurrentStatus } from "../../../data/shapes/current-status.ts";
+import type { Terms } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
-import { covariates, profiles, quantiles, reference } from "../../../model/options.ts";
+import { contrasts, covariates, profiles, quantiles, reference } from "../../../model/options.ts";
 import {
   type CurveDetail,
   effectsHeadline,
@@ -34,6 +35,7 @@ const FAILURES = {
 const options = z.strictObject({
   covariates,
   reference,
+  contrasts,
   model: choiceOf(ESTIMATORS)
     .default("simple-score")
     .describe(
@@ -69,11 +71,10 @@ const options = z.strictObject({
 type Options = z.output<typeof options>;
 
 /** A coefficient of the data's own unit is the fitted one over `scale`. */
-type Sample = Omit<LinearFit, "coefficients"> & {
-  names: string[];
-  scale: Float64Array;
-  start: Start;
-};
+type Sample = Omit<LinearFit, "coefficients"> &
+  Terms & {
+    start: Start;
+  };
 
 export const linear = defineMethod({
   name: "linear",
@@ -166,6 +167,8 @@ function readSample(input: Input, options: Options): Sample {
     data,
     start,
     names,
+    owners: covariates.owners,
+    contrasts: covariates.contrasts,
     origin,
     unit,
     profiles: targets,

@@ -1,9 +1,14 @@
 // Limits for the coefficients of a current status regression: the percentiles of the resamples'
 // beta*, those of 2 beta - beta* (Groeneboom and Hendrickx 2017, equation 4.17), or beta -+ z se.
-import { bootstrap, standardDeviation } from "../../../inference/bootstrap.ts";
+import { bootstrap, covarianceOf, standardDeviation } from "../../../inference/bootstrap.ts";
 import { fewResamplesWarnings, percentiles } from "../../../inference/limits.ts";
 import { monteCarloP } from "../../../inference/p-values.ts";
-import { coefficientRows, waldRow } from "../../../model/inference/coefficients.ts";
+import {
+  type Terms,
+  effectRows,
+  hypothesisRows,
+  waldRow,
+} from "../../../model/inference/coefficients.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { sum } from "../../../numeric/vectors.ts";
 import type { Finding } from "../../../results/rows.ts";
@@ -31,7 +36,7 @@ interface Inference {
 }
 
 export function* coefficientLimits(
-  sample: { data: LinearData; names: string[]; scale: Float64Array },
+  sample: Terms & { data: LinearData },
   coefficients: Float64Array,
   bandwidth: number | undefined,
   options: Inference,
@@ -39,12 +44,12 @@ export function* coefficientLimits(
   const { data, names, scale } = sample;
   const { interval, variance, level, replicates: count } = options;
   const estimator = ESTIMATORS[options.model];
-  const bare = coefficientRows(sample, { parameters: coefficients }, level);
+  const bare = effectRows(sample, { parameters: coefficients }, level);
   if (interval === "none") return { rows: bare, warnings: [] };
   if (interval === "wald" && variance !== "bootstrap") {
     const covariance = plugInCovariance(data, coefficients, estimator.weighting);
     return {
-      rows: coefficientRows(sample, { parameters: coefficients, covariance }, level),
+      rows: effectRows(sample, { parameters: coefficients, covariance }, level),
       warnings: covariance
         ? []
         : [
@@ -56,8 +61,17 @@ export function* coefficientLimits(
   const resample = resampleCoefficients(data, estimator, bandwidth);
   const refit = (random: Random): Float64Array | undefined =>
     resample(random)?.map((value, j) => value / scale[j]);
-  const summarise = (columns: Float64Array[]): Finding[] =>
-    names.map((term, j) => bootstrapRow(term, bare[j].estimate!, columns[j], options));
+  const summarise = (columns: Float64Array[]): Finding[] => {
+    const fitted = {
+      parameters: names.map((_, j) => bare[j].estimate!),
+      covariance: covarianceOf(columns),
+    };
+    const hypotheses = hypothesisRows({ ...sample, scale: scale.map(() => 1) }, fitted, level);
+    return [
+      ...names.map((term, j) => bootstrapRow(term, fitted.parameters[j], columns[j], options)),
+      ...hypotheses,
+    ];
+  };
   const positions = names.map((_, j) => j + 1);
   const { summary, warnings } = yield* bootstrap(count, refit, summarise, {
     blockSize: 20,

@@ -1,74 +1,53 @@
-// A score test of a parametric family, against laws of another skewness: the index z becomes z + bend * tanh(z / 2)^2.
+// A score test of a parametric family, against laws of another skewness: the index z becomes
+// z + skew * tanh(z / 2)^2.
 import { LogTerm } from "../../../laws/links.ts";
-import type { ParametricFit } from "../../../model/parametric/fit.ts";
-import { logTerm } from "../../../model/parametric/likelihood.ts";
-import { ABOVE, BETWEEN, EXACT, UNSEEN } from "../../../model/parametric/log-times.ts";
-import { Jet } from "../../../numeric/jet.ts";
+import type { Likelihood } from "../../../model/likelihood/likelihood.ts";
+import { logTerm } from "../../../model/likelihood/linear.ts";
+import { Locals } from "../../../model/likelihood/locals.ts";
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { weightedDot } from "../../../numeric/linear/cross-products.ts";
 import { tanh } from "../../../numeric/math.ts";
-import { dot, sum } from "../../../numeric/vectors.ts";
+import { dot, sum, tabulate } from "../../../numeric/vectors.ts";
 
 /**
- * The statistic, on one degree of freedom; NaN where the data cannot tell. Its variance is what is left of the subjects'
- * scores for the bend after least squares on their other scores. The observed information would often be near 0 by chance.
+ * The statistic, on one degree of freedom; NaN where the data cannot tell. Its variance is what is
+ * left of the subjects' scores for the skew after least squares on their other scores. The observed
+ * information would often be near 0 by chance.
  */
-export function familyStatistic(fit: ParametricFit): number {
-  const { likelihood, parameters } = fit;
-  const { size, data } = likelihood;
-  const bendScore = bendScorer(fit);
-  const bends = new Float64Array(data.weight.length);
-  // Summed like derivatives, these give the scores' products with the bend's score and with each other.
+export function familyStatistic(likelihood: Likelihood, parameters: Float64Array): number {
+  const { weight } = likelihood.data;
+  const size = parameters.length;
+  const skews = tabulate(weight.length, skewScorer(likelihood, parameters));
   const { gradient: shared, information: products } = likelihood.derivatives(
     parameters,
-    (jet, i) => {
-      const { a, b, c } = jet;
-      bends[i] = bendScore(i);
-      jet.a = a * bends[i];
-      jet.b = b * bends[i];
-      jet.c = c * bends[i];
-      jet.aa = -a * a;
-      jet.ab = -a * b;
-      jet.ac = -a * c;
-      jet.bb = -b * b;
-      jet.bc = -b * c;
-      jet.cc = -c * c;
-    },
+    weight,
+    skews,
   );
-  const [total, squares] = [dot(bends, data.weight), weightedDot(bends, bends, data.weight)];
+  const [total, squares] = [dot(skews, weight), weightedDot(skews, skews, weight)];
   const factor = cholesky(products, size);
   const residual = factor ? squares - dot(shared, solveCholesky(factor, shared)) : 0;
-  const kept = 1 - size / sum(data.weight);
+  const kept = 1 - size / sum(weight);
   return residual > 1e-6 * squares && kept > 0 ? (kept * total * total) / residual : NaN;
 }
 
-/** The derivative of a subject's log-likelihood in the bend, at 0. */
-function bendScorer({ likelihood, parameters }: ParametricFit): (i: number) => number {
-  const { family, action, times, entry, codes, effect } = likelihood;
-  const { link } = action.law(likelihood.baseline(parameters, 0), new Jet(0));
-  const term = new LogTerm();
-  const indexOf = (i: number, y: number): number => {
-    if (!family.linear || !action.shifts)
-      return action.law(likelihood.baseline(parameters, codes[i]), new Jet(effect[i])).index(y)
-        .value;
-    const level = likelihood.levelOf(codes[i]);
-    return parameters[level] + (family.rigid ? 1 : parameters[level + 1]) * y + effect[i];
+/** The derivative of a subject's log-likelihood in the skew, at 0. */
+function skewScorer(likelihood: Likelihood, parameters: Float64Array): (i: number) => number {
+  const { from, to, entry } = likelihood.windows;
+  const [locals, term] = [new Locals(parameters), new LogTerm()];
+  const { link } = likelihood.lawOfSubject(locals, 0);
+  const indexOf = likelihood.indexAt(parameters);
+  const scoreOf = (i: number, start: number, end: number): number => {
+    const y = start > -Infinity ? start : end;
+    if (y === Infinity) return 0;
+    const z = indexOf(i, y);
+    const width = y < end && end < Infinity ? indexOf(i, end) - z : 0;
+    const { slope, widthSlope } = logTerm(link, start, end, z, width, term);
+    const first = tanh(z / 2);
+    const shifted = slope * first * first;
+    if (start === end) return shifted + first * (1 - first * first);
+    if (width === 0) return shifted;
+    const second = tanh((z + width) / 2);
+    return shifted + widthSlope * (second * second - first * first);
   };
-  const scoreOf = (kind: number, z: number, span: number): number => {
-    const { slope, widthSlope } = logTerm(link, kind, z, span, term);
-    const start = tanh(z / 2);
-    const shifted = slope * start * start;
-    if (kind === EXACT) return shifted + start * (1 - start * start);
-    if (kind !== BETWEEN) return shifted;
-    const end = tanh((z + span) / 2);
-    return shifted + widthSlope * (end * end - start * start);
-  };
-  return (i) => {
-    const kind = times.kind[i];
-    const early = entry && entry[i] > -Infinity ? scoreOf(ABOVE, indexOf(i, entry[i]), 0) : 0;
-    if (kind === UNSEEN) return -early;
-    const z = indexOf(i, times.y[i]);
-    const span = kind === BETWEEN ? indexOf(i, times.y[i] + times.width[i]) - z : 0;
-    return scoreOf(kind, z, span) - early;
-  };
+  return (i) => scoreOf(i, from[i], to[i]) - (entry ? scoreOf(i, entry[i], Infinity) : 0);
 }

@@ -2,27 +2,39 @@
 // imputed times, for comparison. Assumes proportional hazards, and visits independent of the event time given the
 // covariates. Goodall (2007), chapter 4.
 import * as z from "zod";
+import { readEntry } from "../../../data/shapes/entry.ts";
+import type { Model } from "../../../model/fit.ts";
+import type { SmoothSample } from "../../../model/likelihood/smooth-model.ts";
 import {
+  inferenceOptions,
   optionalCovariates,
   profiles,
   quantiles,
   reference,
-  waldInterval,
+  refuseIdleReplicates,
 } from "../../../model/options.ts";
+import { analyseRegression } from "../../../model/regression.ts";
 import { presentRegression } from "../../../model/reporting/presenting.ts";
-import { readPositiveIntervals, readPredictors } from "../../../model/sample.ts";
-import { at, curve, level } from "../../../options/common.ts";
+import { readLikelihoodPredictors, readPositiveIntervals } from "../../../model/sample.ts";
+import { square } from "../../../numeric/math.ts";
+import { criticalValue } from "../../../numeric/probability/distributions.ts";
+import { finiteRange } from "../../../numeric/vectors.ts";
+import { at, curve } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
+import { formatValue, listOf, plural } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
+import { automaticCuts, mergedCuts } from "./cuts.ts";
+import { imputedModel } from "./imputed.ts";
+import { piecewiseModel } from "./model.ts";
 import { TIES } from "./partial-likelihood.ts";
-import { PIECEWISE_MODELS } from "./result.ts";
 
 const MOST_PIECES = 100;
 
 const options = z.strictObject({
   covariates: optionalCovariates,
   reference,
-  model: choiceOf(PIECEWISE_MODELS)
+  model: z
+    .enum(["full", "approximate", "midpoint", "right-end"])
     .default("full")
     .describe(
       "`full` maximises the likelihood of the intervals. `approximate` spreads each event evenly over its interval. `midpoint` and `right-end` are Cox's regression with each event put there, and have no pieces or curves.",
@@ -55,19 +67,20 @@ const options = z.strictObject({
   at: at.describe("Where the curve is reported; by default at 20 points up to the last time."),
   curve,
   quantiles,
-  level,
-  interval: waldInterval,
+  ...inferenceOptions,
 });
 
 export const piecewiseExponential = defineMethod({
   name: "piecewise-exponential",
   summary: "Hazard ratios, with a baseline hazard that is constant between a few cuts.",
-  data: "Intervals, current status or right-censored times, none negative; covariates; weights.",
+  data: "Intervals, current status or right-censored times, none negative; covariates; weights; `entry`, `stratum`, `cluster`.",
   citation: "Goodall (2007)",
   example: "{ method: piecewise-exponential, covariates: [arm], pieces: [6, 12, 24] }",
   options,
+  extendable: true,
 
   read(input, options) {
+    refuseIdleReplicates(options);
     const intervals = readPositiveIntervals(input);
     const imputes = options.model === "midpoint" || options.model === "right-end";
     if (imputes && options.covariates.length === 0)
@@ -87,17 +100,30 @@ export const piecewiseExponential = defineMethod({
         "No subject was ever seen free of the event, so the hazard has no finite estimate.",
         "Check the outcome's coding.",
       );
-    return { ...intervals, ...readPredictors(input, options, intervals.weight, {}) };
+    const entry = imputes ? {} : readEntry(input, intervals);
+    const predictors = readLikelihoodPredictors(input, options, intervals.weight);
+    const robust =
+      options.variance === "robust" ||
+      (predictors.clusters && (!options.variance || options.inference === "score"));
+    if (imputes && (robust || predictors.covariates.offset))
+      input.fail(
+        `model: ${options.model} has no sandwich and no offset.`,
+        "Use the default model. With clusters, variance: bootstrap and Wald tests work too.",
+      );
+    return { ...intervals, ...entry, ...predictors };
   },
 
   *analyse(sample, options) {
-    const result = PIECEWISE_MODELS[options.model](sample, options);
-    const hasIntervals = sample.right.some(
-      (time, row) => time < Infinity && time > sample.left[row],
-    );
-    if (options.model === "full" || !hasIntervals) return result;
-    const bias = `With model: ${options.model}, effects are biased towards none where visits are few, and limits then cover less often than stated. The default has no such bias.`;
-    return { ...result, warnings: [...(result.warnings ?? []), bias] };
+    const { model, warnings } = modelOf(sample, options);
+    const result = yield* analyseRegression(model, sample, options);
+    if (
+      options.model !== "full" &&
+      sample.right.some((time, row) => time < Infinity && time > sample.left[row])
+    )
+      warnings.push(
+        `With model: ${options.model}, effects are biased towards none where visits are few, and limits then cover less often than stated. The default has no such bias.`,
+      );
+    return { ...result, warnings: [...result.warnings!, ...warnings] };
   },
 
   present: (fits, options) =>
@@ -107,3 +133,26 @@ export const piecewiseExponential = defineMethod({
       assumption: "the piecewise exponential model",
     }),
 });
+
+function modelOf(
+  sample: SmoothSample,
+  chosen: z.output<typeof options>,
+): { model: Model; warnings: string[] } {
+  const { model, pieces, merge, ties } = chosen;
+  if (model === "midpoint" || model === "right-end")
+    return { model: imputedModel(sample, model, ties), warnings: [] };
+  const last = finiteRange(sample.left, sample.right)[1];
+  const given = typeof pieces === "number" ? automaticCuts(sample, pieces, last) : pieces;
+  const [usable, unused] = [given.filter((cut) => cut < last), given.filter((cut) => cut >= last)];
+  const modelWith = (cuts: number[]): Model =>
+    piecewiseModel(sample, cuts, model === "approximate", chosen);
+  const loglikOf = (cuts: number[]): number => {
+    const { loglik, converged } = modelWith(cuts).fit();
+    return converged ? loglik : NaN;
+  };
+  const left = `The data end before ${plural(unused.length, "cut")}, which the fit leaves out: ${listOf(unused.map(formatValue))}.`;
+  return {
+    model: modelWith(merge ? mergedCuts(usable, loglikOf, square(criticalValue(0.95))) : usable),
+    warnings: unused.length > 0 ? [left] : [],
+  };
+}

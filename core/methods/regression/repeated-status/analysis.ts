@@ -1,17 +1,13 @@
 // From the data to the rows of `repeated-status`.
 import {
-  type Fitted,
-  type Ratio,
-  coefficientRows,
-  jointRows,
-  ratioRows,
+  effectRows,
+  toldApart,
   unboundedWarning,
   waldRow,
-  waldStatistic,
 } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
 import { type CurveDetail, MOST_CURVES } from "../../../model/reporting/presenting.ts";
-import { type Profile, valuesAtZero } from "../../../model/terms/profiles.ts";
+import { type Profile, rowAtZero } from "../../../model/terms/profiles.ts";
 import { bilinear } from "../../../numeric/linear/cross-products.ts";
 import { expm1, log } from "../../../numeric/math.ts";
 import { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
@@ -19,7 +15,6 @@ import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { dot, grid } from "../../../numeric/vectors.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { Fit } from "../../../results/fit.ts";
-import type { Finding } from "../../../results/rows.ts";
 import { type Rounds, once } from "../../../rounds/rounds.ts";
 import { formatNumber } from "../../../text.ts";
 import {
@@ -86,7 +81,7 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
     );
 
   const curveOf = (values: Float64Array): RateCurve => rateCurve(basis, fit.parameters, values);
-  const atZero = valuesAtZero(covariates);
+  const atZero = rowAtZero(covariates).values;
   const shift = dot(atZero, fit.parameters);
   const predictions = (options.at || options.profiles ? targets : []).flatMap(
     ({ label, values }) => [
@@ -96,10 +91,10 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
   );
   const estimates = [
     ...effectRows(
-      sample,
+      covariates,
       { parameters: fit.parameters.subarray(0, size), covariance },
-      "rate_ratio",
       options.level,
+      "rate_ratio",
     ),
     ...dependence,
     { term: "bic", estimate: bic(sample, fit) },
@@ -128,7 +123,7 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
     loglik: fit.value,
     iterations: fit.iterations,
     converged: true,
-    estimates,
+    estimates: toldApart(covariates.names, estimates),
     warnings,
     detail,
   };
@@ -138,9 +133,9 @@ export function* analyseGee(sample: Sample, { model, level }: Options): Rounds<F
   const { names } = sample.covariates;
   const fit = yield* once(() => fitGee(sample, model === "gee"));
   if (!fit.converged) return failed(sample, fit);
-  const estimates = effectRows(sample, fit, "odds_ratio", level);
+  const estimates = effectRows(sample.covariates, fit, level, "odds_ratio");
   if (model === "gee") {
-    const atZero = [...valuesAtZero(sample.covariates), 1];
+    const atZero = [...rowAtZero(sample.covariates).values, 1];
     const se = fit.covariance && Math.sqrt(bilinear(atZero, fit.covariance, atZero));
     estimates.unshift(waldRow("intercept", dot(atZero, fit.parameters), se, level));
   }
@@ -170,17 +165,6 @@ function chooseSieve(sample: Sample, { knots, degree }: Options): SieveFit {
 
 function bic(sample: Sample, { value, parameters }: SieveFit): number {
   return parameters.length * log(subjectCount(sample)) - 2 * value;
-}
-
-function effectRows(
-  { covariates }: Sample,
-  fitted: Fitted,
-  ratio: Ratio,
-  level: number,
-): Finding[] {
-  const coefficients = coefficientRows(covariates, fitted, level);
-  const joint = jointRows(covariates, (chosen) => waldStatistic(fitted, chosen));
-  return [...coefficients, ...ratioRows(coefficients, ratio), ...joint];
 }
 
 function failed(sample: Sample, { unbounded }: { unbounded: string[] }): Fit<CurveDetail> {

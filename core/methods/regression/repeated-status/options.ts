@@ -1,5 +1,6 @@
 import * as z from "zod";
 import {
+  contrasts,
   covariates,
   profiles,
   quantiles,
@@ -13,6 +14,7 @@ import { SIEVE_VARIANCES } from "./fit.ts";
 export const schema = z.strictObject({
   covariates,
   reference,
+  contrasts,
   model: z
     .enum(["spline", "gee", "gee-no-intercept"])
     .default("spline")

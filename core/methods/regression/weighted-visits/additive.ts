@@ -4,7 +4,7 @@
 //   S0(t) = sum of K w Y / sum of K w exp(-beta'x),     sum of w x (Y - S) / (1 - S) = 0,
 //
 // where K is the kernel's weight of a visit's distance from t.
-import { robustCovariance } from "../../../model/sample.ts";
+import { robustCovariance } from "../../../model/inference/variance.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { invert } from "../../../numeric/linear/dense.ts";
 import { exp, square } from "../../../numeric/math.ts";

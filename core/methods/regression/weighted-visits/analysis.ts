@@ -1,13 +1,13 @@
 // From the data to the rows of `weighted-visits`.
 import { bootstrap, covarianceOf, weightResampler } from "../../../inference/bootstrap.ts";
 import {
-  coefficientRows,
-  jointRows,
+  effectRows,
+  hypothesisRows,
   limitedAs,
   ratioRows,
   ratioSeries,
+  toldApart,
   unboundedWarning,
-  waldStatistic,
 } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
 import type { CurveDetail } from "../../../model/reporting/presenting.ts";
@@ -31,7 +31,14 @@ import { type WeightedSample, equationsOf, separatingTerms, weighVisits } from "
 import { linYing } from "./lin-ying.ts";
 import { type Options, modelOf } from "./options.ts";
 import { type Pool, poolVisits } from "./pool.ts";
-import { checkLayers, effectCurves, effectRows, visitRows, weightWarnings } from "./result.ts";
+import {
+  basisRows,
+  checkLayers,
+  effectCurves,
+  scaleOf,
+  visitRows,
+  weightWarnings,
+} from "./result.ts";
 
 interface Uncertainty {
   covariance?: Float64Array;
@@ -70,7 +77,7 @@ export function* analyseWeighted(
         ? fromSandwich(additive, parameters)
         : yield* fromResamples(sample, options.replicates, rates?.parameters);
   const fitted = { parameters, covariance: uncertainty.covariance };
-  const coefficients = effectRows(sample, fitted, options.level);
+  const coefficients = basisRows(sample, fitted, options.level);
   const sensitivity = options.sensitivity ? sensitivityRows(sample, pool, options.level) : [];
 
   const { times } = pool;
@@ -90,8 +97,8 @@ export function* analyseWeighted(
     ...coefficients,
     ...(ratio ? ratioRows(coefficients, ratio) : []),
     ...(constant ? [] : effectCurves(sample, fitted, points, options.level)),
-    ...(fitted.covariance && constant
-      ? jointRows(covariates, (chosen) => waldStatistic(fitted, chosen))
+    ...(constant
+      ? hypothesisRows({ ...covariates, scale: scaleOf(sample) }, fitted, options.level)
       : []),
     { term: "bandwidth", estimate: pool.bandwidth },
     ...sensitivity,
@@ -123,7 +130,7 @@ export function* analyseWeighted(
     n,
     iterations,
     converged,
-    estimates: limitedAs(options.interval, estimates),
+    estimates: toldApart(names, limitedAs(options.interval, estimates)),
     warnings,
     detail,
   };
@@ -141,7 +148,7 @@ export function* analyseMidpoint(
     return noFit(covariates.names, sum(weight), "The covariates do not vary among those at risk.");
   return {
     n: sum(weight),
-    estimates: limitedAs(options.interval, coefficientRows(covariates, fitted, options.level)),
+    estimates: limitedAs(options.interval, effectRows(covariates, fitted, options.level)),
     warnings: [
       "Midpoints are treated as exact times and the visits as uninformative, which biases the estimates.",
     ],
@@ -189,7 +196,7 @@ function sensitivityRows(sample: WeightedSample, pool: Pool, level: number): Fin
       bandwidth: factor * pool.bandwidth,
     });
     const root = equationsOf(sample, other).solve();
-    return effectRows(sample, root, level).map((row) => ({
+    return basisRows(sample, root, level).map((row) => ({
       term,
       series: ratioSeries(row),
       estimate: root.converged ? row.estimate : null,

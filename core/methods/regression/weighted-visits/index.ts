@@ -33,6 +33,7 @@ export const weightedVisits = defineMethod({
     const style = {
       level: options.level,
       ratio,
+      bySeries: true,
       noun: oddsRate === undefined ? "hazard difference" : undefined,
     };
     return {

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Ratio } from "../../../model/inference/coefficients.ts";
 import {
+  contrasts,
   covariates,
   optionalCovariates,
   profiles,
@@ -41,6 +42,7 @@ export const options = z.strictObject({
       "What visits depend on, by default the covariates. A value holds from just after its row's time until the next.",
     ),
   reference,
+  contrasts,
   model: choiceOf(MODELS)
     .default("additive")
     .describe(

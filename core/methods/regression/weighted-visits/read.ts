@@ -107,11 +107,16 @@ function fromLeast(covariates: Covariates): Covariates {
 
 function readBasis(
   input: Input,
-  { model, timeEffect, effectPieces: given, growth = 0 }: Options,
+  { model, contrasts, timeEffect, effectPieces: given, growth = 0 }: Options,
   intervals: Intervals,
 ): TimeBasis {
   if (timeEffect !== "constant" && model !== "additive")
     input.fail("Only additive effects can change with time.", "Leave out `timeEffect` or `model`.");
+  if (timeEffect !== "constant" && contrasts)
+    input.fail(
+      "Contrasts are of effects that are constant in time.",
+      "Leave out `timeEffect` or `contrasts`.",
+    );
   if ((timeEffect === "exponential") !== (growth !== 0))
     input.fail(
       "timeEffect: exponential and a `growth` other than 0 go together.",

@@ -2,7 +2,7 @@
 import { type Fitted, coefficientRows, waldRow } from "../../../model/inference/coefficients.ts";
 import { groupsOf } from "../../../model/reporting/model-check.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
-import { valuesAtZero } from "../../../model/terms/profiles.ts";
+import { rowAtZero } from "../../../model/terms/profiles.ts";
 import { bilinear } from "../../../numeric/linear/cross-products.ts";
 import { exp, square } from "../../../numeric/math.ts";
 import { order } from "../../../numeric/sort.ts";
@@ -19,18 +19,16 @@ import { type Pool, eventFreeShare } from "./pool.ts";
 /** How many subjects stand for a group in the model's average. */
 const REPRESENTATIVES = 100;
 
-export function effectRows(
-  { covariates, basis, link }: WeightedSample,
-  fitted: Fitted,
-  level: number,
-): Finding[] {
-  if (link) return coefficientRows(covariates, fitted, level);
+/** What turns the fitted coefficients into the data's units. */
+export function scaleOf({ covariates, basis, link }: WeightedSample): Float64Array {
+  return link ? covariates.scale : cumulated(covariates.scale, basis.scale);
+}
+
+/** A coefficient for each covariate and each function of time. */
+export function basisRows(sample: WeightedSample, fitted: Fitted, level: number): Finding[] {
+  const { covariates, basis } = sample;
   const names = covariates.names.flatMap((name) => basis.labels.map(() => name));
-  return coefficientRows(
-    { names, scale: cumulated(covariates.scale, basis.scale) },
-    fitted,
-    level,
-  ).map((row, k) => ({
+  return coefficientRows({ names, scale: scaleOf(sample) }, fitted, level).map((row, k) => ({
     ...row,
     series: basis.labels[k % basis.labels.length],
   }));
@@ -58,7 +56,7 @@ export function visitRows(
   level: number,
 ): Finding[] {
   if (!rates || !visitModel) return [];
-  const atZero = exp(dot(valuesAtZero(visitCovariates), rates.parameters));
+  const atZero = exp(dot(rowAtZero(visitCovariates).values, rates.parameters));
   const { cuts } = visitModel;
   return [
     ...coefficientRows(visitCovariates, rates, level).map((row) => ({

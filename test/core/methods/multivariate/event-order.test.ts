@@ -157,8 +157,10 @@ test("its derivatives match differences", () => {
   const at = (shift) =>
     rectangleChance([truth[0], truth[1], truth[2] + shift], 2)([0.2, 3], [1.5, 2.5]);
   expectClose(
-    [at(0).c, at(0).cc, at(0).ac],
-    ["value", "c", "a"].map((key) => (at(1e-5)[key] - at(-1e-5)[key]) / 2e-5),
+    [at(0).slope(2), at(0).curvature(2, 2), at(0).curvature(0, 2)],
+    [(jet) => jet.value, (jet) => jet.slope(2), (jet) => jet.slope(0)].map(
+      (of) => (of(at(1e-5)) - of(at(-1e-5))) / 2e-5,
+    ),
     1e-8,
   );
 });

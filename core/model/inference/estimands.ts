@@ -1,0 +1,45 @@
+// The limits of anything that is a function of a fit: by the delta method, or from resamples.
+import { standardDeviation } from "../../inference/bootstrap.ts";
+import { mapLimits, percentiles, waldLimits } from "../../inference/limits.ts";
+import { bilinear } from "../../numeric/linear/cross-products.ts";
+import { asCurve } from "../../results/presenting.ts";
+import type { Finding } from "../../results/rows.ts";
+import type { Estimand } from "../fit.ts";
+
+export function byDeltaMethod(
+  { row, smooth }: Estimand,
+  covariance: Float64Array | undefined,
+  level: number,
+): Finding {
+  if (!smooth || !covariance) return row;
+  const { value, gradient, back, slope } = smooth;
+  const se = Math.sqrt(bilinear(gradient, covariance, gradient));
+  return { ...row, se: se * slope, ...mapLimits(waldLimits(value, se, level), back) };
+}
+
+/** What a resample keeps of an estimand. */
+export function rangeOf({ row, range }: Estimand): [least: number, largest: number] {
+  return range ?? [row.estimate!, row.estimate!];
+}
+
+export type ResampledLimits = Pick<Finding, "se" | "lower" | "upper">;
+
+/**
+ * Percentiles of the resamples' least and largest values, so that they hold wherever in its range a
+ * value lies. Limits without width would pass for certainty, so there are none.
+ */
+export function byPercentiles(
+  { range }: Estimand,
+  least: Float64Array,
+  largest: Float64Array,
+  level: number,
+): ResampledLimits {
+  const se = range ? null : standardDeviation(least);
+  const [{ lower }, { upper }] = [percentiles(least, level), percentiles(largest, level)];
+  return lower < upper ? { se, lower, upper } : {};
+}
+
+/** A row of the distribution function as the curve that was asked for; any other row as it is. */
+export function onCurve(curve: "cdf" | "survival", { term, ...row }: Finding): Finding {
+  return term === "cdf" ? asCurve(curve, row) : { term, ...row };
+}

@@ -1,0 +1,207 @@
+// From a model to a method's result: the fit, its variance, tests and limits, and the rows.
+import {
+  type Bootstrap,
+  bootstrap,
+  covarianceOf,
+  weightResampler,
+} from "../inference/bootstrap.ts";
+import { fewResamplesWarnings } from "../inference/limits.ts";
+import type { Random } from "../numeric/probability/random.ts";
+import { sum } from "../numeric/vectors.ts";
+import type { Fit } from "../results/fit.ts";
+import type { Finding } from "../results/rows.ts";
+import { type Rounds, once } from "../rounds/rounds.ts";
+import { listOf } from "../text.ts";
+import type { Estimand, Model, ModelFit, Point, Review } from "./fit.ts";
+import {
+  coefficientRows,
+  hypothesisRows,
+  jointSets,
+  ratioRows,
+  toldApart,
+  withTest,
+} from "./inference/coefficients.ts";
+import {
+  type ResampledLimits,
+  byDeltaMethod,
+  byPercentiles,
+  onCurve,
+  rangeOf,
+} from "./inference/estimands.ts";
+import { noFit } from "./inference/no-fit.ts";
+import { ratioLimits, ratioStatistic, scoreStatistic } from "./inference/profile.ts";
+import { type Units, robustCovariance } from "./inference/variance.ts";
+import type { InferenceOptions } from "./options.ts";
+import type { CurveDetail } from "./reporting/presenting.ts";
+import type { Covariates } from "./terms/covariates.ts";
+
+type Sample = Units & { covariates: Covariates };
+type Options = InferenceOptions & { curve: "cdf" | "survival" };
+
+/** All that needs the fit itself, as plain data, so that it is computed once. */
+interface Solution<Own extends Point> extends Pick<
+  ModelFit<Own>,
+  "point" | "loglik" | "iterations" | "converged"
+> {
+  review: Review;
+  covariance?: Float64Array;
+  /** Unless tests are Wald's, the chi-square of each set of coefficients, by their list. */
+  chiSquares?: Map<string, number>;
+  /** Of each coefficient, if they are not Wald's. */
+  limits?: number[][];
+}
+
+interface Spread {
+  covariance?: Float64Array;
+  /** Of the estimands, if they come from resamples. */
+  limits?: ResampledLimits[];
+}
+
+export function* analyseRegression<Own extends Point>(
+  model: Model<Own>,
+  sample: Sample,
+  options: Options,
+): Rounds<Fit<CurveDetail>> {
+  const { names } = sample.covariates;
+  const variance =
+    options.interval === "none"
+      ? undefined
+      : (options.variance ?? (sample.clusters ? "robust" : "information"));
+  const solution = yield* once(() => solve(model, sample, variance, options));
+  const { point, loglik, iterations, converged, review } = solution;
+  const diagnostics = { n: sum(sample.weight), loglik, iterations, converged };
+  if (!converged) {
+    const failed = noFit(names, diagnostics.n, ...review.warnings!);
+    return {
+      ...failed,
+      ...diagnostics,
+      estimates: toldApart(names, [...failed.estimates, ...review.beforePredictions!]),
+    };
+  }
+
+  const [baseline, predictions] = [model.baseline(point), model.predictions(point, point)];
+  const estimands = [...baseline, ...predictions];
+  const { summary: spread = {}, warnings }: Bootstrap<Spread> =
+    variance === "bootstrap"
+      ? yield* resampledSpread(model, point, estimands, sample, options)
+      : { summary: { covariance: solution.covariance }, warnings: [] };
+  const limited = estimands.map((estimand, k): Finding => {
+    const row = spread.limits
+      ? { ...estimand.row, ...spread.limits[k] }
+      : byDeltaMethod(estimand, spread.covariance, options.level);
+    return onCurve(options.curve, row);
+  });
+  if (spread.limits?.length)
+    warnings.push(...fewResamplesWarnings(options.replicates, options.level));
+
+  const { coefficients, hypotheses } = coefficientInference(
+    sample.covariates,
+    solution,
+    spread.covariance,
+    options.level,
+  );
+  const open = coefficients.filter(
+    ({ lower, upper }) => variance && !Number.isFinite(lower! + upper!),
+  );
+  if (open.length > 0)
+    warnings.push(
+      `Not every limit could be found for ${listOf(open.map(({ term }) => `"${term}"`))}.`,
+    );
+  if ([...(solution.chiSquares?.values() ?? [])].some(Number.isNaN))
+    warnings.push(
+      `Some ${options.inference} tests have no p-value, as the fit under their null hypothesis failed. Use inference: wald.`,
+    );
+  const estimates = [
+    ...coefficients,
+    ...ratioRows(coefficients, model.ratio),
+    ...limited.slice(0, baseline.length),
+    ...hypotheses,
+    ...(review.beforePredictions ?? []),
+    ...limited.slice(baseline.length),
+    ...(review.afterPredictions ?? []),
+  ];
+  return {
+    ...diagnostics,
+    estimates: toldApart(names, estimates),
+    warnings: [...warnings, ...(review.warnings ?? [])],
+    detail: () => model.detail(point, spread.covariance),
+  };
+}
+
+function solve<Own extends Point>(
+  model: Model<Own>,
+  sample: Sample,
+  variance: string | undefined,
+  { inference, interval, level }: Options,
+): Solution<Own> {
+  const fit = model.fit();
+  const { point, loglik, iterations, converged } = fit;
+  const found = { point, loglik, iterations, converged };
+  if (!converged) {
+    const empty = model.baseline(point).map(({ row: { term, series } }) => ({ term, series }));
+    return { ...found, review: { beforePredictions: empty, warnings: model.whyNot(fit) } };
+  }
+
+  const { names, owners } = sample.covariates;
+  const information = fit.covariance();
+  const variances: Record<string, (() => Float64Array | undefined) | undefined> = {
+    information: () => information,
+    robust: () => information && robustCovariance(information, fit.scores!(), sample),
+    ...fit.variances,
+  };
+  const solution: Solution<Own> = {
+    ...found,
+    review: model.review(fit),
+    covariance: variances[variance ?? ""]?.(),
+  };
+  if (inference !== "wald") {
+    const sets = [...names.map((_, j) => [j]), ...jointSets(owners).map(({ chosen }) => chosen)];
+    const test = inference === "score" ? scoreStatistic : ratioStatistic;
+    solution.chiSquares = new Map(sets.map((chosen) => [chosen.join(), test(fit, chosen, sample)]));
+  }
+  if (interval === "likelihood-ratio" && information)
+    solution.limits = names.map((_, j) =>
+      ratioLimits(fit, j, Math.sqrt(information[j * (point.parameters.length + 1)]), level),
+    );
+  return solution;
+}
+
+function coefficientInference(
+  covariates: Covariates,
+  { point, chiSquares, limits }: Solution<Point>,
+  covariance: Float64Array | undefined,
+  level: number,
+): Record<"coefficients" | "hypotheses", Finding[]> {
+  const fitted = { parameters: point.parameters, covariance };
+  const test = chiSquares && ((chosen: number[]): number => chiSquares.get(chosen.join())!);
+  const coefficients = coefficientRows(covariates, fitted, level).map((row, j) => {
+    if (limits) [row.lower, row.upper] = limits[j].map((limit) => limit / covariates.scale[j]);
+    return test ? withTest(row, test([j])) : row;
+  });
+  return { coefficients, hypotheses: hypothesisRows(covariates, fitted, level, test) };
+}
+
+/** A draw is the parameters, then the range of each estimand. */
+function resampledSpread<Own extends Point>(
+  model: Model<Own>,
+  near: Own,
+  estimands: Estimand[],
+  { weight, clusters }: Sample,
+  { replicates, level }: Options,
+): Rounds<Bootstrap<Spread>> {
+  const resample = weightResampler(weight, clusters);
+  const refit = (random: Random): Float64Array | undefined => {
+    const { converged, point } = model.fit({ weight: resample(random), near });
+    if (!converged) return undefined;
+    const ranges = [...model.baseline(point), ...model.predictions(point, near)].flatMap(rangeOf);
+    return Float64Array.from([...point.parameters, ...ranges]);
+  };
+  const count = near.parameters.length;
+  const summarise = (columns: Float64Array[]): Spread => ({
+    covariance: covarianceOf(columns.slice(0, count)),
+    limits: estimands.map((estimand, k) =>
+      byPercentiles(estimand, columns[count + 2 * k], columns[count + 2 * k + 1], level),
+    ),
+  });
+  return bootstrap(replicates, refit, summarise, { blockSize: 10 });
+}
