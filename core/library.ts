@@ -11,7 +11,8 @@ import {
 } from "./data/table.ts";
 import type { Design } from "./designs/design.ts";
 import { analyse } from "./jobs/analysis.ts";
-import { checkJob, jobOfMethod } from "./jobs/check-job.ts";
+import { checkJob } from "./jobs/check-job.ts";
+import { jobOfMethod } from "./jobs/check-steps.ts";
 import type { SimulationJob, simulationJobSchema } from "./jobs/job.ts";
 import { FILE_OPTIONS } from "./jobs/other-files.ts";
 import type { Method } from "./methods/method.ts";

@@ -1,10 +1,10 @@
 import { type DataFile, filesOf } from "./data/data-file.ts";
 import { readTable } from "./data/formats/read-table.ts";
 import { toReading } from "./data/reading.ts";
-import type { Table } from "./data/table.ts";
 import { alternativesFor } from "./jobs/alternatives.ts";
 import { type AnalysisOutcome, analysis } from "./jobs/analysis.ts";
-import { type Job, isSimulation, readingOf } from "./jobs/job.ts";
+import { type Job, isSimulation } from "./jobs/job.ts";
+import { tableOf } from "./jobs/job-table.ts";
 import { Random } from "./numeric/probability/random.ts";
 import { sha256 } from "./rounds/hash.ts";
 import type { Program } from "./rounds/replay.ts";
@@ -17,19 +17,6 @@ export function hashOf(data: DataFile): string {
   return filesOf(data)
     .map(({ bytes }) => sha256(bytes))
     .join();
-}
-
-export async function tableOf(job: Job, data: DataFile): Promise<Table> {
-  const reading = readingOf(job);
-  const table = await readTable(data.bytes, data.name, reading);
-  const others = new Map<string, Table>();
-  // The sheet and the delimiter describe one file only.
-  for (const [key, { name, bytes }] of data.others ?? [])
-    others.set(
-      key,
-      await readTable(bytes, name, { ...reading, sheet: undefined, delimiter: undefined }),
-    );
-  return others.size > 0 ? { ...table, others } : table;
 }
 
 /** The computation that a job asks for. An analysis needs its data, and a study its pilot data. */

@@ -1,7 +1,7 @@
 import { analysis } from "../../core/jobs/analysis.ts";
-import { jobOfMethod } from "../../core/jobs/check-job.ts";
+import { jobOfMethod } from "../../core/jobs/check-steps.ts";
+import { tableOf } from "../../core/jobs/job-table.ts";
 import { Random } from "../../core/numeric/probability/random.ts";
-import { tableOf } from "../../core/program.ts";
 import { gridOf, tablesOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { drive } from "../../core/rounds/drive.ts";

@@ -1,7 +1,7 @@
 import { strToU8, zipSync } from "fflate";
 import { readTable } from "../../core/data/formats/read-table.ts";
 import { analyse } from "../../core/jobs/analysis.ts";
-import { jobOfMethod } from "../../core/jobs/check-job.ts";
+import { jobOfMethod } from "../../core/jobs/check-steps.ts";
 import { readingOf } from "../../core/jobs/job.ts";
 
 /** What `betwixt fit` makes of a file with this content. */
