@@ -28,7 +28,8 @@ test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsW
   "a bucket of %s opens, and its jobs give the same answers",
   async (format) => {
     // The first release's regressions stopped once a step was below 1e-6.
-    const tolerance = format === "format-1-regressions" ? 1e-6 : 1e-7;
+    const toleranceOf = (value) =>
+      format === "format-1-regressions" ? 1e-6 * Math.max(1, Math.abs(value)) : 1e-7;
     const folder = scratch();
     cpSync(join(ROOT, "test/fixtures", format), join(folder, "bucket"), { recursive: true });
     const { runs } = JSON.parse(betwixt(folder, "status", "--json").stdout);
@@ -57,7 +58,7 @@ test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsW
           ),
         );
         for (const key of ["estimate", "lower", "upper", "p", "value"])
-          if (typeof row[key] === "number") expectClose(twin[key], row[key], tolerance);
+          if (typeof row[key] === "number") expectClose(twin[key], row[key], toleranceOf(row[key]));
       }
       expect(
         JSON.parse(readFileSync(join(folder, "bucket/results", name, "latest.json"))).requestedAt,

@@ -39,7 +39,7 @@ import {
 import { analyseRegression } from "../../../model/regression.ts";
 import { readLikelihoodPredictors } from "../../../model/sample.ts";
 import { pick, sum } from "../../../numeric/vectors.ts";
-import { at, curve, level, quantiles } from "../../../options/common.ts";
+import { at, curve, quantiles } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { formatNumber, formatValue, plural } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
