@@ -4,6 +4,7 @@ import { writeFile } from "node:fs/promises";
 import { dirname, relative, resolve, sep } from "node:path";
 import { parseDocument } from "yaml";
 import * as z from "zod";
+import { decodeText } from "../../core/data/formats/decode.ts";
 import { parseYaml } from "../../core/jobs/job-file.ts";
 import { check } from "../../core/options/schema.ts";
 import { InputError, refuse } from "../../core/results/errors.ts";
@@ -39,18 +40,22 @@ export interface Stack {
   remember(): Promise<void>;
 }
 
-/** A change to null forgets a setting. Changed plugins are named from the present folder. */
+/**
+ * `given` are a deploy's changes: null forgets a setting, and plugins are named from the present
+ * folder. Only a deploy may name a file that is not there, or a slip would stand for the stage dev.
+ */
 export async function openStack(
   flags: StackFlags,
-  given: Record<string, unknown> = {},
+  given?: Record<string, unknown>,
 ): Promise<Stack> {
   const file = flags.settings ?? DEFAULT_FILE;
-  const text = existsSync(file) ? new TextDecoder().decode(await readUserFile(file)) : "";
+  const mayBeNew = given !== undefined || flags.settings === undefined;
+  const text = mayBeNew && !existsSync(file) ? "" : decodeText(await readUserFile(file));
   const stages = check(fileSchema, parseYaml(text, file) ?? {}, { file });
   const stage = check(stageName, flags.stage ?? onlyStage(stages, file), { within: "--stage" });
   const known = stages[stage] ?? {};
 
-  const region = flags.region ?? given.region ?? known.region ?? (await findRegion());
+  const region = flags.region ?? given?.region ?? known.region ?? (await findRegion());
   if (known.region && region !== known.region)
     throw new InputError({
       file,
@@ -62,7 +67,7 @@ export async function openStack(
   const changes = {
     ...given,
     region,
-    ...(given.plugins != null && { plugins: [given.plugins].flat().map(fromFile) }),
+    ...(given?.plugins != null && { plugins: [given.plugins].flat().map(fromFile) }),
   };
   const chosen = Object.entries({ ...known, ...changes }).filter(([, value]) => value != null);
   const settings = check(settingsSchema, Object.fromEntries(chosen), {

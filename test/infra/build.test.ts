@@ -12,6 +12,11 @@ test.each(Object.keys(SAMPLES))("the built command reads %s", (file) => {
   expect(stdout && JSON.parse(stdout), stderr).toEqual(SAMPLE_ANSWER);
 });
 
+test("users install only what is not bundled; any other library goes in devDependencies", () => {
+  const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json")));
+  expect(Object.keys(dependencies)).toEqual(["apache-arrow", "esbuild", "zod"]);
+});
+
 test("an edit to the report or to help changes the fingerprint of runs, and not that of blocks", async () => {
   const root = scratch();
   for (const name of ["core", "events", "functions"])

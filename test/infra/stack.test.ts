@@ -52,6 +52,12 @@ describe("a stack's settings", () => {
     );
   });
 
+  test("are read from a file that Windows wrote, and from no file that is misnamed", async () => {
+    const settings = fileWith(Buffer.from("\ufeffprod:\r\n  maxCost: 5\r\n", "utf16le"));
+    expect((await openStack({ settings })).settings.maxCost).toBe(5);
+    await expect(openStack({ settings: `${settings}x` })).rejects.toThrow("no such file");
+  });
+
   test("have no region unless one is set", async () => {
     vi.stubEnv("AWS_REGION", undefined);
     const stack = await openStack({ settings: fileWith("") });

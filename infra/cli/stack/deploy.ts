@@ -52,7 +52,12 @@ async function send(service: string, stack: Stack): Promise<void> {
   const { name, file, settings } = stack;
   const region = regionOf(stack);
   // Finds bad credentials before anything is written.
-  await findDeployed(stack);
+  await findDeployed(stack).catch((cause: unknown) => {
+    throw new Error(
+      `CloudFormation cannot be asked: ${messageOf(cause)}. Run \`betwixt doctor\`.`,
+      { cause },
+    );
+  });
   if (settings.bucket) await prepareBucket(settings.bucket, stack);
   // Before the tool runs, so that `remove` finds a stack that was left half made.
   await stack.remember();

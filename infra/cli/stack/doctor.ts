@@ -1,4 +1,5 @@
 // Checks what a stack depends on, and says how to mend each fault.
+import { existsSync } from "node:fs";
 import { GetAccountSettingsCommand, LambdaClient } from "@aws-sdk/client-lambda";
 import { GetCallerIdentityCommand, STSClient } from "@aws-sdk/client-sts";
 import { toJson } from "../../../core/report/summary.ts";
@@ -79,6 +80,8 @@ export async function doctor(flags: DoctorFlags): Promise<void> {
       "conditional puts",
       "Check the bucket's name, and that you may put, get and delete under work/.",
       async () => {
+        if (!isRemote(bucket!) && !existsSync(bucket!))
+          refuse(`There is no folder ${bucket}.`, "Check --bucket; one on S3 starts with s3://.");
         await requireConditionalPuts(await openStore(bucket!, settings.region));
         return `${bucket} honours them.`;
       },
