@@ -8,6 +8,7 @@ import type { Labels, LinearStatistic } from "../../../inference/permutation/lin
 import { order } from "../../../numeric/sort.ts";
 import { sum, tabulate } from "../../../numeric/vectors.ts";
 import { refuse } from "../../../results/errors.ts";
+import type { TimeWeight } from "./rank-scores.ts";
 
 export interface EventTimes {
   time: Float64Array;
@@ -40,15 +41,14 @@ export const IMPUTED_TIMES = {
 };
 
 /**
- * Adds a stratum's observed less expected events, and their hypergeometric variance. With
- * `earlyWeights` each time counts by the pooled Kaplan-Meier estimate just before it (Peto and Peto
- * 1972).
+ * Adds a stratum's observed less expected events, and their hypergeometric variance. Each time
+ * counts by `timeWeight` of the pooled Kaplan-Meier estimate just before it.
  */
 export function addLogrank(
   { sums, variance }: LinearStatistic,
   { time, event }: EventTimes,
   { weight, group, sizes, axis, value }: Labels,
-  earlyWeights: boolean,
+  timeWeight: TimeWeight,
 ): void {
   const axes = sums.length;
   const [codes, squares] = [new Float64Array(axes), new Float64Array(axes)];
@@ -62,7 +62,7 @@ export function addLogrank(
   let [atRisk, survival] = [sum(sizes), 1];
 
   for (let start = 0, end = 0; start < sorted.length; start = end) {
-    const emphasis = earlyWeights ? survival : 1;
+    const emphasis = timeWeight(survival);
     let events = 0;
     for (; end < sorted.length && time[sorted[end]] === time[sorted[start]]; end++) {
       const row = sorted[end];

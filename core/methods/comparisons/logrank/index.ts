@@ -7,15 +7,29 @@ import { CLUSTER, STRATUM } from "../../../data/roles.ts";
 import { readGroups } from "../../../data/shapes/groups.ts";
 import { readIntervals } from "../../../data/shapes/intervals.ts";
 import { holm } from "../../../inference/p-values.ts";
-import { codingOf, groupSizes } from "../../../inference/permutation/linear-statistic.ts";
+import {
+  type TestResult,
+  codingOf,
+  groupSizes,
+} from "../../../inference/permutation/linear-statistic.ts";
 import { PermutationTest } from "../../../inference/permutation/permutation.ts";
 import { sum } from "../../../numeric/vectors.ts";
+import { refuseUnused } from "../../../options/common.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import { type Rounds, all } from "../../../rounds/rounds.ts";
 import { defineMethod } from "../../method.ts";
 import { MOST_STRATIFIED_GROUPS, mixedStrata, readDoses } from "../reading-groups.ts";
-import { type LogrankOptions, options } from "./options.ts";
+import { marginTest } from "./margin.ts";
+import { maxCombo } from "./max-combo.ts";
+import {
+  type LogrankOptions,
+  alternativeOf,
+  familyOf,
+  isWeighted,
+  options as schema,
+  seriesOf,
+} from "./options.ts";
 import { type Detail, detailOf, presentLogrank } from "./presenting.ts";
 import { type Comparison, ROUTES, type Route } from "./routes.ts";
 import { type LogrankSample, fitStratum, intervalsOf } from "./strata.ts";
@@ -23,13 +37,13 @@ import { type LogrankSample, fitStratum, intervalsOf } from "./strata.ts";
 const MOST_PAIRED_GROUPS = 50;
 const SMALL_GROUP = 10;
 
-export const logrank = defineMethod<"logrank", typeof options, LogrankSample, Detail>({
+export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Detail>({
   name: "logrank",
   summary: "Do two or more groups differ in their event times?",
   data: "Intervals, current status or right-censored times; `group`; optionally `stratum` and weights.",
   citation: "Fay and Shih (2012); Sun (1996); Finkelstein (1986)",
   example: "{ method: logrank, columns: { group: arm }, inference: permutation }",
-  options,
+  options: schema,
   extendable: true,
 
   read(input, options) {
@@ -41,6 +55,7 @@ export const logrank = defineMethod<"logrank", typeof options, LogrankSample, De
     const sample = { ...intervals, groups, strata, doses: readDoses(input, groups, options) };
     checkStrata(input, sample);
     checkRoute(input, sample, options);
+    checkVariant(input, sample, options);
     for (const column of input.candidates(CLUSTER))
       input.warn(
         `logrank takes no account of the column "${column}": it treats all rows as independent.`,
@@ -50,10 +65,12 @@ export const logrank = defineMethod<"logrank", typeof options, LogrankSample, De
 
   *analyse(sample, options) {
     const { groups, doses, weight } = sample;
-    const route: Route = ROUTES[options.inference];
     const sizes = groupSizes(groups.codes, weight, groups.levels.length);
     const comparison = compare(sample, sample.strata, sizes, doses, options);
-    const result = yield* route.run({ ...comparison, record: recordDraws("statistic") }, options);
+    const { result, components } = yield* testOf(
+      { ...comparison, record: recordDraws("statistic") },
+      options,
+    );
     const pairs = options.pairwise
       ? yield* comparePairs(sample, sizes, options)
       : { rows: [], converged: true };
@@ -61,7 +78,8 @@ export const logrank = defineMethod<"logrank", typeof options, LogrankSample, De
     const { test, coding, strata } = comparison;
     const totals = test.sums.with(coding.axes > 1 ? coding.reference : 0, -sum(test.sums));
     const estimates: Finding[] = [
-      { term: "logrank", series: options.scores, ...result },
+      { term: "logrank", series: seriesOf(options), ...result },
+      ...components,
       ...(doses
         ? []
         : groups.levels.map((series, group) => ({
@@ -125,17 +143,62 @@ function checkRoute(
     );
 }
 
+function checkVariant(
+  input: Input,
+  { groups, doses }: LogrankSample,
+  options: LogrankOptions,
+): void {
+  const { scores, inference, replicates, margin } = options;
+  const route: Route = ROUTES[inference];
+  if (isWeighted(options) && scores !== "sun")
+    input.fail(
+      `\`rho\` and \`gamma\` weigh Sun's scores, not scores: ${scores}.`,
+      "Leave out `scores`.",
+    );
+  if (scores === "max-combo" && !doses)
+    input.fail("Max-combo compares two groups, or tests for a trend.", "Choose two with `where`.");
+  if (scores === "max-combo" && (!route.asymptotic || replicates !== undefined))
+    input.fail(
+      "Max-combo takes its p-value from the joint normal law of its four statistics.",
+      "Use inference: normal, score or wsr-normal, without `replicates`.",
+    );
+  if (margin === undefined) return;
+  if (groups.levels.length !== 2)
+    input.fail("A `margin` is a hazard ratio of two groups.", "Choose two with `where`.");
+  const unused = ["scores", "rho", "gamma", "pairwise", "trend", "replicates"] as const;
+  refuseUnused(schema, options, [...unused], "`margin`, which assumes proportional hazards");
+  if (inference !== "normal" && inference !== "score")
+    input.fail(
+      "At a margin the groups differ, so they cannot be permuted or pooled.",
+      "Leave out `inference`.",
+    );
+}
+
+function* testOf(
+  comparison: Comparison,
+  options: LogrankOptions,
+): Rounds<{ result: TestResult; components: Finding[] }> {
+  const { scores, inference, margin } = options;
+  const settings = { ...options, scores: familyOf(options), alternative: alternativeOf(options) };
+  if (scores === "max-combo") return yield* maxCombo(comparison, ROUTES[inference], settings);
+  const result =
+    margin === undefined
+      ? yield* ROUTES[inference].run(comparison, settings)
+      : marginTest(comparison, margin, settings.alternative);
+  return { result, components: [] };
+}
+
 function compare(
   sample: LogrankSample,
   rowsOfStrata: number[][],
   sizes: Float64Array,
   doses: number[] | undefined,
-  { scores }: LogrankOptions,
+  options: LogrankOptions,
 ): Comparison {
   const coding = codingOf(sizes, doses);
   const strata = rowsOfStrata.map((rows) => {
     const groups = new Int32Array(rows.map((row) => sample.groups.codes[row]));
-    return fitStratum(intervalsOf(sample, rows), groups, coding, scores);
+    return fitStratum(intervalsOf(sample, rows), groups, coding, familyOf(options));
   });
   return { strata, coding, test: new PermutationTest(strata, coding) };
 }
@@ -159,7 +222,7 @@ function* comparePairs(
           .filter((own) => own.length > 0);
         const doses = levels.map((_, group) => Number(group === second));
         const comparison = compare(sample, rows, sizes, doses, options);
-        const result = yield* ROUTES[options.inference].run(comparison, options);
+        const { result } = yield* testOf(comparison, options);
         const row = { ...result, series: `${levels[second]} vs ${levels[first]}` };
         return { row, converged: comparison.strata.every(({ fit }) => fit.converged) };
       },
@@ -189,7 +252,7 @@ function warningsOf(
     route.invalid &&
       `inference: ${inference} is not a valid test: if one group is seen more often, it finds differences that are not there. Use it only for comparison.`,
     small && route.ifSmall && `A group has fewer than ${SMALL_GROUP} subjects, so ${route.ifSmall}`,
-    estimates.some(({ term, p }) => term !== "score" && p === undefined) &&
+    estimates.some(({ term, p }) => !["score", "component"].includes(term) && p === undefined) &&
       "An estimated variance is not positive, so that test has no p-value. Use inference: normal or permutation.",
   ].filter((warning) => typeof warning === "string");
 }

@@ -7,11 +7,12 @@ import type { Layer } from "../../../results/figure.ts";
 import type { GroupFit, Presentation } from "../../../results/fit.ts";
 import { curveFigure, pText, perGroup, rowsOf } from "../../../results/presenting.ts";
 import { formatNumber, listOf } from "../../../text.ts";
-import type { LogrankOptions } from "./options.ts";
+import { type LogrankOptions, alternativeOf, seriesOf } from "./options.ts";
 import { ROUTES } from "./routes.ts";
 import { type LogrankSample, intervalsOf } from "./strata.ts";
 
 const MOST_CURVES = 8;
+const SIDES = { less: "below", greater: "above", "two-sided": "not" };
 
 export interface Detail {
   levels: string[];
@@ -50,10 +51,17 @@ export function presentLogrank(fits: GroupFit<Detail>[], options: LogrankOptions
 
 function verdict(
   { estimates: [row], detail: { levels, strata } }: GroupFit<Detail>,
-  { scores, inference, alternative }: LogrankOptions,
+  options: LogrankOptions,
 ): string {
+  const [{ inference, margin }, scores, alternative] = [
+    options,
+    seriesOf(options),
+    alternativeOf(options),
+  ];
   const within = strata > 1 ? ` within ${strata} strata` : "";
   const how = `${scores[0].toUpperCase()}${scores.slice(1)} scores${within}, ${ROUTES[inference].name}`;
+  if (margin !== undefined && row.statistic !== null)
+    return `Test that the hazard ratio of "${levels[1]}" to "${levels[0]}" is ${SIDES[alternative]} ${margin}: ${pText(row)} (${alternative === "two-sided" ? alternative : "one-sided"}; Z = ${formatNumber(row.statistic)}; score test${within}).`;
   if (row.statistic === null)
     return `The test has no p-value, as its variance is not positive (${how}).`;
   if (row.estimate === null)

@@ -2,22 +2,37 @@
 //
 //   c = (D(left) - D(right)) / (S(left) - S(right)),
 //
-// where D is the derivative of S in the group effect.
+// where D is the derivative of S in the group effect. With a weight w on each cell's hazard h,
+// D = -S times the running sum of w h (Oller and Gómez 2012), which on exact times gives the
+// statistic of Fleming and Harrington.
 import type { Coverage } from "../../../npmle/innermost.ts";
-import { log } from "../../../numeric/math.ts";
+import { log, pow } from "../../../numeric/math.ts";
 import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";
 import { tabulate, tailSums } from "../../../numeric/vectors.ts";
+
+/** How much a time counts, from the pooled survival just before it. */
+export type TimeWeight = (survival: number) => number;
+
+export function flemingHarrington(rho: number, gamma: number): TimeWeight {
+  return (survival) => pow(survival, rho) * pow(Math.max(0, 1 - survival), gamma);
+}
+
+function weightedHazards(weight: TimeWeight) {
+  return (survival: Float64Array, mass: Float64Array): Float64Array => {
+    let hazard = 0;
+    return tabulate(survival.length, (j) =>
+      j === 0
+        ? 0
+        : -survival[j] * (hazard += (weight(survival[j - 1]) * mass[j - 1]) / survival[j - 1]),
+    );
+  };
+}
 
 /**
  * For each family, the derivative of the survival function in the group effect, after each cell.
  */
 export const SCORE_FAMILIES = {
-  sun(survival: Float64Array, mass: Float64Array): Float64Array {
-    let hazard = 0;
-    return tabulate(survival.length, (j) =>
-      j === 0 ? 0 : -survival[j] * (hazard += mass[j - 1] / survival[j - 1]),
-    );
-  },
+  sun: weightedHazards(() => 1),
   finkelstein: (survival: Float64Array): Float64Array =>
     survival.map((share) => (share > 0 ? share * log(share) : 0)),
   wilcoxon: (survival: Float64Array): Float64Array => survival.map((share) => -share * (1 - share)),
@@ -25,7 +40,14 @@ export const SCORE_FAMILIES = {
     survival.map((share) => (share > 0 && share < 1 ? -normalDensity(normalQuantile(share)) : 0)),
 };
 
-export type ScoreFamily = keyof typeof SCORE_FAMILIES;
+/** A named family, or Sun's scores with a weight. */
+export type ScoreFamily = keyof typeof SCORE_FAMILIES | TimeWeight;
+
+/** The weight of the ordinary logrank statistic that answers to a family. */
+export function timeWeightOf(family: ScoreFamily): TimeWeight {
+  if (typeof family === "function") return family;
+  return (survival) => (family === "wilcoxon" ? survival : 1);
+}
 
 /** Summed from the right, so that it never goes below 0. */
 export function survivalOf(mass: Float64Array): Float64Array {
@@ -39,7 +61,9 @@ export function rankScores(
   family: ScoreFamily,
 ): Float64Array {
   const survival = survivalOf(mass);
-  const derivative = SCORE_FAMILIES[family](survival, mass);
+  const derivativeOf =
+    typeof family === "function" ? weightedHazards(family) : SCORE_FAMILIES[family];
+  const derivative = derivativeOf(survival, mass);
   return tabulate(
     first.length,
     (i) => (derivative[first[i]] - derivative[end[i]]) / (survival[first[i]] - survival[end[i]]),

@@ -11,7 +11,7 @@ import { PermutationTest, type Sides } from "../../../inference/permutation/perm
 import { refuse } from "../../../results/errors.ts";
 import { type Recorder, type Rounds, once } from "../../../rounds/rounds.ts";
 import { IMPUTED_TIMES, addLogrank } from "./classical.ts";
-import type { ScoreFamily } from "./rank-scores.ts";
+import { type ScoreFamily, timeWeightOf } from "./rank-scores.ts";
 import { addEfficientInformation } from "./score-test.ts";
 import type { FittedStratum } from "./strata.ts";
 import {
@@ -52,6 +52,8 @@ export interface Route {
   classical?: boolean;
   /** It resamples within subjects. */
   imputes?: boolean;
+  /** It refers the statistic to the normal law, with a variance that it need not draw. */
+  asymptotic?: boolean;
   /** It is offered only for comparison. */
   invalid?: boolean;
   /** What to know if a group is small. */
@@ -72,13 +74,14 @@ function singleImputation(place: keyof typeof IMPUTED_TIMES): Route {
     name: `${place} imputation, which is not valid if visits depend on the group`,
     mostGroups: 500,
     classical: true,
+    asymptotic: true,
     invalid: true,
     *run({ strata, coding }, { scores, alternative }) {
       const statistic = emptyStatistic(coding);
       const scale = new Float64Array(coding.axes);
       for (const { intervals, labels } of strata) {
         if (labels.sizes.length < 2) continue;
-        addLogrank(statistic, IMPUTED_TIMES[place](intervals), labels, scores === "wilcoxon");
+        addLogrank(statistic, IMPUTED_TIMES[place](intervals), labels, timeWeightOf(scores));
         labels.value.forEach(
           (code, g) => (scale[labels.axis[g]] = Math.max(scale[labels.axis[g]], code * code)),
         );
@@ -91,6 +94,7 @@ function singleImputation(place: keyof typeof IMPUTED_TIMES): Route {
 export const ROUTES = {
   normal: {
     name: "permutation variance",
+    asymptotic: true,
     ifSmall:
       "the normal approximation is rough and can reject too often. Consider inference: exact, or wsr-permutation if one group is seen more often.",
     *run({ test }, { alternative }) {
@@ -119,6 +123,7 @@ export const ROUTES = {
   },
   score: {
     name: "score test",
+    asymptotic: true,
     ifSmall: LIBERAL,
     mostGroups: 500,
     *run(comparison, settings) {
@@ -133,6 +138,7 @@ export const ROUTES = {
   },
   "wsr-normal": {
     name: "within-subject resampling with the permutation variance",
+    asymptotic: true,
     mostGroups: 100,
     imputes: true,
     *run(comparison, settings) {
@@ -181,7 +187,7 @@ export const ROUTES = {
       );
       return yield* combinedTest(
         settings.replicates ?? IMPUTATIONS,
-        (random) => logrankOfCells(impute(random), coding, settings.scores === "wilcoxon"),
+        (random) => logrankOfCells(impute(random), coding, timeWeightOf(settings.scores)),
         coding,
         referrer(comparison, settings),
       );

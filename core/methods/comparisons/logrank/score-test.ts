@@ -8,7 +8,7 @@ import { preciseLaplacian } from "../../../npmle/information.ts";
 import { log, square } from "../../../numeric/math.ts";
 import { normalDensity, normalQuantile } from "../../../numeric/probability/distributions.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
-import { type ScoreFamily, survivalOf } from "./rank-scores.ts";
+import { type ScoreFamily, type TimeWeight, survivalOf } from "./rank-scores.ts";
 import type { FittedStratum } from "./strata.ts";
 
 /** Second derivatives of the survival function S after each cell. */
@@ -39,24 +39,31 @@ function shiftFamily(second: (share: number) => number, mixed: (share: number) =
  * Sun's scores come from proportional odds of the discrete hazards, so S_j depends on every earlier
  * cell.
  */
-function sunCurvature(survival: Float64Array, mass: Float64Array): Curvature {
+function sunCurvature(
+  survival: Float64Array,
+  mass: Float64Array,
+  timeWeight: TimeWeight = () => 1,
+): Curvature {
+  const weight = survival.map(timeWeight);
   const [cumulative, spread] = [
     new Float64Array(survival.length),
     new Float64Array(survival.length),
   ];
   for (let j = 1; j < survival.length; j++) {
     const hazard = mass[j - 1] / survival[j - 1];
-    cumulative[j] = cumulative[j - 1] + hazard;
-    spread[j] = spread[j - 1] + hazard * (1 - hazard);
+    cumulative[j] = cumulative[j - 1] + weight[j - 1] * hazard;
+    spread[j] = spread[j - 1] + square(weight[j - 1]) * hazard * (1 - hazard);
   }
   return {
     second: inner(survival, (j) => survival[j] * (square(cumulative[j]) - spread[j])),
     mixed(amounts) {
       const result = new Float64Array(survival.length);
       for (let k = survival.length - 2, later = 0; k > 0; k--) {
-        const own = survival[k] / survival[k - 1] - cumulative[k];
+        const own = (weight[k - 1] * survival[k]) / survival[k - 1] - cumulative[k];
         result[k] =
-          amounts[k] * own + later * (1 / survival[k - 1] - survival[k + 1] / square(survival[k]));
+          amounts[k] * own +
+          later *
+            (weight[k - 1] / survival[k - 1] - (weight[k] * survival[k + 1]) / square(survival[k]));
         later += amounts[k] * survival[k];
       }
       return result;
@@ -64,7 +71,7 @@ function sunCurvature(survival: Float64Array, mass: Float64Array): Curvature {
   };
 }
 
-const CURVATURES: Record<ScoreFamily, (survival: Float64Array, mass: Float64Array) => Curvature> = {
+const CURVATURES = {
   sun: sunCurvature,
   finkelstein: shiftFamily(
     (share) => share * log(share) * (1 + log(share)),
@@ -91,7 +98,10 @@ export function addEfficientInformation(
 ): void {
   const { first, end, cells } = coverage;
   const survival = survivalOf(mass);
-  const curvature = CURVATURES[family](survival, mass);
+  const curvature =
+    typeof family === "function"
+      ? sunCurvature(survival, mass, family)
+      : CURVATURES[family](survival, mass);
   const rowInformation = new Float64Array(scores.length);
   const used = [...new Set(labels.axis)];
   const vectors = (): Map<number, Float64Array> =>

@@ -27,7 +27,7 @@ import { refuse } from "../../../results/errors.ts";
 import { collect } from "../../../rounds/folds.ts";
 import { type Rounds, replicates } from "../../../rounds/rounds.ts";
 import { addLogrank } from "./classical.ts";
-import { type ScoreFamily, cellScores, survivalOf } from "./rank-scores.ts";
+import { type ScoreFamily, type TimeWeight, cellScores, survivalOf } from "./rank-scores.ts";
 import type { FittedStratum } from "./strata.ts";
 
 const MOST_SUBJECTS = 2_000_000;
@@ -66,11 +66,11 @@ export function imputer(strata: FittedStratum[], family: ScoreFamily): Imputer {
 export function logrankOfCells(
   strata: ImputedStratum[],
   coding: Coding,
-  earlyWeights: boolean,
+  timeWeight: TimeWeight,
 ): LinearStatistic {
   const statistic = emptyStatistic(coding);
   for (const { cells, labels } of strata)
-    addLogrank(statistic, { time: cells, event: labels.weight }, labels, earlyWeights);
+    addLogrank(statistic, { time: cells, event: labels.weight }, labels, timeWeight);
   return statistic;
 }
 
