@@ -35,7 +35,10 @@ type StepKeys = { label?: string; by?: string | string[] } & Omit<
   "delimiter" | "encoding" | "sheet"
 >;
 type JobKeys = StepKeys &
-  ReadingKeys & { seed?: number; join?: { data: Data; on: string | string[] } };
+  ReadingKeys & {
+    seed?: number;
+    join?: { data: Data; on: string | string[]; rename?: Record<string, string> };
+  };
 
 /** A method's own options, beside the keys of a job that say how the data are read. */
 export type FitOptions<Name extends MethodName> = WithData<OwnOptions<Name>> & JobKeys;

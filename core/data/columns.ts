@@ -1,4 +1,5 @@
-// A table's columns as cells and as numbers, under a job's reading keys. Every group of a job shares them.
+// A table's columns as cells and as numbers, under a job's reading keys. Every group of a job
+// shares them.
 import { cached } from "../collections.ts";
 import { finiteRange } from "../numeric/vectors.ts";
 import { JobError, suggest, unlessRefused } from "../results/errors.ts";
@@ -33,7 +34,9 @@ export class ColumnReader {
     readonly reading: Reading,
   ) {}
 
-  /** The table's own name for a column that the job names, whatever its case, spaces and accents. */
+  /**
+   * The table's own name for a column that the job names, whatever its case, spaces and accents.
+   */
   find(name: string): string {
     const { names, file } = this.table;
     const exact = names.filter((each) => each === name);
@@ -117,7 +120,10 @@ export class ColumnReader {
     });
   }
 
-  /** As `parsed`, for a column that is known to hold times: there, months and numbers may be dates too. */
+  /**
+   * As `parsed`, for a column that is known to hold times: there, months and numbers may be dates
+   * too.
+   */
   times(name: string): Parsed {
     if (this.table.generated || this.table.about?.(name)?.duration) return this.parsed(name);
     return cached(this.timesOf, name, () => {

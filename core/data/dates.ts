@@ -1,4 +1,5 @@
-// Dates and timestamps, read without the machine's time zone: one that names no zone is taken as UTC.
+// Dates and timestamps, read without the machine's time zone: one that names no zone is taken as
+// UTC.
 import { unlessRefused } from "../results/errors.ts";
 import { isMissing, toNumber } from "./cells.ts";
 import type { NumberColumn } from "./numbers.ts";
@@ -24,7 +25,9 @@ const YEAR_MONTH = /^(\d{4})[-/](0[1-9]|1[0-2])(?:-(?:-|un|uk|unk|xx))?$/i;
 const MONTH_YEAR =
   /^(?:(?:un|uk|unk)[-/ ]?)?(?:(0?[1-9]|1[0-2])[-/]|([a-z]{3,9})[-/. ]{0,2})(\d{4})$/i;
 
-/** The three numbers of a date as written, their order if the writing shows it, and the time of day. */
+/**
+ * The three numbers of a date as written, their order if the writing shows it, and the time of day.
+ */
 interface Written {
   numbers: number[];
   order?: Order;
@@ -74,7 +77,10 @@ export function daysOfMonth(cell: Cell): [first: Date, last: Date] | undefined {
   return [new Date(Date.UTC(year, month - 1, 1)), new Date(Date.UTC(year, month, 0))];
 }
 
-/** A number such as 20201120 as the date that it spells, and 202011 as the month; else the cell itself. */
+/**
+ * A number such as 20201120 as the date that it spells, and 202011 as the month; else the cell
+ * itself.
+ */
 export function spellCompact(cell: Cell, order: Order = "ymd"): Cell {
   const number = toNumber(cell) ?? NaN;
   if (!Number.isInteger(number) || number < 100_000) return cell;
@@ -93,7 +99,10 @@ export function spellCompact(cell: Cell, order: Order = "ymd"): Cell {
 /** The serial number of 1970-01-01 in a spreadsheet, which counts days from 1899-12-30. */
 export const SERIAL_1970 = 25_569;
 
-/** A number that could be a spreadsheet's date between 1927 and 2119, as that date; else the cell itself. */
+/**
+ * A number that could be a spreadsheet's date between 1927 and 2119, as that date; else the cell
+ * itself.
+ */
 export function spellSerial(cell: Cell): Cell {
   const days = toNumber(cell) ?? NaN;
   return days >= 10_000 && days <= 80_000 ? new Date(Math.round((days - SERIAL_1970) * DAY)) : cell;
@@ -132,7 +141,9 @@ export function parseIsoDate(text: string): number | undefined {
   return Number.isNaN(instant) ? undefined : instant;
 }
 
-/** Whether dates outnumber the other values at the head of a column, once each cell is spelt out. */
+/**
+ * Whether dates outnumber the other values at the head of a column, once each cell is spelt out.
+ */
 export function holdsDates(cells: ArrayLike<Cell>, spell?: (cell: Cell) => Cell): boolean {
   if (cells instanceof Float64Array && !spell) return false;
   let balance = 0;

@@ -10,7 +10,10 @@ export interface Factor {
   values?: number[];
 }
 
-/** With `decimalComma`, labels such as 0,5 are numbers too. `order` is the labels' own, if they have one. */
+/**
+ * With `decimalComma`, labels such as 0,5 are numbers too. `order` is the labels' own, if they have
+ * one.
+ */
 export function toFactor(
   cells: Cell[],
   column: string,
@@ -24,7 +27,8 @@ export function toFactor(
       decimalComma ? label.replace(/^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$/, "$1$3.$2$4") : label,
     ) ?? NaN;
   const numeric = labels.every((label) => Number.isFinite(numberOf(label)));
-  // 1.0 is the level 1, as it would be in a typed file; but 01 and 1.10 may be codes, which must stay apart.
+  // 1.0 is the level 1, as it would be in a typed file; but 01 and 1.10 may be codes, which must
+  // stay apart.
   const names =
     numeric && new Set(labels.map(numberOf)).size === new Set(labels).size
       ? labels.map((label) => (/[.,]/.test(label) ? String(numberOf(label)) : label))

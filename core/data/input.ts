@@ -27,7 +27,10 @@ export interface ReadRecord {
   warnings: Set<string>;
   /** Those of the warnings that are about a whole column, whichever rows were read. */
   general: Set<string>;
-  /** Warnings that the file may mean something else, each of which stands unless the method then does as it asks. */
+  /**
+   * Warnings that the file may mean something else, each of which stands unless the method then
+   * does as it asks.
+   */
   doubts: Map<string, () => boolean>;
   /** Some times were made from dates. */
   dated?: boolean;
@@ -35,7 +38,10 @@ export interface ReadRecord {
   merged?: boolean;
 }
 
-/** A table as a method sees it: columns by role, checked, with errors that point into the user's file. */
+/**
+ * A table as a method sees it: columns by role, checked, with errors that point into the user's
+ * file.
+ */
 export class Input {
   readonly record: ReadRecord = {
     roles: {},
@@ -47,7 +53,7 @@ export class Input {
     counts: {},
     warnings: new Set(),
   };
-  private readonly columns: ColumnReader;
+  private columns: ColumnReader;
   private readonly selection: Selection;
 
   /** `rows` are indices into the table; all of them if it is left out. */
@@ -70,15 +76,30 @@ export class Input {
     return this.table.names;
   }
 
-  /** Keeps, repeats or reorders rows, so that columns read from now on line up with an outcome that did so. */
+  /**
+   * Keeps, repeats or reorders rows, so that columns read from now on line up with an outcome that
+   * did so.
+   */
   select(indices: ArrayLike<number>): void {
     this.selection.select(indices);
   }
 
-  /** Makes one row of each subject's rows. A column read from now on must not vary within a subject, but may have gaps. */
+  /**
+   * Makes one row of each subject's rows. A column read from now on must not vary within a subject,
+   * but may have gaps.
+   */
   merge(subjects: number[][], pinned?: Pinned): void {
     this.selection.merge(subjects, pinned);
     this.record.merged = true;
+  }
+
+  /**
+   * For a method that uses only differences of times. If `role` holds dates, they then need no
+   * `origin`.
+   */
+  needNoOrigin(role: Role): void {
+    if (this.reading.origin === undefined && this.columns.dates(this.columnOf(role)))
+      this.columns = columnReader(this.table, { ...this.reading, origin: "1800-01-01" });
   }
 
   /** A key that only some methods act on. Those that never ask for it refuse it. */
@@ -118,7 +139,10 @@ export class Input {
       : (this.record.roles[source.name] ??= this.columns.find(this.resolve(source)));
   }
 
-  /** What the file calls a column that may have been renamed; undefined for one that the job computed. */
+  /**
+   * What the file calls a column that may have been renamed; undefined for one that the job
+   * computed.
+   */
   nameInFile(column: string): string | undefined {
     return this.table.about?.(column)?.derived ? undefined : placeOf(this.table, 0, column).column;
   }
@@ -265,7 +289,10 @@ export class Input {
     return factor;
   }
 
-  /** Fails unless every row is fine, naming the first few that are not. `cause` gets the cell as the user wrote it. */
+  /**
+   * Fails unless every row is fine, naming the first few that are not. `cause` gets the cell as the
+   * user wrote it.
+   */
   require(
     source: Source,
     fine: (index: number) => boolean,
@@ -299,7 +326,10 @@ export class Input {
     this.record.warnings.add(warning);
   }
 
-  /** Warns, before all other warnings, unless the method turns out to have read what settles the matter. */
+  /**
+   * Warns, before all other warnings, unless the method turns out to have read what settles the
+   * matter.
+   */
   doubt(warning: string, isSettled: () => boolean = () => false): void {
     if (!this.table.generated) this.record.doubts.set(warning, isSettled);
   }
@@ -315,7 +345,9 @@ export class Input {
     else delete this.record.counts[what];
   }
 
-  /** Fails in the way that `missing: drop` can recover from. `caution` says why that may be unwise. */
+  /**
+   * Fails in the way that `missing: drop` can recover from. `caution` says why that may be unwise.
+   */
   requirePresent(source: Source, present: (index: number) => boolean, caution?: string): void {
     const missing = this.selection.failing(present);
     if (missing.length > 0)

@@ -33,6 +33,10 @@ export const readingSchema = z.strictObject({
     .strictObject({
       data: name.describe("The table's file, relative to the job file."),
       on: names.describe("The column, or the columns, that both tables have as their key."),
+      rename: z
+        .record(z.string(), name)
+        .optional()
+        .describe("New names for that table's columns only."),
     })
     .optional()
     .describe("Adds the columns of a table with one row a key: `{ data: adsl.csv, on: USUBJID }`."),
@@ -160,7 +164,10 @@ export type ReadingKeys = z.output<typeof readingSchema>;
 
 export interface Reading extends Omit<ReadingKeys, "columns"> {
   columns?: Record<string, string>;
-  /** The roles that several columns play. `columns` has the name of the one column that is made of them. */
+  /**
+   * The roles that several columns play. `columns` has the name of the one column that is made of
+   * them.
+   */
   combined?: Record<string, string[]>;
 }
 

@@ -1,4 +1,7 @@
-/** A part that a column can play. `columns` maps it by `name`; otherwise a column of that name or an alias plays it. */
+/**
+ * A part that a column can play. `columns` maps it by `name`; otherwise a column of that name or an
+ * alias plays it.
+ */
 export interface Role {
   name: string;
   aliases: readonly string[];
@@ -8,7 +11,10 @@ export interface Role {
 
 const roleNames = new Set<string>();
 
-/** Every role is declared in this file, so that what counts as a role's name does not depend on the methods in use. */
+/**
+ * Every role is declared in this file, so that what counts as a role's name does not depend on the
+ * methods in use.
+ */
 function role(name: string, ...aliases: string[]): Role {
   for (const each of [name, ...aliases]) roleNames.add(nameKey(each));
   return { name, aliases };
@@ -55,7 +61,10 @@ export const TOTAL = role("total");
 export const EXACT = role("exact", "deaths");
 export const LEFT_CENSORED = role("leftCensored", "late_entries", "left");
 export const RIGHT_CENSORED = role("rightCensored", "losses", "right");
-/** 0 exact, 1 right-censored, 2 left-censored. Not read from `status`, whose numbers mean otherwise elsewhere. */
+/**
+ * 0 exact, 1 right-censored, 2 left-censored. Not read from `status`, whose numbers mean otherwise
+ * elsewhere.
+ */
 export const CODE = role("code");
 export const VISIT1 = time("visit1");
 export const VISIT2 = time("visit2");
@@ -69,7 +78,10 @@ export const CAUSE = role("cause");
 export const CLUSTER = role("cluster");
 export const STRATUM = role("stratum", "strata");
 export const ENTRY = time("entry");
-/** Empty for a survivor. Not among the names of roles, since to a released job a column called so is a covariate. */
+/**
+ * Empty for a survivor. Not among the names of roles, since to a released job a column called so is
+ * a covariate.
+ */
 export const DEATH: Role = { name: "death", aliases: [], isTime: true };
 
 // Two events

@@ -18,7 +18,10 @@ import type { Reading } from "./reading.ts";
 import { type Cell, type Table, cellError } from "./table.ts";
 
 export interface Times extends NumberColumn {
-  /** If some dates are only months: the times by their last days, as `values` has those by their first. */
+  /**
+   * If some dates are only months: the times by their last days, as `values` has those by their
+   * first.
+   */
   last?: Float64Array;
   /** Rows whose origin is missing. */
   adrift: Set<number>;
@@ -39,7 +42,9 @@ interface Reader {
 const GIVE_ORIGIN =
   "Say where time starts with `origin` (a column, or a date such as 2020-01-31), and give a `unit`: days, weeks, months or years.";
 
-/** Undefined unless the column holds dates. Numbers may be dates only if the job has an `origin`. */
+/**
+ * Undefined unless the column holds dates. Numbers may be dates only if the job has an `origin`.
+ */
 export function timesSinceOrigin(reader: Reader, name: string): Times | undefined {
   const { table, reading } = reader;
   const spell = (cell: Cell): Cell =>
@@ -134,7 +139,10 @@ function originsOf(
   return values;
 }
 
-/** SAS, Stata and R count days from other dates than spreadsheets do. That cancels if the origin is such a number too. */
+/**
+ * SAS, Stata and R count days from other dates than spreadsheets do. That cancels if the origin is
+ * such a number too.
+ */
 function requireKnownEpoch(reader: Reader, name: string, mostlyEarly: boolean): void {
   const serials = (column?: string): number[] =>
     Array.from(column === undefined ? [] : reader.cells(column))

@@ -1,4 +1,5 @@
-// The analysis of a data file that comes with no job: where a statistician would start with those columns.
+// The analysis of a data file that comes with no job: where a statistician would start with those
+// columns.
 import type { DataFile } from "../data/data-file.ts";
 import { readTable } from "../data/formats/read-table.ts";
 import { Input } from "../data/input.ts";
@@ -38,7 +39,10 @@ interface Start {
   roles: Role[];
   /** For all rows pooled, and then by group. */
   method: string;
-  /** How groups are compared; null if they are only shown apart, and absent if `method` compares them. */
+  /**
+   * How groups are compared; null if they are only shown apart, and absent if `method` compares
+   * them.
+   */
   test?: string | null;
   /** Options without which the method would answer another question. */
   options?(input: Input): Record<string, unknown>;

@@ -1,4 +1,5 @@
-// What the entries of a job have read, taken together: which faults stop the job, and what its warnings are.
+// What the entries of a job have read, taken together: which faults stop the job, and what its
+// warnings are.
 import { groupBy } from "../collections.ts";
 import type { Prepared } from "../data/prepare/prepare.ts";
 import { MissingValues } from "../data/prepare/selection.ts";
@@ -24,7 +25,10 @@ export interface Entry {
 
 const isRead = (sample: GroupSample | Gap): sample is GroupSample => "record" in sample;
 
-/** A bad cell stops the job. One that another method read without complaint is only unfit for this method. */
+/**
+ * A bad cell stops the job. One that another method read without complaint is only unfit for this
+ * method.
+ */
 export function refuseBadCells(entries: Entry[]): void {
   for (const { samples, prepared } of entries)
     for (const { error } of samples.filter((sample) => "error" in sample)) {

@@ -52,7 +52,8 @@ function remedyFor({ reading, record }: Input, role: string): string {
   if (role === ENTRY.name) return `It needs ${NEEDS.entry}; without it, the risk is understated.`;
   if (role === STATUS.name && reading.eventCodes)
     return "`eventCodes` are for the columns time and status, but the event times are read from others.";
-  // A role that the method looked for may be one that it refuses too, so only a misspelling gets a suggestion.
+  // A role that the method looked for may be one that it refuses too, so only a misspelling gets a
+  // suggestion.
   if (!isRoleName(role))
     return suggest(
       role,

@@ -12,7 +12,10 @@ const SIMPLER = "Make the job simpler, or split it.";
 const LEVEL = /(^|\/)(eventFree|eventCodes|pilot\/group|(reference|profiles)\/.+)$/;
 const KEYED = /(^|\/)(rename|derive|labels|missingCodes|reference|profiles)\/[^/]+$/;
 
-/** YAML makes 1.1 of 1.10, 1 of 01 and true of TRUE. Where a level is meant, it stays as it was typed. */
+/**
+ * YAML makes 1.1 of 1.10, 1 of 01 and true of TRUE. Where a level is meant, it stays as it was
+ * typed.
+ */
 function keepTyped(document: Document, outerKey = ""): void {
   visit(document, {
     Scalar(place, node, parents) {

@@ -21,14 +21,20 @@ export const stepKeys = {
   columns: readingSchema.shape.columns,
 };
 
-/** The reading keys that an entry may have too. The others describe the file, which all entries share. */
+/**
+ * The reading keys that an entry may have too. The others describe the file, which all entries
+ * share.
+ */
 export const entryReadingSchema = readingSchema.omit({
   delimiter: true,
   encoding: true,
   sheet: true,
 });
 
-/** All that an entry may have beside `options`. A plugin's option keeps its name, if a later key has the same. */
+/**
+ * All that an entry may have beside `options`. A plugin's option keeps its name, if a later key has
+ * the same.
+ */
 export function keysBeside(options: z.ZodObject): z.ZodRawShape {
   const reading = Object.entries(entryReadingSchema.shape).filter(
     ([key]) => !(key in options.shape),
@@ -76,7 +82,10 @@ export const analysisJobSchema = z.strictObject({
 
 export const simulationJobSchema = z.strictObject({ ...studyKeys, ...common });
 
-/** An entry of `methods`: the method's options, with defaults filled in, beside those of `keysBeside`. */
+/**
+ * An entry of `methods`: the method's options, with defaults filled in, beside those of
+ * `keysBeside`.
+ */
 export interface Step {
   method: string;
   label: string;

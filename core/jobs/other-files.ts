@@ -5,7 +5,10 @@ export const FILE_OPTIONS = ["newData"] as const;
 
 type Keys = { join?: { data?: unknown }; [key: string]: unknown } | null;
 
-/** The files that a job and its entries of `methods` name, whether or not the job is valid otherwise. */
+/**
+ * The files that a job and its entries of `methods` name, whether or not the job is valid
+ * otherwise.
+ */
 export function otherFiles(job: object): string[] {
   const { methods } = job as { methods?: unknown };
   const entries = [job as Keys, ...(Array.isArray(methods) ? (methods as Keys[]) : [])];

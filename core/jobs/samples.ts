@@ -4,10 +4,8 @@ import { Input, type ReadRecord } from "../data/input.ts";
 import { LIMITS } from "../data/limits.ts";
 import type { Prepared } from "../data/prepare/prepare.ts";
 import { MissingValues } from "../data/prepare/selection.ts";
-import type { Reading } from "../data/reading.ts";
 import { ID } from "../data/roles.ts";
 import { doubtsOf } from "../data/shapes/doubts.ts";
-import type { Table } from "../data/table.ts";
 import type { Method } from "../methods/method.ts";
 import { InputError, JobError } from "../results/errors.ts";
 import { listOf } from "../text.ts";
@@ -36,20 +34,24 @@ export interface Gap {
   error: InputError;
 }
 
-/** What a method reads from a table: one sample, or one for each group of `by`. A fault in the job is thrown. */
+/**
+ * What a method reads from a table: one sample, or one for each group of `by`. A fault in the job
+ * is thrown.
+ */
 export function readSamples(
-  { table, reading }: Prepared,
+  prepared: Prepared,
   method: Method,
   given: Step,
 ): (GroupSample | Gap)[] {
+  const { table, reading } = prepared;
   const by = given.by ?? [];
   const step = withLevelsOfData(given, new Input(table, reading));
   const read = (rows?: Int32Array): Complete<unknown> =>
-    readComplete(table, reading, rows, (input) => method.read(input, step));
+    readComplete(prepared, rows, (input) => method.read(input, step));
   const split =
     by.length === 0
       ? undefined
-      : readComplete(table, reading, undefined, (input, rows) => splitRows(input, rows, by));
+      : readComplete(prepared, undefined, (input, rows) => splitRows(input, rows, by));
   const samples = (split?.value ?? [{ group: null, rows: undefined }]).map(({ group, rows }) => {
     try {
       const { value, input, dropped } = read(rows);
@@ -74,7 +76,9 @@ export function readSamples(
   return samples;
 }
 
-/** An error in cells counts those of the whole file, not only those of the group that met it first. */
+/**
+ * An error in cells counts those of the whole file, not only those of the group that met it first.
+ */
 function overAllGroups(error: InputError, readAll: () => unknown): InputError {
   const { row, column, remedy } = error.problem;
   try {
@@ -90,7 +94,10 @@ function overAllGroups(error: InputError, readAll: () => unknown): InputError {
   return error;
 }
 
-/** A subject whose label changes between visits, or is missing at some, would be split or lose visits. */
+/**
+ * A subject whose label changes between visits, or is missing at some, would be split or lose
+ * visits.
+ */
 function requireWholeSubjects(input: Input, by: string[]): void {
   input.select(input.cells(ID).flatMap((id, row) => (isMissing(id) ? [] : row)));
   const ids = input.factor(ID).codes;
@@ -114,11 +121,11 @@ interface Complete<Value> {
 
 /** Under `missing: drop`, reads again without the rows that lack a value, until none does. */
 function readComplete<Value>(
-  table: Table,
-  reading: Reading,
+  prepared: Prepared,
   rows: Int32Array | undefined,
   read: (input: Input, rows?: Int32Array) => Value,
 ): Complete<Value> {
+  const { table, reading } = prepared;
   const before = rows?.length ?? table.rowCount;
   const [columns, cautions, gone] = [new Set<string>(), new Set<string>(), new Set<number>()];
   for (;;) {
@@ -137,9 +144,13 @@ function readComplete<Value>(
         dropped: { rows: [...gone], columns: [...columns] },
       };
     } catch (error) {
-      if (!(error instanceof MissingValues) || reading.missing !== "drop") throw error;
+      if (!(error instanceof MissingValues)) throw error;
+      if (reading.missing !== "drop") {
+        const cause = [error.problem.cause, prepared.noMatch].filter(Boolean).join(" ");
+        throw new MissingValues({ ...error.problem, cause }, error.column, error.rows);
+      }
       for (const row of error.rows) gone.add(row);
-      columns.add(error.problem.column!);
+      for (const column of prepared.partsOf(error.column)) columns.add(column);
       if (error.caution) cautions.add(error.caution);
       rows = (rows ?? new Int32Array(table.rowCount).map((_, row) => row)).filter(
         (row) => !gone.has(row),

@@ -1,5 +1,5 @@
-// A job file keeps a level such as 1.10 or TRUE as it was typed. Unless its column has just that label, it means the
-// number or the truth that YAML would have made of it.
+// A job file keeps a level such as 1.10 or TRUE as it was typed. Unless its column has just that
+// label, it means the number or the truth that YAML would have made of it.
 import { isMissing } from "../data/cells.ts";
 import { toFactor } from "../data/factor.ts";
 import type { Input } from "../data/input.ts";

@@ -29,7 +29,11 @@ export function isHeaderLike(row: Cell[]): boolean {
 
 /** How many cells of a row name a role, or a column that the job maps. */
 export function knownNames(row: Cell[], reading: Reading): number {
-  const mapped = Object.values(reading.columns ?? {}).map(nameKey);
+  const mapped = [
+    ...Object.values(reading.columns ?? {}),
+    ...Object.keys(reading.rename ?? {}),
+    ...(reading.join?.on ?? []),
+  ].map(nameKey);
   return row.filter(
     (cell) => typeof cell === "string" && (isRoleName(cell) || mapped.includes(nameKey(cell))),
   ).length;

@@ -19,7 +19,9 @@ export function isCdiscFlag(input: Input, column: string): boolean {
   );
 }
 
-/** The labels that a level in a job stands for: itself as typed, or else those that mean the same. */
+/**
+ * The labels that a level in a job stands for: itself as typed, or else those that mean the same.
+ */
 export function labelsMeant(level: Level, labels: string[]): string[] {
   const typed = String(level).trim();
   const meaning = (label: string): string | number =>
@@ -30,7 +32,10 @@ export function labelsMeant(level: Level, labels: string[]): string[] {
   return alike.includes(typed) && alike.some(isCode) ? [typed] : alike;
 }
 
-/** 1 for an event, 0 for none, NaN where the status is missing. `whole` has the rows from before `where`. */
+/**
+ * 1 for an event, 0 for none, NaN where the status is missing. `whole` has the rows from before
+ * `where`.
+ */
 export function eventFlags(
   input: Input,
   whole: Input,

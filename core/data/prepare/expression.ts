@@ -7,7 +7,10 @@ import { compareText, formatValue } from "../../text.ts";
 import { UNIT_MS, parseIsoDate } from "../dates.ts";
 import { type Syntax, mistake } from "./syntax.ts";
 
-/** A value for each row. A column of numbers may have both forms, so that `site == "01"` holds as typed. */
+/**
+ * A value for each row. A column of numbers may have both forms, so that `site == "01"` holds as
+ * typed.
+ */
 export interface Values {
   /** NaN where missing; true is 1 and false is 0. */
   numbers?: Float64Array;
@@ -257,7 +260,10 @@ function asTruths(text: string, { at }: Syntax, { numbers }: Values): Float64Arr
 const KEEP_DATES = ["min", "max", "if"];
 const COMPARE_DATES = ["==", "!=", "<", "<=", ">", ">=", "in", "not in", "missing"];
 
-/** Days may be added to a date or taken from it, and two dates differ by days. Nothing else mixes the two. */
+/**
+ * Days may be added to a date or taken from it, and two dates differ by days. Nothing else mixes
+ * the two.
+ */
 function givesDate(
   name: string,
   all: Values[],

@@ -1,10 +1,10 @@
-// A table with one row a subject, joined to the data. Each of its subjects also gets a stand-in row, empty but for
-// that table's columns, so that one who has no visit is not lost.
+// A table with one row a subject, joined to the data. Each of its subjects also gets a stand-in
+// row, empty but for that table's columns, so that one who has no visit is not lost.
+import { cached } from "../../collections.ts";
 import { JobError } from "../../results/errors.ts";
 import { isMissing, toLabel, toNumber } from "../cells.ts";
 import { ColumnReader } from "../columns.ts";
 import { Input } from "../input.ts";
-import type { Reading } from "../reading.ts";
 import { nameKey } from "../roles.ts";
 import { type Cell, type Table, cellError, lazyTable, placeOf } from "../table.ts";
 import { cellsAt } from "./views.ts";
@@ -22,13 +22,13 @@ export interface Joined {
   added: string[];
 }
 
-export function join(data: Table, other: Table, file: string, { join }: Reading): Joined {
-  const [keys, otherKeys] = [data, other].map((table) => keysOf(table, join!.on));
+export function join(data: Table, other: Table, file: string, on: string[]): Joined {
+  const [keys, otherKeys] = [data, other].map((table) => keysOf(table, on));
   const rowOf = new Map<string | null, number>();
+  otherKeys.forEach((key, row) => key !== null && cached(rowOf, key, () => row));
   new Input(other, {}).require(
-    join!.on[0],
-    (row) =>
-      otherKeys[row] !== null && !rowOf.has(otherKeys[row]) && !!rowOf.set(otherKeys[row], row),
+    on[0],
+    (row) => rowOf.get(otherKeys[row]) === row,
     (cell, row) =>
       otherKeys[row] === null
         ? "The key is missing."
@@ -49,7 +49,7 @@ export function join(data: Table, other: Table, file: string, { join }: Reading)
     data.names.find((each) => each === name) ??
     data.names.find((each) => nameKey(each) === nameKey(name));
   const added = new Map(other.names.map((name) => [twinOf(name) ?? name, name]));
-  const isKey = (name: string): boolean => join!.on.some((key) => nameKey(key) === nameKey(name));
+  const isKey = (name: string): boolean => on.some((key) => nameKey(key) === nameKey(name));
   const column = (name: string): ArrayLike<Cell> => {
     if (!added.has(name)) return cellsAt(data.column(name), [...match.keys()]);
     const theirs = cellsAt(other.column(added.get(name)!), match);
@@ -63,7 +63,7 @@ export function join(data: Table, other: Table, file: string, { join }: Reading)
         row,
         name,
         `The value is ${toLabel(ours[row])} here, but ${toLabel(theirs[row])} in ${file}.`,
-        "Correct one, or give the column another name in one of the files.",
+        `Correct one; or, if they are different things, give \`join\` the key rename: { ${added.get(name)}: … }.`,
       );
     });
   };

@@ -1,5 +1,5 @@
-// What a job does to its data before a method reads them: rename, join, fill, derive, where, and the columns that
-// stand for `eventCodes` and for a role with several columns.
+// What a job does to its data before a method reads them: rename, join, fill, derive, where, and
+// the columns that stand for `eventCodes` and for a role with several columns.
 import { unlessRefused } from "../../results/errors.ts";
 import { listOf, plural } from "../../text.ts";
 import { Input } from "../input.ts";
@@ -26,6 +26,10 @@ export interface Prepared {
   doubts: string[];
   /** Rows that went or came, for the report. */
   counts: Record<string, number>;
+  /** Says how many rows found no match in a joined table, if some did not. */
+  noMatch?: string;
+  /** The columns that the job knows, of one that was made for a role. */
+  partsOf(column: string): string[];
 }
 
 export function prepare(table: Table, reading: Reading): Prepared {
@@ -38,6 +42,8 @@ class Preparation implements Prepared {
   readonly warnings: string[] = [];
   readonly doubts: string[] = [];
   readonly counts: Record<string, number> = {};
+  noMatch?: string;
+  private readonly parts = new Map<string, string[]>();
   /** The columns that each derived one was made from, all by `nameKey`. */
   private readonly sources = new Map<string, string[]>();
   private readonly warn = (warning: string): void => void this.warnings.push(warning);
@@ -49,8 +55,8 @@ class Preparation implements Prepared {
 
   run(): void {
     const { rename, fill = [], derive = {}, where = [] } = this.reading;
-    if (rename) this.table = this.renamed(this.table);
-    const joined = this.reading.join && this.join(this.reading.join.data);
+    if (rename) this.table = renamed(this.table, rename);
+    const joined = this.reading.join && this.join(this.reading.join);
     const derived = Object.keys(derive).map(nameKey);
     const needed = [...fill, ...[ID, TIME].map(({ name }) => this.reading.columns?.[name] ?? name)];
     const fillsFirst = !needed.some((name) => derived.includes(nameKey(name)));
@@ -66,6 +72,10 @@ class Preparation implements Prepared {
       for (const column of Object.keys(missingCodes)) this.input.columnOf(column);
   }
 
+  partsOf(column: string): string[] {
+    return this.parts.get(column) ?? [column];
+  }
+
   private get input(): Input {
     return new Input(this.table, this.reading);
   }
@@ -74,32 +84,11 @@ class Preparation implements Prepared {
     return scopeOf(this.table, this.reading, this.warn);
   }
 
-  /** Columns that are not there are passed over, so that one job serves extracts from before and after a change. */
-  private renamed(table: Table): Table {
-    const input = new Input(table, {});
-    const newNames = new Map(
-      Object.entries(this.reading.rename ?? {}).map(([old, name]) => [
-        unlessRefused(() => input.columnOf(old)),
-        name,
-      ]),
-    );
-    const sources = new Map<string, string>();
-    for (const old of table.names) {
-      const name = newNames.get(old) ?? old;
-      if (sources.has(name))
-        input.refuse(
-          `\`rename\` would make both "${sources.get(name)}" and "${old}" the column "${name}".`,
-          "Rename the other one too.",
-        );
-      sources.set(name, old);
-    }
-    return withNames(table, sources);
-  }
-
-  private join(name: string): Joined {
-    const other = this.table.others?.get(name);
-    if (!other) throw new Error(`The file "${name}" was not gathered with the job.`);
-    const joined = join(this.table, this.renamed(other), other.file ?? name, this.reading);
+  private join({ data, on, rename }: NonNullable<Reading["join"]>): Joined {
+    const other = this.table.others?.get(data);
+    if (!other) throw new Error(`The file "${data}" was not gathered with the job.`);
+    const named = renamed(renamed(other, rename), this.reading.rename);
+    const joined = join(this.table, named, other.file ?? data, on);
     this.table = joined.table;
     return joined;
   }
@@ -153,7 +142,10 @@ class Preparation implements Prepared {
     this.table = withRows(this.table, kept.concat(standIns));
   }
 
-  /** Tells of the rows of either table that found no match. Gives the stand-ins of subjects who stay all the same. */
+  /**
+   * Tells of the rows of either table that found no match. Gives the stand-ins of subjects who stay
+   * all the same.
+   */
   private unmatched(joined: Joined, kept: number[], conditions: Condition[]): number[] {
     const { file, match, added } = joined;
     const tell = (count: number, what: string, warning: string): void => {
@@ -161,18 +153,17 @@ class Preparation implements Prepared {
       if (count > 0) this.warn(warning);
     };
     const alone = kept.filter((row) => match[row] < 0).length;
-    tell(
-      alone,
-      `rows with no match in ${file}`,
-      `${plural(alone, "row")} found no match in ${file}, whose columns are missing there.`,
-    );
+    const noMatch = `${plural(alone, "row")} found no match in ${file}, whose columns are missing there.`;
+    tell(alone, `rows with no match in ${file}`, noMatch);
+    if (alone > 0) this.noMatch = noMatch;
 
     const { rows, unjudged, lacking } = standInsOf(this.input, joined, kept, conditions, (column) =>
       this.sourcesOf(column),
     );
     const input = new Input(withRows(this.table, kept), this.reading);
     const shape = unlessRefused(() => outcomeShape(input));
-    // A table of sites or the like has no subjects; and with one row a subject, no row means no outcome.
+    // A table of sites or the like has no subjects; and with one row a subject, no row means no
+    // outcome.
     const stay =
       shape === "visit-log"
         ? input.columnsFor(ID).some((column) => added.includes(column))
@@ -220,6 +211,7 @@ class Preparation implements Prepared {
       const labels = columns.map((column) => column[row]).filter((label) => label !== null);
       return labels.length < parts.length ? null : labels.map(quoted).join(" / ");
     });
+    this.parts.set(name, parts);
     this.table = withColumn(this.table, name, { cells: () => cells });
   }
 
@@ -239,6 +231,7 @@ class Preparation implements Prepared {
     const flags = eventFlags(input, whole, column, codes);
     this.warnings.push(...input.record.warnings);
     const name = `${column} in [${codes.join(", ")}]`;
+    this.parts.set(name, [column]);
     this.table = withColumn(this.table, name, { cells: () => flags, from: column, recoded: true });
     this.reading = {
       ...reading,
@@ -246,4 +239,26 @@ class Preparation implements Prepared {
       columns: { ...reading.columns, [role.name]: name },
     };
   }
+}
+
+/**
+ * Columns that are not there are passed over, so that one job serves extracts from before and after
+ * a change.
+ */
+function renamed(table: Table, rename: Record<string, string> = {}): Table {
+  const input = new Input(table, {});
+  const newNames = new Map(
+    Object.entries(rename).map(([old, name]) => [unlessRefused(() => input.columnOf(old)), name]),
+  );
+  const sources = new Map<string, string>();
+  for (const old of table.names) {
+    const name = newNames.get(old) ?? old;
+    if (sources.has(name))
+      input.refuse(
+        `\`rename\` would make both "${sources.get(name)}" and "${old}" the column "${name}".`,
+        "Rename the other one too.",
+      );
+    sources.set(name, old);
+  }
+  return withNames(table, sources);
 }

@@ -8,6 +8,8 @@ import { type Cell, type Table, placeOf } from "../table.ts";
 export class MissingValues extends InputError {
   constructor(
     problem: Problem,
+    /** As the prepared table calls it. */
+    readonly column: string,
     readonly rows: number[],
     /** Why leaving them out may bias the answer. */
     readonly caution?: string,
@@ -66,7 +68,10 @@ export class Selection {
     return bad;
   }
 
-  /** The table's row that has each selected row's value: for a merged subject, the first that is filled in. */
+  /**
+   * The table's row that has each selected row's value: for a merged subject, the first that is
+   * filled in.
+   */
   rowsOf(column: string, cellsOf: (column: string) => ArrayLike<Cell>): Int32Array | undefined {
     const { members, rows, pinned } = this;
     if (!members) return rows;
@@ -92,6 +97,7 @@ export class Selection {
         differing.map(({ row }) => row),
         cause,
         remedy,
+        "rows",
       ),
     );
   }
@@ -104,12 +110,20 @@ export class Selection {
     const remedy = caution ?? "Fill it in, or set missing: drop to leave such rows out.";
     return new MissingValues(
       this.problem(column, rows, "The value is missing.", remedy),
+      column,
       rows.flatMap((row) => this.members?.get(row) ?? row),
       caution,
     );
   }
 
-  problem(column: string, tableRows: number[], cause: string, remedy: string): Problem {
+  /** After `merge`, each of `tableRows` stands for a subject, unless `unit` says otherwise. */
+  problem(
+    column: string,
+    tableRows: number[],
+    cause: string,
+    remedy: string,
+    unit = this.members ? "subjects" : "rows",
+  ): Problem {
     const rows = [...new Set(tableRows)];
     const [first, ...next] = rows
       .slice(0, 1 + SHOWN_ROWS)
@@ -118,7 +132,8 @@ export class Selection {
       describePlace({ file: file === first.file ? undefined : file, row, line }),
     );
     if (rows.length > 1 + SHOWN_ROWS) others.push("others");
-    const more = rows.length > 1 ? ` Likewise ${listOf(others)}: ${rows.length} rows in all.` : "";
+    const more =
+      rows.length > 1 ? ` Likewise ${listOf(others)}: ${rows.length} ${unit} in all.` : "";
     return { ...first, cause: cause + more, remedy };
   }
 

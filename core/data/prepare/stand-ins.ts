@@ -1,5 +1,6 @@
-// Which of a joined table's subjects stay without a row of their own. A condition of `where` on visits takes away
-// visits, and never their subject, whose death may yet count; a condition on subjects takes away the subject.
+// Which of a joined table's subjects stay without a row of their own. A condition of `where` on
+// visits takes away visits, and never their subject, whose death may yet count; a condition on
+// subjects takes away the subject.
 import { cached } from "../../collections.ts";
 import type { Input } from "../input.ts";
 import { STATUS, TIME, nameKey } from "../roles.ts";
@@ -13,7 +14,10 @@ export interface StandIns {
   lacking: Set<string>;
 }
 
-/** `input` has all rows of `joined`. `sourcesOf` gives the `nameKey` of each column that one was derived from. */
+/**
+ * `input` has all rows of `joined`. `sourcesOf` gives the `nameKey` of each column that one was
+ * derived from.
+ */
 export function standInsOf(
   input: Input,
   { own, match, added }: Joined,

@@ -1,4 +1,5 @@
-// Tables made from others. A column is made when it is first read, and errors still point into the user's files.
+// Tables made from others. A column is made when it is first read, and errors still point into the
+// user's files.
 import { type Cell, type Table, lazyTable, placeOf } from "../table.ts";
 
 /** A column that a job made. */

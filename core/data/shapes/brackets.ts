@@ -24,7 +24,8 @@ function parse(
   const exact = toNumber(text);
   const [, opening, inside, closing] =
     WRITTEN.exec(text) ?? (Number.isFinite(exact) ? ["", "[", `${text};${text}`, "]"] : []);
-  // Beside a semicolon or a spaced comma, a plain comma is a decimal mark, unless it could group thousands.
+  // Beside a semicolon or a spaced comma, a plain comma is a decimal mark, unless it could group
+  // thousands.
   const parts = inside?.split(inside.includes(";") ? ";" : inside.includes(", ") ? ", " : ",");
   const [left, right] =
     parts?.map((part) => toNumber(part.replace("−", "-").replace(/,(?!\d{3}\s*$)/, "."))) ?? [];

@@ -1,4 +1,5 @@
-// Event times with a cause: intervals or `time, status` with `cause`; `time, cause` alone; or a column of counts per cause.
+// Event times with a cause: intervals or `time, status` with `cause`; `time, cause` alone; or a
+// column of counts per cause.
 import { pick, tabulate } from "../../numeric/vectors.ts";
 import { compareText, listOf } from "../../text.ts";
 import { toNumber } from "../cells.ts";

@@ -17,7 +17,10 @@ export interface CurrentStatus {
   total: Float64Array;
 }
 
-/** One entry per row of the input, weights multiplied in. `time, status` is taken to mean current status. */
+/**
+ * One entry per row of the input, weights multiplied in. `time, status` is taken to mean current
+ * status.
+ */
 export function readCurrentStatus(input: Input): CurrentStatus {
   if (input.reading.censoring === "right") {
     input.fail(

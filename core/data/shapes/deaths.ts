@@ -4,7 +4,10 @@ import type { Input } from "../input.ts";
 import { DEATH } from "../roles.ts";
 import type { Intervals } from "./ends.ts";
 
-/** Under `deaths: event`, one who died with no positive visit had the event between the last negative one and death. */
+/**
+ * Under `deaths: event`, one who died with no positive visit had the event between the last
+ * negative one and death.
+ */
 export function withDeaths(input: Input, intervals: Intervals): Intervals {
   const rule = input.key("deaths");
   if (rule === undefined) return intervals;

@@ -1,8 +1,9 @@
-// Signs that a file means something else than it is read as. Each gives a warning with the key that settles it.
+// Signs that a file means something else than it is read as. Each gives a warning with the key that
+// settles it.
 import { finiteRange } from "../../numeric/vectors.ts";
 import { unlessRefused } from "../../results/errors.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
-import { toFlag, toNumber } from "../cells.ts";
+import { isMissing, toFlag, toNumber } from "../cells.ts";
 import type { Input, ReadRecord } from "../input.ts";
 import { inExpression } from "../prepare/syntax.ts";
 import { CLUSTER, ENTRY, EVENT, ID, LEFT, RIGHT, STATUS, headerKey } from "../roles.ts";
@@ -10,6 +11,8 @@ import type { Ends } from "./ends.ts";
 
 const SUBJECT =
   /^(u?subj|subject|patient|pat|pt|p|participant|person|individual|respondent|animal|child)(id|no|nr|number)$|^(participant|person|individual|respondent|animal)$/;
+const OTHER_ID =
+  /(?<!site|cent(er|re)|hospital)([ _.](id|ID|Id)|(?<=[a-z])I[dD])$|^(cow|mouse|rat|litter|household|family)(id)?$/;
 const PARAMETER = /^(paramcd|param|parameter|endpoint)$/;
 const KIND = /^(e|event|outcome)?type$|^outcome$/;
 const CENSORING = /^(is|right)?cens(or|ored|oring)?(flag|fl|ind|indicator|status)?$|^cnsr/;
@@ -37,7 +40,8 @@ function labelsOf(rows: Input, column: string): string[] {
 
 function stackedParameters(rows: Input, { roles, columns }: ReadRecord): string | undefined {
   const levelsOf = (name: string): string[] => [...new Set(labelsOf(rows, name))];
-  // Other names tell of stacking only where each subject of a visit log has just one row of each level.
+  // Other names tell of stacking only where each subject of a visit log has just one row of each
+  // level.
   const isStacked = (name: string): boolean =>
     PARAMETER.test(headerKey(name))
       ? levelsOf(name).some((level) => Number.isNaN(Number(level)))
@@ -54,11 +58,19 @@ function stackedParameters(rows: Input, { roles, columns }: ReadRecord): string 
 
 function repeatedSubjects(rows: Input, { roles, columns }: ReadRecord): string | undefined {
   if (ID.name in roles || CLUSTER.name in roles) return undefined;
-  const named = rows.columnNames.filter((name) => SUBJECT.test(headerKey(name)));
-  for (const column of [...rows.candidates(ID), ...named].filter((name) => !columns.has(name))) {
-    const ids = labelsOf(rows, column);
+  const isSubject = (name: string): boolean => SUBJECT.test(headerKey(name));
+  const named = rows.columnNames.filter((name) => isSubject(name) || OTHER_ID.test(name));
+  const known = rows.candidates(ID);
+  for (const column of [...known, ...named].filter((name) => !columns.has(name))) {
+    const ids = (unlessRefused(() => rows.cells(column)) ?? []).filter((id) => !isMissing(id));
     const count = new Set(ids).size;
-    if (count < ids.length)
+    // Under another name, only small sets of rows suggest a subject or a litter, and not a site or
+    // a study.
+    const isUnit =
+      known.includes(column) ||
+      isSubject(column) ||
+      (count >= FEW_SUBJECTS && ids.length <= 8 * count);
+    if (isUnit && count < ids.length)
       return `The column "${column}" repeats: ${ids.length} rows have ${plural(count, "id")}, but each row counts as an independent subject, so standard errors may be far too small. If the rows of an id belong together, set columns: { cluster: ${column} } in a regression such as parametric; if they are its visits, map it to \`id\`; if they are different outcomes, choose with \`where\` or \`by\`.`;
   }
   return undefined;
@@ -86,7 +98,8 @@ export function doubtUnreadStatus(input: Input, { left, right }: Ends): void {
     const rightEnd = (code: number, value: string): string =>
       `derive: { ${input.columnOf(RIGHT)}: "if(${inExpression(column)} == ${code}, ${value}, ${end})" }`;
     const censored = Number(flags.includes(column));
-    // A flag of censoring may also tell intervals from exact times, if open ends are written as such.
+    // A flag of censoring may also tell intervals from exact times, if open ends are written as
+    // such.
     if (censored && right.includes(Infinity)) continue;
     if (count(2, true) > 0 || (codes.includes(3) && count(1, true) > 0))
       doubt(
@@ -103,7 +116,10 @@ export function doubtUnreadStatus(input: Input, { left, right }: Ends): void {
   }
 }
 
-/** Nobody had the event before being seen, though time started long before: they may have been chosen for that. */
+/**
+ * Nobody had the event before being seen, though time started long before: they may have been
+ * chosen for that.
+ */
 export function doubtLateEntry(
   input: Input,
   { left, right, origin }: Ends,
@@ -122,7 +138,10 @@ export function doubtLateEntry(
   );
 }
 
-/** At least so many would have been positive at their first visit, had all been followed from time 0. */
+/**
+ * At least so many would have been positive at their first visit, had all been followed from time
+ * 0.
+ */
 function expectedAtFirstVisit(right: Float64Array, firstVisit: Float64Array): number {
   const events = right.toSorted();
   let [before, total] = [0, 0];

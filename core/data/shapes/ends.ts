@@ -52,7 +52,10 @@ export function withOpenStart(ends: Ends): Ends {
   return ends;
 }
 
-/** Puts each kind of censoring in the account of what was read. Gives the weight of rows that are open at both ends. */
+/**
+ * Puts each kind of censoring in the account of what was read. Gives the weight of rows that are
+ * open at both ends.
+ */
 export function countKinds(
   input: Input,
   { left, right }: Ends,
@@ -78,7 +81,10 @@ export function countKinds(
   return unseen;
 }
 
-/** A subject's one time: the latest that it may be where the event was found, and the earliest where it was not. */
+/**
+ * A subject's one time: the latest that it may be where the event was found, and the earliest where
+ * it was not.
+ */
 export function readTimeOfStatus(input: Input, status: ArrayLike<number>): Float64Array {
   const first = input.numbers(TIME, -Infinity, "first");
   if (first.includes(-Infinity)) {

@@ -1,13 +1,14 @@
-// Delayed entry: subjects who are in the data only because they were free of the event when they joined.
+// Delayed entry: subjects who are in the data only because they were free of the event when they
+// joined.
 import { formatValue, plural } from "../../text.ts";
 import type { Input } from "../input.ts";
 import { ENTRY } from "../roles.ts";
 import type { Intervals } from "./ends.ts";
 
 /**
- * Entry times, unless all are 0, and left ends that are no earlier. They come from the role `entry` or from
- * `entry: first-visit`; a method that does not call this refuses both. With `byName`, a column called entry counts
- * though `columns` does not map it.
+ * Entry times, unless all are 0, and left ends that are no earlier. They come from the role `entry`
+ * or from `entry: first-visit`; a method that does not call this refuses both. With `byName`, a
+ * column called entry counts though `columns` does not map it.
  */
 export function readEntry(
   input: Input,

@@ -6,7 +6,9 @@ import type { Intervals } from "./ends.ts";
 import { type OutcomeShape, STATUS_WORDS, columnOfEnd, outcomeLayout } from "./outcome.ts";
 import { readWeights } from "./weights.ts";
 
-/** At each time, how many had the event just then, had had it by then, and had not had it by then. */
+/**
+ * At each time, how many had the event just then, had had it by then, and had not had it by then.
+ */
 export interface GroupedCounts {
   time: Float64Array;
   exact: Float64Array;
@@ -22,7 +24,10 @@ const READERS: Partial<Record<OutcomeShape, (input: Input, roles: Role[]) => Cou
   "worded-times": (input) => countsOfCodes(readStatusWords(input)),
 };
 
-/** One entry per row of the input, weights multiplied in; undefined if the columns are of another shape. */
+/**
+ * One entry per row of the input, weights multiplied in; undefined if the columns are of another
+ * shape.
+ */
 export function findGroupedCounts(input: Input): GroupedCounts | undefined {
   const { shape, roles } = outcomeLayout(input);
   const read = READERS[shape];

@@ -25,9 +25,9 @@ import { type Findings, readVisitLog } from "./visit-log.ts";
 import { readWeights, selectWeighted } from "./weights.ts";
 
 /**
- * Reads intervals from any shape of outcome. Grouped rows split in two and rows of weight 0 go,
- * so call this first: columns read afterwards line up with its result. Unless they are of `oneEvent`, the keys
- * `deaths` and `resolution` are left unread, and so refused.
+ * Reads intervals from any shape of outcome. Grouped rows split in two and rows of weight 0 go, so
+ * call this first: columns read afterwards line up with its result. Unless they are of `oneEvent`,
+ * the keys `deaths` and `resolution` are left unread, and so refused.
  */
 export function readIntervals(input: Input, { keepZero = false, oneEvent = true } = {}): Intervals {
   const shape = outcomeShape(input);
@@ -80,7 +80,9 @@ function weighted(read: Reader<Ends>): Reader<Intervals> {
   });
 }
 
-/** With the role `end`, a row without an interval is a subject who was free of the event until then. */
+/**
+ * With the role `end`, a row without an interval is a subject who was free of the event until then.
+ */
 function censoredAtEnd(read: Reader<Ends>): Reader<Ends> {
   return (input, keepZero) => {
     const ends = read(input, keepZero);

@@ -126,7 +126,10 @@ export function outcomeShape(input: Input): OutcomeShape {
   return outcomeLayout(input).shape;
 }
 
-/** The column to name in an error about one end of a subject's interval. Its cell need not be that end. */
+/**
+ * The column to name in an error about one end of a subject's interval. Its cell need not be that
+ * end.
+ */
 export function columnOfEnd(input: Input, end: "left" | "right"): Source {
   const { shape, roles } = outcomeLayout(input);
   if (shape === "visit-log") return ID;
@@ -134,7 +137,10 @@ export function columnOfEnd(input: Input, end: "left" | "right"): Source {
   return roles[shape === "intervals" && end === "right" ? 1 : 0];
 }
 
-/** `L, U, delta` may also be the ends of an interval and a flag; only an outcome of -1 shows them to be visits. */
+/**
+ * `L, U, delta` may also be the ends of an interval and a flag; only an outcome of -1 shows them to
+ * be visits.
+ */
 function codesVisits(input: Input): boolean {
   if (input.isMapped(OUTCOME) || !input.has(LEFT) || !input.has(RIGHT)) return true;
   return input

@@ -1,4 +1,5 @@
-// Visits that are recorded whatever they found: beside the ends of the interval, or with an outcome in their place.
+// Visits that are recorded whatever they found: beside the ends of the interval, or with an outcome
+// in their place.
 import { tabulate } from "../../numeric/vectors.ts";
 import { formatValue } from "../../text.ts";
 import type { Input } from "../input.ts";

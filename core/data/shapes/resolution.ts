@@ -29,7 +29,10 @@ export function bareDates(input: Input, { left, right }: Ends, rightRole: Role):
   return input.isBareDate(rightRole).filter((isBare, i) => isBare && left[i] === right[i]).length;
 }
 
-/** Beside ends that are padded to take in their day, a bare date is hardly meant as the stroke of midnight. */
+/**
+ * Beside ends that are padded to take in their day, a bare date is hardly meant as the stroke of
+ * midnight.
+ */
 export function doubtPadding(input: Input, ends: Ends, rightRole: Role, isPadded: boolean): void {
   const count = isPadded ? bareDates(input, ends, rightRole) : 0;
   if (count > 0)

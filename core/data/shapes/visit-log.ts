@@ -18,7 +18,10 @@ export interface Findings {
   source: Source;
 }
 
-/** One row a visit becomes one interval a subject: from the last negative visit to the first positive one. */
+/**
+ * One row a visit becomes one interval a subject: from the last negative visit to the first
+ * positive one.
+ */
 export function readVisitLog(input: Input, findings?: Findings): Ends {
   if (input.reading.censoring === "right")
     input.refuse(
@@ -30,7 +33,8 @@ export function readVisitLog(input: Input, findings?: Findings): Ends {
     status: input.flags(STATUS, { gaps: true }),
     source: STATUS,
   };
-  // A visit that is dated only by its month tells least on the first day if negative, and on the last if positive.
+  // A visit that is dated only by its month tells least on the first day if negative, and on the
+  // last if positive.
   const [first, last] = (["first", "last"] as const).map((day) =>
     input.numbers(TIME, -Infinity, day),
   );
@@ -73,7 +77,9 @@ export function readVisitLog(input: Input, findings?: Findings): Ends {
   );
 }
 
-/** Each subject's rows that have a time and a finding. Dropping the others never drops a subject. */
+/**
+ * Each subject's rows that have a time and a finding. Dropping the others never drops a subject.
+ */
 function completeVisits(
   input: Input,
   subjects: number[][],

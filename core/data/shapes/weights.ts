@@ -46,7 +46,10 @@ export function expectSamplingWeights(input: Input): void {
     );
 }
 
-/** Leaves out the rows of weight 0, so that columns read afterwards line up with the rest. Returns the rows that stay. */
+/**
+ * Leaves out the rows of weight 0, so that columns read afterwards line up with the rest. Returns
+ * the rows that stay.
+ */
 export function selectWeighted(input: Input, weight: Float64Array): number[] {
   const kept: number[] = [];
   for (let row = 0; row < weight.length; row++) if (weight[row] > 0) kept.push(row);

@@ -38,6 +38,13 @@ describe("a doubt stands first among the warnings, and its key settles it", () =
       { columns: { cluster: "animal_id" } },
     ],
     [
+      "ids by another name",
+      rows(80, (i) => ({ ...ends(i), herdID: i >> 1 })),
+      {},
+      /"herdID" repeats/,
+      { columns: { cluster: "herdID" } },
+    ],
+    [
       "stacked parameters",
       rows(60, (i) => ({ ...timed(i), USUBJID: i >> 1, PARAMCD: i % 2 ? "OS" : "PFS" })),
       right,
@@ -128,6 +135,7 @@ test.each([
     rows(40, (i) => ({
       id: i,
       study_id: 7,
+      site_id: i >> 1,
       ...ends(i),
       PARAMCD: "PFS",
       status: Number(i % 5 > 0),
@@ -224,6 +232,21 @@ describe("dates", () => {
   });
 });
 
+test("the time between two dates needs no origin, unless the first has no earliest", () => {
+  const day = (n) => `2020-01-${10 + n}`;
+  const data = rows(30, (i) => ({
+    left1: day(i % 3),
+    right1: day(3),
+    left2: day(4 + (i % 7)),
+    right2: day(5 + (i % 7)),
+  }));
+  const loglik = (cases, keys) => fit("doubly-interval", cases, keys).diagnostics[0].loglik;
+  expectClose(loglik(data), loglik(data, { origin: "2020-01-01" }), 1e-7);
+  expect(() => loglik(data.with(2, { ...data[2], left1: null }))).toThrow(
+    /row 3.*needs an earliest time/,
+  );
+});
+
 test("a subject enters at its first visit, if it is then free of the event", () => {
   const log = tableOfColumns({
     id: [1, 1, 1, 2, 3],
@@ -253,6 +276,8 @@ test("messages count all their rows", () => {
   expect(() => fit("parametric", log, { covariates: ["dose"] })).toThrow(
     /within 20 subjects.*60 rows in all/,
   );
+  const gaps = log.map((row) => ({ ...row, dose: row.id < 7 ? null : row.id }));
+  expect(() => fit("parametric", gaps, { covariates: ["dose"] })).toThrow(/7 subjects in all/);
   const data = rows(40, (i) => ({ ...ends(i), arm: i % 2, x: i < 6 ? null : i % 7 }));
   const keys = { covariates: ["x"], by: "arm" };
   expect(() => fit("parametric", data, keys)).toThrow(/6 rows in all/);

@@ -8,7 +8,9 @@ import { analyse } from "../../../core/jobs/analysis.ts";
 import { readJob } from "../../../core/jobs/job-file.ts";
 import { fit } from "../../../core/library.ts";
 import { defineMethod } from "../../../core/plugins.ts";
-import { ROOT, betwixt, scratch } from "../../support/pipeline.ts";
+import { toCsv, toJson } from "../../../core/report/summary.ts";
+import { fitFile, workbook } from "../../support/files.ts";
+import { ROOT, betwixt, scratch, testBucket } from "../../support/pipeline.ts";
 import { expectClose, rowsOf } from "../../support/results.ts";
 import { csv } from "../../support/shared.ts";
 
@@ -42,6 +44,24 @@ describe("where, derive and rename", () => {
       keys,
     );
     expect(result).toEqual(weibull(byHand, { covariates: ["old"] }));
+  });
+
+  test("a workbook's sheet is found by the columns that are renamed", async () => {
+    const book = workbook({
+      notes: [
+        ["a", "b"],
+        [1, 2],
+      ],
+      data: [
+        ["neg", "pos"],
+        [1, 2],
+        [2, 4],
+      ],
+    });
+    same(
+      await fitFile(book, { rename: { neg: "left", pos: "right" } }),
+      npmle({ left: [1, 2], right: [2, 4] }),
+    );
   });
 
   test("an entry's where and derive add to the job's", () => {
@@ -273,6 +293,9 @@ describe("visits and subjects", () => {
   test("rows without a match are counted, and a table of sites adds no subjects", () => {
     const some = { ...keys, join: { data: subjects.toSpliced(1, 1), on: "id" } };
     expect(npmle(visits, some).warnings[0]).toMatch(/^2 rows found no match/);
+    expect(() => npmle(visits, { ...some, by: "arm", missing: "error" })).toThrow(
+      /missing.*2 rows found no match/,
+    );
     const tests = { data: { test: ["scan", "urine"], cost: [9, 1] }, on: "test" };
     const result = npmle(visits, {
       ...keys,
@@ -306,6 +329,35 @@ describe("visits and subjects", () => {
     expect(() =>
       weibull(visits, { ...keys, missing: "error", missingCodes: [], covariates: ["sex"] }),
     ).toThrow(/early deaths/);
+  });
+
+  test("the joined table's columns may be renamed apart", () => {
+    const data = subjects.map(({ id, died }) => ({ patient: id, time: died }));
+    const join = { data, on: "id", rename: { patient: "id", time: "died" } };
+    same(npmle(visits, { ...keys, join }), npmle(visits, keys));
+  });
+
+  test("in a bucket, a job waits for the table that an entry joins", async () => {
+    const bucket = testBucket();
+    const text = (rows) => toCsv(Object.keys(rows[0]), rows);
+    const entry = {
+      method: "npmle",
+      interval: "none",
+      ...keys,
+      join: { data: "adsl.csv", on: "id" },
+    };
+    await bucket.drop("job.json", { data: "scans.csv", methods: [entry] });
+    expect(await bucket.drop("scans.csv", text(visits))).toMatchObject([
+      { waitingFor: "adsl.csv" },
+    ]);
+    const [status] = await bucket.drop("adsl.csv", text(subjects));
+    same(
+      JSON.parse(await bucket.result(status, "summary.json")),
+      JSON.parse(toJson(npmle(visits, keys))),
+    );
+    expect(await bucket.result(status, "report.html")).toMatch(
+      /2 rows left out by where, 3 subjects of adsl.csv with no visit/,
+    );
   });
 
   test("fill carries values forward in time, and never back", () => {
@@ -356,7 +408,8 @@ describe("the trial examples", () => {
     expectClose(effect(result).estimate, effect(fit("cox", intervals, model)).estimate, 1e-5);
     expect(result.diagnostics[0].n).toBe(240);
 
-    // A Weibull baseline in each stratum, maximised in R on the intervals that the simulation itself recorded.
+    // A Weibull baseline in each stratum, maximised in R on the intervals that the simulation
+    // itself recorded.
     const settings = [
       "join={data: trial-adsl.csv, on: USUBJID}",
       'where="OVRLRESP" == PARAMCD',

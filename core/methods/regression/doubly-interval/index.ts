@@ -124,6 +124,7 @@ function readPairs(
   input: Input,
   { model, unusable }: z.output<typeof options>,
 ): { pairs: EventPair[]; weight: Float64Array } {
+  input.needNoOrigin(RIGHT1);
   const { first, second, weight } = readTwoEvents(input);
   const origin = Math.min(first.origin, second.origin);
   const pairs = Array.from(weight, (_, i) => {
@@ -136,17 +137,18 @@ function readPairs(
       right2: second.right[i],
     };
   });
-  const column = input.columnOf(LEFT1);
+  const [column, starts] = [input.columnOf(LEFT1), input.labels(LEFT1)];
+  const hasOrigin = !input.record.dated || input.reading.origin !== undefined;
   const earliest = `the earliest that it could be, as in derive: { ${column}: 'if(missing(${column}), ${input.record.dated ? '"2020-01-31"' : 0}, ${column})' }`;
   input.require(
     LEFT1,
-    (i) => pairs[i].left1 > -Infinity,
+    (i) =>
+      pairs[i].left1 > -Infinity &&
+      (hasOrigin || starts[i] !== null || pairs[i].right1 === Infinity),
     () => "The first event needs an earliest time.",
     `Give ${earliest}.`,
   );
-  const open = input
-    .labels(LEFT1)
-    .filter((label, i) => label === null && pairs[i].right1 < Infinity);
+  const open = starts.filter((start, i) => start === null && pairs[i].right1 < Infinity);
   if (open.length > 0)
     input.doubt(
       `In ${plural(open.length, "row")} the first event has no earliest time, and is taken to be equally likely at any time since ${input.reading.origin ?? "time 0"}. The answer depends on that. Give ${earliest}.`,
