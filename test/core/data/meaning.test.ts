@@ -300,6 +300,11 @@ describeShared("extracts whose answers R gave", () => {
   const trial = { ...right, columns: { time: "AVAL", status: "CNSR" } };
   test.each([
     ["cnsr-flag", "parametric", trial],
+    [
+      "age-scale-visits",
+      "parametric",
+      { family: "exponential", columns: { time: "age" }, entry: "first-visit" },
+    ],
     ["surv-interval-codes", "parametric", {}],
     ["compact-dates", "parametric", { origin: "enrolled" }],
     ["compact-dates", "parametric", { origin: "enrolled" }, "input-serial.csv"],
@@ -322,6 +327,25 @@ describeShared("extracts whose answers R gave", () => {
     const { n, loglik } = checks.files?.[file] ?? checks.groups?.PFS ?? checks;
     const [found] = (await fitFile(read(name, file), keys, method)).diagnostics;
     expectClose([found.n, found.loglik], [n, loglik], 1e-4);
+  });
+
+  test("one-empty-subgroup, aic-different-rows and repeated-ids", async () => {
+    const found = (name, keys, method = "parametric") =>
+      fitFile(read(name, "input.csv"), keys, method);
+    const keys = { covariates: ["treated"], by: "region", pieces: [6] };
+    const regions = await found("one-empty-subgroup", keys, "piecewise-exponential");
+    expectClose(columnOf(regions, "treated"), [0.44905314, 0.62108433], 1e-5);
+    const crude = await found("aic-different-rows", {
+      covariates: ["arm"],
+      where: "not missing(bmi)",
+    });
+    expectClose(columnOf(crude, "aic"), 515.64856, 1e-4);
+    const clustered = await found("repeated-ids", {
+      covariates: ["treated"],
+      columns: { cluster: "id" },
+    });
+    // Between the sandwich without and with the factor for few clusters.
+    expectClose(columnOf(clustered, "treated", "se"), 0.1466, 0.0007);
   });
 
   test.each([
