@@ -1,5 +1,6 @@
 // One small table in every format that we read. A format's library is loaded only when it is needed,
 // so each line is also run through the built command, the Lambda bundle and the installed package.
+import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { tableFromJSON, tableToIPC } from "apache-arrow";
 import { fit } from "../../core/library.ts";
@@ -11,6 +12,8 @@ const rows = Array.from({ length: 30 }, (_, i) => ({
   right: (i % 7) + 1.5 + (i % 3),
 }));
 const names = Object.keys(rows[0]);
+/** The same rows, as R's haven wrote them. */
+const written = (file) => readFileSync(new URL(`../fixtures/samples/${file}`, import.meta.url));
 
 export const SAMPLES = {
   "sample.csv": toCsv(names, rows),
@@ -18,6 +21,9 @@ export const SAMPLES = {
   "sample.xlsx": workbook({ A: [names, ...rows.map(Object.values)] }),
   "sample.parquet": await toParquet({ left: "number", right: "number" }, rows),
   "sample.arrow": tableToIPC(tableFromJSON(rows), "file"),
+  "sample.jsonl": rows.map((row) => JSON.stringify(row)).join("\n"),
+  "sample.dta": written("sample.dta"),
+  "sample.xpt": written("sample.xpt"),
 };
 
 export const sampleJob = (file) => `data: ${file}\nmethods: [{ method: npmle, interval: none }]`;
