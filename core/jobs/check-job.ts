@@ -19,6 +19,8 @@ export function checkJob(value: unknown, file?: string): Job {
     const simulation = ["design", "vary", "scenarios", "parameters", "solve", "pilot"].some(
       (key) => key in value,
     );
+    if (simulation && "labels" in value)
+      throw new InputError({ cause: "A study would ignore `labels`.", remedy: "Remove it." });
     const checked = simulation
       ? check(simulationJobSchema, value)
       : check(analysisJobSchema, value);

@@ -21,7 +21,11 @@ export async function restart(): Promise<void> {
   const child = spawn(
     process.execPath,
     [SMALL_WASM, ...process.execArgv, ...process.argv.slice(1)],
-    { stdio: "inherit" },
+    {
+      stdio: "inherit",
+      // Else the C library reserves 64 MB for each thread.
+      env: { MALLOC_ARENA_MAX: "2", ...process.env },
+    },
   );
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   for (const signal of signals) process.on(signal, () => child.kill(signal));

@@ -10,6 +10,9 @@ export interface WorkerSettings {
   plugins?: Plugin[];
 }
 
+/** By default each thread reserves 512 MB of addresses for its code, which `ulimit -v` counts. */
+const LIMITS = { codeRangeSizeMb: 64 };
+
 /** Worker threads, started as they are needed. The caller limits how many shards are in flight. */
 export class Pool {
   private readonly idle: Worker[] = [];
@@ -18,7 +21,11 @@ export class Pool {
 
   async runShard(message: ShardMessage): Promise<void> {
     const worker =
-      this.idle.pop() ?? new Worker(packageFile("dist/worker.js"), { workerData: this.settings });
+      this.idle.pop() ??
+      new Worker(packageFile("dist/worker.js"), {
+        workerData: this.settings,
+        resourceLimits: LIMITS,
+      });
     worker.postMessage(message);
     // `once` rejects if the thread dies of an error, such as running out of memory.
     const [failure] = (await once(worker, "message")) as [Failure | null];

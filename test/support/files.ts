@@ -1,8 +1,12 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { strToU8, zipSync } from "fflate";
+import { expect } from "vitest";
 import { readTable } from "../../core/data/formats/read-table.ts";
 import { analyse } from "../../core/jobs/analysis.ts";
 import { jobOfMethod } from "../../core/jobs/check-steps.ts";
 import { readingOf } from "../../core/jobs/job.ts";
+import { InputError } from "../../core/results/errors.ts";
 
 /** What `betwixt fit` makes of a file with this content. */
 export async function fitFile(content, keys = {}, method = "npmle") {
@@ -13,6 +17,41 @@ export async function fitFile(content, keys = {}, method = "npmle") {
     readingOf(job),
   );
   return analyse(job, table);
+}
+
+/** A file of `test/fixtures/formats/`. */
+export const fixture = (name) =>
+  readFileSync(new URL(`../fixtures/formats/${name}`, import.meta.url));
+
+/** Every column of a file, with null for what is missing. */
+export async function columnsOf(content, reading = {}) {
+  const table = await readTable(Buffer.from(content), "file", reading);
+  const cells = (name) =>
+    Array.from(table.column(name), (cell) => (Number.isNaN(cell) ? null : cell));
+  return Object.fromEntries(table.names.map((name) => [name, cells(name)]));
+}
+
+/** Changes a few bytes, and perhaps cuts the end off. Any outcome but an InputError or a result is a crash. */
+export function survivesDamage(bytes, read = (damaged) => fitFile(damaged, { by: "arm" })) {
+  const changes = fc.array(fc.tuple(fc.noBias(fc.nat(bytes.length - 1)), fc.nat(255)), {
+    maxLength: 3,
+  });
+  const property = fc.asyncProperty(
+    changes,
+    fc.option(fc.nat(bytes.length), { freq: 2 }),
+    async (edits, length) => {
+      const damaged = new Uint8Array(bytes);
+      for (const [at, value] of edits) damaged[at] = value;
+      const outcome = await (async () => read(damaged.subarray(0, length ?? undefined)))().catch(
+        (error) => error,
+      );
+      if (outcome instanceof Error) expect(outcome).toBeInstanceOf(InputError);
+    },
+  );
+  return fc.assert(property, {
+    numRuns: Number(process.env.DAMAGE_RUNS ?? 60),
+    endOnFailure: true,
+  });
 }
 
 /** A workbook. A cell is a number, a text, a Date, null, or `{ xml }` for its attributes and content. `after` has XML to end the workbook and each sheet. */

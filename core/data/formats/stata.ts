@@ -78,8 +78,15 @@ export function readStata(bytes: Uint8Array, file: string, reading: Reading): Ta
 
   // A long string (strL) lies after the rows, under the numbers of a variable and a row.
   const longStrings = new Map([["0 0", ""]]);
+  let split = lengths.strl;
   const longString = (row: Fields): string => {
-    const text = longStrings.get(`${row.unsigned(lengths.strl)} ${row.unsigned(8 - lengths.strl)}`);
+    const { at } = row;
+    const find = (): string | undefined => {
+      row.at = at;
+      return longStrings.get(`${row.unsigned(split)} ${row.unsigned(8 - split)}`);
+    };
+    // In format 119, haven divides the eight bytes between the numbers as in 118.
+    const text = find() ?? (split === 3 ? ((split = 2), find()) : undefined);
     if (text === undefined) throw guard.damaged("a long string is lost");
     return text;
   };

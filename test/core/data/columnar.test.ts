@@ -1,7 +1,6 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { DateDay, Table, tableFromArrays, tableToIPC, vectorFromArray } from "apache-arrow";
-import fc from "fast-check";
 import { parquetReadObjects } from "hyparquet";
 import { compressors } from "hyparquet-compressors";
 import { expect, test } from "vitest";
@@ -9,9 +8,8 @@ import { readTable } from "../../../core/data/formats/read-table.ts";
 import { toCell } from "../../../core/data/table.ts";
 import { readJob } from "../../../core/jobs/job-file.ts";
 import { toParquet } from "../../../core/report/summary.ts";
-import { InputError } from "../../../core/results/errors.ts";
 import * as library from "../../../infra/library.ts";
-import { fitFile, workbook } from "../../support/files.ts";
+import { fitFile, survivesDamage, workbook } from "../../support/files.ts";
 import { describeShared, sharedPath } from "../../support/shared.ts";
 
 const rows = Array.from({ length: 30 }, (_, i) => ({
@@ -26,34 +24,12 @@ const arrow = tableFromArrays(
 const FILES = {
   csv: Buffer.from(text),
   gzip: gzipSync(text),
+  JSON: Buffer.from(JSON.stringify(rows)),
   xlsx: workbook({ A: [Object.keys(rows[0]), ...rows.map(Object.values)] }),
   parquet: await toParquet({ left: "number", right: "number", arm: "text" }, rows),
   "Arrow file": tableToIPC(arrow, "file"),
   "Arrow stream": tableToIPC(arrow, "stream"),
 };
-
-/** Changes a few bytes, and perhaps cuts the end off. Any outcome but an InputError or a result is a crash. */
-function survivesDamage(bytes, read = (damaged) => fitFile(damaged, { by: "arm" })) {
-  const changes = fc.array(fc.tuple(fc.noBias(fc.nat(bytes.length - 1)), fc.nat(255)), {
-    maxLength: 3,
-  });
-  const property = fc.asyncProperty(
-    changes,
-    fc.option(fc.nat(bytes.length), { freq: 2 }),
-    async (edits, length) => {
-      const damaged = new Uint8Array(bytes);
-      for (const [at, value] of edits) damaged[at] = value;
-      const outcome = await (async () => read(damaged.subarray(0, length ?? undefined)))().catch(
-        (error) => error,
-      );
-      if (outcome instanceof Error) expect(outcome).toBeInstanceOf(InputError);
-    },
-  );
-  return fc.assert(property, {
-    numRuns: Number(process.env.DAMAGE_RUNS ?? 60),
-    endOnFailure: true,
-  });
-}
 
 test.each(Object.keys(FILES))(
   "%s reads as the text does, and damage to it is no crash",

@@ -1,4 +1,5 @@
 import { gzipSync } from "node:zlib";
+import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { readJob } from "../../../core/jobs/job-file.ts";
 import { fitFile, workbook } from "../../support/files.ts";
@@ -11,6 +12,7 @@ const ROWS = [
   [2.25, null, "€"],
   [2, 3, "€"],
 ];
+const RECORDS = ROWS.slice(1).map(([left, right, arm]) => ({ left, right, arm }));
 const lines = (change) => CLEAN.trim().split("\n").map(change).join("\n");
 const european = CLEAN.replaceAll(",", ";").replaceAll(".", ",");
 const utf16 = (text) => Buffer.from(text, "utf16le");
@@ -45,6 +47,26 @@ test.each(
     "other names for the ends": CLEAN.replace("left,right", "Time 1,time_2"),
     "one column of intervals":
       'when,arm\n"(0, 1.5]",Zürich\n(1,1200],Zürich\n(2.25, ∞),€\n(2; 3],€\n',
+    "UTF-32": iconv.encode(CLEAN, "utf-32"),
+    "a title, semicolons and decimal commas": `Cohort 7, both eyes\n${european}`,
+    "a space before quoted cells": lines((line) => line.replace(/,([^,]*)$/, ', "$1"')),
+    "semicolons in a note": lines((line, i) => `${line},${i ? "seen; well" : "note"}`),
+    "a note that starts with a quotation": lines(
+      (line, i) => `${line},${i ? '"big" lump' : "note"}`,
+    ),
+    "JSON records": JSON.stringify(RECORDS, null, 1),
+    "JSON lines without their nulls": RECORDS.map((record) =>
+      JSON.stringify(record, (_, value) => value ?? undefined),
+    ).join("\r\n"),
+    "JSON columns": JSON.stringify(
+      Object.fromEntries(
+        ROWS[0].map((name) => [name, { ...RECORDS.map((record) => record[name]) }]),
+      ),
+    ),
+    "JSON split into names and rows": JSON.stringify({ columns: ROWS[0], data: ROWS.slice(1) }),
+    "JSON with Python's NaN": JSON.stringify(RECORDS).replace("null", "NaN"),
+    "durations as pandas and ISO write them":
+      "left,right,arm\n0 days,1 days 12:00:00,Zürich\n1 day,P1200D,Zürich\nP2DT6H0M0S,,€\n2 days,3 days,€\n",
     "a workbook with a page of notes": workbook({
       Notes: [["Read me"]],
       Data: [["A title"], [], ...ROWS],
@@ -115,6 +137,9 @@ test.each([
     /row 1 .*row 2 .*row 5 \(line 6\) and others: 9 rows in all/,
   ],
   ["interval\n(1, 2]\n[2, 3)\n", /brackets/],
+  ['{"left":[1,2],"right":[3]}', /row 2.*a value for each column/],
+  ['{"left":1,"right":2}\n{"left":1,"ri', /line 2.*not valid JSON/],
+  ['[{"left":1,"right":[2]}]', /"right".*lists or records/],
   ["$FL2@(#) IBM SPSS", /SPSS.*Export/],
   ["r\x02\x01\0", /Stata 12.*export delimited/],
   [Buffer.from("00".repeat(12) + "c2ea8160", "hex"), /SAS.*proc export/],

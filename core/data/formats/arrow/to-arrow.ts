@@ -26,13 +26,13 @@ export function toArrow(table: Table, { decimal }: Reading): ArrowTable {
   const vectors = readable.flatMap((name) => {
     const cells = unlessUnreadable(() => table.column(name));
     if (!cells) return [];
+    // Cells share the text of a file's dictionary, but here each gets a copy.
+    for (let row = 0; row < cells.length; row++) textBytes += (cells[row] as string)?.length ?? 0;
+    requireWithin("bytes once decoded", textBytes, table.file);
     const numbers = unlessRefused(() => parseNumbers(table, name, cells, decimal));
     if (numbers?.unreadable.size === 0 && !holdsLongIds(cells, numbers.values))
       return [[name, numberVector(numbers.values)] as const];
     const column = Array.from(cells, (cell) => (isMissing(cell) ? null : cell));
-    // Cells share the text of a file's dictionary, but here each gets a copy.
-    for (const cell of column) textBytes += typeof cell === "string" ? cell.length : 0;
-    requireWithin("bytes once decoded", textBytes, table.file);
     return [[name, toVector(column)] as const];
   });
   return new ArrowTable(Object.fromEntries(vectors));

@@ -5,8 +5,11 @@ const [LINE_FEED, RETURN] = [10, 13];
 const SEPARATORS = new Uint8Array(256);
 for (const separator of ",;\t|[{") SEPARATORS[separator.charCodeAt(0)] = 1;
 
+/** After a comment or a fence too, so that the error is about JSON. */
 export function isJson(bytes: Uint8Array): boolean {
-  return /^\s*(\[\s*(\{|\[|\]\s*$)|\{\s*["}])/.test(decodeText(bytes.subarray(0, 1000)));
+  return /^(\s*(\/\/|```).*\n)?\s*(\[\s*(\{|\[|\]\s*$)|\{\s*["}])/.test(
+    decodeText(bytes.subarray(0, 1000)),
+  );
 }
 
 /** Holds text against the limits a chunk at a time, without keeping it. */
