@@ -2,13 +2,14 @@
 import { existsSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { parse } from "csv-parse/sync";
+import Papa from "papaparse";
+import { decodeText } from "../core/data/formats/decode.ts";
 import { tableOfRows } from "../core/data/table.ts";
 import { parseYaml } from "../core/jobs/job-file.ts";
 import { type PlannedCell, type Selection, planStudy } from "../core/reproduction/plan.ts";
 import { readPublished } from "../core/reproduction/published.ts";
 import { type StudyFile, checkStudy } from "../core/reproduction/rules.ts";
-import { InputError, messageOf } from "../core/results/errors.ts";
+import { InputError } from "../core/results/errors.ts";
 import { readUserFile } from "./files.ts";
 
 export function isStudy(folder: string): boolean {
@@ -34,10 +35,13 @@ export async function loadStudy(
 
 /** As text, since a figure's digits say how it was rounded. */
 async function readAsPrinted(file: string): Promise<object[]> {
-  const bytes = Buffer.from(await readUserFile(file));
-  try {
-    return parse<object>(bytes, { columns: true, bom: true, skip_empty_lines: true });
-  } catch (error) {
-    throw new InputError({ file, cause: `${messageOf(error)}.` });
-  }
+  const text = decodeText(await readUserFile(file));
+  const { data, errors } = Papa.parse<object>(text, {
+    header: true,
+    delimiter: ",",
+    skipEmptyLines: true,
+  });
+  for (const { message, row = 0 } of errors)
+    throw new InputError({ file, row: row + 1, cause: `${message}.` });
+  return data;
 }

@@ -5,6 +5,7 @@ import { execute, localContext } from "../local/engine.ts";
 import { Pool } from "../local/pool.ts";
 import { installedPlugins } from "../plugins.ts";
 import { isRemote, openStore } from "../stores/open.ts";
+import { mostWorkers } from "./machine.ts";
 import { ProgressBar } from "./progress.ts";
 
 export interface EngineFlags {
@@ -24,7 +25,7 @@ export async function withEngine<Value>(
   { bucket, workers, shards }: EngineFlags,
   use: EngineUser<Value>,
 ): Promise<Value> {
-  const context = localContext(await openStore(bucket), workers, shards);
+  const context = localContext(await openStore(bucket), Math.min(workers, mostWorkers()), shards);
   if (isRemote(bucket)) await requireConditionalPuts(context.store);
   const pool = new Pool({ bucket, plugins: installedPlugins });
   const finish = async (status: Status): Promise<Status> => {

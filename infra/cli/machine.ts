@@ -5,28 +5,40 @@ import { once } from "node:events";
 import { existsSync, fstatSync, readFileSync, writeFileSync } from "node:fs";
 
 const LIMITS = "/proc/self/limits";
-const SMALL_WASM = "--disable-wasm-trap-handler";
+const NO_GUARD_PAGES = "--disable-wasm-trap-handler";
+const WASM_PAGE = 65_536;
+/** A thread's code, stack and heap. */
+const THREAD_BYTES = 400e6;
 
-/** Under `ulimit -v`: Node reserves 10 GB of addresses for each WebAssembly memory, unless told not to. */
-export function needsRestart(): boolean {
-  return (
-    !process.execArgv.includes(SMALL_WASM) &&
-    existsSync(LIMITS) &&
-    /^Max address space +\d/m.test(readFileSync(LIMITS, "utf8"))
-  );
+/** The bytes of addresses that `ulimit -v` allows. Only Linux enforces it. */
+function addressLimit(): number {
+  const limits = existsSync(LIMITS) ? readFileSync(LIMITS, "utf8") : "";
+  return Number(/^Max address space +(\d+)/m.exec(limits)?.[1] ?? Infinity);
 }
 
-/** Runs the same command in a Node that is told so, and ends as that does. */
+/** What one WebAssembly memory may take of them. A thread has up to two. */
+const wasmBytes = (limit: number): number => Math.min(Math.max(limit / 32, 400e6), 4e9);
+
+/** A thread that finds no room ends the whole process. */
+export function mostWorkers(): number {
+  const limit = addressLimit();
+  return Math.max(1, Math.floor(limit / (2 * wasmBytes(limit) + THREAD_BYTES)) - 1);
+}
+
+/** Node reserves 10 GB of addresses for each WebAssembly memory, unless it is started not to. */
+export function needsRestart(): boolean {
+  return addressLimit() < Infinity && !process.execArgv.includes(NO_GUARD_PAGES);
+}
+
+/** Runs the same command in a Node that reserves less, and ends as that does. */
 export async function restart(): Promise<void> {
-  const child = spawn(
-    process.execPath,
-    [SMALL_WASM, ...process.execArgv, ...process.argv.slice(1)],
-    {
-      stdio: "inherit",
-      // Else the C library reserves 64 MB for each thread.
-      env: { MALLOC_ARENA_MAX: "2", ...process.env },
-    },
-  );
+  const pages = Math.ceil(wasmBytes(addressLimit()) / WASM_PAGE);
+  const flags = [NO_GUARD_PAGES, `--wasm-max-mem-pages=${pages}`, ...process.execArgv];
+  const child = spawn(process.execPath, [...flags, ...process.argv.slice(1)], {
+    stdio: "inherit",
+    // Else the C library reserves 64 MB for each thread.
+    env: { MALLOC_ARENA_MAX: "2", ...process.env },
+  });
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   for (const signal of signals) process.on(signal, () => child.kill(signal));
   const [code, signal] = await once(child, "exit");

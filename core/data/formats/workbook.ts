@@ -4,7 +4,7 @@ import { InputError, suggest } from "../../results/errors.ts";
 import { listOf } from "../../text.ts";
 import { requireWithin } from "../limits.ts";
 import type { Reading } from "../reading.ts";
-import { type Table, cellError, lazyTable } from "../table.ts";
+import { type Cell, type Table, cellError, lazyTable } from "../table.ts";
 import type { Guard } from "./guard.ts";
 import { MOST_TITLE_ROWS, isBlankRow, knownNames, tableOfSheet } from "./sheet.ts";
 
@@ -34,12 +34,20 @@ export async function readWorkbook(
     ...table,
     notes: [`sheet "${sheet.name}"`, ...table.notes!],
     column(name) {
-      const row = Array.from(table.column(name)).indexOf(UNCOMPUTED);
-      if (row < 0) return table.column(name);
+      const cells = Array.from(table.column(name), withIsoDate);
+      const row = cells.indexOf(UNCOMPUTED);
+      if (row < 0) return cells;
       const remedy = "Open the workbook in Excel or LibreOffice, recalculate it, and save it.";
       throw cellError(table, row, name, "The cell has a formula without a saved value.", remedy);
     },
   });
+}
+
+/** The library leaves as text the dates that a workbook stores in ISO form. They have no zone. */
+function withIsoDate(cell: Cell): Cell {
+  const isIso = typeof cell === "string" && /^\d{4}-\d\d-\d\dT[\d:.]+$/.test(cell);
+  const date = isIso && new Date(`${cell}Z`);
+  return date && date.toJSON()?.startsWith(cell.slice(0, 10)) ? date : cell;
 }
 
 /** The rectangle that the library would lay out for a sheet, from the addresses of its cells. */

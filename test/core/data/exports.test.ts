@@ -60,18 +60,12 @@ test("a column is refused by the memory that it would take, before it is decoded
   await expect(library.readTable(fixture("shared-prefixes.parquet"))).rejects.toThrow(/limit/);
 });
 
-test("a run that is longer than its page takes no memory", async () => {
-  const bytes = Buffer.from(
-    parquet(
-      { arm: [...Array(3000).fill("a"), ...Array(3000).fill("b")] },
-      { codec: "UNCOMPRESSED" },
-    ),
-  );
-  // The second run starts 3000 times 2 as a varint. It becomes a run of 20 million.
-  const at = bytes.indexOf(Buffer.of(0xf0, 0x2e, 0x00, 0xf0, 0x2e, 0x01));
-  expect(at).toBeGreaterThan(0);
-  bytes.set([0x80, 0xb4, 0x89, 0x13, 0x01], at);
-  expect(await columnsOf(bytes)).toEqual({ arm: Array(6000).fill("b") });
+test("a run that is longer than its page ends with the page", async () => {
+  const arms = (a, b) => [...Array(a).fill("a"), ...Array(b).fill("b")];
+  const bytes = Buffer.from(parquet({ arm: arms(3000, 3000) }, { codec: "UNCOMPRESSED" }));
+  // The last page has runs of 2,000 a and 3,000 b. They become one run of 20 million b.
+  bytes.write("80b4891301", bytes.indexOf("a01f00f02e01", "hex"), "hex");
+  expect(await columnsOf(bytes)).toEqual({ arm: arms(1000, 5000) });
 });
 
 test("the parts of a folder must be Parquet files with the same columns", async () => {
@@ -163,7 +157,9 @@ describeShared("the breast cosmesis data from other software", () => {
   ])("%s gives the clean file's median and p-value", async (file, origin = undefined) => {
     const data = await library.readTable(sharedPath(`cases/${file}`));
     const { estimates } = library.fit("parametric", data, { origin });
-    expect(estimates.find(({ term }) => term === "median").estimate).toBeCloseTo(29.2805, 4);
+    expect(
+      estimates.find(({ term, at }) => term === "quantile" && at === 0.5).estimate,
+    ).toBeCloseTo(29.2805, 4);
     const test = library.fit("logrank", data, { origin, columns: { group: "treatment" } });
     expect(test.estimates.find(({ p }) => p !== null).p).toBeCloseTo(0.00762, 5);
   });
