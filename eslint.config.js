@@ -13,7 +13,7 @@ const NO_IO = {
 };
 
 export default defineConfig(
-  { ignores: ["dist", "bucket", ".cache", ".serverless", "**/*.generated.ts"] },
+  { ignores: ["dist", "bucket", ".cache", "**/*.generated.ts"] },
   js.configs.recommended,
   typescript.configs.recommended,
   {

@@ -13,7 +13,7 @@ export interface Plugin {
 
 export const installedPlugins: Plugin[] = [];
 
-/** The code joins the core's fingerprints, so runs and stored blocks of other code are never reused. */
+/** The code joins both fingerprints, so runs and blocks of other code are never reused. */
 export async function installPlugins(plugins: Plugin[]): Promise<void> {
   for (const plugin of plugins) {
     const [library, { isDefinition, register }] = await Promise.all([

@@ -1,4 +1,4 @@
-// Checks the entries of `methods`. It imports nothing of studies, so that `betwixt fit` loads no design.
+// Checks the entries of `methods`. It imports no design, so that `betwixt fit` loads none.
 import * as z from "zod";
 import { readingSchema } from "../data/reading.ts";
 import { findMethod } from "../methods/registry.ts";

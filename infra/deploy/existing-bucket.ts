@@ -1,4 +1,4 @@
-// What the stack needs of a bucket that it did not make. CloudFormation cannot change such a bucket,
+// What the stack needs of a bucket that it did not make. CloudFormation cannot change one,
 // so `deploy` does, and leaves all other rules and notifications as they are.
 import {
   GetBucketLifecycleConfigurationCommand,

@@ -33,7 +33,7 @@ async function unlessMissing<Value>(operation: Promise<Value>): Promise<Value | 
   }
 }
 
-/** Windows refuses to replace or open a file for the moment that a reader or a virus scanner has it. */
+/** Windows refuses to replace or open a file while a reader or a virus scanner has it. */
 async function whenFree<Value>(operation: () => Promise<Value>): Promise<Value> {
   for (let wait = 1; ; wait *= 2) {
     try {

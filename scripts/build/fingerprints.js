@@ -1,4 +1,4 @@
-// Two hashes of the compiled code, so that changed code never reuses old work, and unchanged code always does.
+// Two hashes of the compiled code, so that old work is reused only by the same code.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { build } from "esbuild";
@@ -27,7 +27,7 @@ async function compiled(entryPoints, root) {
   return outputFiles.map(({ contents }) => contents);
 }
 
-/** `numbers` keys the stored blocks. `fingerprint` covers it and all the rest, and keys the runs. */
+/** `numbers` keys the stored blocks. `fingerprint` covers all, and keys the runs. */
 export async function fingerprints(root, helpFiles) {
   const [computing, publishing] = await Promise.all(
     [COMPUTING, PUBLISHING].map((entries) => compiled(entries, root)),

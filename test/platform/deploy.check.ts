@@ -1,6 +1,6 @@
-// `deploy`, `doctor` and `remove` against moto, with the real deployment tool. A gateway fills moto's
-// gaps: it hands over a stub of the template, which moto cannot create, answers for Lambda's quota,
-// and keeps the bucket's notifications, of which moto does not give back the part for EventBridge.
+// `deploy`, `doctor` and `remove` against moto, with the real deployment tool. A gateway fills
+// moto's gaps: it hands over a stub of the template, which moto cannot create, answers for Lambda's
+// quota, and keeps the bucket's notifications, whose part for EventBridge moto does not give back.
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer, request } from "node:http";

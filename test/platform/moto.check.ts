@@ -1,5 +1,5 @@
-// The state machine as packaged, `ItemReader` included, run by moto over the packaged functions. The
-// settings are a strict account's, and each request of a function is held against its role.
+// The state machine as packaged, `ItemReader` included, run by moto over the packaged functions.
+// The settings are a strict account's, and each request of a function is held against its role.
 import { once } from "node:events";
 import { createServer, request } from "node:http";
 import { json } from "node:stream/consumers";

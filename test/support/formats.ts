@@ -1,4 +1,4 @@
-// One small table in every format that we read. A format's library is loaded only when it is needed,
+// One small table in every format that we read. A format's library is loaded only when needed,
 // so each line is also run through the built command, the Lambda bundle and the installed package.
 import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";

@@ -26,7 +26,7 @@ interface Finding {
 
 /** Ingest, plan and reduce run beside the shards. */
 const SPARE_CALLS = 2;
-/** The most that a new account's functions may have, in MB. No call tells an account's own limit. */
+/** The most MB that a new account's functions may have. No call tells an account's limit. */
 const NEW_ACCOUNT_MEMORY = 3008;
 
 export async function doctor(flags: DoctorFlags): Promise<void> {
