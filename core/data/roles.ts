@@ -78,10 +78,13 @@ export const CAUSE = role("cause");
 export const CLUSTER = role("cluster");
 export const STRATUM = role("stratum", "strata");
 export const ENTRY = time("entry");
-/**
- * Empty for a survivor. Not among the names of roles, since to a released job a column called so is
- * a covariate.
- */
+
+// These are not among the names of roles, since to a released job a column called so is a covariate.
+/** A subject is in the data only because the event came by then. */
+export const TRUNCATION: Role = { name: "truncation", aliases: [], isTime: true };
+export const SURVEY_STRATUM: Role = { name: "surveyStratum", aliases: [] };
+export const PSU: Role = { name: "psu", aliases: [] };
+/** Empty for a survivor. */
 export const DEATH: Role = { name: "death", aliases: [], isTime: true };
 
 // Two events

@@ -9,7 +9,7 @@ const NEEDS = {
   entry: "a method that allows for delayed entry, such as parametric",
   deaths: "a method for the intervals of one event, such as npmle or cox",
   resolution: "a method for intervals, such as npmle or doubly-interval",
-  weights: "the role `weight`; and sampling weights need a method for surveys, such as event-order",
+  weights: "the role `weight`; and sampling weights need a method for surveys, such as parametric",
 };
 
 export function ignoredKey({ reading, record }: Input): keyof typeof NEEDS | undefined {

@@ -90,3 +90,16 @@ export function pointsIn(given: number[] | undefined, [start, end]: Support): nu
   const cause = `\`at\` asks for ${outside}, outside the support [${formatValue(start)}, ${formatValue(end)}].`;
   return refuse(cause, "Leave that point out, or widen `support`.");
 }
+
+export const given = z
+  .number()
+  .optional()
+  .describe("Curves are of those who are free of the event at this time.");
+
+export const rmst = z
+  .number()
+  .positive()
+  .optional()
+  .describe(
+    "A horizon: rows `rmst` give the mean time free of the event up to it, counted from `given` if that is set.",
+  );

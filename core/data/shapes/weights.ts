@@ -1,7 +1,7 @@
 import { sum } from "../../numeric/vectors.ts";
 import { plural } from "../../text.ts";
 import type { Input, Source } from "../input.ts";
-import { CLUSTER, ID, WEIGHT, alsoCalled, headerKey } from "../roles.ts";
+import { ID, WEIGHT, alsoCalled, headerKey } from "../roles.ts";
 
 /** Weights count only when `columns` names them: a column called "weight" is often kilograms. */
 export function readWeights(input: Input): Float64Array {
@@ -18,8 +18,8 @@ export function readWeights(input: Input): Float64Array {
   if (input.reading.weights === "frequency") input.key("weights");
   if (input.reading.weights === undefined && looksSampled(input, weight))
     input.doubt(
-      `The weights in "${input.columnOf(WEIGHT)}" look like a survey's sampling weights, but count as frequencies: ${plural(weight.length, "row")} stand for ${Math.round(sum(weight))} subjects, and standard errors are those of so many. For a survey, map its sampling unit, or else the respondent, to \`cluster\` in a regression such as parametric. If they do count subjects, set weights: frequency.`,
-      () => input.record.keys.has("weights") || CLUSTER.name in input.record.roles,
+      `The weights in "${input.columnOf(WEIGHT)}" look like a survey's sampling weights, but count as frequencies: ${plural(weight.length, "row")} stand for ${Math.round(sum(weight))} subjects, and standard errors are those of so many. For a survey, set weights: sampling, and map its design to the roles surveyStratum and psu. If they do count subjects, set weights: frequency.`,
+      () => input.record.keys.has("weights"),
     );
   return weight;
 }

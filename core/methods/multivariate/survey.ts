@@ -7,25 +7,27 @@ import {
   CLUSTER,
   LEFT1,
   LEFT2,
+  PSU,
   RIGHT1,
   RIGHT2,
   type Role,
   STRATUM,
+  SURVEY_STRATUM,
   WEIGHT,
 } from "../../data/roles.ts";
 import type { Ends } from "../../data/shapes/ends.ts";
+import { type SurveyDesign, readStrata, withMeanOne } from "../../data/shapes/survey.ts";
 import type { TwoEvents } from "../../data/shapes/two-events.ts";
 import { expectSamplingWeights } from "../../data/shapes/weights.ts";
 import { type Bootstrap, bootstrap, standardDeviation } from "../../inference/bootstrap.ts";
+import { raoWuWeights } from "../../inference/survey.ts";
 import type { IntervalEnds } from "../../npmle/innermost.ts";
-import type { Random } from "../../numeric/probability/random.ts";
 import type { Support } from "../../numeric/smoothing/kernel.ts";
-import { type Numbers, finiteRange, sum } from "../../numeric/vectors.ts";
+import { type Numbers, finiteRange } from "../../numeric/vectors.ts";
 import type { Rounds } from "../../rounds/rounds.ts";
 import { formatValue } from "../../text.ts";
 
 const FEW_RESPONDENTS = 20;
-const FEW_CLUSTERS = 30;
 
 export const replicateWeights = z
   .union([z.string().min(1), z.array(z.string()).min(2)])
@@ -34,18 +36,10 @@ export const replicateWeights = z
     "The survey's bootstrap weights: a list of columns, or the start of their names, as `bw` for bw1, bw2, ….",
   );
 
-export interface Survey {
-  /** Of mean 1. */
-  weight: Float64Array;
+/** With replicate weights it has no strata. */
+export interface Survey extends SurveyDesign {
   /** Each of mean 1. */
   replicateWeights?: Float64Array[];
-  /** The rows of each cluster of each stratum; empty if there are replicate weights. */
-  strata: number[][][];
-}
-
-function withMeanOne(weight: Float64Array): Float64Array {
-  const mean = sum(weight) / weight.length;
-  return weight.map((each) => each / mean);
 }
 
 /** Read the events first. */
@@ -60,7 +54,12 @@ export function readSurvey(input: Input, weight: Float64Array, named?: string | 
     input.warn(
       `With under ${FEW_RESPONDENTS} respondents, standard errors and tests are not to be trusted.`,
     );
-  if (named === undefined) return { weight: withMeanOne(weight), strata: readStrata(input) };
+  if (named === undefined) {
+    const roleOf = (own: Role, usual: Role): Role | undefined =>
+      input.isMapped(own) ? own : input.has(usual) ? usual : undefined;
+    const strata = readStrata(input, roleOf(SURVEY_STRATUM, STRATUM), roleOf(PSU, CLUSTER));
+    return { weight: withMeanOne(weight), strata };
+  }
   const columns =
     typeof named === "string"
       ? input.columnNames.filter(
@@ -83,46 +82,6 @@ export function readSurvey(input: Input, weight: Float64Array, named?: string | 
     return withMeanOne(values);
   });
   return { weight: withMeanOne(weight), replicateWeights: given, strata: [] };
-}
-
-function readStrata(input: Input): number[][][] {
-  const codesOf = (role: Role): ArrayLike<number> | undefined =>
-    input.has(role) ? input.factor(role).codes : undefined;
-  const [stratum, cluster] = [codesOf(STRATUM), codesOf(CLUSTER)];
-  const strata = new Map<number, Map<number, number[]>>();
-  for (let row = 0; row < input.length; row++) {
-    const [own, unit] = [stratum?.[row] ?? 0, cluster?.[row] ?? row];
-    const clusters = strata.get(own) ?? strata.set(own, new Map()).get(own)!;
-    (clusters.get(unit) ?? clusters.set(unit, []).get(unit)!).push(row);
-  }
-  if (stratum || cluster) {
-    input.require(
-      stratum ? STRATUM : CLUSTER,
-      (row) => strata.get(stratum?.[row] ?? 0)!.size > 1,
-      (cell) =>
-        stratum ? `The stratum ${cell} has only one cluster.` : "There is only one cluster.",
-      "A variance needs two clusters in each stratum: merge strata, or give `replicateWeights`.",
-    );
-  }
-  const nested = [...strata.values()].map((clusters) => [...clusters.values()]);
-  const count = sum(nested.map((clusters) => clusters.length));
-  if (cluster && count < FEW_CLUSTERS)
-    input.warn(`With only ${count} clusters, limits tend to be too narrow.`);
-  return nested;
-}
-
-/**
- * Rao and Wu's bootstrap: in each stratum, one cluster fewer than it has is drawn with replacement.
- */
-export function raoWuWeights({ weight, strata }: Survey, random: Random): Float64Array {
-  const drawn = new Float64Array(weight.length);
-  for (const clusters of strata) {
-    const factor = clusters.length / (clusters.length - 1);
-    for (let draw = 1; draw < clusters.length; draw++)
-      for (const row of clusters[random.integer(clusters.length)])
-        drawn[row] += factor * weight[row];
-  }
-  return withMeanOne(drawn);
 }
 
 /**

@@ -1,5 +1,6 @@
 // Bandwidths for the joint density (Pantoja Galicia 2007, section 4.10), in cells of the mesh: h =
 // 0.96 sd n^(-1/6), or the minimiser of the bootstrap's mean integrated squared error plus h^2.
+import { raoWuWeights } from "../../../inference/survey.ts";
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { pow, square } from "../../../numeric/math.ts";
 import { weightedMoments } from "../../../numeric/probability/moments.ts";
@@ -8,7 +9,7 @@ import { refuse } from "../../../results/errors.ts";
 import { sums } from "../../../rounds/folds.ts";
 import { type Rounds, once, replicates } from "../../../rounds/rounds.ts";
 import { plural } from "../../../text.ts";
-import { type Survey, raoWuWeights } from "../survey.ts";
+import type { Survey } from "../survey.ts";
 import {
   type DensityChoice,
   type Spreader,

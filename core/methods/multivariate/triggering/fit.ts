@@ -2,11 +2,12 @@
 // P(being selected)) (Pantoja Galicia 2007, section 4.8.3). The sandwich is our own choice of
 // variance.
 import { sandwich } from "../../../inference/sandwich.ts";
+import { unitDeviations } from "../../../inference/survey.ts";
 import { Jet } from "../../../numeric/jet.ts";
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { log } from "../../../numeric/math.ts";
 import { type Maximum, maximise } from "../../../numeric/optimise/newton.ts";
-import { addScaled, sum, tabulate } from "../../../numeric/vectors.ts";
+import { sum, tabulate } from "../../../numeric/vectors.ts";
 import type { Survey } from "../survey.ts";
 import { type Interval, rectangleChance } from "./likelihood.ts";
 
@@ -99,20 +100,11 @@ export function sandwichErrors(
   { parameters, information }: Maximum,
 ): number[] {
   const own = contributions(sample, model, parameters);
-  const scores = sample.survey.strata.flatMap((clusters) => {
-    const mean = new Float64Array(3);
-    const totals = clusters.map((rows) => {
-      const cluster = rows.reduce(
-        (total, row) => total.plus(own(row), sample.survey.weight[row]),
-        new Jet(),
-      );
-      return tabulate(3, (j) => cluster.slope(j));
-    });
-    for (const total of totals) addScaled(mean, 1 / totals.length, total);
-    return totals.map((total) =>
-      tabulate(3, (k) => (total[k] - mean[k]) * Math.sqrt(totals.length / (totals.length - 1))),
-    );
+  const rowScores = Array.from(sample.survey.weight, (_, row) => {
+    const jet = own(row);
+    return tabulate(3, (j) => jet.slope(j));
   });
+  const scores = unitDeviations(sample.survey, rowScores);
   const variance = sandwich(invertSymmetric(information, 3)!, scores, 3);
   return DIAGONAL.map((k) => Math.sqrt(variance[k]));
 }

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { triggeredPairs } from "../../../../core/designs/papers/multivariate/triggered-pairs.ts";
+import { raoWuWeights } from "../../../../core/inference/survey.ts";
 import { fit, simulate } from "../../../../core/library.ts";
 import { precursorStatistic } from "../../../../core/methods/multivariate/event-order/precursor.ts";
-import { raoWuWeights } from "../../../../core/methods/multivariate/survey.ts";
 import { rectangleChance } from "../../../../core/methods/multivariate/triggering/likelihood.ts";
 import { Random } from "../../../../core/numeric/probability/random.ts";
 import { sum, tabulate } from "../../../../core/numeric/vectors.ts";
