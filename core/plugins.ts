@@ -11,6 +11,7 @@ import type { Method } from "./methods/method.ts";
 import { addedMethods, allMethods } from "./methods/registry.ts";
 import type { Random } from "./numeric/probability/random.ts";
 import { InputError } from "./results/errors.ts";
+import type { Estimands } from "./results/estimands.ts";
 import type { Fit, GroupFit, Presentation } from "./results/fit.ts";
 import { limitsText, pText, perGroup } from "./results/presenting.ts";
 import type { Finding } from "./results/rows.ts";
@@ -44,6 +45,8 @@ export type MethodDefinition<Given extends Keys, Sample> = Partial<
 > & {
   name: string;
   options?: Given;
+  /** By default, coefficients are on the design's own scale and a test compares its groups. */
+  estimands?(options: ValuesOf<Given>): Estimands;
   read?(input: Input, options: ValuesOf<Given>): Sample;
   /** A plain function, which may use `random`; or a generator, which may use `resample`. */
   analyse(
@@ -121,6 +124,11 @@ function presentFirstRow(fits: GroupFit[], { level = 0.95 }: { level?: unknown }
   return { headline };
 }
 
+function usualEstimands({ model }: { model?: unknown }): Estimands {
+  const scale = (["ph", "po", "aft"] as const).find((each) => each === model);
+  return { coefficients: scale ?? "design", nullHypothesis: "equal-groups" };
+}
+
 function asFit(found: Findings): Fit {
   const fit = Array.isArray(found) ? { estimates: found } : found;
   if (!Array.isArray(fit?.estimates) || fit.estimates.some((row) => typeof row?.term !== "string"))
@@ -163,6 +171,7 @@ export function defineMethod<Given extends Keys = Record<never, never>, Sample =
   };
   return {
     ...help,
+    estimands: usualEstimands,
     read: readDataset,
     present: presentFirstRow,
     ...definition,

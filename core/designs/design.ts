@@ -3,6 +3,7 @@ import type { Input } from "../data/input.ts";
 import type { Reading } from "../data/reading.ts";
 import type { Columns, Table } from "../data/table.ts";
 import type { Random } from "../numeric/probability/random.ts";
+import type { Estimands } from "../results/estimands.ts";
 import type { Estimate } from "../results/rows.ts";
 
 export type Parameters = Record<string, unknown>;
@@ -10,8 +11,11 @@ export type Parameters = Record<string, unknown>;
 /** What a row of a result estimates. */
 export type Quantity = Pick<Estimate, "group" | "series" | "term" | "at" | "at2">;
 
-/** The entry of `methods` that made an estimate: the method's name and its options. */
-export type Estimator = { method: string } & Record<string, unknown>;
+/** The entry of `methods` that made an estimate, with what it estimates and how it read the data. */
+export type Estimator = { method: string; estimands: Estimands; reading: Reading } & Record<
+  string,
+  unknown
+>;
 
 /** A way to generate data sets whose truth is known. */
 export interface Design<Schema extends z.ZodObject = z.ZodObject> {
@@ -25,6 +29,8 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
   truth(parameters: z.output<Schema>, quantity: Quantity, estimator: Estimator): number | undefined;
   /** How methods read the columns, unless the job says otherwise. */
   reading?(parameters: z.output<Schema>): Reading;
+  /** The covariates of a method that needs some and is given none. */
+  covariates?(parameters: z.output<Schema>): string[];
   /** Options for the methods that take them and have no value yet: above all `at`, which must not vary between replicates. */
   options?(parameters: z.output<Schema>): Record<string, unknown>;
   /**

@@ -1,12 +1,16 @@
 // Checks the entries of `methods`. It imports no design, so that `betwixt fit` loads none.
 import * as z from "zod";
 import { readingSchema } from "../data/reading.ts";
+import { lacksCovariates } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
 import { check } from "../options/schema.ts";
 import { InputError } from "../results/errors.ts";
 import { type AnalysisJob, type Step, analysisJobSchema, keysBeside } from "./job.ts";
 
-/** In a simulation a list that is empty only by default stays unset, so that the design can supply it. */
+/**
+ * In a simulation missing covariates, and a list that is empty only by default, stay unset, so that
+ * the design can supply them.
+ */
 export function checkSteps(entries: { method: string }[], simulation: boolean): Step[] {
   const labels = new Set<string>();
   return entries.map((entry) => {
@@ -14,7 +18,9 @@ export function checkSteps(entries: { method: string }[], simulation: boolean): 
     const schema =
       stepSchemas.get(method.options) ?? method.options.safeExtend(keysBeside(method.options));
     stepSchemas.set(method.options, schema);
-    const { label = method.name, ...rest } = check(schema, entry, {
+    const isSupplied = simulation && lacksCovariates(method, entry);
+    const whole = isSupplied ? { ...entry, covariates: ["of the design"] } : entry;
+    const { label = method.name, ...rest } = check(schema, whole, {
       within: `the options of ${method.name}`,
     }) as Partial<Step>;
     if (labels.has(label))
@@ -28,6 +34,7 @@ export function checkSteps(entries: { method: string }[], simulation: boolean): 
       Array.isArray(value) &&
       value.length === 0 &&
       Reflect.get(entry, key) === undefined;
+    if (isSupplied) delete rest.covariates;
     const options = Object.entries(rest).filter((option) => !isUnset(option));
     return { method: method.name, label, ...Object.fromEntries(options) };
   });

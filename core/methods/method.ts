@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import type { Input } from "../data/input.ts";
+import type { Estimands } from "../results/estimands.ts";
 import type { Fit, GroupFit, Presentation } from "../results/fit.ts";
 import type { Rounds } from "../rounds/rounds.ts";
 
@@ -23,6 +24,8 @@ export interface Method<
   options: Schema;
   /** The option `replicates` sets how long rounds are and nothing else, so a longer run may reuse a shorter one's blocks. */
   extendable?: boolean;
+  /** What its coefficients and tests are about, so that a study can hold them against the truth. */
+  estimands?(options: z.output<Schema>): Estimands;
   /** Checks the input, once; `analyse` trusts what it returns, and leaves it unchanged. */
   read(input: Input, options: z.output<Schema>): Sample;
   analyse(sample: Sample, options: z.output<Schema>): Rounds<Fit<Detail>>;
@@ -37,4 +40,12 @@ export function defineMethod<
   Detail = undefined,
 >(method: Method<Schema, Sample, Detail, Name>): Method<Schema, Sample, Detail, Name> {
   return method;
+}
+
+/** Whether the method needs covariates, and the entry names none. */
+export function lacksCovariates({ options }: Method, entry: object): boolean {
+  const schema = options.shape.covariates as z.ZodType | undefined;
+  return (
+    Reflect.get(entry, "covariates") === undefined && schema?.safeParse(undefined).success === false
+  );
 }

@@ -6,6 +6,7 @@ import { InputError, suggest } from "../results/errors.ts";
 import { DIFFERENCE_MEASURES } from "./differences.ts";
 import { MEASURE_NAMES } from "./measures.ts";
 import { scenariosOf, variedNames } from "./scenarios.ts";
+import { entrantsOf } from "./trial.ts";
 
 const MOST_REPLICATES = 100_000;
 
@@ -58,7 +59,7 @@ export function checkStudyKeys(
   const job = { ...given, replicates };
   if (precision) job.maxReplicates ??= Math.max(MOST_REPLICATES, replicates);
   // With pilot data the parameters are whole only once the file is read.
-  if (!pilot) scenariosOf(design, withSolvedEnds(job));
+  if (!pilot) entrantsOf(job, design, scenariosOf(design, withSolvedEnds(job))[0]);
   return job;
 }
 

@@ -30,13 +30,13 @@ export function checkNominal(
 ): NominalCheck[] {
   const figures = runs.flatMap((run, s) => {
     const { scenario } = run;
-    const steps = new Map(entrantsOf(job, design, scenario).map(({ step }) => [step.label, step]));
+    const entrants = entrantsOf(job, design, scenario);
     return rows[s].flatMap((row): Omit<NominalCheck, "missed">[] => {
-      const step = steps.get(row.method)!;
+      const { step, estimator } = entrants.find(({ step }) => step.label === row.method)!;
       if (row.measure === "coverage")
         return [{ row, nominal: levelOf(step), errors: errorRates(run, row, levelOf(step)) }];
       if (row.measure !== "rejection" || row.term === null) return [];
-      const about = [scenario.parameters, row as Quantity, step] as const;
+      const about = [scenario.parameters, row as Quantity, estimator] as const;
       const isNull = design.isNull?.(...about) ?? design.truth(...about) === 0;
       return isNull ? [{ row, nominal: job.alpha }] : [];
     });

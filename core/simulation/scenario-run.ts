@@ -11,7 +11,7 @@ import { type Measure, RATES, measuresOf } from "./measures.ts";
 import type { Scenario } from "./scenarios.ts";
 import { type Judge, targetFinder } from "./scoring.ts";
 import { type Tally, mergeTallies, tallyTrials } from "./tally.ts";
-import { type Attempt, entrantsOf, runTrial } from "./trial.ts";
+import { type Attempt, type Entrant, entrantsOf, runTrial } from "./trial.ts";
 
 /** What all scenarios of a study share. */
 export interface Setting {
@@ -43,11 +43,16 @@ export function referenceOf(job: SimulationJob): string {
   return job.reference ?? job.methods[0].label;
 }
 
-function judgeOf({ job, design }: Setting, { parameters }: Scenario, step: Step): Judge {
+function judgeOf(
+  { job, design }: Setting,
+  { parameters }: Scenario,
+  { step, estimator }: Entrant,
+): Judge {
   return {
-    targetOf: targetFinder((quantity) => design.truth(parameters, quantity, step)),
+    targetOf: targetFinder((quantity) => design.truth(parameters, quantity, estimator)),
     measures:
-      design.measures && ((estimates, data) => design.measures!(parameters, estimates, step, data)),
+      design.measures &&
+      ((estimates, data) => design.measures!(parameters, estimates, estimator, data)),
     critical: criticalValue(levelOf(step)),
     alpha: job.alpha,
   };
@@ -86,7 +91,7 @@ export function runReplicates(
 ): Rounds<Tally[]> {
   const { job, design, varied } = setting;
   const entrants = entrantsOf(job, design, scenario);
-  const judges = entrants.map(({ step }) => judgeOf(setting, scenario, step));
+  const judges = entrants.map((entrant) => judgeOf(setting, scenario, entrant));
   const reference = job.methods.findIndex(({ label }) => label === referenceOf(job));
   const record: Recorder<Attempt[]> = {
     columns: { ...varied, replicate: "number", ...ESTIMATE_COLUMNS, failure: "text" },

@@ -94,7 +94,8 @@ export function score({ estimates, failure, data }: Attempt, judge: Judge): Scor
     const target = judge.targetOf(row);
     const { truth, curve } = target;
     // Support intervals differ from one data set to the next, so there is nothing to average.
-    if (truth === undefined && row.from !== null) continue;
+    // Nor is such a row the coefficient of a covariate that shares its name.
+    if (row.from !== null && (truth === undefined || namesCoefficient(row, estimates))) continue;
     const values = valuesOf(row, truth, judge.critical, judge.alpha);
     rows.push({ target, values, row });
     if (!curve) continue;
@@ -109,6 +110,11 @@ export function score({ estimates, failure, data }: Attempt, judge: Judge): Scor
     if (points.length > 1) values.mise = trapezoid(points);
   const own = judge.measures?.(estimates, data!);
   return own ? [...rows, { target: WHOLE, values: own }] : rows;
+}
+
+/** A coefficient is the row without `series`, `at` or `from`. */
+function namesCoefficient({ term }: Estimate, estimates: Estimate[]): boolean {
+  return estimates.some((row) => row.term === term && (row.series ?? row.at ?? row.from) === null);
 }
 
 /** The area under these points, which it sorts. */

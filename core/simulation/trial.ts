@@ -3,14 +3,14 @@ import * as z from "zod";
 import { prepare } from "../data/prepare/prepare.ts";
 import type { Reading } from "../data/reading.ts";
 import { type Table, tableOfColumns } from "../data/table.ts";
-import type { Design } from "../designs/design.ts";
+import type { Design, Estimator } from "../designs/design.ts";
 import { NOT_CONVERGED } from "../jobs/analysis.ts";
 import { type SimulationJob, type Step, readingOf } from "../jobs/job.ts";
 import { type GroupSample, readSamples } from "../jobs/samples.ts";
-import type { Method } from "../methods/method.ts";
+import { type Method, lacksCovariates } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
 import type { Random } from "../numeric/probability/random.ts";
-import { messageOf } from "../results/errors.ts";
+import { InputError, messageOf } from "../results/errors.ts";
 import { type Estimate, toEstimate } from "../results/rows.ts";
 import { drive } from "../rounds/drive.ts";
 import { type Scenario, replicateStream } from "./scenarios.ts";
@@ -32,23 +32,44 @@ export interface Entrant {
   method: Method;
   step: Step;
   reading: Reading;
+  /** All that, as the design sees it. */
+  estimator: Estimator;
 }
 
 export function entrantsOf(job: SimulationJob, design: Design, scenario: Scenario): Entrant[] {
-  const { columns = {}, ...reading } = design.reading?.(scenario.parameters) ?? {};
-  const suggested = Object.entries(design.options?.(scenario.parameters) ?? {});
+  const { columns = {}, ...keys } = design.reading?.(scenario.parameters) ?? {};
   return job.methods.map((entry) => {
     const method = findMethod(entry.method);
-    const options = suggested.filter(
-      ([key]) => key in method.options.shape && entry[key] === undefined,
-    );
+    const supplied = suppliedOptions(method, entry, design, scenario);
+    const step = { by: job.by, ...defaultsOf(method, entry), ...entry, ...supplied };
     const own = readingOf(job, entry);
-    return {
-      method,
-      step: { by: job.by, ...defaultsOf(method, entry), ...entry, ...Object.fromEntries(options) },
-      reading: { ...reading, ...own, columns: { ...columns, ...own.columns } },
-    };
+    const reading = { ...keys, ...own, columns: { ...columns, ...own.columns } };
+    const estimands = method.estimands?.(step) ?? {};
+    return { method, step, reading, estimator: { estimands, reading, ...step } };
   });
+}
+
+/** The design's values for the options that a method takes and its entry leaves open. */
+function suppliedOptions(
+  method: Method,
+  entry: Step,
+  design: Design,
+  { parameters }: Scenario,
+): Record<string, unknown> {
+  const { shape } = method.options;
+  const supplied = Object.fromEntries(
+    Object.entries(design.options?.(parameters) ?? {})
+      .filter(([key]) => key in shape && entry[key] === undefined)
+      .map(([key, value]) => [key, z.safeParse(shape[key], value).data ?? value]),
+  );
+  if (!lacksCovariates(method, { ...entry, ...supplied })) return supplied;
+  const covariates = design.covariates?.(parameters) ?? [];
+  if (covariates.length === 0)
+    throw new InputError({
+      cause: `In the options of ${method.name}: covariates is missing, and the design ${design.name} supplies none.`,
+      remedy: "Name them with `covariates`.",
+    });
+  return { ...supplied, covariates };
 }
 
 /** The defaults that a checked job left open for its design. */

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { findMethod } from "../../core/methods/registry.ts";
 import { findDesign } from "../../core/designs/registry.ts";
 import { scenarioOf } from "../../core/simulation/scenarios.ts";
 import { generateTable } from "../../core/simulation/trial.ts";
@@ -23,3 +24,8 @@ export const intervalRows = fc.array(
     .map(([left, width, w]) => ({ left, right: Math.max(1, left + width), w })),
   { minLength: 1, maxLength: 40, size: "max" },
 );
+
+/** A method's entry as a design sees it. */
+export function estimatorOf({ reading = {}, ...entry }) {
+  return { ...entry, reading, estimands: findMethod(entry.method).estimands?.(entry) ?? {} };
+}

@@ -87,6 +87,10 @@ export const cohort = defineDesign({
 
   truth: cohortTruth,
   isNull: cohortIsNull,
+  covariates: ({ arms, covariates }) => [
+    ...(arms.length > 1 ? ["group"] : []),
+    ...Object.keys(covariates),
+  ],
   fromPilot: cohortFromPilot,
   reading: (cohort) => (isCurrentStatus(cohort) ? { censoring: "current-status" } : {}),
 

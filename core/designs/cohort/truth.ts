@@ -1,20 +1,18 @@
 // What a method should find in a cohort: its curves, averaged over the covariates, and its coefficients.
 import { type Law, mixedLaw } from "../../laws/distributions.ts";
-// eslint-disable-next-line betwixt/layers
-import { addedMethods } from "../../methods/registry.ts";
 import { exp, square } from "../../numeric/math.ts";
 import { normalDensity } from "../../numeric/probability/distributions.ts";
 import { gaussLegendre } from "../../numeric/quadrature.ts";
 import { grid } from "../../numeric/vectors.ts";
+import type { Scale } from "../../results/estimands.ts";
 import type { Estimator, Quantity } from "../design.ts";
-import { type Model, comparesGroups, fittedModel, namesIn, truthOf } from "../estimands.ts";
+import { coefficientTruth, comparesGroups, namesIn, truthOf } from "../estimands.ts";
 import { EFFECT_MODELS, eventLaw } from "./event-laws.ts";
 import { type Cohort, type Covariate, armsOf, effectOf } from "./parameters.ts";
 
 type Atom = { effect: number; weight: number };
 
 const MOST_ATOMS = 20_000;
-const RATIOS: Record<string, Model> = { hazard_ratio: "ph", odds_ratio: "po", time_ratio: "aft" };
 
 export function meanOf(covariate: Covariate): number {
   if (covariate.law === "uniform") return (covariate.between[0] + covariate.between[1]) / 2;
@@ -74,7 +72,7 @@ function marginalLaw(cohort: Cohort, group: string | null): Law | undefined {
 /** What turns the design's coefficients into those of another model, where one law obeys both. */
 function conversion(
   { model, event: { law, shape = 1 } }: Cohort,
-  fitted: Model,
+  fitted: Scale,
 ): number | undefined {
   if (fitted === model) return 1;
   const twin = {
@@ -99,12 +97,15 @@ function designEffect(cohort: Cohort, term: string, estimator: Estimator): numbe
 }
 
 /** None where the fitted model is not the true one: hazard and odds ratios change when a covariate is left out. */
-function coefficient(cohort: Cohort, term: string, estimator: Estimator): number | undefined {
+function coefficient(
+  cohort: Cohort,
+  term: string,
+  fitted: Scale,
+  estimator: Estimator,
+): number | undefined {
   const effect = designEffect(cohort, term, estimator);
   if (!effect) return effect === 0 ? 0 : undefined;
-  const fitted =
-    fittedModel(estimator) ?? (addedMethods.has(estimator.method) ? cohort.model : undefined);
-  const factor = fitted && conversion(cohort, fitted);
+  const factor = conversion(cohort, fitted);
   if (!factor) return undefined;
 
   const adjusted = [...namesIn(estimator.covariates), ...namesIn(estimator.by)];
@@ -119,12 +120,14 @@ export function cohortTruth(
   quantity: Quantity,
   estimator: Estimator,
 ): number | undefined {
-  const { group, series, term, at } = quantity;
+  const { group, series, at } = quantity;
   if (at === null) {
-    if (series === null) return coefficient(cohort, term, estimator);
-    if (!Object.hasOwn(RATIOS, term)) return undefined;
-    const logRatio = coefficient(cohort, series, estimator);
-    return logRatio === undefined ? undefined : exp(logRatio);
+    const of = (name: string, scale: Scale): number | undefined =>
+      coefficient(cohort, name, scale, estimator);
+    // No effect is no effect on any scale.
+    if (series === null && designEffect(cohort, quantity.term, estimator) === 0) return 0;
+    const main = `group=${cohort.arms.map(({ name }) => name).sort()[1]}`;
+    return coefficientTruth({ scale: cohort.model, main, of }, quantity, estimator);
   }
   // A regression's curves are those of particular subjects.
   if (

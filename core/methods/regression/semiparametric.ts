@@ -52,6 +52,7 @@ export function transformationModel<Name extends string>(
     citation: "Huang and Wellner (1997); Finkelstein (1986)",
     example: `{ method: ${name}, covariates: [arm, age, "arm:age"], reference: { arm: placebo } }`,
     options,
+    estimands: () => ({ coefficients: model.ratio === "hazard_ratio" ? "ph" : "po" }),
     extendable: true,
     read,
     analyse: (sample, options) =>

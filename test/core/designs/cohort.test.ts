@@ -5,14 +5,14 @@ import { checkJob } from "../../../core/jobs/check-job.ts";
 import { fit } from "../../../core/library.ts";
 import { applyPilot } from "../../../core/simulation/pilot.ts";
 import { expectClose } from "../../support/results.ts";
-import { generated } from "../../support/samples.ts";
+import { estimatorOf, generated } from "../../support/samples.ts";
 
 const share = (rows, holds) => rows.filter(holds).length / rows.length;
 const truth = (parameters, quantity, estimator = { method: "npmle" }) =>
   cohort.truth(
     cohort.parameters.parse(parameters),
     { group: null, series: null, at: null, ...quantity },
-    estimator,
+    estimatorOf(estimator),
   );
 
 const covariates = {

@@ -2,10 +2,12 @@ import { expect, test } from "vitest";
 import { findDesign } from "../../../core/designs/registry.ts";
 import { checkJob } from "../../../core/jobs/check-job.ts";
 import { simulate } from "../../../core/library.ts";
+import { defineMethod } from "../../../core/plugins.ts";
 import { Random } from "../../../core/numeric/probability/random.ts";
 import { drive } from "../../../core/rounds/drive.ts";
 import { simulation } from "../../../core/simulation/simulation.ts";
 import { expectClose } from "../../support/results.ts";
+import { estimatorOf } from "../../support/samples.ts";
 
 /** The rejection rates that a study holds against its level. */
 const levelChecks = (job) =>
@@ -89,9 +91,11 @@ test("a curve for a typical subject has no truth, though the pooled curve has", 
   const design = findDesign("two-arm-visits");
   const parameters = design.parameters.parse({ hazardRatio: 2 });
   const row = { group: null, series: "typical", term: "survival", at: 5, at2: null };
-  expect(design.truth(parameters, row, { method: "cox", covariates: ["group"] })).toBeUndefined();
+  expect(
+    design.truth(parameters, row, estimatorOf({ method: "cox", covariates: ["group"] })),
+  ).toBeUndefined();
   expectClose(
-    design.truth(parameters, row, { method: "npmle" }),
+    design.truth(parameters, row, estimatorOf({ method: "npmle" })),
     (Math.exp(-1) + Math.exp(-2)) / 2,
     1e-12,
   );
@@ -128,4 +132,62 @@ test("a method that decides at its own level must share the study's", () => {
   const job = { design: "linked-visits", methods: [{ method: "goodness-of-fit", alpha: 0.1 }] };
   expect(() => checkJob(job)).toThrow("same `alpha`");
   expect(checkJob({ ...job, alpha: 0.1 }).alpha).toBe(0.1);
+});
+
+test.each([
+  ["transformation-model", "x1"],
+  ["two-arm-visits", "group=treated"],
+  ["scheduled-visits", "x"],
+  ["cohort", "group=treated"],
+])("%s supplies the covariates of cox, and the truth of %s", (design, term) => {
+  const { performance } = simulate({ design, replicates: 2, methods: ["cox"] });
+  expect(performance.some((row) => row.term === term && row.measure === "coverage")).toBe(true);
+});
+
+test("a design without covariates says so before the study runs", () => {
+  expect(() => checkJob({ design: "current-status", methods: ["cox"] })).toThrow("supplies none");
+});
+
+/** Reports these rows, each as 0, so that its bias is minus its truth. */
+function truthsOf(design, parameters, rows, declared) {
+  const analyse = () => rows.map((row) => ({ ...row, estimate: 0, se: 1 }));
+  const zero = defineMethod({ name: "zero", analyse, ...declared });
+  const { performance } = simulate({ design, parameters, replicates: 1, methods: [zero] });
+  return performance.filter(({ measure }) => measure === "bias").map(({ value }) => -value);
+}
+
+test("a plugin's coefficient, ratio and curve get their truth from a paper's design", () => {
+  const rows = [
+    { term: "x2" },
+    { term: "hazard_ratio" },
+    { term: "hazard_ratio", series: "x2" },
+    { term: "survival", series: "x1=1, x2=0.5", at: 2 },
+  ];
+  expectClose(
+    truthsOf("transformation-model", {}, rows),
+    [-0.5, Math.exp(0.5), Math.exp(-0.5), Math.exp(-2 * Math.exp(0.25))],
+    1e-12,
+  );
+  const estimands = () => ({ coefficients: "aft" });
+  expect(truthsOf("transformation-model", {}, [rows[0]], { estimands })).toEqual([0.5]);
+  const compared = [
+    { term: "hazard_ratio" },
+    { term: "rmst_difference", series: "treated vs control", at: 5 },
+  ];
+  expectClose(
+    truthsOf("two-arm-visits", { hazardRatio: 2 }, compared),
+    [2, 2.5 * (1 - Math.exp(-2)) - 5 * (1 - Math.exp(-1))],
+    1e-9,
+  );
+});
+
+test("a covariate named like another row has only its coefficient held to its effect", () => {
+  const covariates = { rate: { law: "normal", effect: 0.3 } };
+  const parameters = { arms: [{ name: "all" }], covariates };
+  const rows = [
+    { term: "rate" },
+    { term: "rate", series: "model" },
+    { term: "rate", from: 0, to: 1 },
+  ];
+  expect(truthsOf("cohort", parameters, rows)).toEqual([0.3]);
 });

@@ -84,8 +84,8 @@ export const linkedVisits = defineDesign({
   truth: ({ event, mean }, quantity) =>
     truthOf(EVENTS[event].law(mean ?? EVENTS[event].usualMean), quantity),
 
-  isNull({ event, mean = EVENTS[event].usualMean }, _, { method, family, parameters }) {
-    if (method !== "goodness-of-fit") return undefined;
+  isNull({ event, mean = EVENTS[event].usualMean }, _, { estimands, family, parameters }) {
+    if (estimands.nullHypothesis !== "law") return undefined;
     if (parameters === undefined)
       return family === event || (event === "exponential" && family === "weibull");
     const given = parameters as Record<string, number>;

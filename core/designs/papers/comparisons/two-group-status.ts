@@ -2,7 +2,7 @@ import * as z from "zod";
 import { weibullLaw } from "../../../laws/distributions.ts";
 import { pow } from "../../../numeric/math.ts";
 import { defineDesign } from "../../design.ts";
-import { type Group, comparesGroups, truthInGroups } from "../../estimands.ts";
+import { type Group, holdsAtRatio, truthInArms } from "../../estimands.ts";
 import { drawGroups, sampleSize } from "../../parts.ts";
 
 const END = 2;
@@ -67,9 +67,17 @@ export const twoGroupStatus = defineDesign({
     });
   },
 
-  truth: (parameters, ...row) => truthInGroups(groupsOf(parameters), ...row),
+  truth(parameters, ...row) {
+    const { shape, secondShape = shape, hazardRatio } = parameters;
+    return truthInArms(
+      groupsOf(parameters),
+      secondShape === shape ? hazardRatio : undefined,
+      ...row,
+    );
+  },
   isNull: ({ shape, secondShape = shape, hazardRatio }, ...row) =>
-    hazardRatio === 1 && secondShape === shape && comparesGroups(...row),
+    secondShape === shape && holdsAtRatio(hazardRatio, ...row),
   reading: () => ({ censoring: "current-status" }),
+  covariates: () => ["group"],
   options: () => ({ support: [0, END], at: [0.5, 1, 1.5] }),
 });

@@ -4,7 +4,7 @@ import { grid } from "../../../numeric/vectors.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { EFFECT_MODELS } from "../../cohort/event-laws.ts";
 import { defineDesign } from "../../design.ts";
-import { type Group, comparesGroups, truthInGroups } from "../../estimands.ts";
+import { type Group, holdsAtRatio, truthInArms } from "../../estimands.ts";
 import { bracket, drawGroups, sampleSize } from "../../parts.ts";
 
 const EVENTS = { uniform: uniformLaw(0, 1), exponential: truncatedLaw(exponentialLaw(2), 1) };
@@ -50,7 +50,8 @@ export const twoUniformVisits = defineDesign({
     });
   },
 
-  truth: (parameters, ...row) => truthInGroups(groupsOf(parameters), ...row),
-  isNull: ({ hazardRatio }, ...row) => hazardRatio === 1 && comparesGroups(...row),
+  truth: (parameters, ...row) => truthInArms(groupsOf(parameters), parameters.hazardRatio, ...row),
+  isNull: ({ hazardRatio }, ...row) => holdsAtRatio(hazardRatio, ...row),
+  covariates: () => ["group"],
   options: () => ({ support: [0, 1], at: grid(0, 0.9, 9) }),
 });

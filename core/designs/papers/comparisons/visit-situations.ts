@@ -56,6 +56,7 @@ export const visitSituations = defineDesign({
   parameters,
   generate: (parameters, random) => twoArmVisits.generate(twoArmsOf(parameters), random),
   isNull: (parameters, ...row) => twoArmVisits.isNull!(twoArmsOf(parameters), ...row),
+  covariates: () => ["group"],
   truth: (parameters, ...row) => twoArmVisits.truth(twoArmsOf(parameters), ...row),
   options: (parameters) => twoArmVisits.options!(twoArmsOf(parameters)),
 });

@@ -9,8 +9,8 @@ import type { Estimate } from "../../../results/rows.ts";
 import { defineDesign } from "../../design.ts";
 import {
   type Group,
-  comparesGroups,
-  fittedModel,
+  coefficientTruth,
+  holdsAtRatio,
   pooledLaw,
   truthInGroups,
 } from "../../estimands.ts";
@@ -81,25 +81,31 @@ export const scheduledVisits = defineDesign({
 
   truth(parameters, quantity, estimator) {
     const { effect, shape } = parameters;
-    if (quantity.term === "hazard_ratio") return exp(effect);
-    if (quantity.term !== "x") return truthInGroups(groupsOf(parameters), quantity, estimator, "x");
-    const fitted = fittedModel(estimator);
-    return fitted === "ph" ? effect : fitted === "aft" ? -effect / shape : undefined;
+    const effects: Record<string, number> = { ph: effect, aft: -effect / shape };
+    const of = (term: string, scale: string): number | undefined =>
+      term === "x" || term === "x=1" ? effects[scale] : undefined;
+    return (
+      coefficientTruth({ scale: "ph", main: "x", of }, quantity, estimator) ??
+      truthInGroups(groupsOf(parameters), quantity, estimator, "x")
+    );
   },
 
-  // Its tests map `group` to x.
-  isNull: ({ effect }, quantity, { method }) =>
-    effect === 0 && (quantity.term === "x" || comparesGroups(quantity, { method })),
+  isNull: ({ effect }, quantity, estimator) =>
+    quantity.term === "x" ? effect === 0 : holdsAtRatio(exp(effect), quantity, estimator, "x"),
 
+  covariates: () => ["x"],
   options: ({ followUp }) => ({ at: grid(0, followUp, 4) }),
 
-  measures(parameters, estimates, { method, family }) {
+  measures(parameters, estimates, { family }) {
     const measures: Record<string, number> = {};
     if (estimates.some(({ term, group }) => term === "x" || group !== null)) return measures;
     const points = estimates.filter(({ term }) => term === "cdf" || term === "survival");
     if (points.length === 1 && points[0].se !== null) measures.mean_se = points[0].se;
+    const isReported = (name: string): boolean => estimates.some(({ term }) => term === name);
     const cdf =
-      method === "parametric" && family === "weibull" ? weibullOf(estimates) : massesOf(estimates);
+      family === "weibull" && ["shape", "intercept"].every(isReported)
+        ? weibullOf(estimates)
+        : massesOf(estimates);
     if (cdf)
       measures.trimmed_hazard_error = hazardError(
         cdf,

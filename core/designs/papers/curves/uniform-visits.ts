@@ -52,9 +52,9 @@ export const uniformVisits = defineDesign({
     at: grid(0, SCHEMES[visits].end, 4).slice(0, -1),
   }),
 
-  measures({ visits }, estimates, { method }, data): Record<string, number> {
+  measures({ visits }, estimates, { estimands }, data): Record<string, number> {
     const points = estimates.filter(({ term }) => term === "cdf" || term === "survival");
-    if (method !== "npmle" || points.length !== 1) return {};
+    if (!estimands.npmle || points.length !== 1) return {};
     const [{ term, at, estimate }] = points;
     const [left, right] = ["left", "right"].map((name) => data.column(name) as Float64Array);
     const { cdf } = SCHEMES[visits].event;

@@ -62,8 +62,9 @@ export const triggeredPairs = defineDesign({
 
   truth({ hazards, effect, kappa }, { term, series }, estimator) {
     if (term === "precursor") return effect === 0 ? 0 : undefined;
-    if (estimator.method !== "triggering" || (effect !== 0 && estimator.kappa !== kappa))
-      return undefined;
+    const { coefficients } = estimator.estimands;
+    const isTrue = coefficients === "triggering" && (effect === 0 || estimator.kappa === kappa);
+    if (!isTrue && coefficients !== "design") return undefined;
     const truths: Record<string, number> = {
       log_hazard_ratio: effect,
       hazard_ratio: exp(effect),

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { exp } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { choiceOf } from "../../../options/schema.ts";
-import { type Quantity, defineDesign } from "../../design.ts";
+import { type Estimator, type Quantity, defineDesign } from "../../design.ts";
 import { blankColumns, bracket, sampleSize } from "../../parts.ts";
 
 const COVARIATES = {
@@ -22,9 +22,9 @@ const effects = {
 function truth(
   given: { effect: number; visitEffect: number },
   { term }: Quantity,
-  { method }: { method: string },
+  { estimands: { coefficients } }: Estimator,
 ): number | undefined {
-  if (method !== "additive-hazards" && method !== "stratum-test") return undefined;
+  if (coefficients !== "additive" && coefficients !== "design") return undefined;
   return term === "z" ? given.effect : term === "visit_effect" ? given.visitEffect : undefined;
 }
 
@@ -76,6 +76,7 @@ export const additiveVisits = defineDesign({
   },
 
   truth,
+  covariates: () => ["z"],
 });
 
 /** Three normals of spread 0.1, with correlations 0.8 (first and second), 0.3 (first and third) and 0.4. */

@@ -5,6 +5,7 @@ import { exp, log, log1p, square } from "../../../numeric/math.ts";
 import { normalCdf } from "../../../numeric/probability/distributions.ts";
 import { tabulate } from "../../../numeric/vectors.ts";
 import { defineDesign } from "../../design.ts";
+import { coefficientTruth } from "../../estimands.ts";
 import { sampleSize } from "../../parts.ts";
 
 const [STEPS, STEPS_PER_UNIT] = [500, 100];
@@ -69,8 +70,8 @@ export const fixedMarker = defineDesign({
     return columnsOf(rows);
   },
 
-  truth({ effect }, { term, series, at }, { method, model, covariates }) {
-    if (method !== "weighted-visits" || model === "ph" || model === "po") return undefined;
+  truth({ effect }, { term, series, at }, { estimands: { coefficients }, covariates = "a" }) {
+    if (coefficients !== "additive" && coefficients !== "design") return undefined;
     // `effect` is averaged over v. With v in the model, a keeps its direct part only.
     if (String(covariates) !== "a") {
       const both = ["a,v", "v,a"].includes(String(covariates)) && series === null;
@@ -83,6 +84,7 @@ export const fixedMarker = defineDesign({
       : undefined;
   },
 
+  covariates: () => ["a"],
   options: () => OPTIONS,
 });
 
@@ -118,10 +120,13 @@ export const changingMarker = defineDesign({
     return columnsOf(rows);
   },
 
-  truth(_, { term }, { method, model }) {
-    return term === "a" && (method === "cox" || model === "ph") ? logHazardRatio() : undefined;
+  truth(_, ...row) {
+    const of = (term: string, scale: string): number | undefined =>
+      term === "a" && scale === "ph" ? logHazardRatio() : undefined;
+    return coefficientTruth({ scale: "ph", main: "a", of }, ...row);
   },
 
+  covariates: () => ["a"],
   options: () => OPTIONS,
 });
 

@@ -48,6 +48,7 @@ export const linearStatus = defineDesign({
 
   truth: ({ errors, effect = MODELS[errors].slope }, { term }) =>
     term === "x" ? effect : undefined,
+  covariates: () => ["x"],
   reading: () => ({ censoring: "current-status" }),
   measures: (_, estimates) => ({
     mean_slope: estimates.find(({ term }) => term === "x")?.estimate ?? NaN,

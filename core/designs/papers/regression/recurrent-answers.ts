@@ -98,5 +98,6 @@ export const recurrentAnswers = defineDesign({
       : effects[["x1", "x2"].indexOf(term)];
   },
 
+  covariates: () => ["x1", "x2"],
   options: () => ({ at: [1, 2, 3] }),
 });

@@ -1,13 +1,19 @@
 import * as z from "zod";
+import { type Law, logLogisticLaw, mixedLaw, weibullLaw } from "../../../laws/distributions.ts";
 import { extremeValue, logistic } from "../../../laws/links.ts";
 import { exp } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
+import { gaussLegendre } from "../../../numeric/quadrature.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { defineDesign } from "../../design.ts";
-import { fittedModel } from "../../estimands.ts";
+import { coefficientTruth, namesIn, profileOf, truthOf, valueInProfile } from "../../estimands.ts";
 import { blankColumns, bracket, sampleSize } from "../../parts.ts";
 
 const LINKS = { ph: extremeValue, po: logistic };
+const LAWS = {
+  ph: (scale: number): Law => weibullLaw(1, scale),
+  po: (scale: number): Law => logLogisticLaw(1, scale),
+};
 
 function drawVisits(count: 1 | 2, random: Random): number[] {
   if (count === 1) return [random.uniform(0.1, 2)];
@@ -49,11 +55,31 @@ export const transformationModel = defineDesign({
     return { left, right, x1, x2 };
   },
 
-  truth({ model, effects }, { term, series, at }, estimator) {
-    const effect = effects[["x1", "x2"].indexOf(term)] as number | undefined;
-    if (effect === undefined || series !== null || at !== null) return undefined;
-    const fitted = fittedModel(estimator);
-    return fitted === "aft" ? -effect : fitted === model ? effect : undefined;
+  truth({ model, effects }, quantity, estimator) {
+    const of = (term: string, scale: string): number | undefined => {
+      const effect = effects[["x1", "x2"].indexOf(term)] as number | undefined;
+      return scale === "aft" ? effect && -effect : scale === model ? effect : undefined;
+    };
+    if (quantity.at === null)
+      return coefficientTruth({ scale: model, main: "x1", of }, quantity, estimator);
+    if (quantity.group !== null) return undefined;
+
+    // A curve is for its profile's values of the model's covariates, and a mean over the others.
+    const [fitted, profile] = [namesIn(estimator.covariates), profileOf(quantity.series)];
+    if (fitted.some((name) => name !== "x1" && name !== "x2")) return undefined;
+    const isSet = (name: string): boolean =>
+      profile.has(name) || (quantity.series !== null && fitted.includes(name));
+    const { nodes, weights } = gaussLegendre(12);
+    const x1 = isSet("x1") ? [valueInProfile(profile.get("x1"), 0.5, 0.5)] : [0, 1];
+    const x2 = isSet("x2")
+      ? [[valueInProfile(profile.get("x2"), 0, Math.sqrt(1 / 3)), 1]]
+      : Array.from(nodes, (node, i) => [2 * node - 1, weights[i]]);
+    const lawAt = (a: number, b: number): Law => LAWS[model](exp(-effects[0] * a - effects[1] * b));
+    const law = mixedLaw(
+      x1.flatMap((a) => x2.map(([b]) => lawAt(a, b))),
+      x1.flatMap(() => x2.map(([, weight]) => weight)),
+    );
+    return truthOf(law, quantity, estimator);
   },
 
   options: () => ({ covariates: ["x1", "x2"] }),

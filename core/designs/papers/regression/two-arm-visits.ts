@@ -5,7 +5,7 @@ import type { Random } from "../../../numeric/probability/random.ts";
 import { grid } from "../../../numeric/vectors.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { defineDesign } from "../../design.ts";
-import { type Group, comparesGroups, truthInGroups } from "../../estimands.ts";
+import { type Group, holdsAtRatio, truthInArms } from "../../estimands.ts";
 import { MOST_SUBJECTS, bracket, drawGroups, sampleSize } from "../../parts.ts";
 
 const SCHEDULE = grid(0, 10, 10);
@@ -89,7 +89,8 @@ export const twoArmVisits = defineDesign({
     );
   },
 
-  truth: (parameters, ...row) => truthInGroups(groupsOf(parameters), ...row),
-  isNull: ({ hazardRatio }, ...row) => hazardRatio === 1 && comparesGroups(...row),
+  truth: (parameters, ...row) => truthInArms(groupsOf(parameters), parameters.hazardRatio, ...row),
+  isNull: ({ hazardRatio }, ...row) => holdsAtRatio(hazardRatio, ...row),
+  covariates: () => ["group"],
   options: () => ({ support: [0, 10], at: SCHEDULE }),
 });

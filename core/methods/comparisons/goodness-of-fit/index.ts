@@ -32,6 +32,7 @@ export const goodnessOfFit = defineMethod({
   citation: "Ren (2003)",
   example: "{ method: goodness-of-fit, family: weibull }",
   options,
+  estimands: () => ({ nullHypothesis: "law" }),
 
   read(input, chosen) {
     if (chosen.parameters) refuseUnused(options, chosen, ["estimator"], "given `parameters`");

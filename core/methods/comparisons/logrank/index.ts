@@ -25,6 +25,7 @@ import { maxCombo } from "./max-combo.ts";
 import {
   type LogrankOptions,
   alternativeOf,
+  estimandsOf,
   familyOf,
   isWeighted,
   options as schema,
@@ -44,6 +45,7 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
   citation: "Fay and Shih (2012); Sun (1996); Finkelstein (1986)",
   example: "{ method: logrank, columns: { group: arm }, inference: permutation }",
   options: schema,
+  estimands: estimandsOf,
   extendable: true,
 
   read(input, options) {

@@ -1,6 +1,8 @@
 import * as z from "zod";
+import { square } from "../../../numeric/math.ts";
 import { type Alternative, alternative, optionalReplicates } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
+import type { Estimands } from "../../../results/estimands.ts";
 import { trend, twoSided } from "../reading-groups.ts";
 import { SCORE_FAMILIES, type ScoreFamily, flemingHarrington } from "./rank-scores.ts";
 import { IMPUTATIONS, PERMUTATIONS, ROUTES } from "./routes.ts";
@@ -69,4 +71,15 @@ export function seriesOf(options: LogrankOptions): string {
 export function alternativeOf({ alternative, margin = 1 }: LogrankOptions): Alternative {
   if (alternative !== "two-sided" || margin === 1) return alternative;
   return margin > 1 ? "less" : "greater";
+}
+
+export function estimandsOf(options: LogrankOptions): Estimands {
+  return {
+    nullHypothesis: "equal-groups",
+    margin: options.margin,
+    oneSided: alternativeOf(options) !== "two-sided",
+    // Of max-combo's statistics the late one is the least correlated between looks: the safe choice.
+    information: (rows) =>
+      square((rows.find(({ series }) => series === "FH(0,1)") ?? rows[0]).se ?? NaN),
+  };
 }

@@ -70,6 +70,7 @@ export const stratumTest = defineMethod({
   citation: "Feng, Yuan and Zhao, A test against the stratified additive hazards model",
   example: "{ method: stratum-test, covariates: [age], columns: { stratum: centre } }",
   options,
+  estimands: () => ({ coefficients: "additive" }),
   read,
   analyse,
 

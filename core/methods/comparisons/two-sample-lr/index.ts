@@ -46,6 +46,7 @@ export const twoSampleLr = defineMethod({
   citation: "Groeneboom (2012); Groeneboom and Jongbloed (2014)",
   example: "{ method: two-sample-lr, model: [msle, npmle], replicates: 10000 }",
   options,
+  estimands: () => ({ nullHypothesis: "equal-groups" }),
   extendable: true,
 
   read: readSample,

@@ -88,6 +88,7 @@ export const npmle = defineMethod({
     "Turnbull (1976); Huang and Wellner (1997); Banerjee and Wellner (2001); Goodall (2007); Groeneboom and Jongbloed (2014)",
   example: "{ method: npmle, at: [12, 24, 36] }",
   options,
+  estimands: () => ({ npmle: true }),
   extendable: true,
 
   read(input, chosen) {

@@ -76,6 +76,7 @@ export const triggering = defineMethod({
   citation: "Pantoja Galicia (2007), Interval censoring and longitudinal survey data, chapter 3",
   example: "{ method: triggering, kappa: 0.5, support: [0, 6] }",
   options,
+  estimands: () => ({ coefficients: "triggering" }),
   extendable: true,
 
   read(input, options): Sample {

@@ -90,6 +90,7 @@ export const additiveHazards = defineMethod({
   citation: "Wang, Sun and Tong (2010)",
   example: "{ method: additive-hazards, covariates: [arm, age] }",
   options,
+  estimands: () => ({ coefficients: "additive" }),
 
   read(input, options): Sample {
     if (input.reading.deaths)

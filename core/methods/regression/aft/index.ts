@@ -61,6 +61,8 @@ export const aft = defineMethod({
   }),
   extendable: true,
 
+  estimands: () => ({ coefficients: "aft" }),
+
   read(input, options) {
     const intervals = readPositiveIntervals(input);
     const { left, right, weight } = intervals;

@@ -56,6 +56,8 @@ export const parametric = defineMethod({
   }),
   extendable: true,
 
+  estimands: ({ model }) => ({ coefficients: model }),
+
   read(input, options) {
     checkFamily(input, options);
     refuseIdleReplicates(options);

@@ -77,6 +77,7 @@ export const piecewiseExponential = defineMethod({
   citation: "Goodall (2007)",
   example: "{ method: piecewise-exponential, covariates: [arm], pieces: [6, 12, 24] }",
   options,
+  estimands: () => ({ coefficients: "ph" }),
   extendable: true,
 
   read(input, options) {

@@ -22,6 +22,7 @@ export const weightedVisits = defineMethod({
   citation: "Zhu, Chen and Lawless (2022)",
   example: "{ method: weighted-visits, covariates: [arm], visitCovariates: [arm, severity] }",
   options,
+  estimands: ({ model }) => ({ coefficients: model === "midpoint" ? "additive" : model }),
   extendable: true,
   read,
 

@@ -187,7 +187,7 @@ describe("weighted-visits", () => {
       fixedMarker.truth(
         { effect: 0.5 },
         { term: "a", series: null },
-        { method: "weighted-visits", covariates },
+        { estimands: { coefficients: "additive" }, covariates },
       );
     expectClose([truth(["a"]), truth(["a", "v"])], [0.5, 0.3], 1e-12);
   });
