@@ -14,7 +14,10 @@ export function isJobFile(name: string): boolean {
   return /\.(ya?ml|json)$/i.test(name);
 }
 
-/** Folders, hidden files, and what editors, downloads and Spark leave while they write; and a name that `results/` has taken. */
+/**
+ * Folders, hidden files, and what editors, downloads and Spark leave while they write; and a name
+ * that `results/` has taken.
+ */
 export function isClutter(name: string): boolean {
   return /(^|\/)(\.|~\$|_temporary\/|_(started|committed)_|_(common_)?metadata$)|\/$|(~|\.(tmp|part|crdownload|swp))$|(^|\/)(thumbs\.db|desktop\.ini)$|^index\.html(\/|$)/i.test(
     name,

@@ -10,7 +10,10 @@ import { foldersOf, getFolder, markedFolder } from "./shared/folders.ts";
 import { gatherData, gatherJob, isFolderJob, jobsNaming } from "./shared/inbox.ts";
 import { mapAll } from "./shared/store.ts";
 
-/** A file has landed: records the runs that it asks for. The engine starts those whose state is `running`. */
+/**
+ * A file has landed: records the runs that it asks for. The engine starts those whose state is
+ * `running`.
+ */
 export async function ingest(event: unknown, { store }: Context): Promise<Status[]> {
   const { key, time } = arrival.parse(event);
   const name = key.slice(INBOX.length);

@@ -17,7 +17,10 @@ export type {
   SimulationResult,
 } from "../core/results/rows.ts";
 
-/** Reads a data file, given by its path or its bytes, or a folder of Parquet files. The format is told by the content. */
+/**
+ * Reads a data file, given by its path or its bytes, or a folder of Parquet files. The format is
+ * told by the content.
+ */
 export async function readTable(
   source: string | Uint8Array,
   options: Pick<Reading, "sheet" | "delimiter" | "encoding" | "decimal" | "columns"> = {},

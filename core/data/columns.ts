@@ -56,7 +56,10 @@ export class ColumnReader {
     });
   }
 
-  /** With null for the job's `missingCodes`, and value labels in place of the numbers that have them. */
+  /**
+   * With null for the job's `missingCodes`, and value labels in place of the numbers that have
+   * them.
+   */
   cells(name: string): ArrayLike<Cell> {
     return cached(
       this.cellsOf,

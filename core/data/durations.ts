@@ -11,15 +11,18 @@ const WRITTEN = [
 /** The days in each cell, NaN if it is missing; undefined unless the cells write out durations. */
 export function writtenDays(cells: ArrayLike<Cell>): Float64Array | undefined {
   const values: number[] = [];
+  // Clock times alone may be times of day.
+  let hasDays = false;
   for (let row = 0; row < cells.length; row++) {
     const cell = cells[row];
     const open = isMissing(cell) ? NaN : toNumber(cell);
     if (Number.isFinite(open)) return undefined;
     const days = open ?? daysIn(String(cell).trim());
     if (days === undefined) return undefined;
+    hasDays ||= open === undefined && /d/i.test(String(cell));
     values.push(days);
   }
-  return values.some(Number.isFinite) ? Float64Array.from(values) : undefined;
+  return hasDays ? Float64Array.from(values) : undefined;
 }
 
 function daysIn(text: string): number | undefined {

@@ -31,7 +31,9 @@ export function localDays(cells: ArrayLike<Cell>, zone = "UTC"): Cell[] | undefi
   return days;
 }
 
-/** The date at an instant, in a zone that is a name or an offset; none in a zone that is unknown. */
+/**
+ * The date at an instant, in a zone that is a name or an offset; none in a zone that is unknown.
+ */
 function calendarOf(zone: string): (instant: number) => string | undefined {
   const [, sign, hours = 0, minutes = 0] = /^([+-])(\d\d):?(\d\d)$/.exec(zone) ?? [];
   const offset = (sign === "-" ? -60_000 : 60_000) * (60 * Number(hours) + Number(minutes));

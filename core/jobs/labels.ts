@@ -22,7 +22,9 @@ export function labelOf(labels: Labels, name: string): string | undefined {
   return Object.hasOwn(labels, name) ? labels[name] : undefined;
 }
 
-/** Figures with the words for their axes. `time` is the label of the axis of time, if it has one. */
+/**
+ * Figures with the words for their axes. `time` is the label of the axis of time, if it has one.
+ */
 export function withLabels(
   figures: Presentation["figures"],
   labels: Labels,

@@ -22,7 +22,9 @@ export async function getFolder(store: Store, folder: string): Promise<Uint8Arra
   return packParts(paths.map((path, i) => [path, parts[i]]));
 }
 
-/** What a job waits for: the file that it names, or the marker of a folder that has begun to come. */
+/**
+ * What a job waits for: the file that it names, or the marker of a folder that has begun to come.
+ */
 export async function awaited(store: Store, area: string, name: string): Promise<string> {
   const keys = (await store.list(`${area}${name}/`)).map(({ key }) => posix.basename(key));
   return keys.length > 0 && !keys.includes(MARKER) ? `${name}/${MARKER}` : name;

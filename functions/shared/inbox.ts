@@ -69,7 +69,10 @@ function nameInInbox(jobName: string, file: string): string {
   });
 }
 
-/** The files that a job's methods name, or the first that has not come. `resolve` gives a file's name under `area`. */
+/**
+ * The files that a job's methods name, or the first that has not come. `resolve` gives a file's
+ * name under `area`.
+ */
 export async function gatherOthers(
   store: Store,
   job: Job,
@@ -92,7 +95,10 @@ export async function listJobs(store: Store, folder: string): Promise<string[]> 
     .map(({ key }) => key);
 }
 
-/** The job files that name any of these data files or folders, whether or not they are valid otherwise. */
+/**
+ * The job files that name any of these data files or folders, whether or not they are valid
+ * otherwise.
+ */
 export async function jobsNaming(
   store: Store,
   ...dataNames: string[]

@@ -19,7 +19,10 @@ interface JobFile {
   bytes: Uint8Array;
 }
 
-/** What a look at a job found. `inputs` hashes the job and its data, or else what was wrong with them. */
+/**
+ * What a look at a job found. `inputs` hashes the job and its data, or else what was wrong with
+ * them.
+ */
 interface Look {
   status: Status;
   inputs: string;
@@ -41,7 +44,9 @@ export async function scheduledJobs(store: Store): Promise<string[]> {
   );
 }
 
-/** Opens a run, unless job and data are as they were at the last look: then that look is returned. */
+/**
+ * Opens a run, unless job and data are as they were at the last look: then that look is returned.
+ */
 export async function reanalyse(
   store: Store,
   file: JobFile,
@@ -61,7 +66,10 @@ export async function reanalyse(
   return { status: await admit(store, file.name, time, () => gathering), inputs };
 }
 
-/** The first time after `now` that is a whole number of periods from `due`, so that late timers cause no drift. */
+/**
+ * The first time after `now` that is a whole number of periods from `due`, so that late timers
+ * cause no drift.
+ */
 export function nextDue(jobFile: Uint8Array, due: string | undefined, now: string): string {
   let period = 3_600_000;
   try {

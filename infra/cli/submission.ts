@@ -14,7 +14,9 @@ export function nameInInbox(file: string, bucket: string): string | undefined {
   return path.split(sep)[0] === ".." || isAbsolute(path) ? undefined : path.replaceAll(sep, "/");
 }
 
-/** A `.json` file that a command names is data if it is a table: a job is an object with other keys. */
+/**
+ * A `.json` file that a command names is data if it is a table: a job is an object with other keys.
+ */
 export function holdsJob(name: string, bytes: Uint8Array): boolean {
   if (!isJobFile(name) || !/\.json$/i.test(name)) return isJobFile(name);
   const text = decodeText(bytes);

@@ -47,7 +47,10 @@ export async function* arrivals(
   }
 }
 
-/** The marked folder that a Parquet file belongs to. All its parts are one event, when none is changing. */
+/**
+ * The marked folder that a Parquet file belongs to. All its parts are one event, when none is
+ * changing.
+ */
 function folderOfPart(key: string, present: Map<string, string>): string | undefined {
   if (!key.endsWith(".parquet") && !key.endsWith(`/${MARKER}`)) return undefined;
   const folders = foldersOf(key.slice(INBOX.length)).map((folder) => `${INBOX}${folder}/`);

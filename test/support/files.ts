@@ -31,7 +31,10 @@ export async function columnsOf(content, reading = {}) {
   return Object.fromEntries(table.names.map((name) => [name, cells(name)]));
 }
 
-/** Changes a few bytes, and perhaps cuts the end off. Any outcome but an InputError or a result is a crash. */
+/**
+ * Changes a few bytes, and perhaps cuts the end off. Any outcome but an InputError or a result is a
+ * crash.
+ */
 export function survivesDamage(bytes, read = (damaged) => fitFile(damaged, { by: "arm" })) {
   const changes = fc.array(fc.tuple(fc.noBias(fc.nat(bytes.length - 1)), fc.nat(255)), {
     maxLength: 3,
@@ -54,7 +57,10 @@ export function survivesDamage(bytes, read = (damaged) => fitFile(damaged, { by:
   });
 }
 
-/** A workbook. A cell is a number, a text, a Date, null, or `{ xml }` for its attributes and content. `after` has XML to end the workbook and each sheet. */
+/**
+ * A workbook. A cell is a number, a text, a Date, null, or `{ xml }` for its attributes and
+ * content. `after` has XML to end the workbook and each sheet.
+ */
 export function workbook(sheets, after = {}) {
   const cell = (value, at) => {
     if (value === null) return "";

@@ -1,4 +1,5 @@
-// What stands between a file and its decoder: limits of time and memory, and the blame for an error.
+// What stands between a file and its decoder: limits of time and memory, and the blame for an
+// error.
 import { Script, createContext } from "node:vm";
 import { InputError, messageOf } from "../../results/errors.ts";
 import { requireWithin } from "../limits.ts";
@@ -36,7 +37,10 @@ export class Guard {
     this.memory.reserved += kept;
   }
 
-  /** A table whose columns are counted, at the `size` of each, and then decoded, when first asked for. */
+  /**
+   * A table whose columns are counted, at the `size` of each, and then decoded, when first asked
+   * for.
+   */
   table(table: Table, size: (name: string) => Size): Table {
     const counted = new Set<string>();
     const reserve = (name: string): void => {

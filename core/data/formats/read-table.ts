@@ -22,7 +22,10 @@ const BINARY: [start: RegExp, load: () => Promise<Reader>][] = [
 
 const FROM_R = 'In R: write.csv(data, "data.csv") or arrow::write_parquet(data, "data.parquet").';
 
-/** Formats without a reader that we trust: how their bytes start, what they are, and how to export them. */
+/**
+ * Formats without a reader that we trust: how their bytes start, what they are, and how to export
+ * them.
+ */
 const REFUSED: [start: RegExp, what: string, remedy: string][] = [
   [/^\$FL[23]|^.{0,200}SPSS PORT FILE/s, "an SPSS file", "In SPSS: File > Export > CSV Data."],
   [

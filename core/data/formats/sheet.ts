@@ -39,13 +39,17 @@ export function knownNames(row: Cell[], reading: Reading): number {
   ).length;
 }
 
-/** The header is the row of words that names the most roles, else the first that is as wide as the data. */
+/**
+ * The header is the row of words that names the most roles, else the first that is as wide as the
+ * data.
+ */
 function findHeader(rows: Cell[][], reading: Reading): number {
   const head = rows.slice(0, MOST_TITLE_ROWS);
   const widest = Math.max(...head.map(filledCount));
   const wide = (row: Cell[]): boolean =>
     filledCount(row) >= Math.max(Math.min(2, widest), widest - 1);
-  // Only what stands above the data can be the header: labels such as "left" and "positive" occur in data too.
+  // Only what stands above the data can be the header: labels such as "left" and "positive" occur
+  // in data too.
   const isData = (row?: Cell[]): boolean => row !== undefined && wide(row) && row.some(isDatum);
   const dataStart = head.findIndex(
     (row, i) =>
@@ -157,7 +161,10 @@ export function tableOfSheet(
   });
 }
 
-/** R's write.table leaves the row names out of the header. A decimal comma makes a cell too many as well, so be sure. */
+/**
+ * R's write.table leaves the row names out of the header. A decimal comma makes a cell too many as
+ * well, so be sure.
+ */
 function hasRowNames(header: Cell[], rows: Cell[][], quoted: boolean): boolean {
   if (
     rows.length === 0 ||

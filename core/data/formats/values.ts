@@ -6,7 +6,9 @@ export const DAY_MS = 86_400_000;
 /** In a day, by Arrow's number for a unit of time: seconds, milli-, micro- and nanoseconds. */
 export const TICKS = [86_400, DAY_MS, 1e3 * DAY_MS, 1e6 * DAY_MS];
 
-/** A 32-bit float as the shortest decimal that it stands for, so that its 0.1 ties with a double's. */
+/**
+ * A 32-bit float as the shortest decimal that it stands for, so that its 0.1 ties with a double's.
+ */
 export function shortestFloat(value: number): number {
   for (let digits = 6; digits <= 9; digits++) {
     const decimal = Number(value.toPrecision(digits));

@@ -140,6 +140,7 @@ test.each([
   ['{"left":[1,2],"right":[3]}', /row 2.*a value for each column/],
   ['{"left":1,"right":2}\n{"left":1,"ri', /line 2.*not valid JSON/],
   ['[{"left":1,"right":[2]}]', /"right".*lists or records/],
+  ["left,right\n09:00:00,14:30:00\n", /"09:00:00" is not a number/],
   ["$FL2@(#) IBM SPSS", /SPSS.*Export/],
   ["r\x02\x01\0", /Stata 12.*export delimited/],
   [Buffer.from("00".repeat(12) + "c2ea8160", "hex"), /SAS.*proc export/],

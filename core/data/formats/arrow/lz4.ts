@@ -19,7 +19,8 @@ export function decompressLz4Frame(frame: Uint8Array): Uint8Array {
     at += 4 + length + blockChecksum;
   }
 
-  // Linked blocks refer back to earlier ones, so all share one output. A byte expands to 255 at most.
+  // Linked blocks refer back to earlier ones, so all share one output. A byte expands to 255 at
+  // most.
   const output = new Uint8Array(
     blocks.reduce((size, { bytes }) => size + Math.min(largestBlock, 255 * bytes.length), 0),
   );

@@ -16,7 +16,9 @@ import { parseNumbers } from "../../numbers.ts";
 import type { Reading } from "../../reading.ts";
 import type { Cell, Table } from "../../table.ts";
 
-/** A column that cannot be read, such as a nested one, is left out; a method that needs it says why. */
+/**
+ * A column that cannot be read, such as a nested one, is left out; a method that needs it says why.
+ */
 export function toArrow(table: Table, { decimal }: Reading): ArrowTable {
   // So that a table that is too large is refused before any of it is decoded.
   const readable = table.names.filter((name) =>

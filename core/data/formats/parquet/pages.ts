@@ -42,7 +42,9 @@ export class Page {
     return this.encoding.endsWith("_DICTIONARY");
   }
 
-  /** The bytes that its texts copy from the one before, which can be far more than the page's own. */
+  /**
+   * The bytes that its texts copy from the one before, which can be far more than the page's own.
+   */
   copiedBytes(): number {
     if (this.encoding !== "DELTA_BYTE_ARRAY") return 0;
     const { bytes, count } = this.open();

@@ -43,7 +43,9 @@ export function partsAmong(entries: FolderEntry[], folder: string): string[] {
   return parts.map(({ path }) => path).sort(compareText);
 }
 
-/** A folder as one file, so that it is hashed, stored and uploaded like any other: a zip archive. */
+/**
+ * A folder as one file, so that it is hashed, stored and uploaded like any other: a zip archive.
+ */
 export async function packParts(parts: [path: string, bytes: Uint8Array][]): Promise<Uint8Array> {
   const { zipSync } = await import("fflate");
   // The archive has local times, so this one is the same in every zone.

@@ -72,7 +72,9 @@ function rejoinIntervals(row: string[], delimiter: string): string[] {
   return joined;
 }
 
-/** The parser's guess at the delimiter, from the first line under any titles that starts a table. */
+/**
+ * The parser's guess at the delimiter, from the first line under any titles that starts a table.
+ */
 function findDelimiter(text: string): string {
   const lines = text.split("\n", 5 * MOST_TITLE_ROWS).filter((line) => line.trim() !== "");
   for (let start = 0; start < Math.min(MOST_TITLE_ROWS, lines.length - 1); start++) {
