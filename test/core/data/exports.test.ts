@@ -63,8 +63,8 @@ test("a column is refused by the memory that it would take, before it is decoded
 test("a run that is longer than its page ends with the page", async () => {
   const arms = (a, b) => [...Array(a).fill("a"), ...Array(b).fill("b")];
   const bytes = Buffer.from(parquet({ arm: arms(3000, 3000) }, { codec: "UNCOMPRESSED" }));
-  // The last page has runs of 2,000 a and 3,000 b. They become one run of 20 million b.
-  bytes.write("80b4891301", bytes.indexOf("a01f00f02e01", "hex"), "hex");
+  // The last page has runs of 2,000 a and 3,000 b. They become one run of 100,000 b.
+  bytes.write("c09a0c01", bytes.indexOf("a01f00f02e01", "hex"), "hex");
   expect(await columnsOf(bytes)).toEqual({ arm: arms(1000, 5000) });
 });
 
