@@ -108,6 +108,20 @@ export class Input {
     return this.reading[key];
   }
 
+  /**
+   * Once a visit log is merged into subjects: the same with a row for each visit, in which the
+   * `changing` columns may differ within a subject; and each subject's rows in that.
+   */
+  visits(changing: Source[]): { log: Input; subjects: number[][] } {
+    const { selection, subjects } = this.selection.byVisit(
+      changing.map((source) => this.columnOf(source)),
+    );
+    return {
+      log: Object.assign(Object.create(Input.prototype) as Input, this, { selection }),
+      subjects,
+    };
+  }
+
   isMapped(role: Role): boolean {
     this.record.sought.add(role.name);
     return this.reading.columns?.[role.name] !== undefined;

@@ -75,6 +75,11 @@ export const readingSchema = z.strictObject({
     .describe(
       "With the role `death`: a death closes an interval that no visit has (`event`), or leaves it open (`censor`).",
     ),
+  varying: names
+    .optional()
+    .describe(
+      "Columns of a visit log that may change; a value holds from its row's time to the next row's.",
+    ),
   resolution: z
     .union([z.literal("day"), z.number().positive()])
     .optional()

@@ -9,6 +9,8 @@ const NEEDS = {
   entry: "a method that allows for delayed entry, such as parametric",
   deaths: "a method for the intervals of one event, such as npmle or cox",
   resolution: "a method for intervals, such as npmle or doubly-interval",
+  varying:
+    "a regression on the hazard: cox, piecewise-exponential, or parametric with model: ph. In additive-hazards, set timeVarying: true",
   weights: "the role `weight`; and sampling weights need a method for surveys, such as parametric",
 };
 

@@ -64,3 +64,24 @@ export class IndexLaw extends Law {
     return index.through(this.link.density(index.value, term)).plus(this.logSlope(time));
   }
 }
+
+/** The law of those who are free of the event at some time. */
+export class GivenLaw extends Law {
+  constructor(
+    private readonly law: Law,
+    private readonly start: number,
+  ) {
+    super();
+  }
+
+  logChance(from: number, to: number): Jet {
+    if (to <= this.start) return new Jet(-Infinity);
+    return this.law
+      .logChance(Math.max(from, this.start), to)
+      .plus(this.law.logSurvival(this.start), -1);
+  }
+
+  logDensity(time: number): Jet {
+    return this.law.logDensity(time).plus(this.law.logSurvival(this.start), -1);
+  }
+}

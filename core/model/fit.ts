@@ -38,7 +38,11 @@ export interface Estimand {
     /** From that scale to the estimate's own, and the slope of that at `value`. */
     back(value: number): number;
     slope: number;
+    /** What it has there beyond the parameters' variance. */
+    variance?: number;
   };
+  /** Its row gets the test that it is 0. */
+  tested?: boolean;
   /** If the data place it only between two values. */
   range?: [least: number, largest: number];
 }
@@ -52,6 +56,8 @@ export interface Review {
 
 export interface Model<Own extends Point = Point> {
   ratio: Ratio;
+  /** Its predictions were asked for with limits, which only resamples can give them. */
+  needsResamples?: boolean;
   /** With `weight`, of a resample: rows are there that often, and `near` is the data's own fit. */
   fit(resample?: { weight: Float64Array; near: Own }): ModelFit<Own>;
   /** Why a fit has no maximum. */
@@ -59,7 +65,7 @@ export interface Model<Own extends Point = Point> {
   review(fit: ModelFit<Own>): Review;
   /** The baseline's own parameters. */
   baseline(point: Own): Estimand[];
-  /** For a resample's point, the same list as for the data's own. */
-  predictions(point: Own, original: Own): Estimand[];
+  /** For a resample's point and weights, the same list as for the data's own. */
+  predictions(point: Own, original: Own, weight?: Float64Array): Estimand[];
   detail(point: Own, covariance?: Float64Array): CurveDetail;
 }

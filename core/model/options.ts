@@ -1,8 +1,10 @@
 // Options that mean the same in every regression.
 import * as z from "zod";
-import { level, quantiles as quartiles, replicateCount } from "../options/common.ts";
+import type { accuracyOptions } from "../options/accuracy.ts";
+import { given, level, quantiles as quartiles, replicateCount, rmst } from "../options/common.ts";
 import { oneOrMany } from "../options/schema.ts";
 import { refuse } from "../results/errors.ts";
+import type { CovariateChoice } from "./terms/covariates.ts";
 
 const RESAMPLES = 500;
 
@@ -91,3 +93,63 @@ export function refuseIdleReplicates({ replicates, variance, interval }: Inferen
       "Set that, or leave it out.",
     );
 }
+
+/** What a clinician asks of any fit. */
+export const questionOptions = {
+  given,
+  rmst,
+  standardise: z
+    .string()
+    .optional()
+    .describe(
+      "A covariate: curves averaged over the sample with it set to each level, and their differences from the first.",
+    ),
+  subgroups: columnNames
+    .refine((names) => names.length > 0 && names.length <= 30, "Name from 1 to 30 columns")
+    .optional()
+    .describe(
+      "Columns: the first covariate's effect within each level, and a test of interaction.",
+    ),
+};
+
+export const timeEffectOptions = {
+  timeEffect: z
+    .enum(["constant", "step"])
+    .optional()
+    .describe(
+      "`step` gives every covariate a hazard ratio for each period between the `effectPieces`.",
+    ),
+  effectPieces: oneOrMany(z.number().positive())
+    .refine(
+      (times) =>
+        times.length > 0 &&
+        times.length <= 20 &&
+        times.every((time, k) => k === 0 || time > times[k - 1]),
+      "Give up to 20 times, in rising order",
+    )
+    .optional()
+    .describe("The times at which the effects of `timeEffect: step` change."),
+};
+
+export const cure = columnNames
+  .optional()
+  .describe(
+    "Some never have the event: the covariates of the log odds of ever having it, or `[]` for none.",
+  );
+
+export const frailty = z
+  .enum(["gamma", "lognormal"])
+  .optional()
+  .describe("The law of a factor on the hazard that the subjects of a `cluster` share.");
+
+/** Every option that bears on what a likelihood regression reads; no method has them all. */
+export type CohortOptions = InferenceOptions &
+  CovariateChoice &
+  z.output<
+    z.ZodObject<typeof accuracyOptions & typeof questionOptions & typeof timeEffectOptions>
+  > & {
+    model?: string;
+    profiles?: z.output<typeof profiles>;
+    cure?: string[];
+    frailty?: z.output<typeof frailty>;
+  };

@@ -6,19 +6,24 @@ import {
   weightResampler,
 } from "../inference/bootstrap.ts";
 import { fewResamplesWarnings } from "../inference/limits.ts";
+import { raoWuWeights } from "../inference/survey.ts";
+import { drawAccuracy, uncertainShares } from "../inference/validation.ts";
 import type { Random } from "../numeric/probability/random.ts";
 import { sum } from "../numeric/vectors.ts";
 import type { Fit } from "../results/fit.ts";
 import type { Finding } from "../results/rows.ts";
-import { type Rounds, once } from "../rounds/rounds.ts";
+import { type Rounds, all, once } from "../rounds/rounds.ts";
 import { listOf } from "../text.ts";
+import type { Cohort } from "./cohort.ts";
 import type { Estimand, Model, ModelFit, Point, Review } from "./fit.ts";
 import {
   coefficientRows,
   hypothesisRows,
   jointSets,
   ratioRows,
+  timeEffectRows,
   toldApart,
+  waldRow,
   withTest,
 } from "./inference/coefficients.ts";
 import {
@@ -30,13 +35,13 @@ import {
 } from "./inference/estimands.ts";
 import { noFit } from "./inference/no-fit.ts";
 import { ratioLimits, ratioStatistic, scoreStatistic } from "./inference/profile.ts";
-import { type Units, robustCovariance } from "./inference/variance.ts";
-import type { InferenceOptions } from "./options.ts";
+import { subgroupResult } from "./inference/subgroups.ts";
+import { needsSandwich, robustCovariance } from "./inference/variance.ts";
+import type { CohortOptions } from "./options.ts";
 import type { CurveDetail } from "./reporting/presenting.ts";
 import type { Covariates } from "./terms/covariates.ts";
 
-type Sample = Units & { covariates: Covariates };
-type Options = InferenceOptions & { curve: "cdf" | "survival" };
+type Options = CohortOptions & { curve: "cdf" | "survival" };
 
 /** All that needs the fit itself, as plain data, so that it is computed once. */
 interface Solution<Own extends Point> extends Pick<
@@ -57,19 +62,69 @@ interface Spread {
   limits?: ResampledLimits[];
 }
 
+/** `modelOf` is asked again for each subgroup's terms, and for other accuracies of a test. */
 export function* analyseRegression<Own extends Point>(
+  modelOf: (sample: Cohort) => Model<Own>,
+  sample: Cohort,
+  options: Options,
+): Rounds<Fit<CurveDetail>> {
+  const model = modelOf(sample);
+  const whole = yield* analyseModel(model, modelOf, sample, options);
+  if (!whole.converged || sample.subgroups.length === 0) return whole;
+  const effectsAlone = (own: Cohort): Model<Own> => ({
+    ...modelOf(own),
+    needsResamples: false,
+    review: () => ({}),
+    baseline: () => [],
+    predictions: () => [],
+  });
+  const results = yield* all(
+    sample.subgroups.map((subgroup) => ({
+      key: subgroup.column,
+      *run() {
+        const own = { ...sample, ...subgroup.terms };
+        return subgroupResult(
+          subgroup,
+          yield* analyseModel(effectsAlone(own), effectsAlone, own, options),
+          model.ratio,
+        );
+      },
+    })),
+  );
+  return {
+    ...whole,
+    estimates: [...whole.estimates, ...results.flatMap(({ rows }) => rows)],
+    warnings: [...whole.warnings!, ...results.flatMap(({ warnings }) => warnings)],
+  };
+}
+
+function* analyseModel<Own extends Point>(
   model: Model<Own>,
-  sample: Sample,
+  modelOf: (sample: Cohort) => Model<Own>,
+  sample: Cohort,
   options: Options,
 ): Rounds<Fit<CurveDetail>> {
   const { names } = sample.covariates;
   const variance =
     options.interval === "none"
       ? undefined
-      : (options.variance ?? (sample.clusters ? "robust" : "information"));
-  const solution = yield* once(() => solve(model, sample, variance, options));
+      : (options.variance ?? (needsSandwich(sample) ? "robust" : "information"));
+  const solution = yield* once(() => {
+    const found = solve(model, sample, variance, options);
+    return found.covariance
+      ? {
+          ...found,
+          covariance: withValidation(found.covariance, found.point, modelOf, sample, options),
+        }
+      : found;
+  });
   const { point, loglik, iterations, converged, review } = solution;
-  const diagnostics = { n: sum(sample.weight), loglik, iterations, converged };
+  const diagnostics = {
+    n: sample.survey ? sample.weight.length : sum(sample.weight),
+    loglik,
+    iterations,
+    converged,
+  };
   if (!converged) {
     const failed = noFit(names, diagnostics.n, ...review.warnings!);
     return {
@@ -81,15 +136,21 @@ export function* analyseRegression<Own extends Point>(
 
   const [baseline, predictions] = [model.baseline(point), model.predictions(point, point)];
   const estimands = [...baseline, ...predictions];
-  const { summary: spread = {}, warnings }: Bootstrap<Spread> =
-    variance === "bootstrap"
-      ? yield* resampledSpread(model, point, estimands, sample, options)
-      : { summary: { covariance: solution.covariance }, warnings: [] };
+  const { summary: resampled, warnings }: Bootstrap<Spread> =
+    variance === "bootstrap" || (variance && model.needsResamples)
+      ? yield* resampledSpread(model, modelOf, point, estimands, sample, options)
+      : { warnings: [] };
+  const spread = {
+    limits: resampled?.limits,
+    covariance: variance === "bootstrap" ? resampled?.covariance : solution.covariance,
+  };
   const limited = estimands.map((estimand, k): Finding => {
     const row = spread.limits
       ? { ...estimand.row, ...spread.limits[k] }
       : byDeltaMethod(estimand, spread.covariance, options.level);
-    return onCurve(options.curve, row);
+    if (!estimand.tested) return onCurve(options.curve, row);
+    const { statistic, p } = waldRow(row.term, row.estimate!, row.se ?? undefined, options.level);
+    return { ...row, statistic, p };
   });
   if (spread.limits?.length)
     warnings.push(...fewResamplesWarnings(options.replicates, options.level));
@@ -130,7 +191,7 @@ export function* analyseRegression<Own extends Point>(
 
 function solve<Own extends Point>(
   model: Model<Own>,
-  sample: Sample,
+  sample: Cohort,
   variance: string | undefined,
   { inference, interval, level }: Options,
 ): Solution<Own> {
@@ -178,22 +239,70 @@ function coefficientInference(
     if (limits) [row.lower, row.upper] = limits[j].map((limit) => limit / covariates.scale[j]);
     return test ? withTest(row, test([j])) : row;
   });
-  return { coefficients, hypotheses: hypothesisRows(covariates, fitted, level, test) };
+  return {
+    coefficients,
+    hypotheses: [
+      ...hypothesisRows(covariates, fitted, level, test),
+      ...timeEffectRows(covariates, fitted),
+    ],
+  };
+}
+
+/**
+ * Adds what validation counts leave unknown: for each share, the square of how far the parameters move
+ * as it moves by its standard deviation. Undefined if a fit at a nearby accuracy fails.
+ */
+function withValidation<Own extends Point>(
+  covariance: Float64Array,
+  near: Own,
+  modelOf: (sample: Cohort) => Model<Own>,
+  sample: Cohort,
+  options: Options,
+): Float64Array | undefined {
+  const { accuracy, weight } = sample;
+  const size = near.parameters.length;
+  for (const { key, sd } of uncertainShares(options)) {
+    const shares = [
+      accuracy![key] - sd / 4,
+      Math.min(accuracy![key] + sd / 4, (accuracy![key] + 1) / 2),
+    ];
+    const [low, high] = shares.map((share) =>
+      modelOf({ ...sample, accuracy: { ...accuracy!, [key]: share } }).fit({ weight, near }),
+    );
+    if (!low.converged || !high.converged) return undefined;
+    const move = high.point.parameters.map(
+      (value, j) => ((value - low.point.parameters[j]) * sd) / (shares[1] - shares[0]),
+    );
+    covariance = covariance.map((value, k) => value + move[Math.floor(k / size)] * move[k % size]);
+  }
+  return covariance;
 }
 
 /** A draw is the parameters, then the range of each estimand. */
 function resampledSpread<Own extends Point>(
   model: Model<Own>,
+  modelOf: (sample: Cohort) => Model<Own>,
   near: Own,
   estimands: Estimand[],
-  { weight, clusters }: Sample,
-  { replicates, level }: Options,
+  sample: Cohort,
+  options: Options,
 ): Rounds<Bootstrap<Spread>> {
-  const resample = weightResampler(weight, clusters);
+  const { survey, accuracy } = sample;
+  const { replicates, level } = options;
+  const resample = survey
+    ? (random: Random) => raoWuWeights(survey, random)
+    : weightResampler(sample.weight, sample.clusters);
+  const validated = uncertainShares(options).length > 0;
   const refit = (random: Random): Float64Array | undefined => {
-    const { converged, point } = model.fit({ weight: resample(random), near });
+    const weight = resample(random);
+    const own = validated
+      ? modelOf({ ...sample, accuracy: drawAccuracy(options, accuracy!, random) })
+      : model;
+    const { converged, point } = own.fit({ weight, near });
     if (!converged) return undefined;
-    const ranges = [...model.baseline(point), ...model.predictions(point, near)].flatMap(rangeOf);
+    const ranges = [...own.baseline(point), ...own.predictions(point, near, weight)].flatMap(
+      rangeOf,
+    );
     return Float64Array.from([...point.parameters, ...ranges]);
   };
   const count = near.parameters.length;

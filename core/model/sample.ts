@@ -5,15 +5,14 @@ import type { Intervals } from "../data/shapes/ends.ts";
 import { readIntervals } from "../data/shapes/intervals.ts";
 import { columnOfEnd } from "../data/shapes/outcome.ts";
 import { formatValue } from "../text.ts";
-import type { InferenceOptions } from "./options.ts";
 import { type CovariateChoice, type Covariates, readCovariates } from "./terms/covariates.ts";
 import { columnsOf, productsOf } from "./terms/formula.ts";
-import { type Profile, readProfiles } from "./terms/profiles.ts";
+import { type Profile, type Subject, readProfiles } from "./terms/profiles.ts";
 
 const FEW_CLUSTERS = 30;
 
 /** A profile in a stratum; its label names both. */
-export type Target = Profile & { stratum: number };
+export type Target = Subject & Pick<Profile, "label">;
 
 export interface Predictors {
   covariates: Covariates;
@@ -29,7 +28,11 @@ interface Choice extends CovariateChoice {
 /** Intervals for a model of log time. */
 export function readPositiveIntervals(input: Input): Intervals {
   const intervals = readIntervals(input);
-  const { left, right } = intervals;
+  requirePositive(input, intervals);
+  return intervals;
+}
+
+export function requirePositive(input: Input, { left, right }: Intervals): void {
   const remedy = "Measure time from a start that precedes every event.";
   input.require(
     columnOfEnd(input, "left"),
@@ -43,7 +46,6 @@ export function readPositiveIntervals(input: Input): Intervals {
     (_, i) => `This model allows no event by time ${formatValue(right[i])}.`,
     remedy,
   );
-  return intervals;
 }
 
 /** Read the outcome first. `uses` says which of the two groupings the method can take into account. */
@@ -74,41 +76,23 @@ export function readPredictors(
   input: Input,
   choice: Choice,
   weight: Float64Array,
-  uses: { strata?: boolean; clusters?: boolean; offsets?: boolean },
+  uses: { strata?: boolean; clusters?: boolean },
 ): Predictors {
   const { strata, clusters } = readGroupings(input, choice, uses);
-  const covariates = readCovariates(input, choice, { weight, strata, offsets: uses.offsets });
+  const covariates = readCovariates(input, choice, { weight, strata });
   const profiles = readProfiles(input, covariates, choice.profiles, weight);
+  return { covariates, strata, clusters, targets: inStrata(input, profiles, strata) };
+}
+
+export function inStrata(input: Input, profiles: Profile[], strata?: Factor): Target[] {
   const places = strata?.levels.map((level) => `${input.columnOf(STRATUM)}=${level}`) ?? [null];
-  const targets = places.flatMap((place, stratum) =>
+  return places.flatMap((place, stratum) =>
     profiles.map(({ label, ...row }) => ({
       ...row,
       label: [place, label].filter((part) => part !== null).join(", ") || null,
       stratum,
     })),
   );
-  return { covariates, strata, clusters, targets };
-}
-
-/** For a model that takes everything, under the options of inference that it was given. */
-export function readLikelihoodPredictors(
-  input: Input,
-  options: Choice & InferenceOptions,
-  weight: Float64Array,
-): Predictors {
-  const { variance = "robust", inference, interval } = options;
-  const clusters = variance === "robust" || variance === "bootstrap";
-  const predictors = readPredictors(input, options, weight, {
-    strata: true,
-    clusters,
-    offsets: true,
-  });
-  if (predictors.clusters && (inference === "likelihood-ratio" || interval === "likelihood-ratio"))
-    input.fail(
-      "A likelihood ratio treats subjects as independent, but these are clustered.",
-      "Use Wald limits, and inference: wald or score.",
-    );
-  return predictors;
 }
 
 /** A column that merely has a role's name does not play it while it is a covariate. */

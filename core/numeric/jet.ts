@@ -106,6 +106,7 @@ export class Jet {
   /** log(1 - exp(this)): from the log of a chance to the log of its complement. */
   logComplement(): Jet {
     if (this.value < -700) return new Jet(0);
+    if (this.value >= 0) return new Jet(-Infinity);
     if (this.value > -1e-100) return this.scaled(-1).log();
     const rest = -expm1(this.value);
     const chance = rest < 0.5 ? 1 - rest : exp(this.value);

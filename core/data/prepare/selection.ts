@@ -1,4 +1,5 @@
 // Which rows of a table a method is reading, and how to point at them in an error.
+import { pick } from "../../numeric/vectors.ts";
 import { InputError, type Problem, describePlace } from "../../results/errors.ts";
 import { listOf, plural } from "../../text.ts";
 import { isMissing, toLabel } from "../cells.ts";
@@ -33,6 +34,9 @@ export class Selection {
   /** A column that is read from one chosen row of each merged subject. */
   private pinned?: { column: string; rowOf: Map<number, number> };
 
+  /** After `byVisit`: the columns that are read from each visit's own row, and those rows. */
+  private visits?: { columns: string[]; rows: Int32Array };
+
   /** `rows` are indices into the table; all of them if it is left out. */
   constructor(
     private readonly table: Table,
@@ -47,6 +51,20 @@ export class Selection {
     const rows = new Int32Array(indices.length);
     for (let i = 0; i < rows.length; i++) rows[i] = this.tableRow(indices[i]);
     this.rows = rows;
+    if (this.visits) this.visits.rows = Int32Array.from(pick(this.visits.rows, indices));
+  }
+
+  /** The merged subjects again, each once for each of its rows. Only `columns` may differ between those. */
+  byVisit(columns: string[]): { selection: Selection; subjects: number[][] } {
+    const own = Array.from(this.rows!, (first) => this.members!.get(first)!);
+    const selection = new Selection(
+      this.table,
+      Int32Array.from(own.flatMap((rows) => rows.map(() => rows[0]))),
+    );
+    selection.members = this.members;
+    selection.visits = { columns, rows: Int32Array.from(own.flat()) };
+    let next = 0;
+    return { selection, subjects: own.map((rows) => rows.map(() => next++)) };
   }
 
   merge(subjects: number[][], pinned?: Pinned): void {
@@ -75,6 +93,7 @@ export class Selection {
   rowsOf(column: string, cellsOf: (column: string) => ArrayLike<Cell>): Int32Array | undefined {
     const { members, rows, pinned } = this;
     if (!members) return rows;
+    if (this.visits?.columns.includes(column)) return this.visits.rows;
     if (pinned?.column === column) return rows!.map((first) => pinned.rowOf.get(first)!);
     const cells = cellsOf(column);
     const differing: { row: number; filled: number }[] = [];
@@ -90,7 +109,8 @@ export class Selection {
     if (differing.length === 0) return found;
     const subjects = plural(new Set(differing.map(({ filled }) => filled)).size, "subject");
     const cause = `The value differs from that in row ${placeOf(this.table, differing[0].filled, column).row}, of the same subject. The column changes within ${subjects}.`;
-    const remedy = "It must be the same at every visit, and each subject needs an id of its own.";
+    const remedy =
+      "It must be the same at every visit, and each subject needs an id of its own. A covariate that does change belongs in `varying`, in a method that takes that.";
     throw new InputError(
       this.problem(
         column,
@@ -107,9 +127,17 @@ export class Selection {
     const rows = indices.map((i) => this.tableRow(i));
     if (rows.some((row) => placeOf(this.table, row).file !== this.table.file))
       caution ??= `Subjects with no visit are often early deaths, and leaving them out understates the risk: give their ${column} in the joined table.`;
+    if (this.visits?.columns.includes(column))
+      caution ??=
+        "To carry a subject's last known value forward, list the column in `fill`; missing: drop leaves the whole subject out.";
     const remedy = caution ?? "Fill it in, or set missing: drop to leave such rows out.";
     return new MissingValues(
-      this.problem(column, rows, "The value is missing.", remedy),
+      this.problem(
+        column,
+        this.visits?.columns.includes(column) ? indices.map((i) => this.visits!.rows[i]) : rows,
+        "The value is missing.",
+        remedy,
+      ),
       column,
       rows.flatMap((row) => this.members?.get(row) ?? row),
       caution,

@@ -27,11 +27,18 @@ import { readWeights, selectWeighted } from "./weights.ts";
 /**
  * Reads intervals from any shape of outcome. Grouped rows split in two and rows of weight 0 go, so
  * call this first: columns read afterwards line up with its result. Unless they are of `oneEvent`,
- * the keys `deaths` and `resolution` are left unread, and so refused.
+ * the keys `deaths` and `resolution` are left unread, and so refused. If a test is `reversible`, a negative visit after a positive one is no slip.
  */
-export function readIntervals(input: Input, { keepZero = false, oneEvent = true } = {}): Intervals {
+export function readIntervals(
+  input: Input,
+  { keepZero = false, oneEvent = true, reversible = false } = {},
+): Intervals {
   const shape = outcomeShape(input);
-  const read = withoutWeightless(input, READERS[shape](input, keepZero));
+  const reader =
+    shape === "visit-log"
+      ? weighted(() => readVisitLog(input, undefined, reversible))
+      : READERS[shape];
+  const read = withoutWeightless(input, reader(input, keepZero));
   if (shape !== "visit-log") doubtLateEntry(input, read);
   return counted(input, oneEvent ? withResolution(input, withDeaths(input, read)) : read);
 }
@@ -58,11 +65,10 @@ function counted(input: Input, intervals: Intervals): Intervals {
 
 type Reader<Value> = (input: Input, keepZero: boolean) => Value;
 
-const READERS: Record<OutcomeShape, Reader<Intervals>> = {
+const READERS: Record<Exclude<OutcomeShape, "visit-log">, Reader<Intervals>> = {
   intervals: weighted(censoredAtEnd(readTwoEnds)),
   brackets: weighted(censoredAtEnd(readBrackets)),
   "surv-codes": weighted((input) => readSurvCodes(input, outcomeLayout(input).roles)),
-  "visit-log": weighted((input) => readVisitLog(input)),
   "coded-visits": weighted(readCodedVisits),
   "flagged-visits": weighted(readFlaggedVisits),
   status: readTimeAndStatus,

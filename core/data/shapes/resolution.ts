@@ -17,10 +17,14 @@ export function withResolution<Read extends Ends>(input: Input, ends: Read): Rea
       "`resolution: day` needs dates or whole days, but the times have fractions.",
       "Give the length of a day in the unit of the times, as in resolution: 0.03285 for months.",
     );
-  const length =
-    resolution === "day" ? UNIT_MS.days / UNIT_MS[input.reading.unit ?? "days"] : resolution;
+  const length = resolutionOf(input);
   const widened = right.map((time, i) => (isExact(time, i) ? time + length : time));
   return { ...ends, ...withOpenStart({ ...ends, left: left.slice(), right: widened }) };
+}
+
+/** The length of the window that a recorded time stands for. */
+export function resolutionOf({ reading: { resolution = 0, unit = "days" } }: Input): number {
+  return resolution === "day" ? UNIT_MS.days / UNIT_MS[unit] : resolution;
 }
 
 /** How many rows have one date, with no time of day, as both ends. */

@@ -22,7 +22,7 @@ export interface Findings {
  * One row a visit becomes one interval a subject: from the last negative visit to the first
  * positive one.
  */
-export function readVisitLog(input: Input, findings?: Findings): Ends {
+export function readVisitLog(input: Input, findings?: Findings, reversible = false): Ends {
   if (input.reading.censoring === "right")
     input.refuse(
       "A visit log is not right-censored data.",
@@ -57,8 +57,8 @@ export function readVisitLog(input: Input, findings?: Findings): Ends {
     }
     if (rows.some((row) => reversed[row])) reversing++;
   });
-  checkReversals(input, source, (row) => reversed[row] === 1);
-  if (reversing > 0) {
+  if (!reversible) checkReversals(input, source, (row) => reversed[row] === 1);
+  if (reversing > 0 && !reversible) {
     input.warn(
       `${reversing} of ${subjects.length} subjects have a negative visit after a positive one; their first positive visit counts.`,
     );
@@ -145,7 +145,7 @@ export function checkReversals(
     status,
     (row) => !isReversed(row),
     () => "This visit is negative after a positive one of the same subject.",
-    "Correct the visits, or set reversals: first-positive to count each subject's first positive visit.",
+    "Correct the visits, or set reversals: first-positive to count each subject's first positive visit. If the test can err, give its `sensitivity` and `specificity` to a regression.",
   );
 }
 

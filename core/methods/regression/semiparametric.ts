@@ -3,21 +3,24 @@
 // Huang and Wellner (1997).
 import * as z from "zod";
 import type { Input } from "../../data/input.ts";
-import type { Intervals } from "../../data/shapes/ends.ts";
-import { readIntervals } from "../../data/shapes/intervals.ts";
+import { logistic } from "../../laws/links.ts";
+import { type Cohort, readCohort } from "../../model/cohort.ts";
 import {
   covariates,
   inferenceOptions,
   profiles,
   quantiles,
+  questionOptions,
   reference,
+  timeEffectOptions,
 } from "../../model/options.ts";
 import { analyseRegression } from "../../model/regression.ts";
+import { isPlain } from "../../model/reporting/model-check.ts";
 import { type CurveDetail, presentRegression } from "../../model/reporting/presenting.ts";
 import { STEP_CAPTION, predictionTimes } from "../../model/reporting/step-predictions.ts";
-import { type Predictors, readLikelihoodPredictors } from "../../model/sample.ts";
 import { type Transformation, semiparametricModel } from "../../model/semiparametric/model.ts";
 import { sum } from "../../numeric/vectors.ts";
+import { accuracyOptions } from "../../options/accuracy.ts";
 import { curve } from "../../options/common.ts";
 import { type Method, defineMethod } from "../method.ts";
 
@@ -35,50 +38,53 @@ const options = z.strictObject({
   at: predictionTimes,
   curve,
   quantiles,
+  ...accuracyOptions,
+  ...timeEffectOptions,
+  ...questionOptions,
 });
 
 type Options = z.output<typeof options>;
-type Sample = Intervals & Predictors;
 
 export function transformationModel<Name extends string>(
   name: Name,
   model: Transformation,
   summary: string,
-): Method<typeof options, Sample, CurveDetail, Name> {
+): Method<typeof options, Cohort, CurveDetail, Name> {
   return defineMethod({
     name,
     summary,
-    data: "Intervals, current status or right-censored times; covariates; weights; `stratum`, `cluster`.",
+    data: "Intervals, current status or right-censored times; a visit log; covariates; weights; `entry`, `stratum`, `cluster`.",
     citation: "Huang and Wellner (1997); Finkelstein (1986)",
     example: `{ method: ${name}, covariates: [arm, age, "arm:age"], reference: { arm: placebo } }`,
     options,
     estimands: () => ({ coefficients: model.ratio === "hazard_ratio" ? "ph" : "po" }),
     extendable: true,
-    read,
+    read: (input, options) =>
+      read(input, { ...options, model: model.link === logistic ? "po" : "ph" }),
     analyse: (sample, options) =>
-      analyseRegression(semiparametricModel(model, sample, options), sample, options),
+      analyseRegression((own) => semiparametricModel(model, own, options), sample, options),
     present: (fits, options) =>
       presentRegression(fits, options, { ...model, caption: STEP_CAPTION }),
   });
 }
 
-function read(input: Input, options: Options): Sample {
+function read(input: Input, options: Options & { model: string }): Cohort {
   const { variance } = options;
-  const intervals = readIntervals(input);
-  const { left, right, weight } = intervals;
-  const predictors = readLikelihoodPredictors(input, options, weight);
-  const { strata } = predictors;
+  const cohort = readCohort(input, options, {});
+  const { left, right, weight, strata } = cohort;
   if (
     variance?.startsWith("plug-in") &&
-    (strata || left.some((time, i) => Number.isFinite(time) === Number.isFinite(right[i])))
+    (strata ||
+      !isPlain(cohort) ||
+      left.some((time, i) => Number.isFinite(time) === Number.isFinite(right[i])))
   )
     input.fail(
-      `variance: ${variance} needs current status data without strata.`,
+      `variance: ${variance} needs plain current status data, without strata.`,
       "Leave out `variance`.",
     );
   if (strata && sum(weight) < 20 * strata.levels.length)
     input.warn(
       "The strata average fewer than 20 subjects. With a baseline for each, coefficients are biased away from 0.",
     );
-  return { ...intervals, ...predictors };
+  return cohort;
 }

@@ -48,7 +48,7 @@ export function piecewiseBaseline(strata: Pieces[], unit: number, coefficients: 
       narrow: 0,
     },
     slots: strata.flatMap(({ rates }) =>
-      Array.from(rates, (rate) => ({ start: rate * unit, reach: 1, rate: true })),
+      Array.from(rates, (rate) => ({ start: rate * unit, reach: 1, rate: true, least: 0 })),
     ),
     lawOf: (locals, stratum, effect) =>
       new HazardLaw(multiplied(hazardOf(locals, stratum), effect)),

@@ -34,13 +34,14 @@ export function waldRow(
 
 /** One row a coefficient, in the units of the data. */
 export function coefficientRows(
-  { names, scale }: Pick<Covariates, "names" | "scale">,
+  { names, scale, series }: Pick<Covariates, "names" | "scale" | "series">,
   { parameters, covariance }: Fitted,
   level: number,
 ): Finding[] {
   return names.map((name, j) => {
     const se = covariance && Math.sqrt(covariance[j * parameters.length + j]) / scale[j];
-    return waldRow(name, parameters[j] / scale[j], se, level);
+    const row = waldRow(name, parameters[j] / scale[j], se, level);
+    return series ? { ...row, series: series[j] } : row;
   });
 }
 
@@ -114,6 +115,30 @@ export function hypothesisRows(
     series,
   }));
   return [...combinations, ...joint];
+}
+
+/** Rows `time_effect`: Wald's test that a covariate has one effect in every period. */
+export function timeEffectRows(
+  { names, series }: Covariates,
+  { parameters, covariance }: Fitted,
+): Finding[] {
+  if (!series || !covariance) return [];
+  return [...new Set(names)].map((name) => {
+    const [first, ...later] = [...names.keys()].filter((j) => names[j] === name);
+    const changes = later.map((k) =>
+      tabulate(parameters.length, (j) => Number(j === k) - Number(j === first)),
+    );
+    const fitted = {
+      parameters: changes.map((change) => dot(change, parameters)),
+      covariance: Float64Array.from(
+        changes.flatMap((a) => changes.map((b) => bilinear(a, covariance, b))),
+      ),
+    };
+    return {
+      ...chiSquareRow("time_effect", waldStatistic(fitted, [...later.keys()]), later.length),
+      series: name,
+    };
+  });
 }
 
 export function jointSets(owners: string[]): { series: string; chosen: number[] }[] {

@@ -12,8 +12,8 @@ export function byDeltaMethod(
   level: number,
 ): Finding {
   if (!smooth || !covariance) return row;
-  const { value, gradient, back, slope } = smooth;
-  const se = Math.sqrt(bilinear(gradient, covariance, gradient));
+  const { value, gradient, back, slope, variance = 0 } = smooth;
+  const se = Math.sqrt(bilinear(gradient, covariance, gradient) + variance);
   return { ...row, se: se * slope, ...mapLimits(waldLimits(value, se, level), back) };
 }
 

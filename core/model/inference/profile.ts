@@ -6,7 +6,7 @@ import { criticalValue } from "../../numeric/probability/distributions.ts";
 import { dot } from "../../numeric/vectors.ts";
 import type { ModelFit } from "../fit.ts";
 import { waldStatistic } from "./coefficients.ts";
-import { type Units, outerProducts, robustCovariance } from "./variance.ts";
+import { type Units, needsSandwich, outerProducts, robustCovariance } from "./variance.ts";
 
 const atZero = (chosen: number[]): Map<number, number> => new Map(chosen.map((j) => [j, 0]));
 
@@ -33,7 +33,7 @@ export function scoreStatistic(best: ModelFit, chosen: number[], units: Units): 
     fit.covariance() ?? (fit.scores && invertSymmetric(outerProducts(fit.scores(), units), size));
   if (!bread) return NaN;
   const step = fit.score.map((_, j) => dot(bread.subarray(j * size, (j + 1) * size), fit.score));
-  const covariance = units.clusters ? robustCovariance(bread, fit.scores!(), units) : bread;
+  const covariance = needsSandwich(units) ? robustCovariance(bread, fit.scores!(), units) : bread;
   return waldStatistic({ parameters: step, covariance }, chosen);
 }
 

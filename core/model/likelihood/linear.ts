@@ -93,19 +93,26 @@ export function linearLikelihood(
   { link, delays, rigid }: NonNullable<Baseline["linear"]>,
 ): Objective["derivatives"] {
   const { columns } = covariates;
-  const { from, to, constant, first, entry, truncation } = windows;
-  const [total, part] = [new Chance(), new Chance()];
-  const subjects = first ? first.length - 1 : from.length;
+  const { first, included } = windows;
+  const [total, divisor, part] = [new Chance(), new Chance(), new Chance()];
+  const subjects = first ? first.length - 1 : windows.from.length;
   const [effect, slopes, curvatures, withLevel, withShape] = [0, 1, 2, 3, 4].map(
     () => new Float64Array(subjects),
   );
 
   /** The log of a sum of chances, each taken relative to the largest so far. */
-  const mix = (start: number, end: number, a: number, b: number): void => {
+  const mix = (
+    total: Chance,
+    { from, to, constant, first }: Windows,
+    i: number,
+    a: number,
+    b: number,
+  ): void => {
+    if (!first) return void (total.ofWindow(link, a, b, from[i], to[i]).value += constant[i]);
     let largest = -Infinity;
     let sum = 0;
     total.clear();
-    for (let k = start; k < end; k++) {
+    for (let k = first[i]; k < first[i + 1]; k++) {
       const value = part.ofWindow(link, a, b, from[k], to[k]).value + constant[k];
       if (value === -Infinity) continue;
       const ratio = exp(-Math.abs(value - largest));
@@ -120,14 +127,12 @@ export function linearLikelihood(
   };
 
   const observe = (i: number, a: number, b: number): void => {
-    if (first) mix(first[i], first[i + 1], a, b);
-    else total.ofWindow(link, a, b, from[i], to[i]).value += constant[i];
-    if (!entry && !truncation) return;
-    part.ofWindow(link, a, b, entry ? entry[i] : -Infinity, truncation ? truncation[i] : Infinity);
-    total.gain(part, -1);
-    total.value = isImpossible(windows, i, total.value - part.value)
-      ? -Infinity
-      : total.value - part.value;
+    mix(total, windows, i, a, b);
+    if (!included) return;
+    mix(divisor, included, i, a, b);
+    total.gain(divisor, -1);
+    total.value -= divisor.value;
+    if (isImpossible(windows, i, total.value)) total.value = -Infinity;
   };
 
   return (parameters, weight, factors) => {

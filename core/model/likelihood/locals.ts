@@ -14,9 +14,9 @@ export class Locals {
   count = 0;
   // An entry is one multiplier of one variable.
   private entries = 0;
-  private parameterOf = new Int32Array(32);
-  private variableOf = new Int32Array(32);
-  private multipliers = new Float64Array(32);
+  private parameterOf = new Int32Array(8);
+  private variableOf = new Int32Array(8);
+  private multipliers = new Float64Array(8);
   private value = 0;
 
   constructor(readonly parameters: Float64Array) {}
@@ -60,19 +60,20 @@ export class Locals {
     return gradient;
   }
 
-  /** The second derivatives that are added are `half` plus its transpose. */
+  /** The second derivatives that are added are `half` plus its transpose, and `more` times as large. */
   addTo(
     gradient: Float64Array,
     half: Float64Array,
     { terms, start, size }: Jet,
     weight: number,
+    more = 1,
   ): void {
     const { parameterOf, variableOf, multipliers } = this;
     for (let e = 0; e < this.entries && variableOf[e] < size; e++) {
       const place = start + placeOf(variableOf[e]);
       const row = parameterOf[e] * gradient.length;
-      const own = weight * multipliers[e];
-      gradient[parameterOf[e]] += own * terms[place];
+      const own = more * weight * multipliers[e];
+      gradient[parameterOf[e]] += weight * multipliers[e] * terms[place];
       for (let f = 0; f < e; f++)
         half[row + parameterOf[f]] += own * multipliers[f] * terms[place + 1 + variableOf[f]];
       half[row + parameterOf[e]] += 0.5 * own * multipliers[e] * terms[place + 1 + variableOf[e]];
@@ -105,11 +106,15 @@ export function derivativesOf(
     value += weight[i] * jet.value;
     locals.addTo(gradient, half, jet, weight[i]);
   }
+  return { value, gradient, information: informationOf(half, size) };
+}
+
+export function informationOf(half: Float64Array, size: number): Float64Array {
   const information = new Float64Array(size * size);
   for (let j = 0; j < size; j++)
     for (let k = 0; k < size; k++)
       information[j * size + k] = -half[j * size + k] - half[k * size + j];
-  return { value, gradient, information };
+  return information;
 }
 
 export function scoresOf(

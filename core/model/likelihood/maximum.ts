@@ -24,10 +24,14 @@ export interface Slot {
   positive?: boolean;
   /** A rate may be 0, infinite or not determined, and leave the others sound. */
   rate?: boolean;
+  /** Its least value, at which it counts as known. A rate's is 0. */
+  least?: number;
 }
 
 export interface Objective {
   slots: Slot[];
+  /** Its terms are those of clusters, so no row can be left out alone. */
+  clustered?: boolean;
   /**
    * With `factors`, one for each subject, the gradient is the sum of their products with the scores
    * instead, and the information that of the scores' products with each other.
@@ -96,7 +100,7 @@ function boundsOf(
   held: number[],
 ): Record<"lower" | "upper", Float64Array> {
   return {
-    lower: start.map((value, j) => (held.includes(j) ? value : slots[j].rate ? 0 : -Infinity)),
+    lower: start.map((value, j) => (held.includes(j) ? value : (slots[j].least ?? -Infinity))),
     upper: start.map((value, j) => (held.includes(j) ? value : Infinity)),
   };
 }
@@ -107,7 +111,7 @@ export function warmStart(
   weight: Float64Array,
   start = tabulate(objective.slots.length, (j) => objective.slots[j].start),
 ): Float64Array {
-  if (weight.length < MANY) return start;
+  if (weight.length < MANY || objective.clustered) return start;
   // Steps of the golden ratio fall in with no period that the rows may have.
   const part = weight.slice();
   for (let i = 0, turn = 0; i < part.length; i++, turn += turn < 1 - GOLDEN ? GOLDEN : GOLDEN - 1)
@@ -156,7 +160,12 @@ function inverseOf(
       (kept, j) => (isRegular([...kept, j]) ? [...kept, j] : kept),
       [],
     );
-  const free = [...[...slots.keys()].filter((j) => !slots[j].rate && !held.includes(j)), ...rates];
+  const free = [
+    ...[...slots.keys()].filter(
+      (j) => !slots[j].rate && parameters[j] !== slots[j].least && !held.includes(j),
+    ),
+    ...rates,
+  ];
   const inverse = invertSymmetric(submatrix(information, size, free), free.length);
   if (!inverse) return undefined;
   const covariance = new Float64Array(size * size);

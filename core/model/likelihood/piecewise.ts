@@ -13,10 +13,10 @@ import type { Objective } from "./maximum.ts";
 /** Undefined for the observations that it does not cover. */
 export function piecewiseLikelihood(
   { covariates, strata }: Subjects,
-  { from, to, constant, entry, first, truncation }: Windows,
+  { from, to, constant, first, included }: Windows,
   { edges, firsts }: NonNullable<Baseline["pieces"]>,
 ): Objective["derivatives"] | undefined {
-  if (first || truncation) return undefined;
+  if (first || included?.to.some(Number.isFinite)) return undefined;
   const { columns } = covariates;
   const [effect, slopes, curvatures] = [0, 1, 2].map(() => new Float64Array(from.length));
   const [survived, interval] = [0, 1].map(
@@ -35,7 +35,7 @@ export function piecewiseLikelihood(
       const edge = edges[strata ? strata.codes[i] : 0];
       const own = firsts[strata ? strata.codes[i] : 0];
       const ratio = exp(effect[i]);
-      const start = entry ? entry[i] : 0;
+      const start = included ? included.from[i] : 0;
       const end = to[i] < Infinity ? to[i] : from[i];
       let before = 0;
       let within = 0;

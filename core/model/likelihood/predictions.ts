@@ -1,23 +1,30 @@
 // What a smooth model estimates beside its coefficients. Each quantity is a jet, so its gradient
 // in the parameters, and with that its limits, come with it.
-import type { Law } from "../../laws/law.ts";
-import { LogTerm } from "../../laws/links.ts";
-import type { Jet } from "../../numeric/jet.ts";
+import { GivenLaw, type Law } from "../../laws/law.ts";
+import { LogTerm, logistic } from "../../laws/links.ts";
+import { Jet } from "../../numeric/jet.ts";
 import { exp, log } from "../../numeric/math.ts";
 import { findRoot } from "../../numeric/optimise/roots.ts";
+import { gaussLegendre } from "../../numeric/quadrature.ts";
+import { addScaled } from "../../numeric/vectors.ts";
 import type { Finding } from "../../results/rows.ts";
 import type { Estimand } from "../fit.ts";
+import type { Quantity } from "../inference/standardise.ts";
 import type { Predictors, Target } from "../sample.ts";
-import { rowAtZero } from "../terms/profiles.ts";
+import type { Covariates } from "../terms/covariates.ts";
+import { type Subject, rowAtZero } from "../terms/profiles.ts";
 import { type Likelihood, effectIn } from "./likelihood.ts";
 import { Locals } from "./locals.ts";
 
 export class Predictions {
   private readonly locals: Locals;
 
+  /** Curves are of those who are free of the event at `given`. They bend at the `corners`. */
   constructor(
     private readonly likelihood: Likelihood,
     parameters: Float64Array,
+    private readonly given = 0,
+    private readonly corners: number[] = [],
   ) {
     this.locals = new Locals(parameters);
   }
@@ -29,25 +36,57 @@ export class Predictions {
       likelihood.baseline
         .reported(locals, stratum, effectIn(locals.clear(), rowAtZero(covariates)))
         .map(({ jet, positive, ...row }) =>
-          positive
-            ? this.ofLogarithm({ ...row, series }, jet)
-            : this.of({ ...row, series }, jet, (value) => value, 1),
+          positive ? this.ofLogarithm({ ...row, series }, jet) : this.of({ ...row, series }, jet),
         ),
+    );
+  }
+
+  /** The log odds of ever having the event: their intercept, coefficients and odds ratios. */
+  incidence(covariates: Covariates): Estimand[] {
+    const { locals, likelihood } = this;
+    const { names, scale } = covariates;
+    const series = "incidence";
+    const coefficient = (j: number): Jet =>
+      locals
+        .clear()
+        .parameter(likelihood.intercept + 1 + j)
+        .scaled(1 / scale[j]);
+    return [
+      this.of(
+        { term: "intercept", series },
+        likelihood.incidenceOfProfile(locals.clear(), { incidence: rowAtZero(covariates) })!,
+      ),
+      ...names.map((term, j) => ({ ...this.of({ term, series }, coefficient(j)), tested: true })),
+      ...names.map((name, j) =>
+        this.ofLogarithm({ term: "odds_ratio", series: `${series}, ${name}` }, coefficient(j)),
+      ),
+    ];
+  }
+
+  cureFraction(target: Target): Estimand {
+    const logOdds = this.likelihood.incidenceOfProfile(this.locals.clear(), target)!;
+    const cured = logistic.survival(logOdds.value);
+    return this.of(
+      { term: "cure_fraction", series: target.label },
+      logOdds,
+      logistic.survival,
+      cured * (1 - cured),
+    );
+  }
+
+  frailtyVariance(): Estimand {
+    return this.ofLogarithm(
+      { term: "frailty_variance" },
+      this.locals.clear().parameter(this.likelihood.slots.length - 1),
     );
   }
 
   /** Limits are made on the scale of the link, which keeps them between 0 and 1. */
   curve(target: Target, term: "cdf" | "survival", at: number): Estimand {
     const row = { term, series: target.label, at };
+    if (at <= Math.max(this.given, 0))
+      return this.of(row, new Jet(Number(term === "survival")), undefined, 0);
     const law = this.lawOf(target);
-    if (at <= 0) {
-      const estimate = Number(term === "survival");
-      const gradient = new Float64Array(this.locals.parameters.length);
-      return {
-        row: { ...row, estimate },
-        smooth: { value: estimate, gradient, back: (value) => value, slope: 0 },
-      };
-    }
     const index = law.index(this.likelihood.baseline.clock.position(at));
     return this.of(
       row,
@@ -84,15 +123,65 @@ export class Predictions {
     return this.ofLogarithm(row, moved);
   }
 
-  private lawOf(target: Target): Law {
-    return this.likelihood.lawOfProfile(this.locals.clear(), target, target.stratum);
+  restrictedMean(target: Target, at: number): Estimand {
+    const { value, gradient } = this.area(target, at);
+    const row = { term: "rmst", series: target.label, at, estimate: value };
+    return {
+      row,
+      smooth: {
+        value,
+        gradient,
+        back: (mean) => Math.min(Math.max(mean, 0), at - this.given),
+        slope: 1,
+      },
+    };
+  }
+
+  survival(subject: Subject, time: number): Required<Quantity> {
+    const logSurvival = this.lawOf(subject).logSurvival(
+      this.likelihood.baseline.clock.position(time),
+    );
+    const survival = logSurvival.value > -Infinity ? logSurvival.exp() : new Jet();
+    return { value: survival.value, gradient: this.locals.gradientOf(survival) };
+  }
+
+  /** Under the survival curve. The panels shrink towards 0, where a hazard may be infinite. */
+  area(subject: Subject, horizon: number): Required<Quantity> {
+    const { nodes, weights } = gaussLegendre(8);
+    const start = Math.max(this.given, 0);
+    const panels = [1 / 1024, 1 / 256, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4].map(
+      (share) => start + share * (horizon - start),
+    );
+    const edges = [
+      start,
+      ...[...panels, ...this.corners]
+        .filter((time) => time > start && time < horizon)
+        .sort((a, b) => a - b),
+      horizon,
+    ];
+    const total = { value: 0, gradient: new Float64Array(this.locals.parameters.length) };
+    for (let k = 1; k < edges.length; k++) {
+      const width = edges[k] - edges[k - 1];
+      nodes.forEach((node, q) => {
+        const { value, gradient } = this.survival(subject, edges[k - 1] + width * node);
+        total.value += width * weights[q] * value;
+        addScaled(total.gradient, width * weights[q], gradient);
+      });
+    }
+    return total;
+  }
+
+  private lawOf(subject: Subject): Law {
+    const { likelihood, given } = this;
+    const law = likelihood.lawOfProfile(this.locals.clear(), subject);
+    return given > 0 ? new GivenLaw(law, likelihood.baseline.clock.position(given)) : law;
   }
 
   private ofLogarithm(row: Finding, jet: Jet): Estimand {
     return this.of(row, jet, exp, exp(jet.value));
   }
 
-  private of(row: Finding, jet: Jet, back: (value: number) => number, slope: number): Estimand {
+  private of(row: Finding, jet: Jet, back = (value: number): number => value, slope = 1): Estimand {
     const { value } = jet;
     const smooth = { value, gradient: this.locals.gradientOf(jet), back, slope };
     return {

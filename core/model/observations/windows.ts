@@ -1,5 +1,5 @@
 // What was seen of each subject, and its chance under a law. Every kind of observation has the form
-//   (sum over the subject's windows of share * P(T in window)) / P(entry < T <= truncation),
+//   (sum over the subject's windows of share * P(T in window)) / P(the subject is in the data),
 // with a density in place of P where a window is an instant.
 import type { Law } from "../../laws/law.ts";
 import { Jet } from "../../numeric/jet.ts";
@@ -14,10 +14,8 @@ export interface Observations {
    * this, subject i has window i.
    */
   mixture?: { first: Int32Array; share: Float64Array };
-  /** Each subject is in the data only because it was free of the event at this time. */
-  entry?: Float64Array;
-  /** Or only because it had the event by this time. */
-  truncation?: Float64Array;
+  /** Each subject is in the data only because its event lay in these: after its entry, say. */
+  included?: Observations;
 }
 
 /** The scale of time on which a baseline is written. */
@@ -32,18 +30,16 @@ export interface Clock {
 }
 
 /** The same observations, on a clock. */
-export interface Windows extends Pick<Observations, "entry" | "truncation"> {
+export interface Windows {
   from: Float64Array;
   to: Float64Array;
   /** What a window's log chance gains, whatever the parameters. */
   constant: Float64Array;
   first?: Int32Array;
+  included?: Windows;
 }
 
-export function onClock(
-  { left, right, mixture, entry, truncation }: Observations,
-  clock: Clock,
-): Windows {
+export function onClock({ left, right, mixture, included }: Observations, clock: Clock): Windows {
   const positions = (times: Float64Array): Float64Array => {
     const found = new Float64Array(times.length);
     for (let k = 0; k < times.length; k++) found[k] = clock.position(times[k]);
@@ -64,8 +60,7 @@ export function onClock(
     to,
     constant,
     first: mixture?.first,
-    entry: entry && positions(entry),
-    truncation: truncation && positions(truncation),
+    included: included && onClock(included, clock),
   };
 }
 
@@ -86,15 +81,10 @@ export function logSeen({ from, to, constant, first }: Windows, i: number, law: 
   return Jet.logSum(windows);
 }
 
-/** The log chance that it is in the data at all. */
-export function logIncluded({ entry, truncation }: Windows, i: number, law: Law): Jet {
-  return logWindow(law, entry?.[i] ?? -Infinity, truncation?.[i] ?? Infinity);
-}
-
 export function logObserved(windows: Windows, i: number, law: Law): Jet {
   const seen = logSeen(windows, i, law);
-  if (!windows.entry && !windows.truncation) return seen;
-  const given = seen.plus(logIncluded(windows, i, law), -1);
+  if (!windows.included) return seen;
+  const given = seen.plus(logSeen(windows.included, i, law), -1);
   return isImpossible(windows, i, given.value) ? new Jet(-Infinity) : given;
 }
 

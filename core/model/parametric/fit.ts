@@ -1,6 +1,9 @@
 // The maximum of a parametric likelihood. What is particular here is where the search starts.
 import type { Action, Family } from "../../laws/families/family.ts";
 import { weibull } from "../../laws/families/log-linear.ts";
+import { logistic } from "../../laws/links.ts";
+import { clamp } from "../../numeric/math.ts";
+import { sum, tabulate } from "../../numeric/vectors.ts";
 import type { Baseline } from "../baselines/baseline.ts";
 import { familyBaseline } from "../baselines/family.ts";
 import { type LogClock, logClock } from "../baselines/log-clock.ts";
@@ -23,6 +26,8 @@ export class ParametricLikelihood extends Likelihood {
     const { weight, covariates } = data;
     const count = covariates.columns.length;
     const { linear } = baseline;
+    if (data.incidence || data.frailty) return this.fitExtended();
+    if (data.paths) return maximumLikelihood(this, weight);
     if (
       linear &&
       (!linear.delays || linear.rigid || count === 0 || data.strata || covariates.offset)
@@ -58,6 +63,34 @@ export class ParametricLikelihood extends Likelihood {
     return { ...fit, iterations: pilot.iterations + fit.iterations };
   }
 
+  /** A cure or a frailty starts from the fit without; a cure also from that of the events alone. */
+  private fitExtended(): ModelFit {
+    const { data, slots } = this;
+    const { weight, mixture, right, incidence } = data;
+    const from = (own: Float64Array, intercept: number): ModelFit => {
+      const plain = { ...data, weight: own, incidence: undefined, frailty: undefined };
+      const { converged, point } = new ParametricLikelihood(
+        plain,
+        this.family,
+        this.action,
+        this.clock,
+      ).fit();
+      const start = tabulate(slots.length, (j) =>
+        converged && j < this.intercept ? point.parameters[j] : slots[j].start,
+      );
+      if (incidence) start[this.intercept] = intercept;
+      return maximumLikelihood(this.objective, weight, start);
+    };
+    if (!incidence) return from(weight, NaN);
+    const hadEvent = (i: number): boolean =>
+      (mixture ? right[likeliest(mixture, i)] : right[i]) < Infinity;
+    const events = weight.map((own, i) => (hadEvent(i) ? own : 0));
+    const share = clamp(sum(events) / sum(weight), 0.01, 0.9);
+    const early = from(events, logistic.quantile(share + 0.1 * (1 - share)));
+    const late = early.converged ? early : from(weight, 2);
+    return late.loglik > early.loglik - 1e-6 ? late : early;
+  }
+
   /** `unbounded` are the parameters that had no maximum in the Weibull model. */
   private fitUnguided(unbounded: number[]): ModelFit {
     const count = this.data.covariates.columns.length;
@@ -78,4 +111,12 @@ function baselineOf(
   const { columns, offset } = covariates;
   const layout = { coefficients: columns.length, strata: strata?.levels.length ?? 1 };
   return familyBaseline(family, columns.length > 0 || offset ? action : "aft", clock, layout);
+}
+
+function likeliest(
+  { first, share }: NonNullable<LikelihoodData["mixture"]>,
+  subject: number,
+): number {
+  const own = share.subarray(first[subject], first[subject + 1]);
+  return first[subject] + own.indexOf(Math.max(...own));
 }

@@ -8,11 +8,12 @@ import type { GroupFit, Presentation } from "../../results/fit.ts";
 import { limitsText, rowsOf } from "../../results/presenting.ts";
 import { formatNumber } from "../../text.ts";
 import { type LogClock, logClock } from "../baselines/log-clock.ts";
+import type { Cohort } from "../cohort.ts";
 import type { Model, ModelFit, Review } from "../fit.ts";
 import { unboundedWarning } from "../inference/coefficients.ts";
 import { Locals } from "../likelihood/locals.ts";
 import { maximumLikelihood } from "../likelihood/maximum.ts";
-import { type SmoothSample, smoothPredictions } from "../likelihood/smooth-model.ts";
+import { smoothPredictions } from "../likelihood/smooth-model.ts";
 import { type CurveDetail, presentRegression } from "../reporting/presenting.ts";
 import type { PredictionOptions } from "../reporting/step-predictions.ts";
 import { FAMILIES, type FamilyName, RATIOS, labelOf } from "./families.ts";
@@ -49,7 +50,7 @@ export function checkFamily(input: Input, { family, knots }: FamilyOptions): voi
 
 /** The family that the options name, and its clock. */
 export function familyOf(
-  sample: SmoothSample,
+  sample: Cohort,
   options: FamilyOptions,
   action: Action,
   clock: LogClock = logClock(sample, sample.weight),
@@ -63,9 +64,12 @@ export function familyOf(
 const NO_MAXIMUM =
   "The likelihood has no finite maximum in this family, as when there are no events, one time fits every row, or events are no more common at later visits. Try npmle, or a family with fewer parameters.";
 
+const NO_CURE =
+  "The cured share has no finite estimate: the likelihood still rises as it goes to 0 or 1, for all or for some group. Follow-up is too short to show a plateau, or there is none. Leave out `cure`, or some of its covariates.";
+
 export function parametricModel(
   likelihood: ParametricLikelihood,
-  sample: SmoothSample,
+  sample: Cohort,
   options: PredictionOptions,
 ): Model {
   const { slots, family, clock } = likelihood;
@@ -74,7 +78,7 @@ export function parametricModel(
   const smooth = smoothPredictions(likelihood, sample, options);
 
   function review({ loglik, point }: ModelFit): Review {
-    const warnings: string[] = [];
+    const warnings = smooth.warnings(point);
     const shapes = smooth.baseline(point).filter(({ row }) => row.term === "shape");
     if (shapes.some(({ row }) => row.estimate! < 0))
       warnings.push(
@@ -86,7 +90,10 @@ export function parametricModel(
       );
     return {
       beforePredictions: [
-        { term: "aic", estimate: 2 * (slots.length - loglik), df: slots.length },
+        // A weighted likelihood has no such penalty.
+        ...(sample.survey
+          ? []
+          : [{ term: "aic", estimate: 2 * (slots.length - loglik), df: slots.length }]),
         ...(family.knots ?? []).map((knot, k) => ({
           term: "knot",
           at: k + 1,
@@ -102,10 +109,13 @@ export function parametricModel(
     ratio: RATIOS[likelihood.action],
     fit: (resample) =>
       resample
-        ? maximumLikelihood(likelihood, resample.weight, resample.near.parameters)
+        ? maximumLikelihood(likelihood.objective, resample.weight, resample.near.parameters)
         : likelihood.fit(),
     review,
     whyNot({ unbounded }) {
+      const ofIncidence = (j: number): boolean =>
+        j >= likelihood.intercept && j <= likelihood.intercept + sample.incidence!.names.length;
+      if (sample.incidence && unbounded.some(ofIncidence)) return [NO_CURE];
       const terms = names.filter((_, j) => unbounded.includes(j));
       // A level runs away with a coefficient; if a shape does, the family is at fault.
       const ofFamily =
@@ -123,11 +133,10 @@ function falls(
 ): boolean {
   const positions = [knots[0], ...grid(knots[0], knots.at(-1)!, 100)];
   return (likelihood.data.strata?.levels ?? [null]).some((_, stratum) => {
-    const law = likelihood.lawOfProfile(
-      new Locals(parameters),
-      { values: new Float64Array() },
+    const law = likelihood.latencyOfProfile(new Locals(parameters), {
+      values: new Float64Array(),
       stratum,
-    );
+    });
     return positions.some((position) => Number.isNaN(law.logDensity(position).value));
   });
 }
@@ -142,10 +151,13 @@ export function presentParametric(
   const sentence = (fit: GroupFit): string => {
     const rows = rowsOf(fit, "quantile");
     const row = rows.find(({ at }) => at === 0.5) ?? rows.at(0);
-    const aic = `AIC is ${rowsOf(fit, "aic")[0].estimate!.toFixed(1)}.`;
-    if (!row) return `The ${label} fit's ${aic}`;
+    const aic = rowsOf(fit, "aic").map(({ estimate }) => `The AIC is ${estimate!.toFixed(1)}.`);
+    if (!row) return [`The ${label} family was fitted.`, ...aic].join(" ");
     const subject = `${row.at === 0.5 ? "median" : `${row.at} quantile of the`} ${noun}${row.series ? ` for ${row.series}` : ""}`;
-    return `By the ${label} fit, the ${subject} is ${formatNumber(row.estimate)}${limitsText(row, options.level)}. The ${aic}`;
+    return [
+      `By the ${label} fit, the ${subject} is ${formatNumber(row.estimate)}${limitsText(row, options.level)}.`,
+      ...aic,
+    ].join(" ");
   };
   return presentRegression(fits, options, {
     ratio: RATIOS[options.model],

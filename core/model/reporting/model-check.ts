@@ -18,6 +18,13 @@ const REPRESENTATIVES = 16;
 
 type Sample = Intervals & { covariates: Covariates; strata?: Factor };
 
+/** Whether the intervals say all that was seen, so that their NPMLE estimates the curve. */
+export function isPlain(
+  sample: Partial<Record<"entry" | "truncation" | "tests" | "paths", unknown>>,
+): boolean {
+  return !(sample.entry ?? sample.truncation ?? sample.tests ?? sample.paths);
+}
+
 /** The nonparametric estimate of some rows, no more exact than a plot needs. */
 export function npmleLayers(
   { left, right, weight, closed, origin }: Intervals,

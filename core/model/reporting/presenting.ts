@@ -4,6 +4,7 @@ import type { Figure, Layer } from "../../results/figure.ts";
 import type { GroupFit, Presentation } from "../../results/fit.ts";
 import {
   curveFigure,
+  curveLayers,
   curveSentence,
   limitsText,
   pText,
@@ -13,6 +14,7 @@ import {
 import type { Estimate } from "../../results/rows.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
 import { type Ratio, ratioSeries } from "../inference/coefficients.ts";
+import type { CohortOptions } from "../options.ts";
 import { checkFigures } from "./model-check.ts";
 
 const MOST_SPOKEN = 3;
@@ -36,8 +38,8 @@ export interface EffectStyle {
   ratio?: Ratio;
   /** What a coefficient is called where there is no ratio: "hazard difference", say. */
   noun?: string;
-  /** The coefficients have a `series`, such as their cause. */
-  bySeries?: boolean;
+  /** Which `series` the coefficients have, such as their cause; by default none. */
+  isSeries?(series: string | null): boolean;
 }
 
 export function predictionFigures(
@@ -56,7 +58,15 @@ export function predictionFigures(
 /** `caption` is that of the curves, `assumption` what the check is of, and `sentence` the headline where there are no covariates. */
 export function presentRegression(
   fits: GroupFit<CurveDetail>[],
-  { level, curve }: { level: number; curve: "cdf" | "survival" },
+  {
+    level,
+    curve,
+    timeEffect,
+    subgroups,
+    standardise,
+  }: Pick<CohortOptions, "level" | "timeEffect" | "subgroups" | "standardise"> & {
+    curve: "cdf" | "survival";
+  },
   {
     ratio,
     caption,
@@ -64,16 +74,35 @@ export function presentRegression(
     sentence = (fit) => curveSentence(rowsOf(fit, curve), level),
   }: { ratio: Ratio; caption: string; assumption: string; sentence?: (fit: GroupFit) => string },
 ): Presentation {
-  const curves = predictionFigures(fits, curve, caption);
+  const curves = standardise
+    ? [
+        curveFigure(
+          curve,
+          curveLayers(fits, curve),
+          `Curves averaged over the sample, with ${standardise} set to each level.`,
+        ),
+      ]
+    : predictionFigures(fits, curve, caption);
   if (fits[0].detail.names.length === 0) {
     const headline = perGroup(fits, (fit) =>
       fit.diagnostics.converged ? sentence(fit) : NO_MAXIMUM,
     );
     return { headline, figures: curves };
   }
+  const style = { level, ratio, isSeries: timeEffect === "step" ? isPeriod : undefined };
+  const isSubgroup = (series: string | null): boolean =>
+    subgroups!.some((column) => series?.startsWith(`${column}=`));
+  const bySubgroup = subgroups
+    ? [{ ...forestFigure(fits, { level, ratio, isSeries: isSubgroup }), title: "Subgroups" }]
+    : [];
   return {
-    headline: effectsHeadline(fits, { level, ratio }),
-    figures: [forestFigure(fits, { level, ratio }), ...curves, ...checkFigures(fits, assumption)],
+    headline: effectsHeadline(fits, style),
+    figures: [
+      forestFigure(fits, style),
+      ...bySubgroup,
+      ...curves,
+      ...checkFigures(fits, assumption),
+    ],
   };
 }
 
@@ -126,17 +155,21 @@ function nounOf({ ratio, noun = "coefficient" }: EffectStyle): string {
 
 function effectsOf(
   { estimates, detail }: RegressionFit,
-  { ratio, bySeries }: EffectStyle,
+  { ratio, isSeries = (series) => series === null }: EffectStyle,
 ): Estimate[] {
   const shown = (value: number | null): number | null =>
     ratio && value !== null ? exp(value) : value;
   return estimates
     .filter(({ term, at, from }) => (at ?? from) === null && detail.names.includes(term))
-    .filter(({ series }) => series === null || (bySeries && series !== "model"))
+    .filter(({ series }) => isSeries(series))
     .map((row) => ({
       ...row,
       estimate: shown(row.estimate),
       lower: shown(row.lower),
       upper: shown(row.upper),
     }));
+}
+
+function isPeriod(series: string | null): boolean {
+  return /^[\d.e+-]+ to \S+$/.test(series ?? "");
 }

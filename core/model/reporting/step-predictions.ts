@@ -15,7 +15,7 @@ import type { Finding } from "../../results/rows.ts";
 import type { Estimand } from "../fit.ts";
 import type { Predictors, Target } from "../sample.ts";
 import { linearPredictor } from "../terms/covariates.ts";
-import { rowAtZero, rowOf } from "../terms/profiles.ts";
+import { type Subject, rowAtZero, rowOf } from "../terms/profiles.ts";
 import { checkLayers } from "./model-check.ts";
 import { type CurveDetail, MOST_CURVES } from "./presenting.ts";
 
@@ -32,10 +32,13 @@ export interface PredictionOptions {
   curve: "cdf" | "survival";
   quantiles: number[];
   level: number;
+  given?: number;
+  rmst?: number;
+  effectPieces?: number[];
 }
 
 /** A fitted model: the distribution of any subject's event time. */
-export type CurveOf = (subject: Omit<Target, "label">) => StepCdf;
+export type CurveOf = (subject: Subject) => StepCdf;
 
 /** Each has the least and the largest value that it takes, wherever in its interval a mass lies. */
 export function stepPredictions(
@@ -43,22 +46,51 @@ export function stepPredictions(
   curveOf: CurveOf,
   options: PredictionOptions,
 ): Estimand[] {
-  return (options.at || options.profiles ? targets : []).flatMap((target) => {
-    const [series, curve] = [target.label, curveOf(target)];
-    const quantiles = options.quantiles.map((at): Estimand => {
-      const [from, to] = quantileRange(curve, at);
-      return {
-        row: { term: "quantile", series, at, from, to, estimate: from === to ? to : null },
-        range: [from, to],
-      };
-    });
-    const points = (options.at ?? curve.to.filter(Number.isFinite)).map((at): Estimand => {
-      const estimate = cdfAt(curve, at);
-      const highest = isUndetermined(curve, at) ? curve.cdf[countAtMost(curve.to, at)] : estimate;
-      return { row: { term: "cdf", series, at, estimate }, range: [estimate, highest] };
-    });
-    return [...quantiles, ...points];
+  return (options.at || options.profiles || options.given !== undefined ? targets : []).flatMap(
+    (target) => {
+      const [series, curve] = [target.label, curveOf(target)];
+      const quantiles = options.quantiles.map((at): Estimand => {
+        const [from, to] = quantileRange(curve, at);
+        return {
+          row: { term: "quantile", series, at, from, to, estimate: from === to ? to : null },
+          range: [from, to],
+        };
+      });
+      const points = (options.at ?? curve.to.filter(Number.isFinite)).map((at): Estimand => {
+        const estimate = cdfAt(curve, at);
+        const highest = isUndetermined(curve, at) ? curve.cdf[countAtMost(curve.to, at)] : estimate;
+        return { row: { term: "cdf", series, at, estimate }, range: [estimate, highest] };
+      });
+      return [...quantiles, ...points];
+    },
+  );
+}
+
+/** The survival at each time, and then any restricted mean, with each mass spread evenly over its interval. */
+export function stepSummaries(
+  { from, to, mass }: StepCdf,
+  times: number[],
+  { rmst, given = 0 }: PredictionOptions,
+): { value: number }[] {
+  const total = (part: (start: number, end: number) => number): { value: number } => ({
+    value: mass.reduce(
+      (sum, own, k) => sum + own * part(Number.isFinite(from[k]) ? from[k] : to[k], to[k]),
+      0,
+    ),
   });
+  const survivals = times.map((time) =>
+    total((start, end) =>
+      end <= time ? 0 : start >= time || end === Infinity ? 1 : (end - time) / (end - start),
+    ),
+  );
+  if (rmst === undefined) return survivals;
+  const meanUpTo = (start: number, end: number): number => {
+    if (end <= rmst) return (start + end) / 2;
+    return start >= rmst || end === Infinity
+      ? rmst
+      : rmst - ((rmst - start) * (rmst - start)) / (2 * (end - start));
+  };
+  return [...survivals, total((start, end) => meanUpTo(start, end) - given)];
 }
 
 /** Each stratum's curve with every covariate at 0. */
@@ -80,12 +112,15 @@ export function stepDetail(
   coefficients: Float64Array,
   curveOf: CurveOf,
   term: "cdf" | "survival",
+  checked = true,
 ): CurveDetail {
   const { left, right, covariates, strata, targets } = sample;
   const last = finiteRange(left, right, [0])[1];
   const curves = targets
     .slice(0, MOST_CURVES)
     .flatMap((target) => stepLayers(curveOf(target), last, target.label ?? undefined, term));
+  if (!checked || covariates.names.length === 0)
+    return { names: covariates.names, curves, check: [] };
   const predictor = linearPredictor(covariates, coefficients, new Float64Array(left.length));
   const check = checkLayers(sample, predictor, (row) => {
     const curve = curveOf({

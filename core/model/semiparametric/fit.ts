@@ -1,16 +1,16 @@
-// Maximises the log-likelihood l of likelihood.ts over the coefficients and a non-decreasing
+// Maximises the log-likelihood l over the coefficients and a non-decreasing
 // baseline h. Each round has two steps. The iterative convex minorant step (Groeneboom and
 // Jongbloed 2014, section 7.3) finds where the baseline rises:
 //
 //   h <- the isotonic regression of h + l'(h) / d, with weights d = -diagonal of l''(h).
 //
 // Newton's step moves the coefficients and the baseline's distinct values together; this pairing is
-// our own. The likelihood is concave, so the maximum is global.
+// our own. The likelihood of plain intervals is concave, so its maximum is global.
 import { Pava } from "../../numeric/isotonic/pava.ts";
 import { addScaled, dot } from "../../numeric/vectors.ts";
 import { LAST_STEPS, isSettled, negligibleGain, reachOf, stillMoving } from "../finite-maximum.ts";
 import { Information } from "./information.ts";
-import type { Point, TransformationLikelihood } from "./likelihood.ts";
+import { type NodeLikelihood, type Point, blocksOf } from "./nodes.ts";
 
 const MOST_ROUNDS = 300;
 
@@ -27,19 +27,18 @@ export interface TransformationFit extends Point {
  * result.
  */
 export function fitTransformation(
-  likelihood: TransformationLikelihood,
+  likelihood: NodeLikelihood,
   start: Point = likelihood.start(),
   fixed: number[] = [],
 ): TransformationFit & { information: Information } {
   const free = [...start.coefficients.keys()].filter((j) => !fixed.includes(j));
-  const [tolerance, reach] = [negligibleGain(likelihood.data.weight), reachOf(likelihood.columns)];
+  const [tolerance, reach] = [negligibleGain(likelihood.weight), reachOf(likelihood.columns)];
   const ascent = new Ascent(likelihood, start);
   for (let iterations = 0, level = 0; ; iterations++) {
-    // The start is best where there are no effects, so it is Newton's turn first.
-    const minorantGain = iterations === 0 ? Infinity : ascent.minorantStep(tolerance);
-    const information = new Information(likelihood, ascent.point);
-    const { step, singular } = information.step(free);
-    const gain = information.blockGain + dot(step, information.score) / 2;
+    // The NPMLE, as a start, is best where there are no effects, so it is Newton's turn first.
+    const minorantGain =
+      iterations === 0 && likelihood.floor < 0 ? Infinity : ascent.minorantStep(tolerance);
+    const { information, step, singular, gain } = newtonDirection(likelihood, ascent.point, free);
 
     const levelled = Math.max(gain, minorantGain) <= tolerance;
     const converged = levelled && !singular && isSettled(step, reach);
@@ -59,6 +58,22 @@ export function fitTransformation(
   }
 }
 
+/** Damped as little as leaves the baseline's information positive. */
+function newtonDirection(
+  likelihood: NodeLikelihood,
+  { baseline }: Point,
+  free: number[],
+): ReturnType<Information["step"]> & { information: Information; gain: number } {
+  const blocks = blocksOf(likelihood, baseline);
+  for (let damping = 0; ; damping = Math.max(30 * damping, 1e-4)) {
+    const information = new Information(blocks, likelihood.ofBlocks(blocks, damping));
+    const { step, singular } = information.step(free);
+    const gain = information.blockGain + dot(step, information.score) / 2;
+    if (Number.isFinite(gain) || likelihood.floor < 0 || damping > 1e4)
+      return { information, step, singular, gain };
+  }
+}
+
 class Ascent {
   value: number;
   private readonly pava: Pava;
@@ -66,7 +81,7 @@ class Ascent {
   private readonly curvature: Float64Array;
 
   constructor(
-    private readonly likelihood: TransformationLikelihood,
+    private readonly likelihood: NodeLikelihood,
     public point: Point,
   ) {
     this.value = likelihood.evaluate(point);
@@ -79,7 +94,7 @@ class Ascent {
   minorantStep(tolerance: number): number {
     const { gradient, curvature } = this;
     const { coefficients, baseline } = this.point;
-    this.differentiate();
+    this.likelihood.differentiate(this.gradient, this.curvature);
     const target = new Float64Array(baseline.length);
     for (let k = 0; k < target.length; k++) target[k] = baseline[k] + gradient[k] / curvature[k];
     this.putInOrder(target);
@@ -89,7 +104,8 @@ class Ascent {
     // Nodes that differ by a hair must be joined however little that gains, or Newton's step would
     // cross them.
     const joins = (value: number, k: number): boolean =>
-      value === target[k - 1] && baseline[k] !== baseline[k - 1];
+      (value === target[k - 1] && baseline[k] !== baseline[k - 1]) ||
+      (value === this.likelihood.floor && baseline[k] > value);
     if (gain <= tolerance && !target.some(joins)) return gain;
     this.search(gain, (length) => {
       if (length === 1) return { coefficients, baseline: target };
@@ -101,18 +117,15 @@ class Ascent {
     return gain;
   }
 
-  newtonStep(
-    { blockStep, blockOf, response }: Information,
-    step: Float64Array,
-    gain: number,
-  ): void {
+  newtonStep({ blockStep, blocks, response }: Information, step: Float64Array, gain: number): void {
     const { coefficients, baseline } = this.point;
     const shift = blockStep.slice();
     response.forEach((fall, j) => addScaled(shift, -step[j], fall));
-    this.differentiate();
+    this.likelihood.differentiate(this.gradient, this.curvature);
     this.search(gain, (length) => {
       const moved = new Float64Array(baseline.length);
-      for (let k = 0; k < moved.length; k++) moved[k] = baseline[k] + length * shift[blockOf[k]];
+      for (let k = 0; k < moved.length; k++)
+        moved[k] = baseline[k] + length * (shift[blocks.of[k]] ?? 0);
       this.putInOrder(moved);
       return {
         coefficients: coefficients.map((value, j) => value + length * step[j]),
@@ -121,36 +134,16 @@ class Ascent {
     });
   }
 
-  /** The first and second derivative in each node. */
-  private differentiate(): void {
-    const { gradient, curvature } = this;
-    const { low, high, scoreLow, scoreHigh, informationLow, informationHigh, informationWidth } =
-      this.likelihood;
-    gradient.fill(0);
-    curvature.fill(0);
-    for (let i = 0; i < low.length; i++) {
-      gradient[low[i]] += scoreLow[i];
-      gradient[high[i]] += scoreHigh[i];
-      curvature[low[i]] += informationLow[i] + informationWidth[i];
-      curvature[high[i]] += informationHigh[i] + informationWidth[i];
-    }
-    // Far in a tail the likelihood is all but linear, and its curvature no guide to the length of a
-    // step.
-    for (let k = 0; k < curvature.length; k++)
-      curvature[k] = Math.max(curvature[k], 0.1 * Math.abs(gradient[k]), 1e-100);
-  }
-
   /** Replaces values by the nearest non-decreasing ones in each stratum. */
   private putInOrder(values: Float64Array): void {
     const { likelihood, pava } = this;
-    for (const stratum of likelihood.strata) {
-      const [own, weights] = [
-        likelihood.within(values, stratum),
-        likelihood.within(this.curvature, stratum),
-      ];
-      if (isSorted(own)) continue;
-      for (let k = 0; k < own.length; k++) own[k] *= weights[k];
-      pava.fit(own, weights).fitted(own);
+    for (const [first, end] of likelihood.spans) {
+      const [own, weights] = [values.subarray(first, end), this.curvature.subarray(first, end)];
+      if (!isSorted(own)) {
+        for (let k = 0; k < own.length; k++) own[k] *= weights[k];
+        pava.fit(own, weights).fitted(own);
+      }
+      for (let k = 0; own[k] < likelihood.floor; k++) own[k] = likelihood.floor;
     }
   }
 

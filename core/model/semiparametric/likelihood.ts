@@ -9,15 +9,12 @@ import type { Factor } from "../../data/input.ts";
 import { type Link, LogTerm } from "../../laws/links.ts";
 import { type InnermostIntervals, innermostIntervals } from "../../npmle/innermost.ts";
 import { solveNpmle } from "../../npmle/solver.ts";
-import { pick } from "../../numeric/vectors.ts";
+import { crossProducts } from "../../numeric/linear/cross-products.ts";
+import { exp } from "../../numeric/math.ts";
+import { dot, pick, tabulate } from "../../numeric/vectors.ts";
 import type { Subjects } from "../inference/resampling.ts";
 import { linearPredictor } from "../terms/covariates.ts";
-
-export interface Point {
-  coefficients: Float64Array;
-  /** By node. */
-  baseline: Float64Array;
-}
+import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
 
 /** A stratum with K cells has the K - 1 nodes from `start` on. */
 export interface Stratum {
@@ -26,7 +23,10 @@ export interface Stratum {
   start: number;
 }
 
-export class TransformationLikelihood {
+export class TransformationLikelihood implements NodeLikelihood {
+  readonly weight: Float64Array;
+  readonly spans: [number, number][];
+  readonly floor = -Infinity;
   readonly strata: Stratum[] = [];
   readonly columns: Float64Array[];
   /** How many nodes there are. As a row's node, it stands for an open end. */
@@ -66,6 +66,11 @@ export class TransformationLikelihood {
       nodes += Math.max(cells.cells - 1, 0);
     }
     this.nodes = nodes;
+    this.weight = data.weight;
+    this.spans = this.strata.map(({ start, cells }) => [
+      start,
+      start + Math.max(cells.cells - 1, 0),
+    ]);
     this.low = new Int32Array(n).fill(nodes);
     this.high = new Int32Array(n).fill(nodes);
     for (const { cells, rows, start } of this.strata) {
@@ -145,9 +150,93 @@ export class TransformationLikelihood {
     return value;
   }
 
-  /** A stratum's part of a vector over nodes. */
-  within(values: Float64Array, { start, cells }: Stratum): Float64Array {
-    return values.subarray(start, start + Math.max(cells.cells - 1, 0));
+  differentiate(gradient: Float64Array, curvature: Float64Array): void {
+    const { low, high, scoreLow, scoreHigh, informationLow, informationHigh, informationWidth } =
+      this;
+    gradient.fill(0);
+    curvature.fill(0);
+    for (let i = 0; i < low.length; i++) {
+      gradient[low[i]] += scoreLow[i];
+      gradient[high[i]] += scoreHigh[i];
+      curvature[low[i]] += informationLow[i] + informationWidth[i];
+      curvature[high[i]] += informationHigh[i] + informationWidth[i];
+    }
+    // Far in a tail the likelihood is all but linear, and its curvature no guide to the length of a
+    // step.
+    for (let k = 0; k < curvature.length; k++)
+      curvature[k] = Math.max(curvature[k], 0.1 * Math.abs(gradient[k]), 1e-100);
+  }
+
+  ofBlocks(blocks: Blocks): BlockDerivatives {
+    const { columns, scoreLow, scoreHigh, informationLow, informationHigh, informationWidth } =
+      this;
+    const { low, high, gather } = this.inBlocks(blocks);
+    const [from, to, kept] = [
+      new Int32Array(low.length),
+      new Int32Array(low.length),
+      new Float64Array(low.length),
+    ];
+    let count = 0;
+    for (let i = 0; i < low.length; i++) {
+      if (low[i] === blocks.count || high[i] === blocks.count) continue;
+      from[count] = low[i];
+      to[count] = high[i];
+      kept[count++] = informationWidth[i];
+    }
+    const rowScore = added(scoreLow, scoreHigh);
+    return {
+      score: tabulate(columns.length, (j) => dot(columns[j], rowScore)),
+      information: crossProducts(columns, added(informationLow, informationHigh)),
+      mixed: columns.map((column) => gather(informationLow, informationHigh, column)),
+      blockScore: gather(scoreLow, scoreHigh),
+      blockInformation: {
+        diagonal: gather(informationLow, informationHigh),
+        from: from.subarray(0, count),
+        to: to.subarray(0, count),
+        weight: kept.subarray(0, count),
+      },
+    };
+  }
+
+  scores({ of }: Blocks, response: Float64Array[]): Float64Array[] {
+    const { columns, low, high, scoreLow, scoreHigh, weight } = this;
+    const part = (i: number, j: number, score: number, node: number): number =>
+      node < this.nodes ? (score * (columns[j][i] - response[j][of[node]])) / weight[i] : 0;
+    return Array.from(weight, (_, i) =>
+      tabulate(
+        columns.length,
+        (j) => part(i, j, scoreLow[i], low[i]) + part(i, j, scoreHigh[i], high[i]),
+      ),
+    );
+  }
+
+  steps(baseline: Float64Array, origin: number): Steps[] {
+    return this.strata.map(({ cells: { cells, from, to }, start }) => {
+      // A resample may miss a whole stratum, and then says nothing of its curve.
+      if (cells === 0) return { from: [origin], to: [Infinity], jump: [Infinity] };
+      const steps: Steps = { from: [], to: [], jump: [] };
+      for (let k = 0, before = -Infinity; k < cells; k++) {
+        const here = k < cells - 1 ? baseline[start + k] : Infinity;
+        if (here - before < 1e-10) continue;
+        steps.from.push(Math.max(from[k], origin));
+        steps.to.push(to[k]);
+        steps.jump.push(exp(here) - exp(before));
+        before = here;
+      }
+      return steps;
+    });
+  }
+
+  /** The blocks at each row's ends. `gather` adds up by block what rows have there, times `factor`. */
+  inBlocks({ count, of }: Blocks): Record<"low" | "high", Int32Array> & {
+    gather(atLow: Float64Array, atHigh: Float64Array, factor?: Float64Array): Float64Array;
+  } {
+    const [low, high] = [lookUp(of, this.low), lookUp(of, this.high)];
+    return {
+      low,
+      high,
+      gather: (atLow, atHigh, factor) => gathered(low, high, count, atLow, atHigh, factor),
+    };
   }
 }
 
@@ -155,4 +244,33 @@ function rowsByStratum(n: number, strata?: Factor): number[][] {
   const rows = (strata?.levels ?? [null]).map((): number[] => []);
   for (let i = 0; i < n; i++) rows[strata ? strata.codes[i] : 0].push(i);
   return rows;
+}
+
+function gathered(
+  low: Int32Array,
+  high: Int32Array,
+  count: number,
+  atLow: Float64Array,
+  atHigh: Float64Array,
+  factor?: Float64Array,
+): Float64Array {
+  const totals = new Float64Array(count + 1);
+  for (let i = 0; i < low.length; i++) {
+    const times = factor ? factor[i] : 1;
+    totals[low[i]] += times * atLow[i];
+    totals[high[i]] += times * atHigh[i];
+  }
+  return totals.subarray(0, count);
+}
+
+function lookUp(table: Int32Array, keys: Int32Array): Int32Array {
+  const values = new Int32Array(keys.length);
+  for (let i = 0; i < keys.length; i++) values[i] = table[keys[i]];
+  return values;
+}
+
+export function added(a: Float64Array, b: Float64Array): Float64Array {
+  const total = new Float64Array(a.length);
+  for (let i = 0; i < a.length; i++) total[i] = a[i] + b[i];
+  return total;
 }

@@ -1,31 +1,39 @@
 // The semiparametric transformation model, F(t | x) = G(baseline(t) + coefficients'x), as a model.
 // The baseline is profiled out, so a fit's parameters are the coefficients alone.
-import type { Intervals } from "../../data/shapes/ends.ts";
-import type { Link } from "../../laws/links.ts";
+import { type Link, logistic } from "../../laws/links.ts";
 import type { StepCdf } from "../../npmle/step-cdf.ts";
-import { sum } from "../../numeric/vectors.ts";
+import { exp, log } from "../../numeric/math.ts";
+import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import { thinned } from "../../results/presenting.ts";
-import { formatNumber } from "../../text.ts";
-import type { Model, ModelFit, Point, Review } from "../fit.ts";
+import { formatNumber, formatValue } from "../../text.ts";
+import { type Cohort, observationsOf } from "../cohort.ts";
+import type { Estimand, Model, ModelFit, Point, Review } from "../fit.ts";
 import { type Ratio, chiSquareRow, unboundedWarning } from "../inference/coefficients.ts";
 import { profileCovariance } from "../inference/profile.ts";
 import { drawnSubjects } from "../inference/resampling.ts";
+import { standardised } from "../inference/standardise.ts";
+import { isPlain } from "../reporting/model-check.ts";
 import {
   type CurveOf,
   type PredictionOptions,
   baselineRows,
   stepDetail,
   stepPredictions,
+  stepSummaries,
 } from "../reporting/step-predictions.ts";
-import type { Predictors } from "../sample.ts";
-import { effectOf } from "../terms/profiles.ts";
+import { type Subject, effectOf } from "../terms/profiles.ts";
+import { driftStatistic } from "./drift.ts";
 import { fitTransformation } from "./fit.ts";
-import { Information } from "./information.ts";
-import { type Point as Nodes, TransformationLikelihood } from "./likelihood.ts";
+import { GeneralLikelihood } from "./general.ts";
+import { TransformationLikelihood } from "./likelihood.ts";
+import type { NodeLikelihood, Point as Nodes, Steps } from "./nodes.ts";
 import { plugInCovariance } from "./plug-in.ts";
 
 /** The test of proportionality rejects too often, so only a p-value below this is warned of. */
 const CONTRADICTED = 0.005;
+
+/** With fewer at risk, one early event can take most of the curve. */
+const THIN = 10;
 
 const ROUGH_LIMITS =
   "The limits of curves and quantiles are rough: where visit times vary, theory does not back the bootstrap of a step curve. In simulations, 95% limits covered 87% to 97% of the time, and as little as 82% near the last visits.";
@@ -36,38 +44,47 @@ export interface Transformation {
   assumption: string;
 }
 
-/** Where a stratum's baseline rises, and its index after each rise. */
-interface Steps {
-  from: number[];
-  to: number[];
-  index: number[];
-}
-
 interface StepPoint extends Point {
   strata: Steps[];
 }
 
 interface StepFit extends ModelFit<StepPoint> {
-  /** A score statistic against effects that drift in time. */
-  drift(): number;
+  /** A score statistic against effects that drift in time; only for plain intervals. */
+  drift?(): number;
 }
 
 export function semiparametricModel(
   { link, ratio, assumption }: Transformation,
-  sample: Intervals & Predictors,
+  sample: Cohort,
   options: PredictionOptions & { variance?: string; interval: string },
 ): Model<StepPoint> {
-  const { names } = sample.covariates;
-  const resampled = options.variance === "bootstrap" && options.interval !== "none";
+  const { covariates, targets, standard } = sample;
+  const { names } = covariates;
+  const { given, rmst, curve } = options;
+  const last = finiteRange(sample.left, sample.right)[1];
+  const needsResamples = standard !== undefined || rmst !== undefined;
+  const resampled =
+    (options.variance === "bootstrap" || needsResamples) && options.interval !== "none";
+  const predicts = Boolean(options.at ?? options.profiles) || given !== undefined;
   const curvesOf =
-    (point: StepPoint): CurveOf =>
+    (point: StepPoint, from?: number): CurveOf =>
     (subject) =>
-      curveOf(point.strata[subject.stratum], link, effectOf(subject, point.parameters));
+      curveOf(point.strata[subject.stratum], link, subject, point.parameters, from);
 
   function review(fit: StepFit): Review {
-    const afterPredictions = baselineRows(sample, curvesOf(fit.point));
-    const warnings = resampled && (options.at || options.profiles) ? [ROUGH_LIMITS] : [];
-    if (sample.clusters || names.length === 0) return { afterPredictions, warnings };
+    const afterPredictions = baselineRows(sample, curvesOf(fit.point, given));
+    const warnings = resampled && predicts && !standard ? [ROUGH_LIMITS] : [];
+    if (rmst! > last)
+      warnings.push(
+        `The horizon of \`rmst\` lies beyond the last time, ${formatValue(last)}; the curve is taken to stay level from there.`,
+      );
+    const filled = predicts || needsResamples ? riskSetFills(sample) : 0;
+    if (filled > (given ?? 0))
+      warnings.push(
+        `Until ${formatValue(filled)} fewer than ${THIN} subjects are at risk, so the curves can collapse there, or miss earlier events. The coefficients stand. Set given: ${formatValue(filled)} for the curves of those who are free of the event then.`,
+      );
+    if (sample.clusters || sample.survey || names.length === 0 || !fit.drift)
+      return { afterPredictions, warnings };
     const row = chiSquareRow("proportionality", fit.drift(), names.length);
     if (row.p! < CONTRADICTED)
       warnings.push(
@@ -76,32 +93,67 @@ export function semiparametricModel(
     return { beforePredictions: [row], afterPredictions, warnings };
   }
 
-  /** Resamples must agree on the times, and keep a value for each. */
-  function commonTimes(original: StepPoint): number[] {
-    const steps = new Set(original.strata.flatMap(({ to }) => to.filter(Number.isFinite)));
-    return thinned([...steps].sort((a, b) => a - b));
+  function predictions(point: StepPoint, original: StepPoint, weight = sample.weight): Estimand[] {
+    const curves = curvesOf(point, given);
+    if (standard) {
+      const times = options.at ?? grid(given ?? 0, last, 20);
+      const summarise = (subject: Subject): { value: number }[] =>
+        stepSummaries(curves(subject), times, options);
+      return standardised(standard, summarise, { ...sample, weight }, { times, rmst, curve });
+    }
+    // Resamples must agree on the times, and keep a value for each.
+    const steps = (): number[] => [
+      ...new Set(original.strata.flatMap(({ to }) => to.filter(Number.isFinite))),
+    ];
+    const at =
+      options.at ?? (resampled && predicts ? thinned(steps().sort((a, b) => a - b)) : undefined);
+    const means = (rmst ? targets : []).map((target) => ({
+      row: {
+        term: "rmst",
+        series: target.label,
+        at: rmst,
+        estimate: stepSummaries(curves(target), [], options)[0].value,
+      },
+    }));
+    return [...stepPredictions(targets, curves, { ...options, at }), ...means];
   }
 
   return {
     ratio,
+    needsResamples,
     fit(resample) {
-      const subjects = resample ? drawnSubjects(sample, resample.weight) : sample;
-      return fitOf(new TransformationLikelihood(subjects, link), sample.origin);
+      const { weight } = resample ?? sample;
+      const likelihood = isPlain(sample)
+        ? new TransformationLikelihood(resample ? drawnSubjects(sample, weight) : sample, link)
+        : new GeneralLikelihood(
+            { ...sample, ...observationsOf(sample), weight },
+            link === logistic,
+          );
+      return fitOf(likelihood, sample.origin);
     },
     whyNot: ({ unbounded }) =>
       unbounded.length > 0 ? [unboundedWarning(unbounded.map((j) => names[j]))] : [],
     review,
     baseline: () => [],
-    predictions(point, original) {
-      const at = options.at ?? (resampled && options.profiles ? commonTimes(original) : undefined);
-      return stepPredictions(sample.targets, curvesOf(point), { ...options, at });
-    },
-    detail: (point) => stepDetail(sample, point.parameters, curvesOf(point), options.curve),
+    predictions,
+    detail: (point) =>
+      stepDetail(
+        sample,
+        point.parameters,
+        curvesOf(point, given),
+        curve,
+        isPlain(sample) && given === undefined,
+      ),
   };
 }
 
+/** The time by which enough subjects have entered; 0 without delayed entry. */
+function riskSetFills({ entry }: Cohort): number {
+  return entry?.toSorted()[Math.min(THIN, entry.length) - 1] ?? 0;
+}
+
 function fitOf(
-  likelihood: TransformationLikelihood,
+  likelihood: NodeLikelihood,
   origin: number,
   start?: Nodes,
   held?: number[],
@@ -114,64 +166,64 @@ function fitOf(
   const nodes = { coefficients, baseline };
   /** The likelihood keeps what it last evaluated, which a refit changes. */
   const here = <Value>(compute: () => Value): Value => {
-    if (
-      likelihood.evaluated?.baseline !== baseline ||
-      likelihood.evaluated.coefficients !== coefficients
-    )
+    const { evaluated } = likelihood;
+    if (evaluated?.baseline !== baseline || evaluated.coefficients !== coefficients)
       likelihood.evaluate(nodes);
     return compute();
   };
   const fit: StepFit = {
     ...found,
-    point: { parameters: coefficients, strata: stepsOf(likelihood, baseline, origin) },
+    point: { parameters: coefficients, strata: likelihood.steps(baseline, origin) },
     score: information.score,
     covariance: () => information.covariance(),
-    scores: () => here(() => information.scores()),
+    scores: () => here(() => likelihood.scores(information.blocks, information.response)),
     holding(values) {
       const moved = coefficients.map((value, j) => values.get(j) ?? value);
       return fitOf(likelihood, origin, { coefficients: moved, baseline }, [...values.keys()]);
     },
-    variances: {
-      profile: () => profileCovariance(fit, sum(likelihood.data.weight)),
-      "plug-in": () => here(() => plugInCovariance(likelihood, nodes, false)),
-      "plug-in-independent": () => here(() => plugInCovariance(likelihood, nodes, true)),
-    },
-    // The drift is in step with the average subject's distribution function.
-    drift: () =>
-      here(() =>
-        new Information(
-          likelihood,
-          nodes,
-          baseline.map((value) => likelihood.link.cdf(value) - 0.5),
-        ).statistic(),
-      ),
+    variances: { profile: () => profileCovariance(fit, sum(likelihood.weight)) },
   };
-  return fit;
+  if (!(likelihood instanceof TransformationLikelihood)) return fit;
+  const variances = {
+    ...fit.variances,
+    "plug-in": () => here(() => plugInCovariance(likelihood, nodes, false)),
+    "plug-in-independent": () => here(() => plugInCovariance(likelihood, nodes, true)),
+  };
+  return {
+    ...fit,
+    variances,
+    drift: () => here(() => driftStatistic(likelihood, information.blocks)),
+  };
 }
 
-function stepsOf(
-  likelihood: TransformationLikelihood,
-  baseline: Float64Array,
-  origin: number,
-): Steps[] {
-  return likelihood.strata.map((stratum) => {
-    const { cells, from, to } = stratum.cells;
-    // A resample may miss a whole stratum, and then says nothing of its curve.
-    if (cells === 0) return { from: [origin], to: [Infinity], index: [Infinity] };
-    const nodes = likelihood.within(baseline, stratum);
-    const steps: Steps = { from: [], to: [], index: [] };
-    for (let k = 0, before = -Infinity; k < cells; k++) {
-      const here = k < nodes.length ? nodes[k] : Infinity;
-      if (here - before < 1e-10) continue;
-      steps.from.push(Math.max(from[k], origin));
-      steps.to.push(to[k]);
-      steps.index.push((before = here));
-    }
-    return steps;
+/** A subject's curve, given that it is free of the event at `given`. */
+function curveOf(
+  { from, to, jump }: Steps,
+  link: Link,
+  subject: Subject,
+  coefficients: Float64Array,
+  given = -Infinity,
+): StepCdf {
+  const effect = effectOf(subject, coefficients);
+  const changes = (subject.changes ?? []).map((row) => ({
+    time: row.time,
+    ratio: exp(effectOf(row, coefficients) - effect),
+  }));
+  const curve: StepCdf = { from: [], to: [], mass: [], cdf: [] };
+  let [before, after] = [0, 0];
+  to.forEach((time, k) => {
+    const own = jump[k] * (changes.findLast((change) => change.time < time)?.ratio ?? 1);
+    if (time <= given) return void (before += own);
+    if (after === Infinity) return;
+    after += own;
+    // Given survival so far, the hazard starts afresh, and the odds are relative to 1 plus the odds so far.
+    const index =
+      log(after) + effect - (link === logistic ? log(1 + exp(log(before) + effect)) : 0);
+    const cdf = link.cdf(index);
+    curve.from.push(Math.max(from[k], given));
+    curve.to.push(time);
+    curve.mass.push(cdf - (curve.cdf.at(-1) ?? 0));
+    curve.cdf.push(cdf);
   });
-}
-
-function curveOf({ from, to, index }: Steps, link: Link, effect: number): StepCdf {
-  const cdf = index.map((value) => link.cdf(value + effect));
-  return { from, to, cdf, mass: cdf.map((share, k) => share - (k > 0 ? cdf[k - 1] : 0)) };
+  return curve;
 }

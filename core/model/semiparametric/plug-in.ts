@@ -6,7 +6,8 @@ import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
 import { crossProducts } from "../../numeric/linear/cross-products.ts";
 import { exp, pow, square } from "../../numeric/math.ts";
 import { dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
-import type { Point, TransformationLikelihood } from "./likelihood.ts";
+import type { TransformationLikelihood } from "./likelihood.ts";
+import type { Point } from "./nodes.ts";
 
 /** Visits within this share of a bandwidth share their m(u), so that the cost is not quadratic. */
 const RESOLUTION = 0.02;

@@ -27,6 +27,8 @@ export interface Covariates extends Design {
   names: string[];
   /** The product that each coefficient belongs to: `arm`, `age:arm`. */
   owners: string[];
+  /** The period of each, where effects change with time. */
+  series?: string[];
   centre: Float64Array;
   /** A coefficient of the data's own unit is the fitted one over this. */
   scale: Float64Array;

@@ -19,6 +19,17 @@ export interface DesignRow {
 export interface Profile extends DesignRow {
   /** The `series` of its rows, like `arm=B, age=60`; null in a model without covariates. */
   label: string | null;
+  /** What it has in each column. */
+  variables: Variable[];
+}
+
+/** Someone whose curve a model can give. */
+export interface Subject extends DesignRow {
+  stratum: number;
+  /** Its later rows, each from just after its time. */
+  changes?: (DesignRow & { time: number })[];
+  /** Its covariates of ever having the event. */
+  incidence?: DesignRow;
 }
 
 type Given = Record<string, string | number | boolean>;
@@ -49,7 +60,7 @@ export function readProfiles(
         `"${names[odd] ?? "offset"}" has no value for the profile ${label}.`,
         "Give values like those of the data.",
       );
-    return { label, ...row };
+    return { label, ...row, variables: subject };
   };
 
   if (!given) {

@@ -85,7 +85,12 @@ export function encoderOf(
     syntax.kind === "column" ? variables.findIndex((each) => each.name === syntax.name) : -1;
   const numeric = part.spline !== undefined || part.offset;
   const levels = variables[plain]?.levels;
-  if (levels && !numeric) return indicators(name, levels, (rows) => rows[plain].values);
+  if (levels && !numeric)
+    return indicators(
+      name,
+      levels,
+      (rows) => rows.find((each) => each.name === variables[plain].name)!.values,
+    );
 
   const valuesIn = (rows: Variable[]): Values =>
     evaluate(name, syntax, {

@@ -9,7 +9,7 @@ export type Operator = (vector: Float64Array, out: Float64Array) => void;
 
 /**
  * Solves H x = b for a positive definite H. It stops when the residual's squared norm r' M^-1 r has
- * fallen to `reduction` times its first value.
+ * fallen to `reduction` times its first value, and gives up if H turns out not to be positive.
  */
 export function conjugateGradients(
   multiply: Operator,
@@ -31,6 +31,7 @@ export function conjugateGradients(
   for (let iteration = 0; iteration < maxIterations && norm > goal; iteration++) {
     multiply(direction, product);
     const step = norm / dot(direction, product);
+    if (step < 0) return { x, exhausted: true };
     addScaled(x, step, direction);
     addScaled(residual, -step, product);
     precondition(residual, preconditioned);

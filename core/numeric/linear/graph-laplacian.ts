@@ -77,5 +77,5 @@ function preconditioner({ diagonal, from, to, weight }: GraphLaplacian): Operato
     }
   }
   for (let k = 0, across = 0; k < size - 1; k++) adjacent[k] += Math.max((across += spread[k]), 0);
-  return chainSolver(diagonal, adjacent);
+  return chainSolver(diagonal.map(Math.abs), adjacent.map(Math.abs));
 }

@@ -120,7 +120,11 @@ export const fineGray = defineMethod({
   },
 
   present(fits, { level, covariates }) {
-    const style = { level, ratio: "hazard_ratio", bySeries: true } as const;
+    const style = {
+      level,
+      ratio: "hazard_ratio",
+      isSeries: (series: string | null) => series !== null,
+    } as const;
     const named = fits.map((fit) => ({
       ...fit,
       estimates: fit.estimates.map((row) => ({

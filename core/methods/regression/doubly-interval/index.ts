@@ -3,11 +3,13 @@
 import * as z from "zod";
 import { cached } from "../../../collections.ts";
 import type { Input } from "../../../data/input.ts";
-import { LEFT1, RIGHT1, RIGHT2 } from "../../../data/roles.ts";
+import { LEFT1, RIGHT1, RIGHT2, TRUNCATION } from "../../../data/roles.ts";
+import { resolutionOf } from "../../../data/shapes/resolution.ts";
 import { readTwoEvents } from "../../../data/shapes/two-events.ts";
 import type { Family } from "../../../laws/families/family.ts";
 import { loglogistic } from "../../../laws/families/log-linear.ts";
 import { logClock } from "../../../model/baselines/log-clock.ts";
+import { type Cohort, withPredictors } from "../../../model/cohort.ts";
 import type { Model, ModelFit, Review } from "../../../model/fit.ts";
 import { maximumLikelihood } from "../../../model/likelihood/maximum.ts";
 import {
@@ -24,6 +26,7 @@ import {
   inferenceOptions,
   optionalCovariates,
   profiles,
+  questionOptions,
   reference,
   refuseIdleReplicates,
 } from "../../../model/options.ts";
@@ -37,7 +40,6 @@ import {
   presentParametric,
 } from "../../../model/parametric/model.ts";
 import { analyseRegression } from "../../../model/regression.ts";
-import { readLikelihoodPredictors } from "../../../model/sample.ts";
 import { pick, sum } from "../../../numeric/vectors.ts";
 import { at, curve, quantiles } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
@@ -68,12 +70,13 @@ const options = z.strictObject({
   curve,
   quantiles,
   ...inferenceOptions,
+  ...questionOptions,
 });
 
 export const doublyInterval = defineMethod({
   name: "doubly-interval",
   summary: "The time between two events that are both interval-censored.",
-  data: "Two events: `left1, right1, left2, right2`; covariates; weights; `stratum`, `cluster`.",
+  data: "Two events: `left1, right1, left2, right2`; covariates; weights; `truncation`, `stratum`, `cluster`.",
   citation: "Loh, Arasan, Midi and Abu Bakar (2017); Reich et al. (2009)",
   example: "{ method: doubly-interval, family: weibull, quantiles: [0.5, 0.95] }",
   options,
@@ -86,35 +89,16 @@ export const doublyInterval = defineMethod({
     const bounds = durationsOf(pairs.map(widest));
     const left = bounds.left.map((time) => time || -Infinity);
     const intervals = { left, right: bounds.right, weight, origin: 0, closed: false };
-    return { ...intervals, ...readLikelihoodPredictors(input, options, weight), pairs };
+    const truncation = input.isMapped(TRUNCATION) ? readTruncation(input, pairs) : undefined;
+    const cut = pairs.map((pair, i) => ({
+      ...pair,
+      right2: Math.min(pair.right2, truncation?.[i] ?? Infinity),
+    }));
+    return { ...withPredictors(input, options, { ...intervals, truncation }, false), pairs: cut };
   },
 
-  analyse(sample, options) {
-    const { pairs, weight } = sample;
-    const midpoints = durationsOf(pairs.map(byMidpoints));
-    const clock = logClock(
-      options.model === "midpoint" ? midpoints : averagedOverStart(pairs, 1),
-      weight,
-    );
-    const family = withLogOdds(familyOf(sample, options, "aft", clock).family);
-    const likelihoodOf = (durations: Observations): ParametricLikelihood =>
-      new ParametricLikelihood({ ...sample, ...durations }, family, "aft", clock);
-    const likelihood = likelihoodOf(midpoints);
-    const model = parametricModel(likelihood, sample, options);
-    const types = pairs.map(typeOf);
-    const subjects = PAIR_TYPES.map((series) => ({
-      term: "subjects",
-      series,
-      estimate: sum(weight.filter((_, i) => types[i] === series)),
-    }));
-    const review = (fit: ModelFit): Review => {
-      const own = model.review(fit);
-      if (options.model === "midpoint") own.warnings!.push(...widthWarning(pairs, weight));
-      return { ...own, afterPredictions: subjects };
-    };
-    const fit = options.model === "midpoint" ? model.fit : averagedFit(pairs, likelihoodOf);
-    return analyseRegression({ ...model, fit, review }, sample, options);
-  },
+  analyse: (sample, options) =>
+    analyseRegression((own) => modelOf(own, sample.pairs, options), sample, options),
 
   present: (fits, options) =>
     presentParametric(fits, { ...options, model: "aft" }, "time between the events"),
@@ -202,14 +186,69 @@ function readPairs(
   return { pairs: kept.map((i) => pairs[i]), weight: pick(weight, kept) };
 }
 
+/** The time by which a second event had to come to be reported, on the clock of the events. */
+function readTruncation(input: Input, pairs: EventPair[]): Float64Array {
+  const truncation = input.numbers(TRUNCATION, Infinity).map((time) => time + resolutionOf(input));
+  input.require(
+    TRUNCATION,
+    (i) =>
+      truncation[i] > pairs[i].left1 &&
+      (truncation[i] > pairs[i].left2 || truncation[i] === pairs[i].right2),
+    (cell) =>
+      `The row is in the data because its second event came by ${cell}, but that came later.`,
+    "Correct the row.",
+  );
+  return truncation;
+}
+
+function modelOf(sample: Cohort, pairs: EventPair[], chosen: z.output<typeof options>): Model {
+  const { weight, truncation } = sample;
+  const reported =
+    truncation && pairs.map((pair, i) => ({ ...pair, left2: pair.left1, right2: truncation[i] }));
+  const byMidpoint = (): Observations => ({
+    ...durationsOf(pairs.map(byMidpoints)),
+    included:
+      reported &&
+      durationsOf(
+        reported.map(({ left1, right1, right2 }) => [
+          0,
+          right2 - (left1 + Math.min(right1, right2)) / 2,
+        ]),
+      ),
+  });
+  const averaged = (nodes: number): Observations => ({
+    ...averagedOverStart(pairs, nodes),
+    included: reported && averagedOverStart(reported, nodes),
+  });
+  const clock = logClock(
+    chosen.model === "midpoint" ? byMidpoint() : averagedOverStart(pairs, 1),
+    weight,
+  );
+  const family = withLogOdds(familyOf(sample, chosen, "aft", clock).family);
+  const likelihoodOf = (durations: Observations): ParametricLikelihood =>
+    new ParametricLikelihood({ ...sample, ...durations }, family, "aft", clock);
+  const model = parametricModel(likelihoodOf(byMidpoint()), sample, chosen);
+  const types = pairs.map(typeOf);
+  const subjects = PAIR_TYPES.map((series) => ({
+    term: "subjects",
+    series,
+    estimate: sum(weight.filter((_, i) => types[i] === series)),
+  }));
+  const review = (fit: ModelFit): Review => {
+    const own = model.review(fit);
+    if (chosen.model === "midpoint") own.warnings!.push(...widthWarning(pairs, weight));
+    return { ...own, afterPredictions: subjects };
+  };
+  const fit =
+    chosen.model === "midpoint" ? model.fit : averagedFit((nodes) => likelihoodOf(averaged(nodes)));
+  return { ...model, fit, review };
+}
+
 /** Doubles the quadrature's nodes until that no longer changes the log-likelihood. */
-function averagedFit(
-  pairs: EventPair[],
-  likelihoodOf: (durations: Observations) => ParametricLikelihood,
-): Model["fit"] {
+function averagedFit(likelihoodOf: (nodes: number) => ParametricLikelihood): Model["fit"] {
   const made = new Map<number, ParametricLikelihood>();
   const withNodes = (nodes: number): ParametricLikelihood =>
-    cached(made, nodes, () => likelihoodOf(averagedOverStart(pairs, nodes)));
+    cached(made, nodes, () => likelihoodOf(nodes));
   return (resample) => {
     const { weight } = resample ?? withNodes(8).data;
     for (let nodes = 8, near = resample?.near.parameters; ; nodes *= 2) {

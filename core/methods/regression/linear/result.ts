@@ -1,8 +1,8 @@
 // What a current status regression reports beyond its coefficients: predictions, and a check of the model.
 import { poolByTime } from "../../../data/shapes/current-status.ts";
 import type { CurveDetail } from "../../../model/reporting/presenting.ts";
+import type { Target } from "../../../model/sample.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
-import type { Profile } from "../../../model/terms/profiles.ts";
 import { StatusMle } from "../../../npmle/status-mle.ts";
 import { countAtMost, order } from "../../../numeric/sort.ts";
 import { dot, finiteRange, pick, sum } from "../../../numeric/vectors.ts";
@@ -17,7 +17,7 @@ export interface LinearFit {
   coefficients: Float64Array;
   origin: number;
   unit: number;
-  profiles: Profile[];
+  profiles: Target[];
 }
 
 interface Request {

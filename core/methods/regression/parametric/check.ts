@@ -32,7 +32,7 @@ export function familyStatistic(likelihood: Likelihood, parameters: Float64Array
 
 /** The derivative of a subject's log-likelihood in the skew, at 0. */
 function skewScorer(likelihood: Likelihood, parameters: Float64Array): (i: number) => number {
-  const { from, to, entry } = likelihood.windows;
+  const { from, to, included } = likelihood.windows;
   const [locals, term] = [new Locals(parameters), new LogTerm()];
   const { link } = likelihood.lawOfSubject(locals, 0);
   const indexOf = likelihood.indexAt(parameters);
@@ -49,5 +49,6 @@ function skewScorer(likelihood: Likelihood, parameters: Float64Array): (i: numbe
     const second = tanh((z + width) / 2);
     return shifted + widthSlope * (second * second - first * first);
   };
-  return (i) => scoreOf(i, from[i], to[i]) - (entry ? scoreOf(i, entry[i], Infinity) : 0);
+  return (i) =>
+    scoreOf(i, from[i], to[i]) - (included ? scoreOf(i, included.from[i], included.to[i]) : 0);
 }

@@ -3,15 +3,19 @@
 // covariates.
 import * as z from "zod";
 import { ENTRY } from "../../../data/roles.ts";
-import { readEntry } from "../../../data/shapes/entry.ts";
-import type { ModelFit, Review } from "../../../model/fit.ts";
+import { type Cohort, observationsOf, readCohort } from "../../../model/cohort.ts";
+import type { Model, ModelFit, Review } from "../../../model/fit.ts";
 import { chiSquareRow } from "../../../model/inference/coefficients.ts";
 import {
+  cure,
+  frailty,
   inferenceOptions,
   optionalCovariates,
   profiles,
+  questionOptions,
   reference,
   refuseIdleReplicates,
+  timeEffectOptions,
 } from "../../../model/options.ts";
 import { FAMILIES, RATIOS } from "../../../model/parametric/families.ts";
 import { ParametricLikelihood } from "../../../model/parametric/fit.ts";
@@ -23,7 +27,8 @@ import {
   presentParametric,
 } from "../../../model/parametric/model.ts";
 import { analyseRegression } from "../../../model/regression.ts";
-import { plays, readLikelihoodPredictors, readPositiveIntervals } from "../../../model/sample.ts";
+import { plays } from "../../../model/sample.ts";
+import { accuracyOptions } from "../../../options/accuracy.ts";
 import { at, curve, quantiles } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { formatNumber } from "../../../text.ts";
@@ -32,28 +37,35 @@ import { familyStatistic } from "./check.ts";
 
 const MOST_STRATA = 200;
 
+const options = z.strictObject({
+  family: choiceOf(FAMILIES).default("weibull").describe("The law of the event time."),
+  knots,
+  model: choiceOf(RATIOS)
+    .default("aft")
+    .describe(
+      "Covariates multiply the time (`aft`), the hazard (`ph`) or the odds of the event (`po`).",
+    ),
+  covariates: optionalCovariates,
+  reference,
+  profiles,
+  at: at.describe("Where the curve is reported; by default at 20 points up to the last time."),
+  curve,
+  quantiles,
+  ...inferenceOptions,
+  ...accuracyOptions,
+  cure,
+  frailty,
+  ...timeEffectOptions,
+  ...questionOptions,
+});
+
 export const parametric = defineMethod({
   name: "parametric",
   summary: "A parametric law for the event time, and what covariates do to it.",
-  data: "Intervals, current status or right-censored times, none negative; covariates; weights; `entry`, `stratum`, `cluster`.",
+  data: "Intervals, current status or right-censored times, none negative; a visit log; covariates; weights; `entry`, `truncation`, `stratum`, `cluster`.",
   citation: "Lindsey and Ryan (1998); Sun (2006)",
   example: "{ method: parametric, family: weibull, model: ph, covariates: [arm, age] }",
-  options: z.strictObject({
-    family: choiceOf(FAMILIES).default("weibull").describe("The law of the event time."),
-    knots,
-    model: choiceOf(RATIOS)
-      .default("aft")
-      .describe(
-        "Covariates multiply the time (`aft`), the hazard (`ph`) or the odds of the event (`po`).",
-      ),
-    covariates: optionalCovariates,
-    reference,
-    profiles,
-    at: at.describe("Where the curve is reported; by default at 20 points up to the last time."),
-    curve,
-    quantiles,
-    ...inferenceOptions,
-  }),
+  options,
   extendable: true,
 
   estimands: ({ model }) => ({ coefficients: model }),
@@ -61,38 +73,48 @@ export const parametric = defineMethod({
   read(input, options) {
     checkFamily(input, options);
     refuseIdleReplicates(options);
-    const intervals = readPositiveIntervals(input);
-    const entry = readEntry(input, intervals, plays(input, ENTRY, options));
-    const predictors = readLikelihoodPredictors(input, options, intervals.weight);
-    if ((predictors.strata?.levels.length ?? 1) > MOST_STRATA)
+    const cohort = readCohort(input, options, {
+      positive: true,
+      truncates: true,
+      entryByName: plays(input, ENTRY, options),
+    });
+    if ((cohort.strata?.levels.length ?? 1) > MOST_STRATA)
       input.fail(
         `There are more than ${MOST_STRATA} strata, each with its own parameters.`,
         "Merge some.",
       );
-    return { ...intervals, ...entry, ...predictors };
+    return cohort;
   },
 
-  analyse(sample, options) {
-    const { family, clock } = familyOf(sample, options, options.model);
-    const likelihood = new ParametricLikelihood(sample, family, options.model, clock);
-    const model = parametricModel(likelihood, sample, options);
-    const checked = !family.flexible && !sample.clusters && options.variance !== "robust";
-    const review = (fit: ModelFit): Review => {
-      const own = model.review(fit);
-      if (!checked) return own;
-      const check = chiSquareRow(
-        "family_check",
-        familyStatistic(likelihood, fit.point.parameters),
-        1,
-      );
-      if (check.p! < 0.01)
-        own.warnings!.push(
-          `The data depart from the ${family.label} family (p = ${formatNumber(check.p, 2)}). Compare other families by AIC, or use npmle.`,
-        );
-      return { ...own, afterPredictions: [check] };
-    };
-    return analyseRegression({ ...model, review }, sample, options);
-  },
+  analyse: (sample, options) => analyseRegression((own) => modelOf(own, options), sample, options),
 
   present: (fits, options) => presentParametric(fits, options),
 });
+
+function modelOf(sample: Cohort, chosen: z.output<typeof options>): Model {
+  const { family, clock } = familyOf(sample, chosen, chosen.model);
+  const likelihood = new ParametricLikelihood(
+    { ...sample, ...observationsOf(sample) },
+    family,
+    chosen.model,
+    clock,
+  );
+  const model = parametricModel(likelihood, sample, chosen);
+  const extended =
+    sample.clusters ?? sample.survey ?? sample.tests ?? sample.incidence ?? sample.paths;
+  if (family.flexible || extended || chosen.variance === "robust") return model;
+  const review = (fit: ModelFit): Review => {
+    const own = model.review(fit);
+    const check = chiSquareRow(
+      "family_check",
+      familyStatistic(likelihood, fit.point.parameters),
+      1,
+    );
+    if (check.p! < 0.01)
+      own.warnings!.push(
+        `The data depart from the ${family.label} family (p = ${formatNumber(check.p, 2)}). Compare other families by AIC, or use npmle.`,
+      );
+    return { ...own, afterPredictions: [check] };
+  };
+  return { ...model, review };
+}

@@ -1,19 +1,15 @@
 // Cox's regression with each event put at one point of its interval (Goodall 2007, section 4.2.3).
 import { rowsByLevel } from "../../../data/factor.ts";
+import type { Cohort } from "../../../model/cohort.ts";
 import { reachOf } from "../../../model/finite-maximum.ts";
 import type { Model } from "../../../model/fit.ts";
 import { type Objective, maximumLikelihood } from "../../../model/likelihood/maximum.ts";
-import type { SmoothSample } from "../../../model/likelihood/smooth-model.ts";
 import { type Imputation, impute } from "../../../npmle/imputed.ts";
 import { addScaled, pick } from "../../../numeric/vectors.ts";
 import { whyNot } from "./model.ts";
 import { type TIES, partialLikelihood } from "./partial-likelihood.ts";
 
-export function imputedModel(
-  sample: SmoothSample,
-  rule: Imputation,
-  ties: keyof typeof TIES,
-): Model {
+export function imputedModel(sample: Cohort, rule: Imputation, ties: keyof typeof TIES): Model {
   const { names, columns } = sample.covariates;
   const { time, event } = impute(sample, rule);
   const groups = sample.strata ? rowsByLevel(sample.strata) : [[...time.keys()]];

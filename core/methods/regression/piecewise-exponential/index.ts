@@ -2,23 +2,26 @@
 // imputed times, for comparison. Assumes proportional hazards, and visits independent of the event time given the
 // covariates. Goodall (2007), chapter 4.
 import * as z from "zod";
-import { readEntry } from "../../../data/shapes/entry.ts";
+import { type Cohort, readCohort } from "../../../model/cohort.ts";
 import type { Model } from "../../../model/fit.ts";
-import type { SmoothSample } from "../../../model/likelihood/smooth-model.ts";
+import { needsSandwich } from "../../../model/inference/variance.ts";
 import {
+  frailty,
   inferenceOptions,
   optionalCovariates,
   profiles,
   quantiles,
+  questionOptions,
   reference,
   refuseIdleReplicates,
+  timeEffectOptions,
 } from "../../../model/options.ts";
 import { analyseRegression } from "../../../model/regression.ts";
 import { presentRegression } from "../../../model/reporting/presenting.ts";
-import { readLikelihoodPredictors, readPositiveIntervals } from "../../../model/sample.ts";
 import { square } from "../../../numeric/math.ts";
 import { criticalValue } from "../../../numeric/probability/distributions.ts";
 import { finiteRange } from "../../../numeric/vectors.ts";
+import { accuracyOptions } from "../../../options/accuracy.ts";
 import { at, curve } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { formatValue, listOf, plural } from "../../../text.ts";
@@ -68,6 +71,10 @@ const options = z.strictObject({
   curve,
   quantiles,
   ...inferenceOptions,
+  ...accuracyOptions,
+  frailty,
+  ...timeEffectOptions,
+  ...questionOptions,
 });
 
 export const piecewiseExponential = defineMethod({
@@ -82,41 +89,56 @@ export const piecewiseExponential = defineMethod({
 
   read(input, options) {
     refuseIdleReplicates(options);
-    const intervals = readPositiveIntervals(input);
+    const cohort = readCohort(input, options, { positive: true, truncates: true });
     const imputes = options.model === "midpoint" || options.model === "right-end";
     if (imputes && options.covariates.length === 0)
       input.fail(
         `model: ${options.model} needs covariates.`,
         "For a curve alone, use smoothed-em with that model.",
       );
-    if (imputes && options.profiles)
-      input.fail(`model: ${options.model} predicts no curves.`, "Leave out `profiles`.");
-    if (intervals.right.every((time) => time === Infinity))
+    if (
+      imputes &&
+      (options.profiles ?? options.given ?? options.rmst ?? options.standardise) !== undefined
+    )
+      input.fail(
+        `model: ${options.model} predicts no curves.`,
+        "Leave out `profiles`, `given`, `rmst` and `standardise`.",
+      );
+    if (cohort.right.every((time) => time === Infinity))
       input.fail(
         "No subject has had the event, so no hazard can be estimated.",
         "Check the outcome's coding.",
       );
-    if (options.model === "full" && !intervals.left.some((time) => time > 0))
+    if (options.model === "full" && !cohort.tests && !cohort.left.some((time) => time > 0))
       input.fail(
         "No subject was ever seen free of the event, so the hazard has no finite estimate.",
         "Check the outcome's coding.",
       );
-    const entry = imputes ? {} : readEntry(input, intervals);
-    const predictors = readLikelihoodPredictors(input, options, intervals.weight);
+    if (
+      options.model !== "full" &&
+      (cohort.tests ??
+        cohort.frailty ??
+        cohort.truncation ??
+        (imputes ? (cohort.entry ?? cohort.paths) : undefined))
+    )
+      input.refuse(
+        `model: ${options.model} is for comparison on plain intervals.`,
+        "Use the default model.",
+      );
     const robust =
       options.variance === "robust" ||
-      (predictors.clusters && (!options.variance || options.inference === "score"));
-    if (imputes && (robust || predictors.covariates.offset))
+      (needsSandwich(cohort) && (!options.variance || options.inference === "score"));
+    if (imputes && (robust || cohort.covariates.offset))
       input.fail(
         `model: ${options.model} has no sandwich and no offset.`,
         "Use the default model. With clusters, variance: bootstrap and Wald tests work too.",
       );
-    return { ...intervals, ...entry, ...predictors };
+    return cohort;
   },
 
   *analyse(sample, options) {
-    const { model, warnings } = modelOf(sample, options);
-    const result = yield* analyseRegression(model, sample, options);
+    const { modelOf, warnings } = modelsOf(sample, options);
+    const result = yield* analyseRegression(modelOf, sample, options);
     if (
       options.model !== "full" &&
       sample.right.some((time, row) => time < Infinity && time > sample.left[row])
@@ -135,25 +157,24 @@ export const piecewiseExponential = defineMethod({
     }),
 });
 
-function modelOf(
-  sample: SmoothSample,
+/** The cuts are chosen once, from the data as they are. */
+function modelsOf(
+  sample: Cohort,
   chosen: z.output<typeof options>,
-): { model: Model; warnings: string[] } {
+): { modelOf: (sample: Cohort) => Model; warnings: string[] } {
   const { model, pieces, merge, ties } = chosen;
   if (model === "midpoint" || model === "right-end")
-    return { model: imputedModel(sample, model, ties), warnings: [] };
+    return { modelOf: (own) => imputedModel(own, model, ties), warnings: [] };
   const last = finiteRange(sample.left, sample.right)[1];
   const given = typeof pieces === "number" ? automaticCuts(sample, pieces, last) : pieces;
   const [usable, unused] = [given.filter((cut) => cut < last), given.filter((cut) => cut >= last)];
-  const modelWith = (cuts: number[]): Model =>
-    piecewiseModel(sample, cuts, model === "approximate", chosen);
+  const modelWith = (cuts: number[], own = sample): Model =>
+    piecewiseModel(own, cuts, model === "approximate", chosen);
   const loglikOf = (cuts: number[]): number => {
     const { loglik, converged } = modelWith(cuts).fit();
     return converged ? loglik : NaN;
   };
   const left = `The data end before ${plural(unused.length, "cut")}, which the fit leaves out: ${listOf(unused.map(formatValue))}.`;
-  return {
-    model: modelWith(merge ? mergedCuts(usable, loglikOf, square(criticalValue(0.95))) : usable),
-    warnings: unused.length > 0 ? [left] : [],
-  };
+  const cuts = merge ? mergedCuts(usable, loglikOf, square(criticalValue(0.95))) : usable;
+  return { modelOf: (own) => modelWith(cuts, own), warnings: unused.length > 0 ? [left] : [] };
 }

@@ -2,14 +2,16 @@
 // stratum, where a rate may be 0, infinite or not determined.
 import { rowsByLevel } from "../../../data/factor.ts";
 import { type Pieces, piecewiseBaseline } from "../../../model/baselines/pieces.ts";
+import { type Cohort, observationsOf } from "../../../model/cohort.ts";
 import type { Model } from "../../../model/fit.ts";
 import { unboundedWarning } from "../../../model/inference/coefficients.ts";
 import { Likelihood } from "../../../model/likelihood/likelihood.ts";
 import type { Contribution } from "../../../model/likelihood/locals.ts";
 import { maximumLikelihood } from "../../../model/likelihood/maximum.ts";
-import { type SmoothSample, smoothPredictions } from "../../../model/likelihood/smooth-model.ts";
-import { logIncluded } from "../../../model/observations/windows.ts";
+import { smoothPredictions } from "../../../model/likelihood/smooth-model.ts";
+import { logSeen } from "../../../model/observations/windows.ts";
 import type { PredictionOptions } from "../../../model/reporting/step-predictions.ts";
+import { Jet } from "../../../numeric/jet.ts";
 import { cholesky } from "../../../numeric/linear/cholesky.ts";
 import { clamp } from "../../../numeric/math.ts";
 import { finiteRange, tabulate } from "../../../numeric/vectors.ts";
@@ -23,7 +25,7 @@ const INSEPARABLE =
 
 /** The cuts lie before the last finite time. If `approximate`, each event is spread evenly over its interval. */
 export function piecewiseModel(
-  sample: SmoothSample,
+  sample: Cohort,
   cuts: number[],
   approximate: boolean,
   options: PredictionOptions,
@@ -31,14 +33,16 @@ export function piecewiseModel(
   const { covariates, weight, strata } = sample;
   const { names } = covariates;
   const groups = strata ? rowsByLevel(strata) : [[...weight.keys()]];
-  const pieces = groups.map((rows) => piecesOf(sample, rows, cuts, approximate));
+  const pieces = groups.map((rows) =>
+    piecesOf(sample, rows, cuts, !approximate && !sample.tests && !sample.truncation),
+  );
   const unit = finiteRange(sample.left, sample.right)[1];
   // An event beyond the horizon tells only that the subject lasted until its left end.
   const right = sample.right.map((time, i) =>
     time > pieces[strata?.codes[i] ?? 0].horizon ? Infinity : time,
   );
   const likelihood = new Likelihood(
-    { ...sample, right },
+    { ...sample, ...observationsOf({ ...sample, right }) },
     piecewiseBaseline(pieces, unit, names.length),
   );
   if (approximate)
@@ -46,7 +50,9 @@ export function piecewiseModel(
 
   const separable =
     approximate ||
-    groups.every((rows, stratum) => isSeparable(likelihood.data, rows, pieces[stratum].starts));
+    groups.every((rows, stratum) =>
+      isSeparable({ ...sample, right }, rows, pieces[stratum].starts),
+    );
   const smooth = smoothPredictions(likelihood, sample, options, cuts);
   const horizons = [...new Set(pieces.map(({ horizon }) => horizon))]
     .filter(Number.isFinite)
@@ -59,13 +65,20 @@ export function piecewiseModel(
   return {
     ratio: "hazard_ratio",
     fit: (resample) =>
-      maximumLikelihood(likelihood, resample?.weight ?? weight, resample?.near.parameters),
+      maximumLikelihood(
+        likelihood.objective,
+        resample?.weight ?? weight,
+        resample?.near.parameters,
+      ),
     whyNot: (fit) => whyNot(names, fit.unbounded),
-    review: () => ({ warnings }),
+    review: ({ point }) => ({ warnings: [...warnings, ...smooth.warnings(point)] }),
     baseline: () => [],
-    predictions: (point) =>
-      [...smooth.baseline(point), ...smooth.predictions(point, point)].map((estimand) =>
-        separable ? estimand : { row: estimand.row, range: [0, 0] },
+    predictions: (point, original, resampled) =>
+      [...smooth.baseline(point), ...smooth.predictions(point, original, resampled)].map(
+        (estimand) =>
+          separable || estimand.row.term === "frailty_variance"
+            ? estimand
+            : { row: estimand.row, range: [0, 0] },
       ),
     detail: (point, covariance) => smooth.detail(point, separable ? covariance : undefined),
   };
@@ -84,13 +97,13 @@ function timeIn(starts: number[], piece: number, from: number, to: number): numb
 
 /** A stratum's pieces, with events over exposure as rough rates. */
 function piecesOf(
-  { left, right, weight, entry }: SmoothSample,
+  { left, right, weight, entry }: Cohort,
   rows: number[],
   cuts: number[],
-  approximate: boolean,
+  mayEnd: boolean,
 ): Pieces {
   const lastSurvivor = rows.reduce((last, i) => Math.max(last, left[i]), 0);
-  const ends = !approximate && rows.some((i) => right[i] < Infinity);
+  const ends = mayEnd && rows.some((i) => right[i] < Infinity);
   const horizon = (ends && cuts.find((cut) => cut >= lastSurvivor)) || Infinity;
   const starts = [0, ...cuts.filter((cut) => cut < horizon)];
   const rates = tabulate(starts.length, (piece) => {
@@ -126,17 +139,13 @@ function spreadEvenly(likelihood: Likelihood, cuts: number[]): Contribution {
           length / (to - from),
         );
       },
-      logIncluded(windows, i, law).scaled(-1),
+      windows.included ? logSeen(windows.included, i, law).scaled(-1) : new Jet(),
     );
   };
 }
 
 /** Whether the stretches of time that the rows speak of determine every rate. */
-function isSeparable(
-  { left, right, entry }: Likelihood["data"],
-  rows: number[],
-  starts: number[],
-): boolean {
+function isSeparable({ left, right, entry }: Cohort, rows: number[], starts: number[]): boolean {
   const size = starts.length;
   const [products, lengths] = [new Float64Array(size * size), new Float64Array(size)];
   const add = (from: number, to: number): void => {

@@ -34,7 +34,7 @@ export const weightedVisits = defineMethod({
     const style = {
       level: options.level,
       ratio,
-      bySeries: true,
+      isSeries: (series: string | null) => series !== "model",
       noun: oddsRate === undefined ? "hazard difference" : undefined,
     };
     return {
