@@ -174,6 +174,8 @@ export interface Reading extends Omit<ReadingKeys, "columns"> {
    * them.
    */
   combined?: Record<string, string[]>;
+  /** The keys and roles that a design offers, and that a method may pass over. */
+  optional?: string[];
 }
 
 export function toReading({ columns = {}, ...keys }: ReadingKeys): Reading {

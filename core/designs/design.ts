@@ -17,6 +17,13 @@ export type Estimator = { method: string; estimands: Estimands; reading: Reading
   unknown
 >;
 
+/** A trial as it stands at one analysis. */
+export interface Interim {
+  columns(): Columns;
+  size: { subjects: number; events: number; duration: number };
+  warnings: string[];
+}
+
 /** A way to generate data sets whose truth is known. */
 export interface Design<Schema extends z.ZodObject = z.ZodObject> {
   name: string;
@@ -49,8 +56,22 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
     quantity: Quantity,
     estimator: Estimator,
   ): boolean | undefined;
+  /** The same parameters, changed so that a test's null hypothesis holds. */
+  underNull?(parameters: z.output<Schema>, quantity: Quantity, estimator: Estimator): Parameters;
+  /** The order of a column's labels, where it is not the sorted one. */
+  levels?(parameters: z.output<Schema>): Record<string, string[]>;
+  /** What a study should say of these parameters. */
+  warnings?(parameters: z.output<Schema>): string[];
+  /** If the trial runs in calendar time: draws it, as it stands at these fractions of its course. */
+  interims?(
+    parameters: z.output<Schema>,
+  ): ((random: Random, fractions: number[]) => Interim[]) | undefined;
   /** Parameters that make the design resemble a user's data. */
   fromPilot?(input: Input): Parameters;
+}
+
+export function holdsNull(design: Design, ...about: [Parameters, Quantity, Estimator]): boolean {
+  return design.isNull?.(...about) ?? design.truth(...about) === 0;
 }
 
 export function defineDesign<Schema extends z.ZodObject>(design: Design<Schema>): Design<Schema> {

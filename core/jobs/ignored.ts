@@ -17,7 +17,11 @@ const NEEDS = {
 export function ignoredKey({ reading, record }: Input): keyof typeof NEEDS | undefined {
   return (Object.keys(NEEDS) as (keyof typeof NEEDS)[]).find(
     // Every method starts at the origin unless it is told otherwise.
-    (key) => reading[key] !== undefined && reading[key] !== "origin" && !record.keys.has(key),
+    (key) =>
+      reading[key] !== undefined &&
+      reading[key] !== "origin" &&
+      !record.keys.has(key) &&
+      !reading.optional?.includes(key),
   );
 }
 
@@ -33,7 +37,7 @@ export function refuseIgnored(input: Input, { name }: Method): void {
   }
   for (const [role, column] of Object.entries(reading.columns ?? {})) {
     // A job may pair a test with curves, so `group` is checked over all its methods.
-    if (role in record.roles || role === GROUP.name) continue;
+    if (role in record.roles || role === GROUP.name || reading.optional?.includes(role)) continue;
     input.refuse(
       `${name} would ignore the role "${role}", which is mapped to the column "${column}".`,
       remedyFor(input, role),

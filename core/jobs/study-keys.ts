@@ -1,6 +1,7 @@
 // The keys that only a simulation job has.
 import * as z from "zod";
 import { readingSchema } from "../data/reading.ts";
+import { oneOrMany } from "../options/schema.ts";
 
 const count = z.int().min(1).max(100_000_000);
 const map = z.record(z.string(), z.unknown());
@@ -42,6 +43,38 @@ const pilot = z.preprocess(
   }),
 );
 
+const fraction = z.number().gt(0).max(1);
+
+const looks = z.preprocess(
+  (value) => (Array.isArray(value) ? { at: value } : value),
+  z
+    .strictObject({
+      at: z
+        .array(fraction)
+        .max(20)
+        .refine(
+          (at) => at.at(-1) === 1 && !at.some((each, k) => each <= at[k - 1]),
+          "Give rising fractions that end with 1",
+        )
+        .describe("Fractions of the events, or of the time, of the design's `analysis`."),
+      spending: z
+        .enum(["obrien-fleming", "pocock"])
+        .default("obrien-fleming")
+        .describe("How `alpha` is spent over the looks."),
+      futility: oneOrMany(fraction)
+        .optional()
+        .describe(
+          "Stop if an interim p-value is above this: one for all interim looks, or one each.",
+        ),
+      term: label.describe("The row to monitor; by default the first that has a p-value."),
+    })
+    .refine(
+      ({ at, futility }) =>
+        !futility || (at.length > 1 && [1, at.length - 1].includes(futility.length)),
+      "Give one value of `futility`, or one for each look but the last",
+    ),
+);
+
 export const studyKeys = {
   design: z.string().describe("The design that generates the data."),
   parameters: map.default({}).describe("Parameters of the design, the same in every scenario."),
@@ -70,6 +103,7 @@ export const studyKeys = {
     .describe("Add replicates until these measures have at most these Monte Carlo errors."),
   maxReplicates: count.optional().describe("Where `precision` gives up: 100000."),
   solve: solve.optional().describe("Find the value of a parameter that gives a power or a width."),
+  looks: looks.optional().describe("Interim analyses, at which the trial may stop."),
   reference: z
     .string()
     .optional()

@@ -5,6 +5,7 @@ import type { Outcome } from "../program.ts";
 import type { Performance } from "../results/rows.ts";
 import type { NominalCheck } from "../simulation/flags.ts";
 import { levelOf } from "../simulation/scenario-run.ts";
+import { TRIAL } from "../simulation/looks.ts";
 import type { SimulationOutcome } from "../simulation/simulation.ts";
 import { targetOf } from "../simulation/solve.ts";
 import { formatLevel, formatNumber, formatPercent, formatValue, plural } from "../text.ts";
@@ -16,6 +17,7 @@ export interface Headline {
 }
 
 const MOST_SOLUTIONS = 40;
+const TRIAL_SIZES = { subjects: "number of subjects", duration: "duration" };
 
 /** The answer of each method, in a sentence. */
 export function headlines(job: Job, outcome: Outcome): Headline[] {
@@ -36,7 +38,7 @@ export function headlines(job: Job, outcome: Outcome): Headline[] {
 function solutionHeadline(
   solve: Solve,
   { varied }: SimulationOutcome,
-  { figure, answer }: SimulationOutcome["solutions"][number],
+  { figure, answer, level }: SimulationOutcome["solutions"][number],
 ): Headline {
   const { measure, target, format } = targetOf(solve);
   const scenario = scenarioName(
@@ -52,11 +54,14 @@ function solutionHeadline(
       text: `No ${solve.for} from ${solve.between.join(" to ")} was found that just gives ${goal}.`,
     };
   const { value, lower, upper } = answer;
+  const error = level
+    ? ` Its type I error there was ${format(level.value)} (Monte Carlo error ${format(level.mcse)}).`
+    : "";
   const failed =
     figure.failed > 0 ? `; ${figure.failed} more gave no figure and are not counted` : "";
   return {
     label,
-    text: `${solve.for} = ${value} gives ${goal} (95% Monte Carlo interval ${lower} to ${upper}). On ${plural(figure.replicates, "fresh replicate")} it gave ${format(figure.value)} (Monte Carlo error ${format(figure.mcse)})${failed}.`,
+    text: `${solve.for} = ${value} gives ${goal} (95% Monte Carlo interval ${lower} to ${upper}). On ${plural(figure.replicates, "fresh replicate")} it gave ${format(figure.value)} (Monte Carlo error ${format(figure.mcse)})${failed}.${error}`,
   };
 }
 
@@ -120,6 +125,10 @@ function studySentence(
     sentences.push(
       `Its rejection rate at the ${formatLevel(job.alpha)} level was ${range(rejection, formatPercent)}.`,
     );
+  for (const [term, name] of Object.entries(TRIAL_SIZES)) {
+    const own = of("mean").filter((row) => row.series === TRIAL && row.term === term);
+    if (own.length > 0) sentences.push(`The trial's mean ${name} was ${range(own, formatNumber)}.`);
+  }
   if (sentences.length === 0 && bias.length > 0)
     sentences.push(`Its bias was ${range(bias, (value) => formatNumber(value, 2))}.`);
   return (

@@ -4,6 +4,7 @@ import type { SimulationJob } from "../jobs/job.ts";
 import { otherFiles } from "../jobs/other-files.ts";
 import { InputError, suggest } from "../results/errors.ts";
 import { DIFFERENCE_MEASURES } from "./differences.ts";
+import { checkLooks } from "./looks.ts";
 import { MEASURE_NAMES } from "./measures.ts";
 import { scenariosOf, variedNames } from "./scenarios.ts";
 import { entrantsOf } from "./trial.ts";
@@ -56,10 +57,16 @@ export function checkStudyKeys(
   if (solve && (solve.for in given.parameters || variedNames(given).includes(solve.for)))
     fail(`"${solve.for}" is both given and solved for.`, "Keep it in `solve` only.");
 
+  if (given.looks && [given, ...given.methods].some(({ by }) => by?.length))
+    fail("`looks` monitor one test of the whole trial.", "Remove `by`.");
+
   const job = { ...given, replicates };
   if (precision) job.maxReplicates ??= Math.max(MOST_REPLICATES, replicates);
   // With pilot data the parameters are whole only once the file is read.
-  if (!pilot) entrantsOf(job, design, scenariosOf(design, withSolvedEnds(job))[0]);
+  if (pilot) return job;
+  const scenarios = scenariosOf(design, withSolvedEnds(job));
+  entrantsOf(job, design, scenarios[0]);
+  checkLooks(job, design, scenarios);
   return job;
 }
 

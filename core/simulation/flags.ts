@@ -1,8 +1,9 @@
 // Where coverage or the level of a test misses its nominal value by more than chance.
-import type { Quantity } from "../designs/design.ts";
+import { type Quantity, holdsNull } from "../designs/design.ts";
 import { binomialCdf } from "../numeric/probability/distributions.ts";
 import type { Performance } from "../results/rows.ts";
 import type { ErrorRates } from "./grades.ts";
+import { testedBy } from "./looks.ts";
 import { ABOVE_TRUTH } from "./measures.ts";
 import { type ScenarioRun, type Setting, levelOf } from "./scenario-run.ts";
 import { keyOf } from "./scoring.ts";
@@ -36,9 +37,16 @@ export function checkNominal(
       if (row.measure === "coverage")
         return [{ row, nominal: levelOf(step), errors: errorRates(run, row, levelOf(step)) }];
       if (row.measure !== "rejection" || row.term === null) return [];
-      const about = [scenario.parameters, row as Quantity, estimator] as const;
-      const isNull = design.isNull?.(...about) ?? design.truth(...about) === 0;
-      return isNull ? [{ row, nominal: job.alpha }] : [];
+      // Stopping for futility is meant to lower the level.
+      const isNull = holdsNull(
+        design,
+        scenario.parameters,
+        testedBy(row as Quantity, job),
+        estimator,
+      );
+      return isNull && !(job.looks?.futility && row.value! < job.alpha)
+        ? [{ row, nominal: job.alpha }]
+        : [];
     });
   });
   const counts = new Map<string, number>();

@@ -80,6 +80,14 @@ function tallyFold(
   };
 }
 
+interface Extent {
+  first?: number;
+  count: number;
+  earlier?: Tally[];
+  /** Whether the replicates' rows are stored. */
+  isRecorded?: boolean;
+}
+
 /**
  * One round: the replicates from `first` on, added to `earlier`. Rounds of any extent share their
  * stored blocks.
@@ -87,7 +95,7 @@ function tallyFold(
 export function runReplicates(
   setting: Setting,
   scenario: Scenario,
-  { first = 0, count, earlier }: { first?: number; count: number; earlier?: Tally[] },
+  { first = 0, count, earlier, isRecorded = true }: Extent,
 ): Rounds<Tally[]> {
   const { job, design, varied } = setting;
   const entrants = entrantsOf(job, design, scenario);
@@ -114,12 +122,14 @@ export function runReplicates(
     varied,
     steps,
     reference,
+    job.looks,
+    isRecorded,
   ]);
   return replicates(
     count,
-    (_, replicate) => runTrial(design, scenario, entrants, job.seed, replicate),
+    (_, replicate) => runTrial(job, design, scenario, entrants, replicate),
     tallyFold(judges, reference, earlier),
-    { first, blockSize: BLOCK_SIZE, identity, record },
+    { first, blockSize: BLOCK_SIZE, identity, record: isRecorded ? record : undefined },
   );
 }
 

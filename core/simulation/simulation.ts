@@ -8,6 +8,7 @@ import { type Rounds, all } from "../rounds/rounds.ts";
 import { withSolvedEnds } from "./check-study.ts";
 import { stopIfAllFailed, stopIfFailing } from "./early-stop.ts";
 import { type NominalCheck, checkNominal } from "./flags.ts";
+import { checkLooks } from "./looks.ts";
 import {
   describeImprecision,
   describeMessages,
@@ -31,7 +32,7 @@ export interface SimulationOutcome {
   differences: Performance[];
   checks: NominalCheck[];
   samples: (IntervalSample & { method: string; scenario: Row })[];
-  solutions: Pick<Solution, "figure" | "answer">[];
+  solutions: Pick<Solution, "figure" | "answer" | "level">[];
   /** The parameters that came from pilot data. */
   pilot?: Parameters;
 }
@@ -41,6 +42,10 @@ export function simulation(given: SimulationJob, pilot?: Table): () => Rounds<Si
   const { job, taken, warnings } = applyPilot(given, pilot);
   const design = findDesign(job.design);
   const scenarios = scenariosOf(design, withSolvedEnds(job));
+  checkLooks(job, design, scenarios);
+  warnings.push(
+    ...new Set(scenarios.flatMap(({ parameters }) => design.warnings?.(parameters) ?? [])),
+  );
   const setting = { job, design, varied: variedColumns(scenarios) };
 
   return function* () {
@@ -113,6 +118,6 @@ function outcomeOf(
         })),
       ),
     ),
-    solutions: solutions.map(({ figure, answer }) => ({ figure, answer })),
+    solutions: solutions.map(({ figure, answer, level }) => ({ figure, answer, level })),
   };
 }

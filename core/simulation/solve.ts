@@ -1,6 +1,6 @@
 // The sample size, or other parameter, at which a method reaches a given power or width of
 // interval.
-import type { Parameters } from "../designs/design.ts";
+import { type Parameters, type Quantity, holdsNull } from "../designs/design.ts";
 import type { Solve } from "../jobs/study-keys.ts";
 import { clamp, log, square } from "../numeric/math.ts";
 import {
@@ -12,6 +12,7 @@ import { InputError } from "../results/errors.ts";
 import type { Performance } from "../results/rows.ts";
 import { type Rounds, all } from "../rounds/rounds.ts";
 import { formatNumber, formatPercent, formatValue, listOf } from "../text.ts";
+import { testedBy } from "./looks.ts";
 import { describeScenario, performanceRows } from "./performance.ts";
 import {
   type ScenarioRun,
@@ -21,7 +22,9 @@ import {
   wholeBlocks,
 } from "./scenario-run.ts";
 import { type Scenario, scenarioOf, withChanges } from "./scenarios.ts";
+import { keyOf } from "./scoring.ts";
 import { AXES, type Point, findCrossing, tidy } from "./search.ts";
+import { entrantsOf } from "./trial.ts";
 
 export interface Solution {
   /** Every point that was tried; the confirming run stands for its point. */
@@ -33,6 +36,8 @@ export interface Solution {
    */
   figure: Performance;
   answer?: { value: number; mcse: number; lower: number; upper: number };
+  /** The rejection rate at the answer where the null hypothesis holds. */
+  level?: Performance;
   warnings: string[];
 }
 
@@ -189,21 +194,48 @@ export function* solveFor(setting: Setting, parameters: Parameters): Rounds<Solu
       `${name}: fresh replicates do not bear the answer out. Do not rely on it; raise \`replicates\`.`,
     );
   const figure = check?.row ?? performanceRows(confirmation)[0];
+  const level =
+    check && measure === "rejection"
+      ? yield* levelAt(setting, confirmation.scenario, figure)
+      : undefined;
   return {
     runs: tried(),
     confirmation,
+    level,
     figure,
     answer: { value, mcse: crossing.error, lower, upper },
     warnings,
   };
 }
 
+/** The type I error of a row's test, if the design can make its null hypothesis true. */
+function* levelAt(
+  setting: Setting,
+  answer: Scenario,
+  figure: Performance,
+): Rounds<Performance | undefined> {
+  const { job, design } = setting;
+  const [{ estimator }] = entrantsOf(job, design, answer);
+  const tested = testedBy(figure as Quantity, job);
+  const changed = design.underNull?.(answer.parameters, tested, estimator);
+  const scenario = changed && { ...scenarioOf(design, changed), varied: answer.varied };
+  if (!scenario || !holdsNull(design, scenario.parameters, tested, estimator)) return undefined;
+  const { replicates } = job;
+  // Its rows would pass for those of the answer, which has the same varied parameters.
+  const tallies = yield* runReplicates(setting, scenario, { count: replicates, isRecorded: false });
+  const row = performanceRows({ scenario, labels: [figure.method], tallies, replicates }).find(
+    (each) => each.measure === "rejection" && keyOf(each) === keyOf(figure),
+  );
+  return row && { ...row, measure: "type_1_error" };
+}
+
 /** The answer and its 95% Monte Carlo limits, as rows of the results. */
-export function solutionRows({ figure, answer }: Solution, solve: Solve): Performance[] {
+export function solutionRows({ figure, answer, level }: Solution, solve: Solve): Performance[] {
   const row = { ...figure, [solve.for]: answer?.value ?? null, mcse: null };
   return [
     { ...row, measure: "solution", value: answer?.value ?? null, mcse: answer?.mcse ?? null },
     { ...row, measure: "solution_lower", value: answer?.lower ?? null },
     { ...row, measure: "solution_upper", value: answer?.upper ?? null },
+    ...(level ? [level] : []),
   ];
 }

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { prepare } from "../data/prepare/prepare.ts";
 import type { Reading } from "../data/reading.ts";
-import { type Table, tableOfColumns } from "../data/table.ts";
+import { type About, type Columns, type Table, tableOfColumns } from "../data/table.ts";
 import type { Design, Estimator } from "../designs/design.ts";
 import { NOT_CONVERGED } from "../jobs/analysis.ts";
 import { type SimulationJob, type Step, readingOf } from "../jobs/job.ts";
@@ -13,6 +13,7 @@ import type { Random } from "../numeric/probability/random.ts";
 import { InputError, messageOf } from "../results/errors.ts";
 import { type Estimate, toEstimate } from "../results/rows.ts";
 import { drive } from "../rounds/drive.ts";
+import { monitor } from "./looks.ts";
 import { type Scenario, replicateStream } from "./scenarios.ts";
 
 /** What one method made of one data set. */
@@ -82,6 +83,12 @@ function defaultsOf({ options }: Method, entry: Step): Record<string, unknown> {
   return Object.fromEntries(defaults.filter(([, value]) => value !== undefined));
 }
 
+function tableOf(design: Design, { parameters }: Scenario, columns: Columns): Table {
+  const levels = new Map(Object.entries(design.levels?.(parameters) ?? {}));
+  const about = (name: string): About => ({ levels: levels.get(name) });
+  return { ...tableOfColumns(columns), generated: true, ...(levels.size > 0 && { about }) };
+}
+
 export function generateTable(
   design: Design,
   scenario: Scenario,
@@ -89,30 +96,39 @@ export function generateTable(
   replicate: number,
 ): Table {
   const random = replicateStream(seed, scenario, replicate).split("data");
-  return { ...tableOfColumns(design.generate(scenario.parameters, random)), generated: true };
+  return tableOf(design, scenario, design.generate(scenario.parameters, random));
 }
 
 export function runTrial(
+  job: SimulationJob,
   design: Design,
   scenario: Scenario,
   entrants: Entrant[],
-  seed: number,
   replicate: number,
 ): Attempt[] {
-  const table = generateTable(design, scenario, seed, replicate);
-  const streams = replicateStream(seed, scenario, replicate).split("methods");
-  const origin = { replicate, data: design.measures && table };
+  const root = replicateStream(job.seed, scenario, replicate);
+  const fractions = job.looks?.at ?? [1];
+  const interims = design.interims?.(scenario.parameters)?.(root.split("data"), fractions);
+  const tables = interims ? [] : [generateTable(design, scenario, job.seed, replicate)];
+  const streams = root.split("methods");
   return entrants.map((entrant) => {
-    try {
-      const { method, step, reading } = entrant;
-      const samples = readSamples(prepare(table, reading), method, step).map((sample) => {
-        if ("error" in sample) throw sample.error;
-        return sample;
-      });
-      return { ...origin, ...attempt(entrant, samples, streams.split(step.label)) };
-    } catch (error) {
-      return { ...origin, estimates: [], warnings: [], failure: messageOf(error) };
-    }
+    const { method, step, reading, estimator } = entrant;
+    const analyse = (look: number): Attempt => {
+      const table = (tables[look] ??= tableOf(design, scenario, interims![look].columns()));
+      const origin = { replicate, data: design.measures && table };
+      const own = streams.split(step.label);
+      try {
+        const samples = readSamples(prepare(table, reading), method, step).map((sample) => {
+          if ("error" in sample) throw sample.error;
+          return sample;
+        });
+        const random = fractions[look] < 1 ? own.split(look) : own;
+        return { ...origin, ...attempt(entrant, samples, random) };
+      } catch (error) {
+        return { ...origin, estimates: [], warnings: [], failure: messageOf(error) };
+      }
+    };
+    return interims ? monitor(job, estimator, interims, analyse) : analyse(0);
   });
 }
 

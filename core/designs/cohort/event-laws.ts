@@ -91,6 +91,47 @@ export function piecewiseLaw(cuts: number[], rates: number[]): Law {
   };
 }
 
+/** Beyond this cumulative hazard a distribution function is 1 to the last bit. */
+const MOST_HAZARD = 36;
+
+function hazardBy(law: Law, time: number): number {
+  return Math.min(MOST_HAZARD, -log1p(-law.cdf(time)));
+}
+
+/** The law whose hazard is the baseline's times a ratio that changes at cut points. */
+export function steppedLaw(base: Law, cuts: number[], ratios: number[]): Law {
+  const starts = [0, ...cuts.map((cut) => hazardBy(base, cut))];
+  // On the clock of the baseline's cumulative hazard, the hazard is piecewise constant.
+  const clocked = piecewiseLaw(starts.slice(1), ratios);
+  return {
+    cdf: (time) => clocked.cdf(hazardBy(base, time)),
+    density(time) {
+      const hazard = hazardBy(base, time);
+      return clocked.density(hazard) * base.density(time) * exp(hazard);
+    },
+    quantile: (probability) => base.quantile(-expm1(-clocked.quantile(probability))),
+  };
+}
+
+export type Curve = Pick<Law, "cdf" | "density">;
+
+/** The mean over a gamma frailty with mean 1: S = (1 + variance H)^(-1 / variance). */
+export function overGammaFrailty(law: Curve, variance: number): Curve {
+  const spread = (time: number): number => 1 - variance * log1p(-law.cdf(time));
+  return {
+    cdf: (time) => 1 - pow(spread(time), -1 / variance),
+    density: (time) =>
+      law.cdf(time) < 1
+        ? (law.density(time) / (1 - law.cdf(time))) * pow(spread(time), -1 / variance - 1)
+        : 0,
+  };
+}
+
+/** The chance of ever having the event, where the odds are `exp(incidence)` times the control's. */
+export function susceptibleShare(cured: number, incidence: number): number {
+  return 1 / (1 + (cured / (1 - cured)) * exp(-incidence));
+}
+
 /** The law of a subject whose hazard, odds of the event or event time is `ratio` times the baseline's. */
 export const EFFECT_MODELS = {
   ph: (base: Law, ratio: number): Law => ({

@@ -1,152 +1,173 @@
-// What a method should find in a cohort: its curves, averaged over the covariates, and its coefficients.
-import { type Law, mixedLaw } from "../../laws/distributions.ts";
-import { exp, square } from "../../numeric/math.ts";
-import { normalDensity } from "../../numeric/probability/distributions.ts";
-import { gaussLegendre } from "../../numeric/quadrature.ts";
-import { grid } from "../../numeric/vectors.ts";
+// What a method should find in a cohort: which coefficient or curve each of its rows is about.
+import type { Law } from "../../laws/distributions.ts";
+import { exp, log } from "../../numeric/math.ts";
 import type { Scale } from "../../results/estimands.ts";
-import type { Estimator, Quantity } from "../design.ts";
-import { coefficientTruth, comparesGroups, namesIn, truthOf } from "../estimands.ts";
-import { EFFECT_MODELS, eventLaw } from "./event-laws.ts";
-import { type Cohort, type Covariate, armsOf, effectOf } from "./parameters.ts";
+import type { Estimator, Parameters, Quantity } from "../design.ts";
+import {
+  coefficientTruth,
+  comparesGroups,
+  differenceTruth,
+  isDifference,
+  namesIn,
+  profileOf,
+  truthOf,
+  valueInProfile,
+} from "../estimands.ts";
+import {
+  baselineArm,
+  contrastOf,
+  effectsOfTerm,
+  eventCoefficient,
+  fitsHazard,
+  incidenceCoefficient,
+  isInert,
+  transitionCoefficient,
+} from "./coefficients.ts";
+import { meanOf, sdOf, slopesOf } from "./covariates.ts";
+import { type Cohort, armsOf, levelsOf, varyingOf } from "./parameters.ts";
+import { type Kind, lawOf, populationOf, transitionProbability } from "./population.ts";
 
-type Atom = { effect: number; weight: number };
-
-const MOST_ATOMS = 20_000;
-
-export function meanOf(covariate: Covariate): number {
-  if (covariate.law === "uniform") return (covariate.between[0] + covariate.between[1]) / 2;
-  return covariate.law === "normal" ? covariate.mean : covariate.probability;
-}
-
-/** The law of the covariates' summed effect, as points of a quadrature rule; none if there would be too many. */
-function covariateAtoms({ covariates }: Cohort): Atom[] | undefined {
-  const parts: Atom[][] = [];
-  let variance = 0;
-  for (const covariate of Object.values(covariates)) {
-    const slope = effectOf(covariate);
-    if (!slope) continue;
-    const atom = (value: number, weight: number): Atom => ({
-      effect: slope * (value - meanOf(covariate)),
-      weight,
-    });
-    if (covariate.law === "normal") variance += square(slope * covariate.sd);
-    if (covariate.law === "binary")
-      parts.push([atom(0, 1 - covariate.probability), atom(1, covariate.probability)]);
-    if (covariate.law === "uniform") {
-      const [{ nodes, weights }, [low, high]] = [gaussLegendre(12), covariate.between];
-      parts.push(Array.from(nodes, (node, i) => atom(low + node * (high - low), weights[i])));
-    }
-  }
-  if (variance > 0)
-    parts.push(
-      grid(-6, 6, 60).map((z) => ({ effect: z * Math.sqrt(variance), weight: normalDensity(z) })),
-    );
-  if (parts.reduce((count, part) => count * part.length, 1) > MOST_ATOMS) return undefined;
-  return parts.reduce(
-    (sums, part) =>
-      sums.flatMap((a) =>
-        part.map((b) => ({ effect: a.effect + b.effect, weight: a.weight * b.weight })),
-      ),
-    [{ effect: 0, weight: 1 }],
-  );
-}
-
-function armsDiffer(cohort: Cohort): boolean {
-  return new Set(armsOf(cohort).map((arm) => arm.effect)).size > 1;
-}
-
-/** The law of one arm, or of all together. */
-function marginalLaw(cohort: Cohort, group: string | null): Law | undefined {
-  const [base, atoms] = [eventLaw(cohort.event), covariateAtoms(cohort)];
-  if (!atoms) return undefined;
-  const arms = armsOf(cohort).filter(({ name }) => name === (group ?? name));
-  return mixedLaw(
-    arms.flatMap((arm) =>
-      atoms.map(({ effect }) => EFFECT_MODELS[cohort.model](base, exp(arm.effect + effect))),
-    ),
-    arms.flatMap(({ size }) => atoms.map(({ weight }) => size * weight)),
-  );
-}
-
-/** What turns the design's coefficients into those of another model, where one law obeys both. */
-function conversion(
-  { model, event: { law, shape = 1 } }: Cohort,
-  fitted: Scale,
-): number | undefined {
-  if (fitted === model) return 1;
-  const twin = {
-    exponential: "ph",
-    weibull: "ph",
-    loglogistic: "po",
-    lognormal: "",
-    piecewise: "",
-  }[law];
-  if (model === "aft" && fitted === twin) return -shape;
-  return model === twin && fitted === "aft" ? -1 / shape : undefined;
-}
-
-/** The design's own coefficient of a term such as `age` or `group=treated`. */
-function designEffect(cohort: Cohort, term: string, estimator: Estimator): number | undefined {
-  if (Object.hasOwn(cohort.covariates, term)) return effectOf(cohort.covariates[term]) ?? 0;
-  const arms = armsOf(cohort);
-  const arm = arms.find(({ name }) => term === `group=${name}`);
-  const chosen = (estimator.reference as Record<string, unknown> | undefined)?.group;
-  const baseline = String(chosen ?? arms.map(({ name }) => name).sort()[0]);
-  return arm && arm.effect - (arms.find(({ name }) => name === baseline)?.effect ?? NaN);
-}
-
-/** None where the fitted model is not the true one: hazard and odds ratios change when a covariate is left out. */
-function coefficient(
-  cohort: Cohort,
-  term: string,
-  fitted: Scale,
-  estimator: Estimator,
-): number | undefined {
-  const effect = designEffect(cohort, term, estimator);
-  if (!effect) return effect === 0 ? 0 : undefined;
-  const factor = conversion(cohort, fitted);
-  if (!factor) return undefined;
-
-  const adjusted = [...namesIn(estimator.covariates), ...namesIn(estimator.by)];
-  const active = Object.keys(cohort.covariates).filter((name) => effectOf(cohort.covariates[name]));
-  if (armsDiffer(cohort)) active.push("group");
-  const whole = active.every((name) => adjusted.includes(name) || term.split("=")[0] === name);
-  return whole || fitted === "aft" ? factor * effect : undefined;
-}
+/** A `series` that names a part of the model, alone or beside a term or a profile. */
+const PART = /^(?:(.*), )?(incidence|[123]>[123])(?:, (.*))?$/;
 
 export function cohortTruth(
   cohort: Cohort,
   quantity: Quantity,
   estimator: Estimator,
 ): number | undefined {
-  const { group, series, at } = quantity;
-  if (at === null) {
-    const of = (name: string, scale: Scale): number | undefined =>
-      coefficient(cohort, name, scale, estimator);
-    // No effect is no effect on any scale.
-    if (series === null && designEffect(cohort, quantity.term, estimator) === 0) return 0;
-    const main = `group=${cohort.arms.map(({ name }) => name).sort()[1]}`;
-    return coefficientTruth({ scale: cohort.model, main, of }, quantity, estimator);
+  const [, before, part, after] = PART.exec(quantity.series ?? "") ?? [];
+  const row = part ? { ...quantity, series: before ?? after ?? null } : quantity;
+  if (quantity.at === null)
+    return part
+      ? partCoefficient(cohort, part, row, estimator)
+      : singleFigure(cohort, row, estimator);
+  const { term, at } = quantity;
+  const withDeath = estimator.reading.deaths === "event";
+  if (isDifference(quantity)) {
+    const lawOfArm = (label: string): Law | undefined => {
+      const arms = armsOf(cohort).filter(({ name }) => [name, `group=${name}`].includes(label));
+      const kinds = populationOf(cohort, arms);
+      return kinds && lawOf(kinds, withDeath);
+    };
+    return quantity.group === null ? differenceTruth(lawOfArm, quantity, estimator) : undefined;
   }
-  // A regression's curves are those of particular subjects.
-  if (
-    namesIn(estimator.covariates).length > 0 ||
-    namesIn(estimator.by).some((name) => name !== "group")
-  )
-    return undefined;
-  const inSeries = cohort.arms.find(({ name }) => name === series)?.name;
-  const law = marginalLaw(cohort, group ?? inSeries ?? null);
-  return law && truthOf(law, quantity);
+  const kinds = subjectsOf(cohort, row, estimator);
+  if (!kinds) return undefined;
+  if (!part) return truthOf(lawOf(kinds, withDeath), quantity, estimator);
+  const isFromStart = term === "probability" && !estimator.given;
+  return isFromStart ? transitionProbability(kinds, part, at) : undefined;
 }
 
-/** Coefficients answer for themselves; of the tests, those that compare the arms. */
+function singleFigure(
+  cohort: Cohort,
+  quantity: Quantity,
+  estimator: Estimator,
+): number | undefined {
+  const { term, series } = quantity;
+  const effects = series === null ? effectsOfTerm(cohort, term, estimator) : undefined;
+  // No effect is no effect on any scale.
+  if (effects && isInert(effects, estimator)) return 0;
+  if (!effects && term === "frailty_variance")
+    return fitsHazard(cohort, estimator) ? cohort.clusters?.variance : undefined;
+  if (!effects && term === "force_of_infection" && cohort.event.law === "exponential") {
+    const kinds = estimator.pieces === undefined && subjectsOf(cohort, quantity, estimator);
+    const [early, late] = [0, 1].map(
+      (at) => kinds && truthOf(lawOf(kinds, false), { ...quantity, at }),
+    );
+    return early && late && Math.abs(late / early - 1) < 1e-12 ? early : undefined;
+  }
+  const [, second] = levelsOf(cohort);
+  const main = second === undefined ? Object.keys(cohort.covariates)[0] : `group=${second}`;
+  const of = (name: string, scale: Scale): number | undefined =>
+    eventCoefficient(cohort, name, scale, estimator);
+  return coefficientTruth({ scale: cohort.model, main, of }, quantity, estimator);
+}
+
+function partCoefficient(
+  cohort: Cohort,
+  part: string,
+  { term, series }: Quantity,
+  estimator: Estimator,
+): number | undefined {
+  const name = series ?? term;
+  const [ratio, value] =
+    part === "incidence"
+      ? ["odds_ratio", incidenceCoefficient(cohort, name, estimator)]
+      : ["hazard_ratio", transitionCoefficient(cohort, part, name, estimator)];
+  if (series === null || value === undefined) return value;
+  return term === ratio ? exp(value) : undefined;
+}
+
+/** Whom a curve is for: an arm or all, and in a regression its profile's values of the covariates. */
+function subjectsOf(
+  cohort: Cohort,
+  { group, series }: Quantity,
+  estimator: Estimator,
+): Kind[] | undefined {
+  const { covariates, by, cure } = estimator;
+  if (namesIn(by).some((name) => name !== "group")) return undefined;
+  const terms = [covariates, cure].flatMap((list) => Object.values(Object(list)).flat());
+  const words = terms.flatMap((term) => [term, ...String(term).split(/[^\p{L}\p{N}_.]+/u)]);
+  const profile = profileOf(series);
+  if ([...profile.keys()].some((name) => name !== "group" && !(name in cohort.covariates)))
+    return undefined;
+  if (terms.length > 0 && profile.size === 0 && series !== "typical") return undefined;
+
+  const isSelected =
+    (cohort.entry ?? cohort.truncation) !== undefined || varyingOf(cohort).length > 0;
+  const set = new Map<string, number>();
+  for (const [name, covariate] of Object.entries(cohort.covariates)) {
+    if (!profile.has(name) && !words.includes(name)) continue;
+    // The mean of those who are enrolled or still seen is not the population's.
+    const isActive = Object.values(slopesOf(covariate)).some(Boolean);
+    if (isSelected && isActive && Number.isNaN(Number(profile.get(name)))) return undefined;
+    set.set(name, valueInProfile(profile.get(name), meanOf(covariate), sdOf(covariate)));
+  }
+  const arms = armsOf(cohort);
+  const named = group ?? profile.get("group") ?? arms.find(({ name }) => name === series)?.name;
+  const arm = named ?? (words.includes("group") ? baselineArm(cohort, estimator)?.name : undefined);
+  return populationOf(
+    cohort,
+    arms.filter(({ name }) => name === (arm ?? name)),
+    set,
+  );
+}
+
+/** Coefficients and differences answer for themselves; of the tests, those that compare the arms. */
 export function cohortIsNull(
   cohort: Cohort,
   quantity: Quantity,
   estimator: Estimator,
 ): boolean | undefined {
-  const effect = designEffect(cohort, quantity.term, estimator);
-  if (effect !== undefined) return effect === 0;
-  return comparesGroups(quantity, estimator) ? !armsDiffer(cohort) : undefined;
+  if (quantity.term === "rmst_ratio") return cohortTruth(cohort, quantity, estimator) === 1;
+  const isOwn = isDifference(quantity) || effectsOfTerm(cohort, quantity.term, estimator);
+  const baseline = baselineArm(cohort, estimator);
+  if (isOwn || !baseline || !comparesGroups(quantity, estimator)) return undefined;
+  const others = armsOf(cohort).filter(({ name }) => name !== baseline.name);
+  const { margin = 1 } = estimator.estimands;
+  if (margin === 1) return others.every((arm) => isInert(contrastOf(arm, baseline), estimator));
+  return others.every(({ name }) => {
+    const effect = eventCoefficient(cohort, `group=${name}`, "ph", estimator);
+    return effect !== undefined && Math.abs(effect - log(margin)) < 1e-9;
+  });
+}
+
+/** The tested covariate has no effect; or else the arms are alike, or differ by the margin. */
+export function cohortUnderNull(
+  cohort: Cohort,
+  { term }: Quantity,
+  { estimands: { margin } }: Estimator,
+): Parameters {
+  const none = { ratio: undefined, effect: undefined };
+  const inert = { ...none, incidence: undefined, mortality: undefined };
+  const { covariates, arms } = cohort;
+  if (Object.hasOwn(covariates, term))
+    return { ...cohort, covariates: { ...covariates, [term]: { ...covariates[term], ...inert } } };
+  const [baseline] = levelsOf(cohort);
+  const ratioOf = (name: string): number | undefined => (name === baseline ? undefined : margin);
+  return {
+    ...cohort,
+    ...none,
+    arms: arms.map((arm) => ({ ...arm, ...inert, ratio: ratioOf(arm.name) })),
+  };
 }

@@ -43,6 +43,7 @@ export const clusteredMeasurements = defineDesign({
     return { cluster, group, value };
   },
 
+  underNull: (parameters) => ({ ...parameters, effect: 0 }),
   isNull: ({ effect }) => effect === 0,
 
   truth: ({ effect }, { term, series }) =>

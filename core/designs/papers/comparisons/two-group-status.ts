@@ -78,6 +78,11 @@ export const twoGroupStatus = defineDesign({
   isNull: ({ shape, secondShape = shape, hazardRatio }, ...row) =>
     secondShape === shape && holdsAtRatio(hazardRatio, ...row),
   reading: () => ({ censoring: "current-status" }),
+  underNull: (parameters, _, { estimands: { margin = 1 } }) => ({
+    ...parameters,
+    hazardRatio: margin,
+    secondShape: undefined,
+  }),
   covariates: () => ["group"],
   options: () => ({ support: [0, END], at: [0.5, 1, 1.5] }),
 });

@@ -52,6 +52,10 @@ export const twoUniformVisits = defineDesign({
 
   truth: (parameters, ...row) => truthInArms(groupsOf(parameters), parameters.hazardRatio, ...row),
   isNull: ({ hazardRatio }, ...row) => holdsAtRatio(hazardRatio, ...row),
+  underNull: (parameters, _, { estimands: { margin = 1 } }) => ({
+    ...parameters,
+    hazardRatio: margin,
+  }),
   covariates: () => ["group"],
   options: () => ({ support: [0, 1], at: grid(0, 0.9, 9) }),
 });

@@ -93,6 +93,7 @@ export const scheduledVisits = defineDesign({
   isNull: ({ effect }, quantity, estimator) =>
     quantity.term === "x" ? effect === 0 : holdsAtRatio(exp(effect), quantity, estimator, "x"),
 
+  underNull: (parameters) => ({ ...parameters, effect: 0 }),
   covariates: () => ["x"],
   options: ({ followUp }) => ({ at: grid(0, followUp, 4) }),
 

@@ -76,6 +76,7 @@ export const additiveVisits = defineDesign({
   },
 
   truth,
+  underNull: (parameters) => ({ ...parameters, effect: 0 }),
   covariates: () => ["z"],
 });
 

@@ -48,6 +48,7 @@ export const linearStatus = defineDesign({
 
   truth: ({ errors, effect = MODELS[errors].slope }, { term }) =>
     term === "x" ? effect : undefined,
+  underNull: (parameters) => ({ ...parameters, effect: 0 }),
   covariates: () => ["x"],
   reading: () => ({ censoring: "current-status" }),
   measures: (_, estimates) => ({

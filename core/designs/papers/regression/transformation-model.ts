@@ -82,5 +82,9 @@ export const transformationModel = defineDesign({
     return truthOf(law, quantity, estimator);
   },
 
+  underNull: (parameters, { term }) => ({
+    ...parameters,
+    effects: parameters.effects.map((effect, j) => (term === `x${j + 1}` ? 0 : effect)),
+  }),
   options: () => ({ covariates: ["x1", "x2"] }),
 });

@@ -91,6 +91,10 @@ export const twoArmVisits = defineDesign({
 
   truth: (parameters, ...row) => truthInArms(groupsOf(parameters), parameters.hazardRatio, ...row),
   isNull: ({ hazardRatio }, ...row) => holdsAtRatio(hazardRatio, ...row),
+  underNull: (parameters, _, { estimands: { margin = 1 } }) => ({
+    ...parameters,
+    hazardRatio: margin,
+  }),
   covariates: () => ["group"],
   options: () => ({ support: [0, 10], at: SCHEDULE }),
 });
