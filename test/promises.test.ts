@@ -27,9 +27,10 @@ test("every public name is still there, and every new one is pinned", () => {
 test.each(readdirSync(join(ROOT, "test/fixtures")).filter((name) => name.startsWith("format-")))(
   "a bucket of %s opens, and its jobs give the same answers",
   async (format) => {
-    // The first release's regressions stopped once a step was below 1e-6.
+    // The first release's regressions stopped once a step in log time was below 1e-6, and this
+    // bucket's study has times near 10.
     const toleranceOf = (value) =>
-      format === "format-1-regressions" ? 1e-6 * Math.max(1, Math.abs(value)) : 1e-7;
+      format === "format-1-regressions" ? 1e-5 * Math.max(1, Math.abs(value)) : 1e-7;
     const folder = scratch();
     cpSync(join(ROOT, "test/fixtures", format), join(folder, "bucket"), { recursive: true });
     const { runs } = JSON.parse(betwixt(folder, "status", "--json").stdout);
