@@ -1,6 +1,6 @@
 // Draws a cohort's subjects: who is enrolled, what befalls them, and what their visits find. Each
 // complication has a random stream of its own, so that it leaves the plain cohort's numbers alone.
-import { type Law, exponentialLaw } from "../../laws/distributions.ts";
+import type { Law } from "../../laws/distributions.ts";
 import { exp, log1p } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/probability/random.ts";
 import { countAtMost } from "../../numeric/sort.ts";
@@ -14,7 +14,13 @@ import {
   meanOf,
   slopesOf,
 } from "./covariates.ts";
-import { EFFECT_MODELS, eventLaw, steppedLaw, susceptibleShare } from "./event-laws.ts";
+import {
+  EFFECT_MODELS,
+  eventLaw,
+  piecewiseLaw,
+  steppedLaw,
+  susceptibleShare,
+} from "./event-laws.ts";
 import {
   type Arm,
   type Cohort,
@@ -41,7 +47,7 @@ export interface Subject {
   event: number;
   isExact: boolean;
   death: number;
-  /** Until when a death would be known of. */
+  /** Until when a death would be known of. A log of states knows nothing beyond the visits. */
   end: number;
   /** The visits that the subject would keep if alive. In a visit log they are in order. */
   due: number[];
@@ -81,37 +87,14 @@ function subjectDrawer(
 ): (arm: number, unit: Unit) => Subject {
   const { model, cured, death, sensitivity = 1, specificity = 1 } = cohort;
   const [base, followUp] = [eventLaw(cohort.event), followUpOf(cohort)];
-  const [isLog, isVarying] = [layoutOf(cohort) === "log", varyingOf(cohort).length > 0];
+  const [isLog, canErr] = [layoutOf(cohort) === "log", hasTestError(cohort)];
   const schedules = arms.map(({ visits }) => scheduleOf(visits, followUp));
-  const [entries, truncations, cures, deaths, tests, arrivals] =
-    "entry truncation cure death test accrual".split(" ").map((name) => random.split(name));
+  const streams = ["entry", "truncation", "cure", "death", "test", "accrual"];
+  const [entries, truncations, cures, deaths, tests, arrivals] = streams.map((name) =>
+    random.split(name),
+  );
   const joining = enrolment(cohort);
-  // Every covariate has its own stream, so their order does not matter.
-  const covariates = Object.keys(cohort.covariates)
-    .sort()
-    .map((name) => {
-      const given = cohort.covariates[name];
-      const stream = random.split("covariates").split(name);
-      return { given, stream, slopes: slopesOf(given), mean: meanOf(given) };
-    });
-  const effectsOf = (values: number[]): Effects =>
-    covariates.reduce(
-      (total, { slopes, mean }, j) => addEffects(total, slopes, values[j] - mean),
-      NO_EFFECTS,
-    );
-
-  function drawValues(visits: number[]): number[][] {
-    const values = [covariates.map(({ given, stream }) => drawCovariate(given, stream))];
-    for (let k = 0; isVarying && k < visits.length; k++)
-      values.push(
-        covariates.map(({ given, stream }, j) =>
-          given.changes && stream.bernoulli(given.changes)
-            ? drawCovariate(given, stream)
-            : values[k][j],
-        ),
-      );
-    return values;
-  }
+  const drawPath = pathDrawer(cohort, random.split("covariates"));
 
   return (a, unit) => {
     const arm = arms[a];
@@ -122,74 +105,104 @@ function subjectDrawer(
     const truncation = cohort.truncation
       ? truncations.uniform(...cohort.truncation.between)
       : Infinity;
-    let visits = schedules[a]
-      .draw(random)
-      .filter((visit) => visit <= leaves && !(missed && random.bernoulli(missed)));
-    if (entry > 0) visits = visits.map((visit) => entry + visit);
-    if (cohort.truncation) visits = [...visits.filter((visit) => visit < truncation), truncation];
-    if (isLog) visits = [...new Set(visits)].sort((x, y) => x - y);
+    let due = schedules[a].draw(random);
+    if (missed + dropout > 0)
+      due = due.filter((visit) => visit <= leaves && !(missed && random.bernoulli(missed)));
+    if (entry > 0) due = due.map((visit) => entry + visit);
+    if (cohort.truncation) due = [...due.filter((visit) => visit < truncation), truncation];
+    if (isLog) due = [...new Set(due)].sort((x, y) => x - y);
 
-    const values = drawValues(visits);
-    const effects = values.map(effectsOf);
-    const changes = isVarying ? visits : [];
-    const ratios = effects.map(({ effect }) => exp(arm.effect + effect + unit.logFrailty));
+    const path = drawPath(due);
+    const [{ effect, incidence }] = path.effects;
     const law =
-      isVarying || arm.changing
-        ? steppedLaw(base, ...multiplied(changes, ratios, arm.changing))
-        : EFFECT_MODELS[model](base, ratios[0]);
-    const isCured =
-      cured && !cures.bernoulli(susceptibleShare(cured, arm.incidence + effects[0].incidence));
+      path.cuts.length > 0 || arm.changing
+        ? changingLaw(base, arm, path, unit.logFrailty)
+        : EFFECT_MODELS[model](base, exp(arm.effect + effect + unit.logFrailty));
+    const isCured = cured && !cures.bernoulli(susceptibleShare(cured, arm.incidence + incidence));
     const event = isCured ? Infinity : law.quantile(rank);
+    const dies = death ? drawDeath(death, arm, path, event, deaths) : Infinity;
 
-    const dyingAt = (rate: number): Law =>
-      steppedLaw(
-        exponentialLaw(rate),
-        changes,
-        effects.map(({ mortality }) => exp(arm.mortality + mortality)),
-      );
-    let dies = death ? dyingAt(death.rate).quantile(deaths.uniform()) : Infinity;
-    if (death?.afterEvent && dies > event) {
-      const ill = dyingAt(death.afterEvent);
-      dies = Math.max(event, ill.quantile(deaths.uniform(ill.cdf(event), 1)));
-    }
-    // A log of states cannot say that a subject was alive but unseen, so it ends with the visits.
-    const lastVisit = visits.reduce((last, visit) => Math.max(last, visit), entry);
-    const end = death?.states ? lastVisit : Math.max(lastVisit, entry + Math.min(leaves, followUp));
-    const due = visits;
-    if (death) visits = due.filter((visit) => visit < dies);
-
+    let end = death?.states ? entry : entry + Math.min(leaves, followUp);
+    for (const visit of due) end = Math.max(end, visit);
+    const visits = death ? due.filter((visit) => visit < dies) : due;
     const { exact } = arm.visits;
-    const isExact = !!exact && visits.some((visit) => visit >= event) && random.bernoulli(exact);
-    const findings = hasTestError(cohort)
-      ? visits.map((visit) => tests.bernoulli(visit >= event ? sensitivity : 1 - specificity))
-      : undefined;
-    const joins = joining(arrivals);
     return {
       arm: arm.name,
       unit,
-      joins,
+      joins: joining(arrivals),
       entry,
       truncation,
       event,
-      isExact,
+      isExact: !!exact && visits.some((visit) => visit >= event) && random.bernoulli(exact),
       death: dies,
       end,
       due,
       visits,
-      findings,
-      values,
+      findings: canErr
+        ? visits.map((visit) => tests.bernoulli(visit >= event ? sensitivity : 1 - specificity))
+        : undefined,
+      values: path.values,
     };
   };
 }
 
-/** The cut points and values of the product of a subject's changing ratios and its arm's. */
-function multiplied(
-  cuts: number[],
-  ratios: number[],
-  arm: Arm["changing"] = { pieces: [], ratios: [1] },
-): [number[], number[]] {
-  const both = [...cuts, ...arm.pieces].sort((a, b) => a - b);
-  const from = (start: number): number =>
-    ratios[countAtMost(cuts, start)] * arm.ratios[countAtMost(arm.pieces, start)];
-  return [both, [-Infinity, ...both].map(from)];
+/** A subject's covariates and their summed effects: at entry, and after each cut point. */
+interface Path {
+  cuts: number[];
+  values: number[][];
+  effects: Effects[];
+}
+
+/** Every covariate has its own stream, so their order does not matter. */
+function pathDrawer(cohort: Cohort, random: Random): (visits: number[]) => Path {
+  const names = Object.keys(cohort.covariates).sort();
+  const none: Path = { cuts: [], values: [[]], effects: [NO_EFFECTS] };
+  if (names.length === 0) return () => none;
+  const isVarying = varyingOf(cohort).length > 0;
+  const covariates = names.map((name) => {
+    const given = cohort.covariates[name];
+    return { given, stream: random.split(name), slopes: slopesOf(given), mean: meanOf(given) };
+  });
+  const effectsOf = (values: number[]): Effects =>
+    covariates.reduce(
+      (total, { slopes, mean }, j) => addEffects(total, slopes, values[j] - mean),
+      NO_EFFECTS,
+    );
+  return (visits) => {
+    const cuts = isVarying ? visits : none.cuts;
+    const values = [covariates.map(({ given, stream }) => drawCovariate(given, stream))];
+    for (const k of cuts.keys())
+      values.push(
+        covariates.map(({ given, stream }, j) =>
+          given.changes && stream.bernoulli(given.changes)
+            ? drawCovariate(given, stream)
+            : values[k][j],
+        ),
+      );
+    return { cuts, values, effects: values.map(effectsOf) };
+  };
+}
+
+/** The law where the hazard ratio changes with the subject's covariates, or with time in its arm. */
+function changingLaw(base: Law, arm: Arm, { cuts, effects }: Path, logFrailty: number): Law {
+  const { pieces, ratios } = arm.changing ?? { pieces: [], ratios: [1] };
+  const both = [...cuts, ...pieces].sort((a, b) => a - b);
+  const ratioFrom = (start: number): number =>
+    exp(arm.effect + effects[countAtMost(cuts, start)].effect + logFrailty) *
+    ratios[countAtMost(pieces, start)];
+  return steppedLaw(base, both, [-Infinity, ...both].map(ratioFrom));
+}
+
+function drawDeath(
+  { rate, afterEvent = rate }: NonNullable<Cohort["death"]>,
+  arm: Arm,
+  { cuts, effects }: Path,
+  event: number,
+  random: Random,
+): number {
+  const starts = [...cuts, event].filter(Number.isFinite).sort((a, b) => a - b);
+  const rateFrom = (start: number): number =>
+    (start >= event ? afterEvent : rate) *
+    exp(arm.mortality + effects[countAtMost(cuts, start)].mortality);
+  return piecewiseLaw(starts, [-Infinity, ...starts].map(rateFrom)).quantile(random.uniform());
 }

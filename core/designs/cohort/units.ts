@@ -67,10 +67,11 @@ export function stratumWeights(survey: NonNullable<Cohort["survey"]>, units: num
  * together, so that any stretch of subjects holds the arms in their shares.
  */
 export function armOrder({ entry, truncation, clusters, survey }: Cohort, arms: Arm[]): number[] {
-  if (!(entry ?? truncation ?? clusters ?? survey))
-    return arms.flatMap(({ size }, a) => new Array<number>(size).fill(a));
-  return arms
-    .flatMap(({ size }, a) => Array.from({ length: size }, (_, i) => [(i + 0.5) / size, a]))
+  const order = ([] as number[]).concat(...arms.map(({ size }, a) => Array<number>(size).fill(a)));
+  if (!(entry ?? truncation ?? clusters ?? survey)) return order;
+  const taken = arms.map(() => 0);
+  return order
+    .map((a) => [(taken[a]++ + 0.5) / arms[a].size, a])
     .sort(([x], [y]) => x - y)
     .map(([, a]) => a);
 }

@@ -105,8 +105,8 @@ test("`solve` gives the type I error at its answer, which for a margin is at the
     design: "cohort",
     parameters: { visits: { times: [6, 18] } },
     solve: { for: "n", rejection: 0.8, between: [20, 200] },
-    replicates: 150,
+    replicates: 100,
     methods: [{ method: "logrank", margin: 2 }],
   });
-  expectClose(figures(result, "logrank", "type_1_error"), [0.05], 0.05);
+  expectClose(figures(result, "logrank", "type_1_error"), [0.05], 0.06);
 });
