@@ -1,6 +1,6 @@
 // A role or a key that is silently ignored gives an answer to another question than the one asked.
 import type { Input } from "../data/input.ts";
-import { CAUSE, DEATH, ENTRY, GROUP, STATUS, isRoleName } from "../data/roles.ts";
+import { CAUSE, DEATH, ENTRY, GROUP, STATUS, TRUNCATION, isRoleName } from "../data/roles.ts";
 import type { Method } from "../methods/method.ts";
 import { suggest } from "../results/errors.ts";
 
@@ -37,7 +37,12 @@ export function refuseIgnored(input: Input, { name }: Method): void {
   }
   for (const [role, column] of Object.entries(reading.columns ?? {})) {
     // A job may pair a test with curves, so `group` is checked over all its methods.
-    if (role in record.roles || role === GROUP.name || reading.optional?.includes(role)) continue;
+    if (role in record.roles || role === GROUP.name) continue;
+    if (reading.optional?.includes(role)) {
+      if (role === ENTRY.name || role === TRUNCATION.name)
+        input.warn(`${name} takes no account of the column "${column}".`);
+      continue;
+    }
     input.refuse(
       `${name} would ignore the role "${role}", which is mapped to the column "${column}".`,
       remedyFor(input, role),

@@ -57,7 +57,7 @@ rules: [{ job: main, measure: n }]`,
   expect(cells[2].note).toMatch(/absent.csv.*--data/);
 });
 
-test.each(["sample-size", "precision", "pilot", "power"])(
+test.each(["sample-size", "precision", "pilot", "power", "group-sequential"])(
   "the example %s is a valid job",
   (name) => {
     expect(readJob(Buffer.from(example(`${name}.yaml`)), name)).toHaveProperty("design");

@@ -44,12 +44,17 @@ export function cohortTruth(
   const { term, at } = quantity;
   const withDeath = estimator.reading.deaths === "event";
   if (isDifference(quantity)) {
-    const lawOfArm = (label: string): Law | undefined => {
-      const arms = armsOf(cohort).filter(({ name }) => [name, `group=${name}`].includes(label));
-      const kinds = populationOf(cohort, arms);
+    const column = String(estimator.standardise ?? estimator.reading.columns?.group ?? "group");
+    const lawAt = (label: string): Law | undefined => {
+      const series = label.startsWith(`${column}=`) ? label : `${column}=${label}`;
+      const kinds = subjectsOf(
+        cohort,
+        { ...quantity, series },
+        { ...estimator, standardise: column },
+      );
       return kinds && lawOf(kinds, withDeath);
     };
-    return quantity.group === null ? differenceTruth(lawOfArm, quantity, estimator) : undefined;
+    return differenceTruth(lawAt, quantity, estimator);
   }
   const kinds = subjectsOf(cohort, row, estimator);
   if (!kinds) return undefined;
@@ -69,6 +74,18 @@ function singleFigure(
   if (effects && isInert(effects, estimator)) return 0;
   if (!effects && term === "frailty_variance")
     return fitsHazard(cohort, estimator) ? cohort.clusters?.variance : undefined;
+  if (!effects && term === "cure_fraction") {
+    const kinds = subjectsOf(cohort, quantity, estimator);
+    return kinds && 1 - lawOf(kinds, false).cdf(Number.MAX_VALUE);
+  }
+  // The design has no interactions, so an effect is the same in every subgroup.
+  const [subgroup, ...rest] = (series ?? "").split(", ");
+  const [column] = subgroup.split("=");
+  if (subgroup.includes("=") && namesIn(estimator.subgroups).includes(column)) {
+    const covariates = [...namesIn(estimator.covariates), column];
+    const whole = { ...estimator, covariates, subgroups: [] };
+    return singleFigure(cohort, { ...quantity, series: rest.join(", ") || null }, whole);
+  }
   if (!effects && term === "force_of_infection" && cohort.event.law === "exponential") {
     const kinds = estimator.pieces === undefined && subjectsOf(cohort, quantity, estimator);
     const [early, late] = [0, 1].map(
@@ -98,39 +115,48 @@ function partCoefficient(
   return term === ratio ? exp(value) : undefined;
 }
 
+/** The columns that a model's terms use, such as `dose` of `log(dose)`. */
+function columnsIn({ covariates, cure }: Estimator): string[] {
+  const terms = [covariates, cure].flatMap((list) =>
+    Object.values(Object(list)).flat().map(String),
+  );
+  return terms.flatMap((term) => [term, ...term.split(/[^\p{L}\p{N}_.]+/u)]);
+}
+
 /** Whom a curve is for: an arm or all, and in a regression its profile's values of the covariates. */
 function subjectsOf(
   cohort: Cohort,
   { group, series }: Quantity,
   estimator: Estimator,
 ): Kind[] | undefined {
-  const { covariates, by, cure } = estimator;
-  if (namesIn(by).some((name) => name !== "group")) return undefined;
-  const terms = [covariates, cure].flatMap((list) => Object.values(Object(list)).flat());
-  const words = terms.flatMap((term) => [term, ...String(term).split(/[^\p{L}\p{N}_.]+/u)]);
-  const profile = profileOf(series);
-  if ([...profile.keys()].some((name) => name !== "group" && !(name in cohort.covariates)))
+  const { by, standardise, given } = estimator;
+  const [fitted, profile] = [columnsIn(estimator), profileOf(series)];
+  const isForeign = (name: string): boolean => name !== "group" && !(name in cohort.covariates);
+  if (namesIn(by).some((name) => name !== "group") || [...profile.keys()].some(isForeign))
     return undefined;
-  if (terms.length > 0 && profile.size === 0 && series !== "typical") return undefined;
+  if (fitted.length > 0 && profile.size === 0 && series !== "typical") return undefined;
 
-  const isSelected =
-    (cohort.entry ?? cohort.truncation) !== undefined || varyingOf(cohort).length > 0;
+  // Those who are enrolled, or still seen, have other covariates than the population. Nor is a
+  // sample's mean of curves that are each conditional the population's conditional curve.
+  const isUnlike =
+    cohort.entry ?? cohort.truncation ?? (varyingOf(cohort).length > 0 || (standardise && given));
   const set = new Map<string, number>();
   for (const [name, covariate] of Object.entries(cohort.covariates)) {
-    if (!profile.has(name) && !words.includes(name)) continue;
-    // The mean of those who are enrolled or still seen is not the population's.
+    if (!profile.has(name) && !fitted.includes(name)) continue;
     const isActive = Object.values(slopesOf(covariate)).some(Boolean);
-    if (isSelected && isActive && Number.isNaN(Number(profile.get(name)))) return undefined;
-    set.set(name, valueInProfile(profile.get(name), meanOf(covariate), sdOf(covariate)));
+    if (isUnlike && isActive && Number.isNaN(Number(profile.get(name)))) return undefined;
+    if (profile.has(name) || !standardise)
+      set.set(name, valueInProfile(profile.get(name), meanOf(covariate), sdOf(covariate)));
   }
   const arms = armsOf(cohort);
-  const named = group ?? profile.get("group") ?? arms.find(({ name }) => name === series)?.name;
-  const arm = named ?? (words.includes("group") ? baselineArm(cohort, estimator)?.name : undefined);
-  return populationOf(
-    cohort,
-    arms.filter(({ name }) => name === (arm ?? name)),
-    set,
-  );
+  const isAtBaseline = fitted.includes("group") && !standardise;
+  const arm =
+    profile.get("group") ??
+    group ??
+    arms.find(({ name }) => name === series)?.name ??
+    (isAtBaseline ? baselineArm(cohort, estimator)?.name : undefined);
+  const own = arms.filter(({ name }) => name === (arm ?? name));
+  return populationOf(cohort, own, set);
 }
 
 /** Coefficients and differences answer for themselves; of the tests, those that compare the arms. */

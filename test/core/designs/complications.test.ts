@@ -165,6 +165,30 @@ test("a coefficient has a truth only in a model that has the complication", () =
     expect(truth(all, rows[0], { ...whole, ...without })).toBeUndefined();
 });
 
+test("standardised curves, subgroups and cure fractions have the truths of their plain twins", () => {
+  const parameters = { ...plain, covariates: { age, male: { law: "binary", effect: 1 } } };
+  const cox = { method: "cox", covariates: ["group", "age"] };
+  const survival = (group) => truth(parameters, { term: "survival", group, at: 9 });
+  const standardised = [
+    { term: "survival", series: "group=treated", at: 9 },
+    { term: "survival_difference", series: "treated vs control", at: 9 },
+  ].map((row) => truth(parameters, row, { ...cox, standardise: "group" }));
+  expectClose(
+    standardised,
+    [survival("treated"), survival("treated") - survival("control")],
+    1e-12,
+  );
+  const within = { term: "group=treated", series: "male=1" };
+  expectClose(truth(parameters, within, { ...cox, subgroups: ["male"] }), Math.log(0.5), 1e-12);
+  expectClose(truth({ ...plain, cured: 0.3 }, { term: "cure_fraction" }), 0.3, 1e-12);
+});
+
+test("a method that passes over the truncation says so", () => {
+  const parameters = { truncation: { between: [10, 40] } };
+  const { warnings } = simulate({ design: "cohort", parameters, replicates: 1, methods: ["aft"] });
+  expect(warnings.join()).toContain('takes no account of the column "truncation"');
+});
+
 test("a regression with delayed entry finds the truth of its coefficients and profiles", () => {
   const parameters = { ...plain, n: 3000, entry: { between: [0, 10] } };
   const profiles = [{ group: "treated", age: 70 }];

@@ -81,8 +81,8 @@ export const linkedVisits = defineDesign({
     return { left, right };
   },
 
-  truth: ({ event, mean }, quantity) =>
-    truthOf(EVENTS[event].law(mean ?? EVENTS[event].usualMean), quantity),
+  truth: ({ event, mean }, ...row) =>
+    truthOf(EVENTS[event].law(mean ?? EVENTS[event].usualMean), ...row),
 
   isNull({ event, mean = EVENTS[event].usualMean }, _, { estimands, family, parameters }) {
     if (estimands.nullHypothesis !== "law") return undefined;

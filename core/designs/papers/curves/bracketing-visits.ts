@@ -31,7 +31,7 @@ export const bracketingVisits = defineDesign({
     return { left, right, latent };
   },
 
-  truth: (_, quantity) => truthOf(EVENT, quantity),
+  truth: (_, ...row) => truthOf(EVENT, ...row),
   options: () => ({ at: [0, ...grid(0, 12, 96)] }),
 
   measures(_, estimates, __, data) {

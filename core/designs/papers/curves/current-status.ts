@@ -29,7 +29,7 @@ export const currentStatus = defineDesign({
     return { time, status };
   },
 
-  truth: ({ event }, quantity) => truthOf(EVENTS[event], quantity),
+  truth: ({ event }, ...row) => truthOf(EVENTS[event], ...row),
   reading: () => ({ censoring: "current-status" }),
   options: () => ({ support: [0, END], at: grid(0, END, 100) }),
 });

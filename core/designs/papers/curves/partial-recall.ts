@@ -40,9 +40,9 @@ export const partialRecall = defineDesign({
     return { time, code };
   },
 
-  truth({ exactShare }, quantity) {
+  truth({ exactShare }, quantity, estimator) {
     if (quantity.term === "cumulative_hazard") return quantity.at ?? undefined;
-    return quantity.term === "exact_share" ? exactShare : truthOf(EVENT, quantity);
+    return quantity.term === "exact_share" ? exactShare : truthOf(EVENT, quantity, estimator);
   },
   options: () => ({ at: [0.5, 1, 2] }),
 });

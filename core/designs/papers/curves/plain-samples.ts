@@ -51,7 +51,7 @@ export const cubicHazard = defineDesign({
     return { x: tabulate(n, () => law.quantile(random.uniform())) };
   },
 
-  truth: ({ curvature }, quantity) => truthOf(cubicLaw(curvature), quantity),
+  truth: ({ curvature }, ...row) => truthOf(cubicLaw(curvature), ...row),
   isNull: ({ curvature }, { series }) => curvature >= 0 && series !== "proschan-pyke",
   options({ curvature, supportQuantile }) {
     const end = cubicLaw(curvature).quantile(supportQuantile);
@@ -83,10 +83,11 @@ export const decreasingDensities = defineDesign({
     };
   },
 
-  truth({ groups, rate, lastRate = rate }, quantity, { model }) {
+  truth({ groups, rate, lastRate = rate }, quantity, { model, given }) {
     if (quantity.group === null && lastRate !== rate && groups > 1) return undefined;
     const law = decayLaw(Number(quantity.group ?? groups) === groups ? lastRate : rate);
-    if (model !== "current-durations" || quantity.at === null) return truthOf(law, quantity);
+    if (model !== "current-durations" || quantity.at === null)
+      return truthOf(law, quantity, { given });
     return law.density(quantity.at) / law.density(0);
   },
   isNull: ({ rate, lastRate = rate }) => rate === lastRate,
@@ -132,6 +133,6 @@ export const indirectSample = defineDesign({
   }),
 
   generate: ({ n, view }, random) => ({ x: tabulate(n, () => VIEWS[view](random)) }),
-  truth: (_, quantity) => truthOf(uniformLaw(0, 1), quantity),
+  truth: (_, ...row) => truthOf(uniformLaw(0, 1), ...row),
   options: () => ({ at: grid(0, 0.9, 9) }),
 });

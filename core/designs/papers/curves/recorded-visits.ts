@@ -97,7 +97,7 @@ export const recordedVisits = defineDesign({
     return { visit1, visit2, left, right, latent };
   },
 
-  truth: ({ event }, quantity) => truthOf(EVENTS[event], quantity),
+  truth: ({ event }, ...row) => truthOf(EVENTS[event], ...row),
   options: () => ({ at: grid(0, END, 100) }),
 
   measures({ event }, estimates, _, data) {

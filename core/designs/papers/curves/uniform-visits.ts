@@ -46,7 +46,7 @@ export const uniformVisits = defineDesign({
     return { left, right };
   },
 
-  truth: ({ visits }, quantity) => truthOf(SCHEMES[visits].event, quantity),
+  truth: ({ visits }, ...row) => truthOf(SCHEMES[visits].event, ...row),
   options: ({ visits }) => ({
     support: [0, SCHEMES[visits].end],
     at: grid(0, SCHEMES[visits].end, 4).slice(0, -1),

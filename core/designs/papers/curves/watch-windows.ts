@@ -27,6 +27,6 @@ export const watchWindows = defineDesign({
     return { time: tabulate(LAST_AGE, (age) => age + 1), exact, leftCensored, rightCensored };
   },
 
-  truth: (_, quantity) => truthOf(EVENT, quantity),
+  truth: (_, ...row) => truthOf(EVENT, ...row),
   options: () => ({ at: grid(0, LAST_AGE, LAST_AGE) }),
 });

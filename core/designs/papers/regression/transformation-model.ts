@@ -62,13 +62,14 @@ export const transformationModel = defineDesign({
     };
     if (quantity.at === null)
       return coefficientTruth({ scale: model, main: "x1", of }, quantity, estimator);
-    if (quantity.group !== null) return undefined;
+    if (quantity.group !== null || (estimator.standardise && estimator.given)) return undefined;
 
     // A curve is for its profile's values of the model's covariates, and a mean over the others.
     const [fitted, profile] = [namesIn(estimator.covariates), profileOf(quantity.series)];
     if (fitted.some((name) => name !== "x1" && name !== "x2")) return undefined;
     const isSet = (name: string): boolean =>
-      profile.has(name) || (quantity.series !== null && fitted.includes(name));
+      profile.has(name) ||
+      (quantity.series !== null && fitted.includes(name) && !estimator.standardise);
     const { nodes, weights } = gaussLegendre(12);
     const x1 = isSet("x1") ? [valueInProfile(profile.get("x1"), 0.5, 0.5)] : [0, 1];
     const x2 = isSet("x2")
