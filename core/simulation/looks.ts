@@ -6,9 +6,9 @@ import { square } from "../numeric/math.ts";
 import { normalCdf } from "../numeric/probability/distributions.ts";
 import { refuse } from "../results/errors.ts";
 import { type Estimate, type Finding, toEstimate } from "../results/rows.ts";
+import type { Attempt } from "./attempt.ts";
 import { boundaryFinder } from "./boundaries.ts";
 import type { Scenario } from "./scenarios.ts";
-import type { Attempt } from "./trial.ts";
 
 /** The series of the rows that describe the trial, and not what a method estimates. */
 export const TRIAL = "trial";

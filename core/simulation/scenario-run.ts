@@ -7,11 +7,12 @@ import { type ColumnTypes, ESTIMATE_COLUMNS } from "../results/rows.ts";
 import type { Fold } from "../rounds/folds.ts";
 import { canonical } from "../rounds/hash.ts";
 import { type Recorder, type Rounds, replicates } from "../rounds/rounds.ts";
+import type { Attempt } from "./attempt.ts";
 import { type Measure, RATES, measuresOf } from "./measures.ts";
 import type { Scenario } from "./scenarios.ts";
 import { type Judge, targetFinder } from "./scoring.ts";
 import { type Tally, mergeTallies, tallyTrials } from "./tally.ts";
-import { type Attempt, type Entrant, entrantsOf, runTrial } from "./trial.ts";
+import { type Entrant, entrantsOf, runTrial } from "./trial.ts";
 
 /** What all scenarios of a study share. */
 export interface Setting {

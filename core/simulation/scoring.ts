@@ -3,8 +3,8 @@ import { cached } from "../collections.ts";
 import type { Table } from "../data/table.ts";
 import type { Quantity } from "../designs/design.ts";
 import type { Estimate } from "../results/rows.ts";
+import type { Attempt } from "./attempt.ts";
 import { type Values, valuesOf } from "./measures.ts";
-import type { Attempt } from "./trial.ts";
 
 /** A quantity; without a term, the data set as a whole. */
 export type Measured = Omit<Quantity, "term"> & { term: string | null };

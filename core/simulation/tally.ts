@@ -3,11 +3,11 @@
 import { cached } from "../collections.ts";
 import { mergeMoments, noMoments } from "../numeric/probability/moments.ts";
 import { InputError } from "../results/errors.ts";
+import type { Attempt } from "./attempt.ts";
 import { pairedDifferences } from "./differences.ts";
 import { type Observed, limitsOf, note } from "./measures.ts";
 import { type Messages, countMessage, patternOf } from "./messages.ts";
 import { type Judge, type Measured, type Scored, score } from "./scoring.ts";
-import type { Attempt } from "./trial.ts";
 
 export type Quantities = Map<string, { quantity: Measured; observed: Observed }>;
 

@@ -11,22 +11,11 @@ import { type Method, lacksCovariates } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
 import type { Random } from "../numeric/probability/random.ts";
 import { InputError, messageOf } from "../results/errors.ts";
-import { type Estimate, toEstimate } from "../results/rows.ts";
+import { toEstimate } from "../results/rows.ts";
 import { drive } from "../rounds/drive.ts";
+import type { Attempt } from "./attempt.ts";
 import { monitor } from "./looks.ts";
 import { type Scenario, replicateStream } from "./scenarios.ts";
-
-/** What one method made of one data set. */
-export interface Attempt {
-  estimates: Estimate[];
-  /** After a failure, those that may explain it. */
-  warnings: string[];
-  /** Why there are no estimates. */
-  failure?: string;
-  replicate?: number;
-  /** Kept only for a design that has measures of its own. */
-  data?: Table;
-}
 
 /** A method as a scenario runs it. */
 export interface Entrant {
