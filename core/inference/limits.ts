@@ -56,6 +56,14 @@ export function waldLimitsOn(
   return { lower: SCALES[scale](estimate, -margin), upper: SCALES[scale](estimate, margin) };
 }
 
+/** The shares from which one seen in `n` subjects lies `z` standard errors away (Wilson 1927). */
+export function wilsonLimits(share: number, n: number, z: number): Bounds {
+  const pull = (z * z) / n;
+  const margin = Math.sqrt(pull * share * (1 - share) + (pull * pull) / 4);
+  const [lower, upper] = [-margin, margin].map((step) => (share + pull / 2 + step) / (1 + pull));
+  return within({ lower, upper }, SHARES);
+}
+
 /** A positive quantity, from its logarithm and the standard error of that. */
 export function fromLogarithm(
   logarithm: number,

@@ -1,6 +1,7 @@
 // Every built-in method, one line each.
 export { clusterPermutation } from "./comparisons/cluster-permutation/index.ts";
 export { goodnessOfFit } from "./comparisons/goodness-of-fit/index.ts";
+export { difference } from "./comparisons/difference/index.ts";
 export { logrank } from "./comparisons/logrank/index.ts";
 export { stratumTest } from "./comparisons/stratum-test/index.ts";
 export { twoSampleLr } from "./comparisons/two-sample-lr/index.ts";

@@ -44,7 +44,7 @@ export function massRows({ from, to, mass }: StepCdf): Finding[] {
   return mass.map((estimate, k) => ({ term: "mass", from: from[k], to: to[k], estimate }));
 }
 
-export function isUndetermined({ from, to }: StepCdf, time: number): boolean {
+export function isUndetermined({ from, to }: Pick<StepCdf, "from" | "to">, time: number): boolean {
   return time > from[countAtMost(to, time)];
 }
 

@@ -205,6 +205,7 @@ export const METHOD_CASES: MethodCase[] = [
   { method: "boundary-density", ...plainSample, usual: 500 },
 
   { method: "logrank", ...intervals, options: compared, sign: 1, usual: 1000 },
+  { method: "difference", ...intervals, options: compared, usual: 1000 },
   { method: "cluster-permutation", ...clustered, options: compared, quick, sign: 1, usual: 200 },
   {
     method: "two-sample-lr",
