@@ -15,6 +15,7 @@ import {
   summariser,
   timeFree,
 } from "../../../model/curve/summaries.ts";
+import { waldInterval } from "../../../model/options.ts";
 import { stepLayers } from "../../../npmle/step-cdf.ts";
 import { finiteRange, sum } from "../../../numeric/vectors.ts";
 import { accuracyOptions } from "../../../options/accuracy.ts";
@@ -42,6 +43,7 @@ const options = z.strictObject({
       "Test for non-inferiority: the null hypothesis is this difference, as -0.1 for a share that is 10 points lower. The test is one-sided, by default towards 0. Give either `at` or `rmst` with it.",
     ),
   alternative: alternative.describe("`greater`: the second group stays free of the event longer."),
+  interval: waldInterval,
   level,
   ...accuracyOptions,
 });
@@ -89,6 +91,7 @@ export const difference = defineMethod({
     ];
     const fits = parts.map((part) => fitCurve(part));
     const converged = fits.every((fit) => fit.converged);
+    const hasErrors = converged && options.interval !== "none";
     const summaries = fits.map(({ steps }, group) => {
       const summarise = summariser(parts[group], steps, given);
       return quantities.map(({ value }) => summarise(value));
@@ -105,7 +108,7 @@ export const difference = defineMethod({
     });
     const estimates = contrasts.map((contrast, k) => {
       const se = standardError(contrast, summaries, rows, sample, added(k));
-      return rowOf(contrast, converged ? se : NaN, options);
+      return rowOf(contrast, hasErrors ? se : NaN, options);
     });
 
     const latest = Math.max(...quantities.map(({ at }) => at));
@@ -117,7 +120,7 @@ export const difference = defineMethod({
       ].map((warning) => `Group "${levels[group]}": ${warning}`),
     );
     const lacking = new Set(estimates.filter(({ se }) => !se).map(({ at }) => formatValue(at!)));
-    if (converged && lacking.size > 0)
+    if (hasErrors && lacking.size > 0)
       warnings.push(
         `At ${listOf([...lacking], 3)} a group's estimate has no standard error, as when none or all of it have had the event. Limits are missing there, or too narrow.`,
       );
