@@ -72,15 +72,18 @@ export const complications = {
       "A stratified cluster sample with weights. Units of a `size` (10) share a normal score that has a `correlation` (0.2) in their event times; with `clusters`, those are the units, ranked by frailty. `strata` (4) are equal bands of risk, and the highest is sampled `oversampling` (4) times as often as the lowest.",
     ),
   accrual: z
-    .union([
-      positive,
-      z
-        .strictObject({ until: risingTimes, rates: z.array(z.number().min(0)) })
-        .refine(
-          ({ until, rates }) => rates.length === until.length && rates.some(Boolean),
-          "Give one of `rates` for each time in `until`, not all 0",
-        ),
-    ])
+    .union(
+      [
+        positive,
+        z
+          .strictObject({ until: risingTimes, rates: z.array(z.number().min(0)) })
+          .refine(
+            ({ until, rates }) => rates.length === until.length && rates.some(Boolean),
+            "Give one of `rates` for each time in `until`, not all 0",
+          ),
+      ],
+      "Give a length of time, or `until` and `rates`",
+    )
     .optional()
     .describe(
       "When subjects join, in calendar time: uniformly over a period (`12`), or at relative `rates` that each hold `until` a time. It needs `analysis`.",

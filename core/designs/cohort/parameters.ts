@@ -20,15 +20,18 @@ import {
 const share = z.number().min(0).lt(1);
 
 const ratio = z
-  .union([
-    effectKeys.ratio.unwrap(),
-    z
-      .strictObject({ pieces: risingTimes, ratios: z.array(effectKeys.ratio.unwrap()) })
-      .refine(
-        ({ pieces, ratios }) => ratios.length === pieces.length + 1,
-        "Give one more of `ratios` than cut points in `pieces`",
-      ),
-  ])
+  .union(
+    [
+      effectKeys.ratio.unwrap(),
+      z
+        .strictObject({ pieces: risingTimes, ratios: z.array(effectKeys.ratio.unwrap()) })
+        .refine(
+          ({ pieces, ratios }) => ratios.length === pieces.length + 1,
+          "Give one more of `ratios` than cut points in `pieces`",
+        ),
+    ],
+    "Give a positive number, or `pieces` and `ratios`",
+  )
   .optional();
 
 const armSchema = z.strictObject({
