@@ -61,6 +61,7 @@ export function holdsAtRatio(
   estimator: Estimator,
   column = "group",
 ): boolean {
+  if (isDifference(quantity)) return ratio === 1 && !estimator.margin;
   const { margin = 1 } = estimator.estimands;
   return comparesGroups(quantity, estimator, column) && Math.abs(ratio / margin - 1) < 1e-9;
 }
@@ -138,6 +139,11 @@ const DIFFERENCES: Record<string, [term: string, compare: (b: number, a: number)
 
 export function isDifference({ term }: Quantity): boolean {
   return Object.hasOwn(DIFFERENCES, term);
+}
+
+/** What the test of a difference holds it to be: none, or the method's `margin`. */
+export function nullDifference({ term }: Quantity, { margin }: Estimator): number {
+  return term === "rmst_ratio" ? 1 : Number(margin ?? 0);
 }
 
 /** The truth of a row whose series is "b vs a". */

@@ -1,14 +1,16 @@
 // What a method should find in a cohort: which coefficient or curve each of its rows is about.
 import type { Law } from "../../laws/distributions.ts";
 import { exp, log } from "../../numeric/math.ts";
+import { findRoot } from "../../numeric/optimise/roots.ts";
 import type { Scale } from "../../results/estimands.ts";
-import type { Estimator, Parameters, Quantity } from "../design.ts";
+import type { Estimator, Quantity } from "../design.ts";
 import {
   coefficientTruth,
   comparesGroups,
   differenceTruth,
   isDifference,
   namesIn,
+  nullDifference,
   profileOf,
   truthOf,
   valueInProfile,
@@ -159,14 +161,18 @@ function subjectsOf(
   return populationOf(cohort, own, set);
 }
 
+function beyondNull(cohort: Cohort, quantity: Quantity, estimator: Estimator): number {
+  return (cohortTruth(cohort, quantity, estimator) ?? NaN) - nullDifference(quantity, estimator);
+}
+
 /** Coefficients and differences answer for themselves; of the tests, those that compare the arms. */
 export function cohortIsNull(
   cohort: Cohort,
   quantity: Quantity,
   estimator: Estimator,
 ): boolean | undefined {
-  if (quantity.term === "rmst_ratio") return cohortTruth(cohort, quantity, estimator) === 1;
-  const isOwn = isDifference(quantity) || effectsOfTerm(cohort, quantity.term, estimator);
+  if (isDifference(quantity)) return Math.abs(beyondNull(cohort, quantity, estimator)) < 1e-8;
+  const isOwn = effectsOfTerm(cohort, quantity.term, estimator);
   const baseline = baselineArm(cohort, estimator);
   if (isOwn || !baseline || !comparesGroups(quantity, estimator)) return undefined;
   const others = armsOf(cohort).filter(({ name }) => name !== baseline.name);
@@ -179,21 +185,24 @@ export function cohortIsNull(
 }
 
 /** The tested covariate has no effect; or else the arms are alike, or differ by the margin. */
-export function cohortUnderNull(
-  cohort: Cohort,
-  { term }: Quantity,
-  { estimands: { margin } }: Estimator,
-): Parameters {
+export function cohortUnderNull(cohort: Cohort, quantity: Quantity, estimator: Estimator): Cohort {
   const none = { ratio: undefined, effect: undefined };
   const inert = { ...none, incidence: undefined, mortality: undefined };
-  const { covariates, arms } = cohort;
+  const [{ covariates, arms }, { term }] = [cohort, quantity];
   if (Object.hasOwn(covariates, term))
     return { ...cohort, covariates: { ...covariates, [term]: { ...covariates[term], ...inert } } };
-  const [baseline] = levelsOf(cohort);
-  const ratioOf = (name: string): number | undefined => (name === baseline ? undefined : margin);
-  return {
+  // `event` describes the control arm, which need not be the one that methods compare with.
+  const [[baseline], control] = [levelsOf(cohort), cohort.control ?? arms[0].name];
+  const apartBy = (effect = 0): Cohort => ({
     ...cohort,
     ...none,
-    arms: arms.map((arm) => ({ ...arm, ...inert, ratio: ratioOf(arm.name) })),
-  };
+    arms: arms.map((arm) => ({
+      ...arm,
+      ...inert,
+      effect: effect * (Number(arm.name !== baseline) - Number(control !== baseline)) || undefined,
+    })),
+  });
+  if (!isDifference(quantity) || !estimator.margin)
+    return apartBy(log(estimator.estimands.margin ?? 1));
+  return apartBy(findRoot((effect) => beyondNull(apartBy(effect), quantity, estimator), -5, 5));
 }

@@ -183,6 +183,18 @@ test("standardised curves, subgroups and cure fractions have the truths of their
   expectClose(truth({ ...plain, cured: 0.3 }, { term: "cure_fraction" }), 0.3, 1e-12);
 });
 
+test("under the null hypothesis of a margin, a difference is that margin", () => {
+  const row = { group: null, term: "survival_difference", series: "treated vs control", at: 12 };
+  const estimator = { ...estimatorOf({ method: "npmle" }), margin: -0.1 };
+  const given = cohort.parameters.parse({});
+  const changed = cohort.underNull(given, row, estimator);
+  expectClose(changed.arms[1].effect, Math.log(Math.log(0.4) / Math.log(0.5)), 1e-9);
+  expect([given, changed].map((each) => cohort.isNull(each, row, estimator))).toEqual([
+    false,
+    true,
+  ]);
+});
+
 test("a method that passes over the truncation says so", () => {
   const parameters = { truncation: { between: [10, 40] } };
   const { warnings } = simulate({ design: "cohort", parameters, replicates: 1, methods: ["aft"] });
