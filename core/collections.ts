@@ -16,3 +16,8 @@ export function groupBy<Item, Key>(
   }
   return [...groups];
 }
+
+/** The indices from `first[i]` to `first[i + 1] - 1`; without `first`, i alone. */
+export function membersOf(i: number, first?: Int32Array): number[] {
+  return first ? Array.from({ length: first[i + 1] - first[i] }, (_, k) => first[i] + k) : [i];
+}

@@ -1,5 +1,6 @@
 // A regression is a model, and its fit is a value. Inference (inference/) and the rows of the result
 // (regression.ts) are written once, over what this file describes.
+import type { Bounds } from "../inference/limits.ts";
 import type { Finding } from "../results/rows.ts";
 import type { Ratio } from "./inference/coefficients.ts";
 import type { CurveDetail } from "./reporting/presenting.ts";
@@ -41,6 +42,8 @@ export interface Estimand {
     /** What it has there beyond the parameters' variance. */
     variance?: number;
   };
+  /** Limits of its own, in place of those on that scale. */
+  limits?(covariance: Float64Array, level: number): Bounds;
   /** Its row gets the test that it is 0. */
   tested?: boolean;
   /** If the data place it only between two values. */

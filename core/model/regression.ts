@@ -1,4 +1,5 @@
 // From a model to a method's result: the fit, its variance, tests and limits, and the rows.
+import { membersOf } from "../collections.ts";
 import {
   type Bootstrap,
   bootstrap,
@@ -36,7 +37,7 @@ import {
 import { noFit } from "./inference/no-fit.ts";
 import { ratioLimits, ratioStatistic, scoreStatistic } from "./inference/profile.ts";
 import { subgroupResult } from "./inference/subgroups.ts";
-import { needsSandwich, robustCovariance } from "./inference/variance.ts";
+import { needsSandwich, rareLevelWarnings, robustCovariance } from "./inference/variance.ts";
 import type { CohortOptions } from "./options.ts";
 import type { CurveDetail } from "./reporting/presenting.ts";
 import type { Covariates } from "./terms/covariates.ts";
@@ -161,6 +162,10 @@ function* analyseModel<Own extends Point>(
     spread.covariance,
     options.level,
   );
+  if (variance === "robust")
+    warnings.push(
+      ...rareLevelWarnings(sample.covariates, sample, (i) => membersOf(i, sample.paths?.first)),
+    );
   const open = coefficients.filter(
     ({ lower, upper }) => variance && !Number.isFinite(lower! + upper!),
   );

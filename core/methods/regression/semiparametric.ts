@@ -5,6 +5,7 @@ import * as z from "zod";
 import type { Input } from "../../data/input.ts";
 import { logistic } from "../../laws/links.ts";
 import { type Cohort, readCohort } from "../../model/cohort.ts";
+import { check } from "../../model/inference/checks.ts";
 import {
   covariates,
   inferenceOptions,
@@ -41,6 +42,7 @@ const options = z.strictObject({
   ...accuracyOptions,
   ...timeEffectOptions,
   ...questionOptions,
+  check,
 });
 
 type Options = z.output<typeof options>;

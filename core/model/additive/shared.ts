@@ -1,7 +1,6 @@
 // What `additive-hazards` and `stratum-test` share: options, reading and rows.
 import * as z from "zod";
 import type { Factor, Input } from "../../data/input.ts";
-import { sum } from "../../numeric/vectors.ts";
 import { choiceOf } from "../../options/schema.ts";
 import type { Finding } from "../../results/rows.ts";
 import { listOf } from "../../text.ts";
@@ -129,24 +128,4 @@ export function failureWarning({ failed, unbounded }: NoSolution, names: string[
   const chosen = unbounded.map((j) => names[j]);
   if (failed === "visited") return `In the model for visits: ${unboundedWarning(chosen)}`;
   return `There is no finite hazard difference for ${listOf(chosen.map((name) => `"${name}"`))}, as when no visit finds anyone of a group event-free. Merge levels or leave the covariate out.`;
-}
-
-const FEWEST_IN_LEVEL = 5;
-
-/** A sandwich sees no variation within a level of one subject, and little within a small one. */
-export function rareLevelWarnings({
-  covariates: { names, columns },
-  paths,
-  weight,
-}: StagedSample): string[] {
-  const rare = names.filter((_, j) => {
-    const values = [...new Set(columns[j])];
-    const subjectsWith = (value: number): number =>
-      sum(weight.filter((_, i) => paths[i].some(({ row }) => columns[j][row] === value)));
-    return values.length === 2 && values.some((value) => subjectsWith(value) < FEWEST_IN_LEVEL);
-  });
-  return rare.map(
-    (name) =>
-      `Under ${FEWEST_IN_LEVEL} subjects stand on one side of "${name}", so its robust standard error is too small.`,
-  );
 }

@@ -7,14 +7,18 @@ import type { Finding } from "../../results/rows.ts";
 import type { Estimand } from "../fit.ts";
 
 export function byDeltaMethod(
-  { row, smooth }: Estimand,
+  { row, smooth, limits }: Estimand,
   covariance: Float64Array | undefined,
   level: number,
 ): Finding {
   if (!smooth || !covariance) return row;
   const { value, gradient, back, slope, variance = 0 } = smooth;
   const se = Math.sqrt(bilinear(gradient, covariance, gradient) + variance);
-  return { ...row, se: se * slope, ...mapLimits(waldLimits(value, se, level), back) };
+  return {
+    ...row,
+    se: se * slope,
+    ...(limits?.(covariance, level) ?? mapLimits(waldLimits(value, se, level), back)),
+  };
 }
 
 /** What a resample keeps of an estimand. */

@@ -3,7 +3,8 @@ import type { Factor } from "../../data/input.ts";
 import type { SurveyDesign } from "../../data/shapes/survey.ts";
 import { sandwich } from "../../inference/sandwich.ts";
 import { unitDeviations } from "../../inference/survey.ts";
-import { addScaled, tabulate } from "../../numeric/vectors.ts";
+import { addScaled, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import type { Covariates } from "../terms/covariates.ts";
 
 export interface Units {
   weight: Float64Array;
@@ -44,5 +45,45 @@ export function outerProducts(scores: Float64Array[], units: Units): Float64Arra
     tabulate(size * size, (k) => Number(k % (size + 1) === 0)),
     scores,
     units,
+  );
+}
+
+const FEWEST_IN_LEVEL = 5;
+
+/**
+ * A sandwich sees no variation within a level of one unit, and little within a small one. `rowsOf`
+ * gives a subject's rows of the design matrix.
+ */
+export function rareLevelWarnings(
+  { names, columns, variables }: Covariates,
+  { weight, clusters, survey }: Units,
+  rowsOf = (subject: number): number[] => [subject],
+): string[] {
+  const [unitOf, noun] = [clusters?.codes, clusters ? "clusters" : "subjects"];
+  const isRare = (has: (row: number) => boolean): boolean => {
+    const units = new Map<number, number>();
+    for (let i = 0; i < weight.length && units.size < 10 * FEWEST_IN_LEVEL; i++)
+      if (weight[i] > 0 && rowsOf(i).some(has))
+        units.set(unitOf?.[i] ?? i, clusters || survey ? 1 : weight[i]);
+    return sum([...units.values()]) < FEWEST_IN_LEVEL;
+  };
+  const rare = names.filter((_, j) => {
+    const sides = finiteRange(columns[j]);
+    return (
+      columns[j].every((value) => sides.includes(value)) &&
+      sides.some((side) => isRare((row) => columns[j][row] === side))
+    );
+  });
+  // A reference level has no column of its own.
+  const references = variables.filter(
+    ({ levels, values }) =>
+      levels &&
+      levels.length > 2 &&
+      values.length === columns[0]?.length &&
+      isRare((row) => values[row] === 0),
+  );
+  return [...rare, ...references.map(({ name, levels }) => `${name}=${levels![0]}`)].map(
+    (name) =>
+      `Under ${FEWEST_IN_LEVEL} ${noun} stand on one side of "${name}", so its robust standard error is too small.`,
   );
 }

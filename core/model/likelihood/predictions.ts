@@ -1,5 +1,6 @@
 // What a smooth model estimates beside its coefficients. Each quantity is a jet, so its gradient
 // in the parameters, and with that its limits, come with it.
+import type { Bounds } from "../../inference/limits.ts";
 import { GivenLaw, type Law } from "../../laws/law.ts";
 import { LogTerm, logistic } from "../../laws/links.ts";
 import { Jet } from "../../numeric/jet.ts";
@@ -9,6 +10,7 @@ import { gaussLegendre } from "../../numeric/quadrature.ts";
 import { addScaled } from "../../numeric/vectors.ts";
 import type { Finding } from "../../results/rows.ts";
 import type { Estimand } from "../fit.ts";
+import { byDeltaMethod } from "../inference/estimands.ts";
 import type { Quantity } from "../inference/standardise.ts";
 import type { Predictors, Target } from "../sample.ts";
 import type { Covariates } from "../terms/covariates.ts";
@@ -123,6 +125,24 @@ export class Predictions {
     return this.ofLogarithm(row, moved);
   }
 
+  /** With the times at which the curve's own limits reach the share, for a hazard that jumps. */
+  invertedQuantile(target: Target, at: number): Estimand {
+    const estimand = this.quantile(target, at);
+    const end = this.likelihood.baseline.horizon?.(target.stratum) ?? Infinity;
+    const limits = (covariance: Float64Array, level: number): Bounds => {
+      const [lower, upper] = (["upper", "lower"] as const).map((side) => {
+        const excess = (logTime: number): number => {
+          const point = byDeltaMethod(this.curve(target, "cdf", exp(logTime)), covariance, level);
+          return (point[side] ?? point.estimate!) - at;
+        };
+        const logTime = crossing(excess, estimand.smooth!.value, 0.02);
+        return logTime === undefined ? undefined : Math.min(exp(logTime), end);
+      });
+      return { lower: lower ?? this.given, upper: upper ?? end };
+    };
+    return { ...estimand, limits };
+  }
+
   restrictedMean(target: Target, at: number): Estimand {
     const { value, gradient } = this.area(target, at);
     const row = { term: "rmst", series: target.label, at, estimate: value };
@@ -192,9 +212,13 @@ export class Predictions {
 }
 
 /** Where a rising function of log time passes 0, searched outwards from `start`. */
-function crossing(excess: (logTime: number) => number, start: number): number | undefined {
+function crossing(
+  excess: (logTime: number) => number,
+  start: number,
+  first = 1,
+): number | undefined {
   const direction = excess(start) < 0 ? 1 : -1;
-  for (let near = 0, far = 1; far < 1000; near = far, far *= 2) {
+  for (let near = 0, far = first; far < 1000; near = far, far *= 2) {
     const root = findRoot(excess, start + direction * near, start + direction * far);
     if (root !== undefined) return root;
   }

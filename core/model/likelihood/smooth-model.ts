@@ -74,7 +74,13 @@ export function smoothPredictions(
     }
     const curves = names.length === 0 || options.at || options.profiles || given !== undefined;
     const own = targets.flatMap((target) => [
-      ...(curves ? options.quantiles.map((share) => predict.quantile(target, share)) : []),
+      ...(curves
+        ? options.quantiles.map((share) =>
+            options.quantileInterval === "inverted"
+              ? predict.invertedQuantile(target, share)
+              : predict.quantile(target, share),
+          )
+        : []),
       ...(curves ? times.map((time) => predict.curve(target, curve, time)) : []),
       ...(rmst ? [predict.restrictedMean(target, rmst)] : []),
     ]);

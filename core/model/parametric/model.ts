@@ -42,7 +42,7 @@ export interface FamilyOptions {
 
 export function checkFamily(input: Input, { family, knots }: FamilyOptions): void {
   if (knots !== undefined && family !== "spline")
-    input.fail(
+    input.refuse(
       `\`knots\` has no effect with family: ${family}.`,
       "Set family: spline, or leave it out.",
     );

@@ -35,6 +35,7 @@ export interface PredictionOptions {
   given?: number;
   rmst?: number;
   effectPieces?: number[];
+  quantileInterval?: "inverted" | "delta";
 }
 
 /** A fitted model: the distribution of any subject's event time. */

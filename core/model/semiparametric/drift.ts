@@ -1,7 +1,15 @@
-// A score test against effects that drift in time: each covariate gets a second coefficient, that of
+// Tests of proportionality. The score test is against effects that drift in time: each covariate gets a second coefficient, that of
 // its product with the average subject's distribution function, less a half. The test is our own.
+import { type Link, logistic } from "../../laws/links.ts";
 import { crossProducts } from "../../numeric/linear/cross-products.ts";
-import { dot, tabulate } from "../../numeric/vectors.ts";
+import { weightedQuantiles } from "../../numeric/probability/weighted-quantiles.ts";
+import { order } from "../../numeric/sort.ts";
+import { dot, pick, tabulate } from "../../numeric/vectors.ts";
+import type { Cohort } from "../cohort.ts";
+import { correctedRatio } from "../inference/checks.ts";
+import { byPeriods } from "../terms/paths.ts";
+import { fitTransformation } from "./fit.ts";
+import { GeneralLikelihood } from "./general.ts";
 import { Information } from "./information.ts";
 import { type TransformationLikelihood, added } from "./likelihood.ts";
 import type { Blocks } from "./nodes.ts";
@@ -48,4 +56,21 @@ export function driftStatistic(likelihood: TransformationLikelihood, blocks: Blo
     information,
     mixed: [...steady.mixed, ...columns.map((column) => gather(onLow, onHigh, column))],
   }).statistic();
+}
+
+/** The likelihood ratio against effects that change once, at the median of the intervals' middles. */
+export function stepRatio(sample: Cohort, link: Link, loglik: number): number {
+  const { left, right, weight, origin } = sample;
+  const events = [...weight.keys()].filter((i) => right[i] < Infinity);
+  const middles = Float64Array.from(events, (i) =>
+    Math.max(left[i], origin) > -Infinity ? (Math.max(left[i], origin) + right[i]) / 2 : right[i],
+  );
+  const sorted = order(middles);
+  const [cut] = weightedQuantiles(pick(middles, sorted), pick(pick(weight, events), sorted), [0.5]);
+  const end = right.map((time, i) => (time < Infinity ? time : left[i]));
+  const { covariates, paths } = byPeriods(sample.covariates, undefined, [cut], end);
+  const likelihood = new GeneralLikelihood({ ...sample, covariates, paths }, link === logistic);
+  // Where the larger model has no maximum, a few rounds come near enough to its supremum.
+  const larger = fitTransformation(likelihood, undefined, [], 20);
+  return correctedRatio(2 * (larger.loglik - loglik), covariates.names.length + 2, sample);
 }

@@ -30,6 +30,7 @@ export function fitTransformation(
   likelihood: NodeLikelihood,
   start: Point = likelihood.start(),
   fixed: number[] = [],
+  mostRounds = MOST_ROUNDS,
 ): TransformationFit & { information: Information } {
   const free = [...start.coefficients.keys()].filter((j) => !fixed.includes(j));
   const [tolerance, reach] = [negligibleGain(likelihood.weight), reachOf(likelihood.columns)];
@@ -43,7 +44,7 @@ export function fitTransformation(
     const levelled = Math.max(gain, minorantGain) <= tolerance;
     const converged = levelled && !singular && isSettled(step, reach);
     if (levelled) level++;
-    if (converged || level > LAST_STEPS || iterations === MOST_ROUNDS || !Number.isFinite(gain)) {
+    if (converged || level > LAST_STEPS || iterations === mostRounds || !Number.isFinite(gain)) {
       const unbounded = converged || (level === 0 && !singular) ? [] : stillMoving(step, reach);
       return {
         ...ascent.point,

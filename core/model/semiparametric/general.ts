@@ -3,6 +3,7 @@
 //   L = sum over its stretches of exp(effect) (A(end) - A(start))   (Zeng, Mao and Lin 2016),
 // and its likelihood is a jet in a few such L. The chain rule then goes on to A and the coefficients.
 // likelihood.ts is the tuned case of plain intervals.
+import { membersOf } from "../../collections.ts";
 import { rowsByLevel } from "../../data/factor.ts";
 import type { Intensity } from "../../laws/law.ts";
 import { HazardLaw, OddsLaw } from "../../laws/proportional.ts";
@@ -14,7 +15,7 @@ import { dot, runningSums, tabulate } from "../../numeric/vectors.ts";
 import type { LikelihoodData } from "../likelihood/likelihood.ts";
 import { type Windows, logObserved } from "../observations/windows.ts";
 import { linearPredictor } from "../terms/covariates.ts";
-import { type Jumps, jumpsOf, onNodes, windowsOf } from "./jumps.ts";
+import { type Jumps, jumpsOf, onNodes } from "./jumps.ts";
 import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
 
 export class GeneralLikelihood implements NodeLikelihood {
@@ -74,7 +75,7 @@ export class GeneralLikelihood implements NodeLikelihood {
         new Float64Array(end - offset + 1),
       ];
       for (const i of rows) {
-        const windows = windowsOf(i, first);
+        const windows = membersOf(i, first);
         const total = windows.reduce((sum, k) => sum + exp(constant[k]), 0);
         for (const k of windows) {
           const [w, low] = [(this.weight[i] * exp(constant[k])) / total, Math.max(from[k], 0)];
@@ -303,7 +304,7 @@ export class GeneralLikelihood implements NodeLikelihood {
       });
       // What is left lies somewhere after the last visit.
       const lastSurvivor = this.groups[stratum]
-        .flatMap((i) => windowsOf(i, this.windows.first))
+        .flatMap((i) => membersOf(i, this.windows.first))
         .reduce((last, k) => Math.max(last, this.data.left[k]), origin);
       if (lastSurvivor < (steps.to.at(-1) ?? -Infinity) && steps.jump.at(-1) === Infinity)
         return steps;

@@ -1,8 +1,10 @@
 // Where a step baseline may jump, once subjects enter late, tests err or covariates change.
 // With fixed covariates, a jump does best at a right end or an entry that follows a left end
 // (Frydman 1994). With changing ones it may be at any end (Zeng, Mao and Lin 2016).
+import { membersOf } from "../../collections.ts";
 import { log } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
+import { runningSums } from "../../numeric/vectors.ts";
 import type { Observations, Windows } from "../observations/windows.ts";
 
 export interface Jumps {
@@ -22,7 +24,7 @@ export function jumpsOf(
   { anywhere, odds }: { anywhere: boolean; odds: boolean },
 ): Jumps {
   const windows = subjects.flatMap((i) =>
-    windowsOf(i, mixture?.first).map((k) => ({ k, entry: included?.left[i] ?? -Infinity })),
+    membersOf(i, mixture?.first).map((k) => ({ k, entry: included?.left[i] ?? -Infinity })),
   );
   const holdsLeft = (k: number): boolean => closed || left[k] === right[k];
   // At one time, a left end that holds it comes first, and one that does not comes last.
@@ -56,18 +58,16 @@ export function jumpsOf(
     spanning[survived]++;
     spanning[countAtMost(to, right[k])]--;
   }
-  let [survivors, events] = [0, 0];
-  const infinite = to.map((_, k) => {
-    [survivors, events] = [survivors + outlasting[k], events + spanning[k]];
-    return survivors === 0 && events > 0;
-  });
-  return { from, to, infinite, nodes: to.filter((_, k) => !infinite[k]) };
-}
-
-export function windowsOf(subject: number, first?: Int32Array): number[] {
-  return first
-    ? Array.from({ length: first[subject + 1] - first[subject] }, (_, k) => first[subject] + k)
-    : [subject];
+  const [survivors, events] = [runningSums(outlasting), runningSums(spanning)];
+  // A hazard that no event spans is best 0. Before the first entry it would be anything at all.
+  const kept = [...to.keys()].filter((k) => odds || events[k] > 0);
+  const isInfinite = (k: number): boolean => survivors[k] === 0 && events[k] > 0;
+  return {
+    from: kept.map((k) => from[k]),
+    to: kept.map((k) => to[k]),
+    infinite: kept.map(isInfinite),
+    nodes: kept.filter((k) => !isInfinite(k)).map((k) => to[k]),
+  };
 }
 
 /** How many of the times lie before a left end's interval. */
@@ -86,7 +86,7 @@ export function onNodes(
   const [from, to] = [left.map(() => -Infinity), left.map(() => Infinity)];
   for (let i = 0; i < subjects; i++) {
     const { to: times, nodes } = jumpsOfSubject(i);
-    for (const k of windowsOf(i, mixture?.first)) {
+    for (const k of membersOf(i, mixture?.first)) {
       const holdsLeft = closed || left[k] === right[k];
       const [first, last] = [passed(nodes, left[k], holdsLeft), countAtMost(nodes, right[k])];
       const spanned = countAtMost(times, right[k]) - passed(times, left[k], holdsLeft);

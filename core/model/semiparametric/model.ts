@@ -1,14 +1,15 @@
 // The semiparametric transformation model, F(t | x) = G(baseline(t) + coefficients'x), as a model.
 // The baseline is profiled out, so a fit's parameters are the coefficients alone.
 import { type Link, logistic } from "../../laws/links.ts";
-import type { StepCdf } from "../../npmle/step-cdf.ts";
+import { type StepCdf, cdfAt } from "../../npmle/step-cdf.ts";
 import { exp, log } from "../../numeric/math.ts";
-import { finiteRange, grid, sum } from "../../numeric/vectors.ts";
+import { dot, finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import { thinned } from "../../results/presenting.ts";
-import { formatNumber, formatValue } from "../../text.ts";
+import { formatNumber, formatPercent, formatValue } from "../../text.ts";
 import { type Cohort, observationsOf } from "../cohort.ts";
 import type { Estimand, Model, ModelFit, Point, Review } from "../fit.ts";
-import { type Ratio, chiSquareRow, unboundedWarning } from "../inference/coefficients.ts";
+import { checkRow } from "../inference/checks.ts";
+import { type Ratio, unboundedWarning } from "../inference/coefficients.ts";
 import { profileCovariance } from "../inference/profile.ts";
 import { drawnSubjects } from "../inference/resampling.ts";
 import { standardised } from "../inference/standardise.ts";
@@ -22,15 +23,18 @@ import {
   stepSummaries,
 } from "../reporting/step-predictions.ts";
 import { type Subject, effectOf } from "../terms/profiles.ts";
-import { driftStatistic } from "./drift.ts";
+import { driftStatistic, stepRatio } from "./drift.ts";
 import { fitTransformation } from "./fit.ts";
 import { GeneralLikelihood } from "./general.ts";
 import { TransformationLikelihood } from "./likelihood.ts";
 import type { NodeLikelihood, Point as Nodes, Steps } from "./nodes.ts";
 import { plugInCovariance } from "./plug-in.ts";
 
-/** The test of proportionality rejects too often, so only a p-value below this is warned of. */
+/** Every fit has the test of proportionality, so only a p-value below this is warned of. */
 const CONTRADICTED = 0.005;
+
+/** A larger relative bias of the coefficients is warned of. */
+const BIASED = 0.08;
 
 /** With fewer at risk, one early event can take most of the curve. */
 const THIN = 10;
@@ -56,7 +60,11 @@ interface StepFit extends ModelFit<StepPoint> {
 export function semiparametricModel(
   { link, ratio, assumption }: Transformation,
   sample: Cohort,
-  options: PredictionOptions & { variance?: string; interval: string },
+  options: PredictionOptions & {
+    variance?: string;
+    interval: string;
+    check?: "confirmed" | "score";
+  },
 ): Model<StepPoint> {
   const { covariates, targets, standard } = sample;
   const { names } = covariates;
@@ -78,14 +86,22 @@ export function semiparametricModel(
       warnings.push(
         `The horizon of \`rmst\` lies beyond the last time, ${formatValue(last)}; the curve is taken to stay level from there.`,
       );
-    const filled = predicts || needsResamples ? riskSetFills(sample) : 0;
-    if (filled > (given ?? 0))
+    if (predicts || needsResamples)
+      warnings.push(...thinStartWarnings(sample, fit.point, link, given));
+    const bias = statusBias(sample, fit.point);
+    if (bias > BIASED)
       warnings.push(
-        `Until ${formatValue(filled)} fewer than ${THIN} subjects are at risk, so the curves can collapse there, or miss earlier events. The coefficients stand. Set given: ${formatValue(filled)} for the curves of those who are free of the event then.`,
+        `With one visit each and so few subjects, the coefficients tend to be about ${formatPercent(bias, 0)} too far from 0. A smooth baseline has much less of that bias: use parametric with family: spline, knots: 1 and model: ${link === logistic ? "po" : "ph"}.`,
       );
     if (sample.clusters || sample.survey || names.length === 0 || !fit.drift)
       return { afterPredictions, warnings };
-    const row = chiSquareRow("proportionality", fit.drift(), names.length);
+    const row = checkRow(
+      "proportionality",
+      names.length,
+      fit.drift(),
+      () => stepRatio(sample, link, fit.loglik),
+      options.check,
+    );
     if (row.p! < CONTRADICTED)
       warnings.push(
         `The data contradict ${assumption} (p = ${formatNumber(row.p, 2)}): an effect seems to change with time. Consider strata, or another model.`,
@@ -147,9 +163,43 @@ export function semiparametricModel(
   };
 }
 
-/** The time by which enough subjects have entered; 0 without delayed entry. */
-function riskSetFills({ entry }: Cohort): number {
-  return entry?.toSorted()[Math.min(THIN, entry.length) - 1] ?? 0;
+/** Where few have entered yet, the curves can collapse, or miss the earlier events. */
+function thinStartWarnings(
+  { entry, left, right }: Cohort,
+  point: StepPoint,
+  link: Link,
+  given = 0,
+): string[] {
+  const filled = entry?.toSorted()[Math.min(THIN, entry.length) - 1] ?? 0;
+  if (filled <= given) return [];
+  const typical = { values: new Float64Array(), stratum: 0 };
+  const collapses = point.strata.some(
+    (steps) => cdfAt(curveOf(steps, link, typical, point.parameters, given), filled) > 0.1,
+  );
+  if (!collapses && filled - given < 0.05 * (finiteRange(left, right)[1] - given)) return [];
+  return [
+    `Until ${formatValue(filled)} fewer than ${THIN} subjects are at risk, so the curves ${collapses ? "collapse there on a few events" : "miss the events before then"}. The coefficients stand. Set given: ${formatValue(filled)} for the curves of those who are free of the event then.`,
+  ];
+}
+
+/**
+ * As in logistic regression, the relative bias goes with the number of parameters over that of the
+ * rarer outcome; the factor is from simulations. Only current status data have so little to say of each step.
+ */
+function statusBias(
+  { left, right, weight, paths, tests }: Cohort,
+  { strata, parameters }: StepPoint,
+): number {
+  const once = tests
+    ? tests.every(({ length }) => length <= 1)
+    : left.every((time, i) => time === -Infinity || right[i] === Infinity);
+  if (!once || paths || parameters.length === 0) return 0;
+  const events = dot(
+    weight,
+    right.map((time) => Number(time < Infinity)),
+  );
+  const steps = sum(strata.map(({ jump }) => jump.filter(Number.isFinite).length));
+  return (1.3 * (steps + parameters.length)) / Math.min(events, sum(weight) - events);
 }
 
 function fitOf(

@@ -22,7 +22,7 @@ export function readContrast(
     multipliers[j] = times;
   }
   if (multipliers.every((times) => times === 0))
-    input.fail("A contrast is empty.", "Give it a term whose multiplier is not 0.");
+    input.refuse("A contrast is empty.", "Give it a term whose multiplier is not 0.");
   const parts = Object.entries(given).map(
     ([term, times]) =>
       `${times < 0 ? "-" : "+"} ${Math.abs(times) === 1 ? "" : `${Math.abs(times)} `}${term}`,

@@ -90,12 +90,12 @@ export function readCovariates(
   const offsets = parts.filter((part) => part.offset);
   const products = all.filter((product) => product.length > 1 || !product[0].offset);
   if (offsets.length > 0 && !settings.offsets)
-    input.fail(
+    input.refuse(
       "This method takes no offset.",
       "Use parametric, piecewise-exponential, cox or proportional-odds.",
     );
   if (products.flat().some((part) => part.offset))
-    input.fail("An offset cannot be part of a product.", "List it by itself.");
+    input.refuse("An offset cannot be part of a product.", "List it by itself.");
   const terms = products.flatMap((product) => termsOf(input, product, products, encoders));
   if (terms.length > MOST_COEFFICIENTS) tooMany(input, "The covariates", terms.length);
   const names = terms.map((term) =>

@@ -53,7 +53,7 @@ function expand(input: Input, entry: string): string[][] {
   if (!crossed.flat().every(standsAlone) || factorsOf(entry).every(isColumn))
     return [factorsOf(entry)];
   if (crossed.length > MOST_CROSSED)
-    input.fail(
+    input.refuse(
       `"${entry}" crosses more than ${MOST_CROSSED} covariates.`,
       "List the products that you need.",
     );

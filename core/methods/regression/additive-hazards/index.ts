@@ -13,13 +13,13 @@ import {
   failureWarning,
   fittedOf,
   hazardAndVisitRows,
-  rareLevelWarnings,
   readStagedSample,
   timeVarying,
   visitEffects,
 } from "../../../model/additive/shared.ts";
 import { hypothesisRows, limitedAs } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
+import { rareLevelWarnings } from "../../../model/inference/variance.ts";
 import {
   contrasts,
   covariates,
@@ -165,7 +165,7 @@ function* analyse(sample: Sample, options: Options): Rounds<Fit<Detail>> {
     iterations: fit.iterations,
     converged: true,
     estimates,
-    warnings: rareLevelWarnings(sample),
+    warnings: rareLevelWarnings(covariates, sample, (i) => sample.paths[i].map(({ row }) => row)),
   };
   if (options.timeVarying) return { ...found, detail: () => ({ names, curves: [] }) };
 

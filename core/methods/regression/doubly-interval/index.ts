@@ -40,7 +40,7 @@ import {
   presentParametric,
 } from "../../../model/parametric/model.ts";
 import { analyseRegression } from "../../../model/regression.ts";
-import { pick, sum } from "../../../numeric/vectors.ts";
+import { dot, pick, sum } from "../../../numeric/vectors.ts";
 import { at, curve, quantiles } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { formatNumber, formatValue, plural } from "../../../text.ts";
@@ -255,8 +255,16 @@ function averagedFit(likelihoodOf: (nodes: number) => ParametricLikelihood): Mod
       const fit = near ? maximumLikelihood(withNodes(nodes), weight, near) : withNodes(nodes).fit();
       near = fit.converged ? fit.point.parameters : resample?.near.parameters;
       if (!fit.converged && nodes >= 32) return fit;
-      const finer = fit.converged ? withNodes(2 * nodes).derivatives(near!, weight).value : NaN;
-      if (Math.abs(finer - fit.loglik) < 1e-8 * sum(weight)) return fit;
+      const finer =
+        near && fit.converged ? withNodes(2 * nodes).derivatives(near, weight) : undefined;
+      if (finer && Math.abs(finer.value - fit.loglik) < 1e-8 * sum(weight)) {
+        // Where durations may all be 0, the quadrature's first node makes a maximum that a finer one moves.
+        const [covariance, size] = [fit.covariance()!, finer.gradient.length];
+        const moves = (j: number): boolean =>
+          !(Math.abs(dot(covariance.subarray(j * size, (j + 1) * size), finer.gradient)) < 0.01);
+        const unbounded = [...finer.gradient.keys()].filter(moves);
+        return { ...fit, converged: unbounded.length === 0, unbounded };
+      }
       if (nodes >= MOST_NODES) return { ...fit, converged: false };
     }
   };

@@ -1,12 +1,19 @@
 // A score test of a parametric family, against laws of another skewness: the index z becomes
 // z + skew * tanh(z / 2)^2.
+import { IndexLaw, type Law } from "../../../laws/law.ts";
 import { LogTerm } from "../../../laws/links.ts";
+import { negligibleGain } from "../../../model/finite-maximum.ts";
+import type { ModelFit } from "../../../model/fit.ts";
+import { correctedRatio } from "../../../model/inference/checks.ts";
 import type { Likelihood } from "../../../model/likelihood/likelihood.ts";
 import { logTerm } from "../../../model/likelihood/linear.ts";
-import { Locals } from "../../../model/likelihood/locals.ts";
+import { type Contribution, Locals, derivativesOf } from "../../../model/likelihood/locals.ts";
+import { logObserved } from "../../../model/observations/windows.ts";
+import type { Jet } from "../../../numeric/jet.ts";
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { weightedDot } from "../../../numeric/linear/cross-products.ts";
 import { tanh } from "../../../numeric/math.ts";
+import { maximise } from "../../../numeric/optimise/newton.ts";
 import { dot, sum, tabulate } from "../../../numeric/vectors.ts";
 
 /**
@@ -51,4 +58,45 @@ function skewScorer(likelihood: Likelihood, parameters: Float64Array): (i: numbe
   };
   return (i) =>
     scoreOf(i, from[i], to[i]) - (included ? scoreOf(i, included.from[i], included.to[i]) : 0);
+}
+
+/** The likelihood ratio of the same larger model, or where that has no maximum, of its supremum. */
+export function familyRatio(likelihood: Likelihood, { point, loglik }: ModelFit): number {
+  const { slots, windows, data } = likelihood;
+  const contribution: Contribution = (locals, i) =>
+    logObserved(
+      windows,
+      i,
+      skewed(likelihood.lawOfSubject(locals, i), locals.parameter(slots.length)),
+    );
+  const larger = maximise(
+    (parameters) => derivativesOf(contribution, parameters, data.weight),
+    [...point.parameters, 0],
+    {
+      tolerance: 1e4 * negligibleGain(data.weight),
+      maxIterations: 30,
+    },
+  );
+  return correctedRatio(2 * (larger.value - loglik), slots.length + 1, data);
+}
+
+function skewed(law: Law, skew: Jet): Law {
+  const term = new LogTerm();
+  const halfTanh = (z: Jet): Jet => {
+    const value = tanh(z.value / 2);
+    const slope = (1 - value * value) / 2;
+    return z.through({ value, slope, curvature: -value * slope });
+  };
+  return new IndexLaw(
+    law.link,
+    (y) => {
+      const z = law.index(y);
+      return z.plus(halfTanh(z).polynomial([0, 0, 1]).times(skew));
+    },
+    (y) => {
+      const z = law.index(y);
+      const own = law.logDensity(y).plus(z.through(law.link.density(z.value, term)), -1);
+      return own.plus(halfTanh(z).polynomial([0, 1, 0, -1]).times(skew).scaled(1, 1).log());
+    },
+  );
 }

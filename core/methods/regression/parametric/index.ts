@@ -5,7 +5,7 @@ import * as z from "zod";
 import { ENTRY } from "../../../data/roles.ts";
 import { type Cohort, observationsOf, readCohort } from "../../../model/cohort.ts";
 import type { Model, ModelFit, Review } from "../../../model/fit.ts";
-import { chiSquareRow } from "../../../model/inference/coefficients.ts";
+import { check, checkRow } from "../../../model/inference/checks.ts";
 import {
   cure,
   frailty,
@@ -33,7 +33,7 @@ import { at, curve, quantiles } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { formatNumber } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
-import { familyStatistic } from "./check.ts";
+import { familyRatio, familyStatistic } from "./check.ts";
 
 const MOST_STRATA = 200;
 
@@ -57,6 +57,7 @@ const options = z.strictObject({
   frailty,
   ...timeEffectOptions,
   ...questionOptions,
+  check,
 });
 
 export const parametric = defineMethod({
@@ -105,16 +106,19 @@ function modelOf(sample: Cohort, chosen: z.output<typeof options>): Model {
   if (family.flexible || extended || chosen.variance === "robust") return model;
   const review = (fit: ModelFit): Review => {
     const own = model.review(fit);
-    const check = chiSquareRow(
+    const score = familyStatistic(likelihood, fit.point.parameters);
+    const row = checkRow(
       "family_check",
-      familyStatistic(likelihood, fit.point.parameters),
       1,
+      score,
+      () => familyRatio(likelihood, fit),
+      chosen.check,
     );
-    if (check.p! < 0.01)
+    if (row.p! < 0.01)
       own.warnings!.push(
-        `The data depart from the ${family.label} family (p = ${formatNumber(check.p, 2)}). Compare other families by AIC, or use npmle.`,
+        `The data depart from the ${family.label} family (p = ${formatNumber(row.p, 2)}). Compare other families by AIC, or use npmle.`,
       );
-    return { ...own, afterPredictions: [check] };
+    return { ...own, afterPredictions: [row] };
   };
   return { ...model, review };
 }

@@ -70,6 +70,12 @@ const options = z.strictObject({
   at: at.describe("Where the curve is reported; by default at 20 points up to the last time."),
   curve,
   quantiles,
+  quantileInterval: z
+    .enum(["inverted", "delta"])
+    .default("inverted")
+    .describe(
+      "A quantile's limits: where those of the curve reach its share, or by the delta method, which rests on one piece's rate.",
+    ),
   ...inferenceOptions,
   ...accuracyOptions,
   frailty,

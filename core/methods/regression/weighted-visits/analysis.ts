@@ -10,6 +10,7 @@ import {
   unboundedWarning,
 } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
+import { rareLevelWarnings } from "../../../model/inference/variance.ts";
 import type { CurveDetail } from "../../../model/reporting/presenting.ts";
 import { impute } from "../../../npmle/imputed.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
@@ -113,6 +114,7 @@ export function* analyseWeighted(
   ];
   const warnings = [
     ...uncertainty.warnings,
+    ...(fitted.covariance ? rareLevelWarnings(covariates, sample) : []),
     ...weightWarnings(pool),
     ...unvisitedWarnings(times, options.at),
     ...(additive ? poleWarnings(pool, additive.means(parameters)) : []),

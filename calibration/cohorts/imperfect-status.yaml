@@ -1,0 +1,15 @@
+title: One imperfect test each
+design: cohort
+parameters:
+  n: 400
+  event: { law: weibull, median: 12, shape: 1.5 }
+  ratio: 1.6
+  covariates: { x: { law: normal, ratio: 1.5 } }
+  visits: { once: [0, 30] }
+  sensitivity: 0.9
+  specificity: 0.95
+replicates: 2000
+methods:
+  - { method: parametric, covariates: [group, x], model: ph, at: [8, 16], profiles: [{ group: treated, x: 0 }] }
+  - { method: piecewise-exponential, covariates: [group, x], pieces: 3 }
+  - { method: cox }
