@@ -31,12 +31,21 @@ export function largestMass(
   if (end - first === fitted.rows.cells) return 1;
   const estimate = sum(fitted.mass.subarray(first, end));
   if (threshold !== undefined && estimate > threshold) return estimate;
-
   const tilted = tilting(fitted, first, end);
+  return largestShare(tilted, estimate, sum(fitted.rows.weight), cutoff, threshold);
+}
+
+/** The search itself. `tilted` gives the share, and the deviance, once a row of some weight is added. */
+export function largestShare(
+  tilted: (weight: number) => { total: number; deviance: number },
+  estimate: number,
+  subjects: number,
+  cutoff: number,
+  threshold?: number,
+): number {
   // A binomial share would need about half this weight; censoring only lowers the need, and long
   // steps cost no more.
-  let weight =
-    cutoff / 2 + Math.sqrt((cutoff * sum(fitted.rows.weight) * estimate) / (1.01 - estimate)) / 2;
+  let weight = cutoff / 2 + Math.sqrt((cutoff * subjects * estimate) / (1.01 - estimate)) / 2;
   let [tooLight, tooHeavy] = [0, Infinity];
   let before: { weight: number; deviance: number } | undefined;
   for (let step = 0; step < 100; step++) {

@@ -6,9 +6,9 @@ import {
   poolByTime,
   readCurrentStatus,
 } from "../../data/shapes/current-status.ts";
-import type { Intervals } from "../../data/shapes/ends.ts";
 import { readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
+import type { CurveSample } from "../../model/curve/sample.ts";
 import { asCurrentStatus } from "../../npmle/pointwise.ts";
 import { type CurveName, type Limits, boundedAs, isShare } from "../../npmle/smooth/smle-curve.ts";
 import { clamp } from "../../numeric/math.ts";
@@ -34,8 +34,8 @@ export const smoothCurve = z
     "The share that has had the event, the share that has not, the density, or the hazard.",
   );
 
-/** Current status data pooled by time, however the file wrote them; or else intervals. */
-export type SmoothSample = CurrentStatus | Intervals;
+/** Current status data pooled by time, however the file wrote them; or else, as in a survey, rows. */
+export type SmoothSample = CurrentStatus | CurveSample;
 
 export function isCurrentStatus(sample: SmoothSample): sample is CurrentStatus {
   return "time" in sample;
@@ -104,7 +104,10 @@ export interface ObservedShares {
 }
 
 export function observedShares(sample: SmoothSample): ObservedShares | undefined {
-  if (!isCurrentStatus(sample)) return undefined;
+  if (!isCurrentStatus(sample)) {
+    const status = sample.survey && !sample.accuracy ? asCurrentStatus(sample) : undefined;
+    return status && observedShares(status);
+  }
   const { time, positive, total } = sample;
   const count = clamp(Math.round(sum(total) / 15), 4, 30);
   const length = time.at(-1)! - time[0] || 1;

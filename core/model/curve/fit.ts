@@ -18,7 +18,7 @@ import type { Observations } from "../observations/windows.ts";
 import { fitTransformation } from "../semiparametric/fit.ts";
 import { GeneralLikelihood } from "../semiparametric/general.ts";
 import type { Steps } from "../semiparametric/nodes.ts";
-import type { CurveSample } from "./sample.ts";
+import { type CurveSample, merged } from "./sample.ts";
 
 export interface CurveFit {
   steps: Steps;
@@ -32,7 +32,8 @@ export interface CurveFit {
 export function fitCurve(sample: CurveSample, settings?: NpmleSettings): CurveFit {
   const { entry, accuracy, weight, left, right } = sample;
   if (entry) {
-    const likelihood = likelihoodOf(sample, observedIn(sample));
+    const rows = merged(sample);
+    const likelihood = likelihoodOf(rows, observedIn(rows));
     const { baseline, loglik, converged, iterations } = fitTransformation(likelihood);
     return { steps: likelihood.steps(baseline, sample.origin)[0], loglik, converged, iterations };
   }
@@ -65,7 +66,7 @@ export function correctedCurve({ from, to, cdf }: StepCdf, accuracy: Accuracy): 
   return { from: rising(from), to: rising(to), mass: rising(mass), cdf: rising(heights) };
 }
 
-function hazardSteps({ from, to, mass }: StepCdf): Steps {
+export function hazardSteps({ from, to, mass }: StepCdf): Steps {
   const later = tailSums(Float64Array.from(mass));
   return { from, to, jump: mass.map((own, k) => log1p(own / later[k + 1])) };
 }

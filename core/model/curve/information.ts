@@ -6,9 +6,10 @@
 // H(entry). A quantity with gradient g has the variance g' I^-1 g. That is Greenwood's on exact
 // times, and the efficient one for a smooth functional (Groeneboom and Jongbloed 2014, chapter 10).
 import { preciseLaplacian } from "../../npmle/information.ts";
+import type { Coverage } from "../../npmle/innermost.ts";
 import { exp, expm1 } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { runningSums, tabulate } from "../../numeric/vectors.ts";
+import { runningSums, sum, tabulate } from "../../numeric/vectors.ts";
 import type { Steps } from "../semiparametric/nodes.ts";
 import { positiveChance } from "./fit.ts";
 import type { CurveSample } from "./sample.ts";
@@ -22,6 +23,7 @@ export class CurveInformation {
   /** Gives I^-1 g; NaN if the information is singular. */
   readonly solve: (gradient: Float64Array) => Float64Array;
 
+  private readonly weight: Float64Array;
   private readonly entered: Int32Array;
   private readonly first: Int32Array;
   private readonly end: Int32Array;
@@ -33,6 +35,7 @@ export class CurveInformation {
     const finite = jump.map((own) => Number(own < Infinity));
     const counts = Int32Array.from(runningSums(Float64Array.from([0, ...finite])));
     const hazard = runningSums(Float64Array.from([0, ...jump.map((own, k) => finite[k] && own)]));
+    this.weight = weight;
     this.place = counts.subarray(1);
     this.size = counts.at(-1)! + 2;
     const n = left.length;
@@ -60,10 +63,9 @@ export class CurveInformation {
         this.curvature[i] = weight[i] * this.slope[i] * (1 + this.slope[i]);
       }
     }
-    const coverage = { cells: this.size - 1, first: this.first, end: this.end };
-    const solve = preciseLaplacian(coverage, this.curvature);
+    const solve = preciseLaplacian(...this.tiedDown());
     this.solve = (gradient) => {
-      const inner = gradient.slice().fill(0, 0, 1);
+      const inner = gradient.slice().fill(0, 0, 1).fill(0, -1);
       return inner.some((value) => value !== 0) ? solve(inner) : inner;
     };
   }
@@ -77,6 +79,19 @@ export class CurveInformation {
     );
   }
 
+  /** The derivative in H, with each row's part multiplied by its `factor`. */
+  gradient(factor: Float64Array): Float64Array {
+    const { entered, first, end, slope, weight } = this;
+    const gradient = new Float64Array(this.size);
+    for (let i = 0; i < first.length; i++) {
+      const part = factor[i] * weight[i];
+      gradient[entered[i]] += part;
+      gradient[first[i]] -= part * (1 + slope[i]);
+      gradient[end[i]] += part * slope[i];
+    }
+    return gradient;
+  }
+
   /** The information times a change, with each row's part multiplied by its `factor`. */
   times(x: Float64Array, factor: Float64Array): Float64Array {
     const { first, end, curvature } = this;
@@ -87,5 +102,36 @@ export class CurveInformation {
       product[first[i]] -= part;
     }
     return product;
+  }
+
+  /**
+   * Under delayed entry the likelihood can be level along a shift of some values of H that no event
+   * links to the start. The maximum is then not unique, and they are held to the value before them.
+   */
+  private tiedDown(): [Coverage, Float64Array] {
+    const rows = [...this.curvature.keys()].filter((i) => this.curvature[i] > 0);
+    const [first, end, curvature] = [this.first, this.end, this.curvature].map((values) =>
+      rows.map((i) => values[i]),
+    );
+    const earliest = Int32Array.from({ length: this.size }, (_, k) => k);
+    const root = (k: number): number => {
+      while (earliest[k] !== k) k = earliest[k] = earliest[earliest[k]];
+      return k;
+    };
+    first.forEach((start, row) => {
+      const [a, b] = [root(start), root(end[row])];
+      earliest[Math.max(a, b)] = Math.min(a, b);
+    });
+    const stiff = sum(curvature) || 1;
+    for (let k = 1; k < this.size - 1; k++) {
+      if (root(k) < k) continue;
+      first.push(k - 1);
+      end.push(k);
+      curvature.push(stiff);
+    }
+    return [
+      { cells: this.size - 1, first: Int32Array.from(first), end: Int32Array.from(end) },
+      Float64Array.from(curvature),
+    ];
   }
 }

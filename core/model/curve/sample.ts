@@ -57,6 +57,19 @@ export function partOf(sample: CurveSample, rows: ArrayLike<number>): CurveSampl
   };
 }
 
+/** Equal rows as one, with their total weight. */
+export function merged(sample: CurveSample): CurveSample {
+  const { left, right, entry, weight } = sample;
+  const found = new Map<string, { row: number; total: number }>();
+  weight.forEach((own, row) => {
+    const key = `${entry?.[row]} ${left[row]} ${right[row]}`;
+    (found.get(key) ?? found.set(key, { row, total: 0 }).get(key)!).total += own;
+  });
+  const kept = [...found.values()];
+  const rows = kept.map(({ row }) => row);
+  return { ...partOf(sample, rows), weight: Float64Array.from(kept, ({ total }) => total) };
+}
+
 /** Says if, after `given` and before the risk set is at its largest, too few are in it. */
 export function thinRiskWarnings({ entry, left, right, weight }: CurveSample, given = 0): string[] {
   if (!entry) return [];

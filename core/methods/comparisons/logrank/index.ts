@@ -3,16 +3,11 @@
 // (2012).
 import { rowsByLevel } from "../../../data/factor.ts";
 import type { Input } from "../../../data/input.ts";
-import { CLUSTER, STRATUM } from "../../../data/roles.ts";
+import { CLUSTER, PSU, STRATUM } from "../../../data/roles.ts";
 import { readGroups } from "../../../data/shapes/groups.ts";
-import { readIntervals } from "../../../data/shapes/intervals.ts";
 import { holm } from "../../../inference/p-values.ts";
-import {
-  type TestResult,
-  codingOf,
-  groupSizes,
-} from "../../../inference/permutation/linear-statistic.ts";
-import { PermutationTest } from "../../../inference/permutation/permutation.ts";
+import { codingOf, groupSizes } from "../../../inference/permutation/linear-statistic.ts";
+import { readCurveSample } from "../../../model/curve/sample.ts";
 import { sum } from "../../../numeric/vectors.ts";
 import { refuseUnused } from "../../../options/common.ts";
 import type { Finding } from "../../../results/rows.ts";
@@ -20,20 +15,17 @@ import { recordDraws } from "../../../rounds/record.ts";
 import { type Rounds, all } from "../../../rounds/rounds.ts";
 import { defineMethod } from "../../method.ts";
 import { MOST_STRATIFIED_GROUPS, mixedStrata, readDoses } from "../reading-groups.ts";
-import { marginTest } from "./margin.ts";
-import { maxCombo } from "./max-combo.ts";
+import { compare } from "./comparing.ts";
 import {
   type LogrankOptions,
-  alternativeOf,
   estimandsOf,
-  familyOf,
   isWeighted,
   options as schema,
   seriesOf,
 } from "./options.ts";
 import { type Detail, detailOf, presentLogrank } from "./presenting.ts";
-import { type Comparison, ROUTES, type Route } from "./routes.ts";
-import { type LogrankSample, fitStratum, intervalsOf } from "./strata.ts";
+import { ROUTES, type Route } from "./routes.ts";
+import { type LogrankSample, isCohort } from "./strata.ts";
 
 const MOST_PAIRED_GROUPS = 50;
 const SMALL_GROUP = 10;
@@ -41,7 +33,7 @@ const SMALL_GROUP = 10;
 export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Detail>({
   name: "logrank",
   summary: "Do two or more groups differ in their event times?",
-  data: "Intervals, current status or right-censored times; `group`; optionally `stratum` and weights.",
+  data: "Intervals, current status or right-censored times; `group`; optionally `stratum`, `entry` and weights.",
   citation: "Fay and Shih (2012); Sun (1996); Finkelstein (1986)",
   example: "{ method: logrank, columns: { group: arm }, inference: permutation }",
   options: schema,
@@ -49,7 +41,7 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
   extendable: true,
 
   read(input, options) {
-    const intervals = readIntervals(input);
+    const intervals = readCurveSample(input);
     const groups = readGroups(input);
     const strata = input.has(STRATUM)
       ? rowsByLevel(input.factor(STRATUM))
@@ -58,7 +50,7 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
     checkStrata(input, sample);
     checkRoute(input, sample, options);
     checkVariant(input, sample, options);
-    for (const column of input.candidates(CLUSTER))
+    for (const column of input.isMapped(PSU) ? [] : input.candidates(CLUSTER))
       input.warn(
         `logrank takes no account of the column "${column}": it treats all rows as independent.`,
       );
@@ -68,17 +60,18 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
   *analyse(sample, options) {
     const { groups, doses, weight } = sample;
     const sizes = groupSizes(groups.codes, weight, groups.levels.length);
-    const comparison = compare(sample, sample.strata, sizes, doses, options);
-    const { result, components } = yield* testOf(
-      { ...comparison, record: recordDraws("statistic") },
+    const coding = codingOf(sizes, doses);
+    const { result, components, sums, informative, fits } = yield* compare(
+      sample,
+      coding,
       options,
+      recordDraws("statistic"),
     );
     const pairs = options.pairwise
       ? yield* comparePairs(sample, sizes, options)
       : { rows: [], converged: true };
 
-    const { test, coding, strata } = comparison;
-    const totals = test.sums.with(coding.axes > 1 ? coding.reference : 0, -sum(test.sums));
+    const totals = sums.with(coding.axes > 1 ? coding.reference : 0, -sum(sums));
     const estimates: Finding[] = [
       { term: "logrank", series: seriesOf(options), ...result },
       ...components,
@@ -93,34 +86,36 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
     ];
     return {
       estimates,
-      warnings: warningsOf(estimates, test, sizes, sample, options),
+      warnings: warningsOf(estimates, informative, sizes, sample, options),
       detail: () => detailOf(sample),
       n: sum(weight),
-      loglik: sum(strata.map(({ fit }) => fit.loglik)),
-      converged: pairs.converged && strata.every(({ fit }) => fit.converged),
-      iterations: strata.reduce((most, { fit }) => Math.max(most, fit.iterations), 0),
+      loglik: sum(fits.map((fit) => fit.loglik)),
+      converged: pairs.converged && fits.every((fit) => fit.converged),
+      iterations: fits.reduce((most, fit) => Math.max(most, fit.iterations), 0),
     };
   },
 
   present: presentLogrank,
 });
 
-function checkStrata(input: Input, { strata, groups, weight }: LogrankSample): void {
+function checkStrata(input: Input, { strata, groups, weight, survey }: LogrankSample): void {
   const mixed = mixedStrata(input, strata, groups);
-  if (mixed.some((rows) => sum(rows.map((row) => weight[row])) < 2 - 1e-9))
+  if (!survey && mixed.some((rows) => sum(rows.map((row) => weight[row])) < 2 - 1e-9))
     input.fail(
       `The weights${strata.length > 1 ? " of a stratum" : ""} add up to fewer than two subjects.`,
       "Weights must be frequencies.",
     );
 }
 
-function checkRoute(
-  input: Input,
-  { groups, doses, strata }: LogrankSample,
-  options: LogrankOptions,
-): void {
+function checkRoute(input: Input, sample: LogrankSample, options: LogrankOptions): void {
+  const { groups, doses, strata } = sample;
   const { inference, scores, replicates, pairwise } = options;
-  const route: Route = ROUTES[inference];
+  if (isCohort(sample) && inference !== "normal" && inference !== "score")
+    input.refuse(
+      `inference: ${inference} treats subjects as exchangeable, which they are not if they enter at different times or have sampling weights.`,
+      "Leave out `inference`.",
+    );
+  const route: Route = ROUTES[isCohort(sample) ? "score" : inference];
   const count = groups.levels.length;
   const most = route.mostGroups ?? (strata.length > 1 ? MOST_STRATIFIED_GROUPS : Infinity);
   if (!doses && count > most)
@@ -176,35 +171,6 @@ function checkVariant(
     );
 }
 
-function* testOf(
-  comparison: Comparison,
-  options: LogrankOptions,
-): Rounds<{ result: TestResult; components: Finding[] }> {
-  const { scores, inference, margin } = options;
-  const settings = { ...options, scores: familyOf(options), alternative: alternativeOf(options) };
-  if (scores === "max-combo") return yield* maxCombo(comparison, ROUTES[inference], settings);
-  const result =
-    margin === undefined
-      ? yield* ROUTES[inference].run(comparison, settings)
-      : marginTest(comparison, margin, settings.alternative);
-  return { result, components: [] };
-}
-
-function compare(
-  sample: LogrankSample,
-  rowsOfStrata: number[][],
-  sizes: Float64Array,
-  doses: number[] | undefined,
-  options: LogrankOptions,
-): Comparison {
-  const coding = codingOf(sizes, doses);
-  const strata = rowsOfStrata.map((rows) => {
-    const groups = new Int32Array(rows.map((row) => sample.groups.codes[row]));
-    return fitStratum(intervalsOf(sample, rows), groups, coding, familyOf(options));
-  });
-  return { strata, coding, test: new PermutationTest(strata, coding) };
-}
-
 /** Each pair gets its own pooled estimate, so that a third group cannot move its result. */
 function* comparePairs(
   sample: LogrankSample,
@@ -223,10 +189,10 @@ function* comparePairs(
           .map((own) => own.filter((row) => codes[row] === first || codes[row] === second))
           .filter((own) => own.length > 0);
         const doses = levels.map((_, group) => Number(group === second));
-        const comparison = compare(sample, rows, sizes, doses, options);
-        const { result } = yield* testOf(comparison, options);
+        const pair = { ...sample, strata: rows };
+        const { result, fits } = yield* compare(pair, codingOf(sizes, doses), options);
         const row = { ...result, series: `${levels[second]} vs ${levels[first]}` };
-        return { row, converged: comparison.strata.every(({ fit }) => fit.converged) };
+        return { row, converged: fits.every((fit) => fit.converged) };
       },
     })),
   );
@@ -240,21 +206,21 @@ function* comparePairs(
 
 function warningsOf(
   estimates: Finding[],
-  test: PermutationTest,
+  informative: boolean,
   sizes: Float64Array,
-  { doses }: LogrankSample,
+  sample: LogrankSample,
   { inference, pairwise }: LogrankOptions,
 ): string[] {
   const route: Route = ROUTES[inference];
-  const onlyDoses = doses && sizes.length > 2 && !pairwise;
+  const ifSmall = isCohort(sample) ? "this test can reject too often." : route.ifSmall;
+  const onlyDoses = sample.doses && sizes.length > 2 && !pairwise;
   const small = onlyDoses ? sum(sizes) < 2 * SMALL_GROUP : sizes.some((size) => size < SMALL_GROUP);
   return [
-    !test.informative &&
-      "Every subject has the same score, so the data cannot tell the groups apart.",
+    !informative && "Every subject has the same score, so the data cannot tell the groups apart.",
     route.invalid &&
       `inference: ${inference} is not a valid test: if one group is seen more often, it finds differences that are not there. Use it only for comparison.`,
-    small && route.ifSmall && `A group has fewer than ${SMALL_GROUP} subjects, so ${route.ifSmall}`,
+    small && ifSmall && `A group has fewer than ${SMALL_GROUP} subjects, so ${ifSmall}`,
     estimates.some(({ term, p }) => !["score", "component"].includes(term) && p === undefined) &&
-      "An estimated variance is not positive, so that test has no p-value. Use inference: normal or permutation.",
+      `An estimated variance is not positive, so that test has no p-value.${isCohort(sample) ? "" : " Use inference: normal or permutation."}`,
   ].filter((warning) => typeof warning === "string");
 }

@@ -5,31 +5,22 @@
 //
 // and as the weight (0,0) is the sum of (1,0) and (0,1), the four span three dimensions.
 import type { TestResult } from "../../../inference/permutation/linear-statistic.ts";
-import { PermutationTest } from "../../../inference/permutation/permutation.ts";
 import { square } from "../../../numeric/math.ts";
 import { normalMaximumTail } from "../../../numeric/probability/normal-maximum.ts";
 import { dot } from "../../../numeric/vectors.ts";
+import type { Alternative } from "../../../options/common.ts";
 import type { Finding } from "../../../results/rows.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
-import { type TimeWeight, flemingHarrington, rankScores } from "./rank-scores.ts";
-import type { Comparison, Route, RouteSettings } from "./routes.ts";
+import { type TimeWeight, flemingHarrington } from "./rank-scores.ts";
 
 const BASIS = [flemingHarrington(1, 0), flemingHarrington(0, 1), flemingHarrington(1, 1)];
 
 export function* maxCombo(
-  { strata, coding }: Comparison,
-  route: Route,
-  settings: RouteSettings,
+  test: (weight: TimeWeight) => Rounds<TestResult>,
+  alternative: Alternative,
 ): Rounds<{ result: TestResult; components: Finding[] }> {
-  function testWith(...basis: number[]): Rounds<TestResult> {
-    const weight: TimeWeight = (share) => basis.reduce((total, k) => total + BASIS[k](share), 0);
-    const rescored = strata.map((each) => ({
-      ...each,
-      scores: rankScores(each.coverage, each.mass, weight),
-    }));
-    const test = new PermutationTest(rescored, coding);
-    return route.run({ strata: rescored, coding, test }, { ...settings, scores: weight });
-  }
+  const testWith = (...basis: number[]): Rounds<TestResult> =>
+    test((share) => basis.reduce((total, k) => total + BASIS[k](share), 0));
   const variance = ({ se = 0 }: TestResult): number => square(se);
 
   // Each statistic as a combination of three independent normals: the rows of a Cholesky factor.
@@ -58,7 +49,7 @@ export function* maxCombo(
   if (informative.length === 0 || tests.some(({ p }) => p === undefined))
     return { result: tests.find(({ p }) => p === undefined) ?? tests[0], components };
 
-  const signs = { less: [-1], greater: [1], "two-sided": [-1, 1] }[settings.alternative];
+  const signs = { less: [-1], greater: [1], "two-sided": [-1, 1] }[alternative];
   const extremity = (k: number): number =>
     Math.max(...signs.map((sign) => sign * tests[k].statistic!));
   const best = informative.reduce((most, k) => (extremity(k) > extremity(most) ? k : most));

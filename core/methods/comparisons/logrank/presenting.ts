@@ -1,7 +1,7 @@
 import { rowsByLevel } from "../../../data/factor.ts";
-import { innermostIntervals } from "../../../npmle/innermost.ts";
-import { solveNpmle } from "../../../npmle/solver.ts";
-import { stepCdf, stepLayers } from "../../../npmle/step-cdf.ts";
+import { curveGiven, fitCurve } from "../../../model/curve/fit.ts";
+import { partOf } from "../../../model/curve/sample.ts";
+import { stepLayers } from "../../../npmle/step-cdf.ts";
 import { finiteRange } from "../../../numeric/vectors.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { GroupFit, Presentation } from "../../../results/fit.ts";
@@ -9,7 +9,7 @@ import { curveFigure, pText, perGroup, rowsOf } from "../../../results/presentin
 import { formatNumber, listOf } from "../../../text.ts";
 import { type LogrankOptions, alternativeOf, seriesOf } from "./options.ts";
 import { ROUTES } from "./routes.ts";
-import { type LogrankSample, intervalsOf } from "./strata.ts";
+import type { LogrankSample } from "./strata.ts";
 
 const MOST_CURVES = 8;
 const SIDES = { less: "below", greater: "above", "two-sided": "not" };
@@ -18,6 +18,8 @@ export interface Detail {
   levels: string[];
   strata: number;
   curves: Layer[];
+  /** Where the data, and not `inference`, choose it. */
+  route?: string;
 }
 
 export function detailOf(sample: LogrankSample): Detail {
@@ -25,16 +27,11 @@ export function detailOf(sample: LogrankSample): Detail {
   const last = finiteRange(sample.left, sample.right, [0])[1];
   const curves = rowsByLevel(sample.groups)
     .slice(0, MOST_CURVES)
-    .flatMap((rows, group) => {
-      const intervals = intervalsOf(sample, rows);
-      const cells = innermostIntervals(intervals);
-      return stepLayers(
-        stepCdf(cells, solveNpmle(cells, intervals.weight).mass, sample),
-        last,
-        levels[group],
-      );
-    });
-  return { levels, strata: sample.strata.length, curves };
+    .flatMap((rows, group) =>
+      stepLayers(curveGiven(fitCurve(partOf(sample, rows)).steps), last, levels[group]),
+    );
+  const route = sample.survey ? "design-based variance" : sample.entry && "score test, given entry";
+  return { levels, strata: sample.strata.length, curves, route };
 }
 
 export function presentLogrank(fits: GroupFit<Detail>[], options: LogrankOptions): Presentation {
@@ -50,7 +47,7 @@ export function presentLogrank(fits: GroupFit<Detail>[], options: LogrankOptions
 }
 
 function verdict(
-  { estimates: [row], detail: { levels, strata } }: GroupFit<Detail>,
+  { estimates: [row], detail: { levels, strata, route } }: GroupFit<Detail>,
   options: LogrankOptions,
 ): string {
   const [{ inference, margin }, scores, alternative] = [
@@ -59,7 +56,7 @@ function verdict(
     alternativeOf(options),
   ];
   const within = strata > 1 ? ` within ${strata} strata` : "";
-  const how = `${scores[0].toUpperCase()}${scores.slice(1)} scores${within}, ${ROUTES[inference].name}`;
+  const how = `${scores[0].toUpperCase()}${scores.slice(1)} scores${within}, ${route ?? ROUTES[inference].name}`;
   if (margin !== undefined && row.statistic !== null)
     return `Test that the hazard ratio of "${levels[1]}" to "${levels[0]}" is ${SIDES[alternative]} ${margin}: ${pText(row)} (${alternative === "two-sided" ? alternative : "one-sided"}; Z = ${formatNumber(row.statistic)}; score test${within}).`;
   if (row.statistic === null)

@@ -54,6 +54,16 @@ export function survivalOf(mass: Float64Array): Float64Array {
   return tailSums(mass).fill(1, 0, 1);
 }
 
+export function survivalDerivative(
+  survival: Float64Array,
+  mass: Float64Array,
+  family: ScoreFamily,
+): Float64Array {
+  const derivativeOf =
+    typeof family === "function" ? weightedHazards(family) : SCORE_FAMILIES[family];
+  return derivativeOf(survival, mass);
+}
+
 /** One score a row, positive for an early event. Every cell must have mass. */
 export function rankScores(
   { first, end }: Coverage,
@@ -61,9 +71,7 @@ export function rankScores(
   family: ScoreFamily,
 ): Float64Array {
   const survival = survivalOf(mass);
-  const derivativeOf =
-    typeof family === "function" ? weightedHazards(family) : SCORE_FAMILIES[family];
-  const derivative = derivativeOf(survival, mass);
+  const derivative = survivalDerivative(survival, mass, family);
   return tabulate(
     first.length,
     (i) => (derivative[first[i]] - derivative[end[i]]) / (survival[first[i]] - survival[end[i]]),

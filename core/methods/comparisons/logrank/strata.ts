@@ -6,6 +6,7 @@ import {
   type Labels,
   labelsOf,
 } from "../../../inference/permutation/linear-statistic.ts";
+import type { CurveSample } from "../../../model/curve/sample.ts";
 import { type Coverage, innermostIntervals, onSupport } from "../../../npmle/innermost.ts";
 import { type NpmleFit, solveNpmle } from "../../../npmle/solver.ts";
 import { pick } from "../../../numeric/vectors.ts";
@@ -19,19 +20,6 @@ export interface FittedStratum {
   mass: Float64Array;
   scores: Float64Array;
   fit: NpmleFit;
-}
-
-export function intervalsOf(
-  { left, right, weight, origin, closed }: Intervals,
-  rows: number[],
-): Intervals {
-  return {
-    left: pick(left, rows),
-    right: pick(right, rows),
-    weight: pick(weight, rows),
-    origin,
-    closed,
-  };
 }
 
 export function fitStratum(
@@ -48,9 +36,14 @@ export function fitStratum(
   return { intervals, labels, coverage, mass, scores: rankScores(coverage, mass, family), fit };
 }
 
-export interface LogrankSample extends Intervals {
+export interface LogrankSample extends CurveSample {
   groups: Factor;
   doses?: number[];
   /** The rows of each stratum. */
   strata: number[][];
+}
+
+/** Subjects who enter late, or stand for others, are not exchangeable. */
+export function isCohort({ entry, survey }: CurveSample): boolean {
+  return Boolean(entry ?? survey);
 }

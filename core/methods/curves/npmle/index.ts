@@ -2,7 +2,14 @@
 // shape. Assumes that visits are independent of the event time. Turnbull (1976); Huang and Wellner
 // (1997).
 import * as z from "zod";
-import { readIntervals } from "../../../data/shapes/intervals.ts";
+import type { Input } from "../../../data/input.ts";
+import { type CurveFit, curveGiven, fitCurve, hazardSteps } from "../../../model/curve/fit.ts";
+import {
+  type CurveSample,
+  readCurveSample,
+  thinRiskWarnings,
+} from "../../../model/curve/sample.ts";
+import { checkSpan, spanWarnings } from "../../../model/curve/summaries.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { asCurrentStatus } from "../../../npmle/pointwise.ts";
 import { NPMLE_ALGORITHMS, mergeRows, solveNpmle } from "../../../npmle/solver.ts";
@@ -16,13 +23,16 @@ import {
   stepLayers,
 } from "../../../npmle/step-cdf.ts";
 import { finiteRange, sum } from "../../../numeric/vectors.ts";
+import { accuracyOptions } from "../../../options/accuracy.ts";
 import {
   at,
   curve,
+  given,
   level,
   quantiles,
   refuseUnused,
   replicateCount,
+  rmst,
   support,
 } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
@@ -30,9 +40,12 @@ import type { Layer } from "../../../results/figure.ts";
 import type { GroupFit } from "../../../results/fit.ts";
 import { asCurve, curveFigure, limitsText, perGroup, rowsOf } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
+import type { Rounds } from "../../../rounds/rounds.ts";
 import { formatLevel, formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
+import { cohortLimits } from "./cohort-limits.ts";
 import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, innerTimes } from "./limits.ts";
+import { meanRows } from "./means.ts";
 
 interface Detail {
   fitted: StepCdf;
@@ -50,6 +63,15 @@ const options = z.strictObject({
   ),
   curve,
   quantiles,
+  given,
+  rmst,
+  mean: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Report the mean time free of the event; or, if some mass lies beyond the last visit, the restricted mean.",
+    ),
+  ...accuracyOptions,
   interval: choiceOf({ ...INTERVALS, none: undefined })
     .default("auto")
     .describe(
@@ -80,10 +102,12 @@ const options = z.strictObject({
     ),
 });
 
+type Options = z.output<typeof options>;
+
 export const npmle = defineMethod({
   name: "npmle",
   summary: "The distribution of the event time, with no model for its shape.",
-  data: "Intervals, current status or right-censored times; weights.",
+  data: "Intervals, current status or right-censored times; optionally `entry` and weights.",
   citation:
     "Turnbull (1976); Huang and Wellner (1997); Banerjee and Wellner (2001); Goodall (2007); Groeneboom and Jongbloed (2014)",
   example: "{ method: npmle, at: [12, 24, 36] }",
@@ -98,37 +122,23 @@ export const npmle = defineMethod({
       if (interval !== "sen-xu")
         refuseUnused(options, chosen, ["replicates"], `interval: ${interval}`);
     }
-    return readIntervals(input);
+    const sample = readCurveSample(input, chosen);
+    checkSpan(input, sample, chosen, chosen.mean || chosen.rmst !== undefined);
+    if (!isPlain(sample, chosen)) checkCohort(input, sample, chosen);
+    return sample;
   },
 
   *analyse(sample, options) {
-    const { algorithm, maxIterations, interval } = options;
-    const cells = innermostIntervals(sample);
-    const { mass, gap, ...diagnostics } = solveNpmle(cells, sample.weight, {
-      algorithm,
-      maxIterations,
-    });
-    const fitted = stepCdf(cells, mass, sample);
+    const { algorithm, interval } = options;
+    const estimate = isPlain(sample, options) ? estimatePlain : estimateCohort;
+    const { fit, fitted, limitsAt } = estimate(sample, options);
+    const { steps, gap, ...diagnostics } = fit;
     const times = options.at ?? fitted.to.filter(Number.isFinite);
-
-    let limits: Limits | undefined;
-    if (interval !== "none" && diagnostics.converged) {
-      const [rows, status] = [mergeRows(cells, sample.weight), asCurrentStatus(sample)];
-      const estimate = {
-        sample,
-        cells,
-        rows,
-        mass,
-        status,
-        curve: fitted,
-        loglik: diagnostics.loglik,
-      };
-      limits = yield* INTERVALS[interval](
-        estimate,
-        options.at ?? innerTimes(times, MOST_DEFAULT_POINTS),
-        options,
-      );
-    }
+    const limits =
+      interval !== "none" && fit.converged
+        ? yield* limitsAt(options.at ?? innerTimes(times, MOST_DEFAULT_POINTS), interval)
+        : undefined;
+    const means = meanRows(sample, fit, options);
 
     const estimates: Finding[] = [
       ...massRows(fitted),
@@ -150,11 +160,17 @@ export const npmle = defineMethod({
           ...limits?.quantiles[i],
         };
       }),
-      { term: "optimality_gap", statistic: gap },
+      ...means.rows,
+      ...(gap === undefined ? [] : [{ term: "optimality_gap", statistic: gap }]),
     ];
 
-    const warnings = limits?.warnings ?? [];
-    if (limits && !sample.weight.every(Number.isInteger))
+    const warnings = [
+      ...thinRiskWarnings(sample, options.given),
+      ...(limits?.warnings ?? []),
+      ...spanWarnings(steps, options.given, options.rmst),
+      ...means.warnings,
+    ];
+    if (limits && !sample.survey && !sample.weight.every(Number.isInteger))
       warnings.push(
         "The limits take weights to count subjects. They do not hold for sampling weights.",
       );
@@ -170,7 +186,9 @@ export const npmle = defineMethod({
     }
     if (!diagnostics.converged) {
       warnings.push(
-        `The optimality gap is still ${formatNumber(gap)} at the iteration limit. Raise maxIterations${algorithm === "hybrid" ? "" : ", or use algorithm: hybrid"}.`,
+        gap === undefined
+          ? "The estimate did not converge."
+          : `The optimality gap is still ${formatNumber(gap)} at the iteration limit. Raise maxIterations${algorithm === "hybrid" ? "" : ", or use algorithm: hybrid"}.`,
       );
     }
     const detail = (): Detail => ({
@@ -190,13 +208,71 @@ export const npmle = defineMethod({
     const limits = layers.some(({ mark }) => mark === "band" || mark === "segments")
       ? `, with pointwise ${formatLevel(options.level)} ${listOf(kinds)} limits`
       : "";
-    const caption = `The nonparametric estimate${limits}. Inside a shaded box the data do not say where the curve runs.`;
+    const among =
+      options.given === undefined
+        ? ""
+        : ` for those free of the event at ${formatValue(options.given)}`;
+    const caption = `The nonparametric estimate${among}${limits}. Inside a shaded box the data do not say where the curve runs.`;
     return {
-      headline: perGroup(fits, (fit) => quantileSentence(fit, options.level)),
+      headline: perGroup(
+        fits,
+        (fit) => quantileSentence(fit, options.level) + meanSentences(fit, options),
+      ),
       figures: [curveFigure(options.curve, layers, caption)],
     };
   },
 });
+
+function isPlain({ entry, survey, accuracy }: CurveSample, { given }: Options): boolean {
+  return !entry && !survey && !accuracy && given === undefined;
+}
+
+function checkCohort(input: Input, { entry, survey }: CurveSample, chosen: Options): void {
+  const { interval } = chosen;
+  if (entry) refuseUnused(options, chosen, ["algorithm", "maxIterations"], "delayed entry");
+  if (["auto", "wald", "none"].includes(interval)) return;
+  if (survey)
+    input.refuse(
+      `interval: ${interval} would count a sampling weight as so many subjects.`,
+      "Leave `interval` at its default.",
+    );
+  if (interval !== "likelihood-ratio" && interval !== "profile")
+    input.refuse(
+      `interval: ${interval} has no theory for delayed entry, \`given\` or an imperfect test.`,
+      "Use auto, likelihood-ratio, profile or wald.",
+    );
+}
+
+interface Estimation {
+  fit: CurveFit;
+  fitted: StepCdf;
+  limitsAt(times: number[], interval: keyof typeof INTERVALS): Rounds<Limits>;
+}
+
+function estimatePlain(sample: CurveSample, options: Options): Estimation {
+  const { algorithm, maxIterations } = options;
+  const cells = innermostIntervals(sample);
+  const { mass, ...found } = solveNpmle(cells, sample.weight, { algorithm, maxIterations });
+  const curve = stepCdf(cells, mass, sample);
+  return {
+    fit: { ...found, steps: hazardSteps(curve) },
+    fitted: curve,
+    limitsAt(times, interval) {
+      const [rows, status] = [mergeRows(cells, sample.weight), asCurrentStatus(sample)];
+      const estimate = { sample, cells, rows, mass, status, curve, loglik: found.loglik };
+      return INTERVALS[interval](estimate, times, options);
+    },
+  };
+}
+
+function estimateCohort(sample: CurveSample, options: Options): Estimation {
+  const fit = fitCurve(sample, options);
+  return {
+    fit,
+    fitted: curveGiven(fit.steps, options.given),
+    limitsAt: (times) => cohortLimits(sample, fit, times, options),
+  };
+}
 
 /**
  * A band through the points that have limits, or a bar at each if they are too few to stand for the
@@ -218,6 +294,15 @@ function limitLayers(fit: GroupFit<Detail>, term: string, chosen: boolean): Laye
   const { from, to } = fit.detail.fitted;
   const step = everyStep && to.every((time, k) => time === from[k] || time === Infinity);
   return [{ mark: "band", series, step, x, low, high }];
+}
+
+function meanSentences(fit: GroupFit, { given, level }: Options): string {
+  const means = [...rowsOf(fit, "mean"), ...rowsOf(fit, "rmst")].map(
+    (row) =>
+      ` The mean time free of the event${row.at === null ? "" : ` up to ${formatValue(row.at)}`} is ${formatNumber(row.estimate)}${limitsText(row, level)}.`,
+  );
+  const among = ` This is of those who are free of the event at ${formatValue(given ?? 0)}.`;
+  return means.join("") + (given === undefined ? "" : among);
 }
 
 function quantileSentence(fit: GroupFit, level: number): string {

@@ -1,4 +1,5 @@
 // The kinds of confidence limits of the NPMLE, and the choice among them.
+import type { Intervals } from "../../../data/shapes/ends.ts";
 import { type Bounds, fewResamplesWarnings } from "../../../inference/limits.ts";
 import {
   type Npmle,
@@ -20,7 +21,7 @@ import { chernoffLimits, senXuLimits, subsamplingLimits } from "./cube-root.ts";
 import { profileLimits, statusLimits } from "./ratio.ts";
 import { informationLimits } from "./wald.ts";
 
-interface LimitOptions {
+export interface LimitOptions {
   at?: number[];
   quantiles: number[];
   level: number;
@@ -45,7 +46,7 @@ export const MOST_DEFAULT_POINTS = 100;
 /** Rows times points that `auto` spends on profile likelihoods: a few seconds. */
 const BUDGET = 600_000;
 /** The limits of a quantile cost about as much as those of this many points. */
-const POINTS_PER_QUANTILE = 5;
+export const POINTS_PER_QUANTILE = 5;
 /** Fewer than this make a poor band. */
 const FEWEST_POINTS = 10;
 
@@ -184,10 +185,10 @@ export const INTERVALS = {
 } satisfies Record<string, Kind>;
 
 /** Each point and each quantile is a replicate of one round, so that many of them fan out. */
-function* evaluate(
+export function* evaluate(
   name: string,
   pointwise: Pointwise,
-  { sample, cells }: Npmle,
+  { sample, cells }: { sample: Intervals; cells: { to: ArrayLike<number> } },
   times: number[],
   { quantiles }: LimitOptions,
 ): Rounds<Limits> {
@@ -212,7 +213,8 @@ function* evaluate(
   const count = times.length + quantiles.length;
   const keep = collect((bounds: Bounds[]) => bounds);
   const found = count === 0 ? [] : yield* replicates(count, task, keep, { blockSize: 4 });
-  const limits = { ...atPoints(name, times, found, []), quantiles: found.slice(times.length) };
+  const ofCurve = atPoints(name, times, found, [], Math.max(sample.origin, 0));
+  const limits = { ...ofCurve, quantiles: found.slice(times.length) };
   if (limits.quantiles.some(isMissing))
     limits.warnings.push("Limits could not be computed for a quantile.");
   return limits;
@@ -222,9 +224,20 @@ function isMissing({ lower, upper }: Bounds): boolean {
   return Number.isNaN(lower) || Number.isNaN(upper);
 }
 
-function atPoints(name: string, times: number[], bounds: Bounds[], warnings: string[]): Limits {
+function atPoints(
+  name: string,
+  times: number[],
+  bounds: Bounds[],
+  warnings: string[],
+  start = 0,
+): Limits {
   const where = (test: (bounds: Bounds) => boolean): string =>
-    listOf(times.filter((time, i) => time !== 0 && test(bounds[i])).map(formatValue), 3);
+    listOf(
+      times
+        .filter((time, i) => (start > 0 ? time > start : time !== 0) && test(bounds[i]))
+        .map(formatValue),
+      3,
+    );
   const [missing, collapsed] = [where(isMissing), where(({ lower, upper }) => lower === upper)];
   if (missing) warnings.push(`At ${missing} the ${name} limits could not be computed.`);
   if (collapsed)
@@ -242,7 +255,9 @@ function atPoints(name: string, times: number[], bounds: Bounds[], warnings: str
 /**
  * With a fifth of the times exact, the estimate converges at the usual rate and is nearly normal.
  */
-function hasManyExactTimes({ sample: { left, right, weight } }: Npmle): boolean {
+export function hasManyExactTimes({
+  sample: { left, right, weight },
+}: Pick<Npmle, "sample">): boolean {
   return sum(weight.filter((_, row) => left[row] === right[row])) >= 0.2 * sum(weight);
 }
 

@@ -2,6 +2,7 @@
 // a kernel. Assumes a smooth distribution, and visits independent of the event time. Groeneboom and
 // Hendrickx (2017).
 import { fewResamplesWarnings } from "../../../inference/limits.ts";
+import { readCurveSample } from "../../../model/curve/sample.ts";
 import {
   SmoothCurve,
   type Smoothing,
@@ -9,6 +10,7 @@ import {
   isShare,
 } from "../../../npmle/smooth/smle-curve.ts";
 import { type Support, WHOLE_LINE } from "../../../numeric/smoothing/kernel.ts";
+import { accuracyOf } from "../../../options/accuracy.ts";
 import { pointsIn, supportOf } from "../../../options/common.ts";
 import type { Finding } from "../../../results/rows.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
@@ -38,7 +40,10 @@ export const smle = defineMethod({
   extendable: true,
 
   read(input, options) {
-    const sample = readSmoothSample(input);
+    const sample =
+      input.reading.weights === "sampling" || accuracyOf(options)
+        ? readCurveSample(input, options, { entry: false })
+        : readSmoothSample(input);
     checkOptions(input, sample, options);
     return sample;
   },

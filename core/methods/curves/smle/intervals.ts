@@ -1,7 +1,11 @@
 // The smoothed MLE from intervals with two ends (Groeneboom and Jongbloed 2014, section 8.6): F(t)
 // = sum of p_j IK((t - x_j) / h), with each mass p_j of the NPMLE at its interval's right end x_j.
-import type { Intervals } from "../../../data/shapes/ends.ts";
-import { resampler } from "../../../inference/resample.ts";
+// A survey and an imperfect test come this way too, with the weighted or the corrected NPMLE.
+import { weightResampler } from "../../../inference/bootstrap.ts";
+import { raoWuWeights } from "../../../inference/survey.ts";
+import { drawAccuracy, isInformative } from "../../../inference/validation.ts";
+import { correctedCurve } from "../../../model/curve/fit.ts";
+import type { CurveSample } from "../../../model/curve/sample.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import {
   type DrawCurve,
@@ -11,8 +15,11 @@ import {
 } from "../../../npmle/smooth/bootstrap.ts";
 import type { Limits, SmoothCurve } from "../../../npmle/smooth/smle-curve.ts";
 import { type NpmleFit, solveNpmle } from "../../../npmle/solver.ts";
+import { stepCdf } from "../../../npmle/step-cdf.ts";
+import type { Random } from "../../../numeric/probability/random.ts";
 import { type Steps, stepsOf } from "../../../numeric/smoothing/steps.ts";
 import { sum } from "../../../numeric/vectors.ts";
+import type { Accuracy } from "../../../options/accuracy.ts";
 import { type Rounds, once } from "../../../rounds/rounds.ts";
 import { formatPercent } from "../../../text.ts";
 import type { Options } from "./options.ts";
@@ -33,14 +40,21 @@ export interface SmoothedFit {
 const WIDE = 0.25;
 
 export function* fitIntervals(
-  sample: Intervals,
+  sample: CurveSample,
   curve: SmoothCurve,
   options: Options,
 ): Rounds<SmoothedFit> {
   const { at, bandwidths } = curve.smoothing;
   const cells = innermostIntervals(sample);
   const { mass, converged, iterations } = yield* once(() => solveNpmle(cells, sample.weight));
-  const steps = stepsOf(cells.to, mass);
+  const { survey, accuracy } = sample;
+  const corrected = (masses: Float64Array, own?: Accuracy): Steps => {
+    const { to, mass } = own
+      ? correctedCurve(stepCdf(cells, masses, sample), own)
+      : { ...cells, mass: masses };
+    return stepsOf(to, mass);
+  };
+  const steps = corrected(mass, accuracy);
 
   const isWide = (cell: number): boolean =>
     cells.to[cell] < Infinity &&
@@ -55,12 +69,15 @@ export function* fitIntervals(
   const fit = { steps, limits: [], warnings, diagnostics: { converged, iterations } };
   if (options.interval === "none" || !converged) return fit;
 
-  const resample = resampler(sample.weight);
-  const weight = new Float64Array(sample.weight.length);
+  const resample = survey
+    ? (random: Random) => raoWuWeights(survey, random)
+    : weightResampler(sample.weight);
   const draw: DrawCurve = (random) => {
-    resample(random, weight);
+    const weight = resample(random);
+    const drawn = accuracy && drawAccuracy(options, accuracy, random);
+    if (drawn && !isInformative(drawn)) return undefined;
     const refit = solveNpmle(cells, weight, { start: mass, tolerance: 1e-7 });
-    return refit.converged ? curve.evaluate(stepsOf(cells.to, refit.mass)) : undefined;
+    return refit.converged ? curve.evaluate(corrected(refit.mass, drawn)) : undefined;
   };
   const { summary: limits = [], warnings: ofResamples } = yield* options.interval === "bootstrap"
     ? percentileLimits(draw, at, options)

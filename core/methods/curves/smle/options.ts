@@ -1,6 +1,7 @@
 import * as z from "zod";
 import type { Input } from "../../../data/input.ts";
 import { isShare } from "../../../npmle/smooth/smle-curve.ts";
+import { accuracyOptions } from "../../../options/accuracy.ts";
 import { at, level, replicateCount, support } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { type SmoothSample, isCurrentStatus, smoothCurve } from "../smoothing.ts";
@@ -79,6 +80,7 @@ export const options = z.strictObject({
     .describe(
       "A bias to take off the distribution function and its limits: estimated by `subsampling`, or by the `direct` formula from the estimated slope of the density. A list gives that slope at each point of `at`, where it is known.",
     ),
+  ...accuracyOptions,
   level,
   replicates: replicateCount(1000),
 });
@@ -99,6 +101,11 @@ export function checkOptions(input: Input, sample: SmoothSample, options: Option
   ].find(Boolean);
   if (forCdf && !isShare(curve))
     input.fail(`${forCdf} is not defined for a ${curve}.`, "Leave it out.");
+  if (forStatus && !isCurrentStatus(sample) && (sample.survey ?? sample.accuracy))
+    input.fail(
+      `${forStatus} takes each status as true and each subject as independent, so it does not hold for sampling weights or an imperfect test.`,
+      "Leave it out.",
+    );
   if (forStatus && !isCurrentStatus(sample))
     input.fail(
       `${forStatus} needs current status data, but some intervals have two ends.`,
