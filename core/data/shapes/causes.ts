@@ -5,9 +5,10 @@ import { compareText, listOf } from "../../text.ts";
 import { toNumber } from "../cells.ts";
 import type { Input } from "../input.ts";
 import { CAUSE, LEFT, POSITIVE, RIGHT, STATUS, TIME, TOTAL } from "../roles.ts";
-import { type Intervals, originOf } from "./ends.ts";
+import { type Intervals, countKinds, originOf } from "./ends.ts";
 import { intervalsOfLog, readIntervals, refuseToGuessCensoring } from "./intervals.ts";
-import { isVisitLog } from "./outcome.ts";
+import { isVisitLog, outcomeShape } from "./outcome.ts";
+import { rowsBySubject } from "./visit-log.ts";
 import { readSubjectCounts, readWeights, selectWeighted } from "./weights.ts";
 
 const MOST_CAUSES = 50;
@@ -25,10 +26,15 @@ export interface CauseReading {
   eventFree?: string | number | boolean;
   /** Columns that count the events of each cause by `time`, out of `total`. */
   counts?: string[];
+  /** The causes whose events are at the right ends of their intervals. */
+  exact?: (string | number)[];
 }
 
 /** Rows may split or go, so call this first: columns read afterwards line up with its result. */
-export function readCauses(input: Input, { eventFree, counts }: CauseReading = {}): CauseIntervals {
+export function readCauses(
+  input: Input,
+  { eventFree, counts, exact }: CauseReading = {},
+): CauseIntervals {
   const isFree = (label: string | null): boolean =>
     label === null ||
     (eventFree === undefined ? NO_EVENT.test(label) : label === String(eventFree));
@@ -47,7 +53,23 @@ export function readCauses(input: Input, { eventFree, counts }: CauseReading = {
   const totals = sample.causes.map(() => 0);
   sample.cause.forEach((code, row) => code >= 0 && (totals[code] += sample.weight[row]));
   totals.forEach((total, code) => input.count(`of cause ${sample.causes[code]}`, total));
-  return sample;
+  return exact ? withExact(input, sample, exact.map(String)) : sample;
+}
+
+function withExact(input: Input, sample: CauseIntervals, exact: string[]): CauseIntervals {
+  const { left, right, cause, causes, weight } = sample;
+  const unknown = exact.filter((label) => !causes.includes(label));
+  if (unknown.length > 0)
+    input.fail(
+      `\`exact\` names ${listOf(unknown)}, but the causes are ${listOf(causes)}.`,
+      "Name causes that some row has.",
+    );
+  const known = {
+    ...sample,
+    left: left.map((time, row) => (exact.includes(causes[cause[row]]) ? right[row] : time)),
+  };
+  countKinds(input, known, weight);
+  return known;
 }
 
 function withCauses(input: Input, isFree: (label: string | null) => boolean): CauseIntervals {
@@ -55,10 +77,8 @@ function withCauses(input: Input, isFree: (label: string | null) => boolean): Ca
     (input.has(LEFT) && input.has(RIGHT)) || input.has(STATUS) || input.has(POSITIVE);
   const intervals =
     hasOutcome || !input.has(TIME)
-      ? readIntervals(input, { oneEvent: false })
-      : isVisitLog(input)
-        ? readLog(input, isFree)
-        : readTimes(input, isFree);
+      ? readOutcome(input, isFree)
+      : (isVisitLog(input) ? readLog : readTimes)(input, isFree);
   const labels = input.labels(CAUSE);
   const hasEvent = (row: number): boolean => intervals.right[row] < Infinity;
   input.require(
@@ -89,7 +109,24 @@ function readLog(input: Input, isFree: (label: string | null) => boolean): Inter
   const status = Float64Array.from(input.labels(CAUSE), (label) =>
     label === null ? NaN : Number(!isFree(label)),
   );
-  return intervalsOfLog(input, { status, source: CAUSE });
+  return intervalsOfLog(input, { status, source: CAUSE, cause: CAUSE });
+}
+
+/** In a visit log a subject's cause may stand on all its rows, or on those that find the event. */
+function readOutcome(input: Input, isFree: (label: string | null) => boolean): Intervals {
+  if (outcomeShape(input) !== "visit-log") return readIntervals(input, { oneEvent: false });
+  const [status, labels] = [input.flags(STATUS, { gaps: true }), input.labels(CAUSE)];
+  const causes = new Set(labels.filter((label, row) => status[row] === 1 && !isFree(label)));
+  const negative = new Set(
+    rowsBySubject(input).flatMap((rows) => (rows.some((row) => status[row] === 1) ? [] : rows)),
+  );
+  input.require(
+    CAUSE,
+    (row) => !negative.has(row) || !causes.has(labels[row]),
+    (cell) => `The row has the cause ${cell}, but no visit of its subject finds an event.`,
+    "Correct the status or the cause.",
+  );
+  return intervalsOfLog(input, { status, source: STATUS, cause: CAUSE });
 }
 
 function readTimes(input: Input, isFree: (label: string | null) => boolean): Intervals {

@@ -16,6 +16,8 @@ export interface Findings {
   /** 1 for the event, 0 for none, NaN if it is missing. */
   status: Float64Array;
   source: Source;
+  /** The column whose value at the first positive visit is the subject's. */
+  cause?: Source;
 }
 
 /**
@@ -64,7 +66,10 @@ export function readVisitLog(input: Input, findings?: Findings, reversible = fal
     );
   }
   // The cause is what the first positive visit found.
-  input.merge(subjects, findings && { column: input.columnOf(source), rows: decisive });
+  input.merge(
+    subjects,
+    findings?.cause ? { column: input.columnOf(findings.cause), rows: decisive } : undefined,
+  );
   input.count("subjects in the visit log", subjects.length);
 
   const ends = { left, right, origin: originOf(input, TIME) };

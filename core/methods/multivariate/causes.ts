@@ -1,11 +1,18 @@
 // What the methods for competing causes take and show alike.
 import * as z from "zod";
+import { oneOrMany } from "../../options/schema.ts";
 import type { Figure, Layer } from "../../results/figure.ts";
 
 export const eventFree = z
   .union([z.string(), z.number(), z.boolean()])
   .optional()
   .describe("The `cause` of rows without an event; by default 0, `none`, `censored` and the like.");
+
+export const exact = oneOrMany(z.union([z.string(), z.number()]))
+  .optional()
+  .describe(
+    "Causes, such as death, whose recorded time is that of the event and not of a visit that found it.",
+  );
 
 export interface Stack {
   title?: string;

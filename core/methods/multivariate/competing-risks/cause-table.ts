@@ -10,6 +10,7 @@ import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { square } from "../../../numeric/math.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { addScaled, dot, runningSums, sum, tabulate, tailSums } from "../../../numeric/vectors.ts";
+import { isDelayed } from "./delayed.ts";
 
 /** Current status data by distinct time. */
 export interface CauseTable {
@@ -29,7 +30,7 @@ export function tabulator(
 ): ((weight: Float64Array) => CauseTable) | undefined {
   const { cause, causes, closed } = sample;
   const seen = singleVisits(sample);
-  if (closed || !seen) return undefined;
+  if (closed || !seen || isDelayed(sample)) return undefined;
   const time = Float64Array.from(new Set(seen)).sort();
   const slot = Int32Array.from(seen, (visit) => countAtMost(time, visit) - 1);
   return (weight) => {

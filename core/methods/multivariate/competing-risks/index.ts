@@ -4,6 +4,8 @@
 import type { Input } from "../../../data/input.ts";
 import { CAUSE, MARK } from "../../../data/roles.ts";
 import { readCauses } from "../../../data/shapes/causes.ts";
+import { readEntry } from "../../../data/shapes/entry.ts";
+import { thinRiskWarnings } from "../../../model/curve/sample.ts";
 import { SmoothCurve, bandwidthShare } from "../../../npmle/smooth/smle-curve.ts";
 import { type StepCdf, cdfAt, isUndetermined } from "../../../npmle/step-cdf.ts";
 import { stepsOf } from "../../../numeric/smoothing/steps.ts";
@@ -16,6 +18,7 @@ import { formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { causeName } from "../causes.ts";
 import { tabulator } from "./cause-table.ts";
+import { delayedFitter, isDelayed } from "./delayed.ts";
 import {
   type CauseLimits,
   FEWEST_AT_A_TIME,
@@ -26,7 +29,7 @@ import {
 } from "./incidence-limits.ts";
 import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
 import { type MarkedIntervals, readMarks } from "./marks.ts";
-import { type Options, options } from "./options.ts";
+import { type Options, options as schema } from "./options.ts";
 import { type Detail, figuresOf, sentenceOf } from "./presenting.ts";
 
 /** The times that a model reports, and how it reads a fitted step function there. */
@@ -39,16 +42,18 @@ interface View {
 export const competingRisks = defineMethod({
   name: "competing-risks",
   summary: "The share that has had each of several competing events, by time.",
-  data: "Intervals, current status or right-censored times, with cause or mark; or time, total and `counts`; weights.",
+  data: "Intervals, current status or right-censored times, with cause or mark; or time, total and `counts`; optionally `entry` and weights.",
   citation: "Koley and Dewanji (2016); Groeneboom and Jongbloed (2014)",
   example: "{ method: competing-risks, model: smle }",
-  options,
+  options: schema,
   extendable: true,
 
   read(input, options): MarkedIntervals {
     const marked =
       !options.counts && (input.isMapped(MARK) || (input.has(MARK) && !input.has(CAUSE)));
-    const sample = marked ? readMarks(input, options.pieces) : readCauses(input, options);
+    if (marked) refuseUnused(schema, options, ["exact"], "a mark");
+    const read = marked ? readMarks(input, options.pieces) : readCauses(input, options);
+    const sample = { ...read, ...readEntry(input, read), given: options.given };
     refuseConflicts(input, sample, options);
     return sample;
   },
@@ -58,7 +63,9 @@ export const competingRisks = defineMethod({
     const fitter =
       options.model === "naive"
         ? naiveFitter(sample)
-        : jointFitter(sample, options.algorithm, options.maxIterations);
+        : isDelayed(sample)
+          ? delayedFitter(sample, options.maxIterations)
+          : jointFitter(sample, options.algorithm, options.maxIterations);
     const fit = yield* once(() => fitter(weight));
     const view =
       options.model === "smle" ? smoothView(sample, options) : stepView(sample, fit, options);
@@ -85,7 +92,11 @@ export const competingRisks = defineMethod({
         ...totalRows(sample, view.at, values, options),
         ...fitRows(sample, fit, view),
       ],
-      warnings: [...warnings, ...fitWarnings(sample, fit, view)],
+      warnings: [
+        ...thinRiskWarnings(sample, sample.given),
+        ...warnings,
+        ...fitWarnings(sample, fit, view),
+      ],
       n: sum(weight),
       loglik,
       converged,
@@ -102,8 +113,18 @@ export const competingRisks = defineMethod({
 
 function refuseConflicts(input: Input, sample: MarkedIntervals, chosen: Options): void {
   const { model, curve, bandwidth, support, interval, pieces } = chosen;
+  if (isDelayed(sample)) {
+    refuseUnused(schema, chosen, ["algorithm"], "delayed entry or `given`");
+    if (model === "naive" || interval === "wald")
+      input.fail(
+        "Wald limits and the naive estimate take the share seen at a visit as the incidence, which it is not under delayed entry or `given`.",
+        "Use model: npmle or smle, with interval: bootstrap.",
+      );
+    if (sample.given! >= finiteRange(sample.left, sample.right)[1])
+      input.fail("Nobody is seen to be at risk after `given`.", "Lower it.");
+  }
   if (model === "naive")
-    refuseUnused(options, chosen, ["algorithm", "maxIterations"], "model: naive");
+    refuseUnused(schema, chosen, ["algorithm", "maxIterations"], "model: naive");
   if (model !== "smle" && (curve !== "cdf" || bandwidth !== undefined || support !== undefined))
     input.fail(
       "A density, a hazard, `bandwidth` and `support` belong to the smoothed estimate.",
@@ -137,9 +158,10 @@ function stepView(sample: MarkedIntervals, fit: Incidences, options: Options): V
   return { at, evaluate: (curve) => tabulate(at.length, (i) => cdfAt(curve, at[i])) };
 }
 
-function smoothView({ left, right, weight }: MarkedIntervals, options: Options): View {
+function smoothView({ left, right, weight, given }: MarkedIntervals, options: Options): View {
   const { curve, bandwidth } = options;
-  const support = supportOf(options.support, left, right);
+  const [start, end] = supportOf(options.support, left, right);
+  const support = [Math.max(start, given ?? start), end] as const;
   const at = pointsIn(options.at, support);
   const [length, n] = [support[1] - support[0], sum(weight)];
   const smooth = new SmoothCurve({
@@ -234,7 +256,9 @@ function fitWarnings(
 ): string[] {
   const warnings: string[] = [];
   if (!converged)
-    warnings.push(`The optimality gap is still ${formatNumber(gap)}. Raise maxIterations.`);
+    warnings.push(
+      `${gap === undefined ? "The estimate did not converge" : `The optimality gap is still ${formatNumber(gap)}`}. Raise maxIterations.`,
+    );
   if (smooth) {
     const { bandwidths, support } = smooth.smoothing;
     if (bandwidths[0] > support[1] - support[0])

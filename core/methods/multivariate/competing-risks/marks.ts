@@ -3,13 +3,13 @@
 // section 5.3).
 import type { Input } from "../../../data/input.ts";
 import { MARK } from "../../../data/roles.ts";
-import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { readIntervals } from "../../../data/shapes/intervals.ts";
 import { clamp, pow } from "../../../numeric/math.ts";
 import { pick, sum } from "../../../numeric/vectors.ts";
 import { formatValue } from "../../../text.ts";
+import type { DelayedIntervals } from "./delayed.ts";
 
-export interface MarkedIntervals extends CauseIntervals {
+export interface MarkedIntervals extends DelayedIntervals {
   /** The upper end of each class. */
   cuts?: number[];
 }

@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { at, level, replicateCount, support } from "../../../options/common.ts";
+import { at, given, level, replicateCount, support } from "../../../options/common.ts";
 import { choiceOf, oneOrMany } from "../../../options/schema.ts";
-import { eventFree } from "../causes.ts";
+import { eventFree, exact } from "../causes.ts";
 import { VARIANCES } from "./cause-table.ts";
 import { ALGORITHMS } from "./incidences.ts";
 
@@ -41,6 +41,8 @@ export const options = z.strictObject({
   level,
   replicates: replicateCount(1000),
   eventFree,
+  exact,
+  given,
   counts: oneOrMany(z.string().min(1))
     .refine(
       (names) => names.length > 0 && new Set(names).size === names.length,

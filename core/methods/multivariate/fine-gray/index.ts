@@ -39,7 +39,7 @@ type Predictor = (cause: number, values: Float64Array, time: number) => number;
 export const fineGray = defineMethod({
   name: "fine-gray",
   summary: "How covariates change the cumulative incidence of each competing cause.",
-  data: "Intervals or current status, with cause; covariates; lastVisit; weights.",
+  data: "Intervals, exact times or current status, with cause; covariates; lastVisit; weights.",
   citation: "Li (2016)",
   example: "{ method: fine-gray, covariates: [arm, age] }",
   options,

@@ -1,5 +1,6 @@
 // The likelihood of the Fine-Gray model on a spline sieve (Li 2016, equations 1 to 3):
-// F_k(t | z) = 1 - exp(-H), with ln H = z'theta_k + a rising cubic spline in t.
+// F_k(t | z) = 1 - exp(-H), with ln H = z'theta_k + a rising cubic spline in t. An exact time has
+// the density H exp(-H) times the spline's slope.
 import { exp, expm1, log } from "../../../numeric/math.ts";
 import type { Derivatives } from "../../../numeric/optimise/newton.ts";
 import type { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
@@ -45,6 +46,8 @@ export class FineGrayLikelihood {
   /** For each row, the parameters that any of its terms has, in order. */
   private readonly touchedStart: Int32Array;
   private readonly touched: Int32Array;
+  /** For each row with an exact time, the slopes there of the B-splines of its one term. */
+  private readonly slopes: (Float64Array | undefined)[] = [];
 
   constructor(
     private readonly rows: SieveRows,
@@ -79,10 +82,12 @@ export class FineGrayLikelihood {
       while (values[first] === 0 && first < values.length - ORDER) first++;
       for (let j = first; j < first + ORDER; j++)
         addEntry(row, this.splineStart[own] + j, values[j]);
+      if (left[row] === right[row])
+        this.slopes[row] = bases[own].at(time, 1).slice(first, first + ORDER);
     };
     for (let row = 0; row < n; row++) {
       if (cause[row] < 0) for (let own = 0; own < bases.length; own++) addTerm(row, own, left[row]);
-      else for (const time of [left[row], right[row]]) addTerm(row, cause[row], time);
+      else for (const time of new Set([left[row], right[row]])) addTerm(row, cause[row], time);
       for (let parameter = 0; parameter < this.size; parameter++)
         if (lastRow[parameter] === row) this.touched[touched++] = parameter;
       this.termStart[row + 1] = entries / width;
@@ -119,7 +124,14 @@ export class FineGrayLikelihood {
         hazard[t] = exp(Math.min(predictor, 700));
         probability += free[t] = exp(-hazard[t]);
       }
-      if (cause[row] >= 0) {
+      const slopes = this.slopes[row];
+      const splines = (first + 1) * width - ORDER;
+      let steepness = 0;
+      if (slopes) {
+        for (let j = ORDER - 1, tail = 0; j > 0; j--)
+          steepness += parameters[index[splines + j]] * Math.max(0, (tail += slopes[j]));
+        probability = hazard[0] * free[0] * steepness;
+      } else if (cause[row] >= 0) {
         // Where the spline is flat across the interval, the difference of the two ends would be
         // rounding noise.
         const gained = terms === 1 ? hazard[0] : -hazard[1] * expm1(-this.rise(parameters, first));
@@ -130,14 +142,22 @@ export class FineGrayLikelihood {
 
       for (let t = 0; t < terms; t++) {
         const sign = cause[row] >= 0 && t === terms - 1 ? 1 : -1;
-        const slope = (sign * hazard[t] * free[t]) / probability;
-        const curvature = weight[row] * slope * (1 - hazard[t]);
+        const slope = slopes ? 1 - hazard[t] : (sign * hazard[t] * free[t]) / probability;
+        const curvature = weight[row] * (slope * (1 - hazard[t]) - (slopes ? hazard[t] : 0));
         for (let start = (first + t) * width, k = start; k < start + width; k++) {
           score[index[k]] += slope * regressor[k];
           const scaled = curvature * regressor[k];
           for (let line = index[k] * size, m = start; m <= k; m++)
             information[line + index[m]] -= scaled * regressor[m];
         }
+      }
+      // The density is a product, so its second derivative has terms across the two factors.
+      for (let j = 0; slopes && j < ORDER; j++) {
+        const [own, part] = [index[splines + j], slopes[j] / steepness];
+        score[own] += part;
+        for (let k = first * width; k < (first + 1) * width; k++)
+          information[Math.max(own, index[k]) * size + Math.min(own, index[k])] -=
+            (own === index[k] ? 2 : 1) * weight[row] * part * (1 - hazard[0]) * regressor[k];
       }
       for (let start = touchedStart[row], k = touchedStart[row + 1] - 1; k >= start; k--) {
         const scaled = weight[row] * score[touched[k]];

@@ -2,9 +2,8 @@
 // for.
 import * as z from "zod";
 import type { Input } from "../../../data/input.ts";
-import { LAST_VISIT, TIME } from "../../../data/roles.ts";
+import { LAST_VISIT } from "../../../data/roles.ts";
 import { type CauseIntervals, readCauses } from "../../../data/shapes/causes.ts";
-import { columnOfEnd } from "../../../data/shapes/outcome.ts";
 import {
   contrasts,
   covariates,
@@ -20,7 +19,7 @@ import { finiteRange, grid, sum } from "../../../numeric/vectors.ts";
 import { at, level, support, supportOf } from "../../../options/common.ts";
 import { oneOrMany } from "../../../options/schema.ts";
 import { formatValue, listOf, plural } from "../../../text.ts";
-import { eventFree } from "../causes.ts";
+import { eventFree, exact } from "../causes.ts";
 
 const MOST_KNOTS = 50;
 const MOST_PARAMETERS = 1000;
@@ -63,6 +62,7 @@ export const options = z.strictObject({
   level,
   interval: waldInterval,
   eventFree,
+  exact,
   maxIterations: z
     .int()
     .min(1)
@@ -84,15 +84,8 @@ export interface Sample extends CauseIntervals {
 }
 
 export function readSample(input: Input, options: Options): Sample {
-  const intervals = readCauses(input, { eventFree: options.eventFree });
+  const intervals = readCauses(input, options);
   const { left, right, weight, causes } = intervals;
-  if (left.some((time, row) => time === right[row]))
-    input.require(
-      input.has(TIME) && input.reading.censoring === "right" ? TIME : columnOfEnd(input, "left"),
-      (row) => left[row] < right[row],
-      () => "The Fine-Gray sieve is fitted to intervals, and this event's time is exact.",
-      "Widen it to the precision with which it was recorded.",
-    );
   const covariates = readCovariates(
     input,
     { ...options, covariates: options.covariates ?? [] },
