@@ -46,7 +46,7 @@ export function largestShare(
   // A binomial share would need about half this weight; censoring only lowers the need, and long
   // steps cost no more.
   let weight = cutoff / 2 + Math.sqrt((cutoff * subjects * estimate) / (1.01 - estimate)) / 2;
-  let [tooLight, tooHeavy] = [0, Infinity];
+  let [tooLight, tooHeavy, beyond] = [0, Infinity, 1];
   let before: { weight: number; deviance: number } | undefined;
   for (let step = 0; step < 100; step++) {
     const { total, deviance } = tilted(weight);
@@ -61,7 +61,9 @@ export function largestShare(
     if (Math.abs(deviance - cutoff) < 1e-3 * cutoff) return clamp(outer, estimate, 1);
 
     if (deviance < cutoff) tooLight = weight;
-    else tooHeavy = weight;
+    else [tooHeavy, beyond] = [weight, total];
+    // Where the likelihood is not concave the deviance can leap past the cutoff.
+    if (tooHeavy < (1 + 1e-4) * tooLight) return beyond;
     // The deviance grows about as a power of the weight, and near the estimate as its square.
     const power = before ? log(deviance / before.deviance) / log(weight / before.weight) : 2;
     const next = weight * clamp(pow(cutoff / deviance, 1 / power), 0.05, 20);

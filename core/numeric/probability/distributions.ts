@@ -25,6 +25,11 @@ export function criticalValue(level: number): number {
   return -normalQuantile((1 - level) / 2);
 }
 
+/** The chance that Student's t lies farther from 0 than the statistic. */
+export function studentTails(statistic: number, df: number): number {
+  return cdfOfBeta(df / (df + statistic * statistic), df / 2, 0.5);
+}
+
 export function chiSquareUpperTail(statistic: number, df: number): number {
   if (!(statistic > 0 && statistic < Infinity)) return statistic <= 0 ? 1 : exp(-statistic);
   // Not stdlib's gammainc, which is off in the second digit for 2000 degrees of freedom.

@@ -2,6 +2,7 @@
 // the delta method. A ratio is taken on the scale of its logarithm.
 import { SHARES, fromLogarithm, waldLimits } from "../../../inference/limits.ts";
 import { normalP } from "../../../inference/p-values.ts";
+import { designDeviate, designLevel } from "../../../inference/survey.ts";
 import type { CurveSample } from "../../../model/curve/sample.ts";
 import { type Summary, type Value, designVariance } from "../../../model/curve/summaries.ts";
 import { log, square } from "../../../numeric/math.ts";
@@ -89,9 +90,14 @@ export function sidesOf({ alternative, margin = 0 }: Testing): Alternative {
   return margin < 0 ? "greater" : "less";
 }
 
-export function rowOf(contrast: Contrast, error: number, testing: Testing): Finding {
+export function rowOf(
+  contrast: Contrast,
+  error: number,
+  testing: Testing,
+  { survey }: CurveSample,
+): Finding {
   const { term, series, at, estimate, slopes } = contrast;
-  const { level, margin } = testing;
+  const [level, { margin }] = [designLevel(testing.level, survey), testing];
   const se = error || NaN;
   const isRatio = term === "rmst_ratio";
   const limits = isRatio
@@ -104,5 +110,5 @@ export function rowOf(contrast: Contrast, error: number, testing: Testing): Find
   const row = { term, series, at, ...limits };
   if (slopes.length === 1 || Number.isNaN(se) || (isRatio && margin !== undefined)) return row;
   const statistic = (estimate - (margin ?? 0)) / se;
-  return { ...row, statistic, p: normalP(statistic, sidesOf(testing)) };
+  return { ...row, statistic, p: normalP(designDeviate(statistic, survey), sidesOf(testing)) };
 }

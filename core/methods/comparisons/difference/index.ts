@@ -108,7 +108,7 @@ export const difference = defineMethod({
     });
     const estimates = contrasts.map((contrast, k) => {
       const se = standardError(contrast, summaries, rows, sample, added(k));
-      return rowOf(contrast, hasErrors ? se : NaN, options);
+      return rowOf(contrast, hasErrors ? se : NaN, options, sample);
     });
 
     const latest = Math.max(...quantities.map(({ at }) => at));

@@ -1,5 +1,6 @@
 // The NPMLE's limits under delayed entry, `given`, a survey's design or an imperfect test.
 import { type Bounds, wilsonLimits } from "../../../inference/limits.ts";
+import { designLevel } from "../../../inference/survey.ts";
 import { accuracyLimits, isInformative } from "../../../inference/validation.ts";
 import { type CurveFit, correctedShare, curveGiven, fitCurve } from "../../../model/curve/fit.ts";
 import { ratioLimits } from "../../../model/curve/ratio.ts";
@@ -92,6 +93,7 @@ function isOnGrid(sample: CurveSample): boolean {
 function waldOf(sample: CurveSample, steps: CurveFit["steps"], options: Options): Pointwise {
   const curve = curveGiven(steps, options.given);
   const summarise = summariser(sample, steps, options.given);
+  const critical = criticalValue(designLevel(options.level, sample.survey));
   const last = curve.to.length;
   const known = new Map<number, Bounds & { se: number }>();
   const after = (count: number): Bounds & { se: number } => {
@@ -100,7 +102,7 @@ function waldOf(sample: CurveSample, steps: CurveFit["steps"], options: Options)
     const summary = summarise((_, to) => Number(to <= curve.to[count - 1]));
     const [share, variance] = [summary.estimate, varianceOf(summary, sample)];
     const subjects = (share * (1 - share)) / variance;
-    const limits = wilsonLimits(share, subjects, criticalValue(options.level));
+    const limits = wilsonLimits(share, subjects, critical);
     return known.set(count, { ...limits, se: Math.sqrt(variance) }).get(count)!;
   };
   return {

@@ -1,6 +1,7 @@
 // The mean and the restricted mean of the NPMLE. Unlike the curve they converge at the usual rate and
 // are nearly normal, however the visits are spread (Groeneboom and Jongbloed 2014, chapter 10).
 import { waldLimits } from "../../../inference/limits.ts";
+import { designLevel } from "../../../inference/survey.ts";
 import { validationVariances } from "../../../inference/validation.ts";
 import { type CurveFit, curveGiven, fitCurve } from "../../../model/curve/fit.ts";
 import type { CurveSample } from "../../../model/curve/sample.ts";
@@ -48,7 +49,11 @@ export function meanRows(
     if (!hasErrors) return row;
     const se = Math.sqrt(varianceOf(summary, sample) + added(k));
     if (se > 0 && se < Infinity)
-      return { ...row, se, ...waldLimits(estimate, se, level, [0, at - (given ?? 0)]) };
+      return {
+        ...row,
+        se,
+        ...waldLimits(estimate, se, designLevel(level, sample.survey), [0, at - (given ?? 0)]),
+      };
     warnings.push(`The data give no standard error for the ${row.term}.`);
     return row;
   });

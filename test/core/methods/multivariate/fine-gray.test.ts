@@ -148,8 +148,8 @@ test("an infinite coefficient is not passed off as a fit, and bad rows are named
   expect(result.warnings.join()).toMatch(/"cause 1, z1"/);
   expect(rowsOf(result, "z1")[0].se).toBeNull();
   const event = rows.find(({ cause }) => cause > 0);
-  expect(() => fit(METHOD, [...rows, { ...event, left: event.right }], { covariates })).toThrow(
-    /row 201.*exact/,
+  expect(() => fit(METHOD, [...rows, { ...event, cause: 0 }], { covariates })).toThrow(
+    /row 201.*no cause/,
   );
   expect(() => fit(METHOD, [...rows, { ...event, lastVisit: 0.5 }], { covariates })).toThrow(
     /row 201.*last visit/,
