@@ -11,7 +11,9 @@ export type Parameters = Record<string, unknown>;
 /** What a row of a result estimates. */
 export type Quantity = Pick<Estimate, "group" | "series" | "term" | "at" | "at2">;
 
-/** The entry of `methods` that made an estimate, with what it estimates and how it read the data. */
+/**
+ * The entry of `methods` that made an estimate, with what it estimates and how it read the data.
+ */
 export type Estimator = { method: string; estimands: Estimands; reading: Reading } & Record<
   string,
   unknown
@@ -38,11 +40,14 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
   reading?(parameters: z.output<Schema>): Reading;
   /** The covariates of a method that needs some and is given none. */
   covariates?(parameters: z.output<Schema>): string[];
-  /** Options for the methods that take them and have no value yet: above all `at`, which must not vary between replicates. */
+  /**
+   * Options for the methods that take them and have no value yet: above all `at`, which must not
+   * vary between replicates.
+   */
   options?(parameters: z.output<Schema>): Record<string, unknown>;
   /**
-   * Further measures of one method on one data set. A study reports their means. A measure named `trimmed_…` must not
-   * be negative, and its mean leaves out the highest and lowest tenth.
+   * Further measures of one method on one data set. A study reports their means. A measure named
+   * `trimmed_…` must not be negative, and its mean leaves out the highest and lowest tenth.
    */
   measures?(
     parameters: z.output<Schema>,
@@ -50,7 +55,10 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
     estimator: Estimator,
     data: Table,
   ): Record<string, number>;
-  /** Whether a test's null hypothesis holds, so that its rejection rate is its level. By default, where the truth is 0. */
+  /**
+   * Whether a test's null hypothesis holds, so that its rejection rate is its level. By default,
+   * where the truth is 0.
+   */
   isNull?(
     parameters: z.output<Schema>,
     quantity: Quantity,
@@ -62,7 +70,9 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
   levels?(parameters: z.output<Schema>): Record<string, string[]>;
   /** What a study should say of these parameters. */
   warnings?(parameters: z.output<Schema>): string[];
-  /** If the trial runs in calendar time: draws it, as it stands at these fractions of its course. */
+  /**
+   * If the trial runs in calendar time: draws it, as it stands at these fractions of its course.
+   */
   interims?(
     parameters: z.output<Schema>,
   ): ((random: Random, fractions: number[]) => Interim[]) | undefined;

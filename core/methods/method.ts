@@ -22,7 +22,10 @@ export interface Method<
   example: string;
   /** A strict object; every key has a description. */
   options: Schema;
-  /** The option `replicates` sets how long rounds are and nothing else, so a longer run may reuse a shorter one's blocks. */
+  /**
+   * The option `replicates` sets how long rounds are and nothing else, so a longer run may reuse a
+   * shorter one's blocks.
+   */
   extendable?: boolean;
   /** What its coefficients and tests are about, so that a study can hold them against the truth. */
   estimands?(options: z.output<Schema>): Estimands;

@@ -1,6 +1,7 @@
-// Group-sequential boundaries by alpha spending (Lan and DeMets 1983). Under the null hypothesis the
-// statistics of two looks have the correlation r = sqrt(I_before / I_now) of their information, so
-// the density f of the trials that go on follows the recursion of Armitage, McPherson and Rowe (1969):
+// Group-sequential boundaries by alpha spending (Lan and DeMets 1983). Under the null hypothesis
+// the statistics of two looks have the correlation r = sqrt(I_before / I_now) of their information,
+// so the density f of the trials that go on follows the recursion of Armitage, McPherson and Rowe
+// (1969):
 //
 //   f_now(z) = the integral of f_before(x) phi((z - r x) / s) / s,     s^2 = 1 - r^2.
 import { log1p } from "../numeric/math.ts";

@@ -35,7 +35,9 @@ export const covariateSchema = z.discriminatedUnion("law", [
 
 export type Covariate = z.output<typeof covariateSchema>;
 
-/** Log ratios: on the event's model, on the odds of ever having the event, and on the death rates. */
+/**
+ * Log ratios: on the event's model, on the odds of ever having the event, and on the death rates.
+ */
 export interface Effects {
   effect: number;
   incidence: number;

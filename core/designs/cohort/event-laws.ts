@@ -132,7 +132,10 @@ export function susceptibleShare(cured: number, incidence: number): number {
   return 1 / (1 + (cured / (1 - cured)) * exp(-incidence));
 }
 
-/** The law of a subject whose hazard, odds of the event or event time is `ratio` times the baseline's. */
+/**
+ * The law of a subject whose hazard, odds of the event or event time is `ratio` times the
+ * baseline's.
+ */
 export const EFFECT_MODELS = {
   ph: (base: Law, ratio: number): Law => ({
     cdf: (time) => -expm1(ratio * log1p(-base.cdf(time))),

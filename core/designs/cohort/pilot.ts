@@ -34,7 +34,10 @@ export function cohortFromPilot(input: Input): Parameters {
   };
 }
 
-/** Piecewise constant hazards that pass through the NPMLE at a few times, with about as many events between each two. */
+/**
+ * Piecewise constant hazards that pass through the NPMLE at a few times, with about as many events
+ * between each two.
+ */
 function fitHazards(input: Input, intervals: Intervals): { pieces: number[]; rates: number[] } {
   const cells = innermostIntervals(intervals);
   const { mass, converged } = solveNpmle(cells, intervals.weight);
@@ -84,7 +87,8 @@ function fitVisits({ left, right, weight }: Intervals, law: Law, last: number): 
   const bracketed = seen.filter(({ start, end }) => start < end);
   const total = (some: typeof rows): number => some.reduce((count, row) => count + row.weight, 0);
   const exact = short(1 - total(bracketed) / total(seen));
-  // A gap shows only if the event falls in it, so each counts by the inverse of that chance, within a limit.
+  // A gap shows only if the event falls in it, so each counts by the inverse of that chance, within
+  // a limit.
   const chances = bracketed.map(({ start, end }) => law.cdf(end) - law.cdf(start));
   const floor = 0.1 * (chances.toSorted((a, b) => a - b)[chances.length >> 1] ?? 0);
   const gaps = bracketed.map(({ start, end, weight }, i): Weighted => [
@@ -98,7 +102,10 @@ function fitVisits({ left, right, weight }: Intervals, law: Law, last: number): 
   };
 }
 
-/** The reverse Kaplan-Meier estimate: an event, at the middle of its interval, hides when follow-up would have ended. */
+/**
+ * The reverse Kaplan-Meier estimate: an event, at the middle of its interval, hides when follow-up
+ * would have ended.
+ */
 function lastVisits(
   rows: { start: number; end: number; weight: number }[],
   last: number,

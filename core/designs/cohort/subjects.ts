@@ -183,7 +183,9 @@ function pathDrawer(cohort: Cohort, random: Random): (visits: number[]) => Path 
   };
 }
 
-/** The law where the hazard ratio changes with the subject's covariates, or with time in its arm. */
+/**
+ * The law where the hazard ratio changes with the subject's covariates, or with time in its arm.
+ */
 function changingLaw(base: Law, arm: Arm, { cuts, effects }: Path, logFrailty: number): Law {
   const { pieces, ratios } = arm.changing ?? { pieces: [], ratios: [1] };
   const both = [...cuts, ...pieces].sort((a, b) => a - b);

@@ -125,7 +125,9 @@ function columnsIn({ covariates, cure }: Estimator): string[] {
   return terms.flatMap((term) => [term, ...term.split(/[^\p{L}\p{N}_.]+/u)]);
 }
 
-/** Whom a curve is for: an arm or all, and in a regression its profile's values of the covariates. */
+/**
+ * Whom a curve is for: an arm or all, and in a regression its profile's values of the covariates.
+ */
 function subjectsOf(
   cohort: Cohort,
   { group, series }: Quantity,
@@ -165,7 +167,9 @@ function beyondNull(cohort: Cohort, quantity: Quantity, estimator: Estimator): n
   return (cohortTruth(cohort, quantity, estimator) ?? NaN) - nullDifference(quantity, estimator);
 }
 
-/** Coefficients and differences answer for themselves; of the tests, those that compare the arms. */
+/**
+ * Coefficients and differences answer for themselves; of the tests, those that compare the arms.
+ */
 export function cohortIsNull(
   cohort: Cohort,
   quantity: Quantity,

@@ -1,5 +1,5 @@
-// The chance that the largest of some correlated normals a_k'x exceeds z, where x is standard normal
-// in three dimensions. Write x as a length times a direction u (Deák 1980): for z > 0,
+// The chance that the largest of some correlated normals a_k'x exceeds z, where x is standard
+// normal in three dimensions. Write x as a length times a direction u (Deák 1980): for z > 0,
 //
 //   P = the mean over u of P(chi_3 > z / max a_k'u).
 //

@@ -78,7 +78,8 @@ export function estimandsOf(options: LogrankOptions): Estimands {
     nullHypothesis: "equal-groups",
     margin: options.margin,
     oneSided: alternativeOf(options) !== "two-sided",
-    // Of max-combo's statistics the late one is the least correlated between looks: the safe choice.
+    // Of max-combo's statistics the late one is the least correlated between looks: the safe
+    // choice.
     information: (rows) =>
       square((rows.find(({ series }) => series === "FH(0,1)") ?? rows[0]).se ?? NaN),
   };
