@@ -86,6 +86,9 @@ export const SURVEY_STRATUM: Role = { name: "surveyStratum", aliases: [] };
 export const PSU: Role = { name: "psu", aliases: [] };
 /** Empty for a survivor. */
 export const DEATH: Role = { name: "death", aliases: [], isTime: true };
+/** When a survivor was last known to be alive, in whichever state. */
+export const ALIVE: Role = { name: "alive", aliases: [], isTime: true };
+export const STATE: Role = { name: "state", aliases: [] };
 
 // Two events
 export const LEFT1 = time("left1", "l1", "x_left", "v_left");

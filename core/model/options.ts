@@ -131,6 +131,13 @@ export const timeEffectOptions = {
     .describe("The times at which the effects of `timeEffect: step` change."),
 };
 
+/** For rates that are constant between given times. */
+export const cuts = z
+  .array(z.number().positive(), "Give a list of cut points")
+  .max(20)
+  .refine((times) => !times.some((time, k) => time <= times[k - 1]), "Give them in rising order")
+  .optional();
+
 export const cure = columnNames
   .optional()
   .describe(

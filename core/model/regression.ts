@@ -18,6 +18,7 @@ import { listOf } from "../text.ts";
 import type { Cohort } from "./cohort.ts";
 import type { Estimand, Model, ModelFit, Point, Review } from "./fit.ts";
 import {
+  type Terms,
   coefficientRows,
   hypothesisRows,
   jointSets,
@@ -37,12 +38,22 @@ import {
 import { noFit } from "./inference/no-fit.ts";
 import { ratioLimits, ratioStatistic, scoreStatistic } from "./inference/profile.ts";
 import { subgroupResult } from "./inference/subgroups.ts";
-import { needsSandwich, rareLevelWarnings, robustCovariance } from "./inference/variance.ts";
+import {
+  type Units,
+  needsSandwich,
+  rareLevelWarnings,
+  robustCovariance,
+} from "./inference/variance.ts";
 import type { CohortOptions } from "./options.ts";
 import type { CurveDetail } from "./reporting/presenting.ts";
 import type { Covariates } from "./terms/covariates.ts";
 
-type Options = CohortOptions & { curve: "cdf" | "survival" };
+type Options = Omit<CohortOptions, "covariates"> & { curve?: "cdf" | "survival" };
+
+/** What inference needs to know of a sample. */
+export interface Subjects extends Units, Pick<Cohort, "accuracy" | "paths"> {
+  covariates: Terms & Pick<Covariates, "columns" | "variables">;
+}
 
 /** All that needs the fit itself, as plain data, so that it is computed once. */
 interface Solution<Own extends Point> extends Pick<
@@ -99,13 +110,14 @@ export function* analyseRegression<Own extends Point>(
   };
 }
 
-function* analyseModel<Own extends Point>(
+/** The same for a model of any kind of outcome, without subgroups. */
+export function* analyseModel<Own extends Point, Sample extends Subjects>(
   model: Model<Own>,
-  modelOf: (sample: Cohort) => Model<Own>,
-  sample: Cohort,
+  modelOf: (sample: Sample) => Model<Own>,
+  sample: Sample,
   options: Options,
 ): Rounds<Fit<CurveDetail>> {
-  const { names } = sample.covariates;
+  const { names, series } = sample.covariates;
   const variance =
     options.interval === "none"
       ? undefined
@@ -131,7 +143,10 @@ function* analyseModel<Own extends Point>(
     return {
       ...failed,
       ...diagnostics,
-      estimates: toldApart(names, [...failed.estimates, ...review.beforePredictions!]),
+      estimates: toldApart(names, [
+        ...names.map((term, j) => ({ term, series: series?.[j] })),
+        ...review.beforePredictions!,
+      ]),
     };
   }
 
@@ -149,7 +164,7 @@ function* analyseModel<Own extends Point>(
     const row = spread.limits
       ? { ...estimand.row, ...spread.limits[k] }
       : byDeltaMethod(estimand, spread.covariance, options.level);
-    if (!estimand.tested) return onCurve(options.curve, row);
+    if (!estimand.tested) return onCurve(options.curve ?? "cdf", row);
     const { statistic, p } = waldRow(row.term, row.estimate!, row.se ?? undefined, options.level);
     return { ...row, statistic, p };
   });
@@ -160,7 +175,7 @@ function* analyseModel<Own extends Point>(
     sample.covariates,
     solution,
     spread.covariance,
-    options.level,
+    options,
   );
   if (variance === "robust")
     warnings.push(
@@ -196,7 +211,7 @@ function* analyseModel<Own extends Point>(
 
 function solve<Own extends Point>(
   model: Model<Own>,
-  sample: Cohort,
+  sample: Subjects,
   variance: string | undefined,
   { inference, interval, level }: Options,
 ): Solution<Own> {
@@ -233,10 +248,10 @@ function solve<Own extends Point>(
 }
 
 function coefficientInference(
-  covariates: Covariates,
+  covariates: Terms,
   { point, chiSquares, limits }: Solution<Point>,
   covariance: Float64Array | undefined,
-  level: number,
+  { level, timeEffect }: Options,
 ): Record<"coefficients" | "hypotheses", Finding[]> {
   const fitted = { parameters: point.parameters, covariance };
   const test = chiSquares && ((chosen: number[]): number => chiSquares.get(chosen.join())!);
@@ -248,7 +263,7 @@ function coefficientInference(
     coefficients,
     hypotheses: [
       ...hypothesisRows(covariates, fitted, level, test),
-      ...timeEffectRows(covariates, fitted),
+      ...(timeEffect === "step" ? timeEffectRows(covariates, fitted) : []),
     ],
   };
 }
@@ -257,11 +272,11 @@ function coefficientInference(
  * Adds what validation counts leave unknown: for each share, the square of how far the parameters move
  * as it moves by its standard deviation. Undefined if a fit at a nearby accuracy fails.
  */
-function withValidation<Own extends Point>(
+function withValidation<Own extends Point, Sample extends Subjects>(
   covariance: Float64Array,
   near: Own,
-  modelOf: (sample: Cohort) => Model<Own>,
-  sample: Cohort,
+  modelOf: (sample: Sample) => Model<Own>,
+  sample: Sample,
   options: Options,
 ): Float64Array | undefined {
   const { accuracy, weight } = sample;
@@ -284,12 +299,12 @@ function withValidation<Own extends Point>(
 }
 
 /** A draw is the parameters, then the range of each estimand. */
-function resampledSpread<Own extends Point>(
+function resampledSpread<Own extends Point, Sample extends Subjects>(
   model: Model<Own>,
-  modelOf: (sample: Cohort) => Model<Own>,
+  modelOf: (sample: Sample) => Model<Own>,
   near: Own,
   estimands: Estimand[],
-  sample: Cohort,
+  sample: Sample,
   options: Options,
 ): Rounds<Bootstrap<Spread>> {
   const { survey, accuracy } = sample;

@@ -61,6 +61,18 @@ export class Jet {
     return later < this.size ? this.terms[this.start + placeOf(later) + 1 + Math.min(j, k)] : 0;
   }
 
+  /** The same function of the variables from `first` on. */
+  renumbered(first: number): Jet {
+    if (first === 0) return this;
+    const moved = new Jet(this.value, first + this.size);
+    for (let j = 0; j < this.size; j++) {
+      const place = moved.start + placeOf(first + j);
+      moved.terms[place] = this.slope(j);
+      for (let k = 0; k <= j; k++) moved.terms[place + 1 + first + k] = this.curvature(j, k);
+    }
+    return moved;
+  }
+
   /** this + factor * other */
   plus(other: Jet, factor = 1): Jet {
     const sum = new Jet(this.value + factor * other.value, Math.max(this.size, other.size));

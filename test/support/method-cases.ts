@@ -161,6 +161,18 @@ const visitLog = {
   times: ["time", "end"],
 };
 
+const cohortLog = {
+  rows: each(({ id, event, visit1, visit2, luck, chance, arm, age }) => {
+    const early = -25 * Math.log(luck);
+    const death = early < event ? early : event - 8 * Math.log(chance);
+    const fate = death < 20 ? { death, alive: null } : { death: null, alive: 20 };
+    return [Math.min(visit1, death) / 4, visit1, visit2]
+      .filter((time) => time < death)
+      .map((time) => ({ id, time, status: Number(event <= time), ...fate, arm, age }));
+  }),
+  times: ["time", "death", "alive"],
+};
+
 const closedPairs = {
   rows: each(({ event, visit1, visit2, luck, chance }) => {
     const [first, second] = [Math.min(event, visit2), Math.min(event, visit1) + 8 * luck];
@@ -228,6 +240,7 @@ export const METHOD_CASES: MethodCase[] = [
   { method: "cox", ...intervals, options: adjusted, sign: 1, usual: 1000 },
   { method: "proportional-odds", ...intervals, options: adjusted, sign: 1, usual: 1000 },
   { method: "piecewise-exponential", ...intervals, options: adjusted, sign: 1, usual: 1000 },
+  { method: "catalytic", ...currentStatus, options: adjusted, sign: 1, usual: 1000 },
   { method: "aft", ...intervals, options: { covariates: ["age"] }, sign: -1, usual: 200 },
   {
     method: "linear",
@@ -264,6 +277,7 @@ export const METHOD_CASES: MethodCase[] = [
 
   { method: "competing-risks", ...causes, quick: { replicates: 4 }, usual: 500 },
   { method: "fine-gray", ...causes, options: adjusted, sign: 1, usual: 500 },
+  { method: "multi-state", ...cohortLog, options: adjusted, sign: 1, usual: 1000 },
   { method: "bivariate-npmle", ...pairedEvents, usual: 200 },
   { method: "copula", ...pairedEvents, quick: { replicates: 4 }, usual: 200 },
   {

@@ -3,11 +3,14 @@ import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { Random } from "../../core/numeric/probability/random.ts";
 import { expectClose } from "./results.ts";
-import { csv, sharedPath } from "./shared.ts";
+import { csv, sharedData, sharedPath } from "./shared.ts";
 
 export function referenceModels(kind) {
   const read = (file) => readFileSync(sharedPath(`reference/models/${kind}/${file}`), "utf8");
-  return { data: csv(read("input.csv")), ...JSON.parse(read("expected.json")) };
+  return {
+    data: kind.endsWith("cav") ? sharedData("cav") : csv(read("input.csv")),
+    ...JSON.parse(read("expected.json")),
+  };
 }
 
 export const rowOf = ({ estimates }, term, where = {}) =>

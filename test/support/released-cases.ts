@@ -1,6 +1,9 @@
 // What is pinned of each release: every method's defaults, and the regressions' other models and kinds of inference.
 import { METHOD_CASES, cohort, nameOf } from "./method-cases.ts";
 
+/** The methods that came after the first release. */
+const LATER = ["catalytic", "difference", "multi-state"];
+
 const profiles = [
   { arm: "a", age: 0 },
   { arm: "b", age: 0.5 },
@@ -64,7 +67,9 @@ export const grouped = (row, i) => ({
   joined: (i % 3) / 8,
 });
 
-export const RELEASED_CASES = METHOD_CASES.flatMap((each) => {
+const released = METHOD_CASES.filter(({ method }) => !LATER.includes(method));
+
+export const RELEASED_CASES = released.flatMap((each) => {
   const rows = () => each.rows(cohort(Math.min(each.usual, 200)));
   const options = { ...each.options, ...each.timed, ...each.quick };
   return [

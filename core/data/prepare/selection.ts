@@ -57,14 +57,20 @@ export class Selection {
   /** The merged subjects again, each once for each of its rows. Only `columns` may differ between those. */
   byVisit(columns: string[]): { selection: Selection; subjects: number[][] } {
     const own = Array.from(this.rows!, (first) => this.members!.get(first)!);
-    const selection = new Selection(
-      this.table,
-      Int32Array.from(own.flatMap((rows) => rows.map(() => rows[0]))),
-    );
-    selection.members = this.members;
-    selection.visits = { columns, rows: Int32Array.from(own.flat()) };
+    const count = own.reduce((total, { length }) => total + length, 0);
+    const [firsts, rows] = [new Int32Array(count), new Int32Array(count)];
     let next = 0;
-    return { selection, subjects: own.map((rows) => rows.map(() => next++)) };
+    const subjects = own.map((members) =>
+      members.map((row) => {
+        firsts[next] = members[0];
+        rows[next] = row;
+        return next++;
+      }),
+    );
+    const selection = new Selection(this.table, firsts);
+    selection.members = this.members;
+    selection.visits = { columns, rows };
+    return { selection, subjects };
   }
 
   merge(subjects: number[][], pinned?: Pinned): void {

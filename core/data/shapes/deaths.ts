@@ -1,7 +1,7 @@
 // Death beside an event that only a visit can find, as in progression-free survival.
 import { formatValue, plural } from "../../text.ts";
 import type { Input } from "../input.ts";
-import { DEATH } from "../roles.ts";
+import { DEATH, type Role } from "../roles.ts";
 import type { Intervals } from "./ends.ts";
 
 /**
@@ -12,19 +12,7 @@ export function withDeaths(input: Input, intervals: Intervals): Intervals {
   const rule = input.key("deaths");
   if (rule === undefined) return intervals;
   const { left, right, weight } = intervals;
-  const othersDated = Boolean(input.record.dated);
-  const death = input.numbers(DEATH, Infinity, "last");
-  const { dated, least, values } = input.parsed(DEATH);
-  if (least < Infinity && dated !== othersDated)
-    input.refuse(
-      `Of the column "${input.columnOf(DEATH)}" and the other times, one holds dates and the other numbers.`,
-      "Write both alike.",
-    );
-  if (values.includes(0) && values.includes(1) && values.every((value) => !value || value === 1))
-    input.refuse(
-      `The column "${input.columnOf(DEATH)}" holds only 0 and 1, but \`death\` is a time, and empty for a survivor.`,
-      "Map death to the column with its time.",
-    );
+  const death = readVitalTimes(input, DEATH);
   const alive = (i: number): number => Math.max(left[i], intervals.origin);
   input.require(
     DEATH,
@@ -46,4 +34,22 @@ export function withDeaths(input: Input, intervals: Intervals): Intervals {
     closes(i) && rule === "censor" ? end : Math.min(end, death[i]),
   );
   return { ...intervals, right: closed };
+}
+
+/** The times of `death` or of `alive`, and Infinity where there is none. Read the other times first. */
+export function readVitalTimes(input: Input, role: Role): Float64Array {
+  const othersDated = Boolean(input.record.dated);
+  const times = input.numbers(role, Infinity, role === DEATH ? "last" : "first");
+  const { dated, least, values } = input.parsed(role);
+  if (least < Infinity && dated !== othersDated)
+    input.refuse(
+      `Of the column "${input.columnOf(role)}" and the other times, one holds dates and the other numbers.`,
+      "Write both alike.",
+    );
+  if (values.includes(0) && values.includes(1) && values.every((value) => !value || value === 1))
+    input.refuse(
+      `The column "${input.columnOf(role)}" holds only 0 and 1, but \`${role.name}\` is a time${role === DEATH ? ", and empty for a survivor" : ""}.`,
+      `Map ${role.name} to the column with its time.`,
+    );
+  return times;
 }

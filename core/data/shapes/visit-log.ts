@@ -85,7 +85,7 @@ export function readVisitLog(input: Input, findings?: Findings, reversible = fal
 /**
  * Each subject's rows that have a time and a finding. Dropping the others never drops a subject.
  */
-function completeVisits(
+export function completeVisits(
   input: Input,
   subjects: number[][],
   time: Float64Array,

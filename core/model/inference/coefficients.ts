@@ -73,7 +73,7 @@ export function chiSquareRow(term: string, statistic: number, df: number): Findi
 }
 
 /** What the rows need of the covariates. */
-export type Terms = Pick<Covariates, "names" | "owners" | "scale" | "contrasts">;
+export type Terms = Pick<Covariates, "names" | "owners" | "series" | "scale" | "contrasts">;
 
 /** The coefficients, their ratios, the contrasts and the joint tests. */
 export function effectRows(
@@ -118,11 +118,8 @@ export function hypothesisRows(
 }
 
 /** Rows `time_effect`: Wald's test that a covariate has one effect in every period. */
-export function timeEffectRows(
-  { names, series }: Covariates,
-  { parameters, covariance }: Fitted,
-): Finding[] {
-  if (!series || !covariance) return [];
+export function timeEffectRows({ names }: Terms, { parameters, covariance }: Fitted): Finding[] {
+  if (!covariance) return [];
   return [...new Set(names)].map((name) => {
     const [first, ...later] = [...names.keys()].filter((j) => names[j] === name);
     const changes = later.map((k) =>

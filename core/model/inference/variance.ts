@@ -55,7 +55,7 @@ const FEWEST_IN_LEVEL = 5;
  * gives a subject's rows of the design matrix.
  */
 export function rareLevelWarnings(
-  { names, columns, variables }: Covariates,
+  { names, columns, variables }: Pick<Covariates, "names" | "columns" | "variables">,
   { weight, clusters, survey }: Units,
   rowsOf = (subject: number): number[] => [subject],
 ): string[] {
@@ -82,7 +82,7 @@ export function rareLevelWarnings(
       values.length === columns[0]?.length &&
       isRare((row) => values[row] === 0),
   );
-  return [...rare, ...references.map(({ name, levels }) => `${name}=${levels![0]}`)].map(
+  return [...new Set(rare), ...references.map(({ name, levels }) => `${name}=${levels![0]}`)].map(
     (name) =>
       `Under ${FEWEST_IN_LEVEL} ${noun} stand on one side of "${name}", so its robust standard error is too small.`,
   );

@@ -13,6 +13,7 @@ import type { ModelFit } from "../fit.ts";
 
 /** From this many rows on, the first steps are taken on a part of them. */
 const MANY = 1000;
+const ABSURD_VARIANCE = 1e5;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** What the search needs to know of one parameter. */
@@ -32,6 +33,8 @@ export interface Objective {
   slots: Slot[];
   /** Its terms are those of clusters, so no row can be left out alone. */
   clustered?: boolean;
+  /** The most that a parameter may change in one step, where far trials are costly or mislead. */
+  stride?: number;
   /**
    * With `factors`, one for each subject, the gradient is the sum of their products with the scores
    * instead, and the information that of the scores' products with each other.
@@ -52,6 +55,7 @@ export function maximumLikelihood(
   const climb = (from: Float64Array, settings: NewtonSettings): Maximum =>
     maximise((parameters) => objective.derivatives(parameters, weight), from, {
       ...bounds,
+      stride: objective.stride,
       ...settings,
     });
   const reach = tabulate(slots.length, (j) => slots[j].reach);
@@ -94,6 +98,20 @@ export function maximumLikelihood(
   };
 }
 
+/**
+ * Along a ridge, or towards an infinite rate, rounding can leave the information just positive. This
+ * takes a parameter with an absurd standard error for one that the data do not determine.
+ */
+export function determined(fit: ModelFit): ModelFit {
+  const covariance = fit.converged && fit.covariance();
+  if (!covariance) return fit;
+  const { parameters } = fit.point;
+  const unbounded = [...parameters.keys()].filter(
+    (j) => !(covariance[j * (parameters.length + 1)] < ABSURD_VARIANCE),
+  );
+  return { ...fit, unbounded, converged: unbounded.length === 0 };
+}
+
 function boundsOf(
   slots: Slot[],
   start: Float64Array,
@@ -133,6 +151,7 @@ export function roughMaximum(
     start,
     {
       ...boundsOf(slots, start, []),
+      stride: objective.stride,
       tolerance: 1e8 * negligible,
       maxIterations: 15,
     },

@@ -10,7 +10,7 @@ import { gaussLegendre } from "../../numeric/quadrature.ts";
 import { addScaled } from "../../numeric/vectors.ts";
 import type { Finding } from "../../results/rows.ts";
 import type { Estimand } from "../fit.ts";
-import { byDeltaMethod } from "../inference/estimands.ts";
+import { byDeltaMethod, ofJet, ofLogarithm } from "../inference/estimands.ts";
 import type { Quantity } from "../inference/standardise.ts";
 import type { Predictors, Target } from "../sample.ts";
 import type { Covariates } from "../terms/covariates.ts";
@@ -198,16 +198,11 @@ export class Predictions {
   }
 
   private ofLogarithm(row: Finding, jet: Jet): Estimand {
-    return this.of(row, jet, exp, exp(jet.value));
+    return ofLogarithm(row, jet, this.locals);
   }
 
-  private of(row: Finding, jet: Jet, back = (value: number): number => value, slope = 1): Estimand {
-    const { value } = jet;
-    const smooth = { value, gradient: this.locals.gradientOf(jet), back, slope };
-    return {
-      row: { ...row, estimate: back(value) },
-      smooth: Number.isFinite(value) ? smooth : undefined,
-    };
+  private of(row: Finding, jet: Jet, back?: (value: number) => number, slope?: number): Estimand {
+    return ofJet(row, jet, this.locals, back, slope);
   }
 }
 

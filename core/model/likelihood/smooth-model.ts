@@ -8,7 +8,7 @@ import type { Estimand, Model, Point } from "../fit.ts";
 import { byDeltaMethod } from "../inference/estimands.ts";
 import { type Quantity, standardised } from "../inference/standardise.ts";
 import { checkLayers, isPlain, npmleLayers } from "../reporting/model-check.ts";
-import { type CurveDetail, MOST_CURVES } from "../reporting/presenting.ts";
+import { type CurveDetail, MOST_CURVES, bandedLine } from "../reporting/presenting.ts";
 import type { PredictionOptions } from "../reporting/step-predictions.ts";
 import { linearPredictor } from "../terms/covariates.ts";
 import { type Subject, rowOf } from "../terms/profiles.ts";
@@ -117,13 +117,7 @@ export function smoothPredictions(
       const points = x.map((time) =>
         byDeltaMethod(predict.curve(target, curve, time), covariance, options.level),
       );
-      const column = (key: "estimate" | "lower" | "upper"): number[] =>
-        points.map((point) => point[key] ?? NaN);
-      const series = target.label ?? "Fit";
-      return [
-        { mark: "band", series, x, low: column("lower"), high: column("upper") },
-        { mark: "line", series, x, y: column("estimate") },
-      ];
+      return bandedLine(target.label ?? "Fit", x, points);
     });
     if (!isPlain(sample) || given !== undefined) return { names, curves, check: [] };
     if (names.length === 0) {

@@ -11,7 +11,7 @@ import {
   perGroup,
   rowsOf,
 } from "../../results/presenting.ts";
-import type { Estimate } from "../../results/rows.ts";
+import type { Estimate, Finding } from "../../results/rows.ts";
 import { formatLevel, formatNumber, plural } from "../../text.ts";
 import { type Ratio, ratioSeries } from "../inference/coefficients.ts";
 import type { CohortOptions } from "../options.ts";
@@ -20,7 +20,7 @@ import { checkFigures } from "./model-check.ts";
 const MOST_SPOKEN = 3;
 const MOST_DRAWN = 40;
 export const MOST_CURVES = 8;
-const NO_MAXIMUM = "The fit did not reach a maximum; see the warnings.";
+export const NO_MAXIMUM = "The fit did not reach a maximum; see the warnings.";
 
 /** A regression's `detail` must hold the terms of its coefficients. */
 export type RegressionFit = GroupFit<{ names: string[] }>;
@@ -40,6 +40,16 @@ export interface EffectStyle {
   noun?: string;
   /** Which `series` the coefficients have, such as their cause; by default none. */
   isSeries?(series: string | null): boolean;
+}
+
+/** A curve with its pointwise limits, from a row for each of the times `x`. */
+export function bandedLine(series: string | undefined, x: number[], points: Finding[]): Layer[] {
+  const column = (key: "estimate" | "lower" | "upper"): number[] =>
+    points.map((point) => point[key] ?? NaN);
+  return [
+    { mark: "band", series, x, low: column("lower"), high: column("upper") },
+    { mark: "line", series, x, y: column("estimate") },
+  ];
 }
 
 export function predictionFigures(

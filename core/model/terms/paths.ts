@@ -2,7 +2,6 @@
 // of the design matrix for each stretch of its time.
 import type { Input } from "../../data/input.ts";
 import { TIME } from "../../data/roles.ts";
-import { outcomeShape } from "../../data/shapes/outcome.ts";
 import { pick, sum, tabulate } from "../../numeric/vectors.ts";
 import { formatValue, plural } from "../../text.ts";
 import type { Covariates } from "./covariates.ts";
@@ -31,7 +30,7 @@ export function readStretches(
   { weight, entry }: { weight: Float64Array; entry?: Float64Array },
   end: Float64Array,
 ): Stretches {
-  if (outcomeShape(input) !== "visit-log")
+  if (!input.record.merged)
     input.refuse(
       "`varying` needs a visit log: id, time and status, with a row for each visit.",
       "Give the data in that shape, or leave `varying` out.",

@@ -27,6 +27,8 @@ export interface NewtonSettings {
   lower?: ArrayLike<number>;
   /** Upper bounds; Infinity for a free parameter. */
   upper?: ArrayLike<number>;
+  /** The most that a parameter may change in one step. */
+  stride?: number;
 }
 
 /** Newton's method with step halving, a ridge where the function is not concave, and projection onto bounds. */
@@ -35,7 +37,7 @@ export function maximise(
   start: ArrayLike<number>,
   settings: NewtonSettings = {},
 ): Maximum {
-  const { tolerance = 1e-11, maxIterations = 200, lower, upper } = settings;
+  const { tolerance = 1e-11, maxIterations = 200, lower, upper, stride = Infinity } = settings;
   let parameters: Float64Array = Float64Array.from(start);
   let here = objective(parameters);
   for (let iterations = 0; ; iterations++) {
@@ -53,8 +55,9 @@ export function maximise(
 
     // Near the maximum a gain drowns in the rounding of the value.
     const rounding = 1e-13 * Math.abs(here.value);
-    for (let length = 1; ; length /= 2) {
-      if (length < 1e-12) return result(false);
+    const longest = step.reduce((most, change) => Math.min(most, stride / Math.abs(change)), 1);
+    for (let length = longest; ; length /= 2) {
+      if (length <= 1e-12 * longest) return result(false);
       const trial = parameters.map((value, i) =>
         clamp(value + length * step[i], lower?.[i] ?? -Infinity, upper?.[i] ?? Infinity),
       );

@@ -8,7 +8,17 @@ import { helpOf } from "../../../scripts/reference.ts";
 import TERMS from "../../fixtures/result-terms.json" with { type: "json" };
 import { METHOD_CASES, cohort, nameOf } from "../../support/method-cases.ts";
 
-const SHARES = ["cdf", "survival", "marginal_cdf", "marginal_survival", "baseline_cdf"];
+const SHARES = [
+  "cdf",
+  "survival",
+  "marginal_cdf",
+  "marginal_survival",
+  "baseline_cdf",
+  "probability",
+  "ever_entered",
+  "prevalence",
+  "sample_prevalence",
+];
 const PLACE = ["at", "at2", "from", "to"];
 
 /** Rows whose value is an accident of the arithmetic. */
@@ -40,7 +50,7 @@ const expectNone = (faults) => expect(faults.length, JSON.stringify(faults.slice
 const scaled = (rows, columns, factor) =>
   rows.map((row) => ({
     ...row,
-    ...Object.fromEntries(columns.map((name) => [name, row[name] * factor])),
+    ...Object.fromEntries(columns.map((name) => [name, row[name] && row[name] * factor])),
   }));
 
 test("every method has a case", () => {
