@@ -40,6 +40,23 @@ function exactTimes(): Columns {
   return { ...columns, left: time, right: time };
 }
 
+/** Eight visits each from a late first one, and a marker that drifts between them. */
+function visitLog(subjects: number): Columns {
+  const random = Random.fromSeed(3);
+  const [id, time, status, x, z] = [0, 1, 2, 3, 4].map(() => new Float64Array(8 * subjects));
+  for (let row = 0, left = 0; row < id.length; row++) {
+    const first = row % 8 === 0;
+    id[row] = row >> 3;
+    time[row] = first ? random.uniform(0, 3) : time[row - 1] + random.uniform(0.5, 1.5);
+    x[row] = first ? random.normal() : x[row - 1];
+    z[row] = first ? random.normal() : 0.8 * z[row - 1] + 0.6 * random.normal();
+    if (first) left = random.exponential();
+    else left -= 0.03 * (time[row] ** 1.3 - time[row - 1] ** 1.3) * Math.exp(0.5 * x[row] + 0.4 * z[row - 1]);
+    status[row] = Number(left < 0);
+  }
+  return { id, time, status, x, z };
+}
+
 const survregTime = (): number | undefined =>
   timeInR(
     `regression-${N}.csv`,
@@ -66,6 +83,24 @@ export const workloads: Workload[] = [
     target: "2 x",
     prepare: fitting("parametric", atTwoVisits, { covariates }),
   },
+  // flexsurv was timed where the fixed loop took 2547 ms, not 1600.
+  {
+    name: `generalised gamma regression, n = ${N}`,
+    peer: { name: "flexsurv", ms: (4500 * 1600) / 2547, loglik: -7169.1843 },
+    target: "30 x scaled",
+    prepare: fitting("parametric", atTwoVisits, { covariates, family: "generalised-gamma" }),
+  },
+  {
+    name: `spline regression, n = ${N}`,
+    peer: { name: "flexsurv", ms: (10_500 * 1600) / 2547, loglik: -7167.5826 },
+    target: "30 x scaled",
+    prepare: fitting("parametric", atTwoVisits, { covariates, family: "spline", model: "ph", knots: [-3, -0.7, 0, 0.9].map(Math.exp) }),
+  },
+  ...[N, 10 * N].map((n) => ({
+    name: `cox, late entry and a changing covariate, n = ${n}`,
+    target: n === N ? "2 s" : "15 times the line above",
+    prepare: fitting("cox", () => visitLog(n), { covariates: ["x", "z"], varying: ["z"], entry: "first-visit" }),
+  })),
   {
     name: `cox, ${N} exact times`,
     target: "seconds",

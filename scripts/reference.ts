@@ -1,4 +1,5 @@
 // `npm run docs`: writes the reference pages and the editors' JSON Schema from the schemas that check jobs.
+import { CAPABILITIES, FORBIDDEN } from "../core/model/combinations.ts";
 import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import * as z from "zod";
@@ -152,7 +153,16 @@ function jobSchema(): string {
   return `${JSON.stringify(schema)}\n`;
 }
 
+/** The page is written by hand but for one table, which stands between two marks. */
+function choosingPage(): string {
+  const refused = table(["This", "with this", "is refused because"], FORBIDDEN.map(([first, second, why]) => [first, second, why]));
+  const names = Object.keys(CAPABILITIES).join(", ");
+  const text = `The [likelihood regressions](models.md) take any two of these together, but for the pairs below: ${names}.`;
+  return readFileSync(new URL("../docs/choosing.md", import.meta.url), "utf8").replace(/(?<=<!-- combinations -->)[^]*(?=<!-- end -->)/, () => `\n${text}\n\n${refused}\n`);
+}
+
 export const REFERENCE = {
+  "docs/choosing.md": choosingPage,
   "docs/methods.md": methodsPage,
   "docs/designs.md": designsPage,
   "docs/jobs.md": jobsPage,

@@ -198,7 +198,17 @@ export class Jet {
   }
 
   private chain(value: number, slope: number, curvature: number): Jet {
-    return new Jet(value, this.size).gain(this, slope).gainProduct(this, this, curvature / 2);
+    const result = new Jet(value, this.size);
+    const { terms, start, size } = this;
+    const { terms: out } = result;
+    const shift = result.start - start;
+    for (let j = 0, at = start; j < size; at += j + 2, j++) {
+      const own = curvature * terms[at];
+      out[shift + at] = slope * terms[at];
+      for (let k = 0, other = start; k <= j; other += k + 2, k++)
+        out[shift + at + 1 + k] = slope * terms[at + 1 + k] + own * terms[other];
+    }
+    return result;
   }
 
   /** Adds a multiple of another's derivatives, in place. */
@@ -211,14 +221,17 @@ export class Jet {
   /** Adds the second derivatives of factor * (u - u's value) * (v - v's value), in place. */
   private gainProduct(u: Jet, v: Jet, factor: number): this {
     const { terms, start } = this;
-    for (let j = 0; j < u.size; j++) {
-      const own = factor * u.terms[u.start + placeOf(j)];
-      if (own === 0) continue;
-      for (let k = 0; k < v.size; k++) {
-        const product = own * v.terms[v.start + placeOf(k)];
-        if (k < j) terms[start + placeOf(j) + 1 + k] += product;
-        else terms[start + placeOf(k) + 1 + j] += k === j ? 2 * product : product;
-      }
+    const { terms: first, start: ofFirst, size: inFirst } = u;
+    const { terms: second, start: ofSecond, size: inSecond } = v;
+    for (let j = 0, at = 0; j < inFirst || j < inSecond; at += j + 2, j++) {
+      const a = j < inFirst ? factor * first[ofFirst + at] : 0;
+      const b = j < inSecond ? factor * second[ofSecond + at] : 0;
+      if (a !== 0)
+        for (let k = 0, other = ofSecond; k <= j && k < inSecond; other += k + 2, k++)
+          terms[start + at + 1 + k] += a * second[other];
+      if (b !== 0)
+        for (let k = 0, other = ofFirst; k <= j && k < inFirst; other += k + 2, k++)
+          terms[start + at + 1 + k] += b * first[other];
     }
     return this;
   }

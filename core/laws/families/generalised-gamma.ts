@@ -22,6 +22,8 @@ export const generalisedGamma: Family = {
 
 export class GammaLaw extends Law {
   private readonly steepness: Jet;
+  /** w at y = 0. */
+  private readonly origin: Jet;
   private readonly shape: Jet;
   private readonly logShape: Jet;
 
@@ -34,6 +36,7 @@ export class GammaLaw extends Law {
     super();
     const q = skew.value;
     this.steepness = logSigma.scaled(-1).exp();
+    this.origin = mu.times(this.steepness).scaled(-1);
     this.logShape = skew.through({ value: -log(q * q), slope: -2 / q, curvature: 2 / (q * q) });
     this.shape = this.logShape.exp();
   }
@@ -52,7 +55,8 @@ export class GammaLaw extends Law {
 
   logDensity(y: number): Jet {
     const { skew, shape, logShape } = this;
-    const [w, tilt] = this.standardised(y);
+    const w = this.standardised(y);
+    const tilt = w.times(skew);
     if (isNearNormal(skew, tilt)) {
       const deviate = normalDeviate(w, tilt);
       const logNormal = deviate.through(normal.density(deviate.value, term));
@@ -66,15 +70,15 @@ export class GammaLaw extends Law {
 
   private logTail(y: number, upper: boolean): Jet {
     const { skew } = this;
-    const [w, tilt] = this.standardised(y);
+    const w = this.standardised(y);
+    const tilt = w.times(skew);
     if (isNearNormal(skew, tilt)) return logTailNearNormal(normalDeviate(w, tilt), skew, upper);
     return logIncompleteGamma(this.shape, tilt.plus(this.logShape), upper === skew.value > 0);
   }
 
-  /** w, and Q w. */
-  private standardised(y: number): [Jet, Jet] {
-    const w = this.mu.scaled(-1, y).times(this.steepness);
-    return [w, w.times(this.skew)];
+  /** w */
+  private standardised(y: number): Jet {
+    return this.origin.plus(this.steepness, y);
   }
 }
 

@@ -60,7 +60,10 @@ function skewScorer(likelihood: Likelihood, parameters: Float64Array): (i: numbe
     scoreOf(i, from[i], to[i]) - (included ? scoreOf(i, included.from[i], included.to[i]) : 0);
 }
 
-/** The likelihood ratio of the same larger model, or where that has no maximum, of its supremum. */
+/** Not far beyond this the index would fall, which current status data do not forbid. */
+const MOST_SKEW = 1.5;
+
+/** The likelihood ratio of the same larger model. */
 export function familyRatio(likelihood: Likelihood, { point, loglik }: ModelFit): number {
   const { slots, windows, data } = likelihood;
   const contribution: Contribution = (locals, i) =>
@@ -75,6 +78,8 @@ export function familyRatio(likelihood: Likelihood, { point, loglik }: ModelFit)
     {
       tolerance: 1e4 * negligibleGain(data.weight),
       maxIterations: 30,
+      lower: [...slots.map(() => -Infinity), -MOST_SKEW],
+      upper: [...slots.map(() => Infinity), MOST_SKEW],
     },
   );
   return correctedRatio(2 * (larger.value - loglik), slots.length + 1, data);
