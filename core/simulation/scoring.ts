@@ -83,14 +83,11 @@ export function targetFinder(
 export function score({ estimates, failure, data }: Attempt, judge: Judge): Scored[] {
   if (failure !== undefined) return [];
   const rows: Scored[] = [];
-  const plain = new Set(estimates.filter(({ from }) => from === null).map(({ term }) => term));
   const curves = new Map<
     string,
     { values: Values; points: [at: number, squaredError: number][] }
   >();
   for (const row of estimates) {
-    // A covariate may have the name of a piece's row, `rate`, and its truth is not the piece's.
-    if (row.from !== null && row.at === null && plain.has(row.term)) continue;
     const target = judge.targetOf(row);
     const { truth, curve } = target;
     // Support intervals differ from one data set to the next, so there is nothing to average.
