@@ -1,13 +1,10 @@
 // The true curves of a part of a cohort's population: means over its arms, over the covariates that
-// are not set, and over the frailty. With S the survival of the event alone, and death at the rates
-// a before it and b after it,
-//
-//   P(healthy at t) = S(t) exp(-a t),     P(ill at t) = the integral of f(u) exp(-a u - b (t - u)).
+// are not set, and over the frailty.
 import type { Law } from "../../laws/distributions.ts";
 import { exp, square } from "../../numeric/math.ts";
 import { findRoot } from "../../numeric/optimise/roots.ts";
 import { normalDensity } from "../../numeric/probability/distributions.ts";
-import { gaussLegendre, integrate } from "../../numeric/quadrature.ts";
+import { gaussLegendre } from "../../numeric/quadrature.ts";
 import { grid, sum } from "../../numeric/vectors.ts";
 import {
   type Covariate,
@@ -116,7 +113,7 @@ export function populationOf(
   });
 }
 
-function meanOver(kinds: Kind[], value: (kind: Kind) => number): number {
+export function meanOver(kinds: Kind[], value: (kind: Kind) => number): number {
   return kinds.reduce((total, kind) => total + kind.share * value(kind), 0);
 }
 
@@ -138,29 +135,4 @@ export function lawOf(kinds: Kind[], withDeath: boolean): Law {
       return findRoot((time) => cdf(time) - probability, 0, end) ?? Infinity;
     },
   };
-}
-
-/** The chance of going from one state at time 0 to another by `time`, as in "1>3". */
-export function transitionProbability(
-  kinds: Kind[],
-  transition: string,
-  time: number,
-): number | undefined {
-  const healthy = ({ cdf, dying }: Kind): number => (1 - cdf(time)) * exp(-dying[0] * time);
-  const staysIll = ({ dying }: Kind): number => exp(-dying[1] * time);
-  // By parts, since the density may be infinite at 0, or jump.
-  const ill = ({ cdf, dying: [before, after] }: Kind): number => {
-    const alive = (u: number): number => cdf(u) * exp(-before * u - after * (time - u));
-    const area = integrate((root) => 2 * root * alive(square(root)), 0, Math.sqrt(time), 16, 6);
-    return alive(time) - (after - before) * area;
-  };
-  const chances: Record<string, ((kind: Kind) => number) | undefined> = {
-    "1>1": healthy,
-    "1>2": ill,
-    "1>3": (kind) => 1 - healthy(kind) - ill(kind),
-    "2>2": staysIll,
-    "2>3": (kind) => 1 - staysIll(kind),
-  };
-  const chance = chances[transition];
-  return chance && meanOver(kinds, chance);
 }

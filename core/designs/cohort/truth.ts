@@ -2,6 +2,7 @@
 import type { Law } from "../../laws/distributions.ts";
 import { exp, log } from "../../numeric/math.ts";
 import { findRoot } from "../../numeric/optimise/roots.ts";
+import { integrate } from "../../numeric/quadrature.ts";
 import type { Scale } from "../../results/estimands.ts";
 import type { Estimator, Quantity } from "../design.ts";
 import {
@@ -26,8 +27,9 @@ import {
   transitionCoefficient,
 } from "./coefficients.ts";
 import { meanOf, sdOf, slopesOf } from "./covariates.ts";
-import { type Cohort, armsOf, levelsOf, varyingOf } from "./parameters.ts";
-import { type Kind, lawOf, populationOf, transitionProbability } from "./population.ts";
+import { type Cohort, armsOf, layoutOf, levelsOf, varyingOf } from "./parameters.ts";
+import { type Kind, lawOf, populationOf } from "./population.ts";
+import { intensityTruth, passageTruth } from "./states.ts";
 
 /** A `series` that names a part of the model, alone or beside a term or a profile. */
 const PART = /^(?:(.*), )?(incidence|[123]>[123])(?:, (.*))?$/;
@@ -61,8 +63,7 @@ export function cohortTruth(
   const kinds = subjectsOf(cohort, row, estimator);
   if (!kinds) return undefined;
   if (!part) return truthOf(lawOf(kinds, withDeath), quantity, estimator);
-  const isFromStart = term === "probability" && !estimator.given;
-  return isFromStart ? transitionProbability(kinds, part, at) : undefined;
+  return passageTruth(kinds, term, part, Number(estimator.given ?? 0), at);
 }
 
 function singleFigure(
@@ -88,13 +89,10 @@ function singleFigure(
     const whole = { ...estimator, covariates, subgroups: [] };
     return singleFigure(cohort, { ...quantity, series: rest.join(", ") || null }, whole);
   }
-  if (!effects && term === "force_of_infection" && cohort.event.law === "exponential") {
-    const kinds = estimator.pieces === undefined && subjectsOf(cohort, quantity, estimator);
-    const [early, late] = [0, 1].map(
-      (at) => kinds && truthOf(lawOf(kinds, false), { ...quantity, at }),
-    );
-    return early && late && Math.abs(late / early - 1) < 1e-12 ? early : undefined;
-  }
+  if (!effects && term === "force_of_infection" && series === null)
+    return baselineFigure(cohort, "1>2", { ...quantity, term: "rate" }, estimator);
+  if (!effects && term === "sample_prevalence")
+    return samplePrevalence(cohort, quantity, estimator);
   const [, second] = levelsOf(cohort);
   const main = second === undefined ? Object.keys(cohort.covariates)[0] : `group=${second}`;
   const of = (name: string, scale: Scale): number | undefined =>
@@ -105,9 +103,12 @@ function singleFigure(
 function partCoefficient(
   cohort: Cohort,
   part: string,
-  { term, series }: Quantity,
+  quantity: Quantity,
   estimator: Estimator,
 ): number | undefined {
+  const { term, series } = quantity;
+  if (series === null && !effectsOfTerm(cohort, term, estimator) && part !== "incidence")
+    return baselineFigure(cohort, part, quantity, estimator);
   const name = series ?? term;
   const [ratio, value] =
     part === "incidence"
@@ -115,6 +116,38 @@ function partCoefficient(
       : ["hazard_ratio", transitionCoefficient(cohort, part, name, estimator)];
   if (series === null || value === undefined) return value;
   return term === ratio ? exp(value) : undefined;
+}
+
+/** Of a transition's intensity with every covariate at 0, where those are plain columns. */
+function baselineFigure(
+  cohort: Cohort,
+  transition: string,
+  quantity: Quantity,
+  estimator: Estimator,
+): number | undefined {
+  const listed = estimator.covariates;
+  const covariates = namesIn(
+    Array.isArray(listed) ? listed : Reflect.get(Object(listed), transition),
+  );
+  const numbers = covariates.filter((name) => name !== "group");
+  if (!numbers.every((name) => Object.hasOwn(cohort.covariates, name))) return undefined;
+  const series = numbers.map((name) => `${name}=0`).join(", ") || "typical";
+  const kinds = subjectsOf(cohort, { ...quantity, series }, { ...estimator, covariates });
+  return kinds && intensityTruth(kinds, quantity.term, transition);
+}
+
+/** The mean of the curve over the times of a single visit. */
+function samplePrevalence(
+  cohort: Cohort,
+  quantity: Quantity,
+  estimator: Estimator,
+): number | undefined {
+  const { once } = cohort.visits;
+  const kinds = subjectsOf(cohort, quantity, { ...estimator, covariates: [] });
+  const isPlain = layoutOf(cohort) === "status" && !cohort.arms.some(({ visits }) => visits);
+  if (!once || !kinds || !isPlain) return undefined;
+  const { cdf } = lawOf(kinds, false);
+  return integrate((share) => cdf(once[0] + share * (once[1] - once[0])), 0, 1, 8);
 }
 
 /** The columns that a model's terms use, such as `dose` of `log(dose)`. */

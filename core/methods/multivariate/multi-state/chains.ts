@@ -25,6 +25,8 @@ export interface Chain {
   /** The mean time that it spends in s meanwhile. */
   timeIn(r: number, s: number, from: number, to: number): Jet;
   intensity(transition: number, time: number): Jet;
+  /** How many equal parts this time needs, for each to be computed well. */
+  stretches(from: number, to: number): number;
 }
 
 export class ConstantChain implements Chain {
@@ -63,6 +65,10 @@ export class ConstantChain implements Chain {
 
   intensity(transition: number): Jet {
     return this.rates[transition];
+  }
+
+  stretches(from: number, to: number): number {
+    return (2 * this.pace * (to - from)) / MOST_MOVES;
   }
 
   /** As many as count for this entry. Its powers are made on the way. */
@@ -142,6 +148,11 @@ export class WeibullChain implements Chain {
   intensity(j: number, time: number): Jet {
     const y = log(time / this.centre);
     return this.levels[j].plus(this.shapes[j], y).scaled(1, -y).exp();
+  }
+
+  stretches(from: number, to: number): number {
+    const moves = (r: number): number => this.leaving(r, to).value - this.leaving(r, from).value;
+    return Math.max(...this.graph.states.map((_, r) => moves(r))) / 2;
   }
 
   private leaving(r: number, time: number): Jet {

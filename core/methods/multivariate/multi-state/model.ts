@@ -65,7 +65,7 @@ export function multiStateModel(sample: Sample, options: Options): Model {
       zero.length > 0 &&
         `The fit puts ${listOf(zero.map((k) => parameterNames[k]))} at 0. It has no limits there, and the other limits take that as known.`,
       Math.max(...times) > span[1] &&
-        `\`at\` goes beyond the last time, ${formatValue(span[1])}. Rows there rest on the model alone, and are empty if they lie thousands of stays ahead.`,
+        `\`at\` goes beyond the last time, ${formatValue(span[1])}. Rows there rest on the model alone.`,
     ].filter((warning) => typeof warning === "string");
   }
 

@@ -6,16 +6,14 @@ import type { Quantity } from "../../../model/inference/standardise.ts";
 import { Locals } from "../../../model/likelihood/locals.ts";
 import { type DesignRow, rowAtZero } from "../../../model/terms/profiles.ts";
 import { Jet } from "../../../numeric/jet.ts";
-import { log } from "../../../numeric/math.ts";
+import { clamp, log } from "../../../numeric/math.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { addScaled, grid } from "../../../numeric/vectors.ts";
-import type { Chain } from "./chains.ts";
 import type { Graph } from "./graph.ts";
 import { LEAST_LEVEL, type PanelLikelihood } from "./likelihood.ts";
 import type { Sample } from "./sample.ts";
 
-/** Quadrature wants short stretches. */
-const LEAST_STRETCHES = 5;
+const [LEAST_STRETCHES, MOST_STRETCHES] = [5, 500];
 
 type Target = Sample["targets"][number];
 type Entry = Required<Quantity>;
@@ -128,7 +126,14 @@ export class Predictions {
   ): Record<"chances" | "stays", Matrix[]> {
     const { likelihood, locals, start } = this;
     const last = Math.max(...times);
-    const inner = [...likelihood.cuts, ...grid(start, last, LEAST_STRETCHES)];
+    const chains = [0, ...likelihood.cuts].map((_, piece) =>
+      likelihood.chainOf(graph, likelihood.declare(locals.clear(), rows, piece)),
+    );
+    const needed = Math.ceil(Math.max(...chains.map((chain) => chain.stretches(start, last))));
+    const inner = [
+      ...likelihood.cuts,
+      ...grid(start, last, clamp(needed, LEAST_STRETCHES, MOST_STRETCHES)),
+    ];
     const edges = [
       ...new Set([start, ...times, ...inner.filter((time) => time > start && time < last)]),
     ].sort((a, b) => a - b);
@@ -141,12 +146,11 @@ export class Predictions {
       );
     const none = matrixOf(() => new Jet());
     const [chances, stays] = [[matrixOf((r, s) => new Jet(Number(r === s)))], [none]];
-    const chains: Chain[] = [];
     for (let k = 0; k + 1 < edges.length; k++) {
       const [from, to] = [edges[k], edges[k + 1]];
       const piece = countAtMost(likelihood.cuts, from);
-      const variables = likelihood.declare(locals.clear(), rows, piece);
-      const chain = (chains[piece] ??= likelihood.chainOf(graph, variables));
+      const chain = chains[piece];
+      likelihood.declare(locals.clear(), rows, piece);
       const stay = (r: number, s: number): Jet =>
         graph.isAbsorbing(s) ? new Jet() : chain.timeIn(r, s, from, to);
       chances.push(

@@ -64,6 +64,11 @@ export function readSerosurvey(input: Input, options: Options): Serosurvey {
     clusters: options.variance !== "information",
   });
   const survey = readSurveyDesign(input, pick(counts, kept), clusters);
+  if (survey) {
+    const found = kept.filter((k) => k % 2).length;
+    input.recount("left-censored", found);
+    input.recount("right-censored", kept.length - found);
+  }
   const weight = survey?.weight ?? pick(counts, kept);
   checkCombination(input, options, { clusters, survey, tests: accuracy });
   const covariates = readCovariates(input, options, { weight, offsets: true });

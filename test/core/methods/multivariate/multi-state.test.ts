@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Input } from "../../../../core/data/input.ts";
 import { tableOfRows } from "../../../../core/data/table.ts";
-import { fit } from "../../../../core/library.ts";
+import { fit, simulate } from "../../../../core/library.ts";
 import { multiState } from "../../../../core/methods/index.ts";
 import { PanelLikelihood } from "../../../../core/methods/multivariate/multi-state/likelihood.ts";
 import { derivativesOf } from "../../../../core/model/likelihood/locals.ts";
@@ -298,6 +298,39 @@ describe("multi-state", () => {
       ),
       [upTo(onset, 4), upTo(ill, 4)],
       1e-7,
+    );
+  });
+
+  test.each(["exponential", "weibull"])("far ahead, all have died: %s", (family) => {
+    const result = run(statusLog, { family, at: [200, 20_000] });
+    expectClose(rowOf(result, "probability", { series: "1>3", at: 200 }).estimate, 1, 1e-6);
+    const [near, far] = rowsOf(result, "ever_entered").map(({ estimate }) => estimate);
+    expectClose(far, near, 1e-4);
+    expect(result.warnings.join()).toMatch(/beyond the last time/);
+  });
+
+  test("a study knows the truth of its rows", () => {
+    const { performance } = simulate({
+      design: "cohort",
+      parameters: {
+        n: 3000,
+        ratio: 2,
+        death: { rate: 0.03, afterEvent: 0.1 },
+        event: { law: "exponential", median: 8 },
+      },
+      methods: [{ method: "multi-state", covariates: ["group"], given: 2, at: [9], level: 0.9999 }],
+      replicates: 2,
+    });
+    const covered = performance.filter(({ measure }) => measure === "coverage");
+    expect(covered.filter(({ value }) => value < 1)).toEqual([]);
+    expect(covered.map(({ term }) => term)).toEqual(
+      expect.arrayContaining([
+        "hazard_ratio",
+        "rate",
+        "probability",
+        "ever_entered",
+        "time_in_state",
+      ]),
     );
   });
 

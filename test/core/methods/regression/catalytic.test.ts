@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { fit } from "../../../../core/library.ts";
+import { fit, simulate } from "../../../../core/library.ts";
 import { Random } from "../../../../core/numeric/probability/random.ts";
 import { expectAnswer, referenceModels, rowOf } from "../../../support/models.ts";
 import { expectSameWhenSharded } from "../../../support/pipeline.ts";
@@ -162,6 +162,26 @@ describe("catalytic", () => {
     };
     expectClose(limits(1e9), limits(), 1e-6);
     limits(40).forEach((width, k) => expect(width).toBeGreaterThan(1.2 * limits()[k]));
+  });
+
+  test("a study knows the truth of its rows", () => {
+    const { performance } = simulate({
+      design: "cohort",
+      parameters: {
+        n: 4000,
+        ratio: 2,
+        event: { law: "exponential", median: 15 },
+        visits: { once: [1, 40] },
+        ...ASSAY,
+      },
+      methods: [{ method: "catalytic", covariates: ["group"], level: 0.9999 }],
+      replicates: 2,
+    });
+    const covered = performance.filter(({ measure }) => measure === "coverage");
+    expect(covered.filter(({ value }) => value < 1)).toEqual([]);
+    expect(covered.map(({ term }) => term)).toEqual(
+      expect.arrayContaining(["force_of_infection", "prevalence", "sample_prevalence"]),
+    );
   });
 
   const counts = (...shares) =>
