@@ -6,12 +6,13 @@ import { suggest } from "../results/errors.ts";
 
 /** The keys that only some methods act on, and what each needs. */
 const NEEDS = {
-  entry: "a method that allows for delayed entry, such as parametric",
+  entry: "a method that allows for delayed entry, such as npmle, cox or parametric",
   deaths: "a method for the intervals of one event, such as npmle or cox",
   resolution: "a method for intervals, such as npmle or doubly-interval",
   varying:
     "a regression on the hazard: cox, piecewise-exponential, or parametric with model: ph. In additive-hazards, set timeVarying: true",
-  weights: "the role `weight`; and sampling weights need a method for surveys, such as parametric",
+  weights:
+    "the role `weight`; and sampling weights need a method for surveys, such as npmle, cox or parametric",
 };
 
 export function ignoredKey({ reading, record }: Input): keyof typeof NEEDS | undefined {

@@ -116,7 +116,7 @@ export function curveGiven({ from, to, jump }: Steps, given = -Infinity): StepCd
     curve.mass.push(-exp(-hazard) * expm1(-jump[k]));
     curve.cdf.push(-expm1(-(hazard += jump[k])));
   }
-  if (given >= (to.at(-1) === Infinity ? from.at(-1)! : to.at(-1)!) && given > 0)
+  if (given >= (to.at(-1) === Infinity ? from.at(-1)! : to.at(-1)!) && given > -Infinity)
     refuse(`Nobody is seen to be at risk after ${formatValue(given)}.`, "Lower `given`.");
   return curve;
 }

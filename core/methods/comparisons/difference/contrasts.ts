@@ -39,7 +39,9 @@ export function contrastsOf(
   levels: string[],
   values: number[][],
 ): Contrast[] {
-  const each = (contrast: (own: Quantity, quantity: number, group: number) => Contrast[]) =>
+  const each = (
+    contrast: (own: Quantity, quantity: number, group: number) => Contrast[],
+  ): Contrast[] =>
     quantities.flatMap((own, quantity) => levels.flatMap((_, g) => contrast(own, quantity, g)));
   const comparisons = each(({ term, at }, quantity, group) => {
     const [b, a] = [values[group][quantity], values[0][quantity]];

@@ -10,7 +10,7 @@ import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { square } from "../../../numeric/math.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { addScaled, dot, runningSums, sum, tabulate, tailSums } from "../../../numeric/vectors.ts";
-import { isDelayed } from "./delayed.ts";
+import { isDelayed } from "./sample.ts";
 
 /** Current status data by distinct time. */
 export interface CauseTable {

@@ -3,31 +3,25 @@
 //
 //   S(left) / S(entry) without an event,     sum over its interval of S_(j-1) h_kj / S(entry) with one.
 //
-// The EM step is h_kj = expected events / expected number at risk. It is sped up by squared
-// extrapolation (Varadhan and Roland 2008).
-import type { CauseIntervals } from "../../../data/shapes/causes.ts";
+// The EM step is h_kj = expected events / expected number at risk, sped up by squared extrapolation
+// (Varadhan and Roland 2008). It takes turns with a convex minorant step in each cause's cumulative
+// hazard, which finds the support (Wellner and Zhan 1997).
 import { jumpsOf } from "../../../model/semiparametric/jumps.ts";
 import type { StepCdf } from "../../../npmle/step-cdf.ts";
-import { log } from "../../../numeric/math.ts";
+import { Pava } from "../../../numeric/isotonic/pava.ts";
+import { log, square } from "../../../numeric/math.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { dot, runningSums, tabulate, tailSums } from "../../../numeric/vectors.ts";
 import type { IncidenceFitter } from "./incidences.ts";
+import type { DelayedIntervals } from "./sample.ts";
 
-/** The fit is done when no step raises a hazard by this share, nor lowers one by this much. */
-const TOLERANCE = 1e-8;
+/** The fit is done when EM raises no hazard by this share of it, and lowers none by `NEGLIGIBLE`. */
+const TOLERANCE = 1e-6;
+const NEGLIGIBLE = 1e-9;
 /** Hazards keep this far from 0 and 1, so that they can leave 0, and the curve go on after 1. */
 const EDGE = 1e-12;
 
-export interface DelayedIntervals extends CauseIntervals {
-  entry?: Float64Array;
-  given?: number;
-}
-
-export function isDelayed({ entry, given }: DelayedIntervals): boolean {
-  return (entry ?? given) !== undefined;
-}
-
-export function delayedFitter(sample: DelayedIntervals, maxIterations = 20_000): IncidenceFitter {
+export function delayedFitter(sample: DelayedIntervals, maxIterations = 10_000): IncidenceFitter {
   const hazards = new CauseHazards(sample);
   return (weight, start) => {
     const step = (from: Float64Array): EmStep => hazards.step(from, weight);
@@ -35,31 +29,63 @@ export function delayedFitter(sample: DelayedIntervals, maxIterations = 20_000):
     for (let iterations = 0, longest = 1; ; iterations++) {
       const first = step(point);
       const converged = first.next.every(
-        (own, c) => own - point[c] <= TOLERANCE * own && point[c] - own <= TOLERANCE / 100,
+        (own, c) => own - point[c] <= TOLERANCE * own && point[c] - own <= NEGLIGIBLE,
       );
       if (converged || iterations === maxIterations || Number.isNaN(first.loglik)) {
         const curves = hazards.curves(point);
         return { curves, mass: point, loglik: first.loglik, converged, iterations };
       }
-      const second = step(first.next);
-      const change = first.next.map((own, c) => own - point[c]);
-      const bend = second.next.map((own, c) => own - first.next[c] - change[c]);
-      const length = Math.min(longest, Math.sqrt(dot(change, change) / dot(bend, bend)));
-      const leap = point.map((own, c) =>
-        Math.max(own + 2 * length * change[c] + length * length * bend[c], second.next[c] / 10),
-      );
-      const third = length >= 1 ? step(hazards.bounded(leap)) : undefined;
-      const gains = third && third.loglik >= second.loglik - 1e-13 * Math.abs(second.loglik);
-      point = gains ? third.next : second.next;
-      longest = gains ? longest * (length === longest ? 4 : 1) : Math.max(1, longest / 4);
+      const leap = extrapolated(hazards, [point, first.next], step, longest);
+      longest = leap.longest;
+      point = afterMinorantStep(hazards, leap.point, step);
     }
   };
+}
+
+type Step = (hazard: Float64Array) => EmStep;
+
+/** Goes on from two EM steps by at most `longest` times as far, a limit that success raises. */
+function extrapolated(
+  hazards: CauseHazards,
+  [point, first]: Float64Array[],
+  step: Step,
+  longest: number,
+): { point: Float64Array; longest: number } {
+  const second = step(first);
+  const change = first.map((own, c) => own - point[c]);
+  const bend = second.next.map((own, c) => own - first[c] - change[c]);
+  const length = Math.min(longest, Math.sqrt(dot(change, change) / dot(bend, bend)));
+  const leap = point.map((own, c) =>
+    Math.max(own + 2 * length * change[c] + length * length * bend[c], second.next[c] / 10),
+  );
+  const third = length >= 1 ? step(hazards.bounded(leap)) : undefined;
+  return third && gains(third, second)
+    ? { point: third.next, longest: longest * (length === longest ? 4 : 1) }
+    : { point: second.next, longest: Math.max(1, longest / 4) };
+}
+
+function afterMinorantStep(hazards: CauseHazards, point: Float64Array, step: Step): Float64Array {
+  const here = step(point);
+  const target = hazards.minorant(point, here);
+  for (let length = 1; length > 0.01; length /= 3) {
+    const trial = step(hazards.bounded(point.map((own, c) => own + length * (target[c] - own))));
+    if (gains(trial, here)) return trial.next;
+  }
+  return here.next;
+}
+
+function gains(trial: EmStep, before: EmStep): boolean {
+  return trial.loglik >= before.loglik - 1e-14 * Math.abs(before.loglik);
 }
 
 interface EmStep {
   /** Before the step. */
   loglik: number;
   next: Float64Array;
+  /** The derivative in each cell's hazard. */
+  gradient: Float64Array;
+  /** About minus the second derivative in the cause's cumulative hazard after each cell. */
+  curvature: Float64Array;
 }
 
 /** A cell is a place where one cause's hazard can be above 0. Each cause's cells are in a run. */
@@ -121,11 +147,13 @@ class CauseHazards {
     const { cells, timeOf, entered, outlasted, first, end, offsets } = this;
     const { cause } = this.sample;
     const survival = new Float64Array(this.times.length + 1).fill(1);
-    this.byTime(hazard).forEach((own, j) => (survival[j + 1] = survival[j] * (1 - own)));
+    const total = this.byTime(hazard);
+    total.forEach((own, j) => (survival[j + 1] = survival[j] * (1 - own)));
     const mass = hazard.map((own, c) => own * survival[timeOf[c]]);
     const later = offsets.slice(1).map((stop, own) => tailSums(mass.subarray(offsets[own], stop)));
     const scores = later.map((own) => new Float64Array(own.length));
     const joining = new Float64Array(survival.length);
+    const curvature = new Float64Array(hazard.length);
     let loglik = 0;
     for (let i = 0; i < weight.length; i++) {
       const [w, own] = [weight[i], cause[i]];
@@ -137,6 +165,9 @@ class CauseHazards {
       else {
         scores[own][first[i]] += w / chance;
         scores[own][end[i]] -= w / chance;
+        const information = w * square(survival[outlasted[i]] / chance);
+        if (first[i] > 0) curvature[offsets[own] + first[i] - 1] += information;
+        curvature[offsets[own] + end[i] - 1] += information;
       }
     }
     const covering = scores.map(runningSums);
@@ -147,9 +178,42 @@ class CauseHazards {
     const leaving = this.byTime(events);
     const atRisk = runningSums(joining.map((own, j) => own - (leaving[j - 1] ?? 0)));
     const next = events.map((own, c) =>
-      atRisk[timeOf[c]] > TOLERANCE ? own / atRisk[timeOf[c]] : 0,
+      atRisk[timeOf[c]] > NEGLIGIBLE ? own / atRisk[timeOf[c]] : 0,
     );
-    return { loglik, next: this.bounded(next) };
+    const gradient = events.map((own, c) => {
+      const j = timeOf[c];
+      return own / hazard[c] - Math.max(atRisk[j] - leaving[j], 0) / (1 - total[j]);
+    });
+    return { loglik, next: this.bounded(next), gradient, curvature };
+  }
+
+  /** The hazards of the nearest rising curves to Newton's step, with the diagonal alone. */
+  minorant(
+    hazard: Float64Array,
+    derivatives: Pick<EmStep, "gradient" | "curvature">,
+  ): Float64Array {
+    const target = new Float64Array(hazard.length);
+    this.offsets.slice(1).forEach((stop, own) => {
+      const [hazards, gradient, curvature] = [
+        hazard,
+        derivatives.gradient,
+        derivatives.curvature,
+      ].map((values) => values.subarray(this.offsets[own], stop));
+      const cumulative = runningSums(hazards);
+      const slope = gradient.map((value, k) => value - (gradient[k + 1] ?? 0));
+      // The likelihood is linear in many a value, and its curvature no guide to the length of a step.
+      const weights = curvature.map((value, k) => Math.max(value, Math.abs(slope[k]), NEGLIGIBLE));
+      const sums = weights.map((weight, k) => weight * cumulative[k] + slope[k]);
+      const rising = new Pava(sums.length)
+        .fit(sums, weights)
+        .fitted()
+        .map((value) => Math.max(value, 0));
+      target.set(
+        rising.map((value, k) => value - (rising[k - 1] ?? 0)),
+        this.offsets[own],
+      );
+    });
+    return target;
   }
 
   /** Of those who are free of every cause at `given`. */
@@ -165,7 +229,7 @@ class CauseHazards {
     const curves = causes.map((): StepCdf => ({ from: [], to: [], mass: [], cdf: [] }));
     this.cells.forEach(({ cause, from, to }, c) => {
       const [curve, mass] = [curves[cause], hazard[c] * before[this.timeOf[c]]];
-      if (mass < 10 * TOLERANCE) return;
+      if (mass < 100 * NEGLIGIBLE) return;
       curve.from.push(Math.max(from, origin, given));
       curve.to.push(to);
       curve.mass.push(mass);

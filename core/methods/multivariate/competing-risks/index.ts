@@ -18,7 +18,7 @@ import { formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { causeName } from "../causes.ts";
 import { tabulator } from "./cause-table.ts";
-import { delayedFitter, isDelayed } from "./delayed.ts";
+import { delayedFitter } from "./delayed.ts";
 import {
   type CauseLimits,
   FEWEST_AT_A_TIME,
@@ -31,6 +31,7 @@ import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
 import { type MarkedIntervals, readMarks } from "./marks.ts";
 import { type Options, options as schema } from "./options.ts";
 import { type Detail, figuresOf, sentenceOf } from "./presenting.ts";
+import { isDelayed } from "./sample.ts";
 
 /** The times that a model reports, and how it reads a fitted step function there. */
 interface View {

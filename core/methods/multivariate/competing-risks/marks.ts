@@ -7,7 +7,7 @@ import { readIntervals } from "../../../data/shapes/intervals.ts";
 import { clamp, pow } from "../../../numeric/math.ts";
 import { pick, sum } from "../../../numeric/vectors.ts";
 import { formatValue } from "../../../text.ts";
-import type { DelayedIntervals } from "./delayed.ts";
+import type { DelayedIntervals } from "./sample.ts";
 
 export interface MarkedIntervals extends DelayedIntervals {
   /** The upper end of each class. */

@@ -32,11 +32,10 @@ const without = (...names) =>
   );
 const visits = without("time", "positive", "event");
 const tests = without("left", "right", "event");
-const exact = subjects.map(({ event, left, right, time, positive, ...row }) => ({
-  ...row,
-  left: Math.min(event, 6),
-  right: event < 6 ? event : Infinity,
-}));
+const exact = visits.map((row, i) => {
+  const { event } = subjects[i];
+  return { ...row, left: Math.min(event, 6), right: event < 6 ? event : Infinity };
+});
 const survey = (columns) => ({ weights: "sampling", columns: { weight: "w", ...columns } });
 const numbers = (result, term) =>
   rowsOf(result, term).flatMap(({ estimate, lower, upper }) => [estimate, lower, upper]);
@@ -130,19 +129,26 @@ describe("npmle", () => {
     ["entry", visits, { entry: "entered" }, {}],
     ["an imperfect test", tests, {}, { sensitivity: 0.95, specificity: 0.9 }],
     ["both", tests, { entry: "entered" }, { sensitivity: 0.95, specificity: 0.9 }],
-  ])("with %s, a survey's error is the infinitesimal jackknife's", (_, data, columns, accuracy) => {
-    const rmstOf = (rows, interval) => {
-      const options = { ...survey({ ...columns, psu: "unit" }), ...accuracy, rmst: 4, interval };
-      return rowsOf(fit("npmle", rows, options), "rmst")[0];
-    };
-    const { estimate, se } = rmstOf(data, "auto");
-    const slopes = Array.from({ length: 40 }, (_, unit) => {
-      const nudged = data.map((row) => (row.unit === unit ? { ...row, w: 1.01 * row.w } : row));
-      return (rmstOf(nudged, "none").estimate - estimate) / 0.01;
-    });
-    // A test's information is the expected one, which differs a little from the observed.
-    expectClose(se / (Math.hypot(...slopes) * Math.sqrt(40 / 39)), 1, _ === "both" ? 0.05 : 0.005);
-  });
+  ])(
+    "with %s, a survey's error is the infinitesimal jackknife's",
+    (name, data, columns, accuracy) => {
+      const rmstOf = (rows, interval) => {
+        const options = { ...survey({ ...columns, psu: "unit" }), ...accuracy, rmst: 4, interval };
+        return rowsOf(fit("npmle", rows, options), "rmst")[0];
+      };
+      const { estimate, se } = rmstOf(data, "auto");
+      const slopes = Array.from({ length: 40 }, (_, unit) => {
+        const nudged = data.map((row) => (row.unit === unit ? { ...row, w: 1.01 * row.w } : row));
+        return (rmstOf(nudged, "none").estimate - estimate) / 0.01;
+      });
+      // A test's information is the expected one, which differs a little from the observed.
+      expectClose(
+        se / (Math.hypot(...slopes) * Math.sqrt(40 / 39)),
+        1,
+        name === "both" ? 0.05 : 0.005,
+      );
+    },
+  );
 
   test("a survey has no limits for its curve where visits are spread out", () => {
     const spread = tests.map((row, i) => ({ ...row, time: row.time + i / 200 }));
