@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import {
   copyFile,
   mkdir,
@@ -18,8 +17,8 @@ import { compareText } from "../../core/text.ts";
 import type { Listed, Store } from "../../functions/shared/store.ts";
 import { codeOf } from "../files.ts";
 
-/** A lock this old was left by a process that was killed. */
-const STALE_MS = 5000;
+/** Who has waited so long for one holder of a lock takes it for dead. */
+const PATIENCE_MS = 5000;
 /** The longest pause before another try at a file that is in use. */
 const BUSY_MS = 2000;
 const OWN_FILE = /^\..*\.(tmp|lock)$/;
@@ -33,13 +32,16 @@ async function unlessMissing<Value>(operation: Promise<Value>): Promise<Value | 
   }
 }
 
-/** Windows refuses to replace or open a file while a reader or a virus scanner has it. */
+/**
+ * Windows refuses to replace or open a file while a reader or a virus scanner has it, and NFS to go
+ * on reading one that another host has replaced.
+ */
 async function whenFree<Value>(operation: () => Promise<Value>): Promise<Value> {
   for (let wait = 1; ; wait *= 2) {
     try {
       return await operation();
     } catch (error) {
-      if (!["EPERM", "EBUSY"].includes(codeOf(error)) || wait > BUSY_MS) throw error;
+      if (!["EPERM", "EBUSY", "ESTALE"].includes(codeOf(error)) || wait > BUSY_MS) throw error;
       await setTimeout(wait);
     }
   }
@@ -49,7 +51,10 @@ async function whenFree<Value>(operation: () => Promise<Value>): Promise<Value> 
 export class FolderStore implements Store {
   readonly root: string;
 
-  constructor(root: string) {
+  constructor(
+    root: string,
+    private readonly patienceMs = PATIENCE_MS,
+  ) {
     this.root = resolve(root);
   }
 
@@ -66,16 +71,11 @@ export class FolderStore implements Store {
   }
 
   async put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean> {
+    if (expected !== undefined) return this.swap(key, body, expected);
     const path = this.path(key);
     const temporary = await this.stage(path, (file) => writeFile(file, body));
-    if (expected === undefined) return whenFree(() => rename(temporary, path)).then(() => true);
-    const swap = (): boolean => {
-      const unchanged = (existsSync(path) ? sha256(readFileSync(path)) : null) === expected;
-      if (unchanged) renameSync(temporary, path);
-      else rmSync(temporary);
-      return unchanged;
-    };
-    return whenFree(() => this.locked(path, swap));
+    await whenFree(() => rename(temporary, path));
+    return true;
   }
 
   async list(folder: string): Promise<Listed[]> {
@@ -115,31 +115,69 @@ export class FolderStore implements Store {
   /** Writes a file beside `path`, to be renamed. Renaming is atomic, so a kill leaves the old file or the new one. */
   private async stage(path: string, write: (file: string) => Promise<void>): Promise<string> {
     const temporary = join(dirname(path), `.${randomUUID()}.tmp`);
-    const attempt = (): Promise<void> =>
-      mkdir(dirname(path), { recursive: true }).then(() => write(temporary));
-    // `delete` may remove the folder, as empty, between the two steps.
-    await attempt().catch(attempt);
-    return temporary;
-  }
-
-  /** `action` is synchronous, so that no other work of this thread can keep the lock until it looks stale. */
-  private async locked<Value>(path: string, action: () => Value): Promise<Value> {
-    const lock = join(dirname(path), `.${basename(path)}.lock`);
-    for (;;) {
+    for (let tries = 1; ; tries++) {
       try {
-        writeFileSync(lock, "", { flag: "wx" });
-        break;
+        await mkdir(dirname(path), { recursive: true });
+        await write(temporary);
+        return temporary;
       } catch (error) {
-        if (codeOf(error) !== "EEXIST") throw error;
-        const held = statSync(lock, { throwIfNoEntry: false });
-        if (held && Math.abs(Date.now() - held.mtimeMs) > STALE_MS) rmSync(lock, { force: true });
-        else await setTimeout(5);
+        // `delete` may remove the folder, as empty, between the two steps.
+        if (codeOf(error) !== "ENOENT" || tries === 10) throw error;
       }
     }
-    try {
-      return action();
-    } finally {
-      rmSync(lock, { force: true });
+  }
+
+  /**
+   * The conditional put. The lock is a folder that holds the new file, which its holder renames from
+   * there into place. To break a lock is to delete that file, so a holder that was only slow can no
+   * longer write, and starts again. No time that another host gave is ever read.
+   */
+  private async swap(
+    key: string,
+    body: Uint8Array | string,
+    expected: string | null,
+  ): Promise<boolean> {
+    const path = this.path(key);
+    const lock = join(dirname(path), `.${basename(path)}.swap.lock`);
+    for (;;) {
+      const name = randomUUID();
+      const staged = await this.stage(path, (folder) =>
+        mkdir(folder).then(() => writeFile(join(folder, name), body)),
+      );
+      await this.acquire(staged, lock);
+      try {
+        if (((await this.get(key))?.version ?? null) !== expected) return false;
+        await whenFree(() => rename(join(lock, name), path));
+        return true;
+      } catch (error) {
+        if (codeOf(error) !== "ENOENT") throw error;
+      } finally {
+        await release(lock, name);
+      }
     }
   }
+
+  /** A folder cannot be renamed onto one that holds a file. */
+  private async acquire(staged: string, lock: string): Promise<void> {
+    let seen: { holder?: string; since: number } = { since: performance.now() };
+    for (;;) {
+      try {
+        return await rename(staged, lock);
+      } catch (error) {
+        if (!["ENOTEMPTY", "EEXIST", "EPERM"].includes(codeOf(error))) throw error;
+        const [holder] = (await unlessMissing(readdir(lock))) ?? [];
+        if (holder !== seen.holder) seen = { holder, since: performance.now() };
+        const isLate = performance.now() - seen.since > this.patienceMs;
+        if (holder === undefined && isLate && codeOf(error) === "EPERM") throw error;
+        if (holder === undefined || isLate) await release(lock, holder);
+        await setTimeout(5);
+      }
+    }
+  }
+}
+
+/** Another writer may have the lock by now; rmdir then refuses. */
+async function release(lock: string, holder?: string): Promise<void> {
+  if (holder !== undefined) await rm(join(lock, holder), { force: true });
+  await rmdir(lock).catch(() => undefined);
 }

@@ -39,27 +39,53 @@ test("S3: a file too large to read is bad input", async () => {
   });
 });
 
-test("a folder: links to files count, loops do no harm, and a dead process's lock is broken", async () => {
-  const folder = scratch({ "inbox/x.csv": "1", ".status.json.lock": "" });
+test("a folder: links to files count, and loops do no harm", async () => {
+  const folder = scratch({ "inbox/x.csv": "1" });
   for (const [name, target] of Object.entries({ "link.csv": "x.csv", loop: "loop", up: ".." }))
     symlinkSync(target, join(folder, "inbox", name));
   const store = new FolderStore(folder);
   expect(await keysIn(store, "inbox/")).toEqual(["inbox/link.csv", "inbox/x.csv"]);
-  utimesSync(join(folder, ".status.json.lock"), 1, 1);
-  expect(await store.put("status.json", "{}", null)).toBe(true);
+});
+
+test.each([-3600, 3600])(
+  "a folder: a lock holds while its time is %i s off, and a dead holder's is broken",
+  async (skew) => {
+    const folder = scratch({ ".x.swap.lock/holder": "" });
+    const time = Date.now() / 1000 + skew;
+    for (const path of [".x.swap.lock/holder", ".x.swap.lock"])
+      utimesSync(join(folder, path), time, time);
+    const started = performance.now();
+    expect(await new FolderStore(folder, 100).put("x", "1", null)).toBe(true);
+    expect(performance.now() - started).toBeGreaterThan(100);
+    expect(fs.readdirSync(folder)).toEqual(["x"]);
+  },
+);
+
+test("a folder: a holder that stalls until its lock is broken cannot overwrite the next", async () => {
+  const folder = scratch();
+  const [slow, other] = [new FolderStore(folder), new FolderStore(folder, 20)];
+  vi.spyOn(slow, "get").mockImplementationOnce(async (key) => {
+    const before = await other.get(key);
+    expect(await other.put(key, "other", null)).toBe(true);
+    return before;
+  });
+  expect(await slow.put("x", "slow", null)).toBe(false);
+  expect(`${(await other.get("x")).bytes}`).toBe("other");
 });
 
 test("a folder: a write waits while its file is in use, as Windows would have it", async () => {
   const inUse = () => {
     throw Object.assign(new Error("in use"), { code: "EPERM" });
   };
-  const renames = [vi.spyOn(fs.promises, "rename"), vi.spyOn(fs, "renameSync")];
-  for (const rename of renames) rename.mockImplementationOnce(inUse);
+  const rename = vi.spyOn(fs.promises, "rename");
   syncBuiltinESMExports();
   onTestFinished(() => (vi.restoreAllMocks(), syncBuiltinESMExports()));
 
   const store = new FolderStore(scratch());
-  expect([await store.put("a", "1"), await store.put("b", "2", null)]).toEqual([true, true]);
+  for (const [key, expected] of Object.entries({ a: undefined, b: null })) {
+    rename.mockImplementationOnce(inUse);
+    expect(await store.put(key, "1", expected)).toBe(true);
+  }
   expect(await keysIn(store, "")).toEqual(["a", "b"]);
-  for (const rename of renames) expect(rename).toHaveBeenCalledTimes(2);
+  expect(rename).toHaveBeenCalledTimes(5);
 });
