@@ -1,11 +1,12 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
+import { sum } from "../core/numeric/vectors.ts";
 import { node24, packageStack } from "../test/support/aws/tools.ts";
-import type { Workload } from "./harness.ts";
+import { CLI, type Workload } from "./harness.ts";
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -50,34 +51,73 @@ async function coldStart(): Promise<string> {
   return `${wall} ms (${cpu} ms of CPU) with Node 24's own start, ${(code.length / 1e6).toFixed(1)} MB of code`;
 }
 
+const WORKERS = 1000;
+const CPU_SECONDS = 100 * 3600;
+
+interface Simulated {
+  spent: Record<string, number>;
+  cpuSeconds: number;
+  megabytes: number;
+  largest: number;
+}
+
 /** In a process of its own, so that the memory is the handlers' alone. */
-function largeRun(kind: string): string {
+function largeStudy(study: object): string {
   const folder = mkdtempSync(join(tmpdir(), "betwixt-bench-"));
-  const outfile = join(folder, "large-run.mjs");
-  const banner = {
-    js: 'import { createRequire as make } from "node:module"; const require = make(process.argv[1]);',
+  const [outfile, jobFile] = ["virtual-cloud.mjs", "job.json"].map((name) => join(folder, name));
+  const run = <Output>(...args: string[]): Output =>
+    JSON.parse(execFileSync(node24(), args, { encoding: "utf8" }));
+  const jobOf = (replicates: number): string =>
+    JSON.stringify({ ...study, replicates, keepReplicates: false, maxCost: 1000 });
+  const planOf = (job: string): Record<"cpuSeconds" | "wallSeconds", number> => {
+    writeFileSync(jobFile, job);
+    return run(CLI, "plan", jobFile, "--concurrency", String(WORKERS), "--json");
   };
   buildSync({
-    entryPoints: [path("large-run.ts")],
+    entryPoints: [path("virtual-cloud.ts")],
     outfile,
     bundle: true,
     platform: "node",
     format: "esm",
-    banner,
+    banner: {
+      js: 'import { createRequire as make } from "node:module"; const require = make(process.argv[1]);',
+    },
   });
   try {
-    return execFileSync(node24(), ["--max-old-space-size=900", outfile, kind], {
-      encoding: "utf8",
-    }).trim();
+    const job = jobOf(10 * Math.round((1e5 * CPU_SECONDS) / planOf(jobOf(1e6)).cpuSeconds));
+    const planned = planOf(job);
+    // The heap of a function with 1 GB.
+    const found = run<Simulated>("--max-old-space-size=800", outfile, job);
+    const wall = sum(Object.values(found.spent));
+    const steps = Object.entries(found.spent).map(([step, time]) => `${step} ${time.toFixed(0)}`);
+    return [
+      `${(found.cpuSeconds / 3600).toFixed(0)} CPU hours in ${wall.toFixed(0)} s (${steps.join(", ")})`,
+      `efficiency ${((100 * found.cpuSeconds) / WORKERS / wall).toFixed(0)}%`,
+      `\`plan\` said ${planned.wallSeconds.toFixed(0)} s`,
+      `at most ${found.megabytes.toFixed(0)} MB`,
+      `largest message ${found.largest} bytes`,
+    ].join("; ");
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-const target = "each call under 900 s and 1 GB, messages under 256 KiB";
+const target = "70% efficiency, within 25% of `plan`, under 1 GB";
+/** One scenario may not have so many replicates. */
+const hazardRatio = Array.from({ length: 40 }, (_, i) => 1 + i / 40);
+const sizes = Array.from({ length: 1000 }, (_, i) => 200 + i);
 
 export const workloads: Workload[] = [
   { name: "a shard's cold start", target: "under 300 ms", measure: coldStart },
-  { name: "10,000 shards, 10 million replicates", target, measure: () => largeRun("deep") },
-  { name: "10,000 scenarios of 1,000 replicates", target, measure: () => largeRun("wide") },
+  {
+    name: "1000 workers, logrank",
+    target,
+    measure: () =>
+      largeStudy({ design: "two-arm-visits", vary: { hazardRatio }, methods: ["logrank"] }),
+  },
+  {
+    name: "1000 workers, curves in 1000 scenarios",
+    target,
+    measure: () => largeStudy({ design: "current-status", vary: { n: sizes }, methods: ["npmle"] }),
+  },
 ];

@@ -1,6 +1,6 @@
 // The parts of AWS's own events that we read.
 import * as z from "zod";
-import { type Arrival, type Failure, runMessage } from "./messages.ts";
+import { type Arrival, type Failure, failMessage, runMessage } from "./messages.ts";
 
 const object = z.object({ key: z.string() });
 
@@ -55,7 +55,7 @@ export function arrivalsOf(event: unknown, prefix = ""): Arrival[] {
 }
 
 /** What `Catch` adds to a state's input. */
-export const caughtMessage = runMessage.extend({
+export const caughtMessage = failMessage.omit({ error: true }).extend({
   caught: z.object({ Error: z.string().nullish(), Cause: z.string().nullish() }),
 });
 

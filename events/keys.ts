@@ -48,6 +48,11 @@ export const keys = {
   ledger: (message: RunMessage, step?: string): string =>
     keys.note(message, step === undefined ? "spent/" : `spent/${step}-${message.round ?? 0}/`),
 
+  /** Why a shard of the message's round was lost. */
+  loss: (message: RunMessage): string => keys.note(message, `error-round-${message.round}.json`),
+  /** Changes that wait to be written to the index. */
+  indexQueue: `${WORK}index/`,
+
   /** For a trial of the store. */
   probe: (id: string): string => `work/probes/${id}`,
 
@@ -55,6 +60,12 @@ export const keys = {
   blocks: (round: string): string => `work/blocks/${round}/`,
   span: (round: string, span: Span, extension: "bin" | "parquet"): string =>
     `${keys.blocks(round)}${spanName(span)}.${extension}`,
+  /** Names a run whose `replicates/` has taken rows of the round. */
+  holder: (round: string, { run }: RunRef): string => `${keys.blocks(round)}${run}.json`,
+  replicates: (ref: RunRef): string => keys.result(ref, "replicates/"),
+  /** A file there; without a span, how the names of the round's files begin. */
+  rows: (ref: RunRef, round: string, span?: Span): string =>
+    `${keys.replicates(ref)}${round.slice(0, 12)}-${span ? `${spanName(span)}.parquet` : ""}`,
 };
 
 /** Whether we wrote it: a folder that serves as a bucket may have a `work/` of the user's own. */
@@ -67,11 +78,11 @@ export function runOfWork(key: string): string | undefined {
 }
 
 /** Padded, so that names sort in the order of their replicates. */
-export function spanName({ first, end }: Span): string {
+function spanName({ first, end }: Span): string {
   return [first, end].map((index) => String(index).padStart(9, "0")).join("-");
 }
 
 export function parseSpan(key: string): Span | undefined {
-  const match = /\/(\d+)-(\d+)\.bin$/.exec(key);
+  const match = /(\d+)-(\d+)\.(bin|parquet)$/.exec(key);
   return match ? { first: Number(match[1]), end: Number(match[2]) } : undefined;
 }

@@ -7,14 +7,18 @@ export const arrival = z.object({ key: z.string(), time: z.iso.datetime() });
 /** The timer has fired. */
 export const tick = z.object({ time: z.iso.datetime() });
 
-const runRef = z.object({ name: z.string(), run: z.string().regex(/^[0-9a-f]+$/) });
+export const runRef = z.object({ name: z.string(), run: z.string().regex(/^[0-9a-f]+$/) });
 
 /** Ingest's answer for each run to start, and the input of plan and reduce. `round` counts the plans so far. */
 export const runMessage = runRef.extend({ attempt: z.int().min(1), round: z.int().optional() });
 
-/** One entry of a shard list. */
+/** One entry of a shard list. A shard either computes, or merges and moves what others computed. */
 export const shardMessage = runMessage.extend({
   tasks: z.array(z.object({ round: z.string(), first: z.int(), end: z.int() })),
+  /** The stored spans between these cuts become one. */
+  merges: z.array(z.object({ round: z.string(), cuts: z.array(z.int()) })).optional(),
+  /** Files of rows that go to `replicates/`. */
+  moves: z.array(z.object({ from: z.string(), to: z.string() })).optional(),
   seconds: z.number(),
   /** The seconds that the run's budget allows it. */
   allowance: z.number().optional(),
@@ -25,6 +29,8 @@ export const plannedMessage = runMessage.extend({
   shardList: z.string(),
   shards: z.int(),
   seconds: z.number(),
+  /** A hash of the work that was dealt. If reduce finds the same still to do, the run is stuck. */
+  dealt: z.string().optional(),
 });
 
 /** Reduce's answer: unless the run is `done`, it is planned again. */
@@ -42,7 +48,11 @@ export const failure = z.object({
   column: z.string().optional(),
 });
 
-export const failMessage = runMessage.extend({ error: failure });
+export const failMessage = runMessage.extend({
+  error: failure,
+  /** Only a shard has these. */
+  tasks: z.array(z.unknown()).optional(),
+});
 
 export type Arrival = z.output<typeof arrival>;
 export type Tick = z.output<typeof tick>;

@@ -21,6 +21,8 @@ export const statusRecord = runMessage.extend({
   shards: z.int().optional(),
   /** The ARN of the attempt's execution on AWS. */
   execution: z.string().optional(),
+  /** The name that all the attempt's jobs have under Slurm. */
+  slurmJob: z.string().optional(),
   /** The data file that a waiting job needs. */
   waitingFor: z.string().optional(),
   /** The answer of each method, once the run is done. */

@@ -1,12 +1,22 @@
+import { keys } from "../events/keys.ts";
 import { failMessage } from "../events/messages.ts";
 import type { Status } from "../events/records.ts";
 import type { Context } from "./shared/context.ts";
 import { listInIndex } from "./shared/run-index.ts";
 import { changeRunning, promote } from "./shared/status.ts";
+import { putJson } from "./shared/store.ts";
 
-/** Records why a run ended. News of an earlier attempt, or of a run that has finished since, changes no status. */
+/**
+ * Records why a run ended. News of an earlier attempt, or of a run that has finished since, changes
+ * no status. A shard that is lost ends nothing, unless the input is at fault: the next plan finds
+ * its blocks missing.
+ */
 export async function fail(event: unknown, { store }: Context): Promise<Status | undefined> {
-  const { error, ...message } = failMessage.parse(event);
+  const { error, tasks, ...message } = failMessage.parse(event);
+  if (tasks && error.kind === "internal") {
+    await putJson(store, keys.loss(message), error);
+    return undefined;
+  }
   const status = await changeRunning(store, message, { state: "failed", error });
   // Reduce may have died between its last two writes.
   if (status?.state === "done") await promote(store, status);

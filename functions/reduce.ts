@@ -1,39 +1,72 @@
-import { type PendingRound, remember, replay } from "../core/rounds/replay.ts";
+import { remember, replay } from "../core/rounds/replay.ts";
+import { valueOf } from "../core/rounds/tree.ts";
+import { Stopped, toFailure } from "../events/failures.ts";
 import { keys } from "../events/keys.ts";
-import { type ReducedMessage, runMessage } from "../events/messages.ts";
-import { findBlocks, foldBlocks } from "./shared/blocks.ts";
+import {
+  type ReducedMessage,
+  type RunMessage,
+  failure,
+  plannedMessage,
+  runMessage,
+} from "../events/messages.ts";
+import { mergeSpans, putTree } from "./shared/blocks.ts";
 import type { Context } from "./shared/context.ts";
-import { publish, publishReplicates } from "./shared/publish.ts";
+import { claimRows, cutsOf, dealGathering, hashOfWork, moveRows } from "./shared/gather.ts";
+import { publish } from "./shared/publish.ts";
 import { openRun } from "./shared/run.ts";
-import { mapAll, putValue } from "./shared/store.ts";
+import { changeRunning } from "./shared/status.ts";
+import { type Stock, takeStock } from "./shared/stock.ts";
+import { AT_ONCE, type Store, getJson, mapAll, putValue } from "./shared/store.ts";
 
-/** Time to copy a round's rows and to publish. */
+/** Time to publish. */
 const RESERVE_SECONDS = 300;
-const ROUNDS_AT_ONCE = 4;
 
-/** Folds every round whose blocks are all there, then publishes the result or asks for another round. */
-export async function reduce(
-  event: unknown,
-  { store, secondsLeft }: Context,
-): Promise<ReducedMessage> {
+/**
+ * Folds every round whose blocks are all there, then publishes the result or asks for another plan.
+ * It leaves to that plan a gathering that is worth fanning out.
+ */
+export async function reduce(event: unknown, context: Context): Promise<ReducedMessage> {
   const message = runMessage.parse(event);
+  const { store, secondsLeft } = context;
   const { manifest, program, memo } = await openRun(store, message);
   const before = replay(program, memo);
-  const published = (await store.list(keys.result(message, "replicates/"))).map(({ key }) => key);
-  const outOfTime = (): boolean => (secondsLeft?.() ?? Infinity) < RESERVE_SECONDS;
+  const stocks = await takeStock(store, manifest, before.done ? [] : before.pending);
+  const missing = stocks.flatMap(({ pending, gaps }) =>
+    gaps.map((gap) => ({ ...gap, round: pending.id })),
+  );
+  const gathering = dealGathering(stocks, context);
+  if (plannedMessage.partial().parse(event).dealt === hashOfWork(missing, gathering))
+    await giveUp(store, message);
+  if (gathering.length > 0) return { ...message, done: false };
 
-  const fold = async (pending: PendingRound, index: number): Promise<void> => {
-    if (index > 0 && outOfTime()) return;
-    const { tiles, gaps } = await findBlocks(store, pending);
-    const folded = gaps.length === 0 && (await foldBlocks(store, pending, tiles, memo, outOfTime));
-    if (!folded) return;
-    await publishReplicates(store, message, pending, tiles, published);
-    remember(memo, pending, folded.value);
+  const outOfTime = (): boolean => (secondsLeft?.() ?? Infinity) < RESERVE_SECONDS;
+  const fold = async ({ pending, tiles, moves, stale }: Stock, index: number): Promise<void> => {
+    if ((index > 0 && outOfTime()) || !(await moveRows(store, moves, outOfTime))) return;
+    await mapAll(stale, (key) => store.delete(key));
+    const tree = await mergeSpans(store, pending, cutsOf(tiles), outOfTime);
+    if (tree.at(-1)!.end < tiles.at(-1)!.end) await putTree(store, pending.key, tree);
+    else remember(memo, pending, valueOf(pending.round, tree));
   };
-  await mapAll(before.done ? [] : before.pending, fold, ROUNDS_AT_ONCE);
+  const whole = stocks.filter(({ gaps }) => gaps.length === 0);
+  await claimRows(store, message, whole);
+  const mostTiles = whole.reduce((most, { tiles }) => Math.max(most, tiles.length), 1);
+  await mapAll(whole, fold, Math.ceil(AT_ONCE / mostTiles));
 
   const after = replay(program, memo);
   if (after.done) await publish(store, manifest, after.value);
   else await putValue(store, keys.memo(message), memo);
   return { ...message, done: after.done };
+}
+
+/** No shard of the round has left anything, so another plan would fare no better. */
+async function giveUp(store: Store, message: RunMessage): Promise<never> {
+  const error =
+    (await getJson(store, keys.loss(message), failure)) ??
+    toFailure(
+      new Error(
+        "Every shard of a round was killed before it stored anything. Give them more time or memory: finished blocks are kept.",
+      ),
+    );
+  await changeRunning(store, message, { state: "failed", error });
+  throw new Stopped("The run makes no progress.");
 }

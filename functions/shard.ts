@@ -1,32 +1,48 @@
 import { replay } from "../core/rounds/replay.ts";
 import { shardMessage } from "../events/messages.ts";
-import { computeBlocks } from "./shared/blocks.ts";
+import { computeBlocks, mergeSpans, putTree } from "./shared/blocks.ts";
 import type { Context } from "./shared/context.ts";
+import { moveRows } from "./shared/gather.ts";
 import { openRun } from "./shared/run.ts";
+import { getStatus } from "./shared/status.ts";
+import { keptRound } from "./shared/stock.ts";
 
 /** Time to store what is finished. */
 const RESERVE_SECONDS = 10;
 
-/** Replays the run up to its present rounds, and computes this shard's blocks of them. */
+/** Replays the run up to its present rounds, and computes or gathers this shard's blocks of them. */
 export async function shard(event: unknown, { store, secondsLeft }: Context): Promise<void> {
-  const { tasks, allowance = Infinity, ...ref } = shardMessage.parse(event);
-  const { program, memo } = await openRun(store, ref);
-  const progress = replay(
-    program,
-    memo,
-    tasks.map(({ round }) => round),
-  );
+  const {
+    tasks,
+    merges = [],
+    moves = [],
+    allowance = Infinity,
+    ...ref
+  } = shardMessage.parse(event);
+  const { manifest, program, memo } = await openRun(store, ref);
+  const wanted = [...tasks, ...merges].map(({ round }) => round);
+  const progress = replay(program, memo, wanted);
+  // A shard that is delivered late may find the run finished, or its round folded.
+  if (progress.done) return;
+  const rounds = new Map(progress.pending.map((pending) => [pending.id, pending]));
   const until = performance.now() + 1000 * allowance;
-  const outOfTime = (blockSeconds: number): boolean =>
+  const outOfTime = (blockSeconds = 0): boolean =>
     performance.now() > until || (secondsLeft?.() ?? Infinity) < RESERVE_SECONDS + 2 * blockSeconds;
 
   for (const task of tasks) {
-    // A shard that is delivered late may find its round already folded.
-    const pending = progress.done
-      ? undefined
-      : progress.pending.find(({ id }) => id === task.round);
+    const pending = rounds.get(task.round);
     if (!pending) continue;
-    const { secondsPerBlock } = await computeBlocks(store, pending, task, outOfTime);
-    if (outOfTime(secondsPerBlock)) return;
+    const round = keptRound(manifest.job, pending);
+    if (outOfTime((await computeBlocks(store, round, task, outOfTime)).secondsPerBlock)) return;
   }
+  for (const { round, cuts } of merges) {
+    const pending = rounds.get(round);
+    if (!pending) continue;
+    await putTree(store, pending.key, await mergeSpans(store, pending, cuts, outOfTime));
+    if (outOfTime()) return;
+  }
+  // Rows that came after their round was folded could be there twice, split otherwise.
+  const status = moves.length > 0 ? await getStatus(store, ref) : undefined;
+  if (status?.state === "running" && status.round === ref.round)
+    await moveRows(store, moves, outOfTime);
 }

@@ -102,6 +102,12 @@ export const studyKeys = {
     .optional()
     .describe("Add replicates until these measures have at most these Monte Carlo errors."),
   maxReplicates: count.optional().describe("Where `precision` gives up: 100000."),
+  keepReplicates: z
+    .union([z.boolean(), z.int().min(0)], "Give false, or a number of replicates")
+    .optional()
+    .describe(
+      "`false`, or how many replicates of each scenario to store in replicates/; all by default. The measures use all.",
+    ),
   solve: solve.optional().describe("Find the value of a parameter that gives a power or a width."),
   looks: looks.optional().describe("Interim analyses, at which the trial may stop."),
   reference: z

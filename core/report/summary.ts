@@ -22,6 +22,28 @@ export function toJson(value: unknown, indent?: number): string {
   return `${JSON.stringify(value, (_, part: unknown) => (part === Infinity || part === -Infinity ? spell(part) : part), indent)}\n`;
 }
 
+const ROWS_AT_ONCE = 1000;
+
+/** The bytes of `toJson` for a record of tables, without ever holding its whole text. */
+export function toJsonBytes(tables: object): Uint8Array {
+  function* pieces(): Generator<string> {
+    let separator = "{";
+    for (const [name, rows] of Object.entries(tables) as [string, unknown[]][]) {
+      yield `${separator}"${name}":[`;
+      for (let i = 0; i < rows.length; i += ROWS_AT_ONCE)
+        yield (i > 0 ? "," : "") + toJson(rows.slice(i, i + ROWS_AT_ONCE)).slice(1, -2);
+      separator = "],";
+    }
+    yield "]}\n";
+  }
+  let length = 0;
+  for (const piece of pieces()) length += Buffer.byteLength(piece);
+  const bytes = Buffer.alloc(length);
+  length = 0;
+  for (const piece of pieces()) length += bytes.write(piece, length);
+  return bytes;
+}
+
 export function toCsv(names: readonly string[], rows: readonly Row[]): string {
   const cell = (value: Row[string]): string => {
     if (typeof value === "number") return spell(value);
@@ -29,9 +51,8 @@ export function toCsv(names: readonly string[], rows: readonly Row[]): string {
     const text = String(value ?? "").replace(/^(?![+-]?[\d.]+$)(?=[=+\-@\t\r])/, "'");
     return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
-  return [names, ...rows.map((row) => names.map((name) => row[name]))]
-    .map((cells) => `${cells.map(cell).join(",")}\n`)
-    .join("");
+  const line = (cells: readonly Row[string][]): string => cells.map(cell).join(",");
+  return [line(names), ...rows.map((row) => line(names.map((name) => row[name]))), ""].join("\n");
 }
 
 export async function toParquet(columns: ColumnTypes, rows: readonly Row[]): Promise<Uint8Array> {

@@ -1,6 +1,7 @@
 // The driver that runs every round here and now.
 import type { Random } from "../numeric/probability/random.ts";
 import type { Round, Rounds } from "./rounds.ts";
+import { type Subtree, graft, valueOf } from "./tree.ts";
 
 /** The draws of the block that starts at replicate `first`. `random` is the round's stream. */
 export function drawBlock(round: Round, random: Random, first: number): unknown[] {
@@ -25,10 +26,12 @@ export function drive<Value>(rounds: Rounds<Value>, random: Random): Value {
 }
 
 function runRound(round: Round, random: Random): unknown {
-  const { fold, first, count, blockSize } = round;
-  let total = fold.summarise(drawBlock(round, random, first));
-  for (let next = first + blockSize; next < first + count; next += blockSize) {
-    total = fold.merge(total, fold.summarise(drawBlock(round, random, next)));
+  const { fold, blockSize } = round;
+  const last = round.first + round.count;
+  const tree: Subtree[] = [];
+  for (let first = round.first; first < last; first += blockSize) {
+    const part = fold.summarise(drawBlock(round, random, first));
+    graft(fold, tree, { first, end: Math.min(first + blockSize, last), part });
   }
-  return fold.finish(total);
+  return valueOf(round, tree);
 }

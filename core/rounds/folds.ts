@@ -2,17 +2,16 @@
 import { addScaled } from "../numeric/vectors.ts";
 
 /**
- * How a round's draws become its value: each block is summarised alone, and the parts are merged in
- * index order.
+ * How a round's draws become its value: each block is summarised alone, and the parts are merged
+ * along a fixed tree (`tree.ts`).
  */
 export interface Fold<Draw, Value, Part> {
   summarise(draws: Draw[]): Part;
-  /**
-   * May change and return `total`, which is plain data: it may have been stored since the last
-   * merge.
-   */
+  /** Joins two neighbours, and may change and return `total`. Both are plain data. */
   merge(total: Part, next: Part): Part;
   finish(total: Part): Value;
+  /** Whether a part is as small for many draws as for few, so that merging can fan out. */
+  isBounded?: boolean;
 }
 
 /** Keeps every draw until `finish` has seen them, in order. */
@@ -51,5 +50,6 @@ export function sums<Value>(
     summarise: (draws) => draws.reduce(merge, new Float64Array(draws[0].length)),
     merge,
     finish,
+    isBounded: true,
   };
 }

@@ -33,6 +33,8 @@ export interface RoundSettings<Draw> {
    * shared by it.
    */
   identity?: string;
+  /** The round gives back its subtrees in place of a value, so that a later one can add to them. */
+  isOpen?: boolean;
 }
 
 export interface Round extends RoundSettings<unknown> {

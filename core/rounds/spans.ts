@@ -11,7 +11,8 @@ type Extent = Pick<Round, "first" | "count" | "blockSize">;
 
 /**
  * Picks stored spans that cover as much of a round as can be, none twice, and lists what is left.
- * Retries and runs of other lengths leave spans that overlap, or that end inside a block.
+ * Of equal covers it takes the one with the fewest spans. Retries, merges and runs of other lengths
+ * leave spans that overlap, or that end inside a block.
  */
 export function tile<Stored extends Span>(
   round: Extent,
@@ -30,8 +31,9 @@ export function tile<Stored extends Span>(
   const ends = usable.map((span) => span.end);
   const before = usable.map((span) => countAtMost(ends, span.first));
   const covered = [0];
+  const toll = 1 / (usable.length + 1);
   usable.forEach((span, k) =>
-    covered.push(Math.max(covered[k], covered[before[k]] + span.end - span.first)),
+    covered.push(Math.max(covered[k], covered[before[k]] + span.end - span.first - toll)),
   );
   const tiles: Stored[] = [];
   for (let k = usable.length; k > 0;) {

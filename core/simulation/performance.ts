@@ -19,16 +19,16 @@ function rowsOf(
   quantities: Quantities,
 ): Performance[] {
   return [...quantities.values()].flatMap(({ quantity, observed }) =>
-    measuresOf(observed).map(({ measure, value, mcse, replicates: used }) => ({
-      ...scenario.varied,
-      method,
-      ...quantity,
-      measure,
-      value: orNull(value),
-      mcse: orNull(mcse),
-      replicates: used,
-      failed: replicates - used,
-    })),
+    // A literal with spreads gives each row a layout of its own: five times the memory and the time.
+    measuresOf(observed).map(({ measure, value, mcse, replicates: used }) =>
+      Object.assign({}, scenario.varied, { method }, quantity, {
+        measure,
+        value: orNull(value),
+        mcse: orNull(mcse),
+        replicates: used,
+        failed: replicates - used,
+      }),
+    ),
   );
 }
 

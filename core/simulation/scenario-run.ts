@@ -7,6 +7,7 @@ import { type ColumnTypes, ESTIMATE_COLUMNS } from "../results/rows.ts";
 import type { Fold } from "../rounds/folds.ts";
 import { canonical } from "../rounds/hash.ts";
 import { type Recorder, type Rounds, replicates } from "../rounds/rounds.ts";
+import { type Subtree, graft, rootOf } from "../rounds/tree.ts";
 import type { Attempt } from "./attempt.ts";
 import { type Measure, RATES, measuresOf } from "./measures.ts";
 import type { Scenario } from "./scenarios.ts";
@@ -59,32 +60,16 @@ function judgeOf(
   };
 }
 
-/**
- * Blocks are merged onto `earlier` one by one, so that the bits do not depend on where the rounds
- * were cut.
- */
-function tallyFold(
-  judges: Judge[],
-  reference: number,
-  earlier?: Tally[],
-): Fold<Attempt[], Tally[], Tally[]> {
-  const merge = (total: Tally[], next: Tally[]): Tally[] =>
-    total.map((tally, m) => mergeTallies(tally, next[m]));
-  // A total may be stored and taken up by another process, so its own size has to say whether it
-  // holds `earlier` yet.
-  const resume = (total: Tally[]): Tally[] =>
-    earlier && total[0].replicates <= BLOCK_SIZE ? merge(structuredClone(earlier), total) : total;
-  return {
-    summarise: (trials) => tallyTrials(trials, judges, reference),
-    merge: (total, next) => merge(resume(total), next),
-    finish: resume,
-  };
+function mergeEach(total: Tally[], next: Tally[]): Tally[] {
+  return total.map((tally, m) => mergeTallies(tally, next[m]));
 }
 
 interface Extent {
   first?: number;
   count: number;
   earlier?: Tally[];
+  /** The subtrees of the rounds before, which this one adds to: it gives the bits of one long round. */
+  tree?: Subtree<Tally[]>[];
   /** Whether the replicates' rows are stored. */
   isRecorded?: boolean;
 }
@@ -93,10 +78,10 @@ interface Extent {
  * One round: the replicates from `first` on, added to `earlier`. Rounds of any extent share their
  * stored blocks.
  */
-export function runReplicates(
+export function* runReplicates(
   setting: Setting,
   scenario: Scenario,
-  { first = 0, count, earlier, isRecorded = true }: Extent,
+  { first = 0, count, earlier, tree, isRecorded = true }: Extent,
 ): Rounds<Tally[]> {
   const { job, design, varied } = setting;
   const entrants = entrantsOf(job, design, scenario);
@@ -126,21 +111,37 @@ export function runReplicates(
     job.looks,
     isRecorded,
   ]);
-  return replicates(
+  const fold: Fold<Attempt[], unknown, Tally[]> = {
+    summarise: (trials) => tallyTrials(trials, judges, reference),
+    merge: mergeEach,
+    finish: (total) => (earlier ? mergeEach(structuredClone(earlier), total) : total),
+    isBounded: true,
+  };
+  const value = yield* replicates(
     count,
     (_, replicate) => runTrial(job, design, scenario, entrants, replicate),
-    tallyFold(judges, reference, earlier),
-    { first, blockSize: BLOCK_SIZE, identity, record: isRecorded ? record : undefined },
+    fold,
+    {
+      first,
+      blockSize: BLOCK_SIZE,
+      identity,
+      record: isRecorded ? record : undefined,
+      isOpen: Boolean(tree),
+    },
   );
+  if (!tree) return value as Tally[];
+  for (const subtree of value as Subtree<Tally[]>[]) graft(fold, tree, subtree);
+  return rootOf(fold, structuredClone(tree));
 }
 
 /** `replicates` data sets, and then more until `precision` is met. */
 export function* runScenario(setting: Setting, scenario: Scenario, first = 0): Rounds<ScenarioRun> {
   const { precision, maxReplicates = Infinity, replicates: least, methods } = setting.job;
   let [done, goal] = [0, precision ? Math.min(wholeBlocks(least), maxReplicates) : least];
+  const tree = precision && [];
   let tallies: Tally[] | undefined;
   while (done < goal) {
-    const extent = { first: first + done, count: goal - done, earlier: tallies };
+    const extent = { first: first + done, count: goal - done, tree };
     tallies = yield* runReplicates(setting, scenario, extent);
     done = goal;
     const excess = precision ? Math.max(0, ...errorRatios(tallies, precision).values()) : 0;

@@ -1,101 +1,101 @@
-// Computing, storing and finding the blocks of a round.
-import { deserialize } from "node:v8";
+// Computing and merging the blocks of a round. A stored span is the parts of its subtrees.
+import { deserialize, serialize } from "node:v8";
 import { toParquet } from "../../core/report/summary.ts";
 import type { Row } from "../../core/results/rows.ts";
 import { drawBlock } from "../../core/rounds/drive.ts";
-import type { Memo, PendingRound } from "../../core/rounds/replay.ts";
-import { type Span, tile } from "../../core/rounds/spans.ts";
-import { keys, parseSpan } from "../../events/keys.ts";
-import { type Store, mapAhead, putValue } from "./store.ts";
+import type { PendingRound } from "../../core/rounds/replay.ts";
+import type { Span } from "../../core/rounds/spans.ts";
+import { type Subtree, graft, subtreesOf } from "../../core/rounds/tree.ts";
+import { keys } from "../../events/keys.ts";
+import type { Sizes } from "./cost.ts";
+import { type Store, mapAhead } from "./store.ts";
 
-/** Bound a shard's memory, and the size of what reduce reads at once. */
+/** Bound a shard's memory, and the size of what is read at once. */
 const MOST_ROWS = 200_000;
 const MOST_BLOCKS = 1000;
 
-export async function findBlocks(
-  store: Store,
-  { key, round }: PendingRound,
-): Promise<{ tiles: Span[]; gaps: Span[] }> {
-  const listed = await store.list(keys.blocks(key));
-  const present = new Set(listed.map((entry) => entry.key));
-  const spans = listed.flatMap((entry) => parseSpan(entry.key) ?? []);
-  // Old files expire one by one, so a block may outlast its rows.
-  return tile(
-    round,
-    round.record ? spans.filter((span) => present.has(keys.span(key, span, "parquet"))) : spans,
-  );
+/** A round of a run, which keeps the rows of the replicates before `kept`. */
+export interface KeptRound {
+  pending: PendingRound;
+  kept: number;
+}
+
+/** The replicates of a span whose rows are stored. */
+export function keptOf({ first, end }: Span, kept: number): Span {
+  return { first, end: Math.min(end, kept) };
+}
+
+/** Returns the size of the file. */
+export async function putTree(store: Store, key: string, tree: Subtree[]): Promise<number> {
+  const bytes = serialize(tree.map(({ part }) => part));
+  await store.put(keys.span(key, { first: tree[0].first, end: tree.at(-1)!.end }, "bin"), bytes);
+  return bytes.length;
 }
 
 /**
- * Computes and stores the blocks of a span, at least one, until `stop` says so. Returns the replicate that it
- * reached, and how long its quickest whole block took: the first ones also pay for compiling.
+ * Computes and stores the blocks of a span, at least one, until `stop` says so. Returns the
+ * replicate that it reached, and how long its quickest block took: the first also pay for compiling.
  */
 export async function computeBlocks(
   store: Store,
-  pending: PendingRound,
+  { pending: { round, key, path, random }, kept }: KeptRound,
   span: Span,
   stop: (blockSeconds: number) => boolean,
-): Promise<{ reached: number; secondsPerBlock: number }> {
-  const { round, key, path, random } = pending;
+): Promise<{ reached: number; secondsPerBlock: number; sizes: Sizes }> {
+  const { fold, record, blockSize } = round;
+  const sizes = { part: 0, isBounded: fold.isBounded === true, rowsPerReplicate: 0, kept };
   let [stored, reached, secondsPerBlock] = [span.first, span.first, Infinity];
-  let [parts, rows] = [[] as unknown[], [] as Row[]];
+  let [tree, rows] = [[] as Subtree[], [] as Row[]];
+  const blocksHeld = (): number => Math.ceil((reached - stored) / blockSize);
   const flush = async (): Promise<void> => {
-    const done = { first: stored, end: reached };
     // The rows go first, so that a stored block always has them.
-    if (round.record)
-      await store.put(keys.span(key, done, "parquet"), await toParquet(round.record.columns, rows));
-    await putValue(store, keys.span(key, done, "bin"), parts);
-    [stored, parts, rows] = [reached, [], []];
+    if (stored < kept) {
+      const recorded = keptOf({ first: stored, end: reached }, kept);
+      const file = await toParquet(record!.columns, rows);
+      await store.put(keys.span(key, recorded, "parquet"), file);
+      sizes.rowsPerReplicate = file.length / (recorded.end - stored);
+    }
+    sizes.part = (await putTree(store, key, tree)) / (fold.isBounded ? tree.length : blocksHeld());
+    [stored, tree, rows] = [reached, [], []];
   };
 
   for (let stopped = false; !stopped;) {
-    const started = performance.now();
-    const draws = drawBlock(round, random, reached);
-    if (round.record)
-      for (const [i, draw] of draws.entries())
-        for (const row of round.record.rows(draw, reached + i, path)) rows.push(row);
-    parts.push(round.fold.summarise(draws));
+    const [started, first] = [performance.now(), reached];
+    const draws = drawBlock(round, random, first);
+    for (let i = 0; i < draws.length && first + i < kept; i++)
+      for (const row of record!.rows(draws[i], first + i, path)) rows.push(row);
+    reached = Math.min(first + blockSize, span.end);
+    graft(fold, tree, { first, end: reached, part: fold.summarise(draws) });
     const seconds = (performance.now() - started) / 1000;
     secondsPerBlock = Math.min(secondsPerBlock, seconds);
-    reached = Math.min(reached + round.blockSize, span.end);
     stopped = reached === span.end || stop(seconds);
     // A short last block is stored apart: a longer run can use the whole blocks but not that one.
-    const shortNext = span.end - reached < round.blockSize;
-    if (stopped || shortNext || rows.length >= MOST_ROWS || parts.length >= MOST_BLOCKS)
-      await flush();
+    const shortNext = span.end - reached < blockSize;
+    const full = rows.length >= MOST_ROWS || (!fold.isBounded && blocksHeld() >= MOST_BLOCKS);
+    if (stopped || shortNext || full) await flush();
   }
-  return { reached, secondsPerBlock };
+  return { reached, secondsPerBlock, sizes };
 }
 
-/**
- * Merges a round's stored blocks in index order. If `stop` says so first, it returns nothing and leaves the merge
- * so far in `memo`, where the next call takes it up.
- */
-export async function foldBlocks(
+/** Merges the stored spans between these cuts: at least two, and then until `stop` says so. */
+export async function mergeSpans(
   store: Store,
-  { id, key, round }: PendingRound,
-  tiles: Span[],
-  memo: Memo,
+  { key, round }: PendingRound,
+  cuts: number[],
   stop: () => boolean,
-): Promise<{ value: unknown } | undefined> {
-  const unfinished = `${id} so far`;
-  let total = memo.get(unfinished)?.value as { part: unknown; reached: number } | undefined;
-  memo.delete(unfinished);
-  const left = tiles.filter(({ end }) => end > (total?.reached ?? 0));
+): Promise<Subtree[]> {
+  const tree: Subtree[] = [];
   // Only bytes are fetched ahead: as objects they take several times the memory.
-  const fetched = mapAhead(left, async (span) => ({
-    span,
-    stored: await store.get(keys.span(key, span, "bin")),
-  }));
+  const fetched = mapAhead(cuts.slice(1), async (end, i) => {
+    const span = { first: cuts[i], end };
+    return { span, stored: await store.get(keys.span(key, span, "bin")) };
+  });
   for await (const { span, stored } of fetched) {
     if (!stored) throw new Error("A finished block vanished from work/ while it was being read.");
-    const merged = total ? (total.reached - span.first) / round.blockSize : 0;
-    for (const part of (deserialize(stored.bytes) as unknown[]).slice(merged))
-      total = { part: total ? round.fold.merge(total.part, part) : part, reached: span.end };
-    if (span !== left.at(-1) && stop()) {
-      memo.set(unfinished, { value: total, lineage: key });
-      return undefined;
-    }
+    const parts = deserialize(stored.bytes) as unknown[];
+    for (const [i, node] of subtreesOf(span, round.blockSize).entries())
+      graft(round.fold, tree, { ...node, part: parts[i] });
+    if (span.first > cuts[0] && stop()) break;
   }
-  return { value: round.fold.finish(total!.part) };
+  return tree;
 }

@@ -1,42 +1,13 @@
 import type { Outcome } from "../../core/program.ts";
 import type { EarlierRun } from "../../core/report/changes.ts";
 import { headlines } from "../../core/report/headlines.ts";
-import { summaryTable, toCsv, toJson, toParquet } from "../../core/report/summary.ts";
+import { summaryTable, toCsv, toJson, toJsonBytes, toParquet } from "../../core/report/summary.ts";
 import { ESTIMATE_COLUMNS } from "../../core/results/rows.ts";
-import type { PendingRound } from "../../core/rounds/replay.ts";
-import type { Span } from "../../core/rounds/spans.ts";
-import { keys, spanName } from "../../events/keys.ts";
-import type { RunRef } from "../../events/messages.ts";
+import { keys } from "../../events/keys.ts";
 import type { Manifest } from "../../events/records.ts";
 import { listInIndex } from "./run-index.ts";
 import { changeStatus, promote } from "./status.ts";
-import { type Store, mapAll } from "./store.ts";
-
-/** Copies the rows of a round's blocks to `replicates/`, and removes any that an interrupted attempt split otherwise. */
-export async function publishReplicates(
-  store: Store,
-  ref: RunRef,
-  { key, round }: PendingRound,
-  tiles: Span[],
-  present: string[],
-): Promise<void> {
-  if (!round.record) return;
-  const prefix = keys.result(ref, `replicates/${key.slice(0, 12)}-`);
-  const target = (span: Span): string => `${prefix}${spanName(span)}.parquet`;
-  const [wanted, stale] = [
-    new Set(tiles.map(target)),
-    present.filter((each) => each.startsWith(prefix)),
-  ];
-  const inRound = (each: string): boolean => {
-    const first = parseInt(each.slice(prefix.length), 10);
-    return first >= round.first && first < round.first + round.count;
-  };
-  await mapAll(
-    stale.filter((each) => inRound(each) && !wanted.has(each)),
-    (each) => store.delete(each),
-  );
-  await mapAll(tiles, (span) => store.copy(keys.span(key, span, "parquet"), target(span)));
-}
+import type { Store } from "./store.ts";
 
 /** What a scheduled run leaves for the next one's report. */
 const BASELINE = "baseline.json";
@@ -54,26 +25,31 @@ async function earlierRun(
   return JSON.parse(new TextDecoder().decode(stored.bytes), revive) as EarlierRun;
 }
 
-/**
- * The status follows the files, so that `done` means that everything is there. If `latest.json` is then not reached,
- * whatever next sees the finished run mends it: a retry, fail, ingest or the schedule.
- */
-export async function publish(store: Store, manifest: Manifest, outcome: Outcome): Promise<void> {
+/** The files of a result, one at a time: a wide study's have hundreds of megabytes. */
+export async function* resultFiles(
+  manifest: Manifest,
+  outcome: Outcome,
+  earlier?: EarlierRun,
+): AsyncGenerator<[name: string, body: string | Uint8Array]> {
   const { renderReport } = await import("../../core/report/report.ts");
   const { columns, rows } = summaryTable(outcome);
-  const files = {
-    "summary.json": toJson(outcome.result),
-    "summary.csv": toCsv(Object.keys(columns), rows),
-    "summary.parquet": await toParquet(columns, rows),
-    "manifest.json": toJson(manifest, 2),
-    "report.html": renderReport(manifest, outcome, await earlierRun(store, manifest)),
-    ...(manifest.previous !== undefined && {
-      [BASELINE]: toJson({ run: manifest.run, data: manifest.inputs[0].name, outcome }),
-    }),
-  };
-  await mapAll(Object.entries(files), ([file, body]) =>
-    store.put(keys.result(manifest, file), body),
-  );
+  yield ["report.html", renderReport(manifest, outcome, earlier)];
+  yield ["summary.parquet", await toParquet(columns, rows)];
+  yield ["summary.csv", toCsv(Object.keys(columns), rows)];
+  yield ["summary.json", toJsonBytes(outcome.result)];
+  yield ["manifest.json", toJson(manifest, 2)];
+  if (manifest.previous !== undefined)
+    yield [BASELINE, toJson({ run: manifest.run, data: manifest.inputs[0].name, outcome })];
+}
+
+/**
+ * The status follows the files, so that `done` means that everything is there. If `latest.json` is
+ * then not reached, whatever next sees the finished run mends it: a retry, fail, ingest or the
+ * schedule.
+ */
+export async function publish(store: Store, manifest: Manifest, outcome: Outcome): Promise<void> {
+  const files = resultFiles(manifest, outcome, await earlierRun(store, manifest));
+  for await (const [file, body] of files) await store.put(keys.result(manifest, file), body);
   const status = await changeStatus(store, manifest, () => ({
     state: "done",
     error: undefined,

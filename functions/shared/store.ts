@@ -66,11 +66,14 @@ export async function updateJson<
   }
 }
 
+/** Requests that are in flight together. The AWS SDK has 50 connections. */
+export const AT_ONCE = 32;
+
 /** Maps in order with a few calls in flight, holding only those few results. */
 export async function* mapAhead<Item, Result>(
   items: readonly Item[],
   call: (item: Item, index: number) => Promise<Result>,
-  atOnce = 16,
+  atOnce = AT_ONCE,
 ): AsyncGenerator<Result> {
   for (let first = 0; first < items.length; first += atOnce)
     yield* await Promise.all(

@@ -49,6 +49,11 @@ Resources:
                 Action: s3:DeleteObject
                 Resource:
                   - !Sub ${self:custom.root}results/*/status.json
+              - &indexQueue
+                Effect: Allow
+                Action: [s3:GetObject, s3:PutObject, s3:DeleteObject]
+                Resource:
+                  - !Sub ${self:custom.root}work/index/*
               - &start
                 Effect: Allow
                 Action: states:StartExecution
@@ -98,6 +103,7 @@ Resources:
                 Action: s3:DeleteObject
                 Resource:
                   - !Sub ${self:custom.root}results/scheduled/*/status.json
+              - *indexQueue
               - *start
               - *deadLetters
               - *publish
@@ -121,9 +127,6 @@ Resources:
                 Resource:
                   - !Sub ${self:custom.root}results/*/status.json
                   - !Sub ${self:custom.root}work/runs/*
-              - Effect: Allow
-                Action: s3:PutObject
-                Resource:
                   - !Sub ${self:custom.root}work/blocks/*
 
   ShardRole:
@@ -148,8 +151,16 @@ Resources:
               - Effect: Allow
                 Action: s3:PutObject
                 Resource:
-                  - !Sub ${self:custom.root}work/blocks/*
                   - !Sub ${self:custom.root}work/runs/*/attempt-*
+              - Effect: Allow
+                Action: [s3:GetObject, s3:PutObject]
+                Resource:
+                  - !Sub ${self:custom.root}work/blocks/*
+                  - !Sub ${self:custom.root}results/*/replicates/*.parquet
+              - Effect: Allow
+                Action: s3:DeleteObject
+                Resource:
+                  - !Sub ${self:custom.root}work/blocks/*.parquet
 
   ReduceRole:
     Type: AWS::IAM::Role
@@ -166,18 +177,17 @@ Resources:
               - *list
               - ${self:custom.keyAccess}
               - Effect: Allow
-                Action: s3:GetObject
-                Resource:
-                  - !Sub ${self:custom.root}work/blocks/*
-              - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
                   - !Sub ${self:custom.root}results/*
+                  - !Sub ${self:custom.root}work/blocks/*
                   - !Sub ${self:custom.root}work/runs/*
               - Effect: Allow
                 Action: s3:DeleteObject
                 Resource:
                   - !Sub ${self:custom.root}results/*/replicates/*
+                  - !Sub ${self:custom.root}work/blocks/*.parquet
+              - *indexQueue
 
   FailRole:
     Type: AWS::IAM::Role
@@ -203,6 +213,8 @@ Resources:
                   - !Sub ${self:custom.root}results/*/status.json
                   - !Sub ${self:custom.root}results/*/latest.json
                   - !Sub ${self:custom.root}results/index.html
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*/error-round-*
+              - *indexQueue
 
   EndedRole:
     Type: AWS::IAM::Role
@@ -229,6 +241,7 @@ Resources:
                   - !Sub ${self:custom.root}results/*/latest.json
                   - !Sub ${self:custom.root}results/index.html
                   - !Sub ${self:custom.root}work/runs/*/attempt-*/told-*
+              - *indexQueue
               - *deadLetters
               - *publish
 

@@ -59,7 +59,15 @@ States:
           Retry: *retry
           # The Map would only hear that some shard failed, so the shard says why itself.
           Catch:
-            - { ErrorEquals: [States.ALL], ResultPath: $.caught, Next: RecordShardFailure }
+            - { ErrorEquals: [InputError, Stopped], ResultPath: $.caught, Next: RecordShardFailure }
+            - { ErrorEquals: [States.ALL], ResultPath: $.caught, Next: RecordLostShard }
+          End: true
+        # The run goes on, and the next plan finds the shard's blocks missing.
+        RecordLostShard:
+          Type: Task
+          Resource: ${FailArn}
+          TimeoutSeconds: 930
+          Retry: *retry
           End: true
         RecordShardFailure:
           Type: Task

@@ -46,16 +46,18 @@ export async function execute(message: RunMessage, engine: Engine): Promise<Stat
 async function fanOut(shards: ShardMessage[], engine: Engine, round: number): Promise<void> {
   const total = shards.reduce((seconds, shard) => seconds + shard.seconds, 0);
   const queue = shards.values();
-  const errors: unknown[] = [];
+  let stopped = false;
   let finished = 0;
   const work = async (): Promise<void> => {
     for (const shard of queue) {
-      await engine.runShard(shard).catch((error: unknown) => errors.push(error));
-      if (errors.length > 0) return;
+      await engine.runShard(shard).catch(async (error: unknown) => {
+        await fail({ ...shard, error: toFailure(error) }, engine.context);
+        stopped = (await getStatus(engine.context.store, shard))?.state !== "running";
+      });
+      if (stopped) return;
       engine.onProgress?.(round, (finished += shard.seconds) / total);
     }
   };
   if (shards.length > 0) engine.onProgress?.(round, 0);
   await Promise.all(Array.from({ length: engine.context.concurrency }, work));
-  if (errors.length > 0) throw errors[0];
 }

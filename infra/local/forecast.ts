@@ -1,5 +1,10 @@
-// The cost of a job's rounds, from a few timed replicates of each.
+// The cost of a job's rounds, from a few timed replicates of each. All times are CPU times, and so
+// are the limits on them, so that a busy machine gives the answer of an idle one.
+import { serialize } from "node:v8";
+import type { Job } from "../../core/jobs/job.ts";
 import { clamp } from "../../core/numeric/math.ts";
+import { sum } from "../../core/numeric/vectors.ts";
+import { toParquet } from "../../core/report/summary.ts";
 import { InputError } from "../../core/results/errors.ts";
 import { drawBlock } from "../../core/rounds/drive.ts";
 import {
@@ -9,49 +14,62 @@ import {
   remember,
   replay,
 } from "../../core/rounds/replay.ts";
-import type { CostedTask } from "../../core/rounds/sharding.ts";
+import { valueOf } from "../../core/rounds/tree.ts";
+import type { KeptRound } from "../../functions/shared/blocks.ts";
+import type { SizedTask, Sizes } from "../../functions/shared/cost.ts";
+import { spread } from "../../functions/shared/measure.ts";
+import { keptRound } from "../../functions/shared/stock.ts";
 
-export interface Forecast {
-  rounds: CostedTask[][];
+export interface Forecast<Value> {
+  rounds: SizedTask[][];
   /** Whether the last of them is the job's last. */
   complete: boolean;
+  /** What stands in for the job's result, and the time that it took to make from the rounds' values. */
+  ending?: { value: Value; seconds: number };
 }
 
-const SECONDS_PER_ROUND = 2;
-const MOST_SECONDS = 20;
+const SECONDS_PER_ROUND = 3;
+/** Of a round's branches, so many are timed well. */
+const MOST_TIMED = 12;
+const MOST_DRAWS = 2000;
+const RECORDED_DRAWS = 200;
+const MOST_SECONDS = 30;
 const MOST_ROUNDS = 12;
 
-const now = (): number => performance.now() / 1000;
+export function cpuNow(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
 
 /** To see past a round, the fold of its few timed replicates stands in for its value. */
-export function forecast(program: Program<unknown>): Forecast {
+export async function forecast<Value>(program: Program<Value>, job: Job): Promise<Forecast<Value>> {
   const memo: Memo = new Map();
-  const rounds: CostedTask[][] = [];
-  const deadline = now() + MOST_SECONDS;
+  const rounds: SizedTask[][] = [];
+  const deadline = cpuNow() + MOST_SECONDS;
   // A study's trial block is computed once, though its main round covers it again.
   const reached = new Map<string, number>();
   let exact = true;
   try {
     for (;;) {
+      const started = cpuNow();
       const progress = replay(program, memo);
-      if (progress.done || rounds.length === MOST_ROUNDS || now() > deadline)
-        return { rounds, complete: progress.done };
-      const slice = clamp(SECONDS_PER_ROUND / progress.pending.length, 0.002, 0.7);
-      const timed: number[] = [];
-      const tasks = progress.pending.map((pending): CostedTask => {
+      if (progress.done) {
+        const ending = { value: progress.value, seconds: cpuNow() - started };
+        return { rounds, complete: true, ending };
+      }
+      if (rounds.length === MOST_ROUNDS || started > deadline) return { rounds, complete: false };
+      const kept = progress.pending.map((pending) => keptRound(job, pending));
+      const costs = await timeRounds(kept, deadline);
+      const tasks = progress.pending.map((pending, i): SizedTask => {
         const { first, count, blockSize } = pending.round;
-        const probed = now() < deadline ? probe(pending, slice) : undefined;
-        if (probed) {
-          timed.push(probed.secondsEach);
-          exact &&= probed.drawn === count;
-          remember(memo, pending, probed.value);
-        }
-        const secondsEach =
-          probed?.secondsEach ?? timed.reduce((a, b) => a + b, 0) / (timed.length || 1);
+        const { secondsEach, sizes, draws, held } = costs[i];
+        exact &&= held === count;
+        if (draws) remember(memo, pending, standIn(pending, draws));
         const secondsPerBlock = Math.max(1e-6, secondsEach * Math.min(count, blockSize));
         const [start, end] = [Math.max(first, reached.get(pending.key) ?? 0), first + count];
         reached.set(pending.key, end);
-        return { round: pending.id, first: Math.min(start, end), end, blockSize, secondsPerBlock };
+        const span = { first: Math.min(start, end), end };
+        return { round: pending.id, ...span, blockSize, secondsPerBlock, sizes };
       });
       rounds.push(tasks);
     }
@@ -62,28 +80,96 @@ export function forecast(program: Program<unknown>): Forecast {
   }
 }
 
-/** Draws ever larger batches, up to whole blocks. The quickest counts, since the first also pay for compiling. */
-function probe(
-  { round, random }: PendingRound,
-  seconds: number,
-): { secondsEach: number; drawn: number; value: unknown } {
-  const until = now() + seconds;
-  const before = process.cpuUsage();
+function standIn({ round }: PendingRound, draws: unknown[]): unknown {
+  const { first, count, fold } = round;
+  return valueOf(round, [{ first, end: first + count, part: fold.summarise(draws) }]);
+}
+
+interface Timing {
+  secondsEach: number;
+  draws?: unknown[];
+  /** How many replicates those are: a round may sum a batch into one draw. */
+  held?: number;
+}
+
+/** Times some rounds well. The others are held against those, by one replicate of each. */
+async function timeRounds(
+  rounds: KeptRound[],
+  deadline: number,
+): Promise<(Timing & { sizes: Sizes })[]> {
+  const order = spread([...rounds.keys()]);
+  const slice = SECONDS_PER_ROUND / clamp(rounds.length, 2, MOST_TIMED);
+  const timed = new Map<number, Timing & { sizes: Sizes }>();
+  for (const i of order.slice(0, MOST_TIMED)) {
+    if (timed.size > 0 && cpuNow() > deadline) break;
+    const { secondsEach, draws, held } = probe(rounds[i], slice);
+    const { sizes, recording } = await storing(rounds[i], draws);
+    timed.set(i, { secondsEach: secondsEach + recording, draws, held, sizes });
+  }
+  const single = new Map<number, Timing>();
+  for (const i of timed.size < rounds.length ? order : [])
+    if (cpuNow() < deadline) single.set(i, probe(rounds[i], 0));
+
+  const models = [...timed.values()];
+  const usual = sum(models.map(({ secondsEach }) => secondsEach)) / models.length;
+  const pairs = [...timed.keys()].filter((i) => single.has(i));
+  const ratio =
+    sum(pairs.map((i) => timed.get(i)!.secondsEach)) /
+    sum(pairs.map((i) => single.get(i)!.secondsEach));
+  return rounds.map((_, i) => {
+    const { secondsEach = NaN, draws, held } = single.get(i) ?? {};
+    const { sizes } = models[i % models.length];
+    return timed.get(i) ?? { secondsEach: ratio * secondsEach || usual, draws, held, sizes };
+  });
+}
+
+/**
+ * Draws ever larger batches, up to whole blocks. The later half counts, since the first also pay for
+ * compiling; and of those the median, since other threads still do.
+ */
+function probe({ pending: { round, random } }: KeptRound, seconds: number): Required<Timing> {
+  const until = cpuNow() + seconds;
   const draws: unknown[] = [];
-  let secondsEach = Infinity;
+  const times: number[] = [];
+  let [drawn, held] = [0, 0];
   do {
-    const started = now();
-    const blockSize = clamp(draws.length, 1, round.blockSize);
-    const batch = drawBlock({ ...round, blockSize }, random, round.first + draws.length);
-    secondsEach = Math.min(secondsEach, (now() - started) / batch.length);
-    for (const draw of batch) draws.push(draw);
-  } while (draws.length < Math.min(round.count, 2000) && now() < until);
-  // On a busy machine the clock runs ahead of the CPU time, which is itself too coarse for a short probe.
-  const cpuSeconds = process.cpuUsage(before).user / 1e6;
-  if (cpuSeconds > 0.02) secondsEach = Math.min(secondsEach, cpuSeconds / draws.length);
-  return {
-    secondsEach,
-    drawn: draws.length,
-    value: round.fold.finish(round.fold.summarise(draws)),
-  };
+    const [started, first] = [cpuNow(), round.first + drawn];
+    const blockSize = clamp(drawn, 1, Math.min(round.blockSize, round.count - drawn));
+    const batch = drawBlock({ ...round, blockSize }, random, first);
+    if (round.fold.isBounded) round.fold.summarise(batch);
+    times.push((cpuNow() - started) / blockSize);
+    if (drawn < MOST_DRAWS) {
+      draws.push(...batch);
+      held += blockSize;
+    }
+    drawn += blockSize;
+  } while (drawn < round.count && cpuNow() < until);
+  const later = times.slice(times.length >> 1).sort((a, b) => a - b);
+  return { secondsEach: later[(later.length - 1) >> 1], draws, held };
+}
+
+/** What the round stores, and the seconds that its rows add to an average replicate. */
+async function storing(
+  { pending, kept }: KeptRound,
+  draws: unknown[],
+): Promise<{ sizes: Sizes; recording: number }> {
+  const { fold, record, blockSize, count, first } = pending.round;
+  const block = draws.slice(0, blockSize);
+  const isBounded = fold.isBounded === true;
+  const scale = isBounded ? 1 : Math.min(count, blockSize) / block.length;
+  const part = scale * serialize(fold.summarise(block)).length;
+  const sizes = { part, isBounded, rowsPerReplicate: 0, kept };
+  if (kept <= first) return { sizes, recording: 0 };
+
+  const some = draws.slice(0, RECORDED_DRAWS);
+  const empty = await toParquet(record!.columns, []);
+  let seconds = Infinity;
+  for (let run = 0; run < 3; run++) {
+    const started = cpuNow();
+    const rows = some.flatMap((draw, i) => record!.rows(draw, first + i, pending.path));
+    const file = await toParquet(record!.columns, rows);
+    seconds = Math.min(seconds, cpuNow() - started);
+    sizes.rowsPerReplicate = (file.length - empty.length) / some.length;
+  }
+  return { sizes, recording: (seconds / some.length) * Math.min(1, (kept - first) / count) };
 }

@@ -39,6 +39,24 @@ test("the running total is checked every round, against the lower of the two lim
   );
 });
 
+test("the guard counts what a run would store", async () => {
+  const bucket = testBucket();
+  // With functions that cost nothing, only requests and storage are left.
+  const context = { ...bucket.context, budget: { maxCost: 0, memoryMb: 0 } };
+  const refusal = async (keepReplicates) => {
+    const job = { design: "cohort", replicates: 1e8, methods: ["npmle"], keepReplicates };
+    const [status] = await bucket.land("study.json", job);
+    await plan(status, bucket.context);
+    await reduce(status, bucket.context);
+    const sizing = { shardSeconds: { least: 1, most: 1e9 }, concurrency: 1 };
+    const { message } = await plan(status, { ...context, ...sizing }).catch((error) => error);
+    return Number(/about \$([\d.]+)/.exec(message)[1]);
+  };
+  // Some hundred bytes a replicate, at $0.023 a GB.
+  expect(await refusal(true)).toBeGreaterThan(0.2);
+  expect(await refusal(false)).toBeLessThan(0.01);
+});
+
 test("the shards' allowances fit the budget, and a shard that has used its own stops", async () => {
   const { store, context, messages } = await planned(study, 2, {
     budget: { maxCost: 1, memoryMb: 1769 },
@@ -51,12 +69,11 @@ test("the shards' allowances fit the budget, and a shard that has used its own s
   expect(stored).toMatchObject([{ key: expect.stringContaining("000000000-000000010") }]);
 });
 
-test("a reduce that ran out of time goes on, even from the middle of a stored span", async () => {
+test("a reduce that ran out of time goes on, even past spans that overlap", async () => {
   const { context, status, messages, result } = await planned(study, 5);
   for (const message of messages) await shard(message, context);
   expect((await reduce(status, { ...context, secondsLeft: () => 0 })).done).toBe(false);
   // A late shard leaves one span that covers what was merged so far, and more.
-  await context.store.delete((await context.store.list("work/blocks/"))[0].key);
   await shard({ ...messages[0], tasks: [{ ...messages[0].tasks[0], end: 30 }] }, context);
   expect((await reduce(status, context)).done).toBe(true);
   expect(await result(status, "summary.json")).toBe(toJson(simulate(study)));

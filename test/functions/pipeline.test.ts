@@ -7,6 +7,7 @@ import { keys } from "../../events/keys.ts";
 import { plan } from "../../functions/plan.ts";
 import { reduce } from "../../functions/reduce.ts";
 import { shard } from "../../functions/shard.ts";
+import { listInIndex } from "../../functions/shared/run-index.ts";
 import { listStatuses } from "../../functions/shared/status.ts";
 import { testBucket } from "../support/pipeline.ts";
 
@@ -91,6 +92,56 @@ test("a shard that never finishes fails the run, which a later drop tries again"
   ]);
 });
 
+test("lost shards are planned again, for as long as some get through", async () => {
+  const bucket = testBucket(4);
+  const [status] = await bucket.land("study.json", study);
+  const survivors = new Set();
+  const ended = await bucket.finish(status, async (message) => {
+    if (survivors.has(message.round)) throw new Error("Lost.");
+    survivors.add(message.round);
+    await shard(message, bucket.context);
+  });
+  expect(ended).toMatchObject({ state: "done", attempt: 1 });
+  expect(ended.round).toBeGreaterThan(3);
+  expect(await bucket.result(status, "summary.json")).toBe(toJson(simulate(study)));
+});
+
+test("merging and publishing fan out, resume, and leave each row stored once", async () => {
+  const bucket = testBucket(40);
+  bucket.context.shardSeconds = { least: 0.01, most: 0.05 };
+  const long = { ...study, parameters: { n: 20 }, replicates: 205 };
+  const [status] = await bucket.land("study.json", long);
+  const gathering = [];
+  await bucket.finish(status, async (message) => {
+    if (message.moves && gathering.push(message) % 3 === 0) throw new Error("Lost.");
+    await shard(message, bucket.context);
+  });
+  expect(gathering.flatMap(({ merges }) => merges)).not.toEqual([]);
+  expect(gathering.flatMap(({ moves }) => moves).length).toBeGreaterThan(40);
+  expect(await bucket.result(status, "summary.json")).toBe(toJson(simulate(long)));
+  const rows = await replicateRows(bucket, status);
+  expect([rows.length, new Set(rows).size]).toEqual([410, 410]);
+  expect((await bucket.store.list("work/")).filter(({ key }) => /parquet$/.test(key))).toEqual([]);
+});
+
+test("`keepReplicates` changes the rows that are stored, and no measure", async () => {
+  const bucket = testBucket(3);
+  let all;
+  for (const [keepReplicates, count] of [
+    [false, 0],
+    [undefined, 45],
+    [13, 13],
+    [100, 45],
+  ]) {
+    const [status] = await bucket.drop("study.json", { ...study, keepReplicates });
+    expect(await bucket.result(status, "summary.json")).toBe(toJson(simulate(study)));
+    const rows = await replicateRows(bucket, status);
+    if (count === 45) all ??= rows;
+    expect(rows).toHaveLength(2 * count);
+    expect(rows).toEqual((all ?? []).filter((row) => row.split(" ")[1] < count));
+  }
+});
+
 test("a job waits for its data, and then owns it", async () => {
   const bucket = testBucket();
   expect(await bucket.drop("a/job.yaml", "data: ../x.csv\nmethods: [npmle]")).toMatchObject([
@@ -159,4 +210,35 @@ test("the index lists every run once, newest first, as it stands", async () => {
     ),
     expect.stringContaining(`href="./job.yaml/${done.run}/report.html"`),
   ]);
+});
+
+test("200 runs that change together write the index a few times each, and all are listed", async () => {
+  const { store, text } = testBucket();
+  const now = new Date().toISOString();
+  const refs = Array.from({ length: 200 }, (_, i) => ({ name: `${i}.csv`, run: `a${i}` }));
+  const fields = { format: 1, attempt: 1, state: "done", requestedAt: now, updatedAt: now };
+  const memory = new Map(refs.map((ref) => [keys.status(ref), toJson({ ...ref, ...fields })]));
+  // In memory, so that all writers meet. A dead one heads the queue.
+  let requests = 0;
+  Object.assign(store, {
+    async get(key) {
+      const version = (requests++, memory.get(key));
+      return version && { bytes: Buffer.from(version), version };
+    },
+    async put(key, body, expected) {
+      requests++;
+      return [undefined, memory.get(key) ?? null].includes(expected) && !!memory.set(key, body);
+    },
+    list: async (folder) =>
+      [...memory.keys()]
+        .filter((key) => key.startsWith(folder))
+        .sort()
+        .map((key) => ({ key })),
+    delete: async (key) => void memory.delete(key),
+  });
+  memory.set(`${keys.indexQueue}0`, "[]");
+  await Promise.all(refs.map((ref) => listInIndex(store, ref)));
+  expect((await text(keys.index)).match(/<li /g)).toHaveLength(200);
+  expect(requests).toBeLessThan(8 * 200);
+  expect(await store.list(keys.indexQueue)).toEqual([]);
 });

@@ -26,7 +26,7 @@ test("plan prices a job without running it, and says when it would be refused", 
   expect(readdirSync(folder)).toEqual(["study.yaml"]);
 });
 
-test("a forecast sees past the first round, and says when it cannot", () => {
+test("a forecast sees past the first round, and says when it cannot", async () => {
   const count = {
     summarise: (draws) => draws.length,
     merge: (a, b) => a + b,
@@ -40,11 +40,14 @@ test("a forecast sees past the first round, and says when it cannot", () => {
       yield* replicates(70_000, () => 0, count);
     },
   });
-  expect(forecast(program(false))).toMatchObject({
+  expect(await forecast(program(false), {})).toMatchObject({
     complete: true,
     rounds: [[{ end: 5000 }], [{ end: 70_000 }]],
   });
-  expect(forecast(program(true))).toMatchObject({ complete: false, rounds: [[{ end: 5000 }]] });
+  expect(await forecast(program(true), {})).toMatchObject({
+    complete: false,
+    rounds: [[{ end: 5000 }]],
+  });
 });
 
 test("submit uploads jobs before their data, and scheduled jobs to scheduled/", async () => {

@@ -8,6 +8,7 @@ import { remember, replay } from "../../../core/rounds/replay.ts";
 import { all, once, replicates } from "../../../core/rounds/rounds.ts";
 import { dealShards } from "../../../core/rounds/sharding.ts";
 import { tile } from "../../../core/rounds/spans.ts";
+import { graft, rootOf, subtreesOf, valueOf } from "../../../core/rounds/tree.ts";
 import { expectClose } from "../../support/results.ts";
 
 const total = collect((draws) => draws.reduce((a, b) => a + b));
@@ -21,10 +22,16 @@ function replayAll(program) {
     if (progress.done) return { value: progress.value, keys };
     const [pending] = replay(program, structuredClone(memo), [progress.pending.at(-1).id]).pending;
     const { round, random } = pending;
-    const parts = Array.from({ length: Math.ceil(round.count / round.blockSize) }, (_, i) =>
-      round.fold.summarise(drawBlock(round, random, i * round.blockSize)),
-    );
-    remember(memo, pending, round.fold.finish(parts.reduce(round.fold.merge)));
+    const tree = [];
+    for (let first = 0; first < round.count; first += round.blockSize) {
+      const draws = drawBlock(round, random, first);
+      graft(round.fold, tree, {
+        first,
+        end: Math.min(first + round.blockSize, round.count),
+        part: round.fold.summarise(draws),
+      });
+    }
+    remember(memo, pending, valueOf(round, tree));
     keys.push(pending.key);
   }
 }
@@ -73,6 +80,31 @@ test("a bootstrap replicate can be drawn alone, and has the right law", () => {
   expect(survival(Random.fromSeed(1).split(0).split(1234))).toBe(draws[1234]);
   expectClose(draws.reduce((a, b) => a + b) / 2000, 0.5, 0.023);
   expectClose(Math.sqrt(draws.reduce((a, b) => a + (b - 0.5) ** 2, 0) / 2000), 0.25, 0.014);
+});
+
+test("however a round is cut into spans, its blocks are merged along the one binary tree", () => {
+  const fold = { merge: (a, b) => `(${a} ${b})` };
+  const textbook = (first, end, from = 0, size = 1280) => {
+    if (size === 10) return from >= first && from < end ? `${from}` : undefined;
+    const [a, b] = [from, from + size / 2].map((half) => textbook(first, end, half, size / 2));
+    return a && b ? fold.merge(a, b) : (a ?? b);
+  };
+  fc.assert(
+    fc.property(fc.integer({ min: 1, max: 1280 }), fc.uniqueArray(fc.nat(127)), (end, blocks) => {
+      const inner = blocks.map((block) => 10 * block).filter((cut) => cut > 0 && cut < end);
+      const cuts = [0, ...inner.sort((a, b) => a - b), end];
+      const whole = [];
+      for (const [i, last] of cuts.slice(1).entries()) {
+        const own = [];
+        for (let first = cuts[i]; first < last; first += 10)
+          graft(fold, own, { first, end: Math.min(first + 10, last), part: `${first}` });
+        expect(own).toMatchObject(subtreesOf({ first: cuts[i], end: last }, 10));
+        for (const subtree of own) graft(fold, whole, subtree);
+      }
+      expect(rootOf(fold, whole)).toBe(textbook(0, end));
+    }),
+    { seed: 1 },
+  );
 });
 
 function expectPartition(spans, end) {

@@ -133,8 +133,8 @@ export function growForest(inputs: ForestInputs): Rounds<Forest> {
     },
     merge(total, next) {
       addScaled(total.fitted, 1, next.fitted);
-      total.trees.push(...next.trees);
-      total.errors.push(...next.errors);
+      total.trees = total.trees.concat(next.trees);
+      total.errors = total.errors.concat(next.errors);
       total.unconverged += next.unconverged;
       return total;
     },
