@@ -1,7 +1,9 @@
-import { InputError } from "../../core/results/errors.ts";
+import { InputError, messageOf } from "../../core/results/errors.ts";
 import { listInIndex } from "../../functions/shared/run-index.ts";
 import { changeStatus, listStatuses } from "../../functions/shared/status.ts";
+import { cancelJobs } from "../slurm/commands.ts";
 import { openStore } from "../stores/open.ts";
+import { printWarnings } from "./print.ts";
 import { printStatus } from "./status.ts";
 
 const CANCELLED = "The run was cancelled.";
@@ -28,5 +30,9 @@ export async function cancel(name: string, { bucket }: { bucket: string }): Prom
     if (status) printStatus(bucket, status);
     if (status?.state === "cancelled" && status.execution)
       await (await import("../aws/executions.ts")).stopExecution(status.execution);
+    if (status?.state === "cancelled" && status.slurmJob)
+      await cancelJobs(status.slurmJob).catch((error: unknown) =>
+        printWarnings([`${messageOf(error)} The run's jobs will end by themselves as they start.`]),
+      );
   }
 }

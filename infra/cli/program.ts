@@ -17,6 +17,7 @@ import type { StatusFlags } from "./status.ts";
 import type { SubmitFlags } from "./submit.ts";
 
 const DEFAULT_BUCKET = "bucket";
+const SLURM_FLAGS = ["partition", "account", "time", "memory", "concurrency", "follow"];
 
 function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {
@@ -79,14 +80,35 @@ export function createProgram(): Command {
   program
     .command("run")
     .description(
-      "run a job, or the default analysis of a data file, through the whole pipeline on this machine",
+      "run a job, or the default analysis of a data file, through the whole pipeline, on this machine or a cluster",
     )
     .argument("<file>", "a job file or a data file")
     .addOption(bucket())
     .addOption(workers())
     .option("--shards <n>", "shards per round (default: by measured cost)", wholeNumber(1, 100_000))
     .addOption(json())
-    .action(async (file: string, flags: RunFlags) => (await import("./run.ts")).run(file, flags));
+    .addOption(
+      new Option("--engine <engine>", "what runs it").choices(["local", "slurm"]).default("local"),
+    )
+    .optionsGroup("With --engine slurm:")
+    .option("--partition <name>", "as for sbatch")
+    .option("--account <name>", "as for sbatch")
+    .option("--time <limit>", "of each job, as for sbatch (default: 60 minutes)")
+    .option("--memory <size>", "of each job, as for sbatch's --mem (default: 2G)")
+    .option("--concurrency <n>", "tasks at once (default: 100)", wholeNumber(1, 10_000))
+    .option("--no-follow", "only submit")
+    .action(async (file: string, flags: RunFlags, command: Command) => {
+      for (const name of flags.engine === "slurm" ? ["workers"] : SLURM_FLAGS)
+        if (command.getOptionValueSource(name) === "cli")
+          command.error(
+            `Error: --${name.replace("follow", "no-follow")} does not apply to --engine ${flags.engine}.`,
+          );
+      await (await import("./run.ts")).run(file, flags);
+    });
+
+  program
+    .command("slurm-job", { hidden: true })
+    .action(async () => (await import("../slurm/jobs.ts")).work());
 
   program
     .command("fit")

@@ -1,4 +1,5 @@
 import { basename, resolve } from "node:path";
+import { toJson } from "../../core/report/summary.ts";
 import { InputError } from "../../core/results/errors.ts";
 import { fromFailure } from "../../events/failures.ts";
 import { keys, runName } from "../../events/keys.ts";
@@ -9,10 +10,12 @@ import type { Store } from "../../functions/shared/store.ts";
 import { readUserData } from "../files.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
 import { printHeadlines, printWarnings } from "./print.ts";
-import { reportPath } from "./status.ts";
+import type { SlurmFlags } from "./slurm-engine.ts";
+import { printStatus, reportPath } from "./status.ts";
 import { gatherFile, holdsJob, nameInInbox } from "./submission.ts";
 
-export interface RunFlags extends EngineFlags {
+export interface RunFlags extends EngineFlags, SlurmFlags {
+  engine: "local" | "slurm";
   json?: boolean;
 }
 
@@ -20,7 +23,9 @@ export interface RunFlags extends EngineFlags {
 export async function run(file: string, flags: RunFlags): Promise<void> {
   const bytes = await readUserData(file);
   const name = nameInInbox(file, flags.bucket);
-  await withEngine(flags, async ({ store }, finish) => {
+  const lend =
+    flags.engine === "slurm" ? (await import("./slurm-engine.ts")).withSlurm : withEngine;
+  await lend(flags, async ({ store }, finish) => {
     const gather = (): Promise<Submission> =>
       name === undefined
         ? gatherFile(file, bytes)
@@ -41,6 +46,10 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
         remedy: "Put it there.",
       });
 
+    if (status.state === "running" && !flags.follow)
+      return flags.json
+        ? void process.stdout.write(toJson(status))
+        : printStatus(flags.bucket, status);
     if (status.state === "running") throw new Error("Another attempt has taken the run over.");
     await printResult(store, status, flags);
   });

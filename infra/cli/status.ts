@@ -27,6 +27,8 @@ export function printStatus(bucket: string, status: Status): void {
           : round && `round ${round}, ${plural(shards ?? 0, "shard")}`));
   console.log(printable(`${state.padEnd(9)} ${name}  ${run}  ${updatedAt.slice(0, 19)}Z`));
   if (detail) console.log(printable(`${"".padEnd(9)} ${detail}`));
+  if (state === "running" && status.slurmJob)
+    console.log(printable(`${"".padEnd(9)} squeue --name ${status.slurmJob}`));
 }
 
 export async function status(

@@ -1,13 +1,13 @@
 import { setTimeout } from "node:timers/promises";
 import { fromFailure } from "../../events/failures.ts";
-import { INBOX, keys } from "../../events/keys.ts";
+import { INBOX } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
 import { jobsNaming } from "../../functions/shared/inbox.ts";
-import { getStatus, listStatuses } from "../../functions/shared/status.ts";
+import { listStatuses } from "../../functions/shared/status.ts";
 import type { Store } from "../../functions/shared/store.ts";
 import { openStore } from "../stores/open.ts";
+import { POLL_MS, follow } from "./follow.ts";
 import { printable } from "./print.ts";
-import { ProgressBar } from "./progress.ts";
 import { printResult } from "./run.ts";
 import { uploadsOf } from "./uploads.ts";
 
@@ -17,7 +17,6 @@ export interface SubmitFlags {
   json?: boolean;
 }
 
-const POLL_MS = 1000;
 /** An event may take over a minute. */
 const PATIENCE_MS = 300_000;
 
@@ -77,19 +76,4 @@ async function awaitRun(store: Store, { name, runsOn, seen }: Expected): Promise
   throw new Error(
     `No run of ${name} has begun. Is this the bucket of a deployed stack, or of \`betwixt watch\`?`,
   );
-}
-
-async function follow(store: Store, first: Status): Promise<Status> {
-  const bar = new ProgressBar(first.name);
-  let status: Status | undefined = first;
-  while (status?.state === "running") {
-    const finished = await store.list(keys.ledger(status, "shard"));
-    bar.update(status.round ?? 1, status.shards ? Math.min(1, finished.length / status.shards) : 0);
-    // Listing costs a request for every thousand shards.
-    await setTimeout(POLL_MS + finished.length);
-    status = await getStatus(store, first);
-  }
-  bar.clear();
-  if (!status) throw new Error(`The status of ${first.name} was deleted during the run.`);
-  return status;
 }

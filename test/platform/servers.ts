@@ -11,7 +11,7 @@ import { program } from "./install.ts";
 
 const HOST = "127.0.0.1";
 
-async function freePorts(count) {
+export async function freePorts(count) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, HOST));
   await Promise.all(servers.map((server) => once(server, "listening")));
   const ports = servers.map((server) => server.address().port);

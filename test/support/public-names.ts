@@ -36,7 +36,13 @@ export function publicNames() {
   ].flatMap(([, list, name]) => name ?? list.match(/\b(?!type\b)\w+/g));
   const names = [
     ...exported.map((name) => `export ${name}`),
-    ...[program, ...program.commands].flatMap((command) =>
+    ...[
+      program,
+      ...program
+        .createHelp()
+        .visibleCommands(program)
+        .filter((each) => each.parent),
+    ].flatMap((command) =>
       ["", ...command.options.map(({ long }) => ` ${long}`)].map(
         (flag) => `command ${command.name()}${flag}`,
       ),
