@@ -36,7 +36,9 @@ export function withDeaths(input: Input, intervals: Intervals): Intervals {
   return { ...intervals, right: closed };
 }
 
-/** The times of `death` or of `alive`, and Infinity where there is none. Read the other times first. */
+/**
+ * The times of `death` or of `alive`, and Infinity where there is none. Read the other times first.
+ */
 export function readVitalTimes(input: Input, role: Role): Float64Array {
   const othersDated = Boolean(input.record.dated);
   const times = input.numbers(role, Infinity, role === DEATH ? "last" : "first");

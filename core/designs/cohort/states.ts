@@ -57,7 +57,9 @@ export function passageTruth(
   );
 }
 
-/** A transition's `rate`, or its Weibull `shape` and `scale`, if the subjects' intensity has them. */
+/**
+ * A transition's `rate`, or its Weibull `shape` and `scale`, if the subjects' intensity has them.
+ */
 export function intensityTruth(
   [kind, ...others]: Kind[],
   term: string,

@@ -125,6 +125,8 @@ function baselineFigure(
   quantity: Quantity,
   estimator: Estimator,
 ): number | undefined {
+  // A study cannot tell one piece's row from another's.
+  if (namesIn(estimator.pieces).length > 0) return undefined;
   const listed = estimator.covariates;
   const covariates = namesIn(
     Array.isArray(listed) ? listed : Reflect.get(Object(listed), transition),

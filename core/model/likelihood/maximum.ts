@@ -99,8 +99,8 @@ export function maximumLikelihood(
 }
 
 /**
- * Along a ridge, or towards an infinite rate, rounding can leave the information just positive. This
- * takes a parameter with an absurd standard error for one that the data do not determine.
+ * Along a ridge, or towards an infinite rate, rounding can leave the information just positive.
+ * This takes a parameter with an absurd standard error for one that the data do not determine.
  */
 export function determined(fit: ModelFit): ModelFit {
   const covariance = fit.converged && fit.covariance();

@@ -1,7 +1,8 @@
 // Transition probabilities while the covariates stay as they are. Variable j of their jets is the
 // log intensity of transition j; under Weibull's law the log shapes follow.
 //
-// Constant intensities Q, by uniformisation (Jensen 1953): with m the largest rate of leaving a state,
+// Constant intensities Q, by uniformisation (Jensen 1953): with m the largest rate of leaving a
+// state,
 //   P(t) = exp(Q t) = the sum over k of Poisson(k; m t) M^k,   M = I + Q / m.
 // No term is negative, so small chances keep their digits, and equal eigenvalues do no harm.
 //

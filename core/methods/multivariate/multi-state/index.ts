@@ -1,6 +1,6 @@
-// How fast subjects move between states that are seen only at visits, and what covariates do to each
-// transition. Assumes a Markov process, and visits that do not depend on the state that they will
-// find. Kalbfleisch and Lawless (1985); Kay (1986).
+// How fast subjects move between states that are seen only at visits, and what covariates do to
+// each transition. Assumes a Markov process, and visits that do not depend on the state that they
+// will find. Kalbfleisch and Lawless (1985); Kay (1986).
 import type { Model } from "../../../model/fit.ts";
 import { refuseIdleReplicates } from "../../../model/options.ts";
 import { analyseModel } from "../../../model/regression.ts";

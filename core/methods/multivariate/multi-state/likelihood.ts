@@ -1,7 +1,8 @@
-// The likelihood of a Markov process seen at visits (Kalbfleisch and Lawless 1985). A step from r to
-// s gives P_rs; one that enters s at a known time t gives the sum of P_rk q_ks(t) over k (Kay 1986);
-// and one that ends alive gives the sum of P_rk over the living k. The parameters are the
-// coefficients, each transition's log intensity in each piece, and under Weibull's law the log shapes.
+// The likelihood of a Markov process seen at visits (Kalbfleisch and Lawless 1985). A step from r
+// to s gives P_rs; one that enters s at a known time t gives the sum of P_rk q_ks(t) over k (Kay
+// 1986); and one that ends alive gives the sum of P_rk over the living k. The parameters are the
+// coefficients, each transition's log intensity in each piece, and under Weibull's law the log
+// shapes.
 import { reachOf } from "../../../model/finite-maximum.ts";
 import {
   type Contribution,

@@ -1,5 +1,5 @@
-// What a fit estimates beside its coefficients. Over a long time, P(a, c) = P(a, b) P(b, c) (Chapman
-// and Kolmogorov), and each entry carries its gradient in the parameters along.
+// What a fit estimates beside its coefficients. Over a long time, P(a, c) = P(a, b) P(b, c)
+// (Chapman and Kolmogorov), and each entry carries its gradient in the parameters along.
 import type { Estimand, Point } from "../../../model/fit.ts";
 import { ofLogarithm, ofShare } from "../../../model/inference/estimands.ts";
 import type { Quantity } from "../../../model/inference/standardise.ts";
@@ -76,7 +76,9 @@ export class Predictions {
     });
   }
 
-  /** Rows `probability`, `ever_entered` and `time_in_state`, for the pairs of states that have them. */
+  /**
+   * Rows `probability`, `ever_entered` and `time_in_state`, for the pairs of states that have them.
+   */
   passages({ label, rows }: Target, times: number[]): Estimand[] {
     const { graph } = this.sample;
     const states = [...graph.states.keys()];
@@ -117,7 +119,9 @@ export class Predictions {
     ];
   }
 
-  /** At each of the times, the transition probabilities and, if `timed`, the mean times in state. */
+  /**
+   * At each of the times, the transition probabilities and, if `timed`, the mean times in state.
+   */
   course(
     graph: Graph,
     rows: DesignRow[],

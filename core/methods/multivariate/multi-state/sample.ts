@@ -18,7 +18,9 @@ import type { Options } from "./options.ts";
 
 /** Its `covariates` are those of all the transitions, one after another. */
 export interface Sample extends Histories, Subjects {
-  /** Of each transition, with a row for each subject, or with `paths` for each stretch of its time. */
+  /**
+   * Of each transition, with a row for each subject, or with `paths` for each stretch of its time.
+   */
   designs: Covariates[];
   /** Each has a row for each transition. */
   targets: { label: string | null; rows: DesignRow[] }[];

@@ -1,7 +1,7 @@
-// The tuned log-likelihood of steps that share their constant intensities. As in chains.ts, a step's
-// chance is L = the sum of Poisson(k; m t) v_k, with v_k an entry of M^k. The second derivatives of
-// log L are L'' / L - L' L' / L^2, and the first part is linear in the v_k: so the steps only add up
-// a multiplier for each v_k. The tests hold this against the general likelihood.
+// The tuned log-likelihood of steps that share their constant intensities. As in chains.ts, a
+// step's chance is L = the sum of Poisson(k; m t) v_k, with v_k an entry of M^k. The second
+// derivatives of log L are L'' / L - L' L' / L^2, and the first part is linear in the v_k: so the
+// steps only add up a multiplier for each v_k. The tests hold this against the general likelihood.
 import { Jet, placeOf } from "../../../numeric/jet.ts";
 import { exp, log } from "../../../numeric/math.ts";
 import { MOST_MOVES, NEGLIGIBLE } from "./chains.ts";
@@ -24,7 +24,9 @@ export function compareSteps(a: Step, b: Step): number {
 export class SharedSteps {
   /** A cell holds a jet's terms, and last its value. */
   private readonly width: number;
-  /** Each power has a cell for every state, and then one for what has just entered a closed state. */
+  /**
+   * Each power has a cell for every state, and then one for what has just entered a closed state.
+   */
   private readonly columns: number;
   private cells = new Float64Array();
   private readonly multipliers: Float64Array;

@@ -1,5 +1,6 @@
 // The force of infection by age from one serosurvey, and the survey's own prevalence. Assumes that
-// the force has been the same at each age for as long as the oldest subject has lived. Muench (1959).
+// the force has been the same at each age for as long as the oldest subject has lived. Muench
+// (1959).
 import type { Model } from "../../../model/fit.ts";
 import { refuseIdleReplicates } from "../../../model/options.ts";
 import { analyseModel } from "../../../model/regression.ts";
