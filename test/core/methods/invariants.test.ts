@@ -262,7 +262,9 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
 
   test.each(["entry", "cluster", "stratum", "cause"])("the role %s is used or refused", (role) => {
     if (role in rows[0] || options.columns?.[role]) return;
-    const value = { entry: (row) => (row.left ?? 0) / 2, cluster: (row, i) => i >> 2 }[role];
+    const value = { entry: (row) => (row.left ?? row.time ?? 0) / 2, cluster: (row, i) => i >> 2 }[
+      role
+    ];
     const data = rows.map((row, i) => ({
       ...row,
       extra: value?.(row, i) ?? 1 + ((row.id ?? i) % 3 > 0),
