@@ -30,7 +30,7 @@ type OwnOptions<Name extends MethodName> = z.input<
   Extract<BuiltInMethod, { name: Name }>["options"]
 >;
 type ReadingKeys = Omit<z.input<typeof readingSchema>, "join">;
-type StepKeys = { label?: string; by?: string | string[] } & Omit<
+type StepKeys = { label?: string; by?: string | string[]; verify?: number } & Omit<
   ReadingKeys,
   "delimiter" | "encoding" | "sheet"
 >;

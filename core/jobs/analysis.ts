@@ -24,6 +24,7 @@ import {
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
 import { type Labels, labelOf, labelsOf, withLabels } from "./labels.ts";
 import { type Gap, type GroupSample, readSamples } from "./samples.ts";
+import { verifiedSentence, verifier } from "./verify/verify.ts";
 
 /** What the report says of one entry of `methods`. */
 export interface Section extends Presentation {
@@ -87,16 +88,25 @@ export function analysis(
     table.file,
   );
 
+  const verifiers = entries.map(({ method, step, prepared, samples }) => {
+    const count =
+      ("verify" in method.options.shape ? undefined : (step.verify as number | undefined)) ??
+      job.verify;
+    return samples.map((sample) =>
+      count && "record" in sample ? verifier(prepared, method, step, sample, count) : undefined,
+    );
+  });
+
   return function* () {
     const fits = yield* all(
-      entries.map(({ method, step, samples, scope }) => ({
+      entries.map(({ method, step, samples, scope }, i) => ({
         key: step.label,
         scope,
         run: () =>
           all(
-            samples.map((sample) => ({
+            samples.map((sample, k) => ({
               key: sample.group ?? "",
-              run: () => fitGroup(method, step, sample, presented),
+              run: () => fitGroup(method, step, sample, presented, verifiers[i][k]),
             })),
           ),
       })),
@@ -160,6 +170,7 @@ function* fitGroup(
   step: Step,
   read: GroupSample | Gap,
   presented: boolean,
+  verify?: ReturnType<typeof verifier>,
 ): Rounds<Attempt> {
   const { group } = read;
   if ("error" in read) return gapIn(step.label, group, read.error);
@@ -171,6 +182,14 @@ function* fitGroup(
     return gapIn(step.label, group, error);
   }
   const { n, loglik, iterations, converged = true } = fit;
+  if (verify && converged) {
+    const { estimates, warnings } = yield* verify(fit.estimates);
+    fit = {
+      ...fit,
+      estimates: [...fit.estimates, ...estimates],
+      warnings: [...warnings, ...(fit.warnings ?? [])],
+    };
+  }
   const warnings = [
     ...(converged ? [] : [`${NOT_CONVERGED}: do not rely on its numbers.`]),
     ...(fit.warnings ?? []),
@@ -221,6 +240,10 @@ function section({ method, step, prepared, samples }: Entry, attempts: Attempt[]
     fits.some((fit) => !fit.diagnostics.converged) &&
       `${NOT_CONVERGED}, so this is not a result to rely on.`,
     headline,
+    verifiedSentence(
+      fits.flatMap(({ estimates }) => estimates),
+      step.level as number | undefined,
+    ),
     gaps.length > 0 && `There is no result for ${listOf(gaps)}; the warnings say why.`,
   ];
   return {

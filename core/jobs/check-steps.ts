@@ -28,6 +28,11 @@ export function checkSteps(entries: { method: string }[], simulation: boolean): 
         cause: `Two methods have the label "${label}".`,
         remedy: "Give each its own `label`.",
       });
+    if (simulation && rest.verify !== undefined && !("verify" in method.options.shape))
+      throw new InputError({
+        cause: "`verify` is for the analysis of a file; a study measures coverage itself.",
+        remedy: "Leave it out.",
+      });
     labels.add(label);
     const isUnset = ([key, value]: [string, unknown]): boolean =>
       simulation &&

@@ -9,6 +9,15 @@ const by = oneOrMany(z.string())
   .optional()
   .describe("Repeat the analysis within the groups of these columns.");
 
+const verify = z
+  .int()
+  .min(10)
+  .max(1_000_000)
+  .optional()
+  .describe(
+    "Run each method on this many data sets like yours, and report how often its limits covered and its tests rejected.",
+  );
+
 /** The keys that every entry of `methods` may have beside the method's own options. */
 export const stepKeys = {
   method: z.string().describe("The method's name."),
@@ -36,7 +45,7 @@ export const entryReadingSchema = readingSchema.omit({
  * the same.
  */
 export function keysBeside(options: z.ZodObject): z.ZodRawShape {
-  const reading = Object.entries(entryReadingSchema.shape).filter(
+  const reading = Object.entries({ ...entryReadingSchema.shape, verify }).filter(
     ([key]) => !(key in options.shape),
   );
   return { ...stepKeys, ...Object.fromEntries(reading) };
@@ -77,6 +86,7 @@ export const analysisJobSchema = z.strictObject({
     .describe(
       "How often a job under scheduled/ looks for new data. Its `data` may then be a pattern.",
     ),
+  verify,
   ...common,
 });
 

@@ -16,6 +16,8 @@ import { withLevelsOfData } from "./typed-levels.ts";
 export interface GroupSample {
   group: string | null;
   sample: unknown;
+  /** The table's rows that it was read from; all of them if there are none. */
+  rows?: Int32Array;
   record: ReadRecord;
   /** Signs that the file means something else. */
   doubts: string[];
@@ -54,10 +56,10 @@ export function readSamples(
       : readComplete(prepared, undefined, (input, rows) => splitRows(input, rows, by));
   const samples = (split?.value ?? [{ group: null, rows: undefined }]).map(({ group, rows }) => {
     try {
-      const { value, input, dropped } = read(rows);
+      const { value, input, dropped, rows: complete } = read(rows);
       refuseIgnored(input, method);
       const doubts = doubtsOf(new Input(table, reading, rows), input.record);
-      return { group, sample: value, record: input.record, doubts, dropped };
+      return { group, sample: value, rows: complete, record: input.record, doubts, dropped };
     } catch (error) {
       if (!(error instanceof InputError) || error instanceof JobError) throw error;
       return { group, error: split ? overAllGroups(error, read) : error };
@@ -116,6 +118,7 @@ function requireWholeSubjects(input: Input, by: string[]): void {
 interface Complete<Value> {
   value: Value;
   input: Input;
+  rows?: Int32Array;
   dropped: Dropped;
 }
 
@@ -140,6 +143,7 @@ function readComplete<Value>(
       }
       return {
         value: read(input, rows),
+        rows,
         input,
         dropped: { rows: [...gone], columns: [...columns] },
       };

@@ -72,7 +72,11 @@ function fitHazards(input: Input, intervals: Intervals): { pieces: number[]; rat
   return { pieces: path.slice(1, -1).map(({ time }) => time), rates };
 }
 
-function fitVisits({ left, right, weight }: Intervals, law: Law, last: number): Visits {
+export function fitVisits(
+  { left, right, weight }: Intervals,
+  law: Pick<Law, "cdf">,
+  last: number,
+): Visits {
   const rows = Array.from(left, (start, i) => ({
     start: Math.max(0, start),
     end: right[i],
