@@ -7,8 +7,9 @@ import {
   weightResampler,
 } from "../inference/bootstrap.ts";
 import { fewResamplesWarnings } from "../inference/limits.ts";
-import { raoWuWeights } from "../inference/survey.ts";
+import { designDeviate, designLevel, raoWuWeights } from "../inference/survey.ts";
 import { drawAccuracy, uncertainShares } from "../inference/validation.ts";
+import { normalCdf } from "../numeric/probability/distributions.ts";
 import type { Random } from "../numeric/probability/random.ts";
 import { sum } from "../numeric/vectors.ts";
 import type { Fit } from "../results/fit.ts";
@@ -160,12 +161,14 @@ export function* analyseModel<Own extends Point, Sample extends Subjects>(
     limits: resampled?.limits,
     covariance: variance === "bootstrap" ? resampled?.covariance : solution.covariance,
   };
+  // A survey has few units, so its limits and tests are Student's.
+  const level = designLevel(options.level, sample.survey);
   const limited = estimands.map((estimand, k): Finding => {
     const row = spread.limits
       ? { ...estimand.row, ...spread.limits[k] }
-      : byDeltaMethod(estimand, spread.covariance, options.level);
+      : byDeltaMethod(estimand, spread.covariance, level);
     if (!estimand.tested) return onCurve(options.curve ?? "cdf", row);
-    const { statistic, p } = waldRow(row.term, row.estimate!, row.se ?? undefined, options.level);
+    const { statistic, p } = waldRow(row.term, row.estimate!, row.se ?? undefined, level);
     return { ...row, statistic, p };
   });
   if (spread.limits?.length)
@@ -175,7 +178,7 @@ export function* analyseModel<Own extends Point, Sample extends Subjects>(
     sample.covariates,
     solution,
     spread.covariance,
-    options,
+    { ...options, level },
   );
   if (variance === "robust")
     warnings.push(
@@ -203,10 +206,18 @@ export function* analyseModel<Own extends Point, Sample extends Subjects>(
   ];
   return {
     ...diagnostics,
-    estimates: toldApart(names, estimates),
+    estimates: toldApart(
+      names,
+      sample.survey ? estimates.map((row) => withDesignP(row, sample.survey)) : estimates,
+    ),
     warnings: [...warnings, ...(review.warnings ?? [])],
     detail: () => model.detail(point, spread.covariance),
   };
+}
+
+function withDesignP(row: Finding, survey: Cohort["survey"]): Finding {
+  if (row.statistic == null || row.df != null) return row;
+  return { ...row, p: 2 * normalCdf(-Math.abs(designDeviate(row.statistic, survey))) };
 }
 
 function solve<Own extends Point>(

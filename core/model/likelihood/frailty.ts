@@ -7,14 +7,21 @@
 import { rowsByLevel } from "../../data/factor.ts";
 import type { Factor } from "../../data/input.ts";
 import { type Frailty, overNodes } from "../../laws/frailty.ts";
+import type { Law } from "../../laws/law.ts";
 import { Jet } from "../../numeric/jet.ts";
 import { clamp, exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/optimise/newton.ts";
 import { addScaled } from "../../numeric/vectors.ts";
 import { type Windows, logSeen } from "../observations/windows.ts";
-import type { Likelihood } from "./likelihood.ts";
 import { Locals, informationOf } from "./locals.ts";
-import type { Objective } from "./maximum.ts";
+import type { Objective, Slot } from "./maximum.ts";
+
+/** The likelihood given the frailty, whose log variance is the last parameter. */
+interface Conditional {
+  slots: Slot[];
+  windows: Windows;
+  lawsOfSubject(locals: Locals, subject: number): (b: Jet) => Law;
+}
 
 /** One term of l, in variables of its own. The first of them is b, which is no parameter. */
 interface Part {
@@ -34,7 +41,7 @@ interface Sums {
  * resample, is the same in all a cluster's rows, and weighs the cluster as a whole.
  */
 export function frailtyObjective(
-  likelihood: Likelihood,
+  likelihood: Conditional,
   frailty: Frailty,
   clusters: Factor,
   counts: Float64Array,

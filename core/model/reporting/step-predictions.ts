@@ -67,33 +67,6 @@ export function stepPredictions(
   );
 }
 
-/** The survival at each time, and then any restricted mean, with each mass spread evenly over its interval. */
-export function stepSummaries(
-  { from, to, mass }: StepCdf,
-  times: number[],
-  { rmst, given = 0 }: PredictionOptions,
-): { value: number }[] {
-  const total = (part: (start: number, end: number) => number): { value: number } => ({
-    value: mass.reduce(
-      (sum, own, k) => sum + own * part(Number.isFinite(from[k]) ? from[k] : to[k], to[k]),
-      0,
-    ),
-  });
-  const survivals = times.map((time) =>
-    total((start, end) =>
-      end <= time ? 0 : start >= time || end === Infinity ? 1 : (end - time) / (end - start),
-    ),
-  );
-  if (rmst === undefined) return survivals;
-  const meanUpTo = (start: number, end: number): number => {
-    if (end <= rmst) return (start + end) / 2;
-    return start >= rmst || end === Infinity
-      ? rmst
-      : rmst - ((rmst - start) * (rmst - start)) / (2 * (end - start));
-  };
-  return [...survivals, total((start, end) => meanUpTo(start, end) - given)];
-}
-
 /** Each stratum's curve with every covariate at 0. */
 export function baselineRows({ covariates, strata }: Predictors, curveOf: CurveOf): Finding[] {
   return (strata?.levels ?? [null]).flatMap((series, stratum) => {

@@ -1,12 +1,14 @@
 // The semiparametric transformation model, F(t | x) = G(baseline(t) + coefficients'x), as a model.
 // The baseline is profiled out, so a fit's parameters are the coefficients alone.
 import { type Link, logistic } from "../../laws/links.ts";
-import { type StepCdf, cdfAt } from "../../npmle/step-cdf.ts";
+import type { StepCdf } from "../../npmle/step-cdf.ts";
 import { exp, log } from "../../numeric/math.ts";
 import { dot, finiteRange, grid, sum } from "../../numeric/vectors.ts";
 import { thinned } from "../../results/presenting.ts";
 import { formatNumber, formatPercent, formatValue } from "../../text.ts";
 import { type Cohort, observationsOf } from "../cohort.ts";
+import { thinRiskWarnings } from "../curve/sample.ts";
+import { freeAt, meanOf, timeFree } from "../curve/summaries.ts";
 import type { Estimand, Model, ModelFit, Point, Review } from "../fit.ts";
 import { checkRow } from "../inference/checks.ts";
 import { type Ratio, unboundedWarning } from "../inference/coefficients.ts";
@@ -20,7 +22,6 @@ import {
   baselineRows,
   stepDetail,
   stepPredictions,
-  stepSummaries,
 } from "../reporting/step-predictions.ts";
 import { type Subject, effectOf } from "../terms/profiles.ts";
 import { driftStatistic, stepRatio } from "./drift.ts";
@@ -35,9 +36,6 @@ const CONTRADICTED = 0.005;
 
 /** A larger relative bias of the coefficients is warned of. */
 const BIASED = 0.08;
-
-/** With fewer at risk, one early event can take most of the curve. */
-const THIN = 10;
 
 const ROUGH_LIMITS =
   "The limits of curves and quantiles are rough: where visit times vary, theory does not back the bootstrap of a step curve. In simulations, 95% limits covered 87% to 97% of the time, and as little as 82% near the last visits.";
@@ -79,6 +77,11 @@ export function semiparametricModel(
     (subject) =>
       curveOf(point.strata[subject.stratum], link, subject, point.parameters, from);
 
+  const summariesOf = (own: StepCdf, times: number[]): { value: number }[] =>
+    [...times.map(freeAt), ...(rmst ? [timeFree(rmst, given)] : [])].map((value) => ({
+      value: meanOf(own, value),
+    }));
+
   function review(fit: StepFit): Review {
     const afterPredictions = baselineRows(sample, curvesOf(fit.point, given));
     const warnings = resampled && predicts && !standard ? [ROUGH_LIMITS] : [];
@@ -86,8 +89,7 @@ export function semiparametricModel(
       warnings.push(
         `The horizon of \`rmst\` lies beyond the last time, ${formatValue(last)}; the curve is taken to stay level from there.`,
       );
-    if (predicts || needsResamples)
-      warnings.push(...thinStartWarnings(sample, fit.point, link, given));
+    if (predicts || needsResamples) warnings.push(...thinRiskWarnings(sample, given));
     const bias = statusBias(sample, fit.point);
     if (bias > BIASED)
       warnings.push(
@@ -114,7 +116,7 @@ export function semiparametricModel(
     if (standard) {
       const times = options.at ?? grid(given ?? 0, last, 20);
       const summarise = (subject: Subject): { value: number }[] =>
-        stepSummaries(curves(subject), times, options);
+        summariesOf(curves(subject), times);
       return standardised(standard, summarise, { ...sample, weight }, { times, rmst, curve });
     }
     // Resamples must agree on the times, and keep a value for each.
@@ -128,7 +130,7 @@ export function semiparametricModel(
         term: "rmst",
         series: target.label,
         at: rmst,
-        estimate: stepSummaries(curves(target), [], options)[0].value,
+        estimate: summariesOf(curves(target), [])[0].value,
       },
     }));
     return [...stepPredictions(targets, curves, { ...options, at }), ...means];
@@ -161,25 +163,6 @@ export function semiparametricModel(
         isPlain(sample) && given === undefined,
       ),
   };
-}
-
-/** Where few have entered yet, the curves can collapse, or miss the earlier events. */
-function thinStartWarnings(
-  { entry, left, right }: Cohort,
-  point: StepPoint,
-  link: Link,
-  given = 0,
-): string[] {
-  const filled = entry?.toSorted()[Math.min(THIN, entry.length) - 1] ?? 0;
-  if (filled <= given) return [];
-  const typical = { values: new Float64Array(), stratum: 0 };
-  const collapses = point.strata.some(
-    (steps) => cdfAt(curveOf(steps, link, typical, point.parameters, given), filled) > 0.1,
-  );
-  if (!collapses && filled - given < 0.05 * (finiteRange(left, right)[1] - given)) return [];
-  return [
-    `Until ${formatValue(filled)} fewer than ${THIN} subjects are at risk, so the curves ${collapses ? "collapse there on a few events" : "miss the events before then"}. The coefficients stand. Set given: ${formatValue(filled)} for the curves of those who are free of the event then.`,
-  ];
 }
 
 /**
