@@ -4,7 +4,6 @@ import { computeBlocks, mergeSpans, putTree } from "./shared/blocks.ts";
 import type { Context } from "./shared/context.ts";
 import { moveRows } from "./shared/gather.ts";
 import { openRun } from "./shared/run.ts";
-import { getStatus } from "./shared/status.ts";
 import { keptRound } from "./shared/stock.ts";
 
 /** Time to store what is finished. */
@@ -19,11 +18,11 @@ export async function shard(event: unknown, { store, secondsLeft }: Context): Pr
     allowance = Infinity,
     ...ref
   } = shardMessage.parse(event);
-  const { manifest, program, memo } = await openRun(store, ref);
+  const { manifest, program, memo, isDone } = await openRun(store, ref);
   const wanted = [...tasks, ...merges].map(({ round }) => round);
   const progress = replay(program, memo, wanted);
   // A shard that is delivered late may find the run finished, or its round folded.
-  if (progress.done) return;
+  if (progress.done || isDone) return;
   const rounds = new Map(progress.pending.map((pending) => [pending.id, pending]));
   const until = performance.now() + 1000 * allowance;
   const outOfTime = (blockSeconds = 0): boolean =>
@@ -41,8 +40,5 @@ export async function shard(event: unknown, { store, secondsLeft }: Context): Pr
     await putTree(store, pending.key, await mergeSpans(store, pending, cuts, outOfTime));
     if (outOfTime()) return;
   }
-  // Rows that came after their round was folded could be there twice, split otherwise.
-  const status = moves.length > 0 ? await getStatus(store, ref) : undefined;
-  if (status?.state === "running" && status.round === ref.round)
-    await moveRows(store, moves, outOfTime);
+  await moveRows(store, moves, outOfTime);
 }

@@ -22,7 +22,7 @@ export const PRICES = {
 /** A cautious time for one request to S3. */
 export const REQUEST_SECONDS = 0.05;
 /** Stored parts are read, merged and written at about this many bytes a second. */
-const MERGE_RATE = 15e6;
+const MERGE_RATE = 30e6;
 /** A file of rows is copied, and then deleted. */
 const MOVE_REQUESTS = 2;
 

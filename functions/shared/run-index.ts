@@ -14,7 +14,7 @@ const PATIENCE_MS = 3000;
 
 /** Brings these runs' entries up to date with their statuses. */
 export async function listInIndex(store: Store, ...refs: RunRef[]): Promise<void> {
-  if (await tryToList(store, refs)) return;
+  if ((await store.list(keys.indexQueue)).length === 0 && (await tryToList(store, refs))) return;
   const own = `${keys.indexQueue}${Date.now()}-${randomUUID()}`;
   await putJson(store, own, z.array(runRef).parse(refs));
   for (let pause = 20, waited = 0; ; pause = Math.min(2 * pause, 1000)) {

@@ -23,12 +23,16 @@ interface Loaded {
 // A worker gets many shards of one run in a row, and need not parse the data for each.
 let recent: Loaded | undefined;
 
-export async function openRun(store: Store, ref: RunMessage): Promise<Loaded & { memo: Memo }> {
+export async function openRun(
+  store: Store,
+  ref: RunMessage,
+): Promise<Loaded & { memo: Memo; isDone: boolean }> {
   const status = await getStatus(store, ref);
   if (status && (status.error || status.attempt !== ref.attempt))
     throw new Stopped("The run was stopped.");
   const loaded = recent?.manifest.run === ref.run ? recent : (recent = await load(store, ref));
-  return { ...loaded, memo: (await getValue<Memo>(store, keys.memo(ref))) ?? new Map() };
+  const memo = (await getValue<Memo>(store, keys.memo(ref))) ?? new Map();
+  return { ...loaded, memo, isDone: status?.state === "done" };
 }
 
 async function load(store: Store, ref: RunRef): Promise<Loaded> {

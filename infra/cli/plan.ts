@@ -45,7 +45,7 @@ interface Estimate {
 }
 
 /** Allowed for each of plan, reduce and the start of a fan-out. */
-const STEP_SECONDS = 2;
+const STEP_SECONDS = 1;
 
 export async function plan(
   file: string,
@@ -116,8 +116,10 @@ function estimateRound(tasks: SizedTask[], concurrency: number): Estimate {
   const alone = gatheringSeconds(gathering);
   const step = STEP_SECONDS + (tasks.length * REQUEST_SECONDS) / AT_ONCE;
   const share = gatherShardSeconds(alone, sizing);
+  // Reduce still reads a span a round, which starts at 0 and so has half the usual subtrees.
+  const left = (alone * tasks.length) / gathering.spans / 2;
   const inGathering = isWorthGatheringApart(gathering.spans + gathering.moves, alone, sizing)
-    ? 3 * step + Math.max(share, alone / concurrency) + (alone * tasks.length) / gathering.spans
+    ? 3 * step + Math.max(share, alone / concurrency) + left
     : alone;
   return {
     replicates: tasks.reduce((total, { first, end }) => total + end - first, 0),

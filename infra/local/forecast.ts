@@ -85,6 +85,10 @@ function standIn({ round }: PendingRound, draws: unknown[]): unknown {
   return valueOf(round, [{ first, end: first + count, part: fold.summarise(draws) }]);
 }
 
+function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
+}
+
 interface Timing {
   secondsEach: number;
   draws?: unknown[];
@@ -92,7 +96,7 @@ interface Timing {
   held?: number;
 }
 
-/** Times some rounds well. The others are held against those, by one replicate of each. */
+/** Times some rounds well. The others are held against those, by a glance at each. */
 async function timeRounds(
   rounds: KeptRound[],
   deadline: number,
@@ -100,24 +104,24 @@ async function timeRounds(
   const order = spread([...rounds.keys()]);
   const slice = SECONDS_PER_ROUND / clamp(rounds.length, 2, MOST_TIMED);
   const timed = new Map<number, Timing & { sizes: Sizes }>();
+  // Short probes would time code that is not yet compiled.
+  if (rounds.length > 2) probe(rounds[0], SECONDS_PER_ROUND);
   for (const i of order.slice(0, MOST_TIMED)) {
     if (timed.size > 0 && cpuNow() > deadline) break;
     const { secondsEach, draws, held } = probe(rounds[i], slice);
     const { sizes, recording } = await storing(rounds[i], draws);
     timed.set(i, { secondsEach: secondsEach + recording, draws, held, sizes });
   }
-  const single = new Map<number, Timing>();
+  const glances = new Map<number, Timing>();
   for (const i of timed.size < rounds.length ? order : [])
-    if (cpuNow() < deadline) single.set(i, probe(rounds[i], 0));
+    if (cpuNow() < deadline) glances.set(i, probe(rounds[i], SECONDS_PER_ROUND / rounds.length));
 
   const models = [...timed.values()];
   const usual = sum(models.map(({ secondsEach }) => secondsEach)) / models.length;
-  const pairs = [...timed.keys()].filter((i) => single.has(i));
-  const ratio =
-    sum(pairs.map((i) => timed.get(i)!.secondsEach)) /
-    sum(pairs.map((i) => single.get(i)!.secondsEach));
+  const pairs = [...timed.keys()].filter((i) => glances.has(i));
+  const ratio = median(pairs.map((i) => timed.get(i)!.secondsEach / glances.get(i)!.secondsEach));
   return rounds.map((_, i) => {
-    const { secondsEach = NaN, draws, held } = single.get(i) ?? {};
+    const { secondsEach = NaN, draws, held } = glances.get(i) ?? {};
     const { sizes } = models[i % models.length];
     return timed.get(i) ?? { secondsEach: ratio * secondsEach || usual, draws, held, sizes };
   });
@@ -144,8 +148,7 @@ function probe({ pending: { round, random } }: KeptRound, seconds: number): Requ
     }
     drawn += blockSize;
   } while (drawn < round.count && cpuNow() < until);
-  const later = times.slice(times.length >> 1).sort((a, b) => a - b);
-  return { secondsEach: later[(later.length - 1) >> 1], draws, held };
+  return { secondsEach: median(times.slice(times.length >> 1)), draws, held };
 }
 
 /** What the round stores, and the seconds that its rows add to an average replicate. */

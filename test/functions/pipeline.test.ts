@@ -218,7 +218,7 @@ test("200 runs that change together write the index a few times each, and all ar
   const refs = Array.from({ length: 200 }, (_, i) => ({ name: `${i}.csv`, run: `a${i}` }));
   const fields = { format: 1, attempt: 1, state: "done", requestedAt: now, updatedAt: now };
   const memory = new Map(refs.map((ref) => [keys.status(ref), toJson({ ...ref, ...fields })]));
-  // In memory, so that all writers meet. A dead one heads the queue.
+  // In memory, so that all writers meet. A dead one heads their queue.
   let requests = 0;
   Object.assign(store, {
     async get(key) {

@@ -43,7 +43,8 @@ test("a new fingerprint gives a fresh report from the stored blocks, and new num
   const job = { design: "two-arm-visits", replicates: 40, methods: ["logrank"] };
   const run = async () => {
     const [status] = await bucket.drop("study.json", job);
-    const blocks = await bucket.store.list("work/blocks/");
+    const listed = await bucket.store.list("work/blocks/");
+    const blocks = listed.filter(({ key }) => key.endsWith(".bin"));
     return { run: status.run, blocks, report: await bucket.result(status, "report.html") };
   };
   const first = await run();
