@@ -1,5 +1,5 @@
 // The cost of a job's rounds, from a few timed replicates of each. All times are CPU times, and so
-// are the limits on them, so that a busy machine gives the answer of an idle one.
+// are the limits on them, so that waiting for a busy core does not count.
 import { serialize } from "node:v8";
 import type { Job } from "../../core/jobs/job.ts";
 import { clamp } from "../../core/numeric/math.ts";
@@ -31,6 +31,7 @@ export interface Forecast<Value> {
 const SECONDS_PER_ROUND = 3;
 /** Of a round's branches, so many are timed well. */
 const MOST_TIMED = 12;
+const MANY_BATCHES = 20;
 const MOST_DRAWS = 2000;
 const RECORDED_DRAWS = 200;
 const MOST_SECONDS = 30;
@@ -128,8 +129,8 @@ async function timeRounds(
 }
 
 /**
- * Draws ever larger batches, up to whole blocks. The later half counts, since the first also pay for
- * compiling; and of those the median, since other threads still do.
+ * Draws ever larger batches, up to whole blocks. The later half counts, since the first also pay
+ * for compiling. Of a few it takes the median, which one pause of the collector cannot upset.
  */
 function probe({ pending: { round, random } }: KeptRound, seconds: number): Required<Timing> {
   const until = cpuNow() + seconds;
@@ -148,7 +149,9 @@ function probe({ pending: { round, random } }: KeptRound, seconds: number): Requ
     }
     drawn += blockSize;
   } while (drawn < round.count && cpuNow() < until);
-  return { secondsEach: median(times.slice(times.length >> 1)), draws, held };
+  const later = times.slice(times.length >> 1);
+  const secondsEach = later.length < MANY_BATCHES ? median(later) : sum(later) / later.length;
+  return { secondsEach, draws, held };
 }
 
 /** What the round stores, and the seconds that its rows add to an average replicate. */
