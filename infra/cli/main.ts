@@ -1,8 +1,11 @@
 // The `betwixt` command.
+import nodeModule from "node:module";
 import { CommanderError } from "commander";
 import { InputError, messageOf } from "../../core/results/errors.ts";
 import { guardOutput, needsRestart, restart } from "./machine.ts";
 
+// From Node 22, where it saves a tenth of the time of a small fit.
+(nodeModule as { enableCompileCache?: () => void }).enableCompileCache?.();
 guardOutput();
 try {
   if (needsRestart()) await restart();
