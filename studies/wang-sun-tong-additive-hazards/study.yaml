@@ -15,6 +15,7 @@ jobs:
     data: bcos.csv
     methods:
       - method: additive-hazards
+        model: visits
         covariates: [treatment]
         reference: { treatment: RadChem }
         visitEffects: $visit_model

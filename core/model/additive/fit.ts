@@ -2,6 +2,7 @@
 // gamma'z, visits that find the subject event-free have gamma'z - beta'z*, where z* is the integral
 // of z and beta holds the hazard differences.
 import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
+import { bilinear } from "../../numeric/linear/cross-products.ts";
 import { type Derivatives, maximise } from "../../numeric/optimise/newton.ts";
 import { addScaled, dot, sum, tabulate } from "../../numeric/vectors.ts";
 import { negligibleGain } from "../finite-maximum.ts";
@@ -118,7 +119,12 @@ function solve(
     settings,
   );
   const flat = (j: number): boolean => !(information[j * size + j] > 1e-10 * sum(weight));
-  const unbounded = [...step.keys()].filter((j) => flat(j) || !(Math.abs(step[j]) < 1e-3));
+  // Nearly collinear columns can take long steps that cancel. On the way to infinity a step gains
+  // nothing here, but would at the start.
+  const cancels = (): boolean =>
+    bilinear(step, objective(new Float64Array(size)).information, step) < 1e4 * settings.tolerance;
+  const moves = (j: number): boolean => !(Math.abs(step[j]) < 1e-3 || cancels());
+  const unbounded = [...step.keys()].filter((j) => flat(j) || moves(j));
   if (unbounded.length > 0) return { unbounded };
   addScaled(parameters, 1, step);
   const inverse = converged && invertSymmetric(objective(parameters).information, size);

@@ -20,7 +20,7 @@ import {
 export type StagedSample = VisitStages & StagedCovariates & { clusters?: Factor };
 
 export const STAGED_DATA =
-  "Intervals with `visit1`, `visit2` and any further visits; or `u, v, d1, d2, d3`; or a visit log, with each subject's `end` of follow-up; or current status; or, with a warning, intervals alone";
+  "Intervals with `visit1`, `visit2` and any further visits; or `u, v, d1, d2, d3`; or a visit log, with each subject's `end` of follow-up; or current status; or intervals alone";
 
 export const conversion = choiceOf(CONVERSIONS).describe(
   "How two visits are made up from an interval alone. A right-censored subject's first is at 0 (`from-zero`) or else at the least time, and a left-censored one's second at the largest time. `median-after` puts that second one a median time later instead; `median-before` puts the first at the median for those censored at the largest time.",

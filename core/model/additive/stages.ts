@@ -10,9 +10,12 @@ import { readEndOfFollowUp, rowsBySubject } from "../../data/shapes/visit-log.ts
 import { selectWeighted } from "../../data/shapes/weights.ts";
 import { weightedQuantiles } from "../../numeric/probability/weighted-quantiles.ts";
 import { order } from "../../numeric/sort.ts";
-import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
+import { finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import type { CovariateChoice, Covariates } from "../terms/covariates.ts";
 import { type History, intervalsOf, readVisitHistories } from "../visit-history.ts";
+
+const MADE_UP =
+  "Two visits were made up from the ends of each interval. They depend on the outcome, which the model forbids, so the result can be badly biased. Give the real visits as visit1 and visit2, or as a visit log.";
 
 /** One subject's wait for one visit, over (start, stop]. */
 export interface Wait {
@@ -31,6 +34,10 @@ export interface VisitStages extends Intervals {
   stages: Wait[][];
   /** The visits were made up from the ends of the intervals. */
   converted: boolean;
+  /** They were made up, or stop at the event, which the model for visits forbids. */
+  dependOnEvent: boolean;
+  /** For whoever fits that model. */
+  warnings: string[];
 }
 
 export interface StagedCovariates {
@@ -97,9 +104,6 @@ export function readVisitStages(input: Input, choice: ConversionChoice): VisitSt
       intervals,
       Array.from(left, (time, i) => [Number.isFinite(time) ? time : right[i]]),
     );
-  input.warn(
-    "Two visits were made up from the ends of each interval. They depend on the outcome, which the model forbids, so the result can be badly biased. Give the real visits as visit1 and visit2, or as a visit log.",
-  );
   return convert(intervals, choice);
 }
 
@@ -135,7 +139,7 @@ function staged(intervals: Intervals, visits: number[][]): VisitStages {
       if (stop > start) stages[stage].push({ subject, start, stop, visited: true, eventFree });
     }),
   );
-  return { ...intervals, stages, converted: false };
+  return { ...intervals, stages, converted: false, dependOnEvent: false, warnings: [] };
 }
 
 /** Each subject's visits after time 0, by the label of its id. */
@@ -165,18 +169,14 @@ function readLoggedTimes(input: Input): Map<string, number[]> {
  * seem to come often.
  */
 function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitStages {
-  const { right } = intervals;
-  if (
-    visits.some((times) => times.length > 1) &&
-    visits.every((times, i) => !(times.at(-1)! > right[i]))
-  )
-    input.warn(
-      "No visit follows a positive one. If visits stop at the event, the model does not hold and the result is biased; use cox or parametric.",
+  const sample = { ...staged(intervals, visits), dependOnEvent: stopAtEvent(visits, intervals) };
+  if (sample.dependOnEvent)
+    sample.warnings.push(
+      "No visit follows a positive one, or few do. If visits stop at the event, the model for visits does not hold and the result is biased; additive-hazards with model: likelihood needs no such model.",
     );
-  const sample = staged(intervals, visits);
   if (!input.has(END)) {
     if (visits.some((times) => times.length !== visits[0].length))
-      input.warn(
+      sample.warnings.push(
         "Subjects have different numbers of visits. If follow-up closed while they waited for the next, give that time in a column `end`; without it the result can be badly biased.",
       );
     return sample;
@@ -187,6 +187,28 @@ function fromLog(input: Input, visits: number[][], intervals: Intervals): VisitS
     if (stop > wait.start) sample.stages[visits[subject].length]?.push(wait);
   });
   return sample;
+}
+
+/**
+ * Whether positive visits are followed by another under half as often as negative ones of the same
+ * number are, or never.
+ */
+function stopAtEvent(visits: number[][], { right, weight }: Intervals): boolean {
+  const byNumber: { negative: number; followed: number; positive: number }[] = [];
+  let afterEvent = 0;
+  visits.forEach((times, i) =>
+    times.forEach((time, k) => {
+      const own = (byNumber[k] ??= { negative: 0, followed: 0, positive: 0 });
+      const followed = k + 1 < times.length ? weight[i] : 0;
+      own[time < right[i] ? "negative" : "positive"] += weight[i];
+      if (time < right[i]) own.followed += followed;
+      else afterEvent += followed;
+    }),
+  );
+  const expected = byNumber.map(
+    (own) => own.followed && (own.positive * own.followed) / own.negative,
+  );
+  return byNumber.length > 1 && afterEvent <= sum(expected) / 2;
 }
 
 function convert(intervals: Intervals, { conversion, countMadeUp }: ConversionChoice): VisitStages {
@@ -210,5 +232,5 @@ function convert(intervals: Intervals, { conversion, countMadeUp }: ConversionCh
     for (const wait of stages[0]) wait.visited = right[wait.subject] < Infinity;
     for (const wait of stages[1]) wait.visited = left[wait.subject] > 0;
   }
-  return { ...intervals, stages, converted: true };
+  return { ...intervals, stages, converted: true, dependOnEvent: true, warnings: [MADE_UP] };
 }

@@ -49,15 +49,29 @@ export const additiveVisits = defineDesign({
       .max(20)
       .default([4, 2])
       .describe("The rate of each visit, after the one before."),
+    baseline: z.number().min(0).default(2).describe("The hazard at time 0, where z is 0."),
+    growth: z.number().min(0).default(0).describe("What a unit of time adds to the hazard."),
+    record: z
+      .enum(["visits", "intervals", "stopped-log"])
+      .default("visits")
+      .describe(
+        "`intervals` leaves out the visits. `stopped-log` gives id, time, status and z for each visit up to the first positive one.",
+      ),
   }),
 
-  generate({ n, covariate, effect, visitEffect, latentSd, visitRates }, random) {
+  generate(parameters, random): Record<string, Float64Array | number[]> {
+    const { n, covariate, effect, visitEffect, latentSd, visitRates, growth, record } = parameters;
     const [left, right, values] = blankColumns(n);
     const visits = visitRates.map(() => new Float64Array(n));
     for (let i = 0; i < n; i++) {
       values[i] = COVARIATES[covariate](random);
       const latent = latentSd * random.normal();
-      const event = random.exponential() / Math.max(0, 2 + effect * values[i] + latent);
+      const hazard = Math.max(0, parameters.baseline + effect * values[i] + latent);
+      const draw = random.exponential();
+      const event =
+        growth > 0
+          ? (Math.sqrt(hazard * hazard + 2 * growth * draw) - hazard) / growth
+          : draw / hazard;
       const pace = exp(visitEffect * values[i] + latent);
       visitRates.forEach(
         (rate, k) => (visits[k][i] = (visits[k - 1]?.[i] ?? 0) + random.exponential(rate * pace)),
@@ -66,6 +80,18 @@ export const additiveVisits = defineDesign({
         event,
         visits.map((times) => times[i]),
       );
+    }
+    if (record === "intervals") return { left, right, z: values };
+    if (record === "stopped-log") {
+      const seen = Array.from(right, (end, i) =>
+        visits.map((times) => ({ i, time: times[i] })).filter(({ time }) => time <= end),
+      ).flat();
+      return {
+        id: seen.map(({ i }) => i + 1),
+        time: seen.map(({ time }) => time),
+        status: seen.map(({ i, time }) => Number(time === right[i])),
+        z: seen.map(({ i }) => values[i]),
+      };
     }
     return {
       left,

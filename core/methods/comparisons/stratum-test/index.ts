@@ -100,6 +100,7 @@ export const stratumTest = defineMethod({
 
 function read(input: Input, options: Options): Sample {
   const visits = readStagedSample(input, options);
+  for (const warning of visits.warnings) input.warn(warning);
   const byGroup =
     !input.isMapped(STRATUM) && (input.has(STRATUM) ? input.isMapped(GROUP) : input.has(GROUP));
   const source = byGroup ? GROUP : STRATUM;

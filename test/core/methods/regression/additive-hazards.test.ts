@@ -54,7 +54,9 @@ describe("additive-hazards", () => {
     );
     expectClose(both(additive(log.toReversed())), both(result), 1e-9);
     const stopped = log.filter(({ id, time }) => time <= data[id].right);
-    expect(additive(stopped).warnings.join()).toMatch(/No visit follows a positive one/);
+    expect(additive(stopped, { model: "visits" }).warnings.join()).toMatch(
+      /No visit follows a positive one/,
+    );
   });
 
   it("needs the end of follow-up where that cuts waits short", () => {
@@ -129,6 +131,57 @@ describe("additive-hazards", () => {
 
   it("is the same when sharded", () =>
     expectSameWhenSharded("additive-hazards", tiny, { covariates }));
+});
+
+describe("the likelihood of intervals", () => {
+  it("has the closed form of two groups seen at one time", () => {
+    const rows = [
+      [0, 1, 20],
+      [0, 0, 30],
+      [1, 1, 35],
+      [1, 0, 15],
+    ].map(([z, status, w]) => ({ time: 2, z, status, w }));
+    const result = additive(rows, {
+      model: "likelihood",
+      censoring: "current-status",
+      columns: { weight: "w" },
+    });
+    const variance = 0.4 / 0.6 / 50 + 0.7 / 0.3 / 50;
+    expectClose(effect(result), [Math.log(0.6 / 0.3) / 2, Math.sqrt(variance) / 2], 1e-6);
+  });
+
+  it("is the default for intervals alone and for a log that stops, and finds the truth", () => {
+    const design = { n: 1500, baseline: 0.3, growth: 1, visitRates: [4, 4, 4, 4, 4] };
+    const [alone, log] = ["intervals", "stopped-log"].map((record) =>
+      additive(generated("additive-visits", { ...design, record }), {
+        at: [0.5],
+        curve: "survival",
+      }),
+    );
+    for (const [beta, se] of [effect(alone), effect(log)]) {
+      expect(se).toBeLessThan(0.08);
+      expectClose((beta - 0.5) / se, 0, 3);
+    }
+    expectClose(columnOf(alone, "survival"), [Math.exp(-0.275), Math.exp(-0.525)], 0.04);
+    expect(columnOf(log, "visit_effect")).toEqual([null]);
+    expect([...alone.warnings, ...log.warnings]).toEqual([]);
+  });
+
+  it("gives way to an option of the model for visits, and says when there is no estimate", () => {
+    const rows = generated("additive-visits", { record: "intervals" });
+    expect(additive(rows, { conversion: "from-zero" }).warnings.join()).toMatch(/made up/);
+    const ends = [
+      { left: 1, right: Infinity },
+      { left: 0, right: 0.2 },
+    ];
+    for (const outcome of ends) {
+      const { diagnostics, warnings } = additive(
+        rows.map((row) => (row.z ? { ...row, ...outcome } : row)),
+      );
+      expect(diagnostics[0].converged).toBe(false);
+      expect(warnings.join()).toMatch(/do not determine/);
+    }
+  });
 });
 
 describe("covariates that change in steps", () => {
@@ -298,7 +351,11 @@ describe("stratum-test", () => {
 describeShared("visits made up from intervals, against a separate implementation", () => {
   it("breast cosmesis", () => {
     const rows = sharedData("bcos").map((row) => ({ ...row, z: Number(row.treatment === "Rad") }));
-    expectClose(both(additive(rows)), [-0.017056, 0.006765, -0.445983, 0.183478], 1e-6);
+    expectClose(
+      both(additive(rows, { model: "visits" })),
+      [-0.017056, 0.006765, -0.445983, 0.183478],
+      1e-6,
+    );
     expectClose(
       both(additive(rows, { atRiskFrom: "visit" })),
       [-0.016582, 0.006689, -0.425534, 0.181751],
