@@ -124,11 +124,11 @@ jobs:
   limit: # a critical value does not depend on the data
     data: hiv-haemophilia.csv
     methods:
-      - { method: goodness-of-fit, alpha: $upper_tail }
+      - { method: goodness-of-fit, inference: leveraged, alpha: $upper_tail }
   hiv:
     data: hiv-haemophilia.csv
     methods:
-      - { method: goodness-of-fit, family: $family }
+      - { method: goodness-of-fit, inference: leveraged, family: $family }
 
 rules:
   - { where: { table: [1, 2], design: "*" }, job: statistic }

@@ -1,6 +1,5 @@
 // The truth that `verify` draws from: a spline in log time (Royston and Parmar 2002), with the number
 // of knots that has the least AIC. It is smooth where the NPMLE is not, and bends where a family cannot.
-import { fitVisits } from "../../designs/cohort/pilot.ts";
 import type { Visits } from "../../designs/cohort/schedules.ts";
 import { extremeValue, logistic } from "../../laws/links.ts";
 import { effectRows } from "../../model/inference/coefficients.ts";
@@ -8,6 +7,7 @@ import { Locals } from "../../model/likelihood/locals.ts";
 import { ParametricLikelihood } from "../../model/parametric/fit.ts";
 import { familyOf, parametricModel } from "../../model/parametric/model.ts";
 import { linearPredictor } from "../../model/terms/covariates.ts";
+import { fitVisits } from "../../model/visit-pattern.ts";
 import { interpolate } from "../../numeric/isotonic/minorant.ts";
 import { exp, log } from "../../numeric/math.ts";
 import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";

@@ -84,7 +84,8 @@ test("goodness-of-fit says when it lacks the power to reject a law that is plain
   const rows = csv(
     readFileSync(new URL("../../../examples/data/hiv-haemophilia.csv", import.meta.url), "utf8"),
   );
-  const warnings = (family) => fit("goodness-of-fit", rows, { family }).warnings.join(" ");
+  const warnings = (family) =>
+    fit("goodness-of-fit", rows, { family, inference: "leveraged" }).warnings.join(" ");
   expect(warnings("exponential")).toMatch(/typically lies 24% from/);
   expect(warnings("normal")).not.toMatch(/typically lies/);
 });

@@ -1,6 +1,5 @@
-// Are the event times compatible with a given law, or with a family of laws? The Cramér-von Mises
-// distance from the NPMLE has no usable null law, so it is judged by the leveraged bootstrap. Ren
-// (2003).
+// Are the event times compatible with a given law, or with a family of laws? By a smooth test (Neyman
+// 1937), or by the Cramér-von Mises distance from the NPMLE and the leveraged bootstrap (Ren 2003).
 import type { Input } from "../../../data/input.ts";
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";
@@ -14,12 +13,14 @@ import type { GroupFit } from "../../../results/fit.ts";
 import { curveFigure, pText, perGroup, rowsOf } from "../../../results/presenting.ts";
 import { formatLevel, formatNumber, formatPercent, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
-import { bootstrapTest, leveragedTest } from "./tests.ts";
 import { type Atoms, Misfit, atomsOf } from "./leveraged-bootstrap.ts";
 import { NULL_FAMILIES, type NullFamily } from "./null-laws.ts";
-import { type FitOptions, options } from "./options.ts";
+import { type FitOptions, inferenceOf, options } from "./options.ts";
+import { type SmoothStatistic, smoothStatistic } from "./smooth-test.ts";
+import { bootstrapTest, leveragedTest, smoothTest } from "./tests.ts";
 
 const TESTS = {
+  smooth: smoothTest,
   leveraged: leveragedTest,
   "leveraged-once": leveragedTest,
   bootstrap: bootstrapTest,
@@ -29,15 +30,25 @@ export const goodnessOfFit = defineMethod({
   name: "goodness-of-fit",
   summary: "Are the event times compatible with a given law, or with a family of laws?",
   data: "Intervals, current status or right-censored times; weights.",
-  citation: "Ren (2003)",
+  citation: "Ren (2003); Neyman (1937)",
   example: "{ method: goodness-of-fit, family: weibull }",
   options,
   estimands: () => ({ nullHypothesis: "law" }),
 
   read(input, chosen) {
     if (chosen.parameters) refuseUnused(options, chosen, ["estimator"], "given `parameters`");
-    if (chosen.inference === "bootstrap")
-      refuseUnused(options, chosen, ["resampleSize", "sizeRule"], "inference: bootstrap");
+    const inference = inferenceOf(chosen);
+    if (!inference.startsWith("leveraged")) {
+      const sizeRule = chosen.sizeRule === "exact" ? undefined : chosen.sizeRule;
+      refuseUnused(
+        options,
+        { ...chosen, sizeRule },
+        ["resampleSize", "sizeRule"],
+        `inference: ${inference}`,
+      );
+    }
+    if (inference === "smooth" && chosen.estimator === "moments")
+      input.fail("The smooth test estimates by likelihood.", "Leave out `estimator`.");
     const sample = readIntervals(input);
     checkLaw(input, chosen);
     checkTimes(input, sample, chosen);
@@ -47,7 +58,7 @@ export const goodnessOfFit = defineMethod({
   *analyse(sample, options) {
     const family: NullFamily = NULL_FAMILIES[options.family];
     const atoms = atomsOf(sample);
-    const parameters = parametersOf(sample, atoms, options);
+    const parameters = parametersOf(sample, options, atoms);
     const cdf = parameters && family.cdf(parameters);
     if (!cdf)
       refuse(
@@ -56,17 +67,25 @@ export const goodnessOfFit = defineMethod({
       );
     const distanceIn = (other: Intervals): number | undefined => {
       const own = atomsOf(other);
-      const refitted = parametersOf(other, own, options);
+      const refitted = parametersOf(other, options, own);
       const law = refitted && family.cdf(refitted);
       return law && own.fit.converged
         ? new Misfit(own.time.map(law), own.mass).distance
         : undefined;
     };
+    const smoothIn = (other: Intervals): SmoothStatistic | undefined => {
+      const refitted = parametersOf(other, options);
+      return (
+        refitted &&
+        family.cdf(refitted) &&
+        smoothStatistic(other, family, refitted, !options.parameters)
+      );
+    };
     const { curve, fit } = atoms;
     const misfit = new Misfit(atoms.time.map(cdf), atoms.mass);
     const tail = curve.to.at(-1) === Infinity ? curve.mass.at(-1)! : 0;
-    const { rows, warnings } = yield* TESTS[options.inference](
-      { sample, atoms, cdf, misfit, tail, distanceIn },
+    const { rows, warnings } = yield* TESTS[inferenceOf(options)](
+      { sample, atoms, cdf, misfit, tail, distanceIn, smoothIn },
       options,
     );
 
@@ -108,14 +127,16 @@ export const goodnessOfFit = defineMethod({
   }),
 });
 
-function parametersOf(sample: Intervals, atoms: Atoms, options: FitOptions): number[] | undefined {
+function parametersOf(sample: Intervals, options: FitOptions, atoms?: Atoms): number[] | undefined {
   const family: NullFamily = NULL_FAMILIES[options.family];
   const given = options.parameters;
   if (given) return family.parameters.map((name) => given[name]);
   const estimator =
     options.estimator ??
-    (family.moments && options.inference !== "bootstrap" ? "moments" : "likelihood");
-  return estimator === "moments" ? family.moments?.(atoms) : family.likelihood?.(sample);
+    (family.moments && inferenceOf(options).startsWith("leveraged") ? "moments" : "likelihood");
+  return estimator === "moments"
+    ? family.moments?.(atoms ?? atomsOf(sample))
+    : family.likelihood?.(sample);
 }
 
 function checkLaw(input: Input, { family: name, parameters, estimator }: FitOptions): void {
@@ -160,11 +181,14 @@ function checkTimes(
     );
 }
 
-function verdict(fit: GroupFit, { family, parameters, alpha, inference }: FitOptions): string {
+function verdict(fit: GroupFit, options: FitOptions): string {
+  const { family, parameters, alpha } = options;
+  const test = { smooth: "A smooth test", bootstrap: "A parametric bootstrap" }[
+    inferenceOf(options) as string
+  ];
   const value = (term: string): number | null => rowsOf(fit, term)[0].estimate;
   const law = parameters ? `given ${family} law` : `${family} family`;
   const outcome = `${value("decision") ? "rejected" : "did not reject"} the ${law} at the ${formatLevel(alpha)} level`;
-  if (inference === "bootstrap")
-    return `A parametric bootstrap ${outcome}: ${pText(rowsOf(fit, "decision")[0])}.`;
+  if (test) return `${test} ${outcome}: ${pText(rowsOf(fit, "decision")[0])}.`;
   return `On these data a randomised test rejects with chance ${formatPercent(value("decision_chance"))}; with this seed it ${outcome}. One sample of ${formatNumber(value("resample_size"))} from the estimate rejects with chance ${formatPercent(value("rejection_chance"))}, against about ${formatLevel(alpha)} if the law fits.`;
 }

@@ -25,6 +25,8 @@ export interface NullFamily {
   cdf(parameters: number[]): Cdf | undefined;
   /** It allows negative times. */
   signed?: boolean;
+  /** A change of each parameter that matters; by default its own size. */
+  units?(parameters: number[]): number[];
   moments?(atoms: Atoms): number[];
   /** Undefined if the likelihood has no maximum. */
   likelihood?(sample: Intervals): number[] | undefined;
@@ -62,6 +64,7 @@ export const NULL_FAMILIES = {
     parameters: ["mean", "sd"],
     cdf: ([mean, sd]) => (sd > 0 ? (time) => normalCdf((time - mean) / sd) : undefined),
     signed: true,
+    units: ([, sd]) => [sd, sd],
     moments({ time, mass }) {
       const mean = dot(time, mass);
       const squares = time.map((each) => square(each - mean));
@@ -86,6 +89,7 @@ export const NULL_FAMILIES = {
   lognormal: {
     parameters: ["meanLog", "sdLog"],
     cdf: ([meanLog, sdLog]) => (sdLog > 0 ? logNormalLaw(meanLog, sdLog).cdf : undefined),
+    units: ([, sdLog]) => [sdLog, sdLog],
     likelihood: lognormalLikelihood,
   },
   loglogistic: {
@@ -100,6 +104,7 @@ export const NULL_FAMILIES = {
       const exposure = (time: number): number => (shape === 0 ? time : expm1(shape * time) / shape);
       return rate > 0 ? (time) => (time > 0 ? -expm1(-rate * exposure(time)) : 0) : undefined;
     },
+    units: ([rate, shape]) => [rate, rate + Math.abs(shape)],
     likelihood: maximumLikelihood(gompertz, (_, shape, level, logUnit) => [
       exp(level - logUnit),
       shape * exp(-logUnit),

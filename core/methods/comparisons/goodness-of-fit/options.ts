@@ -18,10 +18,10 @@ export const options = z.strictObject({
       "How parameters are estimated. The leveraged tests of `exponential` and `normal` use the NPMLE's moments by default.",
     ),
   inference: z
-    .enum(["leveraged", "leveraged-once", "bootstrap"])
-    .default("leveraged")
+    .enum(["smooth", "leveraged", "leveraged-once", "bootstrap"])
+    .optional()
     .describe(
-      "Ren's test on many samples, or on one; or for current status data a parametric bootstrap.",
+      "Neyman's smooth test; Ren's test on many samples, or on one; or for current status data a parametric bootstrap of the distance. By default `smooth`, but `leveraged` if `resampleSize`, `sizeRule` or `estimator: moments` is set.",
     ),
   alpha: z.number().min(1e-6).max(0.97).default(0.05).describe("The size of the test."),
   resampleSize: z
@@ -32,11 +32,18 @@ export const options = z.strictObject({
     .describe("The size of a leveraged sample; by default by Ren's rule."),
   sizeRule: z
     .enum(["exact", "sampled"])
-    .default("exact")
-    .describe("The variance in that rule: computed, or from 30 samples as in the paper."),
+    .optional()
+    .describe(
+      "The variance in that rule: computed (the default), or from 30 samples as in the paper.",
+    ),
   replicates: optionalReplicates.describe(
     "Samples for a rejection chance that is too costly to compute exactly (10000), or bootstrap resamples (999).",
   ),
 });
 
 export type FitOptions = z.output<typeof options>;
+
+export function inferenceOf(chosen: FitOptions): NonNullable<FitOptions["inference"]> {
+  const isRens = chosen.resampleSize ?? chosen.sizeRule ?? chosen.estimator === "moments";
+  return chosen.inference ?? (isRens ? "leveraged" : "smooth");
+}

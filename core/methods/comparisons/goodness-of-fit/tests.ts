@@ -1,11 +1,12 @@
 // The ways from the distance r = integral of (NPMLE - F0)^2 dF0 to a verdict on the law F0: one
 // leveraged sample (Ren 2003, equation 10), many (equations 11 to 13), or our own parametric
-// bootstrap.
+// bootstrap. The smooth test has a statistic of its own.
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { failedTestWarnings } from "../../../inference/bootstrap.ts";
 import { monteCarloP } from "../../../inference/p-values.ts";
 import { requireCounts } from "../../../inference/resample.ts";
+import { fitVisits } from "../../../model/visit-pattern.ts";
 import { log, pow } from "../../../numeric/math.ts";
 import {
   cramerVonMisesCritical,
@@ -13,7 +14,7 @@ import {
 } from "../../../numeric/probability/cramer-von-mises.ts";
 import { logChoose } from "../../../numeric/probability/distributions.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
-import { sum, tabulate } from "../../../numeric/vectors.ts";
+import { finiteRange, sum, tabulate } from "../../../numeric/vectors.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { sums } from "../../../rounds/folds.ts";
 import { type Rounds, once, replicates } from "../../../rounds/rounds.ts";
@@ -21,9 +22,20 @@ import { formatPercent, plural } from "../../../text.ts";
 import { type Atoms, Misfit, allowance, repeatedTest, safeSize } from "./leveraged-bootstrap.ts";
 import type { Cdf } from "./null-laws.ts";
 import type { FitOptions } from "./options.ts";
+import { type SmoothStatistic, drawIntervals } from "./smooth-test.ts";
 
 const MOST_MULTISETS = 1e5;
 const MOST_SAFE_SIZE = 5000;
+/** By this size the smooth statistic has all but its limit law, so larger draws only cost time. */
+const MOST_DRAWN = 2000;
+const LEVERAGED_TERMS = [
+  "resample_size",
+  "critical_value",
+  "rejection_chance",
+  "samples",
+  "threshold",
+  "decision_chance",
+];
 const LARGE_TAIL = 0.15;
 /**
  * A root mean square distance between two distribution functions that anyone would see in a plot.
@@ -42,6 +54,8 @@ export interface Hypothesis {
    * they cannot be.
    */
   distanceIn(sample: Intervals): number | undefined;
+  /** Likewise. */
+  smoothIn(sample: Intervals): SmoothStatistic | undefined;
 }
 
 export interface Verdict {
@@ -75,9 +89,9 @@ export function* leveragedTest(hypothesis: Hypothesis, options: FitOptions): Rou
   const { alpha, inference } = options;
   const least = leastSize(sample);
   const spread =
-    options.sizeRule === "exact"
-      ? misfit.spread
-      : yield* once((random) => misfit.sampledSpread(least, random));
+    options.sizeRule === "sampled"
+      ? yield* once((random) => misfit.sampledSpread(least, random))
+      : misfit.spread;
   const safe = Math.min(safeSize(misfit.distance, spread, alpha), MOST_SAFE_SIZE);
   const size = options.resampleSize ?? Math.max(least, Math.floor(safe));
   const critical = cramerVonMisesCritical(alpha);
@@ -124,7 +138,7 @@ export function* leveragedTest(hypothesis: Hypothesis, options: FitOptions): Rou
   rows.push({ term: "decision_chance", estimate: chance });
 
   const warnings = [
-    `The decision is random: over seeds, these data are rejected ${formatPercent(chance)} of the time. It rests on samples of ${plural(size, "time")}, so not rejecting is weak evidence that the law fits, and a rejection that had little chance is weak evidence against it. In simulations its 5% level was nearer 7%.`,
+    `The decision is random: over seeds, these data are rejected ${formatPercent(chance)} of the time. It rests on samples of ${plural(size, "time")}, so not rejecting is weak evidence that the law fits, and a rejection that had little chance is weak evidence against it.`,
   ];
   const gap = Math.sqrt(misfit.distance);
   if (gap > PLAIN_GAP && chance < 0.5)
@@ -147,38 +161,70 @@ export function* bootstrapTest(
   options: FitOptions,
 ): Rounds<Verdict> {
   requireCounts(sample.weight);
-  const count = options.replicates ?? 999;
   const visits = singleVisits(sample)!;
   const shares = visits.map(cdf);
-  const observed = misfit.distance;
-  const draw = (random: Random): Float64Array => {
+  const draw = (random: Random): number | undefined => {
     const positive = sample.weight.map((total, i) => random.binomial(total, shares[i]));
     const weights = tabulate(2 * visits.length, (k) =>
       k % 2 === 0 ? positive[k >> 1] : sample.weight[k >> 1] - positive[k >> 1],
     );
     const kept = Float64Array.from(weights.keys()).filter((k) => weights[k] > 0);
-    const distance = distanceIn({
+    return distanceIn({
       ...sample,
       closed: false,
       left: kept.map((k) => (k % 2 === 0 ? -Infinity : visits[k >> 1])),
       right: kept.map((k) => (k % 2 === 0 ? visits[k >> 1] : Infinity)),
       weight: kept.map((k) => weights[k]),
     });
-    return Float64Array.of(
-      Number(distance === undefined || distance >= observed * (1 - 1e-8)),
-      Number(distance === undefined),
+  };
+  return yield* againstDraws(misfit.distance, draw, options);
+}
+
+/** New data come from the law, at visits like the sample's. The leveraged test's rows stay, empty. */
+export function* smoothTest(
+  { sample, cdf, smoothIn }: Hypothesis,
+  options: FitOptions,
+): Rounds<Verdict> {
+  const { left, right, weight } = sample;
+  const [least, largest] = finiteRange(left, right);
+  const start = least > 0 || sample.origin === 0 ? 0 : least - 1e-6 * (largest - least || 1);
+  const since = (ends: Float64Array): Float64Array => ends.map((end) => end - start);
+  const pattern = fitVisits(
+    { left: since(left), right: since(right), weight },
+    { cdf: (time) => (time > 0 ? cdf(start + time) : 0) },
+    largest - start,
+  );
+  const size = Math.min(Math.ceil(sum(weight)), MOST_DRAWN);
+  const draw = (random: Random): number | undefined =>
+    smoothIn({ ...sample, ...drawIntervals(cdf, pattern, start, size, random) })?.statistic;
+  const { statistic, df } = smoothIn(sample)!;
+  const { rows, warnings } = yield* againstDraws(statistic, draw, options);
+  if (df === 0)
+    warnings.push(
+      "The visits fall on so few times that the family can fit any outcome, so it cannot be rejected.",
     );
+  return { rows: [...rows, ...LEVERAGED_TERMS.map((term) => ({ term }))], warnings };
+}
+
+/** `draw` gives the statistic of data from the law; nothing if they cannot be fitted. */
+function* againstDraws(
+  statistic: number,
+  draw: (random: Random) => number | undefined,
+  { replicates: count = 999, alpha }: FitOptions,
+): Rounds<Verdict> {
+  const judge = (random: Random): Float64Array => {
+    const drawn = draw(random);
+    const isExtreme = drawn === undefined || drawn >= statistic * (1 - 1e-8);
+    return Float64Array.of(Number(isExtreme), Number(drawn === undefined));
   };
   const [extreme, failed] = yield* replicates(
     count,
-    draw,
+    judge,
     sums((totals) => totals),
   );
   const { p, mcse } = monteCarloP(0, extreme, count, "greater");
   return {
-    rows: [
-      { term: "decision", estimate: Number(p <= options.alpha), statistic: observed, p, mcse },
-    ],
+    rows: [{ term: "decision", estimate: Number(p <= alpha), statistic, p, mcse }],
     warnings: failedTestWarnings(failed, count),
   };
 }

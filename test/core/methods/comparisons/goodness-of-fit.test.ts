@@ -20,7 +20,10 @@ import { csv } from "../../../support/shared.ts";
 const hiv = csv(readFileSync(`${ROOT}examples/data/hiv-haemophilia.csv`, "utf8"));
 const valuesOf = (rows, options) =>
   Object.fromEntries(
-    fit("goodness-of-fit", rows, options).estimates.map((row) => [row.term, row.estimate]),
+    fit("goodness-of-fit", rows, { inference: "leveraged", ...options }).estimates.map((row) => [
+      row.term,
+      row.estimate,
+    ]),
   );
 
 test("the limit law has Ren's percentiles, and its far tail", () => {
@@ -87,7 +90,7 @@ test("with exact times the statistic is the classical one", () => {
   const { estimates } = fit(
     "goodness-of-fit",
     { left: times, right: times },
-    { family: "uniform", parameters: { start: 0, end: 1 } },
+    { family: "uniform", parameters: { start: 0, end: 1 }, replicates: 9 },
   );
   const classical = times.reduce((total, u, i) => total + (u - (2 * i + 1) / 10) ** 2, 1 / 60);
   expectClose(estimates.find(({ term }) => term === "distance").statistic, classical, 1e-9);
@@ -137,11 +140,49 @@ test("the parametric bootstrap keeps its level and finds a wrong law", () => {
   expect(power).toBeGreaterThan(0.5);
 });
 
+test("with three visits for all, the smooth statistic is Neyman's chi-square", () => {
+  const [ends, counts] = [
+    [0, 0.5, 1, 2, Infinity],
+    [30, 25, 15, 30],
+  ];
+  const rows = counts.map((w, k) => ({ left: ends[k], right: ends[k + 1], w }));
+  const { estimates } = fit("goodness-of-fit", rows, {
+    parameters: { rate: 1 },
+    columns: { weight: "w" },
+    replicates: 999,
+  });
+  const expected = counts.map((_, k) => 100 * (Math.exp(-ends[k]) - Math.exp(-ends[k + 1])));
+  const neyman = counts.reduce((total, count, k) => total + (count - expected[k]) ** 2 / count, 0);
+  const decision = estimates.find(({ term }) => term === "decision");
+  // Scores that are not centred at their mean give X / (1 + X / n).
+  expectClose(decision.statistic, neyman / (1 + neyman / 100), 1e-8);
+  expect(decision.p).toBeLessThan(0.02);
+});
+
+test("the smooth test keeps a true law with 60% censored, and finds a wrong one", () => {
+  const rows = generated("cohort", {
+    n: 400,
+    event: { law: "weibull", median: 20, shape: 2 },
+    visits: { every: 3 },
+    followUp: 18,
+  });
+  const p = (family) =>
+    fit("goodness-of-fit", rows, { family, replicates: 39 }).estimates.find(
+      ({ term }) => term === "decision",
+    ).p;
+  expect(p("weibull")).toBeGreaterThan(0.05);
+  expect(p("exponential")).toBe(1 / 40);
+  const once = { time: [3, 3, 3, 3], status: [1, 0, 1, 0] };
+  expect(
+    fit("goodness-of-fit", once, { censoring: "current-status", replicates: 9 }).warnings.join(),
+  ).toMatch(/cannot be rejected/);
+});
+
 test("says what is wrong", () => {
   const stopped = { time: [0.1, 0.2, 0.3, 0.4, 0.4, 0.4], status: [1, 1, 1, 0, 0, 0] };
-  expect(fit("goodness-of-fit", stopped, { censoring: "right" }).warnings.join()).toMatch(
-    /random.*end too early/,
-  );
+  expect(
+    fit("goodness-of-fit", stopped, { censoring: "right", inference: "leveraged" }).warnings.join(),
+  ).toMatch(/random.*end too early/);
   expect(() => valuesOf({ left: [1, 1], right: [2, 2] }, { family: "normal" })).toThrow(
     "do not determine",
   );
@@ -152,6 +193,7 @@ test("says what is wrong", () => {
 test("runs sharded", async () => {
   const options = { family: "weibull", resampleSize: 30, replicates: 3000 };
   expect(await expectSameWhenSharded("goodness-of-fit", hiv, options)).toContain("randomised");
+  await expectSameWhenSharded("goodness-of-fit", hiv, { replicates: 60 });
   const status = generated("current-status", { n: 60 });
   await expectSameWhenSharded(
     "goodness-of-fit",
