@@ -6,6 +6,7 @@ import {
   waldRow,
 } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
+import { rareLevelWarnings } from "../../../model/inference/variance.ts";
 import { type CurveDetail, MOST_CURVES } from "../../../model/reporting/presenting.ts";
 import { type Profile, rowAtZero } from "../../../model/terms/profiles.ts";
 import { bilinear } from "../../../numeric/linear/cross-products.ts";
@@ -25,6 +26,7 @@ import {
   freeParameters,
   sieveBreaks,
   subjectCount,
+  wholeCovariance,
 } from "./fit.ts";
 import { fitGee } from "./gee.ts";
 import { RepeatedLikelihood, type RepeatedSample } from "./likelihood.ts";
@@ -38,6 +40,7 @@ import {
   rateCurve,
 } from "./result.ts";
 
+const FEW_SUBJECTS = 30;
 const BIC_KNOTS = [2, 3, 4, 5, 6, 7, 8, 9];
 
 export type Sample = RepeatedSample & { targets: Profile[]; support: Support; points: number[] };
@@ -47,12 +50,15 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
   const fit = yield* once(() => chooseSieve(sample, options));
   if (!fit.converged) return failed(sample, fit);
   const basis = new BSplineBasis(fit.breaks, fit.degree);
-  const { covariance, usual, chance } = yield* once(() => {
+  const { covariance, usual, wholes, chance } = yield* once(() => {
     const likelihood = new RepeatedLikelihood(sample, basis);
     const chance = new Float64Array(sample.event.length);
     likelihood.at(fit.parameters, (row, mean) => (chance[row] = -expm1(-mean)));
     const covariance = SIEVE_VARIANCES[options.variance](likelihood, fit, options.step);
-    return { covariance, usual: SIEVE_VARIANCES.information(likelihood, fit), chance };
+    const wholes = [false, true].flatMap(
+      (robust) => wholeCovariance(likelihood, fit, robust) ?? [],
+    );
+    return { covariance, usual: SIEVE_VARIANCES.information(likelihood, fit), wholes, chance };
   });
 
   const size = covariates.names.length;
@@ -64,6 +70,15 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
     warnings.push(
       "Over some of the time the data fit a rate of 0 or of infinity, so the baseline is at its bound there. Try fewer `knots`.",
     );
+  if (options.variance === "robust") {
+    const { subjects, weight } = sample;
+    const units = { weight: Float64Array.from(subjects, ([row]) => weight[row]) };
+    warnings.push(...rareLevelWarnings(covariates, units, (i) => subjects[i]));
+    if (subjectCount(sample) < FEW_SUBJECTS)
+      warnings.push(
+        `With under ${FEW_SUBJECTS} subjects robust standard errors run small. Compare them with variance: information.`,
+      );
+  }
   const apart = (j: number): boolean =>
     Math.abs(Math.sqrt(covariance![j * (size + 1)] / usual![j * (size + 1)]) - 1) > 0.2;
   if (
@@ -75,12 +90,15 @@ export function* analyseSieve(sample: Sample, options: Options): Rounds<Fit<Curv
     warnings.push(
       "The profile standard errors differ from those of the information by over 20%. Lower `step`, or rescale the covariates.",
     );
-  for (const { p } of dependence.filter(({ p }) => p! < 0.005))
+  const dependent = dependence.filter(({ p }) => p! < 0.005);
+  for (const { p } of dependent)
     warnings.push(
-      `A subject's answers are more alike than the model allows (p = ${formatNumber(p, 2)}). That pulls rate ratios towards 1${options.variance === "robust" ? "" : ", and makes standard errors too small unless you set variance: robust"}.`,
+      `A subject's answers are more alike than the model allows (p = ${formatNumber(p, 2)}). That pulls the curves down, so they have no limits. It also pulls rate ratios towards 1${options.variance === "robust" ? "" : ", and makes standard errors too small unless you set variance: robust"}.`,
     );
 
-  const curveOf = (values: Float64Array): RateCurve => rateCurve(basis, fit.parameters, values);
+  const covariances = dependent.length > 0 || options.interval === "none" ? [] : wholes;
+  const curveOf = (values: Float64Array): RateCurve =>
+    rateCurve(basis, { parameters: fit.parameters, covariances }, values, options.level);
   const atZero = rowAtZero(covariates).values;
   const shift = dot(atZero, fit.parameters);
   const predictions = (options.at || options.profiles ? targets : []).flatMap(
@@ -144,9 +162,6 @@ export function* analyseGee(sample: Sample, { model, level }: Options): Rounds<F
     iterations: fit.iterations,
     converged: true,
     estimates,
-    warnings: [
-      "These are odds ratios of a yes, which depend on how far apart the visits are. They are not rate ratios.",
-    ],
     detail: () => ({ names, curves: [], check: calibrationLayers(sample, fit.chance) }),
   };
 }

@@ -131,20 +131,35 @@ type Variance = (
   step: number,
 ) => Float64Array | undefined;
 
+/** The covariance of all parameters, with 0 for those that are not free. */
+export function wholeCovariance(
+  likelihood: RepeatedLikelihood,
+  fit: SieveFit,
+  robust: boolean,
+): Float64Array | undefined {
+  const { size, sample } = likelihood;
+  const free = freeParameters(fit, sample.weight);
+  let ofFree = invertSymmetric(submatrix(fit.information, size, free), free.length);
+  if (!ofFree) return undefined;
+  if (robust) {
+    const scores: Float64Array[] = [];
+    likelihood.at(fit.parameters, (_row, _mean, score) => scores.push(pick(score, free)));
+    ofFree = sandwich(ofFree, subjectScores(sample.subjects, sample.weight, scores), free.length);
+  }
+  const whole = new Float64Array(size * size);
+  free.forEach((j, a) =>
+    free.forEach((k, b) => (whole[j * size + k] = ofFree[a * free.length + b])),
+  );
+  return whole;
+}
+
 function fromInformation(
   likelihood: RepeatedLikelihood,
   fit: SieveFit,
   robust: boolean,
 ): Float64Array | undefined {
-  const { subjects, weight, covariates } = likelihood.sample;
-  const free = freeParameters(fit, weight);
-  const inverse = invertSymmetric(submatrix(fit.information, likelihood.size, free), free.length);
-  const leading = (matrix: Float64Array): Float64Array =>
-    submatrix(matrix, free.length, [...covariates.names.keys()]);
-  if (!inverse || !robust) return inverse && leading(inverse);
-  const scores: Float64Array[] = [];
-  likelihood.at(fit.parameters, (_row, _mean, score) => scores.push(pick(score, free)));
-  return leading(sandwich(inverse, subjectScores(subjects, weight, scores), free.length));
+  const whole = wholeCovariance(likelihood, fit, robust);
+  return whole && submatrix(whole, likelihood.size, [...likelihood.sample.covariates.names.keys()]);
 }
 
 /** Each subject's total, scaled so that its square counts as often as the subject does. */

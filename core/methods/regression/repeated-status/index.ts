@@ -34,7 +34,12 @@ export const repeatedStatus = defineMethod({
       refuseUnused(
         schema,
         options,
-        ["knots", "degree", "variance", "profiles"],
+        [
+          "knots",
+          "degree",
+          "profiles",
+          ...(options.variance === "profile" ? ["variance" as const] : []),
+        ],
         `model: ${options.model}`,
       );
     if (options.variance !== "profile")

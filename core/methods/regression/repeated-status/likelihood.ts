@@ -12,7 +12,7 @@ import { gaussLegendre } from "../../../numeric/quadrature.ts";
 import type { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
 import { addScaled } from "../../../numeric/vectors.ts";
 
-const NODES = 10;
+export const NODES = 10;
 
 export type RepeatedSample = RepeatedStatus & { covariates: Covariates };
 

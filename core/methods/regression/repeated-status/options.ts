@@ -32,9 +32,9 @@ export const schema = z.strictObject({
       "Of the splines; BIC picks among several. By default 3, or 1 and 2 with `knots: bic`.",
     ),
   variance: choiceOf(SIEVE_VARIANCES)
-    .default("information")
+    .default("robust")
     .describe(
-      "`robust` allows for dependence within subjects. `profile` is the paper's, and depends on the covariates' units.",
+      "`robust` allows for dependence within subjects, and `information` does not. `profile` is the paper's, and depends on the covariates' units.",
     ),
   step: z
     .number()

@@ -1,15 +1,17 @@
 // The curves and checks of `repeated-status`.
+import { type Bounds, waldLimitsOn } from "../../../inference/limits.ts";
 import type { Profile } from "../../../model/terms/profiles.ts";
+import { bilinear } from "../../../numeric/linear/cross-products.ts";
 import { exp, log1p, square } from "../../../numeric/math.ts";
 import { findRoot } from "../../../numeric/optimise/roots.ts";
 import { normalCdf } from "../../../numeric/probability/distributions.ts";
-import { integrate } from "../../../numeric/quadrature.ts";
+import { gaussLegendre, integrate } from "../../../numeric/quadrature.ts";
 import type { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
 import { order } from "../../../numeric/sort.ts";
-import { dot, finiteRange, sum } from "../../../numeric/vectors.ts";
+import { addScaled, dot, finiteRange, sum } from "../../../numeric/vectors.ts";
 import type { Figure, Layer } from "../../../results/figure.ts";
 import type { Finding } from "../../../results/rows.ts";
-import type { RepeatedSample } from "./likelihood.ts";
+import { NODES, type RepeatedSample } from "./likelihood.ts";
 
 const CHECK_GROUPS = 10;
 
@@ -17,13 +19,16 @@ export interface RateCurve {
   rate(time: number): number;
   /** The expected number of events since the start of the support. */
   mean(time: number): number;
+  /** By the delta method on the log scale, with whichever covariance gives the widest. */
+  limits(kind: "rate" | "mean", time: number): Partial<Bounds & { se: number }>;
 }
 
 /** For a row of the design matrix. */
 export function rateCurve(
   basis: BSplineBasis,
-  parameters: Float64Array,
+  { parameters, covariances }: { parameters: Float64Array; covariances: Float64Array[] },
   values: Float64Array,
+  level: number,
 ): RateCurve {
   const { breaks } = basis;
   const [effect, splines] = [dot(values, parameters), parameters.subarray(values.length)];
@@ -33,7 +38,29 @@ export function rateCurve(
     const passed = breaks.findLastIndex((knot) => knot <= time);
     return sum(whole.slice(0, passed)) + integrate(rate, breaks[passed], time);
   };
-  return { rate, mean };
+  /** The slopes of the log mean: each spline's average so far, weighted by the rate. */
+  const meanSplines = (time: number): Float64Array => {
+    const { nodes, weights } = gaussLegendre(NODES);
+    const totals = new Float64Array(splines.length);
+    for (let k = 0; k + 1 < breaks.length && breaks[k] < time; k++) {
+      const width = Math.min(time, breaks[k + 1]) - breaks[k];
+      nodes.forEach((node, i) => {
+        const here = Float64Array.from(basis.at(breaks[k] + width * node));
+        addScaled(totals, width * weights[i] * exp(dot(here, splines)), here);
+      });
+    }
+    const total = sum(totals);
+    return totals.map((each) => each / total);
+  };
+  const limits: RateCurve["limits"] = (kind, time) => {
+    const estimate = kind === "rate" ? rate(time) : mean(time);
+    if (covariances.length === 0 || !(estimate > 0)) return {};
+    const slopes = [...values, ...(kind === "rate" ? basis.at(time) : meanSplines(time))];
+    const variances = covariances.map((covariance) => bilinear(slopes, covariance, slopes));
+    const se = estimate * Math.sqrt(Math.max(...variances));
+    return se > 0 ? { se, ...waldLimitsOn("log", estimate, se, level) } : {};
+  };
+  return { rate, mean, limits };
 }
 
 export function curveRows(
@@ -43,11 +70,20 @@ export function curveRows(
   series: Profile["label"],
 ): Finding[] {
   return (["rate", "mean"] as const).flatMap((kind) =>
-    points.map((at) => ({ term: `${prefix}${kind}`, series, at, estimate: curve[kind](at) })),
+    points.map((at) => ({
+      term: `${prefix}${kind}`,
+      series,
+      at,
+      estimate: curve[kind](at),
+      ...curve.limits(kind, at),
+    })),
   );
 }
 
-/** Quantiles of the time to the first event; empty where they lie beyond the support. */
+/**
+ * Quantiles of the time to the first event, whose limits are where those of the mean cross. Each is
+ * empty where it lies beyond the support.
+ */
 export function firstEventRows(
   curve: RateCurve,
   { breaks }: BSplineBasis,
@@ -55,13 +91,12 @@ export function firstEventRows(
   series: Profile["label"],
 ): Finding[] {
   return shares.map((at) => {
-    const estimate = findRoot(
-      (time) => curve.mean(time) + log1p(-at),
-      breaks[0],
-      breaks.at(-1)!,
-      1e-10,
+    const crossing = (mean: (time: number) => number): number | undefined =>
+      findRoot((time) => mean(time) + log1p(-at), breaks[0], breaks.at(-1)!, 1e-10);
+    const [lower, upper] = (["upper", "lower"] as const).map((side) =>
+      crossing((time) => Math.min(curve.limits("mean", time)[side] ?? 0, Number.MAX_VALUE)),
     );
-    return { term: "quantile", series, at, estimate };
+    return { term: "quantile", series, at, estimate: crossing(curve.mean), lower, upper };
   });
 }
 

@@ -121,10 +121,40 @@ describe("repeated-status", () => {
     );
   });
 
+  it("is robust by default, and gives a constant rate the limits of its closed form", () => {
+    expectClose(effect(result), effect(repeated(data, { covariates, variance: "robust" })), 1e-12);
+    const rows = Array.from({ length: 100 }, (_, id) => ({
+      id,
+      start: 0,
+      stop: 2,
+      event: Number(id < 40),
+      z: id % 2,
+    }));
+    const { estimates } = repeated(rows, {
+      covariates: ["z"],
+      knots: 0,
+      degree: 0,
+      at: [2],
+      quantiles: [0.2],
+      profiles: [{ z: 0 }],
+    });
+    const [mean, quantile] = ["mean", "quantile"].map((name) =>
+      estimates.find(({ term }) => term === name),
+    );
+    const expected = -Math.log(0.6);
+    const factor = Math.exp((1.959964 * Math.sqrt(0.4 / 0.6 / 50)) / expected);
+    expectClose([mean.lower, mean.upper], [expected / factor, expected * factor], 1e-5);
+    expectClose(
+      [quantile.lower, quantile.upper],
+      [quantile.estimate / factor, quantile.estimate * factor],
+      1e-5,
+    );
+  });
+
   it("has profile errors that tend to those of the information", () => {
     expectClose(
       effect(repeated(data, { covariates, variance: "profile", step: 0.02 })),
-      effect(result),
+      effect(repeated(data, { covariates, variance: "information" })),
       5e-4,
     );
   });
