@@ -44,5 +44,15 @@ export const partialRecall = defineDesign({
     if (quantity.term === "cumulative_hazard") return quantity.at ?? undefined;
     return quantity.term === "exact_share" ? exactShare : truthOf(EVENT, quantity, estimator);
   },
+  measures(_, estimates): Record<string, number> {
+    const rows = estimates.filter(
+      ({ term, lower }) => /^(cdf|survival)$/.test(term) && lower !== null,
+    );
+    const covers = rows.every(({ term, at, lower, upper }) => {
+      const share = term === "cdf" ? EVENT.cdf(at!) : 1 - EVENT.cdf(at!);
+      return lower! <= share && share <= upper!;
+    });
+    return rows.length > 0 ? { joint_coverage: Number(covers) } : {};
+  },
   options: () => ({ at: [0.5, 1, 2] }),
 });

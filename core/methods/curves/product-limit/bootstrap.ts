@@ -2,8 +2,9 @@
 // Pointwise, they are 2 S less the percentiles of the resamples' S*. A band is S (1 -+ c), with c a
 // quantile of the largest |S* - S| / S.
 import { type Bootstrap, bootstrap } from "../../../inference/bootstrap.ts";
-import { type Bounds, basicLimits } from "../../../inference/limits.ts";
+import { type Bounds, basicLimits, wilsonLimits } from "../../../inference/limits.ts";
 import { resampler } from "../../../inference/resample.ts";
+import { clamp } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { orderStatistic } from "../../../numeric/sort.ts";
 import { type Numbers, addScaled, tabulate } from "../../../numeric/vectors.ts";
@@ -27,6 +28,24 @@ export interface Request {
   steps: number[];
   level: number;
   replicates: number;
+}
+
+/**
+ * Wilson's limits for a share, in as many subjects as would give this standard error. They allow
+ * for its changing with the share, as those of the paper do not. `continuity` is in subjects.
+ */
+export function wilsonAt(
+  { curve, se }: Series,
+  step: number,
+  multiple: number,
+  continuity = 0,
+): Bounds {
+  const share = curve[step];
+  const size = (share * (1 - share)) / (se[step] * se[step]);
+  const [below, above] = [-continuity, continuity].map((shift) =>
+    wilsonLimits(clamp(share + shift / size, 0, 1), size, multiple),
+  );
+  return { lower: below.lower, upper: above.upper };
 }
 
 export function pointwiseLimits(
@@ -57,6 +76,10 @@ export function bandLimits(
   series: Series[],
   { steps, level, replicates }: Request,
   width: "curve" | "se",
+  limitsAt = (own: Series, step: number, multiple: number): Bounds => {
+    const margin = multiple * own[width][step];
+    return { lower: own.curve[step] - margin, upper: own.curve[step] + margin };
+  },
 ): Rounds<Resampled> {
   const furthest = Math.max(...steps);
   const largestDeviation = (resampled: Float64Array, own: Series): number => {
@@ -72,10 +95,7 @@ export function bandLimits(
   const limits = (columns: Float64Array[]): Bounds[][] =>
     series.map((own, i) => {
       const multiple = orderStatistic(columns[i], level);
-      return steps.map((step) => {
-        const margin = multiple * own[width][step];
-        return { lower: own.curve[step] - margin, upper: own.curve[step] + margin };
-      });
+      return steps.map((step) => limitsAt(own, step, multiple));
     });
   return bootstrap(replicates, refitter(counts, series, deviations), limits, {
     blockSize: BLOCK_SIZE,

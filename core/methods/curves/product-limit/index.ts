@@ -14,9 +14,10 @@ import {
 import { readIntervals } from "../../../data/shapes/intervals.ts";
 import { SHARES, fewResamplesWarnings, waldLimits, within } from "../../../inference/limits.ts";
 import { square } from "../../../numeric/math.ts";
+import { criticalValue } from "../../../numeric/probability/distributions.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { sum } from "../../../numeric/vectors.ts";
-import { at, curve, level, refuseUnused, replicateCount } from "../../../options/common.ts";
+import { at, curve, level, optionalReplicates, refuseUnused } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { asCurve, presentCurve, thinned } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
@@ -29,6 +30,7 @@ import {
   type Series,
   bandLimits,
   pointwiseLimits,
+  wilsonAt,
 } from "./bootstrap.ts";
 import {
   type RecallCounts,
@@ -39,6 +41,7 @@ import {
   standardErrors,
 } from "./fit.ts";
 
+const REPLICATES = 2000;
 const MOST_CAUSES = 50;
 /** Well above a normal quantile, as the misfit's variance leaves out that of the curve. */
 const SUSPECT_MISFIT = 5;
@@ -77,6 +80,7 @@ const RESAMPLING: Partial<Record<string, Resampling>> = {
   bootstrap: pointwiseLimits,
   band: (counts, series, request) => bandLimits(counts, series, request, "curve"),
   "studentized-band": (counts, series, request) => bandLimits(counts, series, request, "se"),
+  "wilson-band": (counts, series, request) => bandLimits(counts, series, request, "se", wilsonAt),
 };
 
 const options = z.strictObject({
@@ -94,14 +98,23 @@ const options = z.strictObject({
       "`kaplan-meier` leaves out the left-censored rows (`follow-up`: the right-censored). It is biased, and only for comparison.",
     ),
   interval: z
-    .enum(["bootstrap", "band", "studentized-band", "wald", "none"])
-    .default("bootstrap")
+    .enum(["wilson", "wilson-band", "bootstrap", "band", "studentized-band", "wald", "none"])
+    .optional()
     .describe(
-      "`bootstrap` (basic) and `wald` are pointwise. The bands hold at all times up to the last of `at` (`follow-up`: from the first); `band` is in proportion to the product, `studentized-band` to its standard error.",
+      "`wilson` (the default), `bootstrap` (basic; the default if `replicates` is set) and `wald` are pointwise. The bands hold at all times up to the last of `at` (`follow-up`: from the first); `band` is in proportion to the product, `studentized-band` to its standard error, and `wilson-band` corrects that for the ends.",
     ),
   level,
-  replicates: replicateCount(2000),
+  replicates: optionalReplicates.describe(`How many resamples; by default ${REPLICATES}.`),
 });
+
+type Options = z.output<typeof options>;
+
+function withDefaults(
+  chosen: Options,
+): Options & Required<Pick<Options, "interval" | "replicates">> {
+  const { replicates, interval = replicates ? "bootstrap" : "wilson" } = chosen;
+  return { ...chosen, interval, replicates: replicates ?? REPLICATES };
+}
 
 interface Sample extends GroupedCounts {
   causes: { name: string; events: Float64Array }[];
@@ -118,7 +131,8 @@ export const productLimit = defineMethod({
 
   read: readSample,
 
-  *analyse(sample, options) {
+  *analyse(sample, chosen) {
+    const options = withDefaults(chosen);
     const model = MODELS[options.model];
     const untimed = sum(sample[model.untimed]);
     const counts: RecallCounts = {
@@ -151,7 +165,9 @@ export const productLimit = defineMethod({
         const limits =
           options.interval === "wald"
             ? waldLimits(curve[step], se[step], options.level)
-            : resampled?.summary?.[own][i];
+            : options.interval === "wilson"
+              ? wilsonAt(series[own], step, criticalValue(options.level), 0.5)
+              : resampled?.summary?.[own][i];
         const row = { series: name, at: at[i], estimate: curve[step], se: se[step] };
         return asCurve(
           options.curve,
@@ -180,9 +196,9 @@ export const productLimit = defineMethod({
     const warnings = resampled
       ? [...resampled.warnings, ...fewResamplesWarnings(options.replicates, options.level)]
       : [];
-    if (resampled && timed < FEW_EXACT) {
+    if (resampled && options.interval !== "wilson-band" && timed < FEW_EXACT) {
       warnings.push(
-        `With only ${plural(timed, "exact time")} the bootstrap covers less often than stated: in simulations with 80, 95% limits covered 91% to 94% of the time and bands 87% to 90%.`,
+        `With only ${plural(timed, "exact time")} the bootstrap covers less often than stated: in simulations with 80, 95% limits covered 91% to 94% of the time and bands 87% to 90%. Prefer interval: wilson or wilson-band.`,
       );
     }
     if (at.some(isUnknown)) {
@@ -191,7 +207,7 @@ export const productLimit = defineMethod({
       );
     }
     const thin = at.filter((_, i) => isThin(series[0], steps[i]));
-    if (options.interval !== "none" && thin.length > 0) {
+    if (!/^(none|wilson)/.test(options.interval) && thin.length > 0) {
       warnings.push(
         `At ${listOf(thin.map(formatValue), 3)} the curve rests on the equivalent of fewer than ${FEW_EVENTS} subjects on one side, and the limits cover less often than stated.`,
       );
@@ -208,7 +224,8 @@ export const productLimit = defineMethod({
     return { estimates: [...curves, ...hazards, shareRow], warnings, n: subjectsIn(sample) };
   },
 
-  present(fits, { curve, level, interval, model, estimator }) {
+  present(fits, chosen) {
+    const { curve, level, interval, model, estimator } = withDefaults(chosen);
     const limits = interval.endsWith("band")
       ? `a simultaneous ${formatLevel(level)} band`
       : `pointwise ${formatLevel(level)} intervals`;
@@ -226,8 +243,10 @@ function isThin({ curve, se }: Series, step: number): boolean {
   return subjects * Math.min(curve[step], 1 - curve[step]) < FEW_EVENTS;
 }
 
-function readSample(input: Input, chosen: z.output<typeof options>): Sample {
-  if (chosen.interval === "wald") refuseUnused(options, chosen, ["replicates"], "interval: wald");
+function readSample(input: Input, chosen: Options): Sample {
+  const { interval, replicates } = withDefaults(chosen);
+  if ((interval === "wald" || interval === "wilson") && replicates !== REPLICATES)
+    refuseUnused(options, chosen, ["replicates"], `interval: ${interval}`);
   const rows = findGroupedCounts(input) ?? countsOfIntervals(input, readIntervals(input));
   const exactRows = Array.from(rows.exact.keys()).filter((row) => rows.exact[row] > 0);
   if (exactRows.length === 0)

@@ -2,12 +2,14 @@
 // close-precursor test of Pantoja Galicia (2007), for survey data in which both times are known
 // only to intervals.
 import { readTwoEvents } from "../../../data/shapes/two-events.ts";
+import { bootstrap, standardDeviation } from "../../../inference/bootstrap.ts";
 import { waldLimits } from "../../../inference/limits.ts";
 import { normalP } from "../../../inference/p-values.ts";
 import { clamp, square } from "../../../numeric/math.ts";
 import { Random } from "../../../numeric/probability/random.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
-import { sum, tabulate } from "../../../numeric/vectors.ts";
+import { order } from "../../../numeric/sort.ts";
+import { pick, sum, tabulate } from "../../../numeric/vectors.ts";
 import type { Figure } from "../../../results/figure.ts";
 import type { Fit, GroupFit } from "../../../results/fit.ts";
 import { curveLayers, limitsText, pText, perGroup, rowsOf } from "../../../results/presenting.ts";
@@ -26,6 +28,13 @@ import { precursorStatistic } from "./precursor.ts";
 
 type Sample = Windowed & { survey: Survey; axes: number[][] };
 
+/** The mean and spread of Q where the second events are dealt out at random. */
+interface Shuffled {
+  bias: number;
+  sd: number;
+}
+
+const FEW_FOR_WALD = 200;
 const LIBERAL =
   "Q is biased upwards and its test is liberal: under independence, a 5% test rejected 12% of 300 simulated samples of 60 respondents, and 6% of samples of 200.";
 
@@ -119,13 +128,35 @@ function* analyse(
     return { fit: own, density: finalDensity(own, kernels, options) };
   });
   let errors: number[] = [];
-  if (options.interval === "wald" && fit.converged) {
+  let shuffled: Shuffled[] = [];
+  if (options.interval !== "none" && fit.converged) {
     const found = yield* replicateErrors(survey, options.replicates, (weight) => {
       const refit = fixedPoint(spread(), weight, kernels, { start: fit.density, tolerance: 1e-5 });
       return refit.converged ? statistics(finalDensity(refit, kernels, options)) : undefined;
     });
     errors = found.summary ?? [];
-    warnings.push(...found.warnings, LIBERAL);
+    warnings.push(...found.warnings);
+    if (options.interval === "corrected") {
+      const [first, second] = scaled;
+      const refit = (random: Random): number[] | undefined => {
+        const rows = order(survey.weight.map(() => random.uniform()));
+        const apart = [first, { left: pick(second.left, rows), right: pick(second.right, rows) }];
+        const own = fixedPoint(
+          SPREADERS[options.integration](apart, size, random),
+          survey.weight,
+          kernels,
+          { tolerance: 1e-5 },
+        );
+        return own.converged ? statistics(finalDensity(own, kernels, options)) : undefined;
+      };
+      const summarise = (columns: Float64Array[]): Shuffled[] =>
+        columns.map((draws) => ({ bias: sum(draws) / draws.length, sd: standardDeviation(draws) }));
+      const under = yield* bootstrap(options.replicates, refit, summarise, { blockSize: 25 });
+      if (under.summary) shuffled = under.summary;
+      else errors = [];
+      warnings.push(...under.warnings);
+    }
+    if (options.interval === "wald" && survey.weight.length < FEW_FOR_WALD) warnings.push(LIBERAL);
   }
   if (Math.min(...bandwidths) < 1)
     warnings.push(
@@ -143,7 +174,9 @@ function* analyse(
     interpolate(values, size, inCells(first), inCells(second));
   return {
     estimates: [
-      ...statistics(density).map((estimate, k) => testRow(kappas[k], estimate, errors[k], options)),
+      ...statistics(density).map((estimate, k) =>
+        testRow(kappas[k], estimate, errors[k], options, shuffled[k]),
+      ),
       ...EVENTS.map((series, axis) => ({
         term: "bandwidth",
         series,
@@ -162,17 +195,19 @@ function* analyse(
 function testRow(
   kappa: number,
   estimate: number,
-  se: number | undefined,
+  resampled: number | undefined,
   options: Options,
+  { bias, sd }: Shuffled = { bias: 0, sd: 0 },
 ): Finding {
   const row = { term: "precursor", at: kappa, estimate };
   // Replicates that differ by rounding alone support no test.
-  if (se === undefined || !(se > 1e-9)) return row;
-  const statistic = estimate / se;
+  if (resampled === undefined || !(resampled > 1e-9)) return row;
+  const [centre, se] = [estimate - bias, Math.max(resampled, sd)];
+  const statistic = centre / se;
   return {
     ...row,
     se,
-    ...waldLimits(estimate, se, options.level),
+    ...waldLimits(centre, se, options.level),
     statistic,
     p: normalP(statistic, options.alternative),
   };

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { waldInterval } from "../../../model/options.ts";
 import { LOCAL_FITS } from "../../../numeric/smoothing/edge.ts";
 import { alternative, level, replicateCount, support } from "../../../options/common.ts";
 import { choiceOf, oneOrMany } from "../../../options/schema.ts";
@@ -51,9 +50,12 @@ export const options = z
       .default("mesh")
       .describe("Integrate over a rectangle by its cells, or by 49 stratified random points."),
     cells: z.int().min(2).max(300).default(60).describe("Cells of the mesh along each axis."),
-    interval: waldInterval.describe(
-      "`wald` rests on the bootstrap standard error; `none` skips it, and the test.",
-    ),
+    interval: z
+      .enum(["corrected", "wald", "none"])
+      .default("corrected")
+      .describe(
+        "`wald` rests on the bootstrap standard error. `corrected` also shuffles the second events, to take the bias of Q off the limits and the test. `none` skips both.",
+      ),
     replicateWeights,
     replicates: replicateCount(500, "Rao-Wu resamples, if there are no `replicateWeights`."),
     alternative: alternative.describe(

@@ -33,8 +33,6 @@ import { type Rounds, once } from "../../../rounds/rounds.ts";
 import { defineMethod } from "../../method.ts";
 import { ResidualProfile, searchProfile } from "./search.ts";
 
-const HEURISTIC =
-  "The limits and p-values are heuristic: no limit law is known for this estimate, nor whether the bootstrap works for it.";
 const ON_A_GRID =
   "Most visits fall on a few common times. The profile likelihood then favours shifts that make intervals overlap, and may not find the effect. Prefer parametric.";
 
@@ -43,15 +41,17 @@ export const aft = defineMethod({
   summary: "By what factor covariates stretch the event time, with no model for its law.",
   data: "Intervals or current status, none exact or negative; covariates; weights; `cluster`, for the bootstrap.",
   citation: "Huang and Wellner (1997); Cosslett (1983)",
-  example: "{ method: aft, covariates: [arm], interval: bootstrap }",
+  example: "{ method: aft, covariates: [arm] }",
   options: z.strictObject({
     covariates,
     reference,
     contrasts,
     interval: z
-      .enum(["none", "bootstrap"])
-      .default("none")
-      .describe("`bootstrap` gives normal limits from the spread of resampled estimates."),
+      .enum(["none", "bootstrap", "coarse-bootstrap"])
+      .optional()
+      .describe(
+        "`bootstrap` gives normal limits from the spread of resampled estimates. `coarse-bootstrap` searches each resample less finely; it is the default, unless weights are fractions.",
+      ),
     level,
     replicates: replicateCount(200),
     profiles,
@@ -75,9 +75,14 @@ export const aft = defineMethod({
     const ends = [...left, ...right].filter(Number.isFinite);
     const distinct = new Set(ends).size;
     if (distinct < 20 && distinct < ends.length / 4) input.warn(ON_A_GRID);
+    const isWhole = weight.every(Number.isInteger);
+    if (!isWhole && !options.interval)
+      input.warn("There are no limits, since resampling needs whole-number weights.");
+    const resampled = options.interval ? options.interval !== "none" : isWhole;
     return {
       ...intervals,
-      ...readPredictors(input, options, weight, { clusters: options.interval === "bootstrap" }),
+      ...readPredictors(input, options, weight, { clusters: resampled }),
+      resampled,
     };
   },
 
@@ -97,11 +102,9 @@ export const aft = defineMethod({
         iterations,
       };
 
-    const { summary: covariance, warnings }: Bootstrap<Float64Array> =
-      options.interval === "bootstrap"
-        ? yield* resampledCovariance(sample, options.replicates)
-        : { warnings: [] };
-    if (covariance) warnings.unshift(HEURISTIC);
+    const { summary: covariance, warnings }: Bootstrap<Float64Array> = sample.resampled
+      ? yield* resampledCovariance(sample, options.replicates, options.interval !== "bootstrap")
+      : { warnings: [] };
     const fitted = { parameters: coefficients, covariance };
 
     const errors = stepCdf(cells, mass, { origin: -Infinity });
@@ -129,12 +132,17 @@ export const aft = defineMethod({
     }),
 });
 
-function resampledCovariance(sample: Subjects, count: number): Rounds<Bootstrap<Float64Array>> {
+function resampledCovariance(
+  sample: Subjects,
+  count: number,
+  coarse: boolean,
+): Rounds<Bootstrap<Float64Array>> {
   const resample = weightResampler(sample.weight, sample.clusters);
   const refit = (random: Random): Float64Array | undefined => {
     const { coefficients, unbounded } = searchProfile(
       new ResidualProfile(drawnSubjects(sample, resample(random))),
       random,
+      coarse,
     );
     return unbounded.length === 0 ? coefficients : undefined;
   };

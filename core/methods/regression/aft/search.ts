@@ -67,13 +67,14 @@ export interface Peak {
 export function searchProfile(
   profile: ResidualProfile,
   random: Random,
+  coarse = false,
 ): Peak & { unbounded: number[] } {
   const { centre, axes } = pilot(profile);
   const dense = profile.data.weight.length < MANY_ROWS;
   const peak =
     centre.length === 1
-      ? scan(profile, centre[0], axes[0], dense ? 400 : 100)
-      : patternSearch(profile, centre, axes, dense ? 10 : 3, random);
+      ? scan(profile, centre[0], axes[0], coarse ? 40 : dense ? 400 : 100, coarse)
+      : patternSearch(profile, centre, axes, coarse ? 1 : dense ? 10 : 3, random);
   const reach = reachOf(profile.data.covariates.columns);
   const unbounded = [...centre.keys()].filter((j) =>
     [-1e3, 1e3].some((far) => {
@@ -108,9 +109,15 @@ function pilot(profile: ResidualProfile): { centre: Float64Array; axes: Float64A
 
 /**
  * One coefficient: a grid, finer grids round its best points, and then the middle of the highest
- * plateau.
+ * plateau. A `coarse` scan stops after the first.
  */
-function scan(profile: ResidualProfile, centre: number, se: number, points: number): Peak {
+function scan(
+  profile: ResidualProfile,
+  centre: number,
+  se: number,
+  points: number,
+  coarse: boolean,
+): Peak {
   const best = (around: number[], radius: number, count: number): { at: number; value: number }[] =>
     around
       .flatMap((middle) => [middle - radius, ...grid(middle - radius, middle + radius, count)])
@@ -123,6 +130,7 @@ function scan(profile: ResidualProfile, centre: number, se: number, points: numb
     radius *= 3;
     leaders = best([centre, ...leaders.slice(0, 1).map(({ at }) => at)], radius, points);
   }
+  if (coarse) return { coefficients: Float64Array.of(leaders[0].at), value: leaders[0].value };
   for (const spacing of [(2 * radius) / points, radius / (5 * points)])
     leaders = best(
       leaders.map(({ at }) => at),

@@ -1,7 +1,9 @@
 // The three estimators of beta in time of event = beta'x + error, from current status data
 // (Groeneboom and Hendrickx 2017, section 4.2), and their bootstrap.
-import { resampler } from "../../../inference/resample.ts";
+import { requireCounts, resampler } from "../../../inference/resample.ts";
+import { clamp, pow } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
+import { WHOLE_LINE, reflectedCdf } from "../../../numeric/smoothing/kernel.ts";
 import { addScaled, sum } from "../../../numeric/vectors.ts";
 import { maximiseRankCorrelation } from "./rank.ts";
 import { ResidualMle } from "./residuals.ts";
@@ -23,6 +25,7 @@ export interface Estimator {
 
 /** In about standard errors. */
 const FIRST_STEP = 2;
+const SPARE_ROWS = 8;
 
 const simpleScore: Estimator["solve"] = (data, start, { tolerance }) =>
   solveScore(data, start, { step: FIRST_STEP, tolerance });
@@ -77,9 +80,50 @@ export function resampleCoefficients(
     resample(random, counts);
     total.set(positive);
     addScaled(total, 1, negative);
-    const drawn = withSubjects({ ...data, positive, total });
-    const start = startOf(drawn);
-    const solution = start && estimator.solve(drawn, start, { tolerance: 1 / 256, bandwidth });
-    return solution && !solution.failure ? solution.coefficients : undefined;
+    return refit(withSubjects({ ...data, positive, total }), estimator, bandwidth);
   };
+}
+
+/**
+ * Keeps the visits and covariates, and draws each status from the smoothed MLE of the errors'
+ * distribution. Resampled subjects never undo a separation that came by chance; these draws do.
+ */
+export function redrawCoefficients(
+  data: LinearData,
+  coefficients: Float64Array,
+  estimator: Estimator,
+  bandwidth?: number,
+): (random: Random) => Float64Array | undefined {
+  requireCounts(data.total);
+  const residuals = residualsOf(data, coefficients);
+  const mle = new ResidualMle(data.positive, data.total).fit(residuals);
+  const { sorted, start, levels } = mle;
+  // The range over which the MLE rises, and a few rows more, so that it is never 0.
+  const first = Math.max(0, (mle.height(0) > 0 ? 0 : start[1]) - SPARE_ROWS);
+  const last =
+    Math.min(
+      sorted.length,
+      (mle.height(levels - 1) < 1 ? sorted.length : start[levels - 1]) + SPARE_ROWS,
+    ) - 1;
+  const width = 4 * (sorted[last] - sorted[first]) * pow(sum(data.total), -1 / 3);
+  const chances = residuals.map((residual) => {
+    let chance = mle.height(0);
+    for (let level = 1; level < levels; level++)
+      chance += mle.jump(level) * reflectedCdf(residual, mle.jumpTime(level), width, WHOLE_LINE);
+    return clamp(chance, 0, 1);
+  });
+  return (random) => {
+    const positive = data.total.map((total, row) => random.binomial(total, chances[row]));
+    return refit({ ...data, positive }, estimator, bandwidth);
+  };
+}
+
+function refit(
+  drawn: LinearData,
+  estimator: Estimator,
+  bandwidth?: number,
+): Float64Array | undefined {
+  const start = startOf(drawn);
+  const solution = start && estimator.solve(drawn, start, { tolerance: 1 / 256, bandwidth });
+  return solution && !solution.failure ? solution.coefficients : undefined;
 }

@@ -49,10 +49,10 @@ const options = z.strictObject({
       "Of the errors' density in the efficient score; by default 2 R n^(-1/7), with R the range of their estimate's jumps.",
     ),
   interval: z
-    .enum(["bootstrap", "basic-bootstrap", "wald", "none"])
-    .default("bootstrap")
+    .enum(["smooth-bootstrap", "bootstrap", "basic-bootstrap", "wald", "none"])
+    .default("smooth-bootstrap")
     .describe(
-      "Bootstrap percentiles; the same, reflected about the estimate; or a multiple of the standard error.",
+      "Normal limits from statuses drawn anew at the same visits; percentiles from resampled subjects; the same, reflected about the estimate; or a multiple of the standard error.",
     ),
   variance: z
     .enum(["plug-in", "bootstrap"])

@@ -1,5 +1,6 @@
 // Limits for the coefficients of a current status regression: the percentiles of the resamples'
 // beta*, those of 2 beta - beta* (Groeneboom and Hendrickx 2017, equation 4.17), or beta -+ z se.
+// The smooth bootstrap, whose se is the root mean square of beta* - beta, is our own.
 import { bootstrap, covarianceOf, standardDeviation } from "../../../inference/bootstrap.ts";
 import { fewResamplesWarnings, percentiles } from "../../../inference/limits.ts";
 import { monteCarloP } from "../../../inference/p-values.ts";
@@ -10,11 +11,11 @@ import {
   waldRow,
 } from "../../../model/inference/coefficients.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
-import { sum } from "../../../numeric/vectors.ts";
+import { dot, sum } from "../../../numeric/vectors.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
-import { ESTIMATORS, resampleCoefficients } from "./fit.ts";
+import { ESTIMATORS, redrawCoefficients, resampleCoefficients } from "./fit.ts";
 import type { LinearData } from "./start.ts";
 import { plugInCovariance } from "./wald.ts";
 
@@ -29,7 +30,7 @@ const COVERAGE = {
 
 interface Inference {
   model: keyof typeof ESTIMATORS;
-  interval: "bootstrap" | "basic-bootstrap" | "wald" | "none";
+  interval: "smooth-bootstrap" | "bootstrap" | "basic-bootstrap" | "wald" | "none";
   variance?: "plug-in" | "bootstrap";
   level: number;
   replicates: number;
@@ -58,7 +59,10 @@ export function* coefficientLimits(
     };
   }
 
-  const resample = resampleCoefficients(data, estimator, bandwidth);
+  const resample =
+    interval === "smooth-bootstrap"
+      ? redrawCoefficients(data, coefficients, estimator, bandwidth)
+      : resampleCoefficients(data, estimator, bandwidth);
   const refit = (random: Random): Float64Array | undefined =>
     resample(random)?.map((value, j) => value / scale[j]);
   const summarise = (columns: Float64Array[]): Finding[] => {
@@ -77,11 +81,11 @@ export function* coefficientLimits(
     blockSize: 20,
     record: recordDraws("coefficient", positions),
   });
-  if (!summary) return { rows: bare, warnings };
+  if (!summary || interval === "smooth-bootstrap") return { rows: summary ?? bare, warnings };
   const cautions = interval === "wald" ? [] : fewResamplesWarnings(count, level);
   if (sum(data.total) < ENOUGH_SUBJECTS)
     cautions.push(
-      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${COVERAGE[interval]}, where interval: wald with its default variance covered 95%.`,
+      `The intervals cover less often than stated: in simulations, 95% intervals fell to ${COVERAGE[interval]}. Prefer interval: smooth-bootstrap.`,
     );
   return { rows: summary, warnings: [...warnings, ...cautions] };
 }
@@ -92,6 +96,11 @@ function bootstrapRow(
   draws: Float64Array,
   { interval, level }: Inference,
 ): Finding {
+  if (interval === "smooth-bootstrap") {
+    // About the estimate, from which they were drawn, so that its bias counts too.
+    const errors = draws.map((draw) => draw - estimate);
+    return waldRow(term, estimate, Math.sqrt(dot(errors, errors) / errors.length), level);
+  }
   const se = standardDeviation(draws);
   if (interval === "wald") return waldRow(term, estimate, se, level);
   const values = interval === "basic-bootstrap" ? draws.map((draw) => 2 * estimate - draw) : draws;

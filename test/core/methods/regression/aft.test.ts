@@ -49,14 +49,14 @@ describe("aft", () => {
     expectClose(a, b, 1e-6);
   });
 
-  it("calls its bootstrap limits heuristic", () => {
+  it("gives bootstrap limits by default", () => {
     const { estimates, warnings } = fit("aft", data, {
       covariates: ["x2"],
-      interval: "bootstrap",
       replicates: 10,
     });
     expect(estimates[0].se).toBeGreaterThan(0.05);
-    expect(warnings.join()).toMatch(/heuristic/);
+    expect(estimates[0].lower).toBeLessThan(estimates[0].estimate);
+    expect(warnings.join()).not.toMatch(/heuristic/);
   });
 
   it("names an arm with no events, and refuses exact times", () => {
