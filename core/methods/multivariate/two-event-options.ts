@@ -20,14 +20,18 @@ export const surfacePoints = {
   ),
 };
 
-/** The axes of the reported surface. With `bounded`, given points must lie in the supports. */
+/**
+ * The axes of the reported surface, by default across `ranges`. With `bounded`, given points must
+ * lie in the supports.
+ */
 export function surfaceAxes(
   { at, at2 = at }: { at?: number[]; at2?: number[] },
   supports: Support[],
   bounded: boolean,
+  ranges = supports,
 ): number[][] {
   const axes = [at, at2].map((given, axis) => {
-    if (given === undefined) return grid(...supports[axis], 20);
+    if (given === undefined) return grid(...ranges[axis], 20);
     return bounded ? pointsIn(given, supports[axis]) : given;
   });
   if (axes[0].length * axes[1].length <= MOST_CELLS) return axes;

@@ -4,6 +4,7 @@
 import { clamp, log } from "../../../numeric/math.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { finiteRange, pick, sum, tabulate } from "../../../numeric/vectors.ts";
+import { type Bulk, bulkOf } from "../../../options/bulk.ts";
 import { refuse } from "../../../results/errors.ts";
 import { formatValue } from "../../../text.ts";
 import { BASES, type Basis } from "./bases.ts";
@@ -40,6 +41,8 @@ export class Projector {
   readonly scale: number;
   /** The curve is not extrapolated beyond it. */
   readonly range: Support;
+  /** Of the visits. The default scale, support and range follow it. */
+  readonly bulk: Bulk;
   readonly grid: number[];
   readonly dimensions: number[];
   readonly constrains: boolean;
@@ -66,10 +69,17 @@ export class Projector {
       );
     this.rearranges = correction === "monotone";
     this.subjects = sum(sample.weight);
-    [this.lowerBound, this.scale] = axisOf(sample, settings);
+    const { weight: counts, visit1, visit2 } = sample;
+    const [least, largest] = finiteRange(visit1, visit2);
+    const whole: Support = [Math.min(least, settings.lowerBound), largest];
+    this.bulk = bulkOf(whole, counts, visit1, visit2);
+    const last = this.bulk.range[1];
+    [this.lowerBound, this.scale] = axisOf(sample, settings, last);
 
     const [times, eventFree]: number[][] = [[], []];
-    const [start, end] = (basis.compact && settings.support) || [-Infinity, Infinity];
+    const [start, end] = basis.compact
+      ? (settings.support ?? [-Infinity, last])
+      : [-Infinity, Infinity];
     let ignored = 0;
     for (const visit of VISITS[settings.visitsUsed]) {
       sample[visit].forEach((time, subject) => {
@@ -80,7 +90,7 @@ export class Projector {
       });
     }
     this.ignored = ignored;
-    this.range = rangeOf(sample, times, settings);
+    this.range = rangeOf(sample, times, settings, last);
     const [from, to] = this.range;
     this.grid = Array.from({ length: GRID_POINTS }, (_, i) =>
       Math.min(to, from + (to - from) * (i / (GRID_POINTS - 1))),
@@ -178,11 +188,17 @@ export class Projector {
   }
 }
 
+/** The range of the times up to `last`. */
+function rangeUpTo(last: number, ...times: Float64Array[]): Support {
+  return finiteRange(...times.map((column) => column.filter((time) => time <= last)));
+}
+
 function axisOf(
   sample: VisitSample,
   { basis, visitsUsed, lowerBound, scale, support }: Settings,
+  last: number,
 ): [lowerBound: number, scale: number] {
-  const [least, largest] = finiteRange(...VISITS[visitsUsed].map((visit) => sample[visit]));
+  const [least, largest] = rangeUpTo(last, ...VISITS[visitsUsed].map((visit) => sample[visit]));
   if (BASES[basis].compact) {
     if (scale !== undefined || lowerBound !== 0)
       refuse("`scale` and `lowerBound` are for the Laguerre basis.", "Use `support`.");
@@ -194,7 +210,10 @@ function axisOf(
       `A visit at ${formatValue(least)} precedes the lower bound, ${lowerBound}.`,
       "Set `lowerBound` to a time at which nobody has had the event.",
     );
-  return [lowerBound, scale ?? (finiteRange(sample.visit2)[1] - lowerBound) / LAGUERRE_REACH];
+  return [
+    lowerBound,
+    scale ?? (rangeUpTo(last, sample.visit1, sample.visit2)[1] - lowerBound) / LAGUERRE_REACH,
+  ];
 }
 
 /** For Laguerre, the paper's: from the first visit to the last at which someone was event-free. */
@@ -202,8 +221,9 @@ function rangeOf(
   { visit2, outcome }: VisitSample,
   times: number[],
   { basis, visitsUsed, support }: Settings,
+  last: number,
 ): Support {
-  const [least, largest] = finiteRange(times);
+  const [least, largest] = finiteRange(times.filter((time) => support ?? time <= last));
   if (!(least < largest))
     refuse(
       "The visits span no range, so there is no curve to fit.",
@@ -215,7 +235,10 @@ function rangeOf(
       "`support` is for the other bases; Laguerre's covers the half-line.",
       "Use `lowerBound`, `scale` or `at`.",
     );
-  const lastFree = finiteRange(visit2.filter((_, subject) => outcome[subject] === 2))[1];
+  const lastFree = rangeUpTo(
+    last,
+    visit2.filter((_, subject) => outcome[subject] === 2),
+  )[1];
   return [least, visitsUsed === "both" && lastFree > least ? lastFree : largest];
 }
 

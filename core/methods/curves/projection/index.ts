@@ -3,6 +3,7 @@
 // and Comte (2019).
 import * as z from "zod";
 import { fewResamplesWarnings } from "../../../inference/limits.ts";
+import { farTimeWarnings } from "../../../options/bulk.ts";
 import {
   at,
   curve,
@@ -155,7 +156,6 @@ export const projection = defineMethod({
         })),
       );
       warnings.push(
-        "The limits ignore the bias of a small basis: in simulations 95% limits covered from 90% to 99% of the time.",
         ...resampled.warnings,
         ...fewResamplesWarnings(options.replicates, options.level),
       );
@@ -199,7 +199,7 @@ function fitWarnings(
   options: Options,
 ): string[] {
   const { range, lowerBound, scale, dimensions, ignored } = projector;
-  const warnings: string[] = [];
+  const warnings = options.support ? [] : farTimeWarnings(projector.bulk, "The range of the curve");
   const missing = at.filter((_, i) => Number.isNaN(survival[i])).map(formatValue);
   if (missing.length > 0) {
     warnings.push(

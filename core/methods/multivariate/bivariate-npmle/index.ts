@@ -6,6 +6,7 @@ import { type TwoEvents, readTwoEvents } from "../../../data/shapes/two-events.t
 import { clamp, pow } from "../../../numeric/math.ts";
 import { type Support, reflectedCdf, reflectedDensity } from "../../../numeric/smoothing/kernel.ts";
 import { sum } from "../../../numeric/vectors.ts";
+import { type Bulk, bulkOf, farTimeWarnings } from "../../../options/bulk.ts";
 import { refuseUnused, support } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import type { Figure } from "../../../results/figure.ts";
@@ -97,8 +98,12 @@ export const bivariateNpmle = defineMethod({
   *analyse(sample, options) {
     const { model, curve } = options;
     const n = sum(sample.weight);
-    const { supports, bandwidths } = smoothingOf(sample, options);
-    const axes = surfaceAxes(options, supports, model !== "npmle");
+    const { supports, bulks, bandwidths } = smoothingOf(sample, options);
+    const ranges = bulks.map(({ range }) => range);
+    const axes = surfaceAxes(options, supports, model !== "npmle", ranges);
+    const ofFarTimes = bulks.flatMap((bulk, axis) =>
+      farTimeWarnings(bulk, `The default range of the ${EVENTS[axis]} event, with any smoothing,`),
+    );
     const bandwidthRows = (model === "npmle" ? [] : EVENTS).map((series, axis): Finding => ({
       term: "bandwidth",
       series,
@@ -109,14 +114,13 @@ export const bivariateNpmle = defineMethod({
       patches: Patch[],
     ): { rows: Finding[]; detail(): Detail } => ({
       rows: [...jointRows(curve, joint, axes), ...bandwidthRows],
-      detail: () => ({ ...jointPicture(joint, supports), patches }),
+      detail: () => ({ ...jointPicture(joint, ranges), patches }),
     });
     if (model === "plug-in") {
       const { rows, detail } = report(plugIn(sample, bandwidths, curve === "cdf"), []);
-      const warnings = [
-        "The plug-in estimate need not be monotone, and is empty where nobody was seen.",
-      ];
-      return { estimates: rows, warnings, detail, n };
+      const isEmpty = rows.some(({ estimate }) => Number.isNaN(estimate));
+      const empty = "The plug-in estimate is empty where nobody was seen within a bandwidth.";
+      return { estimates: rows, warnings: [...ofFarTimes, ...(isEmpty ? [empty] : [])], detail, n };
     }
 
     const fit = yield* once((random) =>
@@ -130,7 +134,7 @@ export const bivariateNpmle = defineMethod({
       ...rows,
       ...fitRows(fit),
     ];
-    const warnings = warningsOf(fit, axes, supports, bandwidths, model);
+    const warnings = [...ofFarTimes, ...warningsOf(fit, axes, supports, bandwidths, model)];
     return { estimates, warnings, detail, n, loglik, converged, iterations };
   },
 
@@ -143,15 +147,21 @@ export const bivariateNpmle = defineMethod({
 function smoothingOf(
   sample: TwoEvents,
   options: Options,
-): { supports: Support[]; bandwidths: number[] } {
+): { supports: Support[]; bulks: Bulk[]; bandwidths: number[] } {
   const { bandwidth } = options;
   const supports = supportsOf(sample, options);
   const share = Math.min(1, pow(sum(sample.weight), -1 / 6));
-  const bandwidths = supports.map(
-    ([start, end], axis) =>
+  const given = [options.support, options.support2 ?? options.support];
+  const bulks = [sample.first, sample.second].map(({ left, right }, axis) =>
+    given[axis]
+      ? { range: supports[axis], far: [] }
+      : bulkOf(supports[axis], sample.weight, left, right),
+  );
+  const bandwidths = bulks.map(
+    ({ range: [start, end] }, axis) =>
       (Array.isArray(bandwidth) ? bandwidth[axis] : bandwidth) ?? (end - start) * share,
   );
-  return { supports, bandwidths };
+  return { supports, bulks, bandwidths };
 }
 
 /** What a unit mass at `x` adds to a marginal curve at `time`. */

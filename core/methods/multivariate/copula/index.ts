@@ -36,9 +36,6 @@ import { claytonSurvival } from "./clayton.ts";
 import { MARGINS } from "./margins.ts";
 import { type Association, associationRows, associationWarnings, equalityRow } from "./rows.ts";
 
-const FEW_SUBJECTS = 300;
-const FEW_SUBJECTS_WARNING = `With under ${FEW_SUBJECTS} subjects the bootstrap standard errors run large, by a fifth in one study, so the limits cover more often than stated.`;
-
 const options = z.strictObject({
   model: choiceOf(MARGINS)
     .default("spline")
@@ -153,12 +150,7 @@ export const copula = defineMethod({
         ...jointRows(options.curve, joint, axes),
         ...marginRows(pooled, options.model === "spline" ? supports : []),
       ],
-      warnings: [
-        ...found.flatMap((association) => associationWarnings(association, options)),
-        ...(options.interval === "wald" && sum(weight) < FEW_SUBJECTS
-          ? [FEW_SUBJECTS_WARNING]
-          : []),
-      ],
+      warnings: found.flatMap((association) => associationWarnings(association, options)),
       n: sum(weight),
       loglik: pooled.loglik,
       converged: found.every(({ converged }) => converged) && pooled.alpha < ALPHA_RANGE[1],

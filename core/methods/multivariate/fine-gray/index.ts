@@ -49,7 +49,8 @@ export const fineGray = defineMethod({
   *analyse(sample, options) {
     const { covariates, causes, breaks, seen } = sample;
     const window = [breaks[0][0], breaks[0].at(-1)!] as const;
-    const whole = seen[0] < seen[1] ? [seen[0], ...grid(...seen, 50)] : [seen[0]];
+    const last = Math.min(seen[1], sample.bulkEnd);
+    const whole = seen[0] < last ? [seen[0], ...grid(seen[0], last, 50)] : [seen[0]];
     const at = pointsIn(options.at ?? whole, window);
     const bases = breaks.map((own) => new BSplineBasis(own));
     const fits = FITS[options.model](sample, bases, options.maxIterations);
@@ -243,7 +244,7 @@ function warningsOf(
   );
   if (runaway.length > 0) {
     warnings.push(
-      `The baseline of ${listOf(runaway.map(causeName))} runs to an incidence of 0 or 1 at an end of its range, as when no event comes early. The coefficients are not affected.`,
+      `The baseline of ${listOf(runaway.map(causeName))} runs to an incidence of 0 or 1 at an end of its range, as when no event comes early.`,
     );
   }
   const outside = at.filter((time) => time < seen[0] || time > seen[1]);

@@ -16,6 +16,7 @@ import { type Profile, readProfiles } from "../../../model/terms/profiles.ts";
 import { clamp, log10, pow } from "../../../numeric/math.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { finiteRange, grid, sum } from "../../../numeric/vectors.ts";
+import { bulkOf, farTimeWarnings } from "../../../options/bulk.ts";
 import { at, level, support, supportOf } from "../../../options/common.ts";
 import { oneOrMany } from "../../../options/schema.ts";
 import { formatValue, listOf, plural } from "../../../text.ts";
@@ -79,6 +80,8 @@ export interface Sample extends CauseIntervals {
   lastVisit: Float64Array;
   /** The first and last time at which the fit has data. */
   seen: [number, number];
+  /** Where the window ends, or the bulk of the times before any far ones. */
+  bulkEnd: number;
   /** For each cause, the ends of the window with the interior knots between. */
   breaks: number[][];
 }
@@ -96,7 +99,12 @@ export function readSample(input: Input, options: Options): Sample {
   const window = options.support
     ? supportOf(options.support, left, right, lastVisit)
     : windowOf(input, left, right, lastVisit);
-  const breaks = breaksOf(input, window, sum(weight), causes, options);
+  const bulk = options.support
+    ? { range: window, far: [] }
+    : bulkOf([Math.min(0, window[0]), window[1]], weight, left, right);
+  for (const warning of options.pieces ? [] : farTimeWarnings(bulk, "The spacing of the knots"))
+    input.warn(warning);
+  const breaks = breaksOf(input, window, bulk.range[1], sum(weight), causes, options);
   if (sum(breaks.map((own) => own.length + 2 + covariates.names.length)) > MOST_PARAMETERS)
     input.fail(
       `The model would have over ${MOST_PARAMETERS} parameters.`,
@@ -108,6 +116,7 @@ export function readSample(input: Input, options: Options): Sample {
     profiles: readProfiles(input, covariates, options.profiles, weight),
     lastVisit,
     seen,
+    bulkEnd: bulk.range[1],
     breaks,
   };
 }
@@ -160,6 +169,7 @@ function windowOf(input: Input, ...times: Float64Array[]): Support {
 function breaksOf(
   input: Input,
   [start, end]: Support,
+  bulkEnd: number,
   n: number,
   causes: string[],
   { knots, pieces }: Options,
@@ -183,6 +193,9 @@ function breaksOf(
   return causes.map((_, own) => {
     // The allowance keeps the cube root of 1000 from falling just short of 10.
     const usual = clamp(Math.floor(pow(n, own === 0 ? 1 / 3 : 1 / 5) + 1e-9), 0, MOST_KNOTS);
-    return [start, ...grid(start, end, (knots?.[own] ?? knots?.[0] ?? usual) + 1)];
+    const count = knots?.[own] ?? knots?.[0] ?? usual;
+    // Far times get one more piece, to themselves.
+    const last = bulkEnd > start ? bulkEnd : end;
+    return [start, ...grid(start, last, count + 1), ...(last < end ? [end] : [])];
   });
 }

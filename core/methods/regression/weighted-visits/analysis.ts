@@ -8,17 +8,19 @@ import {
   ratioSeries,
   toldApart,
   unboundedWarning,
+  waldRow,
 } from "../../../model/inference/coefficients.ts";
 import { noFit } from "../../../model/inference/no-fit.ts";
 import { rareLevelWarnings } from "../../../model/inference/variance.ts";
+import { distinctRows } from "../../../model/patterns.ts";
 import type { CurveDetail } from "../../../model/reporting/presenting.ts";
 import { impute } from "../../../npmle/imputed.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
-import { grid, sum } from "../../../numeric/vectors.ts";
+import { finiteRange, grid, sum } from "../../../numeric/vectors.ts";
 import type { Fit } from "../../../results/fit.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { type Rounds, once } from "../../../rounds/rounds.ts";
-import { listOf, plural } from "../../../text.ts";
+import { formatNumber, listOf, plural } from "../../../text.ts";
 import {
   type VisitCurves,
   asSurvival,
@@ -119,6 +121,8 @@ export function* analyseWeighted(
     ...unvisitedWarnings(times, options.at),
     ...(additive ? poleWarnings(pool, additive.means(parameters)) : []),
   ];
+  if (constant && fitted.covariance)
+    warnings.push(...(yield* once(() => codingWarnings(sample, pool, coefficients, options))));
   if (sensitivity.some(({ estimate }) => estimate === null))
     warnings.push(
       "At half or double the bandwidth the equations have no root, so the estimates are fragile.",
@@ -203,6 +207,44 @@ function sensitivityRows(sample: WeightedSample, pool: Pool, level: number): Fin
       series: ratioSeries(row),
       estimate: root.converged ? row.estimate : null,
     }));
+  });
+}
+
+/**
+ * The equations depend on which end of a covariate is 0. Warns where counting it from the other end
+ * changes the verdict of its test, or moves it by over a standard error.
+ */
+function codingWarnings(
+  sample: WeightedSample,
+  pool: Pool,
+  coefficients: Finding[],
+  { level, variance }: Options,
+): string[] {
+  const { names, columns } = sample.covariates;
+  const scale = scaleOf(sample);
+  return names.flatMap((name, j) => {
+    const largest = finiteRange(columns[j])[1];
+    const turned = columns.with(
+      j,
+      columns[j].map((value) => largest - value),
+    );
+    const patterns = distinctRows(turned, sample.weight.length);
+    const equations = equationsOf(sample, { ...pool, patterns });
+    const { parameters, converged } = equations.solve();
+    const start = `With "${name}" counted from its other end, as by another \`reference\` or sign,`;
+    if (!converged) return [`${start} the equations have no root, so its estimate is fragile.`];
+    const own = coefficients[j];
+    const covariance =
+      equations instanceof AdditiveEquations && variance !== "bootstrap"
+        ? equations.covariance(parameters).covariance
+        : undefined;
+    const se = covariance ? Math.sqrt(covariance[j * (names.length + 1)]) / scale[j] : own.se!;
+    const other = waldRow(name, -parameters[j] / scale[j], se, level);
+    const agrees = own.p! < 1 - level === other.p! < 1 - level;
+    if (agrees && !(Math.abs(other.estimate! - own.estimate!) > own.se!)) return [];
+    return [
+      `${start} the same effect comes to ${formatNumber(other.estimate)} (p = ${formatNumber(other.p, 2)}), not ${formatNumber(own.estimate)} (p = ${formatNumber(own.p, 2)}). Neither coding is the right one, so report both.`,
+    ];
   });
 }
 

@@ -4,9 +4,8 @@
 //   beta = G^-1 (sum over events of r),     G = the integral over time of the sum at risk of r r'.
 import { sandwich } from "../../../inference/sandwich.ts";
 import type { Fitted } from "../../../model/inference/coefficients.ts";
-import type { Imputed } from "../../../npmle/imputed.ts";
+import { type Imputed, tiedRuns } from "../../../npmle/imputed.ts";
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
-import { order } from "../../../numeric/sort.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
 
 /** Undefined if the covariates do not vary among those at risk. */
@@ -15,25 +14,29 @@ export function linYing(
   columns: Float64Array[],
 ): Fitted | undefined {
   const size = columns.length;
-  const rows = [...order(time)].filter((i) => weight[i] > 0).reverse();
+  const runs = tiedRuns(time)
+    .map((run) => run.filter((i) => weight[i] > 0))
+    .filter((run) => run.length > 0)
+    .reverse();
   const [mean, score] = [new Float64Array(size), new Float64Array(size)];
   const [scatter, integral] = [new Float64Array(size * size), new Float64Array(size * size)];
   const deviation = (i: number): Float64Array => tabulate(size, (j) => columns[j][i] - mean[j]);
   const scores: Float64Array[] = [];
-  for (let first = 0, end = 0, atRisk = 0; first < rows.length; first = end) {
-    for (; end < rows.length && time[rows[end]] === time[rows[first]]; end++) {
-      const [before, count] = [deviation(rows[end]), weight[rows[end]]];
+  let atRisk = 0;
+  runs.forEach((run, r) => {
+    for (const i of run) {
+      const [before, count] = [deviation(i), weight[i]];
       addScaled(mean, count / (atRisk += count), before);
-      const after = deviation(rows[end]);
+      const after = deviation(i);
       for (let k = 0; k < scatter.length; k++)
         scatter[k] += count * before[Math.floor(k / size)] * after[k % size];
     }
-    addScaled(integral, time[rows[first]] - (time[rows[end]] ?? 0), scatter);
-    for (const i of rows.slice(first, end).filter((row) => event[row])) {
+    addScaled(integral, time[run[0]] - (time[runs[r + 1]?.[0]] ?? 0), scatter);
+    for (const i of run.filter((row) => event[row])) {
       addScaled(score, weight[i], deviation(i));
       scores.push(deviation(i).map((value) => value * Math.sqrt(weight[i])));
     }
-  }
+  });
   const inverse = invertSymmetric(integral, size);
   if (!inverse) return undefined;
   return {

@@ -22,7 +22,9 @@ import {
 import { Pava } from "../../../numeric/isotonic/pava.ts";
 import { clamp, pow } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
+import { countAtMost } from "../../../numeric/sort.ts";
 import { grid, sum } from "../../../numeric/vectors.ts";
+import { bulkOf, farTimeWarnings } from "../../../options/bulk.ts";
 import {
   at,
   level,
@@ -89,6 +91,8 @@ interface Setting {
   fit: Grenander;
   bandwidth: number;
   end: number;
+  /** The end, or without a given support that of the bulk of the values. */
+  reach: number;
 }
 
 interface Model {
@@ -136,9 +140,6 @@ const INTERVALS = {
   },
 };
 
-const BIAS_WARNING =
-  "The limits ignore the bias of smoothing, and cover less often than stated where the density bends within a bandwidth of 0. Try a smaller `bandwidth` too.";
-
 export const grenander = defineMethod<"grenander", typeof options, PlainSample, Picture>({
   name: "grenander",
   summary: "What is the density of positive values, if it is known to decrease?",
@@ -165,13 +166,15 @@ export const grenander = defineMethod<"grenander", typeof options, PlainSample, 
     const { term, intervals, rate, curve } = MODELS[options.model];
     const [stepped, interval] = [options.model === "npmle", options.interval ?? intervals[0]];
     const [, end] = supportOf(options.support, sample.x);
-    const points = pointsIn(options.at, [0, stepped && options.at ? Infinity : end]);
+    const bulk = bulkOf([0, end], sample.weight, sample.x);
+    const reach = options.support ? end : bulk.range[1];
+    const points = pointsIn(options.at, [0, options.at ? (stepped ? Infinity : end) : reach]);
     const fit = fitGrenander(sample);
     const bandwidth =
       options.bandwidth === "cross-validation"
-        ? crossValidatedBandwidth(sample, fit, end)
-        : (options.bandwidth ?? end * pow(sample.n, -rate));
-    const setting = { sample, fit, bandwidth, end };
+        ? crossValidatedBandwidth(upTo(sample, reach), fitGrenander(upTo(sample, reach)), reach)
+        : (options.bandwidth ?? reach * pow(sample.n, -rate));
+    const setting = { sample, fit, bandwidth, end, reach };
     const values = curve(setting, points);
     const limits = yield* INTERVALS[interval](setting, points, options);
     return {
@@ -183,14 +186,15 @@ export const grenander = defineMethod<"grenander", typeof options, PlainSample, 
       n: sample.n,
       loglik: stepped ? sample.n * meanLoglik(fit) : undefined,
       warnings: [
+        ...(options.support ? [] : farTimeWarnings(bulk, "The default smoothing")),
         ...misfitWarnings(sample, fittedCdf(fit), "as if their density decreases"),
         ...(interval === "none" ? [] : tieWarnings(sample)),
         ...(interval === "bootstrap"
-          ? [BIAS_WARNING, ...fewResamplesWarnings(options.replicates, options.level)]
+          ? fewResamplesWarnings(options.replicates, options.level)
           : []),
       ],
       detail() {
-        const drawn = [0, ...grid(0, end, 200)];
+        const drawn = [0, ...grid(0, reach, 200)];
         const median = interpolate(integralsAtEdges(fit), fit.edges, 0.5);
         return {
           sentence: `At ${formatValue(Number(median.toPrecision(3)))}, the middle of the data, the estimated ${term} is ${formatNumber(curve(setting, [median])[0])}.`,
@@ -214,8 +218,19 @@ export const grenander = defineMethod<"grenander", typeof options, PlainSample, 
     ),
 });
 
-/** The maximum smoothed likelihood estimate (lemma 8.1). */
-function smoothedLikelihood({ sample, bandwidth, end }: Setting, at: number[]): number[] {
+function upTo(sample: PlainSample, end: number): PlainSample {
+  const count = countAtMost(sample.x, end);
+  if (count === sample.x.length) return sample;
+  const weight = sample.weight.slice(0, count);
+  return { ...sample, x: sample.x.slice(0, count), weight, n: sum(weight) };
+}
+
+/** The maximum smoothed likelihood estimate (lemma 8.1). The mass of far values is spread evenly. */
+function smoothedLikelihood(setting: Setting, at: number[]): number[] {
+  const { bandwidth, reach } = setting;
+  const end = Math.min(setting.end, reach + bandwidth);
+  const sample = upTo(setting.sample, end);
+  const share = sample.n / setting.sample.n;
   const { edges, middles } = cellsOf(end, 1000);
   const density = stepSmoother(middles, bandwidth, [0, end])(histogram(sample, 0, end, 4000));
   const negated = Float64Array.from(density, (value) => -value);
@@ -224,7 +239,9 @@ function smoothedLikelihood({ sample, bandwidth, end }: Setting, at: number[]): 
     .fitted();
   const levels = Array.from(pooled, (value) => Math.max(0, -value));
   const mass = (sum(levels) * end) / levels.length;
-  return at.map((t) => densityAt({ edges, levels }, t) / mass);
+  return at.map((t) =>
+    t > end ? (1 - share) / (setting.end - end) : (share * densityAt({ edges, levels }, t)) / mass,
+  );
 }
 
 function survivalCurve(

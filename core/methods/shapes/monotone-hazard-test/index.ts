@@ -17,7 +17,7 @@ import { choiceOf } from "../../../options/schema.ts";
 import { pText, perGroup } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
-import { formatNumber } from "../../../text.ts";
+import { formatNumber, formatPercent } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { InverseIntegral, requireDrawable, upperTails } from "../drawing.ts";
 import {
@@ -33,6 +33,9 @@ import {
 } from "../hazard-fit.ts";
 import { type Picture, dataDots, presentPictures, tieWarnings } from "../presenting.ts";
 import { cellsOf } from "../smoothing.ts";
+
+/** Of the cumulative hazard, in the last quarter of the range. */
+const STEEP_SHARE = 0.4;
 
 interface Settings {
   bandwidth?: number;
@@ -119,7 +122,11 @@ export const monotoneHazardTest = defineMethod<
     return {
       estimates: [{ term: "monotone_hazard_test", series: model, ...result }],
       n: sample.n,
-      warnings: [...tieWarnings(sample), ...levelWarnings(sample, model)],
+      warnings: [
+        ...tieWarnings(sample),
+        ...levelWarnings(sample, model),
+        ...powerWarnings(sample, model, result.p!),
+      ],
       detail() {
         const [diagram, steps] = [hazardDiagram(sample), leastSquaresHazard(sample)];
         return {
@@ -158,6 +165,17 @@ function levelWarnings({ x, end }: Lifetimes, model: keyof typeof TESTS): string
   if (model === "proschan-pyke" || x.includes(end)) return [];
   return [
     "With a fixed `support` this test rejects a little too often: with a constant hazard the 5% test rejects 6% to 7% of the time. The default `model` holds its level.",
+  ];
+}
+
+/** A steep rise at the end hides a dip from the tests that draw from a constant hazard. */
+function powerWarnings(sample: Lifetimes, model: keyof typeof TESTS, p: number): string[] {
+  if (model === "smooth-bootstrap" || model === "proschan-pyke" || p <= 0.05) return [];
+  const { x, cumulative } = hazardDiagram(sample);
+  const late = 1 - cumulative[countAtMost(x, 0.75 * sample.end)] / cumulative.at(-1)!;
+  if (!(late > STEEP_SHARE)) return [];
+  return [
+    `The last quarter of the range holds ${formatPercent(late, 0)} of the cumulative hazard. Before so steep a rise this test has little power to find a dip, so its p-value is weak evidence that there is none. Look at the plot, and at model: smooth-bootstrap.`,
   ];
 }
 

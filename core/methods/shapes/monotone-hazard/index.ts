@@ -2,16 +2,23 @@
 // 8.3 and 11.6.
 import * as z from "zod";
 import { POSITIVE, waldLimits } from "../../../inference/limits.ts";
-import { Minorant, type StepFunction, levelFrom } from "../../../numeric/isotonic/minorant.ts";
-import { exp } from "../../../numeric/math.ts";
+import {
+  Minorant,
+  type StepFunction,
+  integralsAtEdges,
+  interpolate,
+  levelFrom,
+} from "../../../numeric/isotonic/minorant.ts";
+import { exp, expm1 } from "../../../numeric/math.ts";
 import { BoundaryKernel } from "../../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { grid, sum } from "../../../numeric/vectors.ts";
+import { bulkOf } from "../../../options/bulk.ts";
 import { at, level, refuseUnused, support } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { Finding } from "../../../results/rows.ts";
-import { formatNumber } from "../../../text.ts";
+import { formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import {
   type Lifetimes,
@@ -36,13 +43,16 @@ import { stepSmoother } from "../smoothing.ts";
 
 interface Model {
   steps(sample: Lifetimes): StepFunction;
+  /** Times beyond the support shape it too. */
+  usesAll?: boolean;
   smooth?(steps: StepFunction, at: number[], bandwidth: number): number[];
 }
 
 const MODELS = {
-  npmle: { steps: hazardMle },
+  npmle: { steps: hazardMle, usesAll: true },
   smle: {
     steps: (sample) => upTo(hazardMle(sample), sample.end),
+    usesAll: true,
     smooth: (steps, at, bandwidth) => stepSmoother(at, bandwidth, [0, steps.edges.at(-1)!])(steps),
   },
   "least-squares": { steps: leastSquaresHazard },
@@ -115,6 +125,7 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
         ...(limited && smoothLimits(sample, t, estimate, bandwidth, options.level)),
       };
     });
+    const { far } = bulkOf([0, sample.x.at(-1)!], sample.weight, sample.x);
     const extras = model.smooth
       ? [{ term: "bandwidth", estimate: bandwidth }]
       : options.at
@@ -124,10 +135,11 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
       estimates: [...rows, ...extras],
       n: sample.n,
       warnings: [
-        looksWrong(sample) &&
+        (looksWrong(sample) || (model.usesAll && isPulledAway(sample))) &&
           "The data do not look as if the hazard increases: the best such fit lies farther from them than chance explains.",
-        limited &&
-          "The Wald limits ignore the bias of smoothing, and can cover less often than stated, above all near the ends.",
+        model.usesAll &&
+          far.length > 0 &&
+          `One long life can flatten this estimate at all times, and the times jump to ${listOf(far.map(formatValue), 3)}. Check for a slip in the data, or use model: least-squares, which looks only within \`support\`.`,
       ].filter((warning) => typeof warning === "string"),
       detail() {
         const drawn = [0, ...grid(0, sample.end, 200)];
@@ -188,6 +200,17 @@ function looksWrong(sample: Lifetimes): boolean {
     );
   });
   return distance * Math.sqrt(sample.n) > IMPLAUSIBLE_DISTANCE;
+}
+
+/** The same comparison for the maximum likelihood estimate, which late times can pull down. */
+function isPulledAway(sample: Lifetimes): boolean {
+  const { x, cumulative } = hazardDiagram(sample);
+  const steps = hazardMle(sample);
+  const integrals = integralsAtEdges(steps);
+  return x.slice(1).some((time, i) => {
+    const gap = expm1(cumulative[i + 1] - interpolate(steps.edges, integrals, time));
+    return (sample.atRisk[i] * gap) / Math.sqrt(sample.n) > IMPLAUSIBLE_DISTANCE;
+  });
 }
 
 function crudeRates({ x, events, atRisk, end }: Lifetimes): Layer {
