@@ -20,6 +20,10 @@ export interface MethodCase {
   sign?: 1 | -1;
   /** Terms whose values depend on the seed. */
   random?: string[];
+  /** Terms of a former default, which stay without values. */
+  empty?: string[];
+  /** A default is rounded to decimal digits, so only a power of ten leaves it as it is. */
+  roundsTimes?: boolean;
   /** Its weights are not frequencies. */
   surveyed?: boolean;
   /** The size of an ordinary study. */
@@ -227,7 +231,21 @@ export const METHOD_CASES: MethodCase[] = [
     random: ["critical_value"],
     usual: 500,
   },
-  { method: "goodness-of-fit", ...intervals, random: ["decision"], usual: 500 },
+  {
+    method: "goodness-of-fit",
+    ...intervals,
+    quick: { replicates: 19 },
+    random: ["decision"],
+    empty: [
+      "resample_size",
+      "critical_value",
+      "rejection_chance",
+      "samples",
+      "threshold",
+      "decision_chance",
+    ],
+    usual: 500,
+  },
   {
     method: "stratum-test",
     ...twoVisits,
@@ -241,7 +259,14 @@ export const METHOD_CASES: MethodCase[] = [
   { method: "proportional-odds", ...intervals, options: adjusted, sign: 1, usual: 1000 },
   { method: "piecewise-exponential", ...intervals, options: adjusted, sign: 1, usual: 1000 },
   { method: "catalytic", ...currentStatus, options: adjusted, sign: 1, usual: 1000 },
-  { method: "aft", ...intervals, options: { covariates: ["age"] }, sign: -1, usual: 200 },
+  {
+    method: "aft",
+    ...intervals,
+    options: { covariates: ["age"] },
+    quick: { replicates: 4 },
+    sign: -1,
+    usual: 200,
+  },
   {
     method: "linear",
     ...currentStatus,
@@ -251,6 +276,15 @@ export const METHOD_CASES: MethodCase[] = [
     usual: 500,
   },
   { method: "additive-hazards", ...twoVisits, options: adjusted, sign: 1, usual: 300 },
+  {
+    method: "additive-hazards",
+    variant: "intervals",
+    ...intervals,
+    options: adjusted,
+    sign: 1,
+    empty: ["visit_effect"],
+    usual: 300,
+  },
   { method: "repeated-status", ...repeatedAnswers, options: adjusted, sign: 1, usual: 300 },
   {
     method: "weighted-visits",
@@ -276,7 +310,7 @@ export const METHOD_CASES: MethodCase[] = [
   },
 
   { method: "competing-risks", ...causes, quick: { replicates: 4 }, usual: 500 },
-  { method: "fine-gray", ...causes, options: adjusted, sign: 1, usual: 500 },
+  { method: "fine-gray", ...causes, roundsTimes: true, options: adjusted, sign: 1, usual: 500 },
   { method: "multi-state", ...cohortLog, options: adjusted, sign: 1, usual: 1000 },
   { method: "bivariate-npmle", ...pairedEvents, usual: 200 },
   { method: "copula", ...pairedEvents, quick: { replicates: 4 }, usual: 200 },

@@ -1,8 +1,8 @@
 // What is pinned of each release: every method's defaults, and the regressions' other models and kinds of inference.
 import { METHOD_CASES, cohort, nameOf } from "./method-cases.ts";
 
-/** The methods that came after the first release. */
-const LATER = ["catalytic", "difference", "multi-state"];
+/** The cases that came after the first release. */
+const LATER = ["additive-hazards (intervals)", "catalytic", "difference", "multi-state"];
 
 const profiles = [
   { arm: "a", age: 0 },
@@ -60,6 +60,15 @@ const VARIANTS = {
   "fine-gray": { predicted },
 };
 
+/** Former defaults, which answer as released when they are asked for by name. */
+const FORMER = {
+  aft: { interval: "none" },
+  "event-order": { interval: "wald" },
+  "goodness-of-fit": { inference: "leveraged", replicates: undefined },
+  linear: { interval: "bootstrap" },
+  "repeated-status": { variance: "information" },
+};
+
 export const grouped = (row, i) => ({
   ...row,
   site: "xy"[(i >> 1) % 2],
@@ -67,11 +76,13 @@ export const grouped = (row, i) => ({
   joined: (i % 3) / 8,
 });
 
-const released = METHOD_CASES.filter(({ method }) => !LATER.includes(method));
+const released = METHOD_CASES.filter(
+  (each) => !LATER.includes(each.method) && !LATER.includes(nameOf(each)),
+);
 
 export const RELEASED_CASES = released.flatMap((each) => {
   const rows = () => each.rows(cohort(Math.min(each.usual, 200)));
-  const options = { ...each.options, ...each.timed, ...each.quick };
+  const options = { ...each.options, ...each.timed, ...each.quick, ...FORMER[each.method] };
   return [
     { name: nameOf(each), method: each.method, rows, options },
     ...Object.entries(VARIANTS[each.method] ?? {}).map(([name, more]) => ({

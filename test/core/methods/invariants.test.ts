@@ -108,7 +108,8 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
         !within(row.from, -Infinity, row.to ?? Infinity) ||
         (SHARES.includes(row.term) &&
           ![row.estimate, row.lower, row.upper].every((x) => within(x, 0, 1))) ||
-        [row.estimate, row.statistic, row.from, row.lower].every((value) => value === null),
+        [row.estimate, row.statistic, row.from, row.lower].every((value) => value === null) !==
+          Boolean(example.empty?.includes(row.term)),
     );
     expectNone(wrong);
     const keys = estimates.map((row) =>
@@ -153,50 +154,55 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
     else expectNone(differences(byWeight(), points(repeated), fixed));
   });
 
-  test.each([1e-12, 1e9])("times multiplied by %s give the same shares and p-values", (factor) => {
-    const timed = Object.entries(example.timed ?? {}).map(([name, value]) => [
-      name,
-      value.map?.((each) => each * factor) ?? value * factor,
-    ]);
-    const { estimates, diagnostics } = run(
-      scaled(rows, example.times, factor),
-      Object.fromEntries(timed),
-    );
-    expect(diagnostics[0].converged).toBe(true);
-    const shares = (all) => all.filter((row) => SHARES.includes(row.term));
-    const tests = (all) => all.filter((row) => row.p !== null && row.term !== "intercept");
-    const expected = plain().estimates;
-    expectNone(
-      differences(shares(estimates), shares(expected), ["estimate", "se", "lower", "upper"]),
-    );
-    expectNone(differences(tests(estimates), tests(expected), ["p"]));
-
-    // Whatever else there is has the dimension of a power of time.
-    const free = [
-      "intercept",
-      "log_odds",
-      "aic",
-      "bic",
-      "spline",
-      "optimality_gap",
-      "cross_validation",
-    ];
-    const isPower = (found, was) => {
-      const power = Math.log(found / was) / Math.log(factor);
-      return (
-        found === was ||
-        Math.abs(found - was) < 1e-7 * Math.min(1, factor) ||
-        Math.abs(power - Math.round(power)) < 1e-4
+  test.each([1e-12, example.roundsTimes ? 1e9 : 1e9 / 7])(
+    "times multiplied by %s give the same shares and p-values",
+    (factor) => {
+      const timed = Object.entries(example.timed ?? {}).map(([name, value]) => [
+        name,
+        value.map?.((each) => each * factor) ?? value * factor,
+      ]);
+      const { estimates, diagnostics } = run(
+        scaled(rows, example.times, factor),
+        Object.fromEntries(timed),
       );
-    };
-    expect(estimates).toHaveLength(expected.length);
-    const odd = estimates.filter(
-      (row, i) => !free.includes(row.term) && !isPower(row.estimate, expected[i].estimate),
-    );
-    expectNone(
-      odd.map((row) => `${row.term} ${row.estimate} ${expected[estimates.indexOf(row)].estimate}`),
-    );
-  });
+      expect(diagnostics[0].converged).toBe(true);
+      const shares = (all) => all.filter((row) => SHARES.includes(row.term));
+      const tests = (all) => all.filter((row) => row.p !== null && row.term !== "intercept");
+      const expected = plain().estimates;
+      expectNone(
+        differences(shares(estimates), shares(expected), ["estimate", "se", "lower", "upper"]),
+      );
+      expectNone(differences(tests(estimates), tests(expected), ["p"]));
+
+      // Whatever else there is has the dimension of a power of time.
+      const free = [
+        "intercept",
+        "log_odds",
+        "aic",
+        "bic",
+        "spline",
+        "optimality_gap",
+        "cross_validation",
+      ];
+      const isPower = (found, was) => {
+        const power = Math.log(found / was) / Math.log(factor);
+        return (
+          found === was ||
+          Math.abs(found - was) < 1e-7 * Math.min(1, factor) ||
+          Math.abs(power - Math.round(power)) < 1e-4
+        );
+      };
+      expect(estimates).toHaveLength(expected.length);
+      const odd = estimates.filter(
+        (row, i) => !free.includes(row.term) && !isPower(row.estimate, expected[i].estimate),
+      );
+      expectNone(
+        odd.map(
+          (row) => `${row.term} ${row.estimate} ${expected[estimates.indexOf(row)].estimate}`,
+        ),
+      );
+    },
+  );
 
   test.runIf(options.covariates && example.sign)(
     "a covariate in another unit has its coefficient in that unit",
@@ -210,6 +216,16 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
       expectNone(differences(scaled(found, columns, 1e6), expected, [...columns, "p"]));
     },
   );
+
+  test.runIf(options.covariates?.includes("age"))("a covariate's origin changes no effect", () => {
+    const effects = ({ estimates }) =>
+      estimates.filter((row) => /^(age|arm=b|joint|importance)$/.test(row.term));
+    const moved = run(rows.map((row) => ({ ...row, age: row.age + 2000 })));
+    expect(effects(plain())).not.toEqual([]);
+    expectNone(
+      differences(effects(moved), effects(plain()), ["estimate", "se", "lower", "upper", "p"]),
+    );
+  });
 
   test.runIf(takes("level", 0.5))("a lower level gives narrower limits", () => {
     const wide = plain().estimates;
