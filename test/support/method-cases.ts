@@ -24,6 +24,8 @@ export interface MethodCase {
   empty?: string[];
   /** A default is rounded to decimal digits, so only a power of ten leaves it as it is. */
   roundsTimes?: boolean;
+  /** Options under which the sampling design always shows in the result. */
+  byDesign?: Record<string, unknown>;
   /** Its weights are not frequencies. */
   surveyed?: boolean;
   /** The size of an ordinary study. */
@@ -319,6 +321,7 @@ export const METHOD_CASES: MethodCase[] = [
     ...closedPairs,
     timed: { kappa: 1, support: [0, 21] },
     options: { cells: 15 },
+    byDesign: { interval: "wald" },
     quick: { replicates: 4 },
     surveyed: true,
     usual: 200,

@@ -287,10 +287,11 @@ describe.each(METHOD_CASES.map((each) => [nameOf(each), each]))("%s", (name, exa
     }));
     let found;
     try {
-      found = run(data, { columns: { [role]: "extra" } });
+      found = run(data, { ...example.byDesign, columns: { [role]: "extra" } });
     } catch (error) {
       return expect(error.name).toBe("InputError");
     }
-    expect(found.estimates).not.toEqual(plain().estimates);
+    const without = example.byDesign ? run(rows, example.byDesign) : plain();
+    expect(found.estimates).not.toEqual(without.estimates);
   });
 });
