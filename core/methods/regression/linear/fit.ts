@@ -26,6 +26,8 @@ export interface Estimator {
 /** In about standard errors. */
 const FIRST_STEP = 2;
 const SPARE_ROWS = 8;
+/** Generous, since the MLE at a fitted coefficient is too steep. Set by simulation at n = 100. */
+const SMOOTHING = 2.8;
 
 const simpleScore: Estimator["solve"] = (data, start, { tolerance }) =>
   solveScore(data, start, { step: FIRST_STEP, tolerance });
@@ -105,7 +107,7 @@ export function redrawCoefficients(
       sorted.length,
       (mle.height(levels - 1) < 1 ? sorted.length : start[levels - 1]) + SPARE_ROWS,
     ) - 1;
-  const width = 4 * (sorted[last] - sorted[first]) * pow(sum(data.total), -1 / 3);
+  const width = SMOOTHING * (sorted[last] - sorted[first]) * pow(sum(data.total), -1 / 4);
   const chances = residuals.map((residual) => {
     let chance = mle.height(0);
     for (let level = 1; level < levels; level++)
