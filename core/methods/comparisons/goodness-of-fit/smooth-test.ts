@@ -1,5 +1,5 @@
 // Neyman's (1937) smooth test, for intervals. Under the law, U = F0(T) is uniform; the alternative
-// tilts its density by a cubic. A subject's score for the power j is
+// tilts its density by a quadratic. A subject's score for the power j is
 //
 //   E(U^j | its interval) - 1 / (j + 1),
 //
@@ -7,19 +7,15 @@
 // parameters, the statistic is (sum of s)' (sum of s s')^-1 (sum of s). Its limit law is a chi-square
 // whatever the visits, so a parametric bootstrap needs only a rough model of them.
 import type { Intervals } from "../../../data/shapes/ends.ts";
-import type { VisitPattern } from "../../../model/visit-pattern.ts";
 import { weightedDot } from "../../../numeric/linear/cross-products.ts";
 import { square } from "../../../numeric/math.ts";
-import { findRoot } from "../../../numeric/optimise/roots.ts";
-import type { Random } from "../../../numeric/probability/random.ts";
 import { addScaled, dot, finiteRange, sum } from "../../../numeric/vectors.ts";
-import type { Cdf, NullFamily } from "./null-laws.ts";
+import type { NullFamily } from "./null-laws.ts";
 
-const DEGREE = 3;
+/** In simulations a cubic found fewer wrong laws, and rejected more true ones. */
+const DEGREE = 2;
 /** Relative to its length, what must be left of a score that the earlier ones do not explain. */
 const NEW_DIRECTION = 1e-6;
-/** Visits this many gaps before an event no longer matter to its interval. */
-const MOST_GAPS = 50;
 
 export interface SmoothStatistic {
   statistic: number;
@@ -75,34 +71,4 @@ export function smoothStatistic(
     result.df++;
   }
   return result;
-}
-
-/** `size` subjects with events from the law, seen at visits of the pattern, which starts at `start`. */
-export function drawIntervals(
-  cdf: Cdf,
-  { ends, gaps = [], exact = 0 }: VisitPattern,
-  start: number,
-  size: number,
-  random: Random,
-): Pick<Intervals, "left" | "right" | "weight"> {
-  const [left, right, weight] = [-Infinity, Infinity, 1].map((x) => new Float64Array(size).fill(x));
-  const anyOf = (values: number[]): number => values[random.integer(values.length)];
-  const reach = (MOST_GAPS * sum(gaps)) / gaps.length;
-  for (let i = 0; i < size; i++) {
-    const [end, share] = [start + anyOf(ends), random.uniform()];
-    if (share > cdf(end)) {
-      left[i] = end;
-      continue;
-    }
-    right[i] = end;
-    if (gaps.length === 0 && exact === 0) continue;
-    const event = findRoot((time) => cdf(time) - share, start, end, 1e-7) ?? start;
-    if (event > start && random.bernoulli(exact)) left[i] = right[i] = event;
-    else if (gaps.length > 0) {
-      let visit = Math.max(start, event - reach) + anyOf(gaps);
-      for (; visit < event; visit += anyOf(gaps)) left[i] = visit;
-      right[i] = Math.min(visit, end);
-    }
-  }
-  return { left, right, weight };
 }

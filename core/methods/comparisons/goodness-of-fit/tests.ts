@@ -6,7 +6,6 @@ import type { Intervals } from "../../../data/shapes/ends.ts";
 import { failedTestWarnings } from "../../../inference/bootstrap.ts";
 import { monteCarloP } from "../../../inference/p-values.ts";
 import { requireCounts } from "../../../inference/resample.ts";
-import { fitVisits } from "../../../model/visit-pattern.ts";
 import { log, pow } from "../../../numeric/math.ts";
 import {
   cramerVonMisesCritical,
@@ -14,7 +13,7 @@ import {
 } from "../../../numeric/probability/cramer-von-mises.ts";
 import { logChoose } from "../../../numeric/probability/distributions.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
-import { finiteRange, sum, tabulate } from "../../../numeric/vectors.ts";
+import { sum, tabulate } from "../../../numeric/vectors.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { sums } from "../../../rounds/folds.ts";
 import { type Rounds, once, replicates } from "../../../rounds/rounds.ts";
@@ -22,12 +21,11 @@ import { formatPercent, plural } from "../../../text.ts";
 import { type Atoms, Misfit, allowance, repeatedTest, safeSize } from "./leveraged-bootstrap.ts";
 import type { Cdf } from "./null-laws.ts";
 import type { FitOptions } from "./options.ts";
-import { type SmoothStatistic, drawIntervals } from "./smooth-test.ts";
+import { redrawer } from "./redraw.ts";
+import type { SmoothStatistic } from "./smooth-test.ts";
 
 const MOST_MULTISETS = 1e5;
 const MOST_SAFE_SIZE = 5000;
-/** By this size the smooth statistic has all but its limit law, so larger draws only cost time. */
-const MOST_DRAWN = 2000;
 const LEVERAGED_TERMS = [
   "resample_size",
   "critical_value",
@@ -185,18 +183,8 @@ export function* smoothTest(
   { sample, cdf, smoothIn }: Hypothesis,
   options: FitOptions,
 ): Rounds<Verdict> {
-  const { left, right, weight } = sample;
-  const [least, largest] = finiteRange(left, right);
-  const start = least > 0 || sample.origin === 0 ? 0 : least - 1e-6 * (largest - least || 1);
-  const since = (ends: Float64Array): Float64Array => ends.map((end) => end - start);
-  const pattern = fitVisits(
-    { left: since(left), right: since(right), weight },
-    { cdf: (time) => (time > 0 ? cdf(start + time) : 0) },
-    largest - start,
-  );
-  const size = Math.min(Math.ceil(sum(weight)), MOST_DRAWN);
-  const draw = (random: Random): number | undefined =>
-    smoothIn({ ...sample, ...drawIntervals(cdf, pattern, start, size, random) })?.statistic;
+  const redraw = redrawer(sample, cdf);
+  const draw = (random: Random): number | undefined => smoothIn(redraw(random))?.statistic;
   const { statistic, df } = smoothIn(sample)!;
   const { rows, warnings } = yield* againstDraws(statistic, draw, options);
   if (df === 0)

@@ -7,6 +7,7 @@ import {
   safeSize,
 } from "../../../../core/methods/comparisons/goodness-of-fit/leveraged-bootstrap.ts";
 import { NULL_FAMILIES } from "../../../../core/methods/comparisons/goodness-of-fit/null-laws.ts";
+import { redrawer } from "../../../../core/methods/comparisons/goodness-of-fit/redraw.ts";
 import {
   cramerVonMisesCritical,
   cramerVonMisesUpperTail,
@@ -140,10 +141,10 @@ test("the parametric bootstrap keeps its level and finds a wrong law", () => {
   expect(power).toBeGreaterThan(0.5);
 });
 
-test("with three visits for all, the smooth statistic is Neyman's chi-square", () => {
+test("with two visits for all, the smooth statistic is Neyman's chi-square", () => {
   const [ends, counts] = [
-    [0, 0.5, 1, 2, Infinity],
-    [30, 25, 15, 30],
+    [0, 0.5, 2, Infinity],
+    [30, 40, 30],
   ];
   const rows = counts.map((w, k) => ({ left: ends[k], right: ends[k + 1], w }));
   const { estimates } = fit("goodness-of-fit", rows, {
@@ -176,6 +177,21 @@ test("the smooth test keeps a true law with 60% censored, and finds a wrong one"
   expect(
     fit("goodness-of-fit", once, { censoring: "current-status", replicates: 9 }).warnings.join(),
   ).toMatch(/cannot be rejected/);
+});
+
+test("redrawn subjects keep to a common grid, or to their own single visit", () => {
+  const cdf = (time) => 1 - Math.exp(-time / 8);
+  const redrawn = (left, right) => {
+    const [from, to] = [left, right].map((ends) => Float64Array.from(ends));
+    const sample = { left: from, right: to, weight: from.map(() => 500), origin: 0, closed: false };
+    return redrawer(sample, cdf)(Random.fromSeed(1));
+  };
+  const grid = redrawn([-Infinity, 3, 6, 9], [3, 6, 9, Infinity]);
+  const shares = [3, 6, 9].map((end) => grid.right.filter((time) => time === end).length / 2000);
+  expectClose(shares, [cdf(3), cdf(6) - cdf(3), cdf(9) - cdf(6)], 0.03);
+  const once = redrawn([-Infinity, 7], [2, Infinity]);
+  const visits = once.right.map((time, i) => (time < Infinity ? time : once.left[i]));
+  expect([...visits]).toEqual([...Array(500).fill(2), ...Array(500).fill(7)]);
 });
 
 test("says what is wrong", () => {
