@@ -37,6 +37,6 @@ export const workloads: Workload[] = [
     name: "logrank, normal, n = 200",
     peer: { name: "interval", ms: 772, loglik: -137.9001441 },
     target: "100 x",
-    prepare: fitting("logrank", twoGroups),
+    prepare: fitting("logrank", twoGroups, { inference: "normal" }),
   },
 ];

@@ -7,7 +7,7 @@ replicates: 1000
 methods:
   - { method: logrank, label: REI, inference: right-end }
   - { method: logrank, label: pMC, inference: permutation, replicates: 299 }
-  - { method: logrank, label: PCLT }
+  - { method: logrank, label: PCLT, inference: normal }
   - { method: logrank, label: Score, inference: score }
   - {
       method: logrank,

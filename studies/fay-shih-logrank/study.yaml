@@ -6,7 +6,7 @@ jobs:
   bladder:
     data: fay-shih-bladder.csv
     methods:
-      - { method: logrank, label: PCLT, scores: $scores }
+      - { method: logrank, label: PCLT, inference: normal, scores: $scores }
       - { method: logrank, label: pMC, scores: $scores, inference: permutation, replicates: 999 }
       - { method: logrank, label: Score, scores: $scores, inference: score }
       - {
@@ -35,7 +35,7 @@ jobs:
     parameters: { n: 50, mean: 1, schedule: extra, unequalVisits: true }
     methods:
       - { method: logrank, label: midpoint, inference: midpoint }
-      - { method: logrank, label: PCLT }
+      - { method: logrank, label: PCLT, inference: normal }
   example3:
     design: two-arm-visits
     parameters:
@@ -48,7 +48,7 @@ rules:
     job: bladder
     term: logrank
     measure: { $quantity: { p_value: p, U: estimate } }
-  - { where: { method: all }, label: PCLT }
+  - { where: { method: all }, label: PCLT, inference: normal }
   - where: { flag: REI_values_swapped_in_paper }
     note: The paper prints its two REI values swapped, so each is compared with the other scores' test.
   - { where: { example: "*" }, job: "example${example}", term: logrank, measure: rejection }

@@ -12,15 +12,17 @@ import type { Recorder, Rounds } from "../../../rounds/rounds.ts";
 import { cohortStatistic, fitCohortStrata } from "./cohort.ts";
 import { marginTest } from "./margin.ts";
 import { maxCombo } from "./max-combo.ts";
-import { type LogrankOptions, alternativeOf, familyOf } from "./options.ts";
+import { type LogrankOptions, alternativeOf, familyOf, namedRoute } from "./options.ts";
 import { type ScoreFamily, rankScores } from "./rank-scores.ts";
-import { ROUTES } from "./routes.ts";
-import { type LogrankSample, fitStratum, isCohort } from "./strata.ts";
+import { ROUTES, type RouteName } from "./routes.ts";
+import { type FittedStratum, type LogrankSample, fitStratum, isCohort } from "./strata.ts";
+import { areVisitedAlike } from "./visits.ts";
 
 interface Pooled {
   fits: Pick<CurveFit, "loglik" | "converged" | "iterations">[];
   sums: Float64Array;
   informative: boolean;
+  route: RouteName;
   test(family: ScoreFamily): Rounds<TestResult>;
 }
 
@@ -55,13 +57,16 @@ function pool(
     return fitStratum(partOf(sample, rows), groups, coding, familyOf(options));
   });
   const own = new PermutationTest(fitted, coding);
+  const name = chooseRoute(fitted, coding, options);
   return {
+    route: name,
     fits: fitted.map(({ fit }) => fit),
     sums: own.sums,
     informative: own.informative,
     test(scores) {
-      const route = ROUTES[options.inference];
-      const settings = { ...options, scores, alternative: alternativeOf(options) };
+      const route = ROUTES[name];
+      const replicates = options.inference === "auto" ? undefined : options.replicates;
+      const settings = { ...options, scores, replicates, alternative: alternativeOf(options) };
       if (options.scores !== "max-combo")
         return route.run({ strata: fitted, coding, test: own, record }, settings);
       const strata = fitted.map((each) => ({
@@ -73,10 +78,19 @@ function pool(
   };
 }
 
+function chooseRoute(strata: FittedStratum[], coding: Coding, options: LogrankOptions): RouteName {
+  const isFree =
+    options.inference === "auto" &&
+    options.margin === undefined &&
+    coding.axes <= ROUTES["wsr-normal"].mostGroups;
+  return isFree && !areVisitedAlike(strata, coding) ? "wsr-normal" : namedRoute(options);
+}
+
 function poolCohort(sample: LogrankSample, coding: Coding, options: LogrankOptions): Pooled {
   const strata = fitCohortStrata(sample);
   const { sums, scale } = cohortStatistic(sample, strata, coding, familyOf(options));
   return {
+    route: "score",
     fits: strata.map(({ fit }) => fit),
     sums,
     informative: scale.some((value) => value > 0),

@@ -20,11 +20,12 @@ import {
   type LogrankOptions,
   estimandsOf,
   isWeighted,
+  namedRoute,
   options as schema,
   seriesOf,
 } from "./options.ts";
 import { type Detail, detailOf, presentLogrank } from "./presenting.ts";
-import { ROUTES, type Route } from "./routes.ts";
+import { ROUTES, type Route, type RouteName } from "./routes.ts";
 import { type LogrankSample, isCohort } from "./strata.ts";
 
 const MOST_PAIRED_GROUPS = 50;
@@ -61,7 +62,7 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
     const { groups, doses, weight } = sample;
     const sizes = groupSizes(groups.codes, weight, groups.levels.length);
     const coding = codingOf(sizes, doses);
-    const { result, components, sums, informative, fits } = yield* compare(
+    const { result, components, sums, informative, fits, route } = yield* compare(
       sample,
       coding,
       options,
@@ -86,8 +87,8 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
     ];
     return {
       estimates,
-      warnings: warningsOf(estimates, informative, sizes, sample, options),
-      detail: () => detailOf(sample),
+      warnings: warningsOf(estimates, informative, sizes, sample, route, options),
+      detail: () => detailOf(sample, route),
       n: sum(weight),
       loglik: sum(fits.map((fit) => fit.loglik)),
       converged: pairs.converged && fits.every((fit) => fit.converged),
@@ -109,7 +110,8 @@ function checkStrata(input: Input, { strata, groups, weight, survey }: LogrankSa
 
 function checkRoute(input: Input, sample: LogrankSample, options: LogrankOptions): void {
   const { groups, doses, strata } = sample;
-  const { inference, scores, replicates, pairwise } = options;
+  const { scores, replicates, pairwise } = options;
+  const inference = namedRoute(options);
   if (isCohort(sample) && inference !== "normal" && inference !== "score")
     input.refuse(
       `inference: ${inference} treats subjects as exchangeable, which they are not if they enter at different times or have sampling weights.`,
@@ -145,7 +147,8 @@ function checkVariant(
   { groups, doses }: LogrankSample,
   options: LogrankOptions,
 ): void {
-  const { scores, inference, replicates, margin } = options;
+  const { scores, replicates, margin } = options;
+  const inference = namedRoute(options);
   const route: Route = ROUTES[inference];
   if (isWeighted(options) && scores !== "sun")
     input.fail(
@@ -209,7 +212,8 @@ function warningsOf(
   informative: boolean,
   sizes: Float64Array,
   sample: LogrankSample,
-  { inference, pairwise }: LogrankOptions,
+  inference: RouteName,
+  { pairwise }: LogrankOptions,
 ): string[] {
   const route: Route = ROUTES[inference];
   const ifSmall = isCohort(sample) ? "this test can reject too often." : route.ifSmall;

@@ -5,7 +5,7 @@ import { choiceOf } from "../../../options/schema.ts";
 import type { Estimands } from "../../../results/estimands.ts";
 import { trend, twoSided } from "../reading-groups.ts";
 import { SCORE_FAMILIES, type ScoreFamily, flemingHarrington } from "./rank-scores.ts";
-import { IMPUTATIONS, PERMUTATIONS, ROUTES } from "./routes.ts";
+import { IMPUTATIONS, PERMUTATIONS, ROUTES, type RouteName } from "./routes.ts";
 
 const exponent = z.number().min(0).max(20).optional();
 
@@ -27,9 +27,11 @@ export const options = z.strictObject({
     .describe(
       "Test for non-inferiority: the null hypothesis is this hazard ratio of the second group to the first. The test is one-sided, by default towards a ratio of 1.",
     ),
-  inference: choiceOf(ROUTES)
-    .default("normal")
-    .describe("The route to the p-value; the description lists them."),
+  inference: choiceOf({ auto: null, ...ROUTES })
+    .default("auto")
+    .describe(
+      "The route to the p-value; the description lists them. `auto` is `normal`, or `wsr-normal` if the groups are visited unequally.",
+    ),
   alternative,
   twoSided,
   trend,
@@ -49,6 +51,11 @@ export const options = z.strictObject({
 });
 
 export type LogrankOptions = z.output<typeof options>;
+
+/** `auto` asks of the data and the other options what `normal` does. */
+export function namedRoute({ inference }: LogrankOptions): RouteName {
+  return inference === "auto" ? "normal" : inference;
+}
 
 export function isWeighted({ rho, gamma }: LogrankOptions): boolean {
   return (rho ?? gamma) !== undefined;

@@ -8,7 +8,7 @@ import type { GroupFit, Presentation } from "../../../results/fit.ts";
 import { curveFigure, pText, perGroup, rowsOf } from "../../../results/presenting.ts";
 import { formatNumber, listOf } from "../../../text.ts";
 import { type LogrankOptions, alternativeOf, seriesOf } from "./options.ts";
-import { ROUTES } from "./routes.ts";
+import { ROUTES, type RouteName } from "./routes.ts";
 import type { LogrankSample } from "./strata.ts";
 
 const MOST_CURVES = 8;
@@ -18,11 +18,10 @@ export interface Detail {
   levels: string[];
   strata: number;
   curves: Layer[];
-  /** Where the data, and not `inference`, choose it. */
-  route?: string;
+  route: string;
 }
 
-export function detailOf(sample: LogrankSample): Detail {
+export function detailOf(sample: LogrankSample, taken: RouteName): Detail {
   const { levels } = sample.groups;
   const last = finiteRange(sample.left, sample.right, [0])[1];
   const curves = rowsByLevel(sample.groups)
@@ -30,7 +29,11 @@ export function detailOf(sample: LogrankSample): Detail {
     .flatMap((rows, group) =>
       stepLayers(curveGiven(fitCurve(partOf(sample, rows)).steps), last, levels[group]),
     );
-  const route = sample.survey ? "design-based variance" : sample.entry && "score test, given entry";
+  const route = sample.survey
+    ? "design-based variance"
+    : sample.entry
+      ? "score test, given entry"
+      : ROUTES[taken].name;
   return { levels, strata: sample.strata.length, curves, route };
 }
 
@@ -50,13 +53,9 @@ function verdict(
   { estimates: [row], detail: { levels, strata, route } }: GroupFit<Detail>,
   options: LogrankOptions,
 ): string {
-  const [{ inference, margin }, scores, alternative] = [
-    options,
-    seriesOf(options),
-    alternativeOf(options),
-  ];
+  const [{ margin }, scores, alternative] = [options, seriesOf(options), alternativeOf(options)];
   const within = strata > 1 ? ` within ${strata} strata` : "";
-  const how = `${scores[0].toUpperCase()}${scores.slice(1)} scores${within}, ${route ?? ROUTES[inference].name}`;
+  const how = `${scores[0].toUpperCase()}${scores.slice(1)} scores${within}, ${route}`;
   if (margin !== undefined && row.statistic !== null)
     return `Test that the hazard ratio of "${levels[1]}" to "${levels[0]}" is ${SIDES[alternative]} ${margin}: ${pText(row)} (${alternative === "two-sided" ? alternative : "one-sided"}; Z = ${formatNumber(row.statistic)}; score test${within}).`;
   if (row.statistic === null)

@@ -196,3 +196,5 @@ export const ROUTES = {
   midpoint: singleImputation("midpoint"),
   "right-end": singleImputation("right-end"),
 } satisfies Record<string, Route>;
+
+export type RouteName = keyof typeof ROUTES;

@@ -117,7 +117,7 @@ describeShared("against R's interval", () => {
           expectClose((df ? statistic : statistic ** 2) / results.statistic["Chi Square"], 1, 2e-5);
         }
         if (route !== "pclt") continue;
-        const result = fit("logrank", rows, options);
+        const result = fit("logrank", rows, { ...options, inference: "normal" });
         const [row] = rowsOf(result, "logrank");
         expectClose(row.p, results.p, results.pooledConverged ? 1e-6 : 1e-5);
         if (row.df) {
