@@ -7,6 +7,7 @@ import { ratioLimits } from "../../../model/curve/ratio.ts";
 import { type CurveSample, merged } from "../../../model/curve/sample.ts";
 import { summariser, varianceOf } from "../../../model/curve/summaries.ts";
 import { type Pointwise, asCurrentStatus, cellsBefore } from "../../../npmle/pointwise.ts";
+import { statusLimits } from "../../../npmle/status-limits.ts";
 import { cdfAt } from "../../../npmle/step-cdf.ts";
 import { clamp, square } from "../../../numeric/math.ts";
 import { criticalValue } from "../../../numeric/probability/distributions.ts";
@@ -23,7 +24,6 @@ import {
   hasManyExactTimes,
   innerTimes,
 } from "./limits.ts";
-import { statusLimits } from "./ratio.ts";
 
 /** Distinct rows times points that `auto` spends on likelihood ratios: a few seconds. */
 const BUDGET = 30_000;

@@ -75,7 +75,7 @@ const options = z.strictObject({
   interval: choiceOf({ ...INTERVALS, none: undefined })
     .default("auto")
     .describe(
-      "`likelihood-ratio` is `banerjee-wellner` for current status data and `profile` (Goodall's) otherwise. `auto` is the same, but beyond some thousands of distinct rows it warns and gives fewer limits, or Wald limits if many times are exact. `wald` uses the information of the support intervals, `wald-all` of all innermost intervals. `chernoff`, `sen-xu` (current status only) and `subsampling` need visit times that are spread out.",
+      "`likelihood-ratio` is `banerjee-wellner` for current status data and `profile` (Goodall's) otherwise, but mended beside gaps between visits. `auto` is `likelihood-ratio`, but beyond some thousands of distinct rows it warns and gives fewer limits, or Wald limits if many times are exact. `wald` uses the information of the support intervals, `wald-all` of all innermost intervals. `chernoff`, `sen-xu` (current status only) and `subsampling` need visit times that are spread out.",
     ),
   level,
   replicates: replicateCount(1000, "How many resamples, for `sen-xu` and `subsampling`."),

@@ -1,12 +1,14 @@
 // The kinds of confidence limits of the NPMLE, and the choice among them.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { type Bounds, fewResamplesWarnings } from "../../../inference/limits.ts";
+import { type Inward, hasEdges, inwardOf, offEdges } from "../../../npmle/edges.ts";
 import {
   type Npmle,
   type Pointwise,
   breakpoints,
   quantileLimit,
 } from "../../../npmle/pointwise.ts";
+import { statusLimits } from "../../../npmle/status-limits.ts";
 import { cbrt, clamp, square } from "../../../numeric/math.ts";
 import { criticalValue } from "../../../numeric/probability/distributions.ts";
 import { monotoneRatioCritical } from "../../../numeric/probability/limit-laws.ts";
@@ -18,7 +20,7 @@ import { collect } from "../../../rounds/folds.ts";
 import { type Rounds, replicates } from "../../../rounds/rounds.ts";
 import { formatValue, listOf, plural } from "../../../text.ts";
 import { chernoffLimits, senXuLimits, subsamplingLimits } from "./cube-root.ts";
-import { profileLimits, statusLimits } from "./ratio.ts";
+import { profileLimits } from "./ratio.ts";
 import { informationLimits } from "./wald.ts";
 
 export interface LimitOptions {
@@ -59,12 +61,17 @@ export function innerTimes(times: number[], count: number): number[] {
   );
 }
 
-const banerjeeWellner: Kind = function* (npmle, times, options) {
+function* banerjeeWellner(
+  npmle: Npmle,
+  times: number[],
+  options: LimitOptions,
+  inward: Inward = (time) => time,
+): Rounds<Limits> {
   const status = requireStatus(npmle, "banerjee-wellner");
   const pointwise = statusLimits(status, monotoneRatioCritical(options.level));
   const limits = yield* evaluate(
     "likelihood ratio (Banerjee-Wellner)",
-    pointwise,
+    offEdges(pointwise, inward),
     npmle,
     times,
     options,
@@ -75,16 +82,19 @@ const banerjeeWellner: Kind = function* (npmle, times, options) {
     );
   }
   return limits;
+}
+
+const profile: Kind = (npmle, times, options) => {
+  const pointwise = profileLimits(npmle, square(criticalValue(options.level)), true);
+  return evaluate("likelihood ratio", pointwise, npmle, times, options);
 };
 
-const profile: Kind = function* (npmle, times, options) {
+const likelihoodRatio: Kind = (npmle, times, options) => {
+  const inward = inwardOf(npmle.sample);
+  if (npmle.status) return banerjeeWellner(npmle, times, options, inward);
+  if (!hasEdges(npmle.sample, inward)) return profile(npmle, times, options);
   const pointwise = profileLimits(npmle, square(criticalValue(options.level)));
-  const limits = yield* evaluate("likelihood ratio", pointwise, npmle, times, options);
-  if (times.length > 0 && hasSpreadVisits(npmle))
-    limits.warnings.push(
-      "Visit times are spread out, so these limits tend to be wider than their level needs.",
-    );
-  return limits;
+  return evaluate("likelihood ratio", offEdges(pointwise, inward), npmle, times, options);
 };
 
 const wald = (everyCell: boolean): Kind =>
@@ -100,11 +110,11 @@ const wald = (everyCell: boolean): Kind =>
 
 /** Likelihood ratio limits, as far as they are affordable. */
 const automatic: Kind = function* (npmle, times, options) {
-  if (npmle.status) return yield* banerjeeWellner(npmle, times, options);
+  if (npmle.status) return yield* likelihoodRatio(npmle, times, options);
   const affordable = Math.floor(BUDGET / (npmle.rows.weight.length + npmle.rows.cells));
   const forQuantiles = POINTS_PER_QUANTILE * options.quantiles.length;
   if (times.length + forQuantiles <= Math.max(affordable, 1))
-    return yield* profile(npmle, times, options);
+    return yield* likelihoodRatio(npmle, times, options);
 
   const remedy = "Set interval: likelihood-ratio to have them all, at the points in `at`.";
   const roomy = affordable >= 2 * forQuantiles + FEWEST_POINTS;
@@ -121,7 +131,7 @@ const automatic: Kind = function* (npmle, times, options) {
   const quantiles = roomy ? options.quantiles : [];
   const points =
     options.at ?? innerTimes(times, affordable - POINTS_PER_QUANTILE * quantiles.length);
-  const limits = yield* profile(npmle, points, { ...options, quantiles });
+  const limits = yield* likelihoodRatio(npmle, points, { ...options, quantiles });
   const lacking = quantiles.length < options.quantiles.length;
   if (lacking || points.length < times.length) {
     const given =
@@ -137,9 +147,8 @@ const automatic: Kind = function* (npmle, times, options) {
 
 export const INTERVALS = {
   auto: automatic,
-  "likelihood-ratio": (npmle, times, options) =>
-    (npmle.status ? banerjeeWellner : profile)(npmle, times, options),
-  "banerjee-wellner": banerjeeWellner,
+  "likelihood-ratio": likelihoodRatio,
+  "banerjee-wellner": banerjeeWellner as Kind,
   profile,
   wald: wald(false),
   "wald-all": wald(true),
