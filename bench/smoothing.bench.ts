@@ -8,7 +8,10 @@ export const workloads: Workload[] = [
       ([shape, data]) => ({
         name: `${method} estimate, ${shape}, n = 10000`,
         target: "under 1 s",
-        prepare: fitting(method, () => data(10_000), { interval: "none" }),
+        prepare: fitting(method, () => data(10_000), {
+          interval: "none",
+          bandwidth: method === "smle" ? "undersmoothed" : "rule-of-thumb",
+        }),
       }),
     ),
   ),

@@ -3,7 +3,7 @@
 //   Wald: estimate -+ z se     percentile: [q(a/2), q(1 - a/2)]     basic: 2 estimate less those
 //
 // at the level 1 - a. NaN in gives NaN out.
-import { clamp, exp, log, pow } from "../numeric/math.ts";
+import { clamp, exp, log, pow, square } from "../numeric/math.ts";
 import { criticalValue } from "../numeric/probability/distributions.ts";
 import { orderStatistic } from "../numeric/sort.ts";
 import { formatLevel, plural } from "../text.ts";
@@ -62,6 +62,25 @@ export function wilsonLimits(share: number, n: number, z: number): Bounds {
   const margin = Math.sqrt(pull * share * (1 - share) + (pull * pull) / 4);
   const [lower, upper] = [-margin, margin].map((step) => (share + pull / 2 + step) / (1 + pull));
   return within({ lower, upper }, SHARES);
+}
+
+/**
+ * Wald limits for a share of `n` subjects, after adding z^2 / 2 of each kind (Agresti and Coull
+ * 1998). Unlike Wilson's, they do not fall short where under one event is expected.
+ */
+export function adjustedWaldLimits(share: number, n: number, level: number): Bounds {
+  const added = square(criticalValue(level));
+  const centre = (share * n + added / 2) / (n + added);
+  return waldLimits(centre, Math.sqrt((centre * (1 - centre)) / (n + added)), level, SHARES);
+}
+
+/**
+ * How many subjects would give a share this standard error (Korn and Graubard 1998). At 0 and 1 the
+ * error says nothing, so the count is held to `most`.
+ */
+export function effectiveSize(share: number, se: number, most: number): number {
+  const variance = share * (1 - share);
+  return variance > 1e-9 ? Math.min(variance / square(se), most) : most;
 }
 
 /** A positive quantity, from its logarithm and the standard error of that. */

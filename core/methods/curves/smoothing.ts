@@ -10,9 +10,12 @@ import { readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
 import type { CurveSample } from "../../model/curve/sample.ts";
 import { asCurrentStatus } from "../../npmle/pointwise.ts";
+import type { Visits } from "../../npmle/smooth/adaptive.ts";
 import { type CurveName, type Limits, boundedAs, isShare } from "../../npmle/smooth/smle-curve.ts";
 import { clamp } from "../../numeric/math.ts";
+import type { Support } from "../../numeric/smoothing/kernel.ts";
 import { finiteRange, sum } from "../../numeric/vectors.ts";
+import { type Bulk, bulkOf } from "../../options/bulk.ts";
 import type { Layer } from "../../results/figure.ts";
 import type { GroupFit, Presentation } from "../../results/fit.ts";
 import {
@@ -51,12 +54,26 @@ export function readSmoothSample(input: Input): SmoothSample {
   return asCurrentStatus({ ...intervals, closed: false }) ?? intervals;
 }
 
+/** The sample as current status data, if it is that; also where it is from a survey. */
+export function statusIn(sample: SmoothSample): CurrentStatus | undefined {
+  return isCurrentStatus(sample) ? sample : asCurrentStatus(sample);
+}
+
 export function subjectsIn(sample: SmoothSample): number {
   return sum(isCurrentStatus(sample) ? sample.total : sample.weight);
 }
 
 export function timesIn(sample: SmoothSample): Float64Array[] {
   return isCurrentStatus(sample) ? [sample.time] : [sample.left, sample.right];
+}
+
+export function visitsIn(sample: SmoothSample): Visits {
+  return { times: timesIn(sample), weight: isCurrentStatus(sample) ? sample.total : sample.weight };
+}
+
+export function bulkIn(sample: SmoothSample, range: Support): Bulk {
+  const { times, weight } = visitsIn(sample);
+  return bulkOf(range, weight, ...times);
 }
 
 /** Below this share at risk a hazard is mostly noise. */

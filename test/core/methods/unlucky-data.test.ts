@@ -42,7 +42,9 @@ test("the standard errors of doubly-censored do not depend on how its maximum wa
 test("bootstrap limits without width are called too narrow", () => {
   expect(warningsOf("smoothed-em", alike)).toMatch(/resamples all agree/);
   expect(warningsOf("smoothed-em", () => ({ event: 1000 }))).toMatch(/resamples all agree/);
-  expect(warningsOf("smle (intervals)", () => ({ event: 7 }))).toMatch(/resamples all agree/);
+  expect(warningsOf("smle (intervals)", () => ({ event: 7 }), { interval: "bootstrap" })).toMatch(
+    /resamples all agree/,
+  );
   expect(warningsOf("smoothed-em")).not.toMatch(/resamples all agree/);
 });
 

@@ -2,7 +2,7 @@
 // then maximised. Assumes a smooth distribution, and visits independent of the event time.
 // Groeneboom and Jongbloed (2014).
 import * as z from "zod";
-import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
+import { type CurrentStatus, poolByTime } from "../../../data/shapes/current-status.ts";
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { weightResampler } from "../../../inference/bootstrap.ts";
 import { fewResamplesWarnings } from "../../../inference/limits.ts";
@@ -29,6 +29,7 @@ import { BandedMatrix, LANES } from "../../../numeric/linear/banded.ts";
 import { clamp } from "../../../numeric/math.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { sum, tabulate } from "../../../numeric/vectors.ts";
+import { farTimeWarnings } from "../../../options/bulk.ts";
 import {
   at,
   level,
@@ -42,6 +43,7 @@ import { formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import {
   type SmoothSample,
+  bulkIn,
   curveRows,
   isCurrentStatus,
   observedShares,
@@ -73,6 +75,8 @@ const options = z.strictObject({
   replicates: replicateCount(1000),
 });
 
+const INTERVAL_RESOLUTION = { least: 100, most: 400, perBandwidth: 3 };
+
 export const msle = defineMethod({
   name: "msle",
   summary: "A smooth distribution function, density or hazard, by maximum smoothed likelihood.",
@@ -84,15 +88,24 @@ export const msle = defineMethod({
 
   read: readSmoothSample,
 
-  *analyse(sample, options) {
-    const n = subjectsIn(sample);
-    const support = supportOf(options.support, ...timesIn(sample));
+  *analyse(whole, options) {
+    const n = subjectsIn(whole);
+    const range = supportOf(options.support, ...timesIn(whole));
+    const bulk = bulkIn(whole, range);
+    // The grid cannot be both fine and far-reaching, so it stops short of far times if it may.
+    const reaches = options.support ?? options.at?.some((time) => time > bulk.range[1]);
+    const support = reaches ? range : bulk.range;
+    const sample = support[1] < range[1] ? censoredAt(whole, support[1]) : whole;
     const at = pointsIn(options.at, support);
     const bandwidth =
       typeof options.bandwidth === "number"
         ? options.bandwidth
-        : (support[1] - support[0]) *
-          bandwidthShare(options.curve, n, options.bandwidth === "undersmoothed");
+        : Math.max(
+            (bulk.range[1] - bulk.range[0]) *
+              bandwidthShare(options.curve, n, options.bandwidth === "undersmoothed"),
+            ((support[1] - support[0]) * INTERVAL_RESOLUTION.perBandwidth) /
+              INTERVAL_RESOLUTION.most,
+          );
     const fitter = isCurrentStatus(sample)
       ? statusFitter(sample, support, bandwidth)
       : intervalFitter(sample, support, bandwidth);
@@ -116,7 +129,11 @@ export const msle = defineMethod({
     );
     if (typeof options.bandwidth !== "number")
       rows.push({ term: "bandwidth", estimate: bandwidth });
-    warnings.push(...ofResamples, ...dataWarnings(sample, at, bandwidth, limits));
+    warnings.push(
+      ...farTimeWarnings(bulk, "A default `bandwidth`"),
+      ...ofResamples,
+      ...dataWarnings(sample, at, bandwidth, limits),
+    );
     if (limits.length > 0) {
       warnings.push(
         `The intervals do not allow for the bias of smoothing: in simulations, 95% intervals fell to ${isShare(options.curve) ? "91%" : "86% for a density"} where the curve is steep.`,
@@ -128,6 +145,19 @@ export const msle = defineMethod({
 
   present: presentSmoothCurve,
 });
+
+/** What would be known had nobody been seen after `end`; a later negative status holds at `end`. */
+function censoredAt(sample: SmoothSample, end: number): SmoothSample {
+  const cut = (time: number): number => Math.min(time, end);
+  if (!isCurrentStatus(sample)) {
+    const right = sample.right.map((time) => (time > end ? Infinity : time));
+    return { ...sample, left: sample.left.map(cut), right };
+  }
+  const { time, positive, total } = sample;
+  const lost = positive.map((count, row) => (time[row] > end ? count : 0));
+  const less = (count: number, row: number): number => count - lost[row];
+  return poolByTime({ time: time.map(cut), positive: positive.map(less), total: total.map(less) });
+}
 
 /** Fits the sample, given its `frequencies`, or a resample, given others. */
 interface Fitter {
@@ -162,7 +192,7 @@ function statusFitter(
 }
 
 function intervalFitter(sample: Intervals, support: Support, bandwidth: number): Fitter {
-  const grid = new CellGrid(support, bandwidth, { least: 100, most: 400, perBandwidth: 3 });
+  const grid = new CellGrid(support, bandwidth, INTERVAL_RESOLUTION);
   const intervals = new GridIntervals(grid, bandwidth);
   return {
     grid,

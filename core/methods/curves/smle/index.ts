@@ -3,31 +3,34 @@
 // Hendrickx (2017).
 import { fewResamplesWarnings } from "../../../inference/limits.ts";
 import { readCurveSample } from "../../../model/curve/sample.ts";
-import {
-  SmoothCurve,
-  type Smoothing,
-  bandwidthShare,
-  isShare,
-} from "../../../npmle/smooth/smle-curve.ts";
+import { curveScale } from "../../../npmle/smooth/adaptive.ts";
+import { SmoothCurve, type Smoothing, bandwidthShare } from "../../../npmle/smooth/smle-curve.ts";
 import { type Support, WHOLE_LINE } from "../../../numeric/smoothing/kernel.ts";
 import { accuracyOf } from "../../../options/accuracy.ts";
+import { farTimeWarnings } from "../../../options/bulk.ts";
 import { pointsIn, supportOf } from "../../../options/common.ts";
 import type { Finding } from "../../../results/rows.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
+import { formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import {
   type SmoothSample,
+  bulkIn,
   curveRows,
   isCurrentStatus,
   observedShares,
   presentSmoothCurve,
   readSmoothSample,
+  statusIn,
   subjectsIn,
   timesIn,
+  visitsIn,
 } from "../smoothing.ts";
+import { fitAdaptive } from "./adaptive.ts";
 import { CANDIDATES, bestCandidates } from "./bandwidth.ts";
 import { fitIntervals } from "./intervals.ts";
-import { type Options, checkOptions, options, ruleOf } from "./options.ts";
+import { fitMasses } from "./masses.ts";
+import { type Options, bandwidthOf, checkOptions, options, ruleOf } from "./options.ts";
 import { fitStatus } from "./status.ts";
 
 export const smle = defineMethod({
@@ -51,22 +54,32 @@ export const smle = defineMethod({
   *analyse(sample, options) {
     const n = subjectsIn(sample);
     const range = supportOf(options.support, ...timesIn(sample));
-    const at = pointsIn(options.at, range);
-    const length = range[1] - range[0];
+    const bulk = bulkIn(sample, range);
+    const at = pointsIn(options.at, options.at || options.support ? range : bulk.range);
+    const length = bulk.range[1] - bulk.range[0];
     const support = options.boundary === "none" ? WHOLE_LINE : range;
-    const chosen = yield* chooseBandwidths(sample, at, length, support, options);
-    const cdfBandwidth = length * bandwidthShare("cdf", n, false);
+    const fit = yield* fitMasses(sample, options);
+    const scale = curveScale(fit.masses, visitsIn(sample), range[0], length);
+    // Intervals with two ends say enough of a density for the bandwidth of a distribution function.
+    const share = bandwidthShare(statusIn(sample) ? options.curve : "cdf", n, true);
+    const [adapted, narrowest] = [at.map((time) => share * scale.at(time)), share * scale.least];
+
+    const isAdaptive = bandwidthOf(options) === "adaptive";
+    const chosen = isAdaptive
+      ? { bandwidths: adapted, rows: [{ term: "bandwidth", estimate: narrowest }], warnings: [] }
+      : yield* chooseBandwidths(sample, at, length, support, options);
     const curve = new SmoothCurve({
       at,
       bandwidths: chosen.bandwidths,
       support,
       curve: options.curve,
-      cdfBandwidth,
+      cdfBandwidth: isAdaptive ? undefined : length * bandwidthShare("cdf", n, false),
     });
-
-    const { steps, limits, warnings, bias, diagnostics } = isCurrentStatus(sample)
-      ? yield* fitStatus(sample, curve, length, options)
-      : yield* fitIntervals(sample, curve, options);
+    const { steps, limits, warnings, bias } = yield* isAdaptive
+      ? fitAdaptive(sample, fit, curve, { start: range[0], narrowest }, options)
+      : isCurrentStatus(sample)
+        ? fitStatus(sample, curve, length, options)
+        : fitIntervals(fit, sample.origin, curve, options);
     const estimate = curve.evaluate(steps).map((value, point) => value - (bias?.[point] ?? 0));
     const reported = curveRows(options, at, estimate, limits, curve.atRisk(steps));
     const sign = options.curve === "survival" ? -1 : 1;
@@ -80,13 +93,15 @@ export const smle = defineMethod({
       warnings: [
         ...chosen.warnings,
         ...reported.warnings,
-        ...(limits.length > 0
-          ? intervalWarnings(sample, { ...curve.smoothing, support: range }, options)
+        ...farTimeWarnings(bulk, "A default `bandwidth`"),
+        ...flatteningWarnings(curve.smoothing, adapted),
+        ...(limits.length > 0 && isResampled(sample, options)
+          ? fewResamplesWarnings(options.replicates, options.level)
           : []),
         ...warnings,
       ],
       n,
-      ...diagnostics,
+      ...fit.diagnostics,
       detail: () => observedShares(sample),
     };
   },
@@ -137,36 +152,17 @@ function* chooseBandwidths(
   };
 }
 
-function intervalWarnings(
-  sample: SmoothSample,
-  { at, bandwidths, support }: Smoothing,
-  options: Options,
-): string[] {
-  const { bandwidth, bias, curve, interval, variance, level, replicates } = options;
-  const warnings: string[] = [];
-  const measured =
-    isShare(curve) &&
-    isCurrentStatus(sample) &&
-    !Array.isArray(bias) &&
-    ruleOf(options)?.undercovers;
-  if (measured) {
-    warnings.push(
-      `With bandwidth: ${bandwidth} the intervals cover less often than stated: in simulations, 95% intervals fell to ${measured}${bias === "none" ? "" : ", and an estimate of the bias mends only part of that"}. The default rule does better.`,
-    );
-  }
-  if (!isShare(curve)) {
-    warnings.push(
-      `Intervals for a ${curve} cover less often than stated: in simulations, 95% intervals covered about 92%.`,
-    );
-  }
-  const nearEnd = at.filter(
-    (time, i) => Math.min(time - support[0], support[1] - time) < bandwidths[i],
-  );
-  if (nearEnd.length > 0) {
-    warnings.push(
-      `Within one bandwidth of an end of the support (${nearEnd.length} of ${at.length} points) the intervals can be too narrow, above all if the curve is steep there.`,
-    );
-  }
-  const resampled = interval !== "wald" || variance === "bootstrap" || !isCurrentStatus(sample);
-  return resampled ? [...warnings, ...fewResamplesWarnings(replicates, level)] : warnings;
+/** A bandwidth over this many times the adaptive one flattens the curve's rise. */
+const TOO_LONG = 3;
+
+function flatteningWarnings({ at, bandwidths }: Smoothing, adapted: number[]): string[] {
+  const flattened = at.filter((_, i) => bandwidths[i] > TOO_LONG * adapted[i]).map(formatValue);
+  if (flattened.length === 0) return [];
+  return [
+    `Near ${listOf(flattened, 3)} the bandwidth is long for so steep a curve. The estimate is flattened there, and its limits do not allow for that. Use bandwidth: adaptive.`,
+  ];
+}
+
+function isResampled(sample: SmoothSample, { interval, variance }: Options): boolean {
+  return interval !== "wald" || variance === "bootstrap" || !isCurrentStatus(sample);
 }

@@ -11,28 +11,28 @@ export interface Rule {
   local: boolean;
   undersmoothed: boolean;
   divisor?: number;
-  /** What was measured of its 95% intervals where the curve bends, if they fall short. */
-  undercovers?: string;
 }
 
 const RULES = {
+  adaptive: { local: false, undersmoothed: true },
   undersmoothed: { local: false, undersmoothed: true },
-  "rule-of-thumb": {
-    local: false,
-    undersmoothed: false,
-    undercovers: "90% where the curve is steep",
-  },
-  local: { local: true, undersmoothed: true, undercovers: "58% to 74% where the curve is steep" },
-  "local-mse": { local: true, undersmoothed: false, undercovers: "35% where the curve is steep" },
-  "local-third": {
-    local: true,
-    undersmoothed: false,
-    divisor: 3,
-    undercovers: "79% near the top of the curve",
-  },
+  "rule-of-thumb": { local: false, undersmoothed: false },
+  local: { local: true, undersmoothed: true },
+  "local-mse": { local: true, undersmoothed: false },
+  "local-third": { local: true, undersmoothed: false, divisor: 3 },
 } satisfies Record<string, Rule>;
 
-export function ruleOf({ bandwidth }: Pick<Options, "bandwidth">): Rule | undefined {
+/** The papers' limits and corrections of bias go with a bandwidth that is the same everywhere. */
+function asksForPapers({ interval, bias }: Options): boolean {
+  return (interval !== "auto" && interval !== "none") || bias !== "none";
+}
+
+export function bandwidthOf(options: Options): NonNullable<Options["bandwidth"]> {
+  return options.bandwidth ?? (asksForPapers(options) ? "undersmoothed" : "adaptive");
+}
+
+export function ruleOf(options: Options): Rule | undefined {
+  const bandwidth = bandwidthOf(options);
   return typeof bandwidth === "string" ? RULES[bandwidth] : undefined;
 }
 
@@ -42,9 +42,9 @@ export const options = z.strictObject({
   curve: smoothCurve,
   bandwidth: z
     .union([z.number().positive(), choiceOf(RULES)], "Give a positive number or the name of a rule")
-    .default("undersmoothed")
+    .optional()
     .describe(
-      "A number, or a rule. With W the support's length and c a constant found for each point by `search`: `undersmoothed` W n^(-1/4), `rule-of-thumb` W n^(-1/5), `local` c n^(-1/4) (the paper's), `local-mse` c n^(-1/5), `local-third` c n^(-1/5) / 3. A density or hazard has the first two only, as W n^(-1/6) and W n^(-1/7).",
+      "A number, or a rule. The default is `adaptive`, which follows the curve; or `undersmoothed` if `bias` or one of the papers' kinds of `interval` is set. With W the support's length and c a constant found for each point by `search`: `undersmoothed` W n^(-1/4), `rule-of-thumb` W n^(-1/5), `local` c n^(-1/4) (the paper's), `local-mse` c n^(-1/5), `local-third` c n^(-1/5) / 3. A density or hazard has no local rules, and takes W n^(-1/6) and W n^(-1/7).",
     ),
   boundary: z
     .enum(["corrected", "none"])
@@ -63,10 +63,10 @@ export const options = z.strictObject({
       "For the local rules and the estimates of bias: how many draws (`replicates`); whether their `resampling` is a `subsample` of `resampleSize` subjects or a `smooth` redraw of each status from the pilot; the constant of the `pilot` and the `largest` candidate for c, both in units of W.",
     ),
   interval: z
-    .enum(["bootstrap", "smooth-bootstrap", "wald", "none"])
-    .default("bootstrap")
+    .enum(["auto", "bootstrap", "smooth-bootstrap", "wald", "none"])
+    .default("auto")
     .describe(
-      "`bootstrap` resamples subjects; `smooth-bootstrap` keeps the visits and draws each status from the smoothed estimate; `wald` is the estimate plus and minus a multiple of its standard error.",
+      "`auto` gives the limits of the adaptive bandwidth, and `bootstrap` with any other. `bootstrap` resamples subjects; `smooth-bootstrap` keeps the visits and draws each status from the smoothed estimate; `wald` is the estimate plus and minus a multiple of its standard error.",
     ),
   variance: z
     .enum(["residual", "plug-in", "bootstrap"])
@@ -99,6 +99,11 @@ export function checkOptions(input: Input, sample: SmoothSample, options: Option
     interval === "smooth-bootstrap" && "interval: smooth-bootstrap",
     variance && variance !== "bootstrap" && `variance: ${variance}`,
   ].find(Boolean);
+  if (options.bandwidth === "adaptive" && asksForPapers(options))
+    input.fail(
+      "bandwidth: adaptive has its own limits, which allow for bias.",
+      "Leave out `interval` and `bias`, or choose another `bandwidth`.",
+    );
   if (forCdf && !isShare(curve))
     input.fail(`${forCdf} is not defined for a ${curve}.`, "Leave it out.");
   if (forStatus && !isCurrentStatus(sample) && (sample.survey ?? sample.accuracy))

@@ -38,7 +38,7 @@ interface Problem {
 const BIASES = { subsampling: subsamplingBias, direct: directBias };
 
 const INTERVALS: Record<
-  Exclude<Options["interval"], "none">,
+  Exclude<Options["interval"], "auto" | "none">,
   (problem: Problem) => Rounds<Bootstrap<Limits[]>>
 > = {
   bootstrap: ({ mle, curve, options, bias }) =>
@@ -87,7 +87,13 @@ export function* fitStatus(
   const { summary: limits = [], warnings: ofResamples } =
     options.interval === "none"
       ? { warnings: [] }
-      : yield* INTERVALS[options.interval]({ mle, curve, length, options, bias });
+      : yield* INTERVALS[options.interval === "auto" ? "bootstrap" : options.interval]({
+          mle,
+          curve,
+          length,
+          options,
+          bias,
+        });
   const unscaled = smoothing.at.filter(
     (time, i) =>
       (limits[i]?.studentized === false || (limits[i]?.se !== undefined && !(limits[i].se > 0))) &&
@@ -145,6 +151,6 @@ function spacingWarnings(mle: StatusMle, curve: SmoothCurve, limits: Limits[]): 
   });
   if (lagging.length === 0) return [];
   return [
-    `The curve lags by half the gap between visits. Near ${listOf(lagging.map(formatValue), 3)} the gaps are so wide that this exceeds half the margin of error, which does not allow for it. Consider msle or npmle.`,
+    `The curve lags by half the gap between visits. Near ${listOf(lagging.map(formatValue), 3)} the gaps are so wide that this exceeds half the margin of error, which does not allow for it. Use bandwidth: adaptive, or npmle.`,
   ];
 }

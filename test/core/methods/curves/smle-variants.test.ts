@@ -136,7 +136,8 @@ test("intervals with two ends: the masses of the NPMLE, smoothed at their right 
 
 test("visits on a coarse schedule get a warning, since the mass then comes late", () => {
   const data = generated("two-arm-visits", { n: 200 });
-  expect(fit("smle", data, { interval: "none" }).warnings.join()).toMatch(/rises too late/);
+  const former = { bandwidth: "undersmoothed", interval: "none" };
+  expect(fit("smle", data, former).warnings.join()).toMatch(/rises too late/);
   const yearly = {
     time: [1, 2, 3, 4, 5],
     positive: [100, 200, 300, 400, 500],

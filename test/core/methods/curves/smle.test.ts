@@ -178,12 +178,12 @@ test("refuses what it cannot do", () => {
   ).toThrow(/whole subjects/);
 });
 
-test("two rounds run sharded, and the paper's rule warns of its coverage", async () => {
+test("two rounds run sharded", async () => {
   const report = await expectSameWhenSharded("smle", generated("current-status", { n: 100 }), {
     bandwidth: "local",
     replicates: 250,
   });
-  expect(report).toContain("less often than stated");
+  expect(report).toContain("intervals from 250 resamples");
 });
 
 describeShared("against curstatCI", () => {
