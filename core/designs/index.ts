@@ -10,7 +10,11 @@ export { twoUniformVisits } from "./papers/comparisons/two-uniform-visits.ts";
 export { scheduledVisits } from "./papers/curves/scheduled-visits.ts";
 export { uniformVisits } from "./papers/curves/uniform-visits.ts";
 export { competingRegression } from "./papers/multivariate/competing-regression.ts";
-export { competingStatus, groupedCauses } from "./papers/multivariate/competing-status.ts";
+export {
+  competingStatus,
+  competingVisits,
+  groupedCauses,
+} from "./papers/multivariate/competing-status.ts";
 export { bivariateStatus, claytonPairs } from "./papers/multivariate/two-events.ts";
 export { bracketingVisits } from "./papers/curves/bracketing-visits.ts";
 export { partialRecall } from "./papers/curves/partial-recall.ts";

@@ -3,7 +3,7 @@ import { type Law, exponentialLaw, weibullLaw } from "../../../laws/distribution
 import { grid } from "../../../numeric/vectors.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { type Quantity, defineDesign } from "../../design.ts";
-import { sampleSize } from "../../parts.ts";
+import { blankColumns, bracket, sampleSize } from "../../parts.ts";
 
 /** A cause's share of all events, and the law of its times. */
 type Cause = [share: number, law: Law];
@@ -124,4 +124,37 @@ export const competingStatus = defineDesign({
   truth: (_, quantity) => incidenceTruth(CAUSES, quantity),
   reading: () => ({ censoring: "current-status" }),
   options: () => ({ at: grid(0, 2.75, 11) }),
+});
+
+export const competingVisits = defineDesign({
+  name: "competing-visits",
+  summary:
+    "The causes of `competing-status`, seen at regular visits up to time 3. Columns: left, right, cause.",
+  parameters: z.strictObject({
+    n: sampleSize(200),
+    visits: z.int().min(1).max(1000).default(6).describe("How many visits each subject has."),
+    jitter: z
+      .number()
+      .min(0)
+      .max(0.5)
+      .default(0)
+      .describe("The share of a gap by which a visit may move."),
+  }),
+
+  generate({ n, visits, jitter }, random) {
+    const [left, right, cause] = blankColumns(n);
+    for (let i = 0; i < n; i++) {
+      const own = statusAt(CAUSES, Infinity, random.uniform());
+      const times = Array.from(
+        { length: visits },
+        (_, k) => (END * (k + 1 + jitter * random.uniform(-1, 1))) / visits,
+      );
+      [left[i], right[i]] = bracket(CAUSES[own - 1][1].quantile(random.uniform()), times);
+      cause[i] = right[i] < Infinity ? own : 0;
+    }
+    return { left, right, cause };
+  },
+
+  truth: (_, quantity) => incidenceTruth(CAUSES, quantity),
+  options: () => ({ at: [0.5, 1, 2] }),
 });

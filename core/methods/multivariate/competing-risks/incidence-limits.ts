@@ -14,6 +14,7 @@ import {
   pivotOf,
   scalesOf,
 } from "../../../npmle/smooth/smle-curve.ts";
+import { FEWEST_AT_A_TIME } from "../../../npmle/status-limits.ts";
 import { type StepCdf, cdfAt } from "../../../npmle/step-cdf.ts";
 import { clamp, square } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
@@ -25,8 +26,6 @@ import { formatValue, listOf } from "../../../text.ts";
 import { type CauseTable, VARIANCES } from "./cause-table.ts";
 import type { IncidenceFitter, Incidences } from "./incidences.ts";
 
-/** Fewer subjects at a time than this are too few for a normal approximation. */
-export const FEWEST_AT_A_TIME = 10;
 const MOST_HAZARDS = 600;
 
 export interface CauseLimits {
@@ -40,7 +39,7 @@ export function tableLimits(
   table: CauseTable,
   curves: StepCdf[],
   at: number[],
-  { variance, level }: { variance: keyof typeof VARIANCES; level: number },
+  { variance = "expected", level }: { variance?: keyof typeof VARIANCES; level: number },
 ): CauseLimits {
   const { time, total } = table;
   const incidence = curves.map((curve) => time.map((visit) => cdfAt(curve, visit)));

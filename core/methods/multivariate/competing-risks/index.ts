@@ -7,9 +7,11 @@ import { readCauses } from "../../../data/shapes/causes.ts";
 import { readEntry } from "../../../data/shapes/entry.ts";
 import { thinRiskWarnings } from "../../../model/curve/sample.ts";
 import { SmoothCurve, bandwidthShare } from "../../../npmle/smooth/smle-curve.ts";
+import { hasCommonVisits } from "../../../npmle/status-limits.ts";
 import { type StepCdf, cdfAt, isUndetermined } from "../../../npmle/step-cdf.ts";
 import { stepsOf } from "../../../numeric/smoothing/steps.ts";
 import { finiteRange, sum, tabulate } from "../../../numeric/vectors.ts";
+import { type Bulk, bulkOf, farTimeWarnings } from "../../../options/bulk.ts";
 import { pointsIn, refuseUnused, supportOf } from "../../../options/common.ts";
 import { perGroup, thinned } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
@@ -18,10 +20,10 @@ import { formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { causeName } from "../causes.ts";
 import { tabulator } from "./cause-table.ts";
+import { intervalCauseLimits, statusCauseLimits } from "./default-limits.ts";
 import { delayedFitter } from "./delayed.ts";
 import {
   type CauseLimits,
-  FEWEST_AT_A_TIME,
   type Resampling,
   percentileLimits,
   studentizedLimits,
@@ -38,6 +40,7 @@ interface View {
   at: number[];
   evaluate(curve: StepCdf): Float64Array;
   smooth?: SmoothCurve;
+  bulk?: Bulk;
 }
 
 export const competingRisks = defineMethod({
@@ -138,15 +141,15 @@ function refuseConflicts(input: Input, sample: MarkedIntervals, chosen: Options)
   if ((interval === "wald" || model === "naive") && !tabulator(sample)) {
     input.fail(
       "Wald limits and the naive estimate need current status data, in which just one end of each interval is open.",
-      "Use model: smle for limits from general intervals.",
+      "Leave `interval` and `model` at their defaults.",
     );
   }
 }
 
 /** The visits, if the data are current status and many subjects share each. */
 function commonVisits(sample: MarkedIntervals): Float64Array | undefined {
-  const time = tabulator(sample)?.(sample.weight).time;
-  return time && sum(sample.weight) >= FEWEST_AT_A_TIME * time.length ? time : undefined;
+  const table = tabulator(sample)?.(sample.weight);
+  return table && hasCommonVisits(table) ? table.time : undefined;
 }
 
 function stepTimes({ curves }: Incidences): number[] {
@@ -163,8 +166,9 @@ function smoothView({ left, right, weight, given }: MarkedIntervals, options: Op
   const { curve, bandwidth } = options;
   const [start, end] = supportOf(options.support, left, right);
   const support = [Math.max(start, given ?? start), end] as const;
-  const at = pointsIn(options.at, support);
-  const [length, n] = [support[1] - support[0], sum(weight)];
+  const bulk = bulkOf(support, weight, left, right);
+  const at = pointsIn(options.at, options.at || options.support ? support : bulk.range);
+  const [length, n] = [bulk.range[1] - bulk.range[0], sum(weight)];
   const smooth = new SmoothCurve({
     at,
     support,
@@ -175,6 +179,7 @@ function smoothView({ left, right, weight, given }: MarkedIntervals, options: Op
   return {
     at,
     smooth,
+    bulk,
     evaluate: ({ to, mass }) =>
       smooth.evaluate(stepsOf(to, mass)).map((value) => smooth.bounded(value)),
   };
@@ -186,12 +191,17 @@ function* limitsOf(
   { at, evaluate, smooth }: View,
   options: Options,
 ): Rounds<CauseLimits> {
-  const suited = smooth ? "bootstrap" : commonVisits(sample) ? "wald" : "none";
+  const suited = smooth ? "bootstrap" : options.variance && commonVisits(sample) ? "wald" : "auto";
   const interval = options.interval === "auto" ? suited : options.interval;
   const tableOf = tabulator(sample);
-  if (interval === "none" || !resampling.fit.converged) return { limits: [], warnings: [] };
-  if (interval === "wald")
-    return tableLimits(tableOf!(sample.weight), resampling.fit.curves, at, options);
+  const { curves, converged } = resampling.fit;
+  if (interval === "none" || !converged || (interval === "auto" && isDelayed(sample)))
+    return { limits: [], warnings: [] };
+  if (interval === "auto")
+    return tableOf
+      ? statusCauseLimits(tableOf(sample.weight), curves, at, options.level)
+      : intervalCauseLimits(sample, curves, at, options.level);
+  if (interval === "wald") return tableLimits(tableOf!(sample.weight), curves, at, options);
 
   const { limits, warnings } = yield* smooth && tableOf
     ? studentizedLimits(resampling, smooth, tableOf)
@@ -253,9 +263,9 @@ function fitRows(
 function fitWarnings(
   { left, right }: MarkedIntervals,
   { curves, converged, gap }: Incidences,
-  { at, smooth }: View,
+  { at, smooth, bulk }: View,
 ): string[] {
-  const warnings: string[] = [];
+  const warnings = bulk ? farTimeWarnings(bulk, "A default `bandwidth`") : [];
   if (!converged)
     warnings.push(
       `${gap === undefined ? "The estimate did not converge" : `The optimality gap is still ${formatNumber(gap)}`}. Raise maxIterations.`,

@@ -33,11 +33,11 @@ export const options = z.strictObject({
     .enum(["auto", "wald", "bootstrap", "none"])
     .default("auto")
     .describe(
-      "`wald` is for current status data at a few common times. `bootstrap` resamples subjects, studentized for smoothed current status data and else by percentiles. `auto` takes `bootstrap` if smoothed, `wald` if 10 subjects or more share a visit on average, and else `none`.",
+      "`wald` is for current status data at a few common times. `bootstrap` resamples subjects, studentized for smoothed current status data and else by percentiles. `auto` takes `bootstrap` if smoothed, `wald` if `variance` is set and 10 subjects or more share a visit on average, and else the limits in the description.",
     ),
   variance: choiceOf(VARIANCES)
-    .default("expected")
-    .describe("The information that Wald limits rest on."),
+    .optional()
+    .describe("The information that Wald limits rest on; by default `expected`."),
   level,
   replicates: replicateCount(1000),
   eventFree,

@@ -19,7 +19,7 @@ const loglikOf = (result) => result.diagnostics[0].loglik;
 
 // From a separate implementation of the paper's EM.
 test.each(["auto", "icm", "em", "hazard-em"])("a small table, by %s", (algorithm) => {
-  const result = fit(METHOD, TINY, { counts, algorithm });
+  const result = fit(METHOD, TINY, { counts, algorithm, interval: "wald" });
   expectClose(
     columnOf(result, "cdf"),
     [0.204613, 0.204613, 0.478428, 0.113627, 0.3302, 0.3302],
