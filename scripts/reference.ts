@@ -1,5 +1,4 @@
 // `npm run docs`: writes the reference pages and the editors' JSON Schema from the schemas that check jobs.
-import { CAPABILITIES, FORBIDDEN } from "../core/model/combinations.ts";
 import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import * as z from "zod";
@@ -12,8 +11,10 @@ import {
   stepKeys,
 } from "../core/jobs/job.ts";
 import { allMethods } from "../core/methods/registry.ts";
+import { CAPABILITIES, FORBIDDEN } from "../core/model/combinations.ts";
 import { describeKeys } from "../core/options/schema.ts";
 import { compareText } from "../core/text.ts";
+import { levelSections } from "./levels.ts";
 
 const GENERATED = "<!-- Written by `npm run docs` from the schemas in core/. -->";
 
@@ -97,6 +98,15 @@ function jobsPage(): string {
   );
 }
 
+function calibrationPage(): string {
+  return page(
+    "# Measured levels",
+    "How often the methods' 95% limits cover the truth, and how often their 5% tests reject. `npm run calibrate` runs the study files in `calibration/`, stores their figures beside them, and writes this page. `npm run calibrate -- smle` runs those whose path holds that word, and `--replicates 200` changes their size.",
+    "A cell gives the coverage in percent, with the mean width of the limits in brackets. A column marked p gives the percentage of rejections: the level where the null hypothesis holds, and else the power. Each figure rests on the data sets that gave it, and a row states the fewest. Near 95% or 5% the Monte Carlo error is 0.5 points in 2000 data sets, 1 in 500 and 1.5 in 200.",
+    ...levelSections(table),
+  );
+}
+
 function jobSchema(): string {
   const json = (schema: z.ZodType): z.core.JSONSchema.JSONSchema => ({
     ...z.toJSONSchema(schema, { io: "input", target: "draft-7", unrepresentable: "any" }),
@@ -155,14 +165,21 @@ function jobSchema(): string {
 
 /** The page is written by hand but for one table, which stands between two marks. */
 function choosingPage(): string {
-  const refused = table(["This", "with this", "is refused because"], FORBIDDEN.map(([first, second, why]) => [first, second, why]));
+  const refused = table(
+    ["This", "with this", "is refused because"],
+    FORBIDDEN.map(([first, second, why]) => [first, second, why]),
+  );
   const names = Object.keys(CAPABILITIES).join(", ");
   const text = `The [likelihood regressions](models.md) take any two of these together, but for the pairs below: ${names}.`;
-  return readFileSync(new URL("../docs/choosing.md", import.meta.url), "utf8").replace(/(?<=<!-- combinations -->)[^]*(?=<!-- end -->)/, () => `\n${text}\n\n${refused}\n`);
+  return readFileSync(new URL("../docs/choosing.md", import.meta.url), "utf8").replace(
+    /(?<=<!-- combinations -->)[^]*(?=<!-- end -->)/,
+    () => `\n${text}\n\n${refused}\n`,
+  );
 }
 
 export const REFERENCE = {
   "docs/choosing.md": choosingPage,
+  "docs/calibration.md": calibrationPage,
   "docs/methods.md": methodsPage,
   "docs/designs.md": designsPage,
   "docs/jobs.md": jobsPage,
