@@ -48,7 +48,7 @@ rules:
     job: bladder
     term: logrank
     measure: { $quantity: { p_value: p, U: estimate } }
-  - { where: { method: all }, label: PCLT, inference: normal }
+  - { where: { method: all }, label: PCLT }
   - where: { flag: REI_values_swapped_in_paper }
     note: The paper prints its two REI values swapped, so each is compared with the other scores' test.
   - { where: { example: "*" }, job: "example${example}", term: logrank, measure: rejection }
