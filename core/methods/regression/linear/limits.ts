@@ -10,8 +10,9 @@ import {
   hypothesisRows,
   waldRow,
 } from "../../../model/inference/coefficients.ts";
+import { crossProducts } from "../../../numeric/linear/cross-products.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
-import { dot, sum } from "../../../numeric/vectors.ts";
+import { sum } from "../../../numeric/vectors.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
@@ -66,11 +67,19 @@ export function* coefficientLimits(
   const refit = (random: Random): Float64Array | undefined =>
     resample(random)?.map((value, j) => value / scale[j]);
   const summarise = (columns: Float64Array[]): Finding[] => {
-    const fitted = {
-      parameters: names.map((_, j) => bare[j].estimate!),
-      covariance: covarianceOf(columns),
-    };
-    const hypotheses = hypothesisRows({ ...sample, scale: scale.map(() => 1) }, fitted, level);
+    const inUnits = { ...sample, scale: scale.map(() => 1) };
+    const parameters = names.map((_, j) => bare[j].estimate!);
+    if (interval === "smooth-bootstrap") {
+      // About the estimate, from which they were drawn, so that its bias counts too.
+      const errors = columns.map((draws, j) => draws.map((draw) => draw - parameters[j]));
+      const covariance = crossProducts(
+        errors,
+        errors[0].map(() => 1 / errors[0].length),
+      );
+      return effectRows(inUnits, { parameters, covariance }, level);
+    }
+    const fitted = { parameters, covariance: covarianceOf(columns) };
+    const hypotheses = hypothesisRows(inUnits, fitted, level);
     return [
       ...names.map((term, j) => bootstrapRow(term, fitted.parameters[j], columns[j], options)),
       ...hypotheses,
@@ -96,11 +105,6 @@ function bootstrapRow(
   draws: Float64Array,
   { interval, level }: Inference,
 ): Finding {
-  if (interval === "smooth-bootstrap") {
-    // About the estimate, from which they were drawn, so that its bias counts too.
-    const errors = draws.map((draw) => draw - estimate);
-    return waldRow(term, estimate, Math.sqrt(dot(errors, errors) / errors.length), level);
-  }
   const se = standardDeviation(draws);
   if (interval === "wald") return waldRow(term, estimate, se, level);
   const values = interval === "basic-bootstrap" ? draws.map((draw) => 2 * estimate - draw) : draws;
