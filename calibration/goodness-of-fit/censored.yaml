@@ -7,6 +7,7 @@ parameters:
   followUp: 18
   dropout: 0.15
 vary: { n: [100, 400] }
+seed: 2
 replicates: 2000
 methods:
   - { method: goodness-of-fit, label: true-weibull, family: weibull, replicates: 19 }

@@ -6,6 +6,7 @@ parameters:
   visits: { rate: 0.25, exact: 0.5 }
   followUp: 30
 vary: { n: [100, 400] }
+seed: 2
 replicates: 2000
 methods:
   - { method: goodness-of-fit, label: true-loglogistic, family: loglogistic, replicates: 19 }
