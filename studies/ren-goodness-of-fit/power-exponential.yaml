@@ -5,7 +5,13 @@ parameters: { event: exponential }
 vary: { n: [200, 500], mean: [0.2, 0.4, 0.6, 1, 1.5, 2, 3, 4] }
 replicates: 500
 methods:
-  - { method: goodness-of-fit, label: LB-GOF, inference: leveraged, family: exponential, parameters: { rate: 1 } }
+  - {
+      method: goodness-of-fit,
+      label: LB-GOF,
+      inference: leveraged,
+      family: exponential,
+      parameters: { rate: 1 },
+    }
   - {
       method: goodness-of-fit,
       label: LB1,

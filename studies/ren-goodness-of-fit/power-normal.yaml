@@ -5,7 +5,13 @@ parameters: { event: normal }
 vary: { n: [500], mean: [-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2] }
 replicates: 500
 methods:
-  - { method: goodness-of-fit, label: LB-GOF, inference: leveraged, family: normal, parameters: { mean: 0, sd: 1 } }
+  - {
+      method: goodness-of-fit,
+      label: LB-GOF,
+      inference: leveraged,
+      family: normal,
+      parameters: { mean: 0, sd: 1 },
+    }
   - {
       method: goodness-of-fit,
       label: LB1,
