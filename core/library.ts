@@ -1,6 +1,8 @@
 import type * as z from "zod";
 import { isArrowTable, tableOfArrow } from "./data/formats/arrow/from-arrow.ts";
 import type { readingSchema } from "./data/reading.ts";
+import type * as roles from "./data/roles.ts";
+import type { Role } from "./data/roles.ts";
 import {
   type ArrowTable,
   type Columns,
@@ -10,10 +12,11 @@ import {
   tableOfRows,
 } from "./data/table.ts";
 import type { Design } from "./designs/design.ts";
+import type * as designs from "./designs/index.ts";
 import { analyse } from "./jobs/analysis.ts";
 import { checkJob } from "./jobs/check-job.ts";
 import { jobOfMethod } from "./jobs/check-steps.ts";
-import type { SimulationJob, simulationJobSchema } from "./jobs/job.ts";
+import type { SimulationJob, analysisJobSchema, simulationJobSchema } from "./jobs/job.ts";
 import { FILE_OPTIONS } from "./jobs/other-files.ts";
 import type { Method } from "./methods/method.ts";
 import type { BuiltInMethod } from "./methods/registry.ts";
@@ -29,7 +32,17 @@ export type MethodName = BuiltInMethod["name"];
 type OwnOptions<Name extends MethodName> = z.input<
   Extract<BuiltInMethod, { name: Name }>["options"]
 >;
-type ReadingKeys = Omit<z.input<typeof readingSchema>, "join">;
+
+type Roles = (typeof roles)[keyof typeof roles] | (typeof roles.OUTCOME_FLAGS)[number];
+/** A visit history may have any number of visits. */
+type RoleName = Extract<Roles, Role>["name"] | `visit${number}`;
+
+type AnyReadingKeys = Omit<z.input<typeof readingSchema>, "join">;
+/** A method of your own may have roles of its own. */
+type AnyRoles = Pick<AnyReadingKeys, "columns">;
+type ReadingKeys = Omit<AnyReadingKeys, "columns"> & {
+  columns?: Partial<Record<RoleName, string | string[]>>;
+};
 type StepKeys = { label?: string; by?: string | string[]; verify?: number } & Omit<
   ReadingKeys,
   "delimiter" | "encoding" | "sheet"
@@ -51,15 +64,51 @@ type WithData<Options> = {
 type BuiltInEntry = {
   [Name in MethodName]: { method: Name } & StepKeys & OwnOptions<Name>;
 }[MethodName];
-type DefinedEntry = { method: Method } & StepKeys & Record<string, unknown>;
+type DefinedEntry = { method: Method } & Omit<StepKeys, "columns"> &
+  AnyRoles &
+  Record<string, unknown>;
 
-/** A simulation job, as a job file has it. Methods and designs of your own stand where their names would. */
-export type Study = Omit<z.input<typeof simulationJobSchema>, "design" | "methods" | "pilot"> & {
-  design: string | Design;
-  methods: (MethodName | Method | BuiltInEntry | DefinedEntry)[];
-  /** As in a job file, with the data themselves in place of the file's name. */
-  pilot?: { data: Data; group?: string } & ReadingKeys;
-};
+type Entry = MethodName | Method | BuiltInEntry | DefinedEntry;
+
+type BuiltInDesign = (typeof designs)[keyof typeof designs];
+type ParameterOf<Given> = Given extends BuiltInDesign["name"]
+  ? keyof z.input<Extract<BuiltInDesign, { name: Given }>["parameters"]> & string
+  : Given extends Design
+    ? keyof z.input<Given["parameters"]> & string
+    : string;
+
+/** Only names are checked: values are often built in ways that lose their exact types. */
+interface Layout<Name extends string> {
+  parameters?: { [Key in Name]?: unknown };
+  vary?: { [Key in Name | `${Name}.${string}`]?: unknown[] };
+  scenarios?: { [Key in Name | `${Name}.${string}`]?: unknown }[];
+}
+
+/**
+ * A simulation job, as a job file has it. Methods and designs of your own stand where their names
+ * would. Where the design is known, as in `Study<"cohort">`, so are its parameters.
+ */
+export type Study<Given extends string | Design = string | Design> = Omit<
+  z.input<typeof simulationJobSchema>,
+  "design" | "methods" | "pilot" | keyof Layout<string>
+> &
+  (string extends Given
+    ? Pick<z.input<typeof simulationJobSchema>, keyof Layout<string>>
+    : NoInfer<Layout<ParameterOf<Given>>>) & {
+    design: Given;
+    methods: Entry[];
+    /** As in a job file, with the data themselves in place of the file's name. */
+    pilot?: { data: Data; group?: string } & ReadingKeys;
+  };
+
+/** A plugin that `run` loads from a file is known by a name alone. */
+type NamedEntry = Entry | (string & {}) | { method: string; [option: string]: unknown };
+
+/** A job as `run` takes it: data are files. */
+export type StudyJob<Given extends string | Design> = Omit<Study<Given>, "pilot" | "methods"> &
+  Pick<z.input<typeof simulationJobSchema>, "pilot"> & { methods: NamedEntry[] };
+export type AnalysisJob = Omit<z.input<typeof analysisJobSchema>, "methods" | "columns"> &
+  Pick<ReadingKeys, "columns"> & { data: string; methods: NamedEntry[] };
 
 /** Arrow tables that came from files, so that errors can still name the file and the line. */
 export const sourceTables = new WeakMap<ArrowTable, Table>();
@@ -89,7 +138,7 @@ export function fit<Name extends MethodName>(
 export function fit<Schema extends z.ZodObject>(
   method: Method<Schema>,
   data: Data,
-  options?: z.input<Schema> & JobKeys,
+  options?: z.input<Schema> & Omit<JobKeys, "columns"> & AnyRoles,
 ): AnalysisResult;
 export function fit(
   method: string | Method,
@@ -113,20 +162,31 @@ export function fit(
 }
 
 /** Runs a simulation study in this thread. It gives the same numbers as the pipeline. */
+export function simulate<Given extends string | Design = string | Design>(
+  study: Study<Given>,
+): SimulationResult;
 export function simulate(study: Study): SimulationResult {
   return withDefinitions((nameOf) => {
     if (!study?.design) throw new InputError({ cause: "A study needs a `design`." });
-    const { design, methods, pilot } = study;
-    const named = (entry: unknown): unknown =>
-      entry instanceof Object && "method" in entry
-        ? { ...entry, method: nameOf(entry.method) }
-        : nameOf(entry);
+    const { pilot } = study;
     const job = checkJob({
-      ...study,
-      design: nameOf(design),
-      methods: Array.isArray(methods) ? methods.map(named) : methods,
+      ...withNames(study, nameOf),
       ...(pilot && { pilot: { ...pilot, data: "pilot" } }),
     }) as SimulationJob;
     return drive(simulation(job, pilot && toTable(pilot.data))(), Random.fromSeed(job.seed)).result;
   });
+}
+
+/** The job with names in place of its definitions. */
+export function withNames(job: object, nameOf: (given: unknown) => unknown): object {
+  const { design, methods } = job as Partial<Study>;
+  const named = (entry: unknown): unknown =>
+    entry instanceof Object && "method" in entry
+      ? { ...entry, method: nameOf(entry.method) }
+      : nameOf(entry);
+  return {
+    ...job,
+    ...(design !== undefined && { design: nameOf(design) }),
+    methods: Array.isArray(methods) ? methods.map(named) : methods,
+  };
 }

@@ -32,6 +32,7 @@ export function runName(name: string): string {
 export const keys = {
   index: `${RESULTS}index.html`,
   latest: (name: string): string => `${RESULTS}${name}/latest.json`,
+  forced: (name: string): string => `${RESULTS}${name}/forced.json`,
   schedule: (name: string): string => `${RESULTS}${name}/schedule.json`,
   result: ({ name, run }: RunRef, file: string): string => `${RESULTS}${name}/${run}/${file}`,
   status: (ref: RunRef): string => keys.result(ref, "status.json"),
@@ -48,6 +49,8 @@ export const keys = {
   ledger: (message: RunMessage, step?: string): string =>
     keys.note(message, step === undefined ? "spent/" : `spent/${step}-${message.round ?? 0}/`),
 
+  /** The rows of other runs that the message's round reuses. */
+  loans: (message: RunMessage): string => keys.note(message, `loans-${message.round}.bin`),
   /** Why a shard of the message's round was lost. */
   loss: (message: RunMessage): string => keys.note(message, `error-round-${message.round}.json`),
   /** Changes that wait to be written to the index. */

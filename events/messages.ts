@@ -19,6 +19,8 @@ export const shardMessage = runMessage.extend({
   merges: z.array(z.object({ round: z.string(), cuts: z.array(z.int()) })).optional(),
   /** Files of rows that go to `replicates/`. */
   moves: z.array(z.object({ from: z.string(), to: z.string() })).optional(),
+  /** Whether plan found rows of other runs to reuse. */
+  borrows: z.boolean().optional(),
   seconds: z.number(),
   /** The seconds that the run's budget allows it. */
   allowance: z.number().optional(),
@@ -38,7 +40,7 @@ export const reducedMessage = runMessage.extend({ done: z.boolean() });
 
 export const failure = z.object({
   /** `input`: the user's files are at fault, and trying again cannot help. */
-  kind: z.enum(["input", "internal"]),
+  kind: z.enum(["input", "internal", "cancelled"]),
   message: z.string(),
   cause: z.string(),
   remedy: z.string().optional(),

@@ -1,6 +1,7 @@
 // The JSON files that a run leaves in `results/`. Users keep these, so every later version must read them.
 import * as z from "zod";
 import type { Job } from "../core/jobs/job.ts";
+import type { Build } from "../core/version.ts";
 import { failure, runMessage } from "./messages.ts";
 
 export const FORMAT = 1;
@@ -23,6 +24,8 @@ export const statusRecord = runMessage.extend({
   execution: z.string().optional(),
   /** The name that all the attempt's jobs have under Slurm. */
   slurmJob: z.string().optional(),
+  /** The `betwixt run` that computes it. */
+  process: z.object({ host: z.string(), id: z.int() }).optional(),
   /** The data file that a waiting job needs. */
   waitingFor: z.string().optional(),
   /** The answer of each method, once the run is done. */
@@ -58,7 +61,9 @@ export interface Manifest {
   seed: number;
   inputs: { name: string; sha256: string; bytes: number }[];
   /** The first release wrote no `numbers`. */
-  core: { version: string; fingerprint: string; numbers?: string };
+  core: Omit<Build, "numbers"> & { numbers?: string };
+  /** Set by `--force`, so that nothing from before it is reused. */
+  forced?: string;
   /** Of a scheduled job: the run that the report compares this one with; null for the first. */
   previous?: string | null;
 }

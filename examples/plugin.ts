@@ -1,5 +1,5 @@
-// A method and a design of your own. Run: betwixt run plugin.yaml --plugin plugin.ts
-import { defineDesign, defineMethod } from "betwixt";
+// Two methods and a design of your own. Run: betwixt run plugin.yaml --plugin plugin.ts
+import { defineDesign, defineMethod, normalCdf } from "betwixt";
 
 export const midpointMean = defineMethod({
   name: "midpoint-mean",
@@ -11,6 +11,25 @@ export const midpointMean = defineMethod({
     const mean = times.reduce((sum, time) => sum + time) / n;
     const variance = times.reduce((sum, time) => sum + (time - mean) * (time - mean), 0) / (n - 1);
     return [{ term: "mean", estimate: mean, se: Math.sqrt(variance / n) }];
+  },
+});
+
+export const logMidpoints = defineMethod({
+  name: "log-midpoints",
+  summary: "The log time ratio of two arms, as if each event came in the middle of its interval.",
+  estimands: () => ({ coefficients: "aft" }),
+  analyse({ left, right, labels }) {
+    const group = labels("group");
+    const [control, treated] = ["control", "treated"].map((arm) => {
+      const logs = Array.from(left, (start, i) => Math.log((Math.max(0, start) + right[i]) / 2));
+      const seen = logs.filter((value, i) => group[i] === arm && value < Infinity);
+      const mean = seen.reduce((sum, value) => sum + value) / seen.length;
+      const squares = seen.reduce((sum, value) => sum + (value - mean) * (value - mean), 0);
+      return { mean, variance: squares / (seen.length - 1) / seen.length };
+    });
+    const estimate = treated.mean - control.mean;
+    const se = Math.sqrt(treated.variance + control.variance);
+    return [{ term: "group=treated", estimate, se, p: 2 * normalCdf(-Math.abs(estimate / se)) }];
   },
 });
 

@@ -6,7 +6,9 @@ import { type PlannedMessage, type ShardMessage, runMessage } from "../events/me
 import type { Context } from "./shared/context.ts";
 import { gatheringOf } from "./shared/cost.ts";
 import { claimRows, dealGathering, hashOfWork } from "./shared/gather.ts";
+import { findLoans } from "./shared/loans.ts";
 import { measureRounds } from "./shared/measure.ts";
+import { noteRound } from "./shared/progress.ts";
 import { openRun } from "./shared/run.ts";
 import { withinBudget } from "./shared/spending.ts";
 import { changeRunning } from "./shared/status.ts";
@@ -26,14 +28,19 @@ export async function plan(event: unknown, context: Context): Promise<PlannedMes
   await putValue(store, keys.memo(message), memo);
 
   const stocks = await takeStock(store, manifest, progress.done ? [] : progress.pending);
+  const loans = await findLoans(store, manifest, stocks);
+  for (const stock of stocks) stock.loans = loans.get(stock.pending.id);
+  const borrows = loans.size > 0 || undefined;
+  if (borrows) await putValue(store, keys.loans(message), loans);
   const tasks = await measureRounds(stocks, context);
+  await noteRound(store, message, stocks, tasks);
   const isComputed = stocks.every(({ gaps }) => gaps.length === 0);
   if (isComputed) await claimRows(store, message, stocks);
   const dealt: Shard[] = isComputed
     ? dealGathering(stocks, context)
     : dealShards(tasks, context.shards ?? shardCount(secondsOf(tasks), context));
   const allowed = await withinBudget(dealt, gatheringOf(dealt, tasks), message, manifest, context);
-  const shards = allowed.map((shard): ShardMessage => ({ ...message, ...shard }));
+  const shards = allowed.map((shard): ShardMessage => ({ ...message, ...shard, borrows }));
 
   const shardList = keys.shardList(message, digest(shards));
   await store.put(shardList, JSON.stringify(shards));

@@ -12,6 +12,7 @@ import {
 import { mergeSpans, putTree } from "./shared/blocks.ts";
 import type { Context } from "./shared/context.ts";
 import { claimRows, cutsOf, dealGathering, hashOfWork, moveRows } from "./shared/gather.ts";
+import { offerRows } from "./shared/loans.ts";
 import { publish } from "./shared/publish.ts";
 import { openRun } from "./shared/run.ts";
 import { changeRunning } from "./shared/status.ts";
@@ -48,7 +49,7 @@ export async function reduce(event: unknown, context: Context): Promise<ReducedM
     else remember(memo, pending, valueOf(pending.round, tree));
   };
   const whole = stocks.filter(({ gaps }) => gaps.length === 0);
-  await claimRows(store, message, whole);
+  await Promise.all([claimRows(store, message, whole), offerRows(store, manifest, whole)]);
   const mostTiles = whole.reduce((most, { tiles }) => Math.max(most, tiles.length), 1);
   await mapAll(whole, fold, Math.ceil(AT_ONCE / mostTiles));
 

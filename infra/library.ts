@@ -2,10 +2,16 @@
 import type { Table as ArrowTable } from "apache-arrow";
 import { readTable as readBytes } from "../core/data/formats/read-table.ts";
 import { type Reading, readingSchema, toReading } from "../core/data/reading.ts";
-import { sourceTables } from "../core/library.ts";
+import type { Design } from "../core/designs/design.ts";
+import { type AnalysisJob, type StudyJob, sourceTables } from "../core/library.ts";
 import { check } from "../core/options/schema.ts";
+import type { AnalysisResult, SimulationResult } from "../core/results/rows.ts";
 import { readUserData } from "./files.ts";
+import type { FinishedRun, RunOptions } from "./run-types.ts";
 
+export { type Npmle, isotonic, npmle, quantile } from "../core/building-blocks.ts";
+export { normalCdf, normalQuantile } from "../core/numeric/probability/distributions.ts";
+export type { FinishedRun, RunOptions };
 export { InputError } from "../core/results/errors.ts";
 export { type FitOptions, type MethodName, type Study, fit, simulate } from "../core/library.ts";
 export { defineDesign, defineMethod } from "../core/plugins.ts";
@@ -32,4 +38,21 @@ export async function readTable(
   const arrow = (await import("../core/data/formats/arrow/to-arrow.ts")).toArrow(table, reading);
   sourceTables.set(arrow, table);
   return arrow;
+}
+
+/**
+ * Runs a job, or its file, through the whole pipeline: on all cores, reusing what the bucket has, and
+ * with a report.
+ */
+export function run<Given extends string | Design>(
+  job: StudyJob<Given>,
+  options?: RunOptions,
+): Promise<FinishedRun<SimulationResult>>;
+export function run(job: AnalysisJob, options?: RunOptions): Promise<FinishedRun<AnalysisResult>>;
+export function run(
+  file: string,
+  options?: RunOptions,
+): Promise<FinishedRun<Partial<AnalysisResult & SimulationResult>>>;
+export async function run(job: string | object, options: RunOptions = {}): Promise<unknown> {
+  return (await import("./local/run-job.ts")).runJob(job, options);
 }

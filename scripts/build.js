@@ -20,6 +20,7 @@ await build({
     { in: "infra/library.ts", out: "index" },
     { in: "infra/cli/main.ts", out: "cli" },
     { in: "infra/local/worker.ts", out: "worker" },
+    { in: "infra/plugins/interpreter-thread.ts", out: "interpreter" },
     ...readdirSync("infra/aws/lambda").map((file) => ({
       in: `infra/aws/lambda/${file}`,
       out: `lambda/${basename(file, ".ts")}`,
@@ -50,6 +51,7 @@ await build({
 });
 // The path that the first release gave the command.
 writeFileSync("dist/cli.cjs", '#!/usr/bin/env node\nimport("./cli.js");\n', { mode: 0o755 });
+cpSync("infra/plugins/interpreters", "dist/interpreters", { recursive: true });
 for (const file of helpFiles) cpSync(file, `dist/help/${basename(dirname(file))}.md`);
 
 if (!process.argv.includes("--no-types"))

@@ -21,7 +21,7 @@ const LAYERS = [
   "core/jobs core/simulation",
   "core/program.ts",
   "core/report core/reproduction",
-  "core/plugins.ts core/library.ts",
+  "core/plugins.ts core/library.ts core/building-blocks.ts",
   "events",
   "functions",
   "infra",

@@ -211,6 +211,12 @@ export class Input {
     return numbers;
   }
 
+  /** Unchecked numbers; NaN where there is none. */
+  values(source: Source): Float64Array {
+    const [{ values }, rows] = [this.parsed(source), this.rowsOf(source)];
+    return rows ? pick(values, rows) : values.slice();
+  }
+
   /** Finite numbers of 0 or more. `noun` names one of them in the error. */
   nonNegative(source: Source, noun: string, remedy: string): Float64Array {
     const numbers = this.numbers(source);

@@ -2,8 +2,8 @@
  * A part that a column can play. `columns` maps it by `name`; otherwise a column of that name or an
  * alias plays it.
  */
-export interface Role {
-  name: string;
+export interface Role<Name extends string = string> {
+  name: Name;
   aliases: readonly string[];
   /** It holds times, so that 20201120 and 2020-11 may be dates. */
   isTime?: boolean;
@@ -15,12 +15,12 @@ const roleNames = new Set<string>();
  * Every role is declared in this file, so that what counts as a role's name does not depend on the
  * methods in use.
  */
-function role(name: string, ...aliases: string[]): Role {
+function role<Name extends string>(name: Name, ...aliases: string[]): Role<Name> {
   for (const each of [name, ...aliases]) roleNames.add(nameKey(each));
   return { name, aliases };
 }
 
-function time(name: string, ...aliases: string[]): Role {
+function time<Name extends string>(name: Name, ...aliases: string[]): Role<Name> {
   return { ...role(name, ...aliases), isTime: true };
 }
 
@@ -81,14 +81,14 @@ export const ENTRY = time("entry");
 
 // These are not among the names of roles, since to a released job a column called so is a covariate.
 /** A subject is in the data only because the event came by then. */
-export const TRUNCATION: Role = { name: "truncation", aliases: [], isTime: true };
-export const SURVEY_STRATUM: Role = { name: "surveyStratum", aliases: [] };
-export const PSU: Role = { name: "psu", aliases: [] };
+export const TRUNCATION: Role<"truncation"> = { name: "truncation", aliases: [], isTime: true };
+export const SURVEY_STRATUM: Role<"surveyStratum"> = { name: "surveyStratum", aliases: [] };
+export const PSU: Role<"psu"> = { name: "psu", aliases: [] };
 /** Empty for a survivor. */
-export const DEATH: Role = { name: "death", aliases: [], isTime: true };
+export const DEATH: Role<"death"> = { name: "death", aliases: [], isTime: true };
 /** When a survivor was last known to be alive, in whichever state. */
-export const ALIVE: Role = { name: "alive", aliases: [], isTime: true };
-export const STATE: Role = { name: "state", aliases: [] };
+export const ALIVE: Role<"alive"> = { name: "alive", aliases: [], isTime: true };
+export const STATE: Role<"state"> = { name: "state", aliases: [] };
 
 // Two events
 export const LEFT1 = time("left1", "l1", "x_left", "v_left");

@@ -31,6 +31,8 @@ export interface Design<Schema extends z.ZodObject = z.ZodObject> {
   name: string;
   summary: string;
   citation?: string;
+  /** Of a plugin: a hash of its code. */
+  source?: string;
   /** A strict object; every key has a default and a description. */
   parameters: Schema;
   generate(parameters: z.output<Schema>, random: Random): Columns;
@@ -84,6 +86,8 @@ export function holdsNull(design: Design, ...about: [Parameters, Quantity, Estim
   return design.isNull?.(...about) ?? design.truth(...about) === 0;
 }
 
-export function defineDesign<Schema extends z.ZodObject>(design: Design<Schema>): Design<Schema> {
+export function defineDesign<Schema extends z.ZodObject, Name extends string>(
+  design: Design<Schema> & { name: Name },
+): Design<Schema> & { name: Name } {
   return design;
 }

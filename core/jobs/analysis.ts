@@ -5,8 +5,8 @@ import type { Method } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
 import { Random } from "../numeric/probability/random.ts";
 import { InputError, type Problem } from "../results/errors.ts";
-import type { Fit, GroupFit, Presentation } from "../results/fit.ts";
-import { type AnalysisResult, type Diagnostics, orNull, toEstimate } from "../results/rows.ts";
+import { type Fit, type GroupFit, type Presentation, diagnosticsOf } from "../results/fit.ts";
+import { type AnalysisResult, type Diagnostics, toEstimate } from "../results/rows.ts";
 import { drive } from "../rounds/drive.ts";
 import { canonical } from "../rounds/hash.ts";
 import { type Rounds, all } from "../rounds/rounds.ts";
@@ -181,7 +181,7 @@ function* fitGroup(
     if (!(error instanceof InputError)) throw error;
     return gapIn(step.label, group, error);
   }
-  const { n, loglik, iterations, converged = true } = fit;
+  const { converged = true } = fit;
   if (verify && converged) {
     const { estimates, warnings } = yield* verify(fit.estimates);
     fit = {
@@ -197,14 +197,7 @@ function* fitGroup(
   return {
     group,
     estimates: fit.estimates.map((row) => toEstimate(step.label, group, row)),
-    diagnostics: {
-      method: step.label,
-      group,
-      n: orNull(n),
-      loglik: orNull(loglik),
-      converged,
-      iterations: orNull(iterations),
-    },
+    diagnostics: diagnosticsOf(step.label, group, fit),
     warnings: warnings.map((warning) => `${nameOf({ method: step.label, group })}: ${warning}`),
     detail: presented ? fit.detail?.() : undefined,
   };

@@ -75,6 +75,20 @@ const looks = z.preprocess(
     ),
 );
 
+const estimand = z.preprocess(
+  (value) => (typeof value === "string" ? { term: value } : value),
+  z.strictObject({
+    term: z.string(),
+    series: label,
+    group: label,
+    at: z.number().optional(),
+    at2: z.number().optional(),
+    truth: z.number().optional().describe("Replaces the design's, in every scenario."),
+  }),
+);
+
+export type NamedEstimand = z.output<typeof estimand>;
+
 export const studyKeys = {
   design: z.string().describe("The design that generates the data."),
   parameters: map.default({}).describe("Parameters of the design, the same in every scenario."),
@@ -107,6 +121,12 @@ export const studyKeys = {
     .optional()
     .describe(
       "`false`, or how many replicates of each scenario to store in replicates/; all by default. The measures use all.",
+    ),
+  estimands: oneOrMany(estimand)
+    .refine((list) => list.length > 0, "Name at least one")
+    .optional()
+    .describe(
+      "The rows to measure, as in `[group=treated, { term: cdf, at: 12 }]`; all by default. Each may have a `truth`.",
     ),
   solve: solve.optional().describe("Find the value of a parameter that gives a power or a width."),
   looks: looks.optional().describe("Interim analyses, at which the trial may stop."),

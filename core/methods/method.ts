@@ -15,6 +15,8 @@ export interface Method<
   summary: string;
   /** A plugin's help. A built-in method has it in `help.md`, beside its definition. */
   description?: string;
+  /** Of a plugin: a hash of its code. */
+  source?: string;
   /** The columns that it needs. */
   data: string;
   citation: string;

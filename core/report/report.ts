@@ -15,7 +15,7 @@ export interface Provenance {
   run: string;
   job: Job;
   inputs: { name: string; sha256: string }[];
-  core: { version: string };
+  core: { version: string; plugins?: { file: string; sha256: string }[] };
 }
 
 export function renderReport(
@@ -45,7 +45,7 @@ function howToRepeat({ run, job, inputs, core }: Provenance): Html {
   return markup`<h2>To repeat this run</h2>
 <p>Save this as <code>job.yaml</code>${!isSimulation(job) && " where it finds its data"}, and run <code>betwixt run job.yaml</code>. The same version gives the same numbers on any machine.</p>
 <pre>${yaml.toString({ flowCollectionPadding: false })}</pre>
-<p class="quiet">betwixt ${core.version}, run ${run}.${inputs.map((input) => ` SHA-256 of ${input.name}: ${input.sha256}.`)}</p>`;
+<p class="quiet">betwixt ${core.version}, run ${run}.${inputs.map((input) => ` SHA-256 of ${input.name}: ${input.sha256}.`)}${core.plugins?.map(({ file, sha256 }) => ` Plugin ${file}: ${sha256}.`)}</p>`;
 }
 
 function otherMethods(alternatives: Alternative[] = []): Html | false {

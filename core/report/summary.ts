@@ -22,6 +22,16 @@ export function toJson(value: unknown, indent?: number): string {
   return `${JSON.stringify(value, (_, part: unknown) => (part === Infinity || part === -Infinity ? spell(part) : part), indent)}\n`;
 }
 
+/** Reads what `toJson` wrote of a result. */
+export function fromJson<Value>(text: string): Value {
+  const numeric = { ...ESTIMATE_COLUMNS, ...PERFORMANCE_COLUMNS, loglik: "number" } as ColumnTypes;
+  return JSON.parse(text, (key, value: unknown) =>
+    numeric[key] === "number" && (value === "Inf" || value === "-Inf")
+      ? Number(value.replace("Inf", "Infinity"))
+      : value,
+  ) as Value;
+}
+
 const ROWS_AT_ONCE = 1000;
 
 /** The bytes of `toJson` for a record of tables, without ever holding its whole text. */

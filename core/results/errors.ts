@@ -44,8 +44,14 @@ export function describePlace({ file, row, line, column }: Omit<Problem, "cause"
     .join(", ");
 }
 
+/** One for each plugin: it finds the user's file and line in an error's stack. */
+export const locators = new Set<(stack: string) => string | undefined>();
+
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  if (!(error instanceof Error)) return String(error);
+  const places = error instanceof InputError ? [] : [...locators];
+  const place = places.map((locate) => locate(error.stack ?? "")).find(Boolean);
+  return place ? `${place}: ${error.message}` : error.message;
 }
 
 /** A remedy for an unknown name: the near one if there is one, else the choices. */

@@ -1,6 +1,6 @@
 // What a method hands back: its findings in one sample, and how they are presented.
 import type { Figure } from "./figure.ts";
-import type { Diagnostics, Estimate, Finding } from "./rows.ts";
+import { type Diagnostics, type Estimate, type Finding, orNull } from "./rows.ts";
 
 /** What a method finds in one sample. */
 export interface Fit<Detail = unknown> {
@@ -27,4 +27,20 @@ export interface Presentation {
   /** The answer, in a sentence or two. */
   headline: string;
   figures?: Figure[];
+}
+
+export function diagnosticsOf(
+  method: string,
+  group: string | null,
+  fit: Fit<unknown>,
+): Diagnostics {
+  const { n, loglik, iterations, converged = true } = fit;
+  return {
+    method,
+    group,
+    n: orNull(n),
+    loglik: orNull(loglik),
+    converged,
+    iterations: orNull(iterations),
+  };
 }

@@ -1,14 +1,14 @@
 // The driver that runs every round here and now.
 import type { Random } from "../numeric/probability/random.ts";
-import type { Round, Rounds } from "./rounds.ts";
+import type { Recall, Round, Rounds } from "./rounds.ts";
 import { type Subtree, graft, valueOf } from "./tree.ts";
 
 /** The draws of the block that starts at replicate `first`. `random` is the round's stream. */
-export function drawBlock(round: Round, random: Random, first: number): unknown[] {
+export function drawBlock(round: Round, random: Random, first: number, recall?: Recall): unknown[] {
   const end = Math.min(first + round.blockSize, round.first + round.count);
   const streams: Random[] = [];
   for (let replicate = first; replicate < end; replicate++) streams.push(random.split(replicate));
-  return round.draw(streams, first);
+  return round.draw(streams, first, recall);
 }
 
 /** Runs a computation to its end in this thread. `replay` gives the same bits. */

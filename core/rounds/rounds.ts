@@ -17,7 +17,15 @@ export type Rounds<Value> = Generator<Round | Fork, Value, unknown>;
 export interface Recorder<Draw> {
   columns: ColumnTypes;
   rows(draw: Draw, replicate: number, path: readonly string[]): Row[];
+  /**
+   * Where each method's rows stand alone, a round with other methods can take them over. `identity`
+   * is all that they depend on, and only rounds of one `family` share any.
+   */
+  parts?: { family: string; methods: { method: string; identity: string }[] };
 }
+
+/** The rows that an earlier run stored of one method on one replicate, if any did. */
+export type Recall = (method: string, replicate: number) => Row[] | undefined;
 
 export interface RoundSettings<Draw> {
   /**
@@ -35,6 +43,8 @@ export interface RoundSettings<Draw> {
   identity?: string;
   /** The round gives back its subtrees in place of a value, so that a later one can add to them. */
   isOpen?: boolean;
+  /** Plain data that tell an onlooker what the round is about. */
+  about?: unknown;
 }
 
 export interface Round extends RoundSettings<unknown> {
@@ -42,7 +52,7 @@ export interface Round extends RoundSettings<unknown> {
   first: number;
   count: number;
   blockSize: number;
-  draw(streams: Random[], first: number): unknown[];
+  draw(streams: Random[], first: number, recall?: Recall): unknown[];
   fold: Fold<unknown, unknown, unknown>;
 }
 
@@ -65,13 +75,13 @@ export interface Fork {
 /** A round: `count` independent draws, each from its own stream, folded into one value. */
 export function replicates<Draw, Value, Part>(
   count: number,
-  draw: (random: Random, replicate: number) => Draw,
+  draw: (random: Random, replicate: number, recall?: Recall) => Draw,
   fold: Fold<Draw, Value, Part>,
   settings: RoundSettings<Draw> = {},
 ): Rounds<Value> {
   return batches(
     count,
-    (streams, first) => streams.map((random, i) => draw(random, first + i)),
+    (streams, first, recall) => streams.map((random, i) => draw(random, first + i, recall)),
     fold,
     settings,
   );
@@ -80,7 +90,7 @@ export function replicates<Draw, Value, Part>(
 /** A round whose draws are made a block at a time, for code that is faster that way. */
 export function* batches<Draw, Value, Part>(
   count: number,
-  draw: (streams: Random[], first: number) => Draw[],
+  draw: (streams: Random[], first: number, recall?: Recall) => Draw[],
   fold: Fold<Draw, Value, Part>,
   { first = 0, blockSize = 50, ...settings }: RoundSettings<Draw> = {},
 ): Rounds<Value> {

@@ -1,5 +1,5 @@
 import type { Table } from "../data/table.ts";
-import type { Estimate } from "../results/rows.ts";
+import type { Diagnostics, Estimate } from "../results/rows.ts";
 
 /** What one method made of one data set. */
 export interface Attempt {
@@ -9,6 +9,7 @@ export interface Attempt {
   /** Why there are no estimates. */
   failure?: string;
   replicate?: number;
+  diagnostics?: Diagnostics[];
   /** Kept only for a design that has measures of its own. */
   data?: Table;
 }

@@ -21,7 +21,7 @@ function failedShare(runs: ScenarioRun[]): number {
 function giveUp(opening: string, runs: ScenarioRun[]): never {
   throw new InputError({
     cause: [opening, ...describeMessages(runs, "failures").slice(0, 3)].join(" "),
-    remedy: "To study one data set alone, run: betwixt generate <job> --replicate <number>.",
+    remedy: "To study one data set alone, run: betwixt replay <job> --replicate <number>.",
   });
 }
 

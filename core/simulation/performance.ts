@@ -1,10 +1,11 @@
 // From tallies to the rows and warnings of a study.
 import type { SimulationJob } from "../jobs/job.ts";
-import { type Performance, type Row, orNull } from "../results/rows.ts";
+import { type Performance, type Row, type SimulationResult, orNull } from "../results/rows.ts";
 import { formatNumber, formatValue, listOf } from "../text.ts";
-import { measuresOf } from "./measures.ts";
+import { type Measure, measuresOf } from "./measures.ts";
 import { type Messages, countMessage, totalCount } from "./messages.ts";
-import { type ScenarioRun, errorRatios } from "./scenario-run.ts";
+import { describeEstimand, names } from "./named-estimands.ts";
+import { type AboutRound, type ScenarioRun, errorRatios } from "./scenario-run.ts";
 import type { Quantities } from "./tally.ts";
 
 export function describeScenario(varied: Row): string {
@@ -13,28 +14,33 @@ export function describeScenario(varied: Row): string {
     .join(", ");
 }
 
+type Tallied = Omit<ScenarioRun, "scenario"> & AboutRound;
+
 function rowsOf(
-  { scenario, replicates }: ScenarioRun,
+  { scenario, replicates }: Tallied,
   method: string,
   quantities: Quantities,
+  further?: Map<string, Measure[]>,
 ): Performance[] {
-  return [...quantities.values()].flatMap(({ quantity, observed }) =>
+  return [...quantities].flatMap(([key, { quantity, observed }]) =>
     // A literal with spreads gives each row a layout of its own: five times the memory and the time.
-    measuresOf(observed).map(({ measure, value, mcse, replicates: used }) =>
-      Object.assign({}, scenario.varied, { method }, quantity, {
-        measure,
-        value: orNull(value),
-        mcse: orNull(mcse),
-        replicates: used,
-        failed: replicates - used,
-      }),
-    ),
+    measuresOf(observed)
+      .concat(further?.get(key) ?? [])
+      .map(({ measure, value, mcse, replicates: used }) =>
+        Object.assign({}, scenario.varied, { method }, quantity, {
+          measure,
+          value: orNull(value),
+          mcse: orNull(mcse),
+          replicates: used,
+          failed: replicates - used,
+        }),
+      ),
   );
 }
 
-export function performanceRows(run: ScenarioRun): Performance[] {
+export function performanceRows(run: Tallied): Performance[] {
   return run.labels.flatMap((method, m) => {
-    const rows = rowsOf(run, method, run.tallies[m].quantities);
+    const rows = rowsOf(run, method, run.tallies[m].quantities, run.further?.[m]);
     if (rows.length > 0) return rows;
     // A method with nothing to measure still gets a row, so that it cannot go missing unnoticed.
     const failed = totalCount(run.tallies[m].failures);
@@ -53,6 +59,48 @@ export function performanceRows(run: ScenarioRun): Performance[] {
 
 export function differenceRows(run: ScenarioRun): Performance[] {
   return run.labels.flatMap((method, m) => rowsOf(run, method, run.tallies[m].differences));
+}
+
+export function resultOf(
+  job: SimulationJob,
+  runs: ScenarioRun[],
+  rows = runs.flatMap(performanceRows),
+  differences = runs.flatMap(differenceRows),
+): SimulationResult {
+  return {
+    performance: job.reference === undefined ? rows : [...rows, ...differences],
+    warnings: [
+      ...describeUnmeasured(job, rows),
+      ...describeUnpaired(job, differences),
+      ...describeMessages(runs, "failures"),
+      ...describeMessages(runs, "warnings"),
+    ],
+  };
+}
+
+function describeUnmeasured({ estimands, methods }: SimulationJob, rows: Performance[]): string[] {
+  if (!estimands) return [];
+  const remedy = "`betwixt replay` shows the rows that the methods give.";
+  const named = rows.filter((row) => estimands.some((each) => names(each, row)));
+  const absent = estimands.filter((each) => !named.some((row) => names(each, row)));
+  const silent = methods.filter(({ label }) => !named.some(({ method }) => method === label));
+  return [
+    ...absent.map((each) => `No method reports the estimand ${describeEstimand(each)}. ${remedy}`),
+    ...(named.length > 0 ? silent : []).map(
+      ({ label }) => `${label} reports none of the \`estimands\`. ${remedy}`,
+    ),
+  ];
+}
+
+function describeUnpaired({ reference, methods }: SimulationJob, pairs: Performance[]): string[] {
+  if (reference === undefined) return [];
+  if (methods.length === 1) return ["`reference` has no effect: the study has no other method."];
+  return methods
+    .filter(({ label }) => label !== reference && !pairs.some(({ method }) => method === label))
+    .map(
+      ({ label }) =>
+        `${label} has no paired differences from the \`reference\`, ${reference}: they share no test, and no row with the same term and a truth.`,
+    );
 }
 
 function placeOf(some: ScenarioRun[], all: ScenarioRun[]): string {

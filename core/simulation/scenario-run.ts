@@ -3,15 +3,18 @@ import type { Design } from "../designs/design.ts";
 import type { SimulationJob, Step } from "../jobs/job.ts";
 import { clamp, square } from "../numeric/math.ts";
 import { criticalValue } from "../numeric/probability/distributions.ts";
-import { type ColumnTypes, ESTIMATE_COLUMNS } from "../results/rows.ts";
+import type { ColumnTypes } from "../results/rows.ts";
 import type { Fold } from "../rounds/folds.ts";
-import { canonical } from "../rounds/hash.ts";
+import { canonical, digest } from "../rounds/hash.ts";
 import { type Recorder, type Rounds, replicates } from "../rounds/rounds.ts";
 import { type Subtree, graft, rootOf } from "../rounds/tree.ts";
+import { OWN_NUMBERS } from "../version.ts";
 import type { Attempt } from "./attempt.ts";
 import { type Measure, RATES, measuresOf } from "./measures.ts";
+import { givenTruth } from "./named-estimands.ts";
 import type { Scenario } from "./scenarios.ts";
 import { type Judge, targetFinder } from "./scoring.ts";
+import { canRestore, replicateColumns, toRows } from "./stored.ts";
 import { type Tally, mergeTallies, tallyTrials } from "./tally.ts";
 import { type Entrant, entrantsOf, runTrial } from "./trial.ts";
 
@@ -27,6 +30,8 @@ export interface ScenarioRun {
   labels: string[];
   /** One for each label. */
   tallies: Tally[];
+  /** For each label: the measures that `summarise` adds, by quantity. */
+  further?: Map<string, Measure[]>[];
   replicates: number;
 }
 
@@ -45,13 +50,17 @@ export function referenceOf(job: SimulationJob): string {
   return job.reference ?? job.methods[0].label;
 }
 
-function judgeOf(
-  { job, design }: Setting,
+export function judgeOf(
+  { job, design }: Omit<Setting, "varied">,
   { parameters }: Scenario,
   { step, estimator }: Entrant,
 ): Judge {
   return {
-    targetOf: targetFinder((quantity) => design.truth(parameters, quantity, estimator)),
+    targetOf: targetFinder(
+      (quantity) =>
+        givenTruth(job.estimands ?? [], quantity) ?? design.truth(parameters, quantity, estimator),
+    ),
+    estimands: job.estimands,
     measures:
       design.measures &&
       ((estimates, data) => design.measures!(parameters, estimates, estimator, data)),
@@ -60,8 +69,29 @@ function judgeOf(
   };
 }
 
-function mergeEach(total: Tally[], next: Tally[]): Tally[] {
+export function mergeEach(total: Tally[], next: Tally[]): Tally[] {
   return total.map((tally, m) => mergeTallies(tally, next[m]));
+}
+
+/** What `status` needs to make provisional figures of a round's stored tallies. */
+export interface AboutRound {
+  scenario: Pick<Scenario, "varied">;
+  labels: string[];
+}
+
+/** A method's rows depend on no other method, and on `alpha` only where it stops a trial. */
+function partsOf(
+  { job, design }: Setting,
+  scenario: Scenario,
+  entrants: Entrant[],
+): Recorder<unknown>["parts"] {
+  const family = digest(OWN_NUMBERS, design.name, design.source, job.seed);
+  const shared = [family, scenario.key, job.looks && [job.looks, job.alpha]];
+  const methods = entrants.map(({ method, step, reading }) => ({
+    method: step.label,
+    identity: digest(shared, method.source, step, reading),
+  }));
+  return { family, methods };
 }
 
 interface Extent {
@@ -86,18 +116,17 @@ export function* runReplicates(
   const { job, design, varied } = setting;
   const entrants = entrantsOf(job, design, scenario);
   const judges = entrants.map((entrant) => judgeOf(setting, scenario, entrant));
-  const reference = job.methods.findIndex(({ label }) => label === referenceOf(job));
+  const labels = job.methods.map(({ label }) => label);
+  const reference = labels.indexOf(referenceOf(job));
   const record: Recorder<Attempt[]> = {
-    columns: { ...varied, replicate: "number", ...ESTIMATE_COLUMNS, failure: "text" },
-    rows: (attempts, replicate) =>
-      attempts.flatMap(({ estimates, failure, warnings }, m) => {
-        const method = entrants[m].step.label;
-        const rows =
-          failure === undefined
-            ? estimates
-            : [{ method, failure: [failure, ...warnings].join(" ") }];
-        return rows.map((row) => ({ replicate, ...row, ...scenario.varied }));
-      }),
+    columns: replicateColumns(varied),
+    rows(attempts, replicate) {
+      const place = { replicate, ...scenario.varied };
+      return attempts.flatMap((each, m) => toRows(each, labels[m], judges[m], place));
+    },
+    get parts() {
+      return canRestore(varied) && !job.solve ? partsOf(setting, scenario, entrants) : undefined;
+    },
   };
   const steps = entrants.map(({ step, reading }) => [step, reading]);
   const identity = canonical([
@@ -109,6 +138,7 @@ export function* runReplicates(
     steps,
     reference,
     job.looks,
+    job.estimands,
     isRecorded,
   ]);
   const fold: Fold<Attempt[], unknown, Tally[]> = {
@@ -119,7 +149,7 @@ export function* runReplicates(
   };
   const value = yield* replicates(
     count,
-    (_, replicate) => runTrial(job, design, scenario, entrants, replicate),
+    (_, replicate, recall) => runTrial(job, design, scenario, entrants, replicate, recall),
     fold,
     {
       first,
@@ -127,6 +157,7 @@ export function* runReplicates(
       identity,
       record: isRecorded ? record : undefined,
       isOpen: Boolean(tree),
+      about: { scenario: { varied: scenario.varied }, labels } satisfies AboutRound,
     },
   );
   if (!tree) return value as Tally[];

@@ -2,9 +2,11 @@
 import { cached } from "../collections.ts";
 import type { Table } from "../data/table.ts";
 import type { Quantity } from "../designs/design.ts";
+import type { NamedEstimand } from "../jobs/study-keys.ts";
 import type { Estimate } from "../results/rows.ts";
 import type { Attempt } from "./attempt.ts";
 import { type Values, valuesOf } from "./measures.ts";
+import { isMeasured } from "./named-estimands.ts";
 
 /** A quantity; without a term, the data set as a whole. */
 export type Measured = Omit<Quantity, "term"> & { term: string | null };
@@ -26,6 +28,8 @@ export interface Judge {
   measures?(estimates: Estimate[], data: Table): Record<string, number>;
   critical: number;
   alpha: number;
+  /** The rows to measure, if not all. */
+  estimands?: NamedEstimand[];
 }
 
 export interface Scored {
@@ -88,6 +92,7 @@ export function score({ estimates, failure, data }: Attempt, judge: Judge): Scor
     { values: Values; points: [at: number, squaredError: number][] }
   >();
   for (const row of estimates) {
+    if (judge.estimands && !isMeasured(judge.estimands, row)) continue;
     const target = judge.targetOf(row);
     const { truth, curve } = target;
     // Support intervals differ from one data set to the next, so there is nothing to average.

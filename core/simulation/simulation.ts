@@ -9,12 +9,7 @@ import { withSolvedEnds } from "./check-study.ts";
 import { stopIfAllFailed, stopIfFailing } from "./early-stop.ts";
 import { type NominalCheck, checkNominal } from "./flags.ts";
 import { checkLooks } from "./looks.ts";
-import {
-  describeImprecision,
-  describeMessages,
-  differenceRows,
-  performanceRows,
-} from "./performance.ts";
+import { describeImprecision, differenceRows, performanceRows, resultOf } from "./performance.ts";
 import { applyPilot } from "./pilot.ts";
 import { type ScenarioRun, type Setting, runScenario } from "./scenario-run.ts";
 import { changesOf, scenariosOf, variedColumns, withChanges } from "./scenarios.ts";
@@ -88,10 +83,10 @@ function outcomeOf(
 ): SimulationOutcome {
   const { job, varied } = setting;
   const [rows, differences] = [runs.map(performanceRows), runs.flatMap(differenceRows)];
+  const measured = resultOf(job, runs, rows.flat(), differences);
   const performance = [
     ...solutions.flatMap((solution) => solutionRows(solution, job.solve!)),
-    ...rows.flat(),
-    ...(job.reference === undefined ? [] : differences),
+    ...measured.performance,
   ];
   const warnings = [
     ...solutions.flatMap((solution) => solution.warnings),
@@ -99,8 +94,7 @@ function outcomeOf(
       job,
       job.solve ? solutions.flatMap(({ confirmation }) => confirmation ?? []) : runs,
     ),
-    ...describeMessages(runs, "failures"),
-    ...describeMessages(runs, "warnings"),
+    ...measured.warnings,
   ];
   return {
     kind: "simulation",

@@ -11,11 +11,14 @@ import { type Method, lacksCovariates } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
 import type { Random } from "../numeric/probability/random.ts";
 import { InputError, messageOf } from "../results/errors.ts";
+import { diagnosticsOf } from "../results/fit.ts";
 import { toEstimate } from "../results/rows.ts";
 import { drive } from "../rounds/drive.ts";
+import type { Recall } from "../rounds/rounds.ts";
 import type { Attempt } from "./attempt.ts";
 import { monitor } from "./looks.ts";
 import { type Scenario, replicateStream } from "./scenarios.ts";
+import { toAttempt } from "./stored.ts";
 
 /** A method as a scenario runs it. */
 export interface Entrant {
@@ -94,13 +97,20 @@ export function runTrial(
   scenario: Scenario,
   entrants: Entrant[],
   replicate: number,
+  recall?: Recall,
 ): Attempt[] {
+  const stored = entrants.map(({ step }) => recall?.(step.label, replicate));
+  // A design's own measures need the data again.
+  if (!design.measures && stored.every((rows) => rows !== undefined))
+    return stored.map((rows) => toAttempt(rows, replicate));
   const root = replicateStream(job.seed, scenario, replicate);
   const fractions = job.looks?.at ?? [1];
   const interims = design.interims?.(scenario.parameters)?.(root.split("data"), fractions);
   const tables = interims ? [] : [generateTable(design, scenario, job.seed, replicate)];
   const streams = root.split("methods");
-  return entrants.map((entrant) => {
+  return entrants.map((entrant, m) => {
+    if (stored[m] && !(interims && design.measures))
+      return { ...toAttempt(stored[m], replicate), data: design.measures && tables[0] };
     const { method, step, reading, estimator } = entrant;
     const analyse = (look: number): Attempt => {
       const table = (tables[look] ??= tableOf(design, scenario, interims![look].columns()));
@@ -122,14 +132,13 @@ export function runTrial(
 }
 
 function attempt({ method, step }: Entrant, samples: GroupSample[], random: Random): Attempt {
-  const result: Attempt = { estimates: [], warnings: [] };
+  const result: Attempt = { estimates: [], warnings: [], diagnostics: [] };
   for (const { group, sample, record } of samples) {
-    const {
-      estimates,
-      converged,
-      warnings = [],
-    } = drive(method.analyse(sample, step), random.split(group ?? ""));
-    if (converged === false) return { estimates: [], warnings, failure: `${NOT_CONVERGED}.` };
+    const fit = drive(method.analyse(sample, step), random.split(group ?? ""));
+    const { estimates, converged, warnings = [] } = fit;
+    result.diagnostics!.push(diagnosticsOf(step.label, group, fit));
+    if (converged === false)
+      return { ...result, estimates: [], warnings, failure: `${NOT_CONVERGED}.` };
     for (const row of estimates) result.estimates.push(toEstimate(step.label, group, row));
     result.warnings.push(...record.warnings, ...warnings);
   }

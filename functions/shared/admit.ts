@@ -7,6 +7,7 @@ import { build } from "../../core/version.ts";
 import { toFailure } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
 import { FORMAT, type Manifest, type Status, statusRecord } from "../../events/records.ts";
+import { forcedOf } from "./force.ts";
 import type { Snapshot } from "./run.ts";
 import { listInIndex } from "./run-index.ts";
 import { isLater, promote } from "./status.ts";
@@ -64,14 +65,16 @@ export async function admit(
     sha256: sha256(file.bytes),
     bytes: file.bytes.length,
   }));
+  const forced = await forcedOf(store, name);
   const manifest: Manifest = {
     format: FORMAT,
     name,
-    run: runId(name, job, inputs, previous),
+    run: runId(name, job, inputs, previous, forced),
     job,
     seed: job.seed,
     inputs,
-    core: build,
+    core: { ...build },
+    forced,
     previous,
   };
   await putValue(store, keys.snapshot(manifest), { manifest, data } satisfies Snapshot);
@@ -105,6 +108,6 @@ function open(
       return { ...status, readAt: fresh.readAt };
     return status.error
       ? { ...fresh, attempt: status.attempt + 1 }
-      : { ...status, requestedAt: request.requestedAt, readAt: fresh.readAt };
+      : { ...status, requestedAt: request.requestedAt, readAt: fresh.readAt, process: undefined };
   });
 }

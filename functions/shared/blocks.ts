@@ -8,6 +8,7 @@ import type { Span } from "../../core/rounds/spans.ts";
 import { type Subtree, graft, subtreesOf } from "../../core/rounds/tree.ts";
 import { keys } from "../../events/keys.ts";
 import type { Sizes } from "./cost.ts";
+import { type Loan, borrower } from "./loans.ts";
 import { type Store, mapAhead } from "./store.ts";
 
 /** Bound a shard's memory, and the size of what is read at once. */
@@ -18,6 +19,7 @@ const MOST_BLOCKS = 1000;
 export interface KeptRound {
   pending: PendingRound;
   kept: number;
+  loans?: Loan[];
 }
 
 /** The replicates of a span whose rows are stored. */
@@ -38,7 +40,7 @@ export async function putTree(store: Store, key: string, tree: Subtree[]): Promi
  */
 export async function computeBlocks(
   store: Store,
-  { pending: { round, key, path, random }, kept }: KeptRound,
+  { pending: { round, key, path, random }, kept, loans }: KeptRound,
   span: Span,
   stop: (blockSeconds: number) => boolean,
 ): Promise<{ reached: number; secondsPerBlock: number; sizes: Sizes }> {
@@ -59,9 +61,11 @@ export async function computeBlocks(
     [stored, tree, rows] = [reached, [], []];
   };
 
+  const borrow = loans && borrower(store, loans);
   for (let stopped = false; !stopped;) {
+    const recall = await borrow?.({ first: reached, end: reached + blockSize });
     const [started, first] = [performance.now(), reached];
-    const draws = drawBlock(round, random, first);
+    const draws = drawBlock(round, random, first, recall);
     for (let i = 0; i < draws.length && first + i < kept; i++)
       for (const row of record!.rows(draws[i], first + i, path)) rows.push(row);
     reached = Math.min(first + blockSize, span.end);

@@ -42,5 +42,6 @@ async function load(store: Store, ref: RunRef): Promise<Loaded> {
   const { manifest, data } = snapshot;
   if (manifest.core.fingerprint !== build.fingerprint)
     throw new Error("betwixt was updated during the run. Drop the file again.");
-  return { manifest, program: await programOf(manifest.job, data) };
+  const program = await programOf(manifest.job, data);
+  return { manifest, program: { ...program, code: program.code + (manifest.forced ?? "") } };
 }

@@ -54,6 +54,15 @@ export function changeRunning(
   );
 }
 
+export function markCancelled(
+  store: Store,
+  message: RunMessage,
+  cause: string,
+): Promise<Status | undefined> {
+  const error = { kind: "cancelled", message: cause, cause } as const;
+  return changeRunning(store, message, { state: "cancelled", error });
+}
+
 /** Points `latest.json` at a finished run, unless a later event asked for another. */
 export async function promote(store: Store, status: Status): Promise<void> {
   const { name, run, requestedAt, readAt } = status;

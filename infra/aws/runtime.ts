@@ -2,7 +2,7 @@
 import type { Context as Invocation } from "aws-lambda";
 import type { RunMessage } from "../../events/messages.ts";
 import type { Context } from "../../functions/shared/context.ts";
-import type { Plugin } from "../plugins.ts";
+import type { Plugin } from "../plugins/plugin.ts";
 import { type S3Settings, S3Store } from "../stores/s3.ts";
 import { cloudShardSeconds } from "./shard-seconds.ts";
 
@@ -51,7 +51,7 @@ declare const BETWIXT_PLUGINS: Plugin[] | undefined;
 /** The plugins that `deploy` put into this bundle. */
 async function installBundledPlugins(): Promise<void> {
   if (typeof BETWIXT_PLUGINS !== "undefined")
-    await (await import("../plugins.ts")).installPlugins(BETWIXT_PLUGINS);
+    await (await import("../plugins/install.ts")).installPlugins(BETWIXT_PLUGINS);
 }
 
 let pluginsReady: Promise<void> | undefined;

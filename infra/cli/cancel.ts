@@ -1,6 +1,6 @@
 import { InputError, messageOf } from "../../core/results/errors.ts";
 import { listInIndex } from "../../functions/shared/run-index.ts";
-import { changeStatus, listStatuses } from "../../functions/shared/status.ts";
+import { listStatuses, markCancelled } from "../../functions/shared/status.ts";
 import { cancelJobs } from "../slurm/commands.ts";
 import { openStore } from "../stores/open.ts";
 import { printWarnings } from "./print.ts";
@@ -21,11 +21,7 @@ export async function cancel(name: string, { bucket }: { bucket: string }): Prom
     });
 
   for (const each of open) {
-    const status = await changeStatus(store, each, ({ state }) =>
-      state === "running"
-        ? { state: "cancelled", error: { kind: "internal", message: CANCELLED, cause: CANCELLED } }
-        : undefined,
-    );
+    const status = await markCancelled(store, each, CANCELLED);
     await listInIndex(store, each);
     if (status) printStatus(bucket, status);
     if (status?.state === "cancelled" && status.execution)

@@ -4,6 +4,7 @@ import { tableOf } from "../../core/jobs/job-table.ts";
 import { Random } from "../../core/numeric/probability/random.ts";
 import { gridOf, tablesOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
+import type { AnalysisResult } from "../../core/results/rows.ts";
 import { drive } from "../../core/rounds/drive.ts";
 import { splitOutsideBrackets } from "../../core/text.ts";
 import { readFiles } from "../files.ts";
@@ -33,13 +34,20 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
     Random.fromSeed(job.seed),
   );
 
-  if (flags.json) {
+  if (!flags.json)
+    printHeadlines(sections.map(({ label, headline }) => ({ label, text: headline })));
+  printAnalysis(result, flags.json);
+}
+
+export function printAnalysis(result: AnalysisResult, json = false): void {
+  if (json) {
     process.stdout.write(toJson(result));
   } else {
-    printHeadlines(sections.map(({ label, headline }) => ({ label, text: headline })));
+    const hidden =
+      new Set(result.diagnostics.map(({ method }) => method)).size > 1 ? [] : ["method"];
     for (const rows of [...tablesOf(result.estimates).map(([, own]) => own), result.diagnostics]) {
       console.log();
-      printGrid(gridOf(rows, ["method"]));
+      printGrid(gridOf(rows, hidden));
     }
   }
   printWarnings(result.warnings);

@@ -3,8 +3,9 @@ import { requireConditionalPuts } from "../../functions/shared/conditional-puts.
 import type { Context } from "../../functions/shared/context.ts";
 import { execute, localContext } from "../local/engine.ts";
 import { Pool } from "../local/pool.ts";
-import { installedPlugins } from "../plugins.ts";
+import { installedPlugins } from "../plugins/install.ts";
 import { isRemote, openStore } from "../stores/open.ts";
+import { interruptible, ownRun } from "./interruption.ts";
 import { mostWorkers } from "./machine.ts";
 import { ProgressBar } from "./progress.ts";
 
@@ -12,6 +13,8 @@ export interface EngineFlags {
   bucket: string;
   workers: number;
   shards?: number;
+  /** A server takes its runs up again when it is restarted, so they stay `running`. */
+  isServer?: boolean;
 }
 
 /** `finish` takes a run that ingest has opened to its end. */
@@ -22,7 +25,7 @@ export type EngineUser<Value> = (
 
 /** Lends the local engine, with worker threads and a progress bar. */
 export async function withEngine<Value>(
-  { bucket, workers, shards }: EngineFlags,
+  { bucket, workers, shards, isServer }: EngineFlags,
   use: EngineUser<Value>,
 ): Promise<Value> {
   const context = localContext(await openStore(bucket), Math.min(workers, mostWorkers()), shards);
@@ -32,11 +35,13 @@ export async function withEngine<Value>(
     if (status.state !== "running") return status;
     const bar = new ProgressBar(status.name);
     const { name, run, attempt } = status;
+    const guarded = interruptible(context.store, status);
+    if (!isServer) await ownRun(context.store, status);
     const ended = await execute(
       { name, run, attempt },
       {
         context,
-        runShard: (shard) => pool.runShard(shard),
+        runShard: (shard) => (isServer ? pool.runShard(shard) : guarded(pool.runShard(shard))),
         onProgress: (round, share) => bar.update(round, share),
       },
     );

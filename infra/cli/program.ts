@@ -8,6 +8,7 @@ import type { FitFlags } from "./fit.ts";
 import type { GenerateFlags } from "./generate.ts";
 import type { EngineFlags } from "./local-engine.ts";
 import type { PlanFlags } from "./plan.ts";
+import type { ReplayFlags } from "./replay.ts";
 import type { ReproduceFlags } from "./reproduce.ts";
 import type { RunFlags } from "./run.ts";
 import type { DeployFlags } from "./stack/deploy.ts";
@@ -15,6 +16,7 @@ import type { DoctorFlags } from "./stack/doctor.ts";
 import type { RemoveFlags } from "./stack/remove.ts";
 import type { StatusFlags } from "./status.ts";
 import type { SubmitFlags } from "./submit.ts";
+import type { SummariseFlags } from "./summarise.ts";
 
 const DEFAULT_BUCKET = "bucket";
 const SLURM_FLAGS = ["partition", "account", "time", "memory", "concurrency", "follow"];
@@ -56,8 +58,8 @@ function stackCommand(program: Command, name: string): Command {
 async function loadPlugins(files?: string[]): Promise<void> {
   if (!files) return;
   const [{ compilePlugins }, { installPlugins }] = await Promise.all([
-    import("../compile-plugin.ts"),
-    import("../plugins.ts"),
+    import("../plugins/compile.ts"),
+    import("../plugins/install.ts"),
   ]);
   await installPlugins(await compilePlugins(files));
 }
@@ -66,7 +68,9 @@ export function createProgram(): Command {
   const program = new Command("betwixt")
     .description("Statistics for events known only to lie between two visits.")
     .version(build.version)
-    .addOption(repeatable("--plugin <module>", "a module with methods or designs of your own"))
+    .addOption(
+      repeatable("--plugin <module>", "methods or designs of your own, in TypeScript, R or Python"),
+    )
     .configureHelp({ showGlobalOptions: true })
     .hook("preAction", (command) => loadPlugins(command.opts<{ plugin?: string[] }>().plugin))
     .exitOverride();
@@ -86,6 +90,7 @@ export function createProgram(): Command {
     .addOption(bucket())
     .addOption(workers())
     .option("--shards <n>", "shards per round (default: by measured cost)", wholeNumber(1, 100_000))
+    .option("--force", "compute everything again")
     .addOption(json())
     .addOption(
       new Option("--engine <engine>", "what runs it").choices(["local", "slurm"]).default("local"),
@@ -136,7 +141,7 @@ export function createProgram(): Command {
     .argument("[folder]", "the bucket", DEFAULT_BUCKET)
     .addOption(workers())
     .action(async (folder: string, flags: EngineFlags) =>
-      (await import("./watch.ts")).watch({ ...flags, bucket: folder }),
+      (await import("./watch.ts")).watch({ ...flags, bucket: folder, isServer: true }),
     );
 
   program
@@ -259,6 +264,37 @@ export function createProgram(): Command {
     .option("--out <file>", "a .csv or .parquet file (default: CSV on standard output)")
     .action(async (design: string, flags: GenerateFlags) =>
       (await import("./generate.ts")).generate(design, flags),
+    );
+
+  program
+    .command("replay")
+    .description("run one replicate of a study again, to the last bit, in one thread")
+    .argument("<run>", "the folder of the run, or its job file")
+    .requiredOption("--replicate <n>", "counted from 0, as in replicates/", wholeNumber(0, 1e9))
+    .addOption(repeatable("--set <key=value>", "which scenario"))
+    .option("--method <label>", "only this method")
+    .addOption(json())
+    .action(async (source: string, flags: ReplayFlags) =>
+      (await import("./replay.ts")).replay(source, flags),
+    );
+
+  program
+    .command("summarise")
+    .description("measure a finished study anew, from its stored replicates")
+    .argument("<run>", "the folder of the run")
+    .option("--alpha <level>", "the level of the tests", positiveNumber)
+    .addOption(repeatable("--truth <term=value>", "the true value of a row"))
+    .addOption(
+      repeatable(
+        "--measure <name>",
+        "rmse, median_bias, bias_eliminated_coverage or relative_se_error",
+      ),
+    )
+    .addOption(repeatable("--set <key=value>", "alpha, reference or estimands; the value is YAML"))
+    .option("--out <file>", "write the rows as CSV")
+    .addOption(json())
+    .action(async (folder: string, flags: SummariseFlags) =>
+      (await import("./summarise.ts")).summarise(folder, flags),
     );
 
   program

@@ -40,27 +40,55 @@ type Study = Pick<Snapshot, "data"> & Pick<Manifest, "job">;
 
 /** `source` is a design, a job file or a run's folder. For the last two, `settings` pick one of its scenarios. */
 export async function findSource(source: string, settings: Parameters): Promise<ReplicateSource> {
-  const isRun = ["status.json", "manifest.json"].includes(basename(source));
-  const isFolder = existsSync(source) && statSync(source).isDirectory() && /[/\\]/.test(source);
-  if (!isFolder && !isJobFile(source)) {
+  if (!isJobFile(source) && !(isFolder(source) && /[/\\]/.test(source))) {
     const design = findDesign(source);
     return { design, scenario: scenarioOf(design, withChanges({}, settings)), seed: 1 };
   }
-  const { job, data } = await (isFolder || isRun
-    ? studyOfRun(isRun ? dirname(source) : source)
-    : gatherFile(source, await readUserFile(source)));
-  if (!isSimulation(job))
-    throw new InputError({ file: source, cause: "This is an analysis, which generates no data." });
-  const piloted = applyPilot(
-    job,
-    data && (await readTable(data.bytes, data.name, toReading(job.pilot!))),
-  ).job;
+  const job = await studyOf(source);
   const design = findDesign(job.design);
-  return { design, scenario: pickScenario(design, piloted, settings), seed: job.seed };
+  return { design, scenario: pickScenario(design, job, settings), seed: job.seed };
+}
+
+const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+
+/** The study of a job file or of a run's folder, to be computed again. */
+export async function studyOf(source: string): Promise<SimulationJob> {
+  const isRecord = ["status.json", "manifest.json"].includes(basename(source));
+  if (!isRecord && !isFolder(source))
+    return withPilot(await gatherFile(source, await readUserFile(source)), source);
+  const { job, data, core } = await studyOfRun(isRecord ? dirname(source) : source);
+  const lacking = core.plugins?.find(
+    ({ file }) => !build.plugins?.some((own) => own.file === file),
+  );
+  if (core.numbers !== build.numbers)
+    printWarnings([
+      lacking
+        ? `The run used the plugin ${lacking.file}; give it with --plugin.`
+        : "The run was made by another version of betwixt or of a plugin, so its data may have been different.",
+    ]);
+  return withPilot({ job: checkJob(job), data }, source);
+}
+
+/** The study as its manifest has it, whose methods need not be known. */
+export async function finishedStudy(folder: string): Promise<SimulationJob> {
+  if (!existsSync(join(folder, "manifest.json")))
+    throw new InputError({
+      file: folder,
+      cause: "This is not the folder of a finished run.",
+      remedy: "Give the one that holds the report, as `betwixt status` prints it.",
+    });
+  return withPilot(await studyOfRun(folder), folder);
+}
+
+async function withPilot({ job, data }: Study, file: string): Promise<SimulationJob> {
+  if (!isSimulation(job))
+    throw new InputError({ file, cause: "This is an analysis, which generates no data." });
+  const pilot = data && (await readTable(data.bytes, data.name, toReading(job.pilot!)));
+  return applyPilot(job, pilot).job;
 }
 
 /** A run that failed has no manifest, but its input is still in the bucket's work/. */
-async function studyOfRun(folder: string): Promise<Study> {
+async function studyOfRun(folder: string): Promise<Study & Manifest> {
   const read = async (file: string): Promise<unknown> =>
     parseYaml(new TextDecoder().decode(await readUserFile(join(folder, file))), file);
   const finished = existsSync(join(folder, "manifest.json"));
@@ -77,14 +105,10 @@ async function studyOfRun(folder: string): Promise<Study> {
       cause: "The run's input is no longer in work/.",
       remedy: "Give its job file.",
     });
-  if (manifest.core.numbers !== build.numbers)
-    printWarnings([
-      "The run was made by another version of betwixt or of a plugin, so its data may have been different.",
-    ]);
-  return { job: checkJob(manifest.job), data: snapshot?.data };
+  return { ...manifest, data: snapshot?.data };
 }
 
-function pickScenario(design: Design, job: SimulationJob, settings: Parameters): Scenario {
+export function pickScenario(design: Design, job: SimulationJob, settings: Parameters): Scenario {
   const solved = job.solve?.for;
   if (solved !== undefined && !(solved in settings))
     throw new InputError({

@@ -5,6 +5,7 @@ import { fromFailure } from "../../events/failures.ts";
 import { keys, runName } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
+import { force } from "../../functions/shared/force.ts";
 import { gatherData, gatherJob } from "../../functions/shared/inbox.ts";
 import type { Store } from "../../functions/shared/store.ts";
 import { readUserData } from "../files.ts";
@@ -17,6 +18,7 @@ import { gatherFile, holdsJob, nameInInbox } from "./submission.ts";
 export interface RunFlags extends EngineFlags, SlurmFlags {
   engine: "local" | "slurm";
   json?: boolean;
+  force?: boolean;
 }
 
 /** A file from elsewhere is not copied to the inbox, where it could replace one of the user's or start a second run. */
@@ -30,14 +32,9 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
       name === undefined
         ? gatherFile(file, bytes)
         : (holdsJob(name, bytes) ? gatherJob : gatherData)(store, name, bytes);
-    const status = await finish(
-      await admit(
-        store,
-        runName(name ?? basename(resolve(file))),
-        new Date().toISOString(),
-        gather,
-      ),
-    );
+    const own = runName(name ?? basename(resolve(file)));
+    if (flags.force) await force(store, own);
+    const status = await finish(await admit(store, own, new Date().toISOString(), gather));
     if (status.error) throw fromFailure(status.error);
     if (status.state === "waiting")
       throw new InputError({

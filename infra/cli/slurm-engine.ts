@@ -9,7 +9,7 @@ import { fail } from "../../functions/fail.ts";
 import { requireConditionalPuts } from "../../functions/shared/conditional-puts.ts";
 import { changeRunning } from "../../functions/shared/status.ts";
 import { localContext } from "../local/engine.ts";
-import { installedPlugins } from "../plugins.ts";
+import { installedPlugins } from "../plugins/install.ts";
 import { arrayLimit, parseTime, queuedJobs } from "../slurm/commands.ts";
 import { submit } from "../slurm/jobs.ts";
 import { isRemote, openStore } from "../stores/open.ts";

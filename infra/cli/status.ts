@@ -4,8 +4,10 @@ import { plural } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
 import { listStatuses } from "../../functions/shared/status.ts";
+import { mapAll } from "../../functions/shared/store.ts";
 import { openStore } from "../stores/open.ts";
 import { printable } from "./print.ts";
+import { observe, printProgress } from "./running.ts";
 
 export interface StatusFlags {
   bucket: string;
@@ -35,7 +37,8 @@ export async function status(
   name: string | undefined,
   { bucket, json }: StatusFlags,
 ): Promise<void> {
-  const statuses = await listStatuses(await openStore(bucket), name);
+  const store = await openStore(bucket);
+  const statuses = await mapAll(await listStatuses(store, name), (each) => observe(store, each));
   if (name !== undefined && statuses.length === 0)
     throw new InputError({
       cause: `${bucket} has no run of "${name}".`,
@@ -43,5 +46,9 @@ export async function status(
     });
   if (json) process.stdout.write(toJson({ runs: statuses }));
   else if (statuses.length === 0) console.log(`${bucket} has no runs.`);
-  else for (const each of statuses) printStatus(bucket, each);
+  else
+    for (const each of statuses) {
+      printStatus(bucket, each);
+      if (each.progress) printProgress(each.progress);
+    }
 }

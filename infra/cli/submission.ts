@@ -2,6 +2,7 @@ import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path
 import { decodeText } from "../../core/data/formats/decode.ts";
 import { isJson } from "../../core/data/formats/text/text-size.ts";
 import { defaultJob } from "../../core/jobs/default-job.ts";
+import type { Job } from "../../core/jobs/job.ts";
 import { readJob } from "../../core/jobs/job-file.ts";
 import { INBOX, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "../../functions/shared/admit.ts";
@@ -30,7 +31,11 @@ export async function gatherFile(file: string, bytes: Uint8Array): Promise<Submi
   const name = basename(resolve(file));
   if (!holdsJob(name, bytes))
     return { job: { data: name, ...(await defaultJob({ name, bytes })) }, data: { name, bytes } };
-  const job = readJob(bytes, name);
+  return withData(readJob(bytes, name), name, dirname(file));
+}
+
+/** The job's files are found from `folder`. */
+export async function withData(job: Job, name: string, folder: string): Promise<Submission> {
   const data = dataOf(job, name);
-  return data === undefined ? { job } : { job, data: await readFiles(job, data, dirname(file)) };
+  return data === undefined ? { job } : { job, data: await readFiles(job, data, folder) };
 }

@@ -3,9 +3,10 @@ import { cp, mkdtemp, readdir, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { refuse } from "../../core/results/errors.ts";
 import { FIRST_REGION } from "../aws/clients.ts";
 import { packageFile } from "../files.ts";
-import type { Plugin } from "../plugins.ts";
+import { type Plugin, languageOf } from "../plugins/plugin.ts";
 import type { Stack } from "./settings-file.ts";
 
 const NO_VALUE = { Ref: "AWS::NoValue" };
@@ -42,6 +43,12 @@ function variablesOf({ stage, settings }: Stack): object {
 
 /** The built functions with all that they import, and the plugins, since Lambda has no packages. */
 export async function bundleFunctions(service: string, plugins: Plugin[]): Promise<void> {
+  for (const { file } of plugins.filter(({ file }) => languageOf(file)))
+    refuse(
+      `${file} needs ${languageOf(file)}, which the functions on AWS lack.`,
+      "Run it on this machine or under Slurm.",
+    );
+  const sent = plugins.map((plugin) => ({ ...plugin, folder: undefined }));
   const built = packageFile("dist/lambda");
   await build({
     entryPoints: (await readdir(built)).map((file) => join(built, file)),
@@ -57,7 +64,7 @@ export async function bundleFunctions(service: string, plugins: Plugin[]): Promi
     banner: {
       js: 'import { createRequire as __makeRequire } from "node:module"; const require = __makeRequire(import.meta.url);',
     },
-    define: { BETWIXT_PLUGINS: plugins.length > 0 ? JSON.stringify(plugins) : "undefined" },
+    define: { BETWIXT_PLUGINS: plugins.length > 0 ? JSON.stringify(sent) : "undefined" },
     logLevel: "error",
   });
 }

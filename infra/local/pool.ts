@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { fromFailure } from "../../events/failures.ts";
 import type { Failure, ShardMessage } from "../../events/messages.ts";
 import { packageFile } from "../files.ts";
-import type { Plugin } from "../plugins.ts";
+import type { Plugin } from "../plugins/plugin.ts";
 
 export interface WorkerSettings {
   bucket: string;
@@ -25,6 +25,8 @@ export class Pool {
       new Worker(packageFile("dist/worker.js"), {
         workerData: this.settings,
         resourceLimits: LIMITS,
+        // The flags of a program that uses the library, such as --input-type, may not suit a thread.
+        execArgv: [],
       });
     worker.postMessage(message);
     // `once` rejects if the thread dies of an error, such as running out of memory.

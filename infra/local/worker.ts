@@ -2,7 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { toFailure } from "../../events/failures.ts";
 import { shard } from "../../functions/shard.ts";
-import { installPlugins } from "../plugins.ts";
+import { installPlugins } from "../plugins/install.ts";
 import { openStore } from "../stores/open.ts";
 import { localContext } from "./engine.ts";
 import type { WorkerSettings } from "./pool.ts";

@@ -13,7 +13,8 @@ import { recordSpending } from "../../functions/shared/spending.ts";
 import { getStatus } from "../../functions/shared/status.ts";
 import { type Store, getJson } from "../../functions/shared/store.ts";
 import { packageFile } from "../files.ts";
-import { type Plugin, installPlugins } from "../plugins.ts";
+import { installPlugins } from "../plugins/install.ts";
+import type { Plugin } from "../plugins/plugin.ts";
 import { openStore } from "../stores/open.ts";
 import { cancelJob, queuedJobs, submitJob } from "./commands.ts";
 

@@ -8,7 +8,7 @@ import { SAMPLES, SAMPLE_ANSWER, sampleJob } from "../support/formats.ts";
 import { ROOT, scratch } from "../support/pipeline.ts";
 
 const PROGRAM = `
-import { type AnalysisResult, InputError, fit, readTable, simulate } from "betwixt";
+import { type AnalysisResult, InputError, type Study, defineDesign, fit, readTable, run, simulate } from "betwixt";
 
 const table = await readTable("bucket/inbox/data/hepatitis-a.parquet");
 const result: AnalysisResult = fit("smle", table, { columns: { time: "age" }, bandwidth: 20, at: [20] });
@@ -21,6 +21,30 @@ try {
   refused = error instanceof InputError;
 }
 console.log(JSON.stringify([table.numRows, result.estimates[0].estimate?.toFixed(6), study.performance[0].replicates, refused]));
+
+export async function neverRun(name: string, loose: Record<string, unknown>, roles: Record<string, string>) {
+  // @ts-expect-error: a design's parameters
+  simulate({ design: "cohort", parameters: { ratoi: 0.5 }, methods: ["logrank"] });
+  // @ts-expect-error: the keys of vary
+  await run({ design: "cohort", vary: { m: [50] }, methods: ["logrank"] });
+  // @ts-expect-error: roles
+  fit("npmle", table, { columns: { tiem: "age" } });
+  // What the first release accepted, and ran.
+  const study: Study = { design: name, parameters: loose, methods: ["cox"] };
+  const event = { law: "weibull", median: 3 };
+  simulate(study);
+  simulate({ design: name, parameters: { any: 1 }, methods: ["cox"] });
+  simulate({ design: "cohort", parameters: loose, vary: { [name]: [1] }, methods: ["cox"] });
+  simulate({ design: "cohort", parameters: { event }, vary: { "visits.every": [1] }, methods: ["cox"] });
+  simulate({ design: "cohort", vary: {} as Record<string, unknown[]>, scenarios: [loose], methods: ["cox"] });
+  const own = defineDesign({ name: "own", parameters: { n: 5 }, generate: () => ({}) });
+  simulate({ design: own, parameters: { n: 9 }, methods: ["npmle"] });
+  fit("npmle", table, { columns: roles });
+  fit("additive-hazards", table, { covariates: ["x"], columns: { visit3: "third", d1: "a" } });
+  const { performance } = await run({ design: "cohort", methods: ["mine"] }, { plugins: ["mine.R"] });
+  const { estimates } = await run({ data: "a.csv", columns: { time: "age" }, methods: ["npmle"] });
+  return [performance[0].value, estimates[0].estimate];
+}
 `;
 
 const READER = `

@@ -23,7 +23,7 @@ export function visitRoles(input: Input): Role[] {
   const { shape, roles } = outcomeLayout(input);
   if (shape === "coded-visits" || shape === "flagged-visits") return roles.slice(0, 2);
   if (!input.has(VISIT1) && !input.has(VISIT2)) return [];
-  const found = [VISIT1, VISIT2];
+  const found: Role[] = [VISIT1, VISIT2];
   const next = (): Role => ({ ...VISIT2, name: `visit${found.length + 1}` });
   while (input.has(next())) found.push(next());
   return found;

@@ -19,7 +19,7 @@ import type { GroupSample } from "../samples.ts";
 const MOST_SUBJECTS = 200_000;
 
 /** The roles that `verify` can draw again, beside those of the outcome. */
-const KEPT = [GROUP, STRATUM, CLUSTER].map(({ name }) => name);
+const KEPT: string[] = [GROUP, STRATUM, CLUSTER].map(({ name }) => name);
 const OUTCOME = ["id", "weight", "total", "end", "interval", VISIT1.name, VISIT2.name];
 const BEYOND = [
   "varying",

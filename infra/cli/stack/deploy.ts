@@ -1,13 +1,13 @@
 import { copyFile, mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf, refuse } from "../../../core/results/errors.ts";
-import { compilePlugins } from "../../compile-plugin.ts";
 import { findDeployed } from "../../deploy/deployed.ts";
 import { unmetNeeds } from "../../deploy/existing-bucket.ts";
 import { bundleFunctions, withService } from "../../deploy/service.ts";
 import { type Stack, type StackFlags, openStack, regionOf } from "../../deploy/settings-file.ts";
 import { runTool } from "../../deploy/tool.ts";
-import { installPlugins, installedPlugins } from "../../plugins.ts";
+import { compilePlugins } from "../../plugins/compile.ts";
+import { installPlugins, installedPlugins } from "../../plugins/install.ts";
 import { parsePairs, parseSettings } from "../pairs.ts";
 
 export interface DeployFlags extends StackFlags {
