@@ -14,6 +14,7 @@ import {
 import type { Design } from "./designs/design.ts";
 import type * as designs from "./designs/index.ts";
 import { analyse } from "./jobs/analysis.ts";
+import type { expectOfData } from "./jobs/extracts/expect.ts";
 import { checkJob } from "./jobs/check-job.ts";
 import { jobOfMethod } from "./jobs/check-steps.ts";
 import type { SimulationJob, analysisJobSchema, simulationJobSchema } from "./jobs/job.ts";
@@ -43,10 +44,12 @@ type AnyRoles = Pick<AnyReadingKeys, "columns">;
 type ReadingKeys = Omit<AnyReadingKeys, "columns"> & {
   columns?: Partial<Record<RoleName, string | string[]>>;
 };
-type StepKeys = { label?: string; by?: string | string[]; verify?: number } & Omit<
-  ReadingKeys,
-  "delimiter" | "encoding" | "sheet"
->;
+type StepKeys = {
+  label?: string;
+  by?: string | string[];
+  verify?: number;
+  expect?: z.input<typeof expectOfData>;
+} & Omit<ReadingKeys, "delimiter" | "encoding" | "sheet">;
 type JobKeys = StepKeys &
   ReadingKeys & {
     seed?: number;

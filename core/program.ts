@@ -3,6 +3,7 @@ import { readTable } from "./data/formats/read-table.ts";
 import { toReading } from "./data/reading.ts";
 import { alternativesFor } from "./jobs/alternatives.ts";
 import { type AnalysisOutcome, analysis } from "./jobs/analysis.ts";
+import type { Background } from "./jobs/extracts/drift.ts";
 import { type Job, isSimulation } from "./jobs/job.ts";
 import { tableOf } from "./jobs/job-table.ts";
 import { Random } from "./numeric/probability/random.ts";
@@ -20,7 +21,11 @@ export function hashOf(data: DataFile): string {
 }
 
 /** The computation that a job asks for. An analysis needs its data, and a study its pilot data. */
-export async function programOf(job: Job, data?: DataFile): Promise<Program<Outcome>> {
+export async function programOf(
+  job: Job,
+  data?: DataFile,
+  background?: Background,
+): Promise<Program<Outcome>> {
   const fixed = { random: Random.fromSeed(job.seed), code: build.numbers };
   if (isSimulation(job))
     return {
@@ -28,7 +33,7 @@ export async function programOf(job: Job, data?: DataFile): Promise<Program<Outc
       run: simulation(job, data && (await readTable(data.bytes, data.name, toReading(job.pilot!)))),
     };
   const table = await tableOf(job, data!);
-  const analyse = analysis(job, table, hashOf(data!));
+  const analyse = analysis(job, table, hashOf(data!), true, background);
   return {
     ...fixed,
     *run() {

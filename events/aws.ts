@@ -71,6 +71,13 @@ export const executionEnded = z.object({
   }),
 });
 
+/** How an execution ended, as its event says, and `DescribeExecution` too. */
+export interface Ending {
+  status: string;
+  error?: string | null;
+  cause?: string | null;
+}
+
 const AGAIN = "Drop the file again: finished blocks are kept.";
 
 const EXPLANATIONS: [name: RegExp, cause: string, remedy: string][] = [

@@ -5,10 +5,14 @@ import type { RunMessage, RunRef } from "./messages.ts";
 export const INBOX = "inbox/";
 export const SCHEDULED = "scheduled/";
 export const RESULTS = "results/";
+export const HISTORY = "history/";
 export const WORK = "work/";
 
 /** Spark and its kin leave this file in a folder when they have written all its parts. */
 export const MARKER = "_SUCCESS";
+
+/** The file of a run that the next run's data are held against. */
+export const PROFILE = "profile.json";
 
 export function isJobFile(name: string): boolean {
   return /\.(ya?ml|json)$/i.test(name);
@@ -34,6 +38,12 @@ export const keys = {
   latest: (name: string): string => `${RESULTS}${name}/latest.json`,
   forced: (name: string): string => `${RESULTS}${name}/forced.json`,
   schedule: (name: string): string => `${RESULTS}${name}/schedule.json`,
+  /** What the report plots of a scheduled job's runs. */
+  trend: (name: string): string => `${RESULTS}${name}/trend.json`,
+  /** The last message about an extract that has not come. */
+  overdue: (name: string): string => `${RESULTS}${name}/overdue.json`,
+  history: (table: "runs" | "estimates", { run }: RunRef): string =>
+    `${HISTORY}${table}/${run}.parquet`,
   result: ({ name, run }: RunRef, file: string): string => `${RESULTS}${name}/${run}/${file}`,
   status: (ref: RunRef): string => keys.result(ref, "status.json"),
 
@@ -55,6 +65,9 @@ export const keys = {
   loss: (message: RunMessage): string => keys.note(message, `error-round-${message.round}.json`),
   /** Changes that wait to be written to the index. */
   indexQueue: `${WORK}index/`,
+
+  /** The runs whose end nobody has been told of yet. */
+  untold: (ref?: RunRef): string => `${WORK}untold/${ref ? `${ref.run}.json` : ""}`,
 
   /** For a trial of the store. */
   probe: (id: string): string => `work/probes/${id}`,

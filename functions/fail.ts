@@ -2,8 +2,9 @@ import { keys } from "../events/keys.ts";
 import { failMessage } from "../events/messages.ts";
 import type { Status } from "../events/records.ts";
 import type { Context } from "./shared/context.ts";
+import { conclude } from "./shared/schedules/history.ts";
 import { listInIndex } from "./shared/run-index.ts";
-import { changeRunning, promote } from "./shared/status.ts";
+import { changeRunning } from "./shared/status.ts";
 import { putJson } from "./shared/store.ts";
 
 /**
@@ -19,7 +20,7 @@ export async function fail(event: unknown, { store }: Context): Promise<Status |
   }
   const status = await changeRunning(store, message, { state: "failed", error });
   // Reduce may have died between its last two writes.
-  if (status?.state === "done") await promote(store, status);
+  if (status) await conclude(store, status);
   await listInIndex(store, message);
   return status;
 }

@@ -24,6 +24,8 @@ export interface ReadRecord {
   counts: Record<string, number>;
   /** The columns whose cells it read. */
   columns: Set<string>;
+  /** Those that it read as factors. */
+  factors: Set<string>;
   warnings: Set<string>;
   /** Those of the warnings that are about a whole column, whichever rows were read. */
   general: Set<string>;
@@ -48,6 +50,7 @@ export class Input {
     sought: new Set(),
     keys: new Set(),
     columns: new Set(),
+    factors: new Set(),
     general: new Set(),
     doubts: new Map(),
     counts: {},
@@ -297,6 +300,7 @@ export class Input {
 
   /** Levels sort as numbers if all are numbers, else as text. */
   factor(source: Source): Factor {
+    this.record.factors.add(this.columnOf(source));
     const cells = this.cells(source);
     const { missing, warnings, ...factor } = toFactor(
       cells,

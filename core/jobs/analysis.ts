@@ -1,5 +1,6 @@
 import { cached } from "../collections.ts";
 import { type Prepared, prepare } from "../data/prepare/prepare.ts";
+import type { Reading } from "../data/reading.ts";
 import type { Table } from "../data/table.ts";
 import type { Method } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
@@ -21,6 +22,9 @@ import {
   refuseIgnoredGroup,
   requireSomeResult,
 } from "./entries.ts";
+import { type Background, type Turnover, driftWarnings, turnoverOf } from "./extracts/drift.ts";
+import { type Expectations, requireCells, requireRows } from "./extracts/expect.ts";
+import { type Profile, profileOf } from "./extracts/profile.ts";
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
 import { type Labels, labelOf, labelsOf, withLabels } from "./labels.ts";
 import { type Gap, type GroupSample, readSamples } from "./samples.ts";
@@ -47,6 +51,11 @@ export interface AnalysisOutcome {
   notes: string[];
   /** Other methods that can read the same columns. */
   alternatives?: Alternative[];
+  /** Of a run in a bucket: what the next run is held against, and how this differs from the last. */
+  profile?: Profile;
+  turnover?: Turnover;
+  /** Those of the warnings that come of that comparison. */
+  drift?: string[];
 }
 
 export const NOT_CONVERGED = "The fit did not converge";
@@ -60,16 +69,25 @@ export function analysis(
   table: Table,
   dataHash = "",
   presented = true,
+  background?: Background,
 ): () => Rounds<AnalysisOutcome> {
   // Read before any round, so that bad input costs nothing.
   const preparations = new Map<string, Prepared>();
+  const preparedFor = (reading: Reading): Prepared =>
+    cached(preparations, canonical(reading), () => prepare(table, reading));
+  const check = (expect: Expectations | undefined, reading: Reading): void => {
+    if (expect) requireRows(expect, table, background?.earlier);
+    if (expect?.unique ?? expect?.levels) requireCells(expect, preparedFor(reading));
+  };
+  check(job.expect, readingOf(job));
   const entries = job.methods.map((entry): Entry => {
     const [method, step, reading] = [
       findMethod(entry.method),
       { by: job.by, ...entry },
       readingOf(job, entry),
     ];
-    const prepared = cached(preparations, canonical(reading), () => prepare(table, reading));
+    if (!("expect" in method.options.shape)) check(entry.expect as Expectations, reading);
+    const prepared = preparedFor(reading);
     const scope = canonical([
       dataHash,
       job.seed,
@@ -120,13 +138,16 @@ export function analysis(
         cause: `${nameOf(first.diagnostics)}: ${first.gap.cause}`,
       });
     const estimates = flat.flatMap((fit) => fit.estimates);
+    const compared = background && compare(job, table, entries, background);
     return {
       kind: "analysis",
+      ...compared,
       result: {
         estimates,
         diagnostics: flat.map((fit) => fit.diagnostics),
         warnings: [
           ...new Set([
+            ...(compared?.drift ?? []),
             ...entries.flatMap(doubtsIn),
             ...flat.flatMap((fit) => (fit.gap ? fit.warnings : [])),
             ...incomparableFits(
@@ -143,6 +164,20 @@ export function analysis(
       rowCount: table.rowCount,
       notes: table.notes ?? [],
     };
+  };
+}
+
+function compare(
+  job: AnalysisJob,
+  table: Table,
+  entries: Entry[],
+  { earlier, warnings = [], bySubject = false }: Background,
+): Pick<AnalysisOutcome, "profile" | "turnover" | "drift"> {
+  const profile = profileOf(table, entries, bySubject);
+  return {
+    profile,
+    turnover: earlier && turnoverOf(earlier, profile),
+    drift: [...warnings, ...(earlier ? driftWarnings(earlier, profile, job.expect) : [])],
   };
 }
 

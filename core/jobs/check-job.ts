@@ -24,6 +24,11 @@ export function checkJob(value: unknown, file?: string): Job {
     const checked = simulation
       ? check(simulationJobSchema, value)
       : check(analysisJobSchema, value);
+    if ("expect" in checked && checked.expect?.within && !checked.every)
+      throw new InputError({
+        cause: "`expect.within` is for a scheduled job.",
+        remedy: "Add `every`, or remove it.",
+      });
     const job = { ...checked, methods: checkSteps(checked.methods, simulation) };
     return "design" in job ? checkStudyKeys(job) : job;
   } catch (error) {

@@ -33,6 +33,8 @@ export function checkSteps(entries: { method: string }[], simulation: boolean): 
         cause: "`verify` is for the analysis of a file; a study measures coverage itself.",
         remedy: "Leave it out.",
       });
+    if (simulation && rest.expect !== undefined && !("expect" in method.options.shape))
+      throw new InputError({ cause: "A study would ignore `expect`.", remedy: "Remove it." });
     labels.add(label);
     const isUnset = ([key, value]: [string, unknown]): boolean =>
       simulation &&

@@ -9,7 +9,7 @@ import { otherFiles } from "./other-files.ts";
 const SIMPLER = "Make the job simpler, or split it.";
 
 /** The paths to a level of a column, and to the maps whose keys are columns or levels. */
-const LEVEL = /(^|\/)(eventFree|eventCodes|pilot\/group|(reference|profiles)\/.+)$/;
+const LEVEL = /(^|\/)(eventFree|eventCodes|pilot\/group|(reference|profiles|expect\/levels)\/.+)$/;
 const KEYED = /(^|\/)(rename|derive|labels|missingCodes|reference|profiles)\/[^/]+$/;
 
 /**

@@ -2,7 +2,8 @@ import * as z from "zod";
 import { type Reading, type ReadingKeys, readingSchema, toReading } from "../data/reading.ts";
 import { findMethod } from "../methods/registry.ts";
 import { oneOrMany } from "../options/schema.ts";
-import { periodSeconds } from "./period.ts";
+import { expectOfData, expectSchema } from "./extracts/expect.ts";
+import { period } from "./period.ts";
 import { studyKeys } from "./study-keys.ts";
 
 const by = oneOrMany(z.string())
@@ -45,7 +46,8 @@ export const entryReadingSchema = readingSchema.omit({
  * the same.
  */
 export function keysBeside(options: z.ZodObject): z.ZodRawShape {
-  const reading = Object.entries({ ...entryReadingSchema.shape, verify }).filter(
+  const expect = expectOfData.optional();
+  const reading = Object.entries({ ...entryReadingSchema.shape, verify, expect }).filter(
     ([key]) => !(key in options.shape),
   );
   return { ...stepKeys, ...Object.fromEntries(reading) };
@@ -76,16 +78,14 @@ const common = {
 
 export const analysisJobSchema = z.strictObject({
   data: z.string().min(1).optional().describe("The data file, relative to the job file."),
-  every: z
-    .string()
-    .refine(
-      (text) => periodSeconds(text) > 0,
-      "Give a period such as `15 minutes`, `6 hours`, `1 day` or `2 weeks`",
-    )
+  every: period
     .optional()
     .describe(
       "How often a job under scheduled/ looks for new data. Its `data` may then be a pattern.",
     ),
+  expect: expectSchema
+    .optional()
+    .describe("Checks of the data that stop a run, as in `{ rows: [900, 1200], unique: id }`."),
   verify,
   ...common,
 });

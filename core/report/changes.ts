@@ -6,6 +6,7 @@ import { formatNumber, formatValue, plural } from "../text.ts";
 import { type Html, markup } from "./html.ts";
 import { drawFigure } from "./plot.ts";
 import { drawTable } from "./tables.ts";
+import { turnoverSentence } from "./trend.ts";
 
 export interface EarlierRun {
   run: string;
@@ -21,6 +22,7 @@ export function changesSection(earlier: EarlierRun, data: string, outcome: Analy
     now === before ? "as many" : `${Math.abs(now - before)} ${now > before ? "more" : "fewer"}`;
   return markup`<section class="changes"><h2>What changed since the last run</h2>
 <p>${data} has ${plural(now, "row")}: ${difference} ${now === before ? "as" : "than"} the ${formatValue(before)} of ${earlier.data} in run ${earlier.run}.</p>
+${outcome.turnover && turnoverSentence(outcome.turnover)}
 ${outcome.sections.map((section) => methodChanges(section, earlier.outcome, outcome))}
 <p class="quiet">The p-values and intervals do not allow for looking at the data again and again.</p>
 <h2>This run</h2></section>`;

@@ -8,6 +8,8 @@ import { headlines } from "./headlines.ts";
 import { type Html, markup } from "./html.ts";
 import { renderPage } from "./page.ts";
 import { studyBody } from "./study-body.ts";
+import { trendSection } from "./trend.ts";
+import type { TrendPoint } from "./trend-points.ts";
 
 /** What a report says of the run that it belongs to. */
 export interface Provenance {
@@ -22,6 +24,7 @@ export function renderReport(
   provenance: Provenance,
   outcome: Outcome,
   earlier?: EarlierRun,
+  trend?: TrendPoint[],
 ): string {
   const { name, job } = provenance;
   const { warnings } = outcome.result;
@@ -34,6 +37,7 @@ export function renderReport(
     warnings.length > 0 &&
       markup`<section class="warnings"><h2>Warnings</h2><ul>${warnings.map((warning) => markup`<li>${warning}</li>`)}</ul></section>`,
     outcome.kind === "analysis" ? analysisBody(outcome) : studyBody(job as SimulationJob, outcome),
+    trend && trendSection(trend, provenance.run),
     howToRepeat(provenance),
     outcome.kind === "analysis" && otherMethods(outcome.alternatives),
   ]);

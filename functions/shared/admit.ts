@@ -8,9 +8,11 @@ import { toFailure } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
 import { FORMAT, type Manifest, type Status, statusRecord } from "../../events/records.ts";
 import { forcedOf } from "./force.ts";
+import { backgroundOf } from "./background.ts";
+import { conclude } from "./schedules/history.ts";
 import type { Snapshot } from "./run.ts";
 import { listInIndex } from "./run-index.ts";
-import { isLater, promote } from "./status.ts";
+import { getStatus, isLater } from "./status.ts";
 import { type Store, putValue, updateJson } from "./store.ts";
 
 export interface Submission {
@@ -19,6 +21,14 @@ export interface Submission {
   /** The data file, if it has not come yet. */
   waitingFor?: string;
   previous?: Manifest["previous"];
+  /** Doubts about the file's name. */
+  warnings?: string[];
+}
+
+/** The extract that a scheduled job has taken. */
+export interface Origin extends Pick<Status, "scheduled" | "extract" | "date"> {
+  /** Of a dated extract. One that is changed and changed back gets a third run. */
+  revision?: number;
 }
 
 function runId(name: string, ...inputs: unknown[]): string {
@@ -31,11 +41,13 @@ export async function admit(
   name: string,
   requestedAt: string,
   gather: () => Promise<Submission>,
+  { revision, ...origin }: Origin = {},
 ): Promise<Status> {
   // One a name, so that an edited job or an update of the code leaves none behind.
   const waiting = { name, run: digest(name, "waiting").slice(0, 16) };
   const record = async (run: string, fields: Fields): Promise<Status> => {
-    const status = await open(store, { name, run, requestedAt }, fields);
+    const status = await open(store, { name, run, requestedAt }, { ...origin, ...fields });
+    await conclude(store, status);
     if (run !== waiting.run) await store.delete(keys.status(waiting));
     await listInIndex(store, status, waiting);
     return status;
@@ -55,7 +67,10 @@ export async function admit(
     }
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return record(runId(name, error.message), { state: "failed", error: toFailure(error) });
+    return record(runId(name, error.message, origin.extract, revision), {
+      state: "failed",
+      error: toFailure(error),
+    });
   }
   const readAt = new Date().toISOString();
   const { job, data, previous } = submission;
@@ -69,7 +84,7 @@ export async function admit(
   const manifest: Manifest = {
     format: FORMAT,
     name,
-    run: runId(name, job, inputs, previous, forced),
+    run: runId(name, job, inputs, revision ?? previous, forced),
     job,
     seed: job.seed,
     inputs,
@@ -77,14 +92,18 @@ export async function admit(
     forced,
     previous,
   };
-  await putValue(store, keys.snapshot(manifest), { manifest, data } satisfies Snapshot);
+  const background = await backgroundOf(store, manifest, submission.warnings);
+  await putValue(store, keys.snapshot(manifest), { manifest, data, background } satisfies Snapshot);
+  // The memo says that rounds are finished, and so that their rows are in results/, which may have
+  // been deleted since. Without it they are folded again from their blocks.
+  const known = await getStatus(store, manifest);
+  if (!known || known.error) await store.delete(keys.memo(manifest));
   const inputHashes = inputs.map((input) => input.sha256);
-  const status = await record(manifest.run, { state: "running", readAt, inputHashes });
-  if (status.state === "done") await promote(store, status);
-  return status;
+  return record(manifest.run, { state: "running", readAt, inputHashes });
 }
 
-type Fields = Pick<Status, "state" | "waitingFor" | "error" | "readAt" | "inputHashes">;
+type Fields = Pick<Status, "state" | "waitingFor" | "error" | "readAt" | "inputHashes"> &
+  Omit<Origin, "revision">;
 
 /** The same event again starts nothing; a later one tries a failed or cancelled run again. */
 function open(

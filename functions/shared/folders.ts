@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import { isParquet, packParts, partsAmong } from "../../core/data/formats/parquet/parts.ts";
 import { MARKER } from "../../events/keys.ts";
-import { type Store, mapAll } from "./store.ts";
+import { type Store, mapAll, unlessUnreadable } from "./store.ts";
 
 /** The bytes of a data file, or of a whole folder of parts; undefined while there is neither. */
 export async function getData(store: Store, key: string): Promise<Uint8Array | undefined> {
@@ -33,7 +33,8 @@ export async function awaited(store: Store, area: string, name: string): Promise
 /** The folders that hold a file, the nearest first. */
 export function foldersOf(name: string): string[] {
   const folder = posix.dirname(name);
-  return folder === "." ? [] : [folder, ...foldersOf(folder)];
+  // The key inbox//a.csv has the name /a.csv.
+  return /^(\.|\/+)$/.test(folder) ? [] : [folder, ...foldersOf(folder)];
 }
 
 /** The outermost of these folders under `area` that has the marker. */
@@ -42,6 +43,8 @@ export async function markedFolder(
   area: string,
   folders: string[],
 ): Promise<string | undefined> {
-  const markers = await mapAll(folders, (folder) => store.get(`${area}${folder}/${MARKER}`));
+  const markers = await mapAll(folders, (folder) =>
+    unlessUnreadable(store.get(`${area}${folder}/${MARKER}`)),
+  );
   return folders.findLast((_, i) => markers[i]);
 }

@@ -9,7 +9,7 @@ import { InputError } from "../../core/results/errors.ts";
 import { INBOX, isClutter, isJobFile } from "../../events/keys.ts";
 import type { Submission } from "./admit.ts";
 import { awaited, foldersOf, getData } from "./folders.ts";
-import { type Store, mapAll } from "./store.ts";
+import { type Store, mapAll, unlessUnreadable } from "./store.ts";
 
 const FOLDER_JOBS = ["job.yaml", "job.yml", "job.json"];
 const LARGEST_JOB_BYTES = 10_000_000;
@@ -105,7 +105,7 @@ export async function jobsNaming(
 ): Promise<{ name: string; bytes: Uint8Array }[]> {
   const names = (await listJobs(store, INBOX)).map((key) => key.slice(INBOX.length));
   const jobs = await mapAll(names, async (name) => {
-    const bytes = (await store.get(INBOX + name))?.bytes;
+    const bytes = (await unlessUnreadable(store.get(INBOX + name)))?.bytes;
     if (!bytes) return [];
     const files = [namedData(bytes) ?? [], namedOthers(bytes)].flat();
     return files.some((file) => dataNames.includes(resolveData(name, file)))

@@ -14,6 +14,20 @@ function compareRequests(a: Request, b: Request): number {
   return Date.parse(a.requestedAt) - Date.parse(b.requestedAt) || read(a) - read(b);
 }
 
+/** Whether a run stands behind another: by their extracts' dates, and else by their requests. */
+export function isBehind(run: Request & Pick<Status, "date">, other: typeof run): boolean {
+  return run.date && other.date && run.date !== other.date
+    ? run.date < other.date
+    : compareRequests(run, other) < 0;
+}
+
+export function newestOf(statuses: Status[]): Status | undefined {
+  return statuses.reduce<Status | undefined>(
+    (newest, status) => (newest && isBehind(status, newest) ? newest : status),
+    undefined,
+  );
+}
+
 export function getStatus(store: Store, ref: RunRef): Promise<Status | undefined> {
   return getJson(store, keys.status(ref), statusRecord);
 }
@@ -63,12 +77,12 @@ export function markCancelled(
   return changeRunning(store, message, { state: "cancelled", error });
 }
 
-/** Points `latest.json` at a finished run, unless a later event asked for another. */
+/** Points `latest.json` at a finished run, unless it stands behind the one that is there. */
 export async function promote(store: Store, status: Status): Promise<void> {
-  const { name, run, requestedAt, readAt } = status;
+  const { name, run, requestedAt, readAt, date } = status;
   await updateJson(store, keys.latest(name), latestRecord, (latest) =>
-    latest && compareRequests(latest, status) > 0
+    latest && isBehind(status, latest)
       ? latest
-      : { format: FORMAT, run, requestedAt, readAt },
+      : { format: FORMAT, run, requestedAt, readAt, date },
   );
 }

@@ -1,6 +1,17 @@
 import { deserialize, serialize } from "node:v8";
 import type * as z from "zod";
 import { toJson } from "../../core/report/summary.ts";
+import { InputError } from "../../core/results/errors.ts";
+
+/** An object that is there, but archived, forbidden or too large. It must harm only what needs it. */
+export class Unreadable extends InputError {}
+
+/** For an object that may be of no concern. */
+export function unlessUnreadable<Value>(reading: Promise<Value>): Promise<Value | undefined> {
+  return reading.catch((error: Error) =>
+    error instanceof Unreadable ? undefined : Promise.reject(error),
+  );
+}
 
 export interface Listed {
   key: string;

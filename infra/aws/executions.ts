@@ -1,5 +1,11 @@
-import { SFNClient, StartExecutionCommand, StopExecutionCommand } from "@aws-sdk/client-sfn";
+import {
+  DescribeExecutionCommand,
+  SFNClient,
+  StartExecutionCommand,
+  StopExecutionCommand,
+} from "@aws-sdk/client-sfn";
 import { cached } from "../../core/collections.ts";
+import type { Ending } from "../../events/aws.ts";
 import type { RunMessage } from "../../events/messages.ts";
 import type { Status } from "../../events/records.ts";
 import { clientSettings } from "./clients.ts";
@@ -27,6 +33,29 @@ export async function startExecution(stateMachineArn: string, status: Status): P
     if ((error as Error).name !== "ExecutionAlreadyExists") throw error;
   }
   return `${stateMachineArn.replace(":stateMachine:", ":execution:")}:${name}`;
+}
+
+/** How long after its start an execution may still be unknown to `DescribeExecution`. */
+const SETTLING_MS = 600_000;
+
+/** Undefined while it runs. AWS forgets an execution 90 days after its end, or with its machine. */
+export async function describeExecution({
+  execution: executionArn,
+  updatedAt,
+}: Status): Promise<Ending | undefined> {
+  if (executionArn === undefined) return undefined;
+  try {
+    const {
+      status = "RUNNING",
+      error,
+      cause,
+    } = await clientFor(executionArn).send(new DescribeExecutionCommand({ executionArn }));
+    return status === "RUNNING" ? undefined : { status, error, cause };
+  } catch (error) {
+    const { name } = error as Error;
+    if (name !== "ExecutionDoesNotExist") throw error;
+    return Date.now() - Date.parse(updatedAt) > SETTLING_MS ? { status: name } : undefined;
+  }
 }
 
 export async function stopExecution(executionArn: string): Promise<void> {

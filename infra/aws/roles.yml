@@ -34,6 +34,7 @@ Resources:
                 Action: s3:GetObject
                 Resource:
                   - !Sub ${self:custom.root}inbox/*
+                  - !Sub ${self:custom.root}results/*/profile.json
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
@@ -49,6 +50,12 @@ Resources:
                 Action: s3:DeleteObject
                 Resource:
                   - !Sub ${self:custom.root}results/*/status.json
+                  - !Sub ${self:custom.root}work/runs/*/memo.bin
+              - &untold
+                Effect: Allow
+                Action: [s3:GetObject, s3:PutObject, s3:DeleteObject]
+                Resource:
+                  - !Sub ${self:custom.root}work/untold/*
               - &indexQueue
                 Effect: Allow
                 Action: [s3:GetObject, s3:PutObject, s3:DeleteObject]
@@ -87,6 +94,9 @@ Resources:
                 Resource:
                   - !Sub ${self:custom.root}scheduled/*
                   - !Sub ${self:custom.root}inbox/*
+                  - !Sub ${self:custom.root}results/scheduled/*/profile.json
+                  - !Sub ${self:custom.root}results/scheduled/*/trend.json
+                  - !Sub ${self:custom.root}work/runs/*/attempt-*/error-*
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
                 Resource:
@@ -94,6 +104,7 @@ Resources:
                   - !Sub ${self:custom.root}results/*/latest.json
                   - !Sub ${self:custom.root}results/index.html
                   - !Sub ${self:custom.root}results/scheduled/*/schedule.json
+                  - !Sub ${self:custom.root}results/scheduled/*/overdue.json
                   - !Sub ${self:custom.root}work/runs/*/attempt-*/told-*
               - Effect: Allow
                 Action: s3:PutObject
@@ -103,6 +114,22 @@ Resources:
                 Action: s3:DeleteObject
                 Resource:
                   - !Sub ${self:custom.root}results/scheduled/*/status.json
+                  - !Sub ${self:custom.root}work/runs/*/memo.bin
+              - &history
+                Effect: Allow
+                Action: s3:PutObject
+                Resource:
+                  - !Sub ${self:custom.root}history/runs/*.parquet
+              - &noEstimates
+                Effect: Allow
+                Action: s3:DeleteObject
+                Resource:
+                  - !Sub ${self:custom.root}history/estimates/*.parquet
+              # For an execution whose end event was lost.
+              - Effect: Allow
+                Action: states:DescribeExecution
+                Resource: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:execution:${self:service}-${sls:stage}:run-*
+              - *untold
               - *indexQueue
               - *start
               - *deadLetters
@@ -187,6 +214,10 @@ Resources:
                 Resource:
                   - !Sub ${self:custom.root}results/*/replicates/*
                   - !Sub ${self:custom.root}work/blocks/*.parquet
+              - Effect: Allow
+                Action: s3:PutObject
+                Resource:
+                  - !Sub ${self:custom.root}history/*.parquet
               - *indexQueue
 
   FailRole:
@@ -214,6 +245,8 @@ Resources:
                   - !Sub ${self:custom.root}results/*/latest.json
                   - !Sub ${self:custom.root}results/index.html
                   - !Sub ${self:custom.root}work/runs/*/attempt-*/error-round-*
+              - *history
+              - *noEstimates
               - *indexQueue
 
   EndedRole:
@@ -241,6 +274,9 @@ Resources:
                   - !Sub ${self:custom.root}results/*/latest.json
                   - !Sub ${self:custom.root}results/index.html
                   - !Sub ${self:custom.root}work/runs/*/attempt-*/told-*
+              - *history
+              - *noEstimates
+              - *untold
               - *indexQueue
               - *deadLetters
               - *publish

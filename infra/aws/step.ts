@@ -1,6 +1,6 @@
 // The functions that the state machine calls.
 import { randomUUID } from "node:crypto";
-import { explain } from "../../events/aws.ts";
+import { type Ending, explain } from "../../events/aws.ts";
 import { toFailure } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
 import { type Failure, type RunMessage, failure, runMessage } from "../../events/messages.ts";
@@ -67,4 +67,12 @@ export async function failureOf(
   const stored =
     file === undefined ? undefined : await getJson(store, keys.note(message, file), failure);
   return stored ?? explain(name, cause);
+}
+
+export function failureOfEnding(
+  store: Store,
+  message: RunMessage,
+  { status, error, cause }: Ending,
+): Promise<Failure> {
+  return failureOf(store, message, (status === "FAILED" && error) || status, cause);
 }

@@ -4,7 +4,7 @@ import { refuse } from "../../core/results/errors.ts";
 import { plural } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import type { Status } from "../../events/records.ts";
-import { listStatuses } from "../../functions/shared/status.ts";
+import { listStatuses, newestOf } from "../../functions/shared/status.ts";
 import { type Store, mapAll } from "../../functions/shared/store.ts";
 import { FolderStore } from "../stores/folder.ts";
 import { isRemote, openS3, openStore } from "../stores/open.ts";
@@ -59,7 +59,7 @@ async function finishedRun(
   const statuses = (await listStatuses(store, name)).filter(
     (status) => status.name === name && (run === undefined || status.run === run),
   );
-  const [done, newest] = [statuses.findLast(({ state }) => state === "done"), statuses.at(-1)];
+  const [done, newest] = [statuses.filter(({ state }) => state === "done"), statuses].map(newestOf);
   if (!done)
     refuse(
       `${bucket} has no finished run ${run === undefined ? "" : `${run} `}of "${name}".`,

@@ -25,6 +25,7 @@ import { cloudShardSeconds } from "../aws/shard-seconds.ts";
 import { DEFAULTS } from "../deploy/settings.ts";
 import { readUserData } from "../files.ts";
 import { type Forecast, cpuNow, forecast } from "../local/forecast.ts";
+import { gatherNewest, locateScheduled } from "./backfill.ts";
 import { printGrid, printWarnings } from "./print.ts";
 import { formatDuration } from "./progress.ts";
 import { gatherFile } from "./submission.ts";
@@ -51,7 +52,10 @@ export async function plan(
   file: string,
   { concurrency = DEFAULTS.concurrency, json }: PlanFlags,
 ): Promise<void> {
-  const { job, data } = await gatherFile(file, await readUserData(file));
+  const scheduled = await locateScheduled(file);
+  const { job, data } = await (scheduled
+    ? gatherNewest(scheduled)
+    : gatherFile(file, await readUserData(file)));
   const { rounds, complete, ending } = await forecast(await programOf(job, data), job);
   const estimates = rounds.map((tasks) => estimateRound(tasks, concurrency));
   const total = sumOf([

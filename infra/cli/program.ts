@@ -6,7 +6,6 @@ import type { CleanFlags } from "./clean.ts";
 import type { FetchFlags } from "./fetch.ts";
 import type { FitFlags } from "./fit.ts";
 import type { GenerateFlags } from "./generate.ts";
-import type { EngineFlags } from "./local-engine.ts";
 import type { PlanFlags } from "./plan.ts";
 import type { ReplayFlags } from "./replay.ts";
 import type { ReproduceFlags } from "./reproduce.ts";
@@ -17,6 +16,7 @@ import type { RemoveFlags } from "./stack/remove.ts";
 import type { StatusFlags } from "./status.ts";
 import type { SubmitFlags } from "./submit.ts";
 import type { SummariseFlags } from "./summarise.ts";
+import type { WatchFlags } from "./watch.ts";
 
 const DEFAULT_BUCKET = "bucket";
 const SLURM_FLAGS = ["partition", "account", "time", "memory", "concurrency", "follow"];
@@ -140,7 +140,11 @@ export function createProgram(): Command {
     .description("serve a folder as a live bucket: analyse whatever lands in its inbox/")
     .argument("[folder]", "the bucket", DEFAULT_BUCKET)
     .addOption(workers())
-    .action(async (folder: string, flags: EngineFlags) =>
+    .option(
+      "--on-end <command>",
+      "run this as each run ends, or an extract is overdue, with JSON on its standard input",
+    )
+    .action(async (folder: string, flags: WatchFlags) =>
       (await import("./watch.ts")).watch({ ...flags, bucket: folder, isServer: true }),
     );
 
@@ -183,6 +187,7 @@ export function createProgram(): Command {
     .command("status")
     .description("list a bucket's runs")
     .argument("[name]", "only the runs of this job or data file")
+    .option("--check", "exit with 1 if a job's newest run has failed, or an extract is overdue")
     .addOption(bucket())
     .addOption(json())
     .action(async (name: string | undefined, flags: StatusFlags) =>

@@ -9,6 +9,7 @@ import { force } from "../../functions/shared/force.ts";
 import { gatherData, gatherJob } from "../../functions/shared/inbox.ts";
 import type { Store } from "../../functions/shared/store.ts";
 import { readUserData } from "../files.ts";
+import { backfill, locateScheduled } from "./backfill.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
 import { printHeadlines, printWarnings } from "./print.ts";
 import type { SlurmFlags } from "./slurm-engine.ts";
@@ -23,7 +24,8 @@ export interface RunFlags extends EngineFlags, SlurmFlags {
 
 /** A file from elsewhere is not copied to the inbox, where it could replace one of the user's or start a second run. */
 export async function run(file: string, flags: RunFlags): Promise<void> {
-  const bytes = await readUserData(file);
+  const scheduled = await locateScheduled(file, flags.bucket);
+  const bytes = scheduled ? new Uint8Array() : await readUserData(file);
   const name = nameInInbox(file, flags.bucket);
   const lend =
     flags.engine === "slurm" ? (await import("./slurm-engine.ts")).withSlurm : withEngine;
@@ -32,9 +34,11 @@ export async function run(file: string, flags: RunFlags): Promise<void> {
       name === undefined
         ? gatherFile(file, bytes)
         : (holdsJob(name, bytes) ? gatherJob : gatherData)(store, name, bytes);
-    const own = runName(name ?? basename(resolve(file)));
+    const own = scheduled?.name ?? runName(name ?? basename(resolve(file)));
     if (flags.force) await force(store, own);
-    const status = await finish(await admit(store, own, new Date().toISOString(), gather));
+    const status = scheduled
+      ? await backfill(store, scheduled, finish)
+      : await finish(await admit(store, own, new Date().toISOString(), gather));
     if (status.error) throw fromFailure(status.error);
     if (status.state === "waiting")
       throw new InputError({

@@ -12,6 +12,7 @@ import { observe, printProgress } from "./running.ts";
 export interface StatusFlags {
   bucket: string;
   json?: boolean;
+  check?: boolean;
 }
 
 export function reportPath(bucket: string, status: Status): string {
@@ -27,24 +28,30 @@ export function printStatus(bucket: string, status: Status): void {
         (waitingFor
           ? `needs ${waitingFor}`
           : round && `round ${round}, ${plural(shards ?? 0, "shard")}`));
-  console.log(printable(`${state.padEnd(9)} ${name}  ${run}  ${updatedAt.slice(0, 19)}Z`));
+  console.log(
+    printable(
+      `${state.padEnd(9)} ${name}  ${run}  ${updatedAt.slice(0, 19)}Z${status.extract ? `  ${status.extract}` : ""}`,
+    ),
+  );
   if (detail) console.log(printable(`${"".padEnd(9)} ${detail}`));
+  for (const warning of status.drift ?? []) console.log(printable(`${"".padEnd(9)} ${warning}`));
   if (state === "running" && status.slurmJob)
     console.log(printable(`${"".padEnd(9)} squeue --name ${status.slurmJob}`));
 }
 
 export async function status(
   name: string | undefined,
-  { bucket, json }: StatusFlags,
+  { bucket, json, check }: StatusFlags,
 ): Promise<void> {
   const store = await openStore(bucket);
   const statuses = await mapAll(await listStatuses(store, name), (each) => observe(store, each));
-  if (name !== undefined && statuses.length === 0)
+  if (name !== undefined && statuses.length === 0 && !(check && (await store.get(name))))
     throw new InputError({
       cause: `${bucket} has no run of "${name}".`,
       remedy: "Leave the name out to list all runs.",
     });
-  if (json) process.stdout.write(toJson({ runs: statuses }));
+  if (check) await (await import("./check.ts")).check(store, statuses, name, json);
+  else if (json) process.stdout.write(toJson({ runs: statuses }));
   else if (statuses.length === 0) console.log(`${bucket} has no runs.`);
   else
     for (const each of statuses) {

@@ -7,6 +7,7 @@ import { holdsJob } from "./submission.ts";
 import { InputError } from "../../core/results/errors.ts";
 import { sha256 } from "../../core/rounds/hash.ts";
 import { INBOX, SCHEDULED, isClutter, isJobFile } from "../../events/keys.ts";
+import { isPattern } from "../../functions/shared/schedules/extracts.ts";
 import { dataOf, isFolderJob } from "../../functions/shared/inbox.ts";
 import { readUserData, readUserFile } from "../files.ts";
 
@@ -34,7 +35,7 @@ export async function uploadsOf(files: string[]): Promise<Upload[]> {
     if (isScheduled) area = SCHEDULED;
     const servesFolder = isFolderJob(file.replaceAll(sep, "/"), bytes);
     const data = servesFolder ? undefined : dataOf(job, file);
-    const names = data === undefined || (isScheduled && /[*?]/.test(data)) ? [] : [data];
+    const names = data === undefined || (isScheduled && isPattern(data)) ? [] : [data];
     const paths = [...otherFiles(job), ...names].map((name) => pathFrom(file, name));
     for (const path of paths) named.set(path, await readUserData(path));
     const runsOn = servesFolder ? undefined : paths.map((path) => sha256(named.get(path)!));

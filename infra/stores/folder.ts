@@ -14,7 +14,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { sha256 } from "../../core/rounds/hash.ts";
 import { compareText } from "../../core/text.ts";
-import type { Listed, Store } from "../../functions/shared/store.ts";
+import { type Listed, type Store, Unreadable } from "../../functions/shared/store.ts";
 import { codeOf } from "../files.ts";
 
 /** Who has waited so long for one holder of a lock takes it for dead. */
@@ -59,7 +59,16 @@ export class FolderStore implements Store {
   }
 
   async get(key: string): ReturnType<Store["get"]> {
-    const bytes = await unlessMissing(whenFree(() => readFile(this.path(key))));
+    const bytes = await unlessMissing(whenFree(() => readFile(this.path(key)))).catch(
+      (error: unknown) => {
+        if (codeOf(error) !== "EACCES") throw error;
+        throw new Unreadable({
+          file: key,
+          cause: "The file may not be read.",
+          remedy: "Check its permissions.",
+        });
+      },
+    );
     return (
       bytes && {
         bytes,
@@ -85,7 +94,11 @@ export class FolderStore implements Store {
       entries.map(async (entry): Promise<Listed[]> => {
         const key = folder + entry.name;
         if (OWN_FILE.test(entry.name)) return [];
-        if (entry.isDirectory()) return this.list(`${key}/`);
+        // A folder that is closed to us must not hide its neighbours.
+        if (entry.isDirectory())
+          return this.list(`${key}/`).catch((error: Error) =>
+            codeOf(error) === "EACCES" ? [] : Promise.reject(error),
+          );
         const info = await unlessMissing(stat(this.path(key)));
         return info?.isFile() ? [{ key, size: info.size, modified: info.mtime }] : [];
       }),

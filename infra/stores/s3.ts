@@ -1,15 +1,16 @@
+import { setTimeout } from "node:timers/promises";
 import {
   CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
+  type GetObjectCommandOutput,
   HeadBucketCommand,
   PutObjectCommand,
   S3Client,
   paginateListObjectsV2,
 } from "@aws-sdk/client-s3";
-import { InputError } from "../../core/results/errors.ts";
 import { compareText } from "../../core/text.ts";
-import type { Listed, Store } from "../../functions/shared/store.ts";
+import { type Listed, type Store, Unreadable } from "../../functions/shared/store.ts";
 import { clientSettings } from "../aws/clients.ts";
 
 const CONTENT_TYPES: Record<string, string> = {
@@ -20,6 +21,17 @@ const CONTENT_TYPES: Record<string, string> = {
 
 /** Another writer was first, is writing now, or has removed the version that was expected. */
 const LOST_RACE = ["PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey"];
+
+const DOWNLOADS = 5;
+
+const REFUSALS: [name: RegExp, cause: string, remedy: string][] = [
+  [/^InvalidObjectState$/, "The file is archived.", "Restore it, or upload it again."],
+  [
+    /^(AccessDenied$|KMS\.(?!Throttling|KMSInternal))/,
+    "The file may not be read.",
+    "Check its owner, its encryption key and the bucket's policy, and upload it again.",
+  ],
+];
 
 export interface S3Settings {
   /** A folder of the bucket that serves as its root; it ends in a slash. */
@@ -64,27 +76,37 @@ export class S3Store implements Store {
   }
 
   async get(key: string): ReturnType<Store["get"]> {
-    try {
-      const {
-        Body,
-        ETag,
-        ContentLength = 0,
-      } = await this.client.send(new GetObjectCommand(this.at(key)));
-      if (ContentLength <= this.mostBytes) {
-        const bytes = await Body!.transformToByteArray();
+    // The SDK tries a request again, but not a body that breaks off.
+    for (let tries = 1; ; tries++) {
+      const found = await this.open(key);
+      if (!found) return undefined;
+      try {
+        const bytes = await found.Body!.transformToByteArray();
         // SeaweedFS answers for a folder, with an empty tag.
-        return ETag === '""' ? undefined : { bytes, version: ETag! };
+        return found.ETag === '""' ? undefined : { bytes, version: found.ETag! };
+      } catch (error) {
+        if (tries === DOWNLOADS) throw error;
+        await setTimeout(50 * tries);
       }
-      await Body!.transformToWebStream().cancel();
-      throw new InputError({
-        file: key,
-        cause: `The file has ${Math.ceil(ContentLength / 1e6)} MB, and the stack reads up to ${Math.floor(this.mostBytes / 1e6)} MB.`,
-        remedy: "Leave out unused columns, or deploy with more `memory`.",
-      });
-    } catch (error) {
-      if ((error as Error).name === "NoSuchKey") return undefined;
-      throw error;
     }
+  }
+
+  private async open(key: string): Promise<GetObjectCommandOutput | undefined> {
+    const found = await this.client
+      .send(new GetObjectCommand(this.at(key)))
+      .catch((error: Error) => {
+        if (error.name === "NoSuchKey") return undefined;
+        const [, cause, remedy] = REFUSALS.find(([name]) => name.test(error.name)) ?? [];
+        throw cause ? new Unreadable({ file: key, cause, remedy }) : error;
+      });
+    const size = found?.ContentLength ?? 0;
+    if (size <= this.mostBytes) return found;
+    await found!.Body!.transformToWebStream().cancel();
+    throw new Unreadable({
+      file: key,
+      cause: `The file has ${Math.ceil(size / 1e6)} MB, and the stack reads up to ${Math.floor(this.mostBytes / 1e6)} MB.`,
+      remedy: "Leave out unused columns, or deploy with more `memory`.",
+    });
   }
 
   async put(key: string, body: Uint8Array | string, expected?: string | null): Promise<boolean> {

@@ -1,10 +1,15 @@
-import { utimesSync } from "node:fs";
+import { rmSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { periodSeconds } from "../../core/jobs/period.ts";
+import { toFailure } from "../../events/failures.ts";
 import { keys } from "../../events/keys.ts";
+import { fail } from "../../functions/fail.ts";
+import { ingest } from "../../functions/ingest.ts";
 import { schedule } from "../../functions/schedule.ts";
 import { listStatuses } from "../../functions/shared/status.ts";
+import { localContext } from "../../infra/local/engine.ts";
+import { MemoryStore } from "../support/memory-store.ts";
 import { testBucket } from "../support/pipeline.ts";
 
 const JOB = "every: 1 day\ndata: extracts/*.csv\nmethods: [npmle, logrank]";
@@ -100,6 +105,109 @@ test.each([
   expect(await tick(48)).toEqual([]);
   await store.put("scheduled/job.yaml", JOB);
   expect(await tick(48.1)).toMatchObject([{ state: "done" }]);
+});
+
+test("without dates, a mended file runs at the next tick, and one whose name sorts first warns", async () => {
+  const { tick, extract } = await scheduled();
+  await extract("week-9.csv", FIRST.replace("0,2", "0,soon"));
+  expect(await tick(0)).toMatchObject([{ state: "failed" }]);
+  expect(await tick(0.1)).toEqual([]);
+  await extract("week-9.csv", FIRST);
+  expect(await tick(0.2)).toMatchObject([{ state: "done" }]);
+  await extract("week-10.csv", SECOND);
+  expect((await tick(24))[0].drift).toBeUndefined();
+  await extract("week-8.csv", SECOND.replace("5,6", "5,7"));
+  expect((await tick(48))[0].drift).toEqual([expect.stringContaining("sorts before")]);
+});
+
+const DATED =
+  "every: 1 week\ndata: extracts/{date}.csv\nmethods: [{ method: parametric, family: exponential, model: ph, covariates: [smoker] }]";
+const subjects = (...rows) =>
+  `id,left,right,smoker,exported\n${rows.map((row) => `${row},${rows.length}`).join("\n")}`;
+const WEEK = ["1,0,2,yes", "2,1,4,no", "3,3,,no", "4,2,3,yes", "5,4,,yes", "6,5,6,no"];
+
+test("a report counts the subjects who came, went and changed, and plots the history", async () => {
+  const { tick, extract, result } = await scheduled(DATED);
+  await extract("19700101.csv", subjects(...WEEK));
+  const changed = [
+    "1,0,2.0,yes",
+    "2,1,4,no",
+    "3,3,5,no",
+    "4,1,3,yes",
+    "5,4,,yes",
+    "7,1,2,no",
+    "8,2,,no",
+  ];
+  await extract("19700108.csv", subjects(...changed.reverse()));
+  await tick(200);
+  const [status] = await tick(201);
+  expect(status).toMatchObject({ rows: 7, events: 5 });
+  expect(status.drift).toBeUndefined();
+  const report = await result(status, "report.html");
+  expect(report).toContain("2 added, 1 removed, 2 changed and 2 with a new event");
+  expect(report).toMatch(
+    /By extract[^]*hazard_ratio, smoker=yes[^]*2 extracts from 1970-01-01 to 1970-01-08/,
+  );
+  expect(report).not.toMatch(/NaN|undefined/);
+});
+
+test.each([
+  ["cut", WEEK.slice(0, 4), "rows fell from 6 to 4"],
+  ["doubled", [...WEEK, ...WEEK], "rows rose from 6 to 12"],
+  ["recoded", WEEK.map((row) => row.replace("yes", "Yes")), 'is now "Yes"'],
+  ["given a level", [...WEEK, "7,1,2,once"], 'to "no", "once" and "yes"'],
+])("data that were %s warn, with no schedule and no `expect`", async (_, rows, warning) => {
+  const { store, drop, result } = testBucket();
+  await store.put("inbox/job.yaml", DATED.replace(/^[^]*\.csv/, "data: a.csv"));
+  await drop("a.csv", subjects(...WEEK));
+  for (const time of [2, 3]) {
+    const [status] = await drop("a.csv", subjects(...rows), time);
+    expect(JSON.parse(await result(status, "summary.json")).warnings[0]).toContain(warning);
+  }
+});
+
+test("a bad date, a bad record and a forbidden job each harm only themselves", async () => {
+  const store = new MemoryStore();
+  const context = localContext(store, 1);
+  for (const name of ["scheduled/a.yaml", "scheduled/b.json", "scheduled/c.yaml", "inbox/old.yaml"])
+    await store.put(name, DATED);
+  for (const date of ["2026-13-01", "2026-01-05"])
+    await store.put(`scheduled/extracts/${date}.csv`, subjects(...WEEK));
+  await store.put(keys.schedule("scheduled/a.yaml"), "{");
+  store.forbidden = new Set(["scheduled/b.json", "inbox/old.yaml"]);
+  const time = new Date().toISOString();
+  await expect(schedule({ time }, context)).rejects.toThrow(SyntaxError);
+  const [, running] = await listStatuses(store, "scheduled");
+  await fail({ ...running, error: toFailure(new Error("Lost.")) }, context);
+  await expect(schedule({ time }, context)).rejects.toThrow(SyntaxError);
+  expect(await listStatuses(store, "scheduled")).toMatchObject([
+    { name: "scheduled/b.json", error: { cause: "The file may not be read." } },
+    { name: "scheduled/c.yaml", date: "2026-01-05" },
+    { name: "scheduled/c.yaml", error: { cause: "2026-13-01 is not a date." } },
+  ]);
+  for (const key of ["inbox/new.csv", "inbox//a.csv", "inbox///b/a.csv"]) {
+    await store.put(key, FIRST);
+    expect(await ingest({ key, time }, context)).toMatchObject([{ state: "running" }]);
+  }
+});
+
+test("a run whose results were deleted gets all its replicates again", async () => {
+  const { store, drop } = testBucket(2);
+  await store.put(
+    "inbox/a.csv",
+    `time,positive,total\n${[1, 2, 3, 4, 5, 6].map((t) => `${t},${t},8`).join("\n")}`,
+  );
+  const job =
+    "data: a.csv\nmethods: [{ method: smle, bandwidth: local, search: { replicates: 40 }, replicates: 40, at: 3 }]";
+  const rounds = async () => {
+    const [status] = await drop("job.yaml", job);
+    expect(status).toMatchObject({ state: "done" });
+    expect(status.round).toBeGreaterThan(1);
+    return (await store.list(keys.replicates(status))).map(({ key }) => key);
+  };
+  const first = await rounds();
+  rmSync(join(store.root, "results"), { recursive: true });
+  expect(await rounds()).toEqual(first);
 });
 
 test("periods", () => {

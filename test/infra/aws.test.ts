@@ -313,6 +313,60 @@ describe("the packaged functions", () => {
     expect(await text(keys.result(statuses[1], "report.html"))).toContain("What changed");
     expect(cloud.notices.filter(({ name }) => name === "scheduled/broken.yaml")).toHaveLength(1);
   });
+
+  test("find an execution whose end was lost, go on, and tell of an extract that is overdue", async () => {
+    const name = "scheduled/dated.yaml";
+    const fire = async (time = new Date().toISOString()) => {
+      cloud.emit({ ...sample("scheduled"), time });
+      await cloud.idle();
+    };
+    for (const day of [5, 6, 7])
+      await cloud.store.put(
+        `scheduled/dated/2026-01-0${day}.csv`,
+        cohort(day === 6 ? "Patient-Secret" : day),
+      );
+    await cloud.store.put(
+      name,
+      "every: 1 week\ndata: dated/{date}.csv\nexpect: { within: 8 days }\nmethods: [{ method: npmle, interval: none }]",
+    );
+    disturb({
+      loseEnds: true,
+      async invocation(step) {
+        if (step !== "Plan") return;
+        const arn = await vi.waitUntil(
+          async () => (await listStatuses(cloud.store, name))[0].execution,
+          60_000,
+        );
+        cloud.executions.get(arn).abort();
+      },
+    });
+    await fire();
+    expect(await listStatuses(cloud.store, name)).toMatchObject([{ state: "running" }]);
+    cloud.faults = {};
+    for (let tick = 0; tick < 3; tick++) await fire();
+    for (const days of [9, 9.1]) await fire(new Date(Date.now() + days * 86_400_000).toISOString());
+    const notices = cloud.notices.filter((notice) => notice.name === name);
+    expect(notices.filter(({ state }) => state === "overdue")).toHaveLength(1);
+    expect(notices.filter(({ run }) => run)).toMatchObject([
+      { state: "failed", date: "2026-01-05", error: { kind: "internal" } },
+      { state: "failed", date: "2026-01-06", error: { kind: "input" } },
+      { state: "done", date: "2026-01-07", rows: 3, events: 2 },
+      { state: "done", date: "2026-01-05", attempt: 2 },
+    ]);
+    expect(cloud.functions.logs + JSON.stringify(cloud.notices)).not.toContain("Patient-Secret");
+    expect(await cloud.store.list(keys.untold())).toEqual([]);
+  });
+
+  test("take a key with an empty folder in it", async () => {
+    disturb({ silent: true });
+    await cloud.store.put("inbox//doubled.csv", cohort(4));
+    cloud.faults = {};
+    const event = sample("object-created");
+    event.detail.object.key = "inbox//doubled.csv";
+    cloud.emit(event);
+    await cloud.idle();
+    expect(cloud.notices.at(-1)).toMatchObject({ name: "/doubled.csv", state: "done" });
+  });
 });
 
 describe("the command", () => {

@@ -9,3 +9,4 @@ export const interpreter = () => import("aws-local-stepfunctions");
 export const iamSimulator = () => import("@cloud-copilot/iam-simulate");
 export const statesValidator = () => import("asl-validator");
 export const templateValidator = () => import("@aws/cloudformation-validate");
+export const duckDb = () => import("@duckdb/node-api");

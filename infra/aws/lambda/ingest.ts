@@ -1,9 +1,16 @@
 import { arrivalsOf } from "../../../events/aws.ts";
 import { ingest } from "../../../functions/ingest.ts";
-import { mapAll } from "../../../functions/shared/store.ts";
+import { attend, awaitEnd, eachApart } from "../../../functions/shared/operator.ts";
 import { launcher } from "../launcher.ts";
 import { PREFIX } from "../runtime.ts";
 
-export const handler = launcher(async (event, context) =>
-  (await mapAll(arrivalsOf(event, PREFIX), (arrival) => ingest(arrival, context), 1)).flat(),
+export const handler = launcher((event, context, operator) =>
+  eachApart(arrivalsOf(event, PREFIX), async (arrival) => {
+    for (const status of await ingest(arrival, context)) {
+      // The end of an execution is told by its own event.
+      if (status.execution !== undefined) continue;
+      await awaitEnd(context.store, status);
+      await attend(context.store, status, operator);
+    }
+  }),
 );

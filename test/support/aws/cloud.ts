@@ -115,7 +115,8 @@ export class Cloud {
     const execution = { input, ...this.#run(JSON.parse(input)) };
     this.executions.set(executionArn, execution);
     const end = (status, error = null) => {
-      execution.status = status;
+      Object.assign(execution, { status, error });
+      if (this.faults.loseEnds) return;
       const detail = { executionArn, stateMachineArn, name, status, input, error, cause: null };
       this.emit({ ...sample("execution-ended"), detail });
     };
@@ -128,6 +129,12 @@ export class Cloud {
             : end("FAILED", error.cause?.name),
       ),
     );
+  }
+
+  ["states:DescribeExecution"]({ executionArn }) {
+    if (!this.executions.has(executionArn)) return "ExecutionDoesNotExist";
+    const { status = "RUNNING", error } = this.executions.get(executionArn);
+    return { status, error };
   }
 
   ["states:StopExecution"]({ executionArn }) {

@@ -39,9 +39,11 @@ export async function startGateway(upstream, cloud) {
     if (fault === "refuse") return refuse(400, "BadRequest");
 
     if (action.startsWith("states:")) {
-      const error = await cloud[action](JSON.parse(body));
+      // An error's name, or the answer.
+      const answer = (await cloud[action](JSON.parse(body))) ?? {};
+      const error = typeof answer === "string" && answer;
       outgoing.writeHead(error ? 400 : 200, { "content-type": "application/x-amz-json-1.0" });
-      return outgoing.end(JSON.stringify(error ? { __type: error } : {}));
+      return outgoing.end(JSON.stringify(error ? { __type: error } : answer));
     }
     const { method, url, headers } = incoming;
     const [answer] = await once(
