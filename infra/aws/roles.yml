@@ -34,6 +34,7 @@ Resources:
                 Action: s3:GetObject
                 Resource:
                   - !Sub ${self:custom.root}inbox/*
+                  - !Sub ${self:custom.root}results/*/forced.json
                   - !Sub ${self:custom.root}results/*/profile.json
               - Effect: Allow
                 Action: [s3:GetObject, s3:PutObject]
@@ -94,6 +95,7 @@ Resources:
                 Resource:
                   - !Sub ${self:custom.root}scheduled/*
                   - !Sub ${self:custom.root}inbox/*
+                  - !Sub ${self:custom.root}results/scheduled/*/forced.json
                   - !Sub ${self:custom.root}results/scheduled/*/profile.json
                   - !Sub ${self:custom.root}results/scheduled/*/trend.json
                   - !Sub ${self:custom.root}work/runs/*/attempt-*/error-*
