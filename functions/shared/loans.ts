@@ -43,7 +43,7 @@ export async function offerRows(store: Store, manifest: Manifest, stocks: Stock[
       stocks.filter(({ kept }) => kept > 0),
     ) ?? [];
   if (!parts) return;
-  const key = `${folder}${manifest.run}.bin`;
+  const key = `${folder}${manifest.run}.offer`;
   const offer: Offer = (await getValue(store, key)) ?? new Map();
   for (const { stock, identity } of parts)
     offer.set(identity, keys.rows(manifest, stock.pending.key));

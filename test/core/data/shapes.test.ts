@@ -33,7 +33,7 @@ test("`time, status` and weights are never guessed", () => {
 
 test("a mapped role that would be ignored is an error", () => {
   const data = { ...ends, x: [1, 1, 2, 2] };
-  expect(() => fit("logrank", { ...data, group: data.x }, { columns: { entry: "x" } })).toThrow(
+  expect(() => fit("smoothed-em", data, { columns: { entry: "x" } })).toThrow(
     /would ignore the role "entry"/,
   );
   expect(() => npmle(data, { columns: { group: "x" } })).toThrow(/by: \[x\]/);

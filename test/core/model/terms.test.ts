@@ -125,7 +125,7 @@ test.each(
     ...options,
     ...quick,
     covariates: ["age / 2"],
-    contrasts: [{ "age / 2": 3 }],
+    contrasts: [{ [method === "multi-state" ? "1>2, age / 2" : "age / 2"]: 3 }],
   });
   const [own, tripled] = [rowOf(result, "age / 2"), rowOf(result, "contrast")];
   expectClose([tripled.estimate, tripled.se ?? 0], [3 * own.estimate, 3 * own.se], 1e-9);
