@@ -10,11 +10,13 @@ import {
   simulationJobSchema,
   stepKeys,
 } from "../core/jobs/job.ts";
+import type { Method } from "../core/methods/method.ts";
 import { allMethods } from "../core/methods/registry.ts";
 import { CAPABILITIES, FORBIDDEN } from "../core/model/combinations.ts";
 import { describeKeys } from "../core/options/schema.ts";
 import { compareText } from "../core/text.ts";
 import { levelSections } from "./levels.ts";
+import { TUTORIALS, play } from "./tutorials.ts";
 
 const GENERATED = "<!-- Written by `npm run docs` from the schemas in core/. -->";
 
@@ -45,21 +47,36 @@ function keyTable(heading: string, schema: z.ZodObject, omit: object = {}): stri
 }
 
 function methodsPage(): string {
-  const methods = byName(allMethods());
   return page(
     "# Methods",
-    "`betwixt methods <name>` prints an entry. To find the right one, see [choosing a method](choosing.md).",
+    "`betwixt methods <name>` prints a method's page. To find the right one, see [choosing a method](choosing.md).",
     table(
       ["Method", "Answers"],
-      methods.map(({ name, summary }) => [`[${name}](#${name})`, summary]),
+      byName(allMethods()).map(({ name, summary }) => [`[${name}](methods/${name}.md)`, summary]),
     ),
-    ...methods.flatMap(({ name, data, citation, example, options }) => [
-      `## ${name}`,
-      helpOf(name),
-      `**Data:** ${data} **Source:** ${citation}.`,
-      `\`\`\`yaml\n- ${example}\n\`\`\``,
-      keyTable("Option", options),
-    ]),
+  );
+}
+
+function methodPage({ name, summary, data, citation, example, options }: Method): string {
+  // A help file's links start from docs/.
+  const help = helpOf(name).replace(/\]\((?!https?:)/g, "](../");
+  const [description, formula] = help.split("\n\n## Formula\n\n");
+  return page(
+    `# ${name}`,
+    summary,
+    `**Data:** ${data}`,
+    `\`\`\`yaml\nmethods:\n  - ${example}\n\`\`\``,
+    "## When to use it, and what it reports",
+    description,
+    "## Formula",
+    formula,
+    `**Source:** ${citation}.`,
+    "## Options",
+    keyTable("Option", options),
+    "## What has been measured",
+    calibrationPage().includes(`\n## ${name}\n`)
+      ? `The [tables of its level](../calibration.md#${name}), and [what it is checked against](../checks.md).`
+      : "[What it is checked against](../checks.md). To measure its level on data like yours, see [`verify`](../verify.md) or [simulation studies](../studies.md).",
   );
 }
 
@@ -177,10 +194,13 @@ function choosingPage(): string {
   );
 }
 
-export const REFERENCE = {
+export const REFERENCE: Record<string, () => string> = {
   "docs/choosing.md": choosingPage,
   "docs/calibration.md": calibrationPage,
   "docs/methods.md": methodsPage,
+  ...Object.fromEntries(
+    allMethods().map((each) => [`docs/methods/${each.name}.md`, () => methodPage(each)]),
+  ),
   "docs/designs.md": designsPage,
   "docs/jobs.md": jobsPage,
   "job.schema.json": jobSchema,
@@ -188,4 +208,6 @@ export const REFERENCE = {
 
 if (import.meta.url === pathToFileURL(process.argv[1]).href) {
   for (const [file, render] of Object.entries(REFERENCE)) writeFileSync(file, render());
+  for (const tutorial of process.argv.includes("--tutorials") ? TUTORIALS : [])
+    writeFileSync(`docs/tutorials/${tutorial}`, play(tutorial, true));
 }

@@ -16,12 +16,12 @@ import { allMethods } from "../core/methods/registry.ts";
 import { createProgram } from "../infra/cli/program.ts";
 import { REFERENCE } from "../scripts/reference.ts";
 import { fitFile } from "./support/files.ts";
-import { ROOT, betwixt, scratch } from "./support/pipeline.ts";
+import { CLI, ROOT, betwixt, scratch } from "./support/pipeline.ts";
 
 const read = (file) => readFileSync(join(ROOT, file), "utf8");
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs"))
+  ...readdirSync(join(ROOT, "docs"), { recursive: true })
     .filter((file) => file.endsWith(".md"))
     .map((file) => `docs/${file}`),
 ];
@@ -60,12 +60,12 @@ test("the sample files read with the methods named", async () => {
 });
 
 test("jobs and entries of `methods` are valid", () => {
-  const own = ({ page }) => page !== "docs/plugins.md";
+  const own = ({ page }) => !/plugins|own-method/.test(page);
   const jobs = blocks("yaml")
     .filter(own)
     .map(({ text }) => parse(text))
     .filter((job) => job?.methods);
-  const entries = [...read("docs/choosing.md").matchAll(/`(\{ method: .*?\})`/g)].map(
+  const entries = [...read("docs/other-software.md").matchAll(/`(\{ method: .*?\})`/g)].map(
     ([, entry]) => ({
       methods: [parse(entry)],
     }),
@@ -99,6 +99,31 @@ test("commands and programs marked to run do run", () => {
       stderr: "",
     });
   }
+});
+
+const hasModule = (...command) => spawnSync(command[0], command.slice(1)).status === 0;
+
+test.for([
+  ["r", "Rscript", ["-e", "1"]],
+  ["python", "python3", ["-c", "import pandas"]],
+])("the recipe in %s reads a result", ([language, interpreter, probe], { skip }) => {
+  skip(process.platform === "win32" || !hasModule(interpreter, ...probe), `needs ${interpreter}`);
+  const folder = project();
+  symlinkSync(CLI, join(folder, "betwixt"));
+  const [{ text }] = blocks(language).filter(({ words }) => words.includes("run"));
+  writeFileSync(join(folder, "recipe"), text);
+  const env = { ...process.env, PATH: `${folder}:${process.env.PATH}` };
+  const { status, stdout } = spawnSync(interpreter, ["recipe"], {
+    cwd: folder,
+    env,
+    encoding: "utf8",
+  });
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/group=GE +1\.97/);
+});
+
+test("no page is over 500 lines", () => {
+  for (const page of PAGES) expect(read(page).split("\n").length, page).toBeLessThan(501);
 });
 
 test("every other command and flag exists", () => {

@@ -32,20 +32,13 @@ function printKeys(heading: string, schema: z.ZodObject): void {
 export function methods(name?: string): void {
   if (name === undefined) return printList("method", allMethods());
   const { summary, data, citation, example, options, ...method } = findMethod(name);
-  // The build puts each method's help.md there.
+  // The build puts each method's help.md there. Its lines are short already, and it may have tables.
   const description =
-    method.description ?? readFileSync(packageFile(`dist/help/${name}.md`), "utf8").trim();
-  console.log(
-    wrap(
-      [
-        `${name}: ${summary}`,
-        description,
-        `Data: ${data}`,
-        `Source: ${citation}.`,
-        `Example: ${example}`,
-      ].join("\n\n"),
-    ),
-  );
+    method.description === undefined
+      ? readFileSync(packageFile(`dist/help/${name}.md`), "utf8").replace(/^(## |```.*\n)/gm, "")
+      : wrap(method.description);
+  const ending = [`Data: ${data}`, `Source: ${citation}.`, `Example: ${example}`];
+  console.log([wrap(`${name}: ${summary}`), description, wrap(ending.join("\n\n"))].join("\n"));
   printKeys("Options:", options);
 }
 

@@ -3,8 +3,8 @@ import { jobOfMethod } from "../../core/jobs/check-steps.ts";
 import { tableOf } from "../../core/jobs/job-table.ts";
 import { Random } from "../../core/numeric/probability/random.ts";
 import { gridOf, tablesOf } from "../../core/report/grid.ts";
-import { toJson } from "../../core/report/summary.ts";
-import type { AnalysisResult } from "../../core/results/rows.ts";
+import { toCsv, toJson } from "../../core/report/summary.ts";
+import { type AnalysisResult, ESTIMATE_COLUMNS } from "../../core/results/rows.ts";
 import { drive } from "../../core/rounds/drive.ts";
 import { splitOutsideBrackets } from "../../core/text.ts";
 import { readFiles } from "../files.ts";
@@ -18,6 +18,7 @@ export interface FitFlags {
   by?: string;
   seed?: number;
   json?: boolean;
+  csv?: boolean;
 }
 
 export async function fit(method: string, file: string, flags: FitFlags): Promise<void> {
@@ -30,10 +31,14 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
   const job = jobOfMethod(method, keys);
   const table = await tableOf(job, await readFiles(job, file, "."));
   const { result, sections } = drive(
-    analysis(job, table, "", !flags.json)(),
+    analysis(job, table, "", !flags.json && !flags.csv)(),
     Random.fromSeed(job.seed),
   );
 
+  if (flags.csv) {
+    process.stdout.write(toCsv(Object.keys(ESTIMATE_COLUMNS), result.estimates));
+    return printWarnings(result.warnings);
+  }
   if (!flags.json)
     printHeadlines(sections.map(({ label, headline }) => ({ label, text: headline })));
   printAnalysis(result, flags.json);

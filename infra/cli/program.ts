@@ -131,6 +131,7 @@ export function createProgram(): Command {
     .option("--by <a,b>", "repeat within the groups of these columns")
     .addOption(seed())
     .addOption(json())
+    .addOption(new Option("--csv", "print the estimates as CSV").conflicts("json"))
     .action(async (method: string, data: string, flags: FitFlags) =>
       (await import("./fit.ts")).fit(method, data, flags),
     );
