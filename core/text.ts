@@ -16,6 +16,15 @@ export function formatValue(value: unknown): string {
     : formatNumber(value);
 }
 
+/** An estimated time: up to four digits, without trailing zeros. */
+export function formatTime(time: number | null): string {
+  return formatValue(time === null || Math.abs(time) >= 1e4 ? time : Number(time.toPrecision(4)));
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
 export function formatPercent(share: number | null | undefined, decimals = 1): string {
   return share == null || Number.isNaN(share) ? "–" : `${(100 * share).toFixed(decimals)}%`;
 }

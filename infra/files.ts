@@ -1,4 +1,4 @@
-import { readFile, readdir, stat } from "node:fs/promises";
+import { mkdir, readFile, readdir, stat, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { dirname, isAbsolute, join, sep } from "node:path";
 import type { DataFile } from "../core/data/data-file.ts";
@@ -32,6 +32,17 @@ export async function readUserFile(path: string): Promise<Uint8Array> {
   } catch (error) {
     const cause = CAUSES[codeOf(error)];
     throw cause ? new InputError({ file: path, cause, remedy: "Check the path." }) : error;
+  }
+}
+
+/** Makes its folder too. */
+export async function writeUserFile(path: string, body: string | Uint8Array): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, body);
+  } catch (error) {
+    if (!["EACCES", "EEXIST", "EISDIR", "ENOTDIR", "EROFS"].includes(codeOf(error))) throw error;
+    throw new InputError({ file: path, cause: "It cannot be written.", remedy: "Check the path." });
   }
 }
 

@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { build } from "esbuild";
+import { copyFontLicence, packAssets } from "./build/assets.js";
 import { fingerprints } from "./build/fingerprints.js";
 import { compileWasm } from "./build/wasm.js";
 
@@ -14,6 +15,7 @@ const helpFiles = readdirSync("core/methods", { recursive: true })
   .map((file) => join("core/methods", file));
 
 await compileWasm();
+packAssets();
 rmSync("dist", { recursive: true, force: true });
 await build({
   entryPoints: [
@@ -37,6 +39,8 @@ await build({
   external: ["apache-arrow", "esbuild"],
   // The AWS SDK can be shaken only in this form.
   mainFields: ["module", "main"],
+  // Its form for Node reads a file beside itself, which a bundle does not have.
+  alias: { "#binary-trie": "./node_modules/unicode-properties/binaryTrie.browser.js" },
   // Bundled CommonJS packages call require().
   banner: {
     js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
@@ -52,6 +56,7 @@ await build({
 // The path that the first release gave the command.
 writeFileSync("dist/cli.cjs", '#!/usr/bin/env node\nimport("./cli.js");\n', { mode: 0o755 });
 cpSync("infra/plugins/interpreters", "dist/interpreters", { recursive: true });
+copyFontLicence();
 for (const file of helpFiles) cpSync(file, `dist/help/${basename(dirname(file))}.md`);
 
 if (!process.argv.includes("--no-types"))

@@ -8,11 +8,13 @@ import { Random } from "../numeric/probability/random.ts";
 import { InputError, type Problem } from "../results/errors.ts";
 import { type Fit, type GroupFit, type Presentation, diagnosticsOf } from "../results/fit.ts";
 import { type AnalysisResult, type Diagnostics, toEstimate } from "../results/rows.ts";
+import { type Words, groupName } from "../results/words.ts";
 import { drive } from "../rounds/drive.ts";
 import { canonical } from "../rounds/hash.ts";
 import { type Rounds, all } from "../rounds/rounds.ts";
 import { listOf } from "../text.ts";
 import type { Alternative } from "./alternatives.ts";
+import { type Census, censusOf, withNumbersAtRisk } from "./census.ts";
 import {
   type Entry,
   doubtsIn,
@@ -26,7 +28,7 @@ import { type Background, type Turnover, driftWarnings, turnoverOf } from "./ext
 import { type Expectations, requireCells, requireRows } from "./extracts/expect.ts";
 import { type Profile, profileOf } from "./extracts/profile.ts";
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
-import { type Labels, labelOf, labelsOf, withLabels } from "./labels.ts";
+import { withWords, wordsOf } from "./labels.ts";
 import { type Gap, type GroupSample, readSamples } from "./samples.ts";
 import { verifiedSentence, verifier } from "./verify/verify.ts";
 
@@ -37,7 +39,9 @@ export interface Section extends Presentation {
   /** The column that played each role. */
   roles: Record<string, string>;
   /** Words for its columns and levels. What the first release stored has none. */
-  labels?: Labels;
+  words?: Words;
+  /** Its subjects by group, where the data are the times of one event. */
+  census?: Census;
   /** Subjects by kind of censoring, and the like. */
   counts: Record<string, number>;
 }
@@ -49,6 +53,8 @@ export interface AnalysisOutcome {
   rowCount: number;
   /** What the reader chose or passed over. */
   notes: string[];
+  /** Those of the warnings that say that the file may mean something else. */
+  doubts?: string[];
   /** Other methods that can read the same columns. */
   alternatives?: Alternative[];
   /** Of a run in a bucket: what the next run is held against, and how this differs from the last. */
@@ -163,6 +169,7 @@ export function analysis(
       sections: presented ? entries.map((entry, i) => section(entry, fits[i])) : [],
       rowCount: table.rowCount,
       notes: table.notes ?? [],
+      doubts: entries.flatMap(doubtsIn),
     };
   };
 }
@@ -238,7 +245,8 @@ function* fitGroup(
   };
 }
 
-function section({ method, step, prepared, samples }: Entry, attempts: Attempt[]): Section {
+function section(entry: Entry, attempts: Attempt[]): Section {
+  const { method, step, prepared, samples } = entry;
   const records = samples.flatMap((sample) => ("record" in sample ? sample.record : []));
   const counts = Object.fromEntries(
     Object.entries(prepared.counts).filter(([, count]) => count > 0),
@@ -246,23 +254,27 @@ function section({ method, step, prepared, samples }: Entry, attempts: Attempt[]
   for (const record of records)
     for (const [what, count] of Object.entries(record.counts))
       counts[what] = (counts[what] ?? 0) + count;
-  const labels = labelsOf(prepared.table, prepared.reading.labels);
+  const words = wordsOf(
+    entry,
+    samples.find((sample) => "record" in sample),
+    attempts.flatMap(({ estimates }) => estimates),
+  );
+  const census = censusOf(entry, words);
   const account = {
     label: step.label,
     method: method.name,
     roles: records[0]?.roles ?? {},
-    labels,
+    words,
+    census,
     counts,
   };
-  const fits = attempts.filter(({ gap }) => !gap);
+  const fits = attempts
+    .filter(({ gap }) => !gap)
+    .map((fit) => ({ ...fit, words, group: fit.group && groupName(words, fit.group) }));
   if (fits.length === 0)
     return { ...account, headline: `There is no result. ${attempts[0].gap!.cause}` };
 
   const { headline, figures, ...rest } = method.present(fits, step);
-  // A column's own label does not say in which unit its dates have become times.
-  const time =
-    prepared.reading.labels?.time ??
-    (records[0].dated ? undefined : labelOf(labels, account.roles.time));
   const gaps = attempts.flatMap(({ gap, group }) => (gap ? group! : []));
   const sentences = [
     fits.some((fit) => !fit.diagnostics.converged) &&
@@ -277,7 +289,8 @@ function section({ method, step, prepared, samples }: Entry, attempts: Attempt[]
   return {
     ...account,
     headline: sentences.filter(Boolean).join(" "),
-    figures: withLabels(figures, labels, time),
+    figures:
+      figures && withNumbersAtRisk(figures, census).map((figure) => withWords(figure, words)),
     ...rest,
   };
 }

@@ -53,6 +53,9 @@ export function keysBeside(options: z.ZodObject): z.ZodRawShape {
   return { ...stepKeys, ...Object.fromEntries(reading) };
 }
 
+export const EXPORT_FORMATS = ["docx", "latex", "markdown", "svg", "png", "pdf"] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+
 const common = {
   title: z.string().optional().describe("The report's heading."),
   ...readingSchema.shape,
@@ -64,6 +67,11 @@ const common = {
     .optional()
     .describe(
       "The most that a run on AWS may cost, in dollars; it can only lower the stack's limit.",
+    ),
+  export: oneOrMany(z.enum(EXPORT_FORMATS))
+    .optional()
+    .describe(
+      "Formats to write beside the report: tables as docx, latex or markdown, and figures as svg, png or pdf.",
     ),
   methods: z
     .array(

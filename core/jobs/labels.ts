@@ -1,14 +1,19 @@
 // Words for the report: the job's `labels`, and by default the file's variable labels.
+import { Input } from "../data/input.ts";
 import { nameKey } from "../data/roles.ts";
 import type { Table } from "../data/table.ts";
-import type { Axis } from "../results/figure.ts";
-import type { Presentation } from "../results/fit.ts";
+import { unlessRefused } from "../results/errors.ts";
+import type { Axis, Figure } from "../results/figure.ts";
+import type { Estimate } from "../results/rows.ts";
+import { type Labels, type Words, labelOf, seriesName } from "../results/words.ts";
+import { capitalised } from "../text.ts";
+import type { Entry } from "./entries.ts";
+import type { GroupSample } from "./samples.ts";
 
-/** By a column's name, by `column=level`, or by `time` for the axis of time. */
-export type Labels = Record<string, string>;
+const UNITS = /\b(second|minute|hour|day|week|month|year)s\b/i;
 
 /** A job may name a column in any case, as it may elsewhere. */
-export function labelsOf(table: Table, given: Labels = {}): Labels {
+function labelsOf(table: Table, given: Labels = {}): Labels {
   const labels = new Map(Object.entries(given));
   const byKey = new Map([...labels].map(([name, label]) => [nameKey(name), label]));
   for (const name of table.names.filter((each) => !labels.has(each))) {
@@ -18,27 +23,64 @@ export function labelsOf(table: Table, given: Labels = {}): Labels {
   return Object.fromEntries(labels);
 }
 
-export function labelOf(labels: Labels, name: string): string | undefined {
-  return Object.hasOwn(labels, name) ? labels[name] : undefined;
+/** `sample` is the first that the entry could read. */
+export function wordsOf(
+  { prepared, step }: Entry,
+  sample: GroupSample | undefined,
+  rows: Estimate[],
+): Words {
+  const { table, reading } = prepared;
+  const labels = labelsOf(table, reading.labels);
+  if (!sample) return { labels };
+  const { roles, dated } = sample.record;
+  const input = new Input(table, reading);
+  const levelsOf = (column: string): string[] =>
+    unlessRefused(() => [...new Set(input.labels(column))].filter((level) => level !== null)) ?? [];
+
+  const terms = new Set(rows.map(({ term }) => term));
+  const references = [...sample.record.columns].flatMap((column): [string, string][] => {
+    if (terms.has(column))
+      return labelOf(labels, `${column}=1`) && levelsOf(column).sort().join() === "0,1"
+        ? [[column, "0"]]
+        : [];
+    if (![...terms].some((term) => term.startsWith(`${column}=`))) return [];
+    const absent = levelsOf(column).filter((level) => !terms.has(`${column}=${level}`));
+    const reference =
+      absent.length === 1 ? absent[0] : (step.reference as Labels | undefined)?.[column];
+    return reference === undefined ? [] : [[column, String(reference)]];
+  });
+
+  // A column's own label does not say in which unit its dates have become times.
+  const dateUnit = dated ? (reading.unit ?? "days") : undefined;
+  const column = roles.time ?? "";
+  const time =
+    reading.labels?.time ??
+    (dateUnit
+      ? capitalised(dateUnit)
+      : (labelOf(labels, column) ??
+        (UNITS.test(column) || /^age$/i.test(column) ? capitalised(column) : undefined)));
+  const compared = roles.group ?? (step.standardise as string | undefined);
+  return {
+    labels,
+    by: step.by?.map((name) => input.columnOf(name)),
+    compared: compared === undefined ? undefined : { column: compared, levels: levelsOf(compared) },
+    references: Object.fromEntries(references),
+    time,
+    unit: dateUnit ?? UNITS.exec(time ?? "")?.[0].toLowerCase(),
+  };
 }
 
-/**
- * Figures with the words for their axes. `time` is the label of the axis of time, if it has one.
- */
-export function withLabels(
-  figures: Presentation["figures"],
-  labels: Labels,
-  time?: string,
-): Presentation["figures"] {
+/** A figure with the user's words on its axes and in its legend. */
+export function withWords(figure: Figure, words: Words): Figure {
   const axis = ({ label, categories, ...rest }: Axis): Axis => ({
     ...rest,
-    label: (label === "Time" ? time : undefined) ?? labelOf(labels, label) ?? label,
-    ...(categories && { categories: categories.map((name) => labelOf(labels, name) ?? name) }),
+    label: (label === "Time" ? words.time : undefined) ?? labelOf(words.labels, label) ?? label,
+    ...(categories && {
+      categories: categories.map((name) => labelOf(words.labels, name) ?? name),
+    }),
   });
-  const relabel = <Plot extends { x: Axis; y: Axis }>(plot: Plot): Plot => ({
-    ...plot,
-    x: axis(plot.x),
-    y: axis(plot.y),
-  });
-  return figures?.map(relabel);
+  const layers = figure.layers.map((layer) =>
+    layer.series === undefined ? layer : { ...layer, series: seriesName(words, layer.series) },
+  );
+  return { ...figure, x: axis(figure.x), y: axis(figure.y), layers };
 }

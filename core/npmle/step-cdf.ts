@@ -101,3 +101,18 @@ export function stepLayers(
     { mark: "line", series, x, y },
   ];
 }
+
+/**
+ * Limits at the times `x`, as steps. Each pair holds while the curve is flat. From where it may rise
+ * until the next time, the band spans both pairs, since the true curve is monotone.
+ */
+export function steppedBand(curve: StepCdf, x: number[], low: number[], high: number[]): Layer {
+  const corners = x.flatMap((time, i) => {
+    const own = [time, low[i], high[i]];
+    const rise = Math.max(time, curve.from[countAtMost(curve.to, time)] ?? Infinity);
+    if (!(rise < x[i + 1])) return [own];
+    return [own, [rise, Math.min(low[i], low[i + 1]), Math.max(high[i], high[i + 1])]];
+  });
+  const [times, lows, highs] = [0, 1, 2].map((k) => corners.map((corner) => corner[k]));
+  return { mark: "band", step: true, x: times, low: lows, high: highs };
+}

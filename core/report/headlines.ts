@@ -4,12 +4,12 @@ import type { Solve } from "../jobs/study-keys.ts";
 import type { Outcome } from "../program.ts";
 import type { Performance } from "../results/rows.ts";
 import type { NominalCheck } from "../simulation/flags.ts";
-import { levelOf } from "../simulation/scenario-run.ts";
 import { TRIAL } from "../simulation/looks.ts";
+import { levelOf } from "../simulation/scenario-run.ts";
 import type { SimulationOutcome } from "../simulation/simulation.ts";
 import { targetOf } from "../simulation/solve.ts";
 import { formatLevel, formatNumber, formatPercent, formatValue, plural } from "../text.ts";
-import { scenarioName } from "./study-figures.ts";
+import { scenarioName } from "./study/figures.ts";
 
 export interface Headline {
   label: string;
@@ -72,7 +72,7 @@ export function missesOf(checks: NominalCheck[]): NominalCheck[] {
 }
 
 /** Where in a study a figure is. `term` may be left out. */
-function placeOf(row: Performance, varied: object, term: string | null): string {
+export function placeOf(row: Performance, varied: object, term: string | null): string {
   const time = row.at !== null && `at ${formatValue(row.at)}`;
   return [term, scenarioName(row, Object.keys(varied)), time].filter(Boolean).join(", ");
 }

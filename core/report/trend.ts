@@ -3,7 +3,7 @@ import type { Turnover } from "../jobs/extracts/drift.ts";
 import type { Figure, Layer } from "../results/figure.ts";
 import { listOf, plural } from "../text.ts";
 import { type Html, markup } from "./html.ts";
-import { drawPanels } from "./plot.ts";
+import { drawPanels } from "./plots/plot.ts";
 import type { TrendPoint } from "./trend-points.ts";
 
 const DAY_MS = 86_400_000;

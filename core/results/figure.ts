@@ -9,6 +9,8 @@ export interface Axis {
   percent?: boolean;
   /** Names for the positions 0, 1, …; on the y axis the first is at the top. */
   categories?: string[];
+  /** Text for each category, on the far side of a wide plot. */
+  notes?: string[];
 }
 
 type Points = { x: number[]; y: number[] };
@@ -23,12 +25,12 @@ export type Layer = {
   /** From an earlier run: drawn in grey, and left out of the legend. */
   earlier?: boolean;
 } & (
-  | ({ mark: "line"; step?: boolean } & Points)
+  | ({ mark: "line"; step?: boolean; thin?: boolean } & Points)
   | { mark: "band"; step?: boolean; solid?: boolean; x: number[]; low: number[]; high: number[] }
   /** With `size` the dots are faint data, in proportion to it; without, solid estimates. */
   | ({ mark: "dots"; size?: number[] } & Points)
   | ({ mark: "boxes"; solid?: boolean } & Spans)
-  | ({ mark: "segments" } & Spans)
+  | ({ mark: "segments"; thin?: boolean } & Spans)
   | ({ mark: "heat"; value: number[]; label: string } & Spans)
   /** A reference line across the plot. */
   | { mark: "rule"; x?: number; y?: number }
@@ -46,6 +48,19 @@ export interface Margins {
   y: Margin;
 }
 
+/** Counts under the axis of time, a row for each group. */
+export interface AtRisk {
+  times: number[];
+  rows: { name: string; counts: number[] }[];
+}
+
+/** Under a nested-loop plot: which of a parameter's levels the scenario at 0, 1, … has. */
+export interface Loop {
+  name: string;
+  levels: string[];
+  codes: number[];
+}
+
 export interface Figure {
   title?: string;
   caption: string;
@@ -53,6 +68,8 @@ export interface Figure {
   y: Axis;
   layers: Layer[];
   margins?: Margins;
+  atRisk?: AtRisk;
+  loops?: Loop[];
 }
 
 /** Small figures that share a title, a legend and a caption. */

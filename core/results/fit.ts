@@ -1,6 +1,7 @@
 // What a method hands back: its findings in one sample, and how they are presented.
 import type { Figure } from "./figure.ts";
 import { type Diagnostics, type Estimate, type Finding, orNull } from "./rows.ts";
+import type { Words } from "./words.ts";
 
 /** What a method finds in one sample. */
 export interface Fit<Detail = unknown> {
@@ -21,6 +22,8 @@ export interface GroupFit<Detail = unknown> {
   estimates: Estimate[];
   diagnostics: Diagnostics;
   detail: Detail;
+  /** For sentences and plots in the user's own words. */
+  words?: Words;
 }
 
 export interface Presentation {

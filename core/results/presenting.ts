@@ -1,8 +1,9 @@
 // Sentences and figures that many methods share.
-import { formatLevel, formatNumber, formatPercent, formatValue } from "../text.ts";
+import { formatLevel, formatNumber, formatPercent } from "../text.ts";
 import type { Figure, Layer } from "./figure.ts";
 import type { GroupFit, Presentation } from "./fit.ts";
 import type { Estimate, Finding } from "./rows.ts";
+import { type Words, inUnit, seriesName, timeName } from "./words.ts";
 
 export const CURVE_LABELS: Record<string, string> = {
   cdf: "Share with the event",
@@ -73,18 +74,91 @@ export function limitsText(
     : ` (${formatLevel(level)} interval ${format(row.lower)} to ${format(row.upper)})`;
 }
 
+/** "2.1 (1.2 to 3.4)". */
+export function withLimits(
+  { estimate, lower, upper }: Pick<Estimate, "estimate" | "lower" | "upper">,
+  format: (value: number | null) => string = formatNumber,
+): string {
+  const limits = lower === null && upper === null ? "" : ` (${format(lower)} to ${format(upper)})`;
+  return format(estimate) + limits;
+}
+
 export function pText({ p, mcse }: Pick<Estimate, "p" | "mcse">): string {
   return p === null
     ? "no p-value"
     : `p = ${formatNumber(p, 2)}${mcse ? `, Monte Carlo error ${formatNumber(mcse, 1)}` : ""}`;
 }
 
-/** Describes a `cdf` or `survival` curve at the point where it comes nearest to a half. */
-export function curveSentence(rows: Estimate[], level: number): string {
+const MOST_SPOKEN = 3;
+const FEWEST_JOINED = 4;
+
+/**
+ * Describes a `cdf` or `survival` curve: at each time if a few were asked for, and else at the point
+ * where it comes nearest to a half.
+ */
+export function curveSentence(rows: Estimate[], level: number, words: Words = {}): string {
   const distance = (row: Estimate): number => Math.abs((row.estimate ?? Infinity) - 0.5);
-  const row = rows.reduce((best, each) => (distance(each) < distance(best) ? each : best));
-  const state = row.term === "survival" ? "have not had" : "have had";
-  return `By time ${formatValue(row.at)}, an estimated ${formatPercent(row.estimate)}${limitsText(row, level, formatPercent)} ${state} the event.`;
+  const spoken =
+    rows.length <= MOST_SPOKEN
+      ? rows
+      : [rows.reduce((best, each) => (distance(each) < distance(best) ? each : best))];
+  return spoken
+    .map((row) => {
+      const state = row.term === "survival" ? "have not had" : "have had";
+      return `By ${timeName(words, row.at)}, an estimated ${formatPercent(row.estimate)}${limitsText(row, level, formatPercent)}${row.series === null ? "" : ` of those with ${seriesName(words, row.series)}`} ${state} the event.`;
+    })
+    .join(" ");
+}
+
+/** The first difference in survival and in the restricted mean. `test` says what p is of. */
+export function differenceSentences(fit: GroupFit, level: number, test = ""): string[] {
+  const { words = {} } = fit;
+  const points = (share: number): string => formatNumber(100 * share);
+  const ending = (row: Estimate): string =>
+    ` for ${seriesName(words, row.series!)}${row.p === null ? "" : `; ${test}${pText(row)}`}.`;
+  const [shares, means] = ["survival", "rmst"].map((term) =>
+    rowsOf(fit, `${term}_difference`).filter(({ estimate }) => estimate !== null),
+  );
+  const times = new Set(shares.map(({ at }) => at)).size;
+  // Of a whole curve, its middle says more than its start.
+  const spoken = times > MOST_SPOKEN ? [shares[shares.length >> 1]] : shares.slice(0, MOST_SPOKEN);
+  return [
+    ...spoken.map(
+      (row) =>
+        `At ${timeName(words, row.at)} the share free of the event differs by ${points(row.estimate!)} points${limitsText(row, level, points)}${ending(row)}`,
+    ),
+    ...means
+      .slice(0, MOST_SPOKEN)
+      .map(
+        (row) =>
+          `Up to ${timeName(words, row.at)} the mean time free of the event differs by ${inUnit(words, formatNumber(row.estimate))}${limitsText(row, level)}${ending(row)}`,
+      ),
+  ];
+}
+
+/** The mean or restricted mean, for the first few profiles. */
+export function meanSentences(fit: GroupFit, level: number, terms = ["rmst"]): string[] {
+  const { words = {} } = fit;
+  return terms
+    .flatMap((term) => rowsOf(fit, term))
+    .slice(0, MOST_SPOKEN)
+    .map(
+      (row) =>
+        `The mean time free of the event${row.at === null ? "" : ` up to ${timeName(words, row.at)}`}${row.series === null ? "" : ` for ${seriesName(words, row.series)}`} is ${inUnit(words, formatNumber(row.estimate))}${limitsText(row, level)}.`,
+    );
+}
+
+function pointLayers(
+  series: string | undefined,
+  x: number[],
+  y: number[],
+  low: number[],
+  high: number[],
+): Layer[] {
+  return [
+    { mark: "segments", series, x, x2: x, y: low, y2: high },
+    { mark: "dots", series, x, y },
+  ];
 }
 
 /** A line for each group and series of a term, with a band where it has limits. */
@@ -99,6 +173,9 @@ export function curveLayers(fits: GroupFit[], term: string, step = false): Layer
         own.map((row) => row[key] ?? NaN);
       const series = [fit.group, name].filter((part) => part !== null).join(", ") || undefined;
       const line: Layer = { mark: "line", series, step, x: column("at"), y: column("estimate") };
+      // A line through a few times would claim to know the curve between them.
+      if (own.length < FEWEST_JOINED)
+        return pointLayers(series, line.x, line.y, column("lower"), column("upper"));
       if (own.every((row) => row.lower === null)) return [line];
       return [
         { mark: "band", series, step, x: line.x, low: column("lower"), high: column("upper") },
@@ -121,7 +198,7 @@ export function presentCurve(
   const mainRows = (fit: GroupFit): Estimate[] =>
     rowsOf(fit, curve).filter((row) => row.series === null);
   return {
-    headline: perGroup(fits, (fit) => curveSentence(mainRows(fit), level)),
+    headline: perGroup(fits, (fit) => curveSentence(mainRows(fit), level, fit.words)),
     figures: [curveFigure(curve, curveLayers(fits, curve, step), caption)],
   };
 }

@@ -1,9 +1,15 @@
 import type { Outcome } from "../../core/program.ts";
-import type { EarlierRun } from "../../core/report/changes.ts";
+import type { EarlierRun } from "../../core/report/analysis/changes.ts";
 import { headlines } from "../../core/report/headlines.ts";
-import { summaryTable, toCsv, toJson, toJsonBytes, toParquet } from "../../core/report/summary.ts";
+import {
+  fromJson,
+  summaryTable,
+  toCsv,
+  toJson,
+  toJsonBytes,
+  toParquet,
+} from "../../core/report/summary.ts";
 import type { TrendPoint } from "../../core/report/trend-points.ts";
-import { ESTIMATE_COLUMNS } from "../../core/results/rows.ts";
 import { PROFILE, keys } from "../../events/keys.ts";
 import type { Manifest } from "../../events/records.ts";
 import { conclude, entryOf } from "./schedules/history.ts";
@@ -21,11 +27,7 @@ async function earlierRun(
   const stored =
     previous && (await unlessUnreadable(store.get(keys.result({ name, run: previous }, BASELINE))));
   if (!stored) return undefined;
-  const revive = (key: string, value: unknown): unknown =>
-    ESTIMATE_COLUMNS[key] === "number" && typeof value === "string"
-      ? Number(value.replace("Inf", "Infinity"))
-      : value;
-  return JSON.parse(new TextDecoder().decode(stored.bytes), revive) as EarlierRun;
+  return fromJson<EarlierRun>(new TextDecoder().decode(stored.bytes));
 }
 
 /** The files of a result, one at a time: a wide study's have hundreds of megabytes. */
@@ -37,7 +39,13 @@ export async function* resultFiles(
 ): AsyncGenerator<[name: string, body: string | Uint8Array]> {
   const { renderReport } = await import("../../core/report/report.ts");
   const { columns, rows } = summaryTable(outcome);
-  yield ["report.html", renderReport(manifest, outcome, earlier, trend)];
+  const report = renderReport(manifest, outcome, earlier, trend);
+  yield ["report.html", report];
+  if (manifest.job.export)
+    yield* (await import("../../core/report/export/export.ts")).exportReport(
+      report,
+      manifest.job.export,
+    );
   yield ["summary.parquet", await toParquet(columns, rows)];
   yield ["summary.csv", toCsv(Object.keys(columns), rows)];
   yield ["summary.json", toJsonBytes(outcome.result)];

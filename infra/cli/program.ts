@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { build } from "../../core/version.ts";
 import type { CleanFlags } from "./clean.ts";
+import type { ExportFlags } from "./export.ts";
 import type { FetchFlags } from "./fetch.ts";
 import type { FitFlags } from "./fit.ts";
 import type { GenerateFlags } from "./generate.ts";
@@ -196,6 +197,21 @@ export function createProgram(): Command {
     );
 
   program
+    .command("export")
+    .description("write a run's tables or figures for a paper")
+    .argument("<run>", "the folder that holds its report.html")
+    .addOption(
+      new Option("--format <format>", "tables: the first three; figures: the others")
+        .choices(["docx", "latex", "markdown", "svg", "png", "pdf"])
+        .makeOptionMandatory(),
+    )
+    .option("--out <path>", "a folder, or a file with the format's ending (default: here)")
+    .option("--width <mm>", "of figures: 85 for one column (default: 180)", wholeNumber(40, 400))
+    .action(async (folder: string, flags: ExportFlags) =>
+      (await import("./export.ts")).exportRun(folder, flags),
+    );
+
+  program
     .command("fetch")
     .description("download a finished run, or give a signed link to its report")
     .argument("<name>", "the run's job or data file, as `status` lists it")
@@ -316,6 +332,7 @@ export function createProgram(): Command {
     .option("--data <folder>", "where the data sets are that are not shipped")
     .option("--bucket <bucket>", "keep the runs here, to reuse them (default: keep nothing)")
     .addOption(workers())
+    .option("--report <file>", "also write a report, as one HTML page")
     .addOption(new Option("--tally", "print only the table of tallies").conflicts("json"))
     .addOption(json())
     .action(async (study: string | undefined, flags: ReproduceFlags) =>

@@ -14,7 +14,7 @@ import { formatNumber } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
 import { dataOf } from "../../functions/shared/inbox.ts";
-import { packageFile, readFiles } from "../files.ts";
+import { packageFile, readFiles, writeUserFile } from "../files.ts";
 import { isStudy, listStudies, loadStudy } from "../studies.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
 import { printGrid, printWarnings, printable } from "./print.ts";
@@ -26,6 +26,7 @@ export interface ReproduceFlags extends Omit<EngineFlags, "bucket"> {
   data?: string;
   json?: boolean;
   tally?: boolean;
+  report?: string;
 }
 
 export async function reproduce(wanted: string | undefined, flags: ReproduceFlags): Promise<void> {
@@ -77,13 +78,17 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
     if (flags.bucket === undefined) await rm(bucket, { recursive: true, force: true });
   }
 
+  const scales = Object.fromEntries(
+    studies.map(({ name, study }) => [name, flags.scale ?? study.scale]),
+  );
+  if (flags.report !== undefined) {
+    const { renderReproduction } = await import("../../core/report/reproduction.ts");
+    await writeUserFile(flags.report, renderReproduction(compared, talliesOf(compared, scales)));
+  }
   if (flags.json) return void process.stdout.write(toJson({ cells: compared }));
   if (!flags.tally)
     for (const [study, cells] of groupBy(compared, (cell) => cell.study)) printCells(study, cells);
-  printTallies(
-    compared,
-    Object.fromEntries(studies.map(({ name, study }) => [name, flags.scale ?? study.scale])),
-  );
+  printTallies(compared, scales);
 }
 
 async function foldersOf(wanted: string | undefined, root: string): Promise<string[]> {

@@ -17,6 +17,9 @@ const CONTENT_TYPES: Record<string, string> = {
   html: "text/html; charset=utf-8",
   csv: "text/csv; charset=utf-8",
   json: "application/json",
+  svg: "image/svg+xml",
+  png: "image/png",
+  pdf: "application/pdf",
 };
 
 /** Another writer was first, is writing now, or has removed the version that was expected. */

@@ -21,6 +21,8 @@ async function compiled(entryPoints, root) {
     bundle: true,
     format: "esm",
     platform: "node",
+    // The exports' libraries are slow to compile, and change no number or report.
+    external: ["docx", "pdfkit", "svg-to-pdfkit", "@resvg/resvg-wasm", "*/assets.generated.ts"],
     minify: true,
     legalComments: "none",
   });

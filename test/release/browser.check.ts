@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
@@ -54,6 +55,9 @@ async function expectSound(file) {
     expect(await page.evaluate(clippedLabels), `labels clipped at ${width}`).toEqual([]);
   }
   expect(await page.innerText("main")).not.toMatch(/NaN|undefined|\[object/);
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate("axe.run({ preload: false })");
+  expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
   expect(faults).toEqual([]);
   await page.close();
 }

@@ -56,14 +56,17 @@ export function checkLayers(
     const curves = representatives(rows, weight, sample.strata).map(cdfOf);
     const y = times.map((time) => sum(curves.map((cdf) => cdf(time))) / curves.length);
     return [
-      ...npmleLayers({ ...sample, left, right, weight }, last, series),
-      { mark: "dots", series, x: times, y },
+      ...npmleLayers({ ...sample, left, right, weight }, last, series).map((layer) => ({
+        ...layer,
+        thin: true,
+      })),
+      { mark: "line", series, x: times, y },
     ];
   });
 }
 
 export function checkFigures(fits: GroupFit<{ check: Layer[] }>[], assumption: string): Figure[] {
-  const caption = `A check of ${assumption}. Lines are nonparametric estimates within groups of subjects, and dots the model's average for the same subjects. Where the model holds, the dots follow their line.`;
+  const caption = `A check of ${assumption}. Thin lines and boxes are nonparametric estimates within groups of subjects, and thick lines the model's average for the same subjects. Where the model holds, the two run together.`;
   return fits
     .filter(({ detail }) => detail.check.length > 0)
     .map(({ group, detail }) => ({

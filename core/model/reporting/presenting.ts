@@ -1,4 +1,5 @@
 // What a regression shows: a sentence and a forest plot, made from its coefficient rows, and its curves.
+import { groupBy } from "../../collections.ts";
 import { exp } from "../../numeric/math.ts";
 import type { Figure, Layer } from "../../results/figure.ts";
 import type { GroupFit, Presentation } from "../../results/fit.ts";
@@ -6,19 +7,24 @@ import {
   curveFigure,
   curveLayers,
   curveSentence,
+  differenceSentences,
   limitsText,
+  meanSentences,
   pText,
   perGroup,
   rowsOf,
+  withLimits,
 } from "../../results/presenting.ts";
 import type { Estimate, Finding } from "../../results/rows.ts";
-import { formatLevel, formatNumber, plural } from "../../text.ts";
+import { columnName, effectName, seriesName } from "../../results/words.ts";
+import { capitalised, formatLevel, formatNumber, plural } from "../../text.ts";
 import { type Ratio, ratioSeries } from "../inference/coefficients.ts";
 import type { CohortOptions } from "../options.ts";
 import { checkFigures } from "./model-check.ts";
 
 const MOST_SPOKEN = 3;
 const MOST_DRAWN = 40;
+const MOST_TOGETHER = 3;
 export const MOST_CURVES = 8;
 export const NO_MAXIMUM = "The fit did not reach a maximum; see the warnings.";
 
@@ -57,12 +63,26 @@ export function predictionFigures(
   curve: string,
   caption = "Predicted curves; other covariates are at their means or reference levels.",
 ): Figure[] {
-  return fits
-    .filter(({ detail }) => detail.curves.length > 0)
-    .map(({ group, detail }) => ({
-      ...curveFigure(curve, detail.curves, caption),
-      title: group ?? undefined,
+  return fits.flatMap(({ group, detail: { curves }, words = {} }) => {
+    const count = new Set(curves.map(({ series }) => series)).size;
+    const cut = count >= MOST_CURVES ? ` At most ${MOST_CURVES} curves are drawn.` : "";
+    const parts = groupBy(curves, ({ series = "" }) =>
+      series.slice(0, Math.max(0, series.lastIndexOf(", "))),
+    );
+    if (count <= MOST_TOGETHER || 2 * parts.length > count || parts.some(([name]) => name === ""))
+      return count === 0
+        ? []
+        : { ...curveFigure(curve, curves, caption + cut), title: group ?? undefined };
+    // Many curves that fall into strata get a plot for each.
+    return parts.map(([name, layers]) => ({
+      ...curveFigure(
+        curve,
+        layers.map((layer) => ({ ...layer, series: layer.series!.slice(name.length + 2) })),
+        caption + cut,
+      ),
+      title: [group, seriesName(words, name)].filter(Boolean).join(", "),
     }));
+  });
 }
 
 /** `caption` is that of the curves, `assumption` what the check is of, and `sentence` the headline where there are no covariates. */
@@ -81,7 +101,7 @@ export function presentRegression(
     ratio,
     caption,
     assumption,
-    sentence = (fit) => curveSentence(rowsOf(fit, curve), level),
+    sentence = (fit) => curveSentence(rowsOf(fit, curve), level, fit.words),
   }: { ratio: Ratio; caption: string; assumption: string; sentence?: (fit: GroupFit) => string },
 ): Presentation {
   const curves = standardise
@@ -89,13 +109,15 @@ export function presentRegression(
         curveFigure(
           curve,
           curveLayers(fits, curve),
-          `Curves averaged over the sample, with ${standardise} set to each level.`,
+          `Curves averaged over the sample, with ${columnName(fits[0].words ?? {}, standardise)} set to each level.`,
         ),
       ]
     : predictionFigures(fits, curve, caption);
   if (fits[0].detail.names.length === 0) {
     const headline = perGroup(fits, (fit) =>
-      fit.diagnostics.converged ? sentence(fit) : NO_MAXIMUM,
+      fit.diagnostics.converged
+        ? [...meanSentences(fit, level), sentence(fit)].join(" ")
+        : NO_MAXIMUM,
     );
     return { headline, figures: curves };
   }
@@ -106,7 +128,17 @@ export function presentRegression(
     ? [{ ...forestFigure(fits, { level, ratio, isSeries: isSubgroup }), title: "Subgroups" }]
     : [];
   return {
-    headline: effectsHeadline(fits, style),
+    headline: perGroup(fits, (fit) => {
+      const effects = effectsHeadline([{ ...fit, group: null }], style);
+      if (!fit.diagnostics.converged) return effects;
+      // What the job asked for by name comes before the coefficients.
+      const asked = standardise ? differenceSentences(fit, level) : meanSentences(fit, level);
+      const interactions = rowsOf(fit, "interaction").map(
+        (row) =>
+          `Test that the effect differs by ${columnName(fit.words ?? {}, row.series!)}: ${pText(row)}.`,
+      );
+      return [...asked, effects, ...interactions].join(" ");
+    }),
     figures: [
       forestFigure(fits, style),
       ...bySubgroup,
@@ -124,7 +156,7 @@ export function effectsHeadline(fits: RegressionFit[], style: EffectStyle): stri
       .slice(0, MOST_SPOKEN)
       .map(
         (row) =>
-          `The ${nounOf(style)} for ${ratioSeries(row)} is ${formatNumber(row.estimate)}${limitsText(row, style.level)}${row.p === null ? "" : `, ${pText(row)}`}.`,
+          `The ${nounOf(style)} for ${effectName(fit.words ?? {}, row.term, row.series)} is ${formatNumber(row.estimate)}${limitsText(row, style.level)}${row.p === null ? "" : `, ${pText(row)}`}.`,
       );
     if (rows.length > MOST_SPOKEN)
       sentences.push(`The table has ${plural(rows.length - MOST_SPOKEN, "more coefficient")}.`);
@@ -151,10 +183,20 @@ export function forestFigure(fits: RegressionFit[], style: EffectStyle): Figure 
     ];
   });
   const noun = nounOf(style);
+  const firsts = categories.map((name) => effects.flat().find((row) => ratioSeries(row) === name)!);
+  const { words = {} } = fits[0];
+  // One effect in several subgroups or periods is named once.
+  const shared =
+    firsts.length > 1 &&
+    firsts.every(({ term, series }) => term === firsts[0].term && series !== null);
+  const names = firsts.map(({ term, series }) =>
+    shared ? seriesName(words, series!) : effectName(words, term, series),
+  );
+  const notes = fits.length === 1 ? firsts.map((row) => withLimits(row)) : undefined;
   return {
-    caption: `Each ${noun} with its ${formatLevel(style.level)} interval: per unit of a number, or against the reference level. The dashed line marks no effect.`,
-    x: { label: noun[0].toUpperCase() + noun.slice(1), log: style.ratio !== undefined },
-    y: { label: "", categories },
+    caption: `Each ${noun}${shared ? ` for ${effectName(words, firsts[0].term)},` : ""} with its ${formatLevel(style.level)} interval: per unit of a number, or against the reference level. The dashed line marks no effect.`,
+    x: { label: capitalised(noun), log: style.ratio !== undefined },
+    y: { label: "", categories: names, notes },
     layers: [{ mark: "rule", x: style.ratio ? 1 : 0 }, ...layers],
   };
 }

@@ -76,7 +76,7 @@ test("the report has the variable labels, unless the job has its own", async () 
     const [status] = await bucket.drop("job.json", { ...job, methods: ["npmle"] });
     return bucket.result(status, "report.html");
   };
-  expect(await report()).toMatch(/Months from entry[^<]*<\/text>.*time \(Months from entry\)/s);
+  expect(await report()).toMatch(/time \(Months from entry\).*Months from entry[^<]*<\/text>/s);
   const own = await report({ time: "Years <b>" });
   expect(own).toMatch(/Years &lt;b&gt;[^<]*<\/text>/);
   expect(own).not.toContain("Months from entry");

@@ -22,8 +22,8 @@ import { accuracyOptions } from "../../../options/accuracy.ts";
 import { alternative, at, given, level, rmst } from "../../../options/common.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { GroupFit } from "../../../results/fit.ts";
-import { curveFigure, limitsText, pText, perGroup, rowsOf } from "../../../results/presenting.ts";
-import { formatNumber, formatValue, listOf } from "../../../text.ts";
+import { curveFigure, differenceSentences, perGroup } from "../../../results/presenting.ts";
+import { formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { type Quantity, contrastsOf, rowOf, sidesOf, standardError } from "./contrasts.ts";
 
@@ -154,15 +154,6 @@ export const difference = defineMethod({
 });
 
 function sentences(fit: GroupFit, { level, margin }: z.output<typeof options>): string {
-  const points = (share: number): string => formatNumber(100 * share);
   const test = margin === undefined ? "" : `against the margin ${margin}, `;
-  const [shares, means] = ["survival", "rmst"].map((term) => rowsOf(fit, `${term}_difference`)[0]);
-  return [
-    shares &&
-      `At time ${formatValue(shares.at)} the share free of the event differs by ${points(shares.estimate!)} points${limitsText(shares, level, points)} for ${shares.series}; ${test}${pText(shares)}.`,
-    means &&
-      `Up to time ${formatValue(means.at)} the mean time free of the event differs by ${formatNumber(means.estimate)}${limitsText(means, level)} for ${means.series}; ${test}${pText(means)}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+  return differenceSentences(fit, level, test).join(" ");
 }

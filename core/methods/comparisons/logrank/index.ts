@@ -44,10 +44,16 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
   read(input, options) {
     const intervals = readCurveSample(input);
     const groups = readGroups(input);
-    const strata = input.has(STRATUM)
-      ? rowsByLevel(input.factor(STRATUM))
-      : [Array.from(groups.codes.keys())];
-    const sample = { ...intervals, groups, strata, doses: readDoses(input, groups, options) };
+    const stratum = input.has(STRATUM) ? input.factor(STRATUM) : undefined;
+    const strata = stratum ? rowsByLevel(stratum) : [Array.from(groups.codes.keys())];
+    const strataNames = stratum?.levels.map((level) => `${input.columnOf(STRATUM)}=${level}`);
+    const sample = {
+      ...intervals,
+      groups,
+      strata,
+      strataNames,
+      doses: readDoses(input, groups, options),
+    };
     checkStrata(input, sample);
     checkRoute(input, sample, options);
     checkVariant(input, sample, options);

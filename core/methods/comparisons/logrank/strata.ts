@@ -41,6 +41,7 @@ export interface LogrankSample extends CurveSample {
   doses?: number[];
   /** The rows of each stratum. */
   strata: number[][];
+  strataNames?: string[];
 }
 
 /** Subjects who enter late, or stand for others, are not exchangeable. */

@@ -21,6 +21,7 @@ import {
   quantileRange,
   stepCdf,
   stepLayers,
+  steppedBand,
 } from "../../../npmle/step-cdf.ts";
 import { finiteRange, sum } from "../../../numeric/vectors.ts";
 import { accuracyOptions } from "../../../options/accuracy.ts";
@@ -38,10 +39,19 @@ import {
 import { choiceOf } from "../../../options/schema.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { GroupFit } from "../../../results/fit.ts";
-import { asCurve, curveFigure, limitsText, perGroup, rowsOf } from "../../../results/presenting.ts";
+import {
+  asCurve,
+  curveFigure,
+  curveSentence,
+  limitsText,
+  meanSentences,
+  perGroup,
+  rowsOf,
+} from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
+import { inUnit } from "../../../results/words.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
-import { formatLevel, formatNumber, formatValue, listOf } from "../../../text.ts";
+import { formatLevel, formatNumber, formatTime, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { cohortLimits } from "./cohort-limits.ts";
 import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, innerTimes } from "./limits.ts";
@@ -214,10 +224,7 @@ export const npmle = defineMethod({
         : ` for those free of the event at ${formatValue(options.given)}`;
     const caption = `The nonparametric estimate${among}${limits}. Inside a shaded box the data do not say where the curve runs.`;
     return {
-      headline: perGroup(
-        fits,
-        (fit) => quantileSentence(fit, options.level) + meanSentences(fit, options),
-      ),
+      headline: perGroup(fits, (fit) => sentences(fit, options)),
       figures: [curveFigure(options.curve, layers, caption)],
     };
   },
@@ -291,18 +298,20 @@ function limitLayers(fit: GroupFit<Detail>, term: string, chosen: boolean): Laye
   const everyStep = !chosen && rows.length === points.length;
   if (rows.length < (everyStep ? 3 : 10))
     return [{ mark: "segments", series, x, x2: x, y: low, y2: high }];
-  const { from, to } = fit.detail.fitted;
-  const step = everyStep && to.every((time, k) => time === from[k] || time === Infinity);
-  return [{ mark: "band", series, step, x, low, high }];
+  return [{ series, ...steppedBand(fit.detail.fitted, x, low, high) }];
 }
 
-function meanSentences(fit: GroupFit, { given, level }: Options): string {
-  const means = [...rowsOf(fit, "mean"), ...rowsOf(fit, "rmst")].map(
-    (row) =>
-      ` The mean time free of the event${row.at === null ? "" : ` up to ${formatValue(row.at)}`} is ${formatNumber(row.estimate)}${limitsText(row, level)}.`,
-  );
-  const among = ` This is of those who are free of the event at ${formatValue(given ?? 0)}.`;
-  return means.join("") + (given === undefined ? "" : among);
+/** What the job asked for by name comes first. */
+function sentences(fit: GroupFit, { at, curve, given, level }: Options): string {
+  const { words = {} } = fit;
+  return [
+    at !== undefined && curveSentence(rowsOf(fit, curve), level, words),
+    ...meanSentences(fit, level, ["mean", "rmst"]),
+    quantileSentence(fit, level),
+    given !== undefined && `This is of those who are free of the event at ${formatValue(given)}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function quantileSentence(fit: GroupFit, level: number): string {
@@ -310,10 +319,11 @@ function quantileSentence(fit: GroupFit, level: number): string {
   const row = rows.find(({ at }) => at === 0.5) ?? rows.at(0);
   if (!row) return `The estimate has ${rowsOf(fit, "mass").length} support intervals.`;
   const subject = `The estimated ${row.at === 0.5 ? "median" : `${row.at} quantile of the`} event time`;
-  const limits = limitsText(row, level, formatValue);
+  const limits = limitsText(row, level, formatTime);
+  const time = (value: number | null): string => inUnit(fit.words ?? {}, formatTime(value));
   if (row.to === Infinity)
-    return `${subject} is not reached: it lies beyond ${formatValue(row.from)}${limits}.`;
+    return `${subject} is not reached: it lies beyond ${time(row.from)}${limits}.`;
   return row.from === row.to
-    ? `${subject} is ${formatValue(row.to)}${limits}.`
-    : `${subject} lies between ${formatValue(row.from)} and ${formatValue(row.to)}${limits}.`;
+    ? `${subject} is ${time(row.to)}${limits}.`
+    : `${subject} lies between ${formatTime(row.from)} and ${time(row.to)}${limits}.`;
 }

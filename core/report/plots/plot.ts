@@ -1,10 +1,11 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
-import { clamp } from "../numeric/math.ts";
-import { finiteRange } from "../numeric/vectors.ts";
-import type { Axis, Figure, Layer, Panels } from "../results/figure.ts";
-import { formatNumber, formatValue } from "../text.ts";
-import { Html, markup } from "./html.ts";
+import { clamp } from "../../numeric/math.ts";
+import { finiteRange } from "../../numeric/vectors.ts";
+import type { Axis, Figure, Layer, Panels } from "../../results/figure.ts";
+import { formatNumber, formatValue } from "../../text.ts";
+import { Html, markup } from "../html.ts";
+import { beneathMark, roomBeneath } from "./beneath.ts";
 import { MARGIN_ROOM, marginsMark } from "./margins.ts";
 
 // Okabe and Ito's colours, which colour-blind readers can tell apart; the dashes do so in black and
@@ -20,14 +21,23 @@ const COLOURS = [
   "#8c6d31",
 ];
 const DASHES = ["", "7 4", "2 3", "9 3 2 3", "12 4", "4 4", "1 4"];
+/** Each marker, and its outline in a legend. */
+const SYMBOLS = [
+  ["circle", "M10 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0"],
+  ["triangle", "M14 1l5 9h-10z"],
+  ["square", "M10 2h8v8h-8z"],
+  ["diamond", "M14 0l4 6l-4 6l-4-6z"],
+  ["cross", "M12.5 1h3v3.5h3.5v3h-3.5v3.5h-3v-3.5h-3.5v-3h3.5z"],
+] as const;
 const EARLIER = "#aab2bb";
-const HEAT = ["#f7fbff", "#08306b"];
+export const HEAT = ["#f7fbff", "#08306b"];
 const MOST_PANELS = 51;
 const MOST_POINTS = 1500;
 
 interface Pen {
   colour: string;
   dash: string;
+  symbol: (typeof SYMBOLS)[number];
 }
 
 /** A pen for each series, and the legend that says which is which. */
@@ -38,6 +48,7 @@ function legendOf(layers: Layer[]): { penOf: (series?: string) => Pen; legend: H
     return {
       colour: COLOURS[index % COLOURS.length] ?? "#666666",
       dash: DASHES[index % DASHES.length] ?? "",
+      symbol: SYMBOLS[index % SYMBOLS.length] ?? SYMBOLS[0],
     };
   };
   const keys = names.map(
@@ -72,14 +83,14 @@ ${fullWidth(figure, penOf)}
 export function drawPanels({ title, caption, panels }: Panels): Html {
   const shown = panels.slice(0, MOST_PANELS);
   const { penOf, legend } = legendOf(shown.flatMap(({ layers }) => layers));
-  const small = shown.length > 1 && !shown[0].y.categories;
+  const small = shown.length > 1 && !shown[0].y.categories && !shown[0].loops;
   const columns = shown.length === 2 || shown.length === 4 ? 2 : 3;
   const drawn = shown.map((panel) => {
     const figure = { ...panel, caption: [title, panel.title].join(" ") };
     const plot = small
       ? drawing(figure, penOf, columns === 2 ? 370 : 250)
       : fullWidth(figure, penOf);
-    return markup`<div>${panel.title && markup`<h4>${panel.title}</h4>`}${plot}</div>`;
+    return markup`<div>${panel.title && markup`<b>${panel.title}</b>`}${plot}</div>`;
   });
   const cut =
     panels.length > shown.length && ` The first ${shown.length} of ${panels.length} panels.`;
@@ -88,34 +99,40 @@ ${small ? markup`<div class="panels of-${columns}">${drawn}</div>` : drawn}
 <figcaption>${caption}${cut}</figcaption></figure>`;
 }
 
-function swatch(layers: Layer[], { colour, dash }: Pen): Html {
+function swatch(layers: Layer[], { colour, dash, symbol }: Pen): Html {
   const has = (mark: Layer["mark"]): boolean => layers.some((layer) => layer.mark === mark);
-  const shape = has("line")
-    ? markup`<path d="M0 6H28" stroke="${colour}" stroke-width="2" stroke-dasharray="${dash}"/>`
-    : has("dots")
-      ? markup`<circle cx="14" cy="6" r="4" fill="${colour}"/>`
+  const marked = layers.some((layer) => layer.mark === "dots" && !(layer.size && has("line")));
+  const shape =
+    has("line") || marked
+      ? [
+          has("line") &&
+            markup`<path d="M0 6H28" stroke="${colour}" stroke-width="2" stroke-dasharray="${dash || "none"}"/>`,
+          marked && markup`<path d="${symbol[1]}" fill="${colour}"/>`,
+        ]
       : markup`<rect x="6" width="16" height="12" fill="${colour}" opacity="0.7"/>`;
   return markup`<svg width="28" height="12" aria-hidden="true">${shape}</svg>`;
 }
 
-function drawing(
-  { x, y, layers, caption, margins }: Figure,
-  penOf: (series?: string) => Pen,
-  width: number,
-): Html {
+function drawing(figure: Figure, penOf: (series?: string) => Pen, width: number): Html {
+  const { x, y, layers, caption, margins, atRisk, loops } = figure;
+  const beneath = roomBeneath(figure);
+  const notes = width > 500 ? y.notes : undefined;
   const longest = Math.max(0, ...(y.categories ?? []).map((name) => name.length));
-  const marginLeft = y.categories ? Math.min(24 + 8 * longest, 0.45 * width) : 64;
+  const marginLeft = y.categories ? Math.min(24 + 8 * longest, (notes ? 0.36 : 0.45) * width) : 64;
   const room = margins ? MARGIN_ROOM : 0;
+  const [first, last] = atRisk
+    ? finiteRange(x.include ?? [], ...layers.map((layer) => (layer.mark === "rule" ? [] : layer.x)))
+    : [];
   const svg = Plot.plot({
     document: parseHTML("<html></html>").document,
     width,
     height: y.categories
       ? 80 + rowHeight(layers, y.categories.length) * y.categories.length
-      : Math.round(170 + (margins ? 0.5 : 0.25) * width),
+      : Math.round(170 + (margins ? 0.5 : 0.25) * width) + beneath,
     marginLeft,
-    marginRight: 22 + room,
-    marginTop: 30 + room,
-    marginBottom: 46,
+    marginRight: notes ? 20 + 7.5 * Math.max(0, ...notes.map((note) => note.length)) : 22 + room,
+    marginTop: (y.label ? 30 : 10) + room,
+    marginBottom: 46 + beneath,
     ariaLabel: caption,
     style: { fontSize: "13px", fontFamily: "inherit" },
     x: scale(x),
@@ -126,32 +143,47 @@ function drawing(
       ...(y.categories ? [] : [Plot.gridY({ ticks: 5 })]),
       Plot.axisX({
         ...ticks(x, width > 500 ? 8 : width > 300 ? 4 : 3),
+        ...(atRisk && { ticks: atRisk.times.filter((time) => time >= first! && time <= last!) }),
+        ...(loops && { ticks: [] }),
         labelAnchor: "center",
-        labelOffset: 40,
+        labelOffset: loops ? 24 : 40,
       }),
       Plot.axisY({
         ...ticks(y, 5),
         // At the top it would seem to name the strip there.
         labelAnchor: margins ? "center" : "top",
         lineWidth: (marginLeft - 12) / 15.5,
-        textOverflow: y.categories && "ellipsis",
+        // A name may take two lines.
+        textOverflow: y.categories && 8 * longest > 1.8 * marginLeft ? "ellipsis" : undefined,
       }),
+      notes &&
+        Plot.axisY({
+          anchor: "right",
+          ticks: [...notes.keys()],
+          tickFormat: (index: number) => notes[index],
+          tickSize: 0,
+          label: null,
+        }),
       Plot.ruleX(x.include ?? [], { stroke: "none" }),
       Plot.ruleY(y.include ?? [], { stroke: "none" }),
       ...layers.map((layer) =>
         markOf(layer, { ...penOf(layer.series), ...(layer.earlier && { colour: EARLIER }) }),
       ),
       margins && marginsMark(margins, COLOURS[0]),
+      beneath > 0 ? beneathMark(figure) : undefined,
     ],
   });
   svg.setAttribute("role", "img");
+  svg.querySelector("style")?.remove();
+  // The caption speaks for the whole.
+  for (const part of svg.children) part.setAttribute("aria-hidden", "true");
   return new Html(svg.outerHTML);
 }
 
 /** Taller where several estimates stand side by side in one category. */
 function rowHeight(layers: Layer[], rows: number): number {
   const places = new Set(layers.flatMap((layer) => (layer.mark === "dots" ? layer.y : [])));
-  return clamp(Math.round((13 * places.size) / rows), 26, 110);
+  return clamp(Math.round((13 * places.size) / rows), 30, 110);
 }
 
 function scale({ log, categories }: Axis): Plot.ScaleOptions {
@@ -171,7 +203,7 @@ function ticks(
       ticks: [...categories.keys()],
       tickFormat: (index: number) => categories[index],
     };
-  if (log) return { ...labelled, ticks: count, tickFormat: "~g" };
+  if (log) return { ...labelled, ticks: Math.min(count, 5), tickFormat: "~g" };
   const format = (value: number): string =>
     Math.abs(value) >= 1e6 ? value.toExponential().replace("+", "") : formatValue(value);
   return {
@@ -181,7 +213,7 @@ function ticks(
   };
 }
 
-function markOf(layer: Layer, { colour, dash }: Pen): Plot.Markish {
+function markOf(layer: Layer, { colour, dash, symbol }: Pen): Plot.Markish {
   if (layer.mark === "rule") {
     const style = { stroke: "#444444", strokeDasharray: "3 3" };
     return layer.x === undefined ? Plot.ruleY([layer.y], style) : Plot.ruleX([layer.x], style);
@@ -208,19 +240,26 @@ function markOf(layer: Layer, { colour, dash }: Pen): Plot.Markish {
       ...points,
       curve,
       stroke: colour,
-      strokeWidth: 2,
+      strokeWidth: layer.thin ? 1 : 2,
       strokeDasharray: dash || undefined,
     });
   if (layer.mark === "dots")
     return Plot.dot(shown, {
       ...points,
       fill: colour,
+      symbol: symbol[0],
       ...(layer.size ? { r: of(layer.size), fillOpacity: 0.35 } : { r: 3.5 }),
     });
   const spans = { x1: points.x, y1: points.y, x2: of(layer.x2), y2: of(layer.y2) };
   if (layer.mark === "segments")
-    return Plot.link(shown, { ...spans, stroke: colour, strokeWidth: 1.5 });
+    return Plot.link(shown, { ...spans, stroke: colour, strokeWidth: layer.thin ? 0.5 : 1.5 });
   if (layer.mark === "heat")
     return Plot.rect(shown, { ...spans, fill: of(layer.value), shapeRendering: "crispEdges" });
-  return Plot.rect(shown, { ...spans, fill: colour, fillOpacity: layer.solid ? 0.7 : 0.2 });
+  const outline = { stroke: colour, strokeWidth: 0.5, strokeOpacity: 0.6 };
+  return Plot.rect(shown, {
+    ...spans,
+    ...outline,
+    fill: colour,
+    fillOpacity: layer.solid ? 0.7 : 0.2,
+  });
 }

@@ -1,12 +1,14 @@
 // How a repeated analysis differs from its last run.
-import type { AnalysisOutcome, Section } from "../jobs/analysis.ts";
-import type { Figure } from "../results/figure.ts";
-import type { Estimate, Row } from "../results/rows.ts";
-import { formatNumber, formatValue, plural } from "../text.ts";
-import { type Html, markup } from "./html.ts";
-import { drawFigure } from "./plot.ts";
-import { drawTable } from "./tables.ts";
-import { turnoverSentence } from "./trend.ts";
+import type { AnalysisOutcome, Section } from "../../jobs/analysis.ts";
+import type { Figure } from "../../results/figure.ts";
+import { withLimits } from "../../results/presenting.ts";
+import type { Estimate, Row } from "../../results/rows.ts";
+import { formatNumber, formatValue, plural } from "../../text.ts";
+import { gridOf } from "../grid.ts";
+import { type Html, markup } from "../html.ts";
+import { drawFigure } from "../plots/plot.ts";
+import { drawTable } from "../tables.ts";
+import { turnoverSentence } from "../trend.ts";
 
 export interface EarlierRun {
   run: string;
@@ -39,7 +41,7 @@ function methodChanges(section: Section, earlier: AnalysisOutcome, outcome: Anal
     withEarlierCurves(figure, before.figures?.[index]),
   );
   return markup`<p><strong>${label}, before.</strong> ${before.headline}</p><p><strong>${label}, now.</strong> ${section.headline}</p>
-${figures.slice(0, MOST_FIGURES).map(drawFigure)}${rows.length > 0 && drawTable(`${label}, before and now`, rows)}`;
+${figures.slice(0, MOST_FIGURES).map(drawFigure)}${rows.length > 0 && drawTable({ title: `${label}, before and now`, ...gridOf(rows) })}`;
 }
 
 /**
@@ -57,8 +59,8 @@ function sideBySide(before: Estimate[], now: Estimate[]): Row[] {
       const change = (is?.estimate ?? NaN) - (was?.estimate ?? NaN);
       return {
         ...{ group, series, term, at, at2, from, to },
-        before: withLimits(was),
-        now: withLimits(is),
+        before: shown(was),
+        now: shown(is),
         change: Number.isFinite(change) ? Number(change.toPrecision(3)) : null,
         "p before": was?.p == null ? null : formatNumber(was.p),
         "p now": is?.p == null ? null : formatNumber(is.p),
@@ -67,12 +69,8 @@ function sideBySide(before: Estimate[], now: Estimate[]): Row[] {
   );
 }
 
-function withLimits(row?: Estimate): string | null {
-  if (row?.estimate == null) return null;
-  const [estimate, lower, upper] = [row.estimate, row.lower, row.upper].map((value) =>
-    formatNumber(value, 4),
-  );
-  return row.lower === null && row.upper === null ? estimate : `${estimate} (${lower} to ${upper})`;
+function shown(row?: Estimate): string | null {
+  return row?.estimate == null ? null : withLimits(row, (value) => formatNumber(value, 4));
 }
 
 /** Nothing, unless the earlier figure is the same kind of plot and has curves. */

@@ -1,8 +1,9 @@
 // The zip plot of Morris, White and Crowther (2019): why intervals miss, and on which side.
-import type { Layer, Panels } from "../results/figure.ts";
-import { describeScenario } from "../simulation/performance.ts";
-import type { SimulationOutcome } from "../simulation/simulation.ts";
-import { formatValue } from "../text.ts";
+import type { Layer, Panels } from "../../results/figure.ts";
+import { describeScenario } from "../../simulation/performance.ts";
+import type { SimulationOutcome } from "../../simulation/simulation.ts";
+import { formatValue } from "../../text.ts";
+import { termName } from "../terms.ts";
 
 const MOST_PANELS = 6;
 
@@ -45,7 +46,7 @@ function panelOf({
   const { group, series, term, at } = quantity;
   return {
     title: [method, group, series, describeScenario(scenario)].filter(Boolean).join(", "),
-    x: { label: at === null ? term! : `${term} at ${formatValue(at)}` },
+    x: { label: at === null ? termName(term!) : `${termName(term!)} at ${formatValue(at)}` },
     y: { label: "Rank", percent: true, include: [0, 1] },
     layers: [segments("covers", false), segments("misses", true), { mark: "rule", x: truth }],
   };

@@ -1,32 +1,27 @@
 // A study's measures as panels: along a varied parameter or along time, one panel for each other
 // setting.
-import { groupBy } from "../collections.ts";
-import type { SimulationJob } from "../jobs/job.ts";
-import { clamp } from "../numeric/math.ts";
-import { finiteRange } from "../numeric/vectors.ts";
-import type { Axis, Figure, Layer, Panels } from "../results/figure.ts";
-import type { Performance, Row } from "../results/rows.ts";
-import { RATES } from "../simulation/measures.ts";
-import { describeScenario } from "../simulation/performance.ts";
-import { levelOf } from "../simulation/scenario-run.ts";
-import type { SimulationOutcome } from "../simulation/simulation.ts";
-import { formatValue } from "../text.ts";
+import { groupBy } from "../../collections.ts";
+import type { SimulationJob } from "../../jobs/job.ts";
+import { clamp } from "../../numeric/math.ts";
+import { finiteRange } from "../../numeric/vectors.ts";
+import type { Axis, Figure, Layer, Panels } from "../../results/figure.ts";
+import type { Performance, Row } from "../../results/rows.ts";
+import { RATES } from "../../simulation/measures.ts";
+import { describeScenario } from "../../simulation/performance.ts";
+import { levelOf } from "../../simulation/scenario-run.ts";
+import type { SimulationOutcome } from "../../simulation/simulation.ts";
+import { formatNumber, formatValue } from "../../text.ts";
+import { findTerm, measureName } from "../terms.ts";
+import { nestedLoop } from "./nested-loop.ts";
+import { byEstimand, titleOf } from "./tables.ts";
 
-export const PLOTTED = {
-  rejection: "Rejection rate",
-  coverage: "Coverage",
-  bias: "Bias",
-  mise: "Integrated squared error",
-  width: "Mean width of the interval",
-};
+export const PLOTTED = ["rejection", "coverage", "bias", "mise", "width"];
+export const PLOTTED_DIFFERENCES = ["rejection", "mise", "mse", "coverage"].map(
+  (name) => `${name}_difference`,
+);
 
-export const PLOTTED_DIFFERENCES = {
-  rejection_difference: "Difference in rejection rate",
-  mise_difference: "Difference in integrated squared error",
-  mse_difference: "Difference in squared error",
-  coverage_difference: "Difference in coverage",
-};
-
+/** From so many panels or pages of scenarios, one nested-loop plot stands first. */
+const NESTED_FROM = 5;
 /** With more scenarios than this, a curve's measures are averaged over time. */
 const MOST_CURVE_PANELS = 12;
 const ROWS_PER_PANEL = 25;
@@ -87,8 +82,8 @@ function lines(rows: Performance[], along: string): Layer[] {
   });
 }
 
-/** Without a numeric parameter: a row for each scenario, with the methods side by side. */
-function dotPanels(rows: Performance[], names: string[], axis: Axis, rules: number[]): Drawn[] {
+/** The lollipop plot: a row for each scenario, and for each method a stem from the nominal value. */
+function lollipops(rows: Performance[], names: string[], axis: Axis, rules: number[]): Drawn[] {
   const rowName = (row: Performance): string =>
     names.map((name) => formatValue(row[name])).join(", ") || seriesName(row);
   const all = [...new Set(rows.map(rowName))];
@@ -102,9 +97,12 @@ function dotPanels(rows: Performance[], names: string[], axis: Axis, rules: numb
       const shift = names.length > 0 ? (0.7 * (k + 0.5)) / shown.length - 0.35 : 0;
       const y = own.map((row) => categories.indexOf(rowName(row)) + shift);
       const [x, x2] = [0, 1].map((end) => own.map((row) => limits(row)[end]));
+      const values = own.map((row) => row.value ?? NaN);
+      const stems = { x: values.map(() => rules[0] ?? 0), x2: values, y, y2: y };
       return [
+        { mark: "segments", series, thin: true, ...stems },
         { mark: "segments", series, x, x2, y, y2: y },
-        { mark: "dots", series, x: own.map((row) => row.value ?? NaN), y },
+        { mark: "dots", series, x: values, y },
       ];
     });
     const marks = rules.map((x): Layer => ({ mark: "rule", x }));
@@ -138,7 +136,7 @@ function panelsOf(
   given: Performance[],
   title: string,
   label: string,
-): Panels {
+): Panels[] {
   const names = Object.keys(outcome.varied);
   const { measure } = given[0];
   const isCurve = distinct(given, "at") > 1;
@@ -158,11 +156,36 @@ function panelsOf(
   ].join(" ");
 
   const along = isCurve && !averaged ? "at" : mainAxis(job, outcome, rows);
-  if (along === undefined) return { title, caption, panels: dotPanels(rows, names, axis, rules) };
+  const ruled = rules.map((y): Layer => ({ mark: "rule", y }));
+  const withOverview = (panels: Drawn[], crowded: boolean): Panels[] => {
+    if (!crowded || along === "at" || names.length < 2 || job.solve)
+      return [{ title, caption, panels }];
+    const loop = nestedLoop(groupBy(rows, seriesName), names, axis);
+    const error = finiteRange(
+      rows.map(({ mcse }) => mcse ?? NaN),
+      [0],
+    )[1];
+    const bound = averaged
+      ? "Averaged over time."
+      : `No Monte Carlo error is above ${axis.percent ? `${formatNumber(100 * error, 2)} points` : formatNumber(error, 2)}.`;
+    return [
+      {
+        title,
+        caption: `Each step is a scenario, whose parameters the grey steps beneath give. ${bound}${name ? ` Dotted: ${name}.` : ""}`,
+        panels: [{ ...loop, layers: [...ruled, ...loop.layers] }],
+      },
+      { title: `${title}, in detail`, caption, panels },
+    ];
+  };
+  // Two values make no curve.
+  if (along === undefined || (along !== "at" && !job.solve && distinct(rows, along) < 3)) {
+    const pages = lollipops(rows, names, axis, rules);
+    return withOverview(pages, pages.length > 1);
+  }
   const others = names.filter((each) => each !== along);
   const [least, largest] = finiteRange(rows.map((row) => Number(row[along])));
   const x = {
-    label: along === "at" ? "Time" : along,
+    label: along !== "at" ? along : rows[0].term === "quantile" ? "Probability" : "Time",
     log: along !== "at" && least > 0 && largest > 15 * least,
   };
   const panels = groupBy(rows, (row) => scenarioName(row, others)).map(([scenario, own]): Drawn => {
@@ -171,40 +194,49 @@ function panelsOf(
         answer && figure.measure === measure && scenarioName(figure, others) === scenario,
     );
     const marks = [
-      ...rules.map((y): Layer => ({ mark: "rule", y })),
+      ...ruled,
       ...answers.map(({ answer }): Layer => ({ mark: "rule", x: answer!.value })),
     ];
     return { title: scenario, x, y: axis, layers: [...lines(own, along), ...marks] };
   });
-  return { title, caption, panels };
+  return withOverview(panels, panels.length >= NESTED_FROM);
 }
 
-/** One figure for each measure and term. */
+/**
+ * The figures of each measure and estimand. Every measure's first estimand comes before any
+ * measure's second, so that a report that is cut short has them all.
+ */
 export function measureFigures(
   job: SimulationJob,
   outcome: SimulationOutcome,
   rows: Performance[],
-  labels: Record<string, string>,
-): Panels[] {
+  measures: string[],
+): Panels[][] {
   const covered = new Set(rows.filter((row) => row.measure === "coverage").map((row) => row.term));
-  return Object.entries(labels).flatMap(([measure, label]) => {
+  const byMeasure = measures.map((measure) => {
     const own = rows.filter(
       (row) =>
         row.measure === measure &&
         row.value !== null &&
         row.at2 === null &&
-        // A ratio only repeats its coefficient.
-        !/^(quantile|bandwidth)$|_ratio$/.test(row.term ?? "") &&
         (measure !== "width" || covered.has(row.term) || job.solve?.width !== undefined),
     );
-    // Methods with one test each share a figure, whatever they call the test.
-    const single = groupBy(own, (row) => row.method).every(
-      ([, tests]) => distinct(tests, "term") === 1,
+    // A ratio only repeats its coefficient, and details of the fit are seldom the question.
+    const main = own.filter(
+      ({ term }) =>
+        term !== "quantile" && !["ratio", "detail"].includes(findTerm(term ?? "")?.kind ?? ""),
     );
-    const together =
-      measure.startsWith("rejection") && single && own.every((row) => row.at === null);
-    return groupBy(own, (row) => (together ? null : row.term)).map(([term, some]) =>
-      panelsOf(job, outcome, some, term === null ? label : `${label}: ${term}`, label),
-    );
+    return byEstimand(main.length > 0 ? main : own).map(([term, some], rank) => ({
+      measure,
+      term,
+      some,
+      rank,
+    }));
   });
+  return byMeasure
+    .flat()
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ measure, term, some }) =>
+      panelsOf(job, outcome, some, titleOf(measure, term), measureName(measure)),
+    );
 }

@@ -1,8 +1,9 @@
 // The marginal curves of a surface, drawn in strips above and to the right of its heat map.
 import type * as Plot from "@observablehq/plot";
-import { finiteRange } from "../numeric/vectors.ts";
-import type { Margin, Margins } from "../results/figure.ts";
-import { formatNumber } from "../text.ts";
+import { finiteRange } from "../../numeric/vectors.ts";
+import type { Margin, Margins } from "../../results/figure.ts";
+import { formatNumber } from "../../text.ts";
+import { svgElement } from "./beneath.ts";
 
 /** The depth of a strip and its distance from the map, in pixels. */
 const DEPTH = 44;
@@ -12,11 +13,8 @@ export const MARGIN_ROOM = DEPTH + GAP;
 
 export function marginsMark(margins: Margins, colour: string): Plot.RenderFunction {
   return (_index, scales, _values, { width, marginTop, marginRight }, { document }) => {
-    const element = (name: string, attributes: Record<string, string | number>): SVGElement => {
-      const made = document.createElementNS("http://www.w3.org/2000/svg", name);
-      for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, String(value));
-      return made;
-    };
+    const element = (name: string, attributes: Record<string, string | number>): SVGElement =>
+      svgElement(document, name, attributes);
     const group = element("g", { "aria-label": "margins" });
     const top = finiteRange(margins.x.value)[1];
     const side = finiteRange(margins.y.value)[1];
