@@ -15,10 +15,19 @@ const SLACK = 1e-9;
 /** The time whose limit stands for that of `time`. */
 export type Inward = (time: number, side: Side) => number;
 
-export function inwardOfVisits(time: Numbers, weight: Numbers, origin: number): Inward {
+/** `atFirst` lowers the number of near visits that makes an edge of the first one. */
+export function inwardOfVisits(
+  time: Numbers,
+  weight: Numbers,
+  origin: number,
+  atFirst?: number,
+): Inward {
   const [times, negated] = [Float64Array.from(time), Float64Array.from(time, (t) => -t)];
   const counts = Float64Array.from(weight);
-  const [back, on] = [stepBack(times, counts, Infinity), stepBack(negated, counts, -origin)];
+  const [back, on] = [
+    stepBack(times, counts, Infinity),
+    stepBack(negated, counts, -origin, atFirst),
+  ];
   return (point, side) => (side === "lower" ? back(point) : -on(-point));
 }
 
@@ -44,7 +53,12 @@ export function offEdges(pointwise: Pointwise, inward: Inward): Pointwise {
 }
 
 /** The last gap runs to `end`; if that is infinite, it counts as long as the longest other. */
-function stepBack(visits: Float64Array, weight: Float64Array, end: number): (t: number) => number {
+function stepBack(
+  visits: Float64Array,
+  weight: Float64Array,
+  end: number,
+  atEnd?: number,
+): (t: number) => number {
   const sorted = order(visits);
   const [time, upTo] = [pick(visits, sorted), runningSums(pick(weight, sorted))];
   const gaps = time.map((visit, i) => (time[i + 1] ?? visit) - visit);
@@ -57,7 +71,9 @@ function stepBack(visits: Float64Array, weight: Float64Array, end: number): (t: 
   for (let i = last; i >= 0; i--) {
     const near = upTo[i] - (upTo[countAtMost(time, time[i] - (1 - SLACK) * gaps[i]) - 1] ?? 0);
     const own =
-      near >= fewest ? time[countAtMost(upTo, upTo[i] - 1.5 * Math.sqrt(near))] : Infinity;
+      near >= (i === last && atEnd ? atEnd : fewest)
+        ? time[countAtMost(upTo, upTo[i] - 1.5 * Math.sqrt(near))]
+        : Infinity;
     latest[i] = Math.min(latest[i + 1], own < time[i] ? own : Infinity);
   }
   return (point) => Math.min(point, latest[Math.max(0, countAtMost(time, point) - 1)]);

@@ -33,6 +33,9 @@ import type { Options } from "./options.ts";
 /** The integral of the kernel's squared slope, over that of its square. */
 const SLOPE_TO_LEVEL = 35 / 11 / TRIWEIGHT_ROUGHNESS;
 
+/** With this many visits near the first, the NPMLE already undershoots there. */
+const FEWEST_AT_FIRST = 4;
+
 export function* fitAdaptive(
   sample: SmoothSample,
   { masses, refit, diagnostics }: MassFit,
@@ -124,7 +127,7 @@ function heldToNpmle(
   smooth: Bounds[],
   level: number,
 ): { limits: Bounds[]; warnings: string[] } {
-  const inward = inwardOfVisits(sample.time, sample.total, support[0]);
+  const inward = inwardOfVisits(sample.time, sample.total, support[0], FEWEST_AT_FIRST);
   const [usual, outer] = [level, 1 - (1 - level) / 5].map((each) =>
     offEdges(statusLimits(sample, ratioCutoff(sample, each)), inward),
   );
