@@ -21,6 +21,10 @@ export type ComparedCell = Pick<Published, "table" | "scenario" | "n" | "method"
   note: string | null;
   /** The paper does not state the whole design. */
   inferred: boolean;
+  /** What it does not state was picked from the published figures, so agreement is no check. */
+  fitted: boolean;
+  /** It agrees, but so would a figure of 0. */
+  easy: boolean;
   /** It agrees, but on so few replicates that only a gross error would have shown. */
   rough: boolean;
 };
@@ -53,10 +57,14 @@ export function compareCell(
   const { table, scenario, n, method, quantity } = published;
   const found =
     instruction.skip ?? (cell.parts ? combineParts(cell, resultOf) : findOurs(cell, resultOf));
-  const { notes, rough, ...judged } =
-    typeof found === "string"
-      ? { ours: null, z: null, verdict: "not run" as const, rough: false, notes: [found.trim()] }
-      : judge(published, instruction, found);
+  const {
+    notes,
+    rough,
+    easy = false,
+    ...judged
+  }: Judgement = typeof found === "string"
+    ? { ours: null, z: null, verdict: "not run", rough: false, notes: [found.trim()] }
+    : judge(published, instruction, found);
   const note = [...notes, ...cell.notes].join(" ") || null;
   const where = { study, table, scenario, n, method, quantity };
   return {
@@ -64,7 +72,9 @@ export function compareCell(
     published: published.value,
     ...judged,
     note,
-    inferred: instruction.inferred,
+    inferred: instruction.inferred || instruction.fitted,
+    fitted: instruction.fitted,
+    easy,
     rough,
   };
 }
@@ -171,7 +181,10 @@ function jointError(published: Published, instruction: Instruction, ours: Ours):
   return Math.abs(times) * Math.sqrt(Math.max(0, share * (1 - share)) * (1 / mine + 1 / theirs));
 }
 
-type Judgement = Pick<ComparedCell, "ours" | "z" | "verdict" | "rough"> & { notes: string[] };
+type Judgement = Pick<ComparedCell, "ours" | "z" | "verdict" | "rough"> & {
+  notes: string[];
+  easy?: boolean;
+};
 
 function judge(published: Published, instruction: Instruction, found: Ours): Judgement {
   const { tolerance, transform, times } = instruction;
@@ -189,20 +202,22 @@ function judge(published: Published, instruction: Instruction, found: Ours): Jud
   const error = replicates === null ? 0 : jointError(published, instruction, found);
   // Rounding adds a uniform error of one last digit's width.
   // Where no replicate differed from another there is no error to measure the gap by.
-  const z =
-    replicates === null || error === 0 ? null : gap / Math.sqrt(square(error) + square(digit) / 12);
+  const joint = Math.sqrt(square(error) + square(digit) / 12);
+  const z = replicates === null || error === 0 ? null : gap / joint;
   if (replicates !== null && z === null) notes.push("Every replicate gave the same figure.");
-  let agrees = z === null ? Math.abs(gap) <= 0.500001 * digit : Math.abs(z) <= MOST_ERRORS;
+  let allowed = z === null ? 0.500001 * digit : MOST_ERRORS * joint;
   if (tolerance !== undefined && (z === null || published.replicates === null)) {
-    const allowed =
+    const stated =
       typeof tolerance === "number"
         ? tolerance
         : (parseFloat(tolerance) / 100) * Math.abs(published.value);
-    agrees ||= Math.abs(gap) <= allowed * (1 + 1e-9) + MOST_ERRORS * error;
+    allowed = Math.max(allowed, stated * (1 + 1e-9) + MOST_ERRORS * error);
     notes.push(`Tolerance ${tolerance}.`);
   }
+  const agrees = Math.abs(gap) <= allowed;
+  const easy = agrees && Math.abs(published.value) <= allowed;
   const enough = Math.min(ROUGH.replicates, ROUGH.share * (published.replicates ?? 1000));
   const rough = agrees && replicates !== null && replicates < enough;
   if (rough) notes.unshift(`Rough: only ${replicates} replicates.`);
-  return { ours, z, verdict: agrees ? "agrees" : "differs", rough, notes };
+  return { ours, z, verdict: agrees ? "agrees" : "differs", rough, easy, notes };
 }

@@ -40,6 +40,7 @@ const instructionSchema = z.strictObject({
   replicates: z.int().min(1).nullable().optional(),
   scale: z.number().positive().optional(),
   inferred: z.boolean().default(false),
+  fitted: z.boolean().default(false),
 });
 
 export type Instruction = z.output<typeof instructionSchema>;
@@ -148,7 +149,8 @@ export function applyRules({ rules }: StudyFile, given: Fields): Ruling {
     matched.push(position);
   });
   // A cell that is not run need not have the fields that the other keys ask for.
-  const wanted = keys.skip == null ? keys : { skip: keys.skip, inferred: keys.inferred };
+  const wanted =
+    keys.skip == null ? keys : { skip: keys.skip, inferred: keys.inferred, fitted: keys.fitted };
   const instruction = check(instructionSchema, fill(wanted, fields), { within: "its rules" });
   return { instruction, fields, notes, matched };
 }

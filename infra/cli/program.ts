@@ -333,7 +333,7 @@ export function createProgram(): Command {
     .option("--bucket <bucket>", "keep the runs here, to reuse them (default: keep nothing)")
     .addOption(workers())
     .option("--report <file>", "also write a report, as one HTML page")
-    .addOption(new Option("--tally", "print only the table of tallies").conflicts("json"))
+    .addOption(new Option("--tally", "print only the tallies and pooled tests").conflicts("json"))
     .addOption(json())
     .action(async (study: string | undefined, flags: ReproduceFlags) =>
       (await import("./reproduce.ts")).reproduce(study, flags),

@@ -8,8 +8,9 @@ import { gridOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { type ComparedCell, type JobResult, compareCell } from "../../core/reproduction/compare.ts";
 import { sourcesOf } from "../../core/reproduction/plan.ts";
-import { talliesOf } from "../../core/reproduction/tallies.ts";
+import { pooledTests, talliesOf } from "../../core/reproduction/tallies.ts";
 import { InputError, suggest } from "../../core/results/errors.ts";
+import type { Row } from "../../core/results/rows.ts";
 import { formatNumber } from "../../core/text.ts";
 import { keys } from "../../events/keys.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
@@ -85,10 +86,14 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
     const { renderReproduction } = await import("../../core/report/reproduction.ts");
     await writeUserFile(flags.report, renderReproduction(compared, talliesOf(compared, scales)));
   }
-  if (flags.json) return void process.stdout.write(toJson({ cells: compared }));
+  const tables = pooledTests(compared);
+  if (flags.json) return void process.stdout.write(toJson({ cells: compared, tables }));
   if (!flags.tally)
     for (const [study, cells] of groupBy(compared, (cell) => cell.study)) printCells(study, cells);
-  printTallies(compared, scales);
+  printMarkdown(talliesOf(compared, scales));
+  if (tables.length === 0) return;
+  console.log();
+  printMarkdown(tables);
 }
 
 async function foldersOf(wanted: string | undefined, root: string): Promise<string[]> {
@@ -111,11 +116,13 @@ async function gather(job: Job, folders: string[]): Promise<Submission | { missi
 /** Notes repeat over many cells, so they are numbered and printed once. */
 function printCells(study: string, cells: ComparedCell[]): void {
   const notes = [...new Set(cells.flatMap(({ note }) => note ?? []))];
-  const rows = cells.map(({ ours, z, verdict, note, inferred, rough, ...cell }) => ({
+  const rows = cells.map(({ ours, z, verdict, note, inferred, fitted, rough, easy, ...cell }) => ({
     ...cell,
     ours: ours === null ? null : formatNumber(ours, 4),
     z: z?.toFixed(1) ?? null,
-    verdict: [verdict, inferred && "inferred", rough && "rough"].filter(Boolean).join(", "),
+    verdict: [verdict, fitted ? "fitted" : inferred && "inferred", rough && "rough", easy && "easy"]
+      .filter(Boolean)
+      .join(", "),
     note: note === null ? "" : `[${notes.indexOf(note) + 1}]`,
   }));
   const grid = gridOf(rows, ["study"]);
@@ -128,8 +135,8 @@ function printCells(study: string, cells: ComparedCell[]): void {
 }
 
 /** In Markdown, as docs/reproduction.md has it. */
-function printTallies(cells: ComparedCell[], scales: Record<string, number>): void {
-  const { header, numeric, cells: rows } = gridOf(talliesOf(cells, scales));
+function printMarkdown(table: Row[]): void {
+  const { header, numeric, cells: rows } = gridOf(table);
   const lines = [header, numeric.map((right) => (right ? "--:" : "---")), ...rows];
   console.log(lines.map((line) => `| ${line.join(" | ")} |`).join("\n"));
 }

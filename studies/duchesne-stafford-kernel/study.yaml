@@ -76,7 +76,7 @@ jobs:
       - { method: kernel-density, bandwidth: 1, model: npmle-centre }
 
 rules:
-  - inferred: true
+  - fitted: true
     note: The paper states neither its visit rate nor its grid. A rate of 0.5 and steps of 0.25 were chosen to fit these tables, so agreement is weak evidence.
   - where: { table: 1 }
     let:

@@ -53,7 +53,7 @@ rules:
       replicates: 100000,
     }
   - where: { mu: a }
-    inferred: true
+    fitted: true
     note: The shift is not printed. It was solved from the SWCRP column by the noncentral t, so only the other two columns are checks.
   - {
       where: { flag: rho_label_corrected },

@@ -94,6 +94,7 @@ rules:
     job: regression
     term: x
     scale: 0.04
+    fitted: true
     note: The text gives survival 0.05 at the end to x = 0, but only giving it to x = 1 yields the table.
   - { where: { table: 4.1, quantity: [bias, mse] }, measure: $quantity }
   - {

@@ -46,7 +46,7 @@ jobs:
 rules:
   - { where: { table: 1 }, job: lengths, term: cdf, at: $t, measure: width, scale: 0.04 }
   - where: { table: 1, method: SMLE* }
-    inferred: true
+    fitted: true
     note: The paper gives neither its pilot nor its candidates; a pilot constant of 2 and candidates up to 4 fit this table.
   - where: { quantity: mean_length_misprint }
     note: The paper repeats the row above, that of n^(-1/5).
@@ -74,7 +74,7 @@ rules:
     inferred: true
     note: The paper does not state the smoothers of its variance estimate. Perfectly separated samples have none here.
   - where: { quantity: bootstrap* }
-    inferred: true
+    fitted: true
     note: The paper does not name its kind of interval; the basic one fits.
   - { where: { quantity: bootstrap*, n: 100 }, scale: 0.06 }
   - { where: { quantity: bootstrap*, n: [500, 1000] }, scale: 0.02 }

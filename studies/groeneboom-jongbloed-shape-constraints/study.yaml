@@ -62,7 +62,7 @@ rules:
     measure: empirical_se
     transform: square
     times: $n
-    inferred: true
+    fitted: true
     note: The table fits the smoothed estimate without its correction at the ends.
   - where: { quantity: n_variance_asymptotic }
     skip: The solution of an integral equation under the true model, which no estimate gives.

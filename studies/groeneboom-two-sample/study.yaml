@@ -20,7 +20,7 @@ rules:
     series: { $method: { SLR: msle, LR: npmle, U_N: sun, W_N: andersen-ronn } }
     measure: rejection
   - where: { method: [LR, U_N] }
-    inferred: true
+    fitted: true
     note: Summed over the window only. The paper's formula sums over all rows, but its tables fit the window.
   - where: { method: SLR, g2: decreasing }
     note: The paper does not say what is done where the boundary kernel makes a smoothed count negative; here it is cut at 0.

@@ -29,7 +29,7 @@ rules:
     measure: coverage
     note: The printed coverage is at odds with the paper's own columns, where a standard error above the spread goes with coverage below 95%. It looks as if data sets with a negative variance counted as misses.
   - where: { table: [2, 3] }
-    inferred: true
+    fitted: true
     note: The paper's rates do not give its table. The scale is chosen so that the times run from the 5% to the 95% quantile, as in Table 1. Several printed cells repeat their neighbours.
   - { where: { table: 2, n_per_time: 300 }, note: This block looks like 400 subjects a time. }
   - { where: { table: 5 }, note: The paper prints these times halved. }

@@ -38,7 +38,7 @@ rules:
   - { where: { quantity: [mean_se_c3, coverage_c3] }, label: long }
   - where: { simulation: 2 }
     let: { rate: wavy }
-    inferred: true
+    fitted: true
     note: The end of follow-up is not stated. A closing visit at 4 comes nearest.
   - where: { simulation: 2, method: gee }
     skip: Not the stated estimator. The bias is near that of a fit without an intercept, and the spread is evidently a mean squared error.

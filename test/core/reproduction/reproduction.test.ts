@@ -4,6 +4,7 @@ import { compareCell } from "../../../core/reproduction/compare.ts";
 import { planStudy } from "../../../core/reproduction/plan.ts";
 import { readPublished, scenarioFields } from "../../../core/reproduction/published.ts";
 import { checkStudy } from "../../../core/reproduction/rules.ts";
+import { pooledTests, talliesOf } from "../../../core/reproduction/tallies.ts";
 import { expectClose } from "../../support/results.ts";
 
 const CELL = {
@@ -129,4 +130,25 @@ test("a cell can be a mean over the fields that it leaves open", () => {
   expectClose([ours, z], [0.94, 0.01 / (0.01 * Math.sqrt(2 / 3))], 1e-6);
   const short = compareCell("s", cell, () => ({ performance: performance.slice(1), warnings: [] }));
   expect(short.verdict).toBe("not run");
+});
+
+test("fitted cells, and agreements that 0 would pass, are counted apart", () => {
+  const cells = [
+    compare("0.010", { measure: "bias" }, { value: 0.012, mcse: 0.01 }),
+    compare("0.500", { measure: "bias", fitted: true }, { value: 0.51, mcse: 0.01 }),
+  ];
+  expect(cells.map(({ easy }) => easy)).toEqual([true, false]);
+  expect(talliesOf(cells, { s: 1 })[0]).toMatchObject({
+    agrees: 1,
+    "inferred: agrees": 0,
+    "fitted: agrees": 1,
+    "agreements that 0 would pass": 1,
+  });
+});
+
+test("a table's pooled tests find a shift that no cell shows", () => {
+  const cell = compare("0.500", { measure: "bias" }, { value: 0.5, mcse: 0.01 });
+  const [row] = pooledTests(Array(4).fill({ ...cell, z: 2 }));
+  // On 4 degrees of freedom the tail beyond x is (1 + x / 2) exp(-x / 2); the shift's z is 4.
+  expectClose([row.p, row["p of a shift"]], [9 * Math.exp(-8), 6.334248e-5], 1e-9);
 });
