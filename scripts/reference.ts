@@ -119,7 +119,7 @@ function calibrationPage(): string {
   return page(
     "# Measured levels",
     "How often the methods' 95% limits cover the truth, and how often their 5% tests reject. `npm run calibrate` runs the study files in `calibration/`, stores their figures beside them, and writes this page. `npm run calibrate -- smle` runs those whose path holds that word, and `--replicates 200` changes their size.",
-    "A cell gives the coverage in percent, with the mean width of the limits in brackets. A column marked p gives the percentage of rejections: the level where the null hypothesis holds, and else the power. Each figure rests on the data sets that gave it, and a row states the fewest. Near 95% or 5% the Monte Carlo error is 0.5 points in 2000 data sets, 1 in 500 and 1.5 in 200.",
+    "A cell gives the coverage in percent, with the mean width of the limits in brackets. A column marked p gives the percentage of rejections: the level where the null hypothesis holds, and else the power. Each figure rests on the data sets that gave it, and a row states the fewest. Near 95% or 5% the Monte Carlo error is 0.5 points in 2000 data sets, 1 in 500 and 1.5 in 200. To save time, several studies draw fewer resamples than the default; their files say how many.",
     ...levelSections(table),
   );
 }
