@@ -2,6 +2,7 @@
 import { groupBy } from "../collections.ts";
 import { finiteRange } from "../numeric/vectors.ts";
 import type { ComparedCell } from "../reproduction/compare.ts";
+import { verdictOf } from "../reproduction/tallies.ts";
 import type { Layer, Panels } from "../results/figure.ts";
 import type { Row } from "../results/rows.ts";
 import { capitalised, formatNumber, formatValue, plural } from "../text.ts";
@@ -29,11 +30,13 @@ function verdictSentence(cells: ComparedCell[]): string {
     ([verdict, own]) => `${verdict}: ${own.length}`,
   );
   const [rough, inferred] = [count((cell) => cell.rough), count((cell) => cell.inferred)];
+  const fitted = count((cell) => cell.fitted);
   return [
     `${plural(cells.length, "published figure")} (${verdicts.sort().join("; ")}).`,
     rough > 0 &&
       `In ${rough}, agreement rests on so few replicates that only a gross error would have shown.`,
     inferred > 0 && `In ${inferred}, the paper does not state the whole design.`,
+    fitted > 0 && `In ${fitted} of those, a setting was picked from the published figures.`,
   ]
     .filter(Boolean)
     .join(" ");
@@ -97,8 +100,7 @@ function cellsTable(title: string, cells: ComparedCell[], withTable = false): Ta
     ].map(text),
     formatNumber(cell.ours, 4),
     cell.z?.toFixed(1) ?? "",
-    [cell.verdict, cell.inferred && "inferred", cell.rough && "rough"].filter(Boolean).join(", ") +
-      (cell.note === null ? "" : ` [${notes.indexOf(cell.note) + 1}]`),
+    verdictOf(cell) + (cell.note === null ? "" : ` [${notes.indexOf(cell.note) + 1}]`),
   ]);
   const header = [
     "Table",

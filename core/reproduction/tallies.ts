@@ -59,3 +59,10 @@ export function pooledTests(cells: ComparedCell[]): Row[] {
       };
     });
 }
+
+/** A cell's verdict, with whatever weakens it. */
+export function verdictOf(cell: ComparedCell): string {
+  const design = designOf(cell);
+  const flags = [design !== "stated" && design, cell.rough && "rough", cell.easy && "easy"];
+  return [cell.verdict, ...flags].filter(Boolean).join(", ");
+}

@@ -8,7 +8,7 @@ import { gridOf } from "../../core/report/grid.ts";
 import { toJson } from "../../core/report/summary.ts";
 import { type ComparedCell, type JobResult, compareCell } from "../../core/reproduction/compare.ts";
 import { sourcesOf } from "../../core/reproduction/plan.ts";
-import { pooledTests, talliesOf } from "../../core/reproduction/tallies.ts";
+import { pooledTests, talliesOf, verdictOf } from "../../core/reproduction/tallies.ts";
 import { InputError, suggest } from "../../core/results/errors.ts";
 import type { Row } from "../../core/results/rows.ts";
 import { formatNumber } from "../../core/text.ts";
@@ -116,16 +116,17 @@ async function gather(job: Job, folders: string[]): Promise<Submission | { missi
 /** Notes repeat over many cells, so they are numbered and printed once. */
 function printCells(study: string, cells: ComparedCell[]): void {
   const notes = [...new Set(cells.flatMap(({ note }) => note ?? []))];
-  const rows = cells.map(({ ours, z, verdict, note, inferred, fitted, rough, easy, ...cell }) => ({
-    ...cell,
-    ours: ours === null ? null : formatNumber(ours, 4),
-    z: z?.toFixed(1) ?? null,
-    verdict: [verdict, fitted ? "fitted" : inferred && "inferred", rough && "rough", easy && "easy"]
-      .filter(Boolean)
-      .join(", "),
-    note: note === null ? "" : `[${notes.indexOf(note) + 1}]`,
-  }));
-  const grid = gridOf(rows, ["study"]);
+  const rows = cells.map((cell) => {
+    const { table, scenario, n, method, quantity, published, ours, z, note } = cell;
+    return {
+      ...{ table, scenario, n, method, quantity, published },
+      ours: ours === null ? null : formatNumber(ours, 4),
+      z: z?.toFixed(1) ?? null,
+      verdict: verdictOf(cell),
+      note: note === null ? "" : `[${notes.indexOf(note) + 1}]`,
+    };
+  });
+  const grid = gridOf(rows);
   console.log(`${study}\n`);
   printGrid({
     ...grid,
