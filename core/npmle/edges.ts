@@ -6,7 +6,7 @@
 import type { Intervals } from "../data/shapes/ends.ts";
 import { log } from "../numeric/math.ts";
 import { countAtMost, order } from "../numeric/sort.ts";
-import { type Numbers, pick, runningSums } from "../numeric/vectors.ts";
+import { type Numbers, pick, runningSums, sum } from "../numeric/vectors.ts";
 import type { Pointwise, Side } from "./pointwise.ts";
 
 /** Keeps rounding from deciding a tie, in any unit. */
@@ -32,6 +32,10 @@ export function inwardOfVisits(
 }
 
 export function inwardOf({ left, right, weight, origin }: Intervals): Inward {
+  // Where most events have known times the estimate is near Kaplan and Meier's, and a gap between
+  // times of censoring is no gap in what was seen.
+  const exact = sum(weight.filter((_, row) => left[row] === right[row]));
+  if (2 * exact >= sum(weight.filter((_, row) => right[row] < Infinity))) return (time) => time;
   const [times, counts]: number[][] = [[], []];
   for (const ends of [left, right])
     ends.forEach((end, row) => {

@@ -229,3 +229,17 @@ describeShared("on published data, against separate computations", () => {
     );
   });
 });
+
+test("a gap between times of censoring moves no limit where the events' times are known", () => {
+  const events = Array.from({ length: 60 }, (_, i) => ({ left: 1 + i / 6, right: 1 + i / 6 }));
+  const censored = Array.from({ length: 40 }, (_, i) => ({
+    left: (i % 2 ? 0.5 : 12) + i / 100,
+    right: null,
+  }));
+  const limits = (interval) =>
+    fit("npmle", [...events, ...censored], { at: [4, 8], interval })
+      .estimates.filter(({ term }) => term === "cdf")
+      .map(({ lower, upper }) => [lower, upper]);
+  expect(limits("auto")).toEqual(limits("profile"));
+  expect(limits("auto")[0][0]).toBeGreaterThan(0.1);
+});
