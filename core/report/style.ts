@@ -53,7 +53,7 @@ pre { padding: 12px; background: #f5f6f8; font-size: 0.8125rem; white-space: pre
 @page { size: A4; margin: 18mm; }
 @media print {
   main { max-width: none; padding: 0; print-color-adjust: exact; }
-  h2, summary { break-after: avoid; }
+  h2, h2 + .quiet, h3, summary { break-after: avoid; }
   .scroll { overflow: visible; }
   .table, tr { break-inside: avoid; }
   table { font-size: 0.75rem; }

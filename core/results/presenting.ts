@@ -136,6 +136,25 @@ export function differenceSentences(fit: GroupFit, level: number, test = ""): st
   ];
 }
 
+/** The differences between groups, against the time at which or up to which they are taken. */
+export function differenceFigures(fits: GroupFit[], level: number): Figure[] {
+  const axes = {
+    survival_difference: { label: "Difference in the share without the event", percent: true },
+    rmst_difference: { label: "Difference in restricted mean time" },
+  };
+  return Object.entries(axes).flatMap(([term, y]) => {
+    const layers = curveLayers(fits, term);
+    // One number needs no plot.
+    if (fits.flatMap((fit) => rowsOf(fit, term)).length < 2) return [];
+    return {
+      caption: `Each difference with its pointwise ${formatLevel(level)} interval. The dashed line marks none.`,
+      x: { label: "Time", include: [0] },
+      y,
+      layers: [{ mark: "rule", y: 0 }, ...layers],
+    };
+  });
+}
+
 /** The mean or restricted mean, for the first few profiles. */
 export function meanSentences(fit: GroupFit, level: number, terms = ["rmst"]): string[] {
   const { words = {} } = fit;

@@ -6,6 +6,7 @@ import { exp } from "../../numeric/math.ts";
 import { grid } from "../../numeric/vectors.ts";
 import type { GroupFit, Presentation } from "../../results/fit.ts";
 import { limitsText, rowsOf } from "../../results/presenting.ts";
+import { inUnit, seriesName } from "../../results/words.ts";
 import { formatNumber } from "../../text.ts";
 import { type LogClock, logClock } from "../baselines/log-clock.ts";
 import type { Cohort } from "../cohort.ts";
@@ -149,13 +150,14 @@ export function presentParametric(
 ): Presentation {
   const label = labelOf(options.family);
   const sentence = (fit: GroupFit): string => {
+    const { words = {} } = fit;
     const rows = rowsOf(fit, "quantile");
     const row = rows.find(({ at }) => at === 0.5) ?? rows.at(0);
     const aic = rowsOf(fit, "aic").map(({ estimate }) => `The AIC is ${estimate!.toFixed(1)}.`);
     if (!row) return [`The ${label} family was fitted.`, ...aic].join(" ");
-    const subject = `${row.at === 0.5 ? "median" : `${row.at} quantile of the`} ${noun}${row.series ? ` for ${row.series}` : ""}`;
+    const subject = `${row.at === 0.5 ? "median" : `${row.at} quantile of the`} ${noun}${row.series ? ` for ${seriesName(words, row.series)}` : ""}`;
     return [
-      `By the ${label} fit, the ${subject} is ${formatNumber(row.estimate)}${limitsText(row, options.level)}.`,
+      `By the ${label} fit, the ${subject} is ${inUnit(words, formatNumber(row.estimate))}${limitsText(row, options.level)}.`,
       ...aic,
     ].join(" ");
   };

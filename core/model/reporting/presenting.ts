@@ -7,6 +7,7 @@ import {
   curveFigure,
   curveLayers,
   curveSentence,
+  differenceFigures,
   differenceSentences,
   limitsText,
   meanSentences,
@@ -25,7 +26,7 @@ import { checkFigures } from "./model-check.ts";
 const MOST_SPOKEN = 3;
 const MOST_DRAWN = 40;
 const MOST_TOGETHER = 3;
-export const MOST_CURVES = 8;
+export const MOST_CURVES = 16;
 export const NO_MAXIMUM = "The fit did not reach a maximum; see the warnings.";
 
 /** A regression's `detail` must hold the terms of its coefficients. */
@@ -111,6 +112,7 @@ export function presentRegression(
           curveLayers(fits, curve),
           `Curves averaged over the sample, with ${columnName(fits[0].words ?? {}, standardise)} set to each level.`,
         ),
+        ...differenceFigures(fits, level),
       ]
     : predictionFigures(fits, curve, caption);
   if (fits[0].detail.names.length === 0) {

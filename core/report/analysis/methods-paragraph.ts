@@ -195,6 +195,11 @@ export function methodSentences(
       ? formatLevel(value)
       : `${value.correct} of ${value.of} in validation`;
 
+  // The likelihood regressions take the sandwich by default for clusters and surveys.
+  const isRobust =
+    ["wald", "score", "likelihood-ratio"].includes(step.inference as string) &&
+    step.method !== "logrank" &&
+    (option("weights") === "sampling" || (roles.cluster !== undefined && !step.frailty));
   const citation = allMethods()
     .find(({ name }) => name === step.method)
     ?.citation.replace(/ \((\d{4})\)/g, " $1");
@@ -210,6 +215,10 @@ export function methodSentences(
   return [
     `We used ${phrase}${citation ? ` (${citation})` : ""}${clause(option("by"), (by) => `, separately by ${names(by)}`) ?? ""}.`,
     clause(variants, () => `Its settings were ${variants.join("; ")}.`),
+    clause(
+      step.where,
+      (where) => `It was applied to the rows with ${[where].flat().join(" and ")}.`,
+    ),
     clause(roles.group, (column) => `The groups were those of ${names(column)}.`),
     clause(step.covariates, (columns) => `The covariates were ${names(columns)}.`),
     clause(
@@ -255,7 +264,7 @@ export function methodSentences(
       (columns) =>
         `Effects within levels of ${names(columns)} came from models with an interaction.`,
     ),
-    ...inferenceSentences(step),
+    ...inferenceSentences(isRobust ? { variance: "robust", ...step } : step),
     clause(
       option("verify"),
       (count) =>

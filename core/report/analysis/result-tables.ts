@@ -203,7 +203,7 @@ function rowsTable(title: string, rows: Estimate[], { step, words }: Context): T
         : hasEstimate && !(own === "test" && row.lower === null)
           ? withLimits(row, format)
           : "",
-      row.lower === null && own !== "test" ? blankOr(row.se, format) : "",
+      row.lower === null && row.se !== 0 && own !== "test" ? blankOr(row.se, format) : "",
       own === "test" || !hasEstimate ? blankOr(row.statistic) : "",
       own === "test" || !hasEstimate ? blankOr(row.df, formatValue) : "",
       formatP(row),

@@ -29,6 +29,8 @@ const SYMBOLS = [
   ["diamond", "M14 0l4 6l-4 6l-4-6z"],
   ["cross", "M12.5 1h3v3.5h3.5v3h-3.5v3.5h-3v-3.5h-3.5v-3h3.5z"],
 ] as const;
+/** The opacities of solid areas, which tell neighbours apart in grey. */
+const TONES = [0.9, 0.4, 0.7, 0.25];
 const EARLIER = "#aab2bb";
 export const HEAT = ["#f7fbff", "#08306b"];
 const MOST_PANELS = 51;
@@ -37,6 +39,7 @@ const MOST_POINTS = 1500;
 interface Pen {
   colour: string;
   dash: string;
+  tone: number;
   symbol: (typeof SYMBOLS)[number];
 }
 
@@ -48,6 +51,7 @@ function legendOf(layers: Layer[]): { penOf: (series?: string) => Pen; legend: H
     return {
       colour: COLOURS[index % COLOURS.length] ?? "#666666",
       dash: DASHES[index % DASHES.length] ?? "",
+      tone: TONES[index % TONES.length] ?? TONES[0],
       symbol: SYMBOLS[index % SYMBOLS.length] ?? SYMBOLS[0],
     };
   };
@@ -99,7 +103,7 @@ ${small ? markup`<div class="panels of-${columns}">${drawn}</div>` : drawn}
 <figcaption>${caption}${cut}</figcaption></figure>`;
 }
 
-function swatch(layers: Layer[], { colour, dash, symbol }: Pen): Html {
+function swatch(layers: Layer[], { colour, dash, tone, symbol }: Pen): Html {
   const has = (mark: Layer["mark"]): boolean => layers.some((layer) => layer.mark === mark);
   const marked = layers.some((layer) => layer.mark === "dots" && !(layer.size && has("line")));
   const shape =
@@ -109,7 +113,7 @@ function swatch(layers: Layer[], { colour, dash, symbol }: Pen): Html {
             markup`<path d="M0 6H28" stroke="${colour}" stroke-width="2" stroke-dasharray="${dash || "none"}"/>`,
           marked && markup`<path d="${symbol[1]}" fill="${colour}"/>`,
         ]
-      : markup`<rect x="6" width="16" height="12" fill="${colour}" opacity="0.7"/>`;
+      : markup`<rect x="6" width="16" height="12" fill="${colour}" opacity="${tone}"/>`;
   return markup`<svg width="28" height="12" aria-hidden="true">${shape}</svg>`;
 }
 
@@ -213,7 +217,7 @@ function ticks(
   };
 }
 
-function markOf(layer: Layer, { colour, dash, symbol }: Pen): Plot.Markish {
+function markOf(layer: Layer, { colour, dash, tone, symbol }: Pen): Plot.Markish {
   if (layer.mark === "rule") {
     const style = { stroke: "#444444", strokeDasharray: "3 3" };
     return layer.x === undefined ? Plot.ruleY([layer.y], style) : Plot.ruleX([layer.x], style);
@@ -231,7 +235,7 @@ function markOf(layer: Layer, { colour, dash, symbol }: Pen): Plot.Markish {
       y2: of(layer.high),
       curve,
       fill: colour,
-      fillOpacity: layer.solid ? 0.7 : 0.18,
+      fillOpacity: layer.solid ? tone : 0.18,
     });
   }
   const points = { x: of(layer.x), y: of(layer.y) };
@@ -260,6 +264,6 @@ function markOf(layer: Layer, { colour, dash, symbol }: Pen): Plot.Markish {
     ...spans,
     ...outline,
     fill: colour,
-    fillOpacity: layer.solid ? 0.7 : 0.2,
+    fillOpacity: layer.solid ? tone : 0.2,
   });
 }

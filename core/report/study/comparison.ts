@@ -5,7 +5,7 @@ import type { Performance } from "../../results/rows.ts";
 import { referenceOf } from "../../simulation/scenario-run.ts";
 import type { SimulationOutcome } from "../../simulation/simulation.ts";
 import { type Headline, placeOf } from "../headlines.ts";
-import { measureName } from "../terms.ts";
+import { measureName, termName } from "../terms.ts";
 import { isRate, roundedToError } from "./tables.ts";
 
 /** The most telling first. */
@@ -44,7 +44,7 @@ function sentenceOf(sorted: Performance[], varied: object): string {
     const place = placeOf(
       row,
       varied,
-      sorted.some(({ term }) => term !== row.term) ? row.term : null,
+      sorted.some(({ term }) => term !== row.term) ? termName(row.term!) : null,
     );
     const asides = [place, mcse && `Monte Carlo error ${mcse}`].filter(Boolean).join("; ");
     return `${value}${isRate(row.measure) ? " points" : ""}${asides && ` (${asides})`}`;

@@ -226,7 +226,7 @@ export function measureFigures(
       ({ term }) =>
         term !== "quantile" && !["ratio", "detail"].includes(findTerm(term ?? "")?.kind ?? ""),
     );
-    return byEstimand(main.length > 0 ? main : own).map(([term, some], rank) => ({
+    return byEstimand(main.length > 0 && !job.estimands ? main : own).map(([term, some], rank) => ({
       measure,
       term,
       some,

@@ -22,7 +22,12 @@ import { accuracyOptions } from "../../../options/accuracy.ts";
 import { alternative, at, given, level, rmst } from "../../../options/common.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { GroupFit } from "../../../results/fit.ts";
-import { curveFigure, differenceSentences, perGroup } from "../../../results/presenting.ts";
+import {
+  curveFigure,
+  differenceFigures,
+  differenceSentences,
+  perGroup,
+} from "../../../results/presenting.ts";
 import { formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { type Quantity, contrastsOf, rowOf, sidesOf, standardError } from "./contrasts.ts";
@@ -142,14 +147,17 @@ export const difference = defineMethod({
 
   present: (fits, options) => ({
     headline: perGroup(fits, (fit) => sentences(fit, options)),
-    figures: fits.map(({ group, detail }) => ({
-      ...curveFigure(
-        "survival",
-        detail,
-        "The nonparametric estimate in each group. Inside a shaded box the data do not say where the curve runs; it is taken to be straight.",
-      ),
-      title: group ?? undefined,
-    })),
+    figures: [
+      ...fits.map(({ group, detail }) => ({
+        ...curveFigure(
+          "survival",
+          detail,
+          "The nonparametric estimate in each group. Inside a shaded box the data do not say where the curve runs; it is taken to be straight.",
+        ),
+        title: group ?? undefined,
+      })),
+      ...differenceFigures(fits, options.level),
+    ],
   }),
 });
 

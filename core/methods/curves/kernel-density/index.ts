@@ -164,7 +164,7 @@ export const kernelDensity = defineMethod({
         const shape =
           curve === "density"
             ? `The estimated density is highest near ${formatNumber(peak.at)}.`
-            : curveSentence(rows, 0);
+            : curveSentence(rows, 0, fit.words);
         return `${shape} The bandwidth is ${formatNumber(rowsOf(fit, "bandwidth")[0].estimate)}.`;
       }),
       figures: [curveFigure(curve, curveLayers(fits, curve), estimator), ...smootherFigures(fits)],

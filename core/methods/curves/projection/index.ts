@@ -169,7 +169,7 @@ export const projection = defineMethod({
     return {
       headline: perGroup(fits, (fit) => {
         const size = plural(rowsOf(fit, "dimension")[0].estimate!, "function");
-        return `${curveSentence(rowsOf(fit, curve), level)} The basis has ${size}.`;
+        return `${curveSentence(rowsOf(fit, curve), level, fit.words)} The basis has ${size}.`;
       }),
       figures: [
         curveFigure(

@@ -8,7 +8,8 @@ import {
 import type { Figure, Layer } from "../../../results/figure.ts";
 import type { GroupFit, Presentation } from "../../../results/fit.ts";
 import { limitsText, perGroup, rowsOf } from "../../../results/presenting.ts";
-import { formatPercent, formatValue, listOf } from "../../../text.ts";
+import { seriesName, timeName } from "../../../results/words.ts";
+import { formatPercent, listOf } from "../../../text.ts";
 import type { Options } from "./options.ts";
 
 export function present(
@@ -57,7 +58,8 @@ function riskSentence(fit: GroupFit, given: number, level: number): string {
       ({ row, to }) =>
         `${formatPercent(row.estimate)}${limitsText(row, level, formatPercent)} have entered state ${to}`,
     );
-  return `Of those in state ${from} at time ${formatValue(given)}${profile ? `, with ${profile}` : ""}, by time ${formatValue(at)} an estimated ${listOf(shares, 3)}.`;
+  const { words = {} } = fit;
+  return `Of those in state ${from} at ${timeName(words, given)}${profile ? `, with ${seriesName(words, profile)}` : ""}, by ${timeName(words, at)} an estimated ${listOf(shares, 3)}.`;
 }
 
 /** Without profiles, one plot of all the states; with them, a plot of each state. */
@@ -70,7 +72,7 @@ function stateFigures(fit: GroupFit<CurveDetail>, given: number): Figure[] {
   }
   return [...plots].map(([which, layers]) => ({
     title: fit.group ?? undefined,
-    caption: `The share in ${which}, of those in state ${partsOf(fit.detail.curves[0].series!).to} at time ${formatValue(given)}, with pointwise limits.`,
+    caption: `The share in ${which}, of those in state ${partsOf(fit.detail.curves[0].series!).to} at ${timeName(fit.words ?? {}, given)}, with pointwise limits.`,
     x: { label: "Time" },
     y: { label: `Share in ${which}`, percent: true, include: [0] },
     layers,
