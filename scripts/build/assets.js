@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { gzipSync } from "fflate";
 
