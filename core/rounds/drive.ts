@@ -11,27 +11,32 @@ export function drawBlock(round: Round, random: Random, first: number, recall?: 
   return round.draw(streams, first, recall);
 }
 
+/** Hears, after each block, what share of the present round is done. */
+type OnBlock = (share: number) => void;
+
 /** Runs a computation to its end in this thread. `replay` gives the same bits. */
-export function drive<Value>(rounds: Rounds<Value>, random: Random): Value {
+export function drive<Value>(rounds: Rounds<Value>, random: Random, onBlock?: OnBlock): Value {
   for (let state = rounds.next(), ordinal = 0; ; ordinal++) {
     if (state.done) return state.value;
     const step = state.value;
     const stream = random.split(ordinal);
     state = rounds.next(
       step.kind === "fork"
-        ? step.branches.map((branch) => drive(branch.run(), stream.split(branch.key)))
-        : runRound(step, stream),
+        ? step.branches.map((branch) => drive(branch.run(), stream.split(branch.key), onBlock))
+        : runRound(step, stream, onBlock),
     );
   }
 }
 
-function runRound(round: Round, random: Random): unknown {
+function runRound(round: Round, random: Random, onBlock?: OnBlock): unknown {
   const { fold, blockSize } = round;
   const last = round.first + round.count;
   const tree: Subtree[] = [];
   for (let first = round.first; first < last; first += blockSize) {
     const part = fold.summarise(drawBlock(round, random, first));
-    graft(fold, tree, { first, end: Math.min(first + blockSize, last), part });
+    const end = Math.min(first + blockSize, last);
+    graft(fold, tree, { first, end, part });
+    onBlock?.((end - round.first) / round.count);
   }
   return valueOf(round, tree);
 }

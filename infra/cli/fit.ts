@@ -10,6 +10,7 @@ import { splitOutsideBrackets } from "../../core/text.ts";
 import { readFiles } from "../files.ts";
 import { parsePairs, parseSettings } from "./pairs.ts";
 import { printGrid, printHeadlines, printWarnings } from "./print.ts";
+import { withProgress } from "./progress.ts";
 
 export interface FitFlags {
   set?: string[];
@@ -30,9 +31,8 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
   if (flags.seed !== undefined) keys.seed = flags.seed;
   const job = jobOfMethod(method, keys);
   const table = await tableOf(job, await readFiles(job, file, "."));
-  const { result, sections } = drive(
-    analysis(job, table, "", !flags.json && !flags.csv)(),
-    Random.fromSeed(job.seed),
+  const { result, sections } = withProgress(method, (onBlock) =>
+    drive(analysis(job, table, "", !flags.json && !flags.csv)(), Random.fromSeed(job.seed), onBlock),
   );
 
   if (flags.csv) {

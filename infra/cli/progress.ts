@@ -12,10 +12,13 @@ export function formatDuration(seconds: number): string {
 /** A bar with the time left, on standard error. */
 export class ProgressBar {
   private started = { at: Date.now(), share: 0 };
-  private logged = Date.now();
   private round = 0;
 
-  constructor(private readonly name: string) {}
+  /** `logged` is when the last line counts as written. */
+  constructor(
+    private readonly name: string,
+    private logged = Date.now(),
+  ) {}
 
   update(round: number, share: number): void {
     const now = Date.now();
@@ -37,5 +40,28 @@ export class ProgressBar {
 
   clear(): void {
     if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+  }
+}
+
+/** Until then a fit shows no progress, and afterwards not more often than this. */
+const [QUIET_MS, REDRAW_MS] = [2000, 100];
+
+/** Shows the rounds of a computation in this thread, if it turns out to be long. */
+export function withProgress<Value>(
+  name: string,
+  run: (onBlock: (share: number) => void) => Value,
+): Value {
+  let bar: ProgressBar | undefined;
+  let [round, due] = [1, Date.now() + QUIET_MS];
+  try {
+    return run((share) => {
+      if (Date.now() >= due) {
+        (bar ??= new ProgressBar(name, 0)).update(round, share);
+        due = Date.now() + REDRAW_MS;
+      }
+      if (share === 1) round++;
+    });
+  } finally {
+    bar?.clear();
   }
 }
