@@ -18,6 +18,7 @@ const GROUPED = {
 /** 1,234 and 1.234 can be read either way. */
 const EITHER = /^[+-]?[1-9]\d{0,2}([.,])\d{3}$/;
 const SAMPLED_ROWS = 2000;
+const MOST_WORDS = 1000;
 
 function tidy(cell: string): string {
   return cell
@@ -41,6 +42,8 @@ function readWith(mark: Mark, cell: Cell): number | undefined {
       : toNumber(text.replace(",", "."));
 }
 
+const hasMark = (cell: Cell): boolean => typeof cell === "string" && /[.,．]/.test(cell);
+
 /** The mark that most cells demand, of those that only one mark can read. */
 function evidentMark(cells: ArrayLike<Cell>, rows: number): Mark | undefined {
   let [balance, votes] = [0, 0];
@@ -57,6 +60,7 @@ function evidentMark(cells: ArrayLike<Cell>, rows: number): Mark | undefined {
 
 /** The column decides; failing that the rest of the file; failing that custom, where there is one. */
 function chooseMark(table: Table, name: string, cells: ArrayLike<Cell>, warnings: string[]): Mark {
+  if (!Array.prototype.some.call(cells, hasMark)) return ".";
   const evident = evidentMark(cells, Infinity);
   if (evident) return evident;
   const texts = Array.from(cells, (cell) => (typeof cell === "string" ? tidy(cell) : ""));
@@ -106,12 +110,16 @@ export function parseNumbers(
     warnings: [],
   };
   let mark = given;
+  // A column of labels has a few words many times over, and each is tried once.
+  const words = new Set<Cell>();
   for (let row = 0; row < cells.length; row++) {
     const cell = cells[row];
-    const value =
-      typeof cell === "string"
-        ? readWith((mark ??= chooseMark(table, name, cells, column.warnings)), cell)
-        : toNumber(cell);
+    let value: number | undefined;
+    if (typeof cell !== "string") value = toNumber(cell);
+    else if (!words.has(cell)) {
+      value = readWith((mark ??= chooseMark(table, name, cells, column.warnings)), cell);
+      if (value === undefined && words.size < MOST_WORDS) words.add(cell);
+    }
     if (value === undefined) column.unreadable.add(row);
     column.values[row] = value ?? NaN;
   }
