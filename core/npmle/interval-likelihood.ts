@@ -64,8 +64,10 @@ export class IntervalLikelihood {
       gradient[end[row]] -= rowScore;
     }
     let largest = gradient[0];
-    for (let cell = 1; cell < cells; cell++)
-      largest = Math.max(largest, (gradient[cell] += gradient[cell - 1]));
+    for (let cell = 1, running = largest; cell < cells; cell++) {
+      gradient[cell] = running += gradient[cell];
+      largest = Math.max(largest, running);
+    }
     this.gap = largest - 1;
   }
 

@@ -12,11 +12,12 @@ export class RunningSums {
 
   of(values: Float64Array): this {
     const { high, low } = this;
-    for (let i = 0; i < values.length; i++) {
-      const total = high[i] + values[i];
-      const added = total - high[i];
-      low[i + 1] = low[i] + (high[i] - (total - added) + (values[i] - added));
-      high[i + 1] = total;
+    // The sums are carried in variables: reading back what was just stored is slower.
+    for (let i = 0, before = 0, error = 0; i < values.length; i++) {
+      const total = before + values[i];
+      const added = total - before;
+      low[i + 1] = error += before - (total - added) + (values[i] - added);
+      high[i + 1] = before = total;
     }
     return this;
   }

@@ -3,10 +3,9 @@
 // against the general likelihood.
 import type { Factor } from "../../data/input.ts";
 import { type Link, LogTerm } from "../../laws/links.ts";
-import { crossProducts } from "../../numeric/linear/cross-products.ts";
+import { columnDot, crossProducts } from "../../numeric/linear/cross-products.ts";
 import { exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/optimise/newton.ts";
-import { dot } from "../../numeric/vectors.ts";
 import type { Baseline } from "../baselines/baseline.ts";
 import { type Windows, isImpossible } from "../observations/windows.ts";
 import { type Design, linearPredictor } from "../terms/covariates.ts";
@@ -171,7 +170,7 @@ export function linearLikelihood(
     }
     columns.forEach((column, j) =>
       (rigid ? [withLevel] : [withLevel, withShape]).forEach((mixed, k) => {
-        if (!strata) information[(columns.length + k) * size + j] = dot(column, mixed);
+        if (!strata) information[(columns.length + k) * size + j] = columnDot(column, mixed);
         else
           for (let i = 0; i < subjects; i++)
             information[(levelOf(i) + k) * size + j] += column[i] * mixed[i];
@@ -190,7 +189,7 @@ export function addCoefficients(
 ): Derivatives {
   const [count, products] = [columns.length, crossProducts(columns, curvatures)];
   columns.forEach((column, j) => {
-    into.gradient[j] = dot(column, slopes);
+    into.gradient[j] = columnDot(column, slopes);
     into.information.set(products.subarray(j * count, (j + 1) * count), j * into.gradient.length);
   });
   return into;

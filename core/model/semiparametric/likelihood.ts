@@ -9,9 +9,9 @@ import type { Factor } from "../../data/input.ts";
 import { type Link, LogTerm } from "../../laws/links.ts";
 import { type InnermostIntervals, innermostIntervals } from "../../npmle/innermost.ts";
 import { solveNpmle } from "../../npmle/solver.ts";
-import { crossProducts } from "../../numeric/linear/cross-products.ts";
+import { columnDot, crossProducts } from "../../numeric/linear/cross-products.ts";
 import { exp } from "../../numeric/math.ts";
-import { dot, pick, tabulate } from "../../numeric/vectors.ts";
+import { pick, tabulate } from "../../numeric/vectors.ts";
 import type { Subjects } from "../inference/resampling.ts";
 import { linearPredictor } from "../terms/covariates.ts";
 import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
@@ -185,7 +185,7 @@ export class TransformationLikelihood implements NodeLikelihood {
     }
     const rowScore = added(scoreLow, scoreHigh);
     return {
-      score: tabulate(columns.length, (j) => dot(columns[j], rowScore)),
+      score: tabulate(columns.length, (j) => columnDot(columns[j], rowScore)),
       information: crossProducts(columns, added(informationLow, informationHigh)),
       mixed: columns.map((column) => gather(informationLow, informationHigh, column)),
       blockScore: gather(scoreLow, scoreHigh),

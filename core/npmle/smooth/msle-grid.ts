@@ -135,9 +135,11 @@ export class GridIntervals {
       const [firstRight, lastRight] = this.spread(right[row], rights);
       for (let k = firstRight; k <= lastRight; k++) {
         const share = weight[row] * rights[k];
-        for (let j = firstLeft; j <= lastLeft; j++)
-          smoothed[j < k ? pairOf(j, k) : j > k ? pairOf(k, j) : pairOf(k - 1, k + 1)] +=
-            share * lefts[j];
+        const column = pairOf(0, k);
+        const inOrder = Math.min(lastLeft, k - 1);
+        for (let j = firstLeft; j <= inOrder; j++) smoothed[column + j] += share * lefts[j];
+        for (let j = Math.max(firstLeft, k); j <= lastLeft; j++)
+          smoothed[j > k ? pairOf(k, j) : pairOf(k - 1, k + 1)] += share * lefts[j];
       }
     }
     // Weights from the kernel's far tail change nothing, but would slow the fit.
@@ -145,9 +147,13 @@ export class GridIntervals {
     return smoothed.map((subjects) => (subjects > negligible ? subjects : 0));
   }
 
-  /** The distribution function at the midpoints. */
-  fit(smoothed: Float64Array): NpmleFit & { cdf: Float64Array } {
-    const fit = solveNpmle(this.coverage, smoothed, { tolerance: 1e-8 });
+  /** The distribution function at the midpoints. `near` is one from which to start. */
+  fit(smoothed: Float64Array, near?: Float64Array): NpmleFit & { cdf: Float64Array } {
+    const { cells } = this.coverage;
+    // A little mass everywhere, so that every interval has some.
+    const start =
+      near && tabulate(cells, (cell) => (near[cell] ?? 1) - (near[cell - 1] ?? 0) + 0.01 / cells);
+    const fit = solveNpmle(this.coverage, smoothed, { tolerance: 1e-8, start });
     let total = 0;
     return {
       ...fit,
@@ -183,5 +189,5 @@ export class GridIntervals {
 }
 
 function pairOf(first: number, end: number): number {
-  return (end * (end - 1)) / 2 + first;
+  return ((end * (end - 1)) >> 1) + first;
 }

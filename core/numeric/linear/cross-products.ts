@@ -25,6 +25,18 @@ export function weightedDot(a: Float64Array, b: Float64Array, weight: Float64Arr
   return even + odd;
 }
 
+/** `dot` for a column of the data: with two running sums, and compiled for typed arrays alone. */
+export function columnDot(column: Float64Array, values: Float64Array): number {
+  const n = column.length;
+  let even = n % 2 === 1 ? column[n - 1] * values[n - 1] : 0;
+  let odd = 0;
+  for (let i = 1; i < n; i += 2) {
+    even += column[i - 1] * values[i - 1];
+    odd += column[i] * values[i];
+  }
+  return even + odd;
+}
+
 /** The rows and columns `chosen` of a square matrix. */
 export function submatrix(matrix: Float64Array, size: number, chosen: number[]): Float64Array {
   const count = chosen.length;

@@ -114,7 +114,7 @@ export const msle = defineMethod({
 
     const { summary: limits = [], warnings: ofResamples } =
       options.interval !== "none" && converged
-        ? yield* percentileLimits(resampledCurve(fitter, options.curve, at), at, options)
+        ? yield* percentileLimits(resampledCurve(fitter, cdf, options.curve, at), at, options)
         : { warnings: [] };
     const atRisk =
       options.curve === "hazard"
@@ -163,7 +163,10 @@ function censoredAt(sample: SmoothSample, end: number): SmoothSample {
 interface Fitter {
   grid: CellGrid;
   frequencies: Float64Array;
-  fit: (frequencies: Float64Array) => { cdf: Float64Array; converged: boolean };
+  fit: (
+    frequencies: Float64Array,
+    near?: Float64Array,
+  ) => { cdf: Float64Array; converged: boolean };
 }
 
 function statusFitter(
@@ -197,18 +200,19 @@ function intervalFitter(sample: Intervals, support: Support, bandwidth: number):
   return {
     grid,
     frequencies: sample.weight,
-    fit: (weight) => intervals.fit(intervals.smooth(sample, weight)),
+    fit: (weight, near) => intervals.fit(intervals.smooth(sample, weight), near),
   };
 }
 
 function resampledCurve(
   { grid, frequencies, fit }: Fitter,
+  estimate: Float64Array,
   curve: CurveName,
   at: number[],
 ): DrawCurve {
   const resample = weightResampler(frequencies);
   return (random) => {
-    const { cdf, converged } = fit(resample(random));
+    const { cdf, converged } = fit(resample(random), estimate);
     return converged ? curveOf(curve, grid, cdf, at) : undefined;
   };
 }
