@@ -10,7 +10,7 @@ import { writtenDays } from "./durations.ts";
 import { localDays } from "./local-days.ts";
 import { type NumberColumn, likelySentinel, parseNumbers } from "./numbers.ts";
 import type { Reading } from "./reading.ts";
-import { nameKey } from "./roles.ts";
+import { headerKey, nameKey } from "./roles.ts";
 import type { Cell, Table } from "./table.ts";
 import { type Times, datesInDisguise, timesSinceOrigin } from "./times.ts";
 import { keepsCodes, strayCodes, wordsFor } from "./value-labels.ts";
@@ -23,6 +23,8 @@ export interface Parsed extends NumberColumn, Partial<Omit<Times, keyof NumberCo
 }
 
 export class ColumnReader {
+  /** The columns that the job gives no part, and the role that each one's name suggests. */
+  readonly free: { name: string; key: string }[];
   private readonly cellsOf = new Map<string, ArrayLike<Cell>>();
   private readonly codesOf = new Map<string, ArrayLike<Cell>>();
   private readonly parsedOf = new Map<string, Parsed>();
@@ -32,7 +34,13 @@ export class ColumnReader {
   constructor(
     readonly table: Table,
     readonly reading: Reading,
-  ) {}
+  ) {
+    const { columns = {}, origin = "" } = reading;
+    const taken = [...Object.values(columns), origin].map(nameKey);
+    this.free = table.names
+      .filter((name) => !taken.includes(nameKey(name)))
+      .map((name) => ({ name, key: headerKey(name) }));
+  }
 
   /**
    * The table's own name for a column that the job names, whatever its case, spaces and accents.
@@ -169,9 +177,21 @@ export class ColumnReader {
   }
 }
 
-const readers = new WeakMap<Table, ColumnReader>();
+const READER = Symbol("reader");
 
-export function columnReader(table: Table, reading: Reading): ColumnReader {
-  if (readers.get(table)?.reading !== reading) readers.set(table, new ColumnReader(table, reading));
-  return readers.get(table)!;
+/**
+ * The table itself holds its reader. In a WeakMap, each data set of a study would outlive the
+ * collector's quick passes.
+ */
+export function columnReader(
+  table: Table & { [READER]?: ColumnReader },
+  reading: Reading,
+): ColumnReader {
+  // Not enumerable, so that a copy of the table does not take it along.
+  if (table[READER]?.reading !== reading)
+    Object.defineProperty(table, READER, {
+      value: new ColumnReader(table, reading),
+      writable: true,
+    });
+  return table[READER]!;
 }

@@ -6,7 +6,7 @@ import { type ColumnReader, type Parsed, columnReader } from "./columns.ts";
 import { type Factor, toFactor } from "./factor.ts";
 import { type Pinned, Selection } from "./prepare/selection.ts";
 import type { Reading } from "./reading.ts";
-import { EVENT, type Role, STATUS, headerKey, nameKey } from "./roles.ts";
+import { EVENT, type Role, STATUS, keysOf } from "./roles.ts";
 import { type Cell, type Table, placeOf } from "./table.ts";
 
 export type { Factor };
@@ -58,6 +58,7 @@ export class Input {
   };
   private columns: ColumnReader;
   private readonly selection: Selection;
+  private readonly free: ColumnReader["free"];
 
   /** `rows` are indices into the table; all of them if it is left out. */
   constructor(
@@ -66,6 +67,7 @@ export class Input {
     rows?: Int32Array,
   ) {
     this.columns = columnReader(table, reading);
+    this.free = this.columns.free;
     this.selection = new Selection(table, rows);
     if (this.length === 0)
       this.fail("The data have no rows.", "Check that the export is complete.");
@@ -136,12 +138,8 @@ export class Input {
 
   /** The columns whose names suggest a role, and that the job does not use otherwise. */
   candidates(role: Role): string[] {
-    const { columns = {}, origin = "" } = this.reading;
-    const taken = [...Object.values(columns), origin].map(nameKey);
-    const names = [role.name, ...role.aliases].map(nameKey);
-    return this.table.names.filter(
-      (column) => names.includes(headerKey(column)) && !taken.includes(nameKey(column)),
-    );
+    const keys = keysOf(role);
+    return this.free.filter(({ key }) => keys.includes(key)).map(({ name }) => name);
   }
 
   /** The columns that may play a role. Unlike `columnOf`, it does not commit to reading one. */

@@ -45,6 +45,14 @@ export function headerKey(header: string): string {
   return nameKey(header.replace(/(?<=.)[([][^()[\]]{0,40}[)\]]\s*$/, ""));
 }
 
+const roleKeys = new WeakMap<Role, string[]>();
+
+/** The keys of a role's name and aliases. */
+export function keysOf(role: Role): string[] {
+  if (!roleKeys.has(role)) roleKeys.set(role, [role.name, ...role.aliases].map(nameKey));
+  return roleKeys.get(role)!;
+}
+
 export function isRoleName(header: string): boolean {
   return roleNames.has(headerKey(header));
 }
