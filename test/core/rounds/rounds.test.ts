@@ -159,3 +159,11 @@ test("shards hold every block once, and come in the number asked for", () => {
     dealShards([{ round: "0", first: 0, end: 200, blockSize: 10, secondsPerBlock: 1 }], 7),
   ).toHaveLength(7);
 });
+
+test("the driver tells how far each round has come, in every branch", () => {
+  const shares = [];
+  const run = () => replicates(10, () => 1, total, { blockSize: 4 });
+  const both = all(["a", "b"].map((key) => ({ key, run })));
+  expect(drive(both, Random.fromSeed(1), (share) => shares.push(share))).toEqual([10, 10]);
+  expect(shares).toEqual([0.4, 0.8, 1, 0.4, 0.8, 1]);
+});
