@@ -32,7 +32,11 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
   const job = jobOfMethod(method, keys);
   const table = await tableOf(job, await readFiles(job, file, "."));
   const { result, sections } = withProgress(method, (onBlock) =>
-    drive(analysis(job, table, "", !flags.json && !flags.csv)(), Random.fromSeed(job.seed), onBlock),
+    drive(
+      analysis(job, table, "", !flags.json && !flags.csv)(),
+      Random.fromSeed(job.seed),
+      onBlock,
+    ),
   );
 
   if (flags.csv) {

@@ -7,7 +7,8 @@ import { type Derivatives, maximise } from "../../numeric/optimise/newton.ts";
 import { addScaled, dot, sum, tabulate } from "../../numeric/vectors.ts";
 import { negligibleGain } from "../finite-maximum.ts";
 import type { StageModel } from "./model.ts";
-import { type Intensity, type Line, type Stage, type SweepOutputs, sweep } from "./sweep.ts";
+import type { Line } from "./risk-set.ts";
+import { type Intensity, type Stage, type SweepOutputs, sweep } from "./sweep.ts";
 
 export interface Solution {
   parameters: Float64Array;

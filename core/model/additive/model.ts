@@ -4,13 +4,10 @@
 // and Tong 2010); the patterns are our own.
 import type { Factor } from "../../data/input.ts";
 import { pick, sum, tabulate } from "../../numeric/vectors.ts";
-import { refuse } from "../../results/errors.ts";
 import { distinctRows } from "../patterns.ts";
+import type { Line } from "./risk-set.ts";
 import type { StagedCovariates, VisitStages, Wait } from "./stages.ts";
-import type { Line, Stage, Stretch } from "./sweep.ts";
-
-/** Every step weighs each pattern at risk at each time; this many pairs take a few minutes. */
-const MOST_PAIRS = 1e9;
+import type { Stage, Stretch } from "./sweep.ts";
 
 export interface StageModel {
   /** Sets of stages that share their visit coefficients. */
@@ -59,12 +56,6 @@ export function stageModel(
     [...values, ...offsets, ...indicators],
     steps.length,
   );
-  const [times, atOnce] = [new Set(stops).size, Math.min(distinct.length, weight.length)];
-  if (times * atOnce > MOST_PAIRS)
-    refuse(
-      `${times} distinct visit times with ${atOnce} distinct rows of covariates would take too long.`,
-      "Round the times or the continuous covariates, so that there are fewer of either.",
-    );
 
   const firstStep = [0];
   paths.forEach((path, subject) => firstStep.push(firstStep[subject] + path.length));

@@ -6,9 +6,13 @@
 //
 // Ties are as in Breslow.
 import { weightedDot } from "../../numeric/linear/cross-products.ts";
-import { exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/optimise/newton.ts";
+import { type Line, directSums, partsOf, valueOf } from "./risk-set.ts";
+import { seriesSums } from "./series.ts";
 import type { Wait } from "./stages.ts";
+
+/** From this many covariate patterns on, the series is the quicker. */
+const MANY_PATTERNS = 100;
 
 /** A wait, or a part of one, over which the subject's covariates stay the same. */
 export interface Stretch extends Wait {
@@ -23,12 +27,6 @@ export interface Stage {
   byStop: Stretch[];
   /** By subject. */
   weight: Float64Array;
-}
-
-/** By pattern, a function of time: `level + t * trend`. */
-export interface Line {
-  level: Float64Array;
-  trend: Float64Array;
 }
 
 export interface Intensity {
@@ -48,146 +46,30 @@ export interface SweepOutputs {
   observe?(counted: Wait[], logTotal: number, mean: Float64Array): void;
 }
 
-/** The patterns that have subjects at risk, and their total frequency. */
-class RiskSet {
-  readonly present: number[] = [];
-  readonly frequency: Float64Array;
-  private readonly members: Int32Array;
-  private readonly place: Int32Array;
-
-  constructor(patterns: number) {
-    this.frequency = new Float64Array(patterns);
-    this.members = new Int32Array(patterns);
-    this.place = new Int32Array(patterns);
-  }
-
-  enter(pattern: number, weight: number): void {
-    if (this.members[pattern]++ === 0) this.place[pattern] = this.present.push(pattern) - 1;
-    this.frequency[pattern] += weight;
-  }
-
-  leave(pattern: number, weight: number): void {
-    this.frequency[pattern] -= weight;
-    if (--this.members[pattern] > 0) return;
-    this.frequency[pattern] = 0;
-    const last = this.present.pop()!;
-    if (last === pattern) return;
-    this.place[last] = this.place[pattern];
-    this.present[this.place[last]] = last;
-  }
-}
-
-/**
- * Writes each present pattern's intensity over the largest to `ratio`, and totals them by
- * frequency.
- */
-function weighRiskSet(
-  { present, frequency }: RiskSet,
-  { level, trend }: Line,
-  time: number,
-  ratio: Float64Array,
-): { largest: number; total: number } {
-  let largest = -Infinity;
-  for (let i = 0; i < present.length; i++) {
-    const g = present[i];
-    ratio[g] = level[g] + time * trend[g];
-    if (ratio[g] > largest) largest = ratio[g];
-  }
-  let total = 0;
-  for (let i = 0; i < present.length; i++) {
-    const g = present[i];
-    ratio[g] = exp(ratio[g] - largest);
-    total += frequency[g] * ratio[g];
-  }
-  return { largest, total };
-}
-
-function sumAtRisk(
-  { present, frequency }: RiskSet,
-  ratio: Float64Array,
-  values: Float64Array,
-): number {
-  let total = 0;
-  for (let i = 0; i < present.length; i++)
-    total += frequency[present[i]] * ratio[present[i]] * values[present[i]];
-  return total;
-}
-
-/** Shares `count` events out among the patterns at risk. */
-function addExpected(
-  { present, frequency }: RiskSet,
-  ratio: Float64Array,
-  count: number,
-  total: number,
-  time: number,
-  [plain, linear, quadratic]: Float64Array[],
-): void {
-  for (let i = 0; i < present.length; i++) {
-    const g = present[i];
-    const share = ((count * ratio[g]) / total) * frequency[g];
-    plain[g] += share;
-    linear[g] += share * time;
-    quadratic[g] += share * time * time;
-  }
-}
-
-/**
- * Adds what one subject of each pattern at risk is expected to score, where the baseline rises by
- * `rise`.
- */
-function compensateAtRisk(
-  { present }: RiskSet,
-  ratio: Float64Array,
-  rise: number,
-  regressor: Line,
-  time: number,
-  mean: number,
-  compensator: Float64Array,
-): void {
-  for (let i = 0; i < present.length; i++) {
-    const g = present[i];
-    compensator[g] += rise * ratio[g] * (valueOf(regressor, g, time) - mean);
-  }
-}
-
-function valueOf({ level, trend }: Line, pattern: number, time: number): number {
-  return level[pattern] + time * trend[pattern];
-}
-
-/**
- * The parts of a line that are not 0, with their powers of t. With fixed covariates every regressor
- * has just one.
- */
-function partsOf({ level, trend }: Line): { values: Float64Array; power: number }[] {
-  return [level, trend]
-    .map((values, power) => ({ values, power }))
-    .filter(({ values }) => values.some((value) => value !== 0));
-}
-
 /**
  * The log partial likelihood, the score of every regressor, and the sum of their covariances over
  * the risk sets.
  */
-export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs = {}): Derivatives {
+export function sweep(
+  stage: Stage,
+  intensity: Intensity,
+  outputs: SweepOutputs = {},
+  sumsOf = intensity.predictor.level.length < MANY_PATTERNS ? directSums : seriesSums,
+): Derivatives {
   const { byStart, byStop, weight } = stage;
   const { predictor, regressors } = intensity;
   const { residuals, observe } = outputs;
-  const [patterns, size] = [predictor.level.length, regressors.length];
+  const size = regressors.length;
   const sums = {
     value: 0,
     gradient: new Float64Array(size),
     information: new Float64Array(size * size),
   };
-  const atRisk = new RiskSet(patterns);
-  const parts = regressors.map(partsOf);
-  const [ratio, mean] = [new Float64Array(patterns), new Float64Array(size)];
-  // By pattern: its expected count, and the same weighted by t and by t^2.
-  const expected = [0, 1, 2].map(() => new Float64Array(patterns));
-  // By regressor and pattern: what one subject would have been expected to score so far.
-  const compensators = residuals ? regressors.map(() => new Float64Array(patterns)) : [];
+  const atRisk = sumsOf(predictor, regressors, residuals !== undefined);
+  const mean = new Float64Array(size);
   const compensate = ({ subject, pattern }: Stretch, sign: number): void => {
-    for (let j = 0; j < compensators.length; j++)
-      residuals![subject][j] += sign * compensators[j][pattern];
+    for (let j = 0; residuals && j < size; j++)
+      residuals[subject][j] += sign * atRisk.compensator(j, pattern);
   };
 
   for (let first = 0, end = 0, entered = 0; first < byStop.length; first = end) {
@@ -203,14 +85,8 @@ export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs 
       if (byStop[end][intensity.counted]) counted.push(byStop[end]);
 
     if (counted.length > 0) {
-      const { largest, total } = weighRiskSet(atRisk, predictor, time, ratio);
-      for (let j = 0; j < size; j++) {
-        mean[j] = 0;
-        for (const { values, power } of parts[j])
-          mean[j] += ((power ? time : 1) * sumAtRisk(atRisk, ratio, values)) / total;
-      }
       let count = 0;
-      const logTotal = largest + log(total);
+      const logTotal = atRisk.weigh(time, mean);
       for (const { subject, pattern } of counted) {
         count += weight[subject];
         sums.value += weight[subject] * (valueOf(predictor, pattern, time) - logTotal);
@@ -220,17 +96,7 @@ export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs 
           if (residuals) residuals[subject][j] += score;
         }
       }
-      addExpected(atRisk, ratio, count, total, time, expected);
-      for (let j = 0; j < compensators.length; j++)
-        compensateAtRisk(
-          atRisk,
-          ratio,
-          count / total,
-          regressors[j],
-          time,
-          mean[j],
-          compensators[j],
-        );
+      atRisk.expect(count, time, mean);
       for (let j = 0; j < size; j++)
         for (let k = 0; k < size; k++) sums.information[j * size + k] -= count * mean[j] * mean[k];
       observe?.(counted, logTotal, mean);
@@ -241,6 +107,7 @@ export function sweep(stage: Stage, intensity: Intensity, outputs: SweepOutputs 
       compensate(byStop[k], -1);
     }
   }
+  const [parts, { expected }] = [regressors.map(partsOf), atRisk];
   for (let entry = 0; entry < size * size; entry++)
     for (const a of parts[Math.floor(entry / size)])
       for (const b of parts[entry % size])
