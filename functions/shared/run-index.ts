@@ -7,10 +7,12 @@ import { updateRunIndex } from "../../core/report/run-index.ts";
 import { keys } from "../../events/keys.ts";
 import { type RunRef, runRef } from "../../events/messages.ts";
 import { getStatus } from "./status.ts";
-import { type Store, getJson, mapAll, putJson } from "./store.ts";
+import { type Store, Unreadable, getJson, mapAll, putJson } from "./store.ts";
 
 /** How long the second in the queue waits before it takes the head for dead. Later ones wait longer. */
 const PATIENCE_MS = 3000;
+
+const LOST_PAGE = { bytes: undefined, version: undefined };
 
 /** Brings these runs' entries up to date with their statuses. */
 export async function listInIndex(store: Store, ...refs: RunRef[]): Promise<void> {
@@ -40,7 +42,10 @@ export async function listInIndex(store: Store, ...refs: RunRef[]): Promise<void
 }
 
 async function tryToList(store: Store, refs: RunRef[]): Promise<boolean> {
-  const stored = await store.get(keys.index);
+  // A page that has been archived is begun again, or it would fail every run.
+  const stored = await store
+    .get(keys.index)
+    .catch((error: Error) => (error instanceof Unreadable ? LOST_PAGE : Promise.reject(error)));
   const page = new TextDecoder().decode(stored?.bytes);
   // Read after the page, so that of two writers the later one has the later status.
   const entries = await mapAll(refs, async (ref) => {
@@ -53,5 +58,5 @@ async function tryToList(store: Store, refs: RunRef[]): Promise<boolean> {
     return status ? { ...status, note } : { run: ref.run };
   });
   const next = entries.reduce<string>(updateRunIndex, page);
-  return next === page || store.put(keys.index, next, stored?.version ?? null);
+  return next === page || store.put(keys.index, next, stored ? stored.version : null);
 }

@@ -1,7 +1,7 @@
 import { RESULTS, keys } from "../../events/keys.ts";
 import type { RunMessage, RunRef } from "../../events/messages.ts";
 import { FORMAT, type Status, latestRecord, statusRecord } from "../../events/records.ts";
-import { type Store, getJson, mapAll, updateJson } from "./store.ts";
+import { type Store, getJson, mapAll, unlessUnreadable, updateJson } from "./store.ts";
 
 export function isLater(time: string, other: string): boolean {
   return Date.parse(time) > Date.parse(other);
@@ -36,11 +36,12 @@ export function getStatus(store: Store, ref: RunRef): Promise<Status | undefined
 export async function listStatuses(store: Store, name?: string): Promise<Status[]> {
   if (name?.split(/[/\\]/).includes("..")) return [];
   const listed = await store.list(name === undefined ? RESULTS : `${RESULTS}${name}/`);
-  const statuses = await mapAll(
-    listed.filter(({ key }) => key.endsWith("/status.json")),
-    ({ key }) => getJson(store, key, statusRecord),
-  );
-  return statuses.filter((status) => status !== undefined).sort(compareRequests);
+  const files = listed.filter(({ key }) => key.endsWith("/status.json"));
+  const read = await mapAll(files, ({ key }) => unlessUnreadable(getJson(store, key, statusRecord)));
+  const statuses = read.filter((status) => status !== undefined);
+  // Old runs may have been archived. But if none can be read, that must not pass for having none.
+  if (statuses.length === 0 && files.length > 0) await store.get(files[0].key);
+  return statuses.sort(compareRequests);
 }
 
 /** `change` returns the fields to set, or nothing to leave the status alone. */

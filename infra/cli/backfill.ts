@@ -1,7 +1,7 @@
 // `run` and `plan` of a scheduled job.
 import { existsSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { isSimulation } from "../../core/jobs/job.ts";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
+import type { Job } from "../../core/jobs/job.ts";
 import { readJob } from "../../core/jobs/job-file.ts";
 import { InputError, refuse, unlessRefused } from "../../core/results/errors.ts";
 import { fromFailure } from "../../events/failures.ts";
@@ -22,6 +22,7 @@ import { readUserFile } from "../files.ts";
 import { FolderStore } from "../stores/folder.ts";
 import { isRemote } from "../stores/open.ts";
 import { printable } from "./print.ts";
+import { holdsJob } from "./submission.ts";
 
 /** A scheduled job's key; and, if it lies outside the bucket, the store that has it under that key. */
 export interface Located {
@@ -37,12 +38,16 @@ export async function locateScheduled(file: string, bucket?: string): Promise<Lo
   if (!isJobFile(file)) return undefined;
   if (bucket !== undefined) {
     const path = relative(resolve(bucket), resolve(file)).replaceAll(sep, "/");
-    if (path.startsWith(SCHEDULED) && !isAbsolute(path) && (await hasEvery(file)))
-      return { name: path };
+    // Its faults too belong to the scheduled job's record, where a later run puts them right.
+    if (path.startsWith(SCHEDULED) && holdsJob(file, await readUserFile(file))) {
+      const job = await jobIn(file);
+      return !job || "every" in job ? { name: path } : undefined;
+    }
     if (file.startsWith(SCHEDULED) && (isRemote(bucket) || !existsSync(file)))
       return { name: file };
   }
-  if (!(await hasEvery(file, isPattern))) return undefined;
+  const job = await jobIn(file);
+  if (!job || !("every" in job) || !isPattern(job.data ?? "")) return undefined;
 
   const parts = resolve(file).split(sep);
   const top = parts.lastIndexOf(SCHEDULED.slice(0, -1));
@@ -72,13 +77,9 @@ export async function locateScheduled(file: string, bucket?: string): Promise<Lo
   };
 }
 
-async function hasEvery(
-  file: string,
-  fits: (data: string) => boolean = () => true,
-): Promise<boolean> {
+async function jobIn(file: string): Promise<Job | undefined> {
   const bytes = await readUserFile(file);
-  const job = unlessRefused(() => readJob(bytes, file));
-  return job !== undefined && !isSimulation(job) && job.every !== undefined && fits(job.data ?? "");
+  return unlessRefused(() => readJob(bytes, file));
 }
 
 /** The bucket, with its input taken from `source`. */

@@ -185,6 +185,8 @@ test("a bad date, a bad record and a forbidden job each harm only themselves", a
     { name: "scheduled/c.yaml", date: "2026-01-05" },
     { name: "scheduled/c.yaml", error: { cause: "2026-13-01 is not a date." } },
   ]);
+  store.forbidden.add(keys.index).add(keys.status(running));
+  expect(await listStatuses(store, "scheduled")).toHaveLength(2);
   for (const key of ["inbox/new.csv", "inbox//a.csv", "inbox///b/a.csv"]) {
     await store.put(key, FIRST);
     expect(await ingest({ key, time }, context)).toMatchObject([{ state: "running" }]);
