@@ -121,6 +121,7 @@ export function analysis(
     );
   });
 
+  let compared: ReturnType<typeof compare> | undefined;
   return function* () {
     const fits = yield* all(
       entries.map(({ method, step, samples, scope }, i) => ({
@@ -144,7 +145,7 @@ export function analysis(
         cause: `${nameOf(first.diagnostics)}: ${first.gap.cause}`,
       });
     const estimates = flat.flatMap((fit) => fit.estimates);
-    const compared = background && compare(job, table, entries, background);
+    compared ??= background && compare(job, table, entries, background);
     return {
       kind: "analysis",
       ...compared,

@@ -37,7 +37,9 @@ export async function listStatuses(store: Store, name?: string): Promise<Status[
   if (name?.split(/[/\\]/).includes("..")) return [];
   const listed = await store.list(name === undefined ? RESULTS : `${RESULTS}${name}/`);
   const files = listed.filter(({ key }) => key.endsWith("/status.json"));
-  const read = await mapAll(files, ({ key }) => unlessUnreadable(getJson(store, key, statusRecord)));
+  const read = await mapAll(files, ({ key }) =>
+    unlessUnreadable(getJson(store, key, statusRecord)),
+  );
   const statuses = read.filter((status) => status !== undefined);
   // Old runs may have been archived. But if none can be read, that must not pass for having none.
   if (statuses.length === 0 && files.length > 0) await store.get(files[0].key);

@@ -23,6 +23,7 @@ export function changesSection(earlier: EarlierRun, data: string, outcome: Analy
   const difference =
     now === before ? "as many" : `${Math.abs(now - before)} ${now > before ? "more" : "fewer"}`;
   return markup`<section class="changes"><h2>What changed since the last run</h2>
+${outcome.drift?.map((warning) => markup`<p><strong>Warning.</strong> ${warning}</p>`)}
 <p>${data} has ${plural(now, "row")}: ${difference} ${now === before ? "as" : "than"} the ${formatValue(before)} of ${earlier.data} in run ${earlier.run}.</p>
 ${outcome.turnover && turnoverSentence(outcome.turnover)}
 ${outcome.sections.map((section) => methodChanges(section, earlier.outcome, outcome))}
