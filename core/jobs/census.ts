@@ -6,8 +6,8 @@ import { TOTAL } from "../data/roles.ts";
 import { readEntry } from "../data/shapes/entry.ts";
 import { readIntervals } from "../data/shapes/intervals.ts";
 import { outcomeShape } from "../data/shapes/outcome.ts";
-import { order } from "../numeric/sort.ts";
-import { sum } from "../numeric/vectors.ts";
+import { countAtMost, order } from "../numeric/sort.ts";
+import { finiteRange, pick, runningSums, sum } from "../numeric/vectors.ts";
 import { unlessRefused } from "../results/errors.ts";
 import type { Figure } from "../results/figure.ts";
 import { type Words, groupName, levelName } from "../results/words.ts";
@@ -43,14 +43,23 @@ export interface Census {
   total?: Tally;
 }
 
-interface Subject {
-  entry: number;
-  left: number;
-  right: number;
-  weight: number;
+type Subjects = Record<"entry" | "left" | "right" | "weight", Float64Array>;
+type Part = Pick<Tally, "group" | "name"> & Subjects;
+
+function subjectsOf(column: (key: keyof Subjects) => Float64Array): Subjects {
+  return {
+    entry: column("entry"),
+    left: column("left"),
+    right: column("right"),
+    weight: column("weight"),
+  };
 }
 
-type Part = Pick<Tally, "group" | "name"> & { subjects: Subject[] };
+function joined(columns: Float64Array[]): Float64Array {
+  const whole = new Float64Array(sum(columns.map(({ length }) => length)));
+  columns.reduce((start, column) => (whole.set(column, start), start + column.length), 0);
+  return whole;
+}
 
 const MOST_LEVELS = 8;
 const MOST_GROUPS = 60;
@@ -61,8 +70,12 @@ export function censusOf(entry: Entry, words: Words): Census | undefined {
     .map((sample) => unlessRefused(() => partsOf(entry, sample, words)));
   if (read.length === 0 || read.includes(undefined)) return undefined;
   const parts = read.flatMap((own) => own!);
-  const all = { group: null, name: "All", subjects: parts.flatMap(({ subjects }) => subjects) };
-  const times = roundTimes(all.subjects);
+  const all = {
+    group: null,
+    name: "All",
+    ...subjectsOf((key) => joined(parts.map((part) => part[key]))),
+  };
+  const times = roundTimes(all);
   if (parts.length > MOST_GROUPS) return { times, groups: [tallyOf(all, times)] };
   const groups = parts.map((part) => tallyOf(part, times));
   return { times, groups, total: parts.length > 1 ? tallyOf(all, times) : undefined };
@@ -90,83 +103,76 @@ function partsOf(
   if (!surveyed && !KINDS.every(isSame)) return undefined;
 
   const { entry } = readEntry(input, intervals, "entry" in record.roles);
-  const subjectAt = (i: number): Subject => ({
-    entry: entry?.[i] ?? 0,
-    left: intervals.left[i],
-    right: intervals.right[i],
-    weight: surveyed ? 1 : intervals.weight[i],
-  });
+  const { left, right, weight } = intervals;
+  const subjects = {
+    entry: entry ?? new Float64Array(left.length),
+    left,
+    right,
+    weight: surveyed ? weight.map(() => 1) : weight,
+  };
   const own = group && groupName(words, group);
   const covariate = Array.isArray(step.covariates) ? (step.covariates[0] as string) : undefined;
   const column = words.compared?.column ?? covariate;
   const factor = column === undefined ? undefined : unlessRefused(() => input.factor(column));
   if (!factor || factor.levels.length > MOST_LEVELS)
-    return [
-      {
-        group: own,
-        name: own ?? "All",
-        subjects: Array.from(intervals.left, (_, i) => subjectAt(i)),
-      },
-    ];
+    return [{ group: own, name: own ?? "All", ...subjects }];
   return rowsByLevel(factor).map((members, k) => ({
     group: own,
     name: [own, levelName(words, input.columnOf(column!), factor.levels[k])]
       .filter(Boolean)
       .join(", "),
-    subjects: Array.from(members, subjectAt),
+    ...subjectsOf((key) => pick(subjects[key], members)),
   }));
 }
 
-function kindOf({ left, right }: Subject): number {
+/** A place in `KINDS`. */
+function kindOf(left: number, right: number): number {
   if (left === right) return 0;
   if (right < Infinity) return left > -Infinity ? 1 : 2;
   return left > -Infinity ? 3 : 4;
 }
 
-function lastSeen({ left, right }: Subject): number {
-  return right < Infinity ? right : left;
-}
-
-function tallyOf({ group, name, subjects }: Part, times: number[]): Tally {
-  const count = (belongs: (subject: Subject) => boolean): number =>
-    subjects.reduce((total, subject) => total + (belongs(subject) ? subject.weight : 0), 0);
+function tallyOf({ group, name, entry, left, right, weight }: Part, times: number[]): Tally {
+  const [kinds, atRisk] = [KINDS.map(() => 0), times.map(() => 0)];
+  const [followUp, spacing] = [new Float64Array(left.length), new Float64Array(left.length)];
+  for (let i = 0; i < left.length; i++) {
+    const kind = kindOf(left[i], right[i]);
+    kinds[kind] += weight[i];
+    followUp[i] = (right[i] < Infinity ? right[i] : left[i]) - entry[i];
+    spacing[i] = kind === 1 ? right[i] - left[i] : NaN;
+    for (let k = 0; k < times.length && times[k] <= Math.max(left[i], entry[i]); k++)
+      if (entry[i] <= times[k]) atRisk[k] += weight[i];
+  }
   return {
     group,
     name,
-    kinds: KINDS.map((_, kind) => count((subject) => kindOf(subject) === kind)),
-    followUp: quartiles(
-      subjects.filter((subject) => kindOf(subject) < 4),
-      (subject) => lastSeen(subject) - subject.entry,
-    ),
-    spacing: quartiles(
-      subjects.filter((subject) => kindOf(subject) === 1),
-      ({ left, right }) => right - left,
-    ),
-    atRisk: times.map((time) =>
-      count(({ entry, left }) => entry <= time && time <= Math.max(left, entry)),
-    ),
+    kinds,
+    atRisk,
+    followUp: quartiles(followUp, weight),
+    spacing: quartiles(spacing, weight),
   };
 }
 
-/** Hyndman and Fan's (1996) second definition, on frequencies. None if there are no subjects. */
-function quartiles(subjects: Subject[], valueOf: (subject: Subject) => number): number[] {
-  if (subjects.length === 0) return [];
-  const values = Float64Array.from(subjects, valueOf);
-  const sorted = order(values);
-  let total = 0;
-  const cumulative = Float64Array.from(sorted, (i) => (total += subjects[i].weight));
+/** Of the finite values, if there are any, by Hyndman and Fan's (1996) second definition. */
+function quartiles(values: Float64Array, weight: Float64Array): number[] {
+  const rows: number[] = [];
+  for (let i = 0; i < values.length; i++) if (Number.isFinite(values[i])) rows.push(i);
+  if (rows.length === 0) return [];
+  const finite = pick(values, rows);
+  const sorted = order(finite);
+  const cumulative = runningSums(pick(pick(weight, rows), sorted));
   return [0.25, 0.5, 0.75].map((share) => {
-    const reached = cumulative.findIndex((weight) => weight >= share * total);
-    const passed = cumulative.findIndex((weight) => weight > share * total);
-    return (values[sorted[reached]] + values[sorted[passed]]) / 2;
+    const wanted = share * cumulative.at(-1)!;
+    const passed = countAtMost(cumulative, wanted);
+    const reached = cumulative[passed - 1] === wanted ? passed - 1 : passed;
+    return (finite[sorted[reached]] + finite[sorted[passed]]) / 2;
   });
 }
 
 /** Up to seven round times from 0 to the last visit; none if some time is negative. */
-function roundTimes(subjects: Subject[]): number[] {
-  const last = subjects.reduce((most, subject) => Math.max(most, lastSeen(subject)), 0);
-  if (last === 0 || subjects.some(({ left, right }) => right < 0 || (left < 0 && left > -Infinity)))
-    return [];
+function roundTimes({ left, right }: Subjects): number[] {
+  const [first, last] = finiteRange(left, right, [0]);
+  if (first < 0 || last === 0) return [];
   const [digits, exponent] = (last / 6).toExponential().split("e");
   const step = [1, 2, 5, 10].find((round) => round >= Number(digits))!;
   return [0, 1, 2, 3, 4, 5, 6]

@@ -1,4 +1,5 @@
 // Words for the report: the job's `labels`, and by default the file's variable labels.
+import { isMissing, toLabel } from "../data/cells.ts";
 import { Input } from "../data/input.ts";
 import { nameKey } from "../data/roles.ts";
 import type { Table } from "../data/table.ts";
@@ -35,7 +36,9 @@ export function wordsOf(
   const { roles, dated } = sample.record;
   const input = new Input(table, reading);
   const levelsOf = (column: string): string[] =>
-    unlessRefused(() => [...new Set(input.labels(column))].filter((level) => level !== null)) ?? [];
+    unlessRefused(() => [
+      ...new Set([...new Set(input.cells(column))].filter((cell) => !isMissing(cell)).map(toLabel)),
+    ]) ?? [];
 
   const terms = new Set(rows.map(({ term }) => term));
   const references = [...sample.record.columns].flatMap((column): [string, string][] => {

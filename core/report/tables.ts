@@ -19,7 +19,7 @@ export function tableOf(
   labels: number,
   note?: string,
 ): Table {
-  const kept = [...header.keys()].filter((column) => rows.some((row) => row[column] !== ""));
+  const kept = [...header.keys()].filter((column) => rows.some((row) => row[column]));
   return {
     title,
     note,

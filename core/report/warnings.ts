@@ -22,14 +22,9 @@ export function rankWarnings(
   doubts: string[] = [],
 ): { merged: string[]; others: string[] } {
   const parsed = warnings.map((warning) => {
-    const label = labels.find(
-      (each) => warning.startsWith(`${each}: `) || warning.startsWith(`${each} (`),
-    );
-    const end =
-      label === undefined
-        ? -1
-        : warning.indexOf(warning[label.length] === ":" ? ": " : "): ", label.length);
-    const split = end < 0 ? 0 : warning.indexOf(": ", end);
+    const starts = [...labels.flatMap((label) => [`${label}: `, `${label} (`]), 'In the group "'];
+    const start = starts.find((each) => warning.startsWith(each));
+    const split = start === undefined ? 0 : Math.max(0, warning.indexOf(": ", start.length - 2));
     const harm = HARMS.findIndex((pattern) => pattern.test(warning));
     return {
       warning,
@@ -41,14 +36,14 @@ export function rankWarnings(
   const others: string[] = [];
   const merged = groupBy(
     parsed.sort((a, b) => a.rank - b.rank),
-    ({ text, source }) => (source ? text.replace(/\d[\d.e+-]*/g, "#") : text),
+    ({ text, source }) => (source ? text.replace(/\d[\d.e+-]*|s\b/g, "") : text),
   ).map(([, own]) => {
     const [same, alike] = [true, false].map((wanted) =>
       own.filter(({ text }) => (text === own[0].text) === wanted),
     );
     others.push(...alike.map(({ warning }) => warning));
     const sources = (some: typeof own): string =>
-      listOf(some.flatMap(({ source }) => source || []));
+      listOf(some.flatMap(({ source }) => source.replace(/^In the group /, "group ") || []));
     return `${sources(same) && `${sources(same)}: `}${own[0].text}${alike.length > 0 ? ` Likewise, with other figures, ${sources(alike)}.` : ""}`;
   });
   return { merged, others };

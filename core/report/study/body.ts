@@ -20,6 +20,7 @@ import { zipPlots } from "./zip-plot.ts";
 const MOST_FIGURES = 10;
 /** A figure with more panels than this starts folded, unless it is the first. */
 const OPEN_UP_TO = 6;
+const MOST_TABLES = 12;
 const ROWS_SHOWN = 30;
 const HEADINGS = new Map(
   Object.entries({
@@ -79,7 +80,11 @@ function tables(rows: Performance[], main: string[]): Content {
       fold(
         measureName(measure),
         plural(rest.length, rest.length < own.length ? "more table" : "table"),
-        rest.map((table) => drawTable(table)),
+        [
+          rest.slice(0, MOST_TABLES).map((table) => drawTable(table)),
+          rest.length > MOST_TABLES &&
+            markup`<p class="quiet">The first ${MOST_TABLES}; summary.csv has them all.</p>`,
+        ],
       )
     );
   });
