@@ -1,3 +1,4 @@
+import { type KnownTallies } from "./simulation/reuse.ts";
 import { type DataFile, filesOf } from "./data/data-file.ts";
 import { readTable } from "./data/formats/read-table.ts";
 import { toReading } from "./data/reading.ts";
@@ -25,12 +26,17 @@ export async function programOf(
   job: Job,
   data?: DataFile,
   background?: Background,
+  known?: KnownTallies,
 ): Promise<Program<Outcome>> {
   const fixed = { random: Random.fromSeed(job.seed), code: build.numbers };
   if (isSimulation(job))
     return {
       ...fixed,
-      run: simulation(job, data && (await readTable(data.bytes, data.name, toReading(job.pilot!)))),
+      run: simulation(
+        job,
+        data && (await readTable(data.bytes, data.name, toReading(job.pilot!))),
+        known,
+      ),
     };
   const table = await tableOf(job, data!);
   const analyse = analysis(job, table, hashOf(data!), true, background);

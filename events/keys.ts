@@ -51,6 +51,8 @@ export const keys = {
   snapshot: ({ run }: RunRef): string => `work/runs/${run}/snapshot.bin`,
   /** The values of the run's finished rounds. */
   memo: ({ run }: RunRef): string => `work/runs/${run}/memo.bin`,
+  /** Which files of earlier studies the run takes tallies from. */
+  tallies: ({ run }: RunRef): string => `work/runs/${run}/tallies.bin`,
   shardList: ({ run }: RunRef, hash: string): string => `work/runs/${run}/shards-${hash}.json`,
   /** Notes about one attempt. */
   note: ({ run, attempt }: RunMessage, file: string): string =>

@@ -1,3 +1,4 @@
+import { offerTallies } from "./shared/totals.ts";
 import { remember, replay } from "../core/rounds/replay.ts";
 import { valueOf } from "../core/rounds/tree.ts";
 import { Stopped, toFailure } from "../events/failures.ts";
@@ -52,6 +53,12 @@ export async function reduce(event: unknown, context: Context): Promise<ReducedM
   await Promise.all([claimRows(store, message, whole), offerRows(store, manifest, whole)]);
   const mostTiles = whole.reduce((most, { tiles }) => Math.max(most, tiles.length), 1);
   await mapAll(whole, fold, Math.ceil(AT_ONCE / mostTiles));
+  await offerTallies(
+    store,
+    manifest,
+    whole.map(({ pending }) => pending),
+    memo,
+  );
 
   const after = replay(program, memo);
   if (after.done) await publish(store, manifest, after.value);

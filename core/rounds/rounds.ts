@@ -17,11 +17,15 @@ export type Rounds<Value> = Generator<Round | Fork, Value, unknown>;
 export interface Recorder<Draw> {
   columns: ColumnTypes;
   rows(draw: Draw, replicate: number, path: readonly string[]): Row[];
-  /**
-   * Where each method's rows stand alone, a round with other methods can take them over. `identity`
-   * is all that they depend on, and only rounds of one `family` share any.
-   */
-  parts?: { family: string; methods: { method: string; identity: string }[] };
+  parts?: Parts;
+}
+
+/** Where each method's share of a round stands alone, a round with other methods can take it over. */
+export interface Parts {
+  /** Only rounds of one family share any. */
+  family: string;
+  /** `identity` is all that a method's rows depend on, and `total` all that its folded value does. */
+  methods: { method: string; identity: string; total?: string }[];
 }
 
 /** The rows that an earlier run stored of one method on one replicate, if any did. */

@@ -5,13 +5,19 @@ import { clamp, square } from "../numeric/math.ts";
 import { criticalValue } from "../numeric/probability/distributions.ts";
 import type { ColumnTypes } from "../results/rows.ts";
 import type { Fold } from "../rounds/folds.ts";
-import { canonical, digest } from "../rounds/hash.ts";
-import { type Recorder, type Rounds, replicates } from "../rounds/rounds.ts";
+import { canonical } from "../rounds/hash.ts";
+import {
+  type Parts,
+  type Recall,
+  type Recorder,
+  type Rounds,
+  replicates,
+} from "../rounds/rounds.ts";
 import { type Subtree, graft, rootOf } from "../rounds/tree.ts";
-import { OWN_NUMBERS } from "../version.ts";
 import type { Attempt } from "./attempt.ts";
 import { type Measure, RATES, measuresOf } from "./measures.ts";
 import { givenTruth } from "./named-estimands.ts";
+import { type KnownTallies, keptReplicates, partsOf, talliesToTake } from "./reuse.ts";
 import type { Scenario } from "./scenarios.ts";
 import { type Judge, targetFinder } from "./scoring.ts";
 import { canRestore, replicateColumns, toRows } from "./stored.ts";
@@ -23,6 +29,7 @@ export interface Setting {
   job: SimulationJob;
   design: Design;
   varied: ColumnTypes;
+  known?: KnownTallies;
 }
 
 export interface ScenarioRun {
@@ -79,21 +86,6 @@ export interface AboutRound {
   labels: string[];
 }
 
-/** A method's rows depend on no other method, and on `alpha` only where it stops a trial. */
-function partsOf(
-  { job, design }: Setting,
-  scenario: Scenario,
-  entrants: Entrant[],
-): Recorder<unknown>["parts"] {
-  const family = digest(OWN_NUMBERS, design.name, design.source, job.seed);
-  const shared = [family, scenario.key, job.looks && [job.looks, job.alpha]];
-  const methods = entrants.map(({ method, step, reading }) => ({
-    method: step.label,
-    identity: digest(shared, method.source, step, reading),
-  }));
-  return { family, methods };
-}
-
 interface Extent {
   first?: number;
   count: number;
@@ -113,11 +105,21 @@ export function* runReplicates(
   scenario: Scenario,
   { first = 0, count, earlier, tree, isRecorded = true }: Extent,
 ): Rounds<Tally[]> {
-  const { job, design, varied } = setting;
+  const { job, design, varied, known } = setting;
   const entrants = entrantsOf(job, design, scenario);
   const judges = entrants.map((entrant) => judgeOf(setting, scenario, entrant));
   const labels = job.methods.map(({ label }) => label);
   const reference = labels.indexOf(referenceOf(job));
+  const parts = (): Parts => partsOf(job, design, scenario, entrants, reference);
+  const taken = known?.size ? talliesToTake(parts(), known, reference) : [];
+  const skipped = labels.filter((_, m) => taken[m]);
+  // A method whose tally is taken is fitted only for the rows that are kept.
+  const sparing =
+    (recall?: Recall): Recall =>
+    (method, replicate) =>
+      replicate >= keptReplicates(job) && skipped.includes(method)
+        ? []
+        : recall?.(method, replicate);
   const record: Recorder<Attempt[]> = {
     columns: replicateColumns(varied),
     rows(attempts, replicate) {
@@ -125,7 +127,7 @@ export function* runReplicates(
       return attempts.flatMap((each, m) => toRows(each, labels[m], judges[m], place));
     },
     get parts() {
-      return canRestore(varied) && !job.solve ? partsOf(setting, scenario, entrants) : undefined;
+      return canRestore(varied) && !job.solve ? parts() : undefined;
     },
   };
   const steps = entrants.map(({ step, reading }) => [step, reading]);
@@ -139,17 +141,21 @@ export function* runReplicates(
     reference,
     job.looks,
     job.estimands,
+    skipped.length > 0 && [skipped, job.keepReplicates],
     isRecorded,
   ]);
   const fold: Fold<Attempt[], unknown, Tally[]> = {
     summarise: (trials) => tallyTrials(trials, judges, reference),
     merge: mergeEach,
-    finish: (total) => (earlier ? mergeEach(structuredClone(earlier), total) : total),
+    finish(total) {
+      if (earlier) return mergeEach(structuredClone(earlier), total);
+      return count === job.replicates ? total.map((tally, m) => taken[m] ?? tally) : total;
+    },
     isBounded: true,
   };
   const value = yield* replicates(
     count,
-    (_, replicate, recall) => runTrial(job, design, scenario, entrants, replicate, recall),
+    (_, replicate, recall) => runTrial(job, design, scenario, entrants, replicate, sparing(recall)),
     fold,
     {
       first,

@@ -11,6 +11,7 @@ import { type NominalCheck, checkNominal } from "./flags.ts";
 import { checkLooks } from "./looks.ts";
 import { describeImprecision, differenceRows, performanceRows, resultOf } from "./performance.ts";
 import { applyPilot } from "./pilot.ts";
+import type { KnownTallies } from "./reuse.ts";
 import { type ScenarioRun, type Setting, runScenario } from "./scenario-run.ts";
 import { changesOf, scenariosOf, variedColumns, withChanges } from "./scenarios.ts";
 import { type Solution, solutionRows, solveFor } from "./solve.ts";
@@ -33,7 +34,11 @@ export interface SimulationOutcome {
 }
 
 /** A study is rounds like any method: one branch a scenario, one replicate a data set. */
-export function simulation(given: SimulationJob, pilot?: Table): () => Rounds<SimulationOutcome> {
+export function simulation(
+  given: SimulationJob,
+  pilot?: Table,
+  known?: KnownTallies,
+): () => Rounds<SimulationOutcome> {
   const { job, taken, warnings } = applyPilot(given, pilot);
   const design = findDesign(job.design);
   const scenarios = scenariosOf(design, withSolvedEnds(job));
@@ -41,7 +46,7 @@ export function simulation(given: SimulationJob, pilot?: Table): () => Rounds<Si
   warnings.push(
     ...new Set(scenarios.flatMap(({ parameters }) => design.warnings?.(parameters) ?? [])),
   );
-  const setting = { job, design, varied: variedColumns(scenarios) };
+  const setting = { job, design, varied: variedColumns(scenarios), known };
 
   return function* () {
     // A search starts with few replicates anyway.

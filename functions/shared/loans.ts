@@ -64,7 +64,7 @@ export async function findLoans(
     ) ?? [];
   if (!parts) return loans;
   const notes = (await store.list(folder!))
-    .filter(({ key }) => !key.includes(manifest.run))
+    .filter(({ key }) => key.endsWith(".offer") && !key.includes(manifest.run))
     .sort((a, b) => Number(b.modified) - Number(a.modified))
     .slice(0, MOST_OFFERS);
   const offers = await mapAll(notes, ({ key }) => getValue<Offer>(store, key));

@@ -1,3 +1,4 @@
+import { knownTallies } from "./totals.ts";
 import type { DataFile } from "../../core/data/data-file.ts";
 import type { Background } from "../../core/jobs/extracts/drift.ts";
 import { type Outcome, programOf } from "../../core/program.ts";
@@ -50,6 +51,11 @@ async function load(store: Store, ref: RunRef): Promise<Loaded> {
   const { manifest, data, background } = snapshot;
   if (manifest.core.fingerprint !== build.fingerprint)
     throw new Error("betwixt was updated during the run. Drop the file again.");
-  const program = await programOf(manifest.job, data, background);
+  const program = await programOf(
+    manifest.job,
+    data,
+    background,
+    await knownTallies(store, manifest),
+  );
   return { manifest, program: { ...program, code: program.code + (manifest.forced ?? "") } };
 }

@@ -1,4 +1,5 @@
 // What the store holds of a run's present rounds, and what it lacks.
+import { keptReplicates } from "../../core/simulation/reuse.ts";
 import { posix } from "node:path";
 import { cached, groupBy } from "../../core/collections.ts";
 import { type Job, isSimulation } from "../../core/jobs/job.ts";
@@ -29,8 +30,8 @@ export interface Stock extends KeptRound {
 }
 
 export function keptRound(job: Job, pending: PendingRound): KeptRound {
-  const keep = (isSimulation(job) ? job.keepReplicates : undefined) ?? true;
-  return { pending, kept: !pending.round.record ? 0 : keep === true ? Infinity : Number(keep) };
+  const kept = isSimulation(job) ? keptReplicates(job) : Infinity;
+  return { pending, kept: pending.round.record ? kept : 0 };
 }
 
 /** A run, and the files of its `replicates/`. */

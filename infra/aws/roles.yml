@@ -157,6 +157,10 @@ Resources:
                   - !Sub ${self:custom.root}results/*/status.json
                   - !Sub ${self:custom.root}work/runs/*
                   - !Sub ${self:custom.root}work/blocks/*
+              - Effect: Allow
+                Action: s3:GetObject
+                Resource:
+                  - !Sub ${self:custom.root}results/*/replicates/*.parquet
 
   ShardRole:
     Type: AWS::IAM::Role

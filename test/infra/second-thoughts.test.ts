@@ -53,8 +53,20 @@ test.each([undefined, 3])("a changed study fits only what is new, on %s shards",
   expect(await fitsOf({ methods: ["second"], alpha: 0.2, replicates: 40 }, "copy.json")).toEqual([
     0, 30,
   ]);
-  expect(await fitsOf({ methods: ["first"], seed: 2, keepReplicates: false })).toEqual([50, 0]);
-  expect(await fitsOf({ methods: ["first", "second"], seed: 2 })).toEqual([50, 50]);
+  // Without stored rows, only the reference is fitted again.
+  for (const [seed, keepReplicates] of [
+    [2, false],
+    [3, 10],
+  ]) {
+    const unkept = { seed, keepReplicates, replicates: 60 };
+    const again = 120 - 2 * Number(keepReplicates);
+    expect(await fitsOf({ ...unkept, methods: ["second", "first"] })).toEqual([120, 120]);
+    expect(await fitsOf({ ...unkept, methods: ["second", "first", "logrank"] })).toEqual([
+      0,
+      again,
+    ]);
+    expect(await fitsOf({ ...unkept, methods: ["second", "logrank"] })).toEqual([0, 0]);
+  }
   rmSync(join(bucket.store.root, "results"), { recursive: true });
   expect(await fitsOf({ methods: ["first"] })).toEqual([50, 0]);
 });

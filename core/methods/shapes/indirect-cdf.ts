@@ -7,9 +7,6 @@ import { formatNumber } from "../../text.ts";
 import { type Picture, blockRows, curveRows, dataDots, stepLine } from "./presenting.ts";
 import { empiricalCdf } from "./sample.ts";
 
-export const CDF_ROWS = `Rows: \`cdf\` at \`at\`. Without \`at\`: at 100 points, and a \`block\` for each step, which holds on [\`from\`, \`to\`).
-From the end of the last block on the estimate is 1.`;
-
 export const CDF_CAPTION =
   "The estimated distribution function (line), and that of the observed values (dots).";
 
