@@ -8,6 +8,8 @@ export default defineConfig(({ mode }) => ({
     setupFiles: ["test/support/setup.ts"],
     // Loading every method afresh for each test file would take longer than the tests do.
     isolate: false,
+    // The default leaves a core idle, which on a small machine is half of it.
+    maxWorkers: "100%",
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

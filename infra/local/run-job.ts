@@ -15,17 +15,13 @@ import { shard } from "../../functions/shard.ts";
 import { type Submission, admit } from "../../functions/shared/admit.ts";
 import { requireConditionalPuts } from "../../functions/shared/conditional-puts.ts";
 import { force } from "../../functions/shared/force.ts";
-import { gatherFile, withData } from "../cli/submission.ts";
 import { readUserData } from "../files.ts";
 import { compilePlugins } from "../plugins/compile.ts";
-import {
-  type Cleanups,
-  installDefinitions,
-  installPlugins,
-  installedPlugins,
-} from "../plugins/install.ts";
+import { installDefinitions, installPlugins, installedPlugins } from "../plugins/install.ts";
+import type { Cleanups } from "../plugins/plugin.ts";
 import type { FinishedRun, RunOptions } from "../run-types.ts";
 import { isRemote, openStore } from "../stores/open.ts";
+import { gatherFile, withData } from "../submission.ts";
 import { execute, localContext } from "./engine.ts";
 import { Pool } from "./pool.ts";
 

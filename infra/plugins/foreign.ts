@@ -8,9 +8,8 @@ import { defineMethod } from "../../core/plugins.ts";
 import { InputError, suggest } from "../../core/results/errors.ts";
 import { ESTIMATE_COLUMNS, type Finding } from "../../core/results/rows.ts";
 import { compareText } from "../../core/text.ts";
-import type { Cleanups } from "./install.ts";
 import { Interpreter } from "./interpreter.ts";
-import { type Plugin, languageOf } from "./plugin.ts";
+import { type Cleanups, type Plugin, languageOf } from "./plugin.ts";
 
 type Scalar = string | number | boolean;
 /** Numbers, or a factor whose missing values have the code -1. */

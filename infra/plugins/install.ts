@@ -4,12 +4,9 @@ import type { Method } from "../../core/methods/method.ts";
 import { InputError, messageOf } from "../../core/results/errors.ts";
 import { digest } from "../../core/rounds/hash.ts";
 import { build } from "../../core/version.ts";
-import { type Plugin, languageOf } from "./plugin.ts";
+import { type Cleanups, type Plugin, languageOf } from "./plugin.ts";
 
 export const installedPlugins: Plugin[] = [];
-
-/** Each registers what is to be undone when the plugins are taken out again. */
-export type Cleanups = (() => void)[];
 
 export async function installPlugins(plugins: Plugin[], cleanups: Cleanups = []): Promise<void> {
   for (const plugin of plugins) {

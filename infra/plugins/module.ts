@@ -5,10 +5,14 @@ import { compileFunction } from "node:vm";
 import type { Design } from "../../core/designs/design.ts";
 import type { Method } from "../../core/methods/method.ts";
 import { isDefinition } from "../../core/plugins.ts";
-import { locators } from "../../core/results/errors.ts";
-import * as library from "../library.ts";
-import type { Cleanups } from "./install.ts";
-import type { Plugin } from "./plugin.ts";
+import { locators, refuse } from "../../core/results/errors.ts";
+import * as toolkit from "../toolkit.ts";
+import type { Cleanups, Plugin } from "./plugin.ts";
+
+const library = {
+  ...toolkit,
+  run: () => refuse("A plugin cannot start a run.", "Call `run` from a script of its own."),
+};
 
 export function loadModule(plugin: Plugin, cleanups: Cleanups): (Method | Design)[] {
   const { file, folder = ".", code, map = "", hash } = plugin;

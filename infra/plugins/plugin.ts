@@ -17,3 +17,6 @@ export type Language = "R" | "Python";
 export function languageOf(file: string): Language | undefined {
   return /\.r$/i.test(file) ? "R" : /\.py$/i.test(file) ? "Python" : undefined;
 }
+
+/** Each registers what is to be undone when the plugins are taken out again. */
+export type Cleanups = (() => void)[];

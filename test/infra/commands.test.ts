@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Random } from "../../core/numeric/probability/random.ts";
 import { replicates } from "../../core/rounds/rounds.ts";
-import { uploadsOf } from "../../infra/cli/uploads.ts";
+import { uploadsOf } from "../../infra/cli/runs/uploads.ts";
 import { forecast } from "../../infra/local/forecast.ts";
 import { CLI, betwixt, scratch } from "../support/pipeline.ts";
 

@@ -1,8 +1,8 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { clean } from "../../infra/cli/clean.ts";
-import { fetchRun } from "../../infra/cli/fetch.ts";
+import { clean } from "../../infra/cli/results/clean.ts";
+import { fetchRun } from "../../infra/cli/results/fetch.ts";
 import { scratch, testBucket } from "../support/pipeline.ts";
 
 const study = (seed) => ({ design: "two-arm-visits", replicates: 10, seed, methods: ["logrank"] });

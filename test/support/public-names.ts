@@ -30,7 +30,9 @@ export function publicNames() {
     namesIn(z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }), path);
   const program = createProgram();
   // Read from the source, since exported types leave no trace at run time.
-  const library = readFileSync(new URL("../../infra/library.ts", import.meta.url), "utf8");
+  const library = ["library", "toolkit"]
+    .map((file) => readFileSync(new URL(`../../infra/${file}.ts`, import.meta.url), "utf8"))
+    .join("");
   const exported = [
     ...library.matchAll(/^export (?:type )?\{([^}]*)\}|^export (?:async )?function (\w+)/gm),
   ].flatMap(([, list, name]) => name ?? list.match(/\b(?!type\b)\w+/g));

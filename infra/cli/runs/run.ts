@@ -1,20 +1,20 @@
 import { basename, resolve } from "node:path";
-import { toJson } from "../../core/report/summary.ts";
-import { InputError } from "../../core/results/errors.ts";
-import { fromFailure } from "../../events/failures.ts";
-import { keys, runName } from "../../events/keys.ts";
-import type { Status } from "../../events/records.ts";
-import { type Submission, admit } from "../../functions/shared/admit.ts";
-import { force } from "../../functions/shared/force.ts";
-import { gatherData, gatherJob } from "../../functions/shared/inbox.ts";
-import type { Store } from "../../functions/shared/store.ts";
-import { readUserData } from "../files.ts";
+import { toJson } from "../../../core/report/summary.ts";
+import { InputError } from "../../../core/results/errors.ts";
+import { fromFailure } from "../../../events/failures.ts";
+import { keys, runName } from "../../../events/keys.ts";
+import type { Status } from "../../../events/records.ts";
+import { type Submission, admit } from "../../../functions/shared/admit.ts";
+import { force } from "../../../functions/shared/force.ts";
+import { gatherData, gatherJob } from "../../../functions/shared/inbox.ts";
+import type { Store } from "../../../functions/shared/store.ts";
+import { readUserData } from "../../files.ts";
+import { gatherFile, holdsJob, nameInInbox } from "../../submission.ts";
+import { printHeadlines, printWarnings } from "../print.ts";
+import { printStatus, reportPath } from "../results/status.ts";
 import { backfill, locateScheduled } from "./backfill.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
-import { printHeadlines, printWarnings } from "./print.ts";
 import type { SlurmFlags } from "./slurm-engine.ts";
-import { printStatus, reportPath } from "./status.ts";
-import { gatherFile, holdsJob, nameInInbox } from "./submission.ts";
 
 export interface RunFlags extends EngineFlags, SlurmFlags {
   engine: "local" | "slurm";

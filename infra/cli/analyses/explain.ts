@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import type * as z from "zod";
-import { allDesigns, findDesign } from "../../core/designs/registry.ts";
-import { allMethods, findMethod } from "../../core/methods/registry.ts";
-import { describeKeys } from "../../core/options/schema.ts";
-import { packageFile } from "../files.ts";
-import { printGrid } from "./print.ts";
+import { allDesigns, findDesign } from "../../../core/designs/registry.ts";
+import { allMethods, findMethod } from "../../../core/methods/registry.ts";
+import { describeKeys } from "../../../core/options/schema.ts";
+import { packageFile } from "../../files.ts";
+import { printGrid } from "../print.ts";
 
 function wrap(text: string, indent = ""): string {
   const lines = (paragraph: string): string =>

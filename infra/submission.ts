@@ -1,13 +1,13 @@
 import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { decodeText } from "../../core/data/formats/decode.ts";
-import { isJson } from "../../core/data/formats/text/text-size.ts";
-import { defaultJob } from "../../core/jobs/default-job.ts";
-import type { Job } from "../../core/jobs/job.ts";
-import { readJob } from "../../core/jobs/job-file.ts";
-import { INBOX, isJobFile } from "../../events/keys.ts";
-import type { Submission } from "../../functions/shared/admit.ts";
-import { dataOf } from "../../functions/shared/inbox.ts";
-import { readFiles } from "../files.ts";
+import { decodeText } from "../core/data/formats/decode.ts";
+import { isJson } from "../core/data/formats/text/text-size.ts";
+import { defaultJob } from "../core/jobs/default-job.ts";
+import { readJob } from "../core/jobs/job-file.ts";
+import type { Job } from "../core/jobs/job.ts";
+import { INBOX, isJobFile } from "../events/keys.ts";
+import type { Submission } from "../functions/shared/admit.ts";
+import { dataOf } from "../functions/shared/inbox.ts";
+import { readFiles } from "./files.ts";
 
 /** The name of a file that lies in the inbox of a folder bucket. */
 export function nameInInbox(file: string, bucket: string): string | undefined {

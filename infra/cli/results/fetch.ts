@@ -1,14 +1,14 @@
 import { join, posix, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { refuse } from "../../core/results/errors.ts";
-import { plural } from "../../core/text.ts";
-import { keys } from "../../events/keys.ts";
-import type { Status } from "../../events/records.ts";
-import { listStatuses, newestOf } from "../../functions/shared/status.ts";
-import { type Store, mapAll } from "../../functions/shared/store.ts";
-import { FolderStore } from "../stores/folder.ts";
-import { isRemote, openS3, openStore } from "../stores/open.ts";
-import { printWarnings, printable } from "./print.ts";
+import { refuse } from "../../../core/results/errors.ts";
+import { plural } from "../../../core/text.ts";
+import { keys } from "../../../events/keys.ts";
+import type { Status } from "../../../events/records.ts";
+import { listStatuses, newestOf } from "../../../functions/shared/status.ts";
+import { type Store, mapAll } from "../../../functions/shared/store.ts";
+import { FolderStore } from "../../stores/folder.ts";
+import { isRemote, openS3, openStore } from "../../stores/open.ts";
+import { printWarnings, printable } from "../print.ts";
 
 export interface FetchFlags {
   bucket: string;

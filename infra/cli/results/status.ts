@@ -1,12 +1,12 @@
-import { toJson } from "../../core/report/summary.ts";
-import { InputError } from "../../core/results/errors.ts";
-import { plural } from "../../core/text.ts";
-import { keys } from "../../events/keys.ts";
-import type { Status } from "../../events/records.ts";
-import { listStatuses } from "../../functions/shared/status.ts";
-import { mapAll } from "../../functions/shared/store.ts";
-import { openStore } from "../stores/open.ts";
-import { printable } from "./print.ts";
+import { toJson } from "../../../core/report/summary.ts";
+import { InputError } from "../../../core/results/errors.ts";
+import { plural } from "../../../core/text.ts";
+import { keys } from "../../../events/keys.ts";
+import type { Status } from "../../../events/records.ts";
+import { listStatuses } from "../../../functions/shared/status.ts";
+import { mapAll } from "../../../functions/shared/store.ts";
+import { openStore } from "../../stores/open.ts";
+import { printable } from "../print.ts";
 import { observe, printProgress } from "./running.ts";
 
 export interface StatusFlags {

@@ -1,13 +1,13 @@
-import type { Status } from "../../events/records.ts";
-import { requireConditionalPuts } from "../../functions/shared/conditional-puts.ts";
-import type { Context } from "../../functions/shared/context.ts";
-import { execute, localContext } from "../local/engine.ts";
-import { Pool } from "../local/pool.ts";
-import { installedPlugins } from "../plugins/install.ts";
-import { isRemote, openStore } from "../stores/open.ts";
+import type { Status } from "../../../events/records.ts";
+import { requireConditionalPuts } from "../../../functions/shared/conditional-puts.ts";
+import type { Context } from "../../../functions/shared/context.ts";
+import { execute, localContext } from "../../local/engine.ts";
+import { Pool } from "../../local/pool.ts";
+import { installedPlugins } from "../../plugins/install.ts";
+import { isRemote, openStore } from "../../stores/open.ts";
+import { mostWorkers } from "../machine.ts";
+import { ProgressBar } from "../progress.ts";
 import { interruptible, ownRun } from "./interruption.ts";
-import { mostWorkers } from "./machine.ts";
-import { ProgressBar } from "./progress.ts";
 
 export interface EngineFlags {
   bucket: string;

@@ -1,7 +1,7 @@
 import { cp } from "node:fs/promises";
 import { join } from "node:path";
-import { INBOX } from "../../events/keys.ts";
-import { packageFile } from "../files.ts";
+import { INBOX } from "../../../events/keys.ts";
+import { packageFile } from "../../files.ts";
 
 const JOBS = ["hepatitis.yaml", "coverage.yaml", "power.yaml"];
 const DATA = ["data/hepatitis-a.parquet"];

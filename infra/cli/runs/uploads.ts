@@ -1,15 +1,15 @@
 // Which files `submit` uploads, and under which names.
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { isSimulation } from "../../core/jobs/job.ts";
-import { readJob } from "../../core/jobs/job-file.ts";
-import { otherFiles } from "../../core/jobs/other-files.ts";
-import { holdsJob } from "./submission.ts";
-import { InputError } from "../../core/results/errors.ts";
-import { sha256 } from "../../core/rounds/hash.ts";
-import { INBOX, SCHEDULED, isClutter, isJobFile } from "../../events/keys.ts";
-import { isPattern } from "../../functions/shared/schedules/extracts.ts";
-import { dataOf, isFolderJob } from "../../functions/shared/inbox.ts";
-import { readUserData, readUserFile } from "../files.ts";
+import { readJob } from "../../../core/jobs/job-file.ts";
+import { isSimulation } from "../../../core/jobs/job.ts";
+import { otherFiles } from "../../../core/jobs/other-files.ts";
+import { InputError } from "../../../core/results/errors.ts";
+import { sha256 } from "../../../core/rounds/hash.ts";
+import { INBOX, SCHEDULED, isClutter, isJobFile } from "../../../events/keys.ts";
+import { dataOf, isFolderJob } from "../../../functions/shared/inbox.ts";
+import { isPattern } from "../../../functions/shared/schedules/extracts.ts";
+import { readUserData, readUserFile } from "../../files.ts";
+import { holdsJob } from "../../submission.ts";
 
 export interface Upload {
   key: string;

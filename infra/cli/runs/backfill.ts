@@ -1,28 +1,28 @@
 // `run` and `plan` of a scheduled job.
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
-import type { Job } from "../../core/jobs/job.ts";
-import { readJob } from "../../core/jobs/job-file.ts";
-import { InputError, refuse, unlessRefused } from "../../core/results/errors.ts";
-import { fromFailure } from "../../events/failures.ts";
-import { SCHEDULED, isJobFile } from "../../events/keys.ts";
-import type { Status } from "../../events/records.ts";
-import type { Submission } from "../../functions/shared/admit.ts";
-import { latestRun } from "../../functions/shared/background.ts";
-import { isPattern } from "../../functions/shared/schedules/extracts.ts";
-import { reanalyse } from "../../functions/shared/schedules/reanalyse.ts";
+import { readJob } from "../../../core/jobs/job-file.ts";
+import type { Job } from "../../../core/jobs/job.ts";
+import { InputError, refuse, unlessRefused } from "../../../core/results/errors.ts";
+import { fromFailure } from "../../../events/failures.ts";
+import { SCHEDULED, isJobFile } from "../../../events/keys.ts";
+import type { Status } from "../../../events/records.ts";
+import type { Submission } from "../../../functions/shared/admit.ts";
+import { latestRun } from "../../../functions/shared/background.ts";
+import { isPattern } from "../../../functions/shared/schedules/extracts.ts";
+import { reanalyse } from "../../../functions/shared/schedules/reanalyse.ts";
 import {
   dateOf,
   gatherExtract,
   readScheduled,
-} from "../../functions/shared/schedules/scheduled.ts";
-import { getStatus, listStatuses, newestOf } from "../../functions/shared/status.ts";
-import type { Store } from "../../functions/shared/store.ts";
-import { readUserFile } from "../files.ts";
-import { FolderStore } from "../stores/folder.ts";
-import { isRemote } from "../stores/open.ts";
-import { printable } from "./print.ts";
-import { holdsJob } from "./submission.ts";
+} from "../../../functions/shared/schedules/scheduled.ts";
+import { getStatus, listStatuses, newestOf } from "../../../functions/shared/status.ts";
+import type { Store } from "../../../functions/shared/store.ts";
+import { readUserFile } from "../../files.ts";
+import { FolderStore } from "../../stores/folder.ts";
+import { isRemote } from "../../stores/open.ts";
+import { holdsJob } from "../../submission.ts";
+import { printable } from "../print.ts";
 
 /** A scheduled job's key; and, if it lies outside the bucket, the store that has it under that key. */
 export interface Located {

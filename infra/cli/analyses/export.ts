@@ -1,15 +1,15 @@
 import { existsSync, statSync } from "node:fs";
 import { extname, join } from "node:path";
-import type { ExportFormat } from "../../core/jobs/job.ts";
-import { type Exhibits, exhibitsOf } from "../../core/report/export/exhibits.ts";
-import { FORMATS, exportFiles } from "../../core/report/export/export.ts";
-import { releasedTables } from "../../core/report/export/released.ts";
-import { fromJson } from "../../core/report/summary.ts";
-import { InputError, refuse } from "../../core/results/errors.ts";
-import type { AnalysisResult } from "../../core/results/rows.ts";
-import type { Manifest } from "../../events/records.ts";
-import { readUserFile, writeUserFile } from "../files.ts";
-import { printWarnings, printable } from "./print.ts";
+import type { ExportFormat } from "../../../core/jobs/job.ts";
+import { type Exhibits, exhibitsOf } from "../../../core/report/export/exhibits.ts";
+import { FORMATS, exportFiles } from "../../../core/report/export/export.ts";
+import { releasedTables } from "../../../core/report/export/released.ts";
+import { fromJson } from "../../../core/report/summary.ts";
+import { InputError, refuse } from "../../../core/results/errors.ts";
+import type { AnalysisResult } from "../../../core/results/rows.ts";
+import type { Manifest } from "../../../events/records.ts";
+import { readUserFile, writeUserFile } from "../../files.ts";
+import { printWarnings, printable } from "../print.ts";
 
 export interface ExportFlags {
   format: ExportFormat;

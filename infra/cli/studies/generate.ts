@@ -1,9 +1,9 @@
 import { writeFile } from "node:fs/promises";
-import { toCsv, toParquet } from "../../core/report/summary.ts";
-import { InputError } from "../../core/results/errors.ts";
-import type { ColumnTypes, Row } from "../../core/results/rows.ts";
-import { generateTable } from "../../core/simulation/trial.ts";
-import { parseSettings } from "./pairs.ts";
+import { toCsv, toParquet } from "../../../core/report/summary.ts";
+import { InputError } from "../../../core/results/errors.ts";
+import type { ColumnTypes, Row } from "../../../core/results/rows.ts";
+import { generateTable } from "../../../core/simulation/trial.ts";
+import { parseSettings } from "../pairs.ts";
 import { findSource } from "./replicate-source.ts";
 
 export interface GenerateFlags {

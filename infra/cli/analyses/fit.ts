@@ -1,16 +1,16 @@
-import { analysis } from "../../core/jobs/analysis.ts";
-import { jobOfMethod } from "../../core/jobs/check-steps.ts";
-import { tableOf } from "../../core/jobs/job-table.ts";
-import { Random } from "../../core/numeric/probability/random.ts";
-import { gridOf, tablesOf } from "../../core/report/grid.ts";
-import { toCsv, toJson } from "../../core/report/summary.ts";
-import { type AnalysisResult, ESTIMATE_COLUMNS } from "../../core/results/rows.ts";
-import { drive } from "../../core/rounds/drive.ts";
-import { splitOutsideBrackets } from "../../core/text.ts";
-import { readFiles } from "../files.ts";
-import { parsePairs, parseSettings } from "./pairs.ts";
-import { printGrid, printHeadlines, printWarnings } from "./print.ts";
-import { withProgress } from "./progress.ts";
+import { analysis } from "../../../core/jobs/analysis.ts";
+import { jobOfMethod } from "../../../core/jobs/check-steps.ts";
+import { tableOf } from "../../../core/jobs/job-table.ts";
+import { Random } from "../../../core/numeric/probability/random.ts";
+import { gridOf, tablesOf } from "../../../core/report/grid.ts";
+import { toCsv, toJson } from "../../../core/report/summary.ts";
+import { type AnalysisResult, ESTIMATE_COLUMNS } from "../../../core/results/rows.ts";
+import { drive } from "../../../core/rounds/drive.ts";
+import { splitOutsideBrackets } from "../../../core/text.ts";
+import { readFiles } from "../../files.ts";
+import { parsePairs, parseSettings } from "../pairs.ts";
+import { printGrid, printHeadlines, printWarnings } from "../print.ts";
+import { withProgress } from "../progress.ts";
 
 export interface FitFlags {
   set?: string[];

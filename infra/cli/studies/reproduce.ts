@@ -2,23 +2,27 @@ import { existsSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
-import { groupBy } from "../../core/collections.ts";
-import type { Job } from "../../core/jobs/job.ts";
-import { gridOf } from "../../core/report/grid.ts";
-import { toJson } from "../../core/report/summary.ts";
-import { type ComparedCell, type JobResult, compareCell } from "../../core/reproduction/compare.ts";
-import { sourcesOf } from "../../core/reproduction/plan.ts";
-import { pooledTests, talliesOf, verdictOf } from "../../core/reproduction/tallies.ts";
-import { InputError, suggest } from "../../core/results/errors.ts";
-import type { Row } from "../../core/results/rows.ts";
-import { formatNumber } from "../../core/text.ts";
-import { keys } from "../../events/keys.ts";
-import { type Submission, admit } from "../../functions/shared/admit.ts";
-import { dataOf } from "../../functions/shared/inbox.ts";
-import { packageFile, readFiles, writeUserFile } from "../files.ts";
-import { isStudy, listStudies, loadStudy } from "../studies.ts";
-import { type EngineFlags, withEngine } from "./local-engine.ts";
-import { printGrid, printWarnings, printable } from "./print.ts";
+import { groupBy } from "../../../core/collections.ts";
+import type { Job } from "../../../core/jobs/job.ts";
+import { gridOf } from "../../../core/report/grid.ts";
+import { toJson } from "../../../core/report/summary.ts";
+import {
+  type ComparedCell,
+  type JobResult,
+  compareCell,
+} from "../../../core/reproduction/compare.ts";
+import { sourcesOf } from "../../../core/reproduction/plan.ts";
+import { pooledTests, talliesOf, verdictOf } from "../../../core/reproduction/tallies.ts";
+import { InputError, suggest } from "../../../core/results/errors.ts";
+import type { Row } from "../../../core/results/rows.ts";
+import { formatNumber } from "../../../core/text.ts";
+import { keys } from "../../../events/keys.ts";
+import { type Submission, admit } from "../../../functions/shared/admit.ts";
+import { dataOf } from "../../../functions/shared/inbox.ts";
+import { packageFile, readFiles, writeUserFile } from "../../files.ts";
+import { isStudy, listStudies, loadStudy } from "../../studies.ts";
+import { printGrid, printWarnings, printable } from "../print.ts";
+import { type EngineFlags, withEngine } from "../runs/local-engine.ts";
 
 export interface ReproduceFlags extends Omit<EngineFlags, "bucket"> {
   bucket?: string;
@@ -83,7 +87,7 @@ export async function reproduce(wanted: string | undefined, flags: ReproduceFlag
     studies.map(({ name, study }) => [name, flags.scale ?? study.scale]),
   );
   if (flags.report !== undefined) {
-    const { renderReproduction } = await import("../../core/report/reproduction.ts");
+    const { renderReproduction } = await import("../../../core/report/reproduction.ts");
     await writeUserFile(flags.report, renderReproduction(compared, talliesOf(compared, scales)));
   }
   const tables = pooledTests(compared);

@@ -1,10 +1,10 @@
-import { toJson } from "../../core/report/summary.ts";
-import { listOf, plural } from "../../core/text.ts";
-import { WORK, isScratch, runOfWork } from "../../events/keys.ts";
-import { listStatuses } from "../../functions/shared/status.ts";
-import { type Listed, mapAll } from "../../functions/shared/store.ts";
-import { openStore } from "../stores/open.ts";
-import { printWarnings } from "./print.ts";
+import { toJson } from "../../../core/report/summary.ts";
+import { listOf, plural } from "../../../core/text.ts";
+import { WORK, isScratch, runOfWork } from "../../../events/keys.ts";
+import { listStatuses } from "../../../functions/shared/status.ts";
+import { type Listed, mapAll } from "../../../functions/shared/store.ts";
+import { openStore } from "../../stores/open.ts";
+import { printWarnings } from "../print.ts";
 
 export interface CleanFlags {
   bucket: string;

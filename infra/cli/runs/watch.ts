@@ -1,22 +1,22 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdir } from "node:fs/promises";
-import { toJson } from "../../core/report/summary.ts";
-import { messageOf } from "../../core/results/errors.ts";
-import { INBOX, SCHEDULED } from "../../events/keys.ts";
-import type { Notice } from "../../events/notices.ts";
-import type { Status } from "../../events/records.ts";
-import { ingest } from "../../functions/ingest.ts";
-import { oversee } from "../../functions/oversee.ts";
-import { schedule } from "../../functions/schedule.ts";
-import { type Operator, attend, awaitEnd } from "../../functions/shared/operator.ts";
-import { isLater } from "../../functions/shared/status.ts";
-import { arrivals } from "../local/arrivals.ts";
-import { isRemote } from "../stores/open.ts";
-import { overdueText } from "./check.ts";
+import { toJson } from "../../../core/report/summary.ts";
+import { messageOf } from "../../../core/results/errors.ts";
+import { INBOX, SCHEDULED } from "../../../events/keys.ts";
+import type { Notice } from "../../../events/notices.ts";
+import type { Status } from "../../../events/records.ts";
+import { ingest } from "../../../functions/ingest.ts";
+import { oversee } from "../../../functions/oversee.ts";
+import { schedule } from "../../../functions/schedule.ts";
+import { type Operator, attend, awaitEnd } from "../../../functions/shared/operator.ts";
+import { isLater } from "../../../functions/shared/status.ts";
+import { arrivals } from "../../local/arrivals.ts";
+import { isRemote } from "../../stores/open.ts";
+import { printWarnings, printable } from "../print.ts";
+import { overdueText } from "../results/check.ts";
+import { printStatus } from "../results/status.ts";
 import { type EngineFlags, withEngine } from "./local-engine.ts";
-import { printWarnings, printable } from "./print.ts";
-import { printStatus } from "./status.ts";
 
 export interface WatchFlags extends EngineFlags {
   onEnd?: string;

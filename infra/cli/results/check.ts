@@ -1,12 +1,12 @@
 // `status --check`: what needs someone's attention.
-import { groupBy } from "../../core/collections.ts";
-import { toJson } from "../../core/report/summary.ts";
-import { type Notice, type Overdue, noticeOf } from "../../events/notices.ts";
-import type { Status } from "../../events/records.ts";
-import { overdueJobs } from "../../functions/shared/schedules/scheduled.ts";
-import { newestOf } from "../../functions/shared/status.ts";
-import type { Store } from "../../functions/shared/store.ts";
-import { printable } from "./print.ts";
+import { groupBy } from "../../../core/collections.ts";
+import { toJson } from "../../../core/report/summary.ts";
+import { type Notice, type Overdue, noticeOf } from "../../../events/notices.ts";
+import type { Status } from "../../../events/records.ts";
+import { overdueJobs } from "../../../functions/shared/schedules/scheduled.ts";
+import { newestOf } from "../../../functions/shared/status.ts";
+import type { Store } from "../../../functions/shared/store.ts";
+import { printable } from "../print.ts";
 
 export function overdueText({ name, since, within }: Overdue): string {
   return `${name} is overdue: no extract has come since ${since.slice(0, 19)}Z, and one is expected within ${within}.`;

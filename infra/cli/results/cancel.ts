@@ -1,9 +1,9 @@
-import { InputError, messageOf } from "../../core/results/errors.ts";
-import { listInIndex } from "../../functions/shared/run-index.ts";
-import { listStatuses, markCancelled } from "../../functions/shared/status.ts";
-import { cancelJobs } from "../slurm/commands.ts";
-import { openStore } from "../stores/open.ts";
-import { printWarnings } from "./print.ts";
+import { InputError, messageOf } from "../../../core/results/errors.ts";
+import { listInIndex } from "../../../functions/shared/run-index.ts";
+import { listStatuses, markCancelled } from "../../../functions/shared/status.ts";
+import { cancelJobs } from "../../slurm/commands.ts";
+import { openStore } from "../../stores/open.ts";
+import { printWarnings } from "../print.ts";
 import { printStatus } from "./status.ts";
 
 const CANCELLED = "The run was cancelled.";
@@ -25,7 +25,7 @@ export async function cancel(name: string, { bucket }: { bucket: string }): Prom
     await listInIndex(store, each);
     if (status) printStatus(bucket, status);
     if (status?.state === "cancelled" && status.execution)
-      await (await import("../aws/executions.ts")).stopExecution(status.execution);
+      await (await import("../../aws/executions.ts")).stopExecution(status.execution);
     if (status?.state === "cancelled" && status.slurmJob)
       await cancelJobs(status.slurmJob).catch((error: unknown) =>
         printWarnings([`${messageOf(error)} The run's jobs will end by themselves as they start.`]),

@@ -1,11 +1,11 @@
 // What `status` adds of a run in progress.
-import { gridOf } from "../../core/report/grid.ts";
-import type { Status } from "../../events/records.ts";
-import type { Progress } from "../../functions/shared/progress.ts";
-import type { Store } from "../../functions/shared/store.ts";
-import { withoutDeadProcess } from "./interruption.ts";
-import { printGrid } from "./print.ts";
-import { formatDuration } from "./progress.ts";
+import { gridOf } from "../../../core/report/grid.ts";
+import type { Status } from "../../../events/records.ts";
+import type { Progress } from "../../../functions/shared/progress.ts";
+import type { Store } from "../../../functions/shared/store.ts";
+import { printGrid } from "../print.ts";
+import { formatDuration } from "../progress.ts";
+import { withoutDeadProcess } from "../runs/interruption.ts";
 
 const SHOWN = ["rejection", "coverage", "bias", "failure"];
 const MOST_ROWS = 24;
@@ -16,7 +16,7 @@ export async function observe(
 ): Promise<Status & { progress?: Progress }> {
   const status = await withoutDeadProcess(store, found);
   if (status.state !== "running") return status;
-  const { progressOf } = await import("../../functions/shared/progress.ts");
+  const { progressOf } = await import("../../../functions/shared/progress.ts");
   return { ...status, progress: await progressOf(store, status) };
 }
 

@@ -1,16 +1,16 @@
 // Finds the scenario whose data set `generate` is to rebuild.
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { readTable } from "../../core/data/formats/read-table.ts";
-import { toReading } from "../../core/data/reading.ts";
-import type { Design, Parameters } from "../../core/designs/design.ts";
-import { findDesign } from "../../core/designs/registry.ts";
-import { checkJob } from "../../core/jobs/check-job.ts";
-import { type SimulationJob, isSimulation } from "../../core/jobs/job.ts";
-import { parseYaml } from "../../core/jobs/job-file.ts";
-import { InputError } from "../../core/results/errors.ts";
-import { describeScenario } from "../../core/simulation/performance.ts";
-import { applyPilot } from "../../core/simulation/pilot.ts";
+import { readTable } from "../../../core/data/formats/read-table.ts";
+import { toReading } from "../../../core/data/reading.ts";
+import type { Design, Parameters } from "../../../core/designs/design.ts";
+import { findDesign } from "../../../core/designs/registry.ts";
+import { checkJob } from "../../../core/jobs/check-job.ts";
+import { parseYaml } from "../../../core/jobs/job-file.ts";
+import { type SimulationJob, isSimulation } from "../../../core/jobs/job.ts";
+import { InputError } from "../../../core/results/errors.ts";
+import { describeScenario } from "../../../core/simulation/performance.ts";
+import { applyPilot } from "../../../core/simulation/pilot.ts";
 import {
   type Scenario,
   asCell,
@@ -18,17 +18,17 @@ import {
   scenariosOf,
   variedNames,
   withChanges,
-} from "../../core/simulation/scenarios.ts";
-import { listOf } from "../../core/text.ts";
-import { build } from "../../core/version.ts";
-import { isJobFile, keys } from "../../events/keys.ts";
-import { type Manifest, statusRecord } from "../../events/records.ts";
-import type { Snapshot } from "../../functions/shared/run.ts";
-import { getValue } from "../../functions/shared/store.ts";
-import { readUserFile } from "../files.ts";
-import { FolderStore } from "../stores/folder.ts";
-import { printWarnings } from "./print.ts";
-import { gatherFile } from "./submission.ts";
+} from "../../../core/simulation/scenarios.ts";
+import { listOf } from "../../../core/text.ts";
+import { build } from "../../../core/version.ts";
+import { isJobFile, keys } from "../../../events/keys.ts";
+import { type Manifest, statusRecord } from "../../../events/records.ts";
+import type { Snapshot } from "../../../functions/shared/run.ts";
+import { getValue } from "../../../functions/shared/store.ts";
+import { readUserFile } from "../../files.ts";
+import { FolderStore } from "../../stores/folder.ts";
+import { gatherFile } from "../../submission.ts";
+import { printWarnings } from "../print.ts";
 
 export interface ReplicateSource {
   design: Design;
@@ -96,7 +96,7 @@ async function studyOfRun(folder: string): Promise<Study & Manifest> {
     ? ((await read("manifest.json")) as Manifest)
     : statusRecord.parse(await read("status.json"));
   const depth = keys.status(ref).split("/").length - 1;
-  const bucket = resolve(folder, "../".repeat(depth));
+  const bucket = resolve(folder, "../../".repeat(depth));
   const snapshot = await getValue<Snapshot>(new FolderStore(bucket), keys.snapshot(ref));
   const manifest = snapshot?.manifest ?? ref;
   if (!("job" in manifest) || (manifest.inputs.length > 0 && !snapshot))

@@ -1,13 +1,13 @@
 import { setTimeout } from "node:timers/promises";
-import { fromFailure } from "../../events/failures.ts";
-import { INBOX } from "../../events/keys.ts";
-import type { Status } from "../../events/records.ts";
-import { jobsNaming } from "../../functions/shared/inbox.ts";
-import { listStatuses } from "../../functions/shared/status.ts";
-import type { Store } from "../../functions/shared/store.ts";
-import { openStore } from "../stores/open.ts";
+import { fromFailure } from "../../../events/failures.ts";
+import { INBOX } from "../../../events/keys.ts";
+import type { Status } from "../../../events/records.ts";
+import { jobsNaming } from "../../../functions/shared/inbox.ts";
+import { listStatuses } from "../../../functions/shared/status.ts";
+import type { Store } from "../../../functions/shared/store.ts";
+import { openStore } from "../../stores/open.ts";
+import { printable } from "../print.ts";
 import { POLL_MS, follow } from "./follow.ts";
-import { printable } from "./print.ts";
 import { printResult } from "./run.ts";
 import { uploadsOf } from "./uploads.ts";
 

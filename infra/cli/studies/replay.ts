@@ -1,8 +1,8 @@
-import { findDesign } from "../../core/designs/registry.ts";
-import { InputError, suggest } from "../../core/results/errors.ts";
-import { entrantsOf, runTrial } from "../../core/simulation/trial.ts";
-import { printAnalysis } from "./fit.ts";
-import { parseSettings } from "./pairs.ts";
+import { findDesign } from "../../../core/designs/registry.ts";
+import { InputError, suggest } from "../../../core/results/errors.ts";
+import { entrantsOf, runTrial } from "../../../core/simulation/trial.ts";
+import { printAnalysis } from "../analyses/fit.ts";
+import { parseSettings } from "../pairs.ts";
 import { pickScenario, studyOf } from "./replicate-source.ts";
 
 export interface ReplayFlags {

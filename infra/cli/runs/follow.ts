@@ -1,9 +1,9 @@
 import { setTimeout } from "node:timers/promises";
-import { keys } from "../../events/keys.ts";
-import type { Status } from "../../events/records.ts";
-import { getStatus } from "../../functions/shared/status.ts";
-import type { Store } from "../../functions/shared/store.ts";
-import { ProgressBar } from "./progress.ts";
+import { keys } from "../../../events/keys.ts";
+import type { Status } from "../../../events/records.ts";
+import { getStatus } from "../../../functions/shared/status.ts";
+import type { Store } from "../../../functions/shared/store.ts";
+import { ProgressBar } from "../progress.ts";
 
 export const POLL_MS = 1000;
 

@@ -1,10 +1,10 @@
-import type { Job } from "../../core/jobs/job.ts";
-import { type Outcome, programOf } from "../../core/program.ts";
-import { toJson } from "../../core/report/summary.ts";
-import { dealShards, secondsOf, shardCount } from "../../core/rounds/sharding.ts";
-import { formatValue } from "../../core/text.ts";
-import { build } from "../../core/version.ts";
-import { FORMAT } from "../../events/records.ts";
+import type { Job } from "../../../core/jobs/job.ts";
+import { type Outcome, programOf } from "../../../core/program.ts";
+import { toJson } from "../../../core/report/summary.ts";
+import { dealShards, secondsOf, shardCount } from "../../../core/rounds/sharding.ts";
+import { formatValue } from "../../../core/text.ts";
+import { build } from "../../../core/version.ts";
+import { FORMAT } from "../../../events/records.ts";
 import {
   PRICES,
   REQUEST_SECONDS,
@@ -16,19 +16,19 @@ import {
   gatheringSeconds,
   shardsCost,
   storageCost,
-} from "../../functions/shared/cost.ts";
-import { gatherShardSeconds, isWorthGatheringApart } from "../../functions/shared/gather.ts";
-import { MEASURING, isWorthFanningOut } from "../../functions/shared/measure.ts";
-import { resultFiles } from "../../functions/shared/publish.ts";
-import { AT_ONCE } from "../../functions/shared/store.ts";
-import { cloudShardSeconds } from "../aws/shard-seconds.ts";
-import { DEFAULTS } from "../deploy/settings.ts";
-import { readUserData } from "../files.ts";
-import { type Forecast, cpuNow, forecast } from "../local/forecast.ts";
+} from "../../../functions/shared/cost.ts";
+import { gatherShardSeconds, isWorthGatheringApart } from "../../../functions/shared/gather.ts";
+import { MEASURING, isWorthFanningOut } from "../../../functions/shared/measure.ts";
+import { resultFiles } from "../../../functions/shared/publish.ts";
+import { AT_ONCE } from "../../../functions/shared/store.ts";
+import { cloudShardSeconds } from "../../aws/shard-seconds.ts";
+import { DEFAULTS } from "../../deploy/settings.ts";
+import { readUserData } from "../../files.ts";
+import { type Forecast, cpuNow, forecast } from "../../local/forecast.ts";
+import { gatherFile } from "../../submission.ts";
+import { printGrid, printWarnings } from "../print.ts";
+import { formatDuration } from "../progress.ts";
 import { gatherNewest, locateScheduled } from "./backfill.ts";
-import { printGrid, printWarnings } from "./print.ts";
-import { formatDuration } from "./progress.ts";
-import { gatherFile } from "./submission.ts";
 
 export interface PlanFlags {
   concurrency?: number;

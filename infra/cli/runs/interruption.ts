@@ -1,10 +1,10 @@
 // A run on this machine ends with its process, and its status must not go on saying `running`.
 import { hostname } from "node:os";
-import type { RunMessage } from "../../events/messages.ts";
-import type { Status } from "../../events/records.ts";
-import { listInIndex } from "../../functions/shared/run-index.ts";
-import { changeRunning, markCancelled } from "../../functions/shared/status.ts";
-import type { Store } from "../../functions/shared/store.ts";
+import type { RunMessage } from "../../../events/messages.ts";
+import type { Status } from "../../../events/records.ts";
+import { listInIndex } from "../../../functions/shared/run-index.ts";
+import { changeRunning, markCancelled } from "../../../functions/shared/status.ts";
+import type { Store } from "../../../functions/shared/store.ts";
 
 const INTERRUPTED = "The run was interrupted. The same command takes it up again.";
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

@@ -2,17 +2,17 @@ import { existsSync } from "node:fs";
 import { readFile, readdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as z from "zod";
-import { studyKeys } from "../../core/jobs/study-keys.ts";
-import { check } from "../../core/options/schema.ts";
-import { gridOf } from "../../core/report/grid.ts";
-import { toCsv, toJson } from "../../core/report/summary.ts";
-import { InputError, refuse, suggest } from "../../core/results/errors.ts";
-import { FURTHER_MEASURES } from "../../core/simulation/further-measures.ts";
-import { Resummary } from "../../core/simulation/resummarise.ts";
-import { parseSpan } from "../../events/keys.ts";
-import { readRows } from "../../functions/shared/loans.ts";
-import { parseSettings } from "./pairs.ts";
-import { printGrid, printWarnings } from "./print.ts";
+import { studyKeys } from "../../../core/jobs/study-keys.ts";
+import { check } from "../../../core/options/schema.ts";
+import { gridOf } from "../../../core/report/grid.ts";
+import { toCsv, toJson } from "../../../core/report/summary.ts";
+import { InputError, refuse, suggest } from "../../../core/results/errors.ts";
+import { FURTHER_MEASURES } from "../../../core/simulation/further-measures.ts";
+import { Resummary } from "../../../core/simulation/resummarise.ts";
+import { parseSpan } from "../../../events/keys.ts";
+import { readRows } from "../../../functions/shared/loans.ts";
+import { parseSettings } from "../pairs.ts";
+import { printGrid, printWarnings } from "../print.ts";
 import { finishedStudy } from "./replicate-source.ts";
 
 export interface SummariseFlags {
