@@ -51,7 +51,11 @@ function visitLog(subjects: number): Columns {
     x[row] = first ? random.normal() : x[row - 1];
     z[row] = first ? random.normal() : 0.8 * z[row - 1] + 0.6 * random.normal();
     if (first) left = random.exponential();
-    else left -= 0.03 * (time[row] ** 1.3 - time[row - 1] ** 1.3) * Math.exp(0.5 * x[row] + 0.4 * z[row - 1]);
+    else
+      left -=
+        0.03 *
+        (time[row] ** 1.3 - time[row - 1] ** 1.3) *
+        Math.exp(0.5 * x[row] + 0.4 * z[row - 1]);
     status[row] = Number(left < 0);
   }
   return { id, time, status, x, z };
@@ -94,12 +98,21 @@ export const workloads: Workload[] = [
     name: `spline regression, n = ${N}`,
     peer: { name: "flexsurv", ms: (10_500 * 1600) / 2547, loglik: -7167.5826 },
     target: "30 x scaled",
-    prepare: fitting("parametric", atTwoVisits, { covariates, family: "spline", model: "ph", knots: [-3, -0.7, 0, 0.9].map(Math.exp) }),
+    prepare: fitting("parametric", atTwoVisits, {
+      covariates,
+      family: "spline",
+      model: "ph",
+      knots: [-3, -0.7, 0, 0.9].map(Math.exp),
+    }),
   },
   ...[N, 10 * N].map((n) => ({
     name: `cox, late entry and a changing covariate, n = ${n}`,
     target: n === N ? "2 s" : "15 times the line above",
-    prepare: fitting("cox", () => visitLog(n), { covariates: ["x", "z"], varying: ["z"], entry: "first-visit" }),
+    prepare: fitting("cox", () => visitLog(n), {
+      covariates: ["x", "z"],
+      varying: ["z"],
+      entry: "first-visit",
+    }),
   })),
   {
     name: `cox, ${N} exact times`,

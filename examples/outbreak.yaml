@@ -5,5 +5,11 @@ data: data/outbreak.csv
 resolution: day
 columns: { left1: exposed, right1: exposed, left2: onset, right2: onset }
 methods:
-  - { method: doubly-interval, label: allowing for the cut-off, family: lognormal, quantiles: [0.5, 0.95], columns: { truncation: reported_by } }
+  - {
+      method: doubly-interval,
+      label: allowing for the cut-off,
+      family: lognormal,
+      quantiles: [0.5, 0.95],
+      columns: { truncation: reported_by },
+    }
   - { method: doubly-interval, label: ignoring it, family: lognormal, quantiles: [0.5, 0.95] }

@@ -10,4 +10,10 @@ parameters:
   cured: 0.3
 replicates: 2000
 methods:
-  - { method: parametric, covariates: [group, x], model: ph, at: [8, 16], profiles: [{ group: treated, x: 0 }] }
+  - {
+      method: parametric,
+      covariates: [group, x],
+      model: ph,
+      at: [8, 16],
+      profiles: [{ group: treated, x: 0 }],
+    }

@@ -9,6 +9,12 @@ parameters:
   entry: { between: [0, 10] }
 replicates: 2000
 methods:
-  - { method: parametric, covariates: [group, x], model: ph, at: [8, 16], profiles: [{ group: treated, x: 0 }] }
+  - {
+      method: parametric,
+      covariates: [group, x],
+      model: ph,
+      at: [8, 16],
+      profiles: [{ group: treated, x: 0 }],
+    }
   - { method: piecewise-exponential, covariates: [group, x], pieces: 8 }
   - { method: cox }

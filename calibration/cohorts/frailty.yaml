@@ -9,4 +9,10 @@ parameters:
   clusters: { size: 4, frailty: gamma, variance: 0.5 }
 replicates: 2000
 methods:
-  - { method: parametric, covariates: [group, x], model: ph, at: [8, 16], profiles: [{ group: treated, x: 0 }] }
+  - {
+      method: parametric,
+      covariates: [group, x],
+      model: ph,
+      at: [8, 16],
+      profiles: [{ group: treated, x: 0 }],
+    }

@@ -10,5 +10,11 @@ parameters:
   specificity: 0.98
 replicates: 2000
 methods:
-  - { method: parametric, covariates: [group, x], model: ph, at: [8, 16], profiles: [{ group: treated, x: 0 }] }
+  - {
+      method: parametric,
+      covariates: [group, x],
+      model: ph,
+      at: [8, 16],
+      profiles: [{ group: treated, x: 0 }],
+    }
   - { method: cox }

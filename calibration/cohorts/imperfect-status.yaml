@@ -10,6 +10,12 @@ parameters:
   specificity: 0.95
 replicates: 2000
 methods:
-  - { method: parametric, covariates: [group, x], model: ph, at: [8, 16], profiles: [{ group: treated, x: 0 }] }
+  - {
+      method: parametric,
+      covariates: [group, x],
+      model: ph,
+      at: [8, 16],
+      profiles: [{ group: treated, x: 0 }],
+    }
   - { method: piecewise-exponential, covariates: [group, x], pieces: 3 }
   - { method: cox }

@@ -9,4 +9,10 @@ parameters:
   truncation: { between: [8, 24] }
 replicates: 2000
 methods:
-  - { method: parametric, covariates: [group, x], model: ph, at: [4, 8], profiles: [{ group: treated, x: 0 }] }
+  - {
+      method: parametric,
+      covariates: [group, x],
+      model: ph,
+      at: [4, 8],
+      profiles: [{ group: treated, x: 0 }],
+    }
