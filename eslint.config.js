@@ -25,7 +25,7 @@ export default defineConfig(
   },
   {
     files: ["{core,events,functions,infra}/**/*.ts"],
-    ignores: ["core/numeric/assembly/**"],
+    ignores: ["core/kernels/**"],
     languageOptions: { parserOptions: { projectService: true } },
     plugins: { betwixt: { rules: { layers } } },
     rules: {

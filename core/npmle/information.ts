@@ -4,7 +4,7 @@
 //   x'Hx = sum over rows of rowInformation (x[end] - x[first])^2,
 //
 // where a row of weight w and probability P has the information w / P^2. H is a graph's Laplacian,
-// and is solved in every Newton step, so by our own sparse methods.
+// and can be as large as the data, so it is solved by our own sparse methods.
 import { cholesky, solveCholesky } from "../numeric/linear/cholesky.ts";
 import {
   type Operator,
@@ -12,20 +12,6 @@ import {
   conjugateGradients,
 } from "../numeric/linear/conjugate-gradients.ts";
 import type { Coverage } from "./innermost.ts";
-
-/**
- * Solves H x = b until the residual has fallen by the factor `tolerance`, or for 200 steps: enough
- * for a Newton step.
- */
-export function solveLaplacian(
-  coverage: Coverage,
-  rowInformation: Float64Array,
-  b: Float64Array,
-  tolerance: number,
-): Float64Array {
-  const limits = { reduction: tolerance * tolerance, maxIterations: 200 };
-  return conjugateGradients(...operatorsOf(coverage, rowInformation), b, limits).x;
-}
 
 /** Prepares to solve H x = b precisely enough for a variance. The solution is NaN if that fails. */
 export function preciseLaplacian(

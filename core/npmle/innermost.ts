@@ -1,6 +1,7 @@
-// The innermost intervals (Turnbull 1976; Huang and Wellner 1997, section 2): with all the rows'
-// ends in order, each left end that a right end follows at once makes one.
-import { order } from "../numeric/sort.ts";
+// The innermost intervals (Turnbull 1976), and rows as runs of them.
+import { RunningSums } from "../numeric/running-sums.ts";
+import { tabulate } from "../numeric/vectors.ts";
+import { runKernel } from "../numeric/wasm.ts";
 
 /**
  * Each event lies in (left, right], or is at `left` if the two are equal. Open ends are infinite.
@@ -27,57 +28,31 @@ export interface InnermostIntervals extends Coverage {
 
 export function innermostIntervals({ left, right, closed }: IntervalEnds): InnermostIntervals {
   const n = left.length;
-  // The sort is stable, so this layout settles ties: closed left ends, then right ends, then open
-  // left ends.
-  const values = new Float64Array(2 * n);
-  const owners = new Int32Array(2 * n);
-  let size = 0;
-  const place = (value: number, owner: number): void => {
-    values[size] = value;
-    owners[size++] = owner;
-  };
-  const holdsLeft = (row: number): boolean => closed === true || left[row] === right[row];
-  for (let row = 0; row < n; row++)
-    if (left[row] > -Infinity && holdsLeft(row)) place(left[row], row);
-  for (let row = 0; row < n; row++) if (right[row] < Infinity) place(right[row], ~row);
-  for (let row = 0; row < n; row++)
-    if (left[row] > -Infinity && !holdsLeft(row)) place(left[row], row);
-
   const [first, end] = [new Int32Array(n), new Int32Array(n)];
   const [from, to] = [new Float64Array(n), new Float64Array(n)];
-  const sorted = order(values.subarray(0, size));
-  let cells = 0;
-  let opened = left.includes(-Infinity) ? -Infinity : NaN;
-  const close = (value: number): void => {
-    if (Number.isNaN(opened)) return;
-    from[cells] = opened;
-    to[cells++] = value;
-    opened = NaN;
-  };
-  for (let k = 0; k < size; k++) {
-    const owner = owners[sorted[k]];
-    if (owner >= 0) {
-      first[owner] = cells;
-      opened = values[sorted[k]];
-    } else {
-      close(values[sorted[k]]);
-      end[~owner] = cells;
-    }
-  }
-  close(Infinity);
-  for (let row = 0; row < n; row++) if (right[row] === Infinity) end[row] = cells;
-  return { cells, first, end, from: from.slice(0, cells), to: to.slice(0, cells) };
+  const cells = runKernel(
+    "innermostIntervals",
+    [left, right, closed === true],
+    [first, end, from, to],
+  );
+  return { cells, first, end, from: from.subarray(0, cells), to: to.subarray(0, cells) };
 }
 
-/**
- * The same rows over the cells that have mass, and those cells' former indices. The rows may be
- * written to given arrays.
- */
+/** The sum of the masses over each row's cells. */
+export function rowProbabilities(
+  { cells, first, end }: Coverage,
+  mass: Float64Array,
+): Float64Array {
+  const sums = new RunningSums(cells).of(mass);
+  return tabulate(first.length, (row) => sums.between(first[row], end[row]));
+}
+
+/** The same rows over the cells that have mass, and those cells' former indices. */
 export function onSupport(
   { cells, first, end }: Coverage,
   mass: Float64Array,
-  [newFirst, newEnd]: Int32Array[] = [new Int32Array(first.length), new Int32Array(first.length)],
 ): Coverage & { support: Int32Array } {
+  const [newFirst, newEnd] = [new Int32Array(first.length), new Int32Array(first.length)];
   const before = new Int32Array(cells + 1);
   const support = new Int32Array(cells);
   let kept = 0;

@@ -4,10 +4,9 @@
 //
 // Row i has the share w_i of the weight, and the score w_i / P_i. Newton's method, each step a
 // least-squares problem solved by support reduction (Groeneboom and Jongbloed 2014, section 7.4).
-import { log } from "../numeric/math.ts";
+import { log, log1p } from "../numeric/math.ts";
 import { type Combination, reduceSupport } from "../numeric/optimise/support-reduction.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
-import { shortfall } from "./interval-likelihood.ts";
 
 /**
  * Where atoms outnumber what the rows can tell apart, rounding would else make their products'
@@ -200,6 +199,28 @@ export function stepLength(
   for (let length = 1; promised > 0 && length > 1e-9; length /= 2)
     if (shortfall(share, probability, change, length) <= 0.9 * length * promised) return length;
   return 0;
+}
+
+/**
+ * How far the gain from moving the rows' probabilities by `length * change` falls short of its
+ * linear part. Unlike a difference of log-likelihoods, it keeps its digits.
+ */
+function shortfall(
+  share: Float64Array,
+  probability: Float64Array,
+  change: Float64Array,
+  length: number,
+): number {
+  let total = 0;
+  for (let row = 0; row < share.length; row++) {
+    if (share[row] === 0) continue;
+    const x = (length * change[row]) / probability[row];
+    // No step may all but empty a row: rounding could then hide that it is empty.
+    if (x < -0.999) return Infinity;
+    // The Padé form of x - log(1 + x) is within 3% there, which is all that a line search needs.
+    total += share[row] * (Math.abs(x) < 0.5 ? (3 * x * x) / (6 + 4 * x) : x - log1p(x));
+  }
+  return total;
 }
 
 /**

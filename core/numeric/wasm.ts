@@ -15,7 +15,10 @@ type Unary =
   | "atan"
   | "tanh";
 
-interface Exports extends Record<Unary, (x: number) => number> {
+type Kernel = "order" | "innermostIntervals" | "mergeRows" | "solveNpmle" | "solveSmoothedEm";
+
+interface Exports
+  extends Record<Unary, (x: number) => number>, Record<Kernel, (...values: number[]) => number> {
   pow: (base: number, exponent: number) => number;
   atan2: (y: number, x: number) => number;
   twoRowsTimesEight: (
@@ -26,7 +29,8 @@ interface Exports extends Record<Unary, (x: number) => number> {
     lower: number,
   ) => void;
   sweepSquaredErrors: (...addressesAndCounts: number[]) => void;
-  heapBase: () => number;
+  clear: (keptBytes: number) => number;
+  reserve: (bytes: number) => number;
   memory: WebAssembly.Memory;
 }
 
@@ -43,24 +47,59 @@ function instantiate(): WebAssembly.Instance {
   }
 }
 
-/** The functions of `assembly/`. */
+/** The functions of `core/kernels/`. */
 export const wasm = instantiate().exports as unknown as Exports;
 
-const PAGE = 65536;
-const base = Math.ceil(wasm.heapBase() / 64) * 64;
+type Values = Float64Array | Int32Array | Uint32Array;
+
 let holder: object | undefined;
+let heldBytes = 0;
+let doubles = new Float64Array(0);
+let ints = new Int32Array(0);
+
+/** The memory as an array of the same kind. Views end when it grows. */
+function viewFor(values: Values): Values {
+  if (doubles.length === 0)
+    [doubles, ints] = [new Float64Array(wasm.memory.buffer), new Int32Array(wasm.memory.buffer)];
+  return values.BYTES_PER_ELEMENT === 8 ? doubles : ints;
+}
+
+function send(value: Values | number | boolean): number {
+  if (typeof value !== "object") return Number(value);
+  const address = wasm.reserve(value.byteLength) >>> 0;
+  viewFor(value).set(value, address / value.BYTES_PER_ELEMENT);
+  return address;
+}
 
 /**
- * Lends the one scratch area of the WebAssembly memory. The view lasts until the next call;
- * `kept` says that it still holds what this owner left there.
+ * Calls a kernel on copies of its arguments, `inputs` and then `outputs`, and copies the outputs
+ * back. A copy costs far less than any pass over it.
+ */
+export function runKernel(
+  name: Kernel,
+  inputs: (Values | number | boolean)[],
+  outputs: Values[],
+): number {
+  wasm.clear(heldBytes);
+  const [given, addresses] = [inputs.map(send), outputs.map(send)];
+  const result = wasm[name](...given, ...addresses);
+  outputs.forEach((values, k) => {
+    const start = addresses[k] / values.BYTES_PER_ELEMENT;
+    values.set(viewFor(values).subarray(start, start + values.length));
+  });
+  return result;
+}
+
+/**
+ * Lends the one scratch area of the WebAssembly memory, for what is too large to copy at each call.
+ * The view lasts until the next call here; `kept` says that it still holds what this owner left.
  */
 export function borrowScratch(
   owner: object,
   length: number,
 ): { scratch: Float64Array; kept: boolean } {
-  const missing = base + 8 * length - wasm.memory.buffer.byteLength;
-  if (missing > 0) wasm.memory.grow(Math.ceil(missing / PAGE));
   const kept = holder === owner;
-  holder = owner;
-  return { scratch: new Float64Array(wasm.memory.buffer, base, length), kept };
+  [holder, heldBytes] = [owner, 8 * length];
+  const address = wasm.clear(heldBytes);
+  return { scratch: new Float64Array(wasm.memory.buffer, address, length), kept };
 }

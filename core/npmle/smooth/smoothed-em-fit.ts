@@ -1,11 +1,9 @@
 // The curves of Goodall (2007), each as masses on intervals: the smoothed EM on the innermost
 // intervals or on all (SNP and SNP2, section 3.2.5), and Kaplan-Meier on imputed times (3.2.2).
 import type { Intervals } from "../../data/shapes/ends.ts";
-import { countAtMost } from "../../numeric/sort.ts";
+import { countAtMost, order } from "../../numeric/sort.ts";
 import { impute, kaplanMeier } from "../imputed.ts";
 import { type InnermostIntervals, innermostIntervals } from "../innermost.ts";
-import { breakpoints } from "../pointwise.ts";
-import { mergeRows } from "../solver.ts";
 import { type StepCdf, cdfAt, stepCdf } from "../step-cdf.ts";
 import { type SmoothedSettings, solveSmoothedEm } from "./smoothed-em.ts";
 
@@ -31,11 +29,7 @@ function smoothedOn(
 ): CurveFit {
   const first = Number(Math.max(cells.from[0], sample.origin) === -Infinity);
   const end = cells.cells - Number(cells.to.at(-1) === Infinity);
-  const { mass, ...diagnostics } = solveSmoothedEm(
-    mergeRows(cells, sample.weight),
-    [first, end],
-    settings,
-  );
+  const { mass, ...diagnostics } = solveSmoothedEm(cells, sample.weight, [first, end], settings);
   return { curve: stepCdf(cells, mass, sample), ...diagnostics };
 }
 
@@ -43,30 +37,35 @@ function smoothedOn(
  * The time axis cut at every end of every row. A time that some row holds as its left end is a cell
  * of its own.
  */
-function fineCells(sample: Intervals): InnermostIntervals {
-  const { left, right, closed, origin } = sample;
-  const breaks = breakpoints(sample);
-  const indexOf = (time: number): number => Math.max(countAtMost(breaks, time) - 1, 0);
+function fineCells({ left, right, closed, origin }: Intervals): InnermostIntervals {
+  const n = left.length;
+  const ends = new Float64Array(2 * n);
+  ends.set(left);
+  ends.set(right, n);
+  const sorted = order(ends);
   const holdsLeft = (row: number): boolean =>
-    left[row] > -Infinity ? closed || left[row] === right[row] : right[row] === origin;
-  const isPoint = new Uint8Array(breaks.length);
-  for (let row = 0; row < left.length; row++) if (holdsLeft(row)) isPoint[indexOf(left[row])] = 1;
+    left[row] > -Infinity && (closed || left[row] === right[row]);
 
-  const [from, to]: number[][] = [[], []];
-  // How many cells end at or before each break.
-  const upTo = new Int32Array(breaks.length);
-  const stretches = breaks.length - (right.includes(Infinity) ? 0 : 1);
-  for (let k = 0; k < stretches; k++) {
-    if (k > 0) from.push(breaks[k - 1]);
-    if (isPoint[k]) from.push(breaks[k]);
-    while (to.length < from.length) to.push(breaks[k]);
-    upTo[k] = to.length;
+  const [first, end] = [new Int32Array(n), new Int32Array(n)];
+  const [from, to] = [new Float64Array(3 * n), new Float64Array(3 * n)];
+  let cells = 0;
+  for (let k = 0, next = 0, before = origin; k < sorted.length; k = next) {
+    const time = ends[sorted[k]];
+    let isPoint = false;
+    for (; next < sorted.length && ends[sorted[next]] === time; next++)
+      isPoint ||= sorted[next] < n ? holdsLeft(sorted[next]) : time === origin;
+    if (time === -Infinity) continue;
+    if (time > before) {
+      from[cells] = before;
+      to[cells++] = before = time;
+    }
+    if (isPoint) from[cells] = to[cells++] = time;
+    for (let j = k; j < next; j++) {
+      if (sorted[j] >= n) end[sorted[j] - n] = cells;
+      else first[sorted[j]] = cells - Number(holdsLeft(sorted[j]));
+    }
   }
-  const first = Int32Array.from(left, (time, row) =>
-    time === -Infinity ? 0 : upTo[indexOf(time)] - Number(holdsLeft(row)),
-  );
-  const end = Int32Array.from(right, (time) => upTo[indexOf(time)]);
-  return { cells: to.length, first, end, from: Float64Array.from(from), to: Float64Array.from(to) };
+  return { cells, first, end, from: from.subarray(0, cells), to: to.subarray(0, cells) };
 }
 
 /**

@@ -5,8 +5,7 @@ import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type Bootstrap, bootstrap } from "../../../inference/bootstrap.ts";
 import { type Bounds, SHARES, basicLimits, within } from "../../../inference/limits.ts";
 import { requireCounts } from "../../../inference/resample.ts";
-import { innermostIntervals } from "../../../npmle/innermost.ts";
-import { IntervalLikelihood } from "../../../npmle/interval-likelihood.ts";
+import { innermostIntervals, rowProbabilities } from "../../../npmle/innermost.ts";
 import type { Npmle } from "../../../npmle/pointwise.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";
 import { StatusMle, redrawStatuses } from "../../../npmle/status-mle.ts";
@@ -43,7 +42,7 @@ export function chernoffLimits(
         total += weights[i] * kernel.value((time - points[i]) / bandwidth);
     return total / bandwidth;
   };
-  const { probability } = new IntervalLikelihood(cells, sample.weight, mass.slice());
+  const probability = rowProbabilities(cells, mass);
   const curvature = sample.weight.map((weight, row) => weight / square(probability[row]));
   const information = (time: number, estimate: number): number =>
     status

@@ -2,8 +2,7 @@
 // (Goodall 2007, section 2.2.2).
 import { SHARES, waldLimits } from "../../../inference/limits.ts";
 import { denseLaplacian, preciseLaplacian } from "../../../npmle/information.ts";
-import { type Coverage, onSupport } from "../../../npmle/innermost.ts";
-import { IntervalLikelihood } from "../../../npmle/interval-likelihood.ts";
+import { type Coverage, onSupport, rowProbabilities } from "../../../npmle/innermost.ts";
 import { type Npmle, type Pointwise, cellsBefore } from "../../../npmle/pointwise.ts";
 import { square } from "../../../numeric/math.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
@@ -23,7 +22,7 @@ export function informationLimits(
   const free = onSupport(rows, everyCell ? mass.map(() => 1) : mass);
   const ends = { from: pick(cells.from, free.support), to: pick(cells.to, free.support) };
   const masses = pick(mass, free.support);
-  const { probability } = new IntervalLikelihood(rows, rows.weight, mass.slice());
+  const probability = rowProbabilities(rows, mass);
   const solve = informationSolver(
     free,
     rows.weight.map((weight, row) => weight / square(probability[row])),
