@@ -10,8 +10,9 @@ import { CLI, ROOT, betwixt, betwixtAsync, scratch } from "../support/pipeline.t
 import { startSeaweed } from "./servers.ts";
 import { slurm, startSlurm } from "./slurm.ts";
 
+// Large enough that a task lasts seconds, and can be caught at work.
 const STUDY =
-  "design: two-arm-visits\nvary: { hazardRatio: [1, 2] }\nreplicates: 6000\nmethods: [logrank]";
+  "design: two-arm-visits\nvary: { hazardRatio: [1, 2] }\nreplicates: 30000\nmethods: [logrank]";
 const ON_SLURM = ["run", "study.yaml", "--engine", "slurm"];
 
 let cluster;
@@ -46,12 +47,13 @@ test("a study outlives its submitter, and killed and requeued jobs, to a laptop'
   // A step has a stand-in waiting once it is at work.
   await until(() => queue().length > 1);
   kill(await until(() => queue("-t", "R", "-o", "%i").find((id) => !id.includes("_"))));
-  // Two arrays, since five tasks pass MaxArraySize. The last are still waiting for a core.
-  const tasks = await until(() => {
+  // Two arrays, since five tasks pass MaxArraySize.
+  const arrays = await until(() => {
     const ids = queue("-o", "%i").filter((id) => id.includes("_"));
-    return ids.length === 5 && ids;
+    const jobs = [...new Set(ids.map((id) => parseInt(id)))];
+    return jobs.length === 2 && jobs;
   });
-  expect(new Set(tasks.map((id) => parseInt(id))).size).toBe(2);
+  expect(queue("-t", "all", "-j", arrays.join())).toHaveLength(5);
   const running = () => queue("-t", "R", "-o", "%i").filter((id) => id.includes("_"));
   const [killed, requeued] = await until(() => running().length === 2 && running());
   kill(killed);
@@ -75,11 +77,11 @@ test("a study outlives its submitter, and killed and requeued jobs, to a laptop'
       true,
     );
   const spans = readdirSync(join(ours, "replicates")).map((name) => name.split(/[-.]/));
-  expect(spans.reduce((total, [, first, end]) => total + (end - first), 0)).toBe(12_000);
+  expect(spans.reduce((total, [, first, end]) => total + (end - first), 0)).toBe(60_000);
 }, 400_000);
 
 test("`cancel` empties the queue, and what Slurm refuses is said", async () => {
-  const cwd = scratch({ "study.yaml": STUDY.replace("6000", "10000000") });
+  const cwd = scratch({ "study.yaml": STUDY.replace("30000", "10000000") });
   expect(betwixt(cwd, ...ON_SLURM, "--partition", "none").stderr).toContain("invalid partition");
   expect(betwixt(cwd, ...ON_SLURM, "--no-follow").status).toBe(0);
   await until(() => queue("-o", "%i").some((id) => id.includes("_")));
