@@ -4,8 +4,10 @@ import type { Random } from "../numeric/probability/random.ts";
 import { addScaled, sum } from "../numeric/vectors.ts";
 import { InputError } from "../results/errors.ts";
 
-/** Above this many subjects a row, one binomial draw per row beats one draw per subject. */
-const CROWDED = 50;
+/** With over 50 subjects a row, one binomial draw per row beats one draw per subject. */
+export function isCrowded(frequencies: Float64Array): boolean {
+  return sum(frequencies) > 50 * frequencies.length;
+}
 
 /** Refuses weights that do not count subjects, for methods that resample or permute them. */
 export function requireCounts(frequencies: Float64Array): void {
@@ -27,7 +29,7 @@ export type Resampler = (random: Random, counts: Float64Array, size?: number) =>
 export function resampler(frequencies: Float64Array): Resampler {
   requireCounts(frequencies);
   const subjects = sum(frequencies);
-  if (subjects > CROWDED * frequencies.length) {
+  if (isCrowded(frequencies)) {
     return (random, counts, size = subjects) => {
       let remaining = subjects;
       for (let row = 0; row < frequencies.length; row++) {

@@ -9,3 +9,4 @@ export { mergeRows } from "./rows";
 export { solveSmoothedEm } from "./smoothed-em";
 export { order } from "./sort";
 export * from "./sweep";
+export { refitStatus } from "./status";

@@ -4,24 +4,17 @@
 import type { CurrentStatus } from "../data/shapes/current-status.ts";
 import { requireCounts } from "../inference/resample.ts";
 import { Pava } from "../numeric/isotonic/pava.ts";
+import { LANES } from "../numeric/linear/banded.ts";
 import { clamp, log } from "../numeric/math.ts";
 import type { Random } from "../numeric/probability/random.ts";
 import { type Support, reflectedCdf } from "../numeric/smoothing/kernel.ts";
 import type { Steps } from "../numeric/smoothing/steps.ts";
 
-/** A step function fitted to current status data. */
-export interface StatusFit extends Steps {
-  /** The sorted times that `squaredResiduals` go with. */
-  readonly time: Float64Array;
-  /** Writes the sum of the squared residuals at each of `time`, `stride` apart. */
-  squaredResiduals(out: Float64Array, offset?: number, stride?: number): void;
-}
-
 /**
  * The maximum likelihood estimate from current status data, refitted for any new counts on the same
  * sorted times. It jumps at visit times, and is not rescaled if it ends below 1.
  */
-export class StatusMle implements StatusFit {
+export class StatusMle implements Steps {
   readonly time: Float64Array;
   /** Row i's positives at 2i and its negatives at 2i + 1. Change them, then call `fit`. */
   readonly counts: Float64Array;
@@ -98,6 +91,7 @@ export class StatusMle implements StatusFit {
     return cdf;
   }
 
+  /** Writes the sum of the squared residuals of each row, `stride` apart. */
   squaredResiduals(out: Float64Array, offset = 0, stride = 1): void {
     const { counts, start, height } = this;
     for (let level = 0, row = 0; level < this.levels; level++) {
@@ -125,8 +119,19 @@ export class StatusMle implements StatusFit {
   }
 }
 
-/** Draws a new sample and fits it. The fit lasts until the next draw. */
-export type StatusRefit = (random: Random) => StatusFit;
+/**
+ * Draws a new sample and fits it. The fit lasts until the next draw. Its squared residuals go to a
+ * lane of `residuals`, the vectors that a banded matrix is about to multiply.
+ */
+export type StatusRefit = (random: Random, residuals?: Float64Array, lane?: number) => Steps;
+
+export function withResiduals(refit: (random: Random) => StatusMle): StatusRefit {
+  return (random, residuals, lane) => {
+    const mle = refit(random);
+    if (residuals) mle.squaredResiduals(residuals, lane, LANES);
+    return mle;
+  };
+}
 
 /** Keeps the visits, and draws each status from a distribution function. */
 export function redrawStatuses(

@@ -15,7 +15,8 @@ type Unary =
   | "atan"
   | "tanh";
 
-type Kernel = "order" | "innermostIntervals" | "mergeRows" | "solveNpmle" | "solveSmoothedEm";
+type Kernel =
+  "order" | "innermostIntervals" | "mergeRows" | "solveNpmle" | "solveSmoothedEm" | "refitStatus";
 
 interface Exports
   extends Record<Unary, (x: number) => number>, Record<Kernel, (...values: number[]) => number> {
@@ -71,6 +72,13 @@ function send(value: Values | number | boolean): number {
   return address;
 }
 
+function receive(values: Values, address: number): void {
+  const [view, start] = [viewFor(values), address / values.BYTES_PER_ELEMENT];
+  // Making a view costs as much as copying some dozens.
+  if (values.length > 32) values.set(view.subarray(start, start + values.length));
+  else for (let k = 0; k < values.length; k++) values[k] = view[start + k];
+}
+
 /**
  * Calls a kernel on copies of its arguments, `inputs` and then `outputs`, and copies the outputs
  * back. A copy costs far less than any pass over it.
@@ -81,12 +89,11 @@ export function runKernel(
   outputs: Values[],
 ): number {
   wasm.clear(heldBytes);
-  const [given, addresses] = [inputs.map(send), outputs.map(send)];
-  const result = wasm[name](...given, ...addresses);
-  outputs.forEach((values, k) => {
-    const start = addresses[k] / values.BYTES_PER_ELEMENT;
-    values.set(viewFor(values).subarray(start, start + values.length));
-  });
+  const sent: number[] = [];
+  for (const value of inputs) sent.push(send(value));
+  for (const values of outputs) sent.push(send(values));
+  const result = wasm[name](...sent);
+  for (let k = 0; k < outputs.length; k++) receive(outputs[k], sent[inputs.length + k]);
   return result;
 }
 

@@ -49,19 +49,19 @@ export class BandedMatrix {
   }
 
   /**
-   * `write` puts element i of each vector at `i * LANES + lane`, and the product is laid out
+   * `write` puts element i of a vector at `i * LANES + lane`, and the product is laid out
    * likewise. Lanes do not affect each other. The product lasts until the next multiplication by
    * any matrix.
    */
-  multiply(write: (vectors: Float64Array) => void): Float64Array {
+  multiply(write: (vectors: Float64Array, lane: number) => void, lanes = 1): Float64Array {
     const keep = this.entries <= MOST_KEPT;
     const productAt = this.columns * LANES;
     const pairsAt = productAt + this.bands.length * LANES;
-    const { scratch, kept } = borrowScratch(
-      this,
-      pairsAt + (keep ? this.entries : 2 * this.columns),
-    );
-    write(scratch.subarray(0, productAt));
+    const size = pairsAt + (keep ? this.entries : 2 * this.columns);
+    const { kept } = borrowScratch(this, size);
+    // A kernel that `write` calls may grow the memory, which ends its views.
+    for (let lane = 0; lane < lanes; lane++) write(borrowScratch(this, size).scratch, lane);
+    const { scratch } = borrowScratch(this, size);
 
     const base = scratch.byteOffset;
     const address = (index: number): number => base + 8 * index;

@@ -25,8 +25,8 @@ function absorb(words: Int32Array, word: number): void {
  * What `split` gives depends on the path alone, not on what has been drawn.
  */
 export class Random {
-  /** The key, then the generator's state. */
-  private readonly words = new Int32Array(8);
+  /** The key, then the generator's state, which a kernel may move on. */
+  readonly words = new Int32Array(8);
 
   static fromSeed(seed: number): Random {
     return new Random().split(String(seed));

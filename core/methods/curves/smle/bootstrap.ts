@@ -12,10 +12,10 @@ import {
   scalesOf,
 } from "../../../npmle/smooth/smle-curve.ts";
 import {
-  type StatusFit,
   StatusMle,
   type StatusRefit,
   redrawStatuses,
+  withResiduals,
 } from "../../../npmle/status-mle.ts";
 import { LANES } from "../../../numeric/linear/banded.ts";
 import { clamp } from "../../../numeric/math.ts";
@@ -26,7 +26,7 @@ import { tabulate } from "../../../numeric/vectors.ts";
 import { byElement } from "../../../rounds/folds.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import { type Rounds, batches } from "../../../rounds/rounds.ts";
-import { ResampledMle } from "./resampled-mle.ts";
+import { resampleSubjects } from "./resampled-mle.ts";
 
 export interface BootstrapSettings {
   /**
@@ -47,10 +47,11 @@ export function* studentizedLimits(
 ): Rounds<Bootstrap<Limits[]>> {
   const curve = new SmoothCurve(smoothing);
   const { points } = curve;
-  const { mle, refit, source } =
+  const mle = new StatusMle(sample);
+  const { refit, source } =
     sourceBandwidth === undefined
-      ? ofSubjects(sample)
-      : ofStatuses(sample, sourceBandwidth, smoothing.support);
+      ? { refit: resampleSubjects(sample), source: mle }
+      : ofStatuses(mle, sourceBandwidth, smoothing.support);
   const [estimate, atRisk, centre] = [
     curve.evaluate(mle),
     curve.atRisk(mle),
@@ -66,13 +67,10 @@ export function* studentizedLimits(
     const pivots = streams.map((_, i) => block.subarray(i * points, (i + 1) * points));
     for (let first = 0; first < streams.length; first += LANES) {
       const lanes = Math.min(LANES, streams.length - first);
-      const variances = influence.multiply((vectors) => {
-        for (let lane = 0; lane < lanes; lane++) {
-          const star = refit(streams[first + lane]);
-          star.squaredResiduals(vectors, lane, LANES);
-          curve.deviation(star, centre, pivots[first + lane]);
-        }
-      });
+      const variances = influence.multiply((vectors, lane) => {
+        const star = refit(streams[first + lane], vectors, lane);
+        curve.deviation(star, centre, pivots[first + lane]);
+      }, lanes);
       for (let lane = 0; lane < lanes; lane++)
         studentize(pivots[first + lane], scale, variances, lane);
     }
@@ -95,26 +93,15 @@ export function* studentizedLimits(
   return { summary, warnings: [] };
 }
 
-/**
- * The sample's fit, which the first refit may overwrite; and the distribution that refits are drawn
- * from.
- */
-interface Resampling {
-  mle: StatusFit;
-  refit: StatusRefit;
-  source: Steps;
-}
-
-function ofSubjects(sample: CurrentStatus): Resampling {
-  const mle = new ResampledMle(sample);
-  return { mle, refit: (random) => mle.redraw(random), source: mle };
-}
-
-function ofStatuses(sample: CurrentStatus, bandwidth: number, support: Support): Resampling {
-  const mle = new StatusMle(sample);
+/** The refits of the smooth bootstrap, and the distribution that they are drawn from. */
+function ofStatuses(
+  mle: StatusMle,
+  bandwidth: number,
+  support: Support,
+): { refit: StatusRefit; source: Steps } {
+  const cdf = (visit: number): number => mle.smoothed(visit, bandwidth, support);
   return {
-    mle,
-    refit: redrawStatuses(sample, (visit) => mle.smoothed(visit, bandwidth, support)),
+    refit: withResiduals(redrawStatuses(mle.sample, cdf)),
     source: smoothedMasses(mle, bandwidth, support),
   };
 }

@@ -3,8 +3,9 @@ import { expect, test } from "vitest";
 import { resampler } from "../../../../core/inference/resample.ts";
 import { fit } from "../../../../core/library.ts";
 import { studentizedLimits } from "../../../../core/methods/curves/smle/bootstrap.ts";
-import { ResampledMle } from "../../../../core/methods/curves/smle/resampled-mle.ts";
+import { resampleSubjects } from "../../../../core/methods/curves/smle/resampled-mle.ts";
 import { StatusMle } from "../../../../core/npmle/status-mle.ts";
+import { BandedMatrix, LANES } from "../../../../core/numeric/linear/banded.ts";
 import { Random } from "../../../../core/numeric/probability/random.ts";
 import { BandwidthSweep } from "../../../../core/numeric/smoothing/bandwidth-sweep.ts";
 import { drive } from "../../../../core/rounds/drive.ts";
@@ -99,10 +100,9 @@ test("a resample's fit by runs is the plain fit to the subjects drawn", () => {
   const row = fc.tuple(fc.nat(3), fc.nat(3)).filter(([yes, no]) => yes + no > 0);
   const jumps = (mle) =>
     Array.from({ length: mle.levels }, (_, level) => [mle.jumpTime(level), mle.jump(level)]).flat();
-  const squares = (mle) => {
-    const residuals = new Float64Array(mle.time.length);
-    mle.squaredResiduals(residuals);
-    return residuals.reduce((total, residual, i) => total + mle.time[i] * residual, 0);
+  const squares = (time, write) => {
+    const fill = (entries) => entries.set(time);
+    return new BandedMatrix([{ first: 0, end: time.length, fill }], time.length).multiply(write)[0];
   };
   fc.assert(
     fc.property(
@@ -116,9 +116,13 @@ test("a resample's fit by runs is the plain fit to the subjects drawn", () => {
         };
         const plain = new StatusMle(sample);
         resampler(plain.counts.slice())(Random.fromSeed(seed), plain.counts);
-        const byRuns = new ResampledMle(sample).redraw(Random.fromSeed(seed));
+        let byRuns;
+        const found = squares(sample.time, (vectors) => {
+          byRuns = resampleSubjects(sample)(Random.fromSeed(seed), vectors);
+        });
         expectClose(jumps(byRuns), jumps(plain.fit()), 1e-14);
-        expectClose(squares(byRuns), squares(plain), 1e-10);
+        const wanted = squares(sample.time, (vectors) => plain.squaredResiduals(vectors, 0, LANES));
+        expectClose(found, wanted, 1e-10);
       },
     ),
   );
