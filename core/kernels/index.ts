@@ -10,3 +10,5 @@ export { solveSmoothedEm } from "./smoothed-em";
 export { order } from "./sort";
 export * from "./sweep";
 export { refitStatus } from "./status";
+export { convolve, spreadRectangles } from "./mesh";
+export { smoothPairs } from "./pairs";

@@ -13,7 +13,7 @@ import { SmoothedSystem, smooth } from "./smoothed-newton";
 const LEAST_MASS = 1e-100;
 
 /**
- * Only the cells `from` to `to - 1` are smoothed. It stops when a plain step moves no mass by
+ * Starts from `mass`. Only the cells `from` to `to - 1` are smoothed. It stops when a plain step moves no mass by
  * `tolerance`. Writes the log-likelihood and that largest move to `found`, and returns the iterations.
  */
 export function solveSmoothedEm(
@@ -35,7 +35,6 @@ export function solveSmoothedEm(
   const nextMass = doubles(cells);
   let iterations = 0;
   const caution = new Caution();
-  mass.fill(1 / f64(cells));
   while (true) {
     expect(rows, mass, expected);
     smooth(expected, from, to, mass);

@@ -12,7 +12,7 @@ import { sum, tabulate } from "../numeric/vectors.ts";
  * Where atoms outnumber what the rows can tell apart, rounding would else make their products'
  * matrix indefinite.
  */
-const RIDGE = 1e-12;
+export const RIDGE = 1e-12;
 
 /**
  * The rows to which a candidate gives a positive likelihood, and that likelihood: 1 if `values` is
@@ -32,6 +32,11 @@ export interface Mixture {
   component(candidate: number): Component;
   /** sum_i rowScore_i A_ij, for every candidate j. The array may be reused by the next call. */
   gradient(rowScore: Float64Array): Float64Array;
+  /**
+   * Where candidates are too many to list, the gradient has only the best of each group. This names
+   * the one that the last gradient had at an index.
+   */
+  candidateAt?(index: number): number;
 }
 
 /** The coefficients are the masses, and the support is in increasing order. */
@@ -115,8 +120,10 @@ export function solveMixture(
       };
     }
     const taken = new Set(atoms.map((atom) => atom.candidate));
-    for (const candidate of peaks(gradient, 1 + tolerance / 2, Math.max(32, 2 * atoms.length)))
+    for (const peak of peaks(gradient, 1 + tolerance / 2, Math.max(32, 2 * atoms.length))) {
+      const candidate = mixture.candidateAt?.(peak) ?? peak;
       if (!taken.has(candidate)) atoms.push(atomOf(mixture, candidate, 0));
+    }
     stalled = !newtonStep(atoms, share, probability, rowScore, Math.min(gap, 1) / 1000);
   }
 }
@@ -246,9 +253,8 @@ function cover(mixture: Mixture, share: Float64Array): Combination {
   for (let size = -1; size < support.length && unexplained.includes(1);) {
     size = support.length;
     const gradient = mixture.gradient(unexplained);
-    for (const candidate of peaks(gradient, 0, 4 + size).sort(
-      (a, b) => gradient[b] - gradient[a],
-    )) {
+    for (const peak of peaks(gradient, 0, 4 + size).sort((a, b) => gradient[b] - gradient[a])) {
+      const candidate = mixture.candidateAt?.(peak) ?? peak;
       const component = mixture.component(candidate);
       if (project(component, unexplained) === 0) continue;
       support.push(candidate);

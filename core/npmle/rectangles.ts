@@ -122,3 +122,51 @@ export function rectangleMixture(rectangles: Rectangles, points: Points): Mixtur
     },
   };
 }
+
+/**
+ * Every cell of the plane as a candidate, numbered by columns. A gradient holds each column's best,
+ * from a tree of maxima: O(rows log rows). Only maximal intersections can keep mass, so it needs no
+ * list of them.
+ */
+export function planeMixture(rectangles: Rectangles): Mixture {
+  const { cells, first, end } = rectangles.y;
+  const events = sweepEvents(rectangles.x);
+  const [gradient, best] = [
+    new Float64Array(rectangles.x.cells),
+    new Int32Array(rectangles.x.cells),
+  ];
+  const leaves = 1 << (32 - Math.clz32(cells));
+  // A leaf holds the change from the cell below. A node holds the sum and the largest running sum.
+  const [total, largest] = [new Float64Array(2 * leaves), new Float64Array(2 * leaves)];
+  const addFrom = (cell: number, amount: number): void => {
+    if (cell === cells) return;
+    largest[leaves + cell] = total[leaves + cell] += amount;
+    for (let node = (leaves + cell) >> 1; node > 0; node >>= 1) {
+      total[node] = total[2 * node] + total[2 * node + 1];
+      largest[node] = Math.max(largest[2 * node], total[2 * node] + largest[2 * node + 1]);
+    }
+  };
+  return {
+    component: (cell) => ({
+      rows: rowsHolding(rectangles, Math.floor(cell / cells), cell % cells),
+    }),
+    candidateAt: (column) => column * cells + best[column],
+    gradient(rowScore) {
+      total.fill(0);
+      largest.fill(0);
+      for (let column = 0; column < gradient.length; column++) {
+        for (const event of events[column]) {
+          const row = event < 0 ? ~event : event;
+          const amount = event < 0 ? -rowScore[row] : rowScore[row];
+          addFrom(first[row], amount);
+          addFrom(end[row], -amount);
+        }
+        let node = 1;
+        while (node < leaves) node = 2 * node + Number(largest[node] > largest[2 * node]);
+        gradient[column] = largest[1];
+        best[column] = Math.min(node - leaves, cells - 1);
+      }
+      return gradient;
+    },
+  };
+}

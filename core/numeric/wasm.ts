@@ -16,7 +16,15 @@ type Unary =
   | "tanh";
 
 type Kernel =
-  "order" | "innermostIntervals" | "mergeRows" | "solveNpmle" | "solveSmoothedEm" | "refitStatus";
+  | "order"
+  | "innermostIntervals"
+  | "mergeRows"
+  | "solveNpmle"
+  | "solveSmoothedEm"
+  | "refitStatus"
+  | "smoothPairs"
+  | "spreadRectangles"
+  | "convolve";
 
 interface Exports
   extends Record<Unary, (x: number) => number>, Record<Kernel, (...values: number[]) => number> {

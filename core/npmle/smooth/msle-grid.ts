@@ -5,9 +5,10 @@
 // of grid points, weighted by the smoothed ends (the book's sections 8.6 and 11.5).
 import type { Band } from "../../numeric/linear/banded.ts";
 import { clamp } from "../../numeric/math.ts";
-import { BoundaryKernel, type Support, reflectedDensity } from "../../numeric/smoothing/kernel.ts";
+import { BoundaryKernel, type Support } from "../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
+import { runKernel } from "../../numeric/wasm.ts";
 import { refuse } from "../../results/errors.ts";
 import { formatValue } from "../../text.ts";
 import type { Coverage, IntervalEnds } from "../innermost.ts";
@@ -127,20 +128,18 @@ export class GridIntervals {
    * their weight, and censored rows none.
    */
   smooth({ left, right }: IntervalEnds, weight: Float64Array): Float64Array {
+    const { grid, bandwidth, knots } = this;
+    const square = new Float64Array(knots * knots);
+    runKernel(
+      "smoothPairs",
+      [left, right, weight, ...grid.support, grid.cells, bandwidth],
+      [square],
+    );
     const smoothed = new Float64Array(this.coverage.first.length);
-    const [lefts, rights] = [new Float64Array(this.knots), new Float64Array(this.knots)];
-    for (let row = 0; row < weight.length; row++) {
-      if (weight[row] === 0) continue;
-      const [firstLeft, lastLeft] = this.spread(left[row], lefts);
-      const [firstRight, lastRight] = this.spread(right[row], rights);
-      for (let k = firstRight; k <= lastRight; k++) {
-        const share = weight[row] * rights[k];
-        const column = pairOf(0, k);
-        const inOrder = Math.min(lastLeft, k - 1);
-        for (let j = firstLeft; j <= inOrder; j++) smoothed[column + j] += share * lefts[j];
-        for (let j = Math.max(firstLeft, k); j <= lastLeft; j++)
-          smoothed[j > k ? pairOf(k, j) : pairOf(k - 1, k + 1)] += share * lefts[j];
-      }
+    for (let end = 1; end < knots; end++) {
+      for (let first = 0; first < end; first++)
+        smoothed[pairOf(first, end)] = square[end * knots + first] + square[first * knots + end];
+      if (end > 1) smoothed[pairOf(end - 2, end)] += square[(end - 1) * (knots + 1)];
     }
     // Weights from the kernel's far tail change nothing, but would slow the fit.
     const negligible = 1e-9 * sum(weight);
@@ -159,32 +158,6 @@ export class GridIntervals {
       ...fit,
       cdf: tabulate(this.grid.cells, (cell) => Math.min(1, (total += fit.mass[cell]))),
     };
-  }
-
-  /**
-   * Writes the shares of an end that go to each knot, and returns the first and last of those
-   * knots.
-   */
-  private spread(end: number, shares: Float64Array): [first: number, last: number] {
-    const { grid, bandwidth } = this;
-    if (!Number.isFinite(end)) {
-      const knot = end < 0 ? 0 : this.knots - 1;
-      shares[knot] = 1;
-      return [knot, knot];
-    }
-    const knotOf = (time: number): number =>
-      clamp(Math.ceil((time - grid.support[0]) / grid.width), 1, grid.cells);
-    const [first, last] = [knotOf(end - bandwidth), knotOf(end + bandwidth)];
-    let total = 0;
-    for (let knot = first; knot <= last; knot++)
-      total += shares[knot] = reflectedDensity(
-        grid.midpoint(knot - 1),
-        end,
-        bandwidth,
-        grid.support,
-      );
-    for (let knot = first; knot <= last; knot++) shares[knot] /= total;
-    return [first, last];
   }
 }
 

@@ -14,23 +14,43 @@ export interface CurveFit {
   iterations?: number;
 }
 
+interface CurveSettings extends Omit<SmoothedSettings, "start"> {
+  /** A curve from like data. */
+  near?: StepCdf;
+}
+
 export const CURVE_MODELS = {
   "all-intervals": (sample, settings) => smoothedOn(fineCells(sample), sample, settings),
   innermost: (sample, settings) => smoothedOn(innermostIntervals(sample), sample, settings),
   midpoint: (sample) => ({ curve: kaplanMeier(impute(sample, "midpoint")), converged: true }),
   "right-end": (sample) => ({ curve: kaplanMeier(impute(sample, "right-end")), converged: true }),
-} satisfies Record<string, (sample: Intervals, settings: SmoothedSettings) => CurveFit>;
+} satisfies Record<string, (sample: Intervals, settings: CurveSettings) => CurveFit>;
 
 /** A cell without an end has no neighbours. */
 function smoothedOn(
   cells: InnermostIntervals,
   sample: Intervals,
-  settings: SmoothedSettings,
+  { near, ...settings }: CurveSettings,
 ): CurveFit {
   const first = Number(Math.max(cells.from[0], sample.origin) === -Infinity);
   const end = cells.cells - Number(cells.to.at(-1) === Infinity);
-  const { mass, ...diagnostics } = solveSmoothedEm(cells, sample.weight, [first, end], settings);
+  const start = near && massesLike(near, cells);
+  const { mass, ...diagnostics } = solveSmoothedEm(cells, sample.weight, [first, end], {
+    ...settings,
+    start,
+  });
   return { curve: stepCdf(cells, mass, sample), ...diagnostics };
+}
+
+/** Smoothing makes neighbours' masses alike whatever their widths, so each takes that of its like. */
+function massesLike(near: StepCdf, { cells, to }: InnermostIntervals): Float64Array {
+  const mass = new Float64Array(cells);
+  const thinning = near.mass.length / cells;
+  for (let cell = 0, like = 0; cell < cells; cell++) {
+    while (like < near.mass.length - 1 && near.to[like] < to[cell]) like++;
+    mass[cell] = near.mass[like] * (to[cell] < Infinity ? thinning : 1) + 1e-3 / cells;
+  }
+  return mass;
 }
 
 /**

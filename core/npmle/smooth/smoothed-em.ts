@@ -16,6 +16,8 @@ export interface SmoothedSettings {
   /** Stops when a step moves no mass by this much. */
   tolerance?: number;
   maxIterations?: number;
+  /** Masses above 0 to start from; by default equal ones. */
+  start?: Float64Array;
 }
 
 /** The fixed point of the two steps. Only the cells in the range `smoothed` are averaged. */
@@ -23,9 +25,9 @@ export function solveSmoothedEm(
   { cells, first, end }: Coverage,
   weight: Float64Array,
   smoothed: [first: number, end: number],
-  { tolerance = 1e-12, maxIterations = 100_000 }: SmoothedSettings = {},
+  { tolerance = 1e-12, maxIterations = 100_000, start }: SmoothedSettings = {},
 ): SmoothedFit {
-  const [mass, found] = [new Float64Array(cells), new Float64Array(2)];
+  const [mass, found] = [start ?? new Float64Array(cells).fill(1), new Float64Array(2)];
   const iterations = runKernel(
     "solveSmoothedEm",
     [first, end, weight, ...smoothed, tolerance, maxIterations],

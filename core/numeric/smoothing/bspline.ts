@@ -35,13 +35,18 @@ export class BSplineBasis {
     return this.evaluate(x, derivative).slice(0, this.size);
   }
 
+  /** The last of the `degree + 1` functions that can be above 0 at `x`. */
+  spanOf(x: number): number {
+    return clamp(countAtMost(this.knots, x), this.degree + 1, this.size) - 1;
+  }
+
   /**
    * As `at`, for hot loops: the values last until the next call, and one more element follows them.
    */
   evaluate(x: number, derivative = 0): Float64Array {
-    const { knots, degree, size } = this;
+    const { knots, degree } = this;
     const point = clamp(x, knots[0], knots.at(-1)!);
-    const span = Math.min(countAtMost(knots, point), size) - 1;
+    const span = this.spanOf(point);
     const values = this.scratch.fill(0);
     values[span] = derivative > degree ? 0 : 1;
     // De Boor's recursion raises the degree; its last steps differentiate instead.

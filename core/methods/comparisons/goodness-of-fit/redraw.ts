@@ -9,8 +9,11 @@ import { countAtMost } from "../../../numeric/sort.ts";
 import { finiteRange, pick, runningSums, sum } from "../../../numeric/vectors.ts";
 import type { Cdf } from "./null-laws.ts";
 
-/** By this size the smooth statistic has all but its limit law, so larger draws only cost time. */
-const MOST_DRAWN = 2000;
+/**
+ * Larger draws only cost time once the smooth statistic has all but its limit law: with this many
+ * subjects who bound the event from the scarcer side, or else with the most in all.
+ */
+const [ENOUGH_BOUNDS, MOST_DRAWN] = [400, 2000];
 /** Visits this many gaps from an event no longer matter to its interval. */
 const MOST_GAPS = 50;
 
@@ -19,7 +22,12 @@ function subjectsOf({ left, right, weight }: Intervals): number[] {
   const rows = [...weight.keys()].sort((a, b) => left[a] - left[b] || right[a] - right[b] || 0);
   const passed = runningSums(pick(weight, rows));
   const total = passed.at(-1)!;
-  const length = Math.min(Math.ceil(total), MOST_DRAWN);
+  const bounds = [left, right].map((ends) =>
+    sum(weight.filter((_, i) => Number.isFinite(ends[i]))),
+  );
+  const length = Math.ceil(
+    Math.min(total, (ENOUGH_BOUNDS * total) / Math.min(...bounds), MOST_DRAWN),
+  );
   return Array.from({ length }, (_, k) => rows[countAtMost(passed, ((k + 0.5) * total) / length)]);
 }
 
@@ -63,8 +71,12 @@ export function redrawer(sample: Intervals, cdf: Cdf): (random: Random) => Inter
     return [from > 0 ? from : -Infinity, Math.min(to, last)];
   };
   return (random) => {
-    const drawn = subjects.map((row) => redraw(row, random));
-    const [from, to] = [0, 1].map((end) => Float64Array.from(drawn, (own) => start + own[end]));
-    return { ...sample, left: from, right: to, weight: from.map(() => 1) };
+    const [from, to] = [new Float64Array(subjects.length), new Float64Array(subjects.length)];
+    subjects.forEach((row, i) => {
+      const ends = redraw(row, random);
+      from[i] = start + ends[0];
+      to[i] = start + ends[1];
+    });
+    return { ...sample, left: from, right: to, weight: from.slice().fill(1) };
   };
 }

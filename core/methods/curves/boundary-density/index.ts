@@ -7,7 +7,7 @@ import { normalDensity } from "../../../numeric/probability/distributions.ts";
 import { noMoments, observe, sampleVariance } from "../../../numeric/probability/moments.ts";
 import { LOCAL_FITS } from "../../../numeric/smoothing/edge.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
-import { grid } from "../../../numeric/vectors.ts";
+import { grid, sum } from "../../../numeric/vectors.ts";
 import { at, pointsIn } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { curveFigure, curveLayers, perGroup, rowsOf } from "../../../results/presenting.ts";
@@ -17,16 +17,34 @@ import { formatNumber, formatValue } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 
 const MODELS = { ...LOCAL_FITS, uncorrected: (): number => 1 };
-const MOST_CROSS_VALIDATED = 5000;
+/** Past this many values, cross-validation merges those within a 32nd of a bandwidth. */
+const MOST_UNMERGED = 5000;
 const CANDIDATES = 13;
 /** In bandwidths. */
 const REACH = 8;
 
 type Model = keyof typeof MODELS;
 
-/** `values` are sorted distances from the lower bound. The one at index `omitted` is left out. */
+/** Sorted distances from the lower bound, and how many values each stands for. */
+interface Sample {
+  values: Float64Array;
+  counts: Float64Array;
+  n: number;
+}
+
+function merged(sorted: Float64Array, width: number): Sample {
+  const [values, counts]: number[][] = [[], []];
+  for (let first = 0, end = 1; first < sorted.length; first = end++) {
+    while (sorted[end] < sorted[first] + width) end++;
+    values.push(sum(sorted.subarray(first, end)) / (end - first));
+    counts.push(end - first);
+  }
+  return { values: Float64Array.from(values), counts: Float64Array.from(counts), n: sorted.length };
+}
+
+/** One value at the index `omitted` is left out. */
 function densityAt(
-  values: Float64Array,
+  { values, counts, n }: Sample,
   model: Model,
   bandwidth: number,
   point: number,
@@ -36,11 +54,11 @@ function densityAt(
   const end = countAtMost(values, point + REACH * bandwidth);
   for (let i = countAtMost(values, point - REACH * bandwidth); i < end; i++) {
     const offset = (values[i] - point) / bandwidth;
-    const kernel = i === omitted ? 0 : normalDensity(offset);
+    const kernel = (counts[i] - Number(i === omitted)) * normalDensity(offset);
     height += kernel;
     moment += kernel * offset;
   }
-  const count = values.length - Number(omitted >= 0);
+  const count = n - Number(omitted >= 0);
   return height > 0
     ? (height / count / bandwidth) * MODELS[model](point / bandwidth, moment / height)
     : 0;
@@ -52,13 +70,14 @@ function densityAt(
  */
 function crossValidation(values: Float64Array, model: Model, bandwidth: number): number {
   const step = Math.min(bandwidth, silverman(values)) / 8;
+  const sample = merged(values, values.length > MOST_UNMERGED ? bandwidth / 32 : 0);
   let [score, cell] = [0, 0];
-  values.forEach((value, i) => {
+  sample.values.forEach((value, i) => {
     cell = Math.max(cell, Math.floor((value - REACH * bandwidth) / step));
     const cells = Math.ceil((value + REACH * bandwidth) / step) - cell;
     for (let k = 0; k < cells; k++, cell++)
-      score += step * square(densityAt(values, model, bandwidth, (cell + 0.5) * step));
-    score -= (2 * densityAt(values, model, bandwidth, value, i)) / values.length;
+      score += step * square(densityAt(sample, model, bandwidth, (cell + 0.5) * step));
+    score -= (2 * sample.counts[i] * densityAt(sample, model, bandwidth, value, i)) / values.length;
   });
   return score;
 }
@@ -106,11 +125,6 @@ export const boundaryDensity = defineMethod({
     raw.sort();
     if (raw[0] === raw.at(-1))
       input.fail("All the values are the same.", "A density needs some spread.");
-    if (bandwidth === "cross-validation" && raw.length > MOST_CROSS_VALIDATED)
-      input.fail(
-        `Cross-validation takes at most ${MOST_CROSS_VALIDATED} values.`,
-        "Set `bandwidth` to a number, or to silverman.",
-      );
     if (bandwidth === "cross-validation" && new Set(raw).size < 0.9 * raw.length)
       input.warn("Many values are tied, which leads cross-validation to too small a bandwidth.");
     const points = given
@@ -135,9 +149,10 @@ export const boundaryDensity = defineMethod({
         { blockSize: 1 },
       );
     }
-    const curve = yield* once(() =>
-      points.map((point) => densityAt(values, model, bandwidth, point - lowerBound)),
-    );
+    const curve = yield* once(() => {
+      const sample = merged(values, 0);
+      return points.map((point) => densityAt(sample, model, bandwidth, point - lowerBound));
+    });
     return {
       estimates: [
         { term: "bandwidth", estimate: bandwidth },

@@ -45,7 +45,9 @@ type Kind = (npmle: Npmle, times: number[], options: LimitOptions) => Rounds<Lim
 
 /** Without `at`, limits are given at no more points than this. */
 export const MOST_DEFAULT_POINTS = 100;
-/** Rows times points that `auto` spends on profile likelihoods: a few seconds. */
+/** Up to this many distinct rows, `auto` gives every limit. */
+const MOST_ROWS = 100_000;
+/** Past that, the rows times points that it spends on profile likelihoods: a few seconds. */
 const BUDGET = 600_000;
 /** The limits of a quantile cost about as much as those of this many points. */
 export const POINTS_PER_QUANTILE = 5;
@@ -110,7 +112,8 @@ const wald = (everyCell: boolean): Kind =>
 
 /** Likelihood ratio limits, as far as they are affordable. */
 const automatic: Kind = function* (npmle, times, options) {
-  if (npmle.status) return yield* likelihoodRatio(npmle, times, options);
+  if (npmle.status || npmle.rows.weight.length <= MOST_ROWS)
+    return yield* likelihoodRatio(npmle, times, options);
   const affordable = Math.floor(BUDGET / (npmle.rows.weight.length + npmle.rows.cells));
   const forQuantiles = POINTS_PER_QUANTILE * options.quantiles.length;
   if (times.length + forQuantiles <= Math.max(affordable, 1))

@@ -14,7 +14,7 @@ import {
 } from "../../../npmle/smooth/smoothed-em-fit.ts";
 import { type StepCdf, massRows } from "../../../npmle/step-cdf.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
-import { finiteRange, grid, sum } from "../../../numeric/vectors.ts";
+import { finiteRange, grid, sum, pick } from "../../../numeric/vectors.ts";
 import {
   at,
   curve,
@@ -107,7 +107,7 @@ export const smoothedEm = defineMethod({
     const values = summarise(fitted, times, options.quantiles);
     const resampled =
       options.interval === "bootstrap" && diagnostics.converged
-        ? yield* percentileLimits(sample, times, options)
+        ? yield* percentileLimits(sample, fitted, times, options)
         : undefined;
     const limits = resampled?.summary ?? [];
 
@@ -167,16 +167,19 @@ function summarise(fitted: StepCdf, times: number[], quantiles: number[]): Float
 /** A resample has only the times of its own subjects, so its intervals are made afresh. */
 function percentileLimits(
   sample: Intervals,
+  near: StepCdf,
   times: number[],
   options: Options,
 ): Rounds<Bootstrap<Bounds[]>> {
   const resample = weightResampler(sample.weight);
-  // Far below the Monte Carlo error of a percentile, and half the work.
-  const settings = { tolerance: 1e-9, maxIterations: options.maxIterations };
+  // Far below the Monte Carlo error of a percentile.
+  const settings = { tolerance: 1e-9, maxIterations: options.maxIterations, near };
   const draw = (random: Random): Float64Array | undefined => {
     const counts = resample(random);
+    const drawn: number[] = [];
+    for (let row = 0; row < counts.length; row++) if (counts[row] > 0) drawn.push(row);
     const [left, right, weight] = [sample.left, sample.right, counts].map((values) =>
-      values.filter((_, row) => counts[row] > 0),
+      pick(values, drawn),
     );
     const refit = CURVE_MODELS[options.model]({ ...sample, left, right, weight }, settings);
     return refit.converged ? summarise(refit.curve, times, options.quantiles) : undefined;

@@ -10,6 +10,7 @@ import {
   type Rectangles,
   maximalIntersections,
   mergeRectangles,
+  planeMixture,
   rectangleMixture,
   rowsHolding,
 } from "../../../npmle/rectangles.ts";
@@ -39,7 +40,7 @@ export interface Patch {
 
 export interface JointFit extends Pick<MixtureFit, "loglik" | "gap" | "converged" | "iterations"> {
   patches: Patch[];
-  candidates: number;
+  candidates?: number;
 }
 
 /**
@@ -48,7 +49,8 @@ export interface JointFit extends Pick<MixtureFit, "loglik" | "gap" | "converged
  */
 interface Candidates {
   rectangles: Rectangles;
-  points: Points;
+  /** Undefined if they are too many to list. Every cell is then one. */
+  points?: Points;
   sides(point: number): [Side, Side];
 }
 
@@ -78,7 +80,9 @@ export function jointMle(
   maxIterations: number,
 ): JointFit {
   const [rectangles, weights] = mergeRectangles(candidates.rectangles, weight);
-  const mixture = rectangleMixture(rectangles, candidates.points);
+  const mixture = candidates.points
+    ? rectangleMixture(rectangles, candidates.points)
+    : planeMixture(rectangles);
   const { support, coefficients, loglik, gap, converged, iterations } = solveMixture(
     mixture,
     weights,
@@ -91,7 +95,7 @@ export function jointMle(
     return { first, second, mass: coefficients[k] };
   });
   patches.sort((a, b) => a.first[0] - b.first[0] || a.second[0] - b.second[0] || 0);
-  return { patches, candidates: candidates.points.x.length, loglik, gap, converged, iterations };
+  return { patches, candidates: candidates.points?.x.length, loglik, gap, converged, iterations };
 }
 
 /**
@@ -104,14 +108,11 @@ function intersections({ first, second, closed }: TwoEvents): Candidates {
     y: innermostIntervals({ ...second, closed }),
   };
   const points = maximalIntersections(rectangles, MOST_INTERSECTIONS);
-  if (!points) {
-    refuse(
-      `The rows have more than ${MOST_INTERSECTIONS} maximal intersections.`,
-      "Set massAt: sieve, or round the times outwards.",
-    );
-  }
   const sides = (point: number): [Side, Side] => {
-    const rows = rowsHolding(rectangles, points.x[point], points.y[point]);
+    const { cells } = rectangles.y;
+    const rows = points
+      ? rowsHolding(rectangles, points.x[point], points.y[point])
+      : rowsHolding(rectangles, Math.floor(point / cells), point % cells);
     const common = ({ left, right, origin }: Ends): Side => [
       rows.reduce((from, row) => Math.max(from, left[row]), origin),
       rows.reduce((to, row) => Math.min(to, right[row]), Infinity),

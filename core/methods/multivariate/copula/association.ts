@@ -26,7 +26,7 @@ export interface CopulaFit {
   margins: MarginFit[];
 }
 
-export type CopulaModel = (weight: Float64Array) => CopulaFit;
+export type CopulaModel = (weight: Float64Array, near?: MarginFit[]) => CopulaFit;
 
 export function fitAssociation(margins: MarginFit[], weight: Float64Array): CopulaFit {
   const [first, second] = margins;

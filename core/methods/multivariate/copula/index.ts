@@ -118,9 +118,9 @@ export const copula = defineMethod({
         knots: options.knots,
       }),
     );
-    const model: CopulaModel = (counts) =>
+    const model: CopulaModel = (counts, near) =>
       fitAssociation(
-        fitters.map((fitter) => fitter(counts)),
+        fitters.map((fitter, axis) => fitter(counts, near?.[axis])),
         counts,
       );
     const pooled = model(weight);
@@ -180,7 +180,9 @@ function* associationOf(
   { interval, replicates, level }: Options,
 ): Rounds<Association> {
   const resampled = interval !== "none" && !Number.isNaN(alpha);
-  const found = resampled ? yield* bootstrapAlpha(model, weight, replicates, level) : undefined;
+  const found = resampled
+    ? yield* bootstrapAlpha((counts) => model(counts, margins), weight, replicates, level)
+    : undefined;
   const converged = margins.every((margin) => margin.converged);
   return { series, alpha, converged, spread: found?.summary, warnings: found?.warnings ?? [] };
 }

@@ -1,9 +1,8 @@
 // The first stage of the copula fit (Wu and Gao 2011, section 2.2, equations 6 and 7). Each event's
 // F = sum of beta_k N_k, for cubic B-splines N_k and 0 <= beta_1 <= beta_2 <= … <= 1, maximises the
-// sum of w log{F(right) - F(left)}. Solving this as a mixture is our own.
+// sum of w log{F(right) - F(left)}.
 import type { Ends } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
-import { solveMixture, storedMixture } from "../../../npmle/mixture.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";
 import { cbrt, clamp, log, log1p } from "../../../numeric/math.ts";
 import { weightedQuantiles } from "../../../numeric/probability/weighted-quantiles.ts";
@@ -12,12 +11,14 @@ import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { dot, sum, tabulate, tailSums } from "../../../numeric/vectors.ts";
 import type { HazardSpans } from "./clayton.ts";
+import { SplineRows, fitSpline } from "./spline.ts";
 
 export interface MarginFit extends HazardSpans {
   loglik: number;
   converged: boolean;
   /** Interior knots. */
   knots: number[];
+  mass: Float64Array;
   survival(time: number): number;
 }
 
@@ -34,7 +35,7 @@ export interface MarginSettings {
 export type MarginModel = (
   ends: Ends,
   settings: MarginSettings,
-) => (weight: Float64Array) => MarginFit;
+) => (weight: Float64Array, near?: MarginFit) => MarginFit;
 
 /** From each row's survival at its left end, and its probability. */
 function spansOf(
@@ -63,8 +64,9 @@ const spline: MarginModel = ({ left, right }, { support, knots: count }) => {
     Int32Array.from(ends, (time) => countAtMost(times, time) - 1),
   );
   const last = times.length - 1;
+  const never = right.map(() => Infinity);
 
-  return (weight) => {
+  return (weight, near) => {
     const seen = new Float64Array(times.length);
     for (let row = 0; row < weight.length; row++) {
       seen[from[row]] += weight[row];
@@ -73,32 +75,15 @@ const spline: MarginModel = ({ left, right }, { support, knots: count }) => {
     const wanted = count ?? clamp(Math.round(cbrt(sum(weight))) - 1, 0, 100);
     const knots = quantileKnots(times.subarray(1, last), seen.subarray(1, last), wanted, support);
     const basis = new BSplineBasis([support[0], ...knots, support[1]]);
-    const rising = Array.from({ length: basis.size + 1 }, () =>
-      new Float64Array(times.length).fill(1, last),
+    const { mass, probability, loglik, converged } = fitSpline(
+      new SplineRows(basis, { left, right }, weight),
+      weight,
+      near?.mass,
     );
-    for (let i = 1; i < last; i++) {
-      if (seen[i] === 0) continue;
-      const values = basis.rising(times[i]);
-      // Dividing by the first, which should be 1, makes the finished ones exactly 1.
-      for (let k = 0; k < basis.size; k++) rising[k][i] = values[k] / values[0];
-    }
-
-    const columns = rising.map((values) =>
-      tabulate(weight.length, (row) => values[to[row]] - values[from[row]]),
-    );
-    const start = { support: [...columns.keys()], coefficients: columns.map(() => 1) };
-    const fit = solveMixture(storedMixture(columns), weight, { start });
-    const mass = new Float64Array(columns.length);
-    fit.support.forEach((k, i) => (mass[k] = fit.coefficients[i]));
-    const before = new Float64Array(weight.length);
-    for (const k of fit.support)
-      for (let row = 0; row < before.length; row++)
-        before[row] += mass[k] * (1 - rising[k][from[row]]);
-
+    const before = new SplineRows(basis, { left, right: never }, weight).probabilities(mass);
     const survival = (time: number): number =>
       time === 0 && support[0] === 0 ? 1 : clamp(1 - dot(basis.rising(time), mass), 0, 1);
-    const { loglik, converged } = fit;
-    return { ...spansOf(right, before, fit.probability), loglik, converged, knots, survival };
+    return { ...spansOf(right, before, probability), loglik, converged, knots, mass, survival };
   };
 };
 
@@ -122,7 +107,14 @@ const npmle: MarginModel = (ends, { closed }) => {
     const before = tabulate(weight.length, (row) => tail[cells.first[row]]);
     const probability = tabulate(weight.length, (row) => before[row] - tail[cells.end[row]]);
     const survival = (time: number): number => Math.min(1, tail[countAtMost(cells.to, time)]);
-    return { ...spansOf(ends.right, before, probability), loglik, converged, knots: [], survival };
+    return {
+      ...spansOf(ends.right, before, probability),
+      loglik,
+      converged,
+      knots: [],
+      mass,
+      survival,
+    };
   };
 };
 

@@ -11,57 +11,29 @@ import { normalDensity } from "../../../numeric/probability/distributions.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { LOCAL_FITS } from "../../../numeric/smoothing/edge.ts";
 import { sum, tabulate } from "../../../numeric/vectors.ts";
+import { runKernel } from "../../../numeric/wasm.ts";
 
 const MOST_STEPS = 5000;
 /** U sampling puts the square of this many points in a rectangle. */
 const STRATA = 7;
 
-/** Adds a subject's weight to `mass`, spread over its rectangle in proportion to `density`. */
-export type Spreader = (
-  subject: number,
-  weight: number,
-  density: Float64Array,
-  mass: Float64Array,
-) => void;
-
-/**
- * The first cell that an interval meets, and how much of it and of each later one. An exact time
- * takes the cell that holds it.
- */
-function overlaps(
-  left: number,
-  right: number,
-  size: number,
-): { first: number; shares: Float64Array } {
-  if (left === right)
-    return { first: clamp(Math.ceil(right) - 1, 0, size - 1), shares: Float64Array.of(1) };
-  const first = Math.floor(left);
-  return {
-    first,
-    shares: tabulate(
-      Math.ceil(right) - first,
-      (k) => Math.min(right, first + k + 1) - Math.max(left, first + k),
-    ),
-  };
-}
+/** Spreads each subject's share of the weight over its rectangle, in proportion to `density`. */
+export type Spreader = (weight: Float64Array, density: Float64Array) => Float64Array;
 
 export const SPREADERS = {
   mesh(events: IntervalEnds[], size: number): Spreader {
-    const [across, up] = events.map(({ left, right }) =>
-      Array.from(left, (start, i) => overlaps(start, right[i], size)),
+    // An exact time takes the cell that holds it.
+    const sides = events.flatMap(({ left, right }) =>
+      [left, right].map((ends, side) =>
+        tabulate(ends.length, (i) =>
+          left[i] < right[i] ? ends[i] : clamp(Math.ceil(ends[i]) - 1, 0, size - 1) + side,
+        ),
+      ),
     );
-    return (subject, weight, density, mass) => {
-      const [columns, rows] = [across[subject].shares, up[subject].shares];
-      const corner = across[subject].first * size + up[subject].first;
-      let total = 0;
-      for (let j = 0; j < columns.length; j++)
-        for (let k = 0; k < rows.length; k++)
-          total += columns[j] * rows[k] * density[corner + j * size + k];
-      for (let j = 0; j < columns.length; j++) {
-        const factor = (weight * columns[j]) / total;
-        for (let k = 0, cell = corner + j * size; k < rows.length; k++, cell++)
-          mass[cell] += factor * rows[k] * density[cell];
-      }
+    return (weight, density) => {
+      const mass = new Float64Array(size * size);
+      runKernel("spreadRectangles", [...sides, weight, size, density], [mass]);
+      return mass;
     };
   },
 
@@ -82,12 +54,16 @@ export const SPREADERS = {
       }
       return { cells: Int32Array.from(shares.keys()), shares: Float64Array.from(shares.values()) };
     });
-    return (subject, weight, density, mass) => {
-      const { cells, shares } = subjects[subject];
-      let total = 0;
-      for (let k = 0; k < cells.length; k++) total += shares[k] * density[cells[k]];
-      for (let k = 0; k < cells.length; k++)
-        mass[cells[k]] += (weight * shares[k] * density[cells[k]]) / total;
+    return (weight, density) => {
+      const [mass, all] = [new Float64Array(size * size), sum(weight)];
+      subjects.forEach(({ cells, shares }, i) => {
+        if (!(weight[i] > 0)) return;
+        let total = 0;
+        for (let k = 0; k < cells.length; k++) total += shares[k] * density[cells[k]];
+        for (let k = 0; k < cells.length; k++)
+          mass[cells[k]] += ((weight[i] / all) * shares[k] * density[cells[k]]) / total;
+      });
+      return mass;
     };
   },
 };
@@ -146,22 +122,8 @@ function convolve(
   up: Float64Array,
   size: number,
 ): Float64Array {
-  const [column, result] = [new Float64Array(size), new Float64Array(mass.length)];
-  for (let j = 0; j < size; j++) {
-    let empty = true;
-    column.fill(0);
-    for (let k = 0; k < size; k++) {
-      const own = mass[j * size + k];
-      if (own === 0) continue;
-      empty = false;
-      for (let target = 0; target < size; target++) column[target] += own * up[k * size + target];
-    }
-    for (let target = 0; target < size && !empty; target++) {
-      const factor = across[j * size + target];
-      for (let k = 0, cell = target * size; k < size; k++, cell++)
-        result[cell] += factor * column[k];
-    }
-  }
+  const result = new Float64Array(mass.length);
+  runKernel("convolve", [mass, across, up, size], [result]);
   return result;
 }
 
@@ -181,13 +143,10 @@ export function fixedPoint(
   { size, plain }: Kernels,
   { start, tolerance = 1e-10 }: { start?: Float64Array; tolerance?: number } = {},
 ): FixedPoint {
-  const total = sum(weight);
   let density = start ?? new Float64Array(size * size).fill(1);
-  let before = new Float64Array(size * size);
+  let before: Float64Array = new Float64Array(size * size);
   for (let iterations = 1; ; iterations++) {
-    const mass = new Float64Array(size * size);
-    for (let i = 0; i < weight.length; i++)
-      if (weight[i] > 0) spread(i, weight[i] / total, density, mass);
+    const mass = spread(weight, density);
     density = convolve(mass, plain[0], plain[1], size);
     let moved = 0;
     for (let cell = 0; cell < mass.length; cell++) moved += Math.abs(mass[cell] - before[cell]);

@@ -140,9 +140,8 @@ function resampledCovariance(
   const resample = weightResampler(sample.weight, sample.clusters);
   const refit = (random: Random): Float64Array | undefined => {
     const { coefficients, unbounded } = searchProfile(
-      new ResidualProfile(drawnSubjects(sample, resample(random))),
+      new ResidualProfile(drawnSubjects(sample, resample(random)), coarse),
       random,
-      coarse,
     );
     return unbounded.length === 0 ? coefficients : undefined;
   };

@@ -15,10 +15,13 @@ import { cholesky } from "../../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../../numeric/linear/cross-products.ts";
 import { log } from "../../../numeric/math.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
+import { countAtMost } from "../../../numeric/sort.ts";
 import { dot, finiteRange, grid, sum, tabulate } from "../../../numeric/vectors.ts";
 
 /** From this many rows on the profile is smoother and dearer, and the search is less dense. */
 const MANY_ROWS = 2000;
+/** Two points in a row this far below the best log-likelihood are past the peak. */
+const FALLEN = 5;
 
 export class ResidualProfile {
   evaluations = 0;
@@ -26,8 +29,13 @@ export class ResidualProfile {
   readonly tolerance: number;
   private readonly logLeft: Float64Array;
   private readonly logRight: Float64Array;
+  private last?: NpmleFit & { cells: InnermostIntervals };
 
-  constructor(readonly data: Subjects) {
+  /** A `coarse` profile is solved less closely, and searched less finely. */
+  constructor(
+    readonly data: Subjects,
+    readonly coarse = false,
+  ) {
     this.logLeft = data.left.map((time) => (time > 0 ? log(time) : -Infinity));
     this.logRight = data.right.map((time) => log(time));
     this.tolerance = 1e-9 * sum(data.weight);
@@ -44,7 +52,9 @@ export class ResidualProfile {
     }
     this.evaluations++;
     const cells = innermostIntervals({ left, right, closed });
-    return { cells, ...solveNpmle(cells, weight) };
+    if (!this.coarse) return { cells, ...solveNpmle(cells, weight) };
+    const start = this.last && movedMasses(this.last, cells);
+    return (this.last = { cells, ...solveNpmle(cells, weight, { tolerance: 1e-3, start }) });
   }
 
   value(coefficients: ArrayLike<number>): number {
@@ -58,6 +68,17 @@ export class ResidualProfile {
   }
 }
 
+/** A fit's masses on the nearest of other cells, with a little everywhere so that each row has some. */
+function movedMasses(
+  { mass, cells }: NpmleFit & { cells: InnermostIntervals },
+  { to }: InnermostIntervals,
+): Float64Array {
+  const moved = new Float64Array(to.length).fill(0.01 / to.length);
+  for (let cell = 0; cell < mass.length; cell++)
+    if (mass[cell] > 0) moved[Math.max(countAtMost(to, cells.to[cell]) - 1, 0)] += mass[cell];
+  return moved;
+}
+
 export interface Peak {
   coefficients: Float64Array;
   value: number;
@@ -67,13 +88,13 @@ export interface Peak {
 export function searchProfile(
   profile: ResidualProfile,
   random: Random,
-  coarse = false,
 ): Peak & { unbounded: number[] } {
+  const { coarse } = profile;
   const { centre, axes } = pilot(profile);
   const dense = profile.data.weight.length < MANY_ROWS;
   const peak =
     centre.length === 1
-      ? scan(profile, centre[0], axes[0], coarse ? 40 : dense ? 400 : 100, coarse)
+      ? scan(profile, centre[0], axes[0], coarse ? 40 : dense ? 400 : 100)
       : patternSearch(profile, centre, axes, coarse ? 1 : dense ? 10 : 3, random);
   const reach = reachOf(profile.data.covariates.columns);
   const unbounded = [...centre.keys()].filter((j) =>
@@ -109,19 +130,14 @@ function pilot(profile: ResidualProfile): { centre: Float64Array; axes: Float64A
 
 /**
  * One coefficient: a grid, finer grids round its best points, and then the middle of the highest
- * plateau. A `coarse` scan stops after the first.
+ * plateau. A coarse scan stops after the first.
  */
-function scan(
-  profile: ResidualProfile,
-  centre: number,
-  se: number,
-  points: number,
-  coarse: boolean,
-): Peak {
+function scan(profile: ResidualProfile, centre: number, se: number, points: number): Peak {
   const best = (around: number[], radius: number, count: number): { at: number; value: number }[] =>
     around
-      .flatMap((middle) => [middle - radius, ...grid(middle - radius, middle + radius, count)])
-      .map((at) => ({ at, value: profile.value([at]) }))
+      .flatMap((middle) =>
+        outwards(profile, [middle - radius, ...grid(middle - radius, middle + radius, count)]),
+      )
       .sort((a, b) => b.value - a.value || Math.abs(a.at - centre) - Math.abs(b.at - centre))
       .slice(0, 5);
   let radius = 6 * se;
@@ -130,7 +146,8 @@ function scan(
     radius *= 3;
     leaders = best([centre, ...leaders.slice(0, 1).map(({ at }) => at)], radius, points);
   }
-  if (coarse) return { coefficients: Float64Array.of(leaders[0].at), value: leaders[0].value };
+  if (profile.coarse)
+    return { coefficients: Float64Array.of(leaders[0].at), value: leaders[0].value };
   for (const spacing of [(2 * radius) / points, radius / (5 * points)])
     leaders = best(
       leaders.map(({ at }) => at),
@@ -150,6 +167,26 @@ function scan(
   };
   const middle = (edge(-1) + edge(1)) / 2;
   return { coefficients: Float64Array.of(onPlateau(middle) ? middle : at), value };
+}
+
+/** The profile at these points. If it is coarse, each side ends once it has fallen well away. */
+function outwards(profile: ResidualProfile, points: number[]): { at: number; value: number }[] {
+  const middle = points.length >> 1;
+  const sides = [points.slice(0, middle).reverse(), points.slice(middle)];
+  const found = [];
+  const below = [0, 0];
+  let best = -Infinity;
+  for (let k = 0; k <= middle; k++) {
+    for (const side of [0, 1]) {
+      const at = sides[side].at(k);
+      if (at === undefined || (profile.coarse && below[side] >= 2)) continue;
+      const value = profile.value([at]);
+      found.push({ at, value });
+      best = Math.max(best, value);
+      below[side] = value < best - FALLEN ? below[side] + 1 : 0;
+    }
+  }
+  return found.sort((a, b) => a.at - b.at);
 }
 
 /**
