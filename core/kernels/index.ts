@@ -12,3 +12,4 @@ export * from "./sweep";
 export { refitStatus } from "./status";
 export { convolve, spreadRectangles } from "./mesh";
 export { smoothPairs } from "./pairs";
+export { sumLeads } from "./leads";

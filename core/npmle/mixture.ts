@@ -4,24 +4,21 @@
 //
 // Row i has the share w_i of the weight, and the score w_i / P_i. Newton's method, each step a
 // least-squares problem solved by support reduction (Groeneboom and Jongbloed 2014, section 7.4).
-import { log, log1p } from "../numeric/math.ts";
-import { type Combination, reduceSupport } from "../numeric/optimise/support-reduction.ts";
+import { conjugateGradients } from "../numeric/linear/conjugate-gradients.ts";
+import { log } from "../numeric/math.ts";
+import type { Combination } from "../numeric/optimise/support-reduction.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
+import {
+  type Atom,
+  type Component,
+  iterativeStep,
+  newtonStep,
+  project,
+  spread,
+} from "./mixture-steps.ts";
 
-/**
- * Where atoms outnumber what the rows can tell apart, rounding would else make their products'
- * matrix indefinite.
- */
-export const RIDGE = 1e-12;
-
-/**
- * The rows to which a candidate gives a positive likelihood, and that likelihood: 1 if `values` is
- * left out.
- */
-export interface Component {
-  rows: Int32Array;
-  values?: Float64Array;
-}
+/** Exact times each need an atom, and factoring costs the cube of their number. */
+const MOST_FACTORED = 1000;
 
 /**
  * Row i has the likelihood sum_j A_ij p_j, for masses p on the simplex. A is never stored. Number
@@ -55,6 +52,8 @@ export interface MixtureSettings {
   maxIterations?: number;
   /** Must give every row a positive likelihood. */
   start?: Combination;
+  /** If the answer has many atoms, that is for rows which a single candidate explains. */
+  isolated?: boolean;
 }
 
 /** For a matrix small enough to store: one array of the rows' likelihoods per candidate. */
@@ -124,110 +123,13 @@ export function solveMixture(
       const candidate = mixture.candidateAt?.(peak) ?? peak;
       if (!taken.has(candidate)) atoms.push(atomOf(mixture, candidate, 0));
     }
-    stalled = !newtonStep(atoms, share, probability, rowScore, Math.min(gap, 1) / 1000);
+    const step = settings.isolated && atoms.length > MOST_FACTORED ? iterativeStep : newtonStep;
+    stalled = !step(atoms, share, probability, rowScore, Math.min(gap, 1) / 1000);
   }
-}
-
-interface Atom {
-  candidate: number;
-  component: Component;
-  mass: number;
 }
 
 function atomOf(mixture: Mixture, candidate: number, mass: number): Atom {
   return { candidate, component: mixture.component(candidate), mass };
-}
-
-/**
- * Maximises the quadratic approximation of loglik - sum(mass), and moves towards the answer. False
- * if that gains nothing.
- */
-function newtonStep(
-  atoms: Atom[],
-  share: Float64Array,
-  probability: Float64Array,
-  rowScore: Float64Array,
-  tolerance: number,
-): boolean {
-  const n = share.length;
-  const slopes = atoms.map((atom) => project(atom.component, rowScore) - 1);
-  const curvature = tabulate(n, (row) => rowScore[row] && rowScore[row] / probability[row]);
-  const scratch = new Float64Array(n);
-  const changeTo = ({ support, coefficients }: Combination): number[] => {
-    const change = atoms.map((atom) => -atom.mass);
-    support.forEach((k, i) => (change[k] += coefficients[i]));
-    return change;
-  };
-  const rowChange = (change: number[]): Float64Array => {
-    scratch.fill(0);
-    change.forEach((amount, k) => amount !== 0 && spread(atoms[k].component, amount, scratch));
-    return scratch;
-  };
-  const target = reduceSupport(
-    {
-      entries(k, others) {
-        const { rows, values } = atoms[k].component;
-        scratch.fill(0);
-        for (let i = 0; i < rows.length; i++)
-          scratch[rows[i]] = curvature[rows[i]] * (values ? values[i] : 1);
-        return others.map(
-          (other) => project(atoms[other].component, scratch) * (other === k ? 1 + RIDGE : 1),
-        );
-      },
-      derivatives(combination) {
-        const moved = rowChange(changeTo(combination));
-        for (let row = 0; row < n; row++) moved[row] *= curvature[row];
-        return atoms.map((atom, k) => project(atom.component, moved) - slopes[k]);
-      },
-    },
-    {
-      tolerance,
-      start: { support: [...atoms.keys()], coefficients: atoms.map((atom) => atom.mass) },
-    },
-  );
-
-  const change = changeTo(target);
-  const promised = change.reduce((all, amount, k) => all + amount * slopes[k], 0);
-  const length = stepLength(share, probability, rowChange(change), promised);
-  if (length > 0) atoms.forEach((atom, k) => (atom.mass += length * change[k]));
-  return length > 0;
-}
-
-/**
- * The first of 1, 1/2, 1/4 … at which a change in the rows' likelihoods gains a tenth of what its
- * slope promises; else 0.
- */
-export function stepLength(
-  share: Float64Array,
-  probability: Float64Array,
-  change: Float64Array,
-  promised: number,
-): number {
-  for (let length = 1; promised > 0 && length > 1e-9; length /= 2)
-    if (shortfall(share, probability, change, length) <= 0.9 * length * promised) return length;
-  return 0;
-}
-
-/**
- * How far the gain from moving the rows' probabilities by `length * change` falls short of its
- * linear part. Unlike a difference of log-likelihoods, it keeps its digits.
- */
-function shortfall(
-  share: Float64Array,
-  probability: Float64Array,
-  change: Float64Array,
-  length: number,
-): number {
-  let total = 0;
-  for (let row = 0; row < share.length; row++) {
-    if (share[row] === 0) continue;
-    const x = (length * change[row]) / probability[row];
-    // No step may all but empty a row: rounding could then hide that it is empty.
-    if (x < -0.999) return Infinity;
-    // The Padé form of x - log(1 + x) is within 3% there, which is all that a line search needs.
-    total += share[row] * (Math.abs(x) < 0.5 ? (3 * x * x) / (6 + 4 * x) : x - log1p(x));
-  }
-  return total;
 }
 
 /**
@@ -262,16 +164,4 @@ function cover(mixture: Mixture, share: Float64Array): Combination {
     }
   }
   return { support, coefficients: support.map(() => 1) };
-}
-
-function project({ rows, values }: Component, vector: Float64Array): number {
-  let total = 0;
-  if (values) for (let i = 0; i < rows.length; i++) total += values[i] * vector[rows[i]];
-  else for (let i = 0; i < rows.length; i++) total += vector[rows[i]];
-  return total;
-}
-
-function spread({ rows, values }: Component, mass: number, vector: Float64Array): void {
-  if (values) for (let i = 0; i < rows.length; i++) vector[rows[i]] += mass * values[i];
-  else for (let i = 0; i < rows.length; i++) vector[rows[i]] += mass;
 }

@@ -24,7 +24,8 @@ type Kernel =
   | "refitStatus"
   | "smoothPairs"
   | "spreadRectangles"
-  | "convolve";
+  | "convolve"
+  | "sumLeads";
 
 interface Exports
   extends Record<Unary, (x: number) => number>, Record<Kernel, (...values: number[]) => number> {

@@ -21,10 +21,12 @@ import { refuse } from "../../../results/errors.ts";
 
 const MOST_INTERSECTIONS = 5_000_000;
 /**
- * Each needs a mass of its own, and the time grows with the cube of their number: this many take
- * minutes.
+ * Each exact time needs a mass of its own. Where the row's other time is censored, those masses are
+ * hard to tell apart, and the time grows with the cube of their number.
  */
 const MOST_EXACT = 5000;
+/** Exact rows times censored ones: which of them overlap then fills about a gigabyte. */
+const MOST_PAIRS = 1e9;
 const GRID_POINTS = 100;
 
 export type Side = [from: number, to: number];
@@ -59,26 +61,41 @@ export const CANDIDATES = { intersections, sieve, grid: lattice } satisfies Reco
   (sample: TwoEvents, random: Random) => Candidates
 >;
 
+function exactTimes({ first, second }: TwoEvents, row: number): number {
+  return (
+    Number(first.left[row] === first.right[row]) + Number(second.left[row] === second.right[row])
+  );
+}
+
 /** Rows that all have an exact time seldom overlap, and are quick in any number. */
-export function requireFewExact(input: Input, { first, second }: TwoEvents): void {
-  const exact = new Set<string>();
-  let overlapping = false;
-  first.left.forEach((left, row) => {
-    if (left !== first.right[row] && second.left[row] !== second.right[row]) overlapping = true;
-    else exact.add([left, first.right[row], second.left[row], second.right[row]].join());
-  });
-  if (overlapping && exact.size > MOST_EXACT)
+export function requireFewExact(input: Input, sample: TwoEvents): void {
+  const { first, second, weight } = sample;
+  const distinct = [0, 1, 2].map(() => new Set<string>());
+  for (const row of weight.keys())
+    distinct[exactTimes(sample, row)].add(
+      [first.left[row], first.right[row], second.left[row], second.right[row]].join(),
+    );
+  const [neither, one, both] = distinct.map(({ size }) => size);
+  const remedy = "Round the times, so that fewer rows differ.";
+  if (neither > 0 && one > 0 && one + both > MOST_EXACT)
     input.fail(
-      `${exact.size} distinct rows have an exact time; more than ${MOST_EXACT} would take too long.`,
-      "Round the times, so that fewer rows differ.",
+      `${one + both} distinct rows have an exact time, ${one} of them beside a censored one; more than ${MOST_EXACT} would take too long.`,
+      remedy,
+    );
+  if (neither * both > MOST_PAIRS)
+    input.fail(
+      `${both} distinct exact rows beside ${neither} censored ones would take too much memory.`,
+      remedy,
     );
 }
 
 export function jointMle(
-  { weight }: TwoEvents,
+  sample: TwoEvents,
   candidates: Candidates,
   maxIterations: number,
 ): JointFit {
+  const { weight } = sample;
+  const isolated = weight.every((_, row) => exactTimes(sample, row) !== 1);
   const [rectangles, weights] = mergeRectangles(candidates.rectangles, weight);
   const mixture = candidates.points
     ? rectangleMixture(rectangles, candidates.points)
@@ -86,9 +103,7 @@ export function jointMle(
   const { support, coefficients, loglik, gap, converged, iterations } = solveMixture(
     mixture,
     weights,
-    {
-      maxIterations,
-    },
+    { maxIterations, isolated },
   );
   const patches = support.map((point, k): Patch => {
     const [first, second] = candidates.sides(point);

@@ -3,7 +3,8 @@
 // The candidates are each cause's innermost intervals, and one for no event by any visit.
 import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { type Coverage, innermostIntervals } from "../../../npmle/innermost.ts";
-import type { Component, Mixture } from "../../../npmle/mixture.ts";
+import type { Component } from "../../../npmle/mixture-steps.ts";
+import type { Mixture } from "../../../npmle/mixture.ts";
 import { RunningSums } from "../../../numeric/running-sums.ts";
 import { pick } from "../../../numeric/vectors.ts";
 

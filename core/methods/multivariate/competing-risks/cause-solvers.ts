@@ -3,7 +3,8 @@
 //
 //   sum over events of w log{F_k(right) - F_k(left)}
 //   + sum over the other rows of w log{1 - sum over k of F_k(left)}.
-import { solveMixture, stepLength } from "../../../npmle/mixture.ts";
+import { stepLength } from "../../../npmle/mixture-steps.ts";
+import { solveMixture } from "../../../npmle/mixture.ts";
 import type { NpmleFit } from "../../../npmle/solver.ts";
 import { Pava } from "../../../numeric/isotonic/pava.ts";
 import { log } from "../../../numeric/math.ts";

@@ -2,7 +2,7 @@
 // of a mixture, as in npmle/mixture.ts; but in beta itself a row has only the B-splines at its two
 // ends, so that a Newton step costs the same however many knots there are.
 import type { Ends } from "../../../data/shapes/ends.ts";
-import { RIDGE, stepLength } from "../../../npmle/mixture.ts";
+import { RIDGE, stepLength } from "../../../npmle/mixture-steps.ts";
 import { log } from "../../../numeric/math.ts";
 import { type Combination, reduceSupport } from "../../../numeric/optimise/support-reduction.ts";
 import type { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";

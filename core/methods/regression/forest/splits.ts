@@ -4,13 +4,14 @@
 // scores.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { log } from "../../../numeric/math.ts";
-import { addScaled, dot, sum, tabulate } from "../../../numeric/vectors.ts";
+import { addScaled, sum, tabulate } from "../../../numeric/vectors.ts";
+import { borrowScratch, runKernel } from "../../../numeric/wasm.ts";
 import { type Curve, STEPS, conditional, survivalAt } from "./curves.ts";
 
 /** Beyond this many distinct ends, neighbours share a cell. */
 const MOST_CELLS = 1000;
-/** Beyond this many subjects, a table of all pairs is too large. */
-const MOST_PAIRED = 2000;
+/** Beyond this many subjects, a table of all pairs is too slow. */
+const MOST_PAIRED = 500;
 
 /**
  * A node is the run of `rows` from `start` to `end`. Statistics are positive if the first group has
@@ -124,8 +125,9 @@ class RankSumSplitter extends ScoreSplitter {
 
   override open(rows: Int32Array, start: number, end: number): void {
     if (!this.leads) {
-      const lead = leadOver(summed(this.masses, rows, start, end));
-      for (let k = start; k < end; k++) this.scores[rows[k]] = dot(this.masses[rows[k]], lead);
+      const [node, found] = [rows.subarray(start, end), this.lost.subarray(start, end)];
+      runKernel("sumLeads", [this.lentMasses(), this.masses[0].length, node], [found]);
+      for (let k = 0; k < node.length; k++) this.scores[node[k]] = found[k];
     }
     super.open(rows, start, end);
   }
@@ -133,6 +135,25 @@ class RankSumSplitter extends ScoreSplitter {
   override compare(members: Int32Array, from: number, to: number): number {
     return super.compare(members, from, to) / this.size;
   }
+
+  /** The address of the masses, as the kernel takes them. */
+  private lentMasses(): number {
+    const stride = this.masses[0].length + 2;
+    const { scratch, kept } = borrowScratch(this, this.masses.length * stride);
+    if (kept) return scratch.byteOffset;
+    this.masses.forEach((mass, i) => {
+      const [first, end] = spanOf(mass);
+      scratch.set([first, end - first], i * stride);
+      scratch.set(mass.subarray(first, end), i * stride + 2);
+    });
+    return scratch.byteOffset;
+  }
+}
+
+/** A subject has mass within its interval only. */
+function spanOf(mass: Float64Array): [first: number, end: number] {
+  const hasMass = (own: number): boolean => own !== 0;
+  return [Math.max(mass.findIndex(hasMass), 0), mass.findLastIndex(hasMass) + 1];
 }
 
 /** For an event in each cell: half of the mass after it, less half of the mass before it. */
@@ -147,15 +168,11 @@ function leadTable(masses: Float64Array[]): Float64Array {
   const table = new Float64Array(n * n);
   const leads = masses.map(leadOver);
   masses.forEach((mass, i) => {
-    // A subject has mass within its interval only.
-    const [first, last] = [
-      mass.findIndex((own) => own !== 0),
-      mass.findLastIndex((own) => own !== 0),
-    ];
+    const [first, end] = spanOf(mass);
     for (let k = i + 1; k < n; k++) {
       const lead = leads[k];
       let total = 0;
-      for (let cell = first; cell <= last; cell++) total += mass[cell] * lead[cell];
+      for (let cell = first; cell < end; cell++) total += mass[cell] * lead[cell];
       table[k * n + i] = -(table[i * n + k] = total);
     }
   });

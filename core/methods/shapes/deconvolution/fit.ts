@@ -3,7 +3,8 @@
 // Jongbloed 2014, section 2.4); or it maximises the sum of log(integral of k(x - t) dF(t)) (section
 // 4.6).
 import type { PlainRows } from "../../../data/shapes/plain-sample.ts";
-import { type Component, type MixtureFit, solveMixture } from "../../../npmle/mixture.ts";
+import type { Component } from "../../../npmle/mixture-steps.ts";
+import { type MixtureFit, solveMixture } from "../../../npmle/mixture.ts";
 import { exp } from "../../../numeric/math.ts";
 import { normalDensity } from "../../../numeric/probability/distributions.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
