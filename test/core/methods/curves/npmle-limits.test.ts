@@ -188,15 +188,22 @@ test("limits that do not suit the data are refused", () => {
   );
 });
 
-test("on many exact times the default falls back to Wald limits, which agree, and says so", () => {
+test("the default limits are whole on many rows; past 100,000 they are Wald's, which agree", () => {
   const random = Random.fromSeed(2);
-  const left = Float64Array.from({ length: 12_000 }, () => random.exponential());
-  const data = { left, right: left.map((time, i) => (i % 3 ? time : Infinity)) };
+  const exactTimes = (length) => {
+    const left = Float64Array.from({ length }, () => random.exponential());
+    return { left, right: left.map((time, i) => (i % 3 ? time : Infinity)) };
+  };
+  const limited = (result, term) => rowsOf(result, term).filter(({ lower }) => lower !== null);
+  const many = fit("npmle", exactTimes(6000));
+  expect(many.warnings).toEqual([]);
+  expect(["cdf", "quantile"].map((term) => limited(many, term).length)).toEqual([100, 3]);
+
+  const data = exactTimes(115_000);
   const result = fit("npmle", data);
   expect(result.warnings).toEqual([expect.stringMatching(/these are Wald limits/)]);
-  const rows = rowsOf(result, "cdf").filter(({ lower }) => lower !== null);
-  expect(rows).toHaveLength(100);
-  expectClose(limitsOf(data, { at: rows[50].at }), [rows[50].lower, rows[50].upper], 3e-4);
+  const { at, lower, upper } = limited(result, "cdf")[30];
+  expectClose(limitsOf(data, { at, quantiles: [] }), [lower, upper], 3e-4);
 });
 
 test("EM and ICM reach the same maximum", () => {
