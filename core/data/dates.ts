@@ -1,5 +1,6 @@
 // Dates and timestamps, read without the machine's time zone: one that names no zone is taken as
 // UTC.
+import { cached } from "../collections.ts";
 import { unlessRefused } from "../results/errors.ts";
 import { isMissing, toNumber } from "./cells.ts";
 import type { NumberColumn } from "./numbers.ts";
@@ -146,12 +147,16 @@ export function parseIsoDate(text: string): number | undefined {
  */
 export function holdsDates(cells: ArrayLike<Cell>, spell?: (cell: Cell) => Cell): boolean {
   if (cells instanceof Float64Array && !spell) return false;
+  const votes = new Map<Cell, number>();
   let balance = 0;
   for (let row = 0, seen = 0; row < cells.length && seen < 50; row++) {
-    const cell = spell ? spell(cells[row]) : cells[row];
-    if (isMissing(cell) || Math.abs(toNumber(cell) ?? 0) === Infinity) continue;
-    balance += cell instanceof Date || splitDate(cell) ? 1 : -1;
-    seen++;
+    const vote = cached(votes, cells[row], () => {
+      const cell = spell ? spell(cells[row]) : cells[row];
+      if (isMissing(cell) || Math.abs(toNumber(cell) ?? 0) === Infinity) return 0;
+      return cell instanceof Date || splitDate(cell) ? 1 : -1;
+    });
+    balance += vote;
+    seen += Math.abs(vote);
   }
   return balance > 0;
 }

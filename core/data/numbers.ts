@@ -132,8 +132,9 @@ const SENTINELS = [99, 999, 9999, 99999, 999999, 888, 8888, 999.9, 99.9, -1, -9,
 export function likelySentinel(values: Float64Array): number | undefined {
   let [least, secondLeast, largest, secondLargest] = [Infinity, Infinity, -Infinity, -Infinity];
   for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (!Number.isFinite(value)) continue;
+    // An infinity becomes NaN, and nearly every value is passed over at once.
+    const value = values[i] + (values[i] - values[i]);
+    if (!(value < secondLeast || value > secondLargest)) continue;
     if (value < least) [least, secondLeast] = [value, least];
     else if (value > least && value < secondLeast) secondLeast = value;
     if (value > largest) [largest, secondLargest] = [value, largest];

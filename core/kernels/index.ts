@@ -13,3 +13,6 @@ export { refitStatus } from "./status";
 export { convolve, spreadRectangles } from "./mesh";
 export { smoothPairs } from "./pairs";
 export { sumLeads } from "./leads";
+export { crossProducts } from "./columns";
+export { logLinearDerivatives } from "./log-linear";
+export { evaluateRows, gatherEnds } from "./transformation";

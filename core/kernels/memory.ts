@@ -2,6 +2,7 @@
 // checked.
 export type Doubles = StaticArray<f64>;
 export type Ints = StaticArray<i32>;
+export type Columns = StaticArray<Doubles>;
 
 export function doubles(length: i32): Doubles {
   return new StaticArray<f64>(length);

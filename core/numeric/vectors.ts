@@ -47,11 +47,15 @@ export function addScaled(target: Float64Array, factor: number, values: Float64A
 
 /** The smallest and largest finite values; [Infinity, -Infinity] if there are none. */
 export function finiteRange(...vectors: Numbers[]): [number, number] {
-  let [low, high] = [Infinity, -Infinity];
+  let low = Infinity;
+  let high = -Infinity;
   for (const values of vectors) {
     for (let i = 0; i < values.length; i++) {
-      if (values[i] < low && values[i] > -Infinity) low = values[i];
-      if (values[i] > high && values[i] < Infinity) high = values[i];
+      const value = values[i];
+      // An infinity becomes NaN, with no branch to mispredict.
+      const finite = value + (value - value);
+      if (finite < low) low = finite;
+      if (finite > high) high = finite;
     }
   }
   return [low, high];

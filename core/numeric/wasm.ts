@@ -25,7 +25,11 @@ type Kernel =
   | "smoothPairs"
   | "spreadRectangles"
   | "convolve"
-  | "sumLeads";
+  | "sumLeads"
+  | "crossProducts"
+  | "logLinearDerivatives"
+  | "evaluateRows"
+  | "gatherEnds";
 
 interface Exports
   extends Record<Unary, (x: number) => number>, Record<Kernel, (...values: number[]) => number> {
@@ -74,8 +78,12 @@ function viewFor(values: Values): Values {
   return values.BYTES_PER_ELEMENT === 8 ? doubles : ints;
 }
 
-function send(value: Values | number | boolean): number {
+/** `undefined` goes as an empty array. */
+type Argument = Values | Float64Array[] | number | boolean | undefined;
+
+function send(value: Argument = []): number {
   if (typeof value !== "object") return Number(value);
+  if (Array.isArray(value)) return send(new Int32Array(value.map((column) => send(column))));
   const address = wasm.reserve(value.byteLength) >>> 0;
   viewFor(value).set(value, address / value.BYTES_PER_ELEMENT);
   return address;
@@ -92,11 +100,7 @@ function receive(values: Values, address: number): void {
  * Calls a kernel on copies of its arguments, `inputs` and then `outputs`, and copies the outputs
  * back. A copy costs far less than any pass over it.
  */
-export function runKernel(
-  name: Kernel,
-  inputs: (Values | number | boolean)[],
-  outputs: Values[],
-): number {
+export function runKernel(name: Kernel, inputs: Argument[], outputs: Values[]): number {
   wasm.clear(heldBytes);
   const sent: number[] = [];
   for (const value of inputs) sent.push(send(value));

@@ -83,9 +83,14 @@ export function scheduleOf(visits: Visits, followUp: number): Schedule {
   return {
     count: planned.length,
     planned,
-    draw: (random) =>
-      jitter === 0
-        ? planned
-        : planned.map((time) => time + random.uniform(-jitter, jitter)).filter((time) => time > 0),
+    draw(random) {
+      if (jitter === 0) return planned;
+      const seen: number[] = [];
+      for (let k = 0; k < planned.length; k++) {
+        const time = planned[k] + random.uniform(-jitter, jitter);
+        if (time > 0) seen.push(time);
+      }
+      return seen;
+    },
   };
 }

@@ -2,10 +2,11 @@
 // chain rule is short enough to write out, which is four times as fast as jets. The tests hold it
 // against the general likelihood.
 import type { Factor } from "../../data/input.ts";
-import { type Link, LogTerm } from "../../laws/links.ts";
+import { type Link, LogTerm, logistic, normal } from "../../laws/links.ts";
 import { columnDot, crossProducts } from "../../numeric/linear/cross-products.ts";
 import { exp, log } from "../../numeric/math.ts";
 import type { Derivatives } from "../../numeric/optimise/newton.ts";
+import { runKernel } from "../../numeric/wasm.ts";
 import type { Baseline } from "../baselines/baseline.ts";
 import { type Windows, isImpossible } from "../observations/windows.ts";
 import { type Design, linearPredictor } from "../terms/covariates.ts";
@@ -87,6 +88,28 @@ export interface Subjects {
 }
 
 export function linearLikelihood(
+  subjects: Subjects,
+  windows: Windows,
+  linear: NonNullable<Baseline["linear"]>,
+): Objective["derivatives"] {
+  const { link, delays } = linear;
+  const { from, to, constant, first, included } = windows;
+  if (subjects.strata || first || included || link === normal)
+    return ofAnyWindows(subjects, windows, linear);
+  const { columns, offset } = subjects.covariates;
+  return (parameters, weight, factors) => {
+    const size = parameters.length;
+    const [gradient, information] = [new Float64Array(size), new Float64Array(size * size)];
+    const value = runKernel(
+      "logLinearDerivatives",
+      [link === logistic, delays, from, to, constant, weight, columns, offset, parameters, factors],
+      [gradient, information],
+    );
+    return { value, gradient, information };
+  };
+}
+
+function ofAnyWindows(
   { covariates, strata }: Subjects,
   windows: Windows,
   { link, delays, rigid }: NonNullable<Baseline["linear"]>,

@@ -12,10 +12,12 @@ import { fitTransformation } from "./fit.ts";
 import { GeneralLikelihood } from "./general.ts";
 import { Information } from "./information.ts";
 import { type TransformationLikelihood, added } from "./likelihood.ts";
-import type { Blocks } from "./nodes.ts";
 
 /** On a degree of freedom for each coefficient. The likelihood was last evaluated at its maximum. */
-export function driftStatistic(likelihood: TransformationLikelihood, blocks: Blocks): number {
+export function driftStatistic(
+  likelihood: TransformationLikelihood,
+  { blocks, own: steady }: Information,
+): number {
   const drift = likelihood.evaluated!.baseline.map((value) => likelihood.link.cdf(value) - 0.5);
   const {
     columns,
@@ -38,7 +40,6 @@ export function driftStatistic(likelihood: TransformationLikelihood, blocks: Blo
     onHigh[i] = informationHigh[i] * atHigh + onWidth;
     squares[i] = onLow[i] * atLow + onHigh[i] * atHigh;
   }
-  const steady = likelihood.ofBlocks(blocks);
   const parts = [
     steady.information,
     crossProducts(columns, added(onLow, onHigh)),
@@ -49,12 +50,11 @@ export function driftStatistic(likelihood: TransformationLikelihood, blocks: Blo
     const [j, k] = [Math.floor(entry / (2 * p)), entry % (2 * p)];
     return parts[Number(j >= p) + Number(k >= p)][(j % p) * p + (k % p)];
   });
-  const { gather } = likelihood.inBlocks(blocks);
   return new Information(blocks, {
     ...steady,
     score: Float64Array.of(...steady.score, ...columns.map((column) => dot(column, rowScore))),
     information,
-    mixed: [...steady.mixed, ...columns.map((column) => gather(onLow, onHigh, column))],
+    mixed: [...steady.mixed, ...likelihood.gather(blocks, onLow, onHigh, columns).slice(0, p)],
   }).statistic();
 }
 

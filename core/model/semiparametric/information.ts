@@ -23,7 +23,7 @@ export class Information {
 
   constructor(
     readonly blocks: Blocks,
-    private readonly own: BlockDerivatives,
+    readonly own: BlockDerivatives,
   ) {
     const { score, information, mixed, blockScore, blockInformation } = own;
     const [blockStep, ...response] = solveLaplacian(blockInformation, [blockScore, ...mixed]);

@@ -6,14 +6,14 @@
 //
 // Only the values of h between innermost intervals matter: the nodes.
 import type { Factor } from "../../data/input.ts";
-import { type Link, LogTerm } from "../../laws/links.ts";
+import { type Link, logistic } from "../../laws/links.ts";
 import { type InnermostIntervals, innermostIntervals } from "../../npmle/innermost.ts";
 import { solveNpmle } from "../../npmle/solver.ts";
 import { columnDot, crossProducts } from "../../numeric/linear/cross-products.ts";
 import { exp } from "../../numeric/math.ts";
 import { pick, tabulate } from "../../numeric/vectors.ts";
+import { runKernel } from "../../numeric/wasm.ts";
 import type { Subjects } from "../inference/resampling.ts";
-import { linearPredictor } from "../terms/covariates.ts";
 import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
 
 /** A stratum with K cells has the K - 1 nodes from `start` on. */
@@ -42,11 +42,7 @@ export class TransformationLikelihood implements NodeLikelihood {
   readonly informationLow: Float64Array;
   readonly informationHigh: Float64Array;
   readonly informationWidth: Float64Array;
-  /** The linear predictor. */
-  readonly effect: Float64Array;
   evaluated?: Point;
-
-  private readonly term = new LogTerm();
 
   constructor(
     readonly data: Subjects,
@@ -84,7 +80,6 @@ export class TransformationLikelihood implements NodeLikelihood {
     this.informationLow = new Float64Array(n);
     this.informationHigh = new Float64Array(n);
     this.informationWidth = new Float64Array(n);
-    this.effect = new Float64Array(n);
   }
 
   /** No effects, and about the NPMLE in each stratum. */
@@ -106,48 +101,28 @@ export class TransformationLikelihood implements NodeLikelihood {
 
   /** The log-likelihood; -Infinity if a row has no probability. */
   evaluate({ coefficients, baseline }: Point): number {
-    const {
-      link,
-      nodes,
-      low,
-      high,
-      effect,
-      term,
-      scoreLow,
-      scoreHigh,
-      informationLow,
-      informationHigh,
-      informationWidth,
-    } = this;
-    const { weight } = this.data;
-    linearPredictor(this.data.covariates, coefficients, effect);
+    const { weight, covariates } = this.data;
     this.evaluated = { coefficients, baseline };
-    let value = 0;
-    for (let i = 0; i < weight.length; i++) {
-      const w = weight[i];
-      if (low[i] < nodes && high[i] < nodes) {
-        const width = baseline[high[i]] - baseline[low[i]];
-        if (!(width > 0)) return -Infinity;
-        link.between(baseline[low[i]] + effect[i], width, term);
-        scoreLow[i] = w * (term.slope - term.widthSlope);
-        scoreHigh[i] = w * term.widthSlope;
-        informationLow[i] = w * (term.cross - term.curvature);
-        informationHigh[i] = -w * term.cross;
-        informationWidth[i] = w * (term.cross - term.widthCurvature);
-      } else if (low[i] < nodes) {
-        link.above(baseline[low[i]] + effect[i], term);
-        scoreLow[i] = w * term.slope;
-        informationLow[i] = -w * term.curvature;
-      } else if (high[i] < nodes) {
-        link.below(baseline[high[i]] + effect[i], term);
-        scoreHigh[i] = w * term.slope;
-        informationHigh[i] = -w * term.curvature;
-      } else {
-        continue;
-      }
-      value += w * term.value;
-    }
-    return value;
+    return runKernel(
+      "evaluateRows",
+      [
+        this.link === logistic,
+        this.low,
+        this.high,
+        weight,
+        this.columns,
+        covariates.offset,
+        coefficients,
+        baseline,
+      ],
+      [
+        this.scoreLow,
+        this.scoreHigh,
+        this.informationLow,
+        this.informationHigh,
+        this.informationWidth,
+      ],
+    );
   }
 
   differentiate(gradient: Float64Array, curvature: Float64Array): void {
@@ -168,29 +143,37 @@ export class TransformationLikelihood implements NodeLikelihood {
   }
 
   ofBlocks(blocks: Blocks): BlockDerivatives {
-    const { columns, scoreLow, scoreHigh, informationLow, informationHigh, informationWidth } =
-      this;
-    const { low, high, gather } = this.inBlocks(blocks);
-    const [from, to, kept] = [
-      new Int32Array(low.length),
-      new Int32Array(low.length),
-      new Float64Array(low.length),
-    ];
+    const {
+      columns,
+      low,
+      high,
+      scoreLow,
+      scoreHigh,
+      informationLow,
+      informationHigh,
+      informationWidth,
+    } = this;
+    const ends = new Int32Array(2 * low.length);
+    const [from, to, kept] = [ends, ends.subarray(low.length), new Float64Array(low.length)];
     let count = 0;
     for (let i = 0; i < low.length; i++) {
-      if (low[i] === blocks.count || high[i] === blocks.count) continue;
-      from[count] = low[i];
-      to[count] = high[i];
-      kept[count++] = informationWidth[i];
+      from[count] = blocks.of[low[i]];
+      to[count] = blocks.of[high[i]];
+      kept[count] = informationWidth[i];
+      if (from[count] < blocks.count && to[count] < blocks.count) count++;
     }
-    const rowScore = added(scoreLow, scoreHigh);
+    const mixed = this.gather(blocks, informationLow, informationHigh, columns);
+    const diagonal = mixed.pop()!;
     return {
-      score: tabulate(columns.length, (j) => columnDot(columns[j], rowScore)),
+      score: tabulate(
+        columns.length,
+        (j) => columnDot(columns[j], scoreLow) + columnDot(columns[j], scoreHigh),
+      ),
       information: crossProducts(columns, added(informationLow, informationHigh)),
-      mixed: columns.map((column) => gather(informationLow, informationHigh, column)),
-      blockScore: gather(scoreLow, scoreHigh),
+      mixed,
+      blockScore: this.gather(blocks, scoreLow, scoreHigh, [])[0],
       blockInformation: {
-        diagonal: gather(informationLow, informationHigh),
+        diagonal,
         from: from.subarray(0, count),
         to: to.subarray(0, count),
         weight: kept.subarray(0, count),
@@ -227,16 +210,17 @@ export class TransformationLikelihood implements NodeLikelihood {
     });
   }
 
-  /** The blocks at each row's ends. `gather` adds up by block what rows have there, times `factor`. */
-  inBlocks({ count, of }: Blocks): Record<"low" | "high", Int32Array> & {
-    gather(atLow: Float64Array, atHigh: Float64Array, factor?: Float64Array): Float64Array;
-  } {
-    const [low, high] = [lookUp(of, this.low), lookUp(of, this.high)];
-    return {
-      low,
-      high,
-      gather: (atLow, atHigh, factor) => gathered(low, high, count, atLow, atHigh, factor),
-    };
+  /** Adds up by block what rows have at their ends: times each of `columns`, and last times 1. */
+  gather(
+    { count, of }: Blocks,
+    atLow: Float64Array,
+    atHigh: Float64Array,
+    columns: Float64Array[],
+  ): Float64Array[] {
+    const stride = count + 1;
+    const totals = new Float64Array((columns.length + 1) * stride);
+    runKernel("gatherEnds", [this.low, this.high, of, atLow, atHigh, columns, stride], [totals]);
+    return [...columns, 1].map((_, j) => totals.subarray(j * stride, j * stride + count));
   }
 }
 
@@ -244,29 +228,6 @@ function rowsByStratum(n: number, strata?: Factor): number[][] {
   const rows = (strata?.levels ?? [null]).map((): number[] => []);
   for (let i = 0; i < n; i++) rows[strata ? strata.codes[i] : 0].push(i);
   return rows;
-}
-
-function gathered(
-  low: Int32Array,
-  high: Int32Array,
-  count: number,
-  atLow: Float64Array,
-  atHigh: Float64Array,
-  factor?: Float64Array,
-): Float64Array {
-  const totals = new Float64Array(count + 1);
-  for (let i = 0; i < low.length; i++) {
-    const times = factor ? factor[i] : 1;
-    totals[low[i]] += times * atLow[i];
-    totals[high[i]] += times * atHigh[i];
-  }
-  return totals.subarray(0, count);
-}
-
-function lookUp(table: Int32Array, keys: Int32Array): Int32Array {
-  const values = new Int32Array(keys.length);
-  for (let i = 0; i < keys.length; i++) values[i] = table[keys[i]];
-  return values;
 }
 
 export function added(a: Float64Array, b: Float64Array): Float64Array {

@@ -225,7 +225,7 @@ function fitOf(
   return {
     ...fit,
     variances,
-    drift: () => here(() => driftStatistic(likelihood, information.blocks)),
+    drift: () => here(() => driftStatistic(likelihood, information)),
   };
 }
 

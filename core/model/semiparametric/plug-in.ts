@@ -6,6 +6,7 @@ import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
 import { crossProducts } from "../../numeric/linear/cross-products.ts";
 import { exp, pow, square } from "../../numeric/math.ts";
 import { dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
+import { linearPredictor } from "../terms/covariates.ts";
 import type { TransformationLikelihood } from "./likelihood.ts";
 import type { Point } from "./nodes.ts";
 
@@ -18,12 +19,13 @@ const RESOLUTION = 0.02;
  */
 export function plugInCovariance(
   likelihood: TransformationLikelihood,
-  { baseline }: Point,
+  { baseline, coefficients }: Point,
   independent: boolean,
 ): Float64Array | undefined {
-  const { columns, effect, link, low, high, nodes } = likelihood;
+  const { columns, link, low, high, nodes } = likelihood;
   const { left, right, weight } = likelihood.data;
   const n = weight.length;
+  const effect = linearPredictor(likelihood.data.covariates, coefficients, new Float64Array(n));
   const visit = tabulate(n, (i) => (right[i] < Infinity ? right[i] : left[i]));
   const bandwidth = bandwidths(visit, weight, columns);
   const cell = independent ? Infinity : RESOLUTION * finiteRange(bandwidth)[0];

@@ -30,7 +30,7 @@ export function cholesky(
 
 export function solveCholesky(factor: Float64Array, b: ArrayLike<number>): Float64Array {
   const size = b.length;
-  const x = Float64Array.from(b);
+  const x = new Float64Array(b);
   for (let i = 0; i < size; i++) {
     for (let k = 0; k < i; k++) x[i] -= factor[i * size + k] * x[k];
     x[i] /= factor[i * size + i];

@@ -1,15 +1,13 @@
 // X' diag(w) X and its kin. These are our own, since they run over all rows in every Newton step,
 // on columns that ml-matrix would first copy.
 import { tabulate } from "../vectors.ts";
+import { runKernel } from "../wasm.ts";
 
 /** X' diag(weight) X for the matrix X with these columns, row by row. */
 export function crossProducts(columns: Float64Array[], weight: Float64Array): Float64Array {
   const size = columns.length;
   const products = new Float64Array(size * size);
-  for (let j = 0; j < size; j++) {
-    for (let k = 0; k <= j; k++)
-      products[j * size + k] = products[k * size + j] = weightedDot(columns[j], columns[k], weight);
-  }
+  runKernel("crossProducts", [columns, weight, size], [products]);
   return products;
 }
 

@@ -18,7 +18,9 @@ export function findRoot(
   for (let step = 1, checked = Math.abs(b - a); Math.abs(b - a) > goal && step < 400; step++) {
     const slow = step % 4 === 0 && Math.abs(b - a) > checked / 2;
     if (step % 4 === 0) checked = Math.abs(b - a);
-    const secant = b - (atB * (b - a)) / (atB - atA);
+    // A step of at least half the goal closes the bracket once an end is on the root.
+    const share = Math.max(atB / (atB - atA), goal / 2 / Math.abs(b - a));
+    const secant = b - share * (b - a);
     const x = !slow && secant > Math.min(a, b) && secant < Math.max(a, b) ? secant : (a + b) / 2;
     if (x === a || x === b) break;
     const atX = f(x);
