@@ -1,5 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { parse } from "csv-parse/sync";
 import { formatNumber } from "../core/text.ts";
@@ -21,6 +22,8 @@ export interface Workload {
   name: string;
   peer?: Peer;
   target?: string;
+  /** Also time the first call of a fresh process. */
+  cold?: boolean;
   /** Prepares the input and returns the call to time. */
   prepare?(): () => unknown;
   /** For what is not one call: measures by itself and says what it found. */
@@ -43,9 +46,9 @@ export function input(file: string, generate: () => Columns): Columns {
 }
 
 /** The least CPU time of repeated calls, in milliseconds. */
-export function cpuTime<Result>(call: () => Result): { ms: number; result: Result } {
+export function cpuTime<Result>(call: () => Result, most = 200): { ms: number; result: Result } {
   let [ms, result] = [Infinity, undefined as Result];
-  for (let run = 0, spent = 0; run < 200 && (run < 3 || spent < 1500) && spent < 20_000; run++) {
+  for (let run = 0, spent = 0; run < most && (run < 3 || spent < 1500) && spent < 20_000; run++) {
     const before = process.cpuUsage();
     result = call();
     const { user, system } = process.cpuUsage(before);
@@ -56,9 +59,9 @@ export function cpuTime<Result>(call: () => Result): { ms: number; result: Resul
 }
 
 /** The least CPU time of an R expression on the peers' file, which it knows as `d`; undefined if R cannot run it. */
-export function timeInR(file: string, setup: string, call: string): number | undefined {
+export function timeInR(file: string, setup: string, call: string, runs = 30): number | undefined {
   const script = `d <- read.csv(commandArgs(TRUE)[1]); ${setup}
-    cat(1000 * min(replicate(30, sum(system.time(${call})[1:2]))))`;
+    cat(1000 * min(replicate(${runs}, sum(system.time(${call})[1:2]))))`;
   const args = ["-e", script, fileURLToPath(new URL(file, FOLDER))];
   const { status, stdout } = spawnSync("Rscript", args, { encoding: "utf8" });
   return status === 0 ? Number(stdout) : undefined;
@@ -68,11 +71,11 @@ function timed({ prepare, peer }: Workload, scale: number): string {
   const { ms, result } = cpuTime(prepare!());
   if (!peer) return `${formatNumber(ms)} ms`;
   const here = peer.timeHere?.();
-  const ratio = (theirs: number): string => `${formatNumber(theirs / ms, 3)} x`;
+  const theirs = here ?? peer.ms * scale;
+  const how = here ? "in this run" : "SCALED from its record";
   const parts = [
     `${formatNumber(ms)} ms`,
-    `${ratio(peer.ms)} ${peer.name} as recorded`,
-    here ? `${ratio(here)} as run here (${here} ms)` : `${ratio(peer.ms * scale)} scaled`,
+    `${formatNumber(theirs / ms, 3)} x ${peer.name} (${formatNumber(theirs)} ms, ${how})`,
   ];
   const loglik = (result as { diagnostics: { loglik: number | null }[] }).diagnostics[0].loglik;
   if (hasPeerInputs && peer.loglik && loglik)
@@ -80,9 +83,28 @@ function timed({ prepare, peer }: Workload, scale: number): string {
   return parts.join(", ");
 }
 
+/** It waits first, lest the compiler's work on reading the input be counted. */
+async function settledCall({ prepare }: Workload): Promise<number> {
+  const call = prepare!();
+  await setTimeout(300);
+  return cpuTime(call, 1).ms;
+}
+
+/** The least CPU time of a first call, each in a fresh process of this script. */
+function firstCall(): string {
+  const times = Array.from({ length: 7 }, () =>
+    Number(
+      execFileSync(process.execPath, [...process.argv.slice(1), "once"], { encoding: "utf8" }),
+    ),
+  );
+  return `; first call ${formatNumber(Math.min(...times), 3)} ms`;
+}
+
 /** Runs a workload, and gives its line of the table. `scale` carries the peers' times to this machine. */
 export async function report(workload: Workload, scale: number): Promise<string> {
-  const found = workload.measure ? await workload.measure() : timed(workload, scale);
+  if (process.argv.at(-1) === "once") return String(await settledCall(workload));
+  const cold = workload.cold ? firstCall() : "";
+  const found = workload.measure ? await workload.measure() : timed(workload, scale) + cold;
   return `${workload.name.padEnd(44)} ${found}${workload.target ? `; target ${workload.target}` : ""}`;
 }
 

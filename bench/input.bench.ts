@@ -70,7 +70,7 @@ export const workloads: Workload[] = [
   },
   {
     name: "process: npmle, a million rows of Parquet",
-    target: "5 s, 600 MB",
+    target: "1.5 s, 600 MB",
     measure: async () =>
       fitProcess(await toParquet({ left: "number", right: "number" }, rows(1e6)), 2),
   },

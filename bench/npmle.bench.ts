@@ -35,6 +35,16 @@ export const workloads: Workload[] = [
     },
   ),
   workload("npmle with limits, two visits, n = 100000", undefined, "npmle", () => caseTwo(100_000)),
+  workload(
+    "npmle by 10000 groups of 10",
+    "20 s",
+    "npmle",
+    () => ({
+      ...caseTwo(100_000),
+      site: Array.from({ length: 100_000 }, (_, row) => `s${row % 10_000}`),
+    }),
+    { by: "site" },
+  ),
   workload("smoothed-em, n = 10000", "under 1 s", "smoothed-em", () => caseTwo(10_000), {
     interval: "none",
   }),

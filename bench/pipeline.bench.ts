@@ -69,7 +69,7 @@ function pipelineShare({ profiles }: Study): number {
 export const workloads: Workload[] = [
   {
     name: "flagship study, 5000 x 1000",
-    target: "under 90 s on two workers, 1.8 x one",
+    target: "under 40 s on two workers, 1.8 x one",
     measure() {
       const [one, two] = [1, 2].map((workers) => runStudy(flagship(5000), workers));
       const at = (measure: string): string =>

@@ -68,36 +68,46 @@ const survregTime = (): number | undefined =>
     `survreg(Surv(left, right, type = "interval2") ~ ${covariates.join(" + ")}, d)`,
   );
 
+const icenRegTime = (model: string) => (): number | undefined =>
+  timeInR(
+    `regression-${N}.csv`,
+    "library(icenReg)",
+    `ic_sp(cbind(left, right) ~ ${covariates.join(" + ")}, d, model = "${model}", B = c(0, 1))`,
+    10,
+  );
+
 export const workloads: Workload[] = [
   {
     name: `cox, n = ${N}`,
-    peer: { name: "icenReg", ms: 334, loglik: -7115.8531904 },
-    target: "8 x",
+    peer: { name: "icenReg", ms: 334, loglik: -7115.8531904, timeHere: icenRegTime("ph") },
+    target: "30 x; first call 135 ms",
+    cold: true,
     prepare: fitting("cox", atTwoVisits, { covariates }),
   },
   {
     name: `proportional-odds, n = ${N}`,
-    peer: { name: "icenReg", ms: 422, loglik: -7200.2040353 },
+    peer: { name: "icenReg", ms: 422, loglik: -7200.2040353, timeHere: icenRegTime("po") },
     target: "8 x",
     prepare: fitting("proportional-odds", atTwoVisits, { covariates }),
   },
   {
     name: `Weibull regression, n = ${N}`,
     peer: { name: "survreg", ms: 29, loglik: -7169.6079164, timeHere: survregTime },
-    target: "2 x",
+    target: "4 x; first call 60 ms",
+    cold: true,
     prepare: fitting("parametric", atTwoVisits, { covariates }),
   },
   // flexsurv was timed where the fixed loop took 2547 ms, not 1600.
   {
     name: `generalised gamma regression, n = ${N}`,
     peer: { name: "flexsurv", ms: (4500 * 1600) / 2547, loglik: -7169.1843 },
-    target: "30 x scaled",
+    target: "30 x",
     prepare: fitting("parametric", atTwoVisits, { covariates, family: "generalised-gamma" }),
   },
   {
     name: `spline regression, n = ${N}`,
     peer: { name: "flexsurv", ms: (10_500 * 1600) / 2547, loglik: -7167.5826 },
-    target: "30 x scaled",
+    target: "30 x",
     prepare: fitting("parametric", atTwoVisits, {
       covariates,
       family: "spline",

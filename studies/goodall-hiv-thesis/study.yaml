@@ -20,7 +20,7 @@ jobs:
     design: scheduled-visits
     parameters: { n: $n, shape: $shape, missed: $p, visits: $v }
     methods:
-      - { method: parametric, label: W, interval: none, at: 24, quantiles: [] }
+      - { method: parametric, label: W, check: score, interval: none, at: 24, quantiles: [] }
       - { method: npmle, label: NPMLE, interval: none, at: 24, quantiles: [] }
       - { method: smoothed-em, label: SNP, model: innermost, interval: none, at: 24, quantiles: [] }
       - {
@@ -37,8 +37,16 @@ jobs:
     design: scheduled-visits
     parameters: { n: $n, shape: $shape, missed: $p, visits: $v, effect: $beta, followUp: 26 }
     methods:
-      - { method: parametric, label: W, model: ph, covariates: [x], at: 13, quantiles: [] }
-      - { method: cox, label: F, covariates: [x], at: 13, quantiles: [] }
+      - {
+          method: parametric,
+          label: W,
+          check: score,
+          model: ph,
+          covariates: [x],
+          at: 13,
+          quantiles: [],
+        }
+      - { method: cox, label: F, check: score, covariates: [x], at: 13, quantiles: [] }
       - { method: piecewise-exponential, label: PE, covariates: [x], at: 13, quantiles: [] }
       - {
           method: piecewise-exponential,

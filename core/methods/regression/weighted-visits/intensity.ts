@@ -5,13 +5,13 @@ import { unboundedTerms } from "../../../model/inference/coefficients.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import type { History, Visit, VisitHistories } from "../../../model/visit-history.ts";
 import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
-import { crossProducts } from "../../../numeric/linear/cross-products.ts";
+import { crossProducts, columnDot } from "../../../numeric/linear/cross-products.ts";
 import { exp, log } from "../../../numeric/math.ts";
 import { type Derivatives, maximise } from "../../../numeric/optimise/newton.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { weightedQuantiles } from "../../../numeric/probability/weighted-quantiles.ts";
 import { countAtMost, order } from "../../../numeric/sort.ts";
-import { addScaled, dot, finiteRange, pick, sum, tabulate } from "../../../numeric/vectors.ts";
+import { addScaled, dot, finiteRange, pick, tabulate } from "../../../numeric/vectors.ts";
 
 /**
  * A visit, with the piece of the gap that it ends and the row of the covariates that held just
@@ -149,6 +149,13 @@ function timeAtRisk(
   };
 }
 
+/** Turns linear predictors into expected visits at a rate of 1, and returns their sum. */
+function toRisks(effects: Float64Array, lengths: Float64Array): number {
+  let total = 0;
+  for (let k = 0; k < effects.length; k++) total += effects[k] = lengths[k] * exp(effects[k]);
+  return total;
+}
+
 /** Maximises the likelihood with the rates profiled out. `frequency` is by subject. */
 export function fitVisitRates(
   { exposures, arrivals, columns, names }: VisitModel,
@@ -173,9 +180,8 @@ export function fitVisitRates(
       if (counts[index] === 0) return;
       const { lengths } = piece;
       const risk = linearPredictor(piece, parameters, scratch.subarray(0, lengths.length));
-      for (let k = 0; k < risk.length; k++) risk[k] = lengths[k] * exp(risk[k]);
-      const total = sum(risk);
-      const mean = tabulate(size, (j) => dot(piece.columns[j], risk) / total);
+      const total = toRisks(risk, lengths);
+      const mean = tabulate(size, (j) => columnDot(piece.columns[j], risk) / total);
       rates[index] = counts[index] / total;
       value -= counts[index] * log(total);
       addScaled(gradient, -counts[index], mean);
