@@ -16,6 +16,13 @@ export function formatValue(value: unknown): string {
     : formatNumber(value);
 }
 
+/** A design's parameter. One with parts is stored as JSON, and shown as a job would write it. */
+export function formatSetting(value: unknown): string {
+  const text =
+    typeof value === "object" && value !== null ? JSON.stringify(value) : formatValue(value);
+  return /^[[{]/.test(text) ? text.replaceAll('"', "").replace(/[,:]/g, "$& ") : text;
+}
+
 /** An estimated time: up to four digits, without trailing zeros. */
 export function formatTime(time: number | null): string {
   return formatValue(time === null || Math.abs(time) >= 1e4 ? time : Number(time.toPrecision(4)));

@@ -1,23 +1,16 @@
 // From a model to a method's result: the fit, its variance, tests and limits, and the rows.
 import { membersOf } from "../collections.ts";
-import {
-  type Bootstrap,
-  bootstrap,
-  covarianceOf,
-  weightResampler,
-} from "../inference/bootstrap.ts";
+import type { Bootstrap } from "../inference/bootstrap.ts";
 import { fewResamplesWarnings } from "../inference/limits.ts";
-import { designDeviate, designLevel, raoWuWeights } from "../inference/survey.ts";
-import { drawAccuracy, uncertainShares } from "../inference/validation.ts";
+import { designDeviate, designLevel } from "../inference/survey.ts";
 import { normalCdf } from "../numeric/probability/distributions.ts";
-import type { Random } from "../numeric/probability/random.ts";
 import { sum } from "../numeric/vectors.ts";
 import type { Fit } from "../results/fit.ts";
 import type { Finding } from "../results/rows.ts";
 import { type Rounds, all, once } from "../rounds/rounds.ts";
 import { listOf } from "../text.ts";
 import type { Cohort } from "./cohort.ts";
-import type { Estimand, Model, ModelFit, Point, Review } from "./fit.ts";
+import type { Model, ModelFit, Point, Review } from "./fit.ts";
 import {
   type Terms,
   coefficientRows,
@@ -29,32 +22,19 @@ import {
   waldRow,
   withTest,
 } from "./inference/coefficients.ts";
-import {
-  type ResampledLimits,
-  byDeltaMethod,
-  byPercentiles,
-  onCurve,
-  rangeOf,
-} from "./inference/estimands.ts";
+import { byDeltaMethod, onCurve } from "./inference/estimands.ts";
 import { noFit } from "./inference/no-fit.ts";
 import { ratioLimits, ratioStatistic, scoreStatistic } from "./inference/profile.ts";
-import { subgroupResult } from "./inference/subgroups.ts";
 import {
-  type Units,
-  needsSandwich,
-  rareLevelWarnings,
-  robustCovariance,
-} from "./inference/variance.ts";
-import type { CohortOptions } from "./options.ts";
+  type Options,
+  type Spread,
+  type Subjects,
+  resampledSpread,
+  withValidation,
+} from "./inference/spread.ts";
+import { subgroupResult } from "./inference/subgroups.ts";
+import { needsSandwich, rareLevelWarnings, robustCovariance } from "./inference/variance.ts";
 import type { CurveDetail } from "./reporting/presenting.ts";
-import type { Covariates } from "./terms/covariates.ts";
-
-type Options = Omit<CohortOptions, "covariates"> & { curve?: "cdf" | "survival" };
-
-/** What inference needs to know of a sample. */
-export interface Subjects extends Units, Pick<Cohort, "accuracy" | "paths"> {
-  covariates: Terms & Pick<Covariates, "columns" | "variables">;
-}
 
 /** All that needs the fit itself, as plain data, so that it is computed once. */
 interface Solution<Own extends Point> extends Pick<
@@ -67,12 +47,6 @@ interface Solution<Own extends Point> extends Pick<
   chiSquares?: Map<string, number>;
   /** Of each coefficient, if they are not Wald's. */
   limits?: number[][];
-}
-
-interface Spread {
-  covariance?: Float64Array;
-  /** Of the estimands, if they come from resamples. */
-  limits?: ResampledLimits[];
 }
 
 /** `modelOf` is asked again for each subgroup's terms, and for other accuracies of a test. */
@@ -277,71 +251,4 @@ function coefficientInference(
       ...(timeEffect === "step" ? timeEffectRows(covariates, fitted) : []),
     ],
   };
-}
-
-/**
- * Adds what validation counts leave unknown: for each share, the square of how far the parameters move
- * as it moves by its standard deviation. Undefined if a fit at a nearby accuracy fails.
- */
-function withValidation<Own extends Point, Sample extends Subjects>(
-  covariance: Float64Array,
-  near: Own,
-  modelOf: (sample: Sample) => Model<Own>,
-  sample: Sample,
-  options: Options,
-): Float64Array | undefined {
-  const { accuracy, weight } = sample;
-  const size = near.parameters.length;
-  for (const { key, sd } of uncertainShares(options)) {
-    const shares = [
-      accuracy![key] - sd / 4,
-      Math.min(accuracy![key] + sd / 4, (accuracy![key] + 1) / 2),
-    ];
-    const [low, high] = shares.map((share) =>
-      modelOf({ ...sample, accuracy: { ...accuracy!, [key]: share } }).fit({ weight, near }),
-    );
-    if (!low.converged || !high.converged) return undefined;
-    const move = high.point.parameters.map(
-      (value, j) => ((value - low.point.parameters[j]) * sd) / (shares[1] - shares[0]),
-    );
-    covariance = covariance.map((value, k) => value + move[Math.floor(k / size)] * move[k % size]);
-  }
-  return covariance;
-}
-
-/** A draw is the parameters, then the range of each estimand. */
-function resampledSpread<Own extends Point, Sample extends Subjects>(
-  model: Model<Own>,
-  modelOf: (sample: Sample) => Model<Own>,
-  near: Own,
-  estimands: Estimand[],
-  sample: Sample,
-  options: Options,
-): Rounds<Bootstrap<Spread>> {
-  const { survey, accuracy } = sample;
-  const { replicates, level } = options;
-  const resample = survey
-    ? (random: Random) => raoWuWeights(survey, random)
-    : weightResampler(sample.weight, sample.clusters);
-  const validated = uncertainShares(options).length > 0;
-  const refit = (random: Random): Float64Array | undefined => {
-    const weight = resample(random);
-    const own = validated
-      ? modelOf({ ...sample, accuracy: drawAccuracy(options, accuracy!, random) })
-      : model;
-    const { converged, point } = own.fit({ weight, near });
-    if (!converged) return undefined;
-    const ranges = [...own.baseline(point), ...own.predictions(point, near, weight)].flatMap(
-      rangeOf,
-    );
-    return Float64Array.from([...point.parameters, ...ranges]);
-  };
-  const count = near.parameters.length;
-  const summarise = (columns: Float64Array[]): Spread => ({
-    covariance: covarianceOf(columns.slice(0, count)),
-    limits: estimands.map((estimand, k) =>
-      byPercentiles(estimand, columns[count + 2 * k], columns[count + 2 * k + 1], level),
-    ),
-  });
-  return bootstrap(replicates, refit, summarise, { blockSize: 10 });
 }

@@ -2,7 +2,7 @@
 import { conjugateGradients } from "../numeric/linear/conjugate-gradients.ts";
 import { log1p } from "../numeric/math.ts";
 import { type Combination, reduceSupport } from "../numeric/optimise/support-reduction.ts";
-import { dot, tabulate } from "../numeric/vectors.ts";
+import { type Numbers, dot, tabulate } from "../numeric/vectors.ts";
 
 /**
  * Where atoms outnumber what the rows can tell apart, rounding would else make their products'
@@ -25,30 +25,61 @@ export interface Atom {
   mass: number;
 }
 
-/**
- * Maximises the quadratic approximation of loglik - sum(mass), and moves towards the answer. False
- * if that gains nothing.
- */
-export function newtonStep(
+/** The quadratic approximation of loglik - sum(mass), in a change of the atoms' masses. */
+interface Approximation {
+  atoms: Atom[];
+  share: Float64Array;
+  probability: Float64Array;
+  slopes: number[];
+  /** Minus the second derivative in each row's likelihood. */
+  curvature: Float64Array;
+  /** It lasts until the next call of either function. */
+  rowChange(change: Numbers): Float64Array;
+  timesInformation(change: Numbers): number[];
+}
+
+export function approximate(
   atoms: Atom[],
   share: Float64Array,
   probability: Float64Array,
   rowScore: Float64Array,
-  tolerance: number,
-): boolean {
-  const n = share.length;
-  const slopes = atoms.map((atom) => project(atom.component, rowScore) - 1);
-  const curvature = tabulate(n, (row) => rowScore[row] && rowScore[row] / probability[row]);
-  const scratch = new Float64Array(n);
+): Approximation {
+  const curvature = tabulate(
+    share.length,
+    (row) => rowScore[row] && rowScore[row] / probability[row],
+  );
+  const moved = new Float64Array(share.length);
+  const rowChange = (change: Numbers): Float64Array => {
+    moved.fill(0);
+    atoms.forEach(({ component }, k) => change[k] !== 0 && spread(component, change[k], moved));
+    return moved;
+  };
+  return {
+    atoms,
+    share,
+    probability,
+    curvature,
+    rowChange,
+    slopes: atoms.map((atom) => project(atom.component, rowScore) - 1),
+    timesInformation(change) {
+      rowChange(change);
+      for (let row = 0; row < moved.length; row++) moved[row] *= curvature[row];
+      return atoms.map((atom) => project(atom.component, moved));
+    },
+  };
+}
+
+/**
+ * Maximises the approximation, and moves towards the answer. False
+ * if that gains nothing.
+ */
+export function newtonStep(quadratic: Approximation, tolerance: number): boolean {
+  const { atoms, share, probability, slopes, curvature, rowChange, timesInformation } = quadratic;
+  const scratch = new Float64Array(curvature.length);
   const changeTo = ({ support, coefficients }: Combination): number[] => {
     const change = atoms.map((atom) => -atom.mass);
     support.forEach((k, i) => (change[k] += coefficients[i]));
     return change;
-  };
-  const rowChange = (change: number[]): Float64Array => {
-    scratch.fill(0);
-    change.forEach((amount, k) => amount !== 0 && spread(atoms[k].component, amount, scratch));
-    return scratch;
   };
   const target = reduceSupport(
     {
@@ -61,11 +92,8 @@ export function newtonStep(
           (other) => project(atoms[other].component, scratch) * (other === k ? 1 + RIDGE : 1),
         );
       },
-      derivatives(combination) {
-        const moved = rowChange(changeTo(combination));
-        for (let row = 0; row < n; row++) moved[row] *= curvature[row];
-        return atoms.map((atom, k) => project(atom.component, moved) - slopes[k]);
-      },
+      derivatives: (combination) =>
+        timesInformation(changeTo(combination)).map((fall, k) => fall - slopes[k]),
     },
     {
       tolerance,
@@ -81,35 +109,17 @@ export function newtonStep(
 }
 
 /** The same by conjugate gradients, for many atoms that each have a row to themselves. */
-export function iterativeStep(
-  atoms: Atom[],
-  share: Float64Array,
-  probability: Float64Array,
-  rowScore: Float64Array,
-  tolerance: number,
-): boolean {
-  const n = share.length;
-  const slopes = Float64Array.from(atoms, (atom) => project(atom.component, rowScore) - 1);
-  const curvature = tabulate(n, (row) => rowScore[row] && rowScore[row] / probability[row]);
+export function iterativeStep(quadratic: Approximation, tolerance: number): boolean {
+  const { atoms, share, probability, curvature, rowChange, timesInformation } = quadratic;
+  const slopes = new Float64Array(quadratic.slopes);
   const diagonal = Float64Array.from(atoms, ({ component }) => project(component, curvature));
   // The first term keeps a shrinking mass from passing 0, the second steadies early steps.
   const damping = slopes.map(
     (slope, k) => (slope < 0 ? -slope / atoms[k].mass : 0) + 100 * tolerance * diagonal[k],
   );
-  const scratch = new Float64Array(n);
-  const rowChange = (change: Float64Array): Float64Array => {
-    scratch.fill(0);
-    change.forEach((amount, k) => spread(atoms[k].component, amount, scratch));
-    return scratch;
-  };
   const { x: direction } = conjugateGradients(
-    (change, out) => {
-      rowChange(change);
-      for (let row = 0; row < n; row++) scratch[row] *= curvature[row];
-      atoms.forEach(
-        (atom, k) => (out[k] = project(atom.component, scratch) + damping[k] * change[k]),
-      );
-    },
+    (change, out) =>
+      timesInformation(change).forEach((fall, k) => (out[k] = fall + damping[k] * change[k])),
     (b, out) => b.forEach((value, k) => (out[k] = value / (diagonal[k] + damping[k]))),
     slopes,
     { reduction: 1e-2, maxIterations: 100 },

@@ -11,6 +11,7 @@ import { sum, tabulate } from "../numeric/vectors.ts";
 import {
   type Atom,
   type Component,
+  approximate,
   iterativeStep,
   newtonStep,
   project,
@@ -124,7 +125,7 @@ export function solveMixture(
       if (!taken.has(candidate)) atoms.push(atomOf(mixture, candidate, 0));
     }
     const step = settings.isolated && atoms.length > MOST_FACTORED ? iterativeStep : newtonStep;
-    stalled = !step(atoms, share, probability, rowScore, Math.min(gap, 1) / 1000);
+    stalled = !step(approximate(atoms, share, probability, rowScore), Math.min(gap, 1) / 1000);
   }
 }
 

@@ -1,7 +1,7 @@
 // From tallies to the rows and warnings of a study.
 import type { SimulationJob } from "../jobs/job.ts";
 import { type Performance, type Row, type SimulationResult, orNull } from "../results/rows.ts";
-import { formatNumber, formatValue, listOf } from "../text.ts";
+import { formatNumber, listOf, formatSetting } from "../text.ts";
 import { type Measure, measuresOf } from "./measures.ts";
 import { type Messages, countMessage, totalCount } from "./messages.ts";
 import { describeEstimand, names } from "./named-estimands.ts";
@@ -10,7 +10,7 @@ import type { Quantities } from "./tally.ts";
 
 export function describeScenario(varied: Row): string {
   return Object.entries(varied)
-    .map(([name, value]) => `${name} = ${formatValue(value)}`)
+    .map(([name, value]) => `${name} = ${formatSetting(value)}`)
     .join(", ");
 }
 

@@ -124,6 +124,9 @@ function drawing(figure: Figure, penOf: (series?: string) => Pen, width: number)
   const longest = Math.max(0, ...(y.categories ?? []).map((name) => name.length));
   const marginLeft = y.categories ? Math.min(24 + 8 * longest, (notes ? 0.36 : 0.45) * width) : 64;
   const room = margins ? MARGIN_ROOM : 0;
+  const marginRight = notes
+    ? 20 + 7.5 * Math.max(0, ...notes.map((note) => note.length))
+    : 22 + room;
   const [first, last] = atRisk
     ? finiteRange(x.include ?? [], ...layers.map((layer) => (layer.mark === "rule" ? [] : layer.x)))
     : [];
@@ -134,7 +137,7 @@ function drawing(figure: Figure, penOf: (series?: string) => Pen, width: number)
       ? 80 + rowHeight(layers, y.categories.length) * y.categories.length
       : Math.round(170 + (margins ? 0.5 : 0.25) * width) + beneath,
     marginLeft,
-    marginRight: notes ? 20 + 7.5 * Math.max(0, ...notes.map((note) => note.length)) : 22 + room,
+    marginRight,
     marginTop: (y.label ? 30 : 10) + room,
     marginBottom: 46 + beneath,
     ariaLabel: caption,
@@ -179,6 +182,10 @@ function drawing(figure: Figure, penOf: (series?: string) => Pen, width: number)
   });
   svg.setAttribute("role", "img");
   svg.querySelector("style")?.remove();
+  // A long title shrinks to the room on either side of the axis's middle.
+  const fitting = (width - Math.abs(marginLeft - marginRight)) / (0.55 * x.label.length);
+  if (fitting < 13)
+    svg.querySelector('[aria-label="x-axis label"]')?.setAttribute("font-size", fitting.toFixed(1));
   // The caption speaks for the whole.
   for (const part of svg.children) part.setAttribute("aria-hidden", "true");
   return new Html(svg.outerHTML);

@@ -10,7 +10,7 @@ import { RATES } from "../../simulation/measures.ts";
 import { describeScenario } from "../../simulation/performance.ts";
 import { levelOf } from "../../simulation/scenario-run.ts";
 import type { SimulationOutcome } from "../../simulation/simulation.ts";
-import { formatNumber, formatValue } from "../../text.ts";
+import { formatNumber, formatValue, formatSetting } from "../../text.ts";
 import { findTerm, measureName } from "../terms.ts";
 import { nestedLoop } from "./nested-loop.ts";
 import { byEstimand, titleOf } from "./tables.ts";
@@ -85,7 +85,7 @@ function lines(rows: Performance[], along: string): Layer[] {
 /** The lollipop plot: a row for each scenario, and for each method a stem from the nominal value. */
 function lollipops(rows: Performance[], names: string[], axis: Axis, rules: number[]): Drawn[] {
   const rowName = (row: Performance): string =>
-    names.map((name) => formatValue(row[name])).join(", ") || seriesName(row);
+    names.map((name) => formatSetting(row[name])).join(", ") || seriesName(row);
   const all = [...new Set(rows.map(rowName))];
   return Array.from({ length: Math.ceil(all.length / ROWS_PER_PANEL) }, (_, page) => {
     const categories = all.slice(page * ROWS_PER_PANEL, (page + 1) * ROWS_PER_PANEL);

@@ -3,7 +3,7 @@
 import { groupBy } from "../../collections.ts";
 import type { Axis, Figure, Layer } from "../../results/figure.ts";
 import type { Performance } from "../../results/rows.ts";
-import { formatValue } from "../../text.ts";
+import { formatSetting } from "../../text.ts";
 
 export function nestedLoop(
   series: [name: string, rows: Performance[]][],
@@ -37,7 +37,7 @@ export function nestedLoop(
   });
   const loops = parameters.map(({ name, values }, k) => ({
     name,
-    levels: values.map(formatValue),
+    levels: values.map(formatSetting),
     codes: scenarios.map((codes) => codes[k]),
   }));
   return { x: { label: `${scenarios.length} scenarios` }, y, layers, loops };

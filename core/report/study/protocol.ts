@@ -7,7 +7,7 @@ import { finiteRange } from "../../numeric/vectors.ts";
 import type { Performance } from "../../results/rows.ts";
 import { referenceOf } from "../../simulation/scenario-run.ts";
 import type { SimulationOutcome } from "../../simulation/simulation.ts";
-import { formatLevel, formatValue, listOf, plural } from "../../text.ts";
+import { formatLevel, listOf, plural, formatSetting } from "../../text.ts";
 import { methodSentences } from "../analysis/methods-paragraph.ts";
 import { type Html, markup } from "../html.ts";
 import { measureName, termName } from "../terms.ts";
@@ -17,7 +17,7 @@ const MOST_LISTED = 12;
 function distinct(rows: Performance[], column: string): string[] {
   return [...new Set(rows.map((row) => row[column]))]
     .filter((value) => value !== null)
-    .map(formatValue);
+    .map(formatSetting);
 }
 
 export function protocolSection(job: SimulationJob, outcome: SimulationOutcome): Html {
@@ -64,10 +64,7 @@ function designSentences(
   const [fewest, most] = finiteRange(replicates);
   const fixed = Object.entries(job.parameters ?? {})
     .filter(([name]) => !(name in varied))
-    .map(
-      ([name, value]) =>
-        `${name} = ${typeof value === "object" ? JSON.stringify(value).replaceAll('"', "").replace(/[,:]/g, "$& ") : formatValue(value)}`,
-    );
+    .map(([name, value]) => `${name} = ${formatSetting(value)}`);
   const factors = Object.keys(varied).map(
     (name) => `${name} (${listOf(distinct(result.performance, name), MOST_LISTED)})`,
   );

@@ -2,7 +2,7 @@
 import { groupBy } from "../../collections.ts";
 import { PERFORMANCE_COLUMNS, type Performance } from "../../results/rows.ts";
 import { RATES } from "../../simulation/measures.ts";
-import { formatNumber, formatValue } from "../../text.ts";
+import { formatNumber, formatSetting } from "../../text.ts";
 import { MOST_ROWS, type Table, tableOf } from "../tables.ts";
 import { measureName, termName } from "../terms.ts";
 
@@ -90,7 +90,7 @@ function pivoted(title: string, rows: Performance[]): Table[] {
       k >= MOST_ROWS
         ? []
         : [
-            ...keyOf(line[0]).map((value) => (value === null ? "" : formatValue(value))),
+            ...keyOf(line[0]).map((value) => (value === null ? "" : formatSetting(value))),
             ...methods.map((method) =>
               line
                 .filter((row) => row.method === method)

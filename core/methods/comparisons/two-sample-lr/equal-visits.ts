@@ -7,7 +7,7 @@ import { StatusMle } from "../../../npmle/status-mle.ts";
 import { square } from "../../../numeric/math.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { sum } from "../../../numeric/vectors.ts";
-import { rowsWithin, stack } from "./status.ts";
+import { rowsWithin, stack } from "./plain-ratio.ts";
 
 type OlderTest = (groups: CurrentStatus[], window: Support) => number;
 

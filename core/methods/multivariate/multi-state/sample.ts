@@ -3,7 +3,7 @@ import type { Input } from "../../../data/input.ts";
 import { readSurveyDesign } from "../../../data/shapes/survey.ts";
 import { checkCombination } from "../../../model/combinations.ts";
 import { ratioSeries } from "../../../model/inference/coefficients.ts";
-import type { Subjects } from "../../../model/regression.ts";
+import type { Subjects } from "../../../model/inference/spread.ts";
 import { readGroupings } from "../../../model/sample.ts";
 import { readContrast } from "../../../model/terms/contrasts.ts";
 import { type Covariates, designOf, readCovariates } from "../../../model/terms/covariates.ts";

@@ -5,7 +5,7 @@ import { readCurrentStatus } from "../../../data/shapes/current-status.ts";
 import { columnOfEnd } from "../../../data/shapes/outcome.ts";
 import { readSurveyDesign } from "../../../data/shapes/survey.ts";
 import { checkCombination } from "../../../model/combinations.ts";
-import type { Subjects } from "../../../model/regression.ts";
+import type { Subjects } from "../../../model/inference/spread.ts";
 import { readGroupings } from "../../../model/sample.ts";
 import { type Covariates, readCovariates } from "../../../model/terms/covariates.ts";
 import { type Profile, readProfiles } from "../../../model/terms/profiles.ts";
