@@ -1,4 +1,4 @@
-// `npm run bench [-- word]`: runs the workloads of every *.bench.ts whose name holds the word. Each has a process of its
+// `npm run bench [-- words]`: runs the workloads of every *.bench.ts whose name holds one of the words. Each has a process of its
 // own, without a TypeScript loader, since V8 compiles a function more warily for all that it has seen before.
 import { spawnSync } from "node:child_process";
 import { readFileSync, readdirSync } from "node:fs";
@@ -7,7 +7,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { type Plugin, build } from "esbuild";
 import { type Workload, calibration, hasPeerInputs } from "./harness.ts";
 
-const word = process.argv[2] ?? "";
+const words = process.argv.length > 2 ? process.argv.slice(2) : [""];
 const folder = fileURLToPath(new URL(".", import.meta.url));
 const scale = calibration();
 console.log(
@@ -52,8 +52,8 @@ async function compile(file: string): Promise<string> {
 
 for (const file of readdirSync(folder).filter((name) => name.endsWith(".bench.ts"))) {
   const { workloads } = (await import(`./${file}`)) as { workloads: Workload[] };
-  const chosen = [...workloads.keys()].filter(
-    (i) => workloads[i].name.includes(word) || file.includes(word),
+  const chosen = [...workloads.keys()].filter((i) =>
+    words.some((word) => workloads[i].name.includes(word) || file.includes(word)),
   );
   const script = chosen.length > 0 ? await compile(file) : "";
   for (const index of chosen) {

@@ -7,12 +7,16 @@ import type { Finding } from "../../results/rows.ts";
 import { chiSquareRow } from "./coefficients.ts";
 
 const DOUBTFUL = 0.1;
+/** With this many subjects on the scarcer side, a 5% score test rejected 4% to 7% in simulations. */
+const AMPLE = 1000;
+
+type Sample = Pick<Intervals, "left" | "right" | "weight">;
 
 export const check = z
   .enum(["confirmed", "score"])
   .optional()
   .describe(
-    "How the model is checked: by default a score test whose small p-values a likelihood ratio must confirm; `score` is that test alone.",
+    "How the model is checked: by default a score test whose small p-values a likelihood ratio must confirm, unless the sample is large; `score` is that test alone.",
   );
 
 export function checkRow(
@@ -20,10 +24,11 @@ export function checkRow(
   df: number,
   score: number,
   ratio: () => number,
+  sample: Sample,
   kind: z.output<typeof check>,
 ): Finding {
   const row = chiSquareRow(term, score, df);
-  return kind === "score" || !(row.p! < DOUBTFUL)
+  return kind === "score" || !(row.p! < DOUBTFUL) || scarcerSide(sample) >= AMPLE
     ? row
     : chiSquareRow(term, Math.min(score, ratio()), df);
 }
@@ -32,12 +37,12 @@ export function checkRow(
  * A likelihood ratio is too large in small samples, by about twice the larger model's parameters over
  * the subjects who bound the event from the scarcer side. The rule is our own, from simulations.
  */
-export function correctedRatio(
-  ratio: number,
-  parameters: number,
-  { left, right, weight }: Pick<Intervals, "left" | "right" | "weight">,
-): number {
+export function correctedRatio(ratio: number, parameters: number, sample: Sample): number {
+  return ratio / (1 + (2 * parameters) / scarcerSide(sample));
+}
+
+function scarcerSide({ left, right, weight }: Sample): number {
   const count = (ends: Float64Array): number =>
     sum(weight.filter((_, i) => Number.isFinite(ends[i])));
-  return ratio / (1 + (2 * parameters) / Math.min(count(left), count(right)));
+  return Math.min(count(left), count(right));
 }

@@ -102,6 +102,7 @@ export function semiparametricModel(
       names.length,
       fit.drift(),
       () => stepRatio(sample, link, fit.loglik),
+      sample,
       options.check,
     );
     if (row.p! < CONTRADICTED)

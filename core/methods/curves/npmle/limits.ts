@@ -92,6 +92,9 @@ const profile: Kind = (npmle, times, options) => {
 };
 
 const likelihoodRatio: Kind = (npmle, times, options) => {
+  // Finding the rounds of visits would be a third of a fit to a million rows.
+  if (times.length + options.quantiles.length === 0 && !npmle.status)
+    return profile(npmle, times, options);
   const inward = inwardOf(npmle.sample);
   if (npmle.status) return banerjeeWellner(npmle, times, options, inward);
   if (!hasEdges(npmle.sample, inward)) return profile(npmle, times, options);

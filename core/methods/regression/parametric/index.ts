@@ -112,6 +112,7 @@ function modelOf(sample: Cohort, chosen: z.output<typeof options>): Model {
       1,
       score,
       () => familyRatio(likelihood, fit),
+      sample,
       chosen.check,
     );
     if (row.p! < 0.01)
