@@ -10,7 +10,10 @@ const run = fit as (method: string, rows: object[], options: object) => ReturnTy
 
 function seconds({ method, rows, options, timed }: MethodCase, n: number): number {
   const data = rows(cohort(n));
-  const { ms, result } = cpuTime(() => run(method, data, { ...options, ...timed }));
+  const { ms, result } = cpuTime(
+    () => run(method, data, { ...options, ...timed }),
+    n === SMALL ? 2 : 1,
+  );
   if (!result.diagnostics[0].converged) throw new Error(`no convergence at n = ${n}`);
   return ms / 1000;
 }
