@@ -4,7 +4,6 @@
 //
 // Row i has the share w_i of the weight, and the score w_i / P_i. Newton's method, each step a
 // least-squares problem solved by support reduction (Groeneboom and Jongbloed 2014, section 7.4).
-import { conjugateGradients } from "../numeric/linear/conjugate-gradients.ts";
 import { log } from "../numeric/math.ts";
 import type { Combination } from "../numeric/optimise/support-reduction.ts";
 import { sum, tabulate } from "../numeric/vectors.ts";
