@@ -60,7 +60,8 @@ export class BandedMatrix {
     const size = pairsAt + (keep ? this.entries : 2 * this.columns);
     const { kept } = borrowScratch(this, size);
     // A kernel that `write` calls may grow the memory, which ends its views.
-    for (let lane = 0; lane < lanes; lane++) write(borrowScratch(this, size).scratch.subarray(0, productAt), lane);
+    for (let lane = 0; lane < lanes; lane++)
+      write(borrowScratch(this, size).scratch.subarray(0, productAt), lane);
     const { scratch } = borrowScratch(this, size);
 
     const base = scratch.byteOffset;

@@ -3,7 +3,7 @@ import { parseHTML } from "linkedom";
 import { clamp } from "../../numeric/math.ts";
 import { finiteRange } from "../../numeric/vectors.ts";
 import type { Axis, Figure, Layer, Panels } from "../../results/figure.ts";
-import { formatNumber, formatValue } from "../../text.ts";
+import { formatNumber, formatValue, compareText } from "../../text.ts";
 import { Html, markup } from "../html.ts";
 import { beneathMark, roomBeneath } from "./beneath.ts";
 import { MARGIN_ROOM, marginsMark } from "./margins.ts";
@@ -43,11 +43,20 @@ interface Pen {
   symbol: (typeof SYMBOLS)[number];
 }
 
+/** A model lists its reference level first, but a level should have one pen in all of a report. */
+function penOrder(names: string[]): string[] {
+  const column = /^[^=,]+ = /.exec(names[0] ?? "")?.[0];
+  if (!column || !names.every((name) => name.startsWith(column))) return names;
+  const numberOf = (name: string): number => Number(name.slice(column.length));
+  return names.toSorted((a, b) => numberOf(a) - numberOf(b) || compareText(a, b));
+}
+
 /** A pen for each series, and the legend that says which is which. */
 function legendOf(layers: Layer[]): { penOf: (series?: string) => Pen; legend: Html | false } {
   const names = [...new Set(layers.flatMap(({ series }) => series ?? []))];
+  const inOrder = penOrder(names);
   const penOf = (series?: string): Pen => {
-    const index = series !== undefined ? names.indexOf(series) : names.length > 0 ? -1 : 0;
+    const index = series !== undefined ? inOrder.indexOf(series) : names.length > 0 ? -1 : 0;
     return {
       colour: COLOURS[index % COLOURS.length] ?? "#666666",
       dash: DASHES[index % DASHES.length] ?? "",
