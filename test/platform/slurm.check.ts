@@ -1,7 +1,7 @@
 // The built command on Debian's Slurm.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, readdirSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
@@ -36,17 +36,26 @@ test("Slurm listens on loopback alone", () => {
 
 test("a study outlives its submitter, and killed and requeued jobs, to a laptop's bytes", async () => {
   const cwd = join(scratch({ "it's 100% $HOME/study.yaml": STUDY }), "it's 100% $HOME");
+  // A step is over in a moment, so the first one is held up, as it submits its array, to be killed.
+  const stalling = scratch({
+    sbatch: `#!/bin/sh
+case "$*" in *--array*) mkdir "$0.held" 2>/dev/null && sleep 300;; esac
+exec /usr/bin/sbatch "$@"`,
+  });
+  chmodSync(join(stalling, "sbatch"), 0o755);
   const passed = ["--partition", "long", "--account", "trial", "--time", "20", "--memory", "900M"];
   const args = [CLI, ...ON_SLURM, ...passed, "--shards", "7", "--concurrency", "5"];
-  const submitter = spawn(process.execPath, args, { cwd });
+  const submitter = spawn(process.execPath, args, {
+    cwd,
+    env: { ...process.env, PATH: `${stalling}:${process.env.PATH}` },
+  });
   await once(submitter.stderr, "data");
   submitter.kill("SIGHUP");
   expect(queue("-o", "%P %a %l %m")[0]).toBe("long trial 20:00 900M");
 
   const kill = (id) => slurm("scancel", "--full", "--signal=KILL", id);
-  // A step has a stand-in waiting once it is at work.
-  await until(() => queue().length > 1);
-  kill(await until(() => queue("-t", "R", "-o", "%i").find((id) => !id.includes("_"))));
+  await until(() => existsSync(join(stalling, "sbatch.held")));
+  kill(queue("-t", "R", "-o", "%i")[0]);
   // Two arrays, since five tasks pass MaxArraySize.
   const arrays = await until(() => {
     const ids = queue("-o", "%i").filter((id) => id.includes("_"));
