@@ -16,6 +16,8 @@ import { runKernel } from "../../numeric/wasm.ts";
 import type { Subjects } from "../inference/resampling.ts";
 import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
 
+const MOST_ROUGH_CELLS = 2000;
+
 /** A stratum with K cells has the K - 1 nodes from `start` on. */
 export interface Stratum {
   cells: InnermostIntervals;
@@ -87,7 +89,11 @@ export class TransformationLikelihood implements NodeLikelihood {
     const baseline = new Float64Array(this.nodes);
     for (const { cells, rows, start } of this.strata) {
       if (cells.cells < 2) continue;
-      const { mass } = solveNpmle(cells, pick(this.data.weight, rows), { tolerance: 0.1 });
+      const weight = pick(this.data.weight, rows);
+      let { mass } = solveNpmle(cells, weight, { tolerance: 0.1 });
+      // A rough fit can leave mass in every cell, and Newton's step then has a block for each.
+      if (mass.filter(Boolean).length > MOST_ROUGH_CELLS)
+        ({ mass } = solveNpmle(cells, weight, { tolerance: 1e-6, start: mass }));
       for (let k = 0, cdf = 0; k < cells.cells - 1; k++) {
         cdf += mass[k];
         baseline[start + k] =
