@@ -41,7 +41,8 @@ export function correctedRatio(ratio: number, parameters: number, sample: Sample
   return ratio / (1 + (2 * parameters) / scarcerSide(sample));
 }
 
-function scarcerSide({ left, right, weight }: Sample): number {
+/** How many subjects bound the event from below, or from above: whichever are fewer. */
+export function scarcerSide({ left, right, weight }: Sample): number {
   const count = (ends: Float64Array): number =>
     sum(weight.filter((_, i) => Number.isFinite(ends[i])));
   return Math.min(count(left), count(right));

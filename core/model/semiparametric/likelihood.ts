@@ -16,6 +16,7 @@ import { runKernel } from "../../numeric/wasm.ts";
 import type { Subjects } from "../inference/resampling.ts";
 import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
 
+/** A start with mass in more cells than this is solved closely. */
 const MOST_ROUGH_CELLS = 2000;
 
 /** A stratum with K cells has the K - 1 nodes from `start` on. */

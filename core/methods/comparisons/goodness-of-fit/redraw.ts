@@ -2,6 +2,7 @@
 // shows. Those before and after them are filled in from the sample's pattern of visits, which alone
 // would miss how they differ between subjects. The scheme is our own.
 import type { Intervals } from "../../../data/shapes/ends.ts";
+import { scarcerSide } from "../../../model/inference/checks.ts";
 import { fitVisits } from "../../../model/visit-pattern.ts";
 import { findRoot } from "../../../numeric/optimise/roots.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
@@ -18,15 +19,13 @@ const [ENOUGH_BOUNDS, MOST_DRAWN] = [400, 2000];
 const MOST_GAPS = 50;
 
 /** A row for each subject, or for evenly spread ones; in an order that is not the file's. */
-function subjectsOf({ left, right, weight }: Intervals): number[] {
+function subjectsOf(sample: Intervals): number[] {
+  const { left, right, weight } = sample;
   const rows = [...weight.keys()].sort((a, b) => left[a] - left[b] || right[a] - right[b] || 0);
   const passed = runningSums(pick(weight, rows));
   const total = passed.at(-1)!;
-  const bounds = [left, right].map((ends) =>
-    sum(weight.filter((_, i) => Number.isFinite(ends[i]))),
-  );
   const length = Math.ceil(
-    Math.min(total, (ENOUGH_BOUNDS * total) / Math.min(...bounds), MOST_DRAWN),
+    Math.min(total, (ENOUGH_BOUNDS * total) / scarcerSide(sample), MOST_DRAWN),
   );
   return Array.from({ length }, (_, k) => rows[countAtMost(passed, ((k + 0.5) * total) / length)]);
 }

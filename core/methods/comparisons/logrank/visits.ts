@@ -3,17 +3,16 @@
 // that (Fay and Shih 2012). The check is our own.
 import type { Coding } from "../../../inference/permutation/linear-statistic.ts";
 import { PermutationTest } from "../../../inference/permutation/permutation.ts";
-import { RunningSums } from "../../../numeric/running-sums.ts";
-import { tabulate } from "../../../numeric/vectors.ts";
+import { rowProbabilities } from "../../../npmle/innermost.ts";
 import type { FittedStratum } from "./strata.ts";
 
 const LEVEL = 0.01;
 
 export function areVisitedAlike(strata: FittedStratum[], coding: Coding): boolean {
-  const chances = strata.map(({ labels, coverage: { cells, first, end }, mass }) => {
-    const sums = new RunningSums(cells).of(mass);
-    return { labels, scores: tabulate(first.length, (row) => sums.between(first[row], end[row])) };
-  });
+  const chances = strata.map(({ labels, coverage, mass }) => ({
+    labels,
+    scores: rowProbabilities(coverage, mass),
+  }));
   const test = new PermutationTest(chances, coding);
   return !test.informative || test.normal("two-sided").p! >= LEVEL;
 }
