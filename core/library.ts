@@ -67,11 +67,12 @@ type WithData<Options> = {
 type BuiltInEntry = {
   [Name in MethodName]: { method: Name } & StepKeys & OwnOptions<Name>;
 }[MethodName];
-type DefinedEntry = { method: Method } & Omit<StepKeys, "columns"> &
+type DefinedEntry<Own> = { method: Method & { name: Own } } & Omit<StepKeys, "columns"> &
   AnyRoles &
   Record<string, unknown>;
 
-type Entry = MethodName | Method | BuiltInEntry | DefinedEntry;
+/** `Own` is the name of any method of your own, and `never` if there is none. */
+type Entry<Own = string> = MethodName | BuiltInEntry | (Method & { name: Own }) | DefinedEntry<Own>;
 
 type BuiltInDesign = (typeof designs)[keyof typeof designs];
 type ParameterOf<Given> = Given extends BuiltInDesign["name"]
@@ -91,25 +92,31 @@ interface Layout<Name extends string> {
  * A simulation job, as a job file has it. Methods and designs of your own stand where their names
  * would. Where the design is known, as in `Study<"cohort">`, so are its parameters.
  */
-export type Study<Given extends string | Design = string | Design> = Omit<
+export type Study<Given extends string | Design = string | Design, Own = string> = Omit<
   z.input<typeof simulationJobSchema>,
-  "design" | "methods" | "pilot" | keyof Layout<string>
+  "design" | "methods" | "pilot" | "columns" | keyof Layout<string>
 > &
+  NoInfer<[Own] extends [never] ? Pick<ReadingKeys, "columns"> : AnyRoles> &
   (string extends Given
     ? Pick<z.input<typeof simulationJobSchema>, keyof Layout<string>>
     : NoInfer<Layout<ParameterOf<Given>>>) & {
     design: Given;
-    methods: Entry[];
+    methods: Entry<Own>[];
     /** As in a job file, with the data themselves in place of the file's name. */
     pilot?: { data: Data; group?: string } & ReadingKeys;
   };
 
 /** A plugin that `run` loads from a file is known by a name alone. */
-type NamedEntry = Entry | (string & {}) | { method: string; [option: string]: unknown };
+type NamedEntry =
+  | Entry
+  | (string & {})
+  | { method: string; columns?: ReadingKeys["columns"]; [option: string]: unknown };
 
 /** A job as `run` takes it: data are files. */
-export type StudyJob<Given extends string | Design> = Omit<Study<Given>, "pilot" | "methods"> &
-  Pick<z.input<typeof simulationJobSchema>, "pilot"> & { methods: NamedEntry[] };
+export type StudyJob<Given extends string | Design> = Omit<
+  Study<Given, never>,
+  "pilot" | "methods"
+> & { pilot?: { data: string; group?: string } & ReadingKeys; methods: NamedEntry[] };
 export type AnalysisJob = Omit<z.input<typeof analysisJobSchema>, "methods" | "columns"> &
   Pick<ReadingKeys, "columns"> & { data: string; methods: NamedEntry[] };
 
@@ -165,8 +172,8 @@ export function fit(
 }
 
 /** Runs a simulation study in this thread. It gives the same numbers as the pipeline. */
-export function simulate<Given extends string | Design = string | Design>(
-  study: Study<Given>,
+export function simulate<Given extends string | Design = string | Design, Own = never>(
+  study: Study<Given, Own>,
 ): SimulationResult;
 export function simulate(study: Study): SimulationResult {
   return withDefinitions((nameOf) => {

@@ -1,15 +1,9 @@
 // `npm run calibrate [-- word] [--replicates N]`: runs the studies in calibration/ whose path holds
-// one of the words, stores their levels beside them, and writes docs/calibration.md.
-import { writeFileSync } from "node:fs";
+// one of the words, stores their levels beside them, and writes their tables into docs/.
 import { parseArgs } from "node:util";
-import { checkJob } from "../core/jobs/check-job.ts";
-import type { SimulationJob } from "../core/jobs/job.ts";
 import { simulate } from "../core/library.ts";
-import { variedNames } from "../core/simulation/scenarios.ts";
-import { readStudy, storeLevels, studyFiles } from "./levels.ts";
-import { REFERENCE } from "./reference.ts";
-
-const PAGE = "docs/calibration.md";
+import { levelLines, readStudy, storeLevels, studyFiles } from "./calibration/store.ts";
+import { writeReference } from "./reference.ts";
 
 const { values, positionals: words } = parseArgs({
   options: { replicates: { type: "string" } },
@@ -24,9 +18,8 @@ for (const file of files) {
   console.log(file);
   const study = readStudy(file);
   if (values.replicates) study.replicates = Number(values.replicates);
-  const job = checkJob(study) as SimulationJob;
   const { performance, warnings } = simulate(study);
-  storeLevels(file, { methods: job.methods, varied: variedNames(job) }, performance);
+  storeLevels(file, levelLines(study, performance));
   for (const warning of warnings) console.log(`  ${warning}`);
-  writeFileSync(PAGE, REFERENCE[PAGE]());
 }
+writeReference();

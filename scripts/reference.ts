@@ -15,7 +15,9 @@ import { allMethods } from "../core/methods/registry.ts";
 import { CAPABILITIES, FORBIDDEN } from "../core/model/combinations.ts";
 import { describeKeys } from "../core/options/schema.ts";
 import { compareText } from "../core/text.ts";
-import { levelSections } from "./levels.ts";
+import { methodTables, missesTable, summaryTable } from "./calibration/tables.ts";
+import { storedLevels } from "./calibration/store.ts";
+import { table } from "./markdown.ts";
 import { TUTORIALS, play } from "./tutorials.ts";
 
 const GENERATED = "<!-- Written by `npm run docs` from the schemas in core/. -->";
@@ -27,12 +29,6 @@ const page = (...paragraphs: (string | undefined)[]): string =>
 
 export const helpOf = (method: string): string =>
   readFileSync(new URL(`../dist/help/${method}.md`, import.meta.url), "utf8").trim();
-
-function table(header: string[], rows: string[][]): string {
-  const line = (cells: string[]): string =>
-    `| ${cells.map((cell) => cell.replaceAll("|", "\\|").replaceAll("\n", " ")).join(" | ")} |`;
-  return [line(header), line(header.map(() => "---")), ...rows.map(line)].join("\n");
-}
 
 function keyTable(heading: string, schema: z.ZodObject, omit: object = {}): string | undefined {
   const rows = describeKeys(schema)
@@ -60,6 +56,7 @@ function methodsPage(): string {
 function methodPage({ name, summary, data, citation, example, options }: Method): string {
   // A help file's links start from docs/.
   const help = helpOf(name).replace(/\]\((?!https?:)/g, "](../");
+  const levels = storedLevels().filter(({ method }) => method === name);
   const [description, formula] = help.split("\n\n## Formula\n\n");
   return page(
     `# ${name}`,
@@ -74,9 +71,11 @@ function methodPage({ name, summary, data, citation, example, options }: Method)
     "## Options",
     keyTable("Option", options),
     "## What has been measured",
-    calibrationPage().includes(`\n## ${name}\n`)
-      ? `The [tables of its level](../calibration.md#${name}), and [what it is checked against](../checks.md).`
-      : "[What it is checked against](../checks.md). To measure its level on data like yours, see [`verify`](../verify.md) or [simulation studies](../studies.md).",
+    "[What it is checked against](../checks.md). To measure its level on data like yours, see [`verify`](../verify.md) or [simulation studies](../studies.md).",
+    levels.length > 0
+      ? "In percent: how often 95% limits covered, with their mean width in brackets; and how often a 5% test rejected, in italics where that is its power. [Measured levels](../calibration.md) says how these were made."
+      : undefined,
+    ...methodTables(levels),
   );
 }
 
@@ -116,11 +115,17 @@ function jobsPage(): string {
 }
 
 function calibrationPage(): string {
+  const levels = storedLevels();
   return page(
     "# Measured levels",
-    "How often the methods' 95% limits cover the truth, and how often their 5% tests reject. `npm run calibrate` runs the study files in `calibration/`, stores their figures beside them, and writes this page. `npm run calibrate -- smle` runs those whose path holds that word, and `--replicates 200` changes their size.",
-    "A cell gives the coverage in percent, with the mean width of the limits in brackets. A column marked p gives the percentage of rejections: the level where the null hypothesis holds, and else the power. Each figure rests on the data sets that gave it, and a row states the fewest. Near 95% or 5% the Monte Carlo error is 0.5 points in 2000 data sets, 1 in 500 and 1.5 in 200. To save time, several studies draw fewer resamples than the default; their files say how many.",
-    ...levelSections(table),
+    "How often the methods' default 95% limits cover the truth, and how often their 5% tests reject a true null hypothesis. A figure misses if it covers under 93% or rejects over 6.5%. Each method's page has all its figures, with widths and power. The methods that are not listed give neither limits nor tests.",
+    summaryTable(levels),
+    "## Where they miss",
+    "A few studies break a method's assumptions on purpose, or run a former default beside it, as their titles and labels say.",
+    missesTable(levels),
+    "## How they are made",
+    "`npm run calibrate` runs the study files in `calibration/`, stores their figures beside them, and writes these tables. `npm run calibrate -- smle` runs those whose path holds that word, and `--replicates 200` changes their size.",
+    "Each figure rests on the data sets that gave it, and a row states the fewest. Near 95% or 5% the Monte Carlo error is 0.5 points in 2000 data sets and 0.7 in 1000. To save time, several studies draw fewer resamples than the default; their files say how many. Some defaults were shaped on other samples from these same designs, so other data can do worse: [`verify`](verify.md) measures on yours.",
   );
 }
 
@@ -206,8 +211,12 @@ export const REFERENCE: Record<string, () => string> = {
   "job.schema.json": jobSchema,
 };
 
-if (import.meta.url === pathToFileURL(process.argv[1]).href) {
+export function writeReference(): void {
   for (const [file, render] of Object.entries(REFERENCE)) writeFileSync(file, render());
+}
+
+if (import.meta.url === pathToFileURL(process.argv[1]).href) {
+  writeReference();
   for (const tutorial of process.argv.includes("--tutorials") ? TUTORIALS : [])
     writeFileSync(`docs/tutorials/${tutorial}`, play(tutorial, true));
 }

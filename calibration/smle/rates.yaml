@@ -1,9 +1,10 @@
-title: The density and the hazard, from one visit and from a grid
+title: The density and the hazard, from one visit
 design: cohort
 parameters:
-  event: { law: weibull, median: 12, shape: 1.5 }
-  followUp: 36
-vary: { visits: [{ once: [0, 36] }, { every: 3 }], n: [100, 400] }
+  visits: { once: [0, 36] }
+vary:
+  event: [{ law: weibull, median: 12, shape: 1.5 }, { law: lognormal, median: 12, sdLog: 0.5 }]
+  n: [100, 400]
 replicates: 2000
 methods:
   - {

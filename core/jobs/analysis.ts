@@ -98,7 +98,8 @@ export function analysis(
       dataHash,
       job.seed,
       { ...reading, labels: undefined },
-      method.extendable ? { ...step, replicates: undefined } : step,
+      // Whether `replicates` is set at all can choose the procedure.
+      method.extendable ? { ...step, replicates: "replicates" in step ? undefined : null } : step,
     ]);
     return { method, step, prepared, samples: readSamples(prepared, method, step), scope };
   });

@@ -21,6 +21,8 @@ export interface ModelFit<Own extends Point = Point> {
   score: Float64Array;
   /** The inverse of the observed information, the held parameters' included. */
   covariance(): Float64Array | undefined;
+  /** If a rate is estimated as 0, the same without taking that as known. */
+  unboundedCovariance?(): Float64Array | undefined;
   /** The score of one subject of each row, if the likelihood is a sum over subjects. */
   scores?(): Float64Array[];
   /** The maximum with some coefficients held at these values. */

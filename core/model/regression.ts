@@ -43,6 +43,8 @@ interface Solution<Own extends Point> extends Pick<
 > {
   review: Review;
   covariance?: Float64Array;
+  /** What the covariance lacks for predictions, as it takes a rate of 0 as known. */
+  lacking?: Float64Array;
   /** Unless tests are Wald's, the chi-square of each set of coefficients, by their list. */
   chiSquares?: Map<string, number>;
   /** Of each coefficient, if they are not Wald's. */
@@ -137,10 +139,14 @@ export function* analyseModel<Own extends Point, Sample extends Subjects>(
   };
   // A survey has few units, so its limits and tests are Student's.
   const level = designLevel(options.level, sample.survey);
+  const { lacking } = variance === "bootstrap" ? {} : solution;
+  const ofPredictions = lacking
+    ? spread.covariance?.map((value, k) => value + lacking[k])
+    : spread.covariance;
   const limited = estimands.map((estimand, k): Finding => {
     const row = spread.limits
       ? { ...estimand.row, ...spread.limits[k] }
-      : byDeltaMethod(estimand, spread.covariance, level);
+      : byDeltaMethod(estimand, k < baseline.length ? spread.covariance : ofPredictions, level);
     if (!estimand.tested) return onCurve(options.curve ?? "cdf", row);
     const { statistic, p } = waldRow(row.term, row.estimate!, row.se ?? undefined, level);
     return { ...row, statistic, p };
@@ -185,7 +191,7 @@ export function* analyseModel<Own extends Point, Sample extends Subjects>(
       sample.survey ? estimates.map((row) => withDesignP(row, sample.survey)) : estimates,
     ),
     warnings: [...warnings, ...(review.warnings ?? [])],
-    detail: () => model.detail(point, spread.covariance),
+    detail: () => model.detail(point, ofPredictions),
   };
 }
 
@@ -198,7 +204,7 @@ function solve<Own extends Point>(
   model: Model<Own>,
   sample: Subjects,
   variance: string | undefined,
-  { inference, interval, level }: Options,
+  { inference, interval, level, quantileInterval }: Options,
 ): Solution<Own> {
   const fit = model.fit();
   const { point, loglik, iterations, converged } = fit;
@@ -220,6 +226,8 @@ function solve<Own extends Point>(
     review: model.review(fit),
     covariance: variances[variance ?? ""]?.(),
   };
+  if (information && quantileInterval === "inverted")
+    solution.lacking = fit.unboundedCovariance?.()?.map((value, k) => value - information[k]);
   if (inference !== "wald") {
     const sets = [...names.map((_, j) => [j]), ...jointSets(owners).map(({ chosen }) => chosen)];
     const test = inference === "score" ? scoreStatistic : ratioStatistic;

@@ -31,6 +31,13 @@ interface Block {
   total: number;
 }
 
+/** What is known of a block's level: how its likelihood falls, and how large a limit can be. */
+interface Likelihood {
+  /** How far a block's log-likelihood at `value` lies below that at its own level. */
+  loss(block: Block, value: number): number;
+  largest: number;
+}
+
 /**
  * Under F(t) = value, the fit is the separate fits before and after t, cut off at that value. Only
  * the level that t lies in needs fitting again.
@@ -38,6 +45,7 @@ interface Block {
 export function statusLimits(
   { time: times, positive, total }: CurrentStatus,
   cutoff: number,
+  { loss, largest }: Likelihood = { loss: binomialLoss, largest: 1 },
 ): Pointwise {
   const pava = new Pava(times.length);
   const blocksOf = (first: number, end: number): Block[] => {
@@ -66,7 +74,7 @@ export function statusLimits(
         for (const block of after) if (share(block) < value) fall += loss(block, value);
         return 2 * fall - cutoff;
       };
-      const edge = side === "lower" ? 0 : 1;
+      const edge = side === "lower" ? 0 : largest;
       return findRoot(excess, split === 0 ? 0 : share(levels[level]), edge) ?? edge;
     },
   };
@@ -76,8 +84,25 @@ function share({ positive, total }: Block): number {
   return positive / total;
 }
 
-/** How far a block's log-likelihood at `value` lies below that at its own share. */
-function loss(block: Block, value: number): number {
+/** The same for a rising rate, with events as `positive` and time at risk as `total` (Banerjee 2008). */
+export function risingRateLimits(counts: CurrentStatus, cutoff: number): Pointwise {
+  // Far above any limit that the data bound.
+  const largest = (1e4 * (cutoff + sum(counts.positive))) / sum(counts.total);
+  const { limit } = statusLimits(counts, cutoff, { loss: poissonLoss, largest });
+  return {
+    limit(time, side) {
+      const found = limit(time, side);
+      return found === largest ? Infinity : found;
+    },
+  };
+}
+
+function poissonLoss(block: Block, value: number): number {
+  const { positive, total } = block;
+  return (positive > 0 ? positive * log(share(block) / value) : 0) - positive + value * total;
+}
+
+function binomialLoss(block: Block, value: number): number {
   const negative = block.total - block.positive;
   const ofPositives = block.positive > 0 ? block.positive * log(share(block) / value) : 0;
   return (

@@ -47,11 +47,19 @@ jobs:
           quantiles: [],
         }
       - { method: cox, label: F, check: score, covariates: [x], at: 13, quantiles: [] }
-      - { method: piecewise-exponential, label: PE, covariates: [x], at: 13, quantiles: [] }
+      - {
+          method: piecewise-exponential,
+          label: PE,
+          covariates: [x],
+          at: 13,
+          quantiles: [],
+          quantileInterval: delta,
+        }
       - {
           method: piecewise-exponential,
           label: APE,
           model: approximate,
+          quantileInterval: delta,
           covariates: [x],
           at: 13,
           quantiles: [],

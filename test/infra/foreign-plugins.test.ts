@@ -1,12 +1,8 @@
-import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { hasPython, hasR } from "../support/interpreters.ts";
 import { ROOT, betwixt, scratch } from "../support/pipeline.ts";
-
-const runs = (...command) => spawnSync(command[0], command.slice(1)).status === 0;
-const hasR = runs("Rscript", "-e", "library(survival)");
-const hasPython = runs("python3", "--version");
 
 const DATA = 'left,right,arm,dose\n0.1,2,"é ""b""",1\n1,,a,\n0.30000000000000004,3,a,2\n';
 const STUDY = JSON.stringify({

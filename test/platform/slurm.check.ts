@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { CreateBucketCommand } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { s3Client } from "../../infra/stores/s3.ts";
+import { hasPython, hasR } from "../support/interpreters.ts";
 import { CLI, ROOT, betwixt, betwixtAsync, scratch } from "../support/pipeline.ts";
 import { startSeaweed } from "./servers.ts";
 import { slurm, startSlurm } from "./slurm.ts";
@@ -114,3 +115,31 @@ test("a plugin's study is followed to its end, with S3 as the bucket", async () 
     stdout: betwixt(cwd, "run", "study.yaml", ...both).stdout,
   });
 });
+
+test.for([
+  ["survreg.R", hasR, readFileSync(join(ROOT, "examples/survreg.R"), "utf8")],
+  [
+    "own.py",
+    hasPython,
+    `import random
+def analyse(data, options, seed):
+    if seed % 4 == 0: raise ValueError("no luck")
+    return [{"term": "group=treated", "estimate": random.random() + len(data["left"])}]`,
+  ],
+])(
+  "the plugin %s gives under Slurm what it gives on a laptop",
+  async ([file, isThere, code], { skip }) => {
+    skip(!isThere, "Its interpreter is not installed.");
+    const cwd = scratch({
+      [file]: code,
+      "study.yaml": `design: cohort\nreplicates: 60\nmethods: [${file.split(".")[0]}]`,
+    });
+    const both = ["--plugin", file, "--json"];
+    const { stdout } = betwixt(cwd, "run", "study.yaml", "--bucket", "laptop", ...both);
+    expect(JSON.parse(stdout).performance.some(({ replicates }) => replicates > 30)).toBe(true);
+    expect(await betwixtAsync(cwd, ...ON_SLURM, "--shards", "2", ...both)).toMatchObject({
+      status: 0,
+      stdout,
+    });
+  },
+);

@@ -8,7 +8,7 @@ import { SAMPLES, SAMPLE_ANSWER, sampleJob } from "../support/formats.ts";
 import { ROOT, scratch } from "../support/pipeline.ts";
 
 const PROGRAM = `
-import { type AnalysisResult, InputError, type Study, defineDesign, fit, readTable, run, simulate } from "betwixt";
+import { type AnalysisResult, InputError, type Method, type Study, defineDesign, fit, readTable, run, simulate } from "betwixt";
 
 const table = await readTable("bucket/inbox/data/hepatitis-a.parquet");
 const result: AnalysisResult = fit("smle", table, { columns: { time: "age" }, bandwidth: 20, at: [20] });
@@ -22,13 +22,19 @@ try {
 }
 console.log(JSON.stringify([table.numRows, result.estimates[0].estimate?.toFixed(6), study.performance[0].replicates, refused]));
 
-export async function neverRun(name: string, loose: Record<string, unknown>, roles: Record<string, string>) {
+export async function neverRun(name: string, loose: Record<string, unknown>, roles: Record<string, string>, mine: Method) {
   // @ts-expect-error: a design's parameters
   simulate({ design: "cohort", parameters: { ratoi: 0.5 }, methods: ["logrank"] });
   // @ts-expect-error: the keys of vary
   await run({ design: "cohort", vary: { m: [50] }, methods: ["logrank"] });
   // @ts-expect-error: roles
   fit("npmle", table, { columns: { tiem: "age" } });
+  // @ts-expect-error: a study's roles
+  simulate({ design: "cohort", columns: { gruop: "arm" }, methods: [{ method: "logrank" }] });
+  // @ts-expect-error: an entry's roles
+  await run({ design: "cohort", methods: [{ method: "npmle", columns: { tiem: "age" } }] });
+  // @ts-expect-error: a pilot's roles
+  await run({ design: "cohort", pilot: { data: "a.csv", columns: { tiem: "age" } }, methods: ["cox"] });
   // What the first release accepted, and ran.
   const study: Study = { design: name, parameters: loose, methods: ["cox"] };
   const event = { law: "weibull", median: 3 };
@@ -40,6 +46,10 @@ export async function neverRun(name: string, loose: Record<string, unknown>, rol
   const own = defineDesign({ name: "own", parameters: { n: 5 }, generate: () => ({}) });
   simulate({ design: own, parameters: { n: 9 }, methods: ["npmle"] });
   fit("npmle", table, { columns: roles });
+  simulate({ design: "cohort", columns: roles, methods: ["cox"] });
+  simulate({ design: "cohort", columns: { dose: "x" }, methods: ["cox", mine] });
+  simulate({ design: "cohort", columns: { dose: "x" }, methods: [{ method: mine, label: "a" }] });
+  simulate({ design: "cohort", columns: { dose: "x" }, methods: study.methods });
   fit("additive-hazards", table, { covariates: ["x"], columns: { visit3: "third", d1: "a" } });
   const { performance } = await run({ design: "cohort", methods: ["mine"] }, { plugins: ["mine.R"] });
   const { estimates } = await run({ data: "a.csv", columns: { time: "age" }, methods: ["npmle"] });

@@ -6,6 +6,7 @@ import {
   poolByTime,
   readCurrentStatus,
 } from "../../data/shapes/current-status.ts";
+import type { Intervals } from "../../data/shapes/ends.ts";
 import { readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
 import type { CurveSample } from "../../model/curve/sample.ts";
@@ -57,6 +58,17 @@ export function readSmoothSample(input: Input): SmoothSample {
 /** The sample as current status data, if it is that; also where it is from a survey. */
 export function statusIn(sample: SmoothSample): CurrentStatus | undefined {
   return isCurrentStatus(sample) ? sample : asCurrentStatus(sample);
+}
+
+export function intervalsIn(sample: SmoothSample): Intervals {
+  if (!isCurrentStatus(sample)) return sample;
+  const { time, positive, total } = sample;
+  const rows = Array.from(time, (visit, i) => [
+    [-Infinity, visit, positive[i]],
+    [visit, Infinity, total[i] - positive[i]],
+  ]).flatMap((pair) => pair.filter(([, , count]) => count > 0));
+  const [left, right, weight] = [0, 1, 2].map((k) => Float64Array.from(rows, (row) => row[k]));
+  return { left, right, weight, origin: time[0] < 0 ? -Infinity : 0, closed: false };
 }
 
 export function subjectsIn(sample: SmoothSample): number {
@@ -150,16 +162,17 @@ export function presentSmoothCurve(
     level,
     interval,
     replicates,
-  }: { curve: CurveName; level: number; interval: string; replicates: number },
+  }: { curve: CurveName; level: number; interval: string; replicates?: number },
 ): Presentation {
   const dots = fits.flatMap(({ group, detail }): Layer[] => {
     if (!detail || !isShare(curve)) return [];
     const y = detail.share.map((value) => (curve === "cdf" ? value : 1 - value));
     return [{ mark: "dots", series: group ?? undefined, x: detail.time, y, size: detail.subjects }];
   });
-  const kind =
-    interval === "wald" ? "Wald intervals" : `intervals from ${plural(replicates, "resample")}`;
-  const band = interval === "none" ? "" : `, with pointwise ${formatLevel(level)} ${kind}`;
+  const source = replicates ? plural(replicates, "resample") : "the NPMLE";
+  const kind = interval === "wald" ? "Wald intervals" : `intervals from ${source}`;
+  const hasLimits = fits.some((fit) => rowsOf(fit, curve).some(({ lower }) => lower !== null));
+  const band = hasLimits ? `, with pointwise ${formatLevel(level)} ${kind}` : "";
   const legend =
     dots.length > 0
       ? " Dots are the shares seen in subjects of about that time; larger dots stand for more subjects."

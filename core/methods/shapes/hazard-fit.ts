@@ -9,9 +9,12 @@ import {
   readPositiveRows,
   requireSpread,
 } from "../../data/shapes/plain-sample.ts";
+import type { Bounds } from "../../inference/limits.ts";
+import { risingRateLimits } from "../../npmle/status-limits.ts";
 import { Minorant, type StepFunction } from "../../numeric/isotonic/minorant.ts";
 import { Pava } from "../../numeric/isotonic/pava.ts";
-import { exp, log1p, pow } from "../../numeric/math.ts";
+import { exp, log1p, pow, square } from "../../numeric/math.ts";
+import { criticalValue } from "../../numeric/probability/distributions.ts";
 import { type Support, WHOLE_LINE } from "../../numeric/smoothing/kernel.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { sum, tabulate } from "../../numeric/vectors.ts";
@@ -76,6 +79,23 @@ export function hazardMle({ x, events, atRisk }: Lifetimes): StepFunction {
     steps.edges.push(x[pava.start[block + 1]]);
   }
   return steps;
+}
+
+/**
+ * The likelihood ratio limits of that estimate. An event lies between two stretches, and counts for
+ * the one that widens the limit. The cut-off is the chi-square, since Banerjee's smaller one falls
+ * short near the ends.
+ */
+export function hazardLimits(
+  { x, events, atRisk }: Lifetimes,
+  at: number[],
+  level: number,
+): Bounds[] {
+  const total = tabulate(x.length, (i) => atRisk[i] * (x[i] - (i === 0 ? 0 : x[i - 1])));
+  const [low, high] = [events.map((_, i) => (i === 0 ? 0 : events[i - 1])), events].map(
+    (positive) => risingRateLimits({ time: x, positive, total }, square(criticalValue(level))),
+  );
+  return at.map((time) => ({ lower: low.limit(time, "lower"), upper: high.limit(time, "upper") }));
 }
 
 /** The left limits of the cumulative hazard at 0, at the times below the end, and at the end. */

@@ -16,6 +16,9 @@ import { curveGiven } from "./fit.ts";
 import { CurveInformation } from "./information.ts";
 import type { CurveSample } from "./sample.ts";
 
+/** A step at which this many intervals end lies on a shared visit. */
+const SHARED = 3;
+
 /** What an event in (from, to] counts for. */
 export type Value = (from: number, to: number) => number;
 
@@ -70,6 +73,22 @@ export function summariser(
       influence: () => information.scores(change),
     };
   };
+}
+
+/**
+ * Where visits are spread out the data choose where the curve steps, so it fits them better than the
+ * truth does and its information is too large. An isotonic fit spends about 1.5 degrees of freedom a
+ * step (Meyer and Woodroofe 2000); a variance is raised by Akaike's (n + df) / (n - df).
+ */
+export function overfitFactor({ right, left, weight }: CurveSample, { to }: Steps): number {
+  const ending = new Map(to.map((time) => [time, 0]));
+  right.forEach((time, row) => {
+    if (ending.has(time))
+      ending.set(time, ending.get(time)! + (left[row] === time ? Infinity : weight[row]));
+  });
+  const chosen = [...ending].filter(([time, count]) => time < Infinity && count < SHARED).length;
+  const spent = Math.min((1.5 * chosen) / sum(weight), 0.5);
+  return (1 + spent) / (1 - spent);
 }
 
 /** The variance of a total with these terms, one for each row of a survey. */

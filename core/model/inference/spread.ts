@@ -12,13 +12,16 @@ import type { Random } from "../../numeric/probability/random.ts";
 import type { Rounds } from "../../rounds/rounds.ts";
 import type { Cohort } from "../cohort.ts";
 import type { Estimand, Model, Point } from "../fit.ts";
-import { type Terms } from "./coefficients.ts";
+import type { Terms } from "./coefficients.ts";
 import { type ResampledLimits, byPercentiles, rangeOf } from "./estimands.ts";
-import { type Units } from "./variance.ts";
+import type { Units } from "./variance.ts";
 import type { CohortOptions } from "../options.ts";
 import type { Covariates } from "../terms/covariates.ts";
 
-export type Options = Omit<CohortOptions, "covariates"> & { curve?: "cdf" | "survival" };
+export type Options = Omit<CohortOptions, "covariates"> & {
+  curve?: "cdf" | "survival";
+  quantileInterval?: string;
+};
 
 /** What inference needs to know of a sample. */
 export interface Subjects extends Units, Pick<Cohort, "accuracy" | "paths"> {

@@ -90,6 +90,9 @@ export function maximumLikelihood(
     unbounded,
     score: gradient,
     covariance: () => inverseOf(found, slots, []),
+    ...(slots.some(({ rate }, j) => rate && found.parameters[j] === 0) && {
+      unboundedCovariance: () => inverseOf(found, slots, [], true),
+    }),
     scores: objective.scores && (() => objective.scores!(parameters)),
     holding(values) {
       const moved = parameters.map((value, j) => values.get(j) ?? value);
@@ -169,11 +172,12 @@ function inverseOf(
   { parameters, information }: Maximum,
   slots: Slot[],
   held: number[],
+  zerosToo = false,
 ): Float64Array | undefined {
   const size = slots.length;
   const isRegular = (chosen: number[]): boolean =>
     cholesky(submatrix(information, size, chosen), chosen.length, 1e-9) !== undefined;
-  let rates = [...slots.keys()].filter((j) => slots[j].rate && parameters[j] > 0);
+  let rates = [...slots.keys()].filter((j) => slots[j].rate && (zerosToo || parameters[j] > 0));
   if (!isRegular(rates))
     rates = rates.reduce<number[]>(
       (kept, j) => (isRegular([...kept, j]) ? [...kept, j] : kept),

@@ -88,17 +88,15 @@ function reachOfNearest({ times, weight }: Visits, centre: number): number {
   return Infinity;
 }
 
-/** The bias at each point, from the curve at `factor` times the bandwidth. */
-export function smoothingBias(
-  steps: Steps,
-  smoothing: Smoothing,
-  own: Float64Array,
-  factor: number,
-): Float64Array {
-  const bandwidths = smoothing.bandwidths.map((bandwidth) => factor * bandwidth);
-  const other = new SmoothCurve({ ...smoothing, bandwidths }).evaluate(steps);
-  return other.map((value, point) => (value - own[point]) / (square(factor) - 1));
+/** The bias at each point: a bandwidth that is longer by the root of 2 doubles it. */
+export function smoothingBias(steps: Steps, smoothing: Smoothing, own: Float64Array): Float64Array {
+  const bandwidths = smoothing.bandwidths.map((bandwidth) => Math.SQRT2 * bandwidth);
+  const wider = new SmoothCurve({ ...smoothing, bandwidths }).evaluate(steps);
+  return wider.map((value, point) => value - own[point]);
 }
+
+/** The bias of a slope is the harder to estimate, so its limits allow for more error. */
+const SLOPE_ALLOWANCE = 1.2;
 
 /**
  * Limits from the spread of the resamples, moved out on one side by the bias. A share is taken as
@@ -119,7 +117,7 @@ export function biasAwareLimits(
   const [value, se] = [boundedAs(curve, estimate), standardDeviation(finite)];
   const { lower, upper } = isShare(curve)
     ? adjustedWaldLimits(value, effectiveSize(value, se, subjects), level)
-    : rateLimits(value, Math.max(se, leastError), level);
+    : rateLimits(value, SLOPE_ALLOWANCE * Math.max(se, leastError), level);
   const unbounded = finite.length < (draws.length * (1 + level)) / 2 && lower >= 0;
   return {
     lower: boundedAs(curve, lower - Math.max(bias, 0)),

@@ -93,3 +93,122 @@ describeShared("one far time", () => {
     expect(slipped.warnings.join()).toMatch(/jump to 2140/);
   });
 });
+
+const weibull = { arms: [{ name: "all" }], event: { law: "weibull", median: 12, shape: 1.5 } };
+
+test.each([
+  ["smoothed-em", { ...weibull, visits: { every: 6 } }, 3],
+  ["msle", steep, 20],
+])(
+  "%s covers where its bootstrap, which `replicates` keeps, does not",
+  (method, parameters, at) => {
+    const [mended, former] = coverageOf({
+      parameters: { ...parameters, n: 400 },
+      estimands: ["cdf"],
+      replicates: 40,
+      methods: [
+        { method, at },
+        { method, at, label: "former", replicates: 40 },
+      ],
+    });
+    expect(mended).toBeGreaterThan(0.88);
+    expect(former).toBeLessThan(0.75);
+  },
+);
+
+test.each(["smoothed-em", "msle", "projection"])(
+  "%s has the limits of npmle, widened to its estimate",
+  (method) => {
+    const data = generated("current-status", { n: 300 });
+    const options = { at: [0.4, 1, 1.6], curve: "survival", censoring: "current-status" };
+    const plain = rowsOf(fit("npmle", data, options), "survival");
+    const rows = rowsOf(fit(method, data, options), "survival");
+    expectClose(
+      rows.flatMap(({ lower, upper }) => [lower, upper]),
+      rows.flatMap(({ estimate }, i) => [
+        Math.min(plain[i].lower, estimate),
+        Math.max(plain[i].upper, estimate),
+      ]),
+      1e-9,
+    );
+  },
+);
+
+test.each([
+  ["msle", "current-status", { curve: "density" }, "density"],
+  ["smle", "cohort", { curve: "hazard" }, "hazard"],
+  [
+    "competing-risks",
+    "competing-status",
+    { model: "smle", curve: "density", censoring: "current-status" },
+    "density",
+  ],
+  ["grenander", "decreasing-densities", { model: "current-durations" }, "survival"],
+])("%s gives no limits that would not hold, and says what to use", (method, design, own, term) => {
+  const [data, options] = [generated(design, { n: 100 }), { ...own, at: 1 }];
+  const result = fit(method, data, options);
+  expect(rowsOf(result, term)[0]).toMatchObject({ lower: null, upper: null });
+  expect(result.warnings.join()).toMatch(/no default limits.*interval: bootstrap/);
+  const [rough] = rowsOf(
+    fit(method, data, { ...options, interval: "bootstrap", replicates: 20 }),
+    term,
+  );
+  expect(rough.upper).toBeGreaterThan(rough.lower);
+});
+
+test("a rising hazard's limits lie where a slow constrained fit loses the cut-off", () => {
+  const x = [0.3, 0.5, 0.9, 1, 1.4, 1.5, 1.7, 1.8, 1.9, 2];
+  const exposure = x.map((time, i) => (x.length - i) * (time - (x[i - 1] ?? 0)));
+  const total = (values, from, to) => values.slice(from, to + 1).reduce((a, b) => a + b, 0);
+  const isotonic = (events, first, last) =>
+    Array.from({ length: last - first + 1 }, (_, k) => {
+      const span = (from, to) => Array.from({ length: to - from + 1 }, (_, j) => from + j);
+      const least = (from) =>
+        Math.min(
+          ...span(first + k, last).map((to) => total(events, from, to) / total(exposure, from, to)),
+        );
+      return Math.max(...span(first, first + k).map(least));
+    });
+  const deviance = (events, value) => {
+    const loglik = (rates) =>
+      rates.reduce((sum, rate, i) => sum + (events[i] && Math.log(rate)) - rate * exposure[i], 0);
+    const held = [
+      ...isotonic(events, 0, 3).map((rate) => Math.min(rate, value)),
+      ...isotonic(events, 4, 9).map((rate) => Math.max(rate, value)),
+    ];
+    return 2 * (loglik(isotonic(events, 0, 9)) - loglik(held));
+  };
+  const [{ lower, upper }] = rowsOf(
+    fit("monotone-hazard", { x }, { at: 1.2, interval: "likelihood-ratio" }),
+    "hazard",
+  );
+  const [atStarts, atEnds] = [x.map((_, i) => Number(i > 0)), x.map(() => 1)];
+  expectClose([deviance(atStarts, lower), deviance(atEnds, upper)], [3.841459, 3.841459], 1e-5);
+});
+
+test("piecewise-exponential covers between coarse visits, where a rate is often 0", () => {
+  const options = {
+    method: "piecewise-exponential",
+    covariates: ["group"],
+    at: 9,
+    profiles: [{ group: "treated" }],
+  };
+  const [mended, former] = coverageOf({
+    parameters: { n: 100, visits: { every: 6 }, followUp: 30, ratio: 1.6 },
+    estimands: ["cdf"],
+    replicates: 150,
+    methods: [options, { ...options, label: "former", quantileInterval: "delta" }],
+  });
+  expect(mended).toBeGreaterThan(0.92);
+  expect(former).toBeLessThan(mended - 0.05);
+});
+
+test("difference holds its level with 50 a group who are seen once", () => {
+  const coverage = coverageOf({
+    parameters: { event: weibull.event, n: 100, visits: { once: [0, 30] } },
+    estimands: ["survival_difference", "rmst_difference", "survival"],
+    replicates: 600,
+    methods: [{ method: "difference", at: 12, rmst: 24 }],
+  });
+  expect(Math.min(...coverage)).toBeGreaterThan(0.92);
+});

@@ -90,7 +90,8 @@ export const recurrentAnswers = defineDesign({
     return { id, start, stop, event, x1, x2 };
   },
 
-  isNull: ({ frailty }, { term }) => (term === "dependence" ? frailty === 0 : undefined),
+  isNull: ({ frailty, effects }, { term }) =>
+    ({ dependence: frailty === 0, joint: effects.every((effect) => effect === 0) })[term],
 
   truth({ baseline, effects }, { term, at }) {
     return term === "baseline_mean"

@@ -1,6 +1,11 @@
 // Each group's share or mean, and its difference from the first group's: Wald limits and tests by
 // the delta method. A ratio is taken on the scale of its logarithm.
-import { SHARES, fromLogarithm, waldLimits } from "../../../inference/limits.ts";
+import {
+  fromLogarithm,
+  waldLimits,
+  adjustedWaldLimits,
+  effectiveSize,
+} from "../../../inference/limits.ts";
 import { normalP } from "../../../inference/p-values.ts";
 import { designDeviate, designLevel } from "../../../inference/survey.ts";
 import type { CurveSample } from "../../../model/curve/sample.ts";
@@ -107,7 +112,9 @@ export function rowOf(
     : {
         estimate,
         se,
-        ...waldLimits(estimate, se, level, term === "survival" ? SHARES : undefined),
+        ...(term === "survival" && se > 0
+          ? adjustedWaldLimits(estimate, effectiveSize(estimate, se, Infinity), level)
+          : waldLimits(estimate, se, level)),
       };
   const row = { term, series, at, ...limits };
   if (slopes.length === 1 || Number.isNaN(se) || (isRatio && margin !== undefined)) return row;

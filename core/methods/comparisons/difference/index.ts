@@ -14,6 +14,8 @@ import {
   spanWarnings,
   summariser,
   timeFree,
+  type Summary,
+  overfitFactor,
 } from "../../../model/curve/summaries.ts";
 import { waldInterval } from "../../../model/options.ts";
 import { stepLayers } from "../../../npmle/step-cdf.ts";
@@ -99,7 +101,8 @@ export const difference = defineMethod({
     const hasErrors = converged && options.interval !== "none";
     const summaries = fits.map(({ steps }, group) => {
       const summarise = summariser(parts[group], steps, given);
-      return quantities.map(({ value }) => summarise(value));
+      const factor = overfitFactor(parts[group], steps);
+      return quantities.map(({ value }) => inflated(summarise(value), factor));
     });
     const contrasts = contrastsOf(
       quantities,
@@ -160,6 +163,14 @@ export const difference = defineMethod({
     ],
   }),
 });
+
+function inflated({ estimate, variance, influence }: Summary, factor: number): Summary {
+  return {
+    estimate,
+    variance: factor * variance,
+    influence: () => influence().map((own) => Math.sqrt(factor) * own),
+  };
+}
 
 function sentences(fit: GroupFit, { level, margin }: z.output<typeof options>): string {
   const test = margin === undefined ? "" : `against the margin ${margin}, `;

@@ -30,17 +30,17 @@ import { clamp } from "../../../numeric/math.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { sum, tabulate } from "../../../numeric/vectors.ts";
 import { farTimeWarnings } from "../../../options/bulk.ts";
-import {
-  at,
-  level,
-  pointsIn,
-  replicateCount,
-  support,
-  supportOf,
-} from "../../../options/common.ts";
-import { once } from "../../../rounds/rounds.ts";
+import { at, level, pointsIn, support, supportOf } from "../../../options/common.ts";
+import { once, type Rounds } from "../../../rounds/rounds.ts";
 import { formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
+import {
+  IGNORES_BIAS,
+  borrowedLimits,
+  noSlopeLimits,
+  resamplesOf,
+  smoothLimitOptions,
+} from "../npmle/borrowed.ts";
 import {
   type SmoothSample,
   bulkIn,
@@ -52,6 +52,7 @@ import {
   smoothCurve,
   subjectsIn,
   timesIn,
+  intervalsIn,
 } from "../smoothing.ts";
 
 const options = z.strictObject({
@@ -67,12 +68,8 @@ const options = z.strictObject({
     .describe(
       "A number, or a rule. With W the support's length: `rule-of-thumb` W n^(-1/5), `undersmoothed` W n^(-1/4); for a density or hazard W n^(-1/7) and W n^(-1/6).",
     ),
-  interval: z
-    .enum(["bootstrap", "none"])
-    .default("bootstrap")
-    .describe("`bootstrap` gives the percentiles over resamples of subjects."),
+  ...smoothLimitOptions,
   level,
-  replicates: replicateCount(1000),
 });
 
 const INTERVAL_RESOLUTION = { least: 100, most: 400, perBandwidth: 3 };
@@ -112,39 +109,57 @@ export const msle = defineMethod({
     const { grid, frequencies, fit } = fitter;
     const { cdf, converged } = yield* once(() => fit(frequencies));
 
-    const { summary: limits = [], warnings: ofResamples } =
-      options.interval !== "none" && converged
-        ? yield* percentileLimits(resampledCurve(fitter, cdf, options.curve, at), at, options)
-        : { warnings: [] };
+    const values = curveOf(options.curve, grid, cdf, at);
+    const { limits, warnings: ofLimits } =
+      options.interval === "none" || !converged
+        ? { limits: [], warnings: [] }
+        : yield* limitsOf(
+            whole,
+            at,
+            values,
+            () => resampledCurve(fitter, cdf, options.curve, at),
+            options,
+          );
     const atRisk =
       options.curve === "hazard"
         ? curveOf("cdf", grid, cdf, at).map((share) => 1 - share)
         : undefined;
-    const { rows, warnings } = curveRows(
-      options,
-      at,
-      curveOf(options.curve, grid, cdf, at),
-      limits,
-      atRisk,
-    );
+    const { rows, warnings } = curveRows(options, at, values, limits, atRisk);
     if (typeof options.bandwidth !== "number")
       rows.push({ term: "bandwidth", estimate: bandwidth });
     warnings.push(
       ...farTimeWarnings(bulk, "A default `bandwidth`"),
-      ...ofResamples,
-      ...dataWarnings(sample, at, bandwidth, limits),
+      ...ofLimits,
+      ...unseenWarnings(sample, at, bandwidth),
     );
-    if (limits.length > 0) {
-      warnings.push(
-        `The intervals do not allow for the bias of smoothing: in simulations, 95% intervals fell to ${isShare(options.curve) ? "91%" : "86% for a density"} where the curve is steep.`,
-        ...fewResamplesWarnings(options.replicates, options.level),
-      );
-    }
     return { estimates: rows, warnings, n, converged, detail: () => observedShares(sample) };
   },
 
-  present: presentSmoothCurve,
+  present: (fits, options) =>
+    presentSmoothCurve(fits, { ...options, replicates: resamplesOf(options) }),
 });
+
+function* limitsOf(
+  sample: SmoothSample,
+  at: number[],
+  values: Float64Array,
+  drawing: () => DrawCurve,
+  chosen: z.output<typeof options>,
+): Rounds<{ limits: Limits[]; warnings: string[] }> {
+  const replicates = resamplesOf(chosen);
+  if (replicates === undefined)
+    return isShare(chosen.curve)
+      ? yield* borrowedLimits(intervalsIn(sample), at, values, chosen)
+      : { limits: [], warnings: [noSlopeLimits(chosen.curve)] };
+  const { summary: limits = [], warnings } = yield* percentileLimits(drawing(), at, {
+    ...chosen,
+    replicates,
+  });
+  warnings.push(...collapseWarnings(at, limits));
+  if (limits.length > 0)
+    warnings.push(IGNORES_BIAS, ...fewResamplesWarnings(replicates, chosen.level));
+  return { limits, warnings };
+}
 
 /** What would be known had nobody been seen after `end`; a later negative status holds at `end`. */
 function censoredAt(sample: SmoothSample, end: number): SmoothSample {
@@ -226,15 +241,10 @@ function curveOf(curve: CurveName, grid: CellGrid, cdf: Float64Array, at: number
   });
 }
 
-function dataWarnings(
-  sample: SmoothSample,
-  at: number[],
-  bandwidth: number,
-  limits: Limits[],
-): string[] {
+function unseenWarnings(sample: SmoothSample, at: number[], bandwidth: number): string[] {
   const isSeen = (point: number): boolean =>
     timesIn(sample).some((times) => times.some((time) => Math.abs(time - point) < bandwidth));
   const unseen = at.filter((point) => !isSeen(point)).map(formatValue);
   const warning = `Near ${listOf(unseen, 3)} nobody was seen, so the data do not determine the curve there.`;
-  return [...(unseen.length > 0 ? [warning] : []), ...collapseWarnings(at, limits)];
+  return unseen.length > 0 ? [warning] : [];
 }

@@ -11,8 +11,7 @@ import {
 } from "../../../model/curve/sample.ts";
 import { checkSpan, spanWarnings } from "../../../model/curve/summaries.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
-import { asCurrentStatus } from "../../../npmle/pointwise.ts";
-import { NPMLE_ALGORITHMS, mergeRows, solveNpmle } from "../../../npmle/solver.ts";
+import { NPMLE_ALGORITHMS, solveNpmle } from "../../../npmle/solver.ts";
 import {
   type StepCdf,
   cdfAt,
@@ -20,8 +19,6 @@ import {
   massRows,
   quantileRange,
   stepCdf,
-  stepLayers,
-  steppedBand,
 } from "../../../npmle/step-cdf.ts";
 import { finiteRange, sum } from "../../../numeric/vectors.ts";
 import { accuracyOptions } from "../../../options/accuracy.ts";
@@ -37,35 +34,22 @@ import {
   support,
 } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
-import type { Layer } from "../../../results/figure.ts";
-import type { GroupFit } from "../../../results/fit.ts";
-import {
-  asCurve,
-  curveFigure,
-  curveSentence,
-  limitsText,
-  meanSentences,
-  perGroup,
-  rowsOf,
-} from "../../../results/presenting.ts";
+import { asCurve } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
-import { inUnit } from "../../../results/words.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
-import { formatLevel, formatNumber, formatTime, formatValue, listOf } from "../../../text.ts";
+import { formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { cohortLimits } from "./cohort-limits.ts";
-import { INTERVALS, type Limits, MOST_DEFAULT_POINTS, innerTimes } from "./limits.ts";
+import {
+  INTERVALS,
+  type Limits,
+  MOST_DEFAULT_POINTS,
+  innerTimes,
+  npmleOf,
+  subjectWarnings,
+} from "./limits.ts";
 import { meanRows } from "./means.ts";
-
-interface Detail {
-  fitted: StepCdf;
-  last: number;
-  /** The kind of limits. */
-  limits?: string;
-}
-
-/** From one subject, 95% limits for a share run from 32% where exact ones run from 2.5%. */
-const FEWEST_SUBJECTS = 5;
+import { type Detail, presentNpmle } from "./presenting.ts";
 
 const options = z.strictObject({
   at: at.describe(
@@ -179,15 +163,8 @@ export const npmle = defineMethod({
       ...(limits?.warnings ?? []),
       ...spanWarnings(steps, options.given, options.rmst),
       ...means.warnings,
+      ...(limits ? subjectWarnings(sample) : []),
     ];
-    if (limits && !sample.survey && !sample.weight.every(Number.isInteger))
-      warnings.push(
-        "The limits take weights to count subjects. They do not hold for sampling weights.",
-      );
-    if (limits && sum(sample.weight) < FEWEST_SUBJECTS)
-      warnings.push(
-        `The limits rest on large samples, and can be far too narrow with under ${FEWEST_SUBJECTS} subjects.`,
-      );
     const undetermined = times.filter((time) => isUndetermined(fitted, time)).map(formatValue);
     if (undetermined.length > 0) {
       warnings.push(
@@ -209,25 +186,7 @@ export const npmle = defineMethod({
     return { estimates, warnings, detail, n: sum(sample.weight), ...diagnostics };
   },
 
-  present(fits, options) {
-    const layers = fits.flatMap((fit) => [
-      ...limitLayers(fit, options.curve, options.at !== undefined),
-      ...stepLayers(fit.detail.fitted, fit.detail.last, fit.group ?? undefined, options.curve),
-    ]);
-    const kinds = [...new Set(fits.flatMap(({ detail }) => detail.limits ?? []))];
-    const limits = layers.some(({ mark }) => mark === "band" || mark === "segments")
-      ? `, with pointwise ${formatLevel(options.level)} ${listOf(kinds)} limits`
-      : "";
-    const among =
-      options.given === undefined
-        ? ""
-        : ` for those free of the event at ${formatValue(options.given)}`;
-    const caption = `The nonparametric estimate${among}${limits}. Inside a shaded box the data do not say where the curve runs.`;
-    return {
-      headline: perGroup(fits, (fit) => sentences(fit, options)),
-      figures: [curveFigure(options.curve, layers, caption)],
-    };
-  },
+  present: presentNpmle,
 });
 
 function isPlain({ entry, survey, accuracy }: CurveSample, { given }: Options): boolean {
@@ -264,11 +223,8 @@ function estimatePlain(sample: CurveSample, options: Options): Estimation {
   return {
     fit: { ...found, steps: hazardSteps(curve) },
     fitted: curve,
-    limitsAt(times, interval) {
-      const [rows, status] = [mergeRows(cells, sample.weight), asCurrentStatus(sample)];
-      const estimate = { sample, cells, rows, mass, status, curve, loglik: found.loglik };
-      return INTERVALS[interval](estimate, times, options);
-    },
+    limitsAt: (times, interval) =>
+      INTERVALS[interval](npmleOf(sample, cells, { ...found, mass }), times, options),
   };
 }
 
@@ -279,51 +235,4 @@ function estimateCohort(sample: CurveSample, options: Options): Estimation {
     fitted: curveGiven(fit.steps, options.given),
     limitsAt: (times) => cohortLimits(sample, fit, times, options),
   };
-}
-
-/**
- * A band through the points that have limits, or a bar at each if they are too few to stand for the
- * whole curve.
- */
-function limitLayers(fit: GroupFit<Detail>, term: string, chosen: boolean): Layer[] {
-  const points = rowsOf(fit, term);
-  const rows = points
-    .filter((row) => row.lower !== null && row.upper !== null)
-    .sort((a, b) => a.at! - b.at!);
-  if (rows.length === 0) return [];
-  const series = fit.group ?? undefined;
-  const [x, low, high] = (["at", "lower", "upper"] as const).map((key) =>
-    rows.map((row) => row[key]!),
-  );
-  const everyStep = !chosen && rows.length === points.length;
-  if (rows.length < (everyStep ? 3 : 10))
-    return [{ mark: "segments", series, x, x2: x, y: low, y2: high }];
-  return [{ series, ...steppedBand(fit.detail.fitted, x, low, high) }];
-}
-
-/** What the job asked for by name comes first. */
-function sentences(fit: GroupFit, { at, curve, given, level }: Options): string {
-  const { words = {} } = fit;
-  return [
-    at !== undefined && curveSentence(rowsOf(fit, curve), level, words),
-    ...meanSentences(fit, level, ["mean", "rmst"]),
-    quantileSentence(fit, level),
-    given !== undefined && `This is of those who are free of the event at ${formatValue(given)}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
-}
-
-function quantileSentence(fit: GroupFit, level: number): string {
-  const rows = rowsOf(fit, "quantile");
-  const row = rows.find(({ at }) => at === 0.5) ?? rows.at(0);
-  if (!row) return `The estimate has ${rowsOf(fit, "mass").length} support intervals.`;
-  const subject = `The estimated ${row.at === 0.5 ? "median" : `${row.at} quantile of the`} event time`;
-  const limits = limitsText(row, level, formatTime);
-  const time = (value: number | null): string => inUnit(fit.words ?? {}, formatTime(value));
-  if (row.to === Infinity)
-    return `${subject} is not reached: it lies beyond ${time(row.from)}${limits}.`;
-  return row.from === row.to
-    ? `${subject} is ${time(row.to)}${limits}.`
-    : `${subject} lies between ${formatTime(row.from)} and ${time(row.to)}${limits}.`;
 }

@@ -1,14 +1,19 @@
 // The kinds of confidence limits of the NPMLE, and the choice among them.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { type Bounds, fewResamplesWarnings } from "../../../inference/limits.ts";
+import type { CurveSample } from "../../../model/curve/sample.ts";
 import { type Inward, hasEdges, inwardOf, offEdges } from "../../../npmle/edges.ts";
+import type { InnermostIntervals } from "../../../npmle/innermost.ts";
 import {
   type Npmle,
   type Pointwise,
   breakpoints,
   quantileLimit,
+  asCurrentStatus,
 } from "../../../npmle/pointwise.ts";
+import { mergeRows } from "../../../npmle/solver.ts";
 import { statusLimits } from "../../../npmle/status-limits.ts";
+import { stepCdf } from "../../../npmle/step-cdf.ts";
 import { cbrt, clamp, square } from "../../../numeric/math.ts";
 import { criticalValue } from "../../../numeric/probability/distributions.ts";
 import { monotoneRatioCritical } from "../../../numeric/probability/limit-laws.ts";
@@ -53,6 +58,28 @@ const BUDGET = 600_000;
 export const POINTS_PER_QUANTILE = 5;
 /** Fewer than this make a poor band. */
 const FEWEST_POINTS = 10;
+
+/** From one subject, 95% limits for a share run from 32% where exact ones run from 2.5%. */
+const FEWEST_SUBJECTS = 5;
+
+export function npmleOf(
+  sample: Intervals,
+  cells: InnermostIntervals,
+  { mass, loglik }: Pick<Npmle, "mass" | "loglik">,
+): Npmle {
+  const [rows, status] = [mergeRows(cells, sample.weight), asCurrentStatus(sample)];
+  return { sample, cells, rows, mass, status, curve: stepCdf(cells, mass, sample), loglik };
+}
+
+export function subjectWarnings({ weight, survey }: CurveSample): string[] {
+  return [
+    !survey &&
+      !weight.every(Number.isInteger) &&
+      "The limits take weights to count subjects. They do not hold for sampling weights.",
+    sum(weight) < FEWEST_SUBJECTS &&
+      `The limits rest on large samples, and can be far too narrow with under ${FEWEST_SUBJECTS} subjects.`,
+  ].filter((warning) => typeof warning === "string");
+}
 
 /** At most `count` of the times, evenly spaced in rank. */
 export function innerTimes(times: number[], count: number): number[] {

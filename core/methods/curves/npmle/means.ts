@@ -5,7 +5,13 @@ import { designLevel } from "../../../inference/survey.ts";
 import { validationVariances } from "../../../inference/validation.ts";
 import { type CurveFit, curveGiven, fitCurve } from "../../../model/curve/fit.ts";
 import type { CurveSample } from "../../../model/curve/sample.ts";
-import { meanOf, summariser, timeFree, varianceOf } from "../../../model/curve/summaries.ts";
+import {
+  meanOf,
+  summariser,
+  timeFree,
+  varianceOf,
+  overfitFactor,
+} from "../../../model/curve/summaries.ts";
 import type { AccuracyOptions } from "../../../options/accuracy.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { formatPercent, formatValue } from "../../../text.ts";
@@ -47,7 +53,7 @@ export function meanRows(
     const [{ estimate }, at] = [summary, horizons[k]];
     const row = at === Infinity ? { term: "mean", estimate } : { term: "rmst", at, estimate };
     if (!hasErrors) return row;
-    const se = Math.sqrt(varianceOf(summary, sample) + added(k));
+    const se = Math.sqrt(overfitFactor(sample, steps) * varianceOf(summary, sample) + added(k));
     if (se > 0 && se < Infinity)
       return {
         ...row,

@@ -2,16 +2,9 @@
 // picks. Assumes that both visits are recorded and independent of the event time. Bouaziz, Brunel
 // and Comte (2019).
 import * as z from "zod";
-import { fewResamplesWarnings } from "../../../inference/limits.ts";
+import { fewResamplesWarnings, mapLimits } from "../../../inference/limits.ts";
 import { farTimeWarnings } from "../../../options/bulk.ts";
-import {
-  at,
-  curve,
-  level,
-  refuseUnused,
-  replicateCount,
-  support,
-} from "../../../options/common.ts";
+import { at, curve, level, refuseUnused, support } from "../../../options/common.ts";
 import { choiceOf, oneOrMany } from "../../../options/schema.ts";
 import { refuse } from "../../../results/errors.ts";
 import {
@@ -25,6 +18,12 @@ import {
 import type { Finding } from "../../../results/rows.ts";
 import { formatLevel, formatValue, listOf, plural } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
+import {
+  IGNORES_BIAS,
+  borrowedLimits,
+  resamplesOf,
+  smoothLimitOptions,
+} from "../npmle/borrowed.ts";
 import { BASES } from "./bases.ts";
 import { resampleCurve } from "./bootstrap.ts";
 import { LAGUERRE_REACH, Projector, VISITS } from "./curve.ts";
@@ -84,12 +83,8 @@ const options = z.strictObject({
     .describe(
       "A bound on the sum of the two visits' densities. It turns on the paper's stability condition, which only very large samples meet.",
     ),
-  interval: z
-    .enum(["bootstrap", "none"])
-    .default("bootstrap")
-    .describe("`bootstrap`: pointwise percentiles, with the dimension chosen anew each time."),
+  ...smoothLimitOptions,
   level,
-  replicates: replicateCount(1000),
 });
 
 type Options = z.output<typeof options>;
@@ -99,7 +94,7 @@ export const projection = defineMethod({
   summary: "A smooth curve from two visits each, with no parametric family and no bandwidth.",
   data: "visit1, visit2, and left, right or an outcome (-1 by the first visit, 0 between, 1 after the second); or current status; weights.",
   citation: "Bouaziz, Brunel and Comte (2019)",
-  example: "{ method: projection, curve: survival, replicates: 5000 }",
+  example: "{ method: projection, curve: survival }",
   options,
   extendable: true,
 
@@ -119,15 +114,22 @@ export const projection = defineMethod({
       );
     const at = options.at ?? projector.grid;
     const survival = projector.survival(best, at);
-    const { summary: resampled, warnings: ofResamples } =
-      options.interval === "none"
-        ? { warnings: [] }
-        : yield* resampleCurve(projector, sample.weight, at, options);
+    const replicates = resamplesOf(options);
+    const { summary: resampled, warnings: ofResamples } = replicates
+      ? yield* resampleCurve(projector, sample.weight, at, { ...options, replicates })
+      : { warnings: [] };
+    const cdf = survival.map((share) => 1 - share);
+    const borrowed =
+      options.interval === "auto" && !replicates
+        ? yield* borrowedLimits(sample.intervals, at, cdf, options)
+        : undefined;
+    const limits =
+      resampled?.limits ?? borrowed?.limits.map((own) => mapLimits(own, (share) => 1 - share));
 
     const estimates: Finding[] = [
       ...at.map((time, i) => {
-        const limits = Number.isNaN(survival[i]) ? undefined : resampled?.limits[i];
-        return asCurve(options.curve, { at: time, estimate: survival[i], ...limits }, "survival");
+        const own = Number.isNaN(survival[i]) ? undefined : limits?.[i];
+        return asCurve(options.curve, { at: time, estimate: survival[i], ...own }, "survival");
       }),
       { term: "dimension", estimate: best.dimension },
       { term: "scale", estimate: projector.scale },
@@ -142,30 +144,36 @@ export const projection = defineMethod({
         : []),
     ];
     const warnings = [...fitWarnings(projector, best, at, survival, options), ...ofResamples];
-    if (resampled) {
-      const { medians, shares } = resampled;
+    if (resampled ?? borrowed)
       estimates.push(
         ...at.map((time, i) => ({
-          ...asCurve(options.curve, { at: time, estimate: medians[i] }, "survival"),
+          ...asCurve(
+            options.curve,
+            { at: time, estimate: resampled?.medians[i] ?? NaN },
+            "survival",
+          ),
           term: "bootstrap_median",
         })),
-        ...shares.map((share, i) => ({
+        ...projector.dimensions.map((dimension, i) => ({
           term: "dimension_share",
-          at: projector.dimensions[i],
-          estimate: share,
+          at: dimension,
+          estimate: resampled?.shares[i] ?? null,
         })),
       );
+    if (borrowed) warnings.push(...borrowed.warnings);
+    if (resampled)
       warnings.push(
         ...resampled.warnings,
-        ...fewResamplesWarnings(options.replicates, options.level),
+        ...fewResamplesWarnings(replicates!, options.level),
+        IGNORES_BIAS,
       );
-    }
     return { estimates, warnings, n: projector.subjects };
   },
 
-  present(fits, { curve, level, interval, basis }) {
-    const band =
-      interval === "none" ? "" : `, with pointwise ${formatLevel(level)} bootstrap limits`;
+  present(fits, options) {
+    const { curve, level, interval, basis } = options;
+    const kind = resamplesOf(options) ? "bootstrap limits" : "limits from the NPMLE";
+    const band = interval === "none" ? "" : `, with pointwise ${formatLevel(level)} ${kind}`;
     return {
       headline: perGroup(fits, (fit) => {
         const size = plural(rowsOf(fit, "dimension")[0].estimate!, "function");

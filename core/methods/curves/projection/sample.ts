@@ -8,6 +8,7 @@ import { type TwoVisits, findTwoVisits } from "../../../data/shapes/recorded-vis
 export interface VisitSample extends TwoVisits {
   /** Above 0. */
   weight: Float64Array;
+  intervals: Intervals;
 }
 
 export function readVisitSample(input: Input): VisitSample {
@@ -17,6 +18,7 @@ export function readVisitSample(input: Input): VisitSample {
   return {
     ...(findTwoVisits(input, intervals) ?? fromIntervals(input, intervals)),
     weight: intervals.weight,
+    intervals,
   };
 }
 

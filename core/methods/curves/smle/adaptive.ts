@@ -25,6 +25,7 @@ import { countAtMost } from "../../../numeric/sort.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
 import { formatValue, listOf } from "../../../text.ts";
+import { noSlopeLimits } from "../npmle/borrowed.ts";
 import { type SmoothSample, isCurrentStatus, statusIn, subjectsIn } from "../smoothing.ts";
 import type { SmoothedFit } from "./intervals.ts";
 import type { MassFit } from "./masses.ts";
@@ -51,15 +52,12 @@ export function* fitAdaptive(
   if (options.interval === "none" || diagnostics?.converged === false)
     return { steps, limits: [], warnings };
 
-  const estimate = curve.evaluate(steps);
   const status = statusIn(sample);
-  // A wider bandwidth is the steadier, but misses a density's peak, which intervals can resolve.
-  const bias = smoothingBias(
-    steps,
-    smoothing,
-    estimate,
-    status || isShare(options.curve) ? Math.SQRT2 : 0.5,
-  );
+  if (!status && !isShare(options.curve))
+    return { steps, limits: [], warnings: [...warnings, noSlopeLimits(options.curve)] };
+
+  const estimate = curve.evaluate(steps);
+  const bias = smoothingBias(steps, smoothing, estimate);
   const shares = isShare(options.curve)
     ? undefined
     : new SmoothCurve({ ...smoothing, curve: "cdf" }).evaluate(steps);

@@ -4,7 +4,7 @@
 import * as z from "zod";
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { readIntervals } from "../../../data/shapes/intervals.ts";
-import { type Bootstrap, bootstrap, weightResampler } from "../../../inference/bootstrap.ts";
+import { bootstrap, weightResampler } from "../../../inference/bootstrap.ts";
 import { type Bounds, fewResamplesWarnings, percentiles } from "../../../inference/limits.ts";
 import { collapseWarnings } from "../../../npmle/smooth/bootstrap.ts";
 import {
@@ -15,14 +15,7 @@ import {
 import { type StepCdf, massRows } from "../../../npmle/step-cdf.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { finiteRange, grid, sum, pick } from "../../../numeric/vectors.ts";
-import {
-  at,
-  curve,
-  level,
-  quantiles,
-  refuseUnused,
-  replicateCount,
-} from "../../../options/common.ts";
+import { at, curve, level, quantiles, refuseUnused } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { asCurve, presentCurve } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
@@ -30,6 +23,12 @@ import { recordDraws } from "../../../rounds/record.ts";
 import { type Rounds, once } from "../../../rounds/rounds.ts";
 import { formatLevel, formatValue, plural } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
+import {
+  IGNORES_BIAS,
+  borrowedLimits,
+  resamplesOf,
+  smoothLimitOptions,
+} from "../npmle/borrowed.ts";
 
 const NAMES = {
   "all-intervals": "smoothed estimate",
@@ -54,12 +53,8 @@ const options = z.strictObject({
   at: at.describe("Where the curve is reported; by default at 100 points up to the last time."),
   curve,
   quantiles,
-  interval: z
-    .enum(["bootstrap", "none"])
-    .default("bootstrap")
-    .describe("`bootstrap` resamples subjects, and takes percentiles."),
+  ...smoothLimitOptions,
   level,
-  replicates: replicateCount(1000),
   maxIterations: z
     .int()
     .min(1)
@@ -105,11 +100,12 @@ export const smoothedEm = defineMethod({
     const start = Math.min(least, 0);
     const times = options.at ?? (start < last ? grid(start, last, 100) : [last]);
     const values = summarise(fitted, times, options.quantiles);
-    const resampled =
-      options.interval === "bootstrap" && diagnostics.converged
-        ? yield* percentileLimits(sample, fitted, times, options)
-        : undefined;
-    const limits = resampled?.summary ?? [];
+    const { limits, warnings } =
+      options.interval === "none" || !diagnostics.converged
+        ? { limits: [], warnings: [] }
+        : yield* resamplesFor(options)
+            ? percentileLimits(sample, fitted, times, [start, last], options)
+            : borrowedLimits(sample, times, values, options);
 
     const estimates: Finding[] = [
       ...massRows(fitted),
@@ -126,15 +122,6 @@ export const smoothedEm = defineMethod({
         };
       }),
     ];
-    const warnings = resampled
-      ? [...resampled.warnings, ...fewResamplesWarnings(options.replicates, options.level)]
-      : [];
-    // Iteration leaves dust where the limit is 0, so that limits differ there in ratio only.
-    const rounded = limits.map(({ lower, upper }) => ({
-      lower,
-      upper: upper < 1e-9 ? lower : upper,
-    }));
-    warnings.push(...collapseWarnings(times, rounded, [start, last]));
     const bias = BIASES[options.model];
     if (bias && sample.right.some((time, row) => time < Infinity && time > sample.left[row]))
       warnings.push(bias);
@@ -147,14 +134,20 @@ export const smoothedEm = defineMethod({
     return { estimates, warnings, n: sum(sample.weight), ...diagnostics };
   },
 
-  present(fits, { model, curve, level, interval, replicates }) {
+  present(fits, options) {
+    const { model, curve, level, interval } = options;
+    const count = resamplesFor(options);
+    const source = count ? plural(count, "resample") : "the NPMLE";
     const band =
-      interval === "none"
-        ? ""
-        : `, with pointwise ${formatLevel(level)} limits from ${plural(replicates, "resample")}`;
+      interval === "none" ? "" : `, with pointwise ${formatLevel(level)} limits from ${source}`;
     return presentCurve(fits, { curve, level }, `The ${NAMES[model]}${band}.`, model in BIASES);
   },
 });
+
+/** The Kaplan-Meier curves are there to show what imputation does, limits included. */
+function resamplesFor(options: Options): number | undefined {
+  return resamplesOf(options.model in BIASES ? { ...options, interval: "bootstrap" } : options);
+}
 
 /** The curve at the times, then the quantiles. */
 function summarise(fitted: StepCdf, times: number[], quantiles: number[]): Float64Array {
@@ -165,12 +158,14 @@ function summarise(fitted: StepCdf, times: number[], quantiles: number[]): Float
 }
 
 /** A resample has only the times of its own subjects, so its intervals are made afresh. */
-function percentileLimits(
+function* percentileLimits(
   sample: Intervals,
   near: StepCdf,
   times: number[],
+  ends: number[],
   options: Options,
-): Rounds<Bootstrap<Bounds[]>> {
+): Rounds<{ limits: Bounds[]; warnings: string[] }> {
+  const count = resamplesFor(options)!;
   const resample = weightResampler(sample.weight);
   // Far below the Monte Carlo error of a percentile.
   const settings = { tolerance: 1e-9, maxIterations: options.maxIterations, near };
@@ -184,10 +179,21 @@ function percentileLimits(
     const refit = CURVE_MODELS[options.model]({ ...sample, left, right, weight }, settings);
     return refit.converged ? summarise(refit.curve, times, options.quantiles) : undefined;
   };
-  const limits = (columns: Float64Array[]): Bounds[] =>
-    columns.map((draws) => percentiles(draws, options.level));
-  return bootstrap(options.replicates, draw, limits, {
-    blockSize: 25,
-    record: recordDraws("cdf", times),
-  });
+  const { summary: limits = [], warnings } = yield* bootstrap(
+    count,
+    draw,
+    (columns) => columns.map((draws) => percentiles(draws, options.level)),
+    { blockSize: 25, record: recordDraws("cdf", times) },
+  );
+  // Iteration leaves dust where the limit is 0, so that limits differ there in ratio only.
+  const rounded = limits.map(({ lower, upper }) => ({
+    lower,
+    upper: upper < 1e-9 ? lower : upper,
+  }));
+  warnings.push(
+    ...fewResamplesWarnings(count, options.level),
+    ...collapseWarnings(times, rounded, ends),
+    ...(options.model in BIASES ? [] : [IGNORES_BIAS]),
+  );
+  return { limits, warnings };
 }

@@ -6,42 +6,25 @@ import { CAUSE, MARK } from "../../../data/roles.ts";
 import { readCauses } from "../../../data/shapes/causes.ts";
 import { readEntry } from "../../../data/shapes/entry.ts";
 import { thinRiskWarnings } from "../../../model/curve/sample.ts";
-import { SmoothCurve, bandwidthShare } from "../../../npmle/smooth/smle-curve.ts";
-import { hasCommonVisits } from "../../../npmle/status-limits.ts";
-import { type StepCdf, cdfAt, isUndetermined } from "../../../npmle/step-cdf.ts";
-import { stepsOf } from "../../../numeric/smoothing/steps.ts";
-import { finiteRange, sum, tabulate } from "../../../numeric/vectors.ts";
-import { type Bulk, bulkOf, farTimeWarnings } from "../../../options/bulk.ts";
-import { pointsIn, refuseUnused, supportOf } from "../../../options/common.ts";
-import { perGroup, thinned } from "../../../results/presenting.ts";
+import { isUndetermined } from "../../../npmle/step-cdf.ts";
+import { finiteRange, sum } from "../../../numeric/vectors.ts";
+import { farTimeWarnings } from "../../../options/bulk.ts";
+import { refuseUnused } from "../../../options/common.ts";
+import { perGroup } from "../../../results/presenting.ts";
 import type { Finding } from "../../../results/rows.ts";
-import { type Rounds, once } from "../../../rounds/rounds.ts";
+import { once } from "../../../rounds/rounds.ts";
 import { formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
 import { causeName } from "../causes.ts";
 import { tabulator } from "./cause-table.ts";
-import { intervalCauseLimits, statusCauseLimits } from "./default-limits.ts";
 import { delayedFitter } from "./delayed.ts";
-import {
-  type CauseLimits,
-  type Resampling,
-  percentileLimits,
-  studentizedLimits,
-  tableLimits,
-} from "./incidence-limits.ts";
 import { type Incidences, jointFitter, naiveFitter } from "./incidences.ts";
+import { limitsOf } from "./limits.ts";
 import { type MarkedIntervals, readMarks } from "./marks.ts";
 import { type Options, options as schema } from "./options.ts";
 import { type Detail, figuresOf, sentenceOf } from "./presenting.ts";
 import { isDelayed } from "./sample.ts";
-
-/** The times that a model reports, and how it reads a fitted step function there. */
-interface View {
-  at: number[];
-  evaluate(curve: StepCdf): Float64Array;
-  smooth?: SmoothCurve;
-  bulk?: Bulk;
-}
+import { type View, smoothView, stepTimes, stepView } from "./views.ts";
 
 export const competingRisks = defineMethod({
   name: "competing-risks",
@@ -74,14 +57,7 @@ export const competingRisks = defineMethod({
     const view =
       options.model === "smle" ? smoothView(sample, options) : stepView(sample, fit, options);
     const values = fit.curves.map(view.evaluate);
-    const resampling = {
-      fitter,
-      fit,
-      weight,
-      replicates: options.replicates,
-      level: options.level,
-    };
-    const { limits, warnings } = yield* limitsOf(sample, resampling, view, options);
+    const { limits, warnings } = yield* limitsOf(sample, { fitter, fit }, view, options);
 
     const curveRows = causes.flatMap((series, cause) =>
       view.at.map((at, i): Finding => {
@@ -144,79 +120,6 @@ function refuseConflicts(input: Input, sample: MarkedIntervals, chosen: Options)
       "Leave `interval` and `model` at their defaults.",
     );
   }
-}
-
-/** The visits, if the data are current status and many subjects share each. */
-function commonVisits(sample: MarkedIntervals): Float64Array | undefined {
-  const table = tabulator(sample)?.(sample.weight);
-  return table && hasCommonVisits(table) ? table.time : undefined;
-}
-
-function stepTimes({ curves }: Incidences): number[] {
-  return [...new Set(curves.flatMap(({ to }) => to))].sort((a, b) => a - b);
-}
-
-function stepView(sample: MarkedIntervals, fit: Incidences, options: Options): View {
-  const usual = Array.from(commonVisits(sample) ?? stepTimes(fit));
-  const at = options.at ?? (options.interval === "bootstrap" ? thinned(usual) : usual);
-  return { at, evaluate: (curve) => tabulate(at.length, (i) => cdfAt(curve, at[i])) };
-}
-
-function smoothView({ left, right, weight, given }: MarkedIntervals, options: Options): View {
-  const { curve, bandwidth } = options;
-  const [start, end] = supportOf(options.support, left, right);
-  const support = [Math.max(start, given ?? start), end] as const;
-  const bulk = bulkOf(support, weight, left, right);
-  const at = pointsIn(options.at, options.at || options.support ? support : bulk.range);
-  const [length, n] = [bulk.range[1] - bulk.range[0], sum(weight)];
-  const smooth = new SmoothCurve({
-    at,
-    support,
-    curve,
-    bandwidths: at.map(() => bandwidth ?? length * bandwidthShare(curve, n, true)),
-    cdfBandwidth: bandwidth ?? length * bandwidthShare("cdf", n, false),
-  });
-  return {
-    at,
-    smooth,
-    bulk,
-    evaluate: ({ to, mass }) =>
-      smooth.evaluate(stepsOf(to, mass)).map((value) => smooth.bounded(value)),
-  };
-}
-
-function* limitsOf(
-  sample: MarkedIntervals,
-  resampling: Resampling,
-  { at, evaluate, smooth }: View,
-  options: Options,
-): Rounds<CauseLimits> {
-  const suited = smooth ? "bootstrap" : options.variance && commonVisits(sample) ? "wald" : "auto";
-  const interval = options.interval === "auto" ? suited : options.interval;
-  const tableOf = tabulator(sample);
-  const { curves, converged } = resampling.fit;
-  if (interval === "none" || !converged || (interval === "auto" && isDelayed(sample)))
-    return { limits: [], warnings: [] };
-  if (interval === "auto")
-    return tableOf
-      ? statusCauseLimits(tableOf(sample.weight), curves, at, options.level)
-      : intervalCauseLimits(sample, curves, at, options.level);
-  if (interval === "wald") return tableLimits(tableOf!(sample.weight), curves, at, options);
-
-  const { limits, warnings } = yield* smooth && tableOf
-    ? studentizedLimits(resampling, smooth, tableOf)
-    : percentileLimits(resampling, evaluate);
-  const caveats: string[] = [];
-  if (smooth) {
-    caveats.push(
-      "The limits ignore the bias of smoothing, so they cover less often than stated where a curve bends sharply and within a bandwidth of an end of the support.",
-    );
-  } else if (sample.left.some((time, row) => sample.cause[row] >= 0 && time < sample.right[row])) {
-    caveats.push(
-      "Resampling the unsmoothed estimate is valid only where many subjects share each visit. Otherwise use model: smle.",
-    );
-  }
-  return { limits, warnings: [...warnings, ...caveats] };
 }
 
 /** Sums over the causes. */

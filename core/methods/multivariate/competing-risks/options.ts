@@ -1,6 +1,7 @@
 import * as z from "zod";
-import { at, given, level, replicateCount, support } from "../../../options/common.ts";
+import { at, given, level, support } from "../../../options/common.ts";
 import { choiceOf, oneOrMany } from "../../../options/schema.ts";
+import { smoothReplicates } from "../../curves/npmle/borrowed.ts";
 import { eventFree, exact } from "../causes.ts";
 import { VARIANCES } from "./cause-table.ts";
 import { ALGORITHMS } from "./incidences.ts";
@@ -33,13 +34,13 @@ export const options = z.strictObject({
     .enum(["auto", "wald", "bootstrap", "none"])
     .default("auto")
     .describe(
-      "`wald` is for current status data at a few common times. `bootstrap` resamples subjects, studentized for smoothed current status data and else by percentiles. `auto` takes `bootstrap` if smoothed, `wald` if `variance` is set and 10 subjects or more share a visit on average, and else the limits in the description.",
+      "`wald` is for current status data at a few common times. `bootstrap` resamples subjects, studentized for smoothed current status data and else by percentiles. `auto` takes `bootstrap` if the curves are smoothed and `replicates` is set, `wald` if `variance` is set and 10 subjects or more share a visit on average, and else the limits in the description.",
     ),
   variance: choiceOf(VARIANCES)
     .optional()
     .describe("The information that Wald limits rest on; by default `expected`."),
   level,
-  replicates: replicateCount(1000),
+  replicates: smoothReplicates,
   eventFree,
   exact,
   given,

@@ -74,7 +74,7 @@ const options = z.strictObject({
     .enum(["inverted", "delta"])
     .default("inverted")
     .describe(
-      "A quantile's limits: where those of the curve reach its share, or by the delta method, which rests on one piece's rate.",
+      "A quantile's limits: where those of the curve reach its share, or by the delta method, which rests on one piece's rate. With `delta`, curves also take a rate of 0 as known.",
     ),
   ...inferenceOptions,
   ...accuracyOptions,

@@ -25,20 +25,13 @@ import type { Random } from "../../../numeric/probability/random.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
 import { grid, sum } from "../../../numeric/vectors.ts";
 import { bulkOf, farTimeWarnings } from "../../../options/bulk.ts";
-import {
-  at,
-  level,
-  pointsIn,
-  refuseUnused,
-  replicateCount,
-  support,
-  supportOf,
-} from "../../../options/common.ts";
+import { at, level, pointsIn, refuseUnused, support, supportOf } from "../../../options/common.ts";
 import { CURVE_LABELS } from "../../../results/presenting.ts";
 import { byElement } from "../../../rounds/folds.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import { type Rounds, replicates } from "../../../rounds/rounds.ts";
 import { formatNumber, formatValue } from "../../../text.ts";
+import { resamplesOf, smoothReplicates } from "../../curves/npmle/borrowed.ts";
 import { defineMethod } from "../../method.ts";
 import {
   type Grenander,
@@ -70,7 +63,7 @@ const options = z.strictObject({
     .enum(["likelihood-ratio", "chernoff", "bootstrap", "none"])
     .optional()
     .describe(
-      "`likelihood-ratio` (the default) or `chernoff` for `npmle`; `bootstrap` for `current-durations`.",
+      "`likelihood-ratio` (the default) or `chernoff` for `npmle`; for `current-durations`, `bootstrap`, which is the default only if `replicates` is set.",
     ),
   bandwidth: z
     .union([z.number().positive(), z.literal("cross-validation")])
@@ -81,7 +74,7 @@ const options = z.strictObject({
   at,
   support,
   level,
-  replicates: replicateCount(1000, "How many resamples, for `current-durations`."),
+  replicates: smoothReplicates,
 });
 
 type Options = z.output<typeof options>;
@@ -121,7 +114,7 @@ const MODELS: Record<Options["model"], Model> = {
   msle: { term: "density", intervals: ["none"], rate: 1 / 5, curve: smoothedLikelihood },
   "current-durations": {
     term: "survival",
-    intervals: ["bootstrap", "none"],
+    intervals: ["none", "bootstrap"],
     rate: 1 / 4,
     curve: (setting, at) => Array.from(survivalCurve(setting, at)(setting.fit)),
   },
@@ -164,7 +157,8 @@ export const grenander = defineMethod<"grenander", typeof options, PlainSample, 
 
   *analyse(sample, options) {
     const { term, intervals, rate, curve } = MODELS[options.model];
-    const [stepped, interval] = [options.model === "npmle", options.interval ?? intervals[0]];
+    const stepped = options.model === "npmle";
+    const interval = options.interval ?? (options.replicates ? "bootstrap" : intervals[0]);
     const [, end] = supportOf(options.support, sample.x);
     const bulk = bulkOf([0, end], sample.weight, sample.x);
     const reach = options.support ? end : bulk.range[1];
@@ -189,9 +183,7 @@ export const grenander = defineMethod<"grenander", typeof options, PlainSample, 
         ...(options.support ? [] : farTimeWarnings(bulk, "The default smoothing")),
         ...misfitWarnings(sample, fittedCdf(fit), "as if their density decreases"),
         ...(interval === "none" ? [] : tieWarnings(sample)),
-        ...(interval === "bootstrap"
-          ? fewResamplesWarnings(options.replicates, options.level)
-          : []),
+        ...(options.model === "current-durations" ? durationWarnings(options) : []),
       ],
       detail() {
         const drawn = [0, ...grid(0, reach, 200)];
@@ -217,6 +209,20 @@ export const grenander = defineMethod<"grenander", typeof options, PlainSample, 
         : "The share of whole durations that last longer, with any pointwise limits.",
     ),
 });
+
+/** No limits can hold, since the curve rests on the density at 0, which data cannot bound from above. */
+function durationWarnings({ interval, replicates, level }: Options): string[] {
+  const count = resamplesOf({ interval: interval ?? "auto", replicates });
+  if (count)
+    return [
+      ...fewResamplesWarnings(count, level),
+      "Bootstrap limits ignore the bias of smoothing, so they can cover far less often than stated.",
+    ];
+  if (interval === "none") return [];
+  return [
+    "The survival curve has no default limits, as none are known to hold their level. Set interval: bootstrap for rough ones, or use model: npmle for those of the density.",
+  ];
+}
 
 function upTo(sample: PlainSample, end: number): PlainSample {
   const count = countAtMost(sample.x, end);
@@ -263,7 +269,7 @@ function basicBootstrap(setting: Setting, at: number[], options: Options): Round
     survival(fitGrenander({ x, weight: resample(random) }));
   const limits = (draws: Float64Array, i: number): Bounds =>
     within(basicLimits(estimate[i], draws, options.level), SHARES);
-  return replicates(options.replicates, draw, byElement(limits), {
+  return replicates(resamplesOf({ ...options, interval: "bootstrap" })!, draw, byElement(limits), {
     record: recordDraws("draw", at),
   });
 }

@@ -19,6 +19,7 @@ import { choiceOf } from "../../../options/schema.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { formatNumber, formatValue, listOf } from "../../../text.ts";
+import { bentWarnings, takingIn } from "../../curves/npmle/borrowed.ts";
 import { defineMethod } from "../../method.ts";
 import {
   type Lifetimes,
@@ -31,6 +32,7 @@ import {
   readLifetimes,
   roughnessPenalized,
   smoothHazard,
+  hazardLimits,
 } from "../hazard-fit.ts";
 import {
   IMPLAUSIBLE_DISTANCE,
@@ -77,9 +79,11 @@ const options = z.strictObject({
       "Of the smooth models; by default a n^(-1/5) / 1.5, and a third of that for `roughness-penalty`.",
     ),
   interval: z
-    .enum(["wald", "none"])
+    .enum(["likelihood-ratio", "wald", "none"])
     .optional()
-    .describe("Only `smle` has limits; by default `wald`, which are pointwise."),
+    .describe(
+      "Pointwise limits. `likelihood-ratio` is the default of `smle`, and `npmle` takes it too. `wald`, for `smle`, ignores the bias of smoothing.",
+    ),
   at,
   level,
 });
@@ -96,8 +100,13 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
     const { model, interval, support } = chosen;
     if (!("smooth" in MODELS[model]))
       refuseUnused(options, chosen, ["bandwidth"], `model: ${model}`);
-    if (interval === "wald" && model !== "smle")
-      input.fail(`model: ${model} has no limits.`, "Use model: smle.");
+    if (
+      interval &&
+      interval !== "none" &&
+      model !== "smle" &&
+      (interval === "wald" || model !== "npmle")
+    )
+      input.fail(`model: ${model} has no ${interval} limits.`, "Use model: smle.");
     return readLifetimes(input, support);
   },
 
@@ -115,16 +124,22 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
       if (model.smooth) return Math.max(0, model.smooth(steps, [t], bandwidth)[0]);
       return levelFrom(steps, t) ?? (options.model === "npmle" ? NaN : steps.levels.at(-1)!);
     };
-    const limited = options.model === "smle" && options.interval !== "none";
-    const rows = (options.at ?? grid(0, sample.end, 100)).map((t) => {
-      const estimate = hazardAt(t);
-      return {
-        term: "hazard",
-        at: t,
-        estimate,
-        ...(limited && smoothLimits(sample, t, estimate, bandwidth, options.level)),
-      };
-    });
+    const interval = options.interval ?? (options.model === "smle" ? "likelihood-ratio" : "none");
+    const points = options.at ?? grid(0, sample.end, 100);
+    const values = points.map(hazardAt);
+    const ratio =
+      interval === "likelihood-ratio"
+        ? takingIn(hazardLimits(sample, points, options.level), values, points)
+        : undefined;
+    const rows = points.map((t, i) => ({
+      term: "hazard",
+      at: t,
+      estimate: values[i],
+      ...(model.smooth &&
+        interval !== "none" &&
+        smoothLimits(sample, t, values[i], bandwidth, options.level)),
+      ...(!Number.isNaN(values[i]) && ratio?.limits[i]),
+    }));
     const { far } = bulkOf([0, sample.x.at(-1)!], sample.weight, sample.x);
     const extras = model.smooth
       ? [{ term: "bandwidth", estimate: bandwidth }]
@@ -135,6 +150,7 @@ export const monotoneHazard = defineMethod<"monotone-hazard", typeof options, Li
       estimates: [...rows, ...extras],
       n: sample.n,
       warnings: [
+        ...bentWarnings(ratio?.outside ?? []),
         (looksWrong(sample) || (model.usesAll && isPulledAway(sample))) &&
           "The data do not look as if the hazard increases: the best such fit lies farther from them than chance explains.",
         model.usesAll &&

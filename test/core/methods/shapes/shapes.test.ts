@@ -244,7 +244,7 @@ describe("hazards", () => {
     expect(() => fit("monotone-hazard", TEN, { bandwidth: 1 })).toThrow(
       /`bandwidth` has no effect/,
     );
-    expect(() => fit("monotone-hazard", TEN, { interval: "wald" })).toThrow(/has no limits/);
+    expect(() => fit("monotone-hazard", TEN, { interval: "wald" })).toThrow(/has no wald limits/);
     expect(() => fit("monotone-hazard-test", TEN, { bandwidth: 1 })).toThrow(
       /`bandwidth` has no effect/,
     );
