@@ -1,3 +1,4 @@
+import { cached } from "../collections.ts";
 import { compareText, listOf } from "../text.ts";
 import { isMissing, toLabel, toNumber } from "./cells.ts";
 import type { Cell } from "./table.ts";
@@ -20,12 +21,11 @@ export function toFactor(
   decimalComma: boolean,
   order?: string[],
 ): Factor & { missing: boolean; warnings: string[] } {
-  const distinct = [...new Set(cells)];
+  const { distinct, codes } = inOrderSeen(cells);
   const labels = distinct.map(toLabel);
+  const numbers = new Map<string, number>();
   const numberOf = (label: string): number =>
-    toNumber(
-      decimalComma ? label.replace(/^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$/, "$1$3.$2$4") : label,
-    ) ?? NaN;
+    cached(numbers, label, () => toNumber(decimalComma ? withPoint(label) : label) ?? NaN);
   const numeric = labels.every((label) => Number.isFinite(numberOf(label)));
   // 1.0 is the level 1, as it would be in a typed file; but 01 and 1.10 may be codes, which must
   // stay apart.
@@ -38,9 +38,8 @@ export function toFactor(
   if (order) levels.sort((a, b) => order.indexOf(a) - order.indexOf(b));
 
   const codeOfLevel = new Map(levels.map((level, code) => [level, code]));
-  const codeOfCell = new Map(distinct.map((cell, i) => [cell, codeOfLevel.get(names[i])!]));
-  const codes = new Int32Array(cells.length);
-  for (let i = 0; i < cells.length; i++) codes[i] = codeOfCell.get(cells[i])!;
+  const recoded = names.map((name) => codeOfLevel.get(name)!);
+  for (let i = 0; i < codes.length; i++) codes[i] = recoded[codes[i]];
 
   const warnings: string[] = [];
   if (distinct.some((cell) => Number.isInteger(cell) && !Number.isSafeInteger(cell)))
@@ -69,6 +68,20 @@ export function toFactor(
     missing: distinct.some(isMissing),
     warnings,
   };
+}
+
+function inOrderSeen(cells: Cell[]): { distinct: Cell[]; codes: Int32Array } {
+  const [seen, codes] = [new Map<Cell, number>(), new Int32Array(cells.length)];
+  for (let i = 0; i < cells.length; i++) {
+    // A subject's rows mostly stand together.
+    const known = i > 0 && cells[i] === cells[i - 1] ? codes[i - 1] : seen.get(cells[i]);
+    codes[i] = known ?? seen.set(cells[i], seen.size).size - 1;
+  }
+  return { distinct: [...seen.keys()], codes };
+}
+
+function withPoint(label: string): string {
+  return label.replace(/^(-?\d+),(\d\d?|\d{4,})$|^(-?0),(\d+)$/, "$1$3.$2$4");
 }
 
 /** The first labels that share a key, quoted. */

@@ -246,6 +246,10 @@ export class Input {
 
   /** Whether every cell of the whole column is a number or missing. */
   isNumeric(source: Source): boolean {
+    // Reading a column of words as numbers, only to find that none is, would be slow.
+    const first = this.columns.cells(this.columnOf(source))[0];
+    if (typeof first === "string" && !/\p{N}/u.test(first) && toNumber(first) === undefined)
+      return false;
     return this.parsed(source).unreadable.size === 0;
   }
 

@@ -1,5 +1,5 @@
 paper: Feng, Yuan and Zhao, A test against the stratified additive hazards model
-scale: 0.04
+scale: 0.08
 
 jobs:
   strata:

@@ -16,6 +16,13 @@ jobs:
           at: 0,
         }
       - { method: boundary-density, label: boundary local linear with LSCV, at: 0 }
+  # Two independent times of variance 1, for which the thesis's rule is stated.
+  pairs:
+    design: triggered-pairs
+    parameters: { n: $n, hazards: [1, 1], effect: 0, window: 1000, steps: [0.01, 0.01] }
+    replicates: 10
+    methods:
+      - { method: event-order, support: [0, 16], cells: 60, interval: none, at: 1 }
 
 rules:
   - where: { data: "*" }
@@ -26,3 +33,12 @@ rules:
     measure: mean
     inferred: true
     note: The thesis drew one sample, so only a gross error would show. It does not state the bandwidths that it searched.
+  - where: { method: normal reference rule }
+    skip: null
+    job: pairs
+    term: bandwidth
+    series: first
+    measure: mean
+    replicates: 1
+    inferred: true
+    note: The thesis's rule depends on the number of respondents alone. Ours scales it by the spread of the times, so it is run on times of variance 1.

@@ -89,6 +89,7 @@ function subjectDrawer(
   const [base, followUp] = [eventLaw(cohort.event), followUpOf(cohort)];
   const [isLog, canErr] = [layoutOf(cohort) === "log", hasTestError(cohort)];
   const schedules = arms.map(({ visits }) => scheduleOf(visits, followUp));
+  const lawsOfArms = arms.map(({ effect }) => EFFECT_MODELS[model](base, exp(effect)));
   const streams = ["entry", "truncation", "cure", "death", "test", "accrual"];
   const [entries, truncations, cures, deaths, tests, arrivals] = streams.map((name) =>
     random.split(name),
@@ -113,17 +114,20 @@ function subjectDrawer(
     if (isLog) due = [...new Set(due)].sort((x, y) => x - y);
 
     const path = drawPath(due);
-    const [{ effect, incidence }] = path.effects;
+    const { effect, incidence } = path.effects[0];
+    const own = effect + unit.logFrailty;
     const law =
       path.cuts.length > 0 || arm.changing
         ? changingLaw(base, arm, path, unit.logFrailty)
-        : EFFECT_MODELS[model](base, exp(arm.effect + effect + unit.logFrailty));
+        : own === 0
+          ? lawsOfArms[a]
+          : EFFECT_MODELS[model](base, exp(arm.effect + effect + unit.logFrailty));
     const isCured = cured && !cures.bernoulli(susceptibleShare(cured, arm.incidence + incidence));
     const event = isCured ? Infinity : law.quantile(rank);
     const dies = death ? drawDeath(death, arm, path, event, deaths) : Infinity;
 
     let end = death?.states ? entry : entry + Math.min(leaves, followUp);
-    for (const visit of due) end = Math.max(end, visit);
+    for (let k = 0; k < due.length; k++) if (due[k] > end) end = due[k];
     const visits = death ? due.filter((visit) => visit < dies) : due;
     const { exact } = arm.visits;
     return {

@@ -10,17 +10,18 @@ import { addScaled, finiteRange } from "../../numeric/vectors.ts";
 import { type Line, RiskSet, type RiskSums, partsOf, valueOf } from "./risk-set.ts";
 
 /** The first term left out is below 3e-17. */
-const TERMS = 15;
+const MOST_TERMS = 15;
 /** Once the total intensity has changed by this factor, differences of sums would lose digits. */
 const MOST_CHANGE = 100;
 
 /** Compensators are kept only if `compensated`. */
 export function seriesSums(predictor: Line, regressors: Line[], compensated: boolean): RiskSums {
   const byPattern = (): Float64Array => new Float64Array(predictor.level.length);
-  const byTerm = (): Float64Array => new Float64Array(TERMS);
   const atRisk = new RiskSet(predictor.level.length);
   const [least, largest] = finiteRange(predictor.trend);
   const middle = (least + largest) / 2;
+  const length = least < largest ? MOST_TERMS : 1;
+  const byTerm = (): Float64Array => new Float64Array(length);
   const parts = regressors.flatMap((line, j) =>
     partsOf(line).map((part) => ({ ...part, j, moments: byTerm() })),
   );
@@ -38,7 +39,7 @@ export function seriesSums(predictor: Line, regressors: Line[], compensated: boo
   function expand(pattern: number): void {
     const d = reach * (predictor.trend[pattern] - middle);
     let term = exp(valueOf(predictor, pattern, centre) - shift);
-    for (let k = 0; k < TERMS; term *= d / ++k) terms[k] = term;
+    for (let k = 0; k < length; term *= d / ++k) terms[k] = term;
   }
 
   function addMoments(pattern: number, weight: number): void {
@@ -66,8 +67,9 @@ export function seriesSums(predictor: Line, regressors: Line[], compensated: boo
   }
 
   function open(time: number): void {
-    // Where the trends are all but equal, a far centre would cost the times their digits.
-    reach = Math.min(1 / (largest - least), Math.abs(time) || 1);
+    // Where the trends are all but equal, a far centre would cost the times their digits. They are
+    // in units of their mean.
+    reach = Math.min(1 / (largest - least), 4 + Math.abs(time));
     centre = time + reach;
     shift = -Infinity;
     for (const pattern of atRisk.present)
@@ -105,7 +107,7 @@ export function seriesSums(predictor: Line, regressors: Line[], compensated: boo
       if (!isOpen) open(time);
       lowest = Math.min(lowest, moments[0]);
       const u = (time - centre) / reach;
-      for (let k = 0, power = 1; k < TERMS; k++, power *= u) powers[k] = power;
+      for (let k = 0, power = 1; k < length; k++, power *= u) powers[k] = power;
       total = series(moments, powers);
       mean.fill(0);
       for (const part of parts)
@@ -129,6 +131,6 @@ export function seriesSums(predictor: Line, regressors: Line[], compensated: boo
 /** The small terms first. */
 function series(a: Float64Array, b: Float64Array): number {
   let total = 0;
-  for (let k = TERMS - 1; k >= 0; k--) total += a[k] * b[k];
+  for (let k = a.length - 1; k >= 0; k--) total += a[k] * b[k];
   return total;
 }

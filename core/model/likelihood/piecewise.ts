@@ -10,16 +10,20 @@ import { linearPredictor } from "../terms/covariates.ts";
 import { type Subjects, addCoefficients } from "./linear.ts";
 import type { Objective } from "./maximum.ts";
 
-/** Undefined for the observations that it does not cover. */
+/**
+ * Undefined for the observations that it does not cover. With `spread`, the log of the clock's slope,
+ * an event counts as exact times that are spread evenly over its interval.
+ */
 export function piecewiseLikelihood(
   { covariates, strata }: Subjects,
   { from, to, constant, first, included }: Windows,
   { edges, firsts }: NonNullable<Baseline["pieces"]>,
+  spread?: number,
 ): Objective["derivatives"] | undefined {
   if (first || included?.to.some(Number.isFinite)) return undefined;
   const { columns } = covariates;
   const [effect, slopes, curvatures] = [0, 1, 2].map(() => new Float64Array(from.length));
-  const [survived, interval] = [0, 1].map(
+  const [survived, interval, shares] = [0, 1, 2].map(
     () => new Float64Array(Math.max(...edges.map(({ length }) => length))),
   );
 
@@ -37,6 +41,8 @@ export function piecewiseLikelihood(
       const ratio = exp(effect[i]);
       const start = included ? included.from[i] : 0;
       const end = to[i] < Infinity ? to[i] : from[i];
+      const opening = Math.max(from[i], 0);
+      const isSpread = spread !== undefined && opening < end && to[i] < Infinity;
       let before = 0;
       let within = 0;
       let pieces = 0;
@@ -45,11 +51,17 @@ export function piecewiseLikelihood(
         const high = edge[pieces + 1];
         survived[pieces] = ratio * overlap(start, from[i], low, high);
         interval[pieces] = ratio * overlap(from[i], end, low, high);
+        if (isSpread) {
+          const length = overlap(opening, end, low, high);
+          shares[pieces] = length / (end - opening);
+          survived[pieces] += ratio * shares[pieces] * (end - Math.max(opening, low) - length / 2);
+          interval[pieces] = 0;
+        } else shares[pieces] = Number(end <= high);
         before += parameters[own + pieces] * survived[pieces];
         within += parameters[own + pieces] * interval[pieces];
       }
       // The first derivative of log(1 - exp(-B)), and minus the second.
-      const chance = from[i] < end ? -expm1(-within) : 1;
+      const chance = from[i] < end && !isSpread ? -expm1(-within) : 1;
       const slope = (1 - chance) / chance;
       const curvature = slope / chance;
       value += w * ((chance < 1 ? log(chance) : 0) - before + constant[i]);
@@ -65,12 +77,16 @@ export function piecewiseLikelihood(
         if (inside > 0)
           for (let k = 0; k <= piece; k++) information[line + own + k] += inside * interval[k];
       }
-      if (from[i] < to[i]) continue;
-      const rate = own + pieces - 1;
-      value += w * (log(parameters[rate]) + effect[i]);
+      if (from[i] < to[i] && !isSpread) continue;
+      value += w * (effect[i] + (isSpread ? spread : 0));
       slopes[i] += w;
-      gradient[rate] += w / parameters[rate];
-      information[rate * (size + 1)] += w / (parameters[rate] * parameters[rate]);
+      for (let piece = 0, rate = own; piece < pieces; piece++, rate++) {
+        if (shares[piece] === 0) continue;
+        value += w * shares[piece] * log(parameters[rate]);
+        gradient[rate] += (w * shares[piece]) / parameters[rate];
+        information[rate * (size + 1)] +=
+          (w * shares[piece]) / (parameters[rate] * parameters[rate]);
+      }
     }
     return addCoefficients({ value, gradient, information }, columns, slopes, curvatures);
   };

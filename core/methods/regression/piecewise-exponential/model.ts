@@ -8,12 +8,13 @@ import { unboundedWarning } from "../../../model/inference/coefficients.ts";
 import { Likelihood } from "../../../model/likelihood/likelihood.ts";
 import type { Contribution } from "../../../model/likelihood/locals.ts";
 import { maximumLikelihood } from "../../../model/likelihood/maximum.ts";
+import { piecewiseLikelihood } from "../../../model/likelihood/piecewise.ts";
 import { smoothPredictions } from "../../../model/likelihood/smooth-model.ts";
 import { logSeen } from "../../../model/observations/windows.ts";
 import type { PredictionOptions } from "../../../model/reporting/step-predictions.ts";
 import { Jet } from "../../../numeric/jet.ts";
 import { cholesky } from "../../../numeric/linear/cholesky.ts";
-import { clamp } from "../../../numeric/math.ts";
+import { clamp, log } from "../../../numeric/math.ts";
 import { finiteRange, tabulate } from "../../../numeric/vectors.ts";
 import { formatValue, listOf } from "../../../text.ts";
 
@@ -45,8 +46,11 @@ export function piecewiseModel(
     { ...sample, ...observationsOf({ ...sample, right }) },
     piecewiseBaseline(pieces, unit, names.length),
   );
-  if (approximate)
-    [likelihood.contribution, likelihood.tuned] = [spreadEvenly(likelihood, cuts), undefined];
+  if (approximate) {
+    const { data, windows, baseline, tuned } = likelihood;
+    likelihood.contribution = spreadEvenly(likelihood, cuts);
+    likelihood.tuned = tuned && piecewiseLikelihood(data, windows, baseline.pieces!, -log(unit));
+  }
 
   const separable =
     approximate ||
