@@ -56,11 +56,11 @@ export function isotonic(values: ArrayLike<number>, weights?: ArrayLike<number>)
 
 /** A sample's quantile, as R's default has it. */
 export function quantile(values: ArrayLike<number>, probability: number): number {
-  const sorted = Float64Array.from(values).sort();
-  if (sorted.length === 0 || !sorted.every(Number.isFinite))
+  const sample = Float64Array.from(values);
+  if (sample.length === 0 || !sample.every(Number.isFinite))
     refuse("`quantile` needs some values, all finite.", "Leave the others out.");
-  const ones = new Float64Array(sorted.length).fill(1);
-  return weightedQuantiles(sorted, ones, [checked(probability)])[0];
+  const ones = new Float64Array(sample.length).fill(1);
+  return weightedQuantiles(sample, ones, [checked(probability)])[0];
 }
 
 function checked(probability: number): number {

@@ -10,10 +10,7 @@ export function groupBy<Item, Key>(
   keyOf: (item: Item) => Key,
 ): [Key, Item[]][] {
   const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    (groups.get(key) ?? groups.set(key, []).get(key)!).push(item);
-  }
+  for (const item of items) cached(groups, keyOf(item), () => []).push(item);
   return [...groups];
 }
 

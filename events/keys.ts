@@ -5,7 +5,7 @@ import type { RunMessage, RunRef } from "./messages.ts";
 export const INBOX = "inbox/";
 export const SCHEDULED = "scheduled/";
 export const RESULTS = "results/";
-export const HISTORY = "history/";
+const HISTORY = "history/";
 export const WORK = "work/";
 
 /** Spark and its kin leave this file in a folder when they have written all its parts. */

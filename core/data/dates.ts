@@ -9,8 +9,13 @@ import { type Cell, type Table, cellError } from "./table.ts";
 
 type Order = NonNullable<Reading["dateOrder"]>;
 
-const DAY = 86_400_000;
-export const UNIT_MS = { days: DAY, weeks: 7 * DAY, months: 30.4375 * DAY, years: 365.25 * DAY };
+export const DAY_MS = 86_400_000;
+export const UNIT_MS = {
+  days: DAY_MS,
+  weeks: 7 * DAY_MS,
+  months: 30.4375 * DAY_MS,
+  years: 365.25 * DAY_MS,
+};
 
 const MONTHS =
   "january february march april may june july august september october november december".split(
@@ -106,7 +111,9 @@ export const SERIAL_1970 = 25_569;
  */
 export function spellSerial(cell: Cell): Cell {
   const days = toNumber(cell) ?? NaN;
-  return days >= 10_000 && days <= 80_000 ? new Date(Math.round((days - SERIAL_1970) * DAY)) : cell;
+  return days >= 10_000 && days <= 80_000
+    ? new Date(Math.round((days - SERIAL_1970) * DAY_MS))
+    : cell;
 }
 
 function readClock([

@@ -101,3 +101,8 @@ export function rowsByLevel({ levels, codes }: Pick<Factor, "levels" | "codes">)
   codes.forEach((code, row) => rows[code].push(row));
   return rows;
 }
+
+/** Without strata, all rows are one. */
+export function rowsByStratum(length: number, strata?: Factor): number[][] {
+  return rowsByLevel(strata ?? { levels: [""], codes: new Int32Array(length) });
+}

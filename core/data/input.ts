@@ -5,6 +5,7 @@ import { isMissing, toFlag, toLabel, toNumber } from "./cells.ts";
 import { type ColumnReader, type Parsed, columnReader } from "./columns.ts";
 import { type Factor, toFactor } from "./factor.ts";
 import { type Pinned, Selection } from "./prepare/selection.ts";
+import { emptyRecord } from "./read-record.ts";
 import type { Reading } from "./reading.ts";
 import { EVENT, type Role, STATUS, keysOf } from "./roles.ts";
 import { type Cell, type Table, placeOf } from "./table.ts";
@@ -14,48 +15,12 @@ export type { Factor };
 /** A role, or the name of a column. */
 export type Source = Role | string;
 
-/** What a method read, for the report and for the check that no mapped role was ignored. */
-export interface ReadRecord {
-  roles: Record<string, string>;
-  /** Roles that the method looked for. */
-  sought: Set<string>;
-  /** Keys of the job that the method acted on. */
-  keys: Set<keyof Reading>;
-  counts: Record<string, number>;
-  /** The columns whose cells it read. */
-  columns: Set<string>;
-  /** Those that it read as factors. */
-  factors: Set<string>;
-  warnings: Set<string>;
-  /** Those of the warnings that are about a whole column, whichever rows were read. */
-  general: Set<string>;
-  /**
-   * Warnings that the file may mean something else, each of which stands unless the method then
-   * does as it asks.
-   */
-  doubts: Map<string, () => boolean>;
-  /** Some times were made from dates. */
-  dated?: boolean;
-  /** Several rows were merged into each subject. */
-  merged?: boolean;
-}
-
 /**
  * A table as a method sees it: columns by role, checked, with errors that point into the user's
  * file.
  */
 export class Input {
-  readonly record: ReadRecord = {
-    roles: {},
-    sought: new Set(),
-    keys: new Set(),
-    columns: new Set(),
-    factors: new Set(),
-    general: new Set(),
-    doubts: new Map(),
-    counts: {},
-    warnings: new Set(),
-  };
+  readonly record = emptyRecord();
   private columns: ColumnReader;
   private readonly selection: Selection;
   private readonly free: ColumnReader["free"];

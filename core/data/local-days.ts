@@ -2,6 +2,7 @@
 // of whole days apart across a change to daylight saving.
 import { cached } from "../collections.ts";
 import { isMissing, toNumber } from "./cells.ts";
+import { DAY_MS } from "./dates.ts";
 import type { Cell } from "./table.ts";
 
 const MIDNIGHT = /^(\d{4}-\d\d-\d\d)(?:[T ]00:00(?::00(?:\.0+)?)? ?(?:Z|[+-]\d\d(?::?\d\d)?)?)?$/;
@@ -13,7 +14,7 @@ export function localDays(cells: ArrayLike<Cell>, zone = "UTC"): Cell[] | undefi
   const dayOf = (cell: Cell): Cell | undefined => {
     if (isMissing(cell) || Math.abs(toNumber(cell) ?? 0) === Infinity) return cell;
     if (!(cell instanceof Date)) return MIDNIGHT.exec(String(cell).trim())?.[1];
-    if (zone === "UTC") return cell.getTime() % 86_400_000 === 0 ? cell : undefined;
+    if (zone === "UTC") return cell.getTime() % DAY_MS === 0 ? cell : undefined;
     return cached(known, cell.getTime(), () => {
       // Where the clocks change at midnight, a day may start at one o'clock.
       const [before, date] = [cell.getTime() - 1, cell.getTime()].map(

@@ -5,16 +5,13 @@ import type { Table } from "../data/table.ts";
 import type { Method } from "../methods/method.ts";
 import { findMethod } from "../methods/registry.ts";
 import { Random } from "../numeric/probability/random.ts";
-import { InputError, type Problem } from "../results/errors.ts";
-import { type Fit, type GroupFit, type Presentation, diagnosticsOf } from "../results/fit.ts";
+import { InputError } from "../results/errors.ts";
+import { type Fit, diagnosticsOf } from "../results/fit.ts";
 import { type AnalysisResult, type Diagnostics, toEstimate } from "../results/rows.ts";
-import { type Words, groupName } from "../results/words.ts";
 import { drive } from "../rounds/drive.ts";
 import { canonical } from "../rounds/hash.ts";
 import { type Rounds, all } from "../rounds/rounds.ts";
-import { listOf } from "../text.ts";
 import type { Alternative } from "./alternatives.ts";
-import { type Census, censusOf, withNumbersAtRisk } from "./census.ts";
 import {
   type Entry,
   doubtsIn,
@@ -28,23 +25,9 @@ import { type Background, type Turnover, driftWarnings, turnoverOf } from "./ext
 import { type Expectations, requireCells, requireRows } from "./extracts/expect.ts";
 import { type Profile, profileOf } from "./extracts/profile.ts";
 import { type AnalysisJob, type Step, readingOf } from "./job.ts";
-import { withWords, wordsOf } from "./labels.ts";
 import { type Gap, type GroupSample, readSamples } from "./samples.ts";
-import { verifiedSentence, verifier } from "./verify/verify.ts";
-
-/** What the report says of one entry of `methods`. */
-export interface Section extends Presentation {
-  label: string;
-  method: string;
-  /** The column that played each role. */
-  roles: Record<string, string>;
-  /** Words for its columns and levels. What the first release stored has none. */
-  words?: Words;
-  /** Its subjects by group, where the data are the times of one event. */
-  census?: Census;
-  /** Subjects by kind of censoring, and the like. */
-  counts: Record<string, number>;
-}
+import { type Attempt, NOT_CONVERGED, type Section, section } from "./section.ts";
+import { verifier } from "./verify/verify.ts";
 
 export interface AnalysisOutcome {
   kind: "analysis";
@@ -63,8 +46,6 @@ export interface AnalysisOutcome {
   /** Those of the warnings that come of that comparison. */
   drift?: string[];
 }
-
-export const NOT_CONVERGED = "The fit did not converge";
 
 /**
  * Every method of a job on every group. `dataHash` keeps the stored blocks of different data apart.
@@ -190,9 +171,6 @@ function compare(
   };
 }
 
-/** A group's fit; or, where there is a gap, why it has no estimates. */
-type Attempt = GroupFit & { warnings: string[]; gap?: Problem };
-
 function nameOf({ method, group }: Pick<Diagnostics, "method" | "group">): string {
   return group === null ? method : `${method} (${group})`;
 }
@@ -244,56 +222,6 @@ function* fitGroup(
     diagnostics: diagnosticsOf(step.label, group, fit),
     warnings: warnings.map((warning) => `${nameOf({ method: step.label, group })}: ${warning}`),
     detail: presented ? fit.detail?.() : undefined,
-  };
-}
-
-function section(entry: Entry, attempts: Attempt[]): Section {
-  const { method, step, prepared, samples } = entry;
-  const records = samples.flatMap((sample) => ("record" in sample ? sample.record : []));
-  const counts = Object.fromEntries(
-    Object.entries(prepared.counts).filter(([, count]) => count > 0),
-  );
-  for (const record of records)
-    for (const [what, count] of Object.entries(record.counts))
-      counts[what] = (counts[what] ?? 0) + count;
-  const words = wordsOf(
-    entry,
-    samples.find((sample) => "record" in sample),
-    attempts.flatMap(({ estimates }) => estimates),
-  );
-  const census = censusOf(entry, words);
-  const account = {
-    label: step.label,
-    method: method.name,
-    roles: records[0]?.roles ?? {},
-    words,
-    census,
-    counts,
-  };
-  const fits = attempts
-    .filter(({ gap }) => !gap)
-    .map((fit) => ({ ...fit, words, group: fit.group && groupName(words, fit.group) }));
-  if (fits.length === 0)
-    return { ...account, headline: `There is no result. ${attempts[0].gap!.cause}` };
-
-  const { headline, figures, ...rest } = method.present(fits, step);
-  const gaps = attempts.flatMap(({ gap, group }) => (gap ? group! : []));
-  const sentences = [
-    fits.some((fit) => !fit.diagnostics.converged) &&
-      `${NOT_CONVERGED}, so this is not a result to rely on.`,
-    headline,
-    verifiedSentence(
-      fits.flatMap(({ estimates }) => estimates),
-      step.level as number | undefined,
-    ),
-    gaps.length > 0 && `There is no result for ${listOf(gaps)}; the warnings say why.`,
-  ];
-  return {
-    ...account,
-    headline: sentences.filter(Boolean).join(" "),
-    figures:
-      figures && withNumbersAtRisk(figures, census).map((figure) => withWords(figure, words)),
-    ...rest,
   };
 }
 

@@ -23,7 +23,7 @@ export interface Entry {
   scope: string;
 }
 
-const isRead = (sample: GroupSample | Gap): sample is GroupSample => "record" in sample;
+export const isRead = (sample: GroupSample | Gap): sample is GroupSample => "record" in sample;
 
 /**
  * A bad cell stops the job. One that another method read without complaint is only unfit for this

@@ -53,7 +53,7 @@ export function keysBeside(options: z.ZodObject): z.ZodRawShape {
   return { ...stepKeys, ...Object.fromEntries(reading) };
 }
 
-export const EXPORT_FORMATS = ["docx", "latex", "markdown", "svg", "png", "pdf"] as const;
+const EXPORT_FORMATS = ["docx", "latex", "markdown", "svg", "png", "pdf"] as const;
 export type ExportFormat = (typeof EXPORT_FORMATS)[number];
 
 const common = {

@@ -1,9 +1,10 @@
 import { groupBy } from "../collections.ts";
 import { isMissing, toLabel } from "../data/cells.ts";
-import { Input, type ReadRecord } from "../data/input.ts";
+import { Input } from "../data/input.ts";
 import { LIMITS } from "../data/limits.ts";
 import type { Prepared } from "../data/prepare/prepare.ts";
 import { MissingValues } from "../data/prepare/selection.ts";
+import type { ReadRecord } from "../data/read-record.ts";
 import { ID } from "../data/roles.ts";
 import { doubtsOf } from "../data/shapes/doubts.ts";
 import type { Method } from "../methods/method.ts";

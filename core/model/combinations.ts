@@ -1,5 +1,5 @@
 // The pairs of capabilities that the statistics forbids, and why. Every other pair works.
-// docs/models.md lists these from here.
+// docs/choosing.md lists these from here.
 import type { Input } from "../data/input.ts";
 import { uncertainShares } from "../inference/validation.ts";
 import type { CohortOptions } from "./options.ts";

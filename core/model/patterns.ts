@@ -1,3 +1,4 @@
+import { cached } from "../collections.ts";
 /** The distinct rows of a design matrix. Sums over subjects shrink to sums over these. */
 export interface Patterns {
   rows: Float64Array[];
@@ -10,9 +11,7 @@ export function distinctRows(columns: ArrayLike<number>[], length: number): Patt
   const rows: Float64Array[] = [];
   const codes = new Int32Array(length).map((_, i) => {
     const row = columns.map((column) => column[i]);
-    const key = row.join();
-    if (!known.has(key)) known.set(key, rows.push(Float64Array.from(row)) - 1);
-    return known.get(key)!;
+    return cached(known, row.join(), () => rows.push(Float64Array.from(row)) - 1);
   });
   return { rows, codes };
 }

@@ -2,8 +2,8 @@
 import { membersOf } from "../collections.ts";
 import type { Bootstrap } from "../inference/bootstrap.ts";
 import { fewResamplesWarnings } from "../inference/limits.ts";
+import { normalP } from "../inference/p-values.ts";
 import { designDeviate, designLevel } from "../inference/survey.ts";
-import { normalCdf } from "../numeric/probability/distributions.ts";
 import { sum } from "../numeric/vectors.ts";
 import type { Fit } from "../results/fit.ts";
 import type { Finding } from "../results/rows.ts";
@@ -197,7 +197,7 @@ export function* analyseModel<Own extends Point, Sample extends Subjects>(
 
 function withDesignP(row: Finding, survey: Cohort["survey"]): Finding {
   if (row.statistic == null || row.df != null) return row;
-  return { ...row, p: 2 * normalCdf(-Math.abs(designDeviate(row.statistic, survey))) };
+  return { ...row, p: normalP(designDeviate(row.statistic, survey), "two-sided") };
 }
 
 function solve<Own extends Point>(

@@ -1,6 +1,7 @@
 // Observations that are rectangles of cells, and the points of the plane that can carry their mass
 // (Groeneboom and Jongbloed 2014, section 5.2). As a mixture, A_ij = 1 if rectangle i holds point
 // j.
+import { pooledRows } from "../numeric/vectors.ts";
 import type { Coverage } from "./innermost.ts";
 import type { Mixture } from "./mixture.ts";
 
@@ -21,20 +22,16 @@ export function mergeRectangles(
   { x, y }: Rectangles,
   weight: Float64Array,
 ): [Rectangles, Float64Array] {
-  const slots = new Map<string, number>();
-  const [rows, weights]: number[][] = [[], []];
-  for (let row = 0; row < weight.length; row++) {
-    const key = `${x.first[row]} ${x.end[row]} ${y.first[row]} ${y.end[row]}`;
-    if (!slots.has(key)) slots.set(key, rows.push(row) - 1);
-    const slot = slots.get(key)!;
-    weights[slot] = (weights[slot] ?? 0) + weight[row];
-  }
+  const { rows, totals } = pooledRows(
+    weight,
+    (row) => `${x.first[row]} ${x.end[row]} ${y.first[row]} ${y.end[row]}`,
+  );
   const kept = ({ cells, first, end }: Coverage): Coverage => ({
     cells,
     first: Int32Array.from(rows, (row) => first[row]),
     end: Int32Array.from(rows, (row) => end[row]),
   });
-  return [{ x: kept(x), y: kept(y) }, Float64Array.from(weights)];
+  return [{ x: kept(x), y: kept(y) }, totals];
 }
 
 /**

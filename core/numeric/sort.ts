@@ -10,6 +10,11 @@ export function order(values: Numbers): Uint32Array {
   return indices;
 }
 
+/** Each value once, in rising order. */
+export function distinctValues(...vectors: Numbers[]): Float64Array {
+  return Float64Array.from(new Set(vectors.flatMap((values) => Array.from(values)))).sort();
+}
+
 /** How many of the sorted values are at most `value`. */
 export function countAtMost(sorted: Numbers, value: number): number {
   let [low, high] = [0, sorted.length];

@@ -1,4 +1,6 @@
 // Plain loops over typed arrays. Sums run in index order, so their bits are the same everywhere.
+import { groupBy } from "../collections.ts";
+
 export type Numbers = ArrayLike<number>;
 
 /** `Float64Array.from({ length }, …)`, many times faster. */
@@ -8,8 +10,11 @@ export function tabulate(length: number, value: (index: number) => number): Floa
   return values;
 }
 
-export function pick(values: Numbers, indices: Numbers): Float64Array {
-  const picked = new Float64Array(indices.length);
+export function pick(
+  values: Numbers,
+  indices: Numbers,
+  picked: Float64Array = new Float64Array(indices.length),
+): Float64Array {
   for (let i = 0; i < indices.length; i++) picked[i] = values[indices[i]];
   return picked;
 }
@@ -45,6 +50,13 @@ export function addScaled(target: Float64Array, factor: number, values: Float64A
   for (let i = 0; i < target.length; i++) target[i] += factor * values[i];
 }
 
+/** The sum of vectors of one length. */
+export function added(...vectors: Float64Array[]): Float64Array {
+  const total = vectors[0].slice();
+  for (let k = 1; k < vectors.length; k++) addScaled(total, 1, vectors[k]);
+  return total;
+}
+
 /** The smallest and largest finite values; [Infinity, -Infinity] if there are none. */
 export function finiteRange(...vectors: Numbers[]): [number, number] {
   let low = Infinity;
@@ -67,4 +79,16 @@ export function grid(start: number, end: number, steps: number): number[] {
   const point = (step: number): number =>
     start === end ? end : Number((start + ((end - start) * step) / steps).toPrecision(15));
   return Array.from({ length: steps }, (_, i) => (i + 1 === steps ? end : point(i + 1)));
+}
+
+/** Rows with the same key as one: the first of each, and their total weight. */
+export function pooledRows(
+  weight: Float64Array,
+  keyOf: (row: number) => string,
+): { rows: number[]; totals: Float64Array } {
+  const groups = groupBy([...weight.keys()], keyOf).map(([, rows]) => rows);
+  return {
+    rows: groups.map(([first]) => first),
+    totals: Float64Array.from(groups, (rows) => sum(pick(weight, rows))),
+  };
 }

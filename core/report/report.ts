@@ -4,7 +4,7 @@ import { type Job, type SimulationJob, isSimulation } from "../jobs/job.ts";
 import type { Outcome } from "../program.ts";
 import { analysisBody } from "./analysis/body.ts";
 import { type EarlierRun, changesSection } from "./analysis/changes.ts";
-import { methodTitle } from "./analysis/methods-paragraph.ts";
+import { methodTitle } from "./analysis/method-names.ts";
 import { type Headline, headlines } from "./headlines.ts";
 import { type Html, markup } from "./html.ts";
 import { renderPage } from "./page.ts";

@@ -1,12 +1,11 @@
 // A scheduled job's estimates, extract by extract.
+import { DAY_MS } from "../data/dates.ts";
 import type { Turnover } from "../jobs/extracts/drift.ts";
 import type { Figure, Layer } from "../results/figure.ts";
 import { listOf, plural } from "../text.ts";
 import { type Html, markup } from "./html.ts";
 import { drawPanels } from "./plots/plot.ts";
 import type { TrendPoint } from "./trend-points.ts";
-
-const DAY_MS = 86_400_000;
 
 /** A panel for each estimate of this run, which is among the points. */
 export function trendSection(points: TrendPoint[], run: string): Html | false {

@@ -3,7 +3,7 @@
 import { square } from "../numeric/math.ts";
 import { normalCdf } from "../numeric/probability/distributions.ts";
 import { sum } from "../numeric/vectors.ts";
-import { type Grade, judgeGrade } from "../simulation/grades.ts";
+import { type Grade, judgeGrade } from "../simulation/measures/grades.ts";
 
 interface Part {
   value: number;

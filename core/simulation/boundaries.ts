@@ -10,7 +10,7 @@ import { normalCdf, normalDensity, normalQuantile } from "../numeric/probability
 import { gaussLegendre } from "../numeric/quadrature.ts";
 
 /** The one-sided error that is spent by a fraction of the trial. */
-export const SPENDING = {
+const SPENDING = {
   "obrien-fleming": (alpha: number, fraction: number): number =>
     2 * normalCdf(normalQuantile(alpha / 2) / Math.sqrt(fraction)),
   pocock: (alpha: number, fraction: number): number => alpha * log1p((Math.E - 1) * fraction),

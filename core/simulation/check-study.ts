@@ -2,10 +2,10 @@
 import { findDesign } from "../designs/registry.ts";
 import type { SimulationJob } from "../jobs/job.ts";
 import { otherFiles } from "../jobs/other-files.ts";
-import { InputError, suggest } from "../results/errors.ts";
-import { DIFFERENCE_MEASURES } from "./differences.ts";
+import { suggest, refuse } from "../results/errors.ts";
+import { DIFFERENCE_MEASURES } from "./measures/differences.ts";
 import { checkLooks } from "./looks.ts";
-import { MEASURE_NAMES } from "./measures.ts";
+import { MEASURE_NAMES } from "./measures/measures.ts";
 import { scenariosOf, variedNames } from "./scenarios.ts";
 import { entrantsOf } from "./trial.ts";
 
@@ -20,45 +20,44 @@ export function checkStudyKeys(
     replicates = solve ? 2000 : Math.min(precision ? 200 : 1000, maxReplicates ?? Infinity),
   } = given;
   const design = findDesign(given.design);
-  const fail = (cause: string, remedy: string): never => {
-    throw new InputError({ cause, remedy });
-  };
-
   const labels = given.methods.map(({ label }) => label);
   for (const label of [reference, solve?.method])
     if (label !== undefined && !labels.includes(label))
-      fail(`No method has the label "${label}".`, suggest(label, labels));
+      refuse(`No method has the label "${label}".`, suggest(label, labels));
   for (const { label, alpha = given.alpha } of given.methods)
     if (alpha !== given.alpha)
-      fail(
+      refuse(
         `${label} tests with alpha ${String(alpha)}, but the study with ${given.alpha}.`,
         "Give both the same `alpha`.",
       );
   const measures = [...MEASURE_NAMES, ...DIFFERENCE_MEASURES];
   for (const measure of design.measures ? [] : Object.keys(precision ?? {}))
     if (!measures.includes(measure))
-      fail(`\`precision\` names no measure "${measure}".`, suggest(measure, measures));
+      refuse(`\`precision\` names no measure "${measure}".`, suggest(measure, measures));
   if (maxReplicates !== undefined && !precision)
-    fail(
+    refuse(
       "`maxReplicates` is the cap of `precision`, which is not set.",
       "Use `replicates` for a fixed number.",
     );
   if (replicates > (maxReplicates ?? Infinity))
-    fail("`replicates` is above `maxReplicates`.", "Lower it.");
+    refuse("`replicates` is above `maxReplicates`.", "Lower it.");
   for (const file of otherFiles(given))
-    fail(
+    refuse(
       `A study's methods cannot read the file "${file}".`,
       "Give rows to predict for in `profiles`; a design's data need no `join`.",
     );
   if (pilot && !design.fromPilot)
-    fail(`The design ${design.name} takes no pilot data.`, "Use design: cohort.");
+    refuse(`The design ${design.name} takes no pilot data.`, "Use design: cohort.");
   if (solve && reference !== undefined)
-    fail("`solve` runs each method alone, so it has no paired differences.", "Remove `reference`.");
+    refuse(
+      "`solve` runs each method alone, so it has no paired differences.",
+      "Remove `reference`.",
+    );
   if (solve && (solve.for in given.parameters || variedNames(given).includes(solve.for)))
-    fail(`"${solve.for}" is both given and solved for.`, "Keep it in `solve` only.");
+    refuse(`"${solve.for}" is both given and solved for.`, "Keep it in `solve` only.");
 
   if (given.looks && [given, ...given.methods].some(({ by }) => by?.length))
-    fail("`looks` monitor one test of the whole trial.", "Remove `by`.");
+    refuse("`looks` monitor one test of the whole trial.", "Remove `by`.");
 
   const job = { ...given, replicates };
   if (precision) job.maxReplicates ??= Math.max(MOST_REPLICATES, replicates);

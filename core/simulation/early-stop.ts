@@ -1,7 +1,7 @@
 // Stops a study whose first replicates nearly all fail.
 import { InputError } from "../results/errors.ts";
 import { type Rounds, all } from "../rounds/rounds.ts";
-import { totalCount } from "./messages.ts";
+import { totalCount } from "./measures/messages.ts";
 import { describeMessages } from "./performance.ts";
 import { BLOCK_SIZE, type ScenarioRun, type Setting, runReplicates } from "./scenario-run.ts";
 import type { Scenario } from "./scenarios.ts";

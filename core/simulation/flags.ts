@@ -2,11 +2,11 @@
 import { type Quantity, holdsNull } from "../designs/design.ts";
 import { binomialCdf } from "../numeric/probability/distributions.ts";
 import type { Performance } from "../results/rows.ts";
-import type { ErrorRates } from "./grades.ts";
+import type { ErrorRates } from "./measures/grades.ts";
 import { testedBy } from "./looks.ts";
-import { ABOVE_TRUTH } from "./measures.ts";
+import { ABOVE_TRUTH } from "./measures/measures.ts";
 import { type ScenarioRun, type Setting, levelOf } from "./scenario-run.ts";
-import { keyOf } from "./scoring.ts";
+import { keyOf } from "./measures/scoring.ts";
 import { entrantsOf } from "./trial.ts";
 
 export interface NominalCheck {

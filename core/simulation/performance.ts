@@ -2,11 +2,11 @@
 import type { SimulationJob } from "../jobs/job.ts";
 import { type Performance, type Row, type SimulationResult, orNull } from "../results/rows.ts";
 import { formatNumber, listOf, formatSetting } from "../text.ts";
-import { type Measure, measuresOf } from "./measures.ts";
-import { type Messages, countMessage, totalCount } from "./messages.ts";
-import { describeEstimand, names } from "./named-estimands.ts";
+import { type Measure, measuresOf } from "./measures/measures.ts";
+import { type Messages, countMessage, totalCount } from "./measures/messages.ts";
+import { describeEstimand, names } from "./measures/named-estimands.ts";
 import { type AboutRound, type ScenarioRun, errorRatios } from "./scenario-run.ts";
-import type { Quantities } from "./tally.ts";
+import type { Quantities } from "./measures/tally.ts";
 
 export function describeScenario(varied: Row): string {
   return Object.entries(varied)

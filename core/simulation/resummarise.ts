@@ -9,8 +9,8 @@ import { refuse } from "../results/errors.ts";
 import type { Row, SimulationResult } from "../results/rows.ts";
 import type { Span } from "../rounds/spans.ts";
 import { type Subtree, graft, rootOf } from "../rounds/tree.ts";
-import { type FurtherMeasure, Sample } from "./further-measures.ts";
-import { givenTruth } from "./named-estimands.ts";
+import { type FurtherMeasure, Sample } from "./measures/further-measures.ts";
+import { givenTruth } from "./measures/named-estimands.ts";
 import { resultOf } from "./performance.ts";
 import {
   BLOCK_SIZE,
@@ -21,9 +21,9 @@ import {
   referenceOf,
 } from "./scenario-run.ts";
 import { type Scenario, scenariosOf, variedColumns } from "./scenarios.ts";
-import { type Judge, keyOf, score, targetFinder } from "./scoring.ts";
+import { type Judge, keyOf, score, targetFinder } from "./measures/scoring.ts";
 import { canRestore, toAttempt } from "./stored.ts";
-import { type Tally, tallyTrials } from "./tally.ts";
+import { type Tally, tallyTrials } from "./measures/tally.ts";
 import { entrantsOf, generateTable } from "./trial.ts";
 
 /** A file of `replicates/`. Those of a scenario come in the order of their replicates. */

@@ -6,7 +6,7 @@ import { digest } from "../rounds/hash.ts";
 import type { Parts } from "../rounds/rounds.ts";
 import { OWN_NUMBERS } from "../version.ts";
 import type { Scenario } from "./scenarios.ts";
-import type { Tally } from "./tally.ts";
+import type { Tally } from "./measures/tally.ts";
 import type { Entrant } from "./trial.ts";
 
 /** Earlier studies' tallies, by the `total` of their parts. */

@@ -15,13 +15,13 @@ import {
 } from "../rounds/rounds.ts";
 import { type Subtree, graft, rootOf } from "../rounds/tree.ts";
 import type { Attempt } from "./attempt.ts";
-import { type Measure, RATES, measuresOf } from "./measures.ts";
-import { givenTruth } from "./named-estimands.ts";
+import { type Measure, RATES, measuresOf } from "./measures/measures.ts";
+import { givenTruth } from "./measures/named-estimands.ts";
 import { type KnownTallies, keptReplicates, partsOf, talliesToTake } from "./reuse.ts";
 import type { Scenario } from "./scenarios.ts";
-import { type Judge, targetFinder } from "./scoring.ts";
+import { type Judge, targetFinder } from "./measures/scoring.ts";
 import { canRestore, replicateColumns, toRows } from "./stored.ts";
-import { type Tally, mergeTallies, tallyTrials } from "./tally.ts";
+import { type Tally, mergeTallies, tallyTrials } from "./measures/tally.ts";
 import { type Entrant, entrantsOf, runTrial } from "./trial.ts";
 
 /** What all scenarios of a study share. */

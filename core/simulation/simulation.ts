@@ -15,7 +15,7 @@ import type { KnownTallies } from "./reuse.ts";
 import { type ScenarioRun, type Setting, runScenario } from "./scenario-run.ts";
 import { changesOf, scenariosOf, variedColumns, withChanges } from "./scenarios.ts";
 import { type Solution, solutionRows, solveFor } from "./solve.ts";
-import type { IntervalSample } from "./tally.ts";
+import type { IntervalSample } from "./measures/tally.ts";
 
 export interface SimulationOutcome {
   kind: "simulation";

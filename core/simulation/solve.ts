@@ -22,7 +22,7 @@ import {
   wholeBlocks,
 } from "./scenario-run.ts";
 import { type Scenario, scenarioOf, withChanges } from "./scenarios.ts";
-import { keyOf } from "./scoring.ts";
+import { keyOf } from "./measures/scoring.ts";
 import { AXES, type Point, findCrossing, tidy } from "./search.ts";
 import { entrantsOf } from "./trial.ts";
 

@@ -8,7 +8,7 @@ import {
   toEstimate,
 } from "../results/rows.ts";
 import type { Attempt } from "./attempt.ts";
-import type { Judge } from "./scoring.ts";
+import type { Judge } from "./measures/scoring.ts";
 
 /** A varied parameter keeps its column, whatever its name. */
 export function replicateColumns(varied: ColumnTypes): ColumnTypes {

@@ -7,7 +7,7 @@ import type { Round } from "../../core/rounds/rounds.ts";
 import { type Span, tile } from "../../core/rounds/spans.ts";
 import { performanceRows } from "../../core/simulation/performance.ts";
 import { type AboutRound, mergeEach } from "../../core/simulation/scenario-run.ts";
-import type { Tally } from "../../core/simulation/tally.ts";
+import type { Tally } from "../../core/simulation/measures/tally.ts";
 import { keys, parseSpan } from "../../events/keys.ts";
 import type { RunMessage } from "../../events/messages.ts";
 import type { SizedTask } from "./cost.ts";

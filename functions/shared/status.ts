@@ -15,7 +15,7 @@ function compareRequests(a: Request, b: Request): number {
 }
 
 /** Whether a run stands behind another: by their extracts' dates, and else by their requests. */
-export function isBehind(run: Request & Pick<Status, "date">, other: typeof run): boolean {
+function isBehind(run: Request & Pick<Status, "date">, other: typeof run): boolean {
   return run.date && other.date && run.date !== other.date
     ? run.date < other.date
     : compareRequests(run, other) < 0;

@@ -5,7 +5,7 @@ import { isSimulation } from "../../core/jobs/job.ts";
 import { digest } from "../../core/rounds/hash.ts";
 import type { Memo, PendingRound } from "../../core/rounds/replay.ts";
 import { type KnownTallies, familyOf, sharesTallies } from "../../core/simulation/reuse.ts";
-import type { Tally } from "../../core/simulation/tally.ts";
+import type { Tally } from "../../core/simulation/measures/tally.ts";
 import { keys } from "../../events/keys.ts";
 import type { Manifest } from "../../events/records.ts";
 import { type Store, getValue, mapAll, putValue } from "./store.ts";

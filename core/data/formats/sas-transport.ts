@@ -4,11 +4,12 @@
 import { pow } from "../../numeric/math.ts";
 import { InputError, suggest } from "../../results/errors.ts";
 import { listOf } from "../../text.ts";
+import { DAY_MS } from "../dates.ts";
 import type { Reading } from "../reading.ts";
 import type { Cell, Table } from "../table.ts";
 import { Fields, type Variable, dateSince1960, tableOfRecords } from "./fixed-records.ts";
 import { Guard } from "./guard.ts";
-import { DAY_MS, bufferOf } from "./values.ts";
+import { bufferOf } from "./values.ts";
 
 const RECORD = 80;
 const HEADER = "HEADER RECORD*******";

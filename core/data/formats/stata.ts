@@ -1,12 +1,13 @@
 // Stata's dta files of formats 117 to 119 (Stata 13 and later), as `help dta` lays them out:
 // sections between tags, in a fixed order.
 import { InputError } from "../../results/errors.ts";
+import { DAY_MS } from "../dates.ts";
 import { requireWithin } from "../limits.ts";
 import type { Reading } from "../reading.ts";
 import type { Table } from "../table.ts";
 import { Fields, type Variable, dateSince1960, tableOfRecords } from "./fixed-records.ts";
 import { Guard } from "./guard.ts";
-import { DAY_MS, bufferOf, shortestFloat } from "./values.ts";
+import { bufferOf, shortestFloat } from "./values.ts";
 
 /** The lengths of the fields that differ between formats. */
 const V118 = { variables: 2, rows: 8, title: 2, name: 129, format: 57, label: 321, strl: 2 };

@@ -1,8 +1,8 @@
 // The values of typed formats, as cells.
 import { isUtf8 } from "node:buffer";
+import { DAY_MS } from "../dates.ts";
 import { type Cell, toCell } from "../table.ts";
 
-export const DAY_MS = 86_400_000;
 /** In a day, by Arrow's number for a unit of time: seconds, milli-, micro- and nanoseconds. */
 export const TICKS = [86_400, DAY_MS, 1e3 * DAY_MS, 1e6 * DAY_MS];
 

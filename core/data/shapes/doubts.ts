@@ -4,8 +4,9 @@ import { finiteRange } from "../../numeric/vectors.ts";
 import { unlessRefused } from "../../results/errors.ts";
 import { formatValue, listOf, plural } from "../../text.ts";
 import { isMissing, toFlag, toNumber } from "../cells.ts";
-import type { Input, ReadRecord } from "../input.ts";
+import type { Input } from "../input.ts";
 import { inExpression } from "../prepare/syntax.ts";
+import type { ReadRecord } from "../read-record.ts";
 import { CLUSTER, ENTRY, EVENT, ID, LEFT, RIGHT, STATUS, headerKey } from "../roles.ts";
 import type { Ends } from "./ends.ts";
 

@@ -1,4 +1,5 @@
 // A survey's design: its sampling weights, and its sampling units within strata.
+import { cached } from "../../collections.ts";
 import { sum } from "../../numeric/vectors.ts";
 import type { Factor, Input } from "../input.ts";
 import { CLUSTER, EXACT, PSU, type Role, SURVEY_STRATUM, TOTAL, WEIGHT } from "../roles.ts";
@@ -54,8 +55,8 @@ export function readStrata(input: Input, stratumRole?: Role, unitRole?: Role): n
   const strata = new Map<number, Map<number, number[]>>();
   for (let row = 0; row < input.length; row++) {
     const [own, unit] = [stratum?.[row] ?? 0, cluster?.[row] ?? row];
-    const clusters = strata.get(own) ?? strata.set(own, new Map()).get(own)!;
-    (clusters.get(unit) ?? clusters.set(unit, []).get(unit)!).push(row);
+    const clusters = cached(strata, own, () => new Map<number, number[]>());
+    cached(clusters, unit, () => []).push(row);
   }
   if (stratum || cluster) {
     input.require(

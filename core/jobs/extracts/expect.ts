@@ -1,5 +1,6 @@
 // The key `expect`: checks that stop a run before a bad extract gives a result.
 import * as z from "zod";
+import { cached } from "../../collections.ts";
 import { Input } from "../../data/input.ts";
 import type { Prepared } from "../../data/prepare/prepare.ts";
 import type { Table } from "../../data/table.ts";
@@ -71,7 +72,7 @@ export function requireCells({ unique, levels = {} }: Expectations, prepared: Pr
     const columns = unique.map((column) => input.labels(column));
     const keys = columns[0].map((_, row) => JSON.stringify(columns.map((labels) => labels[row])));
     const firstRow = new Map<string, number>();
-    for (const [row, key] of keys.entries()) if (!firstRow.has(key)) firstRow.set(key, row);
+    for (const [row, key] of keys.entries()) cached(firstRow, key, () => row);
     input.require(
       unique[0],
       (row) => firstRow.get(keys[row]) === row,

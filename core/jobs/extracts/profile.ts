@@ -6,8 +6,7 @@ import { CLUSTER, ID, PSU } from "../../data/roles.ts";
 import { readIntervals } from "../../data/shapes/intervals.ts";
 import type { Cell, Table } from "../../data/table.ts";
 import { unlessRefused } from "../../results/errors.ts";
-import type { Entry } from "../entries.ts";
-import type { GroupSample } from "../samples.ts";
+import { type Entry, isRead } from "../entries.ts";
 
 export const profileSchema = z.object({
   file: z.string(),
@@ -33,8 +32,6 @@ export type Profile = z.output<typeof profileSchema>;
 /** A column with more values names subjects or sites, which come and go. */
 const MOST_LEVELS = 50;
 
-const samplesOf = ({ samples }: Entry): GroupSample[] => samples.filter((each) => "record" in each);
-
 export function profileOf(table: Table, entries: Entry[], withSubjects: boolean): Profile {
   let events: Events | undefined;
   for (const entry of entries) events ??= eventsOf(entry, withSubjects);
@@ -55,7 +52,7 @@ interface Events {
 /** Among the rows that an entry analysed. */
 function eventsOf(entry: Entry, withIds: boolean): Events | undefined {
   const { table, reading } = entry.prepared;
-  const parts = samplesOf(entry).map(({ rows }) =>
+  const parts = entry.samples.filter(isRead).map(({ rows }) =>
     unlessRefused(() => {
       const input = new Input(table, reading, rows);
       const { right, weight } = readIntervals(input, { reversible: true });
@@ -77,7 +74,7 @@ function eventsOf(entry: Entry, withIds: boolean): Events | undefined {
 function levelsOf(entries: Entry[]): Profile["levels"] {
   const levels = new Map<string, string[]>();
   for (const entry of entries) {
-    const factors = samplesOf(entry).flatMap(({ record }) => {
+    const factors = entry.samples.filter(isRead).flatMap(({ record }) => {
       const units = [ID, CLUSTER, PSU].map(({ name }) => record.roles[name]);
       return [...record.factors].filter((column) => !units.includes(column));
     });
@@ -97,7 +94,7 @@ function subjectsOf(entries: Entry[], withEvent?: number[]): Profile["subjects"]
   const input = new Input(table, reading);
   if (!input.has(ID)) return undefined;
   const read = entries.flatMap((entry) => [
-    ...samplesOf(entry).flatMap(({ record }) => [...record.columns]),
+    ...entry.samples.filter(isRead).flatMap(({ record }) => [...record.columns]),
     ...(entry.step.by ?? []),
   ]);
   const columns = [...new Set(read)].filter((column) => table.names.includes(column)).sort();

@@ -2,6 +2,7 @@
 import { type Prepared, prepare } from "../../data/prepare/prepare.ts";
 import { tableOfColumns } from "../../data/table.ts";
 import { scheduleOf } from "../../designs/cohort/schedules.ts";
+import { bracket, blankColumns } from "../../designs/parts.ts";
 import { rowsOfSubjects } from "../../inference/resample.ts";
 import type { Random } from "../../numeric/probability/random.ts";
 import { finiteRange } from "../../numeric/vectors.ts";
@@ -35,16 +36,10 @@ export function drawer(
   }
 
   return (random) => {
-    const [left, right] = [
-      new Float64Array(rows.length),
-      new Float64Array(rows.length).fill(Infinity),
-    ];
+    const [left, right] = blankColumns(rows.length);
     rows.forEach((i, k) => {
       const event = eventTime(truth, subjects, i, random.uniform());
-      for (const time of visitsOf(i, random)) {
-        if (time < event) left[k] = Math.max(left[k], time);
-        else right[k] = Math.min(right[k], time);
-      }
+      [left[k], right[k]] = bracket(event, visitsOf(i, random));
       if (
         !visits &&
         right[k] < Infinity &&

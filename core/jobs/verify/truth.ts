@@ -9,7 +9,7 @@ import { familyOf, parametricModel } from "../../model/parametric/model.ts";
 import { linearPredictor } from "../../model/terms/covariates.ts";
 import { fitVisits } from "../../model/visit-pattern.ts";
 import { interpolate } from "../../numeric/isotonic/minorant.ts";
-import { exp, log } from "../../numeric/math.ts";
+import { exp, log, clamp } from "../../numeric/math.ts";
 import { finiteRange, pick, tabulate } from "../../numeric/vectors.ts";
 import { unlessRefused } from "../../results/errors.ts";
 import type { Finding } from "../../results/rows.ts";
@@ -124,6 +124,6 @@ export function eventTime(
   const goal =
     (options.model === "po" ? logistic : extremeValue).quantile(share) -
     (delays ? 0 : effects[subject]);
-  const within = Math.min(Math.max(goal, index[0]), index[STEPS]);
+  const within = clamp(goal, index[0], index[STEPS]);
   return exp(interpolate(index, logTimes, within) + (delays ? effects[subject] : 0));
 }

@@ -11,6 +11,7 @@ import type { Estimate, Finding } from "../../results/rows.ts";
 import { drive } from "../../rounds/drive.ts";
 import { sums } from "../../rounds/folds.ts";
 import { type Rounds, once, replicates } from "../../rounds/rounds.ts";
+import { CURVES } from "../../simulation/measures/scoring.ts";
 import { formatLevel, formatPercent, formatValue, listOf } from "../../text.ts";
 import type { Step } from "../job.ts";
 import { type GroupSample, readSamples } from "../samples.ts";
@@ -18,7 +19,6 @@ import { drawer } from "./draw.ts";
 import { readSubjects } from "./subjects.ts";
 import { fitTruth } from "./truth.ts";
 
-const CURVES = ["cdf", "survival", "density", "hazard"];
 /** Of a curve whose times the job does not name. */
 const MOST_TIMES = 9;
 const ALPHA = 0.05;
@@ -59,7 +59,7 @@ export function verifier(
   );
   return function* (found) {
     const times = [
-      ...new Set(found.filter(({ term }) => CURVES.includes(term)).flatMap(({ at }) => at ?? [])),
+      ...new Set(found.filter(({ term }) => CURVES.has(term)).flatMap(({ at }) => at ?? [])),
     ].sort((a, b) => a - b);
     const at = step.at
       ? times

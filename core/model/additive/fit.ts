@@ -1,8 +1,8 @@
 // Two Cox-type fits in a row (Wang, Sun and Tong 2010, section 3). If visits have log intensity
 // gamma'z, visits that find the subject event-free have gamma'z - beta'z*, where z* is the integral
 // of z and beta holds the hazard differences.
-import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
 import { bilinear } from "../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../numeric/linear/dense.ts";
 import { type Derivatives, maximise } from "../../numeric/optimise/newton.ts";
 import { addScaled, dot, sum, tabulate } from "../../numeric/vectors.ts";
 import { negligibleGain } from "../finite-maximum.ts";

@@ -9,7 +9,6 @@ import { readVisits, requireApart, visitRoles } from "../../data/shapes/recorded
 import { readEndOfFollowUp, rowsBySubject } from "../../data/shapes/visit-log.ts";
 import { selectWeighted } from "../../data/shapes/weights.ts";
 import { weightedQuantiles } from "../../numeric/probability/weighted-quantiles.ts";
-import { order } from "../../numeric/sort.ts";
 import { finiteRange, pick, sum, tabulate } from "../../numeric/vectors.ts";
 import type { CovariateChoice, Covariates } from "../terms/covariates.ts";
 import { type History, intervalsOf, readVisitHistories } from "../visit-history.ts";
@@ -214,7 +213,7 @@ function stopAtEvent(visits: number[][], { right, weight }: Intervals): boolean 
 function convert(intervals: Intervals, { conversion, countMadeUp }: ConversionChoice): VisitStages {
   const { left, right, weight } = intervals;
   const ends = Float64Array.from([...left, ...right]);
-  const seen = [...order(ends)].filter((k) => Number.isFinite(ends[k]) && ends[k] > 0);
+  const seen = [...ends.keys()].filter((k) => Number.isFinite(ends[k]) && ends[k] > 0);
   const [least, largest] = finiteRange(pick(ends, seen));
   const frequency = tabulate(seen.length, (k) => weight[seen[k] % left.length]);
   const landmarks = {

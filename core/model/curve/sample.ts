@@ -9,7 +9,7 @@ import { readIntervals } from "../../data/shapes/intervals.ts";
 import { outcomeShape } from "../../data/shapes/outcome.ts";
 import { type SurveyDesign, readSurveyDesign } from "../../data/shapes/survey.ts";
 import { order } from "../../numeric/sort.ts";
-import { pick } from "../../numeric/vectors.ts";
+import { pick, pooledRows } from "../../numeric/vectors.ts";
 import { type Accuracy, type AccuracyOptions, accuracyOf } from "../../options/accuracy.ts";
 import { formatValue } from "../../text.ts";
 
@@ -60,14 +60,11 @@ export function partOf(sample: CurveSample, rows: ArrayLike<number>): CurveSampl
 /** Equal rows as one, with their total weight. */
 export function merged(sample: CurveSample): CurveSample {
   const { left, right, entry, weight } = sample;
-  const found = new Map<string, { row: number; total: number }>();
-  weight.forEach((own, row) => {
-    const key = `${entry?.[row]} ${left[row]} ${right[row]}`;
-    (found.get(key) ?? found.set(key, { row, total: 0 }).get(key)!).total += own;
-  });
-  const kept = [...found.values()];
-  const rows = kept.map(({ row }) => row);
-  return { ...partOf(sample, rows), weight: Float64Array.from(kept, ({ total }) => total) };
+  const { rows, totals } = pooledRows(
+    weight,
+    (row) => `${entry?.[row]} ${left[row]} ${right[row]}`,
+  );
+  return { ...partOf(sample, rows), weight: totals };
 }
 
 /** Says if, after `given` and before the risk set is at its largest, too few are in it. */

@@ -1,10 +1,11 @@
 // The rows that every regression reports. A coefficient's `term` is its covariate's name. Its ratio has a row of its
 // own, whose `term` is the kind of ratio and whose `series` is that name, so that no study takes one for the other.
 import { waldLimits } from "../../inference/limits.ts";
+import { normalP } from "../../inference/p-values.ts";
 import { cholesky, solveCholesky } from "../../numeric/linear/cholesky.ts";
 import { bilinear, submatrix } from "../../numeric/linear/cross-products.ts";
 import { exp } from "../../numeric/math.ts";
-import { chiSquareUpperTail, normalCdf } from "../../numeric/probability/distributions.ts";
+import { chiSquareUpperTail } from "../../numeric/probability/distributions.ts";
 import { dot, tabulate } from "../../numeric/vectors.ts";
 import type { Finding } from "../../results/rows.ts";
 import { listOf } from "../../text.ts";
@@ -28,7 +29,7 @@ export function waldRow(
 ): Finding {
   if (se === undefined || !(se > 0 && se < Infinity)) return { term, estimate };
   const statistic = estimate / se;
-  const p = 2 * normalCdf(-Math.abs(statistic));
+  const p = normalP(statistic, "two-sided");
   return { term, estimate, se, ...waldLimits(estimate, se, level), statistic, p };
 }
 

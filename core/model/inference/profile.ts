@@ -1,6 +1,6 @@
 // Inference from refits with some coefficients held: the profile likelihood, and the score at the
 // null hypothesis. Whatever rests on a refit that did not converge is NaN.
-import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
+import { invertSymmetric } from "../../numeric/linear/dense.ts";
 import { findRoot } from "../../numeric/optimise/roots.ts";
 import { criticalValue } from "../../numeric/probability/distributions.ts";
 import { dot } from "../../numeric/vectors.ts";

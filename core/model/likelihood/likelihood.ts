@@ -21,7 +21,7 @@ import type { Objective, Slot } from "./maximum.ts";
 import { piecewiseLikelihood } from "./piecewise.ts";
 
 /** A frailty of this variance is as good as none. */
-export const LEAST_VARIANCE = 1e-4;
+const LEAST_VARIANCE = 1e-4;
 
 export interface LikelihoodData extends Observations {
   weight: Float64Array;

@@ -1,6 +1,7 @@
 // The maximum of a smooth likelihood, by Newton's method, as a fit.
-import { cholesky, invertSymmetric } from "../../numeric/linear/cholesky.ts";
+import { cholesky } from "../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../numeric/linear/dense.ts";
 import {
   type Derivatives,
   type Maximum,

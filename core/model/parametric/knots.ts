@@ -2,7 +2,7 @@
 // equally spaced quantiles of the events' log times. An event counts at its interval's middle.
 import type { Intervals } from "../../data/shapes/ends.ts";
 import { weightedQuantiles } from "../../numeric/probability/weighted-quantiles.ts";
-import { order } from "../../numeric/sort.ts";
+import { distinctValues } from "../../numeric/sort.ts";
 import { grid, pick } from "../../numeric/vectors.ts";
 import { refuse } from "../../results/errors.ts";
 import { plural } from "../../text.ts";
@@ -22,18 +22,11 @@ export function knotsOf(
   const middles = Float64Array.from(events, (i) =>
     clock.position(left[i] > 0 ? (left[i] + right[i]) / 2 : right[i]),
   );
-  const sorted = order(middles);
-  const knots = weightedQuantiles(
-    pick(middles, sorted),
-    pick(pick(weight, events), sorted),
-    shares,
-  );
+  const knots = weightedQuantiles(middles, pick(weight, events), shares);
   if (knots.every((knot, k) => k === 0 || knot > knots[k - 1] + clock.narrow)) return knots;
 
   // Where visits are on a grid, many events share an interval.
-  const visits = Float64Array.from(new Set([...left, ...right]), clock.position)
-    .filter(Number.isFinite)
-    .sort();
+  const visits = distinctValues(left, right).map(clock.position).filter(Number.isFinite);
   if (visits.length < shares.length)
     refuse(
       `A spline with ${plural(chosen, "inner knot")} has ${shares.length} parameters, but the data have ${plural(visits.length, "distinct time")}.`,

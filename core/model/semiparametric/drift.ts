@@ -3,15 +3,14 @@
 import { type Link, logistic } from "../../laws/links.ts";
 import { crossProducts } from "../../numeric/linear/cross-products.ts";
 import { weightedQuantiles } from "../../numeric/probability/weighted-quantiles.ts";
-import { order } from "../../numeric/sort.ts";
-import { dot, pick, tabulate } from "../../numeric/vectors.ts";
+import { dot, pick, tabulate, added } from "../../numeric/vectors.ts";
 import type { Cohort } from "../cohort.ts";
 import { correctedRatio } from "../inference/checks.ts";
 import { byPeriods } from "../terms/paths.ts";
 import { fitTransformation } from "./fit.ts";
 import { GeneralLikelihood } from "./general.ts";
 import { Information } from "./information.ts";
-import { type TransformationLikelihood, added } from "./likelihood.ts";
+import type { TransformationLikelihood } from "./likelihood.ts";
 
 /** On a degree of freedom for each coefficient. The likelihood was last evaluated at its maximum. */
 export function driftStatistic(
@@ -65,8 +64,7 @@ export function stepRatio(sample: Cohort, link: Link, loglik: number): number {
   const middles = Float64Array.from(events, (i) =>
     Math.max(left[i], origin) > -Infinity ? (Math.max(left[i], origin) + right[i]) / 2 : right[i],
   );
-  const sorted = order(middles);
-  const [cut] = weightedQuantiles(pick(middles, sorted), pick(pick(weight, events), sorted), [0.5]);
+  const [cut] = weightedQuantiles(middles, pick(weight, events), [0.5]);
   const end = right.map((time, i) => (time < Infinity ? time : left[i]));
   const { covariates, paths } = byPeriods(sample.covariates, undefined, [cut], end);
   const likelihood = new GeneralLikelihood({ ...sample, covariates, paths }, link === logistic);

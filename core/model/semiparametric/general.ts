@@ -4,19 +4,20 @@
 // and its likelihood is a jet in a few such L. The chain rule then goes on to A and the coefficients.
 // likelihood.ts is the tuned case of plain intervals.
 import { membersOf } from "../../collections.ts";
-import { rowsByLevel } from "../../data/factor.ts";
+import { rowsByStratum } from "../../data/factor.ts";
 import type { Intensity } from "../../laws/law.ts";
 import { HazardLaw, OddsLaw } from "../../laws/proportional.ts";
 import { Jet } from "../../numeric/jet.ts";
 import { crossProducts } from "../../numeric/linear/cross-products.ts";
-import { exp, expm1 } from "../../numeric/math.ts";
+import { exp } from "../../numeric/math.ts";
 import { countAtMost } from "../../numeric/sort.ts";
-import { dot, runningSums, tabulate } from "../../numeric/vectors.ts";
+import { dot, tabulate } from "../../numeric/vectors.ts";
 import type { LikelihoodData } from "../likelihood/likelihood.ts";
 import { type Windows, logObserved } from "../observations/windows.ts";
 import { linearPredictor } from "../terms/covariates.ts";
 import { type Jumps, jumpsOf, onNodes } from "./jumps.ts";
 import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
+import { crudeHazard, oddsOf } from "./start.ts";
 
 export class GeneralLikelihood implements NodeLikelihood {
   readonly weight: Float64Array;
@@ -45,7 +46,7 @@ export class GeneralLikelihood implements NodeLikelihood {
     private readonly odds: boolean,
   ) {
     const { weight, covariates, strata, paths } = data;
-    const all = strata ? rowsByLevel(strata) : [[...weight.keys()]];
+    const all = rowsByStratum(weight.length, strata);
     this.weight = weight;
     this.columns = covariates.columns;
     this.groups = all.map((rows) => rows.filter((i) => weight[i] > 0));
@@ -64,42 +65,12 @@ export class GeneralLikelihood implements NodeLikelihood {
     this.ratio = new Float64Array(this.changes.length);
   }
 
-  /** No effects, and events over those at risk, with each event spread evenly over its nodes. */
   start(): Point {
-    const { from, to, constant, first, included } = this.windows;
     const baseline = new Float64Array(this.nodes);
     this.groups.forEach((rows, stratum) => {
       const [offset, end] = this.spans[stratum];
-      const [events, entering] = [
-        new Float64Array(end - offset + 1),
-        new Float64Array(end - offset + 1),
-      ];
-      for (const i of rows) {
-        const windows = membersOf(i, first);
-        const total = windows.reduce((sum, k) => sum + exp(constant[k]), 0);
-        for (const k of windows) {
-          const [w, low] = [(this.weight[i] * exp(constant[k])) / total, Math.max(from[k], 0)];
-          entering[Math.min(Math.max(included?.from[i] ?? 0, 0), low)] += w;
-          entering[to[k] < Infinity ? Math.ceil((low + to[k]) / 2) : low] -= w;
-          if (to[k] === Infinity) continue;
-          events[low] += w / (to[k] - low);
-          events[to[k]] -= w / (to[k] - low);
-        }
-      }
-      const [spread, atRisk] = [runningSums(events), runningSums(entering)];
-      const hazard = runningSums(
-        tabulate(end - offset, (k) =>
-          spread[k] > 1e-9 * atRisk[k] && spread[k] > 1e-12
-            ? spread[k] / (Math.max(atRisk[k], 0) + spread[k])
-            : 0,
-        ),
-      );
-      baseline.set(
-        this.odds
-          ? hazard.map((value) => (value < 5 ? expm1(value) : 147 * (value - 3.99)))
-          : hazard,
-        offset,
-      );
+      const hazard = crudeHazard(this.windows, this.weight, rows, end - offset);
+      baseline.set(this.odds ? hazard.map(oddsOf) : hazard, offset);
     });
     return { coefficients: new Float64Array(this.columns.length), baseline };
   }

@@ -5,8 +5,9 @@
 //
 // (Huang and Wellner 1997, section 4.1.3). The baseline's parameters are its distinct values: the
 // blocks of equal nodes.
-import { cholesky, invertSymmetric, solveCholesky } from "../../numeric/linear/cholesky.ts";
+import { cholesky, solveCholesky } from "../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../numeric/linear/dense.ts";
 import { solveLaplacian } from "../../numeric/linear/graph-laplacian.ts";
 import { dot, pick } from "../../numeric/vectors.ts";
 import type { BlockDerivatives, Blocks } from "./nodes.ts";

@@ -5,13 +5,13 @@
 //   sum of w log{G(h(right) + theta'x) - G(h(left) + theta'x)}.
 //
 // Only the values of h between innermost intervals matter: the nodes.
-import type { Factor } from "../../data/input.ts";
+import { rowsByStratum } from "../../data/factor.ts";
 import { type Link, logistic } from "../../laws/links.ts";
 import { type InnermostIntervals, innermostIntervals } from "../../npmle/innermost.ts";
 import { solveNpmle } from "../../npmle/solver.ts";
 import { columnDot, crossProducts } from "../../numeric/linear/cross-products.ts";
 import { exp } from "../../numeric/math.ts";
-import { pick, tabulate } from "../../numeric/vectors.ts";
+import { pick, tabulate, added } from "../../numeric/vectors.ts";
 import { runKernel } from "../../numeric/wasm.ts";
 import type { Subjects } from "../inference/resampling.ts";
 import type { BlockDerivatives, Blocks, NodeLikelihood, Point, Steps } from "./nodes.ts";
@@ -229,16 +229,4 @@ export class TransformationLikelihood implements NodeLikelihood {
     runKernel("gatherEnds", [this.low, this.high, of, atLow, atHigh, columns, stride], [totals]);
     return [...columns, 1].map((_, j) => totals.subarray(j * stride, j * stride + count));
   }
-}
-
-function rowsByStratum(n: number, strata?: Factor): number[][] {
-  const rows = (strata?.levels ?? [null]).map((): number[] => []);
-  for (let i = 0; i < n; i++) rows[strata ? strata.codes[i] : 0].push(i);
-  return rows;
-}
-
-export function added(a: Float64Array, b: Float64Array): Float64Array {
-  const total = new Float64Array(a.length);
-  for (let i = 0; i < a.length; i++) total[i] = a[i] + b[i];
-  return total;
 }

@@ -2,8 +2,8 @@
 // 1997, equations 3.7 to 3.13): the sum of R (x - m(u)) (x - m(u))', where R = G'^2 / (G (1 - G))
 // at the visit u, and m(u) is the mean of x among subjects seen about then, weighted by their R.
 import { LogTerm } from "../../laws/links.ts";
-import { invertSymmetric } from "../../numeric/linear/cholesky.ts";
 import { crossProducts } from "../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../numeric/linear/dense.ts";
 import { exp, pow, square } from "../../numeric/math.ts";
 import { dot, finiteRange, sum, tabulate } from "../../numeric/vectors.ts";
 import { linearPredictor } from "../terms/covariates.ts";

@@ -1,5 +1,6 @@
 // What the entries of `covariates` mean, as in R's formulas: `a:b` is a product, and `a*b` is short
 // for a, b and a:b. A part of a product is a column, an expression, a spline or an offset.
+import { cached } from "../../collections.ts";
 import type { Input } from "../../data/input.ts";
 import { type Syntax, columnsIn, mistake, parse } from "../../data/prepare/syntax.ts";
 import { unlessRefused } from "../../results/errors.ts";
@@ -23,7 +24,7 @@ export function productsOf(input: Input, entries: readonly string[]): Part[][] {
   const parts = new Map<string, Part>();
   const products = new Map<string, Part[]>();
   for (const names of entries.flatMap((entry) => expand(input, entry))) {
-    for (const name of names) if (!parts.has(name)) parts.set(name, partOf(input, name));
+    for (const name of names) cached(parts, name, () => partOf(input, name));
     const key = names.toSorted().join("\0");
     if (!products.has(key))
       products.set(

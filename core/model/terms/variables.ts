@@ -6,7 +6,6 @@ import { type Values, evaluate } from "../../data/prepare/expression.ts";
 import { columnsIn } from "../../data/prepare/syntax.ts";
 import { weightedQuantiles } from "../../numeric/probability/weighted-quantiles.ts";
 import { NaturalSpline } from "../../numeric/smoothing/natural-spline.ts";
-import { order } from "../../numeric/sort.ts";
 import { grid, pick, tabulate } from "../../numeric/vectors.ts";
 import { suggest } from "../../results/errors.ts";
 import { compareText } from "../../text.ts";
@@ -167,11 +166,7 @@ function knotsOf(
   weight: Float64Array,
   degrees: number,
 ): number[] {
-  const sorted = order(values);
-  const knots = weightedQuantiles(pick(values, sorted), pick(weight, sorted), [
-    0,
-    ...grid(0, 1, degrees),
-  ]);
+  const knots = weightedQuantiles(values, weight, [0, ...grid(0, 1, degrees)]);
   if (new Set(knots).size < knots.length)
     input.fail(
       `Too many values are tied for the knots of "${name}" to differ.`,

@@ -3,8 +3,6 @@
 // step of every resample, where the library's copies and accessors take two to three times as long.
 import { LEAST_PIVOT } from "./dense.ts";
 
-export { invertSymmetric } from "./dense.ts";
-
 /**
  * The lower factor; undefined if a pivot falls to `tolerance` times its diagonal entry. Reads the
  * lower triangle only.

@@ -3,6 +3,7 @@
 //   P(W > x) = (2 / pi) sum over k >= 0 of (-1)^k integral of exp(-x t^2 / 2) / sqrt(-t sin t),
 //
 // where t runs from (2k + 1) pi to (2k + 2) pi.
+import { cached } from "../../collections.ts";
 import { cos, exp, sin } from "../math.ts";
 import { findRoot } from "../optimise/roots.ts";
 
@@ -30,8 +31,7 @@ const criticalValues = new Map<number, number>();
 
 /** The statistic that is exceeded with this chance. */
 export function cramerVonMisesCritical(chance: number): number {
-  const critical =
-    criticalValues.get(chance) ?? findRoot((x) => cramerVonMisesUpperTail(x) - chance, 0.002, 10)!;
-  criticalValues.set(chance, critical);
-  return critical;
+  return cached(criticalValues, chance, () =>
+    findRoot((x) => cramerVonMisesUpperTail(x) - chance, 0.002, 10)!,
+  );
 }

@@ -1,5 +1,5 @@
 // The sum over refits of (smoothed F*(t) - target(t))^2, for the local bandwidths of Groeneboom and
-// Hendrickx (2017, equation 4.12). The sweep over all bandwidths at once, in assembly/sweep.ts, is
+// Hendrickx (2017, equation 4.12). The sweep over all bandwidths at once, in kernels/sweep.ts, is
 // our own.
 import { tabulate } from "../vectors.ts";
 import { borrowScratch, wasm } from "../wasm.ts";

@@ -1,6 +1,7 @@
 import { groupBy } from "../../collections.ts";
-import type { AnalysisOutcome, Section } from "../../jobs/analysis.ts";
+import type { AnalysisOutcome } from "../../jobs/analysis.ts";
 import type { Job } from "../../jobs/job.ts";
+import type { Section } from "../../jobs/section.ts";
 import { findMethod } from "../../methods/registry.ts";
 import type { Diagnostics } from "../../results/rows.ts";
 import { type Words, groupName, labelOf } from "../../results/words.ts";
@@ -8,7 +9,8 @@ import { formatNumber, formatValue, listOf, plural } from "../../text.ts";
 import { type Html, markup } from "../html.ts";
 import { drawFigure } from "../plots/plot.ts";
 import { type Table, drawTable, fold, tableOf } from "../tables.ts";
-import { methodTitle, methodsParagraph } from "./methods-paragraph.ts";
+import { methodTitle } from "./method-names.ts";
+import { methodsParagraph } from "./methods-paragraph.ts";
 import { resultTables } from "./result-tables.ts";
 import { flowTable, subjectsTable } from "./subjects.ts";
 

@@ -1,5 +1,6 @@
 // How a repeated analysis differs from its last run.
-import type { AnalysisOutcome, Section } from "../../jobs/analysis.ts";
+import type { AnalysisOutcome } from "../../jobs/analysis.ts";
+import type { Section } from "../../jobs/section.ts";
 import type { Figure } from "../../results/figure.ts";
 import { withLimits } from "../../results/presenting.ts";
 import type { Estimate, Row } from "../../results/rows.ts";

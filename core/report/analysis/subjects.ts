@@ -1,6 +1,6 @@
 // The tables that open a paper's results: who was analysed, and which rows were not.
-import type { Section } from "../../jobs/analysis.ts";
 import { KINDS, type Tally } from "../../jobs/census.ts";
+import type { Section } from "../../jobs/section.ts";
 import { sum } from "../../numeric/vectors.ts";
 import { capitalised, formatNumber, formatPercent, formatValue } from "../../text.ts";
 import { type Table, tableOf } from "../tables.ts";

@@ -1,7 +1,8 @@
 // The first release's reports show rows as they are stored. Their tables are made again from those rows.
 import { type Job, isSimulation } from "../../jobs/job.ts";
 import type { AnalysisResult, SimulationResult } from "../../results/rows.ts";
-import { methodTitle, methodsParagraph } from "../analysis/methods-paragraph.ts";
+import { methodTitle } from "../analysis/method-names.ts";
+import { methodsParagraph } from "../analysis/methods-paragraph.ts";
 import { resultTables } from "../analysis/result-tables.ts";
 import { performanceTables } from "../study/tables.ts";
 import type { Exhibits } from "./exhibits.ts";

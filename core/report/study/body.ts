@@ -2,7 +2,7 @@ import { stringify } from "yaml";
 import type { SimulationJob } from "../../jobs/job.ts";
 import type { Panels } from "../../results/figure.ts";
 import type { Performance, Row } from "../../results/rows.ts";
-import { gradesOf } from "../../simulation/grades.ts";
+import { gradesOf } from "../../simulation/measures/grades.ts";
 import { referenceOf } from "../../simulation/scenario-run.ts";
 import type { SimulationOutcome } from "../../simulation/simulation.ts";
 import { formatLevel, formatPercent, plural } from "../../text.ts";

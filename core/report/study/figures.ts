@@ -6,7 +6,7 @@ import { clamp } from "../../numeric/math.ts";
 import { finiteRange } from "../../numeric/vectors.ts";
 import type { Axis, Figure, Layer, Panels } from "../../results/figure.ts";
 import type { Performance, Row } from "../../results/rows.ts";
-import { RATES } from "../../simulation/measures.ts";
+import { RATES } from "../../simulation/measures/measures.ts";
 import { describeScenario } from "../../simulation/performance.ts";
 import { levelOf } from "../../simulation/scenario-run.ts";
 import type { SimulationOutcome } from "../../simulation/simulation.ts";

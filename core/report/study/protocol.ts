@@ -49,7 +49,7 @@ export function protocolSection(job: SimulationJob, outcome: SimulationOutcome):
     Design: designSentences(job, outcome),
     Estimands: `${estimands.slice(0, MOST_LISTED).join("; ") || "None"}${estimands.length > MOST_LISTED ? `; and ${estimands.length - MOST_LISTED} more` : ""}.`,
     ...Object.fromEntries(
-      job.methods.map((step) => [`Method ${step.label}`, methodSentences(job, step)]),
+      job.methods.map((step) => [`Method ${step.label}`, methodSentences(job, step).join(" ")]),
     ),
     Measures: `The ${listOf(measures, 2 * MOST_LISTED)}, with Monte Carlo standard errors (Morris, White and Crowther 2019).${measures.includes("rejection rate") ? ` Tests were at the ${formatLevel(job.alpha)} level.` : ""}`,
   };

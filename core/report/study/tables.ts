@@ -1,7 +1,7 @@
 // A study's measures with scenarios down and methods across (Morris, White and Crowther 2019).
 import { groupBy } from "../../collections.ts";
 import { PERFORMANCE_COLUMNS, type Performance } from "../../results/rows.ts";
-import { RATES } from "../../simulation/measures.ts";
+import { RATES } from "../../simulation/measures/measures.ts";
 import { formatNumber, formatSetting } from "../../text.ts";
 import { MOST_ROWS, type Table, tableOf } from "../tables.ts";
 import { measureName, termName } from "../terms.ts";

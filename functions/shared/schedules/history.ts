@@ -19,7 +19,7 @@ const TYPES = {
 
 const RUN_KEY = { job: "text", run: "text", extract: "text", date: "date" } as const;
 
-export const HISTORY_COLUMNS = {
+const HISTORY_COLUMNS = {
   runs: { ...RUN_KEY, state: "text", rows: "count", events: "number", finished: "time" },
   estimates: { ...RUN_KEY, ...ESTIMATE_COLUMNS },
 } as const;

@@ -1,5 +1,6 @@
 // One look at a scheduled job: which extract, if any, gets a run now. `schedule.json` remembers
 // what became of each. Runs of one job do not overlap, so that each is held against the one before.
+import { DAY_MS } from "../../../core/data/dates.ts";
 import { periodSeconds } from "../../../core/jobs/period.ts";
 import { hashOf } from "../../../core/program.ts";
 import { InputError } from "../../../core/results/errors.ts";
@@ -231,9 +232,7 @@ async function runBefore(store: Store, name: string, date?: string): Promise<str
   return before?.run ?? null;
 }
 
-/** A day's grace, for time zones. */
-const DAY_MS = 86_400_000;
-
+/** A date has a day's grace, for time zones. */
 function doubtsAbout({ key, date }: Extract, last: Status | undefined, time: string): string[] {
   if (date !== undefined)
     return Date.parse(date) > Date.parse(time) + DAY_MS

@@ -1,3 +1,4 @@
+import { DAY_MS } from "../../../core/data/dates.ts";
 import { toJson } from "../../../core/report/summary.ts";
 import { listOf, plural } from "../../../core/text.ts";
 import { WORK, isScratch, runOfWork } from "../../../events/keys.ts";
@@ -13,7 +14,6 @@ export interface CleanFlags {
   json?: boolean;
 }
 
-const DAY_MS = 86_400_000;
 /** Ingest stores a run's input before its status, so a run this young may be about to start. */
 const OPENING_MS = 900_000;
 

@@ -7,7 +7,7 @@ import { check } from "../../../core/options/schema.ts";
 import { gridOf } from "../../../core/report/grid.ts";
 import { toCsv, toJson } from "../../../core/report/summary.ts";
 import { InputError, refuse, suggest } from "../../../core/results/errors.ts";
-import { FURTHER_MEASURES } from "../../../core/simulation/further-measures.ts";
+import { FURTHER_MEASURES } from "../../../core/simulation/measures/further-measures.ts";
 import { Resummary } from "../../../core/simulation/resummarise.ts";
 import { parseSpan } from "../../../events/keys.ts";
 import { readRows } from "../../../functions/shared/loans.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { fit } from "../../../core/library.ts";
 import { toCsv } from "../../../core/report/summary.ts";
-import { score, targetFinder } from "../../../core/simulation/scoring.ts";
+import { score, targetFinder } from "../../../core/simulation/measures/scoring.ts";
 import { METHOD_CASES, cohort } from "../../support/method-cases.ts";
 import { clinic, rowOf } from "../../support/models.ts";
 import { betwixt, expectSameWhenSharded, scratch } from "../../support/pipeline.ts";

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { allMethods } from "../../../core/methods/registry.ts";
 import { steppedBand } from "../../../core/npmle/step-cdf.ts";
-import { methodTitle } from "../../../core/report/analysis/methods-paragraph.ts";
+import { methodTitle } from "../../../core/report/analysis/method-names.ts";
 import { exhibitsOf } from "../../../core/report/export/exhibits.ts";
 import { toCsv } from "../../../core/report/summary.ts";
 import { findTerm } from "../../../core/report/terms.ts";
@@ -174,4 +174,15 @@ test("every method and every row has a human name", () => {
   expect(
     allMethods().filter(({ name }) => methodTitle({ method: name, label: name }) === name),
   ).toEqual([]);
+});
+
+test("the methods paragraph says once what holds of every method", async () => {
+  const { methods } = await run({
+    methods: [
+      { method: "cox", covariates: ["arm"] },
+      { method: "parametric", covariates: ["arm"], level: 0.9 },
+    ],
+  });
+  expect(methods[0].match(/The covariates were/g)).toHaveLength(1);
+  expect(methods[0]).toMatch(/Cox.*95%.*parametric.*90%.*each method\. The covariates were/);
 });

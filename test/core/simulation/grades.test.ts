@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { checkJob } from "../../../core/jobs/check-job.ts";
 import { Random } from "../../../core/numeric/probability/random.ts";
 import { drive } from "../../../core/rounds/drive.ts";
-import { gradesOf } from "../../../core/simulation/grades.ts";
+import { gradesOf } from "../../../core/simulation/measures/grades.ts";
 import { simulation } from "../../../core/simulation/simulation.ts";
 import { expectClose } from "../../support/results.ts";
 

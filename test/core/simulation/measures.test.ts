@@ -2,9 +2,9 @@ import { expect, test } from "vitest";
 import { normalP } from "../../../core/inference/p-values.ts";
 import { criticalValue } from "../../../core/numeric/probability/distributions.ts";
 import { toEstimate } from "../../../core/results/rows.ts";
-import { measuresOf } from "../../../core/simulation/measures.ts";
-import { targetFinder } from "../../../core/simulation/scoring.ts";
-import { mergeTallies, tallyTrials } from "../../../core/simulation/tally.ts";
+import { measuresOf } from "../../../core/simulation/measures/measures.ts";
+import { targetFinder } from "../../../core/simulation/measures/scoring.ts";
+import { mergeTallies, tallyTrials } from "../../../core/simulation/measures/tally.ts";
 import { expectClose } from "../../support/results.ts";
 import { describeShared, peerFits, sharedData } from "../../support/shared.ts";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Random } from "../../../core/numeric/probability/random.ts";
-import { measuresOf, note } from "../../../core/simulation/measures.ts";
+import { measuresOf, note } from "../../../core/simulation/measures/measures.ts";
 import { expectClose } from "../../support/results.ts";
 
 test("a trimmed mean and its error are those of the sorted values", () => {

@@ -4,12 +4,12 @@ import type { Law } from "../../../laws/distributions.ts";
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { Pava } from "../../../numeric/isotonic/pava.ts";
 import { clamp, square } from "../../../numeric/math.ts";
-import { countAtMost } from "../../../numeric/sort.ts";
+import { countAtMost, distinctValues } from "../../../numeric/sort.ts";
 
 /** It steps at the visits that bound an event. No time is exact, and a left end of 0 is no visit. */
 export function oneStepCdf({ left, right }: IntervalEnds, start: Law["cdf"]): Law["cdf"] {
   const isVisit = (time: number): boolean => time > 0 && time < Infinity;
-  const visits = Float64Array.from(new Set([...left, ...right].filter(isVisit))).sort();
+  const visits = distinctValues(left, right).filter(isVisit);
   // The increments of the paper's V and G.
   const [rise, run] = [new Float64Array(visits.length), new Float64Array(visits.length)];
   const add = (time: number, score: number): void => {

@@ -65,7 +65,7 @@ export class Adjustment {
   useRows(rows: Int32Array): this {
     this.rank = 1;
     for (const column of this.columns) {
-      const direction = gather(column, rows, this.basis[this.rank]);
+      const direction = pick(column, rows, this.basis[this.rank]);
       const before = dot(direction, direction);
       const length = Math.sqrt(dot(this.removeFrom(direction), direction));
       if (square(length) <= 1e-16 * before) continue;
@@ -81,11 +81,6 @@ export class Adjustment {
       addScaled(values, -dot(values, this.basis[k]), this.basis[k]);
     return values;
   }
-}
-
-export function gather(values: Float64Array, rows: Int32Array, out: Float64Array): Float64Array {
-  for (let i = 0; i < rows.length; i++) out[i] = values[rows[i]];
-  return out;
 }
 
 export function residuals(values: Float64Array, columns: Float64Array[] = []): Float64Array {

@@ -7,7 +7,7 @@ import { logChoose } from "../../../numeric/probability/distributions.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { order } from "../../../numeric/sort.ts";
 import { dot, finiteRange, pick, sum, tabulate } from "../../../numeric/vectors.ts";
-import { Adjustment, gather, residuals, weightBelow } from "./scores.ts";
+import { Adjustment, residuals, weightBelow } from "./scores.ts";
 
 /**
  * What the null hypothesis leaves to chance, one number a cluster: its label, its place, or its
@@ -113,7 +113,7 @@ export const CLUSTER_STATISTICS = {
       tie: 1e-9,
       on(rows) {
         const { basis, rank } = adjustment.useRows(rows);
-        const outcomeSquares = dot(gather(shifted, rows, errors), errors);
+        const outcomeSquares = dot(pick(shifted, rows, errors), errors);
         dose.set(centred);
         adjustment.removeFrom(errors);
         adjustment.removeFrom(dose);

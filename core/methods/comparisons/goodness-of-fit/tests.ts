@@ -13,6 +13,7 @@ import {
 } from "../../../numeric/probability/cramer-von-mises.ts";
 import { logChoose } from "../../../numeric/probability/distributions.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
+import { distinctValues } from "../../../numeric/sort.ts";
 import { sum, tabulate } from "../../../numeric/vectors.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { sums } from "../../../rounds/folds.ts";
@@ -74,7 +75,7 @@ function leastSize({ left, right, weight }: Intervals): number {
 
 /** The distance that would remain if the NPMLE equalled the law at every time in the data. */
 function coarseness({ sample: { left, right }, cdf }: Hypothesis): number {
-  const ends = Float64Array.from(new Set([...left, ...right].filter(Number.isFinite))).sort();
+  const ends = distinctValues(left, right).filter(Number.isFinite);
   const places = ends.map(cdf);
   const mass = places.map(
     (place, k) => (k === places.length - 1 ? 1 : place) - (places[k - 1] ?? 0),

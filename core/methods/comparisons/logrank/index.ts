@@ -1,7 +1,7 @@
 // Do the groups differ in their event times? Weighted logrank tests on scores from the pooled
 // NPMLE. Visits may depend on the group, but not on the event time given the group. Fay and Shih
 // (2012).
-import { rowsByLevel } from "../../../data/factor.ts";
+import { rowsByStratum } from "../../../data/factor.ts";
 import type { Input } from "../../../data/input.ts";
 import { CLUSTER, PSU, STRATUM } from "../../../data/roles.ts";
 import { readGroups } from "../../../data/shapes/groups.ts";
@@ -45,7 +45,7 @@ export const logrank = defineMethod<"logrank", typeof schema, LogrankSample, Det
     const intervals = readCurveSample(input);
     const groups = readGroups(input);
     const stratum = input.has(STRATUM) ? input.factor(STRATUM) : undefined;
-    const strata = stratum ? rowsByLevel(stratum) : [Array.from(groups.codes.keys())];
+    const strata = rowsByStratum(groups.codes.length, stratum);
     const strataNames = stratum?.levels.map((level) => `${input.columnOf(STRATUM)}=${level}`);
     const sample = {
       ...intervals,

@@ -4,6 +4,7 @@ import * as z from "zod";
 import { X } from "../../../data/roles.ts";
 import { pow, square } from "../../../numeric/math.ts";
 import { normalDensity } from "../../../numeric/probability/distributions.ts";
+import { GAUSSIAN_REACH } from "../../../numeric/probability/gaussian-mixture.ts";
 import { noMoments, observe, sampleVariance } from "../../../numeric/probability/moments.ts";
 import { LOCAL_FITS } from "../../../numeric/smoothing/edge.ts";
 import { countAtMost } from "../../../numeric/sort.ts";
@@ -20,8 +21,6 @@ const MODELS = { ...LOCAL_FITS, uncorrected: (): number => 1 };
 /** Past this many values, cross-validation merges those within a 32nd of a bandwidth. */
 const MOST_UNMERGED = 5000;
 const CANDIDATES = 13;
-/** In bandwidths. */
-const REACH = 8;
 
 type Model = keyof typeof MODELS;
 
@@ -51,8 +50,8 @@ function densityAt(
   omitted = -1,
 ): number {
   let [height, moment] = [0, 0];
-  const end = countAtMost(values, point + REACH * bandwidth);
-  for (let i = countAtMost(values, point - REACH * bandwidth); i < end; i++) {
+  const end = countAtMost(values, point + GAUSSIAN_REACH * bandwidth);
+  for (let i = countAtMost(values, point - GAUSSIAN_REACH * bandwidth); i < end; i++) {
     const offset = (values[i] - point) / bandwidth;
     const kernel = (counts[i] - Number(i === omitted)) * normalDensity(offset);
     height += kernel;
@@ -73,8 +72,8 @@ function crossValidation(values: Float64Array, model: Model, bandwidth: number):
   const sample = merged(values, values.length > MOST_UNMERGED ? bandwidth / 32 : 0);
   let [score, cell] = [0, 0];
   sample.values.forEach((value, i) => {
-    cell = Math.max(cell, Math.floor((value - REACH * bandwidth) / step));
-    const cells = Math.ceil((value + REACH * bandwidth) / step) - cell;
+    cell = Math.max(cell, Math.floor((value - GAUSSIAN_REACH * bandwidth) / step));
+    const cells = Math.ceil((value + GAUSSIAN_REACH * bandwidth) / step) - cell;
     for (let k = 0; k < cells; k++, cell++)
       score += step * square(densityAt(sample, model, bandwidth, (cell + 0.5) * step));
     score -= (2 * sample.counts[i] * densityAt(sample, model, bandwidth, value, i)) / values.length;

@@ -9,7 +9,7 @@ import type { GroupedCounts } from "../../../data/shapes/grouped-counts.ts";
 import { type Coverage, innermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";
 import { log, pow } from "../../../numeric/math.ts";
-import { countAtMost } from "../../../numeric/sort.ts";
+import { countAtMost, distinctValues } from "../../../numeric/sort.ts";
 import { tabulate } from "../../../numeric/vectors.ts";
 import { refuse } from "../../../results/errors.ts";
 
@@ -64,7 +64,7 @@ export function periodsOfCounts({
 }
 
 export function periodsOfIntervals({ left, right, weight, closed }: Intervals): Periods {
-  const ages = Float64Array.from(new Set([...left, ...right].filter(Number.isFinite))).sort();
+  const ages = distinctValues(left, right).filter(Number.isFinite);
   const cells = ages.length + 1;
   const holdsLeft = (row: number): boolean =>
     left[row] > -Infinity && (closed || left[row] === right[row]);

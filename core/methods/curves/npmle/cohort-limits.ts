@@ -16,18 +16,11 @@ import { countAtMost } from "../../../numeric/sort.ts";
 import { sum } from "../../../numeric/vectors.ts";
 import type { AccuracyOptions } from "../../../options/accuracy.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
-import {
-  type LimitOptions,
-  type Limits,
-  POINTS_PER_QUANTILE,
-  evaluate,
-  hasManyExactTimes,
-  innerTimes,
-} from "./limits.ts";
+import { type LimitOptions, type Limits, evaluate } from "./at-points.ts";
+import { POINTS_PER_QUANTILE, hasManyExactTimes, innerTimes, FEWEST_POINTS } from "./limits.ts";
 
 /** Distinct rows times points that `auto` spends on likelihood ratios: a few seconds. */
 const BUDGET = 30_000;
-const FEWEST_POINTS = 10;
 /** Visits are on a grid if so many subjects share each, on average. */
 const ON_A_GRID = 5;
 

@@ -1,16 +1,10 @@
 // The kinds of confidence limits of the NPMLE, and the choice among them.
 import type { Intervals } from "../../../data/shapes/ends.ts";
-import { type Bounds, fewResamplesWarnings } from "../../../inference/limits.ts";
+import { fewResamplesWarnings } from "../../../inference/limits.ts";
 import type { CurveSample } from "../../../model/curve/sample.ts";
 import { type Inward, hasEdges, inwardOf, offEdges } from "../../../npmle/edges.ts";
 import type { InnermostIntervals } from "../../../npmle/innermost.ts";
-import {
-  type Npmle,
-  type Pointwise,
-  breakpoints,
-  quantileLimit,
-  asCurrentStatus,
-} from "../../../npmle/pointwise.ts";
+import { type Npmle, asCurrentStatus } from "../../../npmle/pointwise.ts";
 import { mergeRows } from "../../../npmle/solver.ts";
 import { statusLimits } from "../../../npmle/status-limits.ts";
 import { stepCdf } from "../../../npmle/step-cdf.ts";
@@ -21,30 +15,12 @@ import type { Support } from "../../../numeric/smoothing/kernel.ts";
 import { sum } from "../../../numeric/vectors.ts";
 import { pointsIn, supportOf } from "../../../options/common.ts";
 import { refuse } from "../../../results/errors.ts";
-import { collect } from "../../../rounds/folds.ts";
-import { type Rounds, replicates } from "../../../rounds/rounds.ts";
-import { formatValue, listOf, plural } from "../../../text.ts";
+import type { Rounds } from "../../../rounds/rounds.ts";
+import { formatValue, plural } from "../../../text.ts";
+import { type LimitOptions, type Limits, atPoints, evaluate } from "./at-points.ts";
 import { chernoffLimits, senXuLimits, subsamplingLimits } from "./cube-root.ts";
 import { profileLimits } from "./ratio.ts";
 import { informationLimits } from "./wald.ts";
-
-export interface LimitOptions {
-  at?: number[];
-  quantiles: number[];
-  level: number;
-  replicates: number;
-  resampleSize?: number;
-  support?: Support;
-}
-
-export interface Limits {
-  /** For a caption. */
-  name: string;
-  curve: Map<number, Bounds & { se?: number }>;
-  /** In the order of `quantiles`; empty if this kind gives none. */
-  quantiles: Bounds[];
-  warnings: string[];
-}
 
 type Kind = (npmle: Npmle, times: number[], options: LimitOptions) => Rounds<Limits>;
 
@@ -57,7 +33,7 @@ const BUDGET = 600_000;
 /** The limits of a quantile cost about as much as those of this many points. */
 export const POINTS_PER_QUANTILE = 5;
 /** Fewer than this make a poor band. */
-const FEWEST_POINTS = 10;
+export const FEWEST_POINTS = 10;
 
 /** From one subject, 95% limits for a share run from 32% where exact ones run from 2.5%. */
 const FEWEST_SUBJECTS = 5;
@@ -225,74 +201,6 @@ export const INTERVALS = {
     ]);
   },
 } satisfies Record<string, Kind>;
-
-/** Each point and each quantile is a replicate of one round, so that many of them fan out. */
-export function* evaluate(
-  name: string,
-  pointwise: Pointwise,
-  { sample, cells }: { sample: Intervals; cells: { to: ArrayLike<number> } },
-  times: number[],
-  { quantiles }: LimitOptions,
-): Rounds<Limits> {
-  let breaks: Float64Array | undefined;
-  const task = (_: unknown, index: number): Bounds & { se?: number } => {
-    if (index >= times.length) {
-      breaks ??= breakpoints(sample);
-      const probability = quantiles[index - times.length];
-      return {
-        lower: quantileLimit(pointwise, breaks, probability, "lower"),
-        upper: quantileLimit(pointwise, breaks, probability, "upper"),
-      };
-    }
-    const time = times[index];
-    if (time <= sample.origin && time < cells.to[0]) return { lower: 0, upper: 0 };
-    return {
-      lower: pointwise.limit(time, "lower"),
-      upper: pointwise.limit(time, "upper"),
-      se: pointwise.se?.(time),
-    };
-  };
-  const count = times.length + quantiles.length;
-  const keep = collect((bounds: Bounds[]) => bounds);
-  const found = count === 0 ? [] : yield* replicates(count, task, keep, { blockSize: 4 });
-  const ofCurve = atPoints(name, times, found, [], Math.max(sample.origin, 0));
-  const limits = { ...ofCurve, quantiles: found.slice(times.length) };
-  if (limits.quantiles.some(isMissing))
-    limits.warnings.push("Limits could not be computed for a quantile.");
-  return limits;
-}
-
-function isMissing({ lower, upper }: Bounds): boolean {
-  return Number.isNaN(lower) || Number.isNaN(upper);
-}
-
-function atPoints(
-  name: string,
-  times: number[],
-  bounds: Bounds[],
-  warnings: string[],
-  start = 0,
-): Limits {
-  const where = (test: (bounds: Bounds) => boolean): string =>
-    listOf(
-      times
-        .filter((time, i) => (start > 0 ? time > start : time !== 0) && test(bounds[i]))
-        .map(formatValue),
-      3,
-    );
-  const [missing, collapsed] = [where(isMissing), where(({ lower, upper }) => lower === upper)];
-  if (missing) warnings.push(`At ${missing} the ${name} limits could not be computed.`);
-  if (collapsed)
-    warnings.push(
-      `At ${collapsed} the ${name} limits have no width, which overstates what is known.`,
-    );
-  return {
-    name,
-    curve: new Map(times.map((time, i) => [time, bounds[i]])),
-    quantiles: [],
-    warnings,
-  };
-}
 
 /**
  * With a fifth of the times exact, the estimate converges at the usual rate and is nearly normal.

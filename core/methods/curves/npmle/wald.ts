@@ -1,5 +1,6 @@
 // Limits F(t) -+ z se, where se^2 is the entry of t in the inverse of the observed information
 // (Goodall 2007, section 2.2.2).
+import { cached } from "../../../collections.ts";
 import { SHARES, waldLimits } from "../../../inference/limits.ts";
 import { denseLaplacian, preciseLaplacian } from "../../../npmle/information.ts";
 import { type Coverage, onSupport, rowProbabilities } from "../../../npmle/innermost.ts";
@@ -29,10 +30,8 @@ export function informationLimits(
   );
 
   const known = new Map([0, free.cells].map((boundary) => [boundary, 0]));
-  const seAt = (boundary: number): number => {
-    if (!known.has(boundary)) known.set(boundary, Math.sqrt(solve(boundary)));
-    return known.get(boundary)!;
-  };
+  const seAt = (boundary: number): number =>
+    cached(known, boundary, () => Math.sqrt(solve(boundary)));
   return {
     se: (time) => seAt(countAtMost(ends.to, time)),
     limit(time, side) {

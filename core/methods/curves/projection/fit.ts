@@ -5,6 +5,7 @@
 //
 // The dimension m minimises the contrast -a'b plus penalty m / n (equation 14).
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
+import { weightedDot } from "../../../numeric/linear/cross-products.ts";
 import { leastEigenvalue } from "../../../numeric/linear/dense.ts";
 import { square } from "../../../numeric/math.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
@@ -48,11 +49,7 @@ export class LeastSquares {
     private readonly eventFree: Float64Array,
     weight: Float64Array,
   ) {
-    const inner = (a: Float64Array, b: Float64Array): number => {
-      let total = 0;
-      for (let i = 0; i < a.length; i++) total += weight[i] * a[i] * b[i];
-      return total;
-    };
+    const inner = (a: Float64Array, b: Float64Array): number => weightedDot(a, b, weight);
     for (const [j, values] of functions.entries()) {
       const [column, parts] = [values.slice(), new Float64Array(j + 1)];
       // Gram-Schmidt is as accurate as reflections when it is run twice. Unlike a library's QR, it

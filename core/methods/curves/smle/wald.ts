@@ -6,6 +6,7 @@
 //
 // Their counterparts for the density and hazard follow Groeneboom and Jongbloed (2014, section
 // 9.5).
+import { cached } from "../../../collections.ts";
 import type { CurrentStatus } from "../../../data/shapes/current-status.ts";
 import { type SmoothCurve, isShare } from "../../../npmle/smooth/smle-curve.ts";
 import type { StatusMle } from "../../../npmle/status-mle.ts";
@@ -102,7 +103,7 @@ function visitsAtRows(
 ): (time: number) => number {
   const known = new Map<number, number>();
   const exact = (t: number): number =>
-    known.get(t) ?? known.set(t, visitsNear(sample, t, bandwidth, support)).get(t)!;
+    cached(known, t, () => visitsNear(sample, t, bandwidth, support));
   if (sample.time.length <= MOST_EXACT) return exact;
   const [origin, spacing] = [sample.time[0], bandwidth / NODES_PER_BANDWIDTH];
   return (t) => {

@@ -15,7 +15,7 @@ import {
   rowsHolding,
 } from "../../../npmle/rectangles.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
-import { countAtMost, order } from "../../../numeric/sort.ts";
+import { countAtMost, order, distinctValues } from "../../../numeric/sort.ts";
 import { finiteRange, grid, pick, tabulate } from "../../../numeric/vectors.ts";
 import { refuse } from "../../../results/errors.ts";
 
@@ -202,7 +202,7 @@ function latticeAxis(ends: Ends, closed: boolean): Axis {
   const even = [...grid(least, largest, GRID_POINTS).slice(0, -1), largest, Infinity];
   const { first, end } = axisOf(Float64Array.from(even), ends, closed);
   const added = ends.right.filter((_, row) => first[row] >= end[row]);
-  return axisOf(Float64Array.from(new Set([...even, ...added])).sort(), ends, closed);
+  return axisOf(distinctValues(even, added), ends, closed);
 }
 
 /** Cells that are single times, in order. */

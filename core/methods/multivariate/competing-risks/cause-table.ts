@@ -8,8 +8,16 @@ import type { CauseIntervals } from "../../../data/shapes/causes.ts";
 import { singleVisits } from "../../../data/shapes/current-status.ts";
 import { cholesky, solveCholesky } from "../../../numeric/linear/cholesky.ts";
 import { square } from "../../../numeric/math.ts";
-import { countAtMost } from "../../../numeric/sort.ts";
-import { addScaled, dot, runningSums, sum, tabulate, tailSums } from "../../../numeric/vectors.ts";
+import { countAtMost, distinctValues } from "../../../numeric/sort.ts";
+import {
+  addScaled,
+  dot,
+  runningSums,
+  sum,
+  tabulate,
+  tailSums,
+  added,
+} from "../../../numeric/vectors.ts";
 import { isDelayed } from "./sample.ts";
 
 /** Current status data by distinct time. */
@@ -31,7 +39,7 @@ export function tabulator(
   const { cause, causes, closed } = sample;
   const seen = singleVisits(sample);
   if (closed || !seen || isDelayed(sample)) return undefined;
-  const time = Float64Array.from(new Set(seen)).sort();
+  const time = distinctValues(seen);
   const slot = Int32Array.from(seen, (visit) => countAtMost(time, visit) - 1);
   return (weight) => {
     const [total, free, ...events] = [0, 0, ...causes].map(() => new Float64Array(time.length));
@@ -41,12 +49,6 @@ export function tabulator(
     }
     return { time, events, total, free };
   };
-}
-
-function added(vectors: Float64Array[]): Float64Array {
-  const total = new Float64Array(vectors[0].length);
-  for (const vector of vectors) addScaled(total, 1, vector);
-  return total;
 }
 
 /** The sum, over each time and those after it, of a count over its probability. */
@@ -70,7 +72,7 @@ export function hazardEm(
     const massScores = events.map((counts, cause) =>
       tailRatios(counts, runningSums(masses[cause])),
     );
-    const later = tailSums(added(masses));
+    const later = tailSums(added(...masses));
     const held = runningSums(free.map((count, i) => count && count / (beyond + later[i + 1])));
     let largest = held.at(-1)!;
     for (const massScore of massScores)
@@ -79,8 +81,8 @@ export function hazardEm(
       return { masses, beyond, iterations };
 
     masses = masses.map((mass, cause) => mass.map((each, i) => each * massScores[cause][i]));
-    const expected = added(masses);
-    const atRisk = tailSums(added([free, expected]));
+    const expected = added(...masses);
+    const atRisk = tailSums(added(free, expected));
     beyond = 1;
     for (let i = 0; i < time.length; i++) {
       for (const mass of masses) mass[i] *= beyond / atRisk[i];
@@ -109,7 +111,7 @@ const expected: StandardErrors = ({ total }, incidence) =>
 const observed: StandardErrors = (table, incidence) => {
   const [times, causes] = [table.time.length, incidence.length];
   const size = times * causes;
-  const failed = added(incidence);
+  const failed = added(...incidence);
   const before = (i: number): number => 1 - (failed[i - 1] ?? 0);
   const passing = failed.map((share, i) => (1 - share) / before(i));
   const over = (value: number, i: number): number => value && value / passing[i];
@@ -128,7 +130,7 @@ const observed: StandardErrors = (table, incidence) => {
   const failing = massScores.map((massScore, cause) =>
     massScore.map((each, i) => each * (incidence[cause][i] - (incidence[cause][i - 1] ?? 0))),
   );
-  const [failingLater, freeLater] = [tailSums(added(failing)), tailSums(table.free)];
+  const [failingLater, freeLater] = [tailSums(added(...failing)), tailSums(table.free)];
   const information = tabulate(size * size, (entry) => {
     const [row, column] = [Math.floor(entry / size), entry % size];
     const [i, earlier] = [Math.floor(row / causes), Math.floor(column / causes)];

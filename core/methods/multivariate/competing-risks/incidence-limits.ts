@@ -87,7 +87,7 @@ export function tableLimits(
   warn(
     (slot) => total[slot] < FEWEST_AT_A_TIME,
     (times) =>
-      `Fewer than ${FEWEST_AT_A_TIME} subjects were seen at ${times}: the Wald limits there mean little. model: smle has limits for such data.`,
+      `Fewer than ${FEWEST_AT_A_TIME} subjects were seen at ${times}: the Wald limits there mean little. Leave out \`interval\` and \`variance\` for limits that suit such data.`,
   );
   warn(
     (slot) =>

@@ -5,10 +5,10 @@ import type { Ends } from "../../../data/shapes/ends.ts";
 import { innermostIntervals } from "../../../npmle/innermost.ts";
 import { solveNpmle } from "../../../npmle/solver.ts";
 import { cbrt, clamp, log, log1p } from "../../../numeric/math.ts";
-import { weightedQuantiles } from "../../../numeric/probability/weighted-quantiles.ts";
+import { quantileKnots } from "../../../numeric/probability/weighted-quantiles.ts";
 import { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
-import { countAtMost } from "../../../numeric/sort.ts";
+import { countAtMost, distinctValues } from "../../../numeric/sort.ts";
 import { dot, sum, tabulate, tailSums } from "../../../numeric/vectors.ts";
 import type { HazardSpans } from "./clayton.ts";
 import { SplineRows, fitSpline } from "./spline.ts";
@@ -59,7 +59,7 @@ function spansOf(
  * support.
  */
 const spline: MarginModel = ({ left, right }, { support, knots: count }) => {
-  const times = Float64Array.from(new Set([...left, ...right, -Infinity, Infinity])).sort();
+  const times = distinctValues(left, right, [-Infinity, Infinity]);
   const [from, to] = [left, right].map((ends) =>
     Int32Array.from(ends, (time) => countAtMost(times, time) - 1),
   );
@@ -86,18 +86,6 @@ const spline: MarginModel = ({ left, right }, { support, knots: count }) => {
     return { ...spansOf(right, before, probability), loglik, converged, knots, mass, survival };
   };
 };
-
-/** Equally spaced quantiles (type 7) of sorted times with frequencies; equal ones merge. */
-function quantileKnots(
-  times: Float64Array,
-  frequency: Float64Array,
-  count: number,
-  support: Support,
-): number[] {
-  const shares = Array.from({ length: count }, (_, k) => (k + 1) / (count + 1));
-  const knots = weightedQuantiles(times, frequency, shares);
-  return [...new Set(knots)].filter((knot) => knot > support[0] && knot < support[1]);
-}
 
 const npmle: MarginModel = (ends, { closed }) => {
   const cells = innermostIntervals({ ...ends, closed });

@@ -1,8 +1,8 @@
 // The sieve maximum likelihood fit of the Fine-Gray model (Li 2016, section 3). The coefficients'
 // variance is (E'E)^-1, where E holds the residuals of the subjects' scores for them, after least
 // squares on the scores for the splines (section 5, equation 11).
-import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../../numeric/linear/dense.ts";
 import { log, log1p } from "../../../numeric/math.ts";
 import { type Maximum, maximise } from "../../../numeric/optimise/newton.ts";
 import type { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";

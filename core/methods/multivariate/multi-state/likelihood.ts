@@ -3,6 +3,7 @@
 // 1986); and one that ends alive gives the sum of P_rk over the living k. The parameters are the
 // coefficients, each transition's log intensity in each piece, and under Weibull's law the log
 // shapes.
+import { cached } from "../../../collections.ts";
 import { reachOf } from "../../../model/finite-maximum.ts";
 import {
   type Contribution,
@@ -85,8 +86,7 @@ export class PanelLikelihood implements Objective {
     this.isGrouped = new Uint8Array(steps.length);
     this.segments.forEach((own, k) => {
       if (own.length > 1 || this.isWeibull) return;
-      const key = this.keyOf(own[0]);
-      (groups.get(key) ?? groups.set(key, []).get(key)!).push(k);
+      cached(groups, this.keyOf(own[0]), () => []).push(k);
       this.isGrouped[k] = 1;
     });
     this.groups = [...groups.values()].map((own) =>
@@ -165,9 +165,9 @@ export class PanelLikelihood implements Objective {
     const chains = new Map<number, Chain>();
     const chainIn = (locals: Locals, segment: Segment): Chain => {
       const variables = this.declare(locals, this.patterns[segment.pattern], segment.piece);
-      const key = this.keyOf(segment);
+
       if (chains.size > MOST_REMEMBERED) chains.clear();
-      return chains.get(key) ?? chains.set(key, this.chainOf(between, variables)).get(key)!;
+      return cached(chains, this.keyOf(segment), () => this.chainOf(between, variables));
     };
 
     // Backwards through the segments: for each state, the chance of what is seen at the step's end.

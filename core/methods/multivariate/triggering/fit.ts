@@ -4,7 +4,7 @@
 import { sandwich } from "../../../inference/sandwich.ts";
 import { unitDeviations } from "../../../inference/survey.ts";
 import { Jet } from "../../../numeric/jet.ts";
-import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
+import { invertSymmetric } from "../../../numeric/linear/dense.ts";
 import { log } from "../../../numeric/math.ts";
 import { type Maximum, maximise } from "../../../numeric/optimise/newton.ts";
 import { sum, tabulate } from "../../../numeric/vectors.ts";

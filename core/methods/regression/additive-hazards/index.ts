@@ -43,7 +43,7 @@ import { readGroupings } from "../../../model/sample.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { type Profile, readProfiles } from "../../../model/terms/profiles.ts";
 import { exp } from "../../../numeric/math.ts";
-import { countAtMost } from "../../../numeric/sort.ts";
+import { countAtMost, distinctValues } from "../../../numeric/sort.ts";
 import { dot, finiteRange, grid, sum, tabulate } from "../../../numeric/vectors.ts";
 import { at, curve, level, refuseUnused } from "../../../options/common.ts";
 import type { Layer } from "../../../results/figure.ts";
@@ -252,7 +252,7 @@ function* byLikelihood(sample: Sample, options: Options): Rounds<Fit<Detail>> {
   const [differences, rates] = [hazards.subarray(0, names.length), hazards.subarray(names.length)];
   const last = finiteRange(sample.left, sample.right)[1];
   const asked = (options.at ?? []).filter((time) => time > 0 && time < last);
-  const times = Float64Array.from(new Set([0, ...grid(0, last, CURVE_STEPS), ...asked])).sort();
+  const times = distinctValues([0], grid(0, last, CURVE_STEPS), asked);
   const baseline = times.map((time) => dot(rates, timeInPieces(starts, 0, time)));
   const curves: VisitCurves = {
     times,
@@ -281,7 +281,7 @@ function survivalCurves(
   excess: Float64Array,
 ): VisitCurves {
   const waits = stages.flat().filter(({ visited }) => visited);
-  const times = Float64Array.from(new Set(waits.map(({ stop }) => stop))).sort();
+  const times = distinctValues(waits.map(({ stop }) => stop));
   const [found, expected] = [new Float64Array(times.length), new Float64Array(times.length)];
   for (const { subject, stop, eventFree } of waits) {
     const k = countAtMost(times, stop) - 1;

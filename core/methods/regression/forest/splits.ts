@@ -4,6 +4,7 @@
 // scores.
 import type { IntervalEnds } from "../../../npmle/innermost.ts";
 import { log } from "../../../numeric/math.ts";
+import { distinctValues } from "../../../numeric/sort.ts";
 import { addScaled, sum, tabulate } from "../../../numeric/vectors.ts";
 import { borrowScratch, runKernel } from "../../../numeric/wasm.ts";
 import { type Curve, STEPS, conditional, survivalAt } from "./curves.ts";
@@ -232,9 +233,7 @@ function logrankSplitter(masses: Float64Array[]): Splitter {
  * beyond the study.
  */
 function cellMasses({ left, right }: IntervalEnds, curves: Curve[]): Float64Array[] {
-  const distinct = Float64Array.from(new Set([...left, ...right, STEPS]))
-    .filter((end) => end > 0 && end <= STEPS)
-    .sort();
+  const distinct = distinctValues(left, right, [STEPS]).filter((end) => end > 0 && end <= STEPS);
   const stride = Math.ceil(distinct.length / (left.length > MOST_PAIRED ? STEPS : MOST_CELLS));
   const edges = distinct.filter((_, k) => (distinct.length - 1 - k) % stride === 0);
   return curves.map((curve, i) => {

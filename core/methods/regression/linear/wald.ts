@@ -4,8 +4,8 @@
 //
 // where q is the estimator's weighting. The kernel estimates that are plugged in are our own.
 import { sandwich } from "../../../inference/sandwich.ts";
-import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { weightedDot } from "../../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../../numeric/linear/dense.ts";
 import { pow } from "../../../numeric/math.ts";
 import { triweight } from "../../../numeric/smoothing/kernel.ts";
 import { addScaled, finiteRange, sum, tabulate } from "../../../numeric/vectors.ts";

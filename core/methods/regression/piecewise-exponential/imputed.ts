@@ -1,5 +1,5 @@
 // Cox's regression with each event put at one point of its interval (Goodall 2007, section 4.2.3).
-import { rowsByLevel } from "../../../data/factor.ts";
+import { rowsByStratum } from "../../../data/factor.ts";
 import type { Cohort } from "../../../model/cohort.ts";
 import { reachOf } from "../../../model/finite-maximum.ts";
 import type { Model } from "../../../model/fit.ts";
@@ -12,7 +12,7 @@ import { type TIES, partialLikelihood } from "./partial-likelihood.ts";
 export function imputedModel(sample: Cohort, rule: Imputation, ties: keyof typeof TIES): Model {
   const { names, columns } = sample.covariates;
   const { time, event } = impute(sample, rule);
-  const groups = sample.strata ? rowsByLevel(sample.strata) : [[...time.keys()]];
+  const groups = rowsByStratum(time.length, sample.strata);
 
   /** Each stratum has its own risk sets. */
   function objectiveOf(weight: Float64Array): Objective {

@@ -1,6 +1,6 @@
 // The piecewise exponential model (Goodall 2007, sections 4.2.7 and 4.2.8): its pieces in each
 // stratum, where a rate may be 0, infinite or not determined.
-import { rowsByLevel } from "../../../data/factor.ts";
+import { rowsByStratum } from "../../../data/factor.ts";
 import { type Pieces, piecewiseBaseline } from "../../../model/baselines/pieces.ts";
 import { type Cohort, observationsOf } from "../../../model/cohort.ts";
 import type { Model } from "../../../model/fit.ts";
@@ -33,7 +33,7 @@ export function piecewiseModel(
 ): Model {
   const { covariates, weight, strata } = sample;
   const { names } = covariates;
-  const groups = strata ? rowsByLevel(strata) : [[...weight.keys()]];
+  const groups = rowsByStratum(weight.length, strata);
   const pieces = groups.map((rows) =>
     piecesOf(sample, rows, cuts, !approximate && !sample.tests && !sample.truncation),
   );

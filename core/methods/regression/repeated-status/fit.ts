@@ -4,15 +4,14 @@
 import { sandwich } from "../../../inference/sandwich.ts";
 import { negligibleGain } from "../../../model/finite-maximum.ts";
 import { unboundedTerms } from "../../../model/inference/coefficients.ts";
-import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { submatrix } from "../../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../../numeric/linear/dense.ts";
 import { log, log1p } from "../../../numeric/math.ts";
 import { type Maximum, maximise } from "../../../numeric/optimise/newton.ts";
-import { weightedQuantiles } from "../../../numeric/probability/weighted-quantiles.ts";
+import { quantileKnots } from "../../../numeric/probability/weighted-quantiles.ts";
 import { BSplineBasis } from "../../../numeric/smoothing/bspline.ts";
 import type { Support } from "../../../numeric/smoothing/kernel.ts";
-import { order } from "../../../numeric/sort.ts";
-import { addScaled, dot, pick, sum, tabulate } from "../../../numeric/vectors.ts";
+import { addScaled, dot, pick, sum, tabulate, finiteRange } from "../../../numeric/vectors.ts";
 import { RepeatedLikelihood, type RepeatedSample } from "./likelihood.ts";
 
 export interface SieveFit extends Maximum {
@@ -34,14 +33,7 @@ export function sieveBreaks(
   knots: number,
   [first, last]: Support,
 ): number[] {
-  const sorted = order(stop);
-  const shares = Array.from({ length: knots }, (_, k) => (k + 1) / (knots + 1));
-  const inner = weightedQuantiles(pick(stop, sorted), pick(weight, sorted), shares);
-  return [
-    first,
-    ...new Set(inner.filter((knot) => knot > first && knot < stop[sorted.at(-1)!])),
-    last,
-  ];
+  return [first, ...quantileKnots(stop, weight, knots, [first, finiteRange(stop)[1]]), last];
 }
 
 /**

@@ -4,13 +4,13 @@ import { negligibleGain } from "../../../model/finite-maximum.ts";
 import { unboundedTerms } from "../../../model/inference/coefficients.ts";
 import { linearPredictor } from "../../../model/terms/covariates.ts";
 import type { History, Visit, VisitHistories } from "../../../model/visit-history.ts";
-import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
 import { crossProducts, columnDot } from "../../../numeric/linear/cross-products.ts";
+import { invertSymmetric } from "../../../numeric/linear/dense.ts";
 import { exp, log } from "../../../numeric/math.ts";
 import { type Derivatives, maximise } from "../../../numeric/optimise/newton.ts";
 import type { Random } from "../../../numeric/probability/random.ts";
 import { weightedQuantiles } from "../../../numeric/probability/weighted-quantiles.ts";
-import { countAtMost, order } from "../../../numeric/sort.ts";
+import { countAtMost } from "../../../numeric/sort.ts";
 import { addScaled, dot, finiteRange, pick, tabulate } from "../../../numeric/vectors.ts";
 
 /**
@@ -67,9 +67,7 @@ function gapCuts(
       frequency.push(weight[i]);
     }
   });
-  const sorted = order(gaps);
-  const wanted =
-    pieces ?? weightedQuantiles(pick(gaps, sorted), pick(frequency, sorted), [0.25, 0.5, 0.75]);
+  const wanted = pieces ?? weightedQuantiles(gaps, frequency, [0.25, 0.5, 0.75]);
   const holdsVisit = (from: number, to: number): boolean =>
     gaps.some((gap) => gap - rounding >= from && gap - rounding < to);
   const cuts = [0];

@@ -5,7 +5,7 @@
 import { sandwich } from "../../../inference/sandwich.ts";
 import type { Fitted } from "../../../model/inference/coefficients.ts";
 import { type Imputed, tiedRuns } from "../../../npmle/imputed.ts";
-import { invertSymmetric } from "../../../numeric/linear/cholesky.ts";
+import { invertSymmetric } from "../../../numeric/linear/dense.ts";
 import { addScaled, dot, tabulate } from "../../../numeric/vectors.ts";
 
 /** Undefined if the covariates do not vary among those at risk. */

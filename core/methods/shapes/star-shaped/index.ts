@@ -25,7 +25,7 @@ export const starShaped = defineMethod<"star-shaped", typeof options, PlainSampl
   data: "`x`, above 0 and at most 1; optionally weights.",
   citation: "Groeneboom and Jongbloed (2014)",
   example: "{ method: star-shaped, at: [0.25, 0.5, 0.75] }",
-  options: options,
+  options,
 
   read(input) {
     const rows = readPositiveRows(input);

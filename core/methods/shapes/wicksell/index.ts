@@ -47,7 +47,7 @@ export const wicksell = defineMethod<"wicksell", typeof options, PlainSample, Pi
   data: "`x`, squared radii above 0; optionally weights.",
   citation: "Groeneboom and Jongbloed (2014); Wicksell (1925)",
   example: "{ method: wicksell, columns: { x: squared_radius } }",
-  options: options,
+  options,
 
   read(input, chosen) {
     const { pieces, model } = chosen;

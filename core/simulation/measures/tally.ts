@@ -1,9 +1,9 @@
 // The running account of one method in one scenario. Its size does not grow with the number of
 // replicates.
-import { cached } from "../collections.ts";
-import { mergeMoments, noMoments } from "../numeric/probability/moments.ts";
-import { InputError } from "../results/errors.ts";
-import type { Attempt } from "./attempt.ts";
+import { cached } from "../../collections.ts";
+import { mergeMoments, noMoments } from "../../numeric/probability/moments.ts";
+import { InputError } from "../../results/errors.ts";
+import type { Attempt } from "../attempt.ts";
 import { pairedDifferences } from "./differences.ts";
 import { type Observed, limitsOf, note } from "./measures.ts";
 import { type Messages, countMessage, patternOf } from "./messages.ts";

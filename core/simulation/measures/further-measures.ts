@@ -1,14 +1,14 @@
 // Measures that `summarise` adds. Most need all replicates at once, which a running study never
 // holds. The formulas are those of Morris, White and Crowther (2019, Table 6).
-import { cached } from "../collections.ts";
-import { square } from "../numeric/math.ts";
+import { cached } from "../../collections.ts";
+import { square } from "../../numeric/math.ts";
 import {
   type Moments,
   noMoments,
   observe,
   sampleVariance,
   standardErrorOfMean,
-} from "../numeric/probability/moments.ts";
+} from "../../numeric/probability/moments.ts";
 import { type Measure, limitsOf } from "./measures.ts";
 import type { Scored } from "./scoring.ts";
 

@@ -1,13 +1,13 @@
 // Performance measures and their Monte Carlo errors (Morris, White and Crowther 2019, Table 6).
-import { square } from "../numeric/math.ts";
+import { square } from "../../numeric/math.ts";
 import {
   type Moments,
   noMoments,
   observe,
   sampleVariance,
   standardErrorOfMean,
-} from "../numeric/probability/moments.ts";
-import type { Estimate } from "../results/rows.ts";
+} from "../../numeric/probability/moments.ts";
+import type { Estimate } from "../../results/rows.ts";
 import { binOf, isTrimmed, trimmedMean } from "./trimmed.ts";
 
 /** What a study keeps of one quantity: the moments of each thing that it observed of it. */

@@ -1,7 +1,7 @@
 // The study key `estimands`: which rows are measured, and against what.
-import type { Quantity } from "../designs/design.ts";
-import type { NamedEstimand } from "../jobs/study-keys.ts";
-import { TRIAL } from "./looks.ts";
+import type { Quantity } from "../../designs/design.ts";
+import type { NamedEstimand } from "../../jobs/study-keys.ts";
+import { TRIAL } from "../looks.ts";
 
 const FIELDS = ["term", "series", "group", "at", "at2"] as const;
 

@@ -1,10 +1,10 @@
 // What one replicate shows of each quantity that a method reports.
-import { cached } from "../collections.ts";
-import type { Table } from "../data/table.ts";
-import type { Quantity } from "../designs/design.ts";
-import type { NamedEstimand } from "../jobs/study-keys.ts";
-import type { Estimate } from "../results/rows.ts";
-import type { Attempt } from "./attempt.ts";
+import { cached } from "../../collections.ts";
+import type { Table } from "../../data/table.ts";
+import type { Quantity } from "../../designs/design.ts";
+import type { NamedEstimand } from "../../jobs/study-keys.ts";
+import type { Estimate } from "../../results/rows.ts";
+import type { Attempt } from "../attempt.ts";
 import { type Values, valuesOf } from "./measures.ts";
 import { isMeasured } from "./named-estimands.ts";
 
@@ -38,7 +38,7 @@ export interface Scored {
   row?: Estimate;
 }
 
-const CURVES = new Set(["cdf", "survival", "density", "hazard"]);
+export const CURVES = new Set(["cdf", "survival", "density", "hazard"]);
 const MOST_REMEMBERED = 10_000;
 
 export function keyOf({ group, series, term, at, at2 }: Measured): string {

@@ -1,8 +1,8 @@
 // Trimmed means of a stream of positive numbers. The values are kept as the moments of narrow bins,
 // which merge like any others. With the share g cut from each end, the Monte Carlo error is the
 // textbook winsorized sd / ((1 - 2g) sqrt(n)). The binning is our own.
-import { log, square } from "../numeric/math.ts";
-import type { Moments } from "../numeric/probability/moments.ts";
+import { log, square } from "../../numeric/math.ts";
+import type { Moments } from "../../numeric/probability/moments.ts";
 
 /** The share that is cut from each end. */
 const TRIM = 0.1;
