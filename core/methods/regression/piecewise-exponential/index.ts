@@ -26,7 +26,7 @@ import { at, curve } from "../../../options/common.ts";
 import { choiceOf } from "../../../options/schema.ts";
 import { formatValue, listOf, plural } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
-import { automaticCuts, mergedCuts } from "./cuts.ts";
+import { automaticCuts, mergedCuts, crowdedWarnings } from "./cuts.ts";
 import { imputedModel } from "./imputed.ts";
 import { piecewiseModel } from "./model.ts";
 import { TIES } from "./partial-likelihood.ts";
@@ -53,7 +53,7 @@ const options = z.strictObject({
     )
     .default(5)
     .describe(
-      "A list of cut points; or how many pieces to make, with about equally many events in each.",
+      "A list of cut points; or how many pieces to make, each with an equal share of the distribution. The default cuts where a rough curve reaches 20%, 40% and so on.",
     ),
   merge: z
     .boolean()
@@ -143,7 +143,7 @@ export const piecewiseExponential = defineMethod({
   },
 
   *analyse(sample, options) {
-    const { modelOf, warnings } = modelsOf(sample, options);
+    const { modelOf, cuts, warnings } = modelsOf(sample, options);
     const result = yield* analyseRegression(modelOf, sample, options);
     if (
       options.model !== "full" &&
@@ -152,6 +152,9 @@ export const piecewiseExponential = defineMethod({
       warnings.push(
         `With model: ${options.model}, effects are biased towards none where visits are few, and limits then cover less often than stated. The default has no such bias.`,
       );
+    const hasCurves = result.estimates.some(({ term }) => term === options.curve);
+    if (hasCurves && typeof options.pieces === "number")
+      warnings.push(...crowdedWarnings(sample, options.pieces, cuts));
     return { ...result, warnings: [...result.warnings!, ...warnings] };
   },
 
@@ -167,10 +170,10 @@ export const piecewiseExponential = defineMethod({
 function modelsOf(
   sample: Cohort,
   chosen: z.output<typeof options>,
-): { modelOf: (sample: Cohort) => Model; warnings: string[] } {
+): { modelOf: (sample: Cohort) => Model; cuts: number[]; warnings: string[] } {
   const { model, pieces, merge, ties } = chosen;
   if (model === "midpoint" || model === "right-end")
-    return { modelOf: (own) => imputedModel(own, model, ties), warnings: [] };
+    return { modelOf: (own) => imputedModel(own, model, ties), cuts: [], warnings: [] };
   const last = finiteRange(sample.left, sample.right)[1];
   const given = typeof pieces === "number" ? automaticCuts(sample, pieces, last) : pieces;
   const [usable, unused] = [given.filter((cut) => cut < last), given.filter((cut) => cut >= last)];
@@ -182,5 +185,9 @@ function modelsOf(
   };
   const left = `The data end before ${plural(unused.length, "cut")}, which the fit leaves out: ${listOf(unused.map(formatValue))}.`;
   const cuts = merge ? mergedCuts(usable, loglikOf, square(criticalValue(0.95))) : usable;
-  return { modelOf: (own) => modelWith(cuts, own), warnings: unused.length > 0 ? [left] : [] };
+  return {
+    modelOf: (own) => modelWith(cuts, own),
+    cuts,
+    warnings: unused.length > 0 ? [left] : [],
+  };
 }

@@ -165,3 +165,20 @@ describeShared("on published data, against separate computations", () => {
     );
   });
 });
+
+test("curves warn where the default cuts leave most events to one piece", () => {
+  const followedTo = (followUp) =>
+    generated("cohort", {
+      n: 600,
+      event: { law: "weibull", shape: 1.5 },
+      visits: { rate: 1 },
+      followUp,
+    });
+  const [short, long] = [followedTo(7), followedTo(30)];
+  const [warning] = piecewise(short).warnings;
+  expect(warning).toMatch(/of the events fall in the first piece/);
+  const pieces = JSON.parse(/pieces: (\[.*\])/.exec(warning)[1]);
+  expect(piecewise(short, { pieces }).warnings).toEqual([]);
+  expect(piecewise(short, { covariates: ["group"] }).warnings).toEqual([]);
+  expect(piecewise(long).warnings).toEqual([]);
+});
