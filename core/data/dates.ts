@@ -3,13 +3,13 @@
 import { cached } from "../collections.ts";
 import { unlessRefused } from "../results/errors.ts";
 import { isMissing, toNumber } from "./cells.ts";
+import { DAY_MS } from "./durations.ts";
 import type { NumberColumn } from "./numbers.ts";
 import type { Reading } from "./reading.ts";
 import { type Cell, type Table, cellError } from "./table.ts";
 
 type Order = NonNullable<Reading["dateOrder"]>;
 
-export const DAY_MS = 86_400_000;
 export const UNIT_MS = {
   days: DAY_MS,
   weeks: 7 * DAY_MS,

@@ -2,6 +2,8 @@
 import { isMissing, toNumber } from "./cells.ts";
 import type { Cell } from "./table.ts";
 
+export const DAY_MS = 86_400_000;
+
 /** As pandas and DuckDB write them, "3 days 12:00:00"; and as ISO does, "P3DT12H0M0S". */
 const WRITTEN = [
   /^(-?\d+) days?,?(?: \+?(\d\d?):(\d\d):(\d\d(?:\.\d+)?))?$/,

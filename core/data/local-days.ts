@@ -2,7 +2,7 @@
 // of whole days apart across a change to daylight saving.
 import { cached } from "../collections.ts";
 import { isMissing, toNumber } from "./cells.ts";
-import { DAY_MS } from "./dates.ts";
+import { DAY_MS } from "./durations.ts";
 import type { Cell } from "./table.ts";
 
 const MIDNIGHT = /^(\d{4}-\d\d-\d\d)(?:[T ]00:00(?::00(?:\.0+)?)? ?(?:Z|[+-]\d\d(?::?\d\d)?)?)?$/;

@@ -1,5 +1,5 @@
 // A scheduled job's estimates, extract by extract.
-import { DAY_MS } from "../data/dates.ts";
+import { DAY_MS } from "../data/durations.ts";
 import type { Turnover } from "../jobs/extracts/drift.ts";
 import type { Figure, Layer } from "../results/figure.ts";
 import { listOf, plural } from "../text.ts";

@@ -4,7 +4,7 @@
 import { pow } from "../../numeric/math.ts";
 import { InputError, suggest } from "../../results/errors.ts";
 import { listOf } from "../../text.ts";
-import { DAY_MS } from "../dates.ts";
+import { DAY_MS } from "../durations.ts";
 import type { Reading } from "../reading.ts";
 import type { Cell, Table } from "../table.ts";
 import { Fields, type Variable, dateSince1960, tableOfRecords } from "./fixed-records.ts";

@@ -1,7 +1,7 @@
 // Stata's dta files of formats 117 to 119 (Stata 13 and later), as `help dta` lays them out:
 // sections between tags, in a fixed order.
 import { InputError } from "../../results/errors.ts";
-import { DAY_MS } from "../dates.ts";
+import { DAY_MS } from "../durations.ts";
 import { requireWithin } from "../limits.ts";
 import type { Reading } from "../reading.ts";
 import type { Table } from "../table.ts";

@@ -1,6 +1,6 @@
 // The values of typed formats, as cells.
 import { isUtf8 } from "node:buffer";
-import { DAY_MS } from "../dates.ts";
+import { DAY_MS } from "../durations.ts";
 import { type Cell, toCell } from "../table.ts";
 
 /** In a day, by Arrow's number for a unit of time: seconds, milli-, micro- and nanoseconds. */

@@ -1,6 +1,6 @@
 // One look at a scheduled job: which extract, if any, gets a run now. `schedule.json` remembers
 // what became of each. Runs of one job do not overlap, so that each is held against the one before.
-import { DAY_MS } from "../../../core/data/dates.ts";
+import { DAY_MS } from "../../../core/data/durations.ts";
 import { periodSeconds } from "../../../core/jobs/period.ts";
 import { hashOf } from "../../../core/program.ts";
 import { InputError } from "../../../core/results/errors.ts";

@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../../core/data/dates.ts";
+import { DAY_MS } from "../../../core/data/durations.ts";
 import { toJson } from "../../../core/report/summary.ts";
 import { listOf, plural } from "../../../core/text.ts";
 import { WORK, isScratch, runOfWork } from "../../../events/keys.ts";

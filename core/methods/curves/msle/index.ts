@@ -40,7 +40,7 @@ import {
   noSlopeLimits,
   resamplesOf,
   smoothLimitOptions,
-} from "../npmle/borrowed.ts";
+} from "../../../model/curve/limits/borrowed.ts";
 import {
   type SmoothSample,
   bulkIn,

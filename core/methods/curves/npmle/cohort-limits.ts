@@ -16,8 +16,13 @@ import { countAtMost } from "../../../numeric/sort.ts";
 import { sum } from "../../../numeric/vectors.ts";
 import type { AccuracyOptions } from "../../../options/accuracy.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
-import { type LimitOptions, type Limits, evaluate } from "./at-points.ts";
-import { POINTS_PER_QUANTILE, hasManyExactTimes, innerTimes, FEWEST_POINTS } from "./limits.ts";
+import { type LimitOptions, type Limits, evaluate } from "../../../model/curve/limits/at-points.ts";
+import {
+  POINTS_PER_QUANTILE,
+  hasManyExactTimes,
+  innerTimes,
+  FEWEST_POINTS,
+} from "../../../model/curve/limits/kinds.ts";
 
 /** Distinct rows times points that `auto` spends on likelihood ratios: a few seconds. */
 const BUDGET = 30_000;

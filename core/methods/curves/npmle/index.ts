@@ -39,9 +39,15 @@ import type { Finding } from "../../../results/rows.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
 import { formatNumber, formatValue, listOf } from "../../../text.ts";
 import { defineMethod } from "../../method.ts";
-import type { Limits } from "./at-points.ts";
+import type { Limits } from "../../../model/curve/limits/at-points.ts";
 import { cohortLimits } from "./cohort-limits.ts";
-import { INTERVALS, MOST_DEFAULT_POINTS, innerTimes, npmleOf, subjectWarnings } from "./limits.ts";
+import {
+  INTERVALS,
+  MOST_DEFAULT_POINTS,
+  innerTimes,
+  npmleOf,
+  subjectWarnings,
+} from "../../../model/curve/limits/kinds.ts";
 import { meanRows } from "./means.ts";
 import { type Detail, presentNpmle } from "./presenting.ts";
 

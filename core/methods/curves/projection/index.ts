@@ -23,7 +23,7 @@ import {
   borrowedLimits,
   resamplesOf,
   smoothLimitOptions,
-} from "../npmle/borrowed.ts";
+} from "../../../model/curve/limits/borrowed.ts";
 import { BASES } from "./bases.ts";
 import { resampleCurve } from "./bootstrap.ts";
 import { LAGUERRE_REACH, Projector, VISITS } from "./curve.ts";

@@ -25,7 +25,7 @@ import { countAtMost } from "../../../numeric/sort.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import type { Rounds } from "../../../rounds/rounds.ts";
 import { formatValue, listOf } from "../../../text.ts";
-import { noSlopeLimits } from "../npmle/borrowed.ts";
+import { noSlopeLimits } from "../../../model/curve/limits/borrowed.ts";
 import { type SmoothSample, isCurrentStatus, statusIn, subjectsIn } from "../smoothing.ts";
 import type { SmoothedFit } from "./intervals.ts";
 import type { MassFit } from "./masses.ts";

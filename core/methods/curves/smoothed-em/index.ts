@@ -28,7 +28,7 @@ import {
   borrowedLimits,
   resamplesOf,
   smoothLimitOptions,
-} from "../npmle/borrowed.ts";
+} from "../../../model/curve/limits/borrowed.ts";
 
 const NAMES = {
   "all-intervals": "smoothed estimate",

@@ -8,7 +8,7 @@ import {
   noSlopeLimits,
   resamplesOf,
   takingIn,
-} from "../../curves/npmle/borrowed.ts";
+} from "../../../model/curve/limits/borrowed.ts";
 import { tabulator } from "./cause-table.ts";
 import { intervalCauseLimits, statusCauseLimits } from "./default-limits.ts";
 import {

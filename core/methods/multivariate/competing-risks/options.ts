@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { at, given, level, support } from "../../../options/common.ts";
 import { choiceOf, oneOrMany } from "../../../options/schema.ts";
-import { smoothReplicates } from "../../curves/npmle/borrowed.ts";
+import { smoothReplicates } from "../../../model/curve/limits/borrowed.ts";
 import { eventFree, exact } from "../causes.ts";
 import { VARIANCES } from "./cause-table.ts";
 import { ALGORITHMS } from "./incidences.ts";

@@ -31,7 +31,7 @@ import { byElement } from "../../../rounds/folds.ts";
 import { recordDraws } from "../../../rounds/record.ts";
 import { type Rounds, replicates } from "../../../rounds/rounds.ts";
 import { formatNumber, formatValue } from "../../../text.ts";
-import { resamplesOf, smoothReplicates } from "../../curves/npmle/borrowed.ts";
+import { resamplesOf, smoothReplicates } from "../../../model/curve/limits/borrowed.ts";
 import { defineMethod } from "../../method.ts";
 import {
   type Grenander,

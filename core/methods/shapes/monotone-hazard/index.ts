@@ -19,7 +19,7 @@ import { choiceOf } from "../../../options/schema.ts";
 import type { Layer } from "../../../results/figure.ts";
 import type { Finding } from "../../../results/rows.ts";
 import { formatNumber, formatValue, listOf } from "../../../text.ts";
-import { bentWarnings, takingIn } from "../../curves/npmle/borrowed.ts";
+import { bentWarnings, takingIn } from "../../../model/curve/limits/borrowed.ts";
 import { defineMethod } from "../../method.ts";
 import {
   type Lifetimes,

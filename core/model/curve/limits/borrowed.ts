@@ -9,7 +9,7 @@ import { solveNpmle } from "../../../npmle/solver.ts";
 import { optionalReplicates } from "../../../options/common.ts";
 import { type Rounds, once } from "../../../rounds/rounds.ts";
 import { formatValue, listOf } from "../../../text.ts";
-import { INTERVALS, npmleOf, subjectWarnings } from "./limits.ts";
+import { INTERVALS, npmleOf, subjectWarnings } from "./kinds.ts";
 
 const RESAMPLES = 1000;
 

@@ -1,7 +1,7 @@
 // The kinds of confidence limits of the NPMLE, and the choice among them.
 import type { Intervals } from "../../../data/shapes/ends.ts";
 import { fewResamplesWarnings } from "../../../inference/limits.ts";
-import type { CurveSample } from "../../../model/curve/sample.ts";
+import type { CurveSample } from "../sample.ts";
 import { type Inward, hasEdges, inwardOf, offEdges } from "../../../npmle/edges.ts";
 import type { InnermostIntervals } from "../../../npmle/innermost.ts";
 import { type Npmle, asCurrentStatus } from "../../../npmle/pointwise.ts";
