@@ -1,5 +1,13 @@
 /** The value under a key, which `make` supplies the first time. */
-export function cached<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
+export function cached<Key, Value>(
+  cache: {
+    has(key: Key): boolean;
+    get(key: Key): Value | undefined;
+    set(key: Key, value: Value): unknown;
+  },
+  key: Key,
+  make: () => Value,
+): Value {
   if (!cache.has(key)) cache.set(key, make());
   return cache.get(key)!;
 }

@@ -1,3 +1,4 @@
+import { cached } from "../collections.ts";
 /**
  * A part that a column can play. `columns` maps it by `name`; otherwise a column of that name or an
  * alias plays it.
@@ -49,8 +50,7 @@ const roleKeys = new WeakMap<Role, string[]>();
 
 /** The keys of a role's name and aliases. */
 export function keysOf(role: Role): string[] {
-  if (!roleKeys.has(role)) roleKeys.set(role, [role.name, ...role.aliases].map(nameKey));
-  return roleKeys.get(role)!;
+  return cached(roleKeys, role, () => [role.name, ...role.aliases].map(nameKey));
 }
 
 export function isRoleName(header: string): boolean {

@@ -3,9 +3,9 @@ import type { Random } from "../../numeric/probability/random.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import type { Cohort } from "./parameters.ts";
 
-/** Draws the calendar time at which a subject joins. */
-export function enrolment({ accrual }: Cohort): (random: Random) => number {
-  if (!accrual) return () => 0;
+/** Draws the calendar time at which a subject joins, unless all join at 0. */
+export function enrolment({ accrual }: Cohort): ((random: Random) => number) | undefined {
+  if (!accrual) return undefined;
   const { until, rates } = typeof accrual === "number" ? { until: [accrual], rates: [1] } : accrual;
   const starts = [0, ...until];
   const joined = [0];

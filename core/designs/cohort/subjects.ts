@@ -1,10 +1,12 @@
 // Draws a cohort's subjects: who is enrolled, what befalls them, and what their visits find. Each
 // complication has a random stream of its own, so that it leaves the plain cohort's numbers alone.
+import { cached } from "../../collections.ts";
 import type { Law } from "../../laws/distributions.ts";
 import { exp, log1p } from "../../numeric/math.ts";
 import type { Random } from "../../numeric/probability/random.ts";
 import { countAtMost } from "../../numeric/sort.ts";
 import { refuse } from "../../results/errors.ts";
+import { lazily } from "../../rounds/lazily.ts";
 import { enrolment } from "./accrual.ts";
 import {
   type Effects,
@@ -31,7 +33,7 @@ import {
   unitSizeOf,
   varyingOf,
 } from "./parameters.ts";
-import { scheduleOf } from "./schedules.ts";
+import { scheduleOf, type Schedule } from "./schedules.ts";
 import { type Unit, armOrder, drawUnit } from "./units.ts";
 
 /** At least one in so many must qualify for enrolment. */
@@ -58,11 +60,38 @@ export interface Subject {
   values: number[][];
 }
 
+/** What is the same in every data set of a scenario. */
+interface Plan {
+  arms: Arm[];
+  order: number[];
+  base: Law;
+  followUp: number;
+  schedules: Schedule[];
+  lawsOfArms: Law[];
+  isLog: boolean;
+}
+
+const plans = new WeakMap<Cohort, Plan>();
+
+function planOf(cohort: Cohort): Plan {
+  return cached(plans, cohort, () => {
+    const [arms, base, followUp] = [armsOf(cohort), eventLaw(cohort.event), followUpOf(cohort)];
+    return {
+      arms,
+      order: armOrder(cohort, arms),
+      base,
+      followUp,
+      schedules: arms.map(({ visits }) => scheduleOf(visits, followUp)),
+      lawsOfArms: arms.map(({ effect }) => EFFECT_MODELS[cohort.model](base, exp(effect))),
+      isLog: layoutOf(cohort) === "log",
+    };
+  });
+}
+
 export function* drawSubjects(cohort: Cohort, random: Random): Generator<Subject> {
   const { n, clusters, survey } = cohort;
-  const [arms, size] = [armsOf(cohort), unitSizeOf(cohort)];
-  const order = armOrder(cohort, arms);
-  const [units, draw] = [random.split("units"), subjectDrawer(cohort, arms, random)];
+  const [{ order }, size] = [planOf(cohort), unitSizeOf(cohort)];
+  const [units, draw] = [lazily(() => random.split("units")), subjectDrawer(cohort, random)];
   let unit: Unit = { index: 0, stratum: 0, logFrailty: 0, rank: (uniform) => uniform };
   for (let screened = 0, enrolled = 0; enrolled < n; screened++) {
     if (screened > MOST_SCREENED * (enrolled + 20))
@@ -71,7 +100,7 @@ export function* drawSubjects(cohort: Cohort, random: Random): Generator<Subject
         "Let subjects enter earlier, or truncate later.",
       );
     if ((clusters ?? survey) && screened % size === 0)
-      unit = drawUnit(cohort, screened / size, units);
+      unit = drawUnit(cohort, screened / size, units());
     const subject = draw(order[(clusters?.randomised ? unit.index : screened) % n], unit);
     const { entry, event, death, truncation } = subject;
     if (Math.min(event, death) < entry || event > truncation) continue;
@@ -80,19 +109,13 @@ export function* drawSubjects(cohort: Cohort, random: Random): Generator<Subject
   }
 }
 
-function subjectDrawer(
-  cohort: Cohort,
-  arms: Arm[],
-  random: Random,
-): (arm: number, unit: Unit) => Subject {
+function subjectDrawer(cohort: Cohort, random: Random): (arm: number, unit: Unit) => Subject {
   const { model, cured, death, sensitivity = 1, specificity = 1 } = cohort;
-  const [base, followUp] = [eventLaw(cohort.event), followUpOf(cohort)];
-  const [isLog, canErr] = [layoutOf(cohort) === "log", hasTestError(cohort)];
-  const schedules = arms.map(({ visits }) => scheduleOf(visits, followUp));
-  const lawsOfArms = arms.map(({ effect }) => EFFECT_MODELS[model](base, exp(effect)));
+  const { arms, base, followUp, schedules, lawsOfArms, isLog } = planOf(cohort);
+  const canErr = hasTestError(cohort);
   const streams = ["entry", "truncation", "cure", "death", "test", "accrual"];
   const [entries, truncations, cures, deaths, tests, arrivals] = streams.map((name) =>
-    random.split(name),
+    lazily(() => random.split(name)),
   );
   const joining = enrolment(cohort);
   const drawPath = pathDrawer(cohort, random.split("covariates"));
@@ -102,9 +125,9 @@ function subjectDrawer(
     const { missed, dropout } = arm;
     const rank = unit.rank(random.uniform());
     const leaves = dropout > 0 ? random.exponential(-log1p(-dropout) / followUp) : Infinity;
-    const entry = cohort.entry ? entries.uniform(...cohort.entry.between) : 0;
+    const entry = cohort.entry ? entries().uniform(...cohort.entry.between) : 0;
     const truncation = cohort.truncation
-      ? truncations.uniform(...cohort.truncation.between)
+      ? truncations().uniform(...cohort.truncation.between)
       : Infinity;
     let due = schedules[a].draw(random);
     if (missed + dropout > 0)
@@ -122,9 +145,9 @@ function subjectDrawer(
         : own === 0
           ? lawsOfArms[a]
           : EFFECT_MODELS[model](base, exp(arm.effect + effect + unit.logFrailty));
-    const isCured = cured && !cures.bernoulli(susceptibleShare(cured, arm.incidence + incidence));
+    const isCured = cured && !cures().bernoulli(susceptibleShare(cured, arm.incidence + incidence));
     const event = isCured ? Infinity : law.quantile(rank);
-    const dies = death ? drawDeath(death, arm, path, event, deaths) : Infinity;
+    const dies = death ? drawDeath(death, arm, path, event, deaths()) : Infinity;
 
     let end = death?.states ? entry : entry + Math.min(leaves, followUp);
     for (let k = 0; k < due.length; k++) if (due[k] > end) end = due[k];
@@ -133,7 +156,7 @@ function subjectDrawer(
     return {
       arm: arm.name,
       unit,
-      joins: joining(arrivals),
+      joins: joining ? joining(arrivals()) : 0,
       entry,
       truncation,
       event,
@@ -143,7 +166,7 @@ function subjectDrawer(
       due,
       visits,
       findings: canErr
-        ? visits.map((visit) => tests.bernoulli(visit >= event ? sensitivity : 1 - specificity))
+        ? visits.map((visit) => tests().bernoulli(visit >= event ? sensitivity : 1 - specificity))
         : undefined,
       values: path.values,
     };

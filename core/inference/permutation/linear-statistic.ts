@@ -65,9 +65,13 @@ export function labelsOf(
   weight: Float64Array,
   { doses, reference }: Coding,
 ): Labels {
-  const present = Int32Array.from(new Set(groups)).sort();
-  const places = new Map(Array.from(present, (code, place) => [code, place]));
-  const group = groups.map((code) => places.get(code)!);
+  const codes: number[] = [];
+  const places: number[] = [];
+  for (let i = 0; i < groups.length; i++) places[groups[i]] ??= codes.push(groups[i]);
+  const present = new Int32Array(codes).sort();
+  present.forEach((code, place) => (places[code] = place));
+  const group = new Int32Array(groups.length);
+  for (let i = 0; i < groups.length; i++) group[i] = places[groups[i]];
   const sizes = groupSizes(group, weight, present.length);
   if (!doses) {
     const value = tabulate(present.length, (g) => Number(present[g] !== reference));

@@ -223,10 +223,13 @@ export class PermutationTest {
 function centre({ labels, scores }: ScoredStratum): CentredStratum {
   const n = sum(labels.sizes);
   // Measured from one of themselves first, scores with a large common part keep their digits.
-  const shifted = scores.map((score) => score - scores[0]);
-  const mean = dot(shifted, labels.weight) / n;
-  const centred = shifted.map((score) => score - mean);
-  return { labels, scores: centred, spread: dot(centred.map(square), labels.weight) / (n - 1) };
+  const centred = new Float64Array(scores.length);
+  for (let i = 0; i < scores.length; i++) centred[i] = scores[i] - scores[0];
+  const mean = dot(centred, labels.weight) / n;
+  let squares = 0;
+  for (let i = 0; i < scores.length; i++)
+    squares += square((centred[i] -= mean)) * labels.weight[i];
+  return { labels, scores: centred, spread: squares / (n - 1) };
 }
 
 /** In one stratum the chi-square needs no matrix, so any number of groups is cheap. */
