@@ -1,4 +1,4 @@
-import { type KnownTallies } from "./simulation/reuse.ts";
+import type { KnownTallies } from "./simulation/reuse.ts";
 import { type DataFile, filesOf } from "./data/data-file.ts";
 import { readTable } from "./data/formats/read-table.ts";
 import { toReading } from "./data/reading.ts";
@@ -39,7 +39,7 @@ export async function programOf(
       ),
     };
   const table = await tableOf(job, data!);
-  const analyse = analysis(job, table, hashOf(data!), true, background);
+  const analyse = analysis(job, table, hashOf(data!), "report", background);
   return {
     ...fixed,
     *run() {

@@ -49,13 +49,14 @@ export interface AnalysisOutcome {
 
 /**
  * Every method of a job on every group. `dataHash` keeps the stored blocks of different data apart.
- * Unless it is `presented`, no sentences and plots are made, which can take as long as a fit.
+ * `wanted` spares what is not shown: sentences and plots can take as long as a fit, and so can
+ * the report's count of subjects.
  */
 export function analysis(
   job: AnalysisJob,
   table: Table,
   dataHash = "",
-  presented = true,
+  wanted: "numbers" | "sentences" | "report" = "report",
   background?: Background,
 ): () => Rounds<AnalysisOutcome> {
   // Read before any round, so that bad input costs nothing.
@@ -103,6 +104,7 @@ export function analysis(
     );
   });
 
+  const presented = wanted !== "numbers";
   let compared: ReturnType<typeof compare> | undefined;
   return function* () {
     const fits = yield* all(
@@ -149,7 +151,9 @@ export function analysis(
           ]),
         ],
       },
-      sections: presented ? entries.map((entry, i) => section(entry, fits[i])) : [],
+      sections: presented
+        ? entries.map((entry, i) => section(entry, fits[i], wanted === "report"))
+        : [],
       rowCount: table.rowCount,
       notes: table.notes ?? [],
       doubts: entries.flatMap(doubtsIn),
@@ -227,5 +231,5 @@ function* fitGroup(
 
 /** The numbers alone, in this thread. */
 export function analyse(job: AnalysisJob, table: Table): AnalysisResult {
-  return drive(analysis(job, table, "", false)(), Random.fromSeed(job.seed)).result;
+  return drive(analysis(job, table, "", "numbers")(), Random.fromSeed(job.seed)).result;
 }

@@ -27,7 +27,7 @@ export const NOT_CONVERGED = "The fit did not converge";
 /** A group's fit; or, where there is a gap, why it has no estimates. */
 export type Attempt = GroupFit & { warnings: string[]; gap?: Problem };
 
-export function section(entry: Entry, attempts: Attempt[]): Section {
+export function section(entry: Entry, attempts: Attempt[], withCensus: boolean): Section {
   const { method, step, prepared, samples } = entry;
   const records = samples.flatMap((sample) => ("record" in sample ? sample.record : []));
   const counts = Object.fromEntries(
@@ -41,7 +41,7 @@ export function section(entry: Entry, attempts: Attempt[]): Section {
     samples.find((sample) => "record" in sample),
     attempts.flatMap(({ estimates }) => estimates),
   );
-  const census = censusOf(entry, words);
+  const census = withCensus ? censusOf(entry, words) : undefined;
   const account = {
     label: step.label,
     method: method.name,

@@ -33,7 +33,7 @@ export async function fit(method: string, file: string, flags: FitFlags): Promis
   const table = await tableOf(job, await readFiles(job, file, "."));
   const { result, sections } = withProgress(method, (onBlock) =>
     drive(
-      analysis(job, table, "", !flags.json && !flags.csv)(),
+      analysis(job, table, "", flags.json || flags.csv ? "numbers" : "sentences")(),
       Random.fromSeed(job.seed),
       onBlock,
     ),

@@ -101,7 +101,7 @@ describeShared("files that other software wrote", () => {
         if (whole.some((row) => Array.isArray(row[name])))
           expect(() => table.column(name)).toThrow(/lists or records/);
         else
-          expect(table.column(name).map(single), `${file} ${name}`).toEqual(
+          expect(Array.from(table.column(name), single), `${file} ${name}`).toEqual(
             whole.map((row) => single(toCell(row[name]))),
           );
       }

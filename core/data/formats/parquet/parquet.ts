@@ -83,8 +83,10 @@ function sizeOf(
 function cellsOf(pages: Page[], type: ColumnType, rowCount: number): ArrayLike<Cell> {
   // A missing number is NaN: beside a null, each number would take three times the memory.
   const missing = type.kind === "number" ? NaN : null;
-  const cells = new Array<Cell>(rowCount);
-  let [row, dictionary] = [0, [] as Cell[]];
+  const cells: Record<number, Cell> & ArrayLike<Cell> = type.isPlain
+    ? new Float64Array(rowCount)
+    : new Array<Cell>(rowCount);
+  let [row, dictionary] = [0, [] as ArrayLike<Cell>];
   for (const page of pages) {
     const { values, present } = page.read();
     const own = page.isIndexed
@@ -92,9 +94,11 @@ function cellsOf(pages: Page[], type: ColumnType, rowCount: number): ArrayLike<C
       : type.cells(values);
     if (page.isDictionary) dictionary = own;
     else
-      for (let i = 0, next = 0; i < page.count; i++)
-        cells[row++] = present?.[i] === 0 ? missing : own[next++];
+      for (let i = 0, next = 0; i < page.count; i++) {
+        const cell = present?.[i] === 0 ? missing : own[next++];
+        if (cell === undefined) throw new Error("a value is lost");
+        cells[row++] = cell;
+      }
   }
-  if (cells.includes(undefined!)) throw new Error("a value is lost");
   return cells;
 }

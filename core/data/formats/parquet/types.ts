@@ -27,7 +27,9 @@ export interface Note {
 export interface ColumnType {
   kind: keyof typeof CELL_BYTES;
   /** The cells of some values as they are stored, with no null among them. */
-  cells(values: ArrayLike<unknown>): Cell[];
+  cells(values: ArrayLike<unknown>): ArrayLike<Cell>;
+  /** They are doubles already, and need no conversion. */
+  isPlain?: boolean;
 }
 
 const UNREAD = ["TIME", "TIME_MILLIS", "TIME_MICROS", "BSON", "GEOMETRY", "GEOGRAPHY"];
@@ -60,6 +62,8 @@ export function columnType(
       decimalCell(value instanceof Uint8Array ? signedInteger(value) : BigInt(value), scale),
     );
   }
+  if (type === "DOUBLE")
+    return { kind: "number", cells: (values) => values as Float64Array, isPlain: true };
   if (type === "FLOAT") return each("number", shortestFloat);
   if (type?.endsWith("BYTE_ARRAY") && meaning !== "UUID" && meaning !== "FLOAT16")
     return each("text", (bytes: Uint8Array) => {

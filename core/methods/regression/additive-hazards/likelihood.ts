@@ -11,6 +11,7 @@ import type { StagedSample } from "../../../model/additive/shared.ts";
 import { negligibleGain } from "../../../model/finite-maximum.ts";
 import { robustCovariance } from "../../../model/inference/variance.ts";
 import { distinctRows } from "../../../model/patterns.ts";
+import { linearPredictor } from "../../../model/terms/covariates.ts";
 import { crossProducts } from "../../../numeric/linear/cross-products.ts";
 import { invertSymmetric } from "../../../numeric/linear/dense.ts";
 import { expm1, log, pow } from "../../../numeric/math.ts";
@@ -20,6 +21,8 @@ import { addScaled, dot, finiteRange, pick, sum, tabulate } from "../../../numer
 
 /** The barrier's strengths in turn, as events for each piece. */
 const BARRIERS = [1, 1e-2, 1e-4, 1e-6];
+
+const ONE = Float64Array.of(1);
 
 export interface LikelihoodFit {
   /** The hazard differences, then the baseline's rates, per `unit` of time. */
@@ -102,14 +105,20 @@ export function fitLikelihood(sample: StagedSample): LikelihoodFit {
   survived.forEach((own, i) => addScaled(allSurvived, weight[i], own));
 
   const likelihood = (parameters: Float64Array): Derivatives => {
-    const gradient = allSurvived.map((total) => -total);
-    let value = dot(gradient, parameters);
-    const curvatures = counts.map((count, k) => {
-      const chance = -expm1(-dot(within[k], parameters));
-      value += count * log(chance);
-      addScaled(gradient, (count * (1 - chance)) / chance, within[k]);
-      return (count * (1 - chance)) / (chance * chance);
-    });
+    const hazards = linearPredictor(
+      { columns: withinColumns },
+      parameters,
+      new Float64Array(events.length),
+    );
+    const [slopes, curvatures] = [new Float64Array(events.length), new Float64Array(events.length)];
+    let value = -dot(allSurvived, parameters);
+    for (let k = 0; k < events.length; k++) {
+      const chance = -expm1(-hazards[k]);
+      value += counts[k] * log(chance);
+      slopes[k] = (counts[k] * (1 - chance)) / chance;
+      curvatures[k] = slopes[k] / chance;
+    }
+    const gradient = tabulate(size, (j) => dot(withinColumns[j], slopes) - allSurvived[j]);
     return { value, gradient, information: crossProducts(withinColumns, curvatures) };
   };
 
@@ -118,19 +127,20 @@ export function fitLikelihood(sample: StagedSample): LikelihoodFit {
     columns.map((column) => pick(column, used)),
     used.length,
   );
-  let parameters: Float64Array = tabulate(size, (j) => Number(j >= columns.length));
+  let point: Float64Array = tabulate(size + 1, (j) =>
+    j < columns.length ? 0 : j < size ? 1 : -0.5,
+  );
   let [iterations, converged] = [0, false];
   for (const strength of BARRIERS) {
-    const maximum = maximise(
-      (trial) => withBarrier(likelihood(trial), trial, rows, strength),
-      parameters,
-      { tolerance: negligibleGain(weight) },
-    );
-    ({ parameters, converged } = maximum);
+    const maximum = maximise((trial) => withBarrier(likelihood, trial, rows, strength), point, {
+      tolerance: negligibleGain(weight),
+    });
+    ({ parameters: point, converged } = maximum);
     iterations += maximum.iterations;
     if (!converged) break;
   }
 
+  const parameters = point.slice(0, size);
   const { value: loglik, information } = likelihood(parameters);
   let covariance = invertSymmetric(information, size);
   if (covariance && sample.clusters) {
@@ -143,32 +153,42 @@ export function fitLikelihood(sample: StagedSample): LikelihoodFit {
   return { parameters, covariance, starts, unit, loglik, iterations, converged };
 }
 
-/** Adds `strength` times the mean log hazard of the rows, in each piece. */
+/**
+ * The last element of `point` is a floor: no row's excess hazard may fall below it, and no piece's
+ * rate below minus it. That takes a term for each row and each piece, and not for each pair.
+ */
 function withBarrier(
-  { value, gradient, information }: Derivatives,
-  parameters: Float64Array,
-  rows: ArrayLike<number>[],
+  likelihood: (parameters: Float64Array) => Derivatives,
+  point: Float64Array,
+  rows: Float64Array[],
   strength: number,
 ): Derivatives {
-  const [size, first, share] = [parameters.length, rows[0].length, strength / rows.length];
-  for (const row of rows) {
-    const excess = dot(row, parameters);
-    let [slope, curvature] = [0, 0];
-    for (let k = first; k < size; k++) {
-      const hazard = parameters[k] + excess;
-      if (!(hazard > 0)) return { value: -Infinity, gradient, information };
-      const [ownSlope, ownCurvature] = [share / hazard, share / (hazard * hazard)];
-      value += share * log(hazard);
-      gradient[k] += ownSlope;
-      information[k * (size + 1)] += ownCurvature;
-      for (let j = 0; j < first; j++) information[k * size + j] += ownCurvature * row[j];
-      slope += ownSlope;
-      curvature += ownCurvature;
+  const [size, last, first] = [point.length, point.length - 1, rows[0].length];
+  const [gradient, information] = [new Float64Array(size), new Float64Array(size * size)];
+  let value = 0;
+  /** Adds weight log(slack), where slack = `values` times the elements from `start` on + sign floor. */
+  const add = (values: Float64Array, start: number, sign: number, weight: number): void => {
+    let slack = sign * point[last];
+    for (let j = 0; j < values.length; j++) slack += values[j] * point[start + j];
+    const [slope, curvature] = [weight / slack, weight / (slack * slack)];
+    value += slack > 0 ? weight * log(slack) : -Infinity;
+    gradient[last] += sign * slope;
+    information[last * (size + 1)] += curvature;
+    for (let j = 0; j < values.length; j++) {
+      gradient[start + j] += slope * values[j];
+      information[last * size + start + j] += sign * curvature * values[j];
+      for (let k = 0; k <= j; k++)
+        information[(start + j) * size + start + k] += curvature * values[j] * values[k];
     }
-    for (let j = 0; j < first; j++) {
-      gradient[j] += slope * row[j];
-      for (let k = 0; k <= j; k++) information[j * size + k] += curvature * row[j] * row[k];
-    }
+  };
+  for (let k = first; k < last; k++) add(ONE, k, 1, strength);
+  for (const row of rows) add(row, 0, -1, (strength * (last - first)) / rows.length);
+  if (value === -Infinity) return { value, gradient, information };
+
+  const own = likelihood(point.subarray(0, last));
+  for (let j = 0; j < last; j++) {
+    gradient[j] += own.gradient[j];
+    for (let k = 0; k <= j; k++) information[j * size + k] += own.information[j * last + k];
   }
-  return { value, gradient, information };
+  return { value: value + own.value, gradient, information };
 }
