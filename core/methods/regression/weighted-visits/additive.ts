@@ -172,20 +172,24 @@ export class AdditiveEquations {
     const width = rows[0].length;
     const counts = new Float64Array(rows.length);
     this.pool.frequency.forEach((count, i) => (counts[codes[i]] += count));
+    const columns = Array.from(rows[0], (_, j) =>
+      tabulate(rows.length, (pattern) => rows[pattern][j]),
+    );
+    const [shares, inflatedShares] = [counts.slice(), counts.slice()];
     return Array.from(this.baseline(beta), (baseline, slot) => {
       const integrals = this.integrals[slot];
       const effects = tabulate(width, (j) => dot(integrals, beta.subarray(j * integrals.length)));
-      const [plain, inflated] = [new Float64Array(width), new Float64Array(width)];
-      let total = 0;
-      rows.forEach((values, pattern) => {
-        const factor = exp(-dot(effects, values));
-        const [share, failed] = [counts[pattern] * factor, 1 - baseline * factor];
-        total += share;
-        for (let j = 0; j < width; j++) {
-          plain[j] += share * values[j];
-          inflated[j] += failed && (share * values[j]) / failed;
-        }
-      });
+      linearPredictor({ columns }, effects, shares);
+      for (let pattern = 0; pattern < shares.length; pattern++) {
+        const factor = exp(-shares[pattern]);
+        const failed = 1 - baseline * factor;
+        shares[pattern] = counts[pattern] * factor;
+        inflatedShares[pattern] = failed && shares[pattern] / failed;
+      }
+      const [plain, inflated] = [shares, inflatedShares].map((own) =>
+        tabulate(width, (j) => dot(columns[j], own)),
+      );
+      const total = sum(shares);
       const scaled = integrals.map((integral) => integral / total);
       return { plain: cumulated(plain, scaled), inflated: cumulated(inflated, scaled) };
     });
