@@ -8,7 +8,7 @@ import { SAMPLES, SAMPLE_ANSWER, sampleJob } from "../support/formats.ts";
 import { ROOT, scratch } from "../support/pipeline.ts";
 
 const PROGRAM = `
-import { type AnalysisResult, InputError, type Method, type Study, defineDesign, fit, readTable, run, simulate } from "betwixt";
+import { type AnalysisResult, InputError, type Study, defineDesign, defineMethod, fit, readTable, run, simulate } from "betwixt";
 
 const table = await readTable("bucket/inbox/data/hepatitis-a.parquet");
 const result: AnalysisResult = fit("smle", table, { columns: { time: "age" }, bandwidth: 20, at: [20] });
@@ -22,7 +22,7 @@ try {
 }
 console.log(JSON.stringify([table.numRows, result.estimates[0].estimate?.toFixed(6), study.performance[0].replicates, refused]));
 
-export async function neverRun(name: string, loose: Record<string, unknown>, roles: Record<string, string>, mine: Method) {
+export async function neverRun(name: string, loose: Record<string, unknown>, roles: Record<string, string>) {
   // @ts-expect-error: a design's parameters
   simulate({ design: "cohort", parameters: { ratoi: 0.5 }, methods: ["logrank"] });
   // @ts-expect-error: the keys of vary
@@ -47,6 +47,7 @@ export async function neverRun(name: string, loose: Record<string, unknown>, rol
   simulate({ design: own, parameters: { n: 9 }, methods: ["npmle"] });
   fit("npmle", table, { columns: roles });
   simulate({ design: "cohort", columns: roles, methods: ["cox"] });
+  const mine = defineMethod({ name: "mine", analyse: () => ({ estimates: [] }) });
   simulate({ design: "cohort", columns: { dose: "x" }, methods: ["cox", mine] });
   simulate({ design: "cohort", columns: { dose: "x" }, methods: [{ method: mine, label: "a" }] });
   simulate({ design: "cohort", columns: { dose: "x" }, methods: study.methods });
