@@ -9,7 +9,7 @@ import {
   resamplesOf,
   takingIn,
 } from "../../../model/curve/limits/borrowed.ts";
-import { tabulator } from "./cause-table.ts";
+import { type CauseTable, tabulator } from "./cause-table.ts";
 import { intervalCauseLimits, statusCauseLimits } from "./default-limits.ts";
 import {
   type CauseLimits,
@@ -37,7 +37,8 @@ export function* limitsOf(
   if (interval === "wald" || (interval === "auto" && !smooth && variance && commonVisits(sample)))
     return tableLimits(tableOf!(sample.weight), curves, at, options);
   const replicates = smooth || interval === "bootstrap" ? resamplesOf(options) : undefined;
-  if (replicates === undefined) return defaultLimits(sample, curves, view, options);
+  if (replicates === undefined)
+    return defaultLimits(sample, tableOf?.(sample.weight), curves, view, options);
 
   const resampling = { ...fitted, weight: sample.weight, replicates, level };
   const { limits, warnings } = yield* smooth && tableOf
@@ -54,13 +55,13 @@ export function* limitsOf(
 /** A smoothed curve borrows those of the unsmoothed one. */
 function defaultLimits(
   sample: MarkedIntervals,
+  table: CauseTable | undefined,
   curves: StepCdf[],
   { at, evaluate, smooth }: View,
   { curve, level }: Options,
 ): CauseLimits {
   if (isDelayed(sample)) return { limits: [], warnings: [] };
   if (curve !== "cdf") return { limits: [], warnings: [noSlopeLimits(curve)] };
-  const table = tabulator(sample)?.(sample.weight);
   const found = table
     ? statusCauseLimits(table, curves, at, level)
     : intervalCauseLimits(sample, curves, at, level);

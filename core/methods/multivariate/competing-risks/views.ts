@@ -3,6 +3,7 @@ import { SmoothCurve, bandwidthShare } from "../../../npmle/smooth/smle-curve.ts
 import { hasCommonVisits } from "../../../npmle/status-limits.ts";
 import { type StepCdf, cdfAt } from "../../../npmle/step-cdf.ts";
 import { stepsOf } from "../../../numeric/smoothing/steps.ts";
+import { distinctValues } from "../../../numeric/sort.ts";
 import { sum, tabulate } from "../../../numeric/vectors.ts";
 import { type Bulk, bulkOf } from "../../../options/bulk.ts";
 import { pointsIn, supportOf } from "../../../options/common.ts";
@@ -26,8 +27,8 @@ export function commonVisits(sample: MarkedIntervals): Float64Array | undefined 
   return table && hasCommonVisits(table) ? table.time : undefined;
 }
 
-export function stepTimes({ curves }: Incidences): number[] {
-  return [...new Set(curves.flatMap(({ to }) => to))].sort((a, b) => a - b);
+export function stepTimes({ curves }: Incidences): Float64Array {
+  return distinctValues(...curves.map(({ to }) => to));
 }
 
 export function stepView(sample: MarkedIntervals, fit: Incidences, options: Options): View {
